@@ -1,0 +1,74 @@
+"""Guided sorting: shortest paths that avoid forbidden intermediates.
+
+Importing this package and solving touch no database. The names that need heavier libraries are
+imported on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gsgraph.api import Count, Explanation, Rescuer, count, disjoint_paths, explain, sample, solve
+from gsgraph.errors import DatabaseError, GsgraphError, InputError, LimitReached
+from gsgraph.formats.instance_file import load
+from gsgraph.problems.hypercube import Hypercube
+from gsgraph.problems.instance import Instance
+from gsgraph.problems.sorting import Sorting
+from gsgraph.runs.solution import Solution
+from gsgraph.version import __version__
+
+if TYPE_CHECKING:
+    from gsgraph.formats.landscape import read_landscape
+    from gsgraph.formats.run_file import read_run, write_run
+    from gsgraph.runs.recording import record
+    from gsgraph.runs.run import Run
+    from gsgraph.runs.verification import verify
+    from gsgraph.store.export import to_networkx, to_py2neo
+    from gsgraph.store.store import Store
+
+__all__ = [
+    "Count",
+    "DatabaseError",
+    "Explanation",
+    "GsgraphError",
+    "Hypercube",
+    "InputError",
+    "Instance",
+    "LimitReached",
+    "Rescuer",
+    "Run",
+    "Solution",
+    "Sorting",
+    "Store",
+    "__version__",
+    "count",
+    "disjoint_paths",
+    "explain",
+    "load",
+    "read_landscape",
+    "read_run",
+    "record",
+    "sample",
+    "solve",
+    "to_networkx",
+    "to_py2neo",
+    "verify",
+    "write_run",
+]
+
+_ON_FIRST_USE = {
+    "Run": "runs.run",
+    "Store": "store.store",
+    "read_landscape": "formats.landscape",
+    "read_run": "formats.run_file",
+    "record": "runs.recording",
+    "to_networkx": "store.export",
+    "to_py2neo": "store.export",
+    "verify": "runs.verification",
+    "write_run": "formats.run_file",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_FIRST_USE:
+        raise AttributeError(f"module 'gsgraph' has no attribute {name!r}")
+    return getattr(import_module(f"gsgraph.{_ON_FIRST_USE[name]}"), name)

@@ -1,0 +1,55 @@
+"""Sets of small numbers as Python integers of any width."""
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from itertools import compress, count
+from operator import and_
+
+_DIGIT_TO_FLAG = bytes.maketrans(b"01", b"\0\1")
+_BYTE_TO_DIGIT = [(b"0" * (1 << bit) + b"1" * (1 << bit)) * (128 >> bit) for bit in range(8)]
+
+
+def flags(mask: int) -> bytes:
+    """One byte for each bit of `mask`, lowest first: 1 where it is set. Suits `compress`."""
+    return bin(mask)[:1:-1].encode().translate(_DIGIT_TO_FLAG)
+
+
+def indices(mask: int) -> list[int]:
+    """The positions of the set bits, ascending."""
+    if mask.bit_count() > 8:
+        return list(compress(count(), flags(mask)))
+    return [bit.bit_length() - 1 for bit in single_bits(mask)]
+
+
+def single_bits(mask: int) -> Iterator[int]:
+    """Each set bit as a mask of its own, ascending."""
+    while mask:
+        bit = mask & -mask
+        yield bit
+        mask ^= bit
+
+
+def lowest(mask: int) -> int:
+    """The position of the lowest set bit."""
+    return (mask & -mask).bit_length() - 1
+
+
+class SetIndex:
+    """Tells which of many sets contain a given one, without testing each.
+
+    It keeps one bit set for each element, "which sets hold it", and intersects them.
+    """
+
+    def __init__(self, sets: Sequence[int], width: int) -> None:
+        self._everything = (1 << len(sets)) - 1
+        size = (width + 7) // 8
+        table = b"".join([members.to_bytes(size, "little") for members in reversed(sets)])
+        columns = (table[offset::size] or b"\0" for offset in range(size))
+        self._holders = [
+            int(column.translate(digit), 2) for column in columns for digit in _BYTE_TO_DIGIT
+        ]
+
+    def supersets(self, members: int, among: int | None = None) -> int:
+        """The positions, as a bit set, of the sets (out of `among`) that contain `members`."""
+        start = self._everything if among is None else among
+        return reduce(and_, compress(self._holders, flags(members)), start)

@@ -1,0 +1,1 @@
+"""The algorithms. They are pure: no files, no database, no printing."""

@@ -1,0 +1,52 @@
+"""The limits on one piece of work, and its sign of life."""
+
+import math
+from collections.abc import Callable
+from time import monotonic
+
+from gsgraph.errors import LimitReached
+
+Progress = Callable[[str], None]
+"""Receives a short description of the work done so far, a few times a second."""
+
+
+class Budget:
+    """Counts states held and terms summed, and raises `LimitReached` when a limit is passed."""
+
+    def __init__(
+        self,
+        max_states: float = math.inf,
+        time_limit: float | None = None,
+        progress: Progress | None = None,
+        *,
+        max_terms: float = math.inf,
+    ) -> None:
+        self.states = 0
+        self.terms = 0
+        self.max_states = max_states
+        self._max_terms = max_terms
+        self._time_limit = time_limit
+        self._deadline = math.inf if time_limit is None else monotonic() + time_limit
+        self._progress = progress
+        self._next_report = monotonic() + 0.25
+
+    def spend(self, states: int = 0, terms: int = 0) -> None:
+        """Record some work. With no arguments it only looks at the clock."""
+        self.states += states
+        self.terms += terms
+        if self.states > self.max_states:
+            raise LimitReached(
+                f"the cap of {self.max_states:,} explored states was reached; "
+                "--max-states raises it"
+            )
+        if self.terms > self._max_terms:
+            raise LimitReached(f"the cap of {self._max_terms:,} terms was reached")
+        now = monotonic()
+        if now > self._deadline:
+            raise LimitReached(
+                f"the time limit of {self._time_limit:g} s was reached; --time-limit raises it"
+            )
+        if self._progress and now > self._next_report:
+            self._next_report = now + 0.25
+            summed = f", {self.terms:,} terms summed" if self.terms else ""
+            self._progress(f"{self.states:,} states explored{summed}")

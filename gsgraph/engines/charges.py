@@ -1,0 +1,81 @@
+"""The inner sum of the counting formula."""
+
+from typing import Generic
+
+import numpy as np
+
+from gsgraph.bits import indices
+from gsgraph.engines.budget import Budget
+from gsgraph.problems.instance import S
+from gsgraph.problems.space import CountableSpace
+
+_FEW = 8  # up to this many terms, a plain loop beats NumPy
+
+
+class Charges(Generic[S]):
+    """Integers placed on states. `total(v)` sums charge(e) * N(e, v) over all e up to v.
+
+    The states below v come from the space's bit-set index, so no table of pairs is kept, and a
+    state with no charge costs nothing.
+    """
+
+    def __init__(
+        self, space: CountableSpace[S], states: list[tuple[S, int]], budget: Budget
+    ) -> None:
+        """`states` pairs each state that may get a charge with its level."""
+        self._space = space
+        self._budget = budget
+        self._states = [state for state, _ in states]
+        self._below = space.order(self._states)
+        self._charged = 0
+        self._charges = np.zeros(len(states), object)
+        self._levels = np.array([level for _, level in states], np.intp)
+        # In a graded space a term is the same for every v on a level, so the last one is kept.
+        self._terms = np.zeros(len(states), object)
+        self._term_levels = np.full(len(states), -1, np.intp)
+        self._paths_of_length = np.zeros(space.distance + 1, object)
+        self._lengths_known = 0
+        self._last = -1, 0, 0
+
+    def put(self, position: int, charge: int) -> None:
+        if charge:
+            self._charges[position] = charge
+            self._charged |= 1 << position
+
+    def total(self, state: S, level: int) -> int:
+        below = self._below(state, self._charged)
+        last_level, last_below, total = self._last
+        if level == last_level and (below ^ last_below).bit_count() < below.bit_count():
+            # Neighbours on a level often share most of their terms: sum only the difference.
+            total += self._sum(below & ~last_below, state, level)
+            total -= self._sum(last_below & ~below, state, level)
+        else:
+            total = self._sum(below, state, level)
+        if self._space.graded:
+            self._last = level, below, total
+        return total
+
+    def _sum(self, chosen: int, state: S, level: int) -> int:
+        terms = chosen.bit_count()
+        self._budget.spend(terms=terms)
+        graded, paths, charges = self._space.graded, self._space.paths, self._charges
+        if not graded:
+            return sum(charges[i] * paths(self._states[i], state) for i in indices(chosen))
+        if terms <= _FEW:
+            return sum(charges[i] * graded(level - self._levels.item(i)) for i in indices(chosen))
+        return self._graded_sum(chosen, level)
+
+    def _graded_sum(self, below: int, level: int) -> int:
+        assert self._space.graded
+        while self._lengths_known <= level:
+            self._paths_of_length[self._lengths_known] = self._space.graded(self._lengths_known)
+            self._lengths_known += 1
+            self._budget.spend()
+        packed = np.frombuffer(below.to_bytes((below.bit_length() + 7) // 8, "little"), np.uint8)
+        chosen = np.unpackbits(packed, bitorder="little").view(np.bool_).nonzero()[0]
+        stale = chosen[self._term_levels[chosen] != level]
+        if len(stale):
+            lengths = level - self._levels[stale]
+            self._terms[stale] = self._charges[stale] * self._paths_of_length[lengths]
+            self._term_levels[stale] = level
+        return int(sum(self._terms[chosen].tolist()))

@@ -1,0 +1,118 @@
+"""Engine `count`: decide by counting, and find a path by following positive counts."""
+
+from bisect import bisect_left
+from itertools import accumulate, pairwise
+
+from gsgraph.engines.arrivals import Arrivals, is_dense, tabulate
+from gsgraph.engines.budget import Budget
+from gsgraph.engines.trace import Trace, Verdict
+from gsgraph.problems.instance import S
+from gsgraph.problems.reduction import Problem
+from gsgraph.problems.space import CountableSpace, Space
+from gsgraph.text import plural
+
+FEW_FORBIDDEN = 256  # up to this many, the full count is quick, so nothing is left out
+
+
+def count_valid(problem: Problem[S], budget: Budget) -> int:
+    """The number of shortest paths that avoid every forbidden state."""
+    if problem.refusal:
+        return 0
+    return tabulate(problem, budget)(problem.space.target, problem.space.distance)
+
+
+def count_all(space: Space[S], budget: Budget) -> int:
+    """The number of shortest paths with nothing forbidden."""
+    if isinstance(space, CountableSpace):
+        return space.paths(space.source, space.target)
+    return count_valid(Problem(space, frozenset()), budget)
+
+
+def weighed_levels(problem: Problem[S], budget: Budget) -> list[tuple[int, list[S]]]:
+    """Each level's forbidden states and the paths through them, heaviest per state first."""
+    space = problem.space
+    assert isinstance(space, CountableSpace)
+
+    def weight(state: S) -> int:
+        budget.spend()
+        return space.paths(state, space.source) * space.paths(state, space.target)
+
+    levels = [
+        (weight(states[0]) * len(states) if space.graded else sum(map(weight, states)), states)
+        for states in filter(None, problem.forbidden_by_level)
+    ]
+    return sorted(levels, key=lambda level: level[0] // len(level[1]), reverse=True)
+
+
+def solve_by_counting(
+    problem: Problem[S], trace: Trace[S], budget: Budget, *, decide: bool
+) -> Verdict:
+    """Count the paths that avoid the heaviest forbidden states, until that settles the answer.
+
+    None left proves no. More left than the lighter states could block proves yes.
+    """
+    space = problem.space
+    if is_dense(problem) or len(problem.forbidden) <= FEW_FORBIDDEN:
+        heavy, arrivals = problem, tabulate(problem, budget)
+    else:
+        heavy, arrivals = _decisive_part(problem, budget)
+    count = arrivals(space.target, space.distance)
+    light = problem.forbidden - heavy.forbidden
+    if not count:
+        blockers = plural(len(heavy.forbidden), "forbidden state")
+        return Verdict("no", f"an exact count finds no shortest path that avoids {blockers}", 0)
+    if not decide:
+        margin = _less_paths_through(light, arrivals, space, budget) if light else arrivals
+        path = _walk_back(problem, margin, budget)
+        trace.source.parents = {state: before for before, state in pairwise(path)}
+        trace.bridge = path[-1:]
+    if light:
+        return Verdict("yes", "counting shows more paths than the forbidden states can block")
+    return Verdict("yes", f"counting finds {plural(count, 'valid path')}", count)
+
+
+def _decisive_part(problem: Problem[S], budget: Budget) -> tuple[Problem[S], Arrivals[S]]:
+    """Levels are taken whole: a level that is mostly forbidden is then crossed by a sweep."""
+    space, levels = problem.space, weighed_levels(problem, budget)
+    sizes = [0, *accumulate(len(states) for _, states in levels)]
+    spared = [0, *accumulate(weight for weight, _ in levels)]
+    taken, held = 0, budget.states
+    while True:
+        heavy = Problem(space, frozenset(f for _, states in levels[:taken] for f in states))
+        budget.states = held  # the table of the round before is let go
+        arrivals = tabulate(heavy, budget)
+        count = arrivals(space.target, space.distance)
+        if not count or count > spared[-1] - spared[taken]:
+            return heavy, arrivals
+        # Aim to leave out less weight than half this count, growing 1.25 to 4 times a round.
+        enough = bisect_left(spared, spared[-1] - count // 2)
+        least = bisect_left(sizes, sizes[taken] * 5 // 4 + 1)
+        most = bisect_left(sizes, sizes[taken] * 4 + FEW_FORBIDDEN + 1)
+        taken = min(max(enough, least), most, len(levels))
+
+
+def _less_paths_through(
+    light: frozenset[S], arrivals: Arrivals[S], space: Space[S], budget: Budget
+) -> Arrivals[S]:
+    """A lower bound on valid arrivals: take off every path through each light state."""
+    from gsgraph.engines.charges import Charges
+
+    assert isinstance(space, CountableSpace)
+    states = [(state, space.level(state)) for state in light]
+    charges = Charges(space, states, budget)
+    for position, (state, _) in enumerate(states):
+        charges.put(position, space.paths(state, space.source))
+    return lambda state, level: (
+        (ways := arrivals(state, level)) and ways - charges.total(state, level)
+    )
+
+
+def _walk_back(problem: Problem[S], margin: Arrivals[S], budget: Budget) -> list[S]:
+    """A state with a positive margin has an allowed predecessor with one, down to the source."""
+    space = problem.space
+    path = [space.target]
+    for level in reversed(range(space.distance)):
+        budget.spend(states=1)
+        earlier = space.steps(path[-1], space.source)
+        path.append(next(v for v in earlier if v not in problem.forbidden and margin(v, level) > 0))
+    return path[::-1]

@@ -1,0 +1,94 @@
+"""What an engine leaves behind. `S` is its kind of state; in a recorded run, a vertex number."""
+
+from dataclasses import dataclass, field
+from typing import Generic, Literal
+
+from gsgraph.problems.instance import S
+
+Answer = Literal["yes", "no", "unknown"]
+Side = Literal["source", "target"]
+FrontierKind = Literal["start", "search", "cover", "compression"]
+SIDES: tuple[Side, Side] = ("source", "target")
+
+
+@dataclass
+class Frontier(Generic[S]):
+    """States on one level that were all reached from one end."""
+
+    step: int
+    """Its place in the order of events, which frontiers and bipartite graphs share."""
+    round: int
+    side: Side
+    kind: FrontierKind
+    level: int
+    size: int
+    members: list[S]
+
+
+@dataclass
+class Bipartite(Generic[S]):
+    """The containment graph between two frontiers, which are named by their steps."""
+
+    step: int
+    round: int
+    lower: int
+    upper: int
+    wanted: int
+    """The size of matching that proves a path."""
+    matching: list[tuple[S, S]]
+    cover: list[S] | None = None
+    edges: list[tuple[S, S]] | None = None
+    """Engines never list the edges. Recording a run does, if they are few enough."""
+    edge_count: int | None = None
+
+
+@dataclass
+class LehmanRonPath(Generic[S]):
+    vertices: list[S]
+    blockers: list[S]
+
+
+@dataclass
+class Tree(Generic[S]):
+    """What the search from one end has seen."""
+
+    parents: dict[S, S] = field(default_factory=dict)
+    hits: dict[S, S] = field(default_factory=dict)
+    """Each forbidden state that it ran into, with the state that it first came from."""
+    dead_ends: list[S] = field(default_factory=list)
+
+    def chain(self, state: S) -> list[S]:
+        """`state`, its parent, and so on back to the end that the search started from."""
+        states = [state]
+        while states[-1] in self.parents:
+            states.append(self.parents[states[-1]])
+        return states
+
+
+@dataclass
+class Trace(Generic[S]):
+    source: Tree[S] = field(default_factory=Tree)
+    target: Tree[S] = field(default_factory=Tree)
+    frontiers: list[Frontier[S]] = field(default_factory=list)
+    graphs: list[Bipartite[S]] = field(default_factory=list)
+    lehman_ron: list[LehmanRonPath[S]] = field(default_factory=list)
+    bridge: list[S] = field(default_factory=list)
+    """What joins the two trees: the state where they meet, or a free Lehman-Ron path."""
+
+    def tree(self, side: Side) -> Tree[S]:
+        return self.source if side == "source" else self.target
+
+    def reconstruct_path(self) -> list[S] | None:
+        """The path from source to target, if one was found."""
+        if not self.bridge:
+            return None
+        before, after = self.source.chain(self.bridge[0]), self.target.chain(self.bridge[-1])
+        return before[:0:-1] + self.bridge + after[1:]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    answer: Answer
+    reason: str
+    count: int | None = None
+    """The exact number of valid paths, if the engine happened to find it."""

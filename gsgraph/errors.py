@@ -1,0 +1,39 @@
+"""Every error that gsgraph raises on purpose, each with the exit status it becomes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class GsgraphError(Exception):
+    """The base of all errors below."""
+
+    exit_code = 2
+
+
+class InputError(GsgraphError, ValueError):
+    """The input is wrong, ambiguous or too large. The message names the cause and the place."""
+
+
+class LimitReached(GsgraphError):
+    """The time limit or the cap on states came before the answer."""
+
+    exit_code = 3
+
+
+class DatabaseError(GsgraphError):
+    """Neo4j could not be fetched, started, reached or used."""
+
+    exit_code = 4
+
+
+class DamagedRun(DatabaseError):
+    """A stored run was changed so that it can no longer be read."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -1,0 +1,165 @@
+"""The one place where bytes are read, unpacked and decoded, and where files are written."""
+
+import codecs
+import io
+import os
+import stat
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from gsgraph import limits
+from gsgraph.errors import InputError
+from gsgraph.text import quoted
+
+Location = str | os.PathLike[str]
+
+_CHUNK = 1 << 22
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+class InputWarning(UserWarning):
+    """The input was read, but in a way that its author should know of."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def label(location: Location) -> str:
+    """How messages name a file."""
+    return "standard input" if location == "-" else os.fspath(location)
+
+
+def stem(location: Location) -> str | None:
+    """A default name for what a file holds."""
+    name = os.fsencode(Path(location).name).decode(errors="replace").removesuffix(".gz")
+    return None if location == "-" else Path(name).stem.strip() or None
+
+
+def read_bytes(location: Location) -> bytes:
+    """The content of a file, or of standard input for `-`, as stored."""
+    try:
+        if location == "-":
+            return _read_all(sys.stdin.buffer)
+        with open(location, "rb") as file:
+            status = os.fstat(file.fileno())
+            check_bytes(status.st_size, "the file is")
+            return file.read() if stat.S_ISREG(status.st_mode) else _read_all(file)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+
+
+def _read_all(stream: IO[bytes]) -> bytes:
+    content = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        content.write(chunk)
+        check_bytes(content.tell(), "the input is")
+    return content.getvalue()
+
+
+def check_bytes(size: int, subject: str) -> None:
+    if size > limits.MAX_FILE_BYTES:
+        raise InputError(f"{subject} larger than the limit of {limits.MAX_FILE_BYTES >> 20:,} MiB")
+
+
+def unpack(content: bytes) -> bytes:
+    """`content` without its gzip compression, if it has any."""
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    import gzip
+    import zlib
+
+    try:
+        # A first pass only measures, so that a small file cannot fill the memory.
+        with gzip.open(io.BytesIO(content)) as stream:
+            while stream.read(_CHUNK):
+                check_bytes(stream.tell(), "once decompressed, the file is")
+        return gzip.decompress(content)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip data is damaged: {error}") from None
+
+
+def decode(content: bytes, encoding: str | None = None) -> str:
+    """Text in the encoding that is given or marked; else UTF-8; else Windows-1252."""
+    encoding = encoding or _marked_encoding(content)
+    try:
+        try:
+            text = content.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            if encoding:
+                raise
+            text = content.decode("cp1252")
+            if "\0" not in text:
+                line = content.count(b"\n", 0, error.start) + 1
+                warn(f"line {line} is not UTF-8; read as Windows-1252 (--encoding names another)")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"line {line}: byte {content[error.start]:#04x} is not {encoding or 'UTF-8'} text; "
+            "name the encoding with --encoding"
+        ) from None
+    except (LookupError, UnicodeError):
+        raise InputError(f"{quoted(encoding)} is not a known text encoding") from None
+    if "\0" in text:
+        raise InputError("this is not a text file")
+    return text.removeprefix("\ufeff").removesuffix("\x1a")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: digits and punctuation leave every other byte zero.
+    even, odd = content[0:400:2].count(0), content[1:400:2].count(0)
+    if max(even, odd) > len(content[:400]) // 8 and min(even, odd) * 8 < max(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def read_text(location: Location, encoding: str | None = None) -> str:
+    return decode(unpack(read_bytes(location)), encoding)
+
+
+def check_destination(location: str, inputs: Iterable[str | None]) -> None:
+    """Refuse, before any work is done, a place that cannot be written or that holds an input."""
+    folder = os.path.dirname(os.path.abspath(location))
+    if location in ("", "-") or os.path.isdir(location):
+        raise InputError(f"{quoted(location)} is not a name for a file to write")
+    if not os.path.isdir(folder):
+        raise InputError(f"{location}: cannot be written: there is no folder {folder}")
+    for given in filter(None, inputs):
+        if os.path.realpath(given) == os.path.realpath(location):
+            raise InputError(f"{location} is an input too, and would be overwritten")
+
+
+@contextmanager
+def replacing(location: Location) -> Iterator[IO[bytes]]:
+    """A file to write that takes the place of `location` only once it is whole and on disk."""
+    path = Path(location)
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+            with path.open("wb") as file:
+                yield file
+            return
+        path = path.resolve()
+        draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+        try:
+            with draft.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{os.fspath(location)}: cannot be written: {error.strerror}") from None

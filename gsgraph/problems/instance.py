@@ -1,0 +1,123 @@
+"""What every instance has: two ends, forbidden states, and the user's way to write a state."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Generic, Self, TypeVar
+
+from gsgraph.errors import InputError
+from gsgraph.limits import check_size
+from gsgraph.text import quoted
+
+S = TypeVar("S", bound=Hashable)
+Item = int | str
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Instance(ABC, Generic[S]):
+    """A question: is there a shortest path from `source` to `target` that avoids `forbidden`?
+
+    States are held in a compact form. `encode` and `plain` convert from and to the lists that
+    instance files hold.
+    """
+
+    problem: ClassVar[str]
+
+    n: int
+    source: S
+    target: S
+    forbidden: frozenset[S] = frozenset()
+    duplicates: int = 0
+    name: str | None = None
+
+    @property
+    @abstractmethod
+    def title(self) -> str:
+        """Its kind and size, in a few words."""
+
+    @abstractmethod
+    def encode(self, value: object) -> S:
+        """The state that `value`, a list as in an instance file, stands for."""
+
+    @abstractmethod
+    def plain(self, state: S) -> list[Item]:
+        """`state` as an instance file writes it."""
+
+    @abstractmethod
+    def show(self, state: S) -> str:
+        """`state` for people to read."""
+
+    @abstractmethod
+    def move(self, before: S, after: S) -> dict[str, Any]:
+        """The step between two neighbouring states, for programs."""
+
+    @abstractmethod
+    def show_move(self, before: S, after: S) -> str:
+        """The step between two neighbouring states, for people."""
+
+    @abstractmethod
+    def header(self) -> dict[str, Any]:
+        """The keys of its instance file, but for `name` and `forbidden`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of its instance file."""
+        name = {} if self.name is None else {"name": self.name}
+        return name | self.header() | {"forbidden": sorted(map(self.plain, self.forbidden))}
+
+    def forbidding(self, states: Sequence[S]) -> Self:
+        """A copy in which `states`, already encoded, are forbidden too."""
+        listed = len(self.forbidden) + len(states)
+        check_size(self.n, listed)
+        forbidden = self.forbidden.union(states)
+        duplicates = self.duplicates + listed - len(forbidden)
+        return replace(self, forbidden=forbidden, duplicates=duplicates)
+
+    def _encode_each(self, values: Sequence[object], start: int = 0) -> list[S]:
+        states: list[S] = []
+        try:
+            states.extend(map(self.encode, values))
+        except InputError as error:
+            place = f"forbidden state {start + len(states) + 1}, {quoted(values[len(states)])}"
+            raise InputError(f"{place}: {error}") from None
+        return states
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} n={self.n}, {len(self.forbidden)} forbidden>"
+
+
+def as_list(value: object, what: str) -> list[Any]:
+    """`value` as a list, if it is a collection of values and not text or a mapping."""
+    if isinstance(value, list):
+        return value
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"{what} must be a list, not {quoted(value)}")
+    return value.tolist() if hasattr(value, "tolist") else list(value)
+
+
+def as_item(value: object) -> Item:
+    """A whole number or a word. `2.0` is 2, but `True` is not 1."""
+    if isinstance(value, str):
+        return as_text(value, "a name")
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise InputError(f"{quoted(value)} is neither a whole number nor a name")
+    return int(value.__index__())
+
+
+def as_text(value: object, what: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{what} must be text, not {quoted(value)}")
+    if not value.strip():
+        raise InputError(f"{what} must not be blank")
+    if not value.isascii() and any("\ud800" <= char <= "\udfff" for char in value):
+        raise InputError(f"{quoted(value)} is not valid Unicode text")
+    return value
+
+
+def check_distinct(values: Iterable[Hashable], complaint: str) -> None:
+    seen = set()
+    for value in values:
+        if value in seen:
+            raise InputError(f"{quoted(value)} {complaint}")
+        seen.add(value)

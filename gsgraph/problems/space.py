@@ -1,0 +1,57 @@
+"""The little that search, counting, sampling and explaining need to know about a space."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from random import Random
+from typing import Generic, Self
+
+from gsgraph.problems.instance import S
+
+Below = Callable[[S, int], int]
+"""Given a state and a bit set of indexed states, the bit set of those on a path to the state."""
+
+
+class Space(ABC, Generic[S]):
+    """All states on shortest paths from `source` to `target`, with nothing forbidden."""
+
+    def __init__(self, source: S, target: S) -> None:
+        self.source = source
+        self.target = target
+        self.distance = self.gap(source, target)
+
+    @abstractmethod
+    def gap(self, a: S, b: S) -> int:
+        """The least number of moves between two states."""
+
+    @abstractmethod
+    def steps(self, state: S, goal: S) -> Iterator[S]:
+        """The neighbours of `state` that are one move nearer to `goal`."""
+
+    def level(self, state: S) -> int:
+        return self.gap(self.source, state)
+
+    def __contains__(self, state: S) -> bool:
+        return self.level(state) + self.gap(self.target, state) == self.distance
+
+    def mirrored(self) -> Self:
+        """The same states with every path reversed."""
+        return type(self)(self.target, self.source)
+
+
+class CountableSpace(Space[S]):
+    """A space where the number of shortest paths between two states has a closed form."""
+
+    graded: Callable[[int], int] | None = None
+    """The number of paths as a function of their length, where nothing else matters."""
+
+    @abstractmethod
+    def paths(self, a: S, b: S) -> int:
+        """N(a, b): the number of shortest paths between two states."""
+
+    @abstractmethod
+    def order(self, states: Sequence[S]) -> Below[S]:
+        """Index `states`, to find those that lie between the source and any given state."""
+
+    @abstractmethod
+    def random_step(self, state: S, goal: S, random: Random) -> S:
+        """The first step of a shortest path to `goal` drawn uniformly from all of them."""

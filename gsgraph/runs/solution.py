@@ -1,0 +1,96 @@
+"""The answer to one instance."""
+
+from dataclasses import asdict, dataclass, field
+from itertools import pairwise
+from typing import Any, Literal
+
+from gsgraph.engines.dispatch import Engine
+from gsgraph.engines.trace import Answer, Trace
+from gsgraph.problems.instance import Instance, Item
+from gsgraph.problems.reduction import Problem
+from gsgraph.text import plural
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The figures of a solve."""
+
+    answer: Answer
+    reason: str
+    engine: Engine
+    task: Literal["search", "decision"]
+    distance: int
+    explored: int
+    """The size of the two parent maps together."""
+    forbidden: int
+    """Distinct forbidden states, irrelevant ones included."""
+    duplicates: int
+    irrelevant: int
+    """Forbidden states that lie on no shortest path."""
+    seconds: float
+    count: str | None = None
+    """The number of valid paths in decimal digits, if it was found on the way."""
+
+
+@dataclass(frozen=True, repr=False)
+class Solution:
+    """What `gsgraph.solve` returns."""
+
+    instance: Instance[Any]
+    outcome: Outcome
+    states: list[Any] | None
+    """The path in the instance's compact form; `path` gives it as lists."""
+    work: tuple[Problem[Any], Trace[Any]] | None = field(default=None, compare=False)
+    """The reduced problem and the engine's trace, from which a run is recorded."""
+
+    @property
+    def answer(self) -> Answer:
+        """`yes`, `no`, or `unknown` if a limit came first."""
+        return self.outcome.answer
+
+    @property
+    def reason(self) -> str:
+        return self.outcome.reason
+
+    @property
+    def engine(self) -> Engine:
+        """The engine that answered; never `auto`."""
+        return self.outcome.engine
+
+    @property
+    def distance(self) -> int:
+        return self.outcome.distance
+
+    @property
+    def path(self) -> list[list[Item]] | None:
+        """The states from source to target, written as in an instance file."""
+        return None if self.states is None else list(map(self.instance.plain, self.states))
+
+    @property
+    def moves(self) -> list[dict[str, Any]] | None:
+        """One entry for each step: `add` (and `label`), or `exchange` and `positions`."""
+        if self.states is None:
+            return None
+        return [self.instance.move(*step) for step in pairwise(self.states)]
+
+    def facts(self) -> list[str]:
+        """The instance and the work done, in two sentences."""
+        outcome = self.outcome
+        dropped = {"duplicate": outcome.duplicates, "irrelevant": outcome.irrelevant}
+        counted = " and ".join(f"{number:,} {kind}" for kind, number in dropped.items() if number)
+        forbidden = plural(outcome.forbidden + outcome.duplicates, "forbidden state")
+        forbidden += f" ({counted} dropped)" if counted else ""
+        took = (
+            f"{outcome.seconds:.2f} s" if outcome.seconds > 1 else f"{outcome.seconds * 1e3:.1f} ms"
+        )
+        explored = plural(outcome.explored, "state")
+        return [
+            f"{self.instance.title}, distance {outcome.distance:,}, {forbidden}.",
+            f"Engine {outcome.engine} explored {explored} in {took}.",
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self.outcome) | {"path": self.path, "moves": self.moves}
+
+    def __repr__(self) -> str:
+        return f"<Solution {self.answer}, distance {self.distance}, engine {self.engine}>"

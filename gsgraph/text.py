@@ -1,0 +1,56 @@
+"""Numbers and users' words, made fit to print."""
+
+import re
+import reprlib
+from collections.abc import Iterable
+from decimal import Decimal
+
+# Control characters, direction overrides, surrogates and the two code points that XML forbids.
+_UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+
+
+def digits(number: int) -> str:
+    """`str(number)` for any size: going through Decimal avoids Python's 4,300-digit limit."""
+    return format(Decimal(number), "f")
+
+
+def brief(number: int) -> str:
+    """A count in full if it is short, else in scientific notation."""
+    return f"{number:,}" if number < 10**15 else f"about {Decimal(number):.3e}"
+
+
+def plural(number: int, noun: str, nouns: str = "") -> str:
+    return f"{brief(number)} {noun if number == 1 else nouns or noun + 's'}"
+
+
+def printable(text: str) -> str:
+    """`text` with whatever a terminal or an XML parser would act on written as an escape."""
+    return re.sub(_UNPRINTABLE, lambda found: ascii(found[0])[1:-1], text)
+
+
+def shorten(text: str, width: int) -> str:
+    """`text` with its middle left out if it is longer than `width`."""
+    if len(text) <= width:
+        return text
+    return f"{text[: width * 2 // 3]}…{text[-(width // 3 - 1) :]}"
+
+
+def quoted(value: object) -> str:
+    """A user's value for an error message: short, whatever its size or depth."""
+    if isinstance(value, str):
+        return repr(shorten(value, 60))
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a huge number"
+    short = reprlib.Repr()
+    short.maxlist = short.maxtuple = 12
+    short.maxlevel = 3
+    return short.repr(value)
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A hint that names the nearest known word, or nothing if none is near."""
+    from difflib import get_close_matches
+
+    spellings = {name.casefold(): name for name in known}
+    near = get_close_matches(word.casefold()[:100], spellings, n=1)
+    return f" (did you mean {quoted(spellings[near[0]])}?)" if near else ""
