@@ -1,0 +1,192 @@
+"""From an engine's trace to a run: number the vertices, and leave out what is too large."""
+
+import hashlib
+import secrets
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import UTC, datetime
+from itertools import islice
+from typing import Any
+
+from gsgraph.bits import indices
+from gsgraph.engines.arrivals import first_hits, tabulate
+from gsgraph.engines.budget import Budget, Progress
+from gsgraph.engines.frontier import construct_bipartite_graph
+from gsgraph.engines.trace import Bipartite, LehmanRonPath, Trace, Tree
+from gsgraph.errors import InputError, LimitReached
+from gsgraph.limits import MAX_TRACE, default_max_trace
+from gsgraph.problems.cube import Cube
+from gsgraph.problems.instance import Instance, as_text
+from gsgraph.problems.reduction import Problem
+from gsgraph.runs.run import Run, RunInfo, Vertex
+from gsgraph.runs.solution import Solution
+from gsgraph.text import digits, plural
+from gsgraph.version import __version__
+
+COUNTED_PAIRS = 10**9  # edges are not even counted between frontiers with more pairs than this
+
+
+def record(
+    solution: Solution,
+    name: str | None = None,
+    *,
+    max_trace: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Run:
+    """Turn a solution into a run that can be stored, written to a file, verified or drawn.
+
+    Beyond `max_trace` explored vertices and bipartite edges, the run keeps a part of them and
+    says so in `info.omitted`. `time_limit` bounds the first-hit counts of a `count` run.
+    """
+    if solution.work is None:
+        raise InputError("only a solution fresh from gsgraph.solve can be recorded")
+    instance, outcome, (problem, trace) = solution.instance, solution.outcome, solution.work
+    room = default_max_trace(instance.n) if max_trace is None else max_trace
+    omitted = []
+
+    explored = _explored_part(trace, room)
+    crossing = [state for path in trace.lehman_ron for state in path.vertices]
+    forbidden = [state for level in problem.forbidden_by_level for state in level]
+    vertices, keys = _number(instance, problem, [*explored, *crossing, *forbidden])
+    numbered = _renumber(trace, keys)
+    stored = len(numbered.source.parents) + len(numbered.target.parents)
+    if stored < outcome.explored:
+        omitted.append(f"{stored:,} of the {outcome.explored:,} explored vertices are kept")
+    if partial := _add_edges(trace, numbered, keys, room - outcome.explored):
+        graphs = plural(len(trace.graphs), "bipartite graph")
+        omitted.append(f"only the matched edges are kept in {partial} of {graphs}")
+
+    if outcome.engine == "count" and outcome.answer != "unknown" and not problem.impossible:
+        # A term is one addition on a hypercube, and a walk over a permutation elsewhere.
+        terms = max(room, MAX_TRACE) * (150 if isinstance(problem.space, Cube) else 3)
+        try:
+            count, hits = _full_count(problem, Budget(1e7, time_limit, progress, max_terms=terms))
+        except LimitReached:
+            omitted.append("the first-hit counts are left out, as the answer did not need them")
+        else:
+            outcome = replace(outcome, count=digits(count))
+            for state, ways in hits.items():
+                vertices[keys[state]].first_hits = digits(ways)
+
+    info = RunInfo(
+        id=secrets.token_hex(8),
+        name=(instance.name or "unnamed") if name is None else as_text(name, "the run's name"),
+        created=datetime.now(UTC).isoformat(timespec="microseconds"),
+        gsgraph_version=__version__,
+        fingerprint=fingerprint(instance),
+        omitted=omitted,
+    )
+    path = None if solution.states is None else numbered.reconstruct_path()
+    return Run(info, replace(instance, name=None, duplicates=0), outcome, vertices, numbered, path)
+
+
+def fingerprint(instance: Instance[Any]) -> str:
+    header = instance.header()
+    header.pop("labels", None)
+    digest = hashlib.sha256(ascii(sorted(header.items())).encode())
+    for state in sorted(instance.forbidden):
+        digest.update((hex(state) if isinstance(state, int) else str(state)).encode())
+    return digest.hexdigest()[:32]
+
+
+def _explored_part(trace: Trace[Any], room: int) -> dict[Any, None]:
+    """What the answer rests on, then what was found first, each with its ancestors."""
+    trees = trace.source.parents, trace.target.parents
+    if sum(map(len, trees)) <= room:
+        return dict.fromkeys([*trees[0], *trees[1]])
+    kept: dict[Any, None] = {}
+
+    def keep(state: Any) -> None:
+        waiting = [state]
+        while waiting:
+            if (state := waiting.pop()) not in kept:
+                kept[state] = None
+                waiting += [parents[state] for parents in trees if state in parents]
+
+    for state in _evidence(trace):
+        keep(state)
+    spare = max(room - len(kept), 0)
+    first = min(len(trees[0]), max(spare // 2, spare - len(trees[1])))
+    for state in [*islice(trees[0], first), *islice(trees[1], spare - first)]:
+        keep(state)
+    return kept
+
+
+def _evidence(trace: Trace[Any]) -> Iterator[Any]:
+    yield from trace.bridge
+    for graph in trace.graphs:
+        yield from (state for pair in graph.matching for state in pair)
+    for path in trace.lehman_ron:
+        yield from path.vertices
+
+
+def _number(
+    instance: Instance[Any], problem: Problem[Any], states: list[Any]
+) -> tuple[list[Vertex], dict[Any, int]]:
+    """The run's vertices, and the number of each of the engine's states."""
+    space = problem.space
+    ends = {instance.source: 0, instance.target: space.distance}
+    vertices = [Vertex(state, level) for state, level in ends.items()]
+    keys = {space.source: 0, space.target: len(vertices) - 1}
+    for state in states:
+        if state not in keys:
+            keys[state] = len(vertices)
+            vertices.append(Vertex(problem.restore(state), space.level(state)))
+    irrelevant = instance.forbidden.difference(vertex.state for vertex in vertices)
+    return vertices + [Vertex(state, None) for state in sorted(irrelevant)], keys
+
+
+def _renumber(trace: Trace[Any], keys: dict[Any, int]) -> Trace[int]:
+    def each(states: list[Any]) -> list[int]:
+        return [keys[state] for state in states]
+
+    def kept(states: list[Any]) -> list[int]:
+        return sorted({keys[state] for state in states if state in keys})
+
+    def links(ends: dict[Any, Any]) -> dict[int, int]:
+        return {keys[a]: keys[b] for a, b in ends.items() if a in keys and b in keys}
+
+    def tree(tree: Tree[Any]) -> Tree[int]:
+        return Tree(links(tree.parents), links(tree.hits), kept(tree.dead_ends))
+
+    def graph(graph: Bipartite[Any]) -> Bipartite[int]:
+        matching = sorted((keys[low], keys[high]) for low, high in graph.matching)
+        return replace(graph, matching=matching, cover=graph.cover and kept(graph.cover))
+
+    return Trace(
+        tree(trace.source),
+        tree(trace.target),
+        [replace(frontier, members=kept(frontier.members)) for frontier in trace.frontiers],
+        list(map(graph, trace.graphs)),
+        [LehmanRonPath(each(path.vertices), kept(path.blockers)) for path in trace.lehman_ron],
+        each(trace.bridge),
+    )
+
+
+def _add_edges(trace: Trace[int], numbered: Trace[int], keys: dict[int, int], room: int) -> int:
+    """Count each graph's edges and list them while there is room. Return the graphs left."""
+    frontiers = {frontier.step: frontier for frontier in trace.frontiers}
+    for graph in numbered.graphs:
+        lower, upper = frontiers[graph.lower], frontiers[graph.upper]
+        if lower.size * upper.size > COUNTED_PAIRS:
+            continue
+        neighbours = construct_bipartite_graph(lower, upper)
+        graph.edge_count = sum(neighbours(i).bit_count() for i in range(lower.size))
+        if graph.edge_count <= room:
+            room -= graph.edge_count
+            graph.edges = sorted(
+                (keys[low], keys[upper.members[j]])
+                for i, low in enumerate(lower.members)
+                for j in indices(neighbours(i))
+            )
+    return sum(graph.edges is None for graph in numbered.graphs)
+
+
+def _full_count(problem: Problem[Any], budget: Budget) -> tuple[int, dict[Any, int]]:
+    space = problem.space
+    if space.source in problem.forbidden:
+        return 0, {state: int(state == space.source) for state in problem.forbidden}
+    arrivals = tabulate(problem, budget)
+    count = 0 if problem.refusal else arrivals(space.target, space.distance)
+    return count, first_hits(problem, arrivals, budget)

@@ -1,0 +1,121 @@
+"""A recorded run: the same content whether it sits in Neo4j or in a run file."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+from gsgraph.engines.trace import Bipartite, Frontier, Trace
+from gsgraph.problems.instance import Instance
+from gsgraph.runs.solution import Outcome, Solution
+
+ID_PATTERN = "[0-9a-f]{16}"
+
+
+@dataclass(frozen=True)
+class RunInfo:
+    id: str
+    name: str
+    created: str
+    """UTC, in ISO 8601."""
+    gsgraph_version: str
+    fingerprint: str
+    """Equal for runs of the same instance, whatever its name and labels."""
+    omitted: list[str]
+    """What was too large to record, in words. Empty for a whole run."""
+    origin: str | None = None
+    """A digest of the file and the options that `batch` solved, to know it again."""
+
+
+@dataclass(slots=True)
+class Vertex:
+    state: Any
+    level: int | None
+    """Steps from the source; None for a forbidden state on no shortest path."""
+    first_hits: str | None = None
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A run without its explored region."""
+
+    info: RunInfo
+    solution: Solution
+    phases: list[dict[str, Any]]
+    """Frontiers and bipartite graphs in order, as `describe` gives them."""
+    lehman_ron_blocked: list[bool]
+
+    def to_dict(self) -> dict[str, Any]:
+        info = asdict(self.info)
+        paths = {"paths": len(self.lehman_ron_blocked), "blocked": sum(self.lehman_ron_blocked)}
+        extra = {"run": info.pop("id"), "phases": self.phases, "lehman_ron": paths}
+        return self.solution.to_dict() | info | extra
+
+
+@dataclass(repr=False)
+class Run:
+    """`trace` and `path` name each vertex by its position in `vertices`."""
+
+    info: RunInfo
+    instance: Instance[Any]
+    outcome: Outcome
+    vertices: list[Vertex]
+    trace: Trace[int]
+    path: list[int] | None
+
+    @property
+    def id(self) -> str:
+        return self.info.id
+
+    @cached_property
+    def keys(self) -> dict[Any, int]:
+        """The vertex number of each state."""
+        return {vertex.state: key for key, vertex in enumerate(self.vertices)}
+
+    def roles(self) -> list[tuple[str, ...]]:
+        """For each vertex, the parts that it plays, the most telling first."""
+        trace = self.trace
+        members = {
+            "Source": [self.keys[self.instance.source]],
+            "Target": [self.keys[self.instance.target]],
+            "Forbidden": map(self.keys.__getitem__, self.instance.forbidden),
+            "OnPath": self.path or [],
+            "Cover": (key for graph in trace.graphs for key in graph.cover or []),
+            "DeadEnd": trace.source.dead_ends + trace.target.dead_ends,
+        }
+        roles: list[tuple[str, ...]] = [()] * len(self.vertices)
+        for role, keys in members.items():
+            for key in set(keys):
+                roles[key] += (role,)
+        return roles
+
+    def summary(self) -> Summary:
+        states = None if self.path is None else [self.vertices[key].state for key in self.path]
+        phases = [*map(describe, self.trace.frontiers), *map(describe, self.trace.graphs)]
+        return Summary(
+            self.info,
+            Solution(self.instance, self.outcome, states),
+            sorted(phases, key=lambda phase: phase["step"]),
+            [bool(path.blockers) for path in self.trace.lehman_ron],
+        )
+
+    def __repr__(self) -> str:
+        return f"<Run {self.id}, {self.outcome.answer}, {len(self.vertices)} vertices>"
+
+
+def describe(phase: Frontier[int] | Bipartite[int]) -> dict[str, Any]:
+    """The figures of a frontier or a bipartite graph. Those that do not apply are left out."""
+    figures: dict[str, Any] = {"step": phase.step, "round": phase.round}
+    if isinstance(phase, Frontier):
+        figures |= {"kind": phase.kind, "side": phase.side, "level": phase.level}
+        return figures | {"size": phase.size}
+    figures |= {
+        "kind": "bipartite",
+        "lower": phase.lower,
+        "upper": phase.upper,
+        "wanted": phase.wanted,
+        "matching": len(phase.matching),
+        "cover": None if phase.cover is None else len(phase.cover),
+        "edges": phase.edge_count,
+        "whole": phase.edges is not None,
+    }
+    return {name: value for name, value in figures.items() if value is not None}

@@ -1,0 +1,252 @@
+"""Check a run against the definitions, without the engine that made it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice, pairwise
+
+from gsgraph.engines.budget import Budget
+from gsgraph.engines.dispatch import Engine, run_engine
+from gsgraph.engines.trace import SIDES, Answer, Bipartite
+from gsgraph.errors import InputError, LimitReached
+from gsgraph.limits import default_max_states
+from gsgraph.problems.reduction import reduce
+from gsgraph.runs.reference import Rules, TooHard
+from gsgraph.runs.run import Run
+from gsgraph.text import digits, shorten
+
+DECIDING_WORK = 8_000_000
+COUNTING_WORK = 1_500_000
+FAULTS_SHOWN = 5
+
+Faults = Iterator[str]
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    faults: list[str]
+    """The first few things found wrong."""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Verification:
+    checks: list[Check]
+
+    @property
+    def valid(self) -> bool:
+        return not any(check.faults for check in self.checks)
+
+
+def verify(run: Run, time_limit: float | None = None) -> Verification:
+    """Check everything that `run` holds.
+
+    Raises `LimitReached` if nothing is wrong but no other method can confirm the answer in time.
+    """
+    verifier = _Verifier(run, time_limit)
+    trace = run.trace
+    counted = run.outcome.count or any(vertex.first_hits for vertex in run.vertices)
+    steps: list[tuple[str, object, Callable[[], Faults]]] = [
+        ("vertices", True, verifier.vertices),
+        ("parent maps", True, verifier.parents),
+        ("frontiers", trace.frontiers, verifier.frontiers),
+        ("matchings and covers", trace.graphs, verifier.graphs),
+        ("Lehman-Ron paths", trace.lehman_ron, verifier.lehman_ron),
+        ("dead ends", trace.source.dead_ends or trace.target.dead_ends, verifier.dead_ends),
+        ("path", run.path is not None, verifier.path),
+        ("counts", counted, verifier.counts),
+        ("answer", True, verifier.answer),
+    ]
+    checks: list[Check] = []
+    for name, applies, check in steps:
+        # Later checks lean on earlier ones, so they stop at the first that fails.
+        if applies and Verification(checks).valid:
+            verifier.note = ""
+            checks.append(Check(name, list(islice(check(), FAULTS_SHOWN)), verifier.note))
+    return Verification(checks)
+
+
+class _Verifier:
+    def __init__(self, run: Run, time_limit: float | None) -> None:
+        self.run, self.trace, self.time_limit = run, run.trace, time_limit
+        self.rules = Rules(run.instance)
+        self.states = [vertex.state for vertex in run.vertices]
+        self.forbidden = {run.keys[state] for state in run.instance.forbidden}
+        self.roots = {"source": run.keys[run.instance.source]}
+        self.roots["target"] = run.keys[run.instance.target]
+        self.whole = not run.info.omitted
+        self.note = ""
+
+    def name(self, key: int) -> str:
+        return shorten(self.run.instance.show(self.states[key]), 60)
+
+    def is_step(self, low: int, high: int) -> bool:
+        below, above = self.run.vertices[low].level, self.run.vertices[high].level
+        rises = below is not None and above == below + 1
+        return rises and self.rules.leads_to(self.states[low], self.states[high], 1)
+
+    def vertices(self) -> Faults:
+        outcome = self.run.outcome
+        if outcome.distance != self.rules.distance:
+            yield f"the distance is {self.rules.distance}, not {outcome.distance}"
+        if outcome.forbidden != len(self.forbidden):
+            yield f"{len(self.forbidden)} states are forbidden, not {outcome.forbidden}"
+        if len(self.run.keys) != len(self.states):
+            yield "a state is stored twice"
+        ends = {self.roots["source"]: 0, self.roots["target"]: self.rules.distance}
+        for key, vertex in enumerate(self.run.vertices):
+            if vertex.level != (ends[key] if key in ends else self.rules.level(vertex.state)):
+                yield f"{self.name(key)} is not on level {vertex.level}"
+
+    def parents(self) -> Faults:
+        stored = len(self.trace.source.parents) + len(self.trace.target.parents)
+        if self.whole and stored != self.run.outcome.explored:
+            yield f"{stored} parents are stored for {self.run.outcome.explored} explored vertices"
+        for side in SIDES:
+            tree = self.trace.tree(side)
+            for child, parent in [*tree.parents.items(), *tree.hits.items()]:
+                if not self.is_step(*((parent, child) if side == "source" else (child, parent))):
+                    yield f"{self.name(parent)} is not one step nearer the {side} than its child"
+                if parent != self.roots[side] and parent not in tree.parents:
+                    yield f"the chain from {self.name(child)} stops short of the {side}"
+            for key in self.forbidden.intersection(tree.parents):
+                yield f"the search from the {side} enters {self.name(key)}, which is forbidden"
+            for key in tree.hits.keys() - self.forbidden:
+                yield f"{self.name(key)} stopped the search but is not forbidden"
+
+    def frontiers(self) -> Faults:
+        for frontier in self.trace.frontiers:
+            place, found = f"the frontier of step {frontier.step}", len(set(frontier.members))
+            if found > frontier.size or (self.whole and found < frontier.size):
+                yield f"{place} holds {found} vertices, not {frontier.size}"
+            parents = self.trace.tree(frontier.side).parents
+            for key in frontier.members:
+                reached = key in parents or key == self.roots[frontier.side]
+                if not reached or self.run.vertices[key].level != frontier.level:
+                    yield f"{self.name(key)} does not belong in {place}"
+
+    def graphs(self) -> Faults:
+        members = {frontier.step: frontier.members for frontier in self.trace.frontiers}
+        for graph in self.trace.graphs:
+            faults = self.graph(graph, members[graph.lower], members[graph.upper])
+            yield from (f"bipartite graph of step {graph.step}: {fault}" for fault in faults)
+        if not self.whole:
+            self.note = "among the vertices that were kept"
+
+    def graph(self, graph: Bipartite[int], lower: list[int], upper: list[int]) -> Faults:
+        uppers = set(upper)
+        holders = defaultdict(set)
+        for high in upper:
+            for change in self.rules.changes(self.states[high]):
+                holders[change].add(high)
+
+        def above(low: int, among: set[int]) -> set[int]:
+            needed = map(holders.__getitem__, self.rules.changes(self.states[low]))
+            return among.intersection(*sorted(needed, key=len))
+
+        matched, lowers = [key for pair in graph.matching for key in pair], set(lower)
+        if len(set(matched)) != len(matched):
+            yield "two edges of the matching share a vertex"
+        for low, high in graph.matching:
+            if low not in lowers or not above(low, {high} & uppers):
+                yield f"{self.name(low)} is matched to {self.name(high)}, which is no edge"
+        if graph.edges is not None:
+            edges = sorted((low, high) for low in lower for high in above(low, uppers))
+            if sorted(graph.edges) != edges or graph.edge_count != len(edges):
+                yield "its edges are not those between its two frontiers"
+        if (len(graph.matching) == graph.wanted) != (graph.cover is None):
+            yield "it must have either a matching of the size wanted or a cover"
+        if graph.cover is not None:
+            if len(graph.cover) != len(graph.matching) or not set(graph.cover) <= set(matched):
+                yield "the cover does not take one end of each matched edge"
+            uncovered = uppers.difference(graph.cover)
+            for low in lowers.difference(graph.cover):
+                for high in islice(above(low, uncovered), 1):
+                    yield f"the cover misses the edge {self.name(low)} to {self.name(high)}"
+
+    def lehman_ron(self) -> Faults:
+        paths = [path.vertices for path in self.trace.lehman_ron]
+        visited = [key for path in paths for key in path]
+        if len(set(visited)) != len(visited):
+            yield "two of the paths share a vertex"
+        matching = self.trace.graphs[-1].matching if self.trace.graphs else []
+        for end in (0, -1):
+            if sorted(path[end] for path in paths) != sorted(pair[end] for pair in matching):
+                yield "the paths do not join the vertices of the last matching"
+        for number, path in enumerate(self.trace.lehman_ron, 1):
+            yield from (f"path {number}: {fault}" for fault in self.steps(path.vertices))
+            if set(path.blockers) != self.forbidden.intersection(path.vertices):
+                yield f"path {number}: its blockers are not the forbidden vertices on it"
+
+    def steps(self, path: list[int]) -> Faults:
+        for low, high in pairwise(path):
+            if not self.is_step(low, high):
+                yield f"{self.name(low)} to {self.name(high)} is not a step"
+
+    def dead_ends(self) -> Faults:
+        instance = self.run.instance
+        for side, goal in zip(SIDES, [instance.target, instance.source], strict=True):
+            dead = {self.states[key] for key in self.trace.tree(side).dead_ends}
+            for state in dead if self.whole else []:
+                exits = set(self.rules.nearer(state, goal)) - instance.forbidden - dead
+                if exits or state == goal:
+                    yield f"{self.name(self.run.keys[state])} is no dead end"
+        self.note = "" if self.whole else "not checked: the tree is kept only in part"
+
+    def path(self) -> Faults:
+        path = self.run.path or []
+        if path[:1] + path[-1:] != list(self.roots.values()):
+            yield "it does not go from the source to the target"
+        yield from self.steps(path)
+        for key in self.forbidden.intersection(path):
+            yield f"it goes through {self.name(key)}, which is forbidden"
+        if path != self.trace.reconstruct_path():
+            yield "the parent maps give another path"
+
+    def counts(self) -> Faults:
+        instance, count = self.run.instance, self.run.outcome.count
+        try:
+            arrivals = self.rules.first_arrivals(COUNTING_WORK)
+        except TooHard:
+            self.note = "not checked: too many states to visit one by one"
+            return
+        valid = 0 if instance.target in instance.forbidden else arrivals[instance.target]
+        if count is not None and count != digits(valid):
+            yield f"there are {digits(valid)} valid paths, not {shorten(count, 60)}"
+        for key, vertex in enumerate(self.run.vertices):
+            if vertex.first_hits not in (None, digits(arrivals[vertex.state])):
+                yield f"the first-hit count of {self.name(key)} is wrong"
+
+    def answer(self) -> Faults:
+        outcome = self.run.outcome
+        if (self.run.path is not None) != (outcome.answer == "yes" and outcome.task == "search"):
+            yield f"a {outcome.task} that answers {outcome.answer} does not fit the stored path"
+        elif self.run.path is not None or outcome.answer == "unknown":
+            self.note = "the path proves it" if self.run.path else "unknown: nothing to confirm"
+        elif (other := self.second_opinion()) != outcome.answer:
+            yield f"the answer is {other}, not {outcome.answer}"
+
+    def second_opinion(self) -> Answer:
+        try:
+            self.note = "by a plain sweep from both ends"
+            return "yes" if self.rules.path_exists(DECIDING_WORK) else "no"
+        except TooHard:
+            pass
+        made_by = self.run.outcome.engine.replace("paper", "frontier")
+        engines: list[Engine] = ["count", "frontier", "search"]
+        problem, cap = reduce(self.run.instance), default_max_states(8 * self.run.instance.n)
+        for engine in (engine for engine in engines if engine != made_by):
+            try:
+                _, verdict, _ = run_engine(
+                    engine, problem, Budget(cap, self.time_limit), decide=True
+                )
+            except InputError:
+                continue  # this engine cannot take the instance
+            if verdict.answer != "unknown":
+                self.note = f"by engine {engine}"
+                return verdict.answer
+        raise LimitReached(
+            "the stored structures are sound, but no other method could confirm the answer "
+            "within its limits"
+        )
