@@ -1,0 +1,139 @@
+"""Fetch Neo4j's jars from Maven, check each against its locked sum, and lay them out."""
+
+import hashlib
+import os
+import shutil
+import zipfile
+import zlib
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock
+
+from gsgraph import settings
+from gsgraph.errors import DatabaseError
+from gsgraph.server import NEO4J_VERSION, STYLE
+
+LOCK_FILE = Path(__file__).with_name("jars.lock")
+_BROWSER = "neo4j-browser"
+_ATTEMPTS = 3
+
+
+@dataclass(frozen=True)
+class Jar:
+    group: str
+    artifact: str
+    version: str
+    classifier: str
+    sha256: str
+
+    @property
+    def place(self) -> Path:
+        """Where it lies in the finished folder. Browser is served unpacked, so not from `lib`."""
+        name = "-".join(filter(None, [self.group, self.artifact, self.version, self.classifier]))
+        return Path("." if self.artifact == _BROWSER else "lib", f"{name}.jar")
+
+    def is_at(self, path: Path) -> bool:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest() == self.sha256
+
+
+def locked_jars() -> list[Jar]:
+    jars = []
+    for line in LOCK_FILE.read_text().splitlines()[1:]:
+        coordinates, sha256 = line.split()
+        group, artifact, version, classifier, *_ = [*coordinates.split(":"), ""]
+        jars.append(Jar(group, artifact, version, classifier, sha256))
+    return jars
+
+
+def install(cache: Path, jars: list[Jar], progress: Callable[[str], None]) -> Path:
+    """The folder with `lib` and `web` in it, fetched or mended first if need be."""
+    sums = "".join(jar.sha256 for jar in jars).encode() + STYLE.read_bytes()
+    folder = cache / f"neo4j-{NEO4J_VERSION}-{hashlib.sha256(sums).hexdigest()[:8]}"
+    cache.mkdir(parents=True, exist_ok=True)
+    with FileLock(cache / "download.lock"):
+        if _is_intact(folder, jars):
+            return folder
+        draft = cache / "draft"
+        shutil.rmtree(draft, ignore_errors=True)
+        (draft / "lib").mkdir(parents=True)
+        for jar, path in _fetch_all(jars, cache / "maven", progress).items():
+            try:
+                os.link(path, draft / jar.place)
+            except OSError:  # a file system without hard links
+                shutil.copyfile(path, draft / jar.place)
+            if jar.artifact == _BROWSER:
+                with zipfile.ZipFile(path) as archive:
+                    archive.extractall(draft / "web", _browser_files(archive))
+                shutil.copyfile(STYLE, draft / "web" / "browser" / STYLE.name)
+        shutil.rmtree(folder, ignore_errors=True)
+        return draft.rename(folder)
+
+
+def _browser_files(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    return [f for f in archive.infolist() if f.filename.startswith("browser/") and not f.is_dir()]
+
+
+def _is_intact(folder: Path, jars: list[Jar]) -> bool:
+    if not all(jar.is_at(folder / jar.place) for jar in jars):
+        return False
+    for jar in (jar for jar in jars if jar.artifact == _BROWSER):
+        with zipfile.ZipFile(folder / jar.place) as archive:
+            sums = {file.filename: file.CRC for file in _browser_files(archive)}
+        sums[f"browser/{STYLE.name}"] = zlib.crc32(STYLE.read_bytes())
+        for name, crc in sums.items():
+            path = folder / "web" / name
+            if not path.is_file() or zlib.crc32(path.read_bytes()) != crc:
+                return False
+    return True
+
+
+def _fetch_all(
+    jars: list[Jar], repository: Path, progress: Callable[[str], None]
+) -> dict[Jar, Path]:
+    paths: dict[Jar, Path] = {}
+    pool = ThreadPoolExecutor(4)
+    try:
+        work = {pool.submit(_fetch, jar, repository): jar for jar in jars}
+        for done in as_completed(work):
+            paths[work[done]] = done.result()
+            progress(
+                f"Fetching Neo4j {NEO4J_VERSION} (140 MB, once): {len(paths)}/{len(jars)} files"
+            )
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return paths
+
+
+def _fetch(jar: Jar, repository: Path) -> Path:
+    from jgo.maven import MavenContext
+
+    mirror = settings.maven_mirror()
+    remotes = {"mirror": mirror.rstrip("/")} if mirror else None
+    maven = MavenContext(repo_cache=repository, remote_repos=remotes, timeout=15)
+    component = maven.project(jar.group, jar.artifact).at_version(jar.version)
+    artifact = component.artifact(classifier=jar.classifier)
+    path = Path(artifact.cached_path or "")
+    trouble = "its SHA-256 sum is not the expected one"
+    for _ in range(_ATTEMPTS):
+        if jar.is_at(path):
+            return path
+        path.unlink(missing_ok=True)  # jgo would trust whatever is there
+        try:
+            artifact.resolve()
+        except (OSError, RuntimeError) as error:
+            # The error's own text is not shown: a mirror's address may hold a password.
+            trouble = f"the Maven repository did not deliver it ({type(error).__name__})"
+            if not path.exists():
+                break  # no answer at all; only a transfer that broke off is tried again
+    if jar.is_at(path):
+        return path
+    raise DatabaseError(
+        f"cannot fetch Neo4j's {jar.place.name}: {trouble}. Check the network, "
+        "or set GSGRAPH_MAVEN_MIRROR, or set NEO4J_URI to a server of your own"
+    )
