@@ -1,0 +1,14 @@
+// How a state was reached: its parent chain in each parent map that holds it.
+// @param run: the id of a run
+// @param state: a state, as a list of its members or items
+MATCH (v:Vertex {run: $run})
+WHERE coalesce(v.members, v.permutation) = $state
+CALL (v) {
+  MATCH chain = (v)-[:PARENT*0.. {side: 'source'}]->(:Source)
+  RETURN 'source' AS side, chain
+  UNION
+  MATCH chain = (v)-[:PARENT*0.. {side: 'target'}]->(:Target)
+  RETURN 'target' AS side, chain
+}
+RETURN side, length(chain) AS steps, chain
+ORDER BY side

@@ -1,0 +1,8 @@
+// Every run of the same instance, side by side.
+// @param run: the id of a run
+MATCH (this:GSGraph:Run {id: $run})
+MATCH (other:GSGraph:Run {fingerprint: this.fingerprint})
+USING SCAN other:Run
+RETURN other.id AS run, other.engine AS engine, other.task AS task, other.answer AS answer,
+       other.explored AS explored, other.seconds AS seconds
+ORDER BY engine, other.created

@@ -1,0 +1,13 @@
+// The parent chain of one state, in the order of the steps: from the source if it can be.
+MATCH (v:Vertex {run: $run})
+WHERE coalesce(v.members, v.permutation) = $state
+CALL (v) {
+  MATCH chain = (v)-[:PARENT*0.. {side: 'source'}]->(:Source)
+  RETURN 'source' AS side, reverse(nodes(chain)) AS path
+  UNION
+  MATCH chain = (v)-[:PARENT*0.. {side: 'target'}]->(:Target)
+  RETURN 'target' AS side, nodes(chain) AS path
+}
+RETURN [v IN path | coalesce(v.members, v.permutation)] AS states
+ORDER BY side
+LIMIT 1

@@ -1,0 +1,4 @@
+// Every node of a run.
+MATCH (n:GSGraph {run: $run})
+WHERE n.key IS NOT NULL
+RETURN labels(n) AS labels, properties(n) AS properties

@@ -1,0 +1,15 @@
+// A run without its explored region.
+MATCH (r:GSGraph:Run {run: $run, key: -1})
+RETURN properties(r) AS head,
+  COLLECT {
+    MATCH (r)-[:HAS]->(phase:Frontier|Bipartite)
+    RETURN properties(phase) ORDER BY phase.step
+  } AS phases,
+  COLLECT {
+    MATCH (r)-[:HAS]->(p:Path {kind: 'lehman-ron'})
+    RETURN p.blocked ORDER BY p.number
+  } AS blocked,
+  COLLECT {
+    MATCH (r)-[:HAS]->(:Path {kind: 'solution'})-[visit:VISITS]->(v)
+    RETURN coalesce(v.members, v.permutation) ORDER BY visit.position
+  } AS path

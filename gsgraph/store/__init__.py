@@ -1,0 +1,1 @@
+"""Runs in Neo4j: connecting, writing, reading and querying."""

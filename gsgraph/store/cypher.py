@@ -1,0 +1,99 @@
+"""The Cypher files: the store's own statements, and the library of named queries."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from gsgraph.errors import InputError
+from gsgraph.text import did_you_mean, quoted
+
+_PACKAGE = Path(__file__).parent.parent
+# The wheel has the folder inside the package; a checkout has it beside the package.
+FOLDER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.parent / "cypher"
+
+_PARAMETER = re.compile(r"// @param (\w+)(?: = (\d+))?: (.*)")
+
+
+@cache
+def statement(name: str) -> str:
+    return (FOLDER / "store" / f"{name}.cypher").read_text(encoding="utf-8")
+
+
+def statements(name: str) -> list[str]:
+    """The statements of a file that holds several."""
+    return statement(name).split(";\n")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    purpose: str
+    default: int | None
+
+
+@dataclass(frozen=True)
+class NamedQuery:
+    name: str
+    purpose: str
+    parameters: list[Parameter]
+    text: str
+
+    def arguments(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """A value for every declared parameter."""
+        values: dict[str, Any] = {p.name: p.default for p in self.parameters}
+        for name, value in given.items():
+            if name not in values:
+                known = ", ".join(values)
+                raise InputError(f"{self.name} has no parameter {quoted(name)}; it takes {known}")
+            if values[name] is not None and (type(value) is not int or not 0 <= value < 1 << 63):
+                raise InputError(f"parameter {name} must be a whole number, not {quoted(value)}")
+        values.update(given)
+        for parameter in self.parameters:
+            if values[parameter.name] is None:
+                raise InputError(
+                    f"{self.name} needs --param {parameter.name}=VALUE ({parameter.purpose})"
+                )
+        return values
+
+    def filled_in(self, given: Mapping[str, Any]) -> str:
+        """The query with its values written into it, to paste into Neo4j Browser."""
+        values = self.arguments(given)
+        return re.sub(r"\$(\w+)", lambda found: _literal(values[found[1]]), self.text)
+
+
+@cache
+def named_queries() -> dict[str, NamedQuery]:
+    queries = {}
+    for path in sorted((FOLDER / "queries").glob("*.cypher")):
+        purpose, *lines = path.read_text(encoding="utf-8").splitlines()
+        parameters = [
+            Parameter(found[1], found[3], int(found[2]) if found[2] else None)
+            for found in filter(None, map(_PARAMETER.fullmatch, lines))
+        ]
+        text = "\n".join(line for line in lines if not line.startswith("//"))
+        queries[path.stem] = NamedQuery(path.stem, purpose.removeprefix("// "), parameters, text)
+    return queries
+
+
+def named_query(name: str) -> NamedQuery:
+    if name not in named_queries():
+        hint = did_you_mean(name, named_queries())
+        raise InputError(f"there is no query {quoted(name)}{hint}; `gsgraph query --list` has all")
+    return named_queries()[name]
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_literal, value))}]"
+    if isinstance(value, int):
+        return str(value)
+    # Browser cuts a link's query short at & and #, however they are encoded in the link.
+    escaped = re.sub(r"['\\]", r"\\\g<0>", value)
+    escaped = re.sub(r"[&#\x00-\x1f\x7f-\x9f]", lambda c: f"\\u{ord(c[0]):04x}", escaped)
+    # Cypher expands \uXXXX before it reads strings, so a typed backslash and u are kept apart.
+    return (
+        "('" + escaped.replace("\\\\u", "\\\\' + 'u") + "')" if "\\u" in value else f"'{escaped}'"
+    )

@@ -1,0 +1,84 @@
+"""Runs on their way to a database.
+
+A run is written here before Neo4j is called and removed once Neo4j has all of it, so that
+neither a dead server nor a killed gsgraph loses it. Each database has its own folder.
+"""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from filelock import FileLock, Timeout
+
+from gsgraph import settings
+from gsgraph.errors import DatabaseError, InputError
+from gsgraph.formats.files import warn
+from gsgraph.formats.run_file import read_run, write_run
+from gsgraph.runs.run import Run
+from gsgraph.settings import Database
+
+if TYPE_CHECKING:
+    from gsgraph.store.store import Store
+
+
+class Outbox:
+    """The waiting runs of the database that the environment names."""
+
+    def __init__(self) -> None:
+        database = Database.from_environment()
+        key = f"{database.address} {database.name or ''}".encode() if database else b""
+        name = hashlib.sha256(key).hexdigest()[:12] if key else "local"
+        self.folder = settings.home() / "unsent" / name
+
+    def waiting(self) -> list[Path]:
+        return sorted(self.folder.glob("*.json"))
+
+    @contextmanager
+    def holding(self, run: Run) -> Iterator[None]:
+        """Keep `run` here unless the block, which should store it, ends without an error."""
+        path = self.folder / f"{run.id}.json"
+        with ExitStack() as stack:
+            try:
+                self.folder.mkdir(parents=True, exist_ok=True)
+                stack.callback(_tidy, path)
+                stack.enter_context(FileLock(path.with_suffix(".lock")))
+                write_run(run, path)
+            except (OSError, InputError) as error:
+                warn(f"GSGRAPH_HOME cannot keep a copy of the run: {error}")
+            try:
+                yield
+            except DatabaseError as error:
+                if path.exists():
+                    kept = "and will be stored the next time that database answers"
+                    error.add_note(f"The run is kept in {path} {kept}.")
+                raise
+            with suppress(OSError):
+                path.unlink()
+
+    def send(self, store: "Store") -> list[str]:
+        """Store the waiting runs that no other process is storing. Return their ids."""
+        sent = []
+        for path in {
+            *self.waiting(),
+            *(p.with_suffix(".json") for p in self.folder.glob("*.lock")),
+        }:
+            with suppress(Timeout):
+                with FileLock(path.with_suffix(".lock"), timeout=0):
+                    try:
+                        if path.exists():
+                            sent.append(store.save(read_run(path)))
+                            path.unlink()
+                    except InputError as error:
+                        warn(f"a kept run cannot be stored and stays where it is: {error}")
+                    for draft in self.folder.glob(f".{path.name}.*.part"):
+                        draft.unlink()  # its writer was killed before it gave an answer
+                _tidy(path)
+        return sent
+
+
+def _tidy(path: Path) -> None:
+    if not path.exists():
+        with suppress(OSError):
+            path.with_suffix(".lock").unlink()

@@ -1,0 +1,161 @@
+"""A run back from its nodes and relationships."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any
+
+from gsgraph.errors import DamagedRun
+from gsgraph.formats.instance_file import from_dict
+from gsgraph.formats.run_file import FORMAT, VERSION, from_document
+from gsgraph.runs.run import Run, RunInfo, Summary
+from gsgraph.runs.solution import Outcome, Solution
+from gsgraph.store.rows import HEAD, STATE_PROPERTY, Link, Node, Properties, Rows
+from gsgraph.text import quoted
+
+_HEADER = ["problem", "labels", "source", "target", "permutation", "operations"]
+_ROLES = {"Source", "Target", "Forbidden", "OnPath", "Cover", "DeadEnd"}
+_LABELS = {"Run", "Vertex", "Frontier", "Bipartite", "Path", *_ROLES}
+_TYPES = {
+    *("SOURCE", "TARGET", "HAS", "MEETS_AT", "CROSSES_BY", "PARENT", "HIT", "NEXT", "CONTAINS"),
+    *("LOWER", "UPPER", "EDGE", "MATCHED", "COVER", "VISITS", "STEP", "BLOCKED_BY"),
+}
+
+
+@contextmanager
+def _readable(run_id: str) -> Iterator[None]:
+    try:
+        yield
+    except (LookupError, TypeError, ValueError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise DamagedRun(
+            f"the stored run {run_id} has been changed and is broken: {cause}"
+        ) from None
+
+
+def to_summary(run_id: str, record: Any) -> Summary:
+    with _readable(run_id):
+        head = record["head"]
+        instance = from_dict(_header(head))
+        states = list(map(instance.encode, record["path"])) or None
+        phases = [
+            {k: v for k, v in phase.items() if k not in ("run", "key", "name", "number")}
+            for phase in record["phases"]
+        ]
+        solution = Solution(instance, Outcome(**_fields(Outcome, head)), states)
+        return Summary(RunInfo(**_fields(RunInfo, head)), solution, phases, record["blocked"])
+
+
+def to_run(run_id: str, nodes: list[Node], links: list[Link]) -> Run:
+    """Goes through the layout of a run file, so that one reader checks the shape of both."""
+    with _readable(run_id):
+        return from_document(_document(nodes, links))
+
+
+def differences(run: Run, nodes: list[Node], links: list[Link]) -> Iterator[str]:
+    """Where the graph differs from the one that gsgraph writes for the run read from it.
+
+    Labels, properties and relationship types that a user has added are not differences.
+    """
+    rows = Rows(run)
+    stored = {node.properties["key"]: node for node in nodes}
+    for labels, properties in [rows.head(), *rows.nodes()]:
+        found = stored.get(properties["key"], Node((), {}))
+        if set(labels) != _LABELS.intersection(found.labels):
+            yield f"the labels of {quoted(properties['name'])} are not {', '.join(labels)}"
+        for name, value in properties.items():
+            if found.properties.get(name) != value:
+                yield f"the {name} of {quoted(properties['name'])} should be {quoted(value)}"
+
+    def tally(links: Iterable[Link]) -> Counter[Any]:
+        own = ("side", "step", "position", "path", "move")
+        return Counter((*link[:3], *(str(link.properties.get(k)) for k in own)) for link in links)
+
+    actual, expected = tally(link for link in links if link.type in _TYPES), tally(rows.links())
+    for fault, keys in (
+        ("is missing", expected - actual),
+        ("should not be there", actual - expected),
+    ):
+        for kind, start, end, *_ in keys:
+            yield f"{kind} from key {start} to key {end} {fault}"
+    elements, written = len(nodes) - 1 + actual.total(), stored[HEAD].properties.get("elements")
+    if elements != written:
+        yield f"it has {elements:,} nodes and relationships, but {written} were written"
+
+
+def _fields(kind: type, properties: Properties) -> Properties:
+    return {field.name: properties.get(field.name) for field in fields(kind)}
+
+
+def _header(head: Properties) -> Properties:
+    size = {"n": head["n"]} if head["problem"] == "hypercube" else {}
+    return {key: head[key] for key in _HEADER if key in head} | size
+
+
+def _document(nodes: list[Node], links: list[Link]) -> Properties:
+    labelled: defaultdict[str, list[Properties]] = defaultdict(list)
+    for labels, properties in sorted(nodes, key=lambda node: node.properties["key"]):
+        for label in labels:
+            labelled[label].append(properties)
+    ends: defaultdict[tuple[str, int], list[Link]] = defaultdict(list)
+    pairs: defaultdict[tuple[str, Any], list[tuple[int, int]]] = defaultdict(list)
+    for link in links:
+        if link.type in ("PARENT", "HIT", "EDGE", "MATCHED"):
+            which = link.properties.get("side", link.properties.get("step"))
+            pairs[link.type, which].append((link.start, link.end))
+        else:
+            ends[link.type, link.start].append(link)
+
+    def reached(kind: str, start: Properties) -> list[int]:
+        found = ends[kind, start["key"]]
+        return [k.end for k in sorted(found, key=lambda k: k.properties.get("position", k.end))]
+
+    def keys(label: str) -> list[int]:
+        return [node["key"] for node in labelled[label]]
+
+    def tree(side: str) -> Properties:
+        hits = {end: start for start, end in pairs["HIT", side]}
+        dead = [v["key"] for v in labelled["DeadEnd"] if side in v["dead_from"]]
+        return {"parents": dict(sorted(pairs["PARENT", side])), "hits": hits, "dead_ends": dead}
+
+    [head] = labelled["Run"]
+    for expected, key in enumerate(keys("Vertex")):
+        if key != expected:
+            raise ValueError(f"vertex {expected} is missing")
+    state, paths = STATE_PROPERTY[head["problem"]], labelled["Path"]
+    crossing = [{"key": key} for key in reached("CROSSES_BY", head)]
+    trace = {
+        "source": tree("source"),
+        "target": tree("target"),
+        "frontiers": [f | {"members": reached("CONTAINS", f)} for f in labelled["Frontier"]],
+        "graphs": [
+            graph
+            | {
+                "matching": sorted(pairs["MATCHED", graph["step"]]),
+                "cover": reached("COVER", graph) if "cover" in graph else None,
+                "edges": sorted(pairs["EDGE", graph["step"]]) if graph["whole"] else None,
+                "edge_count": graph.get("edges"),
+            }
+            for graph in labelled["Bipartite"]
+        ],
+        "lehman_ron": [
+            {"vertices": reached("VISITS", path), "blockers": reached("BLOCKED_BY", path)}
+            for path in paths
+            if path["kind"] == "lehman-ron"
+        ],
+        "bridge": reached("VISITS", crossing[0]) if crossing else reached("MEETS_AT", head),
+    }
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "run": _fields(RunInfo, head),
+        "outcome": _fields(Outcome, head),
+        "instance": _header(head) | {"forbidden": keys("Forbidden")},
+        "vertices": [
+            {"state": v[state], "level": v.get("level"), "first_hits": v.get("first_hits")}
+            for v in labelled["Vertex"]
+        ],
+        "trace": trace,
+        "path": next((reached("VISITS", p) for p in paths if p["kind"] == "solution"), None),
+    }

@@ -1,0 +1,125 @@
+"""A run as nodes and relationships. This is the graph schema; it needs no database."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from gsgraph.engines.trace import SIDES
+from gsgraph.runs.run import Run, describe
+from gsgraph.text import shorten
+
+HEAD = -1  # the key of the Run node; vertices count from 0, and other nodes follow them
+NAME_WIDTH = 120
+STATE_PROPERTY = {"hypercube": "members", "sorting": "permutation"}
+
+Properties = dict[str, Any]
+
+
+class Node(NamedTuple):
+    labels: tuple[str, ...]
+    properties: Properties
+
+
+class Link(NamedTuple):
+    type: str
+    start: int
+    end: int
+    properties: Properties
+
+
+class Rows:
+    """The graph of one run."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        trace = run.trace
+        # Path number 0 is the solution; Lehman-Ron paths count from 1.
+        self._paths: dict[int, tuple[list[int], list[int]]] = (
+            {0: (run.path, [])} if run.path else {}
+        )
+        self._paths |= {i: (p.vertices, p.blockers) for i, p in enumerate(trace.lehman_ron, 1)}
+        steps = sorted([f.step for f in trace.frontiers] + [g.step for g in trace.graphs])
+        self._phase_keys = {step: key for key, step in enumerate(steps, len(run.vertices))}
+        self._first_path_key = len(run.vertices) + len(steps)
+
+    def head(self) -> Node:
+        run = self.run
+        known = asdict(run.info) | asdict(run.outcome) | run.instance.header()
+        return self._node(("Run",), HEAD, known | {"n": run.instance.n})
+
+    def nodes(self) -> Iterator[Node]:
+        """All nodes but the head."""
+        run, instance = self.run, self.run.instance
+        state_property, run_id = STATE_PROPERTY[instance.problem], run.id
+        dead = {side: set(run.trace.tree(side).dead_ends) for side in SIDES}
+        for key, (vertex, roles) in enumerate(zip(run.vertices, run.roles(), strict=True)):
+            name = shorten(instance.show(vertex.state), NAME_WIDTH)
+            row: Properties = {"run": run_id, "key": key, "name": name}
+            row[state_property] = instance.plain(vertex.state)
+            if vertex.level is not None:
+                row["level"] = vertex.level
+            if vertex.first_hits is not None:
+                row["first_hits"] = vertex.first_hits
+            if "DeadEnd" in roles:
+                row["dead_from"] = [side for side in SIDES if key in dead[side]]
+            yield Node(("Vertex", *roles), row)
+        for frontier in run.trace.frontiers:
+            kind = "frontier" if frontier.kind in ("start", "search") else frontier.kind
+            own = {"name": f"{frontier.side} {kind}, level {frontier.level}"}
+            yield self._node(
+                ("Frontier",), self._phase_keys[frontier.step], describe(frontier) | own
+            )
+        for number, graph in enumerate(run.trace.graphs, 1):
+            named = describe(graph) | {"name": f"bipartite graph {number}", "number": number}
+            yield self._node(("Bipartite",), self._phase_keys[graph.step], named)
+        for number, (vertices, blockers) in self._paths.items():
+            about = {
+                "kind": "lehman-ron" if number else "solution",
+                "name": f"Lehman-Ron path {number}" if number else "solution",
+                "number": number,
+                "length": len(vertices) - 1,
+                "blocked": bool(blockers),
+            }
+            yield self._node(("Path",), self._first_path_key + number, about)
+
+    def links(self) -> Iterator[Link]:
+        run, trace, phase_keys = self.run, self.run.trace, self._phase_keys
+        yield Link("SOURCE", HEAD, run.keys[run.instance.source], {})
+        yield Link("TARGET", HEAD, run.keys[run.instance.target], {})
+        if len(trace.bridge) == 1:
+            yield Link("MEETS_AT", HEAD, trace.bridge[0], {})
+        for side in SIDES:
+            tree, sided = trace.tree(side), {"side": side}
+            yield from (Link("PARENT", *pair, sided) for pair in tree.parents.items())
+            yield from (Link("HIT", start, end, sided) for end, start in tree.hits.items())
+        yield from (Link("HAS", HEAD, key, {}) for key in phase_keys.values())
+        yield from (Link("NEXT", *pair, {}) for pair in pairwise(phase_keys.values()))
+        for frontier in trace.frontiers:
+            key = phase_keys[frontier.step]
+            yield from (Link("CONTAINS", key, member, {}) for member in frontier.members)
+        for graph in trace.graphs:
+            key, step = phase_keys[graph.step], {"step": graph.step}
+            yield Link("LOWER", key, phase_keys[graph.lower], {})
+            yield Link("UPPER", key, phase_keys[graph.upper], {})
+            yield from (Link("EDGE", *edge, step) for edge in graph.edges or graph.matching)
+            yield from (Link("MATCHED", *edge, step) for edge in graph.matching)
+            yield from (Link("COVER", key, member, {}) for member in graph.cover or [])
+        for number, (vertices, blockers) in self._paths.items():
+            yield from self._path_links(number, vertices, blockers)
+
+    def _path_links(self, number: int, vertices: list[int], blockers: list[int]) -> Iterator[Link]:
+        run, key = self.run, self._first_path_key + number
+        yield Link("HAS", HEAD, key, {})
+        if number and vertices == run.trace.bridge:
+            yield Link("CROSSES_BY", HEAD, key, {})
+        for position, vertex in enumerate(vertices):
+            yield Link("VISITS", key, vertex, {"position": position})
+        for low, high in pairwise(vertices):
+            move = run.instance.show_move(run.vertices[low].state, run.vertices[high].state)
+            yield Link("STEP", low, high, {"path": number, "move": move})
+        yield from (Link("BLOCKED_BY", key, blocker, {}) for blocker in blockers)
+
+    def _node(self, labels: tuple[str, ...], key: int, properties: Properties) -> Node:
+        present = {name: value for name, value in properties.items() if value is not None}
+        return Node(labels, present | {"run": self.run.id, "key": key})

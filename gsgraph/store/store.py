@@ -1,0 +1,178 @@
+"""The store object: everything that the library and the command do with Neo4j."""
+
+import sys
+from collections.abc import Callable, Mapping
+from itertools import islice
+from typing import Any, Self
+from urllib.parse import quote, urlencode, urlsplit
+
+from gsgraph.errors import DamagedRun, InputError
+from gsgraph.problems.instance import Item, as_text
+from gsgraph.runs.recording import record
+from gsgraph.runs.run import Run, Summary
+from gsgraph.runs.solution import Solution
+from gsgraph.runs.verification import FAULTS_SHOWN, Check, Verification, verify
+from gsgraph.server.local import LocalServer
+from gsgraph.settings import Database
+from gsgraph.store import reading, schema, writing
+from gsgraph.store.connection import Connection
+from gsgraph.store.cypher import named_query
+from gsgraph.store.rows import Link, Node
+from gsgraph.text import quoted
+
+
+class Store:
+    """Runs in one Neo4j database. Use it in a `with` statement, or call `close`.
+
+    Without `uri` it uses the server that `NEO4J_URI` names, or else the local one, which it
+    fetches and starts if need be and leaves running. Wherever a method takes `run`, that is an
+    id, the start of one, a run's name, or `last`.
+    """
+
+    def __init__(
+        self,
+        uri: str | None = None,
+        username: str = "neo4j",
+        password: str | None = None,
+        database: str | None = None,
+        *,
+        progress: Callable[[str], None] = lambda _: None,
+    ) -> None:
+        found = Database(uri, username, password, database) if uri else Database.from_environment()
+        self.is_local = found is None
+        self.started_server = False
+        if found is None:
+            server = LocalServer(progress=progress)
+            self.started_server = server.up()
+            found = server.database()
+        self.database = found
+        self._progress = progress
+        self._connection = Connection(found)
+        try:
+            schema.prepare(self._connection)
+            writing.clean_up(self._connection)
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def save(self, run: Run | Solution) -> str:
+        """Store a run or a fresh solution, and return the run's id."""
+        run = record(run) if isinstance(run, Solution) else run
+        self.add(run)
+        return run.id
+
+    def add(self, run: Run) -> bool:
+        """Store a run unless it is stored already. True if it was new."""
+        return writing.save(self._connection, run, self._progress)
+
+    def runs(
+        self,
+        *,
+        answer: str | None = None,
+        engine: str | None = None,
+        problem: str | None = None,
+        name: str | None = None,
+        limit: int | None = None,
+    ) -> list[dict[str, Any]]:
+        """The stored runs, newest first. `name` matches any part of a name, in any case."""
+        filters = {"answer": answer, "engine": engine, "problem": problem, "name": name}
+        most = sys.maxsize if limit is None else min(limit, sys.maxsize)
+        return [dict(row) for row in self._connection.read("list_runs", limit=most, **filters)]
+
+    def resolve(self, run: str) -> str:
+        """The id of the one run that `run` means."""
+        if run == "last":
+            for newest in self.runs(limit=1):
+                return str(newest["id"])
+            raise InputError("no run is stored yet; `gsgraph solve` stores one")
+        found = self._connection.read("find_runs", text=as_text(run, "a run's id or name"))
+        ids = [str(row["id"]) for row in found if row["rank"] == found[0]["rank"]]
+        if not ids:
+            raise InputError(f"there is no run or run file {quoted(run)}; see `gsgraph runs list`")
+        if len(ids) > 1:
+            some = ", ".join(ids[:5]) + ", …" * (len(ids) > 5)
+            raise InputError(f"{quoted(run)} could be {len(ids)} runs; newest first: {some}")
+        return ids[0]
+
+    def summary(self, run: str) -> Summary:
+        """A run's figures, path and phases. Its instance comes without the forbidden states."""
+        run_id = self.resolve(run)
+        for row in self._connection.read("read_summary", run=run_id):
+            return reading.to_summary(run_id, row)
+        raise DamagedRun(f"the run {run_id} has lost its key, or has just been deleted")
+
+    def load(self, run: str) -> Run:
+        """A whole run, rebuilt from its nodes and relationships."""
+        run_id = self.resolve(run)
+        return reading.to_run(run_id, *self._graph(run_id))
+
+    def path(self, run: str, to: list[Item] | None = None) -> list[list[Item]] | None:
+        """The path that Neo4j rebuilds from the stored parent maps, or None if there is none.
+
+        With `to`, the path from the source to that explored state, or, if only the search from
+        the target reached it, from it to the target.
+        """
+        run_id = self.resolve(run)
+        if to is None:
+            rows = self._connection.read("rebuild_path", run=run_id)
+        else:
+            rows = self._connection.read("path_to", run=run_id, state=to)
+        return rows[0]["states"] if rows else None
+
+    def verify(self, run: str, time_limit: float | None = None) -> Verification:
+        """As `gsgraph.verify`, and also check that the graph is just what was written."""
+        run_id = self.resolve(run)
+        nodes, links = self._graph(run_id)
+        try:
+            loaded = reading.to_run(run_id, nodes, links)
+        except DamagedRun as error:
+            return Verification([Check("stored graph", [str(error)])])
+        checks = verify(loaded, time_limit).checks
+        if Verification(checks).valid:
+            faults = islice(reading.differences(loaded, nodes, links), FAULTS_SHOWN)
+            checks.append(Check("stored graph", list(faults)))
+        return Verification(checks)
+
+    def delete(self, run: str) -> None:
+        writing.delete(self._connection, self.resolve(run))
+
+    def query(self, name: str, run: str = "last", **parameters: Any) -> list[dict[str, Any]]:
+        """The rows of a named query."""
+        query = named_query(name)
+        return self.cypher(query.text, query.arguments(parameters | {"run": self.resolve(run)}))
+
+    def cypher(self, text: str, parameters: Mapping[str, Any] = {}) -> list[dict[str, Any]]:
+        """The rows of a read-only query. Nodes and paths are the driver's own objects."""
+        return [dict(row) for row in self.table(text, parameters)[1]]
+
+    def table(self, text: str, parameters: Mapping[str, Any]) -> tuple[list[str], list[Any]]:
+        """As `cypher`, but the column names and the rows apart."""
+        return self._connection.query(as_text(text, "the query"), dict(parameters))
+
+    def browser_link(self, cypher: str) -> str:
+        """A link that opens Neo4j Browser with everything but the password filled in."""
+        database = self.database
+        host = urlsplit(database.address).hostname or "localhost"
+        base = (
+            database.browser_url or f"http://{f'[{host}]' if ':' in host else host}:7474/browser/"
+        )
+        values = {"dbms": database.login_address, "db": database.name, "cmd": "edit", "arg": cypher}
+        return f"{base}?{urlencode({k: v for k, v in values.items() if v}, quote_via=quote)}"
+
+    def batch_origins(self) -> dict[str, str]:
+        """For each file that `batch` has answered, by its digest, the id of the run."""
+        return {row["origin"]: row["id"] for row in self._connection.read("batch_origins")}
+
+    def _graph(self, run_id: str) -> tuple[list[Node], list[Link]]:
+        nodes = self._connection.read("read_nodes", run=run_id)
+        links = self._connection.read("read_relationships", run=run_id)
+        return [Node(*row) for row in nodes], [Link(*row) for row in links]
