@@ -1,0 +1,147 @@
+"""`gsgraph batch`."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from json import dumps
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gsgraph.cli import options, output
+from gsgraph.cli.session import connected
+from gsgraph.errors import DatabaseError, InputError, LimitReached
+from gsgraph.formats.files import read_bytes
+from gsgraph.text import plural, printable
+
+if TYPE_CHECKING:
+    from gsgraph.runs.run import Run
+    from gsgraph.store.store import Store
+
+
+def batch(
+    files: Annotated[list[str], typer.Argument(help="Instance files, or folders of them.")],
+    jobs: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Processes.", show_default="all cores")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask scheduler's workers.")
+    ] = None,
+    engine: options.EngineName = "auto",
+    decide: options.Decide = False,
+    no_store: options.NoStore = False,
+    time_limit: options.TimeLimit = None,
+    max_states: options.MaxStates = None,
+    max_trace: options.MaxTrace = None,
+    json: options.Json = False,
+) -> None:
+    """Solve and store many instances. Files that are stored already are skipped."""
+    from gsgraph import batch as work
+
+    paths = work.instance_files(files)
+    tally: Counter[str] = Counter()
+    with ExitStack() as stack:
+        workers = stack.enter_context(
+            work.dask_workers(scheduler) if scheduler else work.local_workers(jobs)
+        )
+        sink = _Sink(stack, wanted=not no_store)
+
+        def job(file: str) -> work.Job | work.Result:
+            try:
+                content = read_bytes(file)
+            except InputError as error:
+                return work.failure(file, str(error))
+            limits = time_limit, max_states, max_trace
+            todo = work.Job(file, content, engine, decide, *limits, recorded=not no_store)
+            known = sink.known(todo.origin)
+            return work.Result({"file": file} | known) if known else todo
+
+        show = stack.enter_context(_bar(len(paths)))
+        for line, run in work.results(map(job, paths), workers):
+            if run:
+                sink.store_or_keep(run)
+            tally["skipped" if line.get("skipped") else line.get("answer", "failed")] += 1
+            show(dumps(line) if json else printable(_sentence(line)))
+            if json and "error" in line:
+                output.note(_sentence(line))
+
+    parts = ", ".join(f"{number:,} {kind}" for kind, number in sorted(tally.items()))
+    output.note(f"{plural(len(paths), 'file')}: {parts}.")
+    if sink.trouble:
+        sink.trouble.__notes__ = ["Runs are kept, and will be stored when that database answers."]
+        raise sink.trouble
+    if tally["failed"] or tally["unknown"]:
+        raise typer.Exit(InputError.exit_code if tally["failed"] else LimitReached.exit_code)
+
+
+def _sentence(line: dict[str, Any]) -> str:
+    if "error" in line:
+        return f"{line['file']}: error: {line['error']}"
+    stored = "stored already as" if line.get("skipped") else "run"
+    run = f" ({stored} {line['run']})" if line["run"] else ""
+    warnings = "".join(f"; warning: {warning}" for warning in line.get("warnings", []))
+    return f"{line['file']}: {line['answer']}, {line['reason']}{run}{warnings}"
+
+
+class _Sink:
+    """Stores runs while the database answers, and keeps them once it does not."""
+
+    def __init__(self, stack: ExitStack, *, wanted: bool) -> None:
+        self.trouble: DatabaseError | None = None
+        self._store: Store | None = None
+        self._origins: dict[str, str] = {}
+        if wanted:
+            with self._surviving():
+                self._store = stack.enter_context(connected())
+                self._origins = self._store.batch_origins()
+            output.progress.stop()
+
+    @contextmanager
+    def _surviving(self) -> Iterator[None]:
+        try:
+            yield
+        except DatabaseError as error:
+            self.trouble = error
+
+    def known(self, origin: str) -> dict[str, Any] | None:
+        if self._store and origin in self._origins and not self.trouble:
+            with self._surviving():
+                summary = self._store.summary(self._origins[origin])
+                return summary.solution.to_dict() | {"run": summary.info.id, "skipped": True}
+        return None
+
+    def store_or_keep(self, run: "Run") -> None:
+        from gsgraph.store.outbox import Outbox
+
+        with self._surviving(), Outbox().holding(run):
+            if self.trouble or not self._store:
+                raise DatabaseError(str(self.trouble))
+            self._store.add(run)
+            output.progress.stop()
+
+
+@contextmanager
+def _bar(total: int) -> Iterator[Callable[[str], None]]:
+    """Yields a function that prints one file's line and moves the progress bar on."""
+    from rich.progress import MofNCompleteColumn, Progress
+
+    bar = Progress(
+        *Progress.get_default_columns(),
+        MofNCompleteColumn(),
+        console=output.console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        disable=not sys.stderr.isatty(),
+    )
+    task = bar.add_task("Solving", total=total)
+
+    def show(line: str) -> None:
+        if sys.stdout.isatty() and not bar.disable:
+            bar.console.print(line, soft_wrap=True)  # above the bar
+        else:
+            print(line, flush=True)
+        bar.advance(task)
+
+    with bar:
+        yield show

@@ -1,0 +1,171 @@
+"""`gsgraph query`, `browse`, `report` and `verify`."""
+
+import sys
+from contextlib import suppress
+from dataclasses import asdict
+from json import loads
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+from typer import Argument, Option
+
+from gsgraph.cli import options, output
+from gsgraph.cli.session import connected, run_file, stored, whole_run
+from gsgraph.errors import InputError, located
+from gsgraph.formats.files import check_destination, replacing
+from gsgraph.text import quoted
+
+if TYPE_CHECKING:
+    from gsgraph.store.store import Store
+
+Parameters = Annotated[
+    list[str] | None, Option("--param", metavar="NAME=VALUE", help="A parameter; repeatable.")
+]
+
+
+def query(
+    name: Annotated[str | None, Argument(help="A named query; --list shows them.")] = None,
+    run: Annotated[
+        str | None, Option("--run", metavar="RUN", help="Sets $run.", show_default="last")
+    ] = None,
+    cypher: Annotated[str | None, Option(metavar="TEXT", help="Your own read-only query.")] = None,
+    param: Parameters = None,
+    list_them: Annotated[bool, Option("--list", help="List the named queries.")] = False,
+    show: Annotated[
+        bool, Option("--show", help="Print the query with its values, to paste into Browser.")
+    ] = False,
+    form: Annotated[
+        Literal["table", "csv", "json"], Option("--format", help="How rows are printed.")
+    ] = "table",
+    csv: Annotated[bool, Option("--csv", help="Short for --format csv.")] = False,
+    json: options.Json = False,
+) -> None:
+    """Run a named query, or read-only Cypher of your own."""
+    from gsgraph.cli.rows import print_rows
+    from gsgraph.store.cypher import named_queries, named_query
+
+    if (name is not None) + (cypher is not None) + list_them != 1:
+        raise InputError("give one of: a query's name, --cypher TEXT, or --list")
+    form = "json" if json else "csv" if csv else form
+    given = _pairs(param)
+    run = given.pop("run", run) if name is not None else run
+    if list_them:
+        rows = [
+            [q.name, [p.name + f"={p.default}" * bool(p.default) for p in q.parameters], q.purpose]
+            for q in named_queries().values()
+        ]
+        print_rows(["name", "parameters", "purpose"], rows, form)
+    elif name is not None:
+        named = named_query(name)
+        with stored(run or "last") as (store, run_id):
+            values = _arguments(store, run_id, given)
+            if show:
+                text = named.filled_in(values)
+                output.progress.stop()
+                print(text)
+            else:
+                print_rows(*store.table(named.text, named.arguments(values)), form)
+    else:
+        assert cypher is not None
+        values = {key: _value(text) for key, text in given.items()}
+        if run is not None or ("$run" in cypher and "run" not in values):
+            with stored(run or "last") as (store, run_id):
+                print_rows(*store.table(cypher, values | {"run": run_id}), form)
+        else:
+            with connected() as store:
+                print_rows(*store.table(cypher, values), form)
+
+
+def _pairs(texts: list[str] | None) -> dict[str, str]:
+    for text in texts or []:
+        if "=" not in text:
+            raise InputError(f"--param {quoted(text)}: write it as NAME=VALUE")
+    return dict(text.split("=", 1) for text in texts or [])
+
+
+def _value(text: str) -> Any:
+    """JSON where it is that, else the text itself."""
+    with suppress(ValueError, RecursionError):
+        return loads(text)
+    return text
+
+
+def _arguments(store: "Store", run_id: str, given: dict[str, str]) -> dict[str, Any]:
+    """The values for a named query. A `state` may be typed in any form that its run takes."""
+    from gsgraph.formats.states import parse_state
+
+    values = {key: _value(text) for key, text in given.items()}
+    if "state" in given:
+        instance = store.summary(run_id).solution.instance
+        with located(f"--param state={quoted(given['state'])}"):
+            values["state"] = instance.plain(parse_state(given["state"], instance))
+    return values | {"run": run_id}
+
+
+def browse(
+    run: options.RunName,
+    view: Annotated[str, Option(metavar="NAME", help="The named query to fill in.")] = "region",
+    param: Parameters = None,
+    no_open: Annotated[bool, Option("--no-open", help="Only print the link.")] = False,
+    json: options.Json = False,
+) -> None:
+    """Open Neo4j Browser on a run, and print the link."""
+    from gsgraph.server import STYLE
+    from gsgraph.store.cypher import named_query
+
+    named, given = named_query(view), _pairs(param)
+    with stored(run) as (store, run_id):
+        url = store.browser_link(named.filled_in(_arguments(store, run_id, given)))
+    output.result({"url": url, "run": run_id}, url, json=json)
+    secret = "that `gsgraph db password` prints" if store.is_local else "in NEO4J_PASSWORD"
+    output.note(f"Log in as {store.database.username} with the password {secret}, then press Run.")
+    if not store.is_local:
+        output.note(f"For gsgraph's colours, run :style there and drop this file on it: {STYLE}")
+    if not (no_open or json) and sys.stdout.isatty():
+        import webbrowser
+
+        webbrowser.open(url)
+
+
+def report(
+    run: options.RunName,
+    file: Annotated[str, Option("--output", "-o", metavar="FILE.html", help="The page to write.")],
+    json: options.Json = False,
+) -> None:
+    """Write one self-contained page with pictures of a run."""
+    from gsgraph.report.page import render
+
+    check_destination(file, [run])
+    found = whole_run(run)
+    with replacing(file) as page:
+        page.write(render(found).encode())
+    output.result({"run": found.id, "file": file}, f"Wrote {file}.", json=json)
+
+
+def verify(
+    run: options.RunName,
+    time_limit: Annotated[
+        float | None, Option(min=0, metavar="SECONDS", help="Bounds a second engine's work.")
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Check a run without the engine that made it. Exit status 1 means that it is wrong."""
+    from gsgraph.runs import verification
+
+    if found := run_file(run):
+        output.progress.working("Verifying")
+        result = verification.verify(found, time_limit)
+    else:
+        with connected() as store:
+            output.progress.working("Verifying")
+            result = store.verify(run, time_limit)
+    if json:
+        output.emit({"valid": result.valid} | asdict(result))
+    else:
+        for check in result.checks:
+            head, style = ("FAILED", "bold red") if check.faults else ("ok    ", "green")
+            output.say(check.name + f" ({check.note})" * bool(check.note), head=head, style=style)
+            for fault in check.faults:
+                output.say(f"       {fault}")
+        output.say(head="The run is valid." if result.valid else "The run is NOT valid.")
+    raise typer.Exit(0 if result.valid else 1)

@@ -1,0 +1,72 @@
+"""The rows of a query as a table, CSV or JSON."""
+
+import csv
+import math
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from neo4j.graph import Node, Path, Relationship
+
+from gsgraph.cli import output
+from gsgraph.text import plural, printable
+
+
+def print_rows(columns: list[str], rows: Sequence[Sequence[Any]], form: str) -> None:
+    if form == "json":
+        objects = [dict(zip(columns, map(_plain, row), strict=True)) for row in rows]
+        output.emit({"columns": columns, "rows": objects})
+    elif form == "csv":
+        output.progress.stop()
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerows([_defused(_cell(value)) for value in row] for row in [columns, *rows])
+    else:
+        output.table(columns, [list(map(_cell, row)) for row in rows])
+        output.note(plural(len(rows), "row"))
+
+
+def _cell(value: Any) -> Any:
+    return value if value is None or type(value) in (int, float) else _text(value)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Node):
+        return str(value.get("name", f"(:{':'.join(sorted(value.labels))})"))
+    if isinstance(value, Relationship):
+        return f"[:{value.type}{' ' + _text(dict(value)) if len(value) else ''}]"
+    if isinstance(value, Path):
+        return " → ".join(map(_text, value.nodes))
+    if isinstance(value, list):
+        of_nodes = all(isinstance(item, Node) for item in value)
+        return "  ".join(map(_text, value)) if of_nodes else f"[{', '.join(map(_text, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key}: {_text(item)}' for key, item in value.items())}}}"
+    if isinstance(value, bool) or value is None:
+        return {True: "true", False: "false", None: "null"}[value]
+    return str(value)
+
+
+def _defused(cell: Any) -> Any:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    if not isinstance(cell, str):
+        return cell
+    text = printable(cell)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Node):
+        return {"labels": sorted(value.labels), "properties": _plain(dict(value))}
+    if isinstance(value, Relationship):
+        return {"type": value.type, "properties": _plain(dict(value))}
+    if isinstance(value, Path):
+        parts = {"nodes": list(value.nodes), "relationships": list(value.relationships)}
+        return _plain(parts)
+    if isinstance(value, list):
+        return list(map(_plain, value))
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    fits = isinstance(value, str | int | None) or (
+        isinstance(value, float) and math.isfinite(value)
+    )
+    return value if fits else str(value)

@@ -1,0 +1,168 @@
+"""`gsgraph runs`: list, show, move and delete stored runs."""
+
+import sys
+from typing import Annotated, Any, Literal
+
+import typer
+from typer import Argument, Option
+
+from gsgraph.cli import display, options, output
+from gsgraph.cli.session import connected, run_file, stored, whole_run
+from gsgraph.errors import InputError, located
+from gsgraph.formats.files import check_destination
+from gsgraph.text import plural, quoted, shorten
+
+app = typer.Typer(help="List, show, move and delete stored runs.", no_args_is_help=True)
+
+PHASES_SHOWN = 40
+
+
+@app.command("list")
+def list_runs(
+    answer: Annotated[Literal["yes", "no", "unknown"] | None, Option(help="Only these.")] = None,
+    engine: Annotated[
+        Literal["paper", "frontier", "count", "search"] | None, Option(help="Only these.")
+    ] = None,
+    problem: Annotated[Literal["hypercube", "sorting"] | None, Option(help="Only these.")] = None,
+    name: Annotated[str | None, Option(help="Only those with this in their name.")] = None,
+    limit: Annotated[int | None, Option(min=1, metavar="N", help="Only the newest N.")] = None,
+    json: options.Json = False,
+) -> None:
+    """List the stored runs, newest first."""
+    with connected() as store:
+        runs = store.runs(answer=answer, engine=engine, problem=problem, name=name, limit=limit)
+    if json:
+        output.emit({"runs": runs})
+    elif runs:
+        keys = ["id", "name", "answer", "engine", "distance"]
+        rows = [[*map(run.get, keys), run["created"][:16].replace("T", " ")] for run in runs]
+        output.table([*keys, "created (UTC)"], rows)
+    else:
+        output.say("No stored run matches; `gsgraph solve` stores one.")
+
+
+@app.command()
+def show(run: options.RunName, full: options.Full = False, json: options.Json = False) -> None:
+    """Show a run's answer, its path, and its phases in order."""
+    if found := run_file(run):
+        summary = found.summary()
+    else:
+        with connected() as store:
+            summary = store.summary(run)
+    if json:
+        output.emit(summary.to_dict())
+        return
+    info, blocked = summary.info, summary.lehman_ron_blocked
+    output.say(f"{info.name}, {info.created[:19].replace('T', ' ')} UTC", head=f"Run {info.id}:")
+    display.solution(summary.solution, full=full)
+    if count := summary.solution.outcome.count:
+        output.say(f"Valid paths: {count if full else shorten(count, display.STATE_WIDTH)}")
+    if info.omitted:
+        output.say(f"Recorded in part: {'; '.join(info.omitted)}.")
+    if summary.phases:
+        rows = [(p["step"], p["round"], *_phase(p)) for p in summary.phases]
+        output.say()
+        output.table(["step", "round", "phase", "result"], rows if full else rows[:PHASES_SHOWN])
+        if len(rows) > PHASES_SHOWN and not full:
+            output.say(f"… and {len(rows) - PHASES_SHOWN:,} more; --full shows them.")
+    if blocked:
+        output.say(f"{plural(len(blocked), 'Lehman-Ron path')}, {sum(blocked):,} blocked.")
+
+
+def _phase(phase: dict[str, Any]) -> tuple[str, str]:
+    if phase["kind"] != "bipartite":
+        size = plural(phase["size"], "vertex", "vertices")
+        return f"{phase['kind']}, {phase['side']} side", f"{size} on level {phase['level']}"
+    cover = f", cover of {phase['cover']:,}" if "cover" in phase else ""
+    return (
+        f"match step {phase['lower']} to {phase['upper']}",
+        f"matching of {phase['matching']:,} (wanted {phase['wanted']:,}){cover}",
+    )
+
+
+@app.command()
+def path(
+    run: options.RunName,
+    to: Annotated[
+        str | None, Option(metavar="STATE", help="Show how this explored state was reached.")
+    ] = None,
+    full: options.Full = False,
+    json: options.Json = False,
+) -> None:
+    """Rebuild the path in Neo4j from the stored parent maps."""
+    from gsgraph.formats.states import parse_state
+
+    with stored(run) as (store, run_id):
+        solution = store.summary(run_id).solution
+        instance, goal = solution.instance, None
+        if to is not None:
+            with located(f"--to {quoted(to)}"):
+                goal = instance.plain(parse_state(to, instance))
+        states = store.path(run_id, goal)
+    if states is None and to is not None:
+        raise InputError(f"--to {quoted(to)}: that state is in neither parent map of the run")
+    if json:
+        output.emit({"run": run_id, "path": states})
+    elif states is None:
+        why = "only decided" if solution.answer == "yes" else f"answered {solution.answer}"
+        output.say(f"The run holds no path: it {why}.")
+    else:
+        if instance.encode(states[0]) != instance.source:
+            output.say("Only the search from the target reached it; this is its way there.")
+        display.path(instance, list(map(instance.encode, states)), full=full)
+
+
+@app.command()
+def export(
+    run: options.RunName,
+    file: Annotated[str, Option("--output", "-o", metavar="FILE", help="The file to write.")],
+    kind: Annotated[
+        Literal["run", "graphml"] | None,
+        Option("--format", help="A run file, unless FILE ends in .graphml."),
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Write a run as a run file or as GraphML."""
+    from gsgraph.formats.run_file import write_run
+    from gsgraph.store.export import write_graphml
+
+    check_destination(file, [run])
+    found = whole_run(run)
+    graphml = kind == "graphml" or (kind is None and file.lower().endswith(".graphml"))
+    (write_graphml if graphml else write_run)(found, file)
+    output.result({"run": found.id, "file": file}, f"Wrote run {found.id} to {file}.", json=json)
+
+
+@app.command("import")
+def import_run(
+    file: Annotated[str, Argument(help="A run file; - is standard input.")],
+    json: options.Json = False,
+) -> None:
+    """Store the run in a run file. Importing it again changes nothing."""
+    from gsgraph.formats.run_file import read_run
+
+    run = read_run(file)
+    with connected() as store:
+        new = store.add(run)
+    text = f"Stored as run {run.id}." if new else f"Run {run.id} is stored already."
+    output.result({"run": run.id, "new": new}, text, json=json)
+
+
+@app.command()
+def delete(
+    run: options.RunName,
+    yes: Annotated[bool, Option("--yes", "-y", help="Do not ask first.")] = False,
+    json: options.Json = False,
+) -> None:
+    """Remove a run from the database. A run file is never touched."""
+    if not yes and not sys.stdin.isatty():
+        raise InputError("deleting cannot be undone; confirm it with --yes")
+    found = run_file(run)
+    with connected() as store:
+        run_id = store.resolve(found.id if found else run)
+        output.progress.stop()
+        if not yes and not typer.confirm(f"Delete run {run_id}?", err=True):
+            return
+        output.progress.working("Deleting the run")
+        store.delete(run_id)
+    output.result({"deleted": run_id}, f"Deleted run {run_id}.", json=json)

@@ -1,0 +1,66 @@
+"""The report: one HTML page with no script, no link and nothing to fetch."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from gsgraph.report import pictures
+from gsgraph.runs.run import Run
+from gsgraph.text import plural, printable, shorten
+
+STEPS_SHOWN = 40
+FRONTIERS_SHOWN = 80
+GRAPHS_SHOWN = 40
+PATHS_SHOWN = 16
+HITS_SHOWN = 20
+
+
+def render(run: Run) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"commas": "{:,}".format, "printable": printable, "shorten": shorten}
+    painter, trace = pictures.Painter(run), run.trace
+    largest = math.log1p(max((frontier.size for frontier in trace.frontiers), default=1) or 1)
+    # The chosen path first, then the blocked ones: they are why there are so many.
+    crossing = sorted(
+        enumerate(trace.lehman_ron, 1),
+        key=lambda entry: (entry[1].vertices != trace.bridge, not entry[1].blockers),
+    )
+    hits = [
+        (vertex.first_hits, key) for key, vertex in enumerate(run.vertices) if vertex.first_hits
+    ]
+    return environment.get_template("page.html").render(
+        run=run,
+        facts=run.summary().solution.facts(),
+        painter=painter,
+        width=pictures.WIDTH,
+        plural=plural,
+        steps=_steps(run, painter),
+        frontiers=[(f, math.log1p(f.size) / largest) for f in trace.frontiers[:FRONTIERS_SHOWN]],
+        frontier_at={frontier.step: frontier for frontier in trace.frontiers},
+        graphs=trace.graphs[:GRAPHS_SHOWN],
+        crossing=crossing[:PATHS_SHOWN],
+        hits=sorted(hits, key=lambda hit: (len(hit[0]), hit[0]), reverse=True)[:HITS_SHOWN],
+    )
+
+
+def _steps(run: Run, painter: pictures.Painter) -> list[tuple[Any, str, str]]:
+    path = run.path or []
+    states = [run.vertices[key].state for key in path]
+
+    def row(step: int) -> tuple[Any, str, str]:
+        move = run.instance.show_move(states[step - 1], states[step]) if step else ""
+        return step, printable(move), painter.name(path[step], 90)
+
+    if len(path) <= STEPS_SHOWN + 1:
+        return list(map(row, range(len(path))))
+    half = STEPS_SHOWN // 4
+    gap = ("…", f"{len(path) - 2 * half:,} more steps", "gsgraph runs show --full lists them")
+    return [*map(row, range(half)), gap, *map(row, range(len(path) - half, len(path)))]
