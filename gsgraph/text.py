@@ -32,7 +32,10 @@ def shorten(text: str, width: int) -> str:
     """`text` with its middle left out if it is longer than `width`."""
     if len(text) <= width:
         return text
-    return f"{text[: width * 2 // 3]}…{text[-(width // 3 - 1) :]}"
+    # Half of a number would read as another number, so cut beside a separator that is near.
+    head = re.sub(r"(?<=[ ,])[^ ,]{1,12}$", "", text[: width * 2 // 3])
+    tail = re.sub(r"^[^ ,]{1,12}(?=[ ,])", "", text[-(width // 3 - 1) :])
+    return f"{head}…{tail}"
 
 
 def quoted(value: object) -> str:

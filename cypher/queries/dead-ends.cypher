@@ -1,6 +1,7 @@
 // States with no way on: given up by a search, or with every next step forbidden.
 // @param run: the id of a run
 MATCH (state:Vertex {run: $run})
+USING INDEX state:Vertex(run)
 WHERE state:DeadEnd
 OPTIONAL MATCH (state)-[link:PARENT]->(parent)
 RETURN state, state.level AS level, link.side AS side, parent

@@ -33,6 +33,7 @@ REPLICATE_NAME = re.compile(
 
 _NUMBER_LIKE = re.compile(r"[-+−]?[.,]?\d[\d.,' ’\xa0\u202f]*([eE][-+−]?\d+)?%?")
 _SUMMARY_ROW = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
+_UNIT = re.compile(r"\(.*\)|\[.*\]")
 _TITLE_ROWS = 50
 
 
@@ -65,6 +66,8 @@ def split_columns(table: Table) -> tuple[list[Column], list[int]]:
     else:
         names, body = table.rows[start][1], table.rows[start + 1 :]
     body = [row for row in body if row[1] != names and not _is_comment(row[1])]
+    if body and all(_UNIT.fullmatch(cell) or cell.casefold() in MISSING for cell in body[0][1]):
+        del body[0]  # units; were it a genotype with no value, it would be missing either way
     while body and _is_footer(body[-1][1]):
         body.pop()
     if not body:

@@ -43,11 +43,12 @@ def named_fitness(columns: list[Column], names: Sequence[str]) -> list[Column]:
 
 
 def only_measurement(columns: list[Column], mutations: list[str]) -> Column:
-    """The one numeric column that is neither a row number nor the number of mutations."""
+    """The one numeric column that is no row number, number of mutations, flag or genotype."""
     rows = len(mutations)
     derived = [mutations, *([str(i) for i in range(s, s + rows)] for s in (0, 1))]
     numeric = [column for column in columns if column.is_numeric()]
-    measured = [column for column in numeric if column.cells not in derived] or numeric
+    measured = [c for c in numeric if c.cells not in derived and "".join(c.cells).strip("01")]
+    measured = measured or numeric
     if len(measured) != 1:
         raise _which(measured)
     return measured[0]
@@ -76,6 +77,8 @@ def read_values(
                 values[row].append(Decimal(text))
             elif text.casefold() not in MISSING:
                 column.refuse(row, f"is not a number with a decimal {mark}; mark gaps with NA")
+    if not any(values):
+        raise InputError(f"column {quoted(columns[0].name)} holds no fitness value at all")
     return values
 
 

@@ -54,5 +54,7 @@ def from_dict(content: Mapping[str, Any]) -> Instance[Any]:
         raise InputError(f"problem must be 'hypercube' or 'sorting', not {quoted(problem)}{hint}")
     check_keys(content, _KEYS[problem], required=_KEYS[problem][:2])
     arguments = {key: value for key, value in content.items() if key != "problem"}
+    if arguments.get("name") == "":
+        del arguments["name"]
     kind = Hypercube if problem == "hypercube" else Sorting
     return kind.from_lists(**arguments)

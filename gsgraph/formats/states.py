@@ -1,5 +1,6 @@
 """Typed states of any instance: one at a time, or a file with one on each line."""
 
+import csv
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -15,7 +16,11 @@ from gsgraph.problems.instance import Instance
 from gsgraph.problems.sorting import Sorting
 from gsgraph.text import did_you_mean, quoted
 
-_COMMENT = re.compile(r"""^\s*["']?#.*|\s#.*""")
+# A spreadsheet's error value is a fault in a state, not a comment that would hide the line.
+_COMMENT = re.compile(r"""(?:^\s*["']?|\s)#(?!N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!).*""")
+_STATE_COLUMN = re.compile(
+    r"(?i)(forbidden|lethal)?[ _]?(state|set|genotype|sequence|permutation|(gene[ _])?order)s?"
+)
 _HEADER_LINES = 5
 
 
@@ -45,19 +50,56 @@ def read_states(
         check_size(instance.n, text.count("\n"))
         bare = (_COMMENT.sub("", line) if "#" in line else line for line in text.split("\n"))
         lines = [(at, line) for at, line in enumerate(bare, 1) if line.strip().strip(',;" \t')]
-        bits = isinstance(instance, Hypercube) and any(
-            is_bit_string(line, instance) for _, line in lines
-        )
-        states: list[Any] = []
-        for position, (at, line) in enumerate(lines):
-            if not states and position < _HEADER_LINES and _is_header(line, instance, bits):
-                warn(f"{label(location)}: line {at}, {quoted(line)}, is taken as a header")
-                continue
+        bits = _has_bits(lines, instance)
+        header = ""
+        for _ in range(_HEADER_LINES):
+            if lines and _is_header(lines[0][1], instance, bits):
+                at, header = lines.pop(0)
+                warn(f"{label(location)}: line {at}, {quoted(header)}, is taken as a header")
+        if not lines:
+            warn(f"{label(location)} lists no states, so it forbids nothing")
+        if columns := _state_columns(header, [line for _, line in lines], instance):
+            warn(f"{label(location)}: only some of its columns hold states; the rest are not read")
+            lines = [(at, cells) for (at, _), cells in zip(lines, columns, strict=True)]
+            bits = _has_bits(lines, instance)
+        states = []
+        for at, line in lines:
             try:
                 states.append(parse_state(line, instance, notation, among_bits=bits))
             except InputError as error:
                 raise InputError(f"line {at}, {quoted(line.strip())}: {error}") from None
         return states
+
+
+def _has_bits(lines: list[tuple[int, str]], instance: Instance[Any]) -> bool:
+    cube = instance if isinstance(instance, Hypercube) else None
+    return cube is not None and any(is_bit_string(line, cube) for _, line in lines)
+
+
+def _state_columns(header: str, lines: list[str], instance: Instance[Any]) -> list[str] | None:
+    """Each line's state, if the file is a table in which other columns stand beside it."""
+    delimiter = next((mark for mark in "\t;," if mark in header), None)
+    if delimiter is None or not lines:
+        return None
+    try:
+        heads, *rows = (next(csv.reader([line], delimiter=delimiter)) for line in [header, *lines])
+    except csv.Error:
+        return None
+    if any(len(row) != len(heads) for row in rows):
+        return None
+    names = _names(instance)
+
+    def is_remark(column: int) -> bool:
+        cells = {row[column].strip() for row in rows} - {""}
+        return bool(cells) and all(_is_header(cell, instance, False) for cell in cells)
+
+    kept = [i for i, head in enumerate(heads) if _STATE_COLUMN.fullmatch(head.strip())]
+    if len(kept) != 1 or heads[kept[0]] in names:
+        # Names that are all misspelt look like remarks, so beside names nothing is left out.
+        kept = [i for i in range(len(heads)) if names or not is_remark(i)]
+    if not any(row[i].strip() for row in rows for i in range(len(heads)) if i not in kept):
+        return None
+    return [",".join(row[i] for i in kept) for row in rows]
 
 
 def _is_header(line: str, instance: Instance[Any], above_bits: bool) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container
+from decimal import Decimal
 
 from gsgraph.errors import InputError
 from gsgraph.text import quoted
@@ -10,7 +11,7 @@ _CLOSING = {"[": "]", "<": ">", "⟨": "⟩", "〈": "〉", "{": "}", "(": ")"}
 _QUOTES = "\"'“”‘’"
 _NUMPY = re.compile(r"(?:np\.|numpy\.)?array\((\[.*\])(?:,\s*dtype=\w+)?\)", re.DOTALL)
 _NUMPY_SCALAR = re.compile(r"np\.u?int\d+\((\d+)\)")
-_NUMBER = re.compile(r"([0-9]{1,18})(?:\.0*)?")
+_NUMBER = re.compile(r"[0-9]{1,18}(\.[0-9]{0,20})?([eE]\+0?[0-9])?")
 
 
 def trimmed(text: str) -> str:
@@ -52,5 +53,6 @@ def number(word: str) -> int | None:
     """The whole number that `word` spells, if it has no sign."""
     if word.isascii() and word.isdigit() and len(word) < 19:
         return int(word)
-    found = _NUMBER.fullmatch(word)
-    return int(found[1]) if found else None
+    if _NUMBER.fullmatch(word) and (value := Decimal(word)) == int(value):
+        return int(value)  # as numpy.savetxt and spreadsheets write whole numbers
+    return None

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
+from numbers import Real
 from typing import Any, Self
 
 from gsgraph.bits import flags
@@ -37,9 +38,9 @@ class Hypercube(Instance[int]):
     ) -> Self:
         """Check and build an instance. States list element numbers, from 1, or labels."""
         with located("n"):
-            size = as_item(n)
-            if isinstance(size, str) or size < 0:
-                raise InputError(f"{quoted(n)} is not a number of elements")
+            size = as_item(n) if isinstance(n, Real) else None
+            if not isinstance(size, int) or size < 0:
+                raise InputError(f"expected a whole number of elements, not {quoted(n)}")
         states = as_list(forbidden, "forbidden")
         check_size(size, len(states))
         whole = cls(

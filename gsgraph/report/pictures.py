@@ -123,9 +123,10 @@ class Painter:
         dots: dict[int, Dot] = {}
         captions = []
         for number, (caption, keys) in enumerate(_untangled(rows, edges)):
-            y, room = 24 + number * row_height, min((WIDTH - MARGIN) / len(keys), 220)
             names = {key: self.name(key) for key in keys}
-            labelled = max(map(len, names.values())) * _CHARACTER + 18 <= room
+            needed = max(map(len, names.values())) * _CHARACTER + 18
+            y, room = 24 + number * row_height, min((WIDTH - MARGIN) / len(keys), max(needed, 220))
+            labelled = needed <= room
             left = MARGIN + (WIDTH - MARGIN - room * len(keys)) / 2
             captions.append((float(y), caption))
             for position, (key, name) in enumerate(names.items()):

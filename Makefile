@@ -1,0 +1,42 @@
+# Every target sets up what it needs, given Python 3.11 or newer.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo install test lint docs bench
+
+demo: .venv/installed
+	$(BIN)/gsgraph solve examples/lehman-ron.json
+	@echo
+	@$(BIN)/gsgraph browse last
+	@echo "Password: $${NEO4J_URI:+the one in NEO4J_PASSWORD}$$([ -n "$$NEO4J_URI" ] || $(BIN)/gsgraph db password)"
+	@echo "To use the command yourself: . $(BIN)/activate"
+
+install: .venv/installed
+
+test: .venv/installed-dev
+	@$(BIN)/python tests/chromium.py || $(BIN)/playwright install chromium \
+		|| echo "No Chromium: install it, or the tests that need it are skipped."
+	$(BIN)/pytest
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+docs: .venv/installed
+	$(BIN)/python scripts/command_reference.py
+
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks $(ONLY)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gsgraph needs Python 3.11 or newer: make PYTHON=...")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	@touch $@ .venv/installed

@@ -1,0 +1,62 @@
+"""The wheel, the docs and the layering."""
+
+import ast
+import os
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from scripts import command_reference
+
+LAYERS = ["problems", "engines", "runs", "formats", "server", "store", "report", "cli"]
+
+
+def test_the_wheel_solves_stores_and_reports_outside_the_checkout(store, tmp_path):
+    build = [sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path]
+    subprocess.run(build, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    shipped = {path.name for path in (tmp_path / "site").rglob("*")}
+    assert shipped >= {path.name for path in Path("cypher").rglob("*.cypher")}
+    assert shipped >= {"jars.lock", "neo4j.conf", "gsgraph.grass", "py.typed"}
+
+    def python(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, env=environment)
+
+    assert b"site" in python("-c", "import gsgraph; print(gsgraph.__file__.split('/')[-3])")
+    python("-m", "gsgraph", "solve", "--permutation", "2 1", "--name", "wheel")
+    python("-m", "gsgraph", "report", "wheel", "-o", "run.html")
+    assert store.path("wheel") == [[2, 1], [1, 2]]
+
+
+def test_the_command_reference_is_fresh():
+    assert command_reference.PAGE.read_text() == command_reference.render(), "run `make docs`"
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [Path("README.md"), *Path("docs").glob("*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page} links to {target}"
+
+
+def test_the_cypher_in_the_docs_runs(store):
+    from runs import example
+
+    for name in ("lehman-ron", "compression"):
+        store.save(example(name))
+    queries = re.findall(r"```cypher\n(.*?)```", Path("docs/graph.md").read_text(), re.DOTALL)
+    assert queries
+    for query in queries:
+        assert any(store.cypher(query, {"run": run["id"]}) for run in store.runs()), query
+
+
+def test_imports_point_one_way():
+    for rank, layer in enumerate(LAYERS):
+        for path in Path("gsgraph", layer).glob("*.py"):
+            nodes = ast.walk(ast.parse(path.read_text()))
+            modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+            used = {module.split(".")[1] for module in modules if module.startswith("gsgraph.")}
+            assert not used & set(LAYERS[rank + 1 :]), path
