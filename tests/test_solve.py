@@ -1,11 +1,19 @@
 """Edge cases, limits and the choice of engine."""
 
+import math
+from collections import Counter
 from random import Random
 
 import pytest
+from brute import SPACES, Brute, gated_cube, random_case
 
 import gsgraph
+from benchmarks import families
 from gsgraph import Hypercube, Sorting
+from gsgraph.engines.budget import Budget
+from gsgraph.engines.pincer import pincer_search
+from gsgraph.engines.trace import Trace
+from gsgraph.problems.reduction import reduce
 
 ENGINES = ["auto", "paper", "frontier", "count", "search"]
 
@@ -81,7 +89,45 @@ def test_auto_chooses_from_the_instance():
     assert gsgraph.solve(cones(16)).engine == "frontier"
     assert gsgraph.solve(Sorting.from_lists([2, 1, 4, 3])).engine == "frontier"
     assert gsgraph.solve(Hypercube.from_lists(40, [[1]])).engine == "search"
-    assert gsgraph.solve(cones(40)).engine == "count"
+    assert gsgraph.solve(gsgraph.load(families.instance("cones2", 30))).engine == "count"
+
+
+@pytest.mark.parametrize("kind", SPACES)
+def test_the_pincer_search_is_exact(kind):
+    rng, answers = Random(1), Counter()
+    for _ in range(300):
+        case = random_case(kind, rng)
+        if kind == "hypercube" and rng.random() < 0.5:
+            case = gated_cube(rng, 8)
+        instance, brute, trace = gsgraph.load(case), Brute(case), Trace()
+        problem = reduce(instance)
+        if not problem.refusal:
+            answer = pincer_search(problem, trace, Budget(), math.inf).answer
+            assert answer == ("yes" if brute.count() else "no")
+            path = [instance.plain(problem.restore(s)) for s in trace.reconstruct_path() or []]
+            assert answer == "no" or brute.is_valid(path)
+            answers[answer] += 1
+    assert min(answers["yes"], answers["no"]) > 30
+
+
+@pytest.mark.parametrize(
+    ("family", "size", "extra", "answer"),
+    [
+        ("cones", 60, 300, "no"),
+        ("cones2", 30, 300, "no"),
+        ("needle", 40, 60, "yes"),
+        ("corridor", 40, 0, "yes"),
+        ("chains", 40, 600, "yes"),
+        ("cycle_trap", 20, 40, "no"),
+        ("cycle_door", 20, 40, "yes"),
+    ],
+)
+def test_engines_agree_where_brute_force_cannot_go(family, size, extra, answer):
+    instance = gsgraph.load(families.instance(family, size, extra))
+    for engine in ["auto", "count"] + ["frontier"] * isinstance(instance, Hypercube):
+        solution = gsgraph.solve(instance, engine)
+        assert solution.answer == answer
+        assert gsgraph.verify(gsgraph.record(solution, max_trace=500)).valid
 
 
 @pytest.mark.parametrize(

@@ -65,21 +65,14 @@ def first_hit_formula(problem: Problem[S], budget: Budget) -> Arrivals[S]:
 
     space, by_level = problem.space, problem.forbidden_by_level
     assert isinstance(space, CountableSpace)
-    room = min(2 * len(problem.forbidden) + space.distance, budget.max_states - budget.states)
-    before = budget.states
-    swept = list(_sweep(problem, budget, room))
-    alive = [[state for state in states if state not in problem.forbidden] for states in swept]
-    crossed = list(accumulate(map(len, by_level)))
-    cut = min(range(len(swept)), key=lambda level: len(alive[level]) - crossed[level])
-    budget.states = before + sum(map(len, swept[1 : cut + 1]))
-    del swept[cut + 1 :]
-
+    swept, alive = narrow_start(problem, list(map(len, by_level)), budget)
+    cut = len(swept) - 1
     later = [(f, level) for level in range(cut + 1, len(by_level)) for f in by_level[level]]
-    charges = Charges(space, [(state, cut) for state in alive[cut]] + later, budget)
-    for position, state in enumerate(alive[cut]):
+    charges = Charges(space, [(state, cut) for state in alive] + later, budget)
+    for position, state in enumerate(alive):
         charges.put(position, swept[cut][state])
     known = {}
-    for position, (state, level) in enumerate(later, len(alive[cut])):
+    for position, (state, level) in enumerate(later, len(alive)):
         known[state] = charges.total(state, level)
         charges.put(position, -known[state])
 
@@ -89,6 +82,23 @@ def first_hit_formula(problem: Problem[S], budget: Budget) -> Arrivals[S]:
         return known[state] if state in known else charges.total(state, level)
 
     return arrivals
+
+
+def narrow_start(
+    problem: Problem[S], forbidden_per_level: list[int], budget: Budget
+) -> tuple[list[dict[S, int]], list[S]]:
+    """Sweep a little way, and cut where the survivors are fewest against the forbidden passed.
+
+    Returns the arrivals on each level up to the cut, and the allowed states on the last.
+    """
+    before = budget.states
+    room = min(1.25 * len(problem.forbidden) + problem.space.distance, budget.max_states - before)
+    swept = list(_sweep(problem, budget, room))
+    alive = [[state for state in states if state not in problem.forbidden] for states in swept]
+    passed = list(accumulate(forbidden_per_level))
+    cut = min(range(len(swept)), key=lambda level: len(alive[level]) - passed[level])
+    budget.states = before + sum(map(len, swept[1 : cut + 1]))
+    return swept[: cut + 1], alive[cut]
 
 
 def _sweep(problem: Problem[S], budget: Budget, room: float) -> Iterator[dict[S, int]]:

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from itertools import accumulate, pairwise
 
-from gsgraph.engines.arrivals import Arrivals, is_dense, tabulate
+from gsgraph.engines.arrivals import Arrivals, is_dense, narrow_start, tabulate
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.trace import Trace, Verdict
 from gsgraph.problems.instance import S
@@ -54,6 +54,8 @@ def solve_by_counting(
     space = problem.space
     if is_dense(problem) or len(problem.forbidden) <= FEW_FORBIDDEN:
         heavy, arrivals = problem, tabulate(problem, budget)
+    elif reason := _ends_exclude_each_other(problem, budget):
+        return Verdict("no", reason, 0)
     else:
         heavy, arrivals = _decisive_part(problem, budget)
     count = arrivals(space.target, space.distance)
@@ -69,6 +71,20 @@ def solve_by_counting(
     if light:
         return Verdict("yes", "counting shows more paths than the forbidden states can block")
     return Verdict("yes", f"counting finds {plural(count, 'valid path')}", count)
+
+
+def _ends_exclude_each_other(problem: Problem[S], budget: Budget) -> str | None:
+    """Sweep the narrow levels at both ends. If no survivors are comparable, the count is 0."""
+    space, sizes = problem.space, list(map(len, problem.forbidden_by_level))
+    assert isinstance(space, CountableSpace)
+    rising, lower = narrow_start(problem, sizes, budget)
+    falling, upper = narrow_start(Problem(space.mirrored(), problem.forbidden), sizes[::-1], budget)
+    budget.states = 0
+    low, high = len(rising) - 1, space.distance - len(falling) + 1
+    below, everything = space.order(lower), (1 << len(lower)) - 1
+    if low > high or any(below(state, everything) for state in upper):
+        return None
+    return f"no state on level {low} that the source reaches leads to an open one on level {high}"
 
 
 def _decisive_part(problem: Problem[S], budget: Budget) -> tuple[Problem[S], Arrivals[S]]:

@@ -1,10 +1,12 @@
 """The engines by name, what each can take, and the choice that `auto` makes."""
 
+from contextlib import suppress
 from typing import Any, Literal, get_args
 
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.counting import solve_by_counting
 from gsgraph.engines.frontier import FrontierSearch
+from gsgraph.engines.pincer import pincer_search
 from gsgraph.engines.search import search
 from gsgraph.engines.trace import Trace, Verdict
 from gsgraph.errors import InputError, LimitReached
@@ -24,35 +26,41 @@ def run_engine(
 ) -> tuple[Engine, Verdict, Trace[Any]]:
     """The engine that answered, its verdict and its trace. A limit gives `unknown`."""
     _check_fit(engine, problem)
-    plan = _plan(problem) if engine == "auto" else [engine]
+    chosen = _last_resort(problem) if engine == "auto" else engine
     if problem.refusal:
-        return plan[0], Verdict("no", problem.refusal), Trace()
+        return chosen, Verdict("no", problem.refusal), Trace()
     if not problem.space.distance:
         verdict = Verdict("yes", "the source is the target")
-        return plan[0], verdict, Trace(bridge=[problem.space.source])
-    if len(plan) == 2:
-        # Enough to run into every forbidden state and to back out of small dead ends.
-        patience = 2 * len(problem.forbidden) + 20 * problem.space.distance
-        trace: Trace[Any] = Trace()
-        try:
-            if quick := search(problem, trace, budget, patience):
-                return plan[0], quick, trace
-        except LimitReached:
-            pass  # counting may need fewer states; if time is up, it says so at once
-        budget.states = 0
-    trace = Trace()
+        return chosen, verdict, Trace(bridge=[problem.space.source])
+    if engine == "auto" and chosen != "frontier" and (quick := _short_searches(problem, budget)):
+        return "search", *quick
+    trace: Trace[Any] = Trace()
+    budget.states = 0
     try:
-        return plan[-1], _run(plan[-1], problem, trace, budget, decide), trace
+        return chosen, _run(chosen, problem, trace, budget, decide), trace
     except LimitReached as limit:
-        return plan[-1], Verdict("unknown", str(limit)), trace
+        return chosen, Verdict("unknown", str(limit)), trace
 
 
-def _plan(problem: Problem[Any]) -> list[Engine]:
-    """One engine, or a short search and then another. It depends on the instance alone."""
+def _last_resort(problem: Problem[Any]) -> Engine:
+    """The engine that `auto` ends with. The choice depends on the instance alone."""
     small = problem.space.distance <= SMALL_DISTANCE and len(problem.forbidden) <= SMALL_FORBIDDEN
     if small and isinstance(problem.space, Cube):
-        return ["frontier"]
-    return ["search", "count"] if isinstance(problem.space, CountableSpace) else ["search"]
+        return "frontier"
+    return "count" if isinstance(problem.space, CountableSpace) else "search"
+
+
+def _short_searches(problem: Problem[Any], budget: Budget) -> tuple[Verdict, Trace[Any]] | None:
+    """Two searches whose work is bounded by a small multiple of the size of the input."""
+    d, forbidden = problem.space.distance, len(problem.forbidden)
+    for attempt, patience in (search, 10 * d + 2000), (pincer_search, 50 * d + 5 * forbidden):
+        trace: Trace[Any] = Trace()
+        budget.states = 0
+        # What follows may need fewer states; if it is time that ran out, it says so at once.
+        with suppress(LimitReached):
+            if verdict := attempt(problem, trace, budget, patience):
+                return verdict, trace
+    return None
 
 
 def _run(

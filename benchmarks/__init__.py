@@ -1,0 +1,1 @@
+"""`make bench`: gsgraph beside what a user would try instead."""

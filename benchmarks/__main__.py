@@ -1,0 +1,207 @@
+"""Print the tables of docs/performance.md. `make bench ONLY="solve count"` runs some sections."""
+
+import compileall
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+import psutil
+
+import gsgraph
+from benchmarks import storing
+from benchmarks.contest import SECONDS, Measurement, measure, whole_peak, whole_process
+from gsgraph.server.local import LocalServer
+
+Table = Iterator[list[str]]
+FOLDER = tempfile.TemporaryDirectory(prefix="gsgraph-bench-")
+HARD = ["cones 600 8000", "needle 400 6000", "cones2 130 2000"]
+EASY = ["scatter 1000 100000", "chains 200 10000", "corridor 200", "dense 16 60"]
+SMALL = ["cones 14 20", "scatter 12 20"]
+PEERS = ["sat", "dfs", "bidirectional-bfs", "networkx", "neo4j"]
+SOLVE = ["-m", "gsgraph", "solve", "--no-store"]
+_answers: dict[tuple[str, bool], str] = {}
+
+
+@cache
+def file_of(name: str) -> Path:
+    path = Path(FOLDER.name, name.replace(" ", "-") + ".json")
+    with path.open("w") as file:
+        command = [sys.executable, "-m", "benchmarks.families", *name.split()]
+        subprocess.run(command, stdout=file, check=True)
+    return path
+
+
+@cache
+def result(contender: str, name: str) -> Measurement | None:
+    """A measurement whose answer agrees with that of every other contender."""
+    patient = contender in ("neo4j", "networkx-count", "count", "decide-paper")
+    if contender == "neo4j":
+        own_neo4j()
+    found = measure(contender, file_of(name), 300 if patient else SECONDS)
+    if contender == "neo4j":
+        storing.forget_cube()
+    if found and found.answer != _answers.setdefault((name, "count" in contender), found.answer):
+        sys.exit(f"{contender} disagrees on {name}: {found.answer[:40]}")
+    return found
+
+
+def seconds(value: float) -> str:
+    return f"{value * 1000:.3g} ms" if value < 0.9995 else f"{value:.3g} s"
+
+
+def megabytes(size: int) -> str:
+    return f"{size / 1e6:,.0f} MB"
+
+
+def cell(found: Measurement | None) -> str:
+    return f"{seconds(found.seconds)}, {megabytes(found.peak)}" if found else "stopped"
+
+
+def versus(ours: float, theirs: float) -> str:
+    ratio = max(ours, theirs) / min(ours, theirs)
+    return f"{ratio:.{1 if ratio < 20 else 0}f}× {'faster' if ours <= theirs else 'slower'}"
+
+
+def peers_of(name: str) -> dict[str, Measurement | None]:
+    """The explicit graph is tried only where it fits in memory."""
+    return {peer: result(peer, name) for peer in PEERS[: 5 if int(name.split()[1]) <= 16 else 3]}
+
+
+def best_peer(name: str) -> tuple[float, str]:
+    return min((found.seconds, peer) for peer, found in peers_of(name).items() if found)
+
+
+def solve() -> Table:
+    yield ["Instance", "gsgraph", "Against the best peer", *PEERS, "engine `paper`"]
+    for name in HARD + EASY + SMALL:
+        ours, peers = result("solve", name), peers_of(name)
+        against = f"{versus(ours.seconds, best_peer(name)[0])} than {best_peer(name)[1]}"
+        others = [cell(peers[peer]) if peer in peers else "too large" for peer in PEERS]
+        yield [f"`{name}`", cell(ours), against, *others, cell(result("solve-paper", name))]
+
+
+def processes() -> Table:
+    yield ["Whole process", "gsgraph", "Compared with", "Its figure", "Ratio"]
+    for name in HARD:
+        peer, file = best_peer(name)[1], file_of(name)
+        ours, theirs = whole_process([*SOLVE, file], ["-m", "benchmarks.peers", peer, file])
+        yield [f"`{name}`", seconds(ours), peer, seconds(theirs), versus(ours, theirs)]
+    imports = "import typer, rich.console"
+    ours, theirs = whole_process([*SOLVE, "examples/figure.json"], ["-c", imports], repeats=15)
+    yield [
+        "the paper's figure",
+        seconds(ours),
+        f"`{imports}`",
+        seconds(theirs),
+        versus(ours, theirs),
+    ]
+    file, parse = file_of(EASY[0]), "import json, sys; json.load(open(sys.argv[1]))"
+    ours, theirs = whole_peak([*SOLVE, file]), whole_peak(["-c", parse, file])
+    ratio = f"{ours / theirs:.2f}× the memory"
+    yield [f"`{EASY[0]}`", megabytes(ours), "`json.load`", megabytes(theirs), ratio]
+
+
+def count() -> Table:
+    yield ["Work", "gsgraph", "Compared with", "Its figure", "Ratio"]
+    for work, name, peer, title in [
+        ("decide-frontier", "scatter 64 1000", "decide-paper", "engine `paper`"),
+        ("count", "dense 20 50", "networkx-count", "a sweep over networkx"),
+    ]:
+        ours, theirs = result(work, name), result(peer, name)
+        ratio = versus(ours.seconds, theirs.seconds)
+        yield [f"{work} `{name}`", cell(ours), title, cell(theirs), ratio]
+    for work, name in [
+        ("count", "needle 256 5000"),
+        ("count", "chains 200 10000"),
+        ("solve", "cycle_door 100 2000"),
+        ("count", "cycle_door 100 2000"),
+    ]:
+        ours = result(work, name)
+        ratio = f"{ours.seconds / ours.parse_seconds:.1f}× the time"
+        yield [
+            f"{work} `{name}`",
+            cell(ours),
+            "parsing the file",
+            seconds(ours.parse_seconds),
+            ratio,
+        ]
+
+
+def growth() -> Table:
+    yield ["Work", "d = 100, 1,000 strewn", "10 times d", "10 times as many strewn"]
+    for work, family in [("solve", "needle"), ("count", "scatter"), ("count", "chains")]:
+        base, *grown = (
+            result(work, f"{family} {s}") for s in ("100 1000", "1000 1000", "100 10000")
+        )
+        cells = [f"{cell(found)} ({found.seconds / base.seconds:.0f}× the time)" for found in grown]
+        yield [f"{work} `{family}`", cell(base), *cells]
+
+
+def store() -> Table:
+    own_neo4j()
+    yield ["Work", "Nodes, relationships", "gsgraph", "Compared with", "Ratio"]
+    with gsgraph.Store() as database:
+
+        def saving(vertices: int) -> float:
+            run = storing.run_of(vertices)
+            return storing.timed(lambda: database.save(run))
+
+        def row(work: str, run: gsgraph.Run, ours: float, other: str, theirs: float) -> list[str]:
+            ratio = f"{ours / theirs:.2f}× the time"
+            return [work, storing.size(run), seconds(ours), f"{other}: {seconds(theirs)}", ratio]
+
+        turns = [(storing.bare(storing.run_of(100_000)), saving(100_000)) for _ in range(3)]
+        bare, base = map(min, zip(*turns, strict=True))
+        run = storing.run_of(100_000)
+        yield row("store 100,000 vertices", run, base, "bare batches", bare)
+        small = gsgraph.solve(gsgraph.load("examples/lehman-ron.json"))
+        for _ in range(1000):
+            database.save(small)
+        crowded = min(saving(100_000) for _ in range(3))
+        yield row("the same, beside 1,000 runs", run, crowded, "the first row", base)
+        run = storing.run_of(1_000_000)
+        large = storing.timed(lambda: database.save(run))
+        yield row("store 1,000,000 vertices", run, large, "the first row", base)
+        deleting = storing.timed(lambda: database.delete(run.id))
+        yield row("delete that run, in the 1 GB heap", run, deleting, "storing it", large)
+
+
+@cache
+def own_neo4j() -> None:
+    server = LocalServer(Path(FOLDER.name))
+    server.up()
+    database = server.database()
+    os.environ.update(NEO4J_URI=database.uri, NEO4J_PASSWORD=database.password)
+    storing.prepare()
+
+
+def main(wanted: list[str]) -> None:
+    sections = {table.__name__: table for table in (solve, processes, count, growth, store)}
+    if not set(wanted) <= set(sections):
+        sys.exit(f"The sections are: {' '.join(sections)}")
+    for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+        del os.environ[name]
+    compileall.compile_dir(Path(gsgraph.__file__).parent, quiet=1)  # as pip does on installing
+    machine = f"{os.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB"
+    print(
+        f"{platform.system()} {platform.machine()}, {machine}, Python {platform.python_version()}"
+    )
+    try:
+        for name in wanted or sections:
+            print(f"\n{name}\n")
+            for number, row in enumerate(sections[name]()):
+                print(
+                    f"| {' | '.join(row)} |" + f"\n{'|---' * len(row)}|" * (not number), flush=True
+                )
+    finally:
+        LocalServer(Path(FOLDER.name)).down()
+        FOLDER.cleanup()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
