@@ -67,7 +67,7 @@ def test_neo4j_browser_draws_a_view_in_the_shipped_colours(
     run = gsgraph.record(gsgraph.solve(gsgraph.Hypercube.from_lists(6, near + top)))
     with gsgraph.Store() as store:
         store.save(run)
-    opened = cli("browse", run.id)
+    opened = cli("browse", run.id, "--no-open")
     assert "gsgraph db password" in opened.err
     with chromium.open_page(opened.out.strip()) as (page, outside):
         drawn = chromium.run_in_neo4j_browser(page, cli("db", "password").out.strip())

@@ -1,6 +1,7 @@
 """Recording, run files, and `verify` on them. None of it needs a database."""
 
 import json
+from collections import Counter
 from random import Random
 
 import networkx as nx
@@ -10,6 +11,7 @@ from runs import HOSTILE, example
 
 import gsgraph
 from gsgraph.formats.run_file import from_document, to_bytes
+from gsgraph.report.page import render
 from gsgraph.runs import verification
 from gsgraph.runs.reference import Rules
 
@@ -116,6 +118,31 @@ def test_a_tampered_file_is_exit_1(cli, tmp_path, change):
 )
 def test_a_malformed_file_is_exit_2(cli, tmp_path, change, message):
     assert message in cli("runs", "show", edited(tmp_path, change), status=2).err
+
+
+def test_no_damage_to_a_file_causes_a_crash():
+    rng, outcomes = Random(3), Counter()
+    files = [to_bytes(example(name)) for name in ("lehman-ron", "compression", "three-cycle")]
+    for _ in range(600):
+        inner = document = json.loads(rng.choice(files))
+        while (
+            isinstance(inner, dict | list) and inner and (inner is document or rng.random() < 0.9)
+        ):
+            outer, key = (
+                inner,
+                rng.choice(list(inner if isinstance(inner, dict) else range(len(inner)))),
+            )
+            inner = outer[key]
+        outer[key] = rng.choice([None, -1, 0, 1, 3, 7, 2**70, "", "no", [], [1], {}])
+        try:
+            run = from_document(document)
+        except gsgraph.InputError:
+            outcomes["refused"] += 1
+        else:
+            outcomes[gsgraph.verify(run).valid] += 1
+            assert run.id in render(run)
+            assert len(gsgraph.to_networkx(run)) > len(run.vertices)
+    assert min(outcomes[True], outcomes[False], outcomes["refused"]) > 10
 
 
 def test_a_version_1_file_opens():

@@ -1,5 +1,6 @@
 """`gsgraph query`, `browse`, `report` and `verify`."""
 
+import os
 import sys
 from contextlib import suppress
 from dataclasses import asdict
@@ -121,7 +122,9 @@ def browse(
     output.note(f"Log in as {store.database.username} with the password {secret}, then press Run.")
     if not store.is_local:
         output.note(f"For gsgraph's colours, run :style there and drop this file on it: {STYLE}")
-    if not (no_open or json) and sys.stdout.isatty():
+    # With no screen, a text browser would take over the terminal and show nothing useful.
+    screen = any(map(os.environ.get, ["DISPLAY", "WAYLAND_DISPLAY", "BROWSER"]))
+    if not (no_open or json) and (screen or sys.platform != "linux"):
         import webbrowser
 
         webbrowser.open(url)

@@ -34,7 +34,7 @@ class Charges(Generic[S]):
         self._terms = np.zeros(len(states), object)
         self._term_levels = np.full(len(states), -1, np.intp)
         self._paths_of_length = np.zeros(space.distance + 1, object)
-        self._lengths_known = 0
+        self._length_unseen = np.ones(space.distance + 1, np.bool_)
         self._last = -1, 0, 0
 
     def put(self, position: int, charge: int) -> None:
@@ -67,15 +67,15 @@ class Charges(Generic[S]):
 
     def _graded_sum(self, below: int, level: int) -> int:
         assert self._space.graded
-        while self._lengths_known <= level:
-            self._paths_of_length[self._lengths_known] = self._space.graded(self._lengths_known)
-            self._lengths_known += 1
-            self._budget.spend()
         packed = np.frombuffer(below.to_bytes((below.bit_length() + 7) // 8, "little"), np.uint8)
         chosen = np.unpackbits(packed, bitorder="little").view(np.bool_).nonzero()[0]
         stale = chosen[self._term_levels[chosen] != level]
         if len(stale):
             lengths = level - self._levels[stale]
+            for length in set(lengths[self._length_unseen[lengths]].tolist()):
+                self._paths_of_length[length] = self._space.graded(length)
+                self._length_unseen[length] = False
+                self._budget.spend()
             self._terms[stale] = self._charges[stale] * self._paths_of_length[lengths]
             self._term_levels[stale] = level
         return int(sum(self._terms[chosen].tolist()))

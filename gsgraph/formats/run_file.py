@@ -5,7 +5,7 @@ import json
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from functools import cache
 from typing import Any
@@ -18,7 +18,7 @@ from gsgraph.formats.files import Location, label, read_text, replacing
 from gsgraph.formats.instance_file import from_dict
 from gsgraph.formats.json_text import check_keys, parse_object
 from gsgraph.problems.instance import as_text
-from gsgraph.runs.run import ID_PATTERN, Run, RunInfo, Vertex
+from gsgraph.runs.run import ID_PATTERN, Run, RunInfo, Vertex, describe
 from gsgraph.runs.solution import Outcome
 from gsgraph.text import quoted
 
@@ -135,7 +135,14 @@ def _check_whole(run: Run) -> None:
         raise InputError("a bipartite graph refers to a frontier that it does not hold")
     if run.path == [] or not all(path.vertices for path in trace.lehman_ron):
         raise InputError("a path has no vertices")
-    counts = [run.outcome.count, *(vertex.first_hits for vertex in run.vertices)]
+    outcome, phases = run.outcome, [*map(describe, trace.frontiers), *map(describe, trace.graphs)]
+    levels = {vertex.level for vertex in run.vertices}
+    for figure in [*levels, *asdict(outcome).values(), *(v for p in phases for v in p.values())]:
+        if isinstance(figure, int | float) and not 0 <= figure < 1 << 63:
+            raise InputError(f"{quoted(figure)} is out of range for a size, a level or a step")
+    if len({phase["step"] for phase in phases}) < len(phases):
+        raise InputError("two phases have the same step")
+    counts = [outcome.count, *(vertex.first_hits for vertex in run.vertices)]
     for count in counts:
         if count is not None and not re.fullmatch("[0-9]+", count):
             raise InputError(f"{quoted(count)} is not a count")

@@ -1,6 +1,7 @@
 """The report: one HTML page with no script, no link and nothing to fetch."""
 
 import math
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,8 @@ PATHS_SHOWN = 16
 HITS_SHOWN = 20
 
 
-def render(run: Run) -> str:
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -26,6 +28,10 @@ def render(run: Run) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"commas": "{:,}".format, "printable": printable, "shorten": shorten}
+    return environment.get_template("page.html")
+
+
+def render(run: Run) -> str:
     painter, trace = pictures.Painter(run), run.trace
     largest = math.log1p(max((frontier.size for frontier in trace.frontiers), default=1) or 1)
     # The chosen path first, then the blocked ones: they are why there are so many.
@@ -36,7 +42,7 @@ def render(run: Run) -> str:
     hits = [
         (vertex.first_hits, key) for key, vertex in enumerate(run.vertices) if vertex.first_hits
     ]
-    return environment.get_template("page.html").render(
+    return _template().render(
         run=run,
         facts=run.summary().solution.facts(),
         painter=painter,

@@ -83,10 +83,14 @@ class Solution:
         took = (
             f"{outcome.seconds:.2f} s" if outcome.seconds > 1 else f"{outcome.seconds * 1e3:.1f} ms"
         )
-        explored = plural(outcome.explored, "state")
+        work = (
+            "took"
+            if outcome.engine == "count"
+            else f"explored {plural(outcome.explored, 'state')} in"
+        )
         return [
             f"{self.instance.title}, distance {outcome.distance:,}, {forbidden}.",
-            f"Engine {outcome.engine} explored {explored} in {took}.",
+            f"Engine {outcome.engine} {work} {took}.",
         ]
 
     def to_dict(self) -> dict[str, Any]:

@@ -70,8 +70,10 @@ class Outbox:
                         if path.exists():
                             sent.append(store.save(read_run(path)))
                             path.unlink()
-                    except InputError as error:
-                        warn(f"a kept run cannot be stored and stays where it is: {error}")
+                    except (InputError, DatabaseError) as error:  # it must not hold up the rest
+                        warn(
+                            f"kept run {path.stem} cannot be stored and stays where it is: {error}"
+                        )
                     for draft in self.folder.glob(f".{path.name}.*.part"):
                         draft.unlink()  # its writer was killed before it gave an answer
                 _tidy(path)

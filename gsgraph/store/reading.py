@@ -116,8 +116,10 @@ def _document(nodes: list[Node], links: list[Link]) -> Properties:
 
     def tree(side: str) -> Properties:
         hits = {end: start for start, end in pairs["HIT", side]}
-        dead = [v["key"] for v in labelled["DeadEnd"] if side in v["dead_from"]]
-        return {"parents": dict(sorted(pairs["PARENT", side])), "hits": hits, "dead_ends": dead}
+        parents, root = dict(sorted(pairs["PARENT", side])), keys(side.capitalize())
+        # A dead end is in one tree only: were it in both, it would lie on a path.
+        dead = [key for key in keys("DeadEnd") if key in parents or key in root]
+        return {"parents": parents, "hits": hits, "dead_ends": dead}
 
     [head] = labelled["Run"]
     for expected, key in enumerate(keys("Vertex")):

@@ -52,7 +52,6 @@ class Rows:
         """All nodes but the head."""
         run, instance = self.run, self.run.instance
         state_property, run_id = STATE_PROPERTY[instance.problem], run.id
-        dead = {side: set(run.trace.tree(side).dead_ends) for side in SIDES}
         for key, (vertex, roles) in enumerate(zip(run.vertices, run.roles(), strict=True)):
             name = shorten(instance.show(vertex.state), NAME_WIDTH)
             row: Properties = {"run": run_id, "key": key, "name": name}
@@ -61,8 +60,6 @@ class Rows:
                 row["level"] = vertex.level
             if vertex.first_hits is not None:
                 row["first_hits"] = vertex.first_hits
-            if "DeadEnd" in roles:
-                row["dead_from"] = [side for side in SIDES if key in dead[side]]
             yield Node(("Vertex", *roles), row)
         for frontier in run.trace.frontiers:
             kind = "frontier" if frontier.kind in ("start", "search") else frontier.kind
