@@ -63,6 +63,9 @@ LAYOUTS = {
     "number of mutations first": table(
         "k,a,b,c,W", lambda g, w: f"{g.count('1')},{','.join(g)},{w}"
     ),
+    "numbers as exponents": table(
+        "k,a,b,c,W", lambda g, w: ",".join(f"{int(x):.1E}" for x in [g.count("1"), *g]) + f",{w}"
+    ),
     "a flag apart": table("a,b,c,W,ok", lambda g, w: f"{','.join(g)},{w},{g[0]}"),
     "index column": table(",genotype,fitness", lambda g, w: f"{int(g, 2)},{g},{w}"),
     "replicates": table("g,Rep 1,rep 2", lambda g, w: f"{g},m,{w}"),
@@ -117,6 +120,18 @@ def test_letters_need_a_source(read):
     assert (instance["labels"], instance["forbidden"]) == (["A2V", "K3R", "T4G"], FORBIDDEN)
 
 
+@pytest.mark.parametrize("comma", ["", ","])
+def test_letter_case_can_be_the_allele(read, comma):
+    def row(bits, w):
+        return (
+            comma.join(pair[int(b)] for pair, b in zip(["aA", "bB", "cC"], bits, strict=True))
+            + f",{w}"
+        )
+
+    content = table("x,y,z,W" if comma else "genotype,W", row)
+    assert read(content, source="abc").instance.to_dict()["forbidden"] == FORBIDDEN
+
+
 def test_a_step_can_revert_a_mutation(read):
     instance = read(LOCI, source="010", target="101").instance
     moves = [move["label"] for move in gsgraph.solve(instance).moves]
@@ -165,6 +180,7 @@ def test_a_sparse_table_of_many_loci(read):
         (table("genotype,x,y", lambda g, w: f"{g},{w},{w}"), "choose with --fitness"),
         ('genotype,fitness\n00,"1,234"\n01,"2,345"\n11,4\n', "--decimal"),
         ("genotype,fitness\n0,1\n1,1\n" + "1" * 16 + ",1\n", "only 15 digits"),
+        (table("k,a,b,c", lambda g, w: f"{g.count('1')},{','.join(g)}"), "no column of fitness"),
         ("genotype,fitness\n", "no rows"),
         (workbook(CELLS, CELLS), "--sheet"),
         (workbook([*CELLS, [11, "=B2"]]), "row 9: the formula '=B2' has no saved value"),

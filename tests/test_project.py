@@ -3,6 +3,7 @@
 import ast
 import os
 import re
+import shlex
 import subprocess
 import sys
 import zipfile
@@ -30,6 +31,22 @@ def test_the_wheel_solves_stores_and_reports_outside_the_checkout(store, tmp_pat
     python("-m", "gsgraph", "solve", "--permutation", "2 1", "--name", "wheel")
     python("-m", "gsgraph", "report", "wheel", "-o", "run.html")
     assert store.path("wheel") == [[2, 1], [1, 2]]
+
+
+def test_the_transcripts_in_the_readme_are_real(store, cli):
+    def steady(text):
+        return re.sub(r"\b[0-9a-f]{8,16}\b|[0-9.]+ ms", "…", text).strip()
+
+    blocks = re.findall(r"```console\n(.*?)```", Path("README.md").read_text(), re.DOTALL)
+    sessions = [session for block in blocks for session in block.split("$ ")[1:]]
+    assert sessions
+    for session in sessions:
+        commands, _, shown = session.partition("\n")
+        out = ""
+        for command in commands.split(" | "):
+            arguments = shlex.split(command.removesuffix(" 2>/dev/null"))
+            out = cli(*arguments[1:], stdin=out).out
+        assert steady(out) == steady(shown)
 
 
 def test_the_command_reference_is_fresh():

@@ -77,6 +77,15 @@ def test_sweeps_stop_at_the_cap(question):
         question(reversal, max_states=1000)
 
 
+def test_the_cap_bounds_the_states_that_auto_holds():
+    reversal = Sorting.from_lists(range(200, 0, -1), operations="adjacent")
+    problem, trace = reduce(reversal), Trace()
+    with pytest.raises(gsgraph.LimitReached):
+        pincer_search(problem, trace, Budget(max_states=1000), math.inf)
+    assert len(trace.source.parents) < 100, "states waiting for their turn were not counted"
+    assert gsgraph.solve(reversal, max_states=1000).answer == "unknown"
+
+
 def test_a_count_stands_when_only_the_total_is_too_large():
     order = list(range(12, 0, -1))
     first_steps = [[*order[:i], order[i + 1], order[i], *order[i + 2 :]] for i in range(11)]

@@ -53,9 +53,9 @@ def batch(
             except InputError as error:
                 return work.failure(file, str(error))
             limits = time_limit, max_states, max_trace
-            todo = work.Job(file, content, engine, decide, *limits, recorded=not no_store)
-            known = sink.known(todo.origin)
-            return work.Result({"file": file} | known) if known else todo
+            asked = work.Job(file, content, engine, decide, *limits, recorded=not no_store)
+            known = sink.known(asked.origin)
+            return work.Result({"file": file} | known) if known else asked
 
         show = stack.enter_context(_bar(len(paths)))
         for line, run in work.results(map(job, paths), workers):

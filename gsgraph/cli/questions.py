@@ -63,7 +63,7 @@ def count(
                 head=head,
             )
     if share is not None:
-        rounded = f"{share * 100:.4g}" if counted.count else "0"
+        rounded = f"{float(share * 100) or share * 100:.4g}" if counted.count else "0"
         almost = Decimal(rounded) == 100 and counted.count != counted.total
         output.say(f"{'just under 100' if almost else rounded}%", head="Share that survives:")
     if counted.irrelevant:

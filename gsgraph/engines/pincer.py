@@ -20,7 +20,7 @@ def pincer_search(
     problem: Problem[S], trace: Trace[S], budget: Budget, patience: float
 ) -> Verdict | None:
     """The exact answer, or None after looking at `patience` neighbours without one."""
-    ends = _Ends(problem, trace)
+    ends = _Ends(problem, trace, budget)
     tried: set[tuple[S, S]] = set()
     stack = [iter([(problem.space.source, problem.space.target)])]
     while stack:
@@ -34,14 +34,13 @@ def pincer_search(
             return Verdict("yes", "a depth-first search from both ends found a path")
         elif tips not in tried:
             tried.add(tips)
-            budget.spend(states=1)
             stack.append(ends.branches(*tips, source_first=len(stack) % 2 == 1))
     return Verdict("no", "every open way out of the source excludes every open way into the target")
 
 
 class _Ends(Generic[S]):
-    def __init__(self, problem: Problem[S], trace: Trace[S]) -> None:
-        self.problem, self.trace = problem, trace
+    def __init__(self, problem: Problem[S], trace: Trace[S], budget: Budget) -> None:
+        self.problem, self.trace, self.budget = problem, trace, budget
         self.looked = 0
 
     def branches(self, low: S, high: S, *, source_first: bool) -> Iterator[tuple[S, S]]:
@@ -68,4 +67,5 @@ class _Ends(Generic[S]):
             if state in forbidden:
                 tree.hits.setdefault(state, tip)
             else:
+                self.budget.spend(states=1)  # it is held until its turn comes
                 yield state

@@ -8,6 +8,7 @@ from typing import Literal
 
 from gsgraph.errors import InputError
 from gsgraph.formats.columns import FITNESS_NAME, MISSING, REPLICATE_NAME, Column, find
+from gsgraph.formats.typed import number
 from gsgraph.text import quoted
 
 Combine = Literal["mean", "median", "min", "max"]
@@ -42,13 +43,16 @@ def named_fitness(columns: list[Column], names: Sequence[str]) -> list[Column]:
     return named or [column for column in columns if REPLICATE_NAME.fullmatch(column.name)]
 
 
-def only_measurement(columns: list[Column], mutations: list[str]) -> Column:
+def only_measurement(columns: list[Column], mutations: list[int]) -> Column:
     """The one numeric column that is no row number, number of mutations, flag or genotype."""
-    rows = len(mutations)
-    derived = [mutations, *([str(i) for i in range(s, s + rows)] for s in (0, 1))]
-    numeric = [column for column in columns if column.is_numeric()]
-    measured = [c for c in numeric if c.cells not in derived and "".join(c.cells).strip("01")]
-    measured = measured or numeric
+    derived = [mutations, list(range(len(mutations))), list(range(1, len(mutations) + 1))]
+    measured = [
+        column
+        for column in columns
+        if column.is_numeric()
+        and list(map(number, column.cells)) not in derived
+        and "".join(column.cells).strip("01")
+    ]
     if len(measured) != 1:
         raise _which(measured)
     return measured[0]

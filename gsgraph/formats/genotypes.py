@@ -9,11 +9,12 @@ from itertools import groupby
 from gsgraph.errors import InputError
 from gsgraph.formats.columns import GENOTYPE_NAME, Column, find
 from gsgraph.formats.files import warn
+from gsgraph.formats.typed import number
 from gsgraph.limits import check_size
 
 _ALLELES = {"": "0", "-": "0", "−": "0", "+": "1"}
-_ALLELES |= dict.fromkeys(("0", "0.0", "0,0", "FALSE", "NO"), "0")
-_ALLELES |= dict.fromkeys(("1", "1.0", "1,0", "TRUE", "YES"), "1")
+_ALLELES |= dict.fromkeys(("0", "FALSE", "NO"), "0")
+_ALLELES |= dict.fromkeys(("1", "TRUE", "YES"), "1")
 _SPREADSHEET_DIGITS = 15
 _WRAPPED = re.compile(r"""^(?:'|="?)|(?:"|[.,]0)$""")  # '0011, ="0011" and 11.0
 
@@ -39,7 +40,7 @@ def read_genotypes(columns: list[Column], name: str | None, loci: Sequence[str])
                 "no genotypes were found; name their columns with --genotype or --locus"
             )
         return _from_loci(found)
-    strings = [_WRAPPED.sub("", cell).upper() for cell in column.cells]
+    strings = _in_one_case([_WRAPPED.sub("", cell) for cell in column.cells])
     if len(set(map(len, strings))) > 1 or not "".join(strings).isalnum():
         # Names of mutants, or numbers that a spreadsheet changed: the loci know better.
         if not name and len(found) > 1 and _tell_rows_apart(found, len(set(strings))):
@@ -66,7 +67,7 @@ def _genotype_column(columns: list[Column]) -> Column | None:
 
 def _locus_columns(columns: list[Column]) -> list[Column]:
     def is_locus(column: Column) -> bool:
-        cells = Counter(map(str.upper, column.cells))
+        cells = Counter(_in_one_case(column.cells))
         alleles: Counter[str] = Counter()
         for cell, times in cells.items():
             alleles[_allele(cell) or "?"] += times
@@ -82,7 +83,16 @@ def _locus_columns(columns: list[Column]) -> list[Column]:
 
 
 def _allele(cell: str) -> str | None:
-    return _ALLELES.get(cell, cell if len(cell) == 1 and cell.isalpha() else None)
+    if len(cell) == 1 and cell.isalpha():
+        return cell
+    value = number(cell.replace(",", "."))
+    return _ALLELES.get(cell if value is None else str(value))
+
+
+def _in_one_case(cells: list[str]) -> list[str]:
+    """Upper case, unless case is all that tells the alleles apart, as in `aB` and `Ab`."""
+    upper = [cell.upper() for cell in cells]
+    return cells if len(set(upper)) == 1 else upper
 
 
 def _tell_rows_apart(loci: list[Column], distinct: int) -> bool:
@@ -91,7 +101,7 @@ def _tell_rows_apart(loci: list[Column], distinct: int) -> bool:
 
 def _site(locus: Column) -> str:
     """The allele of each row."""
-    cells = [cell.upper() for cell in locus.cells]
+    cells = _in_one_case(locus.cells)
     alleles = {cell: _allele(cell) for cell in dict.fromkeys(cells)}
     for cell, allele in alleles.items():
         if allele is None:
@@ -156,11 +166,11 @@ def _check_alleles(strings: list[str], columns: list[Column]) -> None:
     """`columns` gives the column that each site came from."""
     check_size(len(columns))
     bits = sum(not genotype.strip("01") for genotype in strings) * 2 > len(strings)
-    for number, site in enumerate(zip(*strings, strict=True)):
+    for index, site in enumerate(zip(*strings, strict=True)):
         alleles = [allele for allele, _ in Counter(site).most_common()]
         for allele in [a for a in alleles if a not in "01"] if bits else alleles[2:]:
             two = "0 and 1" if bits else " and ".join(alleles[:2])
-            columns[number].refuse(
+            columns[index].refuse(
                 site.index(allele),
-                f"has {allele} at site {number + 1}, beside {two}; a site can have two alleles",
+                f"has {allele} at site {index + 1}, beside {two}; a site can have two alleles",
             )

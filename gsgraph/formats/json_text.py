@@ -24,7 +24,7 @@ def parse_object(text: str) -> dict[str, Any]:
     try:
         value = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        near = quoted(text[error.pos : error.pos + 20])
+        near = quoted(text[error.pos : error.pos + 20]) if error.pos < len(text) else "the end"
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not valid JSON: {error.msg}, near {near}") from None
     except RecursionError:

@@ -61,7 +61,7 @@ def read_landscape(
         genotypes = read_genotypes([c for c in columns if c not in measured], genotype, loci)
         if not measured:
             others = [column for column in columns if column not in genotypes.columns]
-            measured = [only_measurement(others, [str(g.count("1")) for g in genotypes.strings])]
+            measured = [only_measurement(others, [g.count("1") for g in genotypes.strings])]
         values = read_values(measured, table.delimiter, decimal)
         fitness_of = _combined(genotypes, values, combine)
         axes = _Axes(genotypes, source or table.wild_type, target)
@@ -167,7 +167,9 @@ class _Axes:
         self.cube = replace(cube, source=self.state(self.source), target=self.state(self.target))
 
     def _checked(self, end: str, text: str) -> str:
-        genotype = text.strip().upper()
+        genotype = text.strip()
+        if all(allele == allele.upper() for site in self.alleles for allele in site):
+            genotype = genotype.upper()
         if len(genotype) != len(self.alleles):
             raise InputError(
                 f"{end} {quoted(text)} has {len(genotype)} sites, "

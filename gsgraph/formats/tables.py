@@ -12,7 +12,7 @@ from typing import Any
 
 from gsgraph import limits
 from gsgraph.errors import InputError
-from gsgraph.formats.files import Location, check_bytes, decode, read_bytes, unpack
+from gsgraph.formats.files import Location, check_bytes, decode, label, read_bytes, unpack
 from gsgraph.formats.json_text import parse_object
 from gsgraph.text import did_you_mean, quoted
 
@@ -37,7 +37,8 @@ def read_table(location: Location, encoding: str | None = None, sheet: str | Non
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or encrypted Excel file; save it as plain xlsx or CSV")
     text = decode(content, encoding)
-    return _gpmap(parse_object(text)) if text.lstrip().startswith("{") else _delimited(text)
+    is_json = text.lstrip().startswith("{") or label(location).endswith((".json", ".json.gz"))
+    return _gpmap(parse_object(text)) if is_json else _delimited(text)
 
 
 def _delimited(text: str) -> Table:

@@ -8,7 +8,13 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import pairwise
 
-from gsgraph.problems.permutations import Permutation, PermutationSpace, destinations, exchanged
+from gsgraph.problems.permutations import (
+    Permutation,
+    PermutationSpace,
+    destinations,
+    exchanged,
+    inverse,
+)
 
 
 class AdjacentExchanges(PermutationSpace):
@@ -28,5 +34,7 @@ class AdjacentExchanges(PermutationSpace):
         return inversions
 
     def steps(self, state: Permutation, goal: Permutation) -> Iterator[Permutation]:
-        descents = [i for i, (x, y) in enumerate(pairwise(destinations(state, goal))) if x > y]
-        return (exchanged(state, i, i + 1) for i in descents)
+        place = inverse(goal)
+        for i, (left, right) in enumerate(pairwise(state)):
+            if place[left] > place[right]:
+                yield exchanged(state, i, i + 1)

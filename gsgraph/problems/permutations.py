@@ -23,13 +23,13 @@ class PermutationSpace(Space[Permutation]):
 
 
 @lru_cache(maxsize=8)
-def _inverse(permutation: Permutation) -> list[int]:
+def inverse(permutation: Permutation) -> list[int]:
     return sorted(range(len(permutation)), key=permutation.__getitem__)
 
 
 def destinations(state: Permutation, goal: Permutation) -> list[int]:
     """For each position of `state`, the position that its item has in `goal`."""
-    return list(map(_inverse(goal).__getitem__, state))
+    return list(map(inverse(goal).__getitem__, state))
 
 
 def cycles(permutation: Sequence[int]) -> list[list[int]]:

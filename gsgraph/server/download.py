@@ -115,7 +115,7 @@ def _fetch(jar: Jar, repository: Path) -> Path:
 
     mirror = settings.maven_mirror()
     remotes = {"mirror": mirror.rstrip("/")} if mirror else None
-    maven = MavenContext(repo_cache=repository, remote_repos=remotes, timeout=15)
+    maven = MavenContext(repo_cache=repository, remote_repos=remotes, timeout=8)
     component = maven.project(jar.group, jar.artifact).at_version(jar.version)
     artifact = component.artifact(classifier=jar.classifier)
     path = Path(artifact.cached_path or "")
