@@ -144,7 +144,7 @@ def growth() -> Table:
 
 def store() -> Table:
     own_neo4j()
-    yield ["Work", "Nodes, relationships", "gsgraph", "Compared with", "Ratio"]
+    yield ["Work", "Nodes + relationships", "gsgraph", "Compared with", "Ratio"]
     with gsgraph.Store() as database:
 
         def saving(vertices: int) -> float:

@@ -50,7 +50,7 @@ def run_of(vertices: int) -> Any:
 
 
 def size(run: Any) -> str:
-    return f"{sum(1 for _ in Rows(run).nodes()):,}, {sum(1 for _ in Rows(run).links()):,}"
+    return f"{sum(1 for _ in Rows(run).nodes()):,} + {sum(1 for _ in Rows(run).links()):,}"
 
 
 def bare(run: Any) -> float:

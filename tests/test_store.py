@@ -171,13 +171,14 @@ def test_tampering_is_exit_1(store, cypher, cli, name, tampering, failing):
     assert [check["name"] for check in result["checks"] if check["faults"]] == [failing]
 
 
-def test_no_statement_scans_other_runs(store, cypher):
+@pytest.mark.parametrize("large", [False, True])
+def test_no_statement_scans_other_runs(store, cypher, large):
     def operators(plan):
         yield plan["operatorType"], plan["args"].get("Details", "")
         for child in plan.get("children", []):
             yield from operators(child)
 
-    for run in (large_run(max_trace=3000), *(example(*run) for run in RUNS)):
+    for run in [large_run(max_trace=3000)] * large + [example(*run) for run in RUNS]:
         store.save(run)
     cypher("CALL db.prepareForReplanning()")
     own = "advance create_relationships read_nodes read_relationships read_summary rebuild_path"

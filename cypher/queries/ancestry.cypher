@@ -2,6 +2,7 @@
 // @param run: the id of a run
 // @param state: a state, as a list of its members or items
 MATCH (v:Vertex {run: $run})
+USING INDEX v:Vertex(run)
 WHERE coalesce(v.members, v.permutation) = $state
 CALL (v) {
   MATCH chain = (v)-[:PARENT*0.. {side: 'source'}]->(:Source)

@@ -2,6 +2,7 @@
 // @param run: the id of a run
 // @param number = 1: which of the run's graphs
 MATCH (graph:Bipartite {run: $run, number: $number})-[:LOWER]->(:Frontier)-[:CONTAINS]->(lower)
+USING INDEX graph:Bipartite(run)
 MATCH (lower)-[edge:EDGE {step: graph.step}]->(upper)
 RETURN lower, upper,
   EXISTS { (lower)-[:MATCHED {step: graph.step}]->(upper) } AS matched,

@@ -1,6 +1,6 @@
 // Every run of the same instance, side by side.
 // @param run: the id of a run
-MATCH (this:GSGraph:Run {id: $run})
+MATCH (this:GSGraph:Run {run: $run, key: -1})
 MATCH (other:GSGraph:Run {fingerprint: this.fingerprint})
 USING SCAN other:Run
 RETURN other.id AS run, other.engine AS engine, other.task AS task, other.answer AS answer,

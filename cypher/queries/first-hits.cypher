@@ -1,6 +1,7 @@
 // For a `count` run: how many paths meet each forbidden state before any other.
 // @param run: the id of a run
 MATCH (forbidden:Vertex {run: $run})
+USING INDEX forbidden:Vertex(run)
 WHERE forbidden.first_hits IS NOT NULL
 RETURN forbidden, forbidden.level AS level, forbidden.first_hits AS first_hits
 ORDER BY size(first_hits) DESC, first_hits DESC, forbidden.key

@@ -1,6 +1,7 @@
 // The size of every frontier, in order and by round.
 // @param run: the id of a run
 MATCH (f:Frontier {run: $run})
+USING INDEX f:Frontier(run)
 RETURN f.step AS step, f.round AS round, f.side AS side, f.kind AS kind, f.level AS level,
        f.size AS size
 ORDER BY step

@@ -1,6 +1,7 @@
 // The Lehman-Ron paths, and the forbidden states that block them.
 // @param run: the id of a run
 MATCH (p:Path {run: $run, kind: 'lehman-ron'})
+USING INDEX p:Path(run)
 RETURN p.number AS number,
   COLLECT { MATCH (p)-[visit:VISITS]->(v) RETURN v ORDER BY visit.position } AS states,
   COLLECT { MATCH (p)-[:BLOCKED_BY]->(f) RETURN f ORDER BY f.level } AS blocked_by,

@@ -2,6 +2,7 @@
 // @param run: the id of a run
 // @param limit = 300: the most states to return
 MATCH (state:Vertex {run: $run})
+USING INDEX state:Vertex(run)
 WITH state
 ORDER BY state:Source OR state:Target OR state:OnPath DESC, state.key
 LIMIT $limit

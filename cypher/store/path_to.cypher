@@ -1,5 +1,6 @@
 // The parent chain of one state, in the order of the steps: from the source if it can be.
 MATCH (v:Vertex {run: $run})
+USING INDEX v:Vertex(run)
 WHERE coalesce(v.members, v.permutation) = $state
 CALL (v) {
   MATCH chain = (v)-[:PARENT*0.. {side: 'source'}]->(:Source)

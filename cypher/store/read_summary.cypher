@@ -1,5 +1,6 @@
 // A run without its explored region.
 MATCH (r:GSGraph:Run {run: $run, key: -1})
+USING INDEX r:GSGraph(run, key)
 RETURN properties(r) AS head,
   COLLECT {
     MATCH (r)-[:HAS]->(phase:Frontier|Bipartite)

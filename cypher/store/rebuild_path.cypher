@@ -1,6 +1,7 @@
 // The path from the parent maps: down to the source and up to the target from where the two
 // searches meet, or from the ends of the Lehman-Ron path that joins them.
 MATCH (r:GSGraph:Run {run: $run, key: -1})
+USING INDEX r:GSGraph(run, key)
 WITH r, COLLECT { MATCH (r)-[:MEETS_AT]->(v) RETURN v } + COLLECT {
   MATCH (r)-[:CROSSES_BY]->(:Path)-[visit:VISITS]->(v)
   RETURN v ORDER BY visit.position
