@@ -134,7 +134,7 @@ def read(tmp_path):
     "content",
     [
         "Létaux\n\n# a comment\n1 3 2 4  # another\r\n3214\r",
-        "a;b;c;d\n1;3;2;4\n;;;\n3;2;1;4\n",
+        "Table 1\na;b;c;d\n1;3;2;4\n;;;\n3;2;1;4\n",
         "a,b,c,d,remark\n1,3,2,4,checked\n3,2,1,4,\n",
         'Order,fitness\n"1,3,2,4",0\n3 2 1 4,0.1\n',
     ],

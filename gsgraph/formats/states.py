@@ -115,7 +115,8 @@ def _is_header(line: str, instance: Instance[Any], above_bits: bool) -> bool:
     like_items = [
         word for word in cells[:50] if number(word) is not None or did_you_mean(word, names)
     ]
-    return 2 * len(like_items) < len(cells[:50])
+    numbered_title = not names and cells[0].isalpha() and len(cells[0]) > 3  # such as "Table 1"
+    return 2 * len(like_items) < len(cells[:50]) + numbered_title
 
 
 def _names(instance: Instance[Any]) -> Sequence[str]:
