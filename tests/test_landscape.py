@@ -5,6 +5,7 @@ import io
 import json
 import warnings
 from contextlib import suppress
+from random import Random
 
 import openpyxl
 import pytest
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 
 import gsgraph
 from gsgraph import InputError
+from gsgraph.formats import landscape
 from gsgraph.formats.files import InputWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore::gsgraph.formats.files.InputWarning")
@@ -155,6 +157,26 @@ def test_replicates_are_combined_exactly(read):
 def test_a_lethal_end_is_pointed_out(read, options, warning):
     with pytest.warns(InputWarning, match=warning):
         read(PLAIN, **options)
+
+
+def test_listing_only_nearby_gaps_changes_no_count_or_rescuer(read, monkeypatch):
+    rng, rescued = Random(1), 0
+    for _ in range(150):
+        share = rng.choice([0.1, 0.25, 0.5])
+        rows = [
+            f"{v:06b},{rng.choice([0.1, 1, 1, 1])}" for v in range(1, 63) if rng.random() < share
+        ]
+        ends = [f"{end * 6},1" for end in "01" if rng.random() < 0.9]
+        content = "\n".join(
+            ["genotype,fitness", "000111,1", *ends, *(r for r in rows if r[:6] != "000111")]
+        )
+        whole = gsgraph.explain(read(content).instance)
+        with monkeypatch.context() as patched:
+            patched.setattr(landscape, "LISTED_DISTANCE", 0)
+            sparse = gsgraph.explain(read(content).instance)
+        assert (sparse.count, sparse.rescuers) == (whole.count, whole.rescuers)
+        rescued += bool(whole.rescuers)
+    assert rescued > 40
 
 
 def test_a_sparse_table_of_many_loci(read):

@@ -23,7 +23,7 @@ from gsgraph.limits import check_size
 from gsgraph.problems.hypercube import Hypercube
 from gsgraph.text import brief, quoted, shorten
 
-LISTED_DISTANCE = 20  # beyond it, only the absent genotypes that a path could step on are listed
+LISTED_DISTANCE = 20  # beyond it, only the absent genotypes next to a measured one are listed
 
 
 @dataclass(frozen=True)
@@ -200,9 +200,11 @@ def _gaps(cube: Hypercube, present: dict[int, Decimal]) -> Iterator[int]:
         for bit in single_bits(free):
             states += [state | bit for state in states]
         return (state for state in states if state not in present)
+    # Both sides of each measured genotype: with only the steps out of it listed, allowing one of
+    # those would open the way through all the unlisted ones.
     edge = {cube.source, cube.target}
     for state in present:
         if _is_between(cube, state):
-            edge.update(state | bit for bit in single_bits(cube.target ^ state))
+            edge.update(state ^ bit for bit in single_bits(free))
             check_size(cube.n, len(edge))
     return (state for state in edge if state not in present)
