@@ -182,7 +182,7 @@ def test_no_statement_scans_other_runs(store, cypher, large):
         store.save(run)
     cypher("CALL db.prepareForReplanning()")
     own = "advance create_relationships read_nodes read_relationships read_summary rebuild_path"
-    own += " path_to"
+    own += " path_to find_run_by_id"
     texts = [*map(statement, own.split()), *(query.text for query in named_queries().values())]
     values = {"run": "x", "rows": [], "kind": "A", "limit": 1}
     for text in texts:

@@ -94,7 +94,9 @@ class Store:
             for newest in self.runs(limit=1):
                 return str(newest["id"])
             raise InputError("no run is stored yet; `gsgraph solve` stores one")
-        found = self._connection.read("find_runs", text=as_text(run, "a run's id or name"))
+        if self._connection.read("find_run_by_id", run=as_text(run, "a run's id or name")):
+            return run
+        found = self._connection.read("find_runs", text=run)
         ids = [str(row["id"]) for row in found if row["rank"] == found[0]["rank"]]
         if not ids:
             raise InputError(f"there is no run or run file {quoted(run)}; see `gsgraph runs list`")
