@@ -6,7 +6,7 @@ Each function takes the parsed instance file. Those that solve return a path or 
 import gc
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 Case = dict[str, Any]
@@ -54,16 +54,22 @@ def bidirectional_bfs(case: Case) -> Path:
     return path[::-1] or None
 
 
+def _allowed_cube(case: Case) -> tuple[list[int], Iterator[tuple[int, int]]]:
+    """The allowed vertices, ascending, and the arcs between them."""
+    forbidden, bits = masks(case), [1 << i for i in range(case["n"])]
+    allowed = [v for v in range(1 << case["n"]) if v not in forbidden]
+    return allowed, (
+        (v, v | b) for v in allowed for b in bits if not v & b and v | b not in forbidden
+    )
+
+
 def _graph(case: Case) -> Any:
     import networkx
 
-    forbidden, bits = masks(case), [1 << i for i in range(case["n"])]
-    allowed = [v for v in range(1 << case["n"]) if v not in forbidden]
+    allowed, arcs = _allowed_cube(case)
     graph = networkx.DiGraph()
     graph.add_nodes_from(allowed)
-    graph.add_edges_from(
-        (v, v | b) for v in allowed for b in bits if not v & b and v | b not in forbidden
-    )
+    graph.add_edges_from(arcs)
     return graph
 
 
@@ -129,13 +135,11 @@ def neo4j_path(case: Case) -> Path:
     """Load the allowed cube into the benchmark's own Neo4j, and ask for a shortest path."""
     from benchmarks.storing import batches, driver
 
-    forbidden, bits = masks(case), [1 << i for i in range(case["n"])]
-    allowed = [v for v in range(1 << case["n"]) if v not in forbidden]
-    arcs = [(v, v | b) for v in allowed for b in bits if not v & b and v | b not in forbidden]
+    allowed, arcs = _allowed_cube(case)
     with driver() as neo4j:
         for rows in batches(allowed):
             neo4j.execute_query("UNWIND $rows AS v CREATE (:Cube {mask: v})", rows=rows)
-        for rows in batches(arcs):
+        for rows in batches(list(arcs)):
             neo4j.execute_query(
                 "UNWIND $rows AS arc MATCH (a:Cube {mask: arc[0]}), (b:Cube {mask: arc[1]}) "
                 "CREATE (a)-[:ARC]->(b)",
@@ -144,7 +148,7 @@ def neo4j_path(case: Case) -> Path:
         found = neo4j.execute_query(
             "MATCH p = shortestPath((:Cube {mask: 0})-[:ARC*]->(:Cube {mask: $top})) "
             "RETURN [v IN nodes(p) | v.mask]",
-            top=sum(bits),
+            top=(1 << case["n"]) - 1,
         ).records
     return found[0][0] if found else None
 

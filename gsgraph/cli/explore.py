@@ -12,7 +12,7 @@ from typer import Argument, Option
 
 from gsgraph.cli import options, output
 from gsgraph.cli.session import connected, run_file, stored, whole_run
-from gsgraph.errors import InputError, located
+from gsgraph.errors import InputError
 from gsgraph.formats.files import check_destination, replacing
 from gsgraph.text import quoted
 
@@ -93,13 +93,12 @@ def _value(text: str) -> Any:
 
 def _arguments(store: "Store", run_id: str, given: dict[str, str]) -> dict[str, Any]:
     """The values for a named query. A `state` may be typed in any form that its run takes."""
-    from gsgraph.formats.states import parse_state
+    from gsgraph.formats.states import parse_option
 
     values = {key: _value(text) for key, text in given.items()}
     if "state" in given:
         instance = store.summary(run_id).solution.instance
-        with located(f"--param state={quoted(given['state'])}"):
-            values["state"] = instance.plain(parse_state(given["state"], instance))
+        values["state"] = instance.plain(parse_option("--param state=", given["state"], instance))
     return values | {"run": run_id}
 
 

@@ -15,7 +15,6 @@ from gsgraph.formats.instance_file import from_dict, load
 from gsgraph.problems.hypercube import Hypercube
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.sorting import Sorting
-from gsgraph.text import quoted
 
 Json = Annotated[bool, Option("--json", help="Print JSON, for programs.")]
 Full = Annotated[bool, Option("--full", help="Do not shorten long paths, states or numbers.")]
@@ -140,10 +139,9 @@ class InstanceOptions:
         return instance
 
     def _state(self, option: str, text: str, instance: Instance[Any]) -> Any:
-        from gsgraph.formats.states import parse_state
+        from gsgraph.formats.states import parse_option
 
-        with located(f"{option} {quoted(text)}"):
-            return parse_state(text, instance, self.notation)
+        return parse_option(f"{option} ", text, instance, self.notation)
 
 
 def takes_instance(command: Callable[..., None]) -> Callable[..., None]:

@@ -8,7 +8,8 @@ from typer import Argument, Option
 
 from gsgraph.cli import display, options, output
 from gsgraph.cli.session import connected, run_file, stored, whole_run
-from gsgraph.errors import InputError, located
+from gsgraph.engines.trace import Answer
+from gsgraph.errors import InputError
 from gsgraph.formats.files import check_destination
 from gsgraph.text import plural, quoted, shorten
 
@@ -19,7 +20,7 @@ PHASES_SHOWN = 40
 
 @app.command("list")
 def list_runs(
-    answer: Annotated[Literal["yes", "no", "unknown"] | None, Option(help="Only these.")] = None,
+    answer: Annotated[Answer | None, Option(help="Only these.")] = None,
     engine: Annotated[
         Literal["paper", "frontier", "count", "search"] | None, Option(help="Only these.")
     ] = None,
@@ -90,14 +91,12 @@ def path(
     json: options.Json = False,
 ) -> None:
     """Rebuild the path in Neo4j from the stored parent maps."""
-    from gsgraph.formats.states import parse_state
+    from gsgraph.formats.states import parse_option
 
     with stored(run) as (store, run_id):
         solution = store.summary(run_id).solution
-        instance, goal = solution.instance, None
-        if to is not None:
-            with located(f"--to {quoted(to)}"):
-                goal = instance.plain(parse_state(to, instance))
+        instance = solution.instance
+        goal = None if to is None else instance.plain(parse_option("--to ", to, instance))
         states = store.path(run_id, goal)
     if states is None and to is not None:
         raise InputError(f"--to {quoted(to)}: that state is in neither parent map of the run")

@@ -33,11 +33,9 @@ def run_file(name: str) -> "Run | None":
     """The run in the file of that name, if RUN means a file."""
     from gsgraph.formats.run_file import read_run
 
-    if name == "-" or (os.path.exists(name) and not os.path.isdir(name)):
-        return read_run(name)
-    if name.endswith((".json", ".json.gz")):
-        return read_run(name)  # for its error: a mistyped file name should start no server
-    return None
+    exists = name == "-" or (os.path.exists(name) and not os.path.isdir(name))
+    # A mistyped file name is read too, for its error: it should start no server.
+    return read_run(name) if exists or name.endswith((".json", ".json.gz")) else None
 
 
 def whole_run(name: str) -> "Run":

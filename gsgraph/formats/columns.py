@@ -77,16 +77,15 @@ def split_columns(table: Table) -> tuple[list[Column], list[int]]:
     first = next(i for i, name in enumerate(names) if name)
     unnamed = [i for i in range(first, len(names)) if not names[i]]
     for line, cells in body:
-        for cell in filter(
-            None, [*cells[len(names) :], *(cells[i] for i in unnamed if i < len(cells))]
-        ):
+        stray = [*cells[len(names) :], *(_at(cells, i) for i in unnamed)]
+        if cell := next(filter(None, stray), None):
             raise InputError(
                 f"{table.unit} {line}: {quoted(cell)} stands under no header; "
                 "is a decimal comma or a separator out of place?"
             )
     lines = [line for line, _ in body]
     columns = [
-        Column(name, [cells[i] if i < len(cells) else "" for _, cells in body], lines, table.unit)
+        Column(name, [_at(cells, i) for _, cells in body], lines, table.unit)
         for i, name in enumerate(names)
         if name
     ]
@@ -112,29 +111,34 @@ def _header_position(rows: list[Row]) -> int | None:
     """The header names every column that the rows use; a title does not. None if there is none."""
     sample = [cells for _, cells in rows[len(rows) // 2 :][:500]]
     width = max(map(len, sample))
-    below = [[cells[i] if i < len(cells) else "" for cells in sample] for i in range(width)]
+    below = [[_at(cells, i) for cells in sample] for i in range(width)]
     used = [i for i in range(width) if sum(map(bool, below[i])) * 2 > len(sample)]
     numeric = [i for i in range(width) if _mostly_numbers(below[i])]
 
     def names_numbers(cells: list[str]) -> bool:
-        heads = (cells[i] for i in numeric if i < len(cells))
+        heads = (_at(cells, i) for i in numeric)
         return any(not _NUMBER_LIKE.fullmatch(h) and h.casefold() not in MISSING for h in heads)
 
     top = [cells for _, cells in rows[:_TITLE_ROWS]]
     for position, cells in enumerate(top):
         known = (GENOTYPE_NAME, FITNESS_NAME, REPLICATE_NAME)
         if sum(map(bool, cells)) > 1 and any(k.fullmatch(c) for k in known for c in cells):
-            named = sum(i < len(cells) and bool(cells[i]) for i in used)
+            named = sum(bool(_at(cells, i)) for i in used)
             if named >= len(used) - 1 and (names_numbers(cells) or not position):
                 return position
     for position, cells in enumerate(top):
-        if sum(map(bool, cells)) > 1 and all(i < len(cells) and cells[i] for i in used[1:]):
+        if sum(map(bool, cells)) > 1 and all(_at(cells, i) for i in used[1:]):
             if names_numbers(cells):
                 return position
             if not position:
                 return None
             break
     raise InputError("no header row was found above a genotype and a fitness column")
+
+
+def _at(cells: list[str], i: int) -> str:
+    """A row may stop short; the cells that it leaves out are blank."""
+    return cells[i] if i < len(cells) else ""
 
 
 def _mostly_numbers(cells: list[str]) -> bool:

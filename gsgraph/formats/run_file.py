@@ -1,7 +1,6 @@
 """Run files: one whole run as JSON, with a format version."""
 
 import gzip
-import json
 import os
 import re
 from collections.abc import Iterator
@@ -18,7 +17,7 @@ from gsgraph.formats.files import Location, label, read_text, replacing
 from gsgraph.formats.instance_file import from_dict
 from gsgraph.formats.json_text import check_keys, parse_object
 from gsgraph.problems.instance import as_text
-from gsgraph.runs.run import ID_PATTERN, Run, RunInfo, Vertex, describe
+from gsgraph.runs.run import ID_PATTERN, Run, RunInfo, Vertex
 from gsgraph.runs.solution import Outcome
 from gsgraph.text import quoted
 
@@ -28,6 +27,8 @@ VERSION = 1
 
 @dataclass
 class _Content:
+    format: str
+    version: int
     run: RunInfo
     outcome: Outcome
     instance: dict[str, Any]
@@ -60,12 +61,10 @@ def to_bytes(run: Run) -> bytes:
     forbidden = sorted(map(run.keys.__getitem__, instance.forbidden))
     vertices = [Vertex(instance.plain(v.state), v.level, v.first_hits) for v in run.vertices]
     header = instance.header() | {"forbidden": forbidden}
-    body = _adapter().dump_json(
-        _Content(run.info, run.outcome, header, vertices, run.trace, run.path)
+    content = _Content(
+        FORMAT, VERSION, run.info, run.outcome, header, vertices, run.trace, run.path
     )
-    return (
-        json.dumps({"format": FORMAT, "version": VERSION})[:-1].encode() + b", " + body[1:] + b"\n"
-    )
+    return _adapter().dump_json(content) + b"\n"
 
 
 def from_document(document: dict[str, Any]) -> Run:
@@ -78,7 +77,7 @@ def from_document(document: dict[str, Any]) -> Run:
             f"it has run file version {quoted(document.get('version'))}, and this gsgraph reads "
             f"version {VERSION}; upgrade gsgraph to read a newer one"
         )
-    check_keys(document, ["format", "version", *_Content.__annotations__], [])
+    check_keys(document, _Content.__annotations__, [])
     try:
         content = _adapter().validate_python(document)
         forbidden = TypeAdapter(list[int]).validate_python(content.instance.pop("forbidden", []))
@@ -135,7 +134,7 @@ def _check_whole(run: Run) -> None:
         raise InputError("a bipartite graph refers to a frontier that it does not hold")
     if run.path == [] or not all(path.vertices for path in trace.lehman_ron):
         raise InputError("a path has no vertices")
-    outcome, phases = run.outcome, [*map(describe, trace.frontiers), *map(describe, trace.graphs)]
+    outcome, phases = run.outcome, run.phases()
     levels = {vertex.level for vertex in run.vertices}
     for figure in [*levels, *asdict(outcome).values(), *(v for p in phases for v in p.values())]:
         if isinstance(figure, int | float) and not 0 <= figure < 1 << 63:

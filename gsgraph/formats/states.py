@@ -38,6 +38,14 @@ def parse_state(
     return parse_set(text, instance, among_bits=among_bits)
 
 
+def parse_option(
+    option: str, text: str, instance: Instance[Any], notation: Notation | None = None
+) -> Any:
+    """As `parse_state`, with errors that name the option. `option` ends in a space or `=`."""
+    with located(f"{option}{quoted(text)}"):
+        return parse_state(text, instance, notation)
+
+
 def read_states(
     location: Location,
     instance: Instance[Any],

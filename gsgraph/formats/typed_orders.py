@@ -34,7 +34,6 @@ class _Typed:
 def parse_sorting(
     permutation: str,
     target: str | None = None,
-    operations: str = "exchange",
     *,
     notation: Notation | None = None,
     zero_based: bool = False,
@@ -49,7 +48,7 @@ def parse_sorting(
         named = any(isinstance(item, str) for item in goal or [])
         typed = _split(permutation, notation, goal if named else None)
         order = _order(typed, goal, named=named, zero_based=zero_based)
-    return Sorting.from_lists(order, target=goal, operations=operations)
+    return Sorting.from_lists(order, target=goal)
 
 
 def parse_order(text: str, instance: Sorting, notation: Notation | None = None) -> Permutation:

@@ -88,13 +88,17 @@ class Run:
                 roles[key] += (role,)
         return roles
 
+    def phases(self) -> list[dict[str, Any]]:
+        """The figures of its frontiers and bipartite graphs, in order."""
+        phases = [*map(describe, self.trace.frontiers), *map(describe, self.trace.graphs)]
+        return sorted(phases, key=lambda phase: phase["step"])
+
     def summary(self) -> Summary:
         states = None if self.path is None else [self.vertices[key].state for key in self.path]
-        phases = [*map(describe, self.trace.frontiers), *map(describe, self.trace.graphs)]
         return Summary(
             self.info,
             Solution(self.instance, self.outcome, states),
-            sorted(phases, key=lambda phase: phase["step"]),
+            self.phases(),
             [bool(path.blockers) for path in self.trace.lehman_ron],
         )
 

@@ -39,7 +39,7 @@ class Rows:
             {0: (run.path, [])} if run.path else {}
         )
         self._paths |= {i: (p.vertices, p.blockers) for i, p in enumerate(trace.lehman_ron, 1)}
-        steps = sorted([f.step for f in trace.frontiers] + [g.step for g in trace.graphs])
+        steps = [phase["step"] for phase in run.phases()]
         self._phase_keys = {step: key for key, step in enumerate(steps, len(run.vertices))}
         self._first_path_key = len(run.vertices) + len(steps)
 
