@@ -145,12 +145,6 @@ def test_no_damage_to_a_file_causes_a_crash():
     assert min(outcomes[True], outcomes[False], outcomes["refused"]) > 10
 
 
-def test_a_version_1_file_opens():
-    run = gsgraph.read_run("tests/run-version-1.json")
-    assert (run.outcome.answer, len(run.trace.graphs)) == ("no", 2)
-    assert gsgraph.verify(run).valid
-
-
 def test_networkx_and_graphml(cli, tmp_path):
     run = example("lehman-ron", name=HOSTILE)
     graph = gsgraph.to_networkx(run)

@@ -1,0 +1,117 @@
+"""What version 0.1.0 promised still holds. It wrote everything in `released/` itself."""
+
+import dataclasses
+import gzip
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+import typer
+
+import gsgraph
+from gsgraph.cli import app
+
+FOLDER = Path(__file__).parent / "released"
+RUN_FILES = sorted(FOLDER.glob("run-*.json"))
+
+
+def parameters(function):
+    return [
+        [
+            p.name,
+            p.kind.name,
+            None if p.default is p.empty or callable(p.default) else repr(p.default),
+        ]
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def library():
+    """Each public name and member, with its parameters if it can be called."""
+    found = {}
+    for name in gsgraph.__all__:
+        value = getattr(gsgraph, name)
+        found[name] = parameters(value) if inspect.isfunction(value) else []
+        if inspect.isclass(value) and not issubclass(value, Exception):
+            found[name] = parameters(value)
+            fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else []
+            found |= {f"{name}.{field.name}": [] for field in fields}
+            for member, what in inspect.getmembers(value):
+                if not member.startswith("_"):
+                    routine = inspect.isfunction(what) or inspect.ismethod(what)
+                    found[f"{name}.{member}"] = parameters(what) if routine else []
+    return found
+
+
+def flags(command, name="gsgraph"):
+    """Each command's flags and arguments, and each word that a flag lets one choose."""
+    for parameter in command.params:
+        for flag in parameter.opts if parameter.param_type_name == "option" else ["ARGUMENT"]:
+            yield f"{name} {flag}"
+            yield from (f"{name} {flag} {c}" for c in getattr(parameter.type, "choices", []))
+    for child_name, child in getattr(command, "commands", {}).items():
+        yield from flags(child, f"{name} {child_name}")
+
+
+def holds(now, then):
+    """Whether `now` has all that `then` had, at any depth."""
+    if isinstance(then, dict):
+        return all(key in now and holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    return now == then
+
+
+@pytest.fixture(scope="module")
+def promised():
+    return json.loads((FOLDER / "interface.json").read_text())
+
+
+def test_every_name_and_argument_is_still_there(promised):
+    today = library()
+    for name, then in promised["library"].items():
+        now, old = today[name], [parameter[0] for parameter in then]
+        assert [p for p in now if p[0] in old] == then, name
+        in_order = [p for p in then if p[1] == "POSITIONAL_OR_KEYWORD"]
+        assert now[: len(in_order)] == in_order, name
+        assert all(p[2] or p[1] == "VAR_KEYWORD" for p in now if p[0] not in old), name
+
+
+def test_every_command_and_flag_is_still_there(promised):
+    assert set(promised["flags"]) <= set(flags(typer.main.get_command(app)))
+
+
+def test_commands_answer_with_the_same_keys_and_values(promised, cli):
+    for command, then in promised["answers"].items():
+        assert holds(cli(*command.split(), "--json").json, then), command
+
+
+@pytest.mark.parametrize("file", RUN_FILES, ids=lambda file: file.stem)
+def test_a_run_file_opens_whole(file, tmp_path):
+    run, then = gsgraph.read_run(file), json.loads(file.read_text())
+    assert gsgraph.verify(run).valid
+    gsgraph.write_run(run, tmp_path / "again.json")
+    assert then.pop("version") == 1
+    assert holds(json.loads((tmp_path / "again.json").read_text()), then)
+
+
+def test_a_stored_graph_opens_whole(store, cypher):
+    graph = json.loads(gzip.decompress((FOLDER / "graph.json.gz").read_bytes()))
+    cypher("MATCH (n:GSGraphSchema) DELETE n")
+    cypher("UNWIND $rows AS row CREATE (n:$(row[0])) SET n = row[1]", rows=graph["nodes"])
+    for kind in {row[2] for row in graph["relationships"]}:
+        cypher(
+            "UNWIND $rows AS row MATCH (a:GSGraph {run: row[0], key: row[1]}),"
+            f" (b:GSGraph {{run: row[0], key: row[3]}}) CREATE (a)-[r:{kind}]->(b) SET r = row[4]",
+            rows=[row for row in graph["relationships"] if row[2] == kind],
+        )
+    with gsgraph.Store() as opened:
+        assert len(opened.runs()) == len(RUN_FILES) > 5
+        for run in map(gsgraph.read_run, RUN_FILES):
+            assert opened.load(run.id) == run
+            assert opened.verify(run.id).valid
+            assert run.path is None or opened.path(run.id) == run.summary().solution.path
+            assert opened.summary(run.id).to_dict() == run.summary().to_dict()
+            opened.delete(run.id)
+    assert cypher("MATCH (n:GSGraph) RETURN n").records == []
