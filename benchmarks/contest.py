@@ -25,7 +25,11 @@ from benchmarks.peers import PEERS, masks
 SECONDS = 15  # a contender that takes longer is stopped
 MEMORY = 6 << 30
 _IMPORTS = {"sat": ["pysat.solvers"], "networkx": ["networkx"], "networkx-count": ["networkx"]}
-_GSGRAPH = ["gsgraph.problems.bulk", "gsgraph.engines.charges", "gsgraph.engines.dense"]
+_GSGRAPH = [
+    "gsgraph.problems.hypercube.bulk",
+    "gsgraph.engines.counting.sums",
+    "gsgraph.engines.counting.dense",
+]
 
 
 @dataclass(frozen=True)

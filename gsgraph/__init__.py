@@ -8,17 +8,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gsgraph.api import Count, Explanation, Rescuer, count, disjoint_paths, explain, sample, solve
-from gsgraph.errors import DatabaseError, GsgraphError, InputError, LimitReached
-from gsgraph.formats.instance_file import load
-from gsgraph.problems.hypercube import Hypercube
+from gsgraph.errors import DatabaseError, GsgraphError, InputError, InputWarning, LimitReached
+from gsgraph.formats.building import build, load
+from gsgraph.problems.hypercube.instance import Hypercube
 from gsgraph.problems.instance import Instance
-from gsgraph.problems.sorting import Sorting
+from gsgraph.problems.sorting.instance import Sorting
 from gsgraph.runs.solution import Solution
 from gsgraph.version import __version__
 
 if TYPE_CHECKING:
-    from gsgraph.formats.landscape import read_landscape
-    from gsgraph.formats.run_file import read_run, write_run
+    from gsgraph.formats.own.run_file import read_run, write_run
+    from gsgraph.formats.tables.landscape import read_landscape
     from gsgraph.runs.recording import record
     from gsgraph.runs.run import Run
     from gsgraph.runs.verification import verify
@@ -32,6 +32,7 @@ __all__ = [
     "GsgraphError",
     "Hypercube",
     "InputError",
+    "InputWarning",
     "Instance",
     "LimitReached",
     "Rescuer",
@@ -40,6 +41,7 @@ __all__ = [
     "Sorting",
     "Store",
     "__version__",
+    "build",
     "count",
     "disjoint_paths",
     "explain",
@@ -58,13 +60,13 @@ __all__ = [
 _ON_FIRST_USE = {
     "Run": "runs.run",
     "Store": "store.store",
-    "read_landscape": "formats.landscape",
-    "read_run": "formats.run_file",
+    "read_landscape": "formats.tables.landscape",
+    "read_run": "formats.own.run_file",
     "record": "runs.recording",
     "to_networkx": "store.export",
     "to_py2neo": "store.export",
     "verify": "runs.verification",
-    "write_run": "formats.run_file",
+    "write_run": "formats.own.run_file",
 }
 
 

@@ -15,18 +15,17 @@ from time import perf_counter
 from typing import Any
 
 from gsgraph.engines.budget import Budget, Progress
-from gsgraph.engines.counting import count_all, count_valid
+from gsgraph.engines.counting.deciding import count_all, count_valid
+from gsgraph.engines.counting.explaining import find_causes
+from gsgraph.engines.counting.sampling import uniform_paths
 from gsgraph.engines.dispatch import Engine, run_engine
-from gsgraph.engines.explaining import find_causes
-from gsgraph.engines.lehman_ron import compute_lehman_ron_paths
-from gsgraph.engines.sampling import uniform_paths
+from gsgraph.engines.paper.lehman_ron import compute_lehman_ron_paths
 from gsgraph.engines.trace import Answer
 from gsgraph.errors import InputError, LimitReached
 from gsgraph.limits import MAX_SAMPLES, default_max_states
-from gsgraph.problems.cube import Cube
+from gsgraph.problems.hypercube.pairs import checked_pairs
 from gsgraph.problems.instance import Instance, Item
-from gsgraph.problems.pairs import checked_pairs
-from gsgraph.problems.reduction import Problem, reduce
+from gsgraph.problems.problem import Problem
 from gsgraph.runs.solution import Outcome, Solution
 from gsgraph.text import brief, digits, plural
 
@@ -199,7 +198,7 @@ def _prepare(
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
     budget = Budget(time_limit=time_limit, progress=progress)
-    problem = reduce(instance)
-    width = problem.space.distance // 7 if isinstance(problem.space, Cube) else 8 * instance.n
-    budget.max_states = default_max_states(width) if max_states is None else max_states
+    problem = instance.reduce()
+    default = default_max_states(problem.space.state_bytes)
+    budget.max_states = default if max_states is None else max_states
     return problem, budget

@@ -21,7 +21,7 @@ from gsgraph.api import solve
 from gsgraph.engines.dispatch import Engine
 from gsgraph.errors import InputError
 from gsgraph.formats.files import decode, stem, unpack
-from gsgraph.formats.instance_file import from_text
+from gsgraph.formats.own.instance_file import from_text
 from gsgraph.runs.recording import record
 from gsgraph.runs.run import Run
 

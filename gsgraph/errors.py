@@ -1,5 +1,6 @@
 """Every error that gsgraph raises on purpose, each with the exit status it becomes."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -28,6 +29,14 @@ class DatabaseError(GsgraphError):
 
 class DamagedRun(DatabaseError):
     """A stored run was changed so that it can no longer be read."""
+
+
+class InputWarning(UserWarning):
+    """The work went on, but in a way that the user should know of."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
 
 
 @contextmanager

@@ -60,7 +60,7 @@ def test_links_in_the_docs_lead_somewhere():
 
 
 def test_the_cypher_in_the_docs_runs(store):
-    from runs import example
+    from helpers import example
 
     for name in ("lehman-ron", "compression"):
         store.save(example(name))
@@ -72,7 +72,7 @@ def test_the_cypher_in_the_docs_runs(store):
 
 def test_imports_point_one_way():
     for rank, layer in enumerate(LAYERS):
-        for path in Path("gsgraph", layer).glob("*.py"):
+        for path in Path("gsgraph", layer).rglob("*.py"):
             nodes = ast.walk(ast.parse(path.read_text()))
             modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
             used = {module.split(".")[1] for module in modules if module.startswith("gsgraph.")}

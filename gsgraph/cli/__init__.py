@@ -13,8 +13,7 @@ from typing import Annotated
 import typer
 
 from gsgraph.cli import batch, db, explore, landscape, output, questions, runs, solve
-from gsgraph.errors import GsgraphError, LimitReached
-from gsgraph.formats.files import InputWarning
+from gsgraph.errors import GsgraphError, InputWarning, LimitReached
 from gsgraph.version import __version__
 
 app = typer.Typer(

@@ -93,12 +93,10 @@ def _value(text: str) -> Any:
 
 def _arguments(store: "Store", run_id: str, given: dict[str, str]) -> dict[str, Any]:
     """The values for a named query. A `state` may be typed in any form that its run takes."""
-    from gsgraph.formats.states import parse_option
-
     values = {key: _value(text) for key, text in given.items()}
     if "state" in given:
         instance = store.summary(run_id).solution.instance
-        values["state"] = instance.plain(parse_option("--param state=", given["state"], instance))
+        values["state"] = instance.plain(instance.parse_option("--param state=", given["state"]))
     return values | {"run": run_id}
 
 

@@ -43,7 +43,7 @@ def landscape(
     json: Annotated[bool, Option("--json", help="No effect: the instance is JSON.")] = False,
 ) -> None:
     """Turn a table of genotypes and fitness into an instance, to pipe into `solve -`."""
-    from gsgraph.formats.landscape import read_landscape
+    from gsgraph.formats.tables.landscape import read_landscape
 
     found = read_landscape(
         table,

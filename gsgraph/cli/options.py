@@ -3,18 +3,14 @@
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
 from gsgraph.engines.dispatch import Engine
-from gsgraph.errors import InputError, located
-from gsgraph.formats.files import stem
-from gsgraph.formats.instance_file import from_dict, load
-from gsgraph.problems.hypercube import Hypercube
+from gsgraph.formats.building import build
 from gsgraph.problems.instance import Instance
-from gsgraph.problems.sorting import Sorting
 
 Json = Annotated[bool, Option("--json", help="Print JSON, for programs.")]
 Full = Annotated[bool, Option("--full", help="Do not shorten long paths, states or numbers.")]
@@ -88,60 +84,7 @@ class InstanceOptions:
     encoding: Encoding = None
 
     def instance(self) -> Instance[Any]:
-        if [self.file, self.permutation, self.dimension].count(None) != 2:
-            raise InputError("give one instance: a file, -, --permutation or --dimension")
-        if [self.file, *(self.forbid_file or [])].count("-") > 1:
-            raise InputError("standard input (-) can be read only once")
-        instance: Instance[Any]
-        if self.permutation is not None:
-            from gsgraph.formats.typed_orders import parse_sorting
-
-            instance = parse_sorting(
-                self.permutation, self.target, notation=self.notation, zero_based=self.zero_based
-            )
-        elif self.dimension is not None:
-            with located("--dimension"):
-                instance = Hypercube.from_lists(self.dimension)
-        else:
-            assert self.file is not None
-            instance = load(self.file, self.encoding)
-            instance = replace(instance, name=instance.name or stem(self.file))
-        instance = self._changed(instance)
-
-        states = [self._state("--forbid", text, instance) for text in self.forbid or []]
-        for file in self.forbid_file or []:
-            from gsgraph.formats.states import read_states
-
-            states += read_states(file, instance, self.notation, self.encoding)
-        return instance.forbidding(states) if states else instance
-
-    def _changed(self, instance: Instance[Any]) -> Instance[Any]:
-        if isinstance(instance, Sorting):
-            if self.source is not None or self.labels is not None:
-                raise InputError("--source and --labels are for hypercubes, not for sorting")
-            if self.target is not None and self.permutation is None:
-                goal = instance.plain(self._state("--target", self.target, instance))
-                instance = from_dict(instance.to_dict() | {"target": goal})
-            assert isinstance(instance, Sorting)
-            return replace(instance, operations=self.operations or instance.operations)
-        assert isinstance(instance, Hypercube)
-        if self.operations is not None:
-            raise InputError("--operations is for sorting, not for hypercubes")
-        if self.labels is not None:
-            from gsgraph.formats.typed import words
-
-            named = Hypercube.from_lists(instance.n, labels=words(self.labels, None))
-            instance = replace(instance, labels=named.labels)
-        if self.source is not None:
-            instance = replace(instance, source=self._state("--source", self.source, instance))
-        if self.target is not None:
-            instance = replace(instance, target=self._state("--target", self.target, instance))
-        return instance
-
-    def _state(self, option: str, text: str, instance: Instance[Any]) -> Any:
-        from gsgraph.formats.states import parse_option
-
-        return parse_option(f"{option} ", text, instance, self.notation)
+        return build(**vars(self))
 
 
 def takes_instance(command: Callable[..., None]) -> Callable[..., None]:

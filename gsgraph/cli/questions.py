@@ -13,8 +13,8 @@ from gsgraph.cli import display, options, output
 from gsgraph.cli.options import InstanceOptions, takes_instance
 from gsgraph.errors import LimitReached, located
 from gsgraph.formats.files import label, read_text
-from gsgraph.formats.json_text import check_keys, parse_object
-from gsgraph.problems.hypercube import Hypercube
+from gsgraph.formats.own.json_text import check_keys, parse_object
+from gsgraph.problems.hypercube.instance import Hypercube
 from gsgraph.text import brief, digits, plural
 
 

@@ -91,12 +91,10 @@ def path(
     json: options.Json = False,
 ) -> None:
     """Rebuild the path in Neo4j from the stored parent maps."""
-    from gsgraph.formats.states import parse_option
-
     with stored(run) as (store, run_id):
         solution = store.summary(run_id).solution
         instance = solution.instance
-        goal = None if to is None else instance.plain(parse_option("--to ", to, instance))
+        goal = None if to is None else instance.plain(instance.parse_option("--to ", to))
         states = store.path(run_id, goal)
     if states is None and to is not None:
         raise InputError(f"--to {quoted(to)}: that state is in neither parent map of the run")
@@ -122,7 +120,7 @@ def export(
     json: options.Json = False,
 ) -> None:
     """Write a run as a run file or as GraphML."""
-    from gsgraph.formats.run_file import write_run
+    from gsgraph.formats.own.run_file import write_run
     from gsgraph.store.export import write_graphml
 
     check_destination(file, [run])
@@ -138,7 +136,7 @@ def import_run(
     json: options.Json = False,
 ) -> None:
     """Store the run in a run file. Importing it again changes nothing."""
-    from gsgraph.formats.run_file import read_run
+    from gsgraph.formats.own.run_file import read_run
 
     run = read_run(file)
     with connected() as store:

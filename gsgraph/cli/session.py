@@ -31,7 +31,7 @@ def connected() -> Iterator["Store"]:
 
 def run_file(name: str) -> "Run | None":
     """The run in the file of that name, if RUN means a file."""
-    from gsgraph.formats.run_file import read_run
+    from gsgraph.formats.own.run_file import read_run
 
     exists = name == "-" or (os.path.exists(name) and not os.path.isdir(name))
     # A mistyped file name is read too, for its error: it should start no server.

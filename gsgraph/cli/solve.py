@@ -68,7 +68,7 @@ def solve(
         if json:
             output.emit(solution.to_dict() | {"run": run.id if run and not no_store else None})
         if run and file_out is not None:
-            from gsgraph.formats.run_file import write_run
+            from gsgraph.formats.own.run_file import write_run
 
             write_run(run, file_out)
             output.note(f"Wrote {file_out}.")

@@ -4,14 +4,14 @@ from contextlib import suppress
 from typing import Any, Literal, get_args
 
 from gsgraph.engines.budget import Budget
-from gsgraph.engines.counting import solve_by_counting
-from gsgraph.engines.frontier import FrontierSearch
-from gsgraph.engines.pincer import pincer_search
-from gsgraph.engines.search import search
+from gsgraph.engines.counting.deciding import solve_by_counting
+from gsgraph.engines.paper.frontier import FrontierSearch
+from gsgraph.engines.search.depth_first import search
+from gsgraph.engines.search.pincer import pincer_search
 from gsgraph.engines.trace import Trace, Verdict
 from gsgraph.errors import InputError, LimitReached
-from gsgraph.problems.cube import Cube
-from gsgraph.problems.reduction import Problem
+from gsgraph.problems.hypercube.cube import Cube
+from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import CountableSpace
 from gsgraph.text import quoted
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Generic, Literal
 
-from gsgraph.problems.instance import S
+from gsgraph.problems.space import S
 
 Answer = Literal["yes", "no", "unknown"]
 Side = Literal["source", "target"]

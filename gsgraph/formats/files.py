@@ -5,14 +5,13 @@ import io
 import os
 import stat
 import sys
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
 from gsgraph import limits
-from gsgraph.errors import InputError
+from gsgraph.errors import InputError, warn
 from gsgraph.text import quoted
 
 Location = str | os.PathLike[str]
@@ -25,14 +24,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-
-
-class InputWarning(UserWarning):
-    """The input was read, but in a way that its author should know of."""
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def label(location: Location) -> str:

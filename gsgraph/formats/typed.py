@@ -1,58 +1,95 @@
-"""What typed sets and typed permutations share: brackets, separators and numbers."""
+"""Files of typed states, one on each line, for any kind of instance."""
 
+import csv
 import re
-from collections.abc import Container
-from decimal import Decimal
+from typing import Any
 
-from gsgraph.errors import InputError
-from gsgraph.text import quoted
+from gsgraph.errors import InputError, located, warn
+from gsgraph.formats.files import Location, label, read_text
+from gsgraph.limits import check_size
+from gsgraph.problems.instance import Instance, Notation
+from gsgraph.problems.typed import number, trimmed, words
+from gsgraph.text import did_you_mean, quoted
 
-_CLOSING = {"[": "]", "<": ">", "⟨": "⟩", "〈": "〉", "{": "}", "(": ")"}
-_QUOTES = "\"'“”‘’"
-_NUMPY = re.compile(r"(?:np\.|numpy\.)?array\((\[.*\])(?:,\s*dtype=\w+)?\)", re.DOTALL)
-_NUMPY_SCALAR = re.compile(r"np\.u?int\d+\((\d+)\)")
-_NUMBER = re.compile(r"[0-9]{1,18}(\.[0-9]{0,20})?([eE]\+0?[0-9])?")
-
-
-def trimmed(text: str) -> str:
-    """`text` without the padding, quotes and empty cells that a spreadsheet adds."""
-    text = text.replace("\u200b", "").replace("\ufeff", "").strip().strip(",; \t")
-    if len(text) > 1 and text[0] in _QUOTES and text[-1] in _QUOTES:
-        inner = text[1:-1]
-        text = text if any(quote in inner for quote in _QUOTES) else inner.strip()
-    if array := _NUMPY.fullmatch(text):
-        return array[1]
-    return _NUMPY_SCALAR.sub(r"\1", text) if "np." in text else text
+# A spreadsheet's error value is a fault in a state, not a comment that would hide the line.
+_COMMENT = re.compile(r"""(?:^\s*["']?|\s)#(?!N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!).*""")
+_STATE_COLUMN = re.compile(
+    r"(?i)(forbidden|lethal)?[ _]?(state|set|genotype|sequence|permutation|(gene[ _])?order)s?"
+)
+_HEADER_LINES = 5
 
 
-def unbracketed(text: str) -> tuple[str, str]:
-    """The opening bracket around `text`, if any, and what is inside."""
-    if text[:1] not in _CLOSING:
-        return "", text
-    if len(text) < 2 or text[-1] != _CLOSING[text[0]]:
-        raise InputError(f"the {quoted(text[0])} is not closed")
-    return text[0], text[1:-1].strip()
+def read_states(
+    location: Location,
+    instance: Instance[Any],
+    notation: Notation | None = None,
+    encoding: str | None = None,
+) -> list[Any]:
+    """The states in a file. Blank lines, `#` comments and a header are passed over."""
+    with located(label(location)):
+        text = read_text(location, encoding).replace("\r\n", "\n").replace("\r", "\n")
+        check_size(instance.n, text.count("\n"))
+        bare = (_COMMENT.sub("", line) if "#" in line else line for line in text.split("\n"))
+        lines = [(at, line) for at, line in enumerate(bare, 1) if line.strip().strip(',;" \t')]
+        bits = any(instance.is_bit_string(line) for _, line in lines)
+        header = ""
+        for _ in range(_HEADER_LINES):
+            if lines and _is_header(lines[0][1], instance, bits):
+                at, header = lines.pop(0)
+                warn(f"{label(location)}: line {at}, {quoted(header)}, is taken as a header")
+        if not lines:
+            warn(f"{label(location)} lists no states, so it forbids nothing")
+        if columns := _state_columns(header, [line for _, line in lines], instance):
+            warn(f"{label(location)}: only some of its columns hold states; the rest are not read")
+            lines = [(at, cells) for (at, _), cells in zip(lines, columns, strict=True)]
+            bits = any(instance.is_bit_string(line) for _, line in lines)
+        states = []
+        for at, line in lines:
+            try:
+                states.append(instance.parse(line, notation, among_bits=bits))
+            except InputError as error:
+                raise InputError(f"line {at}, {quoted(line.strip())}: {error}") from None
+        return states
 
 
-def words(text: str, names: Container[object] | None = ()) -> list[str]:
-    """Split at commas, semicolons and white space, but keep a name with spaces in it whole.
+def _state_columns(header: str, lines: list[str], instance: Instance[Any]) -> list[str] | None:
+    """Each line's state, if the file is a table in which other columns stand beside it."""
+    delimiter = next((mark for mark in "\t;," if mark in header), None)
+    if delimiter is None or not lines:
+        return None
+    try:
+        heads, *rows = (next(csv.reader([line], delimiter=delimiter)) for line in [header, *lines])
+    except csv.Error:
+        return None
+    if any(len(row) != len(heads) for row in rows):
+        return None
+    names = instance.vocabulary
 
-    With `names` None they are not known yet, and then commas, where present, say where each ends.
-    """
-    pieces = [piece.strip().strip(_QUOTES) for piece in re.split("[,;\t]", text)]
-    if names is None and len(pieces) > 1 and any(map(str.isalpha, text)):
-        return list(filter(None, pieces))
-    return [
-        word.strip(_QUOTES)
-        for piece in pieces
-        for word in ([piece] if names and piece in names else piece.split())
+    def is_remark(column: int) -> bool:
+        cells = {row[column].strip() for row in rows} - {""}
+        return bool(cells) and all(_is_header(cell, instance, False) for cell in cells)
+
+    kept = [i for i, head in enumerate(heads) if _STATE_COLUMN.fullmatch(head.strip())]
+    if len(kept) != 1 or heads[kept[0]] in names:
+        # Names that are all misspelt look like remarks, so beside names nothing is left out.
+        kept = [i for i in range(len(heads)) if names or not is_remark(i)]
+    if not any(row[i].strip() for row in rows for i in range(len(heads)) if i not in kept):
+        return None
+    return [",".join(row[i] for i in kept) for row in rows]
+
+
+def _is_header(line: str, instance: Instance[Any], above_bits: bool) -> bool:
+    """A line of words that is no attempt at a state. When in doubt it is not a header."""
+    line, names = trimmed(line), instance.vocabulary
+    if line[:1] in "([{<⟨" or line.startswith(("Permutation(", "set()")) or line in ("Ø", "ø"):
+        return False
+    cells = words(line, names)
+    if above_bits and len(cells) > 1 and cells == list(names):
+        return True  # the labels, as the heads of columns of 0 and 1
+    if not any(map(str.isalpha, line)) or line in names:
+        return False
+    like_items = [
+        word for word in cells[:50] if number(word) is not None or did_you_mean(word, names)
     ]
-
-
-def number(word: str) -> int | None:
-    """The whole number that `word` spells, if it has no sign."""
-    if word.isascii() and word.isdigit() and len(word) < 19:
-        return int(word)
-    if _NUMBER.fullmatch(word) and (value := Decimal(word)) == int(value):
-        return int(value)  # as numpy.savetxt and spreadsheets write whole numbers
-    return None
+    numbered_title = not names and cells[0].isalpha() and len(cells[0]) > 3  # such as "Table 1"
+    return 2 * len(like_items) < len(cells[:50]) + numbered_title

@@ -1,16 +1,18 @@
 """What every instance has: two ends, forbidden states, and the user's way to write a state."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Literal, Self
 
-from gsgraph.errors import InputError
+from gsgraph.errors import InputError, located
 from gsgraph.limits import check_size
-from gsgraph.text import quoted
+from gsgraph.problems.problem import Problem
+from gsgraph.problems.space import S
+from gsgraph.text import did_you_mean, quoted
 
-S = TypeVar("S", bound=Hashable)
 Item = int | str
+Notation = Literal["one-line", "cycles"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -18,10 +20,21 @@ class Instance(ABC, Generic[S]):
     """A question: is there a shortest path from `source` to `target` that avoids `forbidden`?
 
     States are held in a compact form. `encode` and `plain` convert from and to the lists that
-    instance files hold.
+    instance files hold. A subclass is a kind of problem: it says how its states are read, shown
+    and stored, and what engines are to solve. Nothing else asks which kind it holds.
     """
 
     problem: ClassVar[str]
+    """The kind's name in files."""
+    noun: ClassVar[str]
+    """The kind's name in messages."""
+    required: ClassVar[Sequence[str]]
+    optional: ClassVar[Sequence[str]]
+    """The keys of its instance file, beside `problem`."""
+    options: ClassVar[Sequence[str]]
+    """The options of `gsgraph.build` that are not for every kind, and that this one takes."""
+    state_property: ClassVar[str]
+    """The property that holds a vertex's state in Neo4j."""
 
     n: int
     source: S
@@ -29,6 +42,36 @@ class Instance(ABC, Generic[S]):
     forbidden: frozenset[S] = frozenset()
     duplicates: int = 0
     name: str | None = None
+
+    @classmethod
+    @abstractmethod
+    def from_keys(cls, keys: dict[str, Any]) -> Self:
+        """Check and build an instance from the keys of its file."""
+
+    @abstractmethod
+    def changed(self, options: Mapping[str, Any], notation: Notation | None) -> Self:
+        """A copy with what some of its `options` say in place of what it had."""
+
+    @abstractmethod
+    def reduce(self) -> Problem[Any]:
+        """The problem for engines: on a hypercube wherever the instance is equivalent to one."""
+
+    @abstractmethod
+    def parse(self, text: str, notation: Notation | None = None, *, among_bits: bool = False) -> S:
+        """The state that typed text names. `among_bits` says that it stands among bit strings."""
+
+    def parse_option(self, option: str, text: str, notation: Notation | None = None) -> S:
+        """As `parse`, with errors that name the option. `option` ends in a space or `=`."""
+        with located(f"{option}{quoted(text)}"):
+            return self.parse(text, notation)
+
+    def is_bit_string(self, text: str) -> bool:
+        return False
+
+    @property
+    @abstractmethod
+    def vocabulary(self) -> Sequence[str]:
+        """The names that typed states are made of. Empty where they are made of numbers."""
 
     @property
     @abstractmethod
@@ -113,6 +156,13 @@ def as_text(value: object, what: str) -> str:
     if not value.isascii() and any("\ud800" <= char <= "\udfff" for char in value):
         raise InputError(f"{quoted(value)} is not valid Unicode text")
     return value
+
+
+def check_choice(what: str, value: object, known: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in known:
+        *others, last = map(repr, known)
+        hint = did_you_mean(value, known) if isinstance(value, str) else ""
+        raise InputError(f"{what} must be {', '.join(others)} or {last}, not {quoted(value)}{hint}")
 
 
 def check_distinct(values: Iterable[Hashable], complaint: str) -> None:

@@ -1,12 +1,11 @@
 """The little that search, counting, sampling and explaining need to know about a space."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from random import Random
-from typing import Generic, Self
+from typing import Generic, Self, TypeVar
 
-from gsgraph.problems.instance import S
-
+S = TypeVar("S", bound=Hashable)
 Below = Callable[[S, int], int]
 """Given a state and a bit set of indexed states, the bit set of those on a path to the state."""
 
@@ -26,6 +25,11 @@ class Space(ABC, Generic[S]):
     @abstractmethod
     def steps(self, state: S, goal: S) -> Iterator[S]:
         """The neighbours of `state` that are one move nearer to `goal`."""
+
+    @property
+    @abstractmethod
+    def state_bytes(self) -> int:
+        """About how much memory one state takes."""
 
     def level(self, state: S) -> int:
         return self.gap(self.source, state)

@@ -9,15 +9,15 @@ from itertools import islice
 from typing import Any
 
 from gsgraph.bits import indices
-from gsgraph.engines.arrivals import first_hits, tabulate
 from gsgraph.engines.budget import Budget, Progress
-from gsgraph.engines.frontier import construct_bipartite_graph
+from gsgraph.engines.counting.first import first_hits, tabulate
+from gsgraph.engines.paper.frontier import construct_bipartite_graph
 from gsgraph.engines.trace import Bipartite, LehmanRonPath, Trace, Tree
 from gsgraph.errors import InputError, LimitReached
 from gsgraph.limits import MAX_TRACE, default_max_trace
-from gsgraph.problems.cube import Cube
+from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.instance import Instance, as_text
-from gsgraph.problems.reduction import Problem
+from gsgraph.problems.problem import Problem
 from gsgraph.runs.run import Run, RunInfo, Vertex
 from gsgraph.runs.solution import Solution
 from gsgraph.text import digits, plural
@@ -187,6 +187,6 @@ def _full_count(problem: Problem[Any], budget: Budget) -> tuple[int, dict[Any, i
     space = problem.space
     if space.source in problem.forbidden:
         return 0, {state: int(state == space.source) for state in problem.forbidden}
-    arrivals = tabulate(problem, budget)
-    count = 0 if problem.refusal else arrivals(space.target, space.distance)
-    return count, first_hits(problem, arrivals, budget)
+    first = tabulate(problem, budget)
+    count = 0 if problem.refusal else first(space.target, space.distance)
+    return count, first_hits(problem, first, budget)

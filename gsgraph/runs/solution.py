@@ -7,7 +7,7 @@ from typing import Any, Literal
 from gsgraph.engines.dispatch import Engine
 from gsgraph.engines.trace import Answer, Trace
 from gsgraph.problems.instance import Instance, Item
-from gsgraph.problems.reduction import Problem
+from gsgraph.problems.problem import Problem
 from gsgraph.text import plural
 
 

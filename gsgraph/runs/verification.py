@@ -10,8 +10,8 @@ from gsgraph.engines.dispatch import Engine, run_engine
 from gsgraph.engines.trace import SIDES, Answer, Bipartite
 from gsgraph.errors import InputError, LimitReached
 from gsgraph.limits import default_max_states
-from gsgraph.problems.reduction import reduce
-from gsgraph.runs.reference import Rules, TooHard
+from gsgraph.runs.reference import definitions_of
+from gsgraph.runs.reference.definitions import TooHard
 from gsgraph.runs.run import Run
 from gsgraph.text import digits, shorten
 
@@ -70,7 +70,7 @@ def verify(run: Run, time_limit: float | None = None) -> Verification:
 class _Verifier:
     def __init__(self, run: Run, time_limit: float | None) -> None:
         self.run, self.trace, self.time_limit = run, run.trace, time_limit
-        self.rules = Rules(run.instance)
+        self.defined = definitions_of(run.instance)
         self.states = [vertex.state for vertex in run.vertices]
         self.forbidden = {run.keys[state] for state in run.instance.forbidden}
         self.roots = {"source": run.keys[run.instance.source]}
@@ -84,19 +84,19 @@ class _Verifier:
     def is_step(self, low: int, high: int) -> bool:
         below, above = self.run.vertices[low].level, self.run.vertices[high].level
         rises = below is not None and above == below + 1
-        return rises and self.rules.leads_to(self.states[low], self.states[high], 1)
+        return rises and self.defined.leads_to(self.states[low], self.states[high], 1)
 
     def vertices(self) -> Faults:
         outcome = self.run.outcome
-        if outcome.distance != self.rules.distance:
-            yield f"the distance is {self.rules.distance}, not {outcome.distance}"
+        if outcome.distance != self.defined.distance:
+            yield f"the distance is {self.defined.distance}, not {outcome.distance}"
         if outcome.forbidden != len(self.forbidden):
             yield f"{len(self.forbidden)} states are forbidden, not {outcome.forbidden}"
         if len(self.run.keys) != len(self.states):
             yield "a state is stored twice"
-        ends = {self.roots["source"]: 0, self.roots["target"]: self.rules.distance}
+        ends = {self.roots["source"]: 0, self.roots["target"]: self.defined.distance}
         for key, vertex in enumerate(self.run.vertices):
-            if vertex.level != (ends[key] if key in ends else self.rules.level(vertex.state)):
+            if vertex.level != (ends[key] if key in ends else self.defined.level(vertex.state)):
                 yield f"{self.name(key)} is not on level {vertex.level}"
 
     def parents(self) -> Faults:
@@ -138,11 +138,11 @@ class _Verifier:
         uppers = set(upper)
         holders = defaultdict(set)
         for high in upper:
-            for change in self.rules.changes(self.states[high]):
+            for change in self.defined.changes(self.states[high]):
                 holders[change].add(high)
 
         def above(low: int, among: set[int]) -> set[int]:
-            needed = map(holders.__getitem__, self.rules.changes(self.states[low]))
+            needed = map(holders.__getitem__, self.defined.changes(self.states[low]))
             return among.intersection(*sorted(needed, key=len))
 
         matched, lowers = [key for pair in graph.matching for key in pair], set(lower)
@@ -189,7 +189,7 @@ class _Verifier:
         for side, goal in zip(SIDES, [instance.target, instance.source], strict=True):
             dead = {self.states[key] for key in self.trace.tree(side).dead_ends}
             for state in dead if self.whole else []:
-                exits = set(self.rules.nearer(state, goal)) - instance.forbidden - dead
+                exits = set(self.defined.nearer(state, goal)) - instance.forbidden - dead
                 if exits or state == goal:
                     yield f"{self.name(self.run.keys[state])} is no dead end"
         self.note = "" if self.whole else "not checked: the tree is kept only in part"
@@ -207,7 +207,7 @@ class _Verifier:
     def counts(self) -> Faults:
         instance, count = self.run.instance, self.run.outcome.count
         try:
-            arrivals = self.rules.first_arrivals(COUNTING_WORK)
+            arrivals = self.defined.first_arrivals(COUNTING_WORK)
         except TooHard:
             self.note = "not checked: too many states to visit one by one"
             return
@@ -230,12 +230,12 @@ class _Verifier:
     def second_opinion(self) -> Answer:
         try:
             self.note = "by a plain sweep from both ends"
-            return "yes" if self.rules.path_exists(DECIDING_WORK) else "no"
+            return "yes" if self.defined.path_exists(DECIDING_WORK) else "no"
         except TooHard:
             pass
         made_by = self.run.outcome.engine.replace("paper", "frontier")
         engines: list[Engine] = ["count", "frontier", "search"]
-        problem, cap = reduce(self.run.instance), default_max_states(8 * self.run.instance.n)
+        problem, cap = self.run.instance.reduce(), default_max_states(8 * self.run.instance.n)
         for engine in (engine for engine in engines if engine != made_by):
             try:
                 _, verdict, _ = run_engine(

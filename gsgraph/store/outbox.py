@@ -13,9 +13,8 @@ from typing import TYPE_CHECKING
 from filelock import FileLock, Timeout
 
 from gsgraph import settings
-from gsgraph.errors import DatabaseError, InputError
-from gsgraph.formats.files import warn
-from gsgraph.formats.run_file import read_run, write_run
+from gsgraph.errors import DatabaseError, InputError, warn
+from gsgraph.formats.own.run_file import read_run, write_run
 from gsgraph.runs.run import Run
 from gsgraph.settings import Database
 

@@ -7,14 +7,14 @@ from dataclasses import fields
 from typing import Any
 
 from gsgraph.errors import DamagedRun
-from gsgraph.formats.instance_file import from_dict
-from gsgraph.formats.run_file import FORMAT, VERSION, from_document
+from gsgraph.formats.own.instance_file import from_dict
+from gsgraph.formats.own.run_file import FORMAT, VERSION, from_document
+from gsgraph.problems.kinds import KINDS
 from gsgraph.runs.run import Run, RunInfo, Summary
 from gsgraph.runs.solution import Outcome, Solution
-from gsgraph.store.rows import HEAD, STATE_PROPERTY, Link, Node, Properties, Rows
+from gsgraph.store.rows import HEAD, Link, Node, Properties, Rows
 from gsgraph.text import quoted
 
-_HEADER = ["problem", "labels", "source", "target", "permutation", "operations"]
 _ROLES = {"Source", "Target", "Forbidden", "OnPath", "Cover", "DeadEnd"}
 _LABELS = {"Run", "Vertex", "Frontier", "Bipartite", "Path", *_ROLES}
 _TYPES = {
@@ -89,8 +89,10 @@ def _fields(kind: type, properties: Properties) -> Properties:
 
 
 def _header(head: Properties) -> Properties:
-    size = {"n": head["n"]} if head["problem"] == "hypercube" else {}
-    return {key: head[key] for key in _HEADER if key in head} | size
+    """On a Run node, `name` is the run's and `forbidden` is a number."""
+    kind = KINDS[head["problem"]]
+    keys = {"problem", *kind.required, *kind.optional} - {"name", "forbidden"}
+    return {key: value for key, value in head.items() if key in keys}
 
 
 def _document(nodes: list[Node], links: list[Link]) -> Properties:
@@ -125,7 +127,7 @@ def _document(nodes: list[Node], links: list[Link]) -> Properties:
     for expected, key in enumerate(keys("Vertex")):
         if key != expected:
             raise ValueError(f"vertex {expected} is missing")
-    state, paths = STATE_PROPERTY[head["problem"]], labelled["Path"]
+    state, paths = KINDS[head["problem"]].state_property, labelled["Path"]
     crossing = [{"key": key} for key in reached("CROSSES_BY", head)]
     trace = {
         "source": tree("source"),

@@ -11,7 +11,6 @@ from gsgraph.text import shorten
 
 HEAD = -1  # the key of the Run node; vertices count from 0, and other nodes follow them
 NAME_WIDTH = 120
-STATE_PROPERTY = {"hypercube": "members", "sorting": "permutation"}
 
 Properties = dict[str, Any]
 
@@ -51,7 +50,7 @@ class Rows:
     def nodes(self) -> Iterator[Node]:
         """All nodes but the head."""
         run, instance = self.run, self.run.instance
-        state_property, run_id = STATE_PROPERTY[instance.problem], run.id
+        state_property, run_id = instance.state_property, run.id
         for key, (vertex, roles) in enumerate(zip(run.vertices, run.roles(), strict=True)):
             name = shorten(instance.show(vertex.state), NAME_WIDTH)
             row: Properties = {"run": run_id, "key": key, "name": name}

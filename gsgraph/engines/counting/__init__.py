@@ -1,0 +1,1 @@
+"""Counting by first hits, and the paths, samples and explanations that follow from it."""

@@ -1,0 +1,1 @@
+"""The algorithm of Comin, Labarre, Rizzi and Vialette."""

@@ -1,0 +1,1 @@
+"""gsgraph's own JSON files: instances and runs."""

@@ -1,0 +1,43 @@
+"""Instance files."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from gsgraph.errors import InputError
+from gsgraph.formats.own.json_text import check_keys, line_of, parse_object
+from gsgraph.problems.instance import Instance, check_choice
+from gsgraph.problems.kinds import KINDS
+
+_PLACE = r"(?:forbidden state (\d+)|unknown key '(\w+)'|(\w+)(?::| must))"
+
+
+def from_text(text: str) -> Instance[Any]:
+    content = parse_object(text)
+    try:
+        return from_dict(content)
+    except InputError as error:
+        # The message starts with the key at fault; only now is it worth finding its line.
+        if place := re.match(_PLACE, str(error)):
+            state, unknown, key = place.groups()
+            position = int(state) - 1 if state else None
+            if line := line_of(text, unknown or key or "forbidden", position):
+                raise InputError(f"line {line}: {error}") from None
+        raise
+
+
+def from_dict(content: Mapping[str, Any]) -> Instance[Any]:
+    if "problem" not in content:
+        if "genotypes" in content:
+            raise InputError("this is a genotype table; `gsgraph landscape` makes it an instance")
+        if "run" in content and "format" in content:
+            raise InputError("this is a run file; `gsgraph runs show` reads it")
+        every = (key for kind in KINDS.values() for key in [*kind.required, *kind.optional])
+        check_keys(content, dict.fromkeys(["problem", *every]), ["problem"])
+    check_choice("problem", content["problem"], KINDS)
+    kind = KINDS[content["problem"]]
+    check_keys(content, ["problem", *kind.required, *kind.optional], kind.required)
+    keys = {key: value for key, value in content.items() if key != "problem"}
+    if keys.get("name") == "":
+        del keys["name"]
+    return kind.from_keys(keys)

@@ -1,0 +1,147 @@
+"""Run files: one whole run as JSON, with a format version."""
+
+import gzip
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from gsgraph.engines.trace import Trace
+from gsgraph.errors import InputError, located
+from gsgraph.formats.files import Location, label, read_text, replacing
+from gsgraph.formats.own.instance_file import from_dict
+from gsgraph.formats.own.json_text import check_keys, parse_object
+from gsgraph.problems.instance import as_text
+from gsgraph.runs.run import ID_PATTERN, Run, RunInfo, Vertex
+from gsgraph.runs.solution import Outcome
+from gsgraph.text import quoted
+
+FORMAT = "gsgraph-run"
+VERSION = 1
+
+
+@dataclass
+class _Content:
+    format: str
+    version: int
+    run: RunInfo
+    outcome: Outcome
+    instance: dict[str, Any]
+    """Its `forbidden` holds vertex numbers."""
+    vertices: list[Vertex]
+    trace: Trace[int]
+    path: list[int] | None
+
+
+@cache
+def _adapter() -> TypeAdapter[_Content]:
+    return TypeAdapter(_Content)
+
+
+def write_run(run: Run, location: Location) -> None:
+    """Write a run file, compressed if its name ends in `.gz`. It appears whole or not at all."""
+    content = to_bytes(run)
+    with replacing(location) as file:
+        file.write(gzip.compress(content, 6) if os.fspath(location).endswith(".gz") else content)
+
+
+def read_run(location: Location) -> Run:
+    """Read a run file."""
+    with located(label(location)):
+        return from_document(parse_object(read_text(location)))
+
+
+def to_bytes(run: Run) -> bytes:
+    instance = run.instance
+    forbidden = sorted(map(run.keys.__getitem__, instance.forbidden))
+    vertices = [Vertex(instance.plain(v.state), v.level, v.first_hits) for v in run.vertices]
+    header = instance.header() | {"forbidden": forbidden}
+    content = _Content(
+        FORMAT, VERSION, run.info, run.outcome, header, vertices, run.trace, run.path
+    )
+    return _adapter().dump_json(content) + b"\n"
+
+
+def from_document(document: dict[str, Any]) -> Run:
+    """A run from the JSON of a run file. This checks its shape; `verify` checks its claims."""
+    if document.get("format") != FORMAT:
+        hint = "; `gsgraph solve --output` makes one from it" if "problem" in document else ""
+        raise InputError(f"this is not a gsgraph run file{hint}")
+    if document.get("version") != VERSION:
+        raise InputError(
+            f"it has run file version {quoted(document.get('version'))}, and this gsgraph reads "
+            f"version {VERSION}; upgrade gsgraph to read a newer one"
+        )
+    check_keys(document, _Content.__annotations__, [])
+    try:
+        content = _adapter().validate_python(document)
+        forbidden = TypeAdapter(list[int]).validate_python(content.instance.pop("forbidden", []))
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"])) or "instance.forbidden"
+        raise InputError(f"{place}: {fault['msg']}, found {quoted(fault['input'])}") from None
+
+    with located("instance"):
+        instance = from_dict(content.instance)
+    for key, vertex in enumerate(content.vertices):
+        try:
+            vertex.state = instance.encode(vertex.state)
+        except InputError as error:
+            raise InputError(f"vertex {key}: {error}") from None
+    for key in _references(content, forbidden):
+        if not 0 <= key < len(content.vertices):
+            raise InputError(f"it refers to vertex {quoted(key)}, which it does not hold")
+    instance = instance.forbidding([content.vertices[key].state for key in forbidden])
+    run = Run(content.run, instance, content.outcome, content.vertices, content.trace, content.path)
+    _check_whole(run)
+    return run
+
+
+def _references(content: _Content, forbidden: list[int]) -> Iterator[int]:
+    trace = content.trace
+    yield from [*forbidden, *trace.bridge, *(content.path or [])]
+    for tree in (trace.source, trace.target):
+        yield from [*tree.parents, *tree.parents.values(), *tree.dead_ends]
+        yield from [*tree.hits, *tree.hits.values()]
+    for frontier in trace.frontiers:
+        yield from frontier.members
+    for graph in trace.graphs:
+        yield from (key for edge in graph.matching + (graph.edges or []) for key in edge)
+        yield from graph.cover or []
+    for path in trace.lehman_ron:
+        yield from path.vertices + path.blockers
+
+
+def _check_whole(run: Run) -> None:
+    """Refuse what no run could be, so that nothing that reads a run has to expect it."""
+    info, trace = run.info, run.trace
+    if not re.fullmatch(ID_PATTERN, info.id):
+        raise InputError(f"{quoted(info.id)} is not a run's id")
+    as_text(info.name, "the run's name")
+    try:
+        datetime.fromisoformat(info.created)
+    except ValueError:
+        raise InputError(f"{quoted(info.created)} is not a date and time") from None
+    if not {run.instance.source, run.instance.target} <= run.keys.keys():
+        raise InputError("the source or the target is not among its vertices")
+    steps = {frontier.step for frontier in trace.frontiers}
+    if any({graph.lower, graph.upper} - steps for graph in trace.graphs):
+        raise InputError("a bipartite graph refers to a frontier that it does not hold")
+    if run.path == [] or not all(path.vertices for path in trace.lehman_ron):
+        raise InputError("a path has no vertices")
+    outcome, phases = run.outcome, run.phases()
+    levels = {vertex.level for vertex in run.vertices}
+    for figure in [*levels, *asdict(outcome).values(), *(v for p in phases for v in p.values())]:
+        if isinstance(figure, int | float) and not 0 <= figure < 1 << 63:
+            raise InputError(f"{quoted(figure)} is out of range for a size, a level or a step")
+    if len({phase["step"] for phase in phases}) < len(phases):
+        raise InputError("two phases have the same step")
+    counts = [outcome.count, *(vertex.first_hits for vertex in run.vertices)]
+    for count in counts:
+        if count is not None and not re.fullmatch("[0-9]+", count):
+            raise InputError(f"{quoted(count)} is not a count")

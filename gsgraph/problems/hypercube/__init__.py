@@ -1,0 +1,1 @@
+"""Hypercubes: states are sets, and a step adds one element."""

@@ -1,0 +1,47 @@
+"""The hypercube as a space: states are bit masks, and a move flips one bit."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from random import Random
+from typing import Self
+
+from gsgraph.bits import SetIndex, indices
+from gsgraph.problems.space import Below, CountableSpace
+
+_factorial = lru_cache(maxsize=8192)(math.factorial)
+
+
+class Cube(CountableSpace[int]):
+    """A whole hypercube, crossed from one corner to the opposite one."""
+
+    graded = staticmethod(_factorial)
+
+    @classmethod
+    def of_dimension(cls, d: int) -> Self:
+        return cls(0, (1 << d) - 1)
+
+    @property
+    def state_bytes(self) -> int:
+        return self.distance // 7
+
+    def gap(self, a: int, b: int) -> int:
+        return (a ^ b).bit_count()
+
+    def steps(self, state: int, goal: int) -> Iterator[int]:
+        left = state ^ goal
+        while left:
+            bit = left & -left
+            yield state ^ bit
+            left ^= bit
+
+    def paths(self, a: int, b: int) -> int:
+        return _factorial(self.gap(a, b))
+
+    def order(self, states: Sequence[int]) -> Below[int]:
+        # An earlier state still has to make every move that a later one has to make.
+        index = SetIndex([state ^ self.target for state in states], self.distance)
+        return lambda state, among: index.supersets(state ^ self.target, among)
+
+    def random_step(self, state: int, goal: int, random: Random) -> int:
+        return state ^ 1 << random.choice(indices(state ^ goal))

@@ -1,0 +1,1 @@
+"""Sorting: states are orders, and a step exchanges two items."""

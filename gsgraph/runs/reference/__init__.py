@@ -1,0 +1,18 @@
+"""The rules of the game a second time, straight from the definitions, for `verify`.
+
+Nothing here uses the spaces, the reductions or the engines, and that is on purpose: a mistake
+in them must not be able to confirm itself.
+"""
+
+from typing import Any
+
+from gsgraph.problems.instance import Instance
+from gsgraph.runs.reference.definitions import Definitions
+from gsgraph.runs.reference.orders import Orders
+from gsgraph.runs.reference.sets import Sets
+
+_BY_KIND: dict[str, type[Definitions]] = {"hypercube": Sets, "sorting": Orders}
+
+
+def definitions_of(instance: Instance[Any]) -> Definitions:
+    return _BY_KIND[instance.problem](instance)

@@ -1,0 +1,28 @@
+"""Hypercubes, for `verify`."""
+
+from collections.abc import Iterator
+
+from gsgraph.runs.reference.definitions import Definitions
+
+
+class Sets(Definitions):
+    def moves_between(self, a: int, b: int) -> int:
+        """The elements that `a` lacks."""
+        return (b & ~a).bit_count()
+
+    def leads_to(self, a: int, b: int, moves: int) -> bool:
+        return not a & ~b and super().leads_to(a, b, moves)
+
+    def level(self, state: int) -> int | None:
+        return None if self.instance.source & ~state else super().level(state)
+
+    def nearer(self, state: int, goal: int) -> Iterator[int]:
+        return (state ^ 1 << i for i in range(self.instance.n) if (state ^ goal) >> i & 1)
+
+    def changes(self, state: int) -> set[int]:
+        digits = reversed(f"{state ^ self.instance.source:b}")
+        return {i for i, digit in enumerate(digits) if digit == "1"}
+
+    @property
+    def cost(self) -> int:
+        return int(1 + self.instance.n // 200)

@@ -1,0 +1,117 @@
+"""Many instances, on local processes and on a real Dask cluster."""
+
+import json
+import multiprocessing
+import shutil
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import distributed
+import pytest
+from helpers import start, wait_until
+
+from gsgraph import batch
+from gsgraph.store.outbox import Outbox
+
+# No path, and a search runs until its time limit: 1 must come both first and last.
+NEAR = [[x] for x in range(2, 41)]
+SLOW = {"problem": "hypercube", "n": 40}
+SLOW["forbidden"] = NEAR + [[y for y in range(1, 41) if y != x] for [x] in NEAR]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "cases" / "deeper").mkdir(parents=True)
+    for name in ("figure", "compression", "three-cycle"):
+        shutil.copy(f"examples/{name}.json", tmp_path / "cases" / "deeper")
+    return tmp_path / "cases"
+
+
+def by_file(out):
+    return {Path(line["file"]).stem: line for line in map(json.loads, out.splitlines())}
+
+
+def test_it_carries_on_past_a_bad_file_and_skips_on_a_rerun(store, cli, folder):
+    (folder / "bad.json").write_text('{"problem": "hypercube", "n": 2, "forbidden": [[3]]}')
+    first = by_file(cli("batch", folder, folder / "gone.json", "--json", status=2).out)
+    assert "element 3 is outside" in first.pop("bad")["error"]
+    assert "cannot be read" in first.pop("gone")["error"]
+    assert {line["run"] for line in first.values()} == {run["id"] for run in store.runs()}
+    assert [first[name]["answer"] for name in sorted(first)] == ["no", "yes", "yes"]
+
+    (folder / "bad.json").write_text('{"problem": "hypercube", "n": 2}')
+    again = by_file(cli("batch", folder, "--jobs", 1, "--json").out)
+    assert "skipped" not in again.pop("bad")
+    assert again == {name: line | {"skipped": True} for name, line in first.items()}
+    assert len(store.runs()) == 4
+    assert "stored already" in cli("batch", folder).out
+
+
+def test_no_store_uses_no_database(cli, folder, home):
+    lines = by_file(cli("batch", folder, "--no-store", "--json").out)
+    assert (lines["figure"]["path"][1], lines["figure"]["run"]) == ([1], None)
+    assert not home.exists()
+
+
+def test_runs_are_kept_while_the_database_refuses(store, cli, folder, monkeypatch):
+    with monkeypatch.context() as wrong:
+        wrong.setenv("NEO4J_PASSWORD", "not-the-password")
+        assert len(by_file(cli("batch", folder, "--json", status=4).out)) == 3
+    assert len(Outbox().waiting()) == 3
+    assert "3 skipped" in cli("batch", folder).err
+
+
+def test_a_killed_local_worker_costs_no_result():
+    def jobs():
+        for number in range(4):
+            yield batch.Job(
+                str(number), json.dumps(SLOW).encode(), "search", False, 0.2, None, None, False
+            )
+            if number == 1:
+                multiprocessing.active_children()[0].kill()
+
+    with batch.local_workers(2) as workers:
+        answers = [result.line.get("answer") for result in batch.results(jobs(), workers)]
+    assert answers == ["unknown"] * 4
+
+
+def test_dask_with_two_workers_and_one_killed(store, folder, tmp_path, monkeypatch):
+    for number in range(6):
+        (folder / f"slow{number}.json").write_text(json.dumps(SLOW))
+    (tmp_path / "empty").mkdir()
+    with ExitStack() as stack:
+
+        def dask(*arguments):
+            command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1"]
+            command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+            command += ["--scheduler-file", tmp_path / "scheduler.json"]
+            process = subprocess.Popen(command, cwd=tmp_path / "empty", stderr=subprocess.DEVNULL)
+            stack.callback(process.wait)
+            stack.callback(process.kill)
+            return process
+
+        dask("scheduler", "--port", "0")
+        workers = [dask("worker", "--nthreads", "1", "--no-nanny", "--name", n) for n in "ab"]
+        client = distributed.Client(scheduler_file=str(tmp_path / "scheduler.json"), timeout=60)
+        stack.enter_context(client).wait_for_workers(2, timeout=60)
+        [doomed] = [at for at, w in client.scheduler_info()["workers"].items() if w["name"] == "a"]
+
+        # A relative name means nothing in the workers' folder: they get the content instead.
+        monkeypatch.chdir(tmp_path)
+        options = ["--engine", "search", "--time-limit", 0.5, "--max-trace", 50, "--json"]
+        process = start("batch", "cases", "--scheduler", client.scheduler.address, *options)
+        first = [process.stdout.readline() for _ in range(3)]
+        wait_until(lambda: client.processing()[doomed])
+        workers[0].kill()
+        lines = by_file("".join(first) + process.stdout.read())
+        assert process.wait() == 3
+        assert len(client.nthreads()) == 1
+    assert sorted(line["answer"] for line in lines.values()) == [
+        "no",
+        *["unknown"] * 6,
+        "yes",
+        "yes",
+    ]
+    assert {line["run"] for line in lines.values()} == {run["id"] for run in store.runs()}

@@ -1,0 +1,157 @@
+"""The commands that need no database."""
+
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+
+import pytest
+from helpers import HOSTILE
+
+FIGURE = "examples/figure.json"
+
+
+def test_solve_reads_files_standard_input_and_options(cli):
+    forbid = ["--forbid", "2", "--forbid", "{3}", "--forbid", "1 2", "--forbid", "011"]
+    with open(FIGURE) as file:
+        text = file.read()
+    for instance in ([FIGURE], ["-"], ["--dimension", 3, *forbid]):
+        answer = cli("solve", *instance, "--no-store", "--json", stdin=text).json
+        assert answer["path"] == [[], [1], [1, 3], [1, 2, 3]]
+        assert answer["moves"] == [{"add": 1}, {"add": 3}, {"add": 2}]
+        assert (answer["answer"], answer["distance"], answer["run"]) == ("yes", 3, None)
+
+
+def test_options_change_an_instance_file(cli):
+    assert cli("count", FIGURE, "--forbid", "1", "--json").json["count"] == "0"
+    assert cli("count", FIGURE, "--source", "1", "--target", "1 3", "--json").json["total"] == "1"
+    cycle = "examples/three-cycle.json"
+    assert cli("count", cycle, "--operations", "adjacent", "--json").json["total"] == "1"
+    assert cli("solve", cycle, "--target", "2134", "--no-store", "--json").json["distance"] == 1
+
+
+def test_readable_output_shows_each_exchange(cli):
+    out = cli("solve", "examples/three-cycle.json", "--no-store").out
+    assert "1  exchange 3 and 1  ⟨2 1 3 4⟩" in out
+    assert "Next:" in out
+
+
+def test_a_no_gives_its_reason_and_the_next_command(cli):
+    out = cli("solve", "examples/compression.json", "--no-store").out
+    assert out.startswith("NO: compression shows")
+    assert "gsgraph explain" in out
+
+
+def test_long_paths_are_shortened_and_say_so(cli):
+    short = cli("solve", "--dimension", 200, "--no-store").out
+    assert len(short.splitlines()) < 45
+    assert "--full" in short
+    assert "…" not in cli("solve", "--dimension", 200, "--no-store", "--full").out
+
+
+@pytest.mark.parametrize("command", [["solve", "--no-store"], ["count"], ["sample"], ["explain"]])
+def test_a_limit_is_exit_3(cli, command):
+    instance = ["--permutation", "987654321", "--operations", "adjacent", "--max-states", 5]
+    finished = cli(*command, *instance, "--json", status=3)
+    assert finished.json["answer"] == "unknown"
+    assert "--max-states" in finished.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "give one instance"),
+        ([FIGURE, "--dimension", 3], "give one instance"),
+        (["nowhere.json"], "nowhere.json: cannot be read"),
+        (["--dimension", 3, "--forbid", "4"], "--forbid '4': element 4 is outside 1..3"),
+        (["--dimension", 3, "--operations", "adjacent"], "--operations is for sorting"),
+        (["--permutation", "2 3 1", "--engine", "paper"], "use --engine count"),
+        ([FIGURE, "--output", FIGURE], "would be overwritten"),
+        ([FIGURE, "--output", "nowhere/run.json"], "there is no folder"),
+    ],
+)
+def test_bad_input_is_exit_2(cli, arguments, message):
+    finished = cli("solve", *arguments, "--no-store", status=2)
+    assert message in finished.err
+    assert not finished.out
+
+
+def test_count_prints_every_digit(cli):
+    counted = cli("count", "--dimension", 6000, "--forbid", "{1}", "--json").json
+    assert len(counted["count"]) == len(counted["total"]) == 20066
+    assert counted["count"] in cli("count", "--dimension", 6000, "--forbid", "{1}").out
+    assert "16.67%" in cli("count", FIGURE).out
+
+
+def test_sample_repeats_by_seed(cli):
+    first = cli("sample", "--dimension", 9, "--samples", 4, "--json").json
+    again = cli("sample", "--dimension", 9, "--samples", 4, "--json", "--seed", first["seed"]).json
+    assert len(first["paths"]) == 4
+    assert again == first
+    assert "Path 1" in cli("sample", FIGURE).out
+
+
+def test_explain(cli):
+    found = cli("explain", FIGURE, "--forbid", "1 3", "--json").json
+    assert (found["answer"], found["blockers"]) == ("no", [[2], [3], [1, 2], [1, 3]])
+    assert {"state": [1, 3], "paths": "1"} in found["rescuers"]
+    assert "Rescuers" in cli("explain", FIGURE, "--forbid", "1 3").out
+
+
+def test_disjoint_paths(cli):
+    paths = cli("disjoint-paths", "examples/pairs.json", "--json").json["paths"]
+    assert len({tuple(state) for path in paths for state in path}) == 9
+    assert "{1} → " in cli("disjoint-paths", "examples/pairs.json").out
+
+
+def test_a_landscape_pipes_into_solve_and_reads_as_mutations(cli):
+    made = cli("landscape", "examples/synthetic-landscape.csv", "--lethal-below", 0.5)
+    assert "replicate 1, replicate 2, by their mean" in made.err
+    assert cli("count", "-", "--json", stdin=made.out).json["count"] == "4"
+    assert "{A12V, K40R, G77S, T91M}" in cli("solve", "-", "--no-store", stdin=made.out).out
+
+
+def test_users_text_stays_text_in_the_terminal(cli):
+    case = json.dumps({"problem": "hypercube", "n": 1, "labels": [HOSTILE], "forbidden": []})
+    out = cli("solve", "-", "--no-store", stdin=case).out
+    err = cli("solve", "--dimension", 1, "--forbid", "[/red]\x1b", status=2).err
+    assert HOSTILE.replace("\x1b", "\\x1b") in out
+    assert "[/red]" in err
+    assert "\x1b" not in out + err
+
+
+def test_version_and_completion(cli):
+    assert cli("--version").out.startswith("gsgraph 0.")
+    typed = {"_GSGRAPH_COMPLETE": "complete_bash", "COMP_WORDS": "gsgraph so", "COMP_CWORD": "1"}
+    command = [sys.executable, "-m", "gsgraph"]
+    assert subprocess.check_output(command, env=os.environ | typed, text=True).split() == ["solve"]
+
+
+def test_a_small_solve_imports_nothing_heavy():
+    code = (
+        "import atexit, sys; from gsgraph.cli import main;"
+        "atexit.register(lambda: print({'numpy', 'neo4j', 'pydantic'} & set(sys.modules)));"
+        f"main(['solve', '{FIGURE}', '--no-store'])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("set()\n")
+
+
+def test_long_work_shows_progress_on_a_terminal_and_stops_on_ctrl_c():
+    reversal = ["--permutation", " ".join(map(str, range(14, 0, -1))), "--operations", "adjacent"]
+    ours, theirs = pty.openpty()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "gsgraph", "count", *reversal],
+        stderr=theirs,
+        env=os.environ | {"TERM": "xterm"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    os.close(theirs)
+    screen = b""
+    while b"states explored" not in screen:
+        screen += os.read(ours, 4096)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(60) == 130
+    assert b"Traceback" not in os.read(ours, 1 << 16)
+    os.close(ours)

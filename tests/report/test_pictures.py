@@ -1,0 +1,84 @@
+"""The report and Neo4j Browser, in a real Chromium."""
+
+import pytest
+from helpers import HOSTILE, example, large_run
+
+import gsgraph
+
+
+@pytest.fixture
+def report(cli, chromium, tmp_path):
+    def opened(run):
+        gsgraph.write_run(run, tmp_path / "run.json")
+        cli("report", tmp_path / "run.json", "-o", tmp_path / "run.html")
+        return chromium.open_page((tmp_path / "run.html").as_uri())
+
+    return opened
+
+
+def fills(page, selector):
+    return page.eval_on_selector_all(selector, "all => all.map(e => getComputedStyle(e).fill)")
+
+
+def test_a_small_run_is_drawn_whole(report):
+    with report(example("lehman-ron")) as (page, outside):
+        assert page.inner_text("#answer").startswith("YES")
+        assert page.locator("#region .vertex").count() == 19
+        assert page.locator("#region line.path").count() == 5
+        assert fills(page, "#region .Forbidden rect") == ["rgb(200, 55, 45)"] * 4
+        assert page.locator("#moves tr").count() == 7
+        assert page.locator("#frontiers tr").count() == 5
+        assert page.locator("#bipartite line.matched").count() == 3
+        assert page.inner_text("#lehman-ron .Forbidden") == "{2,4,5}"
+        assert outside == []
+
+
+def test_covers_are_marked(report):
+    with report(example("compression")) as (page, _):
+        assert page.locator("#bipartite svg").count() == 2
+        assert page.text_content("#bipartite .vertex.Cover title") == "{1,2,5,6,7}"
+
+
+def test_a_large_run_gets_a_labelled_summary(report):
+    with report(large_run()) as (page, _):
+        assert page.locator("#region svg").count() == 0
+        assert "Summary" in page.inner_text("#region")
+        assert "Summary" in page.inner_text("#bipartite")
+        assert page.locator("*").count() < 3000
+        assert page.evaluate("document.documentElement.scrollWidth") <= 1280
+
+
+def test_users_text_stays_text(report):
+    instance = gsgraph.Hypercube.from_lists(2, [[2]], labels=[HOSTILE, "</svg><script>"])
+    with report(gsgraph.record(gsgraph.solve(instance), HOSTILE)) as (page, outside):
+        assert page.text_content("h1") == HOSTILE.replace("\x1b", "\\x1b")
+        assert page.locator("img, script").count() == 0
+        assert "</svg><script>" in page.inner_text("#moves")
+        assert outside == []
+
+
+def test_neo4j_browser_draws_a_view_in_the_shipped_colours(
+    cli, chromium, local_server, monkeypatch
+):
+    monkeypatch.setenv("GSGRAPH_HOME", str(local_server.folder.parent))
+    # The cube pinched so that there is a cover, and with a path as well.
+    near = [[1], [2], [3], [4], [5], [1, 2, 3, 6]]
+    top = [[x for x in range(1, 7) if x != gone] for gone in (1, 2, 4, 5)]
+    run = gsgraph.record(gsgraph.solve(gsgraph.Hypercube.from_lists(6, near + top)))
+    with gsgraph.Store() as store:
+        store.save(run)
+    opened = cli("browse", run.id, "--no-open")
+    assert "gsgraph db password" in opened.err
+    with chromium.open_page(opened.out.strip()) as (page, outside):
+        drawn = chromium.run_in_neo4j_browser(page, cli("db", "password").out.strip())
+    colours = {"Source": "#00875F", "Target": "#7B4EA3", "Forbidden": "#C8372D"}
+    colours |= {"Cover": "#E69F00", "OnPath": "#56B4E9"}
+    expected = {
+        run.instance.show(vertex.state): next(
+            (colours[r] for r in colours if r in roles), "#D9DEE4"
+        )
+        for vertex, roles in zip(run.vertices, run.roles(), strict=True)
+    }
+    assert drawn == expected
+    assert set(drawn.values()) >= set(colours.values())
+    assert outside == []

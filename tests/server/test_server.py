@@ -1,0 +1,123 @@
+"""The local server: fetching, starting, stopping and surviving a crash."""
+
+import functools
+import hashlib
+import http.server
+import json
+import stat
+import threading
+import zipfile
+from pathlib import Path
+
+import psutil
+import pytest
+from helpers import SOLVE_LARGE, start, wait_until
+
+import gsgraph
+from gsgraph.server import NEO4J_VERSION
+from gsgraph.server.download import Jar, install
+from gsgraph.server.local import LocalServer
+
+
+@pytest.mark.neo4j
+def test_the_life_of_a_cold_home(cli, home, local_server):
+    """One story, because each start takes a while. The session's server runs beside it."""
+    server = LocalServer(home)
+    assert cli("db", "status", "--json").json.items() >= {"running": False, "pid": None}.items()
+
+    # Eight at once start one server and store eight runs.
+    wide = ["--dimension", 80, "--forbid", "{1}", "--forbid", "2 80", "--engine", "frontier"]
+    met, crossed = ["examples/figure.json", "--engine", "paper"], ["examples/lehman-ron.json"]
+    solves = [start("solve", *case, "--json") for case in [met, crossed, wide, met] * 2]
+    outputs = [process.communicate() for process in solves]
+    assert [process.returncode for process in solves] == [0] * 8, outputs
+    assert sum("now runs" in err for _, err in outputs) == 1
+    answers = [json.loads(out) for out, _ in outputs]
+    assert "meet" in answers[0]["reason"]
+    assert "disjoint paths" in answers[1]["reason"]
+    assert len(cli("runs", "list", "--json").json["runs"]) == 8
+
+    status = cli("db", "status", "--json").json
+    listening = [c for c in psutil.Process(status["pid"]).net_connections() if c.status == "LISTEN"]
+    assert {c.laddr.ip.removeprefix("::ffff:") for c in listening} == {"127.0.0.1"}
+    assert status["uri"] != local_server.database().uri
+    assert stat.S_IMODE(server.password_file.stat().st_mode) == 0o600
+    assert cli("db", "password").out.strip() not in cli("db", "status").out
+
+    # After a restart, Neo4j rebuilds the same paths.
+    assert cli("db", "down", "--json").json["running"] is False
+    assert cli("db", "up", "--json").json["uri"] == status["uri"]
+    for answer in answers:
+        assert cli("runs", "path", answer["run"], "--json").json["path"] == answer["path"]
+
+    # The server is killed in mid-write.
+    with gsgraph.Store() as store:
+        writer = start(*SOLVE_LARGE, "--json")
+        wait_until(lambda: store.cypher("MATCH (n:GSGraphUnfinished) WHERE n.batches > 0 RETURN 1"))
+        server.process().kill()
+    out, err = writer.communicate()
+    assert writer.returncode == 4
+    assert "The run is kept" in err
+    runs = {run["id"] for run in cli("runs", "list", "--json").json["runs"]}
+    assert runs == {answer["run"] for answer in [*answers, json.loads(out)]}
+    with gsgraph.Store() as store:
+        assert all(store.verify(run).valid for run in runs)
+        assert store.cypher("MATCH (n:GSGraphUnfinished) RETURN n") == []
+
+
+def test_down_leaves_other_homes_alone(cli, local_server):
+    assert "was not running" in cli("db", "down").out
+    assert local_server.process().is_running()
+
+
+def test_load_csv_reads_no_file(local_server):
+    database = local_server.database()
+    (local_server.folder / "import" / "x.csv").write_text("secret")
+    with (
+        gsgraph.Store(database.uri, password=database.password) as store,
+        pytest.raises(gsgraph.InputError),
+    ):
+        store.cypher("LOAD CSV FROM 'file:///x.csv' AS row RETURN row")
+
+
+@pytest.fixture
+def mirror(tmp_path, monkeypatch):
+    """A Maven repository on loopback with two small jars, and those jars' lock entries."""
+    jars = []
+    for artifact in ("core", "neo4j-browser"):
+        path = tmp_path / "repository" / "org" / artifact / "1" / f"{artifact}-1.jar"
+        path.parent.mkdir(parents=True)
+        with zipfile.ZipFile(path, "w") as archive:
+            archive.writestr("browser/index.html", artifact)
+        jars.append(Jar("org", artifact, "1", "", hashlib.sha256(path.read_bytes()).hexdigest()))
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=path.parents[3])
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever).start()
+        monkeypatch.setenv("GSGRAPH_MAVEN_MIRROR", f"http://127.0.0.1:{server.server_port}")
+        yield jars
+        server.shutdown()
+
+
+def test_an_interrupted_or_corrupt_download_mends_itself(mirror, tmp_path):
+    cache, told = tmp_path / "cache", []
+    (cache / "maven/org/core/1").mkdir(parents=True)
+    (cache / "maven/org/core/1/core-1.jar").write_bytes(b"PK half")
+    folder = install(cache, mirror, told.append)
+    assert told[-1].endswith("2/2 files")
+    for damaged in (folder / mirror[0].place, folder / "web/browser/index.html"):
+        good = damaged.read_bytes()
+        damaged.write_bytes(b"rotten")
+        assert install(cache, mirror, told.append) == folder
+        assert damaged.read_bytes() == good
+
+
+def test_a_jar_with_the_wrong_sum_is_never_used(mirror, tmp_path):
+    (tmp_path / "repository/org/core/1/core-1.jar").write_bytes(b"something else")
+    with pytest.raises(gsgraph.DatabaseError, match="SHA-256"):
+        install(tmp_path / "cache", mirror, print)
+    assert not list((tmp_path / "cache").glob("neo4j-*"))
+
+
+def test_compose_and_lock_name_the_same_version():
+    assert f"image: neo4j:{NEO4J_VERSION}-community" in Path("docker-compose.yml").read_text()
+    assert f"org.neo4j:neo4j:{NEO4J_VERSION} " in Path("gsgraph/server/jars.lock").read_text()
