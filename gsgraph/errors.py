@@ -27,6 +27,14 @@ class DatabaseError(GsgraphError):
     exit_code = 4
 
 
+class Refused(DatabaseError):
+    """Neo4j answers, but would not do this one thing. Other work can go on."""
+
+
+class OutOfMemory(Refused):
+    """A transaction was too large for the server."""
+
+
 class DamagedRun(DatabaseError):
     """A stored run was changed so that it can no longer be read."""
 

@@ -1,4 +1,4 @@
-// A run without its explored region.
+// A run without its explored region and its path.
 MATCH (r:GSGraph:Run {run: $run, key: -1})
 USING INDEX r:GSGraph(run, key)
 RETURN properties(r) AS head,
@@ -9,8 +9,4 @@ RETURN properties(r) AS head,
   COLLECT {
     MATCH (r)-[:HAS]->(p:Path {kind: 'lehman-ron'})
     RETURN p.blocked ORDER BY p.number
-  } AS blocked,
-  COLLECT {
-    MATCH (r)-[:HAS]->(:Path {kind: 'solution'})-[visit:VISITS]->(v)
-    RETURN coalesce(v.members, v.permutation) ORDER BY visit.position
-  } AS path
+  } AS blocked

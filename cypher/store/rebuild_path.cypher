@@ -11,4 +11,6 @@ WITH bridge, head(bridge) AS low, last(bridge) AS high
 MATCH down = (low)-[:PARENT*0.. {side: 'source'}]->(:Source)
 MATCH up = (high)-[:PARENT*0.. {side: 'target'}]->(:Target)
 WITH reverse(tail(nodes(down))) + bridge + tail(nodes(up)) AS path
-RETURN [v IN path | coalesce(v.members, v.permutation)] AS states
+LIMIT 1
+UNWIND path AS v
+RETURN v[$property] AS state

@@ -4,6 +4,7 @@ SET head.lock = true
 REMOVE head.lock
 WITH head
 WHERE CASE WHEN $token IS NULL THEN head:Run ELSE head.token = $token END
-SET head = $writer, head.run = $run, head.key = -1, head.seen = timestamp(), head:GSGraphUnfinished
+SET head = $writer, head.run = $run, head.key = -1, head.seen = timestamp(), head:GSGraphUnfinished,
+    head.tried = $token IS NOT NULL
 REMOVE head:Run
 RETURN head.run AS run

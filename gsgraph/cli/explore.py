@@ -65,16 +65,23 @@ def query(
                 output.progress.stop()
                 print(text)
             else:
-                print_rows(*store.table(named.text, named.arguments(values)), form)
+                _print(store, named.text, named.arguments(values), form)
     else:
         assert cypher is not None
         values = {key: _value(text) for key, text in given.items()}
         if run is not None or ("$run" in cypher and "run" not in values):
             with stored(run or "last") as (store, run_id):
-                print_rows(*store.table(cypher, values | {"run": run_id}), form)
+                _print(store, cypher, values | {"run": run_id}, form)
         else:
             with connected() as store:
-                print_rows(*store.table(cypher, values), form)
+                _print(store, cypher, values, form)
+
+
+def _print(store: "Store", text: str, values: dict[str, Any], form: str) -> None:
+    from gsgraph.cli.rows import print_rows
+
+    with store.stream(text, values) as (columns, rows):
+        print_rows(columns, rows, form)
 
 
 def _pairs(texts: list[str] | None) -> dict[str, str]:

@@ -5,7 +5,8 @@ Users' text is never read as Rich markup, and control characters in it are shown
 
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from gsgraph.errors import GsgraphError, LimitReached
@@ -14,7 +15,9 @@ from gsgraph.text import printable
 if TYPE_CHECKING:
     from rich.console import Console
     from rich.status import Status
+    from rich.table import Table
 
+ROWS_HELD = 1000
 ANSWER_STYLES = {"yes": "bold green", "no": "bold red", "unknown": "bold yellow"}
 
 
@@ -48,10 +51,23 @@ def complain(error: GsgraphError) -> None:
         note(line)
 
 
-def emit(value: Any) -> None:
-    """One line of JSON."""
+def emit(value: dict[str, Any]) -> None:
+    """One line of JSON. An iterator among the values is written as a list, an entry at a time.
+
+    Each value is looked up only when its turn comes, so an iterator can still change later ones.
+    """
     progress.stop()
-    print(json.dumps(value), flush=True)
+    write = sys.stdout.write
+    for number, key in enumerate(value):
+        write(f"{', ' if number else '{'}{json.dumps(key)}: ")
+        if isinstance(entries := value[key], Iterator):
+            write("[")
+            for position, entry in enumerate(entries):
+                write(", " * bool(position) + json.dumps(entry))
+            write("]")
+        else:
+            write(json.dumps(entries))
+    print("}", flush=True)
 
 
 def result(value: Any, sentence: str, *, json: bool) -> None:
@@ -61,33 +77,50 @@ def result(value: Any, sentence: str, *, json: bool) -> None:
         say(sentence)
 
 
-def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Aligned columns. Numbers stand to the right; a long cell folds, and is never cut."""
+def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
+    """Aligned columns; returns the number of rows. A long cell folds, and is never cut.
+
+    Numbers stand to the right. The first rows set the widths, so that no more are held at once.
+    """
     from rich.cells import cell_len
 
-    progress.stop()
-    values = list(rows)
-    cells = [[printable(str("" if v is None else v)) for v in row] for row in [columns, *values]]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    numeric = [any(type(row[i]) is int for row in values) for i in range(len(columns))]
-    out = console()
-    if sum(widths) + 2 * len(widths) > out.width and out.is_terminal:
-        from rich.table import Column, Table
+    def texts(row: Sequence[object]) -> list[str]:
+        return [printable(str("" if value is None else value)) for value in row]
 
-        folded = Table(*(Column(c, overflow="fold") for c in cells[0]), box=None, pad_edge=False)
-        for row in cells[1:]:
-            folded.add_row(*row)
-        out.print(folded)
-        return
+    progress.stop()
+    rows = iter(rows)
+    first = list(islice(rows, ROWS_HELD))
+    heads, cells = texts(columns), list(map(texts, first))
+    widths = [max(map(cell_len, column)) for column in zip(heads, *cells, strict=True)]
+    numeric = [any(type(row[i]) is int for row in first) for i in range(len(columns))]
+    out, printed = console(), 0
 
     def aligned(row: list[str]) -> str:
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
         parts = zip(row, gaps, numeric, strict=True)
         return "  ".join(gap + cell if right else cell + gap for cell, gap, right in parts).rstrip()
 
-    say(head=aligned(cells[0]))
-    sys.stdout.writelines(aligned(row) + "\n" for row in cells[1:])
+    folding = sum(widths) + 2 * len(widths) > out.width and out.is_terminal
+    if not folding:
+        say(head=aligned(heads))
+    while cells:
+        if folding:
+            out.print(_folded(heads, cells))
+        else:
+            sys.stdout.writelines(aligned(row) + "\n" for row in cells)
+        printed += len(cells)
+        cells = list(map(texts, islice(rows, ROWS_HELD)))
     sys.stdout.flush()
+    return printed
+
+
+def _folded(heads: list[str], cells: list[list[str]]) -> "Table":
+    from rich.table import Column, Table
+
+    folded = Table(*(Column(head, overflow="fold") for head in heads), box=None, pad_edge=False)
+    for row in cells:
+        folded.add_row(*row)
+    return folded
 
 
 class _Progress:

@@ -3,26 +3,31 @@
 import csv
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
 from typing import Any
 
 from neo4j.graph import Node, Path, Relationship
 
 from gsgraph.cli import output
+from gsgraph.store.connection import unconvertible
 from gsgraph.text import plural, printable
 
 
-def print_rows(columns: list[str], rows: Sequence[Sequence[Any]], form: str) -> None:
+def print_rows(columns: list[str], rows: Iterable[Sequence[Any]], form: str) -> None:
+    """Each row is printed as it comes. A query that fails at its first row prints nothing."""
+    rows = iter(rows)
+    rows = chain(list(islice(rows, 1)), rows)
     if form == "json":
-        objects = [dict(zip(columns, map(_plain, row), strict=True)) for row in rows]
+        objects = (dict(zip(columns, map(_plain, row), strict=True)) for row in rows)
         output.emit({"columns": columns, "rows": objects})
     elif form == "csv":
         output.progress.stop()
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerows([_defused(_cell(value)) for value in row] for row in [columns, *rows])
+        writer.writerows([_defused(_cell(v)) for v in row] for row in chain([columns], rows))
     else:
-        output.table(columns, [list(map(_cell, row)) for row in rows])
-        output.note(plural(len(rows), "row"))
+        printed = output.table(columns, (list(map(_cell, row)) for row in rows))
+        output.note(plural(printed, "row"))
 
 
 def _cell(value: Any) -> Any:
@@ -43,6 +48,13 @@ def _text(value: Any) -> str:
         return f"{{{', '.join(f'{key}: {_text(item)}' for key, item in value.items())}}}"
     if isinstance(value, bool) or value is None:
         return {True: "true", False: "false", None: "null"}[value]
+    return _other(value)
+
+
+def _other(value: Any) -> str:
+    """Inside a list or a map, the driver leaves a stand-in for what it could not convert."""
+    if isinstance(error := getattr(value, "error", None), Exception):
+        raise unconvertible("a list or a map", error)
     return str(value)
 
 
@@ -69,4 +81,4 @@ def _plain(value: Any) -> Any:
     fits = isinstance(value, str | int | None) or (
         isinstance(value, float) and math.isfinite(value)
     )
-    return value if fits else str(value)
+    return value if fits else _other(value)

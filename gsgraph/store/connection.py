@@ -1,6 +1,7 @@
 """The official driver, with its many errors turned into a few clear ones."""
 
 import logging
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -8,11 +9,13 @@ from typing import Any, TypeVar
 import neo4j
 from neo4j import exceptions
 
-from gsgraph.errors import DatabaseError, InputError
+from gsgraph.errors import DatabaseError, InputError, OutOfMemory, Refused
 from gsgraph.settings import Database
 from gsgraph.store.cypher import statement
 
 T = TypeVar("T")
+Table = tuple[list[str], Iterator[neo4j.Record]]
+"""The names of the columns, and the rows as they arrive."""
 
 CONNECT_SECONDS = 4
 RETRY_SECONDS = 4
@@ -30,6 +33,8 @@ class Connection:
                 f"the address {database.address} has a login in it; "
                 "give that in NEO4J_USERNAME and NEO4J_PASSWORD"
             )
+        if not re.match(r"(bolt|neo4j)(\+s|\+ssc)?://", database.uri, re.IGNORECASE):
+            raise _bad_address(database.address)
         with self._translated():
             try:
                 self._driver = neo4j.GraphDatabase.driver(
@@ -42,9 +47,7 @@ class Connection:
                     telemetry_disabled=True,
                 )
             except (ValueError, exceptions.ConfigurationError):
-                raise DatabaseError(
-                    f"{database.address} is not a Neo4j address such as bolt://localhost:7687"
-                ) from None
+                raise _bad_address(database.address) from None
         # One manager for all sessions: on a cluster, each read then sees the writes before it.
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         try:
@@ -67,25 +70,37 @@ class Connection:
 
     def transaction(self, work: Callable[[neo4j.ManagedTransaction], T]) -> T:
         """Run `work` in a write transaction. After a passing fault it is run again."""
+
+        def once_if_too_large(tx: neo4j.ManagedTransaction) -> T:
+            try:
+                return work(tx)
+            except exceptions.TransientError as error:
+                if _is_memory(error):  # the driver would send the same rows again
+                    raise self._refusal(error) from None
+                raise
+
         with self._translated(), self._session() as session:
-            return session.execute_write(work)
+            return session.execute_write(once_if_too_large)
 
     def autocommit(self, text: str, **parameters: Any) -> None:
         """Run a statement that commits in parts by itself."""
         with self._translated(), self._session() as session:
             session.run(text, parameters).consume()
 
-    def query(self, text: str, parameters: dict[str, Any]) -> tuple[list[str], list[neo4j.Record]]:
+    @contextmanager
+    def query(self, text: str, parameters: dict[str, Any]) -> Iterator[Table]:
         """Run a user's query. The server refuses writes, and nothing is ever committed."""
         with self._translated(), self._session(neo4j.READ_ACCESS) as session:
             try:
                 with session.begin_transaction() as tx:
-                    result = tx.run(text, parameters)
-                    table = list(result.keys()), list(result)
+                    try:
+                        result = tx.run(text, parameters)
+                    except (OverflowError, UnicodeError):
+                        raise InputError(
+                            "a parameter is too large for Neo4j, or not valid text"
+                        ) from None
+                    yield list(result.keys()), map(_checked, result)
                     tx.rollback()
-                    return table
-            except (OverflowError, UnicodeError):
-                raise InputError("a parameter is too large for Neo4j, or not valid text") from None
             except exceptions.Neo4jError as error:
                 code = error.code or ""
                 if code.endswith(("AccessMode", "Forbidden")):
@@ -100,28 +115,65 @@ class Connection:
             database=self.database.name,
             default_access_mode=mode,
             bookmark_manager=self._bookmarks,
-            fetch_size=20_000,
+            fetch_size=1000 if mode == neo4j.READ_ACCESS else 20_000,
         )
 
     @contextmanager
     def _translated(self) -> Iterator[None]:
-        where = f"Neo4j at {self.database.address}"
         try:
             yield
         except exceptions.Neo4jError as error:
-            code = error.code or ""
-            if isinstance(error, exceptions.AuthError) or code.endswith("AuthenticationRateLimit"):
-                raise DatabaseError(
-                    f"{where} refused the password of user {self.database.username!r}; "
-                    "check NEO4J_USERNAME and NEO4J_PASSWORD"
-                ) from None
-            if code.endswith("DatabaseNotFound"):
-                raise DatabaseError(
-                    f"{where} has no database {self.database.name!r}; check NEO4J_DATABASE"
-                ) from None
-            raise DatabaseError(f"{where} reports: {error.message} ({code})") from None
-        except InputError:
+            raise self._refusal(error) from None
+        except (InputError, BrokenPipeError):  # the driver wraps its own broken pipes
             raise
         except (exceptions.DriverError, OSError, ValueError) as error:
-            cause = str(error).strip().splitlines()[-1:] or [type(error).__name__]
-            raise DatabaseError(f"cannot reach {where}: {cause[0][:200]}") from None
+            lines = str(cause := _first_cause(error)).strip().splitlines() or [type(cause).__name__]
+            where = self.database.address
+            raise DatabaseError(f"cannot reach Neo4j at {where}: {lines[-1][:200]}") from None
+
+    def _refusal(self, error: exceptions.Neo4jError) -> DatabaseError:
+        where, code = f"Neo4j at {self.database.address}", error.code or ""
+        if isinstance(error, exceptions.AuthError) or code.endswith("AuthenticationRateLimit"):
+            return DatabaseError(
+                f"{where} refused the password of user {self.database.username!r}; "
+                "check NEO4J_USERNAME and NEO4J_PASSWORD"
+            )
+        if code.endswith("DatabaseNotFound"):
+            return DatabaseError(
+                f"{where} has no database {self.database.name!r}; check NEO4J_DATABASE"
+            )
+        passing = isinstance(error, exceptions.TransientError)
+        kind = OutOfMemory if _is_memory(error) else DatabaseError if passing else Refused
+        return kind(f"{where} reports: {error.message} ({code})")
+
+
+def _is_memory(error: exceptions.Neo4jError) -> bool:
+    return "Memory" in (error.code or "")
+
+
+def _bad_address(address: str) -> DatabaseError:
+    browser = "; that looks like the address of Neo4j Browser" * address.lower().startswith("http")
+    return DatabaseError(f"{address} is not a Neo4j address such as bolt://localhost:7687{browser}")
+
+
+def _first_cause(error: BaseException) -> BaseException:
+    """Behind "Unable to retrieve routing information" stands a group of the real errors."""
+    while isinstance(group := error.__cause__, BaseExceptionGroup):
+        error = group.exceptions[0]
+    return error
+
+
+def _checked(record: neo4j.Record) -> neo4j.Record:
+    """The driver complains of a value that it could not convert only when that is looked at."""
+    for position, column in enumerate(record.keys()):
+        try:
+            record[position]
+        except exceptions.BrokenRecordError as error:
+            raise unconvertible(f"column {column!r}", error.__cause__) from None
+    return record
+
+
+def unconvertible(place: str, cause: BaseException | None) -> InputError:
+    return InputError(
+        f"{place} has a value that Python cannot hold ({cause}); return it as text, with toString()"
+    )

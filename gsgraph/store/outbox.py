@@ -5,6 +5,7 @@ neither a dead server nor a killed gsgraph loses it. Each database has its own f
 """
 
 import hashlib
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -13,13 +14,15 @@ from typing import TYPE_CHECKING
 from filelock import FileLock, Timeout
 
 from gsgraph import settings
-from gsgraph.errors import DatabaseError, InputError, warn
+from gsgraph.errors import DatabaseError, InputError, Refused, warn
 from gsgraph.formats.own.run_file import read_run, write_run
 from gsgraph.runs.run import Run
 from gsgraph.settings import Database
 
 if TYPE_CHECKING:
     from gsgraph.store.store import Store
+
+RETRY_SECONDS = 24 * 3600
 
 
 class Outbox:
@@ -49,7 +52,9 @@ class Outbox:
             try:
                 yield
             except DatabaseError as error:
-                if path.exists():
+                if path.exists() and isinstance(error, Refused):
+                    error.add_note(_set_aside(path))
+                elif path.exists():
                     kept = "and will be stored the next time that database answers"
                     error.add_note(f"The run is kept in {path} {kept}.")
                 raise
@@ -66,13 +71,12 @@ class Outbox:
             with suppress(Timeout):
                 with FileLock(path.with_suffix(".lock"), timeout=0):
                     try:
-                        if path.exists():
+                        if path.exists() and not _is_resting(path):
                             sent.append(store.save(read_run(path)))
                             path.unlink()
                     except (InputError, DatabaseError) as error:  # it must not hold up the rest
-                        warn(
-                            f"kept run {path.stem} cannot be stored and stays where it is: {error}"
-                        )
+                        why = f"kept run {path.stem} cannot be stored and stays where it is"
+                        warn(f"{why}: {error}. {_set_aside(path)}")
                     for draft in self.folder.glob(f".{path.name}.*.part"):
                         draft.unlink()  # its writer was killed before it gave an answer
                 _tidy(path)
@@ -81,5 +85,18 @@ class Outbox:
 
 def _tidy(path: Path) -> None:
     if not path.exists():
-        with suppress(OSError):
-            path.with_suffix(".lock").unlink()
+        for suffix in (".lock", ".refused"):
+            with suppress(OSError):
+                path.with_suffix(suffix).unlink()
+
+
+def _set_aside(path: Path) -> str:
+    """Spare the next commands the same failure, and say what the user can do."""
+    with suppress(OSError):
+        path.with_suffix(".refused").touch()
+    return f"The run is kept in {path} and offered again in a day; `gsgraph runs import` tries now."
+
+
+def _is_resting(path: Path) -> bool:
+    mark = path.with_suffix(".refused")
+    return mark.exists() and time.time() - mark.stat().st_mtime < RETRY_SECONDS

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
+from operator import itemgetter
 from typing import Any
 
 from gsgraph.errors import DamagedRun
@@ -34,11 +35,11 @@ def _readable(run_id: str) -> Iterator[None]:
         ) from None
 
 
-def to_summary(run_id: str, record: Any) -> Summary:
+def to_summary(run_id: str, record: Any, path: list[Any]) -> Summary:
     with _readable(run_id):
         head = record["head"]
         instance = from_dict(_header(head))
-        states = list(map(instance.encode, record["path"])) or None
+        states = [instance.encode(state) for _, state in sorted(path, key=itemgetter(0))] or None
         phases = [
             {k: v for k, v in phase.items() if k not in ("run", "key", "name", "number")}
             for phase in record["phases"]

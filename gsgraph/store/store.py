@@ -2,12 +2,14 @@
 
 import sys
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from itertools import islice
 from typing import Any, Self
 from urllib.parse import quote, urlencode, urlsplit
 
 from gsgraph.errors import DamagedRun, InputError
 from gsgraph.problems.instance import Item, as_text
+from gsgraph.problems.kinds import KINDS
 from gsgraph.runs.recording import record
 from gsgraph.runs.run import Run, Summary
 from gsgraph.runs.solution import Solution
@@ -15,7 +17,7 @@ from gsgraph.runs.verification import FAULTS_SHOWN, Check, Verification, verify
 from gsgraph.server.local import LocalServer
 from gsgraph.settings import Database
 from gsgraph.store import reading, schema, writing
-from gsgraph.store.connection import Connection
+from gsgraph.store.connection import Connection, Table
 from gsgraph.store.cypher import named_query
 from gsgraph.store.rows import Link, Node
 from gsgraph.text import quoted
@@ -109,7 +111,8 @@ class Store:
         """A run's figures, path and phases. Its instance comes without the forbidden states."""
         run_id = self.resolve(run)
         for row in self._connection.read("read_summary", run=run_id):
-            return reading.to_summary(run_id, row)
+            path = self._states("read_path", run_id)
+            return reading.to_summary(run_id, row, path)
         raise DamagedRun(f"the run {run_id} has lost its key, or has just been deleted")
 
     def load(self, run: str) -> Run:
@@ -124,11 +127,8 @@ class Store:
         the target reached it, from it to the target.
         """
         run_id = self.resolve(run)
-        if to is None:
-            rows = self._connection.read("rebuild_path", run=run_id)
-        else:
-            rows = self._connection.read("path_to", run=run_id, state=to)
-        return rows[0]["states"] if rows else None
+        rows = self._states("rebuild_path" if to is None else "path_to", run_id, state=to)
+        return [row["state"] for row in rows] or None
 
     def verify(self, run: str, time_limit: float | None = None) -> Verification:
         """As `gsgraph.verify`, and also check that the graph is just what was written."""
@@ -158,6 +158,13 @@ class Store:
 
     def table(self, text: str, parameters: Mapping[str, Any]) -> tuple[list[str], list[Any]]:
         """As `cypher`, but the column names and the rows apart."""
+        with self.stream(text, parameters) as (columns, rows):
+            return columns, list(rows)
+
+    def stream(
+        self, text: str, parameters: Mapping[str, Any] = {}
+    ) -> AbstractContextManager[Table]:
+        """As `table`, for a `with` statement: inside it, the rows come as they are read."""
         return self._connection.query(as_text(text, "the query"), dict(parameters))
 
     def browser_link(self, cypher: str) -> str:
@@ -173,6 +180,14 @@ class Store:
     def batch_origins(self) -> dict[str, str]:
         """For each file that `batch` has answered, by its digest, the id of the run."""
         return {row["origin"]: row["id"] for row in self._connection.read("batch_origins")}
+
+    def _states(self, statement: str, run_id: str, **parameters: Any) -> list[Any]:
+        """The rows of a statement that must know which property holds the run's states."""
+        heads = self._connection.read("find_run_by_id", run=run_id)
+        if not heads or heads[0]["problem"] not in KINDS:
+            return []
+        name = KINDS[heads[0]["problem"]].state_property
+        return self._connection.read(statement, run=run_id, property=name, **parameters)
 
     def _graph(self, run_id: str) -> tuple[list[Node], list[Link]]:
         nodes = self._connection.read("read_nodes", run=run_id)

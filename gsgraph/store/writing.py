@@ -8,62 +8,65 @@ import os
 import secrets
 import socket
 import time
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
 
 import psutil
 from neo4j import ManagedTransaction
 
-from gsgraph.errors import DatabaseError
+from gsgraph.errors import DatabaseError, OutOfMemory, Refused, warn
 from gsgraph.runs.run import Run
+from gsgraph.store.batches import BATCH_ROWS, Batch, batches, rows_that_fit
 from gsgraph.store.connection import Connection
-from gsgraph.store.cypher import statement, statements
-from gsgraph.store.rows import Link, Node, Rows
+from gsgraph.store.cypher import statement
+from gsgraph.store.rows import Rows
 
-BATCH_ROWS = 10_000
-BATCH_BYTES = 8 << 20
 SILENT_SECONDS = 600  # a writer on another machine that is silent this long has gone
+RETRY_SECONDS = 3600  # how long a leftover rests after a clean-up has failed on it
 
 _tokens_in_use: set[str] = set()
 
 
-class Batch(NamedTuple):
-    statement: str
-    kind: str | list[str]
-    rows: list[Any]
-    size: int
-
-
 def save(connection: Connection, run: Run, progress: Callable[[str], None]) -> bool:
     """Store `run`, unless it is there already. True if it was not."""
-    rows = Rows(run)
-    with _Writer(connection) as writer:
-        if not writer.claim(run.id, progress):
+    with _Writer(connection, run.id) as writer:
+        if not writer.claim(progress):
             return False
-        written = 0
-        for number, batch in enumerate(_batches(rows)):
-            writer.send(run.id, number, batch)
-            written += batch.size
-            if written > BATCH_ROWS:
-                progress(f"Storing the run: {written:,} nodes and relationships")
-        properties = rows.head().properties | {"elements": written}
-        if not connection.write("publish", run=run.id, token=writer.token, properties=properties):
-            raise _taken_over(run.id)
+        try:
+            writer.write(Rows(run), progress)
+        except Refused:
+            with suppress(DatabaseError):
+                writer.remove(writer.token)  # on a full server, half a run would block others
+            raise
     return True
 
 
 def delete(connection: Connection, run_id: str) -> None:
-    with _Writer(connection) as writer:
-        writer.remove(run_id, token=None)
+    with _Writer(connection, run_id) as writer:
+        writer.remove(token=None)
 
 
 def clean_up(connection: Connection) -> None:
-    """Remove what interrupted writes and deletions have left."""
-    for head in connection.read("unfinished"):
-        if head["silent"] > SILENT_SECONDS or _has_ended(head["host"], head["pid"], head["token"]):
-            with _Writer(connection) as writer:
-                writer.remove(head["run"], head["token"])
+    """Remove what interrupted writes and deletions have left. A failure is only a warning."""
+    for head in _leftovers(connection):
+        if not head["tried"] or head["silent"] > RETRY_SECONDS:
+            try:
+                with _Writer(connection, head["run"]) as writer:
+                    writer.remove(head["token"])
+            except DatabaseError as error:
+                warn(
+                    f"what is left of run {head['run']} could not be removed, and is left alone "
+                    f"for an hour: {error}"
+                )
+
+
+def _leftovers(connection: Connection) -> list[Any]:
+    return [
+        head
+        for head in connection.read("unfinished")
+        if head["silent"] > SILENT_SECONDS or _has_ended(head["host"], head["pid"], head["token"])
+    ]
 
 
 def _has_ended(host: str, pid: int, token: str) -> bool:
@@ -78,8 +81,11 @@ def _has_ended(host: str, pid: int, token: str) -> bool:
 
 
 class _Writer:
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, run_id: str) -> None:
         self.connection = connection
+        self.run_id = run_id
+        self.sent = 0
+        self.most_rows = BATCH_ROWS  # falls when the server runs out of memory
         self.token = secrets.token_hex(8)
         self.identity = {"token": self.token, "host": socket.gethostname(), "pid": os.getpid()}
 
@@ -90,66 +96,70 @@ class _Writer:
     def __exit__(self, *_: object) -> None:
         _tokens_in_use.remove(self.token)
 
-    def claim(self, run_id: str, progress: Callable[[str], None]) -> bool:
+    def claim(self, progress: Callable[[str], None]) -> bool:
         while True:
-            [head] = self.connection.write("claim", run=run_id, writer=self.identity)
+            [head] = self.connection.write("claim", run=self.run_id, writer=self.identity)
             if head["whole"] or head["ours"]:
                 return not head["whole"]
-            progress("Waiting for another gsgraph that is writing the same run")
-            time.sleep(0.5)
-            clean_up(self.connection)
+            if left := [h for h in _leftovers(self.connection) if h["run"] == self.run_id]:
+                self.remove(left[0]["token"])
+            else:
+                progress("Waiting for another gsgraph that is writing the same run")
+                time.sleep(0.5)
 
-    def send(self, run_id: str, number: int, batch: Batch) -> None:
+    def write(self, rows: Rows, progress: Callable[[str], None]) -> None:
+        written = 0
+        for batch in batches(rows):
+            self.send_in_parts(batch)
+            written += batch.size
+            if written > BATCH_ROWS:
+                progress(f"Storing the run: {written:,} nodes and relationships")
+        properties = rows.head().properties | {"elements": written}
+        own = {"run": self.run_id, "token": self.token}
+        if not self.connection.write("publish", **own, properties=properties):
+            raise self._taken_over()
+
+    def send_in_parts(self, batch: Batch) -> None:
+        while batch.size:
+            part, rest = batch.split(self.most_rows)
+            try:
+                self.send(self.sent, part)
+            except OutOfMemory:
+                if part.size == 1:
+                    raise
+                self.most_rows = max(part.size // 4, 1)
+            else:
+                batch, self.sent = rest, self.sent + 1
+
+    def send(self, number: int, batch: Batch) -> None:
         def work(tx: ManagedTransaction) -> None:
-            turn = tx.run(statement("advance"), run=run_id, token=self.token, batch=number).single()
-            if turn is None:
-                raise _taken_over(run_id)
+            own = {"run": self.run_id, "token": self.token, "batch": number}
+            if (turn := tx.run(statement("advance"), own).single()) is None:
+                raise self._taken_over()
             if turn["due"]:
                 text = statement(batch.statement)
-                tx.run(text, run=run_id, kind=batch.kind, rows=batch.rows).consume()
+                tx.run(text, run=self.run_id, kind=batch.kind, rows=batch.rows()).consume()
 
         self.connection.transaction(work)
 
-    def remove(self, run_id: str, token: str | None) -> None:
-        if self.connection.write("withdraw", run=run_id, token=token, writer=self.identity):
-            for text in statements("erase"):
-                self.connection.autocommit(text, run=run_id)
+    def remove(self, token: str | None) -> None:
+        """Remove a whole run, or with `token` the unfinished one that has it."""
+        connection, run_id = self.connection, self.run_id
+        if connection.write("withdraw", run=run_id, token=token, writer=self.identity):
+            some = [row["properties"] for row in connection.read("first_nodes", run=run_id)]
+            self._erase("erase_relationships", BATCH_ROWS)
+            self._erase("erase_nodes", min(map(rows_that_fit, some), default=BATCH_ROWS))
+            connection.write("erase_head", run=run_id)
 
+    def _erase(self, name: str, rows: int) -> None:
+        try:
+            self.connection.autocommit(statement(name), run=self.run_id, rows=rows)
+        except OutOfMemory:
+            if rows == 1:
+                raise
+            self._erase(name, max(rows // 4, 1))
 
-def _taken_over(run_id: str) -> DatabaseError:
-    return DatabaseError(f"another gsgraph took the unfinished run {run_id} for a leftover")
-
-
-def _batches(rows: Rows) -> Iterator[Batch]:
-    instance = rows.run.instance
-    widest = max((len(str(item).encode()) for item in instance.plain(instance.target)), default=0)
-    row_bytes = 200 + instance.n * (8 + widest)
-    yield from _node_batches(rows.nodes(), max(1, min(BATCH_ROWS, BATCH_BYTES // row_bytes)))
-    yield from _link_batches(rows.links())
-
-
-def _node_batches(nodes: Iterable[Node], size: int) -> Iterator[Batch]:
-    waiting: defaultdict[tuple[str, ...], list[Any]] = defaultdict(list)
-    for labels, properties in nodes:
-        waiting[labels].append(properties)
-        if len(waiting[labels]) == size:
-            yield Batch("create_nodes", list(labels), waiting.pop(labels), size)
-    for labels, rows in waiting.items():
-        yield Batch("create_nodes", list(labels), rows, len(rows))
-
-
-def _link_batches(links: Iterable[Link]) -> Iterator[Batch]:
-    """Links that follow each other from one start share a row, and so one look-up."""
-    waiting: defaultdict[str, list[Any]] = defaultdict(list)
-    sizes: defaultdict[str, int] = defaultdict(int)
-    for kind, start, end, properties in links:
-        rows = waiting[kind]
-        if rows and rows[-1][0] == start and rows[-1][1] == properties:
-            rows[-1][2].append(end)
-        else:
-            rows.append([start, properties, [end]])
-        sizes[kind] += 1
-        if sizes[kind] == BATCH_ROWS:
-            yield Batch("create_relationships", kind, waiting.pop(kind), sizes.pop(kind))
-    for kind, rows in waiting.items():
-        yield Batch("create_relationships", kind, rows, sizes[kind])
+    def _taken_over(self) -> DatabaseError:
+        return DatabaseError(
+            f"another gsgraph took the unfinished run {self.run_id} for a leftover"
+        )

@@ -1,12 +1,16 @@
 """Trouble with the database, or in mid-write, loses no run and shows no half of one."""
 
 import socket
+from random import Random
 
 import pytest
 from helpers import SOLVE_LARGE, example, large_run, start, wait_until
 
 import gsgraph
-from gsgraph.store import writing
+from gsgraph.errors import OutOfMemory
+from gsgraph.server.local import LocalServer
+from gsgraph.store import batches, outbox, writing
+from gsgraph.store.cypher import statement
 from gsgraph.store.outbox import Outbox
 from gsgraph.store.rows import Rows
 
@@ -131,6 +135,77 @@ def test_a_batch_sent_twice_is_written_once(store, monkeypatch):
 
 
 def test_batches_of_wide_states_are_bounded_by_bytes():
-    run = gsgraph.record(gsgraph.solve(gsgraph.Hypercube.from_lists(3000)))
-    nodes = [batch for batch in writing._batches(Rows(run)) if batch.statement == "create_nodes"]
-    assert max(batch.size for batch in nodes) * 3000 * 8 <= writing.BATCH_BYTES
+    run = gsgraph.record(gsgraph.solve(shuffled_genes(900)))
+    sizes = [len(str(batch.rows())) for batch in batches.batches(Rows(run))]
+    assert batches.BATCH_BYTES // 2 < max(sizes) < batches.BATCH_BYTES
+
+
+def shuffled_genes(n):
+    names = [f"ENSG{number:011}" for number in range(n)]
+    return gsgraph.Sorting.from_lists(Random(0).sample(names, n), target=names)
+
+
+@pytest.mark.neo4j
+def test_batches_shrink_until_the_server_takes_them(home, monkeypatch):
+    """A real server whose transactions get 2 MB, far less than one batch."""
+    configure = LocalServer._configure
+
+    def with_little_memory(server, ports):
+        configure(server, ports)
+        with (server.folder / "conf" / "neo4j.conf").open("a") as file:
+            file.write("db.memory.transaction.max=2m\n")
+
+    monkeypatch.setattr(LocalServer, "_configure", with_little_memory)
+    run = gsgraph.record(gsgraph.solve(shuffled_genes(500)))
+    with gsgraph.Store() as store:
+        with pytest.raises(OutOfMemory):
+            store.cypher("UNWIND range(1, 1000000) AS i RETURN collect(toString(i))")
+        store.save(run)
+        assert store.path(run.id) == store.summary(run.id).solution.path
+        assert store.load(run.id) == run
+        store.delete(run.id)
+        assert store.cypher("MATCH (n:GSGraph) RETURN n") == []
+
+
+def test_a_failed_clean_up_is_one_warning_and_rests(store, cypher, cli, monkeypatch):
+    run = example("figure")
+    store.save(run)
+    with monkeypatch.context() as failing:
+        broken = {"erase_nodes": "RETURN 1 / 0"}
+        failing.setattr(writing, "statement", lambda name: broken.get(name) or statement(name))
+        cli("runs", "delete", "last", "--yes", status=4)
+        assert "could not be removed" in cli("solve", FIGURE).err
+        assert cli("runs", "list").err == ""
+    cli("runs", "list")
+    assert count(cypher, "GSGraphUnfinished") == 1
+    cypher("MATCH (n:GSGraphUnfinished) SET n.seen = n.seen - 7200000")
+    cli("runs", "list")
+    assert (count(cypher, "GSGraphUnfinished"), count(cypher, "Run")) == (0, 1)
+
+
+def test_a_refused_run_is_kept_and_blocks_nothing(store, cypher, cli, monkeypatch, tmp_path):
+    (tmp_path / "free.json").write_text('{"problem": "hypercube", "n": 2}')
+    cypher("CREATE CONSTRAINT picky FOR (n:Forbidden) REQUIRE (n.run, n.level) IS UNIQUE")
+    try:
+        assert "gsgraph runs import" in cli("solve", FIGURE, status=4).err
+        assert count(cypher, "GSGraph") == 0
+        assert cli("solve", "--dimension", 3).err == ""
+        monkeypatch.setattr(outbox, "RETRY_SECONDS", 0)
+        assert "Warning: kept run" in cli("solve", "--dimension", 3).err
+        cli("batch", FIGURE, tmp_path / "free.json", "--jobs", 1, status=4)
+        assert (len(store.runs()), len(Outbox().waiting())) == (3, 2)
+    finally:
+        cypher("DROP CONSTRAINT picky")
+    assert len(cli("runs", "list", "--json").json["runs"]) == 5
+    assert list(Outbox().folder.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("scheme", "cause"),
+    [("http", "address of Neo4j Browser"), ("neo4j", "refused"), ("neo4j+s", "refused")],
+)
+def test_a_wrong_address_gives_its_real_cause(cli, monkeypatch, scheme, cause):
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        monkeypatch.setenv("NEO4J_URI", f"{scheme}://127.0.0.1:{ours.getsockname()[1]}")
+        assert cause in cli("runs", "list", status=4).err

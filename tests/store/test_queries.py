@@ -130,6 +130,8 @@ def test_table_csv_and_json(store, cli):
         (["ancestry"], "needs --param state="),
         (["region", "--param", "limt=3"], "no parameter 'limt'"),
         (["region", "--param", "limit=x"], "whole number"),
+        (["--cypher", "RETURN datetime({year: 10000}) AS far"], "column 'far' has a value"),
+        (["--cypher", "RETURN [{a: date({year: -5})}]", "--json"], "toString()"),
         (["--cypher", "MATCH ("], "refused the query"),
         (["--cypher", "MATCH (n) DETACH DELETE n"], "read-only"),
         (["--cypher", "CREATE (:Mine)"], "read-only"),
@@ -161,3 +163,11 @@ def test_users_text_stays_text(store, cli):
     assert not set(pasted) & set("&#")
     assert store.cypher(pasted)[0]["chain"].start_node["permutation"] == [HOSTILE, "@b"]
     assert store.database.password not in url
+
+
+@pytest.mark.parametrize("form", ["table", "csv", "json"])
+def test_rows_are_printed_before_the_query_ends(store, cli, form):
+    failing_late = "UNWIND range(5000, 0, -1) AS i RETURN i, 1 / i"
+    finished = cli("query", "--cypher", failing_late, "--format", form, status=2)
+    assert "4321" in finished.out
+    assert "by zero" in finished.err

@@ -182,9 +182,9 @@ def test_no_statement_scans_other_runs(store, cypher, large):
         store.save(run)
     cypher("CALL db.prepareForReplanning()")
     own = "advance create_relationships read_nodes read_relationships read_summary rebuild_path"
-    own += " path_to find_run_by_id"
+    own += " path_to find_run_by_id read_path first_nodes"
     texts = [*map(statement, own.split()), *(query.text for query in named_queries().values())]
-    values = {"run": "x", "rows": [], "kind": "A", "limit": 1}
+    values = {"run": "x", "rows": [], "kind": "A", "limit": 1, "property": "members"}
     for text in texts:
         for operator, details in operators(cypher(f"EXPLAIN {text}", **values).summary.plan):
             assert "Scan" not in operator or re.search(r":Run\b", details), (text, operator)
