@@ -1,6 +1,7 @@
 # The same Neo4j that gsgraph starts by itself, for those who prefer Docker.
 #   export NEO4J_URI=bolt://localhost:7687 NEO4J_PASSWORD=eight-or-more-characters
 #   docker compose up --wait
+# The image refuses a password that holds a slash.
 services:
   neo4j:
     image: neo4j:5.26.30-community
@@ -8,7 +9,7 @@ services:
       - "127.0.0.1:7474:7474"
       - "127.0.0.1:7687:7687"
     environment:
-      NEO4J_AUTH: "neo4j/${NEO4J_PASSWORD:?set NEO4J_PASSWORD first}"
+      NEO4J_AUTH: "neo4j/${NEO4J_PASSWORD:?set NEO4J_PASSWORD first, to eight or more characters with no slash}"
       NEO4J_dbms_usage__report_enabled: "false"
       NEO4J_client_allow__telemetry: "false"
       NEO4J_dbms_security_allow__csv__import__from__file__urls: "false"

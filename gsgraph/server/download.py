@@ -3,6 +3,7 @@
 import hashlib
 import os
 import shutil
+import time
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -14,11 +15,14 @@ from filelock import FileLock
 
 from gsgraph import settings
 from gsgraph.errors import DatabaseError
+from gsgraph.formats.files import replacing
 from gsgraph.server import NEO4J_VERSION, STYLE
 
 LOCK_FILE = Path(__file__).with_name("jars.lock")
 _BROWSER = "neo4j-browser"
-_ATTEMPTS = 3
+RETRIES = 5
+BACK_OFF = 1.0  # seconds before the first retry; each further wait is twice as long
+TIMEOUT = 15
 
 
 @dataclass(frozen=True)
@@ -111,29 +115,62 @@ def _fetch_all(
 
 
 def _fetch(jar: Jar, repository: Path) -> Path:
-    from jgo.maven import MavenContext
+    """A passing fault is tried again after a wait. A refusal is not."""
+    import requests
 
-    mirror = settings.maven_mirror()
-    remotes = {"mirror": mirror.rstrip("/")} if mirror else None
-    maven = MavenContext(repo_cache=repository, remote_repos=remotes, timeout=8)
-    component = maven.project(jar.group, jar.artifact).at_version(jar.version)
-    artifact = component.artifact(classifier=jar.classifier)
-    path = Path(artifact.cached_path or "")
-    trouble = "its SHA-256 sum is not the expected one"
-    for _ in range(_ATTEMPTS):
-        if jar.is_at(path):
-            return path
-        path.unlink(missing_ok=True)  # jgo would trust whatever is there
-        try:
-            artifact.resolve()
-        except (OSError, RuntimeError) as error:
-            # The error's own text is not shown: a mirror's address may hold a password.
-            trouble = f"the Maven repository did not deliver it ({type(error).__name__})"
-            if not path.exists():
-                break  # no answer at all; only a transfer that broke off is tried again
+    folder = [*jar.group.split("."), jar.artifact, jar.version]
+    name = "-".join(filter(None, [jar.artifact, jar.version, jar.classifier])) + ".jar"
+    path, wait = repository.joinpath(*folder, name), 0.0
     if jar.is_at(path):
         return path
+    path.parent.mkdir(parents=True, exist_ok=True)
+    for attempt in range(RETRIES + 1):
+        time.sleep(wait)
+        wait = BACK_OFF * 2**attempt
+        try:
+            answer = requests.get("/".join([_remote(), *folder, name]), timeout=TIMEOUT)
+        except (requests.RequestException, ValueError) as error:
+            # The error's own text is not shown: a mirror's address may hold a password.
+            trouble = f"the Maven repository did not deliver it ({type(error).__name__})"
+            if isinstance(error, ValueError):  # no address at all
+                break
+            continue
+        if answer.ok and hashlib.sha256(answer.content).hexdigest() == jar.sha256:
+            with replacing(path) as file:
+                file.write(answer.content)
+            return path
+        trouble = _trouble(answer.status_code)
+        if 400 <= answer.status_code < 500 and answer.status_code not in (408, 429):
+            break
+        wait = max(wait, _asked_wait(answer.headers.get("Retry-After", "0")))
     raise DatabaseError(
-        f"cannot fetch Neo4j's {jar.place.name}: {trouble}. Check the network, "
+        f"cannot fetch Neo4j's {jar.place.name}: {trouble}. Try again, "
         "or set GSGRAPH_MAVEN_MIRROR, or set NEO4J_URI to a server of your own"
     )
+
+
+def _remote() -> str:
+    from jgo.constants import MAVEN_CENTRAL_URL
+
+    return (settings.maven_mirror() or MAVEN_CENTRAL_URL).rstrip("/")
+
+
+def _trouble(status: int) -> str:
+    if status < 400:
+        return "its SHA-256 sum is not the expected one"
+    if status in (401, 403, 407):
+        return f"the Maven repository, or a proxy, wants a login or refuses ours (HTTP {status})"
+    if status in (404, 410):
+        return f"the Maven repository does not have it (HTTP {status})"
+    return f"the Maven repository is out of service or busy (HTTP {status})"
+
+
+def _asked_wait(retry_after: str) -> float:
+    """The header gives seconds or a date. More than a minute is not waited."""
+    from urllib3.exceptions import InvalidHeader
+    from urllib3.util import Retry
+
+    try:
+        return min(Retry().parse_retry_after(retry_after), 60)
+    except (InvalidHeader, ValueError):
+        return 0
