@@ -18,7 +18,7 @@ from gsgraph.limits import MAX_TRACE, default_max_trace
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.instance import Instance, as_text
 from gsgraph.problems.problem import Problem
-from gsgraph.runs.run import Run, RunInfo, Vertex
+from gsgraph.runs.run import Run, RunInfo, Vertex, kept_in_part
 from gsgraph.runs.solution import Solution
 from gsgraph.text import digits, plural
 from gsgraph.version import __version__
@@ -52,7 +52,7 @@ def record(
     numbered = _renumber(trace, keys)
     stored = len(numbered.source.parents) + len(numbered.target.parents)
     if stored < outcome.explored:
-        omitted.append(f"{stored:,} of the {outcome.explored:,} explored vertices are kept")
+        omitted.append(kept_in_part(stored, outcome.explored))
     if partial := _add_edges(trace, numbered, keys, room - outcome.explored):
         graphs = plural(len(trace.graphs), "bipartite graph")
         omitted.append(f"only the matched edges are kept in {partial} of {graphs}")

@@ -106,6 +106,11 @@ class Run:
         return f"<Run {self.id}, {self.outcome.answer}, {len(self.vertices)} vertices>"
 
 
+def kept_in_part(stored: int, explored: int) -> str:
+    """What `omitted` says of parent maps that are not whole."""
+    return f"{stored:,} of the {explored:,} explored vertices are kept"
+
+
 def describe(phase: Frontier[int] | Bipartite[int]) -> dict[str, Any]:
     """The figures of a frontier or a bipartite graph. Those that do not apply are left out."""
     figures: dict[str, Any] = {"step": phase.step, "round": phase.round}

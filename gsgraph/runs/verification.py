@@ -12,7 +12,7 @@ from gsgraph.errors import InputError, LimitReached
 from gsgraph.limits import default_max_states
 from gsgraph.runs.reference import definitions_of
 from gsgraph.runs.reference.definitions import TooHard
-from gsgraph.runs.run import Run
+from gsgraph.runs.run import Run, kept_in_part
 from gsgraph.text import digits, shorten
 
 DECIDING_WORK = 8_000_000
@@ -75,7 +75,8 @@ class _Verifier:
         self.forbidden = {run.keys[state] for state in run.instance.forbidden}
         self.roots = {"source": run.keys[run.instance.source]}
         self.roots["target"] = run.keys[run.instance.target]
-        self.whole = not run.info.omitted
+        self.stored = len(self.trace.source.parents) + len(self.trace.target.parents)
+        self.whole = self.stored >= run.outcome.explored
         self.note = ""
 
     def name(self, key: int) -> str:
@@ -100,9 +101,10 @@ class _Verifier:
                 yield f"{self.name(key)} is not on level {vertex.level}"
 
     def parents(self) -> Faults:
-        stored = len(self.trace.source.parents) + len(self.trace.target.parents)
-        if self.whole and stored != self.run.outcome.explored:
-            yield f"{stored} parents are stored for {self.run.outcome.explored} explored vertices"
+        stored, explored = self.stored, self.run.outcome.explored
+        declared = not self.whole and kept_in_part(stored, explored) in self.run.info.omitted
+        if stored != explored and not declared:
+            yield f"{stored} parents are stored for {explored} explored vertices"
         for side in SIDES:
             tree = self.trace.tree(side)
             for child, parent in [*tree.parents.items(), *tree.hits.items()]:
@@ -186,13 +188,15 @@ class _Verifier:
 
     def dead_ends(self) -> Faults:
         instance = self.run.instance
+        # Only a depth-first search rests one dead end on others, which may have been left out.
+        lost = not self.whole and self.run.outcome.engine == "search"
         for side, goal in zip(SIDES, [instance.target, instance.source], strict=True):
             dead = {self.states[key] for key in self.trace.tree(side).dead_ends}
-            for state in dead if self.whole else []:
+            for state in dead:
                 exits = set(self.defined.nearer(state, goal)) - instance.forbidden - dead
-                if exits or state == goal:
+                if state == goal or (exits & self.run.keys.keys() if lost else exits):
                     yield f"{self.name(self.run.keys[state])} is no dead end"
-        self.note = "" if self.whole else "not checked: the tree is kept only in part"
+        self.note = "among the vertices that were kept" * lost
 
     def path(self) -> Faults:
         path = self.run.path or []
@@ -235,7 +239,8 @@ class _Verifier:
             pass
         made_by = self.run.outcome.engine.replace("paper", "frontier")
         engines: list[Engine] = ["count", "frontier", "search"]
-        problem, cap = self.run.instance.reduce(), default_max_states(8 * self.run.instance.n)
+        problem = self.run.instance.reduce()
+        cap = default_max_states(problem.space.state_bytes)
         for engine in (engine for engine in engines if engine != made_by):
             try:
                 _, verdict, _ = run_engine(

@@ -9,9 +9,11 @@ from brute import SPACES, Brute, gated_cube, random_case
 from scipy.stats import chisquare
 
 import gsgraph
+from benchmarks import families
 from gsgraph import Hypercube, Sorting
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.counting import deciding, first, sampling
+from gsgraph.engines.counting.explaining import find_causes
 from gsgraph.text import digits
 
 every_space = pytest.mark.parametrize("kind", SPACES)
@@ -147,3 +149,11 @@ def test_samples_are_valid_and_repeat_by_seed(kind):
         assert len(paths) == (3 if brute.count() else 0)
         assert all(map(brute.is_valid, paths))
         assert paths == gsgraph.sample(instance, 3, seed=1)
+
+
+def test_explaining_a_trap_takes_few_more_terms_than_counting_it():
+    problem = gsgraph.load(families.instance("cycle_trap", 30, 100)).reduce()
+    counting, explaining = Budget(), Budget()
+    assert deciding.count_valid(problem, counting) == 0
+    assert len(find_causes(problem, explaining).blockers) > 435
+    assert explaining.terms < 5 * counting.terms

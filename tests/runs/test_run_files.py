@@ -10,6 +10,7 @@ from brute import SPACES, Brute, gated_cube, random_case
 from helpers import HOSTILE, example
 
 import gsgraph
+from gsgraph.engines.budget import Budget
 from gsgraph.formats.own.run_file import from_document, to_bytes
 from gsgraph.report.page import render
 from gsgraph.runs import verification
@@ -155,3 +156,28 @@ def test_networkx_and_graphml(cli, tmp_path):
     assert (len(back), back.number_of_edges()) == (len(graph), graph.number_of_edges())
     assert back.nodes["-1"]["name"] == HOSTILE.replace("\x1b", "\\x1b")
     assert json.loads(back.nodes["1"]["members"]) == [1, 2, 3, 4, 5]
+
+
+@pytest.mark.parametrize(
+    ("change", "check"),
+    [
+        (lambda run: run.trace.target.parents.popitem(), "parent maps"),
+        (lambda run: run.trace.frontiers[2].members.pop(), "frontiers"),
+        (lambda run: run.trace.source.dead_ends.append(run.path[1]), "dead ends"),
+    ],
+)
+def test_leaving_out_edges_spares_no_other_check(change, check):
+    run = example("lehman-ron", max_trace=8)
+    assert ["matched edges" in words for words in run.info.omitted] == [True]
+    change(run)
+    assert gsgraph.verify(run).checks[-1].name == check
+    assert not gsgraph.verify(run).valid
+
+
+def test_the_second_engine_gets_the_cap_of_its_own_space(monkeypatch):
+    caps = []
+    monkeypatch.setattr(verification, "DECIDING_WORK", 0)
+    monkeypatch.setattr(verification, "Budget", lambda cap, _: caps.append(cap) or Budget(cap))
+    instance = gsgraph.Hypercube.from_lists(400, [[x] for x in range(1, 401)])
+    assert gsgraph.verify(gsgraph.record(gsgraph.solve(instance))).valid
+    assert caps == [5_000_000]
