@@ -7,7 +7,17 @@ imported on first use.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from gsgraph.api import Count, Explanation, Rescuer, count, disjoint_paths, explain, sample, solve
+from gsgraph.api import (
+    Count,
+    Explanation,
+    Rescuer,
+    count,
+    disjoint_paths,
+    draw,
+    explain,
+    sample,
+    solve,
+)
 from gsgraph.errors import DatabaseError, GsgraphError, InputError, InputWarning, LimitReached
 from gsgraph.formats.building import build, load
 from gsgraph.problems.hypercube.instance import Hypercube
@@ -44,6 +54,7 @@ __all__ = [
     "build",
     "count",
     "disjoint_paths",
+    "draw",
     "explain",
     "load",
     "read_landscape",

@@ -6,7 +6,7 @@ second with a line about the work so far. At a limit, `solve` answers `unknown` 
 raise `LimitReached`.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
@@ -145,9 +145,24 @@ def sample(
     """Draw valid paths independently and exactly uniformly. The list is empty if none exists."""
     if not 0 <= samples <= MAX_SAMPLES:
         raise InputError(f"the number of samples must lie in 0..{MAX_SAMPLES:,}, not {samples}")
+    paths = draw(
+        instance, seed=seed, time_limit=time_limit, max_states=max_states, progress=progress
+    )
+    return list(islice(paths, samples))
+
+
+def draw(
+    instance: Instance[Any],
+    *,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    max_states: int | None = None,
+    progress: Progress | None = None,
+) -> Iterator[list[list[Item]]]:
+    """The paths of `sample`, one at a time and without end."""
     problem, budget = _prepare(instance, time_limit, max_states, progress)
-    paths = islice(uniform_paths(problem, Random(seed), budget), samples)
-    return [[instance.plain(problem.restore(state)) for state in path] for path in paths]
+    paths = uniform_paths(problem, Random(seed), budget)
+    return ([instance.plain(problem.restore(state)) for state in path] for path in paths)
 
 
 def explain(

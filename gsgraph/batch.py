@@ -5,25 +5,32 @@ disk nor a way to reach the database.
 """
 
 import hashlib
+import logging
 import multiprocessing
 import os
 import signal
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from gsgraph.api import solve
 from gsgraph.engines.dispatch import Engine
-from gsgraph.errors import InputError
+from gsgraph.errors import InputError, warn
 from gsgraph.formats.files import decode, stem, unpack
 from gsgraph.formats.own.instance_file import from_text
 from gsgraph.runs.recording import record
 from gsgraph.runs.run import Run
+
+CONNECT_SECONDS = 10
+PATIENCE = 2  # seconds between looks at whether the workers are still there
+WINDOWS_WORKERS = 61  # the most that a process pool can wait for there
+CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,7 @@ class Result(NamedTuple):
 class Workers(NamedTuple):
     submit: Callable[[Job], "Future[Result]"]
     slots: Callable[[], int]
+    """How many jobs can run at once. Raises `InputError` if the workers are out of reach."""
 
 
 def instance_files(paths: Iterable[str]) -> list[str]:
@@ -103,7 +111,11 @@ def results(jobs: Iterable[Job | Result], workers: Workers) -> Iterator[Result]:
     running: dict[Future[Result], Job] = {}
 
     def finished() -> Iterator[Result]:
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
+        while not (done := wait(running, PATIENCE, FIRST_COMPLETED).done):
+            workers.slots()
+        if any(future.cancelled() or future.exception() for future in done):
+            workers.slots()  # the fault may not be the job's
+        for future in done:
             yield _result(future, running.pop(future))
 
     for job in jobs:
@@ -134,10 +146,19 @@ def _pool(size: int) -> ProcessPoolExecutor:
     return ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), signal.signal, quiet)
 
 
+def usable_cores() -> int:
+    """A job scheduler or a container may allow fewer cores than the machine has."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with suppress(OSError, ValueError):  # no such file, or "max" for no quota
+        quota, period = map(int, CPU_QUOTA.read_text().split())
+        return min(allowed or 1, -(-quota // period))
+    return allowed or 1
+
+
 @contextmanager
 def local_workers(size: int | None) -> Iterator[Workers]:
-    """`size` processes on this machine; by default, one for each core."""
-    slots = size or os.cpu_count() or 1
+    """`size` processes on this machine; by default, one for each core that it may use."""
+    slots = min(size or usable_cores(), WINDOWS_WORKERS if sys.platform == "win32" else sys.maxsize)
     pool, others = _pool(slots), set(multiprocessing.active_children())
 
     def submit(job: Job) -> "Future[Result]":
@@ -167,12 +188,34 @@ def dask_workers(address: str) -> Iterator[Workers]:
         raise InputError("--scheduler needs Dask; install gsgraph with its extra dask") from None
     connect: Any = distributed.Client
     try:
-        client = connect(address, timeout=10, set_as_default=False)
+        client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-    with client:
-        executor = client.get_executor(pure=False)
-        yield Workers(
-            lambda job: executor.submit(solve_job, job),
-            lambda: sum(client.nthreads().values()),
+    executor, told = client.get_executor(pure=False), False
+
+    def ask(question: Callable[[], Any]) -> Any:
+        try:
+            if client.status == "running":
+                return question()
+        except Exception:  # Dask raises plain exceptions too once its scheduler has gone
+            pass
+        raise InputError(
+            f"the Dask scheduler at {address} has stopped answering; "
+            "the same command goes on with the files that are not stored yet"
         )
+
+    def slots() -> int:
+        nonlocal told
+        threads: int = ask(lambda: sum(client.nthreads().values()))
+        if not threads and not told:
+            warn(f"the Dask scheduler has no workers; waiting for `dask worker {address}`")
+        told = not threads
+        return threads
+
+    logging.disable()  # Dask logs tracebacks of what `ask` says in a line
+    try:
+        yield Workers(lambda job: ask(lambda: executor.submit(solve_job, job)), slots)
+    finally:
+        with suppress(Exception):
+            client.close(timeout=PATIENCE)
+        logging.disable(logging.NOTSET)

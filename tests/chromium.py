@@ -39,7 +39,10 @@ def open_page(url, width=1280, height=860):
 
 
 def run_in_neo4j_browser(page, password):
-    """Log in, run the query that the link filled in, and return each node's name and colour."""
+    """Log in, run the query that the link filled in, and return each node's name and colour.
+
+    The name is read from the node's data: its caption is cut to fit, which depends on the font.
+    """
     page.fill("[data-testid=password]", password)
     page.click("[data-testid=connect]")
     page.get_by_text("node.Forbidden").wait_for()  # the server's style has been applied
@@ -48,7 +51,7 @@ def run_in_neo4j_browser(page, password):
     return page.eval_on_selector_all(
         "g.node",
         """nodes => Object.fromEntries(nodes.map(node => [
-            node.textContent.replace(/\\s/g, ''),
+            node.__data__.propertyMap.name,
             node.querySelector('circle.b-outline').getAttribute('fill')]))""",
     )
 

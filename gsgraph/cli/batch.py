@@ -11,7 +11,7 @@ import typer
 
 from gsgraph.cli import options, output
 from gsgraph.cli.session import connected
-from gsgraph.errors import DatabaseError, InputError, LimitReached
+from gsgraph.errors import DatabaseError, InputError, LimitReached, Refused
 from gsgraph.formats.files import read_bytes
 from gsgraph.text import plural, printable
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 def batch(
     files: Annotated[list[str], typer.Argument(help="Instance files, or folders of them.")],
     jobs: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Processes.", show_default="all cores")
+        int | None, typer.Option(min=1, metavar="N", help="Processes.", show_default="usable cores")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask scheduler's workers.")
@@ -71,6 +71,8 @@ def batch(
     if sink.trouble:
         sink.trouble.__notes__ = ["Runs are kept, and will be stored when that database answers."]
         raise sink.trouble
+    if sink.refused:
+        raise typer.Exit(DatabaseError.exit_code)
     if tally["failed"] or tally["unknown"]:
         raise typer.Exit(InputError.exit_code if tally["failed"] else LimitReached.exit_code)
 
@@ -89,6 +91,7 @@ class _Sink:
 
     def __init__(self, stack: ExitStack, *, wanted: bool) -> None:
         self.trouble: DatabaseError | None = None
+        self.refused = False
         self._store: Store | None = None
         self._origins: dict[str, str] = {}
         if wanted:
@@ -101,6 +104,12 @@ class _Sink:
     def _surviving(self) -> Iterator[None]:
         try:
             yield
+        except Refused as error:
+            if self._store is None:
+                self.trouble = error
+            else:  # that concerns one run, and the next may well be taken
+                self.refused = True
+                output.complain(error)
         except DatabaseError as error:
             self.trouble = error
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from itertools import chain, islice
 from random import SystemRandom
 from typing import Annotated, Any
 
@@ -14,6 +15,7 @@ from gsgraph.cli.options import InstanceOptions, takes_instance
 from gsgraph.errors import LimitReached, located
 from gsgraph.formats.files import label, read_text
 from gsgraph.formats.own.json_text import check_keys, parse_object
+from gsgraph.limits import MAX_SAMPLES
 from gsgraph.problems.hypercube.instance import Hypercube
 from gsgraph.text import brief, digits, plural
 
@@ -75,7 +77,9 @@ def count(
 @takes_instance
 def sample(
     given: InstanceOptions,
-    samples: Annotated[int, typer.Option(min=1, metavar="N", help="How many paths.")] = 1,
+    samples: Annotated[
+        int, typer.Option(min=1, max=MAX_SAMPLES, metavar="N", help="How many paths.")
+    ] = 1,
     seed: Annotated[int | None, typer.Option(help="The same seed gives the same paths.")] = None,
     time_limit: options.TimeLimit = None,
     max_states: options.MaxStates = None,
@@ -85,11 +89,21 @@ def sample(
     """Draw valid paths exactly uniformly."""
     instance = given.instance()
     seed = SystemRandom().randrange(10**9) if seed is None else seed
+    first: list[Any] = []
+
+    def progress(text: str) -> None:
+        if not first:  # from then on, a spinner would get in the way of the paths
+            output.progress.working(text)
+
     with _or_unknown(json, "paths"):
-        paths = api.sample(instance, samples, seed=seed, **_limits(time_limit, max_states))
+        drawn = api.draw(
+            instance, seed=seed, time_limit=time_limit, max_states=max_states, progress=progress
+        )
+        first += islice(drawn, 1)
+    paths = chain(first, islice(drawn, samples - 1))
     if json:
-        output.emit({"answer": "yes" if paths else "no", "seed": seed, "paths": paths})
-    elif not paths:
+        _emit_samples({"seed": seed, "answer": "yes" if first else "no"}, paths)
+    elif not first:
         display.headline("no", "there is no valid path to draw; `gsgraph explain` says why")
     else:
         for number, path in enumerate(paths, 1):
@@ -97,6 +111,21 @@ def sample(
             display.path(instance, list(map(instance.encode, path)), full=full)
             output.say()
         output.say(f"--seed {seed} draws the same again.")
+
+
+def _emit_samples(about: dict[str, Any], paths: Iterator[Any]) -> None:
+    """At a limit, the object still ends properly: with the paths so far, and `unknown`."""
+
+    def until_a_limit() -> Iterator[Any]:
+        try:
+            yield from paths
+        except LimitReached as limit:
+            whole.update(answer="unknown", reason=str(limit))
+
+    whole: dict[str, Any] = {"paths": until_a_limit(), "reason": None} | about
+    output.emit(whole)
+    if whole["reason"]:
+        raise LimitReached(whole["reason"])
 
 
 @takes_instance

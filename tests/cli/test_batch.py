@@ -7,6 +7,7 @@ import subprocess
 import sys
 from contextlib import ExitStack
 from pathlib import Path
+from types import SimpleNamespace
 
 import distributed
 import pytest
@@ -77,9 +78,9 @@ def test_a_killed_local_worker_costs_no_result():
     assert answers == ["unknown"] * 4
 
 
-def test_dask_with_two_workers_and_one_killed(store, folder, tmp_path, monkeypatch):
-    for number in range(6):
-        (folder / f"slow{number}.json").write_text(json.dumps(SLOW))
+@pytest.fixture
+def cluster(tmp_path):
+    """A function that starts Dask's processes, a scheduler with no workers, and a client."""
     (tmp_path / "empty").mkdir()
     with ExitStack() as stack:
 
@@ -92,22 +93,52 @@ def test_dask_with_two_workers_and_one_killed(store, folder, tmp_path, monkeypat
             stack.callback(process.kill)
             return process
 
-        dask("scheduler", "--port", "0")
-        workers = [dask("worker", "--nthreads", "1", "--no-nanny", "--name", n) for n in "ab"]
+        scheduler = dask("scheduler", "--port", "0")
         client = distributed.Client(scheduler_file=str(tmp_path / "scheduler.json"), timeout=60)
-        stack.enter_context(client).wait_for_workers(2, timeout=60)
-        [doomed] = [at for at, w in client.scheduler_info()["workers"].items() if w["name"] == "a"]
+        yield dask, scheduler, stack.enter_context(client)
 
-        # A relative name means nothing in the workers' folder: they get the content instead.
-        monkeypatch.chdir(tmp_path)
-        options = ["--engine", "search", "--time-limit", 0.5, "--max-trace", 50, "--json"]
-        process = start("batch", "cases", "--scheduler", client.scheduler.address, *options)
-        first = [process.stdout.readline() for _ in range(3)]
-        wait_until(lambda: client.processing()[doomed])
-        workers[0].kill()
-        lines = by_file("".join(first) + process.stdout.read())
-        assert process.wait() == 3
-        assert len(client.nthreads()) == 1
+
+def test_a_scheduler_with_no_workers_and_then_none_at_all(cluster, folder):
+    _, scheduler, client = cluster
+    process = start("batch", folder, "--scheduler", client.scheduler.address, "--no-store")
+    client.close()
+    assert "has no workers" in process.stderr.readline()
+    scheduler.kill()
+    _, err = process.communicate(timeout=120)
+    assert process.returncode == 2
+    assert "has stopped answering" in err
+    assert "Traceback" not in err
+
+
+def test_only_the_usable_cores_are_used(monkeypatch, tmp_path):
+    monkeypatch.setattr(batch.os, "sched_getaffinity", lambda _: range(100), raising=False)
+    monkeypatch.setattr(batch, "CPU_QUOTA", tmp_path / "cpu.max")
+    for quota, cores in ("250000 100000", 3), ("max 100000", 100):
+        batch.CPU_QUOTA.write_text(quota)
+        assert batch.usable_cores() == cores
+    monkeypatch.setattr(batch, "sys", SimpleNamespace(platform="win32"))
+    with batch.local_workers(None) as workers:
+        assert workers.slots() == 61
+
+
+def test_dask_with_two_workers_and_one_killed(store, cluster, folder, tmp_path, monkeypatch):
+    for number in range(6):
+        (folder / f"slow{number}.json").write_text(json.dumps(SLOW))
+    dask, _, client = cluster
+    workers = [dask("worker", "--nthreads", "1", "--no-nanny", "--name", n) for n in "ab"]
+    client.wait_for_workers(2, timeout=60)
+    [doomed] = [at for at, w in client.scheduler_info()["workers"].items() if w["name"] == "a"]
+
+    # A relative name means nothing in the workers' folder: they get the content instead.
+    monkeypatch.chdir(tmp_path)
+    options = ["--engine", "search", "--time-limit", 0.5, "--max-trace", 50, "--json"]
+    process = start("batch", "cases", "--scheduler", client.scheduler.address, *options)
+    first = [process.stdout.readline() for _ in range(3)]
+    wait_until(lambda: client.processing()[doomed])
+    workers[0].kill()
+    lines = by_file("".join(first) + process.stdout.read())
+    assert process.wait() == 3
+    assert len(client.nthreads()) == 1
     assert sorted(line["answer"] for line in lines.values()) == [
         "no",
         *["unknown"] * 6,

@@ -155,3 +155,23 @@ def test_long_work_shows_progress_on_a_terminal_and_stops_on_ctrl_c():
     assert process.wait(60) == 130
     assert b"Traceback" not in os.read(ours, 1 << 16)
     os.close(ours)
+
+
+def test_samples_are_printed_as_they_are_drawn(cli):
+    many = ["--dimension", 30, "--samples", 1_000_000, "--time-limit", 0.2, "--json"]
+    cut_short = cli("sample", *many, status=3).json
+    assert (cut_short["answer"], len(cut_short["paths"][0])) == ("unknown", 31)
+
+
+def test_a_new_target_keeps_the_count_of_duplicates(cli):
+    case = {"problem": "sorting", "permutation": [2, 3, 1], "forbidden": [[3, 2, 1]] * 3}
+    options = ["--target", "3 1 2", "--no-store", "--json"]
+    solved = cli("solve", "-", *options, stdin=json.dumps(case)).json
+    assert (solved["duplicates"], solved["path"][-1]) == (2, [3, 1, 2])
+    assert [3, 2, 1] not in solved["path"]
+
+
+def test_redirected_output_is_utf_8_whatever_the_code_page():
+    command = [sys.executable, "-m", "gsgraph", "solve", "--permutation", "21", "--no-store"]
+    out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert "⟨2 1⟩".encode() in out
