@@ -7,26 +7,19 @@ imported on first use.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from gsgraph.api import (
-    Count,
-    Explanation,
-    Rescuer,
-    count,
-    disjoint_paths,
-    draw,
-    explain,
-    sample,
-    solve,
-)
+from gsgraph.api.answers import Count, Explanation, Rescuer
+from gsgraph.api.questions import count, disjoint_paths, draw, explain, sample, solve
 from gsgraph.errors import DatabaseError, GsgraphError, InputError, InputWarning, LimitReached
 from gsgraph.formats.building import build, load
 from gsgraph.problems.hypercube.instance import Hypercube
 from gsgraph.problems.instance import Instance
+from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.problems.sorting.instance import Sorting
 from gsgraph.runs.solution import Solution
 from gsgraph.version import __version__
 
 if TYPE_CHECKING:
+    from gsgraph.api.landscapes import Peak, Thresholds, peaks, thresholds
     from gsgraph.formats.own.run_file import read_run, write_run
     from gsgraph.formats.tables.landscape import read_landscape
     from gsgraph.runs.recording import record
@@ -44,12 +37,15 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Instance",
+    "Landscape",
     "LimitReached",
+    "Peak",
     "Rescuer",
     "Run",
     "Solution",
     "Sorting",
     "Store",
+    "Thresholds",
     "__version__",
     "build",
     "count",
@@ -57,11 +53,13 @@ __all__ = [
     "draw",
     "explain",
     "load",
+    "peaks",
     "read_landscape",
     "read_run",
     "record",
     "sample",
     "solve",
+    "thresholds",
     "to_networkx",
     "to_py2neo",
     "verify",
@@ -69,6 +67,7 @@ __all__ = [
 ]
 
 _ON_FIRST_USE = {
+    **dict.fromkeys(["Peak", "Thresholds", "peaks", "thresholds"], "api.landscapes"),
     "Run": "runs.run",
     "Store": "store.store",
     "read_landscape": "formats.tables.landscape",

@@ -15,15 +15,15 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gsgraph.api import solve
+from gsgraph.api.questions import solve
 from gsgraph.engines.dispatch import Engine
-from gsgraph.errors import InputError, warn
-from gsgraph.formats.files import decode, stem, unpack
-from gsgraph.formats.own.instance_file import from_text
+from gsgraph.errors import InputError, located, warn
+from gsgraph.formats.building import build
+from gsgraph.formats.files import Loaded, label, read_bytes
 from gsgraph.runs.recording import record
 from gsgraph.runs.run import Run
 
@@ -43,11 +43,14 @@ class Job:
     max_states: int | None
     max_trace: int | None
     recorded: bool
+    options: dict[str, Any] = field(default_factory=dict)
+    """Those of `gsgraph.build`. Files among them are `Loaded`."""
 
     @property
     def origin(self) -> str:
         """Equal for jobs that ask the same question of the same bytes."""
-        question = f"{self.engine} {self.decide} ".encode()
+        options = ascii(sorted(self.options.items())) if self.options else ""
+        question = f"{self.engine} {self.decide} {options}".encode()
         return hashlib.sha256(question + self.content).hexdigest()[:32]
 
 
@@ -77,11 +80,22 @@ def instance_files(paths: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(files))
 
 
+def loaded(options: dict[str, Any]) -> dict[str, Any]:
+    """`options` with the files that they name read, so that they can travel with each job."""
+
+    def read(file: str) -> Loaded:
+        with located(label(file)):
+            return Loaded(label(file), read_bytes(file))
+
+    files = {"forbid_file": list(map(read, options.get("forbid_file", [])))}
+    return options | {name: value for name, value in files.items() if value}
+
+
 def solve_job(job: Job) -> Result:
     """What a worker does."""
     try:
         with warnings.catch_warnings(record=True, action="always") as caught:
-            instance = from_text(decode(unpack(job.content)))
+            instance = build(Loaded(job.file, job.content), **job.options)
         solution = solve(
             instance,
             job.engine,
@@ -90,14 +104,13 @@ def solve_job(job: Job) -> Result:
             max_states=job.max_states,
         )
     except InputError as error:
-        return failure(job.file, str(error))
+        return failure(job.file, str(error).removeprefix(f"{job.file}: "))
     line = {"file": job.file} | solution.to_dict() | {"run": None}
     if caught:
         line["warnings"] = [str(warning.message) for warning in caught]
     if not job.recorded:
         return Result(line)
-    name = instance.name or stem(job.file)
-    run = record(solution, name, max_trace=job.max_trace, time_limit=job.time_limit)
+    run = record(solution, max_trace=job.max_trace, time_limit=job.time_limit)
     run.info = replace(run.info, origin=job.origin)
     return Result(line | {"run": run.id}, run)
 

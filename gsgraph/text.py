@@ -56,4 +56,23 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 
     spellings = {name.casefold(): name for name in known}
     near = get_close_matches(word.casefold()[:100], spellings, n=1)
-    return f" (did you mean {quoted(spellings[near[0]])}?)" if near else ""
+    return f" (did you mean {spellings[near[0]]!r}?)" if near else ""
+
+
+def decimal(number: float) -> str:
+    """The shortest decimal that is exactly this float, with no `.0`."""
+    return repr(number).removesuffix(".0")
+
+
+def pasteable(value: str) -> str:
+    """A value that a message suggests: whole, and quoted for a shell."""
+    from shlex import quote
+
+    return quote(value)
+
+
+def listing(values: Iterable[str], most: int = 30) -> str:
+    """Values to choose from. Each is whole, so that it can be pasted."""
+    texts = list(values)
+    more = f" and {len(texts) - most:,} more" * (len(texts) > most)
+    return ", ".join(map(pasteable, texts[:most])) + more

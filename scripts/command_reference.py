@@ -33,8 +33,13 @@ if __name__ == "__main__":
     if sys.argv[1:] == ["--print"]:
         import typer
 
-        from gsgraph.cli import app
+        from gsgraph.cli import application
 
-        print(INTRODUCTION, *sections(typer.main.get_command(app), "gsgraph"), sep="\n", end="")
+        print(
+            INTRODUCTION,
+            *sections(typer.main.get_command(application()), "gsgraph"),
+            sep="\n",
+            end="",
+        )
     else:
         PAGE.write_text(render(), encoding="utf-8")

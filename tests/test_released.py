@@ -10,7 +10,7 @@ import pytest
 import typer
 
 import gsgraph
-from gsgraph.cli import app
+from gsgraph.cli import application
 
 FOLDER = Path(__file__).parent / "released"
 RUN_FILES = sorted(FOLDER.glob("run-*.json"))
@@ -79,7 +79,7 @@ def test_every_name_and_argument_is_still_there(promised):
 
 
 def test_every_command_and_flag_is_still_there(promised):
-    assert set(promised["flags"]) <= set(flags(typer.main.get_command(app)))
+    assert set(promised["flags"]) <= set(flags(typer.main.get_command(application())))
 
 
 def test_commands_answer_with_the_same_keys_and_values(promised, cli):

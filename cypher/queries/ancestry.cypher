@@ -1,9 +1,9 @@
 // How a state was reached: its parent chain in each parent map that holds it.
 // @param run: the id of a run
-// @param state: a state, as a list of its members or items
+// @param state: a state, as its vertex holds it
 MATCH (v:Vertex {run: $run})
 USING INDEX v:Vertex(run)
-WHERE coalesce(v.members, v.permutation) = $state
+WHERE coalesce(v.members, v.permutation, v.genotype) = $state
 CALL (v) {
   MATCH chain = (v)-[:PARENT*0.. {side: 'source'}]->(:Source)
   RETURN 'source' AS side, chain

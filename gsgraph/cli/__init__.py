@@ -8,31 +8,47 @@ import io
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from gsgraph.cli import batch, db, explore, landscape, output, questions, runs, solve
+from gsgraph.cli import output
 from gsgraph.errors import GsgraphError, InputWarning, LimitReached
 from gsgraph.version import __version__
 
-app = typer.Typer(
-    name="gsgraph",
-    help="Find shortest paths that avoid forbidden states, and explore the search in Neo4j.",
-    epilog='Start with: gsgraph solve --permutation "2 3 1 4" --forbid "1 3 2 4"',
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in (solve.solve, questions.count, questions.sample, questions.explain):
-    app.command(rich_help_panel="Answer")(command)
-app.command(rich_help_panel="Answer")(questions.disjoint_paths)
-app.command(rich_help_panel="Answer")(landscape.landscape)
-app.command(rich_help_panel="Answer")(batch.batch)
-for action in (explore.query, explore.browse, explore.report, explore.verify):
-    app.command(rich_help_panel="Explore")(action)
-app.add_typer(runs.app, name="runs", rich_help_panel="Store")
-app.add_typer(db.app, name="db", rich_help_panel="Store")
+# Each command, by the panel of `--help` that lists it, with its module.
+COMMANDS = {
+    "Answer": {
+        "solve": "solve",
+        **dict.fromkeys(["count", "sample", "explain", "disjoint-paths"], "questions"),
+        "batch": "batch",
+    },
+    "Tables": dict.fromkeys(["thresholds", "peaks", "landscape"], "landscape"),
+    "Explore": dict.fromkeys(["query", "browse", "report", "verify"], "explore"),
+    "Store": {"runs": "runs", "db": "db"},
+}
+
+
+def application(only: str | None = None) -> typer.Typer:
+    """If `only` names a command, the others are left out: building them takes time."""
+    app = typer.Typer(
+        name="gsgraph",
+        help="Find shortest paths that avoid forbidden states, and explore them in Neo4j.",
+        epilog='Start with: gsgraph solve --permutation "2 3 1 4" --forbid "1 3 2 4"',
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_options)
+    every = [(panel, *command) for panel in COMMANDS for command in COMMANDS[panel].items()]
+    for panel, name, place in [command for command in every if command[1] == only] or every:
+        module = import_module(f"gsgraph.cli.{place}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name, rich_help_panel=panel)
+        else:
+            app.command(rich_help_panel=panel)(getattr(module, name.replace("-", "_")))
+    return app
 
 
 def _print_version(wanted: bool) -> None:
@@ -41,7 +57,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool,
@@ -62,7 +77,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with warnings.catch_warnings(action="always", category=InputWarning):
         warnings.showwarning = lambda message, *_, **__: output.note(f"Warning: {message}")
         try:
-            app(arguments, prog_name="gsgraph")
+            application(*(sys.argv[1:] if arguments is None else arguments)[:1])(
+                arguments, prog_name="gsgraph"
+            )
         except GsgraphError as error:
             output.complain(error)
             sys.exit(error.exit_code)

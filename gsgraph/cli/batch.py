@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gsgraph.cli import options, output
+from gsgraph.cli.instances import Given, takes_instance
 from gsgraph.cli.session import connected
 from gsgraph.errors import DatabaseError, InputError, LimitReached, Refused
 from gsgraph.formats.files import read_bytes
@@ -20,8 +21,12 @@ if TYPE_CHECKING:
     from gsgraph.store.store import Store
 
 
+@takes_instance(file=None, without=("permutation", "dimension", "zero_based"))
 def batch(
-    files: Annotated[list[str], typer.Argument(help="Instance files, or folders of them.")],
+    given: Given,
+    files: Annotated[
+        list[str], typer.Argument(help="Instance files or tables, or folders of JSON instances.")
+    ],
     jobs: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Processes.", show_default="usable cores")
     ] = None,
@@ -36,10 +41,10 @@ def batch(
     max_trace: options.MaxTrace = None,
     json: options.Json = False,
 ) -> None:
-    """Solve and store many instances. Files that are stored already are skipped."""
+    """Solve and store many instances. Options apply to each; what is stored is skipped."""
     from gsgraph import batch as work
 
-    paths = work.instance_files(files)
+    paths, shared = work.instance_files(files), work.loaded(given.options)
     tally: Counter[str] = Counter()
     with ExitStack() as stack:
         workers = stack.enter_context(
@@ -53,7 +58,7 @@ def batch(
             except InputError as error:
                 return work.failure(file, str(error))
             limits = time_limit, max_states, max_trace
-            asked = work.Job(file, content, engine, decide, *limits, recorded=not no_store)
+            asked = work.Job(file, content, engine, decide, *limits, not no_store, shared)
             known = sink.known(asked.origin)
             return work.Result({"file": file} | known) if known else asked
 

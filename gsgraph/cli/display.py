@@ -1,12 +1,15 @@
 """Answers and paths for people to read."""
 
 from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
+from gsgraph.api.answers import Explanation, Rescuer
 from gsgraph.cli import output
 from gsgraph.problems.instance import Instance
 from gsgraph.runs.solution import Solution
-from gsgraph.text import shorten
+from gsgraph.text import brief, digits
 
 STEPS_SHOWN = 30
 STATE_WIDTH = 100
@@ -18,7 +21,25 @@ def headline(answer: str, reason: str) -> None:
 
 
 def state_text(instance: Instance[Any], state: Any, *, full: bool) -> str:
-    return instance.show(state) if full else shorten(instance.show(state), STATE_WIDTH)
+    return instance.show(state) if full else instance.show_briefly(state, STATE_WIDTH)
+
+
+def fitness_text(fitness: float | None) -> str:
+    return "" if fitness is None else f"{fitness:.6g}"
+
+
+def percent(share: Fraction | float) -> str:
+    """Four digits, but never 0 or 100 for what is not."""
+    top, bottom = share.as_integer_ratio()
+    exact = 100 * Decimal(top) / bottom
+    rounded = f"{float(exact) or exact:.4g}" if share else "0"
+    short = share < 1 if isinstance(share, Fraction) else share < 1 - 1e-12
+    return "just under 100%" if short and Decimal(rounded) == 100 else f"{rounded}%"
+
+
+def more(number: int) -> None:
+    if number > 0:
+        output.say(f"… and {number:,} more; --top N or --full shows them.")
 
 
 def path(instance: Instance[Any], states: Sequence[Any], *, full: bool) -> None:
@@ -26,17 +47,24 @@ def path(instance: Instance[Any], states: Sequence[Any], *, full: bool) -> None:
     steps: list[int | None] = list(range(len(states)))
     if not full and len(states) > STEPS_SHOWN + 2:
         steps[STEPS_SHOWN // 2 + 1 : -STEPS_SHOWN // 2] = [None]
-    rows = [
-        ("…", "", "")
-        if step is None
-        else (
+    ways = ["forwards"] * len(states) if instance.detours is None else instance.ways(states)
+
+    def row(step: int | None) -> tuple[Any, ...]:
+        if step is None:
+            return "…", "", "", ""
+        move = instance.show_move(states[step - 1], states[step]) if step else ""
+        move += f" ({ways[step - 1]})" if step and ways[step - 1] != "forwards" else ""
+        state = states[step]
+        return (
             step,
-            instance.show_move(states[step - 1], states[step]) if step else "",
-            state_text(instance, states[step], full=full),
+            move,
+            state_text(instance, state, full=full),
+            fitness_text(instance.fitness(state)),
         )
-        for step in steps
-    ]
-    output.table(["step", "move", "state"], rows)
+
+    rows = list(map(row, steps))
+    width = 4 if any(row[3] for row in rows) else 3
+    output.table(["step", "move", "state", "fitness"][:width], [row[:width] for row in rows])
     if not full and (None in steps or any("…" in row[2] for row in rows)):
         output.say(SHORTENED)
 
@@ -49,3 +77,45 @@ def solution(solved: Solution, *, full: bool) -> None:
         output.say()
     for line in solved.facts():
         output.say(line)
+
+
+def explanation(instance: Instance[Any], found: Explanation, top: int | None) -> None:
+    """With `top` None, nothing is shortened."""
+
+    def text(plain: Any) -> str:
+        if isinstance(plain, tuple):
+            return " → ".join(map(text, plain))
+        state = instance.encode(plain)
+        about = ", ".join(
+            filter(None, [instance.barrier(state), fitness_text(instance.fitness(state))])
+        )
+        return state_text(instance, state, full=top is None) + f" ({about})" * bool(about)
+
+    def listing(title: str, noun: str, entries: Sequence[Any]) -> None:
+        if not entries:
+            return
+        output.say()
+        output.say(head=title)
+        if isinstance(entries[0], Rescuer):
+            number = brief if top else digits
+            output.table([noun, "paths"], [(text(r.state), number(r.paths)) for r in entries[:top]])
+        else:
+            output.table([noun], [[text(entry)] for entry in entries[:top]])
+        more(len(entries) - len(entries[:top]))
+
+    headline(found.answer, found.reason)
+    together = "together they block every path, and none can be spared"
+    listing(f"Blockers: {together}", "state", found.blockers)
+    listing(f"Blocking steps: {together}", "step", found.blocking_steps)
+    if found.count:
+        gained = "the paths gained by allowing one alone"
+        listing(f"Costliest forbidden states: {gained}", "state", found.rescuers)
+        listing(f"Costliest barred steps: {gained}", "step", found.rescuing_steps)
+    else:
+        opens = "allowing any one of these alone opens a path"
+        listing(f"Rescuers: {opens}", "state", found.rescuers)
+        listing(f"Rescuing steps: {opens}", "step", found.rescuing_steps)
+    output.say()
+    if found.blockers and not found.rescuers and instance.detours is None:
+        output.say("No single state would open a path if it were allowed.")
+    output.say(instance.conventions())

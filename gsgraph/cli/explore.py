@@ -102,8 +102,8 @@ def _arguments(store: "Store", run_id: str, given: dict[str, str]) -> dict[str, 
     """The values for a named query. A `state` may be typed in any form that its run takes."""
     values = {key: _value(text) for key, text in given.items()}
     if "state" in given:
-        instance = store.summary(run_id).solution.instance
-        values["state"] = instance.plain(instance.parse_option("--param state=", given["state"]))
+        instance = store.instance(run_id)
+        values["state"] = instance.stored(instance.parse_option("--param state=", given["state"]))
     return values | {"run": run_id}
 
 

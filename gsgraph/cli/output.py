@@ -6,6 +6,7 @@ Users' text is never read as Rich markup, and control characters in it are shown
 import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -31,9 +32,15 @@ def console(*, stderr: bool = False) -> "Console":
 
 def say(text: str = "", *, head: str = "", style: str = "bold", stderr: bool = False) -> None:
     """One line, with `head` before it in `style`."""
+    progress.stop()
+    stream = sys.stderr if stderr else sys.stdout
+    if not (head and stream.isatty()):  # Rich is slow to import, and would have nothing to do
+        print(
+            printable(f"{head} {text}" if head and text else head + text), file=stream, flush=True
+        )
+        return
     from rich.text import Text
 
-    progress.stop()
     line = Text.assemble((head, style), " " * bool(head and text), printable(text))
     console(stderr=stderr).print(line, soft_wrap=True)
 
@@ -70,6 +77,17 @@ def emit(value: dict[str, Any]) -> None:
     print("}", flush=True)
 
 
+@contextmanager
+def or_unknown(json: bool, *keys: str) -> Iterator[None]:
+    """At a limit, a program still gets its object, with nothing claimed in it."""
+    try:
+        yield
+    except LimitReached as limit:
+        if json:
+            emit({"answer": "unknown", "reason": str(limit)} | dict.fromkeys(keys))
+        raise
+
+
 def result(value: Any, sentence: str, *, json: bool) -> None:
     if json:
         emit(value)
@@ -93,19 +111,19 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
     heads, cells = texts(columns), list(map(texts, first))
     widths = [max(map(cell_len, column)) for column in zip(heads, *cells, strict=True)]
     numeric = [any(type(row[i]) is int for row in first) for i in range(len(columns))]
-    out, printed = console(), 0
+    printed = 0
 
     def aligned(row: list[str]) -> str:
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
         parts = zip(row, gaps, numeric, strict=True)
         return "  ".join(gap + cell if right else cell + gap for cell, gap, right in parts).rstrip()
 
-    folding = sum(widths) + 2 * len(widths) > out.width and out.is_terminal
+    folding = sys.stdout.isatty() and sum(widths) + 2 * len(widths) > console().width
     if not folding:
         say(head=aligned(heads))
     while cells:
         if folding:
-            out.print(_folded(heads, cells))
+            console().print(_folded(heads, cells))
         else:
             sys.stdout.writelines(aligned(row) + "\n" for row in cells)
         printed += len(cells)

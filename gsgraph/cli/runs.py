@@ -24,7 +24,9 @@ def list_runs(
     engine: Annotated[
         Literal["paper", "frontier", "count", "search"] | None, Option(help="Only these.")
     ] = None,
-    problem: Annotated[Literal["hypercube", "sorting"] | None, Option(help="Only these.")] = None,
+    problem: Annotated[
+        Literal["hypercube", "sorting", "landscape"] | None, Option(help="Only these.")
+    ] = None,
     name: Annotated[str | None, Option(help="Only those with this in their name.")] = None,
     limit: Annotated[int | None, Option(min=1, metavar="N", help="Only the newest N.")] = None,
     json: options.Json = False,

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gsgraph import api
+from gsgraph.api import questions as api
 from gsgraph.cli import display, options, output
-from gsgraph.cli.options import InstanceOptions, takes_instance
+from gsgraph.cli.instances import Given, takes_instance
 from gsgraph.cli.session import connected
 from gsgraph.errors import LimitReached
 from gsgraph.formats.files import check_destination
@@ -24,9 +24,9 @@ _NEXT = {
 }
 
 
-@takes_instance
+@takes_instance()
 def solve(
-    given: InstanceOptions,
+    given: Given,
     engine: options.EngineName = "auto",
     decide: options.Decide = False,
     no_store: options.NoStore = False,
@@ -44,15 +44,9 @@ def solve(
     if name is not None:
         as_text(name, "--name")
     if file_out is not None:
-        check_destination(file_out, [given.file, *(given.forbid_file or [])])
-    solution = api.solve(
-        given.instance(),
-        engine,
-        decide=decide,
-        time_limit=time_limit,
-        max_states=max_states,
-        progress=output.progress.working,
-    )
+        check_destination(file_out, given.inputs)
+    limits = options.limits(time_limit, max_states)
+    solution = api.solve(given.instance(), engine, decide=decide, **limits)
     if not json:
         display.solution(solution, full=full)
 

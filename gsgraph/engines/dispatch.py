@@ -1,11 +1,13 @@
 """The engines by name, what each can take, and the choice that `auto` makes."""
 
+import math
 from contextlib import suppress
 from typing import Any, Literal, get_args
 
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.counting.deciding import solve_by_counting
 from gsgraph.engines.paper.frontier import FrontierSearch
+from gsgraph.engines.questions import is_swept, least_paths
 from gsgraph.engines.search.depth_first import search
 from gsgraph.engines.search.pincer import pincer_search
 from gsgraph.engines.trace import Trace, Verdict
@@ -13,7 +15,7 @@ from gsgraph.errors import InputError, LimitReached
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import CountableSpace
-from gsgraph.text import quoted
+from gsgraph.text import plural, quoted
 
 Engine = Literal["auto", "paper", "frontier", "count", "search"]
 
@@ -27,12 +29,14 @@ def run_engine(
     """The engine that answered, its verdict and its trace. A limit gives `unknown`."""
     _check_fit(engine, problem)
     chosen = _last_resort(problem) if engine == "auto" else engine
+    direct = problem.detours is None
     if problem.refusal:
         return chosen, Verdict("no", problem.refusal), Trace()
     if not problem.space.distance:
-        verdict = Verdict("yes", "the source is the target")
+        verdict = Verdict("yes", "the source is the target", None, None if direct else 0)
         return chosen, verdict, Trace(bridge=[problem.space.source])
-    if engine == "auto" and chosen != "frontier" and (quick := _short_searches(problem, budget)):
+    searching = engine == "auto" and chosen != "frontier" and direct
+    if searching and (quick := _short_searches(problem, budget)):
         return "search", *quick
     trace: Trace[Any] = Trace()
     budget.states = 0
@@ -44,6 +48,8 @@ def run_engine(
 
 def _last_resort(problem: Problem[Any]) -> Engine:
     """The engine that `auto` ends with. The choice depends on the instance alone."""
+    if is_swept(problem):
+        return "count"
     small = problem.space.distance <= SMALL_DISTANCE and len(problem.forbidden) <= SMALL_FORBIDDEN
     if small and isinstance(problem.space, Cube):
         return "frontier"
@@ -66,6 +72,8 @@ def _short_searches(problem: Problem[Any], budget: Budget) -> tuple[Verdict, Tra
 def _run(
     engine: Engine, problem: Problem[Any], trace: Trace[Any], budget: Budget, decide: bool
 ) -> Verdict:
+    if problem.detours is not None or (engine == "count" and is_swept(problem)):
+        return _solve_by_sweep(problem, trace, budget)
     if engine == "count":
         return solve_by_counting(problem, trace, budget, decide=decide)
     if engine == "search":
@@ -73,14 +81,43 @@ def _run(
         assert verdict
         return verdict
     printed = engine == "paper"
-    return FrontierSearch(problem, trace, budget, printed_thresholds=printed, decide=decide).solve()
+    assert problem.listed
+    paper = FrontierSearch(problem.listed, trace, budget, printed_thresholds=printed, decide=decide)
+    return paper.solve()
+
+
+def _solve_by_sweep(problem: Problem[Any], trace: Trace[Any], budget: Budget) -> Verdict:
+    paths, detours = least_paths(problem, budget), problem.detours
+    if not paths.count:
+        return Verdict("no", no_path(problem), 0)
+    trace.follow(paths.path())
+    found = f"counting finds {plural(paths.count, 'valid path')}"
+    if detours is None:
+        return Verdict("yes", found, paths.count)
+    extra = paths.length - problem.space.distance
+    beyond = f"{extra:,} more than the distance" if extra else "so no detour is needed"
+    return Verdict(
+        "yes", f"{found} of {plural(paths.length, 'step')}, {beyond}", paths.count, paths.length
+    )
+
+
+def no_path(problem: Problem[Any]) -> str:
+    if problem.detours is None:
+        return "an exact count finds no valid shortest path"
+    if problem.detours == math.inf:
+        return "there is no valid path of any length"
+    longest = problem.space.distance + int(problem.detours)
+    return f"there is no valid path of up to {plural(longest, 'step')}"
 
 
 def _check_fit(engine: Engine, problem: Problem[Any]) -> None:
     if engine not in get_args(Engine):
         known = ", ".join(get_args(Engine))
         raise InputError(f"there is no engine {quoted(engine)}; the engines are {known}")
-    countable = isinstance(problem.space, CountableSpace)
+    countable = isinstance(problem.space, CountableSpace) or is_swept(problem)
+    if engine in ("paper", "frontier") and (problem.detours is not None or not problem.listed):
+        what = "a step rule" if problem.detours is None else "detours"
+        raise InputError(f"engine {engine} cannot take {what}; engines count and search can")
     if engine in ("paper", "frontier") and not isinstance(problem.space, Cube):
         fault = "is not an involution" if countable else "has inversions that are not adjacent"
         raise InputError(

@@ -1,6 +1,7 @@
 """What an engine leaves behind. `S` is its kind of state; in a recorded run, a vertex number."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Generic, Literal
 
 from gsgraph.problems.space import S
@@ -78,6 +79,11 @@ class Trace(Generic[S]):
     def tree(self, side: Side) -> Tree[S]:
         return self.source if side == "source" else self.target
 
+    def follow(self, path: list[S]) -> None:
+        """Hold a path that was found without a search."""
+        self.source.parents = {state: before for before, state in pairwise(path)}
+        self.bridge = path[-1:]
+
     def reconstruct_path(self) -> list[S] | None:
         """The path from source to target, if one was found."""
         if not self.bridge:
@@ -92,3 +98,5 @@ class Verdict:
     reason: str
     count: int | None = None
     """The exact number of valid paths, if the engine happened to find it."""
+    length: int | None = None
+    """With detours, the least length of a valid path."""

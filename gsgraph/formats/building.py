@@ -1,15 +1,19 @@
 """An instance from a file, from options, or from a file that options change and add to."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from os import PathLike
 from typing import Any, TypedDict, Unpack
 
-from gsgraph.errors import InputError, located
-from gsgraph.formats.files import Location, label, read_text, stem
-from gsgraph.formats.own.instance_file import from_dict, from_text
+from gsgraph.errors import InputError, located, warn
+from gsgraph.formats.files import Location, decode, label, read_bytes, stem, unpack
+from gsgraph.formats.own.instance_file import from_dict, from_parsed
+from gsgraph.formats.own.json_text import parse_object
 from gsgraph.problems.hypercube.instance import Hypercube
 from gsgraph.problems.instance import Instance, Notation
 from gsgraph.problems.kinds import KINDS
+from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.problems.sorting.instance import Sorting
 from gsgraph.text import did_you_mean
 
@@ -28,6 +32,26 @@ class Options(TypedDict, total=False):
     notation: Notation | None
     zero_based: bool
     encoding: str | None
+    detours: int | str | None
+    lethal_below: float | str | None
+    lethal_above: float | str | None
+    lower_is_better: bool
+    steps: str | None
+    tolerance: float | str | None
+    missing: str | None
+    source_fitness: float | str | None
+    fitness: Sequence[str] | None
+    genotype: str | None
+    locus: Sequence[str] | None
+    where: Sequence[str] | None
+    combine: str | None
+    decimal: str | None
+    sheet: str | None
+
+
+_REPEATABLE = ("forbid", "forbid_file", "fitness", "locus", "where")
+_OF_TABLE_FILES = ("fitness", "genotype", "locus", "where", "combine", "decimal", "sheet")
+_BINARY_TABLES = (b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0")
 
 
 def load(source: Location | Mapping[str, Any], encoding: str | None = None) -> Instance[Any]:
@@ -35,14 +59,12 @@ def load(source: Location | Mapping[str, Any], encoding: str | None = None) -> I
     if isinstance(source, Mapping):
         return from_dict(source)
     with located(label(source)):
-        return from_text(read_text(source, encoding))
+        return _read(source, {"encoding": encoding}).changed({}, None)
 
 
 def build(file: Location | None = None, **options: Unpack[Options]) -> Instance[Any]:
     """The instance that the command would make of the same file and options."""
-    for name in options.keys() - Options.__annotations__:
-        raise TypeError(f"there is no option {name!r}{did_you_mean(name, Options.__annotations__)}")
-    given: dict[str, Any] = {k: v for k, v in options.items() if v is not None and v is not False}
+    given = _given(options)
     notation, encoding = given.get("notation"), given.get("encoding")
     if (file is not None) + ("permutation" in given) + ("dimension" in given) != 1:
         raise InputError("give one instance: a file, -, --permutation or --dimension")
@@ -51,20 +73,41 @@ def build(file: Location | None = None, **options: Unpack[Options]) -> Instance[
 
     instance = _unchanged(file, given)
     _check_fit(instance, given)
-    instance = instance.changed(given, notation)
+    instance = instance.changed(given, notation).allowing(given.get("detours", instance.detours))
 
     states = [instance.parse_option("--forbid ", t, notation) for t in given.get("forbid", [])]
     for location in given.get("forbid_file", []):
         from gsgraph.formats.typed import read_states
 
         states += read_states(location, instance, notation, encoding)
+    for doubt in instance.doubts():
+        warn(doubt)
     return instance.forbidding(states) if states else instance
+
+
+def build_table(file: Location, **options: Unpack[Options]) -> Landscape:
+    """As `build`, for the questions that only a table can answer."""
+    instance = build(file, **options)
+    if not isinstance(instance, Landscape):
+        raise InputError(f"{label(file)}: this is not a table of genotypes and their fitness")
+    return instance
+
+
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    for name in options.keys() - Options.__annotations__:
+        raise TypeError(f"there is no option {name!r}{did_you_mean(name, Options.__annotations__)}")
+    given = {k: v for k, v in options.items() if v is not None and v is not False}
+    for name in given.keys() & set(_REPEATABLE):
+        one = isinstance(given[name], str | PathLike)
+        given[name] = [given[name]] if one else list(given[name])
+    return {name: value for name, value in given.items() if value != []}
 
 
 def _unchanged(file: Location | None, given: dict[str, Any]) -> Instance[Any]:
     """The instance as its one source gives it. Options that this uses up leave `given`."""
     if file is not None:
-        instance = load(file, given.get("encoding"))
+        with located(label(file)):
+            instance = _read(file, given)
         return replace(instance, name=instance.name or stem(file))
     if "permutation" in given:
         ends = given["permutation"], given.pop("target", None)
@@ -74,9 +117,32 @@ def _unchanged(file: Location | None, given: dict[str, Any]) -> Instance[Any]:
         return Hypercube.from_lists(given["dimension"])
 
 
+def _read(file: Location, given: dict[str, Any]) -> Instance[Any]:
+    """Files are told apart by their content."""
+    content: Any = unpack(read_bytes(file))
+    if not content.startswith(_BINARY_TABLES):
+        content = text = decode(content, given.get("encoding"))
+        if re.match(r"\s*(\{|\Z)", text) or label(file).endswith((".json", ".json.gz")):
+            content = parse_object(text)
+            if "problem" in content or not content.keys() & {"genotypes", "data"}:
+                return from_parsed(content, text)
+        del text
+    from gsgraph.formats.tables.reading import landscape_of
+    from gsgraph.formats.tables.sources import read_cells
+
+    cells = read_cells(content, given.get("sheet"))
+    del content
+    landscape = landscape_of(cells, given)
+    for name in _OF_TABLE_FILES:
+        given.pop(name, None)
+    return landscape
+
+
 def _check_fit(instance: Instance[Any], given: Mapping[str, Any]) -> None:
     for name in given:
         takers = [kind.noun for kind in KINDS.values() if name in kind.options]
+        flag = name.replace("_", "-")
+        if name in _OF_TABLE_FILES:
+            raise InputError(f"--{flag} is for reading a table, and this instance is none")
         if takers and name not in instance.options:
-            flag = name.replace("_", "-")
             raise InputError(f"--{flag} is for {' and '.join(takers)}, not for {instance.noun}")

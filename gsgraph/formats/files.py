@@ -8,11 +8,22 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from gsgraph import limits
 from gsgraph.errors import InputError, warn
 from gsgraph.text import quoted
+
+
+class Loaded(NamedTuple):
+    """A file that has been read already, perhaps on another machine."""
+
+    name: str
+    content: bytes
+
+    def __fspath__(self) -> str:
+        return self.name
+
 
 Location = str | os.PathLike[str]
 
@@ -39,6 +50,8 @@ def stem(location: Location) -> str | None:
 
 def read_bytes(location: Location) -> bytes:
     """The content of a file, or of standard input for `-`, as stored."""
+    if isinstance(location, Loaded):
+        return location.content
     try:
         if location == "-":
             return _read_all(sys.stdin.buffer)

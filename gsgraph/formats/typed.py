@@ -2,6 +2,7 @@
 
 import csv
 import re
+from contextlib import suppress
 from typing import Any
 
 from gsgraph.errors import InputError, located, warn
@@ -87,6 +88,9 @@ def _is_header(line: str, instance: Instance[Any], above_bits: bool) -> bool:
     if above_bits and len(cells) > 1 and cells == list(names):
         return True  # the labels, as the heads of columns of 0 and 1
     if not any(map(str.isalpha, line)) or line in names:
+        return False
+    with suppress(InputError):
+        instance.parse(line)
         return False
     like_items = [
         word for word in cells[:50] if number(word) is not None or did_you_mean(word, names)

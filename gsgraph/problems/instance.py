@@ -1,17 +1,22 @@
 """What every instance has: two ends, forbidden states, and the user's way to write a state."""
 
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from math import inf
 from typing import Any, ClassVar, Generic, Literal, Self
 
 from gsgraph.errors import InputError, located
 from gsgraph.limits import check_size
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import S
-from gsgraph.text import did_you_mean, quoted
+from gsgraph.text import did_you_mean, plural, quoted, shorten
 
 Item = int | str
+Plain = Any
+"""A state as files write it: a list of items, or for genotypes and genomes a text."""
 Notation = Literal["one-line", "cycles"]
 
 
@@ -35,6 +40,8 @@ class Instance(ABC, Generic[S]):
     """The options of `gsgraph.build` that are not for every kind, and that this one takes."""
     state_property: ClassVar[str]
     """The property that holds a vertex's state in Neo4j."""
+    long_keys: ClassVar[Sequence[str]] = ()
+    """The keys that `long_lists` gives."""
 
     n: int
     source: S
@@ -42,6 +49,10 @@ class Instance(ABC, Generic[S]):
     forbidden: frozenset[S] = frozenset()
     duplicates: int = 0
     name: str | None = None
+    detours: int | Literal["any"] | None = None
+    """How many steps more than the distance a path may take."""
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """What was made of the file that it came from, a line at a time."""
 
     @classmethod
     @abstractmethod
@@ -55,6 +66,55 @@ class Instance(ABC, Generic[S]):
     @abstractmethod
     def reduce(self) -> Problem[Any]:
         """The problem for engines: on a hypercube wherever the instance is equivalent to one."""
+
+    @abstractmethod
+    def unreduced(self) -> Problem[S]:
+        """The problem on all states, as detours need it."""
+
+    def to_solve(self) -> Problem[Any]:
+        if self.detours is None:
+            return self.reduce()
+        return replace(self.unreduced(), detours=inf if self.detours == "any" else self.detours)
+
+    def allowing(self, detours: object) -> Self:
+        """A copy in which paths may take that many more steps: a number, `any`, or None."""
+        if detours is None or detours == "any":
+            return replace(self, detours=None if detours is None else "any")
+        if not re.fullmatch("[0-9]{1,9}", str(detours)):
+            raise InputError(f"detours must be a whole number or 'any', not {quoted(detours)}")
+        return replace(self, detours=int(str(detours)))
+
+    def ways(self, path: Sequence[S]) -> list[str]:
+        """Whether each step goes `forwards`, `backwards` or `sideways`, seen from the target."""
+        space = self.unreduced().space
+        left = pairwise(space.gap(state, self.target) for state in path)
+        return ["forwards" if b < a else "backwards" if b > a else "sideways" for a, b in left]
+
+    def barrier(self, state: S) -> str | None:
+        """Why `state` is forbidden even if it is not listed: words that follow "it is"."""
+        return None
+
+    def fitness(self, state: S) -> float | None:
+        return None
+
+    def doubts(self) -> Iterator[str]:
+        """What its author should be warned of."""
+        return iter(())
+
+    def essential(self) -> Self:
+        """A copy without what no path of this question could meet, for a run to keep."""
+        return self
+
+    @abstractmethod
+    def own_conventions(self) -> list[str]:
+        """What counts as a step and as forbidden, in phrases."""
+
+    def conventions(self) -> str:
+        """The line that says under which assumptions an answer holds."""
+        length = "detours of any length" if self.detours else "shortest paths only"
+        if isinstance(self.detours, int):
+            length = f"detours of up to {plural(self.detours, 'step')}"
+        return f"Conventions: {'; '.join([*self.own_conventions(), length])}."
 
     @abstractmethod
     def parse(self, text: str, notation: Notation | None = None, *, among_bits: bool = False) -> S:
@@ -83,12 +143,23 @@ class Instance(ABC, Generic[S]):
         """The state that `value`, a list as in an instance file, stands for."""
 
     @abstractmethod
-    def plain(self, state: S) -> list[Item]:
+    def plain(self, state: S) -> Plain:
         """`state` as an instance file writes it."""
 
     @abstractmethod
     def show(self, state: S) -> str:
         """`state` for people to read."""
+
+    def show_briefly(self, state: S, width: int) -> str:
+        """`show`, shortened to about `width` characters."""
+        return shorten(self.show(state), width)
+
+    def stored(self, state: S) -> Plain:
+        """`state` as a run holds it."""
+        return self.plain(state)
+
+    def from_stored(self, value: object) -> S:
+        return self.encode(value)
 
     @abstractmethod
     def move(self, before: S, after: S) -> dict[str, Any]:
@@ -99,13 +170,23 @@ class Instance(ABC, Generic[S]):
         """The step between two neighbouring states, for people."""
 
     @abstractmethod
+    def own_keys(self) -> dict[str, Any]:
+        """The part of `header` that depends on its kind."""
+
     def header(self) -> dict[str, Any]:
-        """The keys of its instance file, but for `name` and `forbidden`."""
+        """The keys of its instance file, but for `name`, `forbidden` and the long lists."""
+        detours = {} if self.detours is None else {"detours": self.detours}
+        return {"problem": self.problem} | self.own_keys() | detours
+
+    def long_lists(self) -> dict[str, list[Any]]:
+        """The keys of its instance file that are too long for one node. All are equally long."""
+        return {}
 
     def to_dict(self) -> dict[str, Any]:
         """The content of its instance file."""
         name = {} if self.name is None else {"name": self.name}
-        return name | self.header() | {"forbidden": sorted(map(self.plain, self.forbidden))}
+        forbidden = {"forbidden": sorted(map(self.plain, self.forbidden))}
+        return name | self.header() | self.long_lists() | forbidden
 
     def forbidding(self, states: Sequence[S]) -> Self:
         """A copy in which `states`, already encoded, are forbidden too."""

@@ -4,6 +4,14 @@ from typing import Any
 
 from gsgraph.problems.hypercube.instance import Hypercube
 from gsgraph.problems.instance import Instance
+from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.problems.sorting.instance import Sorting
 
-KINDS: dict[str, type[Instance[Any]]] = {"hypercube": Hypercube, "sorting": Sorting}
+COMMON_KEYS = ("detours",)
+"""The keys of instance files that every kind has, and none reads itself."""
+
+KINDS: dict[str, type[Instance[Any]]] = {
+    "hypercube": Hypercube,
+    "sorting": Sorting,
+    "landscape": Landscape,
+}

@@ -1,15 +1,24 @@
 """What engines solve: a space and the forbidden states in it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Generic, cast
+from typing import Any, Generic, Self, cast
 
 from gsgraph.problems.space import S, Space
 
 
 def _same(state: S) -> S:
     return state
+
+
+@dataclass(frozen=True)
+class _Barred(Generic[S]):
+    listed: frozenset[S]
+    test: Callable[[S], str | None]
+
+    def __contains__(self, state: Any) -> bool:
+        return state in self.listed or self.test(state) is not None
 
 
 @dataclass(frozen=True)
@@ -21,6 +30,29 @@ class Problem(Generic[S]):
     restore: Callable[[S], Any] = _same
     impossible: str | None = None
     """Why there is no path even with nothing forbidden, if so."""
+    test: Callable[[S], str | None] | None = None
+    """Says of a state that is not listed why it is forbidden all the same, if it is."""
+    detours: float | None = None
+    """How many steps beyond the distance are allowed. The space is then the whole one."""
+    unlisted: int = 0
+    """How many of the forbidden states are not on the instance's own list."""
+
+    @cached_property
+    def barred(self) -> Container[S]:
+        """All that is forbidden, by the list or by the test."""
+        return _Barred(self.forbidden, self.test) if self.test else self.forbidden
+
+    @cached_property
+    def listed(self) -> "Problem[S] | None":
+        """The same problem with a list and no test, as the paper needs it, if that can be had."""
+        return None if self.test else self
+
+    def steps(self, state: S, goal: S) -> Iterator[S]:
+        """The steps of the space that the instance lets a path take."""
+        return self.space.steps(state, goal)
+
+    def mirrored(self) -> Self:
+        return replace(self, space=self.space.mirrored())
 
     @cached_property
     def forbidden_by_level(self) -> list[list[S]]:
@@ -33,7 +65,7 @@ class Problem(Generic[S]):
     @property
     def forbidden_ends(self) -> list[S]:
         ends = dict.fromkeys([self.space.source, self.space.target])
-        return [state for state in ends if state in self.forbidden]
+        return [state for state in ends if state in self.barred]
 
     @property
     def refusal(self) -> str | None:
@@ -42,5 +74,7 @@ class Problem(Generic[S]):
             return self.impossible
         if len(self.forbidden_ends) == 2:
             return "the source and the target are both forbidden"
-        end = "source" if self.space.source in self.forbidden else "target"
-        return f"the {end} itself is forbidden"
+        [state] = self.forbidden_ends
+        why = self.test(state) if self.test else None
+        end = "source" if state == self.space.source else "target"
+        return f"the {end} itself is {why or 'forbidden'}"

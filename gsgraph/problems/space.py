@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from copy import copy
 from random import Random
 from typing import Generic, Self, TypeVar
 
@@ -26,6 +27,10 @@ class Space(ABC, Generic[S]):
     def steps(self, state: S, goal: S) -> Iterator[S]:
         """The neighbours of `state` that are one move nearer to `goal`."""
 
+    @abstractmethod
+    def neighbours(self, state: S) -> Iterator[S]:
+        """Every state one move away, in any direction. Only detours need them."""
+
     @property
     @abstractmethod
     def state_bytes(self) -> int:
@@ -39,7 +44,13 @@ class Space(ABC, Generic[S]):
 
     def mirrored(self) -> Self:
         """The same states with every path reversed."""
-        return type(self)(self.target, self.source)
+        return self.between(self.target, self.source)
+
+    def between(self, source: S, target: S) -> Self:
+        """The same kind of space, with other ends."""
+        other = copy(self)
+        Space.__init__(other, source, target)
+        return other
 
 
 class CountableSpace(Space[S]):

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from gsgraph.engines.trace import SIDES, Bipartite
 from gsgraph.runs.run import Run
-from gsgraph.text import printable, shorten
+from gsgraph.text import printable
 
 WIDTH, MARGIN = 960, 70
 DRAWN_VERTICES, DRAWN_WIDTH, DRAWN_LEVELS = 1500, 160, 40
@@ -53,7 +53,7 @@ class Painter:
         self._roles = run.roles()
 
     def name(self, key: int, width: int = 120) -> str:
-        return printable(shorten(self.run.instance.show(self.run.vertices[key].state), width))
+        return printable(self.run.instance.show_briefly(self.run.vertices[key].state, width))
 
     def role(self, key: int) -> str:
         """Forbidden comes first, so that a forbidden end is seen to be so."""

@@ -2,7 +2,7 @@
 
 import hashlib
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import islice
@@ -19,7 +19,7 @@ from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.instance import Instance, as_text
 from gsgraph.problems.problem import Problem
 from gsgraph.runs.run import Run, RunInfo, Vertex, kept_in_part
-from gsgraph.runs.solution import Solution
+from gsgraph.runs.solution import Outcome, Solution
 from gsgraph.text import digits, plural
 from gsgraph.version import __version__
 
@@ -41,14 +41,26 @@ def record(
     """
     if solution.work is None:
         raise InputError("only a solution fresh from gsgraph.solve can be recorded")
-    instance, outcome, (problem, trace) = solution.instance, solution.outcome, solution.work
+    instance, outcome, (problem, trace) = (
+        solution.instance.essential(),
+        solution.outcome,
+        solution.work,
+    )
     room = default_max_trace(instance.n) if max_trace is None else max_trace
     omitted = []
 
     explored = _explored_part(trace, room)
+    hits = (hit for tree in (trace.source, trace.target) for hit in tree.hits.items())
+    unlisted = (state for state, _ in hits if state not in problem.forbidden)
+    met = list(islice(unlisted, max(room, 0)))
     crossing = [state for path in trace.lehman_ron for state in path.vertices]
-    forbidden = [state for level in problem.forbidden_by_level for state in level]
-    vertices, keys = _number(instance, problem, [*explored, *crossing, *forbidden])
+    levels: Iterable[int]
+    if problem.detours is None:
+        forbidden = [state for level in problem.forbidden_by_level for state in level]
+        levels = map(problem.space.level, states := [*explored, *crossing, *forbidden, *met])
+    else:  # a level is then a place on the path
+        levels = range(len(states := trace.reconstruct_path() or []))
+    vertices, keys = _number(instance, problem, outcome, zip(states, levels, strict=True))
     numbered = _renumber(trace, keys)
     stored = len(numbered.source.parents) + len(numbered.target.parents)
     if stored < outcome.explored:
@@ -57,16 +69,17 @@ def record(
         graphs = plural(len(trace.graphs), "bipartite graph")
         omitted.append(f"only the matched edges are kept in {partial} of {graphs}")
 
-    if outcome.engine == "count" and outcome.answer != "unknown" and not problem.impossible:
+    by_formula = outcome.engine == "count" and not problem.test and problem.detours is None
+    if by_formula and outcome.answer != "unknown" and not problem.impossible:
         # A term is one addition on a hypercube, and a walk over a permutation elsewhere.
         terms = max(room, MAX_TRACE) * (150 if isinstance(problem.space, Cube) else 3)
         try:
-            count, hits = _full_count(problem, Budget(1e7, time_limit, progress, max_terms=terms))
+            count, first = _full_count(problem, Budget(1e7, time_limit, progress, max_terms=terms))
         except LimitReached:
             omitted.append("the first-hit counts are left out, as the answer did not need them")
         else:
             outcome = replace(outcome, count=digits(count))
-            for state, ways in hits.items():
+            for state, ways in first.items():
                 vertices[keys[state]].first_hits = digits(ways)
 
     info = RunInfo(
@@ -78,11 +91,18 @@ def record(
         omitted=omitted,
     )
     path = None if solution.states is None else numbered.reconstruct_path()
-    return Run(info, replace(instance, name=None, duplicates=0), outcome, vertices, numbered, path)
+    return Run(
+        info,
+        replace(instance, name=None, duplicates=0, notes=()),
+        outcome,
+        vertices,
+        numbered,
+        path,
+    )
 
 
 def fingerprint(instance: Instance[Any]) -> str:
-    header = instance.header()
+    header = instance.header() | instance.long_lists()
     header.pop("labels", None)
     digest = hashlib.sha256(ascii(sorted(header.items())).encode())
     for state in sorted(instance.forbidden):
@@ -122,17 +142,20 @@ def _evidence(trace: Trace[Any]) -> Iterator[Any]:
 
 
 def _number(
-    instance: Instance[Any], problem: Problem[Any], states: list[Any]
+    instance: Instance[Any],
+    problem: Problem[Any],
+    outcome: Outcome,
+    levels: Iterable[tuple[Any, int]],
 ) -> tuple[list[Vertex], dict[Any, int]]:
     """The run's vertices, and the number of each of the engine's states."""
     space = problem.space
-    ends = {instance.source: 0, instance.target: space.distance}
+    ends = {instance.source: 0, instance.target: outcome.length or space.distance}
     vertices = [Vertex(state, level) for state, level in ends.items()]
     keys = {space.source: 0, space.target: len(vertices) - 1}
-    for state in states:
+    for state, level in levels:
         if state not in keys:
             keys[state] = len(vertices)
-            vertices.append(Vertex(problem.restore(state), space.level(state)))
+            vertices.append(Vertex(problem.restore(state), level))
     irrelevant = instance.forbidden.difference(vertex.state for vertex in vertices)
     return vertices + [Vertex(state, None) for state in sorted(irrelevant)], keys
 

@@ -71,13 +71,22 @@ class Run:
         """The vertex number of each state."""
         return {vertex.state: key for key, vertex in enumerate(self.vertices)}
 
+    @cached_property
+    def barriers(self) -> dict[int, str]:
+        """The vertices that are forbidden without being listed, each with the reason."""
+        instance = self.instance
+        unlisted = (
+            (k, v.state) for k, v in enumerate(self.vertices) if v.state not in instance.forbidden
+        )
+        return {key: why for key, state in unlisted if (why := instance.barrier(state))}
+
     def roles(self) -> list[tuple[str, ...]]:
         """For each vertex, the parts that it plays, the most telling first."""
         trace = self.trace
         members = {
             "Source": [self.keys[self.instance.source]],
             "Target": [self.keys[self.instance.target]],
-            "Forbidden": map(self.keys.__getitem__, self.instance.forbidden),
+            "Forbidden": [*map(self.keys.__getitem__, self.instance.forbidden), *self.barriers],
             "OnPath": self.path or [],
             "Cover": (key for graph in trace.graphs for key in graph.cover or []),
             "DeadEnd": trace.source.dead_ends + trace.target.dead_ends,

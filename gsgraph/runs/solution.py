@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from gsgraph.engines.dispatch import Engine
 from gsgraph.engines.trace import Answer, Trace
-from gsgraph.problems.instance import Instance, Item
+from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.problem import Problem
 from gsgraph.text import plural
 
@@ -30,6 +30,8 @@ class Outcome:
     seconds: float
     count: str | None = None
     """The number of valid paths in decimal digits, if it was found on the way."""
+    length: int | None = None
+    """With detours, the least length of a valid path."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,23 +64,28 @@ class Solution:
         return self.outcome.distance
 
     @property
-    def path(self) -> list[list[Item]] | None:
+    def path(self) -> list[Plain] | None:
         """The states from source to target, written as in an instance file."""
         return None if self.states is None else list(map(self.instance.plain, self.states))
 
     @property
     def moves(self) -> list[dict[str, Any]] | None:
-        """One entry for each step: `add` (and `label`), or `exchange` and `positions`."""
+        """One entry for each step, with the keys of its kind; with detours, also `way`."""
         if self.states is None:
             return None
-        return [self.instance.move(*step) for step in pairwise(self.states)]
+        moves = [self.instance.move(*step) for step in pairwise(self.states)]
+        if self.instance.detours is None:
+            return moves
+        ways = self.instance.ways(self.states)
+        return [move | {"way": way} for move, way in zip(moves, ways, strict=True)]
 
     def facts(self) -> list[str]:
-        """The instance and the work done, in two sentences."""
+        """The instance, the work done and the conventions, a line each."""
         outcome = self.outcome
         dropped = {"duplicate": outcome.duplicates, "irrelevant": outcome.irrelevant}
         counted = " and ".join(f"{number:,} {kind}" for kind, number in dropped.items() if number)
-        forbidden = plural(outcome.forbidden + outcome.duplicates, "forbidden state")
+        listed = outcome.forbidden + outcome.duplicates
+        forbidden = f", {plural(listed, 'forbidden state')}" if listed else ""
         forbidden += f" ({counted} dropped)" if counted else ""
         took = (
             f"{outcome.seconds:.2f} s" if outcome.seconds > 1 else f"{outcome.seconds * 1e3:.1f} ms"
@@ -89,8 +96,9 @@ class Solution:
             else f"explored {plural(outcome.explored, 'state')} in"
         )
         return [
-            f"{self.instance.title}, distance {outcome.distance:,}, {forbidden}.",
+            f"{self.instance.title}, distance {outcome.distance:,}{forbidden}.",
             f"Engine {outcome.engine} {work} {took}.",
+            self.instance.conventions(),
         ]
 
     def to_dict(self) -> dict[str, Any]:

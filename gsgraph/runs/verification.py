@@ -1,9 +1,13 @@
 """Check a run against the definitions, without the engine that made it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice, pairwise
+from typing import Any
 
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.dispatch import Engine, run_engine
@@ -18,6 +22,11 @@ from gsgraph.text import digits, shorten
 DECIDING_WORK = 8_000_000
 COUNTING_WORK = 1_500_000
 FAULTS_SHOWN = 5
+
+_UNCONFIRMED = (
+    "the stored structures are sound, but no other method could confirm the answer "
+    "within its limits"
+)
 
 Faults = Iterator[str]
 
@@ -45,7 +54,7 @@ def verify(run: Run, time_limit: float | None = None) -> Verification:
     Raises `LimitReached` if nothing is wrong but no other method can confirm the answer in time.
     """
     verifier = _Verifier(run, time_limit)
-    trace = run.trace
+    trace, direct = run.trace, run.instance.detours is None
     counted = run.outcome.count or any(vertex.first_hits for vertex in run.vertices)
     steps: list[tuple[str, object, Callable[[], Faults]]] = [
         ("vertices", True, verifier.vertices),
@@ -55,8 +64,9 @@ def verify(run: Run, time_limit: float | None = None) -> Verification:
         ("Lehman-Ron paths", trace.lehman_ron, verifier.lehman_ron),
         ("dead ends", trace.source.dead_ends or trace.target.dead_ends, verifier.dead_ends),
         ("path", run.path is not None, verifier.path),
-        ("counts", counted, verifier.counts),
+        ("counts", counted and direct, verifier.counts),
         ("answer", True, verifier.answer),
+        ("least length", run.outcome.answer != "unknown" and not direct, verifier.least_length),
     ]
     checks: list[Check] = []
     for name, applies, check in steps:
@@ -72,7 +82,7 @@ class _Verifier:
         self.run, self.trace, self.time_limit = run, run.trace, time_limit
         self.defined = definitions_of(run.instance)
         self.states = [vertex.state for vertex in run.vertices]
-        self.forbidden = {run.keys[state] for state in run.instance.forbidden}
+        self.forbidden = {k for k, state in enumerate(self.states) if self.defined.is_barred(state)}
         self.roots = {"source": run.keys[run.instance.source]}
         self.roots["target"] = run.keys[run.instance.target]
         self.stored = len(self.trace.source.parents) + len(self.trace.target.parents)
@@ -80,23 +90,30 @@ class _Verifier:
         self.note = ""
 
     def name(self, key: int) -> str:
-        return shorten(self.run.instance.show(self.states[key]), 60)
+        return self.run.instance.show_briefly(self.states[key], 60)
 
     def is_step(self, low: int, high: int) -> bool:
         below, above = self.run.vertices[low].level, self.run.vertices[high].level
         rises = below is not None and above == below + 1
-        return rises and self.defined.leads_to(self.states[low], self.states[high], 1)
+        step = self.states[low], self.states[high]
+        barred = low in self.forbidden or high in self.forbidden
+        return rises and self.defined.leads_to(*step, 1) and (barred or self.defined.allows(*step))
 
     def vertices(self) -> Faults:
         outcome = self.run.outcome
         if outcome.distance != self.defined.distance:
             yield f"the distance is {self.defined.distance}, not {outcome.distance}"
-        if outcome.forbidden != len(self.forbidden):
-            yield f"{len(self.forbidden)} states are forbidden, not {outcome.forbidden}"
+        if outcome.forbidden != (listed := len(self.run.instance.forbidden)):
+            yield f"{listed} states are forbidden, not {outcome.forbidden}"
         if len(self.run.keys) != len(self.states):
             yield "a state is stored twice"
-        ends = {self.roots["source"]: 0, self.roots["target"]: self.defined.distance}
+        ends = {
+            self.roots["source"]: 0,
+            self.roots["target"]: outcome.length or self.defined.distance,
+        }
         for key, vertex in enumerate(self.run.vertices):
+            if key not in ends and self.run.instance.detours is not None:
+                continue  # its level is a place on a path, which the steps bear out
             if vertex.level != (ends[key] if key in ends else self.defined.level(vertex.state)):
                 yield f"{self.name(key)} is not on level {vertex.level}"
 
@@ -190,11 +207,14 @@ class _Verifier:
         instance = self.run.instance
         # Only a depth-first search rests one dead end on others, which may have been left out.
         lost = not self.whole and self.run.outcome.engine == "search"
+
+        def is_dead(dead: set[Any], state: Any) -> bool:
+            return state in dead or (lost and state not in self.run.keys)
+
         for side, goal in zip(SIDES, [instance.target, instance.source], strict=True):
             dead = {self.states[key] for key in self.trace.tree(side).dead_ends}
             for state in dead:
-                exits = set(self.defined.nearer(state, goal)) - instance.forbidden - dead
-                if state == goal or (exits & self.run.keys.keys() if lost else exits):
+                if not self.defined.is_dead_end(state, goal, partial(is_dead, dead)):
                     yield f"{self.name(self.run.keys[state])} is no dead end"
         self.note = "among the vertices that were kept" * lost
 
@@ -215,7 +235,7 @@ class _Verifier:
         except TooHard:
             self.note = "not checked: too many states to visit one by one"
             return
-        valid = 0 if instance.target in instance.forbidden else arrivals[instance.target]
+        valid = 0 if self.defined.is_barred(instance.target) else arrivals[instance.target]
         if count is not None and count != digits(valid):
             yield f"there are {digits(valid)} valid paths, not {shorten(count, 60)}"
         for key, vertex in enumerate(self.run.vertices):
@@ -228,8 +248,34 @@ class _Verifier:
             yield f"a {outcome.task} that answers {outcome.answer} does not fit the stored path"
         elif self.run.path is not None or outcome.answer == "unknown":
             self.note = "the path proves it" if self.run.path else "unknown: nothing to confirm"
-        elif (other := self.second_opinion()) != outcome.answer:
+        elif (
+            self.run.instance.detours is None and (other := self.second_opinion()) != outcome.answer
+        ):
             yield f"the answer is {other}, not {outcome.answer}"
+
+    def least_length(self) -> Faults:
+        outcome, detours = self.run.outcome, self.run.instance.detours
+        longest = math.inf if detours == "any" else outcome.distance + int(detours or 0)
+        if (outcome.answer == "yes") != (outcome.length is not None and outcome.length <= longest):
+            yield f"a length of {outcome.length} does not fit the answer and the detours allowed"
+        for backwards in (False, True):
+            with suppress(TooHard):
+                bound = longest if outcome.length is None else outcome.length
+                length, count = self.defined.least_paths(bound, COUNTING_WORK, backwards=backwards)
+                if (length if count else None, digits(count)) != (
+                    outcome.length,
+                    outcome.count or digits(count),
+                ):
+                    yield (
+                        f"there are {digits(count)} valid paths of least length"
+                        + f", {length}" * bool(count)
+                    )
+                return
+        if self.run.path is None:
+            raise LimitReached(_UNCONFIRMED)
+        self.note = "not checked: too many states to visit one by one"
+        if outcome.length == outcome.distance:
+            self.note = "it is the distance; the count is not checked"
 
     def second_opinion(self) -> Answer:
         try:
@@ -251,7 +297,4 @@ class _Verifier:
             if verdict.answer != "unknown":
                 self.note = f"by engine {engine}"
                 return verdict.answer
-        raise LimitReached(
-            "the stored structures are sound, but no other method could confirm the answer "
-            "within its limits"
-        )
+        raise LimitReached(_UNCONFIRMED)

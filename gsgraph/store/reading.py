@@ -10,14 +10,14 @@ from typing import Any
 from gsgraph.errors import DamagedRun
 from gsgraph.formats.own.instance_file import from_dict
 from gsgraph.formats.own.run_file import FORMAT, VERSION, from_document
-from gsgraph.problems.kinds import KINDS
+from gsgraph.problems.kinds import COMMON_KEYS, KINDS
 from gsgraph.runs.run import Run, RunInfo, Summary
 from gsgraph.runs.solution import Outcome, Solution
 from gsgraph.store.rows import HEAD, Link, Node, Properties, Rows
 from gsgraph.text import quoted
 
 _ROLES = {"Source", "Target", "Forbidden", "OnPath", "Cover", "DeadEnd"}
-_LABELS = {"Run", "Vertex", "Frontier", "Bipartite", "Path", *_ROLES}
+_LABELS = {"Run", "Vertex", "Frontier", "Bipartite", "Path", "Part", *_ROLES}
 _TYPES = {
     *("SOURCE", "TARGET", "HAS", "MEETS_AT", "CROSSES_BY", "PARENT", "HIT", "NEXT", "CONTAINS"),
     *("LOWER", "UPPER", "EDGE", "MATCHED", "COVER", "VISITS", "STEP", "BLOCKED_BY"),
@@ -35,11 +35,13 @@ def _readable(run_id: str) -> Iterator[None]:
         ) from None
 
 
-def to_summary(run_id: str, record: Any, path: list[Any]) -> Summary:
+def to_summary(run_id: str, record: Any, path: list[Any], parts: list[Properties]) -> Summary:
     with _readable(run_id):
         head = record["head"]
-        instance = from_dict(_header(head))
-        states = [instance.encode(state) for _, state in sorted(path, key=itemgetter(0))] or None
+        instance = from_dict(_header(head, parts))
+        states = [
+            instance.from_stored(state) for _, state in sorted(path, key=itemgetter(0))
+        ] or None
         phases = [
             {k: v for k, v in phase.items() if k not in ("run", "key", "name", "number")}
             for phase in record["phases"]
@@ -89,11 +91,13 @@ def _fields(kind: type, properties: Properties) -> Properties:
     return {field.name: properties.get(field.name) for field in fields(kind)}
 
 
-def _header(head: Properties) -> Properties:
+def _header(head: Properties, parts: list[Properties]) -> Properties:
     """On a Run node, `name` is the run's and `forbidden` is a number."""
     kind = KINDS[head["problem"]]
-    keys = {"problem", *kind.required, *kind.optional} - {"name", "forbidden"}
-    return {key: value for key, value in head.items() if key in keys}
+    keys = {"problem", *kind.required, *kind.optional, *COMMON_KEYS} - {"name", "forbidden"}
+    parts = sorted(parts, key=itemgetter("key"))
+    lists = {key: [value for part in parts for value in part[key]] for key in kind.long_keys}
+    return {key: value for key, value in head.items() if key in keys} | lists
 
 
 def _document(nodes: list[Node], links: list[Link]) -> Properties:
@@ -129,6 +133,7 @@ def _document(nodes: list[Node], links: list[Link]) -> Properties:
         if key != expected:
             raise ValueError(f"vertex {expected} is missing")
     state, paths = KINDS[head["problem"]].state_property, labelled["Path"]
+    listed = [node["key"] for node in labelled["Forbidden"] if "reason" not in node]
     crossing = [{"key": key} for key in reached("CROSSES_BY", head)]
     trace = {
         "source": tree("source"),
@@ -156,7 +161,7 @@ def _document(nodes: list[Node], links: list[Link]) -> Properties:
         "version": VERSION,
         "run": _fields(RunInfo, head),
         "outcome": _fields(Outcome, head),
-        "instance": _header(head) | {"forbidden": keys("Forbidden")},
+        "instance": _header(head, labelled["Part"]) | {"forbidden": listed},
         "vertices": [
             {"state": v[state], "level": v.get("level"), "first_hits": v.get("first_hits")}
             for v in labelled["Vertex"]

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from gsgraph.engines.trace import SIDES
 from gsgraph.runs.run import Run, describe
-from gsgraph.text import shorten
 
 HEAD = -1  # the key of the Run node; vertices count from 0, and other nodes follow them
 NAME_WIDTH = 120
+PART_ROWS = 5000
 
 Properties = dict[str, Any]
 
@@ -41,6 +41,7 @@ class Rows:
         steps = [phase["step"] for phase in run.phases()]
         self._phase_keys = {step: key for key, step in enumerate(steps, len(run.vertices))}
         self._first_path_key = len(run.vertices) + len(steps)
+        self._parts = dict(enumerate(_parts(run), self._first_path_key + len(trace.lehman_ron) + 1))
 
     def head(self) -> Node:
         run = self.run
@@ -52,13 +53,17 @@ class Rows:
         run, instance = self.run, self.run.instance
         state_property, run_id = instance.state_property, run.id
         for key, (vertex, roles) in enumerate(zip(run.vertices, run.roles(), strict=True)):
-            name = shorten(instance.show(vertex.state), NAME_WIDTH)
+            name = instance.show_briefly(vertex.state, NAME_WIDTH)
             row: Properties = {"run": run_id, "key": key, "name": name}
-            row[state_property] = instance.plain(vertex.state)
+            row[state_property] = instance.stored(vertex.state)
             if vertex.level is not None:
                 row["level"] = vertex.level
             if vertex.first_hits is not None:
                 row["first_hits"] = vertex.first_hits
+            if (fitness := instance.fitness(vertex.state)) is not None:
+                row["fitness"] = fitness
+            if key in run.barriers:
+                row["reason"] = run.barriers[key]
             yield Node(("Vertex", *roles), row)
         for frontier in run.trace.frontiers:
             kind = "frontier" if frontier.kind in ("start", "search") else frontier.kind
@@ -78,6 +83,8 @@ class Rows:
                 "blocked": bool(blockers),
             }
             yield self._node(("Path",), self._first_path_key + number, about)
+        for number, (key, lists) in enumerate(self._parts.items(), 1):
+            yield self._node(("Part",), key, lists | {"name": f"table, part {number}"})
 
     def links(self) -> Iterator[Link]:
         run, trace, phase_keys = self.run, self.run.trace, self._phase_keys
@@ -89,7 +96,7 @@ class Rows:
             tree, sided = trace.tree(side), {"side": side}
             yield from (Link("PARENT", *pair, sided) for pair in tree.parents.items())
             yield from (Link("HIT", start, end, sided) for end, start in tree.hits.items())
-        yield from (Link("HAS", HEAD, key, {}) for key in phase_keys.values())
+        yield from (Link("HAS", HEAD, key, {}) for key in [*phase_keys.values(), *self._parts])
         yield from (Link("NEXT", *pair, {}) for pair in pairwise(phase_keys.values()))
         for frontier in trace.frontiers:
             key = phase_keys[frontier.step]
@@ -119,3 +126,9 @@ class Rows:
     def _node(self, labels: tuple[str, ...], key: int, properties: Properties) -> Node:
         present = {name: value for name, value in properties.items() if value is not None}
         return Node(labels, present | {"run": self.run.id, "key": key})
+
+
+def _parts(run: Run) -> Iterator[Properties]:
+    lists = run.instance.long_lists()
+    for start in range(0, max(map(len, lists.values()), default=0), PART_ROWS):
+        yield {name: values[start : start + PART_ROWS] for name, values in lists.items()}

@@ -4,13 +4,13 @@ from gsgraph.errors import DatabaseError
 from gsgraph.store.connection import Connection
 from gsgraph.store.cypher import statements
 
-VERSION = 1
+VERSION = 2  # it only adds to version 1, so migrating is creating what is not there yet
 
 
 def prepare(connection: Connection) -> None:
-    """Create the schema on first use, and refuse a database that a newer gsgraph has used."""
+    """Create or migrate the schema, and refuse a database that a newer gsgraph has used."""
     [[version]] = connection.read("schema_version")
-    if version is None:
+    if version is None or version < VERSION:
         for text in statements("schema_create"):
             _create(connection, text)
     elif version != VERSION:

@@ -2,13 +2,13 @@
 
 import sys
 from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from itertools import islice
 from typing import Any, Self
 from urllib.parse import quote, urlencode, urlsplit
 
 from gsgraph.errors import DamagedRun, InputError
-from gsgraph.problems.instance import Item, as_text
+from gsgraph.problems.instance import Instance, Plain, as_text
 from gsgraph.problems.kinds import KINDS
 from gsgraph.runs.recording import record
 from gsgraph.runs.run import Run, Summary
@@ -110,25 +110,38 @@ class Store:
     def summary(self, run: str) -> Summary:
         """A run's figures, path and phases. Its instance comes without the forbidden states."""
         run_id = self.resolve(run)
+        return self._summary(run_id, self._states("read_path", run_id))
+
+    def _summary(self, run_id: str, path: list[Any]) -> Summary:
         for row in self._connection.read("read_summary", run=run_id):
-            path = self._states("read_path", run_id)
-            return reading.to_summary(run_id, row, path)
+            parts = [part for [part] in self._connection.read("read_lists", run=run_id)]
+            return reading.to_summary(run_id, row, path, parts)
         raise DamagedRun(f"the run {run_id} has lost its key, or has just been deleted")
+
+    def instance(self, run: str) -> Instance[Any]:
+        """A run's instance, without the forbidden states."""
+        return self._summary(self.resolve(run), []).solution.instance
 
     def load(self, run: str) -> Run:
         """A whole run, rebuilt from its nodes and relationships."""
         run_id = self.resolve(run)
         return reading.to_run(run_id, *self._graph(run_id))
 
-    def path(self, run: str, to: list[Item] | None = None) -> list[list[Item]] | None:
+    def path(self, run: str, to: Plain | None = None) -> list[Plain] | None:
         """The path that Neo4j rebuilds from the stored parent maps, or None if there is none.
 
         With `to`, the path from the source to that explored state, or, if only the search from
         the target reached it, from it to the target.
         """
         run_id = self.resolve(run)
-        rows = self._states("rebuild_path" if to is None else "path_to", run_id, state=to)
-        return [row["state"] for row in rows] or None
+        instance = self.instance(run_id)
+        if to is None:
+            rows = self._states("rebuild_path", run_id)
+        else:
+            with suppress(InputError):  # what is no state is in no parent map
+                to = instance.stored(instance.encode(to))
+            rows = self._states("path_to", run_id, state=to)
+        return [instance.plain(instance.from_stored(row["state"])) for row in rows] or None
 
     def verify(self, run: str, time_limit: float | None = None) -> Verification:
         """As `gsgraph.verify`, and also check that the graph is just what was written."""

@@ -132,7 +132,8 @@ def test_version_and_completion(cli):
 def test_a_small_solve_imports_nothing_heavy():
     code = (
         "import atexit, sys; from gsgraph.cli import main;"
-        "atexit.register(lambda: print({'numpy', 'neo4j', 'pydantic'} & set(sys.modules)));"
+        "atexit.register(lambda: print(heavy & set(sys.modules)));"
+        "heavy = {'numpy', 'neo4j', 'pydantic', 'polars', 'matplotlib', 'Bio'};"
         f"main(['solve', '{FIGURE}', '--no-store'])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("set()\n")
@@ -175,3 +176,24 @@ def test_redirected_output_is_utf_8_whatever_the_code_page():
     command = [sys.executable, "-m", "gsgraph", "solve", "--permutation", "21", "--no-store"]
     out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
     assert "⟨2 1⟩".encode() in out
+
+
+def test_questions_on_a_table(cli, tmp_path):
+    rising = ["examples/tem1.csv", "--steps", "increasing"]
+    counted = cli("count", *rising, "--detours", "any", "--json").json
+    assert (counted["count"], counted["all_lengths"], counted["distance"]) == ("18", "28", 5)
+    for command in (
+        ["solve", "--no-store"],
+        ["count"],
+        ["sample"],
+        ["explain"],
+        ["thresholds"],
+        ["peaks"],
+    ):
+        assert "at each step fitness must rise; no lethal" in cli(*command, *rising).out
+    assert "Blocking steps" in cli("explain", *rising, "--tolerance", 5).out
+    assert cli("thresholds", *rising, "--json").json["bottleneck"] == 1.4
+    assert cli("peaks", rising[0], "--json").json["peaks"][0]["genotype"] == "11111"
+    (tmp_path / "dead.txt").write_text("genotype\n00001\nE104K\n")
+    batch = cli("batch", *rising, "--forbid-file", tmp_path / "dead.txt", "--no-store", "--json")
+    assert (batch.json["answer"], batch.json["forbidden"]) == ("no", 2)

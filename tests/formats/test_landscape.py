@@ -197,7 +197,7 @@ def test_a_sparse_table_of_many_loci(read):
         (LOCI.replace("1,0,1", "1,2,1"), "line 6, column 'b': '2' is not an allele"),
         (LOCI.replace("1,0,1", "1,,1"), "line 6, column 'b': '' is blank"),
         (BOTH.replace("101,1,0,1", "101,1,1,1"), "contradicts the genotype 101"),
-        (LETTERS + "MWKT,1\n", "a site can have two alleles"),
+        (workbook([*CELLS, [11, "#DIV/0!"]]), "row 9, column 'Fitness': '#DIV/0!' is not a number"),
         (table("genotype,fitness", lambda g, w: f"{g},"), "no fitness value at all"),
         (table("genotype,x,y", lambda g, w: f"{g},{w},{w}"), "choose with --fitness"),
         ('genotype,fitness\n00,"1,234"\n01,"2,345"\n11,4\n', "--decimal"),

@@ -72,12 +72,12 @@ def test_a_password_in_the_address_is_not_shown(cli, monkeypatch):
 
 
 def test_a_newer_schema_is_left_alone(store, cypher, cli):
-    cypher("MATCH (s:GSGraphSchema) SET s.version = 2")
+    cypher("MATCH (s:GSGraphSchema) SET s.version = 3")
     try:
         err = cli("solve", FIGURE, status=4).err
     finally:
-        cypher("MATCH (s:GSGraphSchema) SET s.version = 1")
-    assert "schema version 2" in err
+        cypher("MATCH (s:GSGraphSchema) SET s.version = 2")
+    assert "schema version 3" in err
     assert store.database.password not in err
     assert count(cypher, "GSGraph") == 0
 

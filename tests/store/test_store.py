@@ -8,6 +8,7 @@ import pytest
 from helpers import HOSTILE, example, large_run, wide_run
 
 import gsgraph
+from gsgraph.store import rows
 from gsgraph.store.cypher import named_queries, statement
 from gsgraph.text import digits
 
@@ -206,3 +207,26 @@ def test_py2neo_users_get_a_subgraph(store, database, cypher):
     graph.create(subgraph)
     assert cypher("MATCH (:Vertex)-[:PARENT]->() RETURN count(*)").records[0][0] == 32
     graph.service.connector.close()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"steps": "increasing"},
+        {"lethal_below": 0.08, "forbid": ["00001"]},
+        {"tolerance": 5, "steps": "increasing", "detours": "any"},
+    ],
+)
+def test_a_table_is_stored_with_its_fitness(store, cypher, monkeypatch, options):
+    monkeypatch.setattr(rows, "PART_ROWS", 10)
+    solution = gsgraph.solve(gsgraph.build("examples/tem1.csv", **options))
+    run = gsgraph.record(solution)
+    store.save(run)
+    assert store.load(run.id) == run
+    assert store.path(run.id) == solution.path
+    assert store.verify(run.id).valid
+    assert store.cypher("MATCH (v:Target) RETURN v.genotype AS g, v.fitness AS w") == [
+        {"g": "11111", "w": 4100}
+    ]
+    cypher("MATCH (p:Part) SET p.fitness = [w IN p.fitness | 1 / w]")
+    assert not store.verify(run.id).valid

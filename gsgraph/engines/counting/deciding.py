@@ -1,7 +1,7 @@
 """Engine `count`: decide by counting, and find a path by following positive counts."""
 
 from bisect import bisect_left
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.counting.first import First, is_dense, narrow_start, tabulate
@@ -67,9 +67,7 @@ def solve_by_counting(
         return Verdict("no", f"an exact count finds no shortest path that avoids {blockers}", 0)
     if not decide:
         difference = _difference(rest, first, space, budget) if rest else first
-        path = _walk_back(problem, difference, budget)
-        trace.source.parents = {state: before for before, state in pairwise(path)}
-        trace.bridge = path[-1:]
+        trace.follow(_walk_back(problem, difference, budget))
     if rest:
         return Verdict("yes", "counting shows more paths than the forbidden states can block")
     return Verdict("yes", f"counting finds {plural(count, 'valid path')}", count)
@@ -80,7 +78,7 @@ def _ends_exclude_each_other(problem: Problem[S], budget: Budget) -> str | None:
     space, sizes = problem.space, list(map(len, problem.forbidden_by_level))
     assert isinstance(space, CountableSpace)
     rising, lower = narrow_start(problem, sizes, budget)
-    falling, upper = narrow_start(Problem(space.mirrored(), problem.forbidden), sizes[::-1], budget)
+    falling, upper = narrow_start(problem.mirrored(), sizes[::-1], budget)
     budget.states = 0
     low, high = len(rising) - 1, space.distance - len(falling) + 1
     below, everything = space.order(lower), (1 << len(lower)) - 1

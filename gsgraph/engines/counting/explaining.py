@@ -18,6 +18,11 @@ class Causes(Generic[S]):
     """If there is no path: states that block every path, none of which can be spared."""
     rescuers: list[tuple[S, int]] = field(default_factory=list)
     """The states that would open paths if allowed alone, with how many, the most first."""
+    blocking_steps: list[tuple[S, S]] = field(default_factory=list)
+    rescuing_steps: list[tuple[tuple[S, S], int]] = field(default_factory=list)
+    """The same two lists for the steps that a step rule bars."""
+    length: int | None = None
+    """With detours: the least length of a valid path, even if that is more than they allow."""
 
 
 def find_causes(problem: Problem[S], budget: Budget) -> Causes[S]:
@@ -29,7 +34,7 @@ def find_causes(problem: Problem[S], budget: Budget) -> Causes[S]:
         return Causes(0, ends[:1], [(ends[0], opened)] if opened else [])
 
     count, first = _reached(problem, budget)
-    _, last = _reached(Problem(space.mirrored(), problem.forbidden), budget)
+    _, last = _reached(problem.mirrored(), budget)
     rescuers = [(state, ways * last[state]) for state, ways in first.items() if state in last]
     rescuers.sort(key=lambda rescuer: -rescuer[1])
     if count:

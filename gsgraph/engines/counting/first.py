@@ -18,6 +18,7 @@ from gsgraph.problems.space import CountableSpace, S
 First = Callable[[S, int], int]
 """From a state and its level to first(state)."""
 
+TINY_DIMENSION = 5  # such a cube is swept in less time than NumPy takes to import
 DENSE_DIMENSION = 24
 DENSE_SHARE = 200
 
@@ -35,7 +36,8 @@ def tabulate(problem: Problem[Any], budget: Budget) -> First[Any]:
         from gsgraph.engines.counting.dense import dense_sweep
 
         return dense_sweep(problem, budget)
-    if isinstance(problem.space, CountableSpace):
+    tiny = isinstance(problem.space, Cube) and problem.space.distance <= TINY_DIMENSION
+    if isinstance(problem.space, CountableSpace) and not tiny:
         return first_hit_formula(problem, budget)
     return level_sweep(problem, budget)
 

@@ -39,8 +39,8 @@ class _Descent(Generic[S]):
         self.goal = space.target
         self.tree = trace.tree(side)
         self.looked = 0
-        self._steps = space.steps
-        self._forbidden = problem.forbidden
+        self._steps = problem.steps
+        self._forbidden = problem.barred
         self._stack: list[tuple[S, Iterator[S]]] = []
         self._enter(space.source)
 

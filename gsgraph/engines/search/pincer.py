@@ -61,8 +61,8 @@ class _Ends(Generic[S]):
                 yield low, state
 
     def _open(self, tip: S, goal: S, tree: Tree[S]) -> Iterator[S]:
-        forbidden = self.problem.forbidden
-        for state in self.problem.space.steps(tip, goal):
+        forbidden = self.problem.barred
+        for state in self.problem.steps(tip, goal):
             self.looked += 1
             if state in forbidden:
                 tree.hits.setdefault(state, tip)

@@ -7,13 +7,16 @@ from typing import Any
 from gsgraph.errors import InputError
 from gsgraph.formats.own.json_text import check_keys, line_of, parse_object
 from gsgraph.problems.instance import Instance, check_choice
-from gsgraph.problems.kinds import KINDS
+from gsgraph.problems.kinds import COMMON_KEYS, KINDS
 
 _PLACE = r"(?:forbidden state (\d+)|unknown key '(\w+)'|(\w+)(?::| must))"
 
 
 def from_text(text: str) -> Instance[Any]:
-    content = parse_object(text)
+    return from_parsed(parse_object(text), text)
+
+
+def from_parsed(content: dict[str, Any], text: str) -> Instance[Any]:
     try:
         return from_dict(content)
     except InputError as error:
@@ -28,16 +31,14 @@ def from_text(text: str) -> Instance[Any]:
 
 def from_dict(content: Mapping[str, Any]) -> Instance[Any]:
     if "problem" not in content:
-        if "genotypes" in content:
-            raise InputError("this is a genotype table; `gsgraph landscape` makes it an instance")
         if "run" in content and "format" in content:
             raise InputError("this is a run file; `gsgraph runs show` reads it")
         every = (key for kind in KINDS.values() for key in [*kind.required, *kind.optional])
-        check_keys(content, dict.fromkeys(["problem", *every]), ["problem"])
+        check_keys(content, dict.fromkeys(["problem", *every, *COMMON_KEYS]), ["problem"])
     check_choice("problem", content["problem"], KINDS)
     kind = KINDS[content["problem"]]
-    check_keys(content, ["problem", *kind.required, *kind.optional], kind.required)
-    keys = {key: value for key, value in content.items() if key != "problem"}
+    check_keys(content, ["problem", *kind.required, *kind.optional, *COMMON_KEYS], kind.required)
+    keys = {key: value for key, value in content.items() if key not in ("problem", *COMMON_KEYS)}
     if keys.get("name") == "":
         del keys["name"]
-    return kind.from_keys(keys)
+    return kind.from_keys(keys).allowing(content.get("detours"))

@@ -9,7 +9,7 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
 
 from gsgraph.engines.trace import Trace
 from gsgraph.errors import InputError, located
@@ -22,9 +22,11 @@ from gsgraph.runs.solution import Outcome
 from gsgraph.text import quoted
 
 FORMAT = "gsgraph-run"
-VERSION = 1
+VERSION = 2
+READABLE = (1, 2)  # version 2 only adds to version 1
 
 
+@with_config(ConfigDict(ser_json_inf_nan="constants"))
 @dataclass
 class _Content:
     format: str
@@ -59,8 +61,8 @@ def read_run(location: Location) -> Run:
 def to_bytes(run: Run) -> bytes:
     instance = run.instance
     forbidden = sorted(map(run.keys.__getitem__, instance.forbidden))
-    vertices = [Vertex(instance.plain(v.state), v.level, v.first_hits) for v in run.vertices]
-    header = instance.header() | {"forbidden": forbidden}
+    vertices = [Vertex(instance.stored(v.state), v.level, v.first_hits) for v in run.vertices]
+    header = instance.header() | instance.long_lists() | {"forbidden": forbidden}
     content = _Content(
         FORMAT, VERSION, run.info, run.outcome, header, vertices, run.trace, run.path
     )
@@ -72,10 +74,10 @@ def from_document(document: dict[str, Any]) -> Run:
     if document.get("format") != FORMAT:
         hint = "; `gsgraph solve --output` makes one from it" if "problem" in document else ""
         raise InputError(f"this is not a gsgraph run file{hint}")
-    if document.get("version") != VERSION:
+    if document.get("version") not in READABLE:
         raise InputError(
             f"it has run file version {quoted(document.get('version'))}, and this gsgraph reads "
-            f"version {VERSION}; upgrade gsgraph to read a newer one"
+            f"versions up to {VERSION}; upgrade gsgraph to read a newer one"
         )
     check_keys(document, _Content.__annotations__, [])
     try:
@@ -90,7 +92,7 @@ def from_document(document: dict[str, Any]) -> Run:
         instance = from_dict(content.instance)
     for key, vertex in enumerate(content.vertices):
         try:
-            vertex.state = instance.encode(vertex.state)
+            vertex.state = instance.from_stored(vertex.state)
         except InputError as error:
             raise InputError(f"vertex {key}: {error}") from None
     for key in _references(content, forbidden):

@@ -13,17 +13,21 @@ _factorial = lru_cache(maxsize=8192)(math.factorial)
 
 
 class Cube(CountableSpace[int]):
-    """A whole hypercube, crossed from one corner to the opposite one."""
+    """A hypercube. Without detours it is crossed from one corner to the opposite one."""
 
     graded = staticmethod(_factorial)
 
+    def __init__(self, source: int, target: int, dimension: int) -> None:
+        super().__init__(source, target)
+        self.dimension = dimension
+
     @classmethod
     def of_dimension(cls, d: int) -> Self:
-        return cls(0, (1 << d) - 1)
+        return cls(0, (1 << d) - 1, d)
 
     @property
     def state_bytes(self) -> int:
-        return self.distance // 7
+        return self.dimension // 7
 
     def gap(self, a: int, b: int) -> int:
         return (a ^ b).bit_count()
@@ -35,12 +39,15 @@ class Cube(CountableSpace[int]):
             yield state ^ bit
             left ^= bit
 
+    def neighbours(self, state: int) -> Iterator[int]:
+        return (state ^ 1 << bit for bit in range(self.dimension))
+
     def paths(self, a: int, b: int) -> int:
         return _factorial(self.gap(a, b))
 
     def order(self, states: Sequence[int]) -> Below[int]:
         # An earlier state still has to make every move that a later one has to make.
-        index = SetIndex([state ^ self.target for state in states], self.distance)
+        index = SetIndex([state ^ self.target for state in states], self.dimension)
         return lambda state, among: index.supersets(state ^ self.target, among)
 
     def random_step(self, state: int, goal: int, random: Random) -> int:

@@ -110,6 +110,12 @@ class Hypercube(Instance[int]):
         inside = (state for state in self.forbidden if state & ~free == source)
         return Problem(cube, frozenset(map(relabel, inside)), restore)
 
+    def unreduced(self) -> Problem[int]:
+        return Problem(Cube(self.source, self.target, self.n), self.forbidden)
+
+    def own_conventions(self) -> list[str]:
+        return [f"a step adds {'' if self.detours is None else 'or removes '}one element"]
+
     def parse(
         self, text: str, notation: Notation | None = None, *, among_bits: bool = False
     ) -> int:
@@ -181,16 +187,18 @@ class Hypercube(Instance[int]):
 
     def move(self, before: int, after: int) -> dict[str, Any]:
         element = (before ^ after).bit_length()
-        return {"add": element} | ({"label": self.labels[element - 1]} if self.labels else {})
+        return {"add" if after > before else "remove": element} | (
+            {"label": self.labels[element - 1]} if self.labels else {}
+        )
 
     def show_move(self, before: int, after: int) -> str:
         name = self._names[(before ^ after).bit_length() - 1]
-        return name if self.labels else f"add {name}"
+        return f"remove {name}" if after < before else name if self.labels else f"add {name}"
 
-    def header(self) -> dict[str, Any]:
+    def own_keys(self) -> dict[str, Any]:
         labels = {"labels": list(self.labels)} if self.labels else {}
         ends = {"source": self.plain(self.source), "target": self.plain(self.target)}
-        return {"problem": self.problem, "n": self.n} | labels | ends
+        return {"n": self.n} | labels | ends
 
 
 def _checked_labels(labels: object, n: int) -> tuple[str, ...]:

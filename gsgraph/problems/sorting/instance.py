@@ -139,6 +139,14 @@ class Sorting(Instance[Permutation]):
                 forbidden.add(vertex)
         return Problem(Cube.of_dimension(len(pairs)), frozenset(forbidden), restore)
 
+    def unreduced(self) -> Problem[Permutation]:
+        return Problem(OPERATIONS[self.operations](self.source, self.target), self.forbidden)
+
+    def own_conventions(self) -> list[str]:
+        return [
+            f"a step exchanges two {'items' if self.operations == 'exchange' else 'neighbours'}"
+        ]
+
     def parse(
         self, text: str, notation: Notation | None = None, *, among_bits: bool = False
     ) -> Permutation:
@@ -199,9 +207,8 @@ class Sorting(Instance[Permutation]):
     def show_move(self, before: Permutation, after: Permutation) -> str:
         return "exchange " + " and ".join(map(str, self.move(before, after)["exchange"]))
 
-    def header(self) -> dict[str, Any]:
+    def own_keys(self) -> dict[str, Any]:
         return {
-            "problem": self.problem,
             "permutation": self.plain(self.source),
             "target": list(self.items),
             "operations": self.operations,

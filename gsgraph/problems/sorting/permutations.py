@@ -1,8 +1,9 @@
 """Permutations of 0..n-1 as tuples, and what their spaces have in common."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import combinations
 from typing import ClassVar
 
 from gsgraph.problems.space import Space
@@ -20,6 +21,10 @@ class PermutationSpace(Space[Permutation]):
     @abstractmethod
     def allows(i: int, j: int) -> bool:
         """Whether exchanging positions i < j is one move."""
+
+    def neighbours(self, state: Permutation) -> Iterator[Permutation]:
+        pairs = combinations(range(len(state)), 2)
+        return (exchanged(state, i, j) for i, j in pairs if self.allows(i, j))
 
     @property
     def state_bytes(self) -> int:

@@ -8,10 +8,15 @@ from typing import Any
 
 from gsgraph.problems.instance import Instance
 from gsgraph.runs.reference.definitions import Definitions
+from gsgraph.runs.reference.genotypes import Genotypes
 from gsgraph.runs.reference.orders import Orders
 from gsgraph.runs.reference.sets import Sets
 
-_BY_KIND: dict[str, type[Definitions]] = {"hypercube": Sets, "sorting": Orders}
+_BY_KIND: dict[str, type[Definitions]] = {
+    "hypercube": Sets,
+    "sorting": Orders,
+    "landscape": Genotypes,
+}
 
 
 def definitions_of(instance: Instance[Any]) -> Definitions:

@@ -1,8 +1,10 @@
 """What follows from a kind's distance and steps, by the plainest methods."""
 
+import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import filterfalse
 from typing import Any
 
 
@@ -14,7 +16,7 @@ class Definitions(ABC):
     def __init__(self, instance: Any) -> None:
         self.instance = instance
         self.distance = self.moves_between(instance.source, instance.target)
-        self._work = 0
+        self._work = math.inf
 
     @abstractmethod
     def moves_between(self, a: Any, b: Any) -> int:
@@ -25,8 +27,28 @@ class Definitions(ABC):
         """The neighbours of `state` on shortest paths to `goal`."""
 
     @abstractmethod
+    def around(self, state: Any) -> Iterator[Any]:
+        """All neighbours of `state`, for detours."""
+
     def changes(self, state: Any) -> set[Any]:
         """Where `state` differs from the source. On a hypercube these sets grow along a path."""
+        return set(enumerate(state)) - set(enumerate(self.instance.source))
+
+    def is_barred(self, state: Any) -> bool:
+        return state in self.instance.forbidden
+
+    def allows(self, before: Any, after: Any) -> bool:
+        """Whether a step between two allowed neighbours may be taken."""
+        return True
+
+    def exits(self, state: Any, goal: Any) -> Iterator[Any]:
+        """The allowed steps towards one end of the instance. Towards the source they are undone."""
+        forwards = goal == self.instance.target
+        for other in self.nearer(state, goal):
+            self._spend()
+            step = (state, other) if forwards else (other, state)
+            if not self.is_barred(other) and self.allows(*step):
+                yield other
 
     @property
     def cost(self) -> int:
@@ -42,18 +64,22 @@ class Definitions(ABC):
         level = self.moves_between(self.instance.source, state)
         return level if self.leads_to(state, self.instance.target, self.distance - level) else None
 
+    def is_dead_end(self, state: Any, goal: Any, dead: Callable[[Any], bool]) -> bool:
+        self._work = math.inf
+        return state != goal and all(map(dead, self.exits(state, goal)))
+
     def path_exists(self, work: int) -> bool:
         """Widen both ends level by level, dropping states that cannot reach the other end's."""
         instance, self._work = self.instance, work
         if self.level(instance.source) is None:
             return False
         goals = instance.target, instance.source
-        ends = [{instance.source} - instance.forbidden, {instance.target} - instance.forbidden]
+        ends = [set() if self.is_barred(end) else {end} for end in reversed(goals)]
         turns = [0, 0]
         for gap in reversed(range(self.distance)):
             side = min((0, 1), key=lambda i: (len(ends[i]) << turns[i].bit_length(), i))
             turns[side] += 1
-            ends[side] = set(self._widen(Counter(ends[side]), goals[side])) - instance.forbidden
+            ends[side] = {other for state in ends[side] for other in self.exits(state, goals[side])}
             low, high = ends
             if len(low) * len(high) * self.cost < self._work // 4:
                 low = {a for a in low if any(self._tested(a, b, gap) for b in high)}
@@ -68,10 +94,33 @@ class Definitions(ABC):
         level = Counter([instance.source])
         arrivals = level.copy()
         for _ in range(self.distance):
-            allowed = Counter({v: ways for v, ways in level.items() if v not in instance.forbidden})
-            level = self._widen(allowed, instance.target)
-            arrivals.update(level)
+            following: Counter[Any] = Counter()
+            for state in filterfalse(self.is_barred, level):
+                for other in self.nearer(state, instance.target):
+                    self._spend()
+                    if self.is_barred(other) or self.allows(state, other):
+                        following[other] += level[state]
+            arrivals.update(level := following)
         return arrivals
+
+    def least_paths(self, longest: float, work: int, *, backwards: bool = False) -> tuple[int, int]:
+        """With detours: the length and the number of the shortest valid paths, or two zeros."""
+        start, goal = (self.instance.source, self.instance.target)[:: -1 if backwards else 1]
+        level = Counter([] if self.is_barred(start) else [start])
+        seen, length, self._work = set(level), 0, work
+        while level and goal not in level:
+            following: Counter[Any] = Counter()
+            length += 1
+            for state, ways in level.items():
+                for other in self.around(state):
+                    self._spend()
+                    step = (other, state) if backwards else (state, other)
+                    if other not in seen and not self.is_barred(other) and self.allows(*step):
+                        following[other] += ways
+            near = (v for v in following if length + self.moves_between(v, goal) <= longest)
+            level = Counter({state: following[state] for state in near})
+            seen.update(level)
+        return (length, level[goal]) if level else (0, 0)
 
     def _spend(self) -> None:
         self._work -= self.cost
@@ -81,11 +130,3 @@ class Definitions(ABC):
     def _tested(self, a: Any, b: Any, gap: int) -> bool:
         self._spend()
         return self.leads_to(a, b, gap)
-
-    def _widen(self, ways: Counter[Any], goal: Any) -> Counter[Any]:
-        following: Counter[Any] = Counter()
-        for state, count in ways.items():
-            for neighbour in self.nearer(state, goal):
-                self._spend()
-                following[neighbour] += count
-        return following

@@ -40,8 +40,13 @@ class Orders(Definitions):
             pairs = [(i, j) for i, j in combinations(wrong, 2) if orbit[i] == orbit[j]]
         return (_exchanged(state, i, j) for i, j in pairs)
 
-    def changes(self, state: Order) -> set[int]:
-        return {i for i, item in enumerate(state) if item != self.instance.source[i]}
+    def around(self, state: Order) -> Iterator[Order]:
+        places = range(len(state))
+        adjacent = self.instance.operations == "adjacent"
+        return (
+            _exchanged(state, *p)
+            for p in (pairwise(places) if adjacent else combinations(places, 2))
+        )
 
 
 def _exchanged(state: Order, i: int, j: int) -> Order:

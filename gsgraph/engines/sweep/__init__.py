@@ -1,0 +1,1 @@
+"""Sweeps, level by level and with arrays, over the states that the source can reach."""

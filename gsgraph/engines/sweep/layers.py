@@ -1,0 +1,163 @@
+"""The valid paths of least length as a graph in levels, and what is counted along it."""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from random import Random
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gsgraph.engines.budget import Budget
+from gsgraph.engines.sweep.regions import Array, Region, SpaceRegion
+from gsgraph.problems.landscape.problem import TableProblem
+from gsgraph.problems.problem import Problem
+
+_NONE = np.zeros(0, np.int32)
+
+
+class Layer(NamedTuple):
+    """The states of one level, and the steps into them."""
+
+    numbers: Array
+    low: Array
+    """For each step, the position of its start in the layer before."""
+    high: Array
+    """For each step, the position of its end in `numbers`."""
+
+
+def region_of(problem: Problem[Any], budget: Budget) -> Region:
+    if not isinstance(problem, TableProblem):
+        return SpaceRegion(problem, budget)
+    from gsgraph.engines.sweep.tables import AllRows, DirectRows
+
+    return (DirectRows if problem.detours is None else AllRows)(problem, budget)
+
+
+def reached(region: Region, longest: float = math.inf) -> Iterator[Layer]:
+    """Breadth first from the source, until the target is met or no step is left.
+
+    With detours, states from which the target is more than `longest` steps in all are left out.
+    """
+    numbers, seen = np.array([region.source]), np.zeros(len(region), np.bool_)
+    yield Layer(numbers, _NONE, _NONE)
+    while len(numbers) and not (numbers == region.target).any():
+        low, ends = region.steps(numbers)
+        if region.problem.detours is not None:
+            longest -= 1
+            seen = np.append(seen, np.zeros(len(region) - len(seen), np.bool_))
+            seen[numbers] = True
+            kept = ~seen[ends] & (region.left(ends) <= longest)
+            low, ends = low[kept], ends[kept]
+        numbers, high = renumbered(ends, len(region))
+        yield Layer(numbers, low, high)
+
+
+def renumbered(numbers: Array, size: int) -> tuple[Array, Array]:
+    """The distinct numbers in order, and the position of each number among them."""
+    if len(numbers) * 32 < size:
+        return np.unique(numbers, return_inverse=True)
+    positions = np.zeros(size, np.int32)
+    positions[numbers] = 1
+    distinct = np.flatnonzero(positions)
+    positions[distinct] = np.arange(len(distinct), dtype=np.int32)
+    return distinct, positions.take(numbers)
+
+
+def carried(ways: Array, start: Array, end: Array, size: int) -> Array:
+    """Add up path counts along steps: in 64 bits while they surely fit, then in Python integers."""
+    if ways.dtype != object and len(end) and int(ways.max()) * len(end) >> 63:
+        degree = int(np.bincount(end).max())
+        ways = ways.astype(object) if int(ways.max()) * degree >> 63 else ways
+    sums = np.zeros(size, ways.dtype)
+    np.add.at(sums, end, ways.take(start))
+    return sums
+
+
+def forward(layers: Iterable[Layer]) -> Iterator[Array]:
+    """For each layer, the number of paths from the source to each of its states."""
+    ways = np.ones(1, np.int64)
+    for level, (numbers, low, high) in enumerate(layers):
+        ways = carried(ways, low, high, len(numbers)) if level else ways
+        yield ways
+
+
+def backward(layers: list[Layer]) -> list[Array]:
+    """For each layer, the number of paths from each of its states to the last layer."""
+    ways = [np.ones(len(layers[-1].numbers), np.int64)]
+    for before, layer in zip(layers[-2::-1], layers[:0:-1], strict=True):
+        ways.append(carried(ways[-1], layer.high, layer.low, len(before.numbers)))
+    return ways[::-1]
+
+
+def with_steps(layers: list[Layer], kept: Iterable[Array]) -> list[Layer]:
+    """The same states with only some steps. `kept` has a mask for each layer but the first."""
+    pairs = zip(layers[1:], kept, strict=True)
+    return [layers[0], *(Layer(x.numbers, x.low[mask], x.high[mask]) for x, mask in pairs)]
+
+
+def trimmed(layers: list[Layer], target: int) -> list[Layer]:
+    """Only what leads to the target. Nothing, if the target was not reached."""
+    alive, kept = layers[-1].numbers == target, []
+    if not alive.any():
+        return []
+    for before, (numbers, low, high) in zip(layers[-2::-1], layers[:0:-1], strict=True):
+        useful = alive.take(high)
+        low, high = low[useful], np.cumsum(alive, dtype=np.int32).take(high[useful]) - 1
+        numbers, alive = numbers[alive], np.zeros(len(before.numbers), np.bool_)
+        alive[low] = True
+        kept.append(Layer(numbers, np.cumsum(alive, dtype=np.int32).take(low) - 1, high))
+    return [layers[0], *reversed(kept)]
+
+
+def count_direct(region: Region) -> int:
+    """The number of valid direct paths, with one layer in memory at a time."""
+    *_, ways = (sum(ways[:1].tolist()) for ways in forward(reached(region)))
+    return int(ways)
+
+
+class Sweep:
+    """Every state and step on a valid path of least length. With no such path, it has no layers."""
+
+    def __init__(self, region: Region, layers: list[Layer]) -> None:
+        self.region, self.layers = region, trimmed(layers, region.target) if layers else []
+
+    @property
+    def length(self) -> int | None:
+        return len(self.layers) - 1 if self.layers else None
+
+    @cached_property
+    def ways(self) -> list[Array]:
+        return list(forward(self.layers))
+
+    @property
+    def count(self) -> int:
+        return int(self.ways[-1][0]) if self.layers else 0
+
+    @cached_property
+    def _steps_by_end(self) -> list[tuple[Array, Array]]:
+        orders = (np.argsort(layer.high, kind="stable") for layer in self.layers)
+        return [(x.low[order], x.high[order]) for x, order in zip(self.layers, orders, strict=True)]
+
+    def numbers_at(self, positions: list[int]) -> Array:
+        """A path, given as a position in each layer, as the region's numbers."""
+        return np.array([x.numbers[at] for x, at in zip(self.layers, positions, strict=True)])
+
+    def path(self) -> list[Any]:
+        """One valid path, as the problem's states."""
+        positions = [0]
+        for layer in self.layers[1:]:
+            positions.append(layer.high[np.argmax(layer.low == positions[-1])])
+        return self.region.states(self.numbers_at(positions))
+
+    def draw(self, random: Random) -> list[Any]:
+        """A uniform path. Paths are numbered by their last step, then the one before, and so on."""
+        rank, positions = random.randrange(self.count), [0]
+        for ways, (low, high) in zip(self.ways[-2::-1], self._steps_by_end[:0:-1], strict=True):
+            first, last = np.searchsorted(high, np.array([0, 1], high.dtype) + positions[-1])
+            for start in low[first:last].tolist():
+                if rank < ways[start]:
+                    positions.append(start)
+                    break
+                rank -= int(ways[start])
+        return self.region.states(self.numbers_at(positions[::-1]))

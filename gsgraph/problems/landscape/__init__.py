@@ -1,0 +1,1 @@
+"""Fitness landscapes: states are genotypes, and a step changes one site."""
