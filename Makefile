@@ -26,8 +26,14 @@ lint: .venv/installed-dev
 docs: .venv/installed
 	$(BIN)/python scripts/command_reference.py
 
-bench: .venv/installed-dev
+bench: .venv/installed-dev .venv-peers/installed
 	$(BIN)/python -m benchmarks $(ONLY)
+
+# The peers on tables get an environment of their own: they are no dependencies of gsgraph.
+.venv-peers/installed:
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet 'graphfla==0.4.*' pandas 'numpy>=2'
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gsgraph needs Python 3.11 or newer: make PYTHON=...")'

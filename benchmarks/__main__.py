@@ -3,10 +3,7 @@
 import compileall
 import os
 import platform
-import subprocess
 import sys
-import tempfile
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
@@ -14,26 +11,17 @@ import psutil
 
 import gsgraph
 from benchmarks import storing
-from benchmarks.contest import SECONDS, Measurement, measure, whole_peak, whole_process
+from benchmarks.contest import SECONDS, Measurement, measure
+from benchmarks.figures import FOLDER, Table, cell, file_of, seconds, versus
+from benchmarks.from_files import GSGRAPH, race, tables
 from gsgraph.server.local import LocalServer
 
-Table = Iterator[list[str]]
-FOLDER = tempfile.TemporaryDirectory(prefix="gsgraph-bench-")
 HARD = ["cones 600 8000", "needle 400 6000", "cones2 130 2000"]
 EASY = ["scatter 1000 100000", "chains 200 10000", "corridor 200", "dense 16 60"]
 SMALL = ["cones 14 20", "scatter 12 20"]
 PEERS = ["sat", "dfs", "bidirectional-bfs", "networkx", "neo4j"]
-SOLVE = ["-m", "gsgraph", "solve", "--no-store"]
+SOLVE = [*GSGRAPH, "solve", "--no-store"]
 _answers: dict[tuple[str, bool], str] = {}
-
-
-@cache
-def file_of(name: str) -> Path:
-    path = Path(FOLDER.name, name.replace(" ", "-") + ".json")
-    with path.open("w") as file:
-        command = [sys.executable, "-m", "benchmarks.families", *name.split()]
-        subprocess.run(command, stdout=file, check=True)
-    return path
 
 
 @cache
@@ -48,23 +36,6 @@ def result(contender: str, name: str) -> Measurement | None:
     if found and found.answer != _answers.setdefault((name, "count" in contender), found.answer):
         sys.exit(f"{contender} disagrees on {name}: {found.answer[:40]}")
     return found
-
-
-def seconds(value: float) -> str:
-    return f"{value * 1000:.3g} ms" if value < 0.9995 else f"{value:.3g} s"
-
-
-def megabytes(size: int) -> str:
-    return f"{size / 1e6:,.0f} MB"
-
-
-def cell(found: Measurement | None) -> str:
-    return f"{seconds(found.seconds)}, {megabytes(found.peak)}" if found else "stopped"
-
-
-def versus(ours: float, theirs: float) -> str:
-    ratio = max(ours, theirs) / min(ours, theirs)
-    return f"{ratio:.{1 if ratio < 20 else 0}f}× {'faster' if ours <= theirs else 'slower'}"
 
 
 def peers_of(name: str) -> dict[str, Measurement | None]:
@@ -89,21 +60,20 @@ def processes() -> Table:
     yield ["Whole process", "gsgraph", "Compared with", "Its figure", "Ratio"]
     for name in HARD:
         peer, file = best_peer(name)[1], file_of(name)
-        ours, theirs = whole_process([*SOLVE, file], ["-m", "benchmarks.peers", peer, file])
-        yield [f"`{name}`", seconds(ours), peer, seconds(theirs), versus(ours, theirs)]
+        ours, theirs = race(
+            [*SOLVE, file], [sys.executable, "-m", "benchmarks.peers", peer, file], repeats=5
+        )
+        yield [f"`{name}`", str(ours), peer, str(theirs), versus(ours.seconds, theirs.seconds)]
     imports = "import typer, rich.console"
-    ours, theirs = whole_process([*SOLVE, "examples/figure.json"], ["-c", imports], repeats=15)
-    yield [
-        "the paper's figure",
-        seconds(ours),
-        f"`{imports}`",
-        seconds(theirs),
-        versus(ours, theirs),
-    ]
+    ours, theirs = race(
+        [*SOLVE, "examples/figure.json"], [sys.executable, "-c", imports], repeats=15
+    )
+    ratio = versus(ours.seconds, theirs.seconds)
+    yield ["the paper's figure", str(ours), f"`{imports}`", str(theirs), ratio]
     file, parse = file_of(EASY[0]), "import json, sys; json.load(open(sys.argv[1]))"
-    ours, theirs = whole_peak([*SOLVE, file]), whole_peak(["-c", parse, file])
-    ratio = f"{ours / theirs:.2f}× the memory"
-    yield [f"`{EASY[0]}`", megabytes(ours), "`json.load`", megabytes(theirs), ratio]
+    ours, theirs = race([*SOLVE, file], [sys.executable, "-c", parse, file], repeats=1)
+    ratio = f"{ours.peak / theirs.peak:.2f}× the memory"
+    yield [f"`{EASY[0]}`", str(ours), "`json.load`", str(theirs), ratio]
 
 
 def count() -> Table:
@@ -181,7 +151,7 @@ def own_neo4j() -> None:
 
 
 def main(wanted: list[str]) -> None:
-    sections = {table.__name__: table for table in (solve, processes, count, growth, store)}
+    sections = {table.__name__: table for table in (solve, processes, count, growth, tables, store)}
     if not set(wanted) <= set(sections):
         sys.exit(f"The sections are: {' '.join(sections)}")
     for name in [name for name in os.environ if name.startswith("NEO4J_")]:

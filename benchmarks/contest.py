@@ -6,7 +6,6 @@ pays for its own encoding and for nothing else.
 
 import gc
 import json
-import os
 import resource
 import subprocess
 import sys
@@ -63,23 +62,6 @@ def measure(contender: str, file: Path, seconds: float = SECONDS) -> Measurement
     best = min(runs, key=lambda run: run.seconds)
     parse = min(run.parse_seconds for run in runs)
     return Measurement(best.seconds, parse, best.peak, best.parse_peak, best.answer)
-
-
-def whole_process(*commands: list[Any], repeats: int = 3) -> list[float]:
-    """The fastest wall-clock time of each Python command line, taking turns."""
-    times = []
-    for command in commands * repeats:
-        began = time.perf_counter()
-        subprocess.run([sys.executable, *command], check=True, stdout=subprocess.DEVNULL)
-        times.append(time.perf_counter() - began)
-    return [min(times[i :: len(commands)]) for i in range(len(commands))]
-
-
-def whole_peak(command: list[Any]) -> int:
-    """The peak memory, in bytes, of a Python command line that is larger than this process."""
-    with subprocess.Popen([sys.executable, *command], stdout=subprocess.DEVNULL) as process:
-        *_, usage = os.wait4(process.pid, 0)
-    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def _contender(name: str) -> Callable[[dict[str, Any]], Any]:
