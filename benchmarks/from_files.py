@@ -77,3 +77,42 @@ def tables() -> Table:
     for work, ours in ("`peaks`", peaks), ("increasing paths of all lengths", paths):
         ratio = versus(ours.seconds, theirs.seconds)
         yield [f"{work}, 20⁴ genotypes", str(ours), "GraphFLA with basins", str(theirs), ratio]
+
+
+def times(work: str, ours: Whole, other: str, theirs: float) -> list[str]:
+    return [work, str(ours), other, seconds(theirs), f"{ours.seconds / theirs:.1f}× the time"]
+
+
+def genomes() -> Table:
+    yield ["Work", "gsgraph", "Compared with", "Its figure", "Ratio"]
+    version, solve = [*GSGRAPH, "--version"], [*GSGRAPH, "solve", "--no-store"]
+    mammals, x = (file_of(name, "genomes", ".txt") for name in ("14000 20 1030", "550 1 57"))
+    read = [sys.executable, "-c", "import sys; open(sys.argv[1]).read().split()", mammals]
+    start, reading, counted, solved = race(
+        version, read, [*GSGRAPH, "count", mammals, "--json"], [*solve, mammals]
+    )
+    what = f"by DCJ, 14,000 genes, 20 chromosomes, distance {counted.answer['distance']:,}"
+    for work, ours in (f"`count` {what}", counted), ("`solve`, the same", solved):
+        yield times(work, ours, "`--version` and reading", start.seconds + reading.seconds)
+
+    file = file_of("500 3 52 1000", "genomes")
+    parse = [sys.executable, "-c", "import json, sys; json.load(open(sys.argv[1]))", file]
+    ours, theirs = race([*solve, file, "--json"], parse, repeats=5)
+    work = f"`solve`, 500 genes, distance {ours.answer['distance']}, 1,000 forbidden genomes"
+    yield times(work, ours, "`json.load`", theirs.seconds)
+
+    [ours] = race([*solve, x, "--operations", "reversal", "--json"])
+    work = f"`solve` by reversals, 550 genes, distance {ours.answer['distance']}"
+    yield times(work, ours, "`--version`", start.seconds)
+
+    order = "-12 11 -10 6 13 -5 2 7 8 -9 3 4 1"
+    count = [*GSGRAPH, "count", f"--permutation={order}", "--operations", "reversal", "--json"]
+    ours, theirs = race(
+        count, [sys.executable, "-m", "benchmarks.genomes", "sweep", order], repeats=2
+    )
+    assert ours.answer["count"] == theirs.answer["count"]
+    work, ratio = (
+        f"`count` of {int(ours.answer['count']):,} reversal scenarios",
+        versus(ours.seconds, theirs.seconds),
+    )
+    yield [work, str(ours), "a sweep that tries every reversal", str(theirs), ratio]

@@ -11,6 +11,7 @@ from gsgraph.api.answers import Count, Explanation, Rescuer
 from gsgraph.api.questions import count, disjoint_paths, draw, explain, sample, solve
 from gsgraph.errors import DatabaseError, GsgraphError, InputError, InputWarning, LimitReached
 from gsgraph.formats.building import build, load
+from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.hypercube.instance import Hypercube
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.landscape.instance import Landscape
@@ -32,6 +33,7 @@ __all__ = [
     "Count",
     "DatabaseError",
     "Explanation",
+    "Genomes",
     "GsgraphError",
     "Hypercube",
     "InputError",

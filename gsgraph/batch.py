@@ -87,7 +87,9 @@ def loaded(options: dict[str, Any]) -> dict[str, Any]:
         with located(label(file)):
             return Loaded(label(file), read_bytes(file))
 
-    files = {"forbid_file": list(map(read, options.get("forbid_file", [])))}
+    files: dict[str, Any] = {"forbid_file": list(map(read, options.get("forbid_file", [])))}
+    if os.path.isfile(options.get("target", "")):
+        files["target"] = read(options["target"])
     return options | {name: value for name, value in files.items() if value}
 
 
@@ -108,6 +110,8 @@ def solve_job(job: Job) -> Result:
     line = {"file": job.file} | solution.to_dict() | {"run": None}
     if caught:
         line["warnings"] = [str(warning.message) for warning in caught]
+    if instance.notes:
+        line["notes"] = list(instance.notes)
     if not job.recorded:
         return Result(line)
     run = record(solution, max_trace=job.max_trace, time_limit=job.time_limit)

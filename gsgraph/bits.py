@@ -1,17 +1,23 @@
 """Sets of small numbers as Python integers of any width."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import compress, count
 from operator import and_
 
 _DIGIT_TO_FLAG = bytes.maketrans(b"01", b"\0\1")
+_FLAG_TO_DIGIT = bytes.maketrans(b"\0\1", b"01")
 _BYTE_TO_DIGIT = [(b"0" * (1 << bit) + b"1" * (1 << bit)) * (128 >> bit) for bit in range(8)]
 
 
 def flags(mask: int) -> bytes:
     """One byte for each bit of `mask`, lowest first: 1 where it is set. Suits `compress`."""
     return bin(mask)[:1:-1].encode().translate(_DIGIT_TO_FLAG)
+
+
+def from_flags(chosen: Iterable[bool]) -> int:
+    """The inverse of `flags`."""
+    return int(bytes(chosen)[::-1].translate(_FLAG_TO_DIGIT) or b"0", 2)
 
 
 def indices(mask: int) -> list[int]:

@@ -5,8 +5,12 @@ It shares nothing with gsgraph: distances come from a breadth-first search of th
 
 from functools import cache
 from itertools import combinations, pairwise
+from random import Random
 
-SPACES = ["hypercube", "exchange", "adjacent"]
+from brute_genomes import BruteGenomes, random_genome
+
+GENOMES = ["dcj", "linear", "circular"]  # the last two are under reversals
+SPACES = ["hypercube", "exchange", "adjacent", *GENOMES]
 
 
 def neighbours(state, kind, n):
@@ -31,7 +35,7 @@ def sorting_distances(kind, target):
     return distances
 
 
-class Brute:
+class BruteLists:
     def __init__(self, case):
         if case["problem"] == "hypercube":
             self.kind, self.n = "hypercube", case["n"]
@@ -42,17 +46,33 @@ class Brute:
             self.source = self.state(case["permutation"])
             self.target = self.state(case.get("target", sorted(self.source)))
         self.forbidden = set(map(self.state, case.get("forbidden", [])))
-        self.successors = cache(self._successors)
 
     def state(self, members):
         return tuple(sorted(members) if self.kind == "hypercube" else members)
 
-    def _successors(self, state):
+    def plain(self, state):
+        return list(state)
+
+    def around(self, state):
+        if self.kind == "hypercube":
+            return [self.state({*state} ^ {x}) for x in range(1, self.n + 1)]
+        return neighbours(state, self.kind, self.n)
+
+    def successors(self, state):
         near = neighbours(state, self.kind, self.n)
         if self.kind == "hypercube":
             return [other for other in near if set(other) <= set(self.target)]
         distances = sorting_distances(self.kind, self.target)
         return [other for other in near if distances[other] < distances[state]]
+
+
+class Brute:
+    def __init__(self, case):
+        self.space = (BruteGenomes if case["problem"] == "genomes" else BruteLists)(case)
+        self.successors = cache(self.space.successors)
+
+    def __getattr__(self, name):
+        return getattr(self.space, name)
 
     def interval(self):
         states = {self.source: None}
@@ -84,7 +104,13 @@ class Brute:
 
 def random_case(kind, rng):
     """A small instance with forbidden states inside and outside the interval; often a no."""
-    if kind == "hypercube":
+    if kind in GENOMES:
+        n = rng.randint(3, 5 if kind == "dcj" else 6) - (kind == "linear")
+        case = {"problem": "genomes", "operations": "dcj" if kind == "dcj" else "reversal"}
+        # A few targets serve all cases, since each needs a search of the whole graph.
+        case["target"] = random_genome(Random(rng.randrange(4)), n, kind)
+        case["source"], stray = random_genome(rng, n, kind), random_genome(rng, n, kind)
+    elif kind == "hypercube":
         n = rng.randint(1, 8)
         target = [x for x in range(1, n + 1) if rng.random() < 0.9]
         case = {"problem": kind, "n": n, "target": target}
@@ -99,7 +125,8 @@ def random_case(kind, rng):
         stray = rng.sample(range(1, n + 1), n)
     brute, share = Brute(case), rng.choice([0.05, 0.3, 0.5, 0.6, 0.7, 0.8])
     inner = [state for state in brute.interval() if state not in (brute.source, brute.target)]
-    return case | {"forbidden": [list(s) for s in inner if rng.random() < share] + [stray]}
+    inner = sorted(map(brute.plain, inner)) if kind in GENOMES else list(map(list, inner))
+    return case | {"forbidden": [state for state in inner if rng.random() < share] + [stray]}
 
 
 def pinched_cube(rng):

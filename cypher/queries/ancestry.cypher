@@ -3,7 +3,7 @@
 // @param state: a state, as its vertex holds it
 MATCH (v:Vertex {run: $run})
 USING INDEX v:Vertex(run)
-WHERE coalesce(v.members, v.permutation, v.genotype) = $state
+WHERE coalesce(v.members, v.permutation, v.genotype, v.blocks) = $state
 CALL (v) {
   MATCH chain = (v)-[:PARENT*0.. {side: 'source'}]->(:Source)
   RETURN 'source' AS side, chain

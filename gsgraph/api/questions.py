@@ -114,9 +114,20 @@ def draw(
     progress: Progress | None = None,
 ) -> Iterator[list[Plain]]:
     """The paths of `sample`, one at a time and without end."""
+    paths = draw_states(instance, seed, time_limit, max_states, progress)
+    return (list(map(instance.plain, path)) for path in paths)
+
+
+def draw_states(
+    instance: Instance[Any],
+    seed: int | None,
+    time_limit: float | None,
+    max_states: int | None,
+    progress: Progress | None,
+) -> Iterator[list[Any]]:
+    """As `draw`, with states in the instance's compact form."""
     problem, budget = prepare(instance, time_limit, max_states, progress)
-    paths = draw_paths(problem, Random(seed), budget)
-    return ([instance.plain(problem.restore(state)) for state in path] for path in paths)
+    return (list(map(problem.restore, path)) for path in draw_paths(problem, Random(seed), budget))
 
 
 def explain(
@@ -182,6 +193,7 @@ def prepare(
         raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
     budget = Budget(time_limit=time_limit, progress=progress)
     problem = instance.to_solve()
+    problem.space.spend = budget.spend
     default = default_max_states(problem.space.state_bytes)
     budget.max_states = default if max_states is None else max_states
     return problem, budget

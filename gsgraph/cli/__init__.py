@@ -4,6 +4,7 @@ Command modules import the database driver, NumPy and the like inside their func
 a small solve starts quickly.
 """
 
+import gc
 import io
 import sys
 import warnings
@@ -69,6 +70,7 @@ def _options(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    gc.set_threshold(100_000)  # states form no cycles, so looking for them often only costs time
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows would write files and pipes in its code page. Some terminals lack ⟨ and ∅.

@@ -19,27 +19,37 @@ Several = list[str]
 # For each option: its type, the name of its value, and its help.
 GROUPS: dict[str, dict[str, tuple[Any, str | None, str]]] = {
     "Any instance": {
-        "source": (str, "STATE", "Where to start; by default the empty set, or the wild type."),
+        "source": (
+            str,
+            "STATE",
+            "Where to start; by default the empty set, or the wild type. "
+            "In a file of gene orders, a genome's name.",
+        ),
         "target": (
             str,
             "STATE",
             "Where to end; by default all elements, ascending order, or the source's opposite. "
-            "In a table, `best` is the fittest genotype.",
+            "In a table, `best` is the fittest genotype. For gene orders, a name or a second file.",
         ),
         "forbid": (Several, "STATE", "A forbidden state; repeatable."),
         "forbid_file": (Several, "FILE", "Forbidden states, one a line; repeatable."),
         "detours": (str, "K|any", "Allow K steps more than the distance, in any direction."),
         "encoding": (str, "NAME", "The encoding of files that are not UTF-8, UTF-16 or cp1252."),
     },
-    "Permutations and hypercubes": {
+    "Permutations and genomes": {
         "permutation": (str, "ORDER", 'The order to sort: "2 3 1 4".'),
         "operations": (
-            Literal["exchange", "adjacent"],
+            Literal["exchange", "adjacent", "dcj", "reversal"],
             None,
-            "Exchange any two items (the default), or only neighbours.",
+            "What a step is. Orders: exchange (the default) or adjacent. "
+            "Genomes and signed orders: dcj (the default for genomes) or reversal.",
         ),
+        "circular": (bool, None, "Every chromosome is circular, whatever the file says."),
+        "linear": (bool, None, "Every chromosome is linear."),
         "notation": (Literal["one-line", "cycles"], None, "How to read (2 3 1)."),
         "zero_based": (bool, None, "Cycles count from 0, even if they name no 0."),
+    },
+    "Hypercubes": {
         "dimension": (int, "N", "A hypercube on the elements 1..N."),
         "labels": (str, "A,B,...", "A name for each element."),
     },
@@ -74,11 +84,13 @@ GROUPS: dict[str, dict[str, tuple[Any, str | None, str]]] = {
         "sheet": (str, "NAME", "The sheet of a workbook."),
     },
 }
-NOT_FOR_TABLES = tuple(GROUPS["Permutations and hypercubes"])
+NOT_FOR_TABLES = (*GROUPS["Permutations and genomes"], *GROUPS["Hypercubes"])
 
 ANY_FILE = Annotated[
     str | None,
-    Argument(metavar="INSTANCE", help="An instance file or a table; - is standard input."),
+    Argument(
+        metavar="INSTANCE", help="An instance file, a table, or gene orders; - is standard input."
+    ),
 ]
 TABLE_FILE = Annotated[
     str, Argument(metavar="TABLE", help="CSV, TSV, xlsx, Parquet and more; - is standard input.")

@@ -87,19 +87,18 @@ def sample(
             output.progress.working(text)
 
     with output.or_unknown(json, "paths"):
-        drawn = api.draw(
-            instance, seed=seed, time_limit=time_limit, max_states=max_states, progress=progress
-        )
+        drawn = api.draw_states(instance, seed, time_limit, max_states, progress)
         first += islice(drawn, 1)
     paths = chain(first, islice(drawn, samples - 1))
     if json:
-        _emit_samples({"seed": seed, "answer": "yes" if first else "no"}, paths)
+        plain = (list(map(instance.plain, path)) for path in paths)
+        _emit_samples({"seed": seed, "answer": "yes" if first else "no"}, plain)
     elif not first:
         display.headline("no", "there is no valid path to draw; `gsgraph explain` says why")
     else:
         for number, path in enumerate(paths, 1):
             output.say(head=f"Path {number}")
-            display.path(instance, list(map(instance.encode, path)), full=full)
+            display.path(instance, path, full=full)
             output.say()
         output.say(f"--seed {seed} draws the same again.")
     if not json:

@@ -25,7 +25,7 @@ def list_runs(
         Literal["paper", "frontier", "count", "search"] | None, Option(help="Only these.")
     ] = None,
     problem: Annotated[
-        Literal["hypercube", "sorting", "landscape"] | None, Option(help="Only these.")
+        Literal["hypercube", "sorting", "landscape", "genomes"] | None, Option(help="Only these.")
     ] = None,
     name: Annotated[str | None, Option(help="Only those with this in their name.")] = None,
     limit: Annotated[int | None, Option(min=1, metavar="N", help="Only the newest N.")] = None,
@@ -94,21 +94,22 @@ def path(
 ) -> None:
     """Rebuild the path in Neo4j from the stored parent maps."""
     with stored(run) as (store, run_id):
-        solution = store.summary(run_id).solution
-        instance = solution.instance
-        goal = None if to is None else instance.plain(instance.parse_option("--to ", to))
-        states = store.path(run_id, goal)
-    if states is None and to is not None:
+        instance = store.instance(run_id)
+        states = store.states(
+            run_id, instance, None if to is None else instance.parse_option("--to ", to)
+        )
+        answer = None if states else store.summary(run_id).solution.answer
+    if not states and to is not None:
         raise InputError(f"--to {quoted(to)}: that state is in neither parent map of the run")
     if json:
-        output.emit({"run": run_id, "path": states})
-    elif states is None:
-        why = "only decided" if solution.answer == "yes" else f"answered {solution.answer}"
+        output.emit({"run": run_id, "path": map(instance.plain, states) if states else None})
+    elif not states:
+        why = "only decided" if answer == "yes" else f"answered {answer}"
         output.say(f"The run holds no path: it {why}.")
     else:
-        if instance.encode(states[0]) != instance.source:
+        if states[0] != instance.source:
             output.say("Only the search from the target reached it; this is its way there.")
-        display.path(instance, list(map(instance.encode, states)), full=full)
+        display.path(instance, states, full=full)
 
 
 @app.command()

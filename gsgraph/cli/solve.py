@@ -60,7 +60,7 @@ def solve(
 
             stack.enter_context(Outbox().holding(run))
         if json:
-            output.emit(solution.to_dict() | {"run": run.id if run and not no_store else None})
+            output.emit(solution.streamed() | {"run": run.id if run and not no_store else None})
         if run and file_out is not None:
             from gsgraph.formats.own.run_file import write_run
 

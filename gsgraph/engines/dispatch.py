@@ -28,6 +28,7 @@ def run_engine(
 ) -> tuple[Engine, Verdict, Trace[Any]]:
     """The engine that answered, its verdict and its trace. A limit gives `unknown`."""
     _check_fit(engine, problem)
+    problem.space.spend = budget.spend
     chosen = _last_resort(problem) if engine == "auto" else engine
     direct = problem.detours is None
     if problem.refusal:
@@ -119,13 +120,12 @@ def _check_fit(engine: Engine, problem: Problem[Any]) -> None:
         what = "a step rule" if problem.detours is None else "detours"
         raise InputError(f"engine {engine} cannot take {what}; engines count and search can")
     if engine in ("paper", "frontier") and not isinstance(problem.space, Cube):
-        fault = "is not an involution" if countable else "has inversions that are not adjacent"
         raise InputError(
-            f"engine {engine} needs an instance that reduces to a hypercube, and this "
-            f"permutation {fault}; use --engine {'count' if countable else 'search'}"
+            f"engine {engine} needs an instance that reduces to a hypercube, as an involution "
+            f"does, and this one does not; use --engine {'count' if countable else 'search'}"
         )
     if engine == "count" and not countable:
         raise InputError(
             "engine count needs a closed form for the number of shortest paths, and none is "
-            "known for adjacent exchanges on this permutation; use --engine search"
+            "known for adjacent exchanges or reversals; use --engine search"
         )

@@ -10,6 +10,8 @@ from gsgraph.errors import InputError, located, warn
 from gsgraph.formats.files import Location, decode, label, read_bytes, stem, unpack
 from gsgraph.formats.own.instance_file import from_dict, from_parsed
 from gsgraph.formats.own.json_text import parse_object
+from gsgraph.problems.genomes.instance import OPERATIONS as GENOME_OPERATIONS
+from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.hypercube.instance import Hypercube
 from gsgraph.problems.instance import Instance, Notation
 from gsgraph.problems.kinds import KINDS
@@ -24,7 +26,7 @@ class Options(TypedDict, total=False):
     permutation: str | None
     dimension: int | None
     source: str | None
-    target: str | None
+    target: str | Location | None
     operations: str | None
     forbid: Sequence[str] | None
     forbid_file: Sequence[Location] | None
@@ -33,6 +35,8 @@ class Options(TypedDict, total=False):
     zero_based: bool
     encoding: str | None
     detours: int | str | None
+    circular: bool
+    linear: bool
     lethal_below: float | str | None
     lethal_above: float | str | None
     lower_is_better: bool
@@ -109,6 +113,12 @@ def _unchanged(file: Location | None, given: dict[str, Any]) -> Instance[Any]:
         with located(label(file)):
             instance = _read(file, given)
         return replace(instance, name=instance.name or stem(file))
+    if "permutation" in given and given.get("operations") in GENOME_OPERATIONS:
+        from gsgraph.formats.gene_orders.reading import from_permutation
+
+        if "source" in given:
+            raise InputError("--permutation is the source already; leave out --source")
+        return from_permutation(given["permutation"], given.get("target"), given)
     if "permutation" in given:
         ends = given["permutation"], given.pop("target", None)
         notation, zero_based = given.get("notation"), "zero_based" in given
@@ -124,8 +134,17 @@ def _read(file: Location, given: dict[str, Any]) -> Instance[Any]:
         content = text = decode(content, given.get("encoding"))
         if re.match(r"\s*(\{|\Z)", text) or label(file).endswith((".json", ".json.gz")):
             content = parse_object(text)
+            if content.get("problem") == "genomes":
+                from gsgraph.formats.gene_orders.reading import keys_of
+
+                content |= keys_of(given) | {k: given[k] for k in Genomes.required if k in given}
             if "problem" in content or not content.keys() & {"genotypes", "data"}:
                 return from_parsed(content, text)
+        else:
+            from gsgraph.formats.gene_orders.reading import from_file, reader_of
+
+            if read := reader_of(text, given):
+                return from_file(text, read, given)
         del text
     from gsgraph.formats.tables.reading import landscape_of
     from gsgraph.formats.tables.sources import read_cells

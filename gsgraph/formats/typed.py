@@ -7,7 +7,9 @@ from typing import Any
 
 from gsgraph.errors import InputError, located, warn
 from gsgraph.formats.files import Location, label, read_text
+from gsgraph.formats.gene_orders.reading import forbidden_in
 from gsgraph.limits import check_size
+from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.instance import Instance, Notation
 from gsgraph.problems.typed import number, trimmed, words
 from gsgraph.text import did_you_mean, quoted
@@ -29,7 +31,9 @@ def read_states(
     """The states in a file. Blank lines, `#` comments and a header are passed over."""
     with located(label(location)):
         text = read_text(location, encoding).replace("\r\n", "\n").replace("\r", "\n")
-        check_size(instance.n, text.count("\n"))
+        if isinstance(instance, Genomes) and (named := forbidden_in(text, instance)) is not None:
+            return named
+        check_size(instance.width, text.count("\n"))
         bare = (_COMMENT.sub("", line) if "#" in line else line for line in text.split("\n"))
         lines = [(at, line) for at, line in enumerate(bare, 1) if line.strip().strip(',;" \t')]
         bits = any(instance.is_bit_string(line) for _, line in lines)

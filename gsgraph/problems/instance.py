@@ -68,7 +68,7 @@ class Instance(ABC, Generic[S]):
         """The problem for engines: on a hypercube wherever the instance is equivalent to one."""
 
     @abstractmethod
-    def unreduced(self) -> Problem[S]:
+    def unreduced(self) -> Problem[Any]:
         """The problem on all states, as detours need it."""
 
     def to_solve(self) -> Problem[Any]:
@@ -86,9 +86,12 @@ class Instance(ABC, Generic[S]):
 
     def ways(self, path: Sequence[S]) -> list[str]:
         """Whether each step goes `forwards`, `backwards` or `sideways`, seen from the target."""
-        space = self.unreduced().space
-        left = pairwise(space.gap(state, self.target) for state in path)
+        left = pairwise(self.steps_left(path))
         return ["forwards" if b < a else "backwards" if b > a else "sideways" for a, b in left]
+
+    def steps_left(self, path: Sequence[S]) -> list[int]:
+        space = self.unreduced().space
+        return [space.gap(state, self.target) for state in path]
 
     def barrier(self, state: S) -> str | None:
         """Why `state` is forbidden even if it is not listed: words that follow "it is"."""
@@ -100,6 +103,11 @@ class Instance(ABC, Generic[S]):
     def doubts(self) -> Iterator[str]:
         """What its author should be warned of."""
         return iter(())
+
+    @property
+    def width(self) -> int:
+        """About how many numbers a state holds."""
+        return self.n
 
     def essential(self) -> Self:
         """A copy without what no path of this question could meet, for a run to keep."""
@@ -191,7 +199,7 @@ class Instance(ABC, Generic[S]):
     def forbidding(self, states: Sequence[S]) -> Self:
         """A copy in which `states`, already encoded, are forbidden too."""
         listed = len(self.forbidden) + len(states)
-        check_size(self.n, listed)
+        check_size(self.width, listed)
         forbidden = self.forbidden.union(states)
         duplicates = self.duplicates + listed - len(forbidden)
         return replace(self, forbidden=forbidden, duplicates=duplicates)

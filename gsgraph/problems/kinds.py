@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.hypercube.instance import Hypercube
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.landscape.instance import Landscape
@@ -14,4 +15,5 @@ KINDS: dict[str, type[Instance[Any]]] = {
     "hypercube": Hypercube,
     "sorting": Sorting,
     "landscape": Landscape,
+    "genomes": Genomes,
 }

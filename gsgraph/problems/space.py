@@ -14,6 +14,9 @@ Below = Callable[[S, int], int]
 class Space(ABC, Generic[S]):
     """All states on shortest paths from `source` to `target`, with nothing forbidden."""
 
+    spend: Callable[..., None] = staticmethod(lambda **_: None)
+    """Called during long work inside the space. Whoever has a budget puts its `spend` here."""
+
     def __init__(self, source: S, target: S) -> None:
         self.source = source
         self.target = target
@@ -68,5 +71,5 @@ class CountableSpace(Space[S]):
         """Index `states`, to find those that lie between the source and any given state."""
 
     @abstractmethod
-    def random_step(self, state: S, goal: S, random: Random) -> S:
-        """The first step of a shortest path to `goal` drawn uniformly from all of them."""
+    def random_path(self, random: Random) -> Iterator[S]:
+        """The states after the source on a shortest path drawn uniformly from all of them."""

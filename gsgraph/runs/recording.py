@@ -46,7 +46,7 @@ def record(
         solution.outcome,
         solution.work,
     )
-    room = default_max_trace(instance.n) if max_trace is None else max_trace
+    room = default_max_trace(instance.width) if max_trace is None else max_trace
     omitted = []
 
     explored = _explored_part(trace, room)
@@ -210,6 +210,7 @@ def _full_count(problem: Problem[Any], budget: Budget) -> tuple[int, dict[Any, i
     space = problem.space
     if space.source in problem.forbidden:
         return 0, {state: int(state == space.source) for state in problem.forbidden}
+    space.spend = budget.spend
     first = tabulate(problem, budget)
     count = 0 if problem.refusal else first(space.target, space.distance)
     return count, first_hits(problem, first, budget)

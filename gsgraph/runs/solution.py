@@ -102,7 +102,12 @@ class Solution:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self.outcome) | {"path": self.path, "moves": self.moves}
+        return self.streamed() | {"path": self.path}
+
+    def streamed(self) -> dict[str, Any]:
+        """As `to_dict`, but the path is an iterator: written out, its states can be very large."""
+        path = None if self.states is None else map(self.instance.plain, self.states)
+        return asdict(self.outcome) | {"path": path, "moves": self.moves}
 
     def __repr__(self) -> str:
         return f"<Solution {self.answer}, distance {self.distance}, engine {self.engine}>"

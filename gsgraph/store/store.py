@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from itertools import islice
 from typing import Any, Self
 from urllib.parse import quote, urlencode, urlsplit
@@ -135,13 +135,19 @@ class Store:
         """
         run_id = self.resolve(run)
         instance = self.instance(run_id)
+        try:
+            states = self.states(run_id, instance, None if to is None else instance.encode(to))
+        except InputError:
+            return None  # what is no state is in no parent map
+        return list(map(instance.plain, states)) or None
+
+    def states(self, run_id: str, instance: Instance[Any], to: Any = None) -> list[Any]:
+        """As `path`, in the compact form of the run's instance. Empty if there is no path."""
         if to is None:
             rows = self._states("rebuild_path", run_id)
         else:
-            with suppress(InputError):  # what is no state is in no parent map
-                to = instance.stored(instance.encode(to))
-            rows = self._states("path_to", run_id, state=to)
-        return [instance.plain(instance.from_stored(row["state"])) for row in rows] or None
+            rows = self._states("path_to", run_id, state=instance.stored(to))
+        return [instance.from_stored(row["state"]) for row in rows]
 
     def verify(self, run: str, time_limit: float | None = None) -> Verification:
         """As `gsgraph.verify`, and also check that the graph is just what was written."""

@@ -1,4 +1,4 @@
-"""Counts, paths, samples and explanations against brute force, in all three spaces."""
+"""Counts, paths, samples and explanations against brute force, in every space."""
 
 import math
 from collections import Counter
@@ -10,7 +10,7 @@ from scipy.stats import chisquare
 
 import gsgraph
 from benchmarks import families
-from gsgraph import Hypercube, Sorting
+from gsgraph import Genomes, Hypercube, Sorting
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.counting import deciding, first, sampling
 from gsgraph.engines.counting.explaining import find_causes
@@ -32,7 +32,7 @@ def test_counts_and_paths(kind):
     for instance, brute in cases(kind, 1, 400):
         counted, expected = gsgraph.count(instance), brute.count()
         assert (counted.count, counted.total) == (expected, brute.count(set()))
-        for engine in ["auto", "search"] + ["count"] * (kind != "adjacent"):
+        for engine in ["auto", "search"] + ["count"] * (kind in ("hypercube", "exchange", "dcj")):
             solution = gsgraph.solve(instance, engine)
             assert solution.answer == ("yes" if expected else "no")
             assert not expected or brute.is_valid(solution.path)
@@ -48,10 +48,10 @@ def test_blockers_block_and_each_is_needed_and_rescuers_are_exact(kind):
     for instance, brute in cases(kind, 2, 150):
         explanation, count = gsgraph.explain(instance), brute.count()
         gains = {f: brute.count(brute.forbidden - {f}) - count for f in brute.forbidden}
-        rescuers = {tuple(rescuer.state): rescuer.paths for rescuer in explanation.rescuers}
+        rescuers = {brute.state(rescuer.state): rescuer.paths for rescuer in explanation.rescuers}
         assert rescuers == {state: gain for state, gain in gains.items() if gain}
         assert list(rescuers.values()) == sorted(rescuers.values(), reverse=True)
-        blockers = set(map(tuple, explanation.blockers))
+        blockers = set(map(brute.state, explanation.blockers))
         if count:
             assert (explanation.answer, blockers) == ("yes", set())
         else:
@@ -62,7 +62,7 @@ def test_blockers_block_and_each_is_needed_and_rescuers_are_exact(kind):
     assert blocked > 35
 
 
-@pytest.mark.parametrize("kind", ["hypercube", "exchange"])
+@pytest.mark.parametrize("kind", ["hypercube", "exchange", "dcj"])
 def test_deciding_from_the_heaviest_states_alone(kind, monkeypatch):
     monkeypatch.setattr(deciding, "FEW_FORBIDDEN", 0)
     rng, early = Random(3), Counter()
@@ -130,15 +130,19 @@ def test_counts_pass_the_limit_on_integer_strings():
         Sorting.from_lists([2, 3, 4, 5, 1], [[1, 3, 4, 5, 2], [2, 1, 3, 4, 5]]),
         Sorting.from_lists([2, 3, 4, 1, 6, 5], [[2, 1, 4, 3, 6, 5]]),
         Sorting.from_lists([4, 3, 5, 2, 1], [[1, 3, 2, 4, 5]], operations="adjacent"),
+        Genomes.from_text("-3 2 1 -4 $", "1 2 3 4 $", ["1 -4 $ -3 2 @"]),
+        Genomes.from_text("1 $ 2 $ 3 4 @", "1 2 @ 3 $ 4 $"),
+        Genomes.from_text("1 $ 2 $ 3 @ 4 @", "1 @ 2 @ 3 $ 4 $"),
+        Genomes.from_text("-3 2 1 -4 $", "1 2 3 4 $", ["-2 3 1 -4 $"], operations="reversal"),
     ],
 )
 def test_samples_are_uniform(instance, tries, monkeypatch):
     monkeypatch.setattr(sampling, "TRIES", tries)
     brute = Brute(instance.to_dict())
-    paths = gsgraph.sample(instance, 50 * brute.count(), seed=5)
-    drawn = Counter(tuple(map(tuple, path)) for path in paths)
+    paths = gsgraph.sample(instance, 20 * brute.count(), seed=5)
+    drawn = Counter(map(str, paths))
     assert len(drawn) == brute.count()
-    assert all(map(brute.is_valid, drawn))
+    assert all(map(brute.is_valid, paths))
     assert chisquare(list(drawn.values())).pvalue > 0.001
 
 

@@ -6,7 +6,7 @@ from random import Random
 
 import networkx as nx
 import pytest
-from brute import SPACES, Brute, gated_cube, random_case
+from brute import GENOMES, SPACES, Brute, gated_cube, random_case
 from helpers import HOSTILE, example
 
 import gsgraph
@@ -17,12 +17,13 @@ from gsgraph.runs import verification
 from gsgraph.runs.reference import definitions_of
 
 ENGINES = {"hypercube": ["paper", "frontier", "count", "search"], "exchange": ["count", "search"]}
+ENGINES["dcj"] = ENGINES["exchange"]
 
 
 @pytest.mark.parametrize("kind", SPACES)
 def test_every_run_verifies_and_survives_its_file(kind):
     rng = Random(1)
-    for _ in range(120):
+    for _ in range(40 if kind in GENOMES else 120):
         case = random_case(kind, rng)
         if kind == "hypercube" and rng.random() < 0.4:
             case = gated_cube(rng, 8)

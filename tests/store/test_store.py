@@ -230,3 +230,18 @@ def test_a_table_is_stored_with_its_fitness(store, cypher, monkeypatch, options)
     ]
     cypher("MATCH (p:Part) SET p.fitness = [w IN p.fitness | 1 / w]")
     assert not store.verify(run.id).valid
+
+
+@pytest.mark.parametrize("operations", ["dcj", "reversal"])
+def test_genomes_are_stored_as_blocks(store, cypher, cli, operations):
+    asked = ["examples/mitochondria.txt", "--source", "chicken", "--target", "human"]
+    solved = cli("solve", *asked, "--operations", operations, "--forbid", "fly", "--json").json
+    assert cli("runs", "path", "last", "--json").json["path"] == solved["path"]
+    assert (
+        cli("runs", "path", "last", "--to", solved["path"][1], "--json").json["path"]
+        == solved["path"][:2]
+    )
+    assert store.cypher("MATCH (v:Target) RETURN v.blocks AS b") == [{"b": "1..37 @"}]
+    assert store.verify("last").valid
+    cypher("MATCH (v:OnPath {level: 1}) SET v.blocks = '1..5 -7..-6 8..37 @'")
+    assert not store.verify("last").valid

@@ -36,10 +36,12 @@ def _by_rejection(problem: Problem[S], random: Random, budget: Budget) -> Iterat
     assert isinstance(space, CountableSpace)
     while True:
         path = [space.source]
-        while path[-1] != space.target and path[-1] not in problem.forbidden:
+        for state in space.random_path(random):
             budget.spend()
-            path.append(space.random_step(path[-1], space.target, random))
-        if path[-1] == space.target:
+            if state in problem.forbidden:
+                break
+            path.append(state)
+        else:
             yield path
 
 

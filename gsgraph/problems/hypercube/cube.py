@@ -50,5 +50,7 @@ class Cube(CountableSpace[int]):
         index = SetIndex([state ^ self.target for state in states], self.dimension)
         return lambda state, among: index.supersets(state ^ self.target, among)
 
-    def random_step(self, state: int, goal: int, random: Random) -> int:
-        return state ^ 1 << random.choice(indices(state ^ goal))
+    def random_path(self, random: Random) -> Iterator[int]:
+        state, left = self.source, indices(self.source ^ self.target)
+        while left:
+            yield (state := state ^ 1 << left.pop(random.randrange(len(left))))

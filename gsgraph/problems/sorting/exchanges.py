@@ -64,13 +64,15 @@ class Exchanges(PermutationSpace, CountableSpace[Permutation]):
 
         return below
 
-    def random_step(self, state: Permutation, goal: Permutation, random: Random) -> Permutation:
-        # A cycle of length l takes l - 1 of the moves, and all their interleavings are alike.
-        cycle = random.choice([c for c in cycles(destinations(state, goal)) for _ in c[1:]])
-        weights = _split_weights(len(cycle))
-        part = 1 + bisect_right(weights, random.randrange(weights[-1]))
-        start = random.randrange(len(cycle))
-        return exchanged(state, cycle[start], cycle[start - part])
+    def random_path(self, random: Random) -> Iterator[Permutation]:
+        state = self.source
+        while found := cycles(destinations(state, self.target)):
+            # A cycle of length l takes l - 1 of the moves, and all their interleavings are alike.
+            cycle = random.choice([c for c in found for _ in c[1:]])
+            weights = _split_weights(len(cycle))
+            part = 1 + bisect_right(weights, random.randrange(weights[-1]))
+            start = random.randrange(len(cycle))
+            yield (state := exchanged(state, cycle[start], cycle[start - part]))
 
 
 @lru_cache(maxsize=1 << 14)

@@ -34,8 +34,8 @@ class _Typed:
 def check_unsigned(item: Item) -> None:
     if item.startswith(("+", "-", "−", "–")) if isinstance(item, str) else item < 0:
         raise InputError(
-            f"{quoted(item)} has a sign; signed orders are not supported, "
-            "because an exchange never changes an item's strand"
+            f"{quoted(item)} has a sign, and an exchange never changes an item's strand; "
+            "signed orders take --operations reversal or --operations dcj"
         )
 
 

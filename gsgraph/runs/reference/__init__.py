@@ -8,6 +8,7 @@ from typing import Any
 
 from gsgraph.problems.instance import Instance
 from gsgraph.runs.reference.definitions import Definitions
+from gsgraph.runs.reference.genomes import Arrangements
 from gsgraph.runs.reference.genotypes import Genotypes
 from gsgraph.runs.reference.orders import Orders
 from gsgraph.runs.reference.sets import Sets
@@ -16,6 +17,7 @@ _BY_KIND: dict[str, type[Definitions]] = {
     "hypercube": Sets,
     "sorting": Orders,
     "landscape": Genotypes,
+    "genomes": Arrangements,
 }
 
 

@@ -1,0 +1,264 @@
+"""Genome instances: rearrange one signed gene order into another."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import accumulate, chain
+from typing import Any, NoReturn, Self
+
+from gsgraph.errors import InputError
+from gsgraph.limits import MAX_N
+from gsgraph.problems.genomes import typed
+from gsgraph.problems.genomes.layout import Block, Layout, State
+from gsgraph.problems.genomes.moves import describe
+from gsgraph.problems.genomes.pairing import check_one_chromosome, shared_part
+from gsgraph.problems.genomes.reduction import coding
+from gsgraph.problems.genomes.typed import Genome
+from gsgraph.problems.instance import Instance, Notation, as_list, as_text, check_choice
+from gsgraph.problems.problem import Problem
+from gsgraph.text import did_you_mean, listing, plural, quoted
+
+OPERATIONS = {"dcj": "DCJ", "reversal": "reversals"}
+SHAPES = {"circular": True, "linear": False}
+LONG_RUN = 4  # so many genes that stay together are shown as one block
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Genomes(Instance[State]):
+    """An instance on the arrangements of a set of genes. `layout` is the target."""
+
+    problem = noun = "genomes"
+    required = ("source", "target")
+    optional = ("operations", "shape", "forbidden", "name")
+    options = ("source", "operations", *SHAPES)
+    state_property = "blocks"
+
+    layout: Layout
+    operations: str = "dcj"
+    dropped: tuple[str, ...] = field(default=(), compare=False)
+    """The genes that the two genomes do not both hold exactly once."""
+    others: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """The genomes of its file, by name."""
+    shape: str | None = field(default=None, compare=False)
+    """`circular` or `linear`, if that overrides what texts say."""
+
+    @classmethod
+    def from_text(
+        cls,
+        source: str,
+        target: str,
+        forbidden: Iterable[str] = (),
+        *,
+        operations: str = "dcj",
+        shape: str | None = None,
+        name: str | None = None,
+        names: tuple[str, str] = ("source", "target"),
+    ) -> Self:
+        """Check and build an instance. `names` are what messages call the two genomes."""
+        check_choice("operations", operations, OPERATIONS)
+        check_choice("shape", shape or "linear", SHAPES)
+        start, goal, dropped, notes = shared_part((source, target), names, SHAPES.get(shape or ""))
+        capped = operations == "reversal" and check_one_chromosome(start, goal, names)
+        goal = goal if capped else typed.canonical(goal)
+        firsts = accumulate((len(chromosome.genes) for chromosome in goal), initial=0)
+        genes = tuple(chain.from_iterable(chromosome.genes for chromosome in goal))
+        layout = Layout(
+            genes,
+            tuple((at, bool(c.circular)) for c, at in zip(goal, firsts, strict=False)),
+            capped,
+        )
+        done = cls(
+            n=len(genes),
+            source=(),
+            target=(),
+            layout=layout,
+            operations=operations,
+            dropped=dropped,
+            shape=shape,
+            notes=notes,
+            name=None if name is None else as_text(name, "name"),
+        )
+        done = replace(done, source=done._state(start))
+        return done.forbidding(done._encode_each(as_list(forbidden, "forbidden")))
+
+    @classmethod
+    def from_keys(cls, keys: dict[str, Any]) -> Self:
+        return cls.from_text(**keys)
+
+    def changed(self, options: Mapping[str, Any], notation: Notation | None) -> Self:
+        return self  # its options decide how the texts are read, so they were used in building it
+
+    def doubts(self) -> Iterator[str]:
+        if self.n < len(self.dropped):
+            yield (
+                f"the two genomes share only {plural(self.n, 'gene')}, and {len(self.dropped):,} "
+                "are dropped; do they name their genes alike?"
+            )
+
+    def reduce(self) -> Problem[Any]:
+        code = coding(self.layout, self.operations, self.source)
+        space: Any = code.space(self.source)
+        inside = filter(space.__contains__, map(code.encode, filter(code.holds, self.forbidden)))
+        return Problem(space, frozenset(inside), code.restore)
+
+    def unreduced(self) -> Problem[Any]:
+        code = coding(self.layout, self.operations, None)
+        return Problem(
+            code.space(self.source), frozenset(map(code.encode, self.forbidden)), code.restore
+        )
+
+    def steps_left(self, path: Sequence[State]) -> list[int]:
+        return [coding(self.layout, self.operations, state).space(state).distance for state in path]
+
+    @property
+    def width(self) -> int:
+        return min(len(self.source), MAX_N)
+
+    @property
+    def title(self) -> str:
+        return f"Genomes of {plural(self.n, 'gene')} under {OPERATIONS[self.operations]}"
+
+    def own_conventions(self) -> list[str]:
+        shapes = {
+            circular for _, circular in self.layout.blocks(self.source) + self.layout.blocks(())
+        }
+        shape = " and ".join(name for name, circular in SHAPES.items() if circular in shapes)
+        if self.operations == "dcj":
+            return [f"a step is a DCJ; {shape} chromosomes, each equal to its mirror image"]
+        ends = "with fixed ends" if self.layout.capped else "equal to its mirror image"
+        return [f"a step is a reversal; one {shape} chromosome, {ends}"]
+
+    def parse(
+        self, text: str, notation: Notation | None = None, *, among_bits: bool = False
+    ) -> State:
+        """A genome as text, or the name of one in the instance's file."""
+        text = text.strip().strip('",')
+        if text in self.others:
+            genome = typed.parse_genome(self.others[text])
+            return self._state(typed.cut_to(genome, self.layout.entries))
+        if (
+            self.others
+            and len(text.split()) == 1
+            and text not in self.layout.entries
+            and "," not in text
+        ):
+            raise InputError(f"there is no such genome; the file has {listing(self.others)}")
+        return self.encode(text)
+
+    @property
+    def vocabulary(self) -> Sequence[str]:
+        return [*self.others, *(gene for gene in self.layout.names if not gene.isdecimal())][:2000]
+
+    def encode(self, value: object) -> State:
+        text = as_text(value, "a genome")
+        if ".." in text:
+            text = re.sub(
+                r"\[(\S+)\.\.(\S+)\]", lambda run: " ".join(self._run(run[1], run[2])), text
+            )
+        genome = typed.parse_genome(text)
+        if self.dropped:
+            named = {typed.name_of(gene) for chromosome in genome for gene in chromosome.genes}
+            genome = typed.cut_to(genome, named.difference(self.dropped))
+        return self._state(genome)
+
+    def _run(self, first: str, last: str) -> list[str]:
+        entries = self.layout.entries
+        if first not in entries or last not in entries or (entries[first] - entries[last]) % 2:
+            raise InputError(f"{quoted(f'[{first}..{last}]')} is not a run of the target's genes")
+        return next(self.layout.spelled([(entries[first], entries[last] ^ 1)]))
+
+    @cached_property
+    def _usual_shape(self) -> bool | None:
+        shapes = {circular for _, circular in self.layout.chromosomes}
+        return shapes.pop() if len(shapes) == 1 else None
+
+    @cached_property
+    def _gene_at(self) -> list[int]:
+        return [end >> 1 for end in range(2 * self.n)]
+
+    def _state(self, genome: Genome) -> State:
+        genome = typed.shaped(genome, SHAPES.get(self.shape or ""), self._usual_shape)
+        try:
+            rows = [list(map(self.layout.entries.__getitem__, c.genes)) for c in genome]
+        except KeyError:
+            self._refuse(genome)
+        genes = set(map(self._gene_at.__getitem__, chain.from_iterable(rows)))
+        if not len(genes) == sum(map(len, rows)) == self.n:
+            self._refuse(genome)
+        blocks = map(self.layout.blocks_of, rows)
+        return self._joined(
+            [(row, bool(c.circular)) for row, c in zip(blocks, genome, strict=True)]
+        )
+
+    def _joined(self, chromosomes: list[tuple[list[Block], bool]]) -> State:
+        if self.operations == "reversal" and [c for _, c in chromosomes] != [self._usual_shape]:
+            shape = "circular" if self._usual_shape else "linear"
+            raise InputError(f"under reversals, every genome here is one {shape} chromosome")
+        return self.layout.state(chromosomes)
+
+    def _refuse(self, genome: Genome) -> NoReturn:
+        copies, names = typed.copies(genome), list(map(typed.name_of, self.layout.genes))
+        for name, times in copies.items():
+            if name not in self.layout.entries:
+                raise InputError(
+                    f"{quoted(name)} is not one of the genes{did_you_mean(name, names)}"
+                )
+            if times > 1:
+                raise InputError(f"gene {quoted(name)} appears {times} times")
+        missing = [name for name in names if name not in copies]
+        raise InputError(f"it lacks {plural(len(missing), 'gene')}: {listing(missing, 8)}")
+
+    def plain(self, state: State) -> str:
+        spelled, blocks = self.layout.spelled, self.layout.blocks(state)
+        return typed.written((map(" ".join, spelled(row)), circular) for row, circular in blocks)
+
+    def show(self, state: State) -> str:
+        blocks = self.layout.blocks(state, self.source)
+        return typed.written((map(self.show_block, row), circular) for row, circular in blocks)
+
+    def show_block(self, block: Block) -> str:
+        if abs(block[0] - block[1]) < 2 * LONG_RUN - 1:
+            return " ".join(next(self.layout.spelled([block])))
+        return f"[{self.layout.names[block[0]]}..{self.layout.names[block[1] ^ 1]}]"
+
+    def stored(self, state: State) -> str:
+        """Runs of the target's genes, by their places in it: `1..7 -9..-8 10 $`."""
+
+        def run(block: Block) -> str:
+            first, last = ((end // 2 + 1) * (-1 if block[0] % 2 else 1) for end in block)
+            return str(first) if first == last else f"{first}..{last}"
+
+        return typed.written(
+            (map(run, row), circular) for row, circular in self.layout.blocks(state)
+        )
+
+    def from_stored(self, value: object) -> State:
+        def block(run: str) -> Block:
+            first, _, last = run.partition("..")
+            a, b = int(first), int(last or first)
+            return (2 * a - 2, 2 * b - 1) if a > 0 else (-2 * a - 1, -2 * b - 2)
+
+        try:
+            genome = typed.parse_genome(as_text(value, "a state"))
+            chromosomes = [(list(map(block, c.genes)), bool(c.circular)) for c in genome]
+        except ValueError:
+            chromosomes = []
+        runs = sorted((b, a) if a % 2 else (a, b) for row, _ in chromosomes for a, b in row)
+        starts = [a for a, _ in runs]
+        tiled = [*starts, 2 * self.n] == [0, *(b + 1 for _, b in runs)] and all(
+            a < b and b % 2 for a, b in runs
+        )
+        if not tiled or not {2 * first for first, _ in self.layout.chromosomes} <= set(starts):
+            raise InputError(f"{quoted(value)} is not an arrangement of the target's genes")
+        return self._joined(chromosomes)
+
+    def move(self, before: State, after: State) -> dict[str, Any]:
+        return describe(self.layout, before, after)
+
+    def show_move(self, before: State, after: State) -> str:
+        return str(self.move(before, after)["label"])
+
+    def own_keys(self) -> dict[str, Any]:
+        ends = {"source": self.plain(self.source), "target": self.plain(self.target)}
+        return ends | {"operations": self.operations}

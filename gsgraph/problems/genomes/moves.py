@@ -1,0 +1,52 @@
+"""What one step did to a genome, in a biologist's words."""
+
+from typing import Any
+
+from gsgraph.problems.genomes.layout import Blocks, Layout, State
+
+# By the change in the numbers of linear and of circular chromosomes.
+_EVENTS = {
+    (-1, 0): "fusion",
+    (1, 0): "fission",
+    (0, 1): "excision",
+    (0, -1): "integration",
+    (-1, 1): "fusion",
+    (1, -1): "fission",
+}
+_REMARKS = {(-1, 1): " into a circle", (1, -1): " of a circle"}
+
+
+def describe(layout: Layout, before: State, after: State) -> dict[str, Any]:
+    """The event, and the neighbours that it parts and joins. None stands for a chromosome's end."""
+    old, new = layout.blocks(before, after), layout.blocks(after, before)
+    was, now = _junctions(layout, old), _junctions(layout, new)
+    cuts = [was[pair] for pair in was if pair not in now]
+    joins = [now[pair] for pair in now if pair not in was]
+    circles = sum(circle for _, circle in new) - sum(circle for _, circle in old)
+    change = len(new) - len(old) - circles, circles
+    one = len({number for number, _ in cuts}) == 1
+    event = _EVENTS.get(change, "inversion" if one else "translocation")
+    cut, joined = ([_neighbours(layout, *ends) for _, ends in found] for found in (cuts, joins))
+    places = " and ".join(
+        "|".join(x or "end" for x in pair) for pair in (joined if event == "fusion" else cut)
+    )
+    label = f"{event}{_REMARKS.get(change, '')} at {places}"
+    return {"event": event, "cuts": cut, "joins": joined, "label": label}
+
+
+def _junctions(
+    layout: Layout, genome: Blocks
+) -> dict[tuple[int, int], tuple[int, tuple[int, int]]]:
+    """By pair of ends: the chromosome's number, and the ends in the order that it has them."""
+    found = {}
+    for number, (blocks, circular) in enumerate(genome):
+        for a, b in layout.junctions(blocks, circular):
+            ends = (a, b) if a != b else (-1, b) if b == blocks[0][0] else (a, -1)
+            found[(a, b) if a < b else (b, a)] = number, ends
+    return found
+
+
+def _neighbours(layout: Layout, left: int, right: int) -> list[str | None]:
+    return [
+        layout.names[end] if 0 <= end < len(layout.names) else None for end in (left ^ 1, right)
+    ]

@@ -1,0 +1,96 @@
+"""Genomes as text: signed genes, with a mark after each chromosome."""
+
+import re
+from collections import Counter
+from collections.abc import Container, Iterable
+from typing import NamedTuple
+
+from gsgraph.errors import InputError
+from gsgraph.text import quoted
+
+_ENDS = re.compile(r"([$;|@?])")
+_CIRCULAR = {"$": False, ";": False, "|": False, "@": True, "?": None}
+_TO_PLAIN = str.maketrans({"−": "-", "–": "-", ",": " "})
+
+
+class Chromosome(NamedTuple):
+    genes: list[str]
+    """Each name, after `-` if the gene is on the other strand."""
+    circular: bool | None
+    """None where nothing says."""
+
+    def mirrored(self) -> "Chromosome":
+        return Chromosome(list(map(flipped, reversed(self.genes))), self.circular)
+
+
+Genome = list[Chromosome]
+
+
+def flipped(gene: str) -> str:
+    return gene[1:] if gene[0] == "-" else f"-{gene}"
+
+
+def name_of(gene: str) -> str:
+    return gene.removeprefix("-")
+
+
+def parse_genome(text: str) -> Genome:
+    """`$`, `;` and `|` end a linear chromosome. `@`, and a `)` that closes nothing, a circle."""
+    if not text.isascii() or "," in text:
+        text = text.translate(_TO_PLAIN)
+    if "+" in text:
+        text = re.sub(r"(?<![^\s$;|@)])\+(?=[^\s+-])", "", text)
+    if ")" in text:
+        text = re.sub(r"\([^\s()]*\)|\)", lambda found: found[0] if found[0][1:] else "@", text)
+    *parts, rest = _ENDS.split(text)
+    marked = zip(parts[::2], parts[1::2], strict=True)
+    genome = [Chromosome(genes.split(), _CIRCULAR[mark]) for genes, mark in marked]
+    return [part for part in [*genome, Chromosome(rest.split(), None)] if part.genes]
+
+
+def shaped(genome: Genome, forced: bool | None, usual: bool | None = None) -> Genome:
+    """Every chromosome as `forced`; else as it says; else as is `usual`."""
+    shapes = [next((x for x in (forced, c.circular, usual) if x is not None), None) for c in genome]
+    if None in shapes:
+        raise InputError(
+            "nothing says whether a chromosome is circular or linear; give --circular or "
+            "--linear, or end each with @ or $"
+        )
+    return [Chromosome(c.genes, shape) for c, shape in zip(genome, shapes, strict=True)]
+
+
+def copies(genome: Genome) -> Counter[str]:
+    """How often each gene occurs."""
+    names = Counter(name_of(gene) for chromosome in genome for gene in chromosome.genes)
+    for name in names:
+        if not name or name[0] in "+-([{" or ".." in name:
+            raise InputError(f"{quoted(name or '-')} is not a gene: a name with at most one sign")
+    return names
+
+
+def cut_to(genome: Genome, names: Container[str]) -> Genome:
+    kept = (Chromosome([g for g in c.genes if name_of(g) in names], c.circular) for c in genome)
+    return [chromosome for chromosome in kept if chromosome.genes]
+
+
+def by_name(gene: str) -> tuple[bool, int, str]:
+    """Numbers in their order, then names in theirs."""
+    name = name_of(gene)
+    return (False, len(name), name) if name.isdecimal() else (True, 0, name)
+
+
+def canonical(genome: Genome) -> Genome:
+    """Each chromosome reads its least gene forwards, a circle starts there, and the least leads."""
+    turned = []
+    for chromosome in genome:
+        least = min(chromosome.genes, key=by_name)
+        genes = (chromosome.mirrored() if least[0] == "-" else chromosome).genes
+        start = genes.index(name_of(least)) if chromosome.circular else 0
+        turned.append(
+            (by_name(least), Chromosome(genes[start:] + genes[:start], chromosome.circular))
+        )
+    return [chromosome for _, chromosome in sorted(turned)]
+
+
+def written(chromosomes: Iterable[tuple[Iterable[str], bool | None]]) -> str:
+    return " ".join(" ".join([*genes, "@" if circle else "$"]) for genes, circle in chromosomes)
