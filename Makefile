@@ -5,7 +5,9 @@ BIN := .venv/bin
 .PHONY: demo install test lint docs bench
 
 demo: .venv/installed
-	$(BIN)/gsgraph solve examples/lehman-ron.json
+	$(BIN)/gsgraph solve examples/figure.json
+	@echo
+	$(BIN)/gsgraph routes examples/tem1.csv --steps increasing --name TEM-1 --plot tem1.png
 	@echo
 	@$(BIN)/gsgraph browse last
 	@echo "Password: $${NEO4J_URI:+the one in NEO4J_PASSWORD}$$([ -n "$$NEO4J_URI" ] || $(BIN)/gsgraph db password)"

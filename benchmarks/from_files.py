@@ -65,6 +65,10 @@ def tables() -> Table:
         ratio = f"{time:.1f}× the time, {memory:.1f}× the memory"
         yield ["the same, 10⁷ rows of 24 loci", str(large), "the row above", str(ours), ratio]
 
+    sixteen = file_of("bits 16", "landscapes", ".csv")
+    ours, theirs = race([*GSGRAPH, "routes", sixteen, "--no-store"], [*GSGRAPH, "count", sixteen])
+    yield times("`routes`, all genotypes of 16 loci", ours, "`count`", theirs.seconds)
+
     protein = file_of("protein 4", "landscapes", ".csv")
     asked = [protein, "--source", "AAAA", "--json"]
     climb = ["--steps", "increasing", "--detours", "any"]

@@ -21,6 +21,8 @@ from gsgraph.version import __version__
 
 if TYPE_CHECKING:
     from gsgraph.api.landscapes import Peak, Thresholds, peaks, thresholds
+    from gsgraph.api.maps import Route, Routes, routes
+    from gsgraph.charts.overview import figures
     from gsgraph.formats.own.run_file import read_run, write_run
     from gsgraph.formats.tables.landscape import read_landscape
     from gsgraph.runs.recording import record
@@ -43,6 +45,8 @@ __all__ = [
     "LimitReached",
     "Peak",
     "Rescuer",
+    "Route",
+    "Routes",
     "Run",
     "Solution",
     "Sorting",
@@ -54,11 +58,13 @@ __all__ = [
     "disjoint_paths",
     "draw",
     "explain",
+    "figures",
     "load",
     "peaks",
     "read_landscape",
     "read_run",
     "record",
+    "routes",
     "sample",
     "solve",
     "thresholds",
@@ -69,6 +75,8 @@ __all__ = [
 ]
 
 _ON_FIRST_USE = {
+    **dict.fromkeys(["Route", "Routes", "routes"], "api.maps"),
+    "figures": "charts.overview",
     **dict.fromkeys(["Peak", "Thresholds", "peaks", "thresholds"], "api.landscapes"),
     "Run": "runs.run",
     "Store": "store.store",

@@ -2,8 +2,9 @@
 
 import re
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from fractions import Fraction
 
 # Control characters, direction overrides, surrogates and the two code points that XML forbids.
 _UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -76,3 +77,27 @@ def listing(values: Iterable[str], most: int = 30) -> str:
     texts = list(values)
     more = f" and {len(texts) - most:,} more" * (len(texts) > most)
     return ", ".join(map(pasteable, texts[:most])) + more
+
+
+def as_html(lines: Iterable[str], heads: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """Paragraphs, and a table without the columns that are all None."""
+    from html import escape
+
+    def tagged(tag: str, values: Iterable[object]) -> str:
+        texts = (escape(printable("" if value is None else str(value))) for value in values)
+        return "".join(f"<{tag}>{text}</{tag}>" for text in texts)
+
+    used = [i for i in range(len(heads)) if any(row[i] is not None for row in rows)]
+    cells = [
+        tagged("td" if n else "th", (row[i] for i in used)) for n, row in enumerate([heads, *rows])
+    ]
+    return tagged("p", lines) + f"<table><tr>{'</tr><tr>'.join(cells)}</tr></table>" * bool(rows)
+
+
+def percent(share: Fraction | float) -> str:
+    """Four digits, but never 0 or 100 for what is not."""
+    top, bottom = share.as_integer_ratio()
+    exact = 100 * Decimal(top) / bottom
+    rounded = f"{float(exact) or exact:.4g}" if share else "0"
+    short = share < 1 if isinstance(share, Fraction) else share < 1 - 1e-12
+    return "just under 100%" if short and Decimal(rounded) == 100 else f"{rounded}%"

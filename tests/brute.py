@@ -93,6 +93,15 @@ class Brute:
 
         return ways(self.source)
 
+    def steps(self, state):
+        return [other for other in self.successors(state) if other not in self.forbidden]
+
+    def paths(self):
+        paths = [[self.source]] * (self.source not in self.forbidden)
+        while paths and paths[0][-1] != self.target:
+            paths = [[*path, other] for path in paths for other in self.steps(path[-1])]
+        return paths
+
     def is_valid(self, path):
         path = list(map(self.state, path))
         return (

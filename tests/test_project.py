@@ -14,7 +14,18 @@ from packaging.requirements import Requirement
 
 from scripts import command_reference, dependencies
 
-LAYERS = ["problems", "engines", "runs", "formats", "api", "server", "store", "report", "cli"]
+LAYERS = [
+    "problems",
+    "engines",
+    "runs",
+    "formats",
+    "charts",
+    "api",
+    "server",
+    "store",
+    "report",
+    "cli",
+]
 
 
 def test_the_wheel_solves_stores_and_reports_outside_the_checkout(store, tmp_path):

@@ -6,6 +6,7 @@ WHERE ($answer IS NULL OR r.answer = $answer)
   AND ($problem IS NULL OR r.problem = $problem)
   AND ($name IS NULL OR toLower(r.name) CONTAINS toLower($name))
 RETURN r.id AS id, r.name AS name, r.answer AS answer, r.engine AS engine, r.problem AS problem,
-       r.n AS n, r.distance AS distance, r.forbidden AS forbidden, r.created AS created
+       r.n AS n, r.distance AS distance, r.forbidden AS forbidden, r.task AS task,
+       r.created AS created
 ORDER BY created DESC, id
 LIMIT $limit

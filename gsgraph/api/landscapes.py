@@ -1,7 +1,7 @@
 """The questions that only a table of fitness can answer."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,10 @@ from gsgraph.errors import InputError
 from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.problems.landscape.problem import TableProblem
 from gsgraph.problems.landscape.questions import check_measured
+from gsgraph.text import as_html
+
+if TYPE_CHECKING:
+    from gsgraph.charts.figures import Figure
 
 POINTS = 100
 
@@ -34,6 +38,19 @@ class Thresholds:
     """Such a path."""
     curve: list[tuple[float, int]]
     """Thresholds up to the bottleneck, each with the paths that have no intermediate below."""
+
+    def figure(self) -> "Figure":
+        """The curve as a Matplotlib figure, with the bottleneck marked."""
+        from gsgraph.charts.figures import alone
+        from gsgraph.charts.landscapes import thresholds_chart
+
+        if not self.curve:
+            raise InputError("there is no curve to draw: no valid path has a measured intermediate")
+        return alone(thresholds_chart(self.instance, self.curve, self.bottleneck))
+
+    def _repr_html_(self) -> str:
+        lines = [f"Bottleneck: {self.bottleneck}", self.instance.conventions()]
+        return as_html(lines, [], []) + (self.figure().svg() if self.curve else "")
 
     def __repr__(self) -> str:
         return f"<Thresholds: bottleneck {self.bottleneck}>"

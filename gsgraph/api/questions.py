@@ -13,13 +13,14 @@ from gsgraph.engines.counting.explaining import Causes
 from gsgraph.engines.dispatch import Engine, no_path, run_engine
 from gsgraph.engines.paper.lehman_ron import compute_lehman_ron_paths
 from gsgraph.engines.questions import all_lengths, causes_of, count_paths, draw_paths
+from gsgraph.engines.trace import Verdict
 from gsgraph.errors import InputError, LimitReached
 from gsgraph.limits import MAX_SAMPLES, default_max_states
 from gsgraph.problems.hypercube.pairs import checked_pairs
 from gsgraph.problems.instance import Instance, Item, Plain
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import CountableSpace
-from gsgraph.runs.solution import Outcome, Solution
+from gsgraph.runs.solution import Outcome, Solution, Task
 from gsgraph.text import digits, plural
 
 
@@ -40,13 +41,28 @@ def solve(
     problem, budget = prepare(instance, time_limit, max_states, progress)
     used, verdict, trace = run_engine(engine, problem, budget, decide=decide)
     path = None if decide else trace.reconstruct_path()
-    outcome = Outcome(
+    explored = len(trace.source.parents) + len(trace.target.parents)
+    task: Task = "decision" if decide else "search"
+    outcome = outcome_of(instance, problem, verdict, used, task, started, explored)
+    return Solution(instance, outcome, path and list(map(problem.restore, path)), (problem, trace))
+
+
+def outcome_of(
+    instance: Instance[Any],
+    problem: Problem[Any],
+    verdict: Verdict,
+    engine: Engine,
+    task: Task,
+    started: float,
+    explored: int = 0,
+) -> Outcome:
+    return Outcome(
         answer=verdict.answer,
         reason=verdict.reason,
-        engine=used,
-        task="decision" if decide else "search",
+        engine=engine,
+        task=task,
         distance=problem.space.distance,
-        explored=len(trace.source.parents) + len(trace.target.parents),
+        explored=explored,
         forbidden=len(instance.forbidden),
         duplicates=instance.duplicates,
         irrelevant=_irrelevant(instance, problem),
@@ -54,7 +70,6 @@ def solve(
         count=None if verdict.count is None else digits(verdict.count),
         length=verdict.length,
     )
-    return Solution(instance, outcome, path and list(map(problem.restore, path)), (problem, trace))
 
 
 def count(

@@ -23,6 +23,7 @@ COMMANDS = {
     "Answer": {
         "solve": "solve",
         **dict.fromkeys(["count", "sample", "explain", "disjoint-paths"], "questions"),
+        "routes": "routes",
         "batch": "batch",
     },
     "Tables": dict.fromkeys(["thresholds", "peaks", "landscape"], "landscape"),

@@ -1,8 +1,6 @@
 """Answers and paths for people to read."""
 
 from collections.abc import Sequence
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 from gsgraph.api.answers import Explanation, Rescuer
@@ -26,15 +24,6 @@ def state_text(instance: Instance[Any], state: Any, *, full: bool) -> str:
 
 def fitness_text(fitness: float | None) -> str:
     return "" if fitness is None else f"{fitness:.6g}"
-
-
-def percent(share: Fraction | float) -> str:
-    """Four digits, but never 0 or 100 for what is not."""
-    top, bottom = share.as_integer_ratio()
-    exact = 100 * Decimal(top) / bottom
-    rounded = f"{float(exact) or exact:.4g}" if share else "0"
-    short = share < 1 if isinstance(share, Fraction) else share < 1 - 1e-12
-    return "just under 100%" if short and Decimal(rounded) == 100 else f"{rounded}%"
 
 
 def more(number: int) -> None:

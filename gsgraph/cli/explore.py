@@ -104,12 +104,17 @@ def _arguments(store: "Store", run_id: str, given: dict[str, str]) -> dict[str, 
     if "state" in given:
         instance = store.instance(run_id)
         values["state"] = instance.stored(instance.parse_option("--param state=", given["state"]))
+    if "other" in given:
+        values["other"] = store.resolve(given["other"])
     return values | {"run": run_id}
 
 
 def browse(
     run: options.RunName,
-    view: Annotated[str, Option(metavar="NAME", help="The named query to fill in.")] = "region",
+    view: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The named query to fill in.", show_default="map or region"),
+    ] = None,
     param: Parameters = None,
     no_open: Annotated[bool, Option("--no-open", help="Only print the link.")] = False,
     json: options.Json = False,
@@ -118,8 +123,9 @@ def browse(
     from gsgraph.server import STYLE
     from gsgraph.store.cypher import named_query
 
-    named, given = named_query(view), _pairs(param)
+    named, given = named_query(view or "region"), _pairs(param)
     with stored(run) as (store, run_id):
+        named = named_query("map") if view is None and store.is_map(run_id) else named
         url = store.browser_link(named.filled_in(_arguments(store, run_id, given)))
     output.result({"url": url, "run": run_id}, url, json=json)
     secret = "that `gsgraph db password` prints" if store.is_local else "in NEO4J_PASSWORD"

@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from gsgraph.cli import display, options, output
+from gsgraph.cli import display, options, output, saving
 from gsgraph.cli.instances import NOT_FOR_TABLES, TABLE_FILE, Given, takes_instance
 from gsgraph.engines.sweep.models import Model
 from gsgraph.formats.building import build_table
-from gsgraph.text import brief, decimal, digits, plural
+from gsgraph.text import brief, decimal, digits, percent, plural
 
 POINTS_SHOWN = 15
 
@@ -17,6 +17,7 @@ POINTS_SHOWN = 15
 @takes_instance(TABLE_FILE, without=NOT_FOR_TABLES)
 def thresholds(
     given: Given,
+    plot: options.Plot = None,
     points: Annotated[int, Option(min=2, metavar="N", help="The most points on the curve.")] = 100,
     time_limit: options.TimeLimit = None,
     max_states: options.MaxStates = None,
@@ -26,9 +27,11 @@ def thresholds(
     """Find the highest lethal threshold that leaves a path, and count the paths at lower ones."""
     from gsgraph.api import landscapes
 
+    saving.check(given, plot=plot)
     table = given.table()
     with output.or_unknown(json, "bottleneck", "path", "curve"):
         found = landscapes.thresholds(table, points, **options.limits(time_limit, max_states))
+    saving.plot(plot, found.figure if found.curve else None)
     if json:
         curve = [{"threshold": x, "count": digits(count)} for x, count in found.curve]
         answer = {"answer": "yes" if found.path else "no", "bottleneck": found.bottleneck}
@@ -92,7 +95,7 @@ def peaks(
             display.state_text(table, peak.genotype, full=full),
             display.fitness_text(peak.fitness),
             peak.length,
-            "" if peak.length is None else display.percent(peak.probability),
+            "" if peak.length is None else percent(peak.probability),
         )
         for peak in (found if full else found[:top])
     ]
@@ -100,9 +103,9 @@ def peaks(
     output.table(["genotype", "fitness", "fewest steps", "walks that end here"], rows)
     display.more(len(found) - len(rows))
     if reached and (rest := 1 - sum(peak.probability for peak in found)) > 1e-9:
-        output.say(f"{display.percent(rest)} of walks end elsewhere, with no step open to them.")
+        output.say(f"{percent(rest)} of walks end elsewhere, with no step open to them.")
     output.say()
-    output.say(f"{landscapes.climbing(table).conventions()[:-1]}; {walk}.")
+    output.say(landscapes.climbing(table).conventions(str(walk)))
 
 
 @takes_instance(TABLE_FILE, without=(*NOT_FOR_TABLES, "steps", "tolerance", "detours"))

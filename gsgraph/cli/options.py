@@ -29,7 +29,7 @@ MaxTrace = Annotated[
     Option(
         min=0,
         metavar="N",
-        help="Store this many explored vertices and edges; a larger trace is stored in part.",
+        help="Store this many states and edges; a larger run is stored in part.",
         show_default="200,000; fewer above n = 100",
     ),
 ]
@@ -42,6 +42,13 @@ Encoding = Annotated[
 ]
 
 
+Name = Annotated[str | None, Option("--name", metavar="NAME", help="A name for the run.")]
+RunFile = Annotated[
+    str | None, Option("--output", "-o", metavar="RUNFILE", help="Write a run file too.")
+]
+Plot = Annotated[
+    str | None, Option(metavar="FILE", help="Draw a figure into this .svg, .pdf or .png file.")
+]
 Population = Annotated[
     float | None, Option(metavar="N", help="For --model kimura: the size of the population.")
 ]

@@ -15,7 +15,7 @@ from gsgraph.formats.files import label, read_text
 from gsgraph.formats.own.json_text import check_keys, parse_object
 from gsgraph.limits import MAX_SAMPLES
 from gsgraph.problems.hypercube.instance import Hypercube
-from gsgraph.text import brief, digits, plural
+from gsgraph.text import brief, digits, percent, plural
 
 
 @takes_instance()
@@ -57,7 +57,7 @@ def count(
             every = f"{digits(number)} ({brief(number)})" if number >= 10**15 else brief(number)
             output.say(every, head=head)
     if share is not None:
-        output.say(display.percent(share), head="Share that survives:")
+        output.say(percent(share), head="Share that survives:")
     if counted.irrelevant:
         output.say(f"Dropped {plural(counted.irrelevant, 'irrelevant forbidden state')}.")
     if counted.reason:

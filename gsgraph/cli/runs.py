@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from gsgraph.cli import display, options, output
 from gsgraph.cli.session import connected, run_file, stored, whole_run
+from gsgraph.engines.sweep.models import Model
 from gsgraph.engines.trace import Answer
 from gsgraph.errors import InputError
 from gsgraph.formats.files import check_destination
@@ -37,7 +38,7 @@ def list_runs(
     if json:
         output.emit({"runs": runs})
     elif runs:
-        keys = ["id", "name", "answer", "engine", "distance"]
+        keys = ["id", "name", "task", "answer", "engine", "distance"]
         rows = [[*map(run.get, keys), run["created"][:16].replace("T", " ")] for run in runs]
         output.table([*keys, "created (UTC)"], rows)
     else:
@@ -60,6 +61,10 @@ def show(run: options.RunName, full: options.Full = False, json: options.Json = 
     display.solution(summary.solution, full=full)
     if count := summary.solution.outcome.count:
         output.say(f"Valid paths: {count if full else shorten(count, display.STATE_WIDTH)}")
+    if summary.routes:
+        output.say(
+            f"This is a map, and the path is its likeliest; {Model(**summary.routes['model'])}."
+        )
     if info.omitted:
         output.say(f"Recorded in part: {'; '.join(info.omitted)}.")
     if summary.phases:

@@ -5,7 +5,7 @@ from heapq import heappop, heappush
 from typing import Any, cast
 
 from gsgraph.engines.budget import Budget
-from gsgraph.engines.sweep.layers import Sweep, reached, region_of
+from gsgraph.engines.sweep.layers import Sweep, foreseen, reached, region_of
 from gsgraph.engines.sweep.regions import SpaceRegion
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import S
@@ -17,8 +17,10 @@ def sweep(problem: Problem[Any], budget: Budget) -> Sweep:
     if problem.refusal:
         return Sweep(region, [])
     longest = d + (problem.detours or 0)
-    if problem.detours is None or not isinstance(region, SpaceRegion):
+    if not isinstance(region, SpaceRegion):
         return Sweep(region, list(reached(region, longest)))
+    if problem.detours is None:
+        return Sweep(region, list(foreseen(region)))
     # The distance to the target bounds a search, so each length is tried in turn.
     length = d
     while not (found := Sweep(region, list(reached(region, length)))).layers and length < longest:

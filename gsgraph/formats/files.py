@@ -146,6 +146,13 @@ def check_destination(location: str, inputs: Iterable[str | None]) -> None:
             raise InputError(f"{location} is an input too, and would be overwritten")
 
 
+def figure_format(location: Location) -> str:
+    suffix = Path(location).suffix.lower()[1:]
+    if suffix not in ("svg", "pdf", "png"):
+        raise InputError(f"{label(location)}: the name of a figure must end in .svg, .pdf or .png")
+    return suffix
+
+
 @contextmanager
 def replacing(location: Location) -> Iterator[IO[bytes]]:
     """A file to write that takes the place of `location` only once it is whole and on disk."""

@@ -117,12 +117,12 @@ class Instance(ABC, Generic[S]):
     def own_conventions(self) -> list[str]:
         """What counts as a step and as forbidden, in phrases."""
 
-    def conventions(self) -> str:
+    def conventions(self, *more: str) -> str:
         """The line that says under which assumptions an answer holds."""
         length = "detours of any length" if self.detours else "shortest paths only"
         if isinstance(self.detours, int):
             length = f"detours of up to {plural(self.detours, 'step')}"
-        return f"Conventions: {'; '.join([*self.own_conventions(), length])}."
+        return f"Conventions: {'; '.join([*self.own_conventions(), length, *more])}."
 
     @abstractmethod
     def parse(self, text: str, notation: Notation | None = None, *, among_bits: bool = False) -> S:

@@ -1,21 +1,30 @@
 """The report: one HTML page with no script, no link and nothing to fetch."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import jinja2
+from markupsafe import Markup
 
+from gsgraph.api.landscapes import thresholds
+from gsgraph.charts.overview import figures
+from gsgraph.errors import LimitReached
+from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.report import pictures
 from gsgraph.runs.run import Run
-from gsgraph.text import plural, printable, shorten
+from gsgraph.text import percent, plural, printable, shorten
 
 STEPS_SHOWN = 40
 FRONTIERS_SHOWN = 80
 GRAPHS_SHOWN = 40
 PATHS_SHOWN = 16
 HITS_SHOWN = 20
+THRESHOLDS_SECONDS = 20
 
 
 @cache
@@ -45,6 +54,11 @@ def render(run: Run) -> str:
     return _template().render(
         run=run,
         facts=run.summary().solution.facts(),
+        charts=_charts(run),
+        percent=percent,
+        likely=[(p, _moves(run, path)) for path, p in run.routes.top[:PATHS_SHOWN]]
+        if run.routes
+        else [],
         painter=painter,
         width=pictures.WIDTH,
         plural=plural,
@@ -57,13 +71,35 @@ def render(run: Run) -> str:
     )
 
 
+def _charts(run: Run) -> dict[str, Markup]:
+    """Matplotlib escapes the text in its own SVG."""
+    found = figures(run)
+    if isinstance(table := run.instance, Landscape):
+        free = replace(table, lethal_below=None, lethal_above=None)
+        with suppress(LimitReached):
+            limits = thresholds(free, time_limit=THRESHOLDS_SECONDS)
+            if limits.curve:
+                found["thresholds"] = replace(limits, instance=table).figure()
+    return {name: Markup(figure.svg()) for name, figure in found.items()}
+
+
+def _moves(run: Run, path: list[int]) -> str:
+    states = [run.vertices[key].state for key in path]
+    return printable(
+        shorten(" → ".join(run.instance.show_move(*step) for step in pairwise(states)), 400)
+    )
+
+
 def _steps(run: Run, painter: pictures.Painter) -> list[tuple[Any, str, str]]:
     path = run.path or []
     states = [run.vertices[key].state for key in path]
 
+    ways = [] if run.instance.detours is None else run.instance.ways(states)
+
     def row(step: int) -> tuple[Any, str, str]:
         move = run.instance.show_move(states[step - 1], states[step]) if step else ""
-        return step, printable(move), painter.name(path[step], 90)
+        way = f" ({ways[step - 1]})" if step and ways and ways[step - 1] != "forwards" else ""
+        return step, printable(move + way), painter.name(path[step], 90)
 
     if len(path) <= STEPS_SHOWN + 1:
         return list(map(row, range(len(path))))

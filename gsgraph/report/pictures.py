@@ -83,16 +83,22 @@ class Painter:
     def region_summary(self) -> list[Band]:
         """For each band of levels: reached from the source, forbidden, reached from the target."""
         run = self.run
-        span = -(-(run.outcome.distance + 1) // SUMMARY_ROWS)
-        forbidden = [run.keys[state] for state in run.instance.forbidden]
+        length = run.outcome.length or run.outcome.distance
+        span = -(-(length + 1) // SUMMARY_ROWS)
+        forbidden = [key for key, roles in enumerate(self._roles) if "Forbidden" in roles]
         columns = []
-        for keys in (run.trace.source.parents, forbidden, run.trace.target.parents):
+        source, target = run.keys[run.instance.source], run.keys[run.instance.target]
+        for keys in (
+            [source, *run.trace.source.parents],
+            forbidden,
+            [target, *run.trace.target.parents],
+        ):
             levels = (run.vertices[key].level for key in keys)
             columns.append(Counter(level // span for level in levels if level is not None))
         scale = math.log1p(max(1, *(max(column.values(), default=0) for column in columns)))
         bands = []
-        for band, low in enumerate(range(0, run.outcome.distance + 1, span)):
-            high = min(low + span - 1, run.outcome.distance)
+        for band, low in enumerate(range(0, length + 1, span)):
+            high = min(low + span - 1, length)
             bars = [(column[band], math.log1p(column[band]) / scale) for column in columns]
             bands.append(Band(f"{low}–{high}" if high > low else str(low), bars))
         return bands

@@ -82,6 +82,19 @@ def record(
             for state, ways in first.items():
                 vertices[keys[state]].first_hits = digits(ways)
 
+    path = None if solution.states is None else numbered.reconstruct_path()
+    return new_run(instance, outcome, vertices, numbered, path, name, omitted)
+
+
+def new_run(
+    instance: Instance[Any],
+    outcome: Outcome,
+    vertices: list[Vertex],
+    trace: Trace[int],
+    path: list[int] | None,
+    name: str | None,
+    omitted: list[str],
+) -> Run:
     info = RunInfo(
         id=secrets.token_hex(8),
         name=(instance.name or "unnamed") if name is None else as_text(name, "the run's name"),
@@ -90,15 +103,8 @@ def record(
         fingerprint=fingerprint(instance),
         omitted=omitted,
     )
-    path = None if solution.states is None else numbered.reconstruct_path()
-    return Run(
-        info,
-        replace(instance, name=None, duplicates=0, notes=()),
-        outcome,
-        vertices,
-        numbered,
-        path,
-    )
+    bare = replace(instance, name=None, duplicates=0, notes=())
+    return Run(info, bare, outcome, vertices, trace, path)
 
 
 def fingerprint(instance: Instance[Any]) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from gsgraph.engines.trace import Bipartite, Frontier, Trace
 from gsgraph.problems.instance import Instance
+from gsgraph.runs.maps import Map
 from gsgraph.runs.solution import Outcome, Solution
 
 ID_PATTERN = "[0-9a-f]{16}"
@@ -32,6 +33,8 @@ class Vertex:
     level: int | None
     """Steps from the source; None for a forbidden state on no shortest path."""
     first_hits: str | None = None
+    share: float | None = None
+    """In a map: the part of all valid paths, by weight, that visit it."""
 
 
 @dataclass(frozen=True)
@@ -43,12 +46,14 @@ class Summary:
     phases: list[dict[str, Any]]
     """Frontiers and bipartite graphs in order, as `describe` gives them."""
     lehman_ron_blocked: list[bool]
+    routes: dict[str, Any] | None = None
+    """If the run is a map, its figures."""
 
     def to_dict(self) -> dict[str, Any]:
         info = asdict(self.info)
         paths = {"paths": len(self.lehman_ron_blocked), "blocked": sum(self.lehman_ron_blocked)}
         extra = {"run": info.pop("id"), "phases": self.phases, "lehman_ron": paths}
-        return self.solution.to_dict() | info | extra
+        return self.solution.to_dict() | info | extra | (self.routes or {})
 
 
 @dataclass(repr=False)
@@ -61,6 +66,8 @@ class Run:
     vertices: list[Vertex]
     trace: Trace[int]
     path: list[int] | None
+    routes: Map | None = None
+    """If the run is a map. Its `path` is then the likeliest one, and its `trace` is empty."""
 
     @property
     def id(self) -> str:
@@ -87,6 +94,7 @@ class Run:
             "Source": [self.keys[self.instance.source]],
             "Target": [self.keys[self.instance.target]],
             "Forbidden": [*map(self.keys.__getitem__, self.instance.forbidden), *self.barriers],
+            "Gateway": self.routes.gateways if self.routes else [],
             "OnPath": self.path or [],
             "Cover": (key for graph in trace.graphs for key in graph.cover or []),
             "DeadEnd": trace.source.dead_ends + trace.target.dead_ends,
@@ -109,6 +117,7 @@ class Run:
             Solution(self.instance, self.outcome, states),
             self.phases(),
             [bool(path.blockers) for path in self.trace.lehman_ron],
+            asdict(self.routes.figures) if self.routes else None,
         )
 
     def __repr__(self) -> str:

@@ -8,7 +8,9 @@ from gsgraph.engines.dispatch import Engine
 from gsgraph.engines.trace import Answer, Trace
 from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.problem import Problem
-from gsgraph.text import plural
+from gsgraph.text import as_html, plural
+
+Task = Literal["search", "decision", "routes"]
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,7 @@ class Outcome:
     answer: Answer
     reason: str
     engine: Engine
-    task: Literal["search", "decision"]
+    task: Task
     distance: int
     explored: int
     """The size of the two parent maps together."""
@@ -108,6 +110,17 @@ class Solution:
         """As `to_dict`, but the path is an iterator: written out, its states can be very large."""
         path = None if self.states is None else map(self.instance.plain, self.states)
         return asdict(self.outcome) | {"path": path, "moves": self.moves}
+
+    def _repr_html_(self) -> str:
+        """In a notebook: the answer, the path and the conventions."""
+        instance, states = self.instance, (self.states or [])[:200]
+        moves = ["", *(instance.show_move(*step) for step in pairwise(states))]
+        rows = [
+            (step, move, instance.show_briefly(state, 120), instance.fitness(state))
+            for step, (move, state) in enumerate(zip(moves, states, strict=False))
+        ]
+        lines = [f"{self.answer.upper()}: {self.reason}.", *self.facts()]
+        return as_html(lines, ["step", "move", "state", "fitness"], rows)
 
     def __repr__(self) -> str:
         return f"<Solution {self.answer}, distance {self.distance}, engine {self.engine}>"

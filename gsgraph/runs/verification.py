@@ -1,21 +1,22 @@
 """Check a run against the definitions, without the engine that made it."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice, pairwise
+from itertools import islice
 from typing import Any
 
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.dispatch import Engine, run_engine
-from gsgraph.engines.trace import SIDES, Answer, Bipartite
+from gsgraph.engines.trace import SIDES, Answer
 from gsgraph.errors import InputError, LimitReached
 from gsgraph.limits import default_max_states
-from gsgraph.runs.reference import definitions_of
+from gsgraph.runs.map_checks import flow_faults, share_faults
+from gsgraph.runs.paper_checks import Faults, PaperChecks
 from gsgraph.runs.reference.definitions import TooHard
+from gsgraph.runs.reference.walks import Walks
 from gsgraph.runs.run import Run, kept_in_part
 from gsgraph.text import digits, shorten
 
@@ -27,8 +28,6 @@ _UNCONFIRMED = (
     "the stored structures are sound, but no other method could confirm the answer "
     "within its limits"
 )
-
-Faults = Iterator[str]
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,8 @@ def verify(run: Run, time_limit: float | None = None) -> Verification:
         ("Lehman-Ron paths", trace.lehman_ron, verifier.lehman_ron),
         ("dead ends", trace.source.dead_ends or trace.target.dead_ends, verifier.dead_ends),
         ("path", run.path is not None, verifier.path),
-        ("counts", counted and direct, verifier.counts),
+        ("routes", run.routes, verifier.routes),
+        ("counts", counted and direct and not run.routes, verifier.counts),
         ("answer", True, verifier.answer),
         ("least length", run.outcome.answer != "unknown" and not direct, verifier.least_length),
     ]
@@ -77,28 +77,7 @@ def verify(run: Run, time_limit: float | None = None) -> Verification:
     return Verification(checks)
 
 
-class _Verifier:
-    def __init__(self, run: Run, time_limit: float | None) -> None:
-        self.run, self.trace, self.time_limit = run, run.trace, time_limit
-        self.defined = definitions_of(run.instance)
-        self.states = [vertex.state for vertex in run.vertices]
-        self.forbidden = {k for k, state in enumerate(self.states) if self.defined.is_barred(state)}
-        self.roots = {"source": run.keys[run.instance.source]}
-        self.roots["target"] = run.keys[run.instance.target]
-        self.stored = len(self.trace.source.parents) + len(self.trace.target.parents)
-        self.whole = self.stored >= run.outcome.explored
-        self.note = ""
-
-    def name(self, key: int) -> str:
-        return self.run.instance.show_briefly(self.states[key], 60)
-
-    def is_step(self, low: int, high: int) -> bool:
-        below, above = self.run.vertices[low].level, self.run.vertices[high].level
-        rises = below is not None and above == below + 1
-        step = self.states[low], self.states[high]
-        barred = low in self.forbidden or high in self.forbidden
-        return rises and self.defined.leads_to(*step, 1) and (barred or self.defined.allows(*step))
-
+class _Verifier(PaperChecks):
     def vertices(self) -> Faults:
         outcome = self.run.outcome
         if outcome.distance != self.defined.distance:
@@ -134,75 +113,6 @@ class _Verifier:
             for key in tree.hits.keys() - self.forbidden:
                 yield f"{self.name(key)} stopped the search but is not forbidden"
 
-    def frontiers(self) -> Faults:
-        for frontier in self.trace.frontiers:
-            place, found = f"the frontier of step {frontier.step}", len(set(frontier.members))
-            if found > frontier.size or (self.whole and found < frontier.size):
-                yield f"{place} holds {found} vertices, not {frontier.size}"
-            parents = self.trace.tree(frontier.side).parents
-            for key in frontier.members:
-                reached = key in parents or key == self.roots[frontier.side]
-                if not reached or self.run.vertices[key].level != frontier.level:
-                    yield f"{self.name(key)} does not belong in {place}"
-
-    def graphs(self) -> Faults:
-        members = {frontier.step: frontier.members for frontier in self.trace.frontiers}
-        for graph in self.trace.graphs:
-            faults = self.graph(graph, members[graph.lower], members[graph.upper])
-            yield from (f"bipartite graph of step {graph.step}: {fault}" for fault in faults)
-        if not self.whole:
-            self.note = "among the vertices that were kept"
-
-    def graph(self, graph: Bipartite[int], lower: list[int], upper: list[int]) -> Faults:
-        uppers = set(upper)
-        holders = defaultdict(set)
-        for high in upper:
-            for change in self.defined.changes(self.states[high]):
-                holders[change].add(high)
-
-        def above(low: int, among: set[int]) -> set[int]:
-            needed = map(holders.__getitem__, self.defined.changes(self.states[low]))
-            return among.intersection(*sorted(needed, key=len))
-
-        matched, lowers = [key for pair in graph.matching for key in pair], set(lower)
-        if len(set(matched)) != len(matched):
-            yield "two edges of the matching share a vertex"
-        for low, high in graph.matching:
-            if low not in lowers or not above(low, {high} & uppers):
-                yield f"{self.name(low)} is matched to {self.name(high)}, which is no edge"
-        if graph.edges is not None:
-            edges = sorted((low, high) for low in lower for high in above(low, uppers))
-            if sorted(graph.edges) != edges or graph.edge_count != len(edges):
-                yield "its edges are not those between its two frontiers"
-        if (len(graph.matching) == graph.wanted) != (graph.cover is None):
-            yield "it must have either a matching of the size wanted or a cover"
-        if graph.cover is not None:
-            if len(graph.cover) != len(graph.matching) or not set(graph.cover) <= set(matched):
-                yield "the cover does not take one end of each matched edge"
-            uncovered = uppers.difference(graph.cover)
-            for low in lowers.difference(graph.cover):
-                for high in islice(above(low, uncovered), 1):
-                    yield f"the cover misses the edge {self.name(low)} to {self.name(high)}"
-
-    def lehman_ron(self) -> Faults:
-        paths = [path.vertices for path in self.trace.lehman_ron]
-        visited = [key for path in paths for key in path]
-        if len(set(visited)) != len(visited):
-            yield "two of the paths share a vertex"
-        matching = self.trace.graphs[-1].matching if self.trace.graphs else []
-        for end in (0, -1):
-            if sorted(path[end] for path in paths) != sorted(pair[end] for pair in matching):
-                yield "the paths do not join the vertices of the last matching"
-        for number, path in enumerate(self.trace.lehman_ron, 1):
-            yield from (f"path {number}: {fault}" for fault in self.steps(path.vertices))
-            if set(path.blockers) != self.forbidden.intersection(path.vertices):
-                yield f"path {number}: its blockers are not the forbidden vertices on it"
-
-    def steps(self, path: list[int]) -> Faults:
-        for low, high in pairwise(path):
-            if not self.is_step(low, high):
-                yield f"{self.name(low)} to {self.name(high)} is not a step"
-
     def dead_ends(self) -> Faults:
         instance = self.run.instance
         # Only a depth-first search rests one dead end on others, which may have been left out.
@@ -225,8 +135,30 @@ class _Verifier:
         yield from self.steps(path)
         for key in self.forbidden.intersection(path):
             yield f"it goes through {self.name(key)}, which is forbidden"
-        if path != self.trace.reconstruct_path():
+        if not self.run.routes and path != self.trace.reconstruct_path():
             yield "the parent maps give another path"
+
+    def routes(self) -> Faults:
+        run, routes = self.run, self.run.routes
+        assert routes
+        for low, high, *_ in routes.links:
+            if not self.is_step(low, high) or {low, high} & self.forbidden:
+                yield f"{self.name(low)} to {self.name(high)} is not an allowed step"
+                return
+        if faults := list(flow_faults(run, routes)):
+            yield from faults
+            return
+        try:
+            length = run.outcome.length or run.outcome.distance
+            walks = (
+                Walks(self.defined, routes.figures.model, length, DECIDING_WORK)
+                if run.path
+                else None
+            )
+        except TooHard:
+            self.note = "its shares add up, but there are too many states to compute them again"
+        else:
+            yield from share_faults(run, routes, walks) if walks else ()
 
     def counts(self) -> Faults:
         instance, count = self.run.instance, self.run.outcome.count
@@ -244,7 +176,7 @@ class _Verifier:
 
     def answer(self) -> Faults:
         outcome = self.run.outcome
-        if (self.run.path is not None) != (outcome.answer == "yes" and outcome.task == "search"):
+        if (self.run.path is not None) != (outcome.answer == "yes" and outcome.task != "decision"):
             yield f"a {outcome.task} that answers {outcome.answer} does not fit the stored path"
         elif self.run.path is not None or outcome.answer == "unknown":
             self.note = "the path proves it" if self.run.path else "unknown: nothing to confirm"

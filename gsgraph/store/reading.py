@@ -11,16 +11,17 @@ from gsgraph.errors import DamagedRun
 from gsgraph.formats.own.instance_file import from_dict
 from gsgraph.formats.own.run_file import FORMAT, VERSION, from_document
 from gsgraph.problems.kinds import COMMON_KEYS, KINDS
+from gsgraph.runs.maps import figures_of
 from gsgraph.runs.run import Run, RunInfo, Summary
 from gsgraph.runs.solution import Outcome, Solution
 from gsgraph.store.rows import HEAD, Link, Node, Properties, Rows
 from gsgraph.text import quoted
 
-_ROLES = {"Source", "Target", "Forbidden", "OnPath", "Cover", "DeadEnd"}
+_ROLES = {"Source", "Target", "Forbidden", "Gateway", "OnPath", "Cover", "DeadEnd"}
 _LABELS = {"Run", "Vertex", "Frontier", "Bipartite", "Path", "Part", *_ROLES}
 _TYPES = {
     *("SOURCE", "TARGET", "HAS", "MEETS_AT", "CROSSES_BY", "PARENT", "HIT", "NEXT", "CONTAINS"),
-    *("LOWER", "UPPER", "EDGE", "MATCHED", "COVER", "VISITS", "STEP", "BLOCKED_BY"),
+    *("LOWER", "UPPER", "EDGE", "MATCHED", "COVER", "VISITS", "STEP", "BLOCKED_BY", "ROUTE"),
 }
 
 
@@ -46,8 +47,11 @@ def to_summary(run_id: str, record: Any, path: list[Any], parts: list[Properties
             {k: v for k, v in phase.items() if k not in ("run", "key", "name", "number")}
             for phase in record["phases"]
         ]
+        figures = figures_of(head) if head["task"] == "routes" else None
         solution = Solution(instance, Outcome(**_fields(Outcome, head)), states)
-        return Summary(RunInfo(**_fields(RunInfo, head)), solution, phases, record["blocked"])
+        return Summary(
+            RunInfo(**_fields(RunInfo, head)), solution, phases, record["blocked"], figures
+        )
 
 
 def to_run(run_id: str, nodes: list[Node], links: list[Link]) -> Run:
@@ -156,14 +160,28 @@ def _document(nodes: list[Node], links: list[Link]) -> Properties:
         ],
         "bridge": reached("VISITS", crossing[0]) if crossing else reached("MEETS_AT", head),
     }
+    routes = None
+    if head["task"] == "routes":
+        steps = (link for link in links if link.type == "ROUTE")
+        levels = {node["key"]: node.get("level", 0) for node in labelled["Gateway"]}
+        routes = {
+            "figures": figures_of(head),
+            "links": sorted(
+                (k.start, k.end, k.properties["paths"], k.properties["share"]) for k in steps
+            ),
+            "top": [(reached("VISITS", path), path["probability"]) for path in paths],
+            "gateways": sorted(levels, key=levels.__getitem__),
+            "kept_share": head["kept_share"],
+        }
     return {
+        "routes": routes,
         "format": FORMAT,
         "version": VERSION,
         "run": _fields(RunInfo, head),
         "outcome": _fields(Outcome, head),
         "instance": _header(head, labelled["Part"]) | {"forbidden": listed},
         "vertices": [
-            {"state": v[state], "level": v.get("level"), "first_hits": v.get("first_hits")}
+            {"state": v[state]} | {key: v.get(key) for key in ("level", "first_hits", "share")}
             for v in labelled["Vertex"]
         ],
         "trace": trace,

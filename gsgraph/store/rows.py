@@ -33,20 +33,26 @@ class Rows:
     def __init__(self, run: Run) -> None:
         self.run = run
         trace = run.trace
-        # Path number 0 is the solution; Lehman-Ron paths count from 1.
+        # Path number 0 is the solution; Lehman-Ron paths, or a map's next likeliest, count from 1.
         self._paths: dict[int, tuple[list[int], list[int]]] = (
             {0: (run.path, [])} if run.path else {}
         )
         self._paths |= {i: (p.vertices, p.blockers) for i, p in enumerate(trace.lehman_ron, 1)}
+        likely = run.routes.top if run.routes else []
+        self._paths |= {i: (path, []) for i, (path, _) in enumerate(likely)}
         steps = [phase["step"] for phase in run.phases()]
         self._phase_keys = {step: key for key, step in enumerate(steps, len(run.vertices))}
         self._first_path_key = len(run.vertices) + len(steps)
-        self._parts = dict(enumerate(_parts(run), self._first_path_key + len(trace.lehman_ron) + 1))
+        self._parts = dict(enumerate(_parts(run), self._first_path_key + len(self._paths) + 1))
 
     def head(self) -> Node:
         run = self.run
         known = asdict(run.info) | asdict(run.outcome) | run.instance.header()
-        return self._node(("Run",), HEAD, known | {"n": run.instance.n})
+        return self._node(
+            ("Run",),
+            HEAD,
+            known | {"n": run.instance.n} | (run.routes.to_dict() if run.routes else {}),
+        )
 
     def nodes(self) -> Iterator[Node]:
         """All nodes but the head."""
@@ -60,6 +66,8 @@ class Rows:
                 row["level"] = vertex.level
             if vertex.first_hits is not None:
                 row["first_hits"] = vertex.first_hits
+            if vertex.share is not None:
+                row["share"] = vertex.share
             if (fitness := instance.fitness(vertex.state)) is not None:
                 row["fitness"] = fitness
             if key in run.barriers:
@@ -75,13 +83,19 @@ class Rows:
             named = describe(graph) | {"name": f"bipartite graph {number}", "number": number}
             yield self._node(("Bipartite",), self._phase_keys[graph.step], named)
         for number, (vertices, blockers) in self._paths.items():
-            about = {
+            about: Properties = {
                 "kind": "lehman-ron" if number else "solution",
                 "name": f"Lehman-Ron path {number}" if number else "solution",
                 "number": number,
                 "length": len(vertices) - 1,
                 "blocked": bool(blockers),
             }
+            if run.routes:
+                about |= {
+                    "probability": run.routes.top[number][1],
+                    "name": f"likely path {number + 1}",
+                }
+                about |= {"kind": "likely"} if number else {}
             yield self._node(("Path",), self._first_path_key + number, about)
         for number, (key, lists) in enumerate(self._parts.items(), 1):
             yield self._node(("Part",), key, lists | {"name": f"table, part {number}"})
@@ -110,6 +124,15 @@ class Rows:
             yield from (Link("COVER", key, member, {}) for member in graph.cover or [])
         for number, (vertices, blockers) in self._paths.items():
             yield from self._path_links(number, vertices, blockers)
+        for low, high, paths, share in run.routes.links if run.routes else []:
+            yield Link(
+                "ROUTE", low, high, {"move": self._move(low, high), "paths": paths, "share": share}
+            )
+
+    def _move(self, low: int, high: int) -> str:
+        return self.run.instance.show_move(
+            self.run.vertices[low].state, self.run.vertices[high].state
+        )
 
     def _path_links(self, number: int, vertices: list[int], blockers: list[int]) -> Iterator[Link]:
         run, key = self.run, self._first_path_key + number
@@ -118,9 +141,8 @@ class Rows:
             yield Link("CROSSES_BY", HEAD, key, {})
         for position, vertex in enumerate(vertices):
             yield Link("VISITS", key, vertex, {"position": position})
-        for low, high in pairwise(vertices):
-            move = run.instance.show_move(run.vertices[low].state, run.vertices[high].state)
-            yield Link("STEP", low, high, {"path": number, "move": move})
+        for low, high in () if run.routes else pairwise(vertices):  # a map has ROUTE instead
+            yield Link("STEP", low, high, {"path": number, "move": self._move(low, high)})
         yield from (Link("BLOCKED_BY", key, blocker, {}) for blocker in blockers)
 
     def _node(self, labels: tuple[str, ...], key: int, properties: Properties) -> Node:

@@ -4,7 +4,8 @@ import sys
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from itertools import islice
-from typing import Any, Self
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote, urlencode, urlsplit
 
 from gsgraph.errors import DamagedRun, InputError
@@ -21,6 +22,9 @@ from gsgraph.store.connection import Connection, Table
 from gsgraph.store.cypher import named_query
 from gsgraph.store.rows import Link, Node
 from gsgraph.text import quoted
+
+if TYPE_CHECKING:
+    from gsgraph.api.maps import Routes
 
 
 class Store:
@@ -66,9 +70,10 @@ class Store:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def save(self, run: Run | Solution) -> str:
-        """Store a run or a fresh solution, and return the run's id."""
-        run = record(run) if isinstance(run, Solution) else run
+    def save(self, run: "Run | Solution | Routes") -> str:
+        """Store a run, a fresh solution or a map, and return the run's id."""
+        if not isinstance(run, Run):
+            run = record(run) if isinstance(run, Solution) else run.record()
         self.add(run)
         return run.id
 
@@ -130,6 +135,8 @@ class Store:
     def path(self, run: str, to: Plain | None = None) -> list[Plain] | None:
         """The path that Neo4j rebuilds from the stored parent maps, or None if there is none.
 
+        A map has no parent maps; its likeliest path is given.
+
         With `to`, the path from the source to that explored state, or, if only the search from
         the target reached it, from it to the target.
         """
@@ -145,9 +152,15 @@ class Store:
         """As `path`, in the compact form of the run's instance. Empty if there is no path."""
         if to is None:
             rows = self._states("rebuild_path", run_id)
+            if not rows and self.is_map(run_id):
+                rows = sorted(self._states("read_path", run_id), key=itemgetter("position"))
         else:
             rows = self._states("path_to", run_id, state=instance.stored(to))
         return [instance.from_stored(row["state"]) for row in rows]
+
+    def is_map(self, run: str) -> bool:
+        heads = self._connection.read("find_run_by_id", run=self.resolve(run))
+        return any(head["task"] == "routes" for head in heads)
 
     def verify(self, run: str, time_limit: float | None = None) -> Verification:
         """As `gsgraph.verify`, and also check that the graph is just what was written."""
@@ -169,7 +182,9 @@ class Store:
     def query(self, name: str, run: str = "last", **parameters: Any) -> list[dict[str, Any]]:
         """The rows of a named query."""
         query = named_query(name)
-        return self.cypher(query.text, query.arguments(parameters | {"run": self.resolve(run)}))
+        runs = {"run": run} | {key: parameters[key] for key in parameters.keys() & {"other"}}
+        ids = {key: self.resolve(value) for key, value in runs.items()}
+        return self.cypher(query.text, query.arguments(parameters | ids))
 
     def cypher(self, text: str, parameters: Mapping[str, Any] = {}) -> list[dict[str, Any]]:
         """The rows of a read-only query. Nodes and paths are the driver's own objects."""

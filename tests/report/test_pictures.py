@@ -57,6 +57,59 @@ def test_users_text_stays_text(report):
         assert outside == []
 
 
+def test_the_bars_by_level_count_the_two_ends(report):
+    with report(large_run()) as (page, _):
+        rows = page.locator("#region tr")
+        assert rows.last.locator("td").nth(3).inner_text().strip() == "1"
+        assert rows.nth(1).locator("td").nth(1).inner_text().strip() == "27"
+
+
+def test_maps_tables_and_genomes_get_their_charts(report):
+    tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
+    birds = gsgraph.build("examples/mitochondria.txt", source="chicken", target="human")
+    for run, charts in [
+        (gsgraph.routes(tem1).record(), ["map", "fitness", "order", "thresholds"]),
+        (gsgraph.record(gsgraph.solve(tem1)), ["fitness", "thresholds"]),
+        (gsgraph.routes(birds).record(), ["map", "scenario"]),
+    ]:
+        with report(run) as (page, outside):
+            assert page.eval_on_selector_all(".chart", "all => all.map(e => e.id)") == charts
+            assert "thresholds" not in charts or "bottleneck 1.4" in page.text_content(
+                "#thresholds"
+            )
+            assert outside == []
+
+
+def test_users_text_stays_text_in_charts(report):
+    labels = ["$a$ \\frac", "</svg><script>"]
+    with report(gsgraph.routes(gsgraph.Hypercube.from_lists(2, labels=labels)).record()) as (
+        page,
+        _,
+    ):
+        assert all(label in page.text_content("#order") for label in labels)
+        assert page.locator("script").count() == 0
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")]
+)
+def test_plots_are_written_in_three_formats(cli, tmp_path, suffix, start):
+    for command in (["routes", "--no-store"], ["thresholds"], ["solve", "--no-store"]):
+        cli(*command, "examples/tem1.csv", "--plot", file := tmp_path / f"{command[0]}.{suffix}")
+        assert file.read_bytes().startswith(start)
+    assert (
+        ".svg, .pdf or .png" in cli("routes", "examples/tem1.csv", "--plot", "x.gif", status=2).err
+    )
+
+
+def test_results_show_themselves_in_a_notebook():
+    tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
+    assert "<svg" in gsgraph.routes(tem1)._repr_html_()
+    assert "<svg" in gsgraph.thresholds(tem1)._repr_html_()
+    shown = gsgraph.solve(gsgraph.Hypercube.from_lists(1, labels=["<b>"]))._repr_html_()
+    assert "<td>&lt;b&gt;</td>" in shown
+
+
 def test_neo4j_browser_draws_a_view_in_the_shipped_colours(
     cli, chromium, local_server, monkeypatch
 ):

@@ -78,6 +78,15 @@ EXPECTED = {
     ),
 }
 
+TESTED_APART = {
+    "compare-engines",
+    "map",
+    "gateways",
+    "busiest-steps",
+    "routes-through",
+    "shared-steps",
+}
+
 
 def named(value):
     if isinstance(value, Node):
@@ -87,7 +96,7 @@ def named(value):
     return value
 
 
-@pytest.mark.parametrize("name", sorted(set(named_queries()) - {"compare-engines"}))
+@pytest.mark.parametrize("name", sorted(set(named_queries()) - TESTED_APART))
 def test_values_with_parameters_and_filled_in(store, name):
     run, parameters, rows = EXPECTED[name]
     run_id = store.save(example(*run))

@@ -10,8 +10,10 @@ import numpy as np
 
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.sweep.regions import Array, Region, SpaceRegion
+from gsgraph.errors import LimitReached
 from gsgraph.problems.landscape.problem import TableProblem
 from gsgraph.problems.problem import Problem
+from gsgraph.problems.space import CountableSpace
 
 _NONE = np.zeros(0, np.int32)
 
@@ -53,6 +55,31 @@ def reached(region: Region, longest: float = math.inf) -> Iterator[Layer]:
         yield Layer(numbers, low, high)
 
 
+def foreseen(region: Region) -> Iterator[Layer]:
+    """`reached`, but it gives up as soon as the growth so far shows that the cap will be passed."""
+    problem, cap = region.problem, region.budget.max_states
+    d, before = problem.space.distance, 1
+    unhindered = isinstance(problem.space, CountableSpace) and not (
+        problem.forbidden or problem.test
+    )
+    expected: float = 2 ** min(d, 100) if unhindered else 0
+    for level, layer in enumerate(reached(region)):
+        width = len(layer.numbers)
+        if level and width > max(len(problem.forbidden), 200):  # too wide for the list to close
+            # Suppose that levels go on growing as a cube's do, or as much slower as this one did.
+            pace, sizes = min(width / before * level / (d - level + 1), 1), [float(width)]
+            for k in range(level + 1, min(d, level + 40)):
+                sizes.append(sizes[-1] * pace * (d - k + 1) / k)
+            expected = sum(sizes)
+        if expected > cap:
+            raise LimitReached(
+                f"there would be more than {cap:,} states to sweep; `gsgraph sample` draws "
+                "paths without listing them, and --max-states raises the cap"
+            )
+        before = width
+        yield layer
+
+
 def renumbered(numbers: Array, size: int) -> tuple[Array, Array]:
     """The distinct numbers in order, and the position of each number among them."""
     if len(numbers) * 32 < size:
@@ -72,6 +99,13 @@ def carried(ways: Array, start: Array, end: Array, size: int) -> Array:
     sums = np.zeros(size, ways.dtype)
     np.add.at(sums, end, ways.take(start))
     return sums
+
+
+def greatest(values: Array, ends: Array, size: int) -> Array:
+    """The greatest value at each end."""
+    most = np.full(size, -np.inf)
+    np.maximum.at(most, ends, values)
+    return most
 
 
 def forward(layers: Iterable[Layer]) -> Iterator[Array]:

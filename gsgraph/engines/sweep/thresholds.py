@@ -3,7 +3,7 @@
 import numpy as np
 
 from gsgraph.engines.budget import Budget
-from gsgraph.engines.sweep.layers import Layer, forward, with_steps
+from gsgraph.engines.sweep.layers import Layer, forward, greatest, with_steps
 from gsgraph.engines.sweep.regions import Array
 
 
@@ -15,20 +15,14 @@ def widest(layers: list[Layer], scores: list[Array]) -> tuple[list[Array], list[
     """
     before = [scores[0]]
     for layer, score in zip(layers[1:], scores[1:], strict=True):
-        before.append(np.minimum(score, _best(before[-1][layer.low], layer.high, len(score))))
+        before.append(np.minimum(score, greatest(before[-1][layer.low], layer.high, len(score))))
     after, positions = [scores[-1]], [0]
     for layer, earlier in zip(layers[:0:-1], before[-2::-1], strict=True):
         starts = layer.low[layer.high == positions[-1]]
         positions.append(int(starts[earlier[starts].argmax()]))
         score = scores[-1 - len(after)]
-        after.append(np.minimum(score, _best(after[-1][layer.high], layer.low, len(score))))
+        after.append(np.minimum(score, greatest(after[-1][layer.high], layer.low, len(score))))
     return list(map(np.minimum, before, reversed(after))), positions[::-1]
-
-
-def _best(values: Array, ends: Array, size: int) -> Array:
-    best = np.full(size, -np.inf)
-    np.maximum.at(best, ends, values)
-    return best
 
 
 def curve(

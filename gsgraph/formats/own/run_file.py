@@ -4,7 +4,7 @@ import gzip
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from functools import cache
 from typing import Any
@@ -17,6 +17,7 @@ from gsgraph.formats.files import Location, label, read_text, replacing
 from gsgraph.formats.own.instance_file import from_dict
 from gsgraph.formats.own.json_text import check_keys, parse_object
 from gsgraph.problems.instance import as_text
+from gsgraph.runs.maps import Map
 from gsgraph.runs.run import ID_PATTERN, Run, RunInfo, Vertex
 from gsgraph.runs.solution import Outcome
 from gsgraph.text import quoted
@@ -38,6 +39,7 @@ class _Content:
     vertices: list[Vertex]
     trace: Trace[int]
     path: list[int] | None
+    routes: Map | None = None
 
 
 @cache
@@ -61,10 +63,10 @@ def read_run(location: Location) -> Run:
 def to_bytes(run: Run) -> bytes:
     instance = run.instance
     forbidden = sorted(map(run.keys.__getitem__, instance.forbidden))
-    vertices = [Vertex(instance.stored(v.state), v.level, v.first_hits) for v in run.vertices]
+    vertices = [replace(v, state=instance.stored(v.state)) for v in run.vertices]
     header = instance.header() | instance.long_lists() | {"forbidden": forbidden}
     content = _Content(
-        FORMAT, VERSION, run.info, run.outcome, header, vertices, run.trace, run.path
+        FORMAT, VERSION, run.info, run.outcome, header, vertices, run.trace, run.path, run.routes
     )
     return _adapter().dump_json(content) + b"\n"
 
@@ -99,7 +101,15 @@ def from_document(document: dict[str, Any]) -> Run:
         if not 0 <= key < len(content.vertices):
             raise InputError(f"it refers to vertex {quoted(key)}, which it does not hold")
     instance = instance.forbidding([content.vertices[key].state for key in forbidden])
-    run = Run(content.run, instance, content.outcome, content.vertices, content.trace, content.path)
+    run = Run(
+        content.run,
+        instance,
+        content.outcome,
+        content.vertices,
+        content.trace,
+        content.path,
+        content.routes,
+    )
     _check_whole(run)
     return run
 
@@ -110,6 +120,9 @@ def _references(content: _Content, forbidden: list[int]) -> Iterator[int]:
     for tree in (trace.source, trace.target):
         yield from [*tree.parents, *tree.parents.values(), *tree.dead_ends]
         yield from [*tree.hits, *tree.hits.values()]
+    if routes := content.routes:
+        yield from (key for link in routes.links for key in link[:2])
+        yield from (key for path in [routes.gateways, *(p for p, _ in routes.top)] for key in path)
     for frontier in trace.frontiers:
         yield from frontier.members
     for graph in trace.graphs:
@@ -144,6 +157,31 @@ def _check_whole(run: Run) -> None:
     if len({phase["step"] for phase in phases}) < len(phases):
         raise InputError("two phases have the same step")
     counts = [outcome.count, *(vertex.first_hits for vertex in run.vertices)]
+    if (outcome.task == "routes") != bool(run.routes):
+        raise InputError("a run has a map if, and only if, its task is routes")
+    if run.routes:
+        _check_map(run, run.routes)
+        counts += [paths for _, _, paths, _ in run.routes.links]
     for count in counts:
         if count is not None and not re.fullmatch("[0-9]+", count):
             raise InputError(f"{quoted(count)} is not a count")
+
+
+def _check_map(run: Run, routes: Map) -> None:
+    order, on_it = (
+        routes.figures.order,
+        [run.vertices[key] for link in routes.links for key in link[:2]],
+    )
+    rows: list[list[Any]] = [order.at, order.before, *order.at, *order.before] if order else []
+    if any(len(row) != len(order.moves) for row in rows if order):
+        raise InputError("the order of the moves is not square")
+    if any(None in (vertex.level, vertex.share) for vertex in on_it) or not all(
+        p for p, _ in routes.top
+    ):
+        raise InputError("a state of the map has no level or no share, or a path has no state")
+    shares = [routes.kept_share, *(link[3] for link in routes.links), *(p for _, p in routes.top)]
+    for share in [*shares, *(vertex.share or 0 for vertex in run.vertices)]:
+        if not 0 <= share <= 1:
+            raise InputError(f"{quoted(share)} is not a share")
+    if max(routes.figures.states, routes.figures.steps) >> 63:
+        raise InputError("the size of the map is out of range")

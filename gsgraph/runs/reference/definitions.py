@@ -64,6 +64,23 @@ class Definitions(ABC):
         level = self.moves_between(self.instance.source, state)
         return level if self.leads_to(state, self.instance.target, self.distance - level) else None
 
+    def gain(self, before: Any, after: Any) -> float:
+        """In fitness, where there is any."""
+        return 1.0
+
+    def allow_work(self, work: float) -> None:
+        self._work = work
+
+    def open_steps(self, state: Any) -> Iterator[Any]:
+        """Every step that the question lets a path take from `state`."""
+        if self.instance.detours is None:
+            yield from self.exits(state, self.instance.target)
+            return
+        for other in self.around(state):
+            self._spend()
+            if not self.is_barred(other) and self.allows(state, other):
+                yield other
+
     def is_dead_end(self, state: Any, goal: Any, dead: Callable[[Any], bool]) -> bool:
         self._work = math.inf
         return state != goal and all(map(dead, self.exits(state, goal)))

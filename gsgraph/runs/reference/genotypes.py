@@ -51,6 +51,10 @@ class Genotypes(Definitions):
             )
         return unfit or super().is_barred(state)
 
+    def gain(self, before: str, after: str) -> float:
+        sign = -1 if self.instance.lower_is_better else 1
+        return float(sign * (self.fitness[after] - self.fitness[before]))
+
     def allows(self, before: str, after: str) -> bool:
         instance = self.instance
         if instance.steps == "any":

@@ -1,0 +1,165 @@
+"""All valid paths at once, for every kind of instance."""
+
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from itertools import islice, pairwise
+from time import perf_counter
+from typing import TYPE_CHECKING, Any
+
+from gsgraph.api.questions import explain, outcome_of, prepare
+from gsgraph.engines.budget import Progress
+from gsgraph.engines.detours import sweep
+from gsgraph.engines.dispatch import no_path
+from gsgraph.engines.sweep.models import Model, ModelName
+from gsgraph.engines.sweep.routes import Traffic
+from gsgraph.engines.trace import Verdict
+from gsgraph.errors import InputError, LimitReached
+from gsgraph.problems.hypercube.cube import Cube
+from gsgraph.problems.instance import Instance, Plain
+from gsgraph.problems.landscape.instance import Landscape
+from gsgraph.problems.landscape.questions import check_measured
+from gsgraph.runs.maps import Figures, Order
+from gsgraph.runs.solution import Outcome
+from gsgraph.text import as_html, brief, digits, percent, plural
+
+if TYPE_CHECKING:
+    from gsgraph.charts.figures import Figure
+    from gsgraph.runs.run import Run
+
+EXPLAINING_SECONDS = 5
+
+
+@dataclass(frozen=True)
+class Route:
+    path: list[Plain]
+    probability: float
+    """Given that the walk arrives."""
+
+
+@dataclass(frozen=True, repr=False)
+class Routes:
+    """What `gsgraph.routes` returns."""
+
+    instance: Instance[Any]
+    outcome: Outcome
+    model: Model
+    count: int = 0
+    states: int = 0
+    """How many lie on a valid path, the two ends included."""
+    steps: int = 0
+    gateways: list[Plain] = field(default_factory=list)
+    """The intermediate states that every valid path visits."""
+    reach: float | None = None
+    """The chance that the walk arrives; None for `uniform`."""
+    top: list[Route] = field(default_factory=list)
+    order: Order | None = None
+    work: Any = field(default=None, compare=False)
+
+    def record(self, name: str | None = None, *, max_trace: int | None = None) -> "Run":
+        """The map as a run. Beyond `max_trace` states and steps, it keeps the busiest."""
+        from gsgraph.runs.mapping import record_map
+
+        figures = Figures(self.model, self.states, self.steps, self.reach, self.order)
+        return record_map(self.instance, self.outcome, figures, self.work, name, max_trace)
+
+    def figure(self) -> "Figure":
+        """The map, with the charts that go with it, as one Matplotlib figure."""
+        from gsgraph.charts.overview import overview
+
+        return overview(self.record())
+
+    def conventions(self) -> str:
+        return self.instance.conventions(str(self.model))
+
+    def moves(self, route: Route) -> list[str]:
+        return [
+            self.instance.show_move(*step)
+            for step in pairwise(map(self.instance.encode, route.path))
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        about = {
+            key: getattr(self.outcome, key) for key in ("answer", "reason", "distance", "length")
+        }
+        own = {key: getattr(self, key) for key in ("states", "steps", "gateways", "reach")}
+        lists = {"top": list(map(asdict, self.top)), "order": self.order and asdict(self.order)}
+        return about | {"count": digits(self.count), "model": self.model.name} | own | lists
+
+    def __repr__(self) -> str:
+        return f"<Routes: {brief(self.count)} paths, {self.states:,} states, {self.steps:,} steps>"
+
+    def _repr_html_(self) -> str:
+        rows = [(percent(route.probability), " → ".join(self.moves(route))) for route in self.top]
+        lines = [f"{self.outcome.answer.upper()}: {self.outcome.reason}.", self.conventions()]
+        return as_html(lines, ["chance", "moves"], rows) + (
+            self.figure().svg() if self.count else ""
+        )
+
+
+def routes(
+    instance: Instance[Any],
+    model: ModelName = "uniform",
+    *,
+    population: float | None = None,
+    scale: float | None = None,
+    top: int = 5,
+    time_limit: float | None = None,
+    max_states: int | None = None,
+    progress: Progress | None = None,
+) -> Routes:
+    """Map all valid paths, weighted by `model`, and list the `top` likeliest."""
+    started, walk = perf_counter(), Model(model, population, scale)
+    if top < 1:
+        raise InputError(f"top must be 1 or more, not {top}")
+    instance = _fit_for(walk, instance)
+    problem, budget = prepare(instance, time_limit, max_states, progress)
+    paths = sweep(problem, budget)
+    if not paths.count:
+        reason = problem.refusal or no_path(problem)
+        with suppress(LimitReached):
+            reason = explain(instance, time_limit=EXPLAINING_SECONDS, max_states=max_states).reason
+        outcome = outcome_of(
+            instance, problem, Verdict("no", reason, 0), "count", "routes", started
+        )
+        return Routes(instance, outcome, walk, reach=None if model == "uniform" else 0.0)
+
+    traffic, region, layers = Traffic(paths, walk), paths.region, paths.layers
+    likeliest = list(islice(traffic.likeliest(), top))
+
+    def plain(numbers: Any) -> list[Plain]:
+        return list(map(instance.plain, region.restore(numbers)))
+
+    order = None
+    if isinstance(problem.space, Cube) and problem.detours is None:
+        start, bits = problem.restore(0), range(problem.space.distance)
+        moves = [instance.show_move(start, problem.restore(1 << bit)) for bit in bits]
+        order = Order(moves, *(matrix.tolist() for matrix in traffic.order()))
+    states, steps = sum(map(len, traffic.states)), sum(map(len, traffic.steps))
+    long = "" if problem.detours is None else f" of length {paths.length}"
+    through = f"through {plural(states, 'state')} and {plural(steps, 'step')}"
+    reason = f"{plural(paths.count, 'valid path')}{long}, {through}"
+    verdict = Verdict("yes", reason, paths.count, paths.length if long else None)
+    return Routes(
+        instance,
+        outcome_of(instance, problem, verdict, "count", "routes", started),
+        walk,
+        paths.count,
+        states,
+        steps,
+        [plain(layer.numbers)[0] for layer in layers[1:-1] if len(layer.numbers) == 1],
+        traffic.reach,
+        [Route(plain(paths.numbers_at(traffic.positions(path))), p) for path, p in likeliest],
+        order,
+        (traffic, likeliest),
+    )
+
+
+def _fit_for(model: Model, instance: Instance[Any]) -> Instance[Any]:
+    if not model.needs_fitness:
+        return instance
+    if not isinstance(instance, Landscape):
+        raise InputError(
+            f"--model {model.name} needs fitness, so a table; others take uniform or equal"
+        )
+    check_measured(instance, f"--model {model.name}")
+    return replace(instance, steps="increasing") if model.name == "proportional" else instance

@@ -1,0 +1,1 @@
+"""Charts of runs and thresholds, drawn with Matplotlib. None of them touches pyplot's state."""

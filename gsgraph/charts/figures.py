@@ -1,0 +1,89 @@
+"""What all charts share: their style, their colours, and how a figure is saved."""
+
+import io
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import matplotlib
+import matplotlib.figure
+from matplotlib.colors import LogNorm, Normalize
+
+from gsgraph.formats.files import Location, figure_format, replacing
+from gsgraph.text import printable
+
+INK, QUIET, ACCENT, ALARM = "#1f2933", "#6b7785", "#1b75ad", "#c8372d"
+STYLE: Any = {
+    "font.size": 8,
+    "axes.titlesize": 9,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "legend.frameon": False,
+    "svg.fonttype": "none",  # text stays text, for editing and searching
+    "svg.hashsalt": "gsgraph",
+    "pdf.fonttype": 42,
+    "savefig.dpi": 300,
+}
+
+
+class Chart(NamedTuple):
+    """Its size in inches, and a function that draws it on some axes."""
+
+    width: float
+    height: float
+    draw: Callable[[Any], None]
+
+
+class Figure(matplotlib.figure.Figure):
+    """A Matplotlib figure that shows itself in a notebook."""
+
+    def save(self, location: Location) -> None:
+        """As SVG, PDF or PNG, by the name's ending. The file appears whole or not at all."""
+        kind = figure_format(location)
+        with matplotlib.rc_context(STYLE), replacing(location) as file:
+            self.savefig(file, format=kind)
+
+    def svg(self) -> str:
+        """An `<svg>` element, to stand inside a page."""
+        text = io.StringIO()
+        with matplotlib.rc_context(STYLE):
+            self.savefig(
+                text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
+            )
+        return text.getvalue()[text.getvalue().index("<svg") :]
+
+    _repr_svg_ = svg
+
+
+def alone(chart: Chart) -> Figure:
+    return stacked([[chart]])
+
+
+def stacked(rows: list[list[Chart]]) -> Figure:
+    """Charts side by side in rows. If there are several, each gets a letter."""
+    heights = [max(chart.height for chart in row) for row in rows]
+    width = max(sum(chart.width for chart in row) for row in rows)
+    letters = iter("abcdefgh" if sum(map(len, rows)) > 1 else [""])
+    with matplotlib.rc_context(STYLE):
+        figure = Figure((width, sum(heights)), layout="constrained")
+        strips = figure.subfigures(len(rows), squeeze=False, height_ratios=heights)[:, 0]
+        for strip, row in zip(strips, rows, strict=True):
+            places = strip.subplots(1, len(row), squeeze=False, width_ratios=[c.width for c in row])
+            for axes, chart in zip(places[0], row, strict=True):
+                chart.draw(axes)
+                axes.set_title(f"{next(letters)}   {axes.get_title('left')}".strip())
+    return figure
+
+
+def literal(text: str) -> str:
+    """Matplotlib would read what stands between two dollar signs as a formula."""
+    return printable(text).replace("$", r"\$")
+
+
+def fitness_scale(values: Iterable[float]) -> Normalize:
+    """Logarithmic where values are positive and span more than two powers of ten."""
+    finite = [value for value in values if abs(value) < float("inf")] or [0]
+    low, high = min(finite), max(finite)
+    return LogNorm(low, high) if low > 0 and high > 100 * low else Normalize(low, high)

@@ -1,0 +1,44 @@
+"""Which charts a run has."""
+
+from gsgraph.charts.figures import Chart, Figure, alone, stacked
+from gsgraph.charts.genomes import scenario_chart
+from gsgraph.charts.landscapes import fitness_chart
+from gsgraph.charts.routes import map_chart, order_chart
+from gsgraph.errors import InputError
+from gsgraph.problems.genomes.instance import Genomes
+from gsgraph.problems.landscape.instance import Landscape
+from gsgraph.runs.run import Run
+
+
+def charts(run: Run) -> dict[str, Chart]:
+    found: dict[str, Chart] = {}
+    if run.path is None:
+        return found
+    if run.routes and run.routes.links:
+        found["map"] = map_chart(run, run.routes)
+    if isinstance(run.instance, Landscape):
+        found["fitness"] = fitness_chart(run, run.instance)
+    if run.routes and run.routes.figures.order and run.routes.figures.order.moves:
+        found["order"] = order_chart(run.routes.figures.order)
+    if isinstance(run.instance, Genomes):
+        found["scenario"] = scenario_chart(
+            run.instance, [run.vertices[key].state for key in run.path]
+        )
+    return found
+
+
+def figures(run: Run) -> dict[str, Figure]:
+    """A run's Matplotlib figures, by name: those of `map`, `fitness`, `order` and `scenario`."""
+    return {name: alone(chart) for name, chart in charts(run).items()}
+
+
+def overview(run: Run) -> Figure:
+    """All of them as the panels of one figure."""
+    found = charts(run)
+    if not found:
+        raise InputError(
+            "this run has no chart: `gsgraph routes --plot` draws a map, "
+            "and `gsgraph report` a search"
+        )
+    rows = (["map"], ["fitness", "order"], ["scenario"])
+    return stacked(list(filter(None, ([found[x] for x in row if x in found] for row in rows))))

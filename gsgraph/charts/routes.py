@@ -1,0 +1,212 @@
+"""The map by level, and the order of the moves."""
+
+from collections import defaultdict
+from heapq import nlargest
+from itertools import pairwise
+from statistics import fmean
+from textwrap import wrap
+from typing import Any
+
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+
+from gsgraph.charts.figures import ACCENT, INK, QUIET, Chart, fitness_scale, literal
+from gsgraph.runs.maps import Map, Order
+from gsgraph.runs.run import Run
+from gsgraph.text import percent, shorten
+
+WIDTH = 7.2
+CHARACTERS = 82  # how many fit across the map, in the labels' font
+MOST_ON_A_LEVEL, LABELLED_LEVELS = 12, 40
+
+
+def map_chart(run: Run, routes: Map) -> Chart:
+    """Levels run down the page. A wide level shows its busiest states, and says what they carry."""
+    instance, vertices, best = run.instance, run.vertices, run.path or []
+    shares = {key: vertex.share for key, vertex in enumerate(vertices) if vertex.share is not None}
+    levels: defaultdict[int, list[int]] = defaultdict(list)
+    for key in shares:
+        levels[vertices[key].level or 0].append(key)
+    likely = {key for path, _ in routes.top[:3] for key in path}
+    rows = [
+        nlargest(MOST_ON_A_LEVEL, levels[i], lambda k: (k in best, k in likely, shares[k]))
+        for i in sorted(levels)
+    ]
+    names = {key: instance.show_briefly(vertices[key].state, 100) for row in rows for key in row}
+    longest = max(map(len, names.values()))
+    room = CHARACTERS // min(max(map(len, rows)), 3) - 3
+    folds = longest <= room or (longest <= 3 * room and max(map(len, rows)) <= 3)
+    labelled = folds and len(rows) <= LABELLED_LEVELS
+    if labelled:
+        rows = [row[: CHARACTERS // (min(longest, room) + 2)] for row in rows]
+        names = {
+            key: "\n".join(map(literal, wrap(name, room, break_on_hyphens=False)))
+            for key, name in names.items()
+        }
+    shown = {key for row in rows for key in row}
+    links = [link for link in routes.links if link[0] in shown and link[1] in shown]
+    places = _places(rows, links)
+    fitness = {key: instance.fitness(vertices[key].state) for key in shown}
+    measured = [value for value in fitness.values() if value is not None]
+    colours = ScalarMappable(fitness_scale(measured), colormaps["viridis"])
+
+    def draw(axes: Any) -> None:
+        taken = set(pairwise(best))
+        for chosen, colour in (False, "#a9b3be"), (True, ACCENT):
+            some = [link for link in links if (link[:2] in taken) == chosen]
+            segments = [(places[low], places[high]) for low, high, *_ in some]
+            widths = [_width(link[3]) for link in some]
+            axes.add_collection(
+                LineCollection(segments, linewidths=widths, colors=colour, capstyle="round")
+            )
+        for key, (x, y) in places.items():
+            value = fitness[key]
+            fill: Any = (0.9, 0.92, 0.94) if value is None else colours.to_rgba(value)  # type: ignore[arg-type]
+            edge = {"ec": "#e69f00", "lw": 2} if key in routes.gateways else {"ec": INK, "lw": 0.4}
+            if labelled:
+                ink = "white" if 0.3 * fill[0] + 0.6 * fill[1] + 0.1 * fill[2] < 0.5 else "black"
+                box = {"boxstyle": "round,pad=0.25", "fc": fill} | edge
+                axes.text(
+                    x,
+                    y,
+                    names[key],
+                    ha="center",
+                    va="center",
+                    size=6.5,
+                    color=ink,
+                    bbox=box,
+                )
+            else:
+                axes.scatter(x, y, 12 + 60 * shares[key] ** 0.5, [fill], zorder=3, **edge)
+        axes.set(xlim=(0, 1), ylim=(len(rows) - 0.6, -0.4), xticks=[], yticks=[])
+        axes.spines[:].set_visible(False)
+        _margins(axes, run, [sum(map(shares.__getitem__, row)) for row in rows])
+        _legend(axes, links, bool(routes.gateways), _sites(run) * labelled)
+        if measured:
+            axes.figure.colorbar(
+                colours, ax=axes, label="fitness", shrink=min(1, 5 / len(rows)), aspect=18, pad=0.02
+            )
+        part = f"the {len(shown):,} busiest of " * (len(shown) < routes.figures.states)
+        axes.set_title(f"Valid routes: {part}{routes.figures.states:,} states")
+
+    return Chart(
+        WIDTH,
+        1.1
+        + min((0.7 if longest > room else 0.45) * len(rows), max(7.0, min(0.16 * len(rows), 16))),
+        draw,
+    )
+
+
+def _sites(run: Run) -> str:
+    """What the characters of a genotype stand for, if the table names them."""
+    loci = ", ".join(run.instance.header().get("loci", ()))
+    return literal(shorten(f"sites, from the left: {loci}", 110)) if loci else ""
+
+
+def _width(share: float) -> float:
+    return float(0.25 + 6 * share**0.75)
+
+
+def _places(
+    rows: list[list[int]], links: list[tuple[int, int, str, float]]
+) -> dict[int, tuple[float, float]]:
+    """Fewer crossings: move each state, a few times over, to the mean place of its neighbours."""
+    neighbours = defaultdict(list)
+    for low, high, _, share in links:
+        neighbours[low].append((high, share + 1e-12))
+        neighbours[high].append((low, share + 1e-12))
+    gap = 1 / max(3, *map(len, rows))
+    place = {key: 0.5 for row in rows for key in row}
+
+    def pull(key: int) -> float:
+        others, weights = zip(*neighbours[key] or [(key, 1)], strict=True)
+        return fmean([place[other] for other in others], weights)
+
+    for row in [*rows, *reversed(rows)] * 3:
+        row.sort(key=pull)
+        place.update({key: 0.5 + gap * (i - (len(row) - 1) / 2) for i, key in enumerate(row)})
+    return {key: (place[key], level) for level, row in enumerate(rows) for key in row}
+
+
+def _margins(axes: Any, run: Run, carried: list[float]) -> None:
+    """On the left, the moves of the first path; on the right, the share that each level shows."""
+    states = [run.vertices[key].state for key in run.path or []]
+    every = -(-len(states) // 100)
+    steps = range(0, len(states) - 1, every)
+    moves = (shorten(run.instance.show_move(*states[i : i + 2]), 60) for i in steps)
+    lines = 3 if len(states) < 12 else 1
+    names = [
+        "\n".join(
+            map(
+                literal,
+                wrap(
+                    x,
+                    16 if lines > 1 else 30,
+                    max_lines=lines,
+                    placeholder=" …",
+                    break_on_hyphens=False,
+                ),
+            )
+        )
+        for x in moves
+    ]
+    axes.set_yticks([i + 0.5 for i in steps], names, size=7, color=ACCENT)
+    axes.tick_params(length=0)
+    if min(carried) < 0.9995:
+        right = axes.secondary_yaxis("right")
+        texts = [f"{share:.0%}" if share >= 0.1 else f"{100 * share:.2g}%" for share in carried]
+        right.set_ticks(range(0, len(carried), every), texts[::every], size=7, color=QUIET)
+        right.set_ylabel("paths through the states shown", color=QUIET)
+        right.tick_params(length=0)
+        right.spines[:].set_visible(False)
+
+
+def _legend(
+    axes: Any, links: list[tuple[int, int, str, float]], gateways: bool, title: str
+) -> None:
+    shares = [link[3] for link in links] or [1]
+    samples = [x for x in (1, 0.5, 0.1, 0.01, 0.001) if min(shares) / 5 < x < 2 * max(shares)][:3]
+    keys = [
+        Line2D([], [], color="#a9b3be", lw=_width(x), label=f"{percent(x)} of paths")
+        for x in samples
+    ]
+    keys.append(Line2D([], [], color=ACCENT, lw=2, label="top path"))
+    keys += [
+        Line2D([], [], ls="", marker="o", mfc="none", mec="#e69f00", mew=2, label="gateway")
+    ] * gateways
+    axes.legend(
+        handles=keys,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=5,
+        fontsize=7,
+        columnspacing=1.2,
+        title=title,
+        title_fontsize=7,
+    )
+
+
+def order_chart(order: Order) -> Chart:
+    """A row for each move, the earliest on top."""
+    d = len(order.moves)
+    moves = sorted(range(d), key=lambda j: sum(k * row[j] for k, row in enumerate(order.at)))
+    chances = [[100 * row[j] for row in order.at] for j in moves]
+
+    def draw(axes: Any) -> None:
+        edges = [k + 0.5 for k in range(d + 1)]
+        cells = axes.pcolormesh(edges, edges, chances, cmap="Blues", vmin=0, rasterized=d > 30)
+        every = -(-d // 30)
+        names = [literal(shorten(order.moves[j], 24)) for j in moves]
+        axes.set_yticks(range(1, d + 1, every), names[::every], size=7)
+        axes.set_xticks(range(1, d + 1, -(-d // 16)))
+        axes.tick_params(labelsize=7)
+        axes.set(xlabel="step", ylim=(d + 0.5, 0.5), title="Order of the moves")
+        axes.figure.colorbar(cells, ax=axes, label="% of paths", aspect=25)
+        for y, row in enumerate(chances if d <= 8 else [], 1):
+            for x, chance in enumerate(row, 1):
+                ink = "white" if cells.norm(chance) > 0.6 else INK
+                axes.text(x, y, f"{chance:.0f}", ha="center", va="center", size=7, color=ink)
+
+    return Chart(3.6, min(2.2 + 0.07 * d, 4.5), draw)

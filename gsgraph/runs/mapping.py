@@ -1,0 +1,102 @@
+"""From the traffic on all valid paths to a run: the likeliest paths, then the busiest steps."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gsgraph.engines.sweep.routes import Traffic
+from gsgraph.engines.trace import Trace
+from gsgraph.limits import default_max_trace
+from gsgraph.problems.instance import Instance
+from gsgraph.runs.maps import Figures, Map
+from gsgraph.runs.recording import new_run
+from gsgraph.runs.run import Run, Vertex
+from gsgraph.runs.solution import Outcome
+from gsgraph.text import digits, percent
+
+ORDERED_MOVES = 300  # beyond it, the two matrices of the order are too large for one node
+
+
+def record_map(
+    instance: Instance[Any],
+    outcome: Outcome,
+    figures: Figures,
+    work: tuple[Traffic, list[tuple[list[int], float]]] | None,
+    name: str | None,
+    max_trace: int | None,
+) -> Run:
+    """`work` has the traffic, and the likeliest paths as `Traffic.likeliest` gives them."""
+    ends = {instance.source: 0, instance.target: outcome.length or outcome.distance}
+    vertices = [Vertex(state, level) for state, level in ends.items()]
+    routes, omitted = Map(figures, [], [], [], 1.0), []
+    if work:
+        room = default_max_trace(instance.width) if max_trace is None else max_trace
+        vertices = _fill(routes, *work, room)
+    if len(routes.links) < figures.steps:
+        omitted.append(
+            f"{len(routes.links):,} of the {figures.steps:,} steps are kept, "
+            f"which carry {percent(routes.kept_share)} of the traffic"
+        )
+    if figures.order and len(figures.order.moves) > ORDERED_MOVES:
+        routes.figures = replace(figures, order=None)
+        omitted.append("the order of the moves is left out")
+    direct, problem = instance.detours is None, instance.reduce()
+    levels = {problem.restore(state): problem.space.level(state) for state in problem.forbidden}
+    listed = sorted(instance.forbidden - ends.keys())
+    vertices += [Vertex(state, levels.get(state) if direct else None) for state in listed]
+    path = routes.top[0][0] if routes.top else None
+    run = new_run(instance.essential(), outcome, vertices, Trace(), path, name, omitted)
+    run.routes = routes
+    return run
+
+
+def _fill(
+    routes: Map, traffic: Traffic, top: list[tuple[list[int], float]], room: int
+) -> list[Vertex]:
+    """Number all states and steps across the layers, choose, and return the vertices kept."""
+    layers, none = traffic.layers, np.zeros(0, np.intp)
+    first_state = np.cumsum([0, *(len(layer.numbers) for layer in layers)])
+    first_step = np.cumsum([0, *map(len, traffic.steps)])
+    low = np.concatenate(
+        [none, *(x.low + at for x, at in zip(layers[1:], first_state, strict=False))]
+    )
+    high = np.concatenate(
+        [none, *(x.high + at for x, at in zip(layers[1:], first_state[1:], strict=False))]
+    )
+    shares = np.concatenate([none, *traffic.steps])
+
+    whole = np.unique(
+        np.concatenate([none, *(first_step[:-1] + steps for steps, _ in top if steps)])
+    )
+    ranked = np.argsort(-shares, kind="stable")
+    ranked = np.concatenate([whole, ranked[~np.isin(ranked, whole)]])
+    _, met = np.unique(np.stack([low[ranked], high[ranked]], axis=1), return_index=True)
+    sizes = np.cumsum(1 + np.bincount(met // 2, minlength=len(ranked)))  # steps and their states
+    kept = np.sort(ranked[: max(len(whole), int(np.searchsorted(sizes, room, "right")))])
+
+    last = first_state[-1] - 1
+    inner = np.setdiff1d(np.concatenate([low[kept], high[kept]]), [0, last])
+    chosen = np.concatenate([np.unique([0, last]), inner])
+    keys = np.zeros(last + 1, np.intp)
+    keys[chosen] = np.arange(len(chosen))
+
+    paths = map(digits, np.concatenate([none, *traffic.paths])[kept].tolist())
+    ends = keys[low[kept]].tolist(), keys[high[kept]].tolist()
+    routes.links = sorted(zip(*ends, paths, shares[kept].tolist(), strict=True))
+    routes.top = [
+        (keys[first_state[:-1] + traffic.positions(steps)].tolist(), p) for steps, p in top
+    ]
+    routes.gateways = [
+        int(keys[first_state[i]]) for i in range(1, len(layers) - 1) if len(layers[i].numbers) == 1
+    ]
+    if len(kept) < len(shares):
+        routes.kept_share = min(float(shares[kept].sum() / len(traffic.steps)), 1)
+
+    states = traffic.sweep.region.restore(np.concatenate([x.numbers for x in layers])[chosen])
+    levels = (np.searchsorted(first_state, chosen, "right") - 1).tolist()
+    own = np.concatenate(traffic.states)[chosen].tolist()
+    return [
+        Vertex(state, level, None, share)
+        for state, level, share in zip(states, levels, own, strict=True)
+    ]

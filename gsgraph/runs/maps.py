@@ -1,0 +1,85 @@
+"""A map of all valid routes, as a run holds it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from gsgraph.engines.sweep.models import Model
+
+
+@dataclass(frozen=True)
+class Order:
+    """The order of the moves of direct paths. `moves` is in the order of the sites."""
+
+    moves: list[str]
+    at: list[list[float]]
+    """`at[k][j]` is the chance that move j is step k + 1."""
+    before: list[list[float]]
+    """`before[i][j]` is the chance that move i precedes move j."""
+
+    def habits(self, least: float) -> list[tuple[str, str, float]]:
+        """Pairs of moves that have that chance or more of one order, but for those that follow."""
+        places = range(len(self.moves))
+        later = [{j for j in places if row[j] >= least} for row in self.before]
+        pairs = [(i, j) for i in places for j in later[i].difference(*(later[k] for k in later[i]))]
+        pairs.sort(
+            key=lambda pair: (-round(self.before[pair[0]][pair[1]], 9), -len(later[pair[0]]), pair)
+        )
+        return [(self.moves[i], self.moves[j], self.before[i][j]) for i, j in pairs]
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What holds for the whole map, however much of it is kept."""
+
+    model: Model
+    states: int
+    steps: int
+    reach: float | None
+    order: Order | None
+
+
+@dataclass
+class Map:
+    """States are vertex numbers. A vertex's own share is on the vertex."""
+
+    figures: Figures
+    links: list[tuple[int, int, str, float]]
+    """For each step that is kept: its two ends, the valid paths through it, and its share."""
+    top: list[tuple[list[int], float]]
+    gateways: list[int]
+    kept_share: float
+    """The part of all steps of all paths, by weight, that `links` carry."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its figures, flat, as the Run node has them."""
+        whole, model, order = self.figures, self.figures.model, self.figures.order
+        found = {"model": model.name, "population": model.population, "scale": model.scale}
+        sizes = {
+            "map_states": whole.states,
+            "map_steps": whole.steps,
+            "kept_share": self.kept_share,
+        }
+        matrices = order and {
+            "order_moves": order.moves,
+            "order_at": [chance for row in order.at for chance in row],
+            "order_before": [chance for row in order.before for chance in row],
+        }
+        return found | sizes | {"reach": whole.reach} | (matrices or {})
+
+
+def figures_of(head: dict[str, Any]) -> dict[str, Any]:
+    """The reverse of `Map.to_dict`, as a run file has it."""
+    order, d = None, len(head.get("order_moves", ()))
+    if "order_moves" in head:
+        at, before = (
+            [head[key][i * d : (i + 1) * d] for i in range(d)]
+            for key in ("order_at", "order_before")
+        )
+        order = {"moves": head["order_moves"], "at": at, "before": before}
+    model = {
+        "name": head["model"],
+        "population": head.get("population"),
+        "scale": head.get("scale"),
+    }
+    sizes = {"states": head["map_states"], "steps": head["map_steps"]}
+    return {"model": model, "reach": head.get("reach"), "order": order} | sizes
