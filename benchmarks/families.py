@@ -1,7 +1,8 @@
 """Seeded instances, easy and hard: python -m benchmarks.families FAMILY SIZE [EXTRA] > FILE.
 
 Hypercubes go from the empty set to {1..SIZE}. EXTRA is the number of forbidden states strewn at
-random, or for `dense` their percentage. The `cycle_*` families sort one cycle of SIZE items.
+random, for `dense` their percentage, and for `never` the groups of rules.
+ The `cycle_*` families sort one cycle of SIZE items.
 """
 
 import json
@@ -111,6 +112,16 @@ def cycle(k: int, noise: int, random: Random, door: bool) -> dict[str, Any]:
     return {"problem": "sorting", "permutation": start, "forbidden": forbidden}
 
 
+def never(d: int, groups: int, random: Random) -> dict[str, Any]:
+    """Groups of six elements, each linked by five rules."""
+    rules = [
+        "never {} {} !{}".format(*random.sample(range(6 * group + 1, 6 * group + 7), 3))
+        for group in range(groups)
+        for _ in range(5)
+    ]
+    return {"problem": "hypercube", "n": d, "rules": rules}
+
+
 CUBES: dict[str, Callable[[int, int, Random], States]] = {
     family.__name__: family for family in (scatter, chains, cones, cones2, needle, corridor, dense)
 }
@@ -120,6 +131,8 @@ def instance(family: str, size: int, extra: int = 0, seed: int = 0) -> dict[str,
     random = Random(seed)
     if family in ("cycle_trap", "cycle_door"):
         return cycle(size, extra, random, door=family == "cycle_door")
+    if family == "never":
+        return never(size, extra, random)
     states = CUBES[family](size, extra, random)
     distinct = list(dict.fromkeys(tuple(sorted(state)) for state in states))
     random.shuffle(distinct)
@@ -128,5 +141,5 @@ def instance(family: str, size: int, extra: int = 0, seed: int = 0) -> dict[str,
 
 if __name__ == "__main__":
     if len(sys.argv) < 3:
-        sys.exit(f"{__doc__}\nFamilies: {', '.join(CUBES)}, cycle_trap, cycle_door")
+        sys.exit(f"{__doc__}\nFamilies: {', '.join(CUBES)}, cycle_trap, cycle_door, never")
     print(json.dumps(instance(sys.argv[1], *map(int, sys.argv[2:])), separators=(",", ":")))

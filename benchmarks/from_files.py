@@ -120,3 +120,23 @@ def genomes() -> Table:
         versus(ours.seconds, theirs.seconds),
     )
     yield [work, str(ours), "a sweep that tries every reversal", str(theirs), ratio]
+
+
+def rules() -> Table:
+    yield ["Work", "gsgraph", "Compared with", "Its figure", "Ratio"]
+    solve, count = [*GSGRAPH, "solve", "--no-store", "--json"], [*GSGRAPH, "count", "--json"]
+    cones, detours = file_of("cones 200 2000"), ["--detours", "any"]
+    direct, solved, counted = race(
+        [*solve, cones], [*solve, cones, *detours], [*count, cones, *detours]
+    )
+    assert solved.answer["length"] == counted.answer["length"] == 202
+    for work, ours in ("`solve", solved), ("`count", counted):
+        yield times(
+            f"{work} --detours any`, `cones 200 2000`", ours, "`solve` without", direct.seconds
+        )
+    files = file_of("never 300 20"), file_of("550 1 49 together", "genomes")
+    start, never, together = race([*GSGRAPH, "--version"], *([*count, file] for file in files))
+    assert 0 < together.answer["share"] < 1
+    yield times("`count`, d = 300, 20 groups of `never` rules", never, "`--version`", start.seconds)
+    work = f"`count`, 550 genes, distance {together.answer['distance']}, `together`"
+    yield times(work, together, "`--version`", start.seconds)

@@ -1,4 +1,4 @@
-"""Seeded genomes: python -m benchmarks.genomes GENES CHROMOSOMES STEPS [FORBIDDEN].
+"""Seeded genomes: python -m benchmarks.genomes GENES CHROMOSOMES STEPS [FORBIDDEN | together].
 
 Without FORBIDDEN it writes a GRIMM file; with it, an instance whose forbidden genomes all lie on
 shortest paths. `sweep ORDER` counts reversal scenarios by trying every reversal.
@@ -63,6 +63,16 @@ def with_forbidden(source: str, target: str, number: int) -> dict[str, object]:
     }
 
 
+def with_together(source: str, target: str) -> dict[str, object]:
+    """A rule on the last four genes before a break, the last of which is turned round."""
+    words, cut = source.split(), 0
+    while abs(int(words[cut]) - int(words[cut + 1])) == 1 or cut < 3:
+        cut += 1
+    words[cut] = str(-int(words[cut]))
+    rule = f"together {' '.join(words[cut - 3 : cut + 1]).replace('-', '')}"
+    return {"problem": "genomes", "source": " ".join(words), "target": target, "rules": [rule]}
+
+
 def sweep(order: tuple[int, ...]) -> int:
     level = Counter([order])
     for left in reversed(range(breakpoint_graph(order).distance)):
@@ -81,5 +91,9 @@ if __name__ == "__main__":
         print(json.dumps({"count": str(sweep(tuple(map(int, sys.argv[2].split()))))}))
     else:
         ends = pair(*map(int, sys.argv[1:4]))
-        grimm = ">source\n{}\n>target\n{}".format(*ends)
-        print(json.dumps(with_forbidden(*ends, int(sys.argv[4]))) if sys.argv[4:] else grimm)
+        if sys.argv[4:] == ["together"]:
+            print(json.dumps(with_together(*ends)))
+        elif sys.argv[4:]:
+            print(json.dumps(with_forbidden(*ends, int(sys.argv[4]))))
+        else:
+            print(">source\n{}\n>target\n{}".format(*ends))

@@ -8,7 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gsgraph.api.answers import Count, Explanation, Rescuer
-from gsgraph.api.questions import count, disjoint_paths, draw, explain, sample, solve
+from gsgraph.api.explaining import explain
+from gsgraph.api.questions import count, disjoint_paths, draw, sample, solve
 from gsgraph.errors import DatabaseError, GsgraphError, InputError, InputWarning, LimitReached
 from gsgraph.formats.building import build, load
 from gsgraph.problems.genomes.instance import Genomes

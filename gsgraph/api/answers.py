@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any
 
 from gsgraph.engines.trace import Answer
 from gsgraph.problems.instance import Plain
@@ -65,6 +66,8 @@ class Explanation:
     """As `rescuers`, for the steps that a step rule bars. Each `state` is a pair of states."""
     length: int | None = None
     """With detours: the least length of a valid path, even if that is more than they allow."""
+    rules: list[Any] = field(default_factory=list)
+    """For a no that rules cause: some that block every path, none of which can be spared."""
 
     def __repr__(self) -> str:
         return f"<Explanation {self.answer}: {self.reason}>"

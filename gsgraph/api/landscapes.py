@@ -7,8 +7,8 @@ import numpy as np
 
 from gsgraph.api.questions import prepare
 from gsgraph.engines.budget import Progress
-from gsgraph.engines.detours import sweep
 from gsgraph.engines.sweep import climbs
+from gsgraph.engines.sweep.layers import sweep
 from gsgraph.engines.sweep.models import Model, ModelName
 from gsgraph.engines.sweep.tables import AllRows
 from gsgraph.engines.sweep.thresholds import curve, widest

@@ -6,10 +6,11 @@ from itertools import islice, pairwise
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
-from gsgraph.api.questions import explain, outcome_of, prepare
+from gsgraph.api.explaining import explain
+from gsgraph.api.questions import outcome_of, prepare
 from gsgraph.engines.budget import Progress
-from gsgraph.engines.detours import sweep
 from gsgraph.engines.dispatch import no_path
+from gsgraph.engines.sweep.layers import sweep
 from gsgraph.engines.sweep.models import Model, ModelName
 from gsgraph.engines.sweep.routes import Traffic
 from gsgraph.engines.trace import Verdict
@@ -112,8 +113,11 @@ def routes(
     if top < 1:
         raise InputError(f"top must be 1 or more, not {top}")
     instance = _fit_for(walk, instance)
-    problem, budget = prepare(instance, time_limit, max_states, progress)
-    paths = sweep(problem, budget)
+    problem, budget = prepare(instance, time_limit, max_states, progress, whole=model != "uniform")
+    try:
+        paths = sweep(problem, budget)
+    except LimitReached as limit:
+        raise LimitReached(f"{limit}. `gsgraph sample` draws paths without a map") from None
     if not paths.count:
         reason = problem.refusal or no_path(problem)
         with suppress(LimitReached):
@@ -130,12 +134,12 @@ def routes(
         return list(map(instance.plain, region.restore(numbers)))
 
     order = None
-    if isinstance(problem.space, Cube) and problem.detours is None:
+    if isinstance(problem.space, Cube) and instance.detours is None:
         start, bits = problem.restore(0), range(problem.space.distance)
         moves = [instance.show_move(start, problem.restore(1 << bit)) for bit in bits]
         order = Order(moves, *(matrix.tolist() for matrix in traffic.order()))
     states, steps = sum(map(len, traffic.states)), sum(map(len, traffic.steps))
-    long = "" if problem.detours is None else f" of length {paths.length}"
+    long = "" if instance.detours is None else f" of length {paths.length}"
     through = f"through {plural(states, 'state')} and {plural(steps, 'step')}"
     reason = f"{plural(paths.count, 'valid path')}{long}, {through}"
     verdict = Verdict("yes", reason, paths.count, paths.length if long else None)

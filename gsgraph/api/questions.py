@@ -1,27 +1,28 @@
-"""Solving, counting, sampling and explaining, for every kind of instance."""
+"""Solving, counting and sampling, for every kind of instance."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from random import Random
 from time import perf_counter
 from typing import Any
 
-from gsgraph.api.answers import Count, Explanation, Rescuer
+from gsgraph.api.answers import Count
 from gsgraph.engines.budget import Budget, Progress
 from gsgraph.engines.counting.deciding import count_all
-from gsgraph.engines.counting.explaining import Causes
-from gsgraph.engines.dispatch import Engine, no_path, run_engine
+from gsgraph.engines.dispatch import Engine, run_engine
 from gsgraph.engines.paper.lehman_ron import compute_lehman_ron_paths
-from gsgraph.engines.questions import all_lengths, causes_of, count_paths, draw_paths
+from gsgraph.engines.questions import all_lengths, count_paths, draw_paths
 from gsgraph.engines.trace import Verdict
 from gsgraph.errors import InputError, LimitReached
 from gsgraph.limits import MAX_SAMPLES, default_max_states
 from gsgraph.problems.hypercube.pairs import checked_pairs
 from gsgraph.problems.instance import Instance, Item, Plain
+from gsgraph.problems.landscape.problem import TableProblem
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import CountableSpace
 from gsgraph.runs.solution import Outcome, Solution, Task
-from gsgraph.text import digits, plural
+from gsgraph.text import digits
 
 
 def solve(
@@ -38,7 +39,7 @@ def solve(
     With `decide`, only answer yes or no.
     """
     started = perf_counter()
-    problem, budget = prepare(instance, time_limit, max_states, progress)
+    problem, budget = prepare(instance, time_limit, max_states, progress, whole=engine != "auto")
     used, verdict, trace = run_engine(engine, problem, budget, decide=decide)
     path = None if decide else trace.reconstruct_path()
     explored = len(trace.source.parents) + len(trace.target.parents)
@@ -68,7 +69,7 @@ def outcome_of(
         irrelevant=_irrelevant(instance, problem),
         seconds=round(perf_counter() - started, 6),
         count=None if verdict.count is None else digits(verdict.count),
-        length=verdict.length,
+        length=least_length(instance, problem, verdict.answer == "yes", verdict.length),
     )
 
 
@@ -82,6 +83,7 @@ def count(
     """Count exactly the valid paths, and all shortest paths."""
     problem, budget = prepare(instance, time_limit, max_states, progress)
     valid, length = count_paths(problem, budget)
+    length = least_length(instance, problem, valid, length)
     total: int | None = 0 if problem.impossible else valid
     if problem.forbidden or problem.test or problem.detours is not None:
         budget.states = 0
@@ -96,6 +98,14 @@ def count(
     return Count(
         valid, total, irrelevant, problem.refusal, distance, length, all_lengths(problem, budget)
     )
+
+
+def least_length(
+    instance: Instance[Any], problem: Problem[Any], found: object, length: int | None
+) -> int | None:
+    """With detours, the least length; also where the problem of shortest paths stood in."""
+    stood_in = instance.detours is not None and problem.detours is None
+    return problem.space.distance if found and stood_in else length
 
 
 def _irrelevant(instance: Instance[Any], problem: Problem[Any]) -> int:
@@ -145,48 +155,6 @@ def draw_states(
     return (list(map(problem.restore, path)) for path in draw_paths(problem, Random(seed), budget))
 
 
-def explain(
-    instance: Instance[Any],
-    *,
-    time_limit: float | None = None,
-    max_states: int | None = None,
-    progress: Progress | None = None,
-) -> Explanation:
-    """Find the forbidden states that block every path, and those that would open the most."""
-    problem, budget = prepare(instance, time_limit, max_states, progress)
-    causes = causes_of(problem, budget)
-
-    def plain(state: Any) -> Plain:
-        return instance.plain(problem.restore(state))
-
-    return Explanation(
-        "yes" if causes.count else "no",
-        problem.refusal or _reason(causes, problem),
-        causes.count,
-        list(map(plain, causes.blockers)),
-        [Rescuer(plain(state), paths) for state, paths in causes.rescuers],
-        [(plain(a), plain(b)) for a, b in causes.blocking_steps],
-        [Rescuer((plain(a), plain(b)), paths) for (a, b), paths in causes.rescuing_steps],
-        causes.length,
-    )
-
-
-def _reason(causes: Causes[Any], problem: Problem[Any]) -> str:
-    long = "" if causes.length is None else f" of {plural(causes.length, 'step')}"
-    if causes.count:
-        return plural(causes.count, f"valid path{long} exists", f"valid paths{long} exist")
-    if causes.length is not None:
-        needed = causes.length - problem.space.distance
-        return f"{no_path(problem)}; --detours {needed} allows one{long}"
-    every = "every shortest path" if problem.detours is None else "every path, of any length,"
-    if causes.blocking_steps:
-        steps = plural(len(causes.blocking_steps), "step")
-        return f"{every} runs into a set of {steps} that the step rule bars"
-    if not causes.blockers:
-        return "no path of any length joins the two ends through measured genotypes"
-    return f"{every} runs into a set of {plural(len(causes.blockers), 'forbidden state')}"
-
-
 def disjoint_paths(n: int, pairs: Iterable[Iterable[Iterable[int]]]) -> list[list[list[Item]]]:
     """Lehman-Ron paths: vertex-disjoint, one from the lower set of each (lower, upper) pair.
 
@@ -201,14 +169,32 @@ def prepare(
     time_limit: float | None,
     max_states: int | None,
     progress: Progress | None,
+    *,
+    whole: bool = False,
 ) -> tuple[Problem[Any], Budget]:
+    """The problem, and a budget for it.
+
+    Where detours are allowed but a shortest path survives, the problem is that of shortest paths,
+    which is far smaller; unless the `whole` one is asked for.
+    """
     if not isinstance(instance, Instance):
         raise TypeError("expected an instance; gsgraph.load makes one from a file or a dict")
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
     budget = Budget(time_limit=time_limit, progress=progress)
-    problem = instance.to_solve()
-    problem.space.spend = budget.spend
-    default = default_max_states(problem.space.state_bytes)
-    budget.max_states = default if max_states is None else max_states
-    return problem, budget
+
+    def watched(problem: Problem[Any]) -> Problem[Any]:
+        problem.space.spend = budget.spend
+        default = default_max_states(problem.space.state_bytes)
+        budget.states, budget.max_states = 0, default if max_states is None else max_states
+        return problem
+
+    direct, answer = (
+        instance.allowing(None).to_solve() if instance.detours is not None else None,
+        None,
+    )
+    if direct and not (whole or direct.impossible or isinstance(direct, TableProblem)):
+        answer = run_engine("auto", watched(direct), budget, decide=True)[1].answer
+        if answer == "yes":
+            return watched(direct), budget
+    return watched(replace(instance.to_solve(), no_direct_path=answer == "no")), budget

@@ -11,6 +11,7 @@ from gsgraph.text import brief, digits
 
 STEPS_SHOWN = 30
 STATE_WIDTH = 100
+DETOURS = "A longer path may exist: --detours any looks for the shortest."
 SHORTENED = "Shortened at each …; --full or --json gives everything."
 
 
@@ -29,6 +30,13 @@ def fitness_text(fitness: float | None) -> str:
 def more(number: int) -> None:
     if number > 0:
         output.say(f"… and {number:,} more; --top N or --full shows them.")
+
+
+def conventions(instance: Instance[Any], found: object, *more: str) -> None:
+    """The line that ends every answer, after a hint if nothing was `found`."""
+    if not found and instance.detours is None:
+        output.say(DETOURS)
+    output.say(instance.conventions(*more))
 
 
 def path(instance: Instance[Any], states: Sequence[Any], *, full: bool) -> None:
@@ -64,8 +72,9 @@ def solution(solved: Solution, *, full: bool) -> None:
         output.say()
         path(solved.instance, solved.states, full=full)
         output.say()
-    for line in solved.facts():
+    for line in solved.facts()[:-1]:
         output.say(line)
+    conventions(solved.instance, solved.answer != "no")
 
 
 def explanation(instance: Instance[Any], found: Explanation, top: int | None) -> None:
@@ -94,6 +103,11 @@ def explanation(instance: Instance[Any], found: Explanation, top: int | None) ->
 
     headline(found.answer, found.reason)
     together = "together they block every path, and none can be spared"
+    if found.rules:
+        output.say()
+        output.say(head=f"Rules: {together}")
+        for rule in found.rules:
+            output.say(rule)
     listing(f"Blockers: {together}", "state", found.blockers)
     listing(f"Blocking steps: {together}", "step", found.blocking_steps)
     if found.count:
@@ -107,4 +121,4 @@ def explanation(instance: Instance[Any], found: Explanation, top: int | None) ->
     output.say()
     if found.blockers and not found.rescuers and instance.detours is None:
         output.say("No single state would open a path if it were allowed.")
-    output.say(instance.conventions())
+    conventions(instance, found.count)

@@ -33,6 +33,12 @@ GROUPS: dict[str, dict[str, tuple[Any, str | None, str]]] = {
         ),
         "forbid": (Several, "STATE", "A forbidden state; repeatable."),
         "forbid_file": (Several, "FILE", "Forbidden states, one a line; repeatable."),
+        "rule": (
+            Several,
+            "TEXT",
+            "Forbid the states that break it; repeatable. One of: never A B !C; together a b c; "
+            "apart a b; no-circles; avoid 3 2 1; no-cycle-type 3 2.",
+        ),
         "detours": (str, "K|any", "Allow K steps more than the distance, in any direction."),
         "encoding": (str, "NAME", "The encoding of files that are not UTF-8, UTF-16 or cp1252."),
     },

@@ -59,7 +59,7 @@ def thresholds(
                 f"{len(rows)} of {len(found.curve)} points; --full or --json gives them all."
             )
     output.say()
-    output.say(table.conventions())
+    display.conventions(table, found.path)
 
 
 @takes_instance(TABLE_FILE, without=(*NOT_FOR_TABLES, "target", "detours"))
@@ -108,7 +108,10 @@ def peaks(
     output.say(landscapes.climbing(table).conventions(str(walk)))
 
 
-@takes_instance(TABLE_FILE, without=(*NOT_FOR_TABLES, "steps", "tolerance", "detours"))
+@takes_instance(
+    TABLE_FILE,
+    without=(*NOT_FOR_TABLES, "steps", "tolerance", "detours", "rule", "forbid", "forbid_file"),
+)
 def landscape(
     given: Given,
     json: Annotated[bool, Option("--json", help="No effect: the instance is JSON.")] = False,

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from gsgraph.api import explaining
 from gsgraph.api import questions as api
 from gsgraph.cli import display, options, output
 from gsgraph.cli.instances import Given, takes_instance
@@ -62,7 +63,7 @@ def count(
         output.say(f"Dropped {plural(counted.irrelevant, 'irrelevant forbidden state')}.")
     if counted.reason:
         display.headline("no", counted.reason)
-    output.say(instance.conventions())
+    display.conventions(instance, counted.count)
 
 
 @takes_instance()
@@ -102,7 +103,7 @@ def sample(
             output.say()
         output.say(f"--seed {seed} draws the same again.")
     if not json:
-        output.say(instance.conventions())
+        display.conventions(instance, first)
 
 
 def _emit_samples(about: dict[str, Any], paths: Iterator[Any]) -> None:
@@ -129,10 +130,10 @@ def explain(
     full: options.Full = False,
     json: options.Json = False,
 ) -> None:
-    """Name the forbidden states that block every path, and those that would open the most."""
+    """Name the states, steps or rules that block every path, and what would open the most."""
     instance = given.instance()
     with output.or_unknown(json, "blockers", "rescuers"):
-        found = api.explain(instance, **options.limits(time_limit, max_states))
+        found = explaining.explain(instance, **options.limits(time_limit, max_states))
     if json:
         about: dict[str, Any] = {
             "answer": found.answer,
@@ -141,7 +142,12 @@ def explain(
         }
         states = [{"state": r.state, "paths": digits(r.paths)} for r in found.rescuers]
         steps = [{"step": r.state, "paths": digits(r.paths)} for r in found.rescuing_steps]
-        about |= {"blockers": found.blockers, "rescuers": states, "length": found.length}
+        about |= {
+            "blockers": found.blockers,
+            "rescuers": states,
+            "length": found.length,
+            "rules": found.rules,
+        }
         output.emit(about | {"blocking_steps": found.blocking_steps, "rescuing_steps": steps})
     else:
         display.explanation(instance, found, None if full else top)

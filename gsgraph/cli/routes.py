@@ -96,4 +96,4 @@ def _show(found: "Routes", *, full: bool) -> None:
         if rows[len(rows[:most]) :]:
             output.say(f"… and {len(rows) - ROWS_SHOWN:,} more; --full shows them.")
     output.say()
-    output.say(found.conventions())
+    display.conventions(instance, found.count, str(found.model))

@@ -30,6 +30,14 @@ class Budget:
         self._progress = progress
         self._next_report = monotonic() + 0.25
 
+    def foresee(self, states: float) -> None:
+        """Give up now if that many states are to come."""
+        if states > self.max_states:
+            raise LimitReached(
+                f"there would be more than {self.max_states:,} states to sweep; "
+                "--max-states raises that cap"
+            )
+
     def spend(self, states: int = 0, terms: int = 0) -> None:
         """Record some work. With no arguments it only looks at the clock."""
         self.states += states

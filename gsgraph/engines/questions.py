@@ -9,9 +9,13 @@ from typing import Any
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.counting.deciding import count_valid
 from gsgraph.engines.counting.explaining import Causes, find_causes
+from gsgraph.engines.counting.parts import folded
 from gsgraph.engines.counting.sampling import uniform_paths
+from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.landscape.problem import TableProblem
 from gsgraph.problems.problem import Problem
+
+CROWDED = 8  # a cube with one state in this many forbidden is swept, even for detours
 
 
 def is_swept(problem: Problem[Any]) -> bool:
@@ -20,7 +24,13 @@ def is_swept(problem: Problem[Any]) -> bool:
 
 def least_paths(problem: Problem[Any], budget: Budget) -> Any:
     """The valid paths of a problem that `is_swept`, with `count`, `length`, `path` and `draw`."""
-    from gsgraph.engines.detours import sweep
+    space, listed = problem.space, len(problem.forbidden)
+    by_formula = not problem.test and not problem.refusal
+    if by_formula and isinstance(space, Cube) and 1 << space.dimension > CROWDED * listed:
+        from gsgraph.engines.detours.cube import CubeWalks
+
+        return CubeWalks(problem, budget)
+    from gsgraph.engines.sweep.layers import sweep
 
     return sweep(problem, budget)
 
@@ -34,7 +44,7 @@ def count_paths(problem: Problem[Any], budget: Budget) -> tuple[int, int | None]
         from gsgraph.engines.sweep.layers import count_direct, region_of
 
         return count_direct(region_of(problem, budget)), None
-    return count_valid(problem, budget), None
+    return count_valid(folded(problem, budget), budget), None
 
 
 def all_lengths(problem: Problem[Any], budget: Budget) -> int | None:
@@ -55,7 +65,7 @@ def all_lengths(problem: Problem[Any], budget: Budget) -> int | None:
 def draw_paths(problem: Problem[Any], random: Random, budget: Budget) -> Iterator[list[Any]]:
     """Independent uniform valid paths without end, or none if there is no valid path."""
     if not is_swept(problem):
-        yield from uniform_paths(problem, random, budget)
+        yield from uniform_paths(folded(problem, budget), random, budget)
         return
     paths = least_paths(problem, budget)
     while paths.count:
@@ -66,11 +76,12 @@ def draw_paths(problem: Problem[Any], random: Random, budget: Budget) -> Iterato
 def causes_of(problem: Problem[Any], budget: Budget) -> Causes[Any]:
     if problem.detours is not None:
         return _causes_with_detours(problem, budget)
-    if problem.listed:
-        return find_causes(problem.listed, budget)
+    if listed := folded(problem, budget).listed:
+        return find_causes(listed, budget)
+    if not isinstance(problem, TableProblem):
+        return Causes(0)  # an end breaks a rule
     from gsgraph.engines.sweep.causes import under_a_step_rule
 
-    assert isinstance(problem, TableProblem)
     return under_a_step_rule(problem, budget)
 
 
@@ -86,6 +97,6 @@ def _causes_with_detours(problem: Problem[Any], budget: Budget) -> Causes[Any]:
         from gsgraph.engines.sweep.causes import of_no_path_at_all
 
         return of_no_path_at_all(problem, budget)
-    from gsgraph.engines.detours import wall
+    from gsgraph.engines.detours.reach import wall
 
     return Causes(0, wall(problem, budget))

@@ -1,7 +1,7 @@
 """An instance from a file, from options, or from a file that options change and add to."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from typing import Any, TypedDict, Unpack
@@ -35,6 +35,7 @@ class Options(TypedDict, total=False):
     zero_based: bool
     encoding: str | None
     detours: int | str | None
+    rule: Sequence[str | Callable[[Any], bool]] | None
     circular: bool
     linear: bool
     lethal_below: float | str | None
@@ -53,7 +54,7 @@ class Options(TypedDict, total=False):
     sheet: str | None
 
 
-_REPEATABLE = ("forbid", "forbid_file", "fitness", "locus", "where")
+_REPEATABLE = ("forbid", "forbid_file", "rule", "fitness", "locus", "where")
 _OF_TABLE_FILES = ("fitness", "genotype", "locus", "where", "combine", "decimal", "sheet")
 _BINARY_TABLES = (b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0")
 
@@ -78,6 +79,7 @@ def build(file: Location | None = None, **options: Unpack[Options]) -> Instance[
     instance = _unchanged(file, given)
     _check_fit(instance, given)
     instance = instance.changed(given, notation).allowing(given.get("detours", instance.detours))
+    instance = instance.obeying(*given.get("rule", ()))
 
     states = [instance.parse_option("--forbid ", t, notation) for t in given.get("forbid", [])]
     for location in given.get("forbid_file", []):
@@ -102,7 +104,7 @@ def _given(options: Mapping[str, Any]) -> dict[str, Any]:
         raise TypeError(f"there is no option {name!r}{did_you_mean(name, Options.__annotations__)}")
     given = {k: v for k, v in options.items() if v is not None and v is not False}
     for name in given.keys() & set(_REPEATABLE):
-        one = isinstance(given[name], str | PathLike)
+        one = isinstance(given[name], str | PathLike) or callable(given[name])
         given[name] = [given[name]] if one else list(given[name])
     return {name: value for name, value in given.items() if value != []}
 

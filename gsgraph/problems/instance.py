@@ -2,8 +2,9 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 from math import inf
 from typing import Any, ClassVar, Generic, Literal, Self
@@ -11,6 +12,7 @@ from typing import Any, ClassVar, Generic, Literal, Self
 from gsgraph.errors import InputError, located
 from gsgraph.limits import check_size
 from gsgraph.problems.problem import Problem
+from gsgraph.problems.rules import TAKERS, Definition, Rule, words_of
 from gsgraph.problems.space import S
 from gsgraph.text import did_you_mean, plural, quoted, shorten
 
@@ -40,6 +42,7 @@ class Instance(ABC, Generic[S]):
     """The options of `gsgraph.build` that are not for every kind, and that this one takes."""
     state_property: ClassVar[str]
     """The property that holds a vertex's state in Neo4j."""
+    known_rules: ClassVar[Mapping[str, Definition]]
     long_keys: ClassVar[Sequence[str]] = ()
     """The keys that `long_lists` gives."""
 
@@ -51,6 +54,8 @@ class Instance(ABC, Generic[S]):
     name: str | None = None
     detours: int | Literal["any"] | None = None
     """How many steps more than the distance a path may take."""
+    rules: tuple[str | Callable[[Plain], bool], ...] = ()
+    """Texts, or functions that say whether a state, as files write it, is allowed."""
     notes: tuple[str, ...] = field(default=(), compare=False)
     """What was made of the file that it came from, a line at a time."""
 
@@ -72,9 +77,42 @@ class Instance(ABC, Generic[S]):
         """The problem on all states, as detours need it."""
 
     def to_solve(self) -> Problem[Any]:
-        if self.detours is None:
-            return self.reduce()
-        return replace(self.unreduced(), detours=inf if self.detours == "any" else self.detours)
+        """The problem with the rules and the detours in it."""
+        problem = self.reduce() if self.detours is None else self.unreduced()
+        restore = problem.restore
+        if self.rules and not problem.test:
+            rules, differences = tuple(self.tests.values()), self.differences
+            problem = replace(
+                problem,
+                test=lambda v: self.barrier(restore(v)),
+                rules=rules,
+                differences=differences,
+            )
+        return replace(problem, detours=inf if self.detours == "any" else self.detours)
+
+    def obeying(self, *rules: str | Callable[[Plain], bool]) -> Self:
+        """A copy with these rules too. A state that breaks one is forbidden."""
+        given = (r if callable(r) else " ".join(as_text(r, "a rule").split()) for r in rules)
+        ruled = replace(self, rules=tuple(dict.fromkeys([*self.rules, *given])))
+        return ruled if ruled.tests else self
+
+    @cached_property
+    def tests(self) -> dict[Any, Rule]:
+        return {rule: self._test(rule) for rule in self.rules}
+
+    def _test(self, rule: str | Callable[[Plain], bool]) -> Rule:
+        if callable(rule):
+            return Rule(lambda state: bool(rule(self.plain(state))))
+        name, *words = words_of(rule) or [""]
+        with located(f"rule {quoted(rule)}"):
+            if name in TAKERS and name not in self.known_rules:
+                raise InputError(f"{name} is for {TAKERS[name]}, not for {self.noun}")
+            check_choice("its first word", name, self.known_rules if name in TAKERS else TAKERS)
+            return self.known_rules[name](self, words)
+
+    @abstractmethod
+    def differences(self, a: S, b: S) -> Iterable[Hashable]:
+        """The parts of a state that can change on the shortest paths between two."""
 
     def allowing(self, detours: object) -> Self:
         """A copy in which paths may take that many more steps: a number, `any`, or None."""
@@ -95,6 +133,9 @@ class Instance(ABC, Generic[S]):
 
     def barrier(self, state: S) -> str | None:
         """Why `state` is forbidden even if it is not listed: words that follow "it is"."""
+        for rule, test in self.tests.items():
+            if not test.holds(state):
+                return f"ruled out by '{rule_text(rule)}'"
         return None
 
     def fitness(self, state: S) -> float | None:
@@ -122,7 +163,9 @@ class Instance(ABC, Generic[S]):
         length = "detours of any length" if self.detours else "shortest paths only"
         if isinstance(self.detours, int):
             length = f"detours of up to {plural(self.detours, 'step')}"
-        return f"Conventions: {'; '.join([*self.own_conventions(), length, *more])}."
+        rules = [f"rule '{shorten(rule_text(rule), 80)}'" for rule in self.rules]
+        rules = rules if len(rules) <= 4 else [plural(len(rules), "rule")]
+        return f"Conventions: {'; '.join([*self.own_conventions(), *rules, length, *more])}."
 
     @abstractmethod
     def parse(self, text: str, notation: Notation | None = None, *, among_bits: bool = False) -> S:
@@ -183,8 +226,13 @@ class Instance(ABC, Generic[S]):
 
     def header(self) -> dict[str, Any]:
         """The keys of its instance file, but for `name`, `forbidden` and the long lists."""
+        if any(map(callable, self.rules)):
+            raise InputError(
+                "a rule that is a Python function cannot be stored or written to a file"
+            )
+        rules = {"rules": list(self.rules)} if self.rules else {}
         detours = {} if self.detours is None else {"detours": self.detours}
-        return {"problem": self.problem} | self.own_keys() | detours
+        return {"problem": self.problem} | self.own_keys() | rules | detours
 
     def long_lists(self) -> dict[str, list[Any]]:
         """The keys of its instance file that are too long for one node. All are equally long."""
@@ -215,6 +263,10 @@ class Instance(ABC, Generic[S]):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} n={self.n}, {len(self.forbidden)} forbidden>"
+
+
+def rule_text(rule: Any) -> str:
+    return str(getattr(rule, "__name__", rule))
 
 
 def as_list(value: object, what: str) -> list[Any]:

@@ -8,7 +8,7 @@ from gsgraph.problems.instance import Instance
 from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.problems.sorting.instance import Sorting
 
-COMMON_KEYS = ("detours",)
+COMMON_KEYS = ("rules", "detours")
 """The keys of instance files that every kind has, and none reads itself."""
 
 KINDS: dict[str, type[Instance[Any]]] = {

@@ -1,10 +1,11 @@
 """What engines solve: a space and the forbidden states in it."""
 
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Generic, Self, cast
 
+from gsgraph.problems.rules import Rule
 from gsgraph.problems.space import S, Space
 
 
@@ -34,6 +35,11 @@ class Problem(Generic[S]):
     """Says of a state that is not listed why it is forbidden all the same, if it is."""
     detours: float | None = None
     """How many steps beyond the distance are allowed. The space is then the whole one."""
+    rules: tuple[Rule, ...] = ()
+    """What `test` is made of, where it is made of rules alone. They take restored states."""
+    differences: Callable[[Any, Any], Iterable[Hashable]] | None = None
+    no_direct_path: bool = False
+    """With detours: whether it is known already that one is needed."""
     unlisted: int = 0
     """How many of the forbidden states are not on the instance's own list."""
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import copy
 from random import Random
-from typing import Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 S = TypeVar("S", bound=Hashable)
 Below = Callable[[S, int], int]
@@ -14,6 +14,8 @@ Below = Callable[[S, int], int]
 class Space(ABC, Generic[S]):
     """All states on shortest paths from `source` to `target`, with nothing forbidden."""
 
+    stride = 1
+    """By how much the lengths of two paths with the same ends can differ at least."""
     spend: Callable[..., None] = staticmethod(lambda **_: None)
     """Called during long work inside the space. Whoever has a budget puts its `spend` here."""
 
@@ -71,5 +73,21 @@ class CountableSpace(Space[S]):
         """Index `states`, to find those that lie between the source and any given state."""
 
     @abstractmethod
+    def parts(self) -> list[Any]:
+        """Parts of a state that shortest paths change independently. `|` joins two of them."""
+
+    @abstractmethod
+    def blend(self, a: S, b: S, part: Any) -> S:
+        """The state that is like `b` in that part, and like `a` elsewhere."""
+
+    @abstractmethod
     def random_path(self, random: Random) -> Iterator[S]:
         """The states after the source on a shortest path drawn uniformly from all of them."""
+
+
+def blended(a: tuple[int, ...], b: tuple[int, ...], part: frozenset[int]) -> tuple[int, ...]:
+    """`blend` where states are tuples, and a part is a set of positions."""
+    mixed = list(a)
+    for position in part:
+        mixed[position] = b[position]
+    return tuple(mixed)

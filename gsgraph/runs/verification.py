@@ -207,7 +207,12 @@ class _Verifier(PaperChecks):
             raise LimitReached(_UNCONFIRMED)
         self.note = "not checked: too many states to visit one by one"
         if outcome.length == outcome.distance:
-            self.note = "it is the distance; the count is not checked"
+            self.note = "it is the distance"
+        elif outcome.length == outcome.distance + self.defined.stride:
+            with suppress(TooHard):
+                if self.defined.path_exists(DECIDING_WORK):
+                    yield "there is a valid path with no detour"
+                self.note = "no shortest path survives, and no length lies between"
 
     def second_opinion(self) -> Answer:
         try:
@@ -217,7 +222,7 @@ class _Verifier(PaperChecks):
             pass
         made_by = self.run.outcome.engine.replace("paper", "frontier")
         engines: list[Engine] = ["count", "frontier", "search"]
-        problem = self.run.instance.reduce()
+        problem = self.run.instance.to_solve()
         cap = default_max_states(problem.space.state_bytes)
         for engine in (engine for engine in engines if engine != made_by):
             try:

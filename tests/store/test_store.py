@@ -245,3 +245,28 @@ def test_genomes_are_stored_as_blocks(store, cypher, cli, operations):
     assert store.verify("last").valid
     cypher("MATCH (v:OnPath {level: 1}) SET v.blocks = '1..5 -7..-6 8..37 @'")
     assert not store.verify("last").valid
+
+
+def test_rules_and_detours_are_stored_and_drawn(store, cypher, cli, tmp_path):
+    asked = [
+        "--dimension",
+        3,
+        "--target",
+        "1 2",
+        "--rule",
+        "never 1 !2 !3",
+        "--rule",
+        "never 2 !1 !3",
+    ]
+    cli("solve", *asked)
+    assert store.cypher("MATCH (v:Forbidden) RETURN v.reason AS why LIMIT 1")[0]["why"].startswith(
+        "ruled out"
+    )
+    assert store.verify("last").valid
+    solved = cli("solve", *asked, "--detours", "any", "--json").json
+    assert (store.path("last"), solved["length"]) == (solved["path"], 4)
+    assert [check.name for check in store.verify("last").checks][-2] == "least length"
+    cli("report", "last", "-o", tmp_path / "run.html")
+    assert "add 3 (backwards)" in (tmp_path / "run.html").read_text()
+    cypher("MATCH (r:Run) SET r.rules = r.rules[1..]")
+    assert not store.verify("last").valid

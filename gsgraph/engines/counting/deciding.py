@@ -64,7 +64,10 @@ def solve_by_counting(
     rest = problem.forbidden - part.forbidden
     if not count:
         blockers = plural(len(part.forbidden), "forbidden state")
-        return Verdict("no", f"an exact count finds no shortest path that avoids {blockers}", 0)
+        avoiding = (
+            f"shortest path that avoids {blockers}" if part.forbidden else "valid shortest path"
+        )
+        return Verdict("no", f"an exact count finds no {avoiding}", 0)
     if not decide:
         difference = _difference(rest, first, space, budget) if rest else first
         trace.follow(_walk_back(problem, difference, budget))

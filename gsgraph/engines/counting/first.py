@@ -19,6 +19,7 @@ First = Callable[[S, int], int]
 """From a state and its level to first(state)."""
 
 TINY_DIMENSION = 5  # such a cube is swept in less time than NumPy takes to import
+FAR = 20
 DENSE_DIMENSION = 24
 DENSE_SHARE = 200
 
@@ -53,8 +54,31 @@ def first_hits(problem: Problem[S], first: First[S], budget: Budget) -> dict[S, 
 
 def level_sweep(problem: Problem[S], budget: Budget) -> First[S]:
     """Visit every state that the source can reach. This works in any space."""
-    levels = list(_sweep(problem, budget, math.inf))
+    levels = sweep_levels(problem, budget)
     return lambda state, level: levels[level].get(state, 0)
+
+
+def sweep_levels(problem: Problem[S], budget: Budget) -> list[dict[S, int]]:
+    """It gives up early only if the cap is far out of reach: a count has no quicker stand-in."""
+    levels: list[dict[S, int]] = []
+    for level in _sweep(problem, budget, math.inf):
+        levels.append(level)
+        budget.foresee(expected_states(list(map(len, levels)), problem) / FAR)
+    return levels
+
+
+def expected_states(widths: list[int], problem: Problem[Any]) -> float:
+    """A low estimate of all states, from the first levels; 0 while the list could still close them.
+
+    Levels are taken to go on growing as a cube's do, or as much slower as the last one did.
+    """
+    level, d = len(widths) - 1, problem.space.distance
+    if not level or widths[-1] <= max(len(problem.forbidden), 200):
+        return 0
+    pace, sizes = min(widths[-1] / widths[-2] * level / (d - level + 1), 1), [float(widths[-1])]
+    for k in range(level + 1, min(d, level + 40)):
+        sizes.append(sizes[-1] * pace * (d - k + 1) / k)
+    return sum(sizes)
 
 
 def first_hit_formula(problem: Problem[S], budget: Budget) -> First[S]:

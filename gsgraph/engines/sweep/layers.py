@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gsgraph.engines.budget import Budget
+from gsgraph.engines.counting.first import expected_states
+from gsgraph.engines.detours.reach import lengths
 from gsgraph.engines.sweep.regions import Array, Region, SpaceRegion
-from gsgraph.errors import LimitReached
 from gsgraph.problems.landscape.problem import TableProblem
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import CountableSpace
@@ -44,7 +45,7 @@ def reached(region: Region, longest: float = math.inf) -> Iterator[Layer]:
     numbers, seen = np.array([region.source]), np.zeros(len(region), np.bool_)
     yield Layer(numbers, _NONE, _NONE)
     while len(numbers) and not (numbers == region.target).any():
-        low, ends = region.steps(numbers)
+        low, ends = region.steps(numbers, longest)
         if region.problem.detours is not None:
             longest -= 1
             seen = np.append(seen, np.zeros(len(region) - len(seen), np.bool_))
@@ -57,26 +58,12 @@ def reached(region: Region, longest: float = math.inf) -> Iterator[Layer]:
 
 def foreseen(region: Region) -> Iterator[Layer]:
     """`reached`, but it gives up as soon as the growth so far shows that the cap will be passed."""
-    problem, cap = region.problem, region.budget.max_states
-    d, before = problem.space.distance, 1
-    unhindered = isinstance(problem.space, CountableSpace) and not (
-        problem.forbidden or problem.test
-    )
-    expected: float = 2 ** min(d, 100) if unhindered else 0
-    for level, layer in enumerate(reached(region)):
-        width = len(layer.numbers)
-        if level and width > max(len(problem.forbidden), 200):  # too wide for the list to close
-            # Suppose that levels go on growing as a cube's do, or as much slower as this one did.
-            pace, sizes = min(width / before * level / (d - level + 1), 1), [float(width)]
-            for k in range(level + 1, min(d, level + 40)):
-                sizes.append(sizes[-1] * pace * (d - k + 1) / k)
-            expected = sum(sizes)
-        if expected > cap:
-            raise LimitReached(
-                f"there would be more than {cap:,} states to sweep; `gsgraph sample` draws "
-                "paths without listing them, and --max-states raises the cap"
-            )
-        before = width
+    problem, widths = region.problem, []
+    if isinstance(problem.space, CountableSpace) and not (problem.forbidden or problem.test):
+        region.budget.foresee(2 ** min(problem.space.distance, 100))
+    for layer in reached(region):
+        widths.append(len(layer.numbers))
+        region.budget.foresee(expected_states(widths, problem))
         yield layer
 
 
@@ -195,3 +182,17 @@ class Sweep:
                     break
                 rank -= int(ways[start])
         return self.region.states(self.numbers_at(positions[::-1]))
+
+
+def sweep(problem: Problem[Any], budget: Budget) -> Sweep:
+    """The graph of all valid paths of least length, with or without detours."""
+    region = region_of(problem, budget)
+    if problem.refusal:
+        return Sweep(region, [])
+    if not isinstance(region, SpaceRegion):
+        return Sweep(region, list(reached(region, problem.space.distance + (problem.detours or 0))))
+    if problem.detours is None:
+        return Sweep(region, list(foreseen(region)))
+    # The distance to the target bounds the sweep, so each length is tried in turn.
+    tries = (Sweep(region, list(reached(region, length))) for length in lengths(problem, budget))
+    return next((found for found in tries if found.layers), Sweep(region, []))

@@ -1,5 +1,6 @@
 """The allowed states of a problem, numbered, with their steps found many at a time."""
 
+import math
 from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any
@@ -27,8 +28,11 @@ class Region(ABC):
         """How many states have a number so far."""
 
     @abstractmethod
-    def steps(self, numbers: Array) -> tuple[Array, Array]:
-        """Each allowed step out of these states: its start's position in them, and its end."""
+    def steps(self, numbers: Array, within: float = math.inf) -> tuple[Array, Array]:
+        """Each allowed step out of these states: its start's position in them, and its end.
+
+        Steps that cannot lead to the target `within` so many may be left out.
+        """
 
     @abstractmethod
     def states(self, numbers: Array) -> list[Any]:
@@ -66,14 +70,15 @@ class SpaceRegion(Region):
     def __len__(self) -> int:
         return len(self._states)
 
-    def steps(self, numbers: Array) -> tuple[Array, Array]:
+    def steps(self, numbers: Array, within: float = math.inf) -> tuple[Array, Array]:
         space, known, barred = self.problem.space, self._numbers, self.problem.barred
         direct = self.problem.detours is None
         ends: list[int] = []
         sizes = []
-        for state in self.states(numbers):
+        tight = [True] * len(numbers) if direct else self.left(numbers) + space.stride > within
+        for state, straight in zip(self.states(numbers), tight, strict=True):
             before = len(ends)
-            for other in space.steps(state, space.target) if direct else space.neighbours(state):
+            for other in space.steps(state, space.target) if straight else space.neighbours(state):
                 if (number := known.get(other)) is None:
                     self.budget.spend(states=1)
                     number = known[other] = -1 if other in barred else len(self._states)
@@ -96,4 +101,4 @@ class SpaceRegion(Region):
         for state in self._states[len(self._left) :]:
             self.budget.spend()
             self._left.append(space.gap(state, space.target))
-        return np.array(self._left)[numbers]
+        return np.array(self._left, np.intp)[numbers]

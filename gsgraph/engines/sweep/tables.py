@@ -1,5 +1,6 @@
 """Regions of a table. A state's number is its row, and no row costs a Python object."""
 
+import math
 from functools import cached_property
 from typing import Any
 
@@ -48,7 +49,7 @@ class TableRegion(Region):
 class DirectRows(TableRegion):
     """A step gives one site the target's allele."""
 
-    def steps(self, numbers: Array) -> tuple[Array, Array]:
+    def steps(self, numbers: Array, within: float = math.inf) -> tuple[Array, Array]:
         table = self.table
         source, target = map(table.packing.one, self.landscape.ends)
         words = table.words[:, numbers]
@@ -79,7 +80,7 @@ class AllRows(TableRegion):
     def neighbours(self) -> "Neighbours":
         return Neighbours(self.table, self.budget)
 
-    def steps(self, numbers: Array) -> tuple[Array, Array]:
+    def steps(self, numbers: Array, within: float = math.inf) -> tuple[Array, Array]:
         lows, highs = [], []
         parts = int(self.neighbours.degrees[numbers].sum()) // _PAIRS + 1
         for part in np.array_split(np.arange(len(numbers), dtype=np.int32), parts):

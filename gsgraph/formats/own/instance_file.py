@@ -6,7 +6,7 @@ from typing import Any
 
 from gsgraph.errors import InputError
 from gsgraph.formats.own.json_text import check_keys, line_of, parse_object
-from gsgraph.problems.instance import Instance, check_choice
+from gsgraph.problems.instance import Instance, as_list, check_choice
 from gsgraph.problems.kinds import COMMON_KEYS, KINDS
 
 _PLACE = r"(?:forbidden state (\d+)|unknown key '(\w+)'|(\w+)(?::| must))"
@@ -41,4 +41,5 @@ def from_dict(content: Mapping[str, Any]) -> Instance[Any]:
     keys = {key: value for key, value in content.items() if key not in ("problem", *COMMON_KEYS)}
     if keys.get("name") == "":
         del keys["name"]
-    return kind.from_keys(keys).allowing(content.get("detours"))
+    instance = kind.from_keys(keys).allowing(content.get("detours"))
+    return instance.obeying(*as_list(content.get("rules", []), "rules"))

@@ -5,20 +5,15 @@ genome's adjacencies along it. A step swaps partners between two of them, and so
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, compress, count, product
+from itertools import chain, combinations, compress, count, product
 from operator import eq, ne
 from random import Random
 from typing import Literal
 
 from gsgraph.bits import SetIndex, from_flags, indices
-from gsgraph.problems.genomes.scenarios import (
-    Recombinations,
-    alone,
-    choose,
-    interleaved,
-    split_weights,
-)
-from gsgraph.problems.space import Below, CountableSpace
+from gsgraph.problems.genomes.scenarios import Recombinations, alone, split_weights
+from gsgraph.problems.space import Below, CountableSpace, blended
+from gsgraph.weights import choose, interleaved
 
 Matching = tuple[int, ...]
 Slot = tuple[int, int]
@@ -121,6 +116,19 @@ class Dcj(CountableSpace[Matching]):
             return sum(1 << i for i in earlier if self.gap(states[i], state) == level - levels[i])
 
         return below
+
+    def parts(self) -> list[frozenset[int]]:
+        """Each component; but where AA and BB paths can recombine, all of those are one part."""
+        found = [
+            (kind, frozenset(chain(*slots)) - {NOTHING})
+            for kind, slots in components(self.source, self.target)
+        ]
+        if not {"AA", "BB"} <= {kind for kind, _ in found}:
+            return [ends for _, ends in found]
+        even = frozenset(end for kind, ends in found if kind != "other" for end in ends)
+        return [even, *(ends for kind, ends in found if kind == "other")]
+
+    blend = staticmethod(blended)
 
     def random_path(self, random: Random) -> Iterator[Matching]:
         """First draw which paths recombine. Then the steps of all parts interleave uniformly."""

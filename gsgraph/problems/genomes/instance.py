@@ -14,6 +14,7 @@ from gsgraph.problems.genomes.layout import Block, Layout, State
 from gsgraph.problems.genomes.moves import describe
 from gsgraph.problems.genomes.pairing import check_one_chromosome, shared_part
 from gsgraph.problems.genomes.reduction import coding
+from gsgraph.problems.genomes.rules import RULES
 from gsgraph.problems.genomes.typed import Genome
 from gsgraph.problems.instance import Instance, Notation, as_list, as_text, check_choice
 from gsgraph.problems.problem import Problem
@@ -33,6 +34,7 @@ class Genomes(Instance[State]):
     optional = ("operations", "shape", "forbidden", "name")
     options = ("source", "operations", *SHAPES)
     state_property = "blocks"
+    known_rules = RULES
 
     layout: Layout
     operations: str = "dcj"
@@ -118,6 +120,9 @@ class Genomes(Instance[State]):
     @property
     def title(self) -> str:
         return f"Genomes of {plural(self.n, 'gene')} under {OPERATIONS[self.operations]}"
+
+    def differences(self, a: State, b: State) -> Iterable[int]:
+        return chain.from_iterable(set(a) ^ set(b))
 
     def own_conventions(self) -> list[str]:
         shapes = {

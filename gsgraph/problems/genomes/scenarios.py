@@ -5,13 +5,13 @@ Ouangraoua and Bergeron). An AA path may instead recombine with one BB path. doc
 has the formulas; here they are multiplied through by factorials, so that all are integers.
 """
 
-from bisect import bisect_right
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import accumulate
 from math import comb, prod
 from random import Random
+
+from gsgraph.weights import choose, interleaved
 
 Sizes = tuple[int, ...]
 Spend = Callable[..., None]
@@ -20,15 +20,6 @@ Spend = Callable[..., None]
 @lru_cache(maxsize=4096)
 def alone(k: int) -> int:
     return int((k + 1) ** max(k - 1, 0))
-
-
-def interleaved(parts: Iterable[tuple[int, int]]) -> int:
-    """The ways to take the steps of independent parts, each given as its steps and its ways."""
-    ways, steps = 1, 0
-    for own_steps, own_ways in parts:
-        steps += own_steps
-        ways *= comb(steps, own_steps) * own_ways
-    return ways
 
 
 @lru_cache(maxsize=1024)
@@ -41,12 +32,6 @@ def _first_part(steps: int) -> list[int]:
 def split_weights(k: int) -> list[int]:
     """The ways to finish a component of k steps once it has split into i and k - 1 - i."""
     return [ways * alone(k - 1 - i) for i, ways in enumerate(_first_part(k - 1))]
-
-
-def choose(weights: Iterable[int], random: Random) -> int:
-    """A position, with a chance that is exactly proportional to its weight."""
-    totals = list(accumulate(weights))
-    return bisect_right(totals, random.randrange(totals[-1]))
 
 
 class Recombinations:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from random import Random
 from typing import Self
 
-from gsgraph.bits import SetIndex, indices
+from gsgraph.bits import SetIndex, indices, single_bits
 from gsgraph.problems.space import Below, CountableSpace
 
 _factorial = lru_cache(maxsize=8192)(math.factorial)
@@ -15,6 +15,7 @@ _factorial = lru_cache(maxsize=8192)(math.factorial)
 class Cube(CountableSpace[int]):
     """A hypercube. Without detours it is crossed from one corner to the opposite one."""
 
+    stride = 2
     graded = staticmethod(_factorial)
 
     def __init__(self, source: int, target: int, dimension: int) -> None:
@@ -49,6 +50,12 @@ class Cube(CountableSpace[int]):
         # An earlier state still has to make every move that a later one has to make.
         index = SetIndex([state ^ self.target for state in states], self.dimension)
         return lambda state, among: index.supersets(state ^ self.target, among)
+
+    def parts(self) -> list[int]:
+        return list(single_bits(self.source ^ self.target))
+
+    def blend(self, a: int, b: int, part: int) -> int:
+        return a ^ (a ^ b) & part
 
     def random_path(self, random: Random) -> Iterator[int]:
         state, left = self.source, indices(self.source ^ self.target)

@@ -7,10 +7,11 @@ from itertools import compress
 from numbers import Real
 from typing import Any, Self
 
-from gsgraph.bits import flags, single_bits
+from gsgraph.bits import flags, indices, single_bits
 from gsgraph.errors import InputError, located
 from gsgraph.limits import check_size
 from gsgraph.problems.hypercube.cube import Cube
+from gsgraph.problems.hypercube.rules import RULES
 from gsgraph.problems.hypercube.typed import as_bits, parse_set
 from gsgraph.problems.instance import (
     Instance,
@@ -39,6 +40,7 @@ class Hypercube(Instance[int]):
     optional = ("source", "target", "forbidden", "labels", "name")
     options = ("source", "labels")
     state_property = "members"
+    known_rules = RULES
 
     labels: tuple[str, ...] | None = None
 
@@ -112,6 +114,9 @@ class Hypercube(Instance[int]):
 
     def unreduced(self) -> Problem[int]:
         return Problem(Cube(self.source, self.target, self.n), self.forbidden)
+
+    def differences(self, a: int, b: int) -> list[int]:
+        return indices(a ^ b)
 
     def own_conventions(self) -> list[str]:
         return [f"a step adds {'' if self.detours is None else 'or removes '}one element"]

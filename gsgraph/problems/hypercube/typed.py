@@ -33,7 +33,7 @@ def parse_set(text: str, cube: "Hypercube", *, among_bits: bool = False) -> int:
                 f"a bit string needs all {cube.n} digits, leading zeros included; "
                 "a single element can be written in braces"
             )
-    return cube.encode([_member(word, cube) for word in members])
+    return cube.encode([member(word, cube) for word in members])
 
 
 def as_bits(members: list[str], n: int) -> int | None:
@@ -44,7 +44,7 @@ def as_bits(members: list[str], n: int) -> int | None:
     return None
 
 
-def _member(word: str, cube: "Hypercube") -> Item:
+def member(word: str, cube: "Hypercube") -> Item:
     element, labelled = number(word), cube.elements_by_label.get(word)
     if element is None or (labelled and not 1 <= element <= cube.n):
         return word

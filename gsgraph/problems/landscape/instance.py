@@ -10,6 +10,7 @@ from gsgraph.bits import indices
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.instance import Instance, Notation, as_list, as_text
 from gsgraph.problems.landscape.problem import Genotypes, TableProblem
+from gsgraph.problems.landscape.rules import RULES
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.typed import trimmed
 from gsgraph.text import decimal, plural
@@ -34,6 +35,7 @@ class Landscape(Instance[str]):
     optional = ("source", "target", *_QUESTION, *_SPELLING, "replicates", "forbidden", "name")
     options = ("source", *_QUESTION, "source_fitness")
     state_property = "genotype"
+    known_rules = RULES
     long_keys = required
 
     table: "Measurements"
@@ -51,9 +53,11 @@ class Landscape(Instance[str]):
         cls, genotypes: Iterable[str], fitness: Iterable[float | None], **keys: Any
     ) -> Self:
         """Check and build an instance. `keys` are those of its file, such as `steps`."""
+        rules, detours = keys.pop("rules", ()), keys.pop("detours", None)
         for key in keys.keys() - {*cls.optional, *cls.options}:
             raise TypeError(f"there is no key {key!r}")
-        return cls.from_keys({"genotypes": genotypes, "fitness": fitness} | keys)
+        landscape = cls.from_keys({"genotypes": genotypes, "fitness": fitness} | keys)
+        return landscape.obeying(*rules).allowing(detours)
 
     @classmethod
     def from_keys(cls, keys: dict[str, Any]) -> Self:
@@ -103,6 +107,12 @@ class Landscape(Instance[str]):
         """Whether a path may use each row."""
         viable = ~self.is_lethal(self.table.fitness)
         viable[[row for row in map(self.row, self.forbidden) if row >= 0]] = False
+        for rule, test in self.tests.items():
+            [rows] = viable.nonzero()
+            holds: Any = test.holds
+            viable[rows] = (
+                list(map(holds, self.table.texts(rows))) if callable(rule) else holds(None)[rows]
+            )
         return viable  # type: ignore[no-any-return]
 
     def allows(self, before: Any, after: Any) -> Any:
@@ -132,8 +142,8 @@ class Landscape(Instance[str]):
 
     def barrier(self, state: str) -> str | None:
         if (row := self.row(state)) < 0:
-            return "missing" if self.missing == "forbid" else None
-        return "lethal" if self.is_lethal(self.table.fitness[row]) else None
+            return "missing" if self.missing == "forbid" else super().barrier(state)
+        return "lethal" if self.is_lethal(self.table.fitness[row]) else super().barrier(state)
 
     def doubts(self) -> Iterator[str]:
         for state, end in {self.target: "target", self.source: "source"}.items():
@@ -188,6 +198,10 @@ class Landscape(Instance[str]):
     def title(self) -> str:
         sites = sum(len(alleles) > 1 for alleles in self.table.spelling.alleles)
         return f"Landscape on {plural(sites, 'site')}"
+
+    def differences(self, a: str, b: str) -> list[int]:
+        pairs = zip(*map(self.table.spelling.read, (a, b)), strict=True)
+        return [site for site, (x, y) in enumerate(pairs) if x != y]
 
     def own_conventions(self) -> list[str]:
         margin = decimal(self.tolerance)

@@ -4,7 +4,6 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate, combinations
-from math import comb
 from random import Random
 
 from gsgraph.problems.sorting.permutations import (
@@ -14,7 +13,8 @@ from gsgraph.problems.sorting.permutations import (
     destinations,
     exchanged,
 )
-from gsgraph.problems.space import Below, CountableSpace
+from gsgraph.problems.space import Below, CountableSpace, blended
+from gsgraph.weights import interleaved
 
 _INDEX_BYTES = 64 << 20
 
@@ -64,6 +64,11 @@ class Exchanges(PermutationSpace, CountableSpace[Permutation]):
 
         return below
 
+    def parts(self) -> list[frozenset[int]]:
+        return list(map(frozenset, cycles(destinations(self.source, self.target))))
+
+    blend = staticmethod(blended)
+
     def random_path(self, random: Random) -> Iterator[Permutation]:
         state = self.source
         while found := cycles(destinations(state, self.target)):
@@ -78,11 +83,7 @@ class Exchanges(PermutationSpace, CountableSpace[Permutation]):
 @lru_cache(maxsize=1 << 14)
 def _factorisations(lengths: tuple[int, ...]) -> int:
     """Dénes: an l-cycle is sorted in l^(l-2) shortest ways, and cycles interleave freely."""
-    ways, moves = 1, 0
-    for length in lengths:
-        moves += length - 1
-        ways *= comb(moves, length - 1) * length ** max(length - 2, 0)
-    return ways
+    return interleaved((length - 1, length ** max(length - 2, 0)) for length in lengths)
 
 
 @lru_cache(maxsize=256)

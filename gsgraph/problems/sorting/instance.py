@@ -23,6 +23,7 @@ from gsgraph.problems.problem import Problem
 from gsgraph.problems.sorting.adjacent import AdjacentExchanges
 from gsgraph.problems.sorting.exchanges import Exchanges
 from gsgraph.problems.sorting.permutations import Permutation, PermutationSpace, cycles, inverse
+from gsgraph.problems.sorting.rules import RULES
 from gsgraph.problems.sorting.typed import check_unsigned, parse_ends, parse_order
 from gsgraph.text import did_you_mean, plural, quoted
 
@@ -46,6 +47,7 @@ class Sorting(Instance[Permutation]):
     optional = ("target", "operations", "forbidden", "name")
     options = ("operations",)
     state_property = "permutation"
+    known_rules = RULES
 
     items: tuple[Item, ...]
     operations: str = "exchange"
@@ -141,6 +143,9 @@ class Sorting(Instance[Permutation]):
 
     def unreduced(self) -> Problem[Permutation]:
         return Problem(OPERATIONS[self.operations](self.source, self.target), self.forbidden)
+
+    def differences(self, a: Permutation, b: Permutation) -> list[int]:
+        return [x for x, y in zip(a, b, strict=True) if x != y]
 
     def own_conventions(self) -> list[str]:
         return [

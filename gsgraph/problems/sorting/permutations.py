@@ -14,6 +14,7 @@ Permutation = tuple[int, ...]
 class PermutationSpace(Space[Permutation]):
     """A space of permutations under one kind of operation."""
 
+    stride = 2
     moves: ClassVar[str]
     """What its moves are called."""
 

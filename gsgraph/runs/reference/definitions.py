@@ -7,16 +7,22 @@ from collections.abc import Callable, Iterator
 from itertools import filterfalse
 from typing import Any
 
+from gsgraph.runs.reference.rules import broken
+
 
 class TooHard(Exception):
     """The plain method would need more work than it was given."""
 
 
 class Definitions(ABC):
+    stride = 1
+    """2 where every step changes a parity."""
+
     def __init__(self, instance: Any) -> None:
         self.instance = instance
         self.distance = self.moves_between(instance.source, instance.target)
         self._work = math.inf
+        self._rules = [broken(instance, rule) for rule in instance.rules]
 
     @abstractmethod
     def moves_between(self, a: Any, b: Any) -> int:
@@ -35,7 +41,11 @@ class Definitions(ABC):
         return set(enumerate(state)) - set(enumerate(self.instance.source))
 
     def is_barred(self, state: Any) -> bool:
-        return state in self.instance.forbidden
+        return state in self.instance.forbidden or bool(self._rules and self._breaks_a_rule(state))
+
+    def _breaks_a_rule(self, state: Any) -> bool:
+        plain = self.instance.plain(state)
+        return any(rule(plain) for rule in self._rules)
 
     def allows(self, before: Any, after: Any) -> bool:
         """Whether a step between two allowed neighbours may be taken."""
@@ -140,7 +150,7 @@ class Definitions(ABC):
         return (length, level[goal]) if level else (0, 0)
 
     def _spend(self) -> None:
-        self._work -= self.cost
+        self._work -= self.cost + len(self._rules)
         if self._work < 0:
             raise TooHard
 

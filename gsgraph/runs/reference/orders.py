@@ -9,6 +9,8 @@ Order = tuple[int, ...]
 
 
 class Orders(Definitions):
+    stride = 2
+
     def moves_between(self, a: Order, b: Order) -> int:
         place_in_b = {item: place for place, item in enumerate(b)}
         places = [place_in_b[item] for item in a]

@@ -6,6 +6,8 @@ from gsgraph.runs.reference.definitions import Definitions
 
 
 class Sets(Definitions):
+    stride = 2
+
     def moves_between(self, a: int, b: int) -> int:
         """The elements that `a` lacks, and with detours also those that it must lose."""
         return (b & ~a if self.instance.detours is None else a ^ b).bit_count()
@@ -14,7 +16,8 @@ class Sets(Definitions):
         return (self.instance.detours is not None or not a & ~b) and super().leads_to(a, b, moves)
 
     def level(self, state: int) -> int | None:
-        return None if self.instance.source & ~state else super().level(state)
+        lost = self.instance.detours is None and self.instance.source & ~state
+        return None if lost else super().level(state)
 
     def nearer(self, state: int, goal: int) -> Iterator[int]:
         return (state ^ 1 << i for i in range(self.instance.n) if (state ^ goal) >> i & 1)

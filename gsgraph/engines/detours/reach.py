@@ -1,38 +1,29 @@
-"""Detours: the valid paths of least length, where a step may lead away from the target."""
+"""Whether a path of any length exists, and so which lengths are worth trying."""
 
 import math
+from collections.abc import Iterator
 from heapq import heappop, heappush
 from typing import Any, cast
 
 from gsgraph.engines.budget import Budget
-from gsgraph.engines.sweep.layers import Sweep, foreseen, reached, region_of
-from gsgraph.engines.sweep.regions import SpaceRegion
+from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import S
 
 
-def sweep(problem: Problem[Any], budget: Budget) -> Sweep:
-    """The graph of all valid paths of least length, with or without detours."""
-    region, d = region_of(problem, budget), problem.space.distance
-    if problem.refusal:
-        return Sweep(region, [])
-    longest = d + (problem.detours or 0)
-    if not isinstance(region, SpaceRegion):
-        return Sweep(region, list(reached(region, longest)))
-    if problem.detours is None:
-        return Sweep(region, list(foreseen(region)))
-    # The distance to the target bounds a search, so each length is tried in turn.
-    length = d
-    while not (found := Sweep(region, list(reached(region, length)))).layers and length < longest:
-        if length == d and longest - d > 2 and not is_connected(problem, budget):
-            break
-        length += 1
-    return found
-
-
-def is_connected(problem: Problem[S], budget: Budget, enough: float = math.inf) -> bool:
-    """Whether any valid path exists, of whatever length."""
-    return enclosure(problem, budget, enough) is None
+def lengths(problem: Problem[Any], budget: Budget) -> Iterator[int]:
+    """The lengths that the detours allow, ascending. They stop if the two ends are cut apart."""
+    space, listed = problem.space, len(problem.forbidden)
+    length = first = space.distance + space.stride * problem.no_direct_path
+    # By the cube's isoperimetry, at most one component has more than n * |F| vertices.
+    proof = space.dimension * listed if isinstance(space, Cube) and not problem.test else math.inf
+    while length <= space.distance + (problem.detours or 0):
+        # A small enclosure is found at once. The full search waits until short detours have failed.
+        enough = {first: min(proof, 100 + listed // 8), first + 2: proof}.get(length)
+        if enough is not None and enclosure(problem, budget, enough) is not None:
+            return
+        yield length
+        length += space.stride
 
 
 def enclosure(problem: Problem[S], budget: Budget, enough: float = math.inf) -> set[S] | None:
@@ -74,5 +65,5 @@ def wall(problem: Problem[S], budget: Budget) -> list[S]:
     return [
         state
         for state in sorted(cast(frozenset[Any], around))
-        if is_connected(Problem(space.between(state, far), closed), budget)
+        if enclosure(Problem(space.between(state, far), closed), budget) is None
     ]
