@@ -12,10 +12,16 @@ INTRODUCTION = """# Commands
 
 Written by `make docs` from `--help`. Results go to standard output; progress and warnings go to
 standard error. [output.md](output.md) has the exit statuses and the keys of `--json`.
+
+The options that describe an instance, from `--source` on, are listed once, under `solve`. Every
+command that reads an instance or a table takes those that apply to it.
 """
 
 
 def sections(command: Any, name: str, parent: Any = None) -> Iterator[str]:
+    shared = [p for p in command.params if getattr(p, "rich_help_panel", None)]
+    for parameter in shared * (name != "solve"):
+        parameter.hidden = True
     context = command.context_class(command, parent, name, terminal_width=100)
     yield f"## {context.command_path}\n\n```text\n{command.get_help(context)}\n```\n"
     for child_name, child in getattr(command, "commands", {}).items():

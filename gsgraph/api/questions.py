@@ -17,10 +17,11 @@ from gsgraph.engines.trace import Verdict
 from gsgraph.errors import InputError, LimitReached
 from gsgraph.limits import MAX_SAMPLES, default_max_states
 from gsgraph.problems.hypercube.pairs import checked_pairs
-from gsgraph.problems.instance import Instance, Item, Plain
+from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.landscape.problem import TableProblem
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import CountableSpace
+from gsgraph.problems.values import Item
 from gsgraph.runs.solution import Outcome, Solution, Task
 from gsgraph.text import digits
 

@@ -14,7 +14,7 @@ def charts(run: Run) -> dict[str, Chart]:
     found: dict[str, Chart] = {}
     if run.path is None:
         return found
-    if run.routes and run.routes.links:
+    if run.routes:
         found["map"] = map_chart(run, run.routes)
     if isinstance(run.instance, Landscape):
         found["fitness"] = fitness_chart(run, run.instance)

@@ -34,7 +34,9 @@ def more(number: int) -> None:
 
 def conventions(instance: Instance[Any], found: object, *more: str) -> None:
     """The line that ends every answer, after a hint if nothing was `found`."""
-    if not found and instance.detours is None:
+    ends = instance.source, instance.target
+    needless = found or any(end in instance.forbidden or instance.barrier(end) for end in ends)
+    if not needless and instance.detours is None:
         output.say(DETOURS)
     output.say(instance.conventions(*more))
 

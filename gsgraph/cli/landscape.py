@@ -81,7 +81,7 @@ def peaks(
     from gsgraph.api import landscapes
 
     walk = Model(model, population, scale)
-    table = given.table(target=given.options.get("source", "WT"))
+    table = given.table(target=given.options.get("source", "WT"), steps="increasing")  # no target
     with output.or_unknown(json, "peaks"):
         limits = options.limits(time_limit, max_states)
         found = landscapes.peaks(table, model, population=population, scale=scale, **limits)

@@ -9,7 +9,7 @@ from gsgraph.cli import output
 from gsgraph.cli.instances import Given
 from gsgraph.cli.session import connected
 from gsgraph.formats.files import check_destination, figure_format
-from gsgraph.problems.instance import as_text
+from gsgraph.problems.values import as_text
 
 if TYPE_CHECKING:
     from gsgraph.charts.figures import Figure

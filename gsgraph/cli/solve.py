@@ -7,7 +7,9 @@ import typer
 from gsgraph.api import questions as api
 from gsgraph.cli import display, options, output, saving
 from gsgraph.cli.instances import Given, takes_instance
-from gsgraph.errors import LimitReached
+from gsgraph.errors import InputError, LimitReached
+from gsgraph.problems.genomes.instance import Genomes
+from gsgraph.problems.landscape.instance import Landscape
 
 _NEXT = {
     "yes": "`gsgraph routes` maps all valid paths",
@@ -33,7 +35,12 @@ def solve(
     """Find a shortest path that avoids the forbidden states, and store the run."""
     saving.check(given, name, file_out, plot)
     limits = options.limits(time_limit, max_states)
-    solution = api.solve(given.instance(), engine, decide=decide, **limits)
+    instance = given.instance()
+    if plot is not None and not isinstance(instance, Landscape | Genomes):
+        raise InputError(
+            "solve draws tables and genomes; for others, use `routes --plot` or `report`"
+        )
+    solution = api.solve(instance, engine, decide=decide, **limits)
     if not json:
         display.solution(solution, full=full)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
-from typing import Any, TypedDict, Unpack
+from typing import Any, TypedDict, Unpack, cast
 
 from gsgraph.errors import InputError, located, warn
 from gsgraph.formats.files import Location, decode, label, read_bytes, stem, unpack
@@ -69,7 +69,17 @@ def load(source: Location | Mapping[str, Any], encoding: str | None = None) -> I
 
 def build(file: Location | None = None, **options: Unpack[Options]) -> Instance[Any]:
     """The instance that the command would make of the same file and options."""
-    given = _given(options)
+    return _build(file, _given(options))
+
+
+def build_table(file: Location, **options: Unpack[Options]) -> Landscape:
+    """As `build`, for the questions that only a table can answer."""
+    return cast(Landscape, _build(file, _given(options), only_tables=True))
+
+
+def _build(
+    file: Location | None, given: dict[str, Any], *, only_tables: bool = False
+) -> Instance[Any]:
     notation, encoding = given.get("notation"), given.get("encoding")
     if (file is not None) + ("permutation" in given) + ("dimension" in given) != 1:
         raise InputError("give one instance: a file, -, --permutation or --dimension")
@@ -77,6 +87,8 @@ def build(file: Location | None = None, **options: Unpack[Options]) -> Instance[
         raise InputError("standard input (-) can be read only once")
 
     instance = _unchanged(file, given)
+    if only_tables and not isinstance(instance, Landscape):
+        raise InputError(f"this takes a table of genotypes and their fitness, not {instance.noun}")
     _check_fit(instance, given)
     instance = instance.changed(given, notation).allowing(given.get("detours", instance.detours))
     instance = instance.obeying(*given.get("rule", ()))
@@ -89,14 +101,6 @@ def build(file: Location | None = None, **options: Unpack[Options]) -> Instance[
     for doubt in instance.doubts():
         warn(doubt)
     return instance.forbidding(states) if states else instance
-
-
-def build_table(file: Location, **options: Unpack[Options]) -> Landscape:
-    """As `build`, for the questions that only a table can answer."""
-    instance = build(file, **options)
-    if not isinstance(instance, Landscape):
-        raise InputError(f"{label(file)}: this is not a table of genotypes and their fitness")
-    return instance
 
 
 def _given(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -16,8 +16,9 @@ from gsgraph.engines.trace import Bipartite, LehmanRonPath, Trace, Tree
 from gsgraph.errors import InputError, LimitReached
 from gsgraph.limits import MAX_TRACE, default_max_trace
 from gsgraph.problems.hypercube.cube import Cube
-from gsgraph.problems.instance import Instance, as_text
+from gsgraph.problems.instance import Instance
 from gsgraph.problems.problem import Problem
+from gsgraph.problems.values import as_text
 from gsgraph.runs.run import Run, RunInfo, Vertex, kept_in_part
 from gsgraph.runs.solution import Outcome, Solution
 from gsgraph.text import digits, plural

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote, urlencode, urlsplit
 
 from gsgraph.errors import DamagedRun, InputError
-from gsgraph.problems.instance import Instance, Plain, as_text
+from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.kinds import KINDS
+from gsgraph.problems.values import as_text
 from gsgraph.runs.recording import record
 from gsgraph.runs.run import Run, Summary
 from gsgraph.runs.solution import Solution

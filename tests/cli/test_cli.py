@@ -197,3 +197,20 @@ def test_questions_on_a_table(cli, tmp_path):
     (tmp_path / "dead.txt").write_text("genotype\n00001\nE104K\n")
     batch = cli("batch", *rising, "--forbid-file", tmp_path / "dead.txt", "--no-store", "--json")
     assert (batch.json["answer"], batch.json["forbidden"]) == ("no", 2)
+
+
+def test_a_no_mentions_detours_unless_an_end_is_forbidden(cli):
+    for command in (
+        ["solve", "--no-store"],
+        ["count"],
+        ["sample"],
+        ["explain"],
+        ["routes", "--no-store"],
+    ):
+        assert "--detours" in cli(*command, FIGURE, "--forbid", "1").out
+        assert "--detours" not in cli(*command, FIGURE, "--forbid", "1 2 3").out
+
+
+def test_commands_for_tables_refuse_other_instances(cli):
+    assert "takes a table" in cli("peaks", FIGURE, status=2).err
+    assert "routes --plot" in cli("solve", FIGURE, "--plot", "path.png", status=2).err

@@ -13,6 +13,7 @@ from gsgraph import Hypercube, Sorting
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.search.pincer import pincer_search
 from gsgraph.engines.trace import Trace
+from gsgraph.problems.hypercube import instance as hypercube
 
 ENGINES = ["auto", "paper", "frontier", "count", "search"]
 
@@ -151,8 +152,13 @@ def test_an_unfit_engine_names_one_that_fits(operations, engine, better):
         gsgraph.solve(Sorting.from_lists([2, 3, 1], operations=operations), engine)
 
 
-@pytest.mark.parametrize("n", [20, 64, 65, 300])
-def test_bulk_encoding_matches_one_by_one(n):
+@pytest.fixture(params=[0, 10**6], ids=["by NumPy", "by bytes"])
+def either_encoder(request, monkeypatch):
+    monkeypatch.setattr(hypercube, "_NARROW_UP_TO", request.param)
+
+
+@pytest.mark.parametrize("n", [20, 64, 65, 255, 300])
+def test_bulk_encoding_matches_one_by_one(n, either_encoder):
     rng = Random(n)
     states = [rng.sample(range(1, n + 1), rng.randint(0, n)) for _ in range(200_000 // n)]
     instance = Hypercube.from_lists(n, states)
@@ -160,6 +166,6 @@ def test_bulk_encoding_matches_one_by_one(n):
 
 
 @pytest.mark.parametrize("bad", [[0], [21], [-1], [True], [1.5], ["x"], [2, 2], [[1]], 3, "12"])
-def test_bulk_encoding_names_the_state_at_fault(bad):
+def test_bulk_encoding_names_the_state_at_fault(bad, either_encoder):
     with pytest.raises(gsgraph.InputError, match="forbidden state 9001,"):
         Hypercube.from_lists(20, [[1, 2]] * 9000 + [bad, [3]])

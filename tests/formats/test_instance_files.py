@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import gsgraph
 from gsgraph import InputError, limits
-from gsgraph.formats.own.instance_file import from_text
+from gsgraph.formats.files import Loaded
 
 GENES = {"problem": "sorting", "permutation": ["é", "b"], "target": ["b", "é"]}
 
@@ -106,7 +106,7 @@ def test_instances_round_trip(kind):
     rng = Random(1)
     for _ in range(50):
         written = gsgraph.load(random_case(kind, rng)).to_dict()
-        assert from_text(json.dumps(written)).to_dict() == written
+        assert gsgraph.load(Loaded("any", json.dumps(written).encode())).to_dict() == written
 
 
 values = st.recursive(
@@ -124,5 +124,5 @@ documents = st.builds(dict.__or__, starts, st.dictionaries(keys, values, max_siz
 @given(st.text() | documents.map(json.dumps))
 def test_any_text_is_an_instance_or_an_input_error(text):
     with suppress(InputError):
-        instance = from_text(text)
+        instance = gsgraph.load(Loaded("any", text.encode()))
         assert gsgraph.load(instance.to_dict()).forbidden == instance.forbidden

@@ -61,7 +61,7 @@ def level_sweep(problem: Problem[S], budget: Budget) -> First[S]:
 def sweep_levels(problem: Problem[S], budget: Budget) -> list[dict[S, int]]:
     """It gives up early only if the cap is far out of reach: a count has no quicker stand-in."""
     levels: list[dict[S, int]] = []
-    for level in _sweep(problem, budget, math.inf):
+    for level in _sweep(problem, budget, math.inf, lambda _: math.inf):
         levels.append(level)
         budget.foresee(expected_states(list(map(len, levels)), problem) / FAR)
     return levels
@@ -119,28 +119,36 @@ def narrow_start(
     """
     before = budget.states
     room = min(1.25 * len(problem.forbidden) + problem.space.distance, budget.max_states - before)
-    swept = list(_sweep(problem, budget, room))
+    d, passed = problem.space.distance, list(accumulate(forbidden_per_level))
+
+    def widest(level: int) -> float:
+        """A level is worth crossing only for the forbidden states soon after it."""
+        return 1.25 * (passed[min(max(level + 3, d // 2), d)] - passed[level - 1]) + 2 * d
+
+    swept = list(_sweep(problem, budget, room, widest))
     alive = [[state for state in states if state not in problem.forbidden] for states in swept]
-    passed = list(accumulate(forbidden_per_level))
     cut = min(range(len(swept)), key=lambda level: len(alive[level]) - passed[level])
     budget.states = before + sum(map(len, swept[1 : cut + 1]))
     return swept[: cut + 1], alive[cut]
 
 
-def _sweep(problem: Problem[S], budget: Budget, room: float) -> Iterator[dict[S, int]]:
-    """first(v) on each level in turn, for as long as they take at most `room` states."""
+def _sweep(
+    problem: Problem[S], budget: Budget, room: float, widest: Callable[[int], float]
+) -> Iterator[dict[S, int]]:
+    """first(v) on each level in turn, while all fit in `room` and none is too wide."""
     space, forbidden = problem.space, problem.forbidden
     current = {space.source: 1}
     yield current
-    for _ in range(space.distance):
+    for level in range(1, space.distance + 1):
         following: dict[S, int] = {}
+        most = min(room, widest(level))
         for state, ways in current.items():
             if state in forbidden:
                 continue
             known = len(following)
             for neighbour in space.steps(state, space.target):
                 following[neighbour] = following.get(neighbour, 0) + ways
-                if len(following) > room:
+                if len(following) > most:
                     return
             budget.spend(states=len(following) - known)
         room -= len(following)

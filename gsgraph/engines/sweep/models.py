@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, get_args
 
 from gsgraph.errors import InputError
-from gsgraph.problems.instance import check_choice
+from gsgraph.problems.values import check_choice
 
 if TYPE_CHECKING:
     from gsgraph.engines.sweep.regions import Array

@@ -5,18 +5,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from gsgraph.errors import InputError
-from gsgraph.formats.own.json_text import check_keys, line_of, parse_object
-from gsgraph.problems.instance import Instance, as_list, check_choice
+from gsgraph.formats.own.json_text import check_keys, line_of
+from gsgraph.problems.instance import Instance
 from gsgraph.problems.kinds import COMMON_KEYS, KINDS
+from gsgraph.problems.values import as_list, check_choice
 
 _PLACE = r"(?:forbidden state (\d+)|unknown key '(\w+)'|(\w+)(?::| must))"
 
 
-def from_text(text: str) -> Instance[Any]:
-    return from_parsed(parse_object(text), text)
-
-
 def from_parsed(content: dict[str, Any], text: str) -> Instance[Any]:
+    """As `from_dict`, with errors that name the line in `text`."""
     try:
         return from_dict(content)
     except InputError as error:

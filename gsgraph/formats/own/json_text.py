@@ -7,7 +7,7 @@ from typing import Any
 
 from gsgraph import limits
 from gsgraph.errors import InputError
-from gsgraph.problems.instance import check_distinct
+from gsgraph.problems.values import check_distinct
 from gsgraph.text import did_you_mean, quoted
 
 _DEEP = f"lists and objects are nested deeper than the limit of {limits.MAX_NESTING} levels"

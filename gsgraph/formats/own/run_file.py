@@ -16,7 +16,7 @@ from gsgraph.errors import InputError, located
 from gsgraph.formats.files import Location, label, read_text, replacing
 from gsgraph.formats.own.instance_file import from_dict
 from gsgraph.formats.own.json_text import check_keys, parse_object
-from gsgraph.problems.instance import as_text
+from gsgraph.problems.values import as_text
 from gsgraph.runs.maps import Map
 from gsgraph.runs.run import ID_PATTERN, Run, RunInfo, Vertex
 from gsgraph.runs.solution import Outcome

@@ -14,10 +14,10 @@ from gsgraph.formats.tables.fitness import named_fitness, only_measurement, read
 from gsgraph.formats.tables.genotypes import Choice, choose, read_genotypes
 from gsgraph.formats.tables.layout import split_columns
 from gsgraph.formats.tables.repeats import COMBINERS, pooled
-from gsgraph.problems.instance import check_choice
 from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.problems.landscape.measurements import Measurements
 from gsgraph.problems.landscape.questions import as_number, no_wild_type
+from gsgraph.problems.values import check_choice
 from gsgraph.text import plural, shorten
 
 

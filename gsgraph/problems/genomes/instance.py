@@ -16,8 +16,9 @@ from gsgraph.problems.genomes.pairing import check_one_chromosome, shared_part
 from gsgraph.problems.genomes.reduction import coding
 from gsgraph.problems.genomes.rules import RULES
 from gsgraph.problems.genomes.typed import Genome
-from gsgraph.problems.instance import Instance, Notation, as_list, as_text, check_choice
+from gsgraph.problems.instance import Instance, Notation
 from gsgraph.problems.problem import Problem
+from gsgraph.problems.values import as_list, as_text, check_choice
 from gsgraph.text import did_you_mean, listing, plural, quoted
 
 OPERATIONS = {"dcj": "DCJ", "reversal": "reversals"}

@@ -4,7 +4,7 @@ from gsgraph.errors import InputError, located
 from gsgraph.limits import MAX_GENES
 from gsgraph.problems.genomes import typed
 from gsgraph.problems.genomes.typed import Genome
-from gsgraph.problems.instance import as_text
+from gsgraph.problems.values import as_text
 from gsgraph.text import plural
 
 NAMES_SHOWN = 40

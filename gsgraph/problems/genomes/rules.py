@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from gsgraph.errors import InputError
 from gsgraph.problems.genomes.layout import State
 from gsgraph.problems.genomes.typed import name_of
-from gsgraph.problems.instance import check_distinct
 from gsgraph.problems.rules import Definition, Rule, check_words
+from gsgraph.problems.values import check_distinct
 from gsgraph.text import did_you_mean, quoted
 
 if TYPE_CHECKING:

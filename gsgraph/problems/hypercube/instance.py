@@ -10,23 +10,18 @@ from typing import Any, Self
 from gsgraph.bits import flags, indices, single_bits
 from gsgraph.errors import InputError, located
 from gsgraph.limits import check_size
+from gsgraph.problems.hypercube import narrow
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.hypercube.rules import RULES
 from gsgraph.problems.hypercube.typed import as_bits, parse_set
-from gsgraph.problems.instance import (
-    Instance,
-    Item,
-    Notation,
-    as_item,
-    as_list,
-    as_text,
-    check_distinct,
-)
+from gsgraph.problems.instance import Instance, Notation
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.typed import trimmed, words
+from gsgraph.problems.values import Item, as_item, as_list, as_text, check_distinct
 from gsgraph.text import did_you_mean, plural, quoted
 
 _BULK_FROM = 100_000  # n times the number of states from which importing NumPy pays
+_NARROW_UP_TO = 40_000  # states; up to here, bytes are quicker than that import
 _BULK_CELLS = 1 << 17  # how much is encoded at a time: it stays in the processor's cache
 
 
@@ -162,6 +157,8 @@ class Hypercube(Instance[int]):
     def _encode_all(self, values: Sequence[object]) -> list[int]:
         if self.n * len(values) < _BULK_FROM:
             return self._encode_each(values)
+        if self.n <= narrow.MOST_ELEMENTS and len(values) <= _NARROW_UP_TO:
+            return narrow.masks_of(values, self.n) or self._encode_each(values)
         from gsgraph.problems.hypercube.bulk import masks_of
 
         masks: list[int] = []

@@ -2,7 +2,7 @@
 
 from gsgraph.errors import InputError, located
 from gsgraph.problems.hypercube.instance import Hypercube
-from gsgraph.problems.instance import as_list
+from gsgraph.problems.values import as_list
 from gsgraph.text import quoted
 
 

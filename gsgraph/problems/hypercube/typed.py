@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from gsgraph.errors import InputError
-from gsgraph.problems.instance import Item
 from gsgraph.problems.typed import number, trimmed, unbracketed, words
+from gsgraph.problems.values import Item
 from gsgraph.text import quoted
 
 if TYPE_CHECKING:

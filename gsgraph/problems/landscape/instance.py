@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from gsgraph.bits import indices
 from gsgraph.problems.hypercube.cube import Cube
-from gsgraph.problems.instance import Instance, Notation, as_list, as_text
+from gsgraph.problems.instance import Instance, Notation
 from gsgraph.problems.landscape.problem import Genotypes, TableProblem
 from gsgraph.problems.landscape.rules import RULES
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.typed import trimmed
+from gsgraph.problems.values import as_list, as_text
 from gsgraph.text import decimal, plural
 
 if TYPE_CHECKING:
@@ -146,6 +147,8 @@ class Landscape(Instance[str]):
         return "lethal" if self.is_lethal(self.table.fitness[row]) else super().barrier(state)
 
     def doubts(self) -> Iterator[str]:
+        if self.tolerance and self.steps == "any":
+            yield "--tolerance acts only under a step rule, such as --steps increasing"
         for state, end in {self.target: "target", self.source: "source"}.items():
             why, fitness = self.barrier(state), self.fitness(state)
             if why == "lethal" and fitness is not None:

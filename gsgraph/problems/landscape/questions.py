@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from gsgraph.errors import InputError, located, warn
-from gsgraph.problems.instance import as_list, as_text, check_choice
 from gsgraph.problems.landscape import encoding, mutations
 from gsgraph.problems.landscape.measurements import Measurements, Packing, keys_of
 from gsgraph.problems.landscape.spelling import Codes, Lists, Sequences, Spelling
+from gsgraph.problems.values import as_list, as_text, check_choice
 from gsgraph.text import pasteable, quoted, shorten
 
 if TYPE_CHECKING:

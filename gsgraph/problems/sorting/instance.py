@@ -9,22 +9,14 @@ from gsgraph.bits import indices
 from gsgraph.errors import InputError, located
 from gsgraph.limits import check_size
 from gsgraph.problems.hypercube.cube import Cube
-from gsgraph.problems.instance import (
-    Instance,
-    Item,
-    Notation,
-    as_item,
-    as_list,
-    as_text,
-    check_choice,
-    check_distinct,
-)
+from gsgraph.problems.instance import Instance, Notation
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.sorting.adjacent import AdjacentExchanges
 from gsgraph.problems.sorting.exchanges import Exchanges
 from gsgraph.problems.sorting.permutations import Permutation, PermutationSpace, cycles, inverse
 from gsgraph.problems.sorting.rules import RULES
 from gsgraph.problems.sorting.typed import check_unsigned, parse_ends, parse_order
+from gsgraph.problems.values import Item, as_item, as_list, as_text, check_choice, check_distinct
 from gsgraph.text import did_you_mean, plural, quoted
 
 OPERATIONS: dict[str, type[PermutationSpace]] = {

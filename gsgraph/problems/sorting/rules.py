@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from gsgraph.errors import InputError
-from gsgraph.problems.instance import check_distinct
 from gsgraph.problems.rules import Definition, Rule, check_words
 from gsgraph.problems.sorting.permutations import Permutation, cycles, inverse
 from gsgraph.problems.typed import number
+from gsgraph.problems.values import check_distinct
 from gsgraph.text import did_you_mean, quoted
 
 if TYPE_CHECKING:

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 from gsgraph.errors import InputError, located
 from gsgraph.limits import check_size
-from gsgraph.problems.instance import Item, Notation, check_distinct
+from gsgraph.problems.instance import Notation
 from gsgraph.problems.sorting.permutations import Permutation
 from gsgraph.problems.typed import number, trimmed, unbracketed, words
+from gsgraph.problems.values import Item, check_distinct
 from gsgraph.text import quoted
 
 if TYPE_CHECKING:
