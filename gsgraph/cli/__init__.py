@@ -91,3 +91,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
             sys.exit(LimitReached.exit_code)
         finally:
             output.progress.stop()
+            if arguments is None:
+                gc.freeze()  # the process ends here, and need not collect all that it imported

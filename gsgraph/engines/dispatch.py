@@ -76,7 +76,7 @@ def _short_searches(problem: Problem[Any], budget: Budget) -> tuple[Verdict, Tra
     d, forbidden = problem.space.distance, len(problem.forbidden)
     if problem.detours is not None:
         return _short_detour(problem, budget)
-    for attempt, patience in (search, 10 * d + 2000), (pincer_search, 50 * d + 2 * forbidden):
+    for attempt, patience in (search, 10 * d + 2000), (pincer_search, 50 * d + 5 * forbidden):
         trace: Trace[Any] = Trace()
         budget.states = 0
         # What follows may need fewer states; if it is time that ran out, it says so at once.

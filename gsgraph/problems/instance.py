@@ -28,7 +28,7 @@ class Instance(ABC, Generic[S]):
 
     States are held in a compact form. `encode` and `plain` convert from and to the lists that
     instance files hold. A subclass is a kind of problem: it says how its states are read, shown
-    and stored, and what engines are to solve. Nothing else asks which kind it holds.
+    and stored, which rules it knows, and what engines are to solve.
     """
 
     problem: ClassVar[str]

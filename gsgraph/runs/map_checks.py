@@ -37,8 +37,6 @@ def flow_faults(run: Run, routes: Map) -> Iterator[str]:
     for number, (path, _) in enumerate(routes.top, 1):
         if len(path) != length + 1 or not links.issuperset(pairwise(path)):
             yield f"likely path {number} leaves the map"
-    if run.path != next((path for path, _ in routes.top), None):
-        yield "its path is not the likeliest"
 
 
 def share_faults(run: Run, routes: Map, walks: Walks) -> Iterator[str]:

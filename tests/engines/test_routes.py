@@ -133,7 +133,7 @@ def test_a_large_map_keeps_the_likeliest_paths_and_then_the_busiest_steps():
     [
         lambda d: d["routes"]["links"].pop(),
         lambda d: d["routes"]["links"][3].__setitem__(2, "7"),
-        lambda d: d["routes"]["top"].reverse(),
+        lambda d: d["routes"]["top"].insert(1, d["routes"]["top"].pop()),
         lambda d: d["routes"]["top"].pop(1),
         lambda d: d["routes"]["gateways"].append(4),
         lambda d: d["routes"]["figures"]["order"]["before"].reverse(),

@@ -123,9 +123,23 @@ def test_a_malformed_file_is_exit_2(cli, tmp_path, change, message):
 
 
 def test_no_damage_to_a_file_causes_a_crash():
-    rng, outcomes = Random(3), Counter()
     files = [to_bytes(example(name)) for name in ("lehman-ron", "compression", "three-cycle")]
-    for _ in range(600):
+    assert_damage_is_harmless(files, 600)
+
+
+def test_nor_does_damage_to_a_map_or_to_the_newer_kinds():
+    table = gsgraph.build(
+        "examples/synthetic-landscape.csv", lethal_below=0.5, rule="never K40R !A12V"
+    )
+    order = gsgraph.build(permutation="1 -3 2", operations="dcj", forbid="1 -3 -2", detours=1)
+    runs = [gsgraph.record(gsgraph.solve(x)) for x in (table, order)]
+    runs += [gsgraph.routes(x, "equal").record() for x in (table, order)]
+    assert_damage_is_harmless(list(map(to_bytes, runs)), 150)
+
+
+def assert_damage_is_harmless(files, tries):
+    rng, outcomes = Random(3), Counter()
+    for _ in range(tries):
         inner = document = json.loads(rng.choice(files))
         while (
             isinstance(inner, dict | list) and inner and (inner is document or rng.random() < 0.9)
@@ -144,7 +158,7 @@ def test_no_damage_to_a_file_causes_a_crash():
             outcomes[gsgraph.verify(run).valid] += 1
             assert run.id in render(run)
             assert len(gsgraph.to_networkx(run)) > len(run.vertices)
-    assert min(outcomes[True], outcomes[False], outcomes["refused"]) > 10
+    assert min(outcomes[True], outcomes[False], outcomes["refused"]) > tries // 60
 
 
 def test_networkx_and_graphml(cli, tmp_path):

@@ -4,6 +4,7 @@ Each end only takes steps towards the other's tip, so two narrow places that exc
 are found out at once, where a search from one end would first cross all that lies between.
 """
 
+import math
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Generic
@@ -14,6 +15,7 @@ from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import S
 
 WIDE = 12  # an end with this many open steps is not tight, so the rest are not counted
+FAILURES = 300  # after so many dead pairs of tips, the ends are not tight enough for this search
 
 
 def pincer_search(
@@ -24,7 +26,8 @@ def pincer_search(
     tried: set[tuple[S, S]] = set()
     stack = [iter([(problem.space.source, problem.space.target)])]
     while stack:
-        if ends.looked > patience:
+        failures = len(tried) - len(stack)
+        if ends.looked > patience or (failures > FAILURES and patience < math.inf):
             return None
         tips = next(stack[-1], None)
         if tips is None:

@@ -179,6 +179,8 @@ def _check_map(run: Run, routes: Map) -> None:
         p for p, _ in routes.top
     ):
         raise InputError("a state of the map has no level or no share, or a path has no state")
+    if run.path != next((path for path, _ in routes.top), None):
+        raise InputError("the path of a map must be its likeliest")
     shares = [routes.kept_share, *(link[3] for link in routes.links), *(p for _, p in routes.top)]
     for share in [*shares, *(vertex.share or 0 for vertex in run.vertices)]:
         if not 0 <= share <= 1:

@@ -21,7 +21,7 @@ from gsgraph.problems.values import Item, as_item, as_list, as_text, check_disti
 from gsgraph.text import did_you_mean, plural, quoted
 
 _BULK_FROM = 100_000  # n times the number of states from which importing NumPy pays
-_NARROW_UP_TO = 40_000  # states; up to here, bytes are quicker than that import
+_NARROW_UP_TO = 25_000  # states; up to here, bytes are quicker than that import
 _BULK_CELLS = 1 << 17  # how much is encoded at a time: it stays in the processor's cache
 
 

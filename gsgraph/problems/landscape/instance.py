@@ -149,6 +149,11 @@ class Landscape(Instance[str]):
     def doubts(self) -> Iterator[str]:
         if self.tolerance and self.steps == "any":
             yield "--tolerance acts only under a step rule, such as --steps increasing"
+        wild = self.table.spelling.wild_type
+        if self.steps != "any" and wild and (self.table.fitness != self.table.fitness).any():
+            on_the_way = all(x in pair for x, *pair in zip(wild, *self.ends, strict=True))
+            if on_the_way or self.detours is not None:
+                yield "the wild type has no row, so under a step rule no path goes through it"
         for state, end in {self.target: "target", self.source: "source"}.items():
             why, fitness = self.barrier(state), self.fitness(state)
             if why == "lethal" and fitness is not None:
