@@ -47,19 +47,17 @@ def test_the_wheel_solves_stores_and_reports_outside_the_checkout(store, tmp_pat
     assert store.path("wheel") == [[2, 1], [1, 2]]
 
 
-def test_the_transcripts_in_the_readme_are_real(store, cli):
+def test_the_transcripts_in_the_docs_are_real(store, cli):
     def steady(text):
         return re.sub(r"\b[0-9a-f]{8,16}\b|[0-9.]+ ms", "…", text).strip()
 
-    blocks = re.findall(r"```console\n(.*?)```", Path("README.md").read_text(), re.DOTALL)
+    pages = Path("README.md").read_text() + Path("docs/rules.md").read_text()
+    blocks = re.findall(r"```console\n(.*?)```", pages, re.DOTALL)
     sessions = [session for block in blocks for session in block.split("$ ")[1:]]
     assert sessions
     for session in sessions:
-        commands, _, shown = session.partition("\n")
-        out = ""
-        for command in commands.split(" | "):
-            arguments = shlex.split(command.removesuffix(" 2>/dev/null"))
-            out = cli(*arguments[1:], stdin=out).out
+        command, _, shown = session.partition("\n")
+        out = cli(*shlex.split(command)[1:]).out
         assert steady(out) == steady(shown)
 
 
