@@ -80,7 +80,7 @@ def scenario_chart(genomes: Genomes, path: list[State]) -> Chart:
             *zip(*marks, strict=True) if marks else ([], []),
             22 if named else 12,
             INK,
-            "v",
+            marker="v",
             lw=0,
             zorder=3,
             label="where the next step acts",

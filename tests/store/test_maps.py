@@ -24,7 +24,11 @@ def test_cypher_alone_counts_the_18_paths(store, cli):
     ("options", "kept"),
     [
         ({"file": TEM_1[0]}, 30),
-        ({"file": TEM_1[0], "lethal_below": 99}, None),
+        pytest.param(
+            {"file": TEM_1[0], "lethal_below": 99},
+            None,
+            marks=pytest.mark.filterwarnings("ignore:the source 00000 is itself lethal"),
+        ),
         ({"file": "examples/figure.json"}, None),
         (
             {"permutation": "1 -3 2 4", "operations": "dcj", "detours": 1, "forbid": "1 -3 -2 4"},
