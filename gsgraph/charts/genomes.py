@@ -56,13 +56,15 @@ def scenario_chart(genomes: Genomes, path: list[State]) -> Chart:
                         colormaps["turbo"](0.08 + 0.84 * (ranks[min(block)] + 0.5) / size)
                     )
                     if named:
+                        name = _name(genomes, block)
+                        letters = max(8, *map(len, name.split("\n")))
                         axes.text(
                             x + 0.5,
                             y,
-                            _name(genomes, block),
+                            name,
                             ha="center",
                             va="center",
-                            size=min(7, 75 / size),
+                            size=min(7, 600 / (size * letters)),
                             linespacing=0.95,
                         )
                     x += 1
