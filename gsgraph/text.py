@@ -75,8 +75,17 @@ def pasteable(value: str) -> str:
 def listing(values: Iterable[str], most: int = 30) -> str:
     """Values to choose from. Each is whole, so that it can be pasted."""
     texts = list(values)
-    more = f" and {len(texts) - most:,} more" * (len(texts) > most)
-    return ", ".join(map(pasteable, texts[:most])) + more
+    return ", ".join(map(pasteable, texts[:most])) + and_more(len(texts) - most)
+
+
+def and_more(left_out: int) -> str:
+    """What ends a list that was cut short."""
+    return f" and {left_out:,} more" if left_out > 0 else ""
+
+
+def flag_of(option: str) -> str:
+    """An option of the library, as the command spells it."""
+    return f"--{option.replace('_', '-')}"
 
 
 def as_html(lines: Iterable[str], heads: Sequence[str], rows: Sequence[Sequence[object]]) -> str:

@@ -12,6 +12,7 @@ from gsgraph.text import brief, digits
 STEPS_SHOWN = 30
 STATE_WIDTH = 100
 DETOURS = "A longer path may exist: --detours any looks for the shortest."
+EXPLAIN = "`gsgraph explain` names what blocks every path"
 SHORTENED = "Shortened at each …; --full or --json gives everything."
 
 
@@ -46,13 +47,11 @@ def path(instance: Instance[Any], states: Sequence[Any], *, full: bool) -> None:
     steps: list[int | None] = list(range(len(states)))
     if not full and len(states) > STEPS_SHOWN + 2:
         steps[STEPS_SHOWN // 2 + 1 : -STEPS_SHOWN // 2] = [None]
-    ways = ["forwards"] * len(states) if instance.detours is None else instance.ways(states)
 
     def row(step: int | None) -> tuple[Any, ...]:
         if step is None:
             return "…", "", "", ""
-        move = instance.show_move(states[step - 1], states[step]) if step else ""
-        move += f" ({ways[step - 1]})" if step and ways[step - 1] != "forwards" else ""
+        move = instance.show_move_and_way(states[step - 1], states[step]) if step else ""
         state = states[step]
         return (
             step,

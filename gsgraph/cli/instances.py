@@ -12,6 +12,7 @@ from gsgraph.cli import output
 from gsgraph.formats.building import build, build_table
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.landscape.instance import Landscape
+from gsgraph.text import flag_of
 
 Command = Callable[..., None]
 Several = list[str]
@@ -164,7 +165,7 @@ def takes_instance(
 
 
 def _parameter(name: str, group: str, kind: Any, value: str | None, text: str) -> inspect.Parameter:
-    option = Option(f"--{name.replace('_', '-')}", metavar=value, help=text, rich_help_panel=group)
+    option = Option(flag_of(name), metavar=value, help=text, rich_help_panel=group)
     kind, default = (bool, False) if kind is bool else (kind | None, None)
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]

@@ -7,7 +7,7 @@ from typer import Option
 from gsgraph.cli import display, options, output, saving
 from gsgraph.cli.instances import Given, takes_instance
 from gsgraph.engines.sweep.models import ModelName
-from gsgraph.text import percent, shorten
+from gsgraph.text import and_more, percent, shorten
 
 if TYPE_CHECKING:
     from gsgraph.api.maps import Routes
@@ -51,7 +51,7 @@ def routes(
     saving.plot(plot, found.figure if found.count else None)
     run = None if no_store and file_out is None else found.record(name, max_trace=max_trace)
     ideas = saving.keep(run, file_out, found.to_dict() if json else None, store=not no_store)
-    ideas += ["`gsgraph explain` names what blocks every path"] * (not found.count)
+    ideas += [display.EXPLAIN] * (not found.count)
     if ideas and not json:
         output.say("; ".join(ideas) + ".", head="Next:")
 
@@ -68,9 +68,7 @@ def _show(found: "Routes", *, full: bool) -> None:
             display.state_text(instance, instance.encode(g), full=full)
             for g in found.gateways[:most]
         ]
-        rest = f" and {len(found.gateways) - len(gateways):,} more" * (
-            len(gateways) < len(found.gateways)
-        )
+        rest = and_more(len(found.gateways) - len(gateways))
         output.say(", ".join(gateways) + rest or "none.", head="Gateways, which every path visits:")
 
         output.say()
@@ -93,7 +91,7 @@ def _show(found: "Routes", *, full: bool) -> None:
         )
         rows = [(first, then, percent(chance)) for first, then, chance in habits or firmest]
         output.table(["first", "later", "chance"], rows[:most])
-        if rows[len(rows[:most]) :]:
+        if not full and len(rows) > ROWS_SHOWN:
             output.say(f"… and {len(rows) - ROWS_SHOWN:,} more; --full shows them.")
     output.say()
     display.conventions(instance, found.count, str(found.model))

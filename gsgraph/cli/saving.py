@@ -30,9 +30,11 @@ def check(
 
 
 def plot(file: str | None, figure: "Callable[[], Figure] | None") -> None:
-    if file is not None and figure is None:
+    if file is None:
+        return
+    if figure is None:
         output.note(f"There is no path to draw, so {file} is not written.")
-    elif file is not None and figure is not None:
+    else:
         figure().save(file)
         output.note(f"Wrote {file}.")
 

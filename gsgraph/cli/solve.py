@@ -13,7 +13,7 @@ from gsgraph.problems.landscape.instance import Landscape
 
 _NEXT = {
     "yes": "`gsgraph routes` maps all valid paths",
-    "no": "`gsgraph explain` names what blocks every path",
+    "no": display.EXPLAIN,
 }
 
 

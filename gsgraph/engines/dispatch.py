@@ -107,9 +107,10 @@ def _run(
             return _found(problem, trace, path, "a depth-first search found a path")
         return Verdict("no", no_path(problem))
     if problem.detours is not None or engine == "count":
-        counted = problem if is_swept(problem) else folded(problem, budget)
-        if isinstance(counted.space, CountableSpace) and not is_swept(problem):
-            return solve_by_counting(counted, trace, budget, decide=decide)
+        if not is_swept(problem):
+            counted = folded(problem, budget)
+            if isinstance(counted.space, CountableSpace):
+                return solve_by_counting(counted, trace, budget, decide=decide)
         paths = least_paths(problem, budget)
         if not paths.count:
             return Verdict("no", no_path(problem), 0)

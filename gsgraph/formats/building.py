@@ -17,7 +17,7 @@ from gsgraph.problems.instance import Instance, Notation
 from gsgraph.problems.kinds import KINDS
 from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.problems.sorting.instance import Sorting
-from gsgraph.text import did_you_mean
+from gsgraph.text import did_you_mean, flag_of
 
 
 class Options(TypedDict, total=False):
@@ -166,8 +166,8 @@ def _read(file: Location, given: dict[str, Any]) -> Instance[Any]:
 def _check_fit(instance: Instance[Any], given: Mapping[str, Any]) -> None:
     for name in given:
         takers = [kind.noun for kind in KINDS.values() if name in kind.options]
-        flag = name.replace("_", "-")
+        flag = flag_of(name)
         if name in _OF_TABLE_FILES:
-            raise InputError(f"--{flag} is for reading a table, and this instance is none")
+            raise InputError(f"{flag} is for reading a table, and this instance is none")
         if takers and name not in instance.options:
-            raise InputError(f"--{flag} is for {' and '.join(takers)}, not for {instance.noun}")
+            raise InputError(f"{flag} is for {' and '.join(takers)}, not for {instance.noun}")

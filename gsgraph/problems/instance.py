@@ -127,6 +127,11 @@ class Instance(ABC, Generic[S]):
         left = pairwise(self.steps_left(path))
         return ["forwards" if b < a else "backwards" if b > a else "sideways" for a, b in left]
 
+    def show_move_and_way(self, before: S, after: S) -> str:
+        """`show_move`, marked if the step is a detour."""
+        way = "forwards" if self.detours is None else self.ways([before, after])[0]
+        return self.show_move(before, after) + ("" if way == "forwards" else f" ({way})")
+
     def steps_left(self, path: Sequence[S]) -> list[int]:
         space = self.unreduced().space
         return [space.gap(state, self.target) for state in path]

@@ -94,12 +94,9 @@ def _steps(run: Run, painter: pictures.Painter) -> list[tuple[Any, str, str]]:
     path = run.path or []
     states = [run.vertices[key].state for key in path]
 
-    ways = [] if run.instance.detours is None else run.instance.ways(states)
-
     def row(step: int) -> tuple[Any, str, str]:
-        move = run.instance.show_move(states[step - 1], states[step]) if step else ""
-        way = f" ({ways[step - 1]})" if step and ways and ways[step - 1] != "forwards" else ""
-        return step, printable(move + way), painter.name(path[step], 90)
+        move = run.instance.show_move_and_way(states[step - 1], states[step]) if step else ""
+        return step, printable(move), painter.name(path[step], 90)
 
     if len(path) <= STEPS_SHOWN + 1:
         return list(map(row, range(len(path))))

@@ -60,9 +60,8 @@ def _groups(problem: Problem[S], space: CountableSpace[S]) -> list[tuple[Any, li
         )
     }
     groups: list[tuple[set[int], list[Rule]]] = []
-    for (
-        rule
-    ) in problem.rules:  # one that touches no part holds throughout, as it does at the source
+    # A rule that touches no part holds throughout, as it does at the source.
+    for rule in problem.rules:
         if touched := {owners[feature] for feature in owners.keys() & (rule.touches or ())}:
             linked = [group for group in groups if group[0] & touched]
             groups = [group for group in groups if not group[0] & touched]

@@ -2,7 +2,6 @@
 
 import math
 from abc import ABC, abstractmethod
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -65,6 +64,7 @@ class SpaceRegion(Region):
         super().__init__(problem, budget)
         self._states = list(dict.fromkeys([problem.space.source, problem.space.target]))
         self._numbers = {state: number for number, state in enumerate(self._states)}
+        self._left: list[int] = []
         self.source, self.target = 0, len(self._states) - 1
 
     def __len__(self) -> int:
@@ -91,10 +91,6 @@ class SpaceRegion(Region):
 
     def states(self, numbers: Array) -> list[Any]:
         return list(map(self._states.__getitem__, numbers.tolist()))
-
-    @cached_property
-    def _left(self) -> list[int]:
-        return []
 
     def left(self, numbers: Array) -> Array:
         space = self.problem.space

@@ -12,7 +12,7 @@ from gsgraph.formats.tables.columns import GENOTYPE_NAME, Column, distinct, find
 from gsgraph.formats.tables.loci import WILD_FLAG, allele, locus_columns, site_of, spelling_out
 from gsgraph.problems.landscape import encoding, mutations
 from gsgraph.problems.landscape.encoding import Array
-from gsgraph.problems.landscape.measurements import Packing
+from gsgraph.problems.landscape.measurements import Measurements, Packing
 from gsgraph.problems.landscape.spelling import Sequences, Spelling
 from gsgraph.text import pasteable, quoted
 
@@ -40,6 +40,10 @@ class Genotypes:
     words: Array
     """Packed, with a column for each row of the table."""
     columns: list[Column]
+
+    def text(self, row: int) -> str:
+        one = Measurements(self.spelling, self.words[:, [row]], np.zeros(1))
+        return one.texts(np.arange(1))[0]
 
 
 def choose(columns: list[Column], name: str | None, loci: Sequence[Column]) -> Choice:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from gsgraph.errors import warn
@@ -15,10 +14,9 @@ from gsgraph.formats.tables.genotypes import Choice, choose, read_genotypes
 from gsgraph.formats.tables.layout import split_columns
 from gsgraph.formats.tables.repeats import COMBINERS, pooled
 from gsgraph.problems.landscape.instance import Landscape
-from gsgraph.problems.landscape.measurements import Measurements
 from gsgraph.problems.landscape.questions import as_number, no_wild_type
 from gsgraph.problems.values import check_choice
-from gsgraph.text import plural, shorten
+from gsgraph.text import flag_of, plural, shorten
 
 
 def landscape_of(table: Table, options: Mapping[str, Any]) -> Landscape:
@@ -49,8 +47,7 @@ def landscape_of(table: Table, options: Mapping[str, Any]) -> Landscape:
     values = read_values(measured, table.delimiter, options.get("decimal"), _bounds(options))
     found, combined = pooled(genotypes, values, others, combine)
     if found.spelling.wild_type is None and "source" not in options:
-        first = Measurements(found.spelling, genotypes.words, values[0]).texts(np.arange(1))
-        raise no_wild_type(*first)
+        raise no_wild_type(genotypes.text(0))
 
     sites = sum(len(alleles) > 1 for alleles in found.spelling.alleles)
     loci = plural(sites, "locus", "loci")
@@ -83,7 +80,7 @@ def _without_genotype(choice: Choice) -> pl.Series:
 def _bounds(options: Mapping[str, Any]) -> list[Decimal]:
     bounds = {name: options[name] for name in ("lethal_below", "lethal_above") if name in options}
     for name, bound in bounds.items():
-        as_number(bound, f"--{name.replace('_', '-')}")
+        as_number(bound, flag_of(name))
     return [Decimal(str(bound).replace("−", "-")) for bound in bounds.values()]
 
 

@@ -105,8 +105,7 @@ def _check_repeats(
             f"{c.name} ({listing(c.cells.unique(maintain_order=True), 8)})" for c in conditions
         )
         advice = f"the rows differ in {' and '.join(kinds)}, so choose, such as {flags}"
-    [genotype] = Measurements(genotypes.spelling, genotypes.words, differs).texts(np.array([row]))
     raise InputError(
-        f"{place(row)}: genotype {quoted(genotype)} has another fitness on "
+        f"{place(row)}: genotype {quoted(genotypes.text(row))} has another fitness on "
         f"{place(int(first[row]))}; {advice}"
     )

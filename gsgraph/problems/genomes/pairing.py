@@ -5,7 +5,7 @@ from gsgraph.limits import MAX_GENES
 from gsgraph.problems.genomes import typed
 from gsgraph.problems.genomes.typed import Genome
 from gsgraph.problems.values import as_text
-from gsgraph.text import plural
+from gsgraph.text import and_more, plural
 
 NAMES_SHOWN = 40
 
@@ -33,8 +33,7 @@ def shared_part(
     notes, dropped = [], []
     for reason, genes in reasons.items():
         if listed := sorted(genes, key=typed.by_name):
-            more = f" and {len(listed) - NAMES_SHOWN:,} more" * (len(listed) > NAMES_SHOWN)
-            shown = " ".join(listed[:NAMES_SHOWN]) + more
+            shown = " ".join(listed[:NAMES_SHOWN]) + and_more(len(listed) - NAMES_SHOWN)
             notes.append(f"Dropped {plural(len(listed), 'gene')}, {reason}: {shown}")
             dropped += listed
     start, goal = (typed.cut_to(genome, kept) if dropped else genome for genome in genomes)

@@ -12,7 +12,7 @@ from gsgraph.problems.landscape import encoding, mutations
 from gsgraph.problems.landscape.measurements import Measurements, Packing, keys_of
 from gsgraph.problems.landscape.spelling import Codes, Lists, Sequences, Spelling
 from gsgraph.problems.values import as_list, as_text, check_choice
-from gsgraph.text import pasteable, quoted, shorten
+from gsgraph.text import flag_of, pasteable, quoted, shorten
 
 if TYPE_CHECKING:
     from gsgraph.problems.landscape.instance import Landscape
@@ -34,7 +34,7 @@ def as_number(value: Any, what: str) -> float:
 def asked(landscape: L, options: Mapping[str, Any]) -> L:
     """`landscape` under `options`. An end that neither gives gets its default."""
     values: dict[str, Any] = {
-        name: as_number(options[name], f"--{name.replace('_', '-')}")
+        name: as_number(options[name], flag_of(name))
         for name in ("lethal_below", "lethal_above", "tolerance")
         if name in options
     }
