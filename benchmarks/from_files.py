@@ -122,6 +122,31 @@ def genomes() -> Table:
     yield [work, str(ours), "a sweep that tries every reversal", str(theirs), ratio]
 
 
+def annotations() -> Table:
+    yield ["Work", "gsgraph", "Compared with", "Its figure", "Ratio"]
+    solve = [*GSGRAPH, "solve", "--no-store", "--json"]
+    one, other = (file_of(f"bacterium {n}", "annotations", ".gb") for n in (0, 20))
+    parse = "import sys, Bio.SeqIO as s; [list(s.parse(file, 'genbank')) for file in sys.argv[1:]]"
+    ours, theirs = race(
+        [*solve, one, "--target", other], [sys.executable, "-c", parse, one, other], repeats=5
+    )
+    assert ours.answer["distance"] == 20
+    yield times("`solve`, two GenBank files of 5 Mb", ours, "Biopython's parse", theirs.seconds)
+    few, many = race(
+        *(
+            [
+                *solve,
+                file_of(f"mitochondria {n}", "annotations", ".gb"),
+                "--source=M1",
+                "--target=M9",
+            ]
+            for n in (200, 2000)
+        )
+    )
+    assert few.answer["genes"] == many.answer["genes"] == {"kept": 37, "dropped": {}}
+    yield times("`solve`, two of 2,000 mitochondria in a file", many, "two of 200", few.seconds)
+
+
 def rules() -> Table:
     yield ["Work", "gsgraph", "Compared with", "Its figure", "Ratio"]
     solve, count = [*GSGRAPH, "solve", "--no-store", "--json"], [*GSGRAPH, "count", "--json"]

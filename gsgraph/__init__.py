@@ -21,9 +21,11 @@ from gsgraph.runs.solution import Solution
 from gsgraph.version import __version__
 
 if TYPE_CHECKING:
+    from gsgraph.api.genomes import genes
     from gsgraph.api.landscapes import Peak, Thresholds, peaks, thresholds
     from gsgraph.api.maps import Route, Routes, routes
     from gsgraph.charts.overview import figures
+    from gsgraph.formats.genes.genome import GeneOrder
     from gsgraph.formats.own.run_file import read_run, write_run
     from gsgraph.formats.tables.landscape import read_landscape
     from gsgraph.runs.recording import record
@@ -36,6 +38,7 @@ __all__ = [
     "Count",
     "DatabaseError",
     "Explanation",
+    "GeneOrder",
     "Genomes",
     "GsgraphError",
     "Hypercube",
@@ -60,6 +63,7 @@ __all__ = [
     "draw",
     "explain",
     "figures",
+    "genes",
     "load",
     "peaks",
     "read_landscape",
@@ -79,6 +83,8 @@ _ON_FIRST_USE = {
     **dict.fromkeys(["Route", "Routes", "routes"], "api.maps"),
     "figures": "charts.overview",
     **dict.fromkeys(["Peak", "Thresholds", "peaks", "thresholds"], "api.landscapes"),
+    "genes": "api.genomes",
+    "GeneOrder": "formats.genes.genome",
     "Run": "runs.run",
     "Store": "store.store",
     "read_landscape": "formats.tables.landscape",

@@ -90,6 +90,8 @@ def loaded(options: dict[str, Any]) -> dict[str, Any]:
     files: dict[str, Any] = {"forbid_file": list(map(read, options.get("forbid_file", [])))}
     if os.path.isfile(options.get("target", "")):
         files["target"] = read(options["target"])
+    if "orthologs" in options:
+        files["orthologs"] = read(options["orthologs"])
     return options | {name: value for name, value in files.items() if value}
 
 
@@ -107,7 +109,7 @@ def solve_job(job: Job) -> Result:
         )
     except InputError as error:
         return failure(job.file, str(error).removeprefix(f"{job.file}: "))
-    line = {"file": job.file} | solution.to_dict() | {"run": None}
+    line = {"file": job.file} | solution.to_dict() | instance.account() | {"run": None}
     if caught:
         line["warnings"] = [str(warning.message) for warning in caught]
     if instance.notes:

@@ -5,6 +5,7 @@ import reprlib
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import accumulate
 
 # Control characters, direction overrides, surrogates and the two code points that XML forbids.
 _UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -76,6 +77,13 @@ def listing(values: Iterable[str], most: int = 30) -> str:
     """Values to choose from. Each is whole, so that it can be pasted."""
     texts = list(values)
     return ", ".join(map(pasteable, texts[:most])) + and_more(len(texts) - most)
+
+
+def some_of(names: Sequence[str], width: int = 80) -> str:
+    """As many names as fit, and at least one."""
+    ends = accumulate(len(name) + 1 for name in names[:width])
+    shown = max(1, sum(end <= width for end in ends))
+    return " ".join(names[:shown]) + and_more(len(names) - shown)
 
 
 def and_more(left_out: int) -> str:

@@ -58,9 +58,10 @@ def outcome_of(
     started: float,
     explored: int = 0,
 ) -> Outcome:
+    same = verdict.answer == "yes" and not problem.space.distance
     return Outcome(
         answer=verdict.answer,
-        reason=verdict.reason,
+        reason=verdict.reason + instance.scope() if same else verdict.reason,
         engine=engine,
         task=task,
         distance=problem.space.distance,

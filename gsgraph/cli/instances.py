@@ -24,13 +24,13 @@ GROUPS: dict[str, dict[str, tuple[Any, str | None, str]]] = {
             str,
             "STATE",
             "Where to start; by default the empty set, or the wild type. "
-            "In a file of gene orders, a genome's name.",
+            "In a file of genomes, a name, an accession or an organism.",
         ),
         "target": (
             str,
             "STATE",
             "Where to end; by default all elements, ascending order, or the source's opposite. "
-            "In a table, `best` is the fittest genotype. For gene orders, a name or a second file.",
+            "In a table, `best` is the fittest genotype. For genomes, a name or a second file.",
         ),
         "forbid": (Several, "STATE", "A forbidden state; repeatable."),
         "forbid_file": (Several, "FILE", "Forbidden states, one a line; repeatable."),
@@ -53,6 +53,12 @@ GROUPS: dict[str, dict[str, tuple[Any, str | None, str]]] = {
         ),
         "circular": (bool, None, "Every chromosome is circular, whatever the file says."),
         "linear": (bool, None, "Every chromosome is linear."),
+        "orthologs": (
+            str,
+            "FILE",
+            "Which genes are the same: two columns of gene and family, Orthogroups.tsv, or "
+            "gene_presence_absence.csv.",
+        ),
         "notation": (Literal["one-line", "cycles"], None, "How to read (2 3 1)."),
         "zero_based": (bool, None, "Cycles count from 0, even if they name no 0."),
     },
@@ -91,12 +97,13 @@ GROUPS: dict[str, dict[str, tuple[Any, str | None, str]]] = {
         "sheet": (str, "NAME", "The sheet of a workbook."),
     },
 }
+ALL_OPTIONS = [name for group in GROUPS.values() for name in group]
 NOT_FOR_TABLES = (*GROUPS["Permutations and genomes"], *GROUPS["Hypercubes"])
 
 ANY_FILE = Annotated[
     str | None,
     Argument(
-        metavar="INSTANCE", help="An instance file, a table, or gene orders; - is standard input."
+        metavar="INSTANCE", help="An instance file, a table, or genomes; - is standard input."
     ),
 ]
 TABLE_FILE = Annotated[
@@ -113,7 +120,11 @@ class Given:
 
     @property
     def inputs(self) -> list[str | None]:
-        return [self.file, self.options.get("target"), *self.options.get("forbid_file", [])]
+        return [
+            self.file,
+            *map(self.options.get, ["target", "orthologs"]),
+            *self.options.get("forbid_file", []),
+        ]
 
     def instance(self) -> Instance[Any]:
         instance = build(self.file, **self.options)

@@ -29,7 +29,7 @@ def thresholds(
 
     saving.check(given, plot=plot)
     table = given.table()
-    with output.or_unknown(json, "bottleneck", "path", "curve"):
+    with output.or_unknown(json, table, "bottleneck", "path", "curve"):
         found = landscapes.thresholds(table, points, **options.limits(time_limit, max_states))
     saving.plot(plot, found.figure if found.curve else None)
     if json:
@@ -82,7 +82,7 @@ def peaks(
 
     walk = Model(model, population, scale)
     table = given.table(target=given.options.get("source", "WT"), steps="increasing")  # no target
-    with output.or_unknown(json, "peaks"):
+    with output.or_unknown(json, table, "peaks"):
         limits = options.limits(time_limit, max_states)
         found = landscapes.peaks(table, model, population=population, scale=scale, **limits)
     if json:

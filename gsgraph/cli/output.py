@@ -11,6 +11,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from gsgraph.errors import GsgraphError, LimitReached
+from gsgraph.problems.instance import Instance
 from gsgraph.text import printable
 
 if TYPE_CHECKING:
@@ -78,13 +79,17 @@ def emit(value: dict[str, Any]) -> None:
 
 
 @contextmanager
-def or_unknown(json: bool, *keys: str) -> Iterator[None]:
+def or_unknown(json: bool, instance: Instance[Any], *keys: str) -> Iterator[None]:
     """At a limit, a program still gets its object, with nothing claimed in it."""
     try:
         yield
     except LimitReached as limit:
         if json:
-            emit({"answer": "unknown", "reason": str(limit)} | dict.fromkeys(keys))
+            emit(
+                {"answer": "unknown", "reason": str(limit)}
+                | dict.fromkeys(keys)
+                | instance.account()
+            )
         raise
 
 

@@ -28,7 +28,7 @@ def count(
 ) -> None:
     """Count exactly the valid paths, all shortest paths, and the share that survives."""
     instance = given.instance()
-    with output.or_unknown(json, "count", "total", "share"):
+    with output.or_unknown(json, instance, "count", "total", "share"):
         counted = api.count(instance, **options.limits(time_limit, max_states))
     if counted.total is None:
         output.note("The total passed a limit; --max-states or --time-limit raises it.")
@@ -44,7 +44,7 @@ def count(
             "distance": counted.distance,
             "length": counted.length,
             "irrelevant": counted.irrelevant,
-        }
+        } | instance.account()
         texts = {key: None if n is None else digits(n) for key, n in numbers.items()}
         output.emit(found | texts | {"share": None if share is None else float(share)} | about)
         return
@@ -59,6 +59,8 @@ def count(
             output.say(every, head=head)
     if share is not None:
         output.say(percent(share), head="Share that survives:")
+    if counted.distance == 0 and instance.scope():
+        output.say(f"The source is the target{instance.scope()}.")
     if counted.irrelevant:
         output.say(f"Dropped {plural(counted.irrelevant, 'irrelevant forbidden state')}.")
     if counted.reason:
@@ -87,13 +89,15 @@ def sample(
         if not first:  # from then on, a spinner would get in the way of the paths
             output.progress.working(text)
 
-    with output.or_unknown(json, "paths"):
+    with output.or_unknown(json, instance, "paths"):
         drawn = api.draw_states(instance, seed, time_limit, max_states, progress)
         first += islice(drawn, 1)
     paths = chain(first, islice(drawn, samples - 1))
     if json:
         plain = (list(map(instance.plain, path)) for path in paths)
-        _emit_samples({"seed": seed, "answer": "yes" if first else "no"}, plain)
+        _emit_samples(
+            {"seed": seed, "answer": "yes" if first else "no"} | instance.account(), plain
+        )
     elif not first:
         display.headline("no", "there is no valid path to draw; `gsgraph explain` says why")
     else:
@@ -132,7 +136,7 @@ def explain(
 ) -> None:
     """Name the states, steps or rules that block every path, and what would open the most."""
     instance = given.instance()
-    with output.or_unknown(json, "blockers", "rescuers"):
+    with output.or_unknown(json, instance, "blockers", "rescuers"):
         found = explaining.explain(instance, **options.limits(time_limit, max_states))
     if json:
         about: dict[str, Any] = {
@@ -147,7 +151,7 @@ def explain(
             "rescuers": states,
             "length": found.length,
             "rules": found.rules,
-        }
+        } | instance.account()
         output.emit(about | {"blocking_steps": found.blocking_steps, "rescuing_steps": steps})
     else:
         display.explanation(instance, found, None if full else top)

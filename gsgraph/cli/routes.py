@@ -43,14 +43,15 @@ def routes(
     saving.check(given, name, file_out, plot)
     instance, limits = given.instance(), options.limits(time_limit, max_states)
     with output.or_unknown(
-        json, "count", "states", "steps", "gateways", "reach", "top", "order", "run"
+        json, instance, "count", "states", "steps", "gateways", "reach", "top", "order", "run"
     ):
         found = maps.routes(instance, model, population=population, scale=scale, top=top, **limits)
     if not json:
         _show(found, full=full)
     saving.plot(plot, found.figure if found.count else None)
     run = None if no_store and file_out is None else found.record(name, max_trace=max_trace)
-    ideas = saving.keep(run, file_out, found.to_dict() if json else None, store=not no_store)
+    answer = found.to_dict() | instance.account() if json else None
+    ideas = saving.keep(run, file_out, answer, store=not no_store)
     ideas += [display.EXPLAIN] * (not found.count)
     if ideas and not json:
         output.say("; ".join(ideas) + ".", head="Next:")

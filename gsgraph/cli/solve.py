@@ -54,7 +54,8 @@ def solve(
         from gsgraph.charts.overview import overview
 
         saving.plot(plot, partial(overview, run) if run.path else None)
-    ideas = saving.keep(run, file_out, solution.streamed() if json else None, store=not no_store)
+    answer = solution.streamed() | instance.account() if json else None
+    ideas = saving.keep(run, file_out, answer, store=not no_store)
 
     if solution.answer == "unknown":
         if json:

@@ -7,7 +7,7 @@ from os import PathLike
 from typing import Any, TypedDict, Unpack, cast
 
 from gsgraph.errors import InputError, located, warn
-from gsgraph.formats.files import Location, decode, label, read_bytes, stem, unpack
+from gsgraph.formats.files import Location, decode, label, read_bytes, stem, unpack, unpacked_name
 from gsgraph.formats.own.instance_file import from_dict, from_parsed
 from gsgraph.formats.own.json_text import parse_object
 from gsgraph.problems.genomes.instance import OPERATIONS as GENOME_OPERATIONS
@@ -38,6 +38,7 @@ class Options(TypedDict, total=False):
     rule: Sequence[str | Callable[[Any], bool]] | None
     circular: bool
     linear: bool
+    orthologs: Location | None
     lethal_below: float | str | None
     lethal_above: float | str | None
     lower_is_better: bool
@@ -56,6 +57,7 @@ class Options(TypedDict, total=False):
 
 _REPEATABLE = ("forbid", "forbid_file", "rule", "fitness", "locus", "where")
 _OF_TABLE_FILES = ("fitness", "genotype", "locus", "where", "combine", "decimal", "sheet")
+_ORTHOLOGS_NEED_FILES = "--orthologs is for annotated genomes and files of gene orders"
 _BINARY_TABLES = (b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0")
 
 
@@ -80,10 +82,10 @@ def build_table(file: Location, **options: Unpack[Options]) -> Landscape:
 def _build(
     file: Location | None, given: dict[str, Any], *, only_tables: bool = False
 ) -> Instance[Any]:
-    notation, encoding = given.get("notation"), given.get("encoding")
+    notation = given.get("notation")
     if (file is not None) + ("permutation" in given) + ("dimension" in given) != 1:
         raise InputError("give one instance: a file, -, --permutation or --dimension")
-    if [file, *given.get("forbid_file", [])].count("-") > 1:
+    if [file, given.get("orthologs"), *given.get("forbid_file", [])].count("-") > 1:
         raise InputError("standard input (-) can be read only once")
 
     instance = _unchanged(file, given)
@@ -97,7 +99,7 @@ def _build(
     for location in given.get("forbid_file", []):
         from gsgraph.formats.typed import read_states
 
-        states += read_states(location, instance, notation, encoding)
+        states += read_states(location, instance, given)
     for doubt in instance.doubts():
         warn(doubt)
     return instance.forbidding(states) if states else instance
@@ -119,6 +121,8 @@ def _unchanged(file: Location | None, given: dict[str, Any]) -> Instance[Any]:
         with located(label(file)):
             instance = _read(file, given)
         return replace(instance, name=instance.name or stem(file))
+    if "orthologs" in given:
+        raise InputError(_ORTHOLOGS_NEED_FILES)
     if "permutation" in given and given.get("operations") in GENOME_OPERATIONS:
         from gsgraph.formats.gene_orders.reading import from_permutation
 
@@ -138,8 +142,10 @@ def _read(file: Location, given: dict[str, Any]) -> Instance[Any]:
     content: Any = unpack(read_bytes(file))
     if not content.startswith(_BINARY_TABLES):
         content = text = decode(content, given.get("encoding"))
-        if re.match(r"\s*(\{|\Z)", text) or label(file).endswith((".json", ".json.gz")):
+        if re.match(r"\s*(\{|\Z)", text) or unpacked_name(file).endswith(".json"):
             content = parse_object(text)
+            if "orthologs" in given:
+                raise InputError(_ORTHOLOGS_NEED_FILES)
             if content.get("problem") == "genomes":
                 from gsgraph.formats.gene_orders.reading import keys_of
 
@@ -147,10 +153,11 @@ def _read(file: Location, given: dict[str, Any]) -> Instance[Any]:
             if "problem" in content or not content.keys() & {"genotypes", "data"}:
                 return from_parsed(content, text)
         else:
-            from gsgraph.formats.gene_orders.reading import from_file, reader_of
+            from gsgraph.formats.gene_orders.reading import expects_genomes, from_file
+            from gsgraph.formats.gene_orders.sniffing import reader_of
 
-            if read := reader_of(text, given):
-                return from_file(text, read, given)
+            if read := reader_of(text, label(file), expected=expects_genomes(given)):
+                return from_file(text, read, file, given)
         del text
     from gsgraph.formats.tables.reading import landscape_of
     from gsgraph.formats.tables.sources import read_cells

@@ -3,16 +3,18 @@
 import codecs
 import io
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, cast
 
 from gsgraph import limits
 from gsgraph.errors import InputError, warn
-from gsgraph.text import quoted
+from gsgraph.text import listing, quoted
 
 
 class Loaded(NamedTuple):
@@ -28,6 +30,7 @@ class Loaded(NamedTuple):
 Location = str | os.PathLike[str]
 
 _CHUNK = 1 << 22
+_PACKED = {b"\x1f\x8b": "gzip", b"BZh[1-9]1AY": "bz2", b"\xfd7zXZ": "lzma", b"PK\x03\x04": "zip"}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -42,10 +45,15 @@ def label(location: Location) -> str:
     return "standard input" if location == "-" else os.fspath(location)
 
 
+def unpacked_name(location: Location) -> str:
+    """A file's own name, without the suffix of its compression."""
+    name = os.fsencode(Path(location).name).decode(errors="replace")
+    return re.sub(r"\.(gz|bz2|xz|zip)$", "", name)
+
+
 def stem(location: Location) -> str | None:
     """A default name for what a file holds."""
-    name = os.fsencode(Path(location).name).decode(errors="replace").removesuffix(".gz")
-    return None if location == "-" else Path(name).stem.strip() or None
+    return None if location == "-" else Path(unpacked_name(location)).stem.strip() or None
 
 
 def read_bytes(location: Location) -> bytes:
@@ -77,20 +85,55 @@ def check_bytes(size: int, subject: str) -> None:
 
 
 def unpack(content: bytes) -> bytes:
-    """`content` without its gzip compression, if it has any."""
-    if not content.startswith(b"\x1f\x8b"):
+    """`content` without its compression, if it has any. A workbook stays the zip that it is."""
+    method = next((name for start, name in _PACKED.items() if re.match(start, content)), None)
+    if method is None:
         return content
-    import gzip
+    import lzma
+    import zipfile
     import zlib
 
     try:
+        if method == "zip" and _only_member(content) is None:
+            return content
         # A first pass only measures, so that a small file cannot fill the memory.
-        with gzip.open(io.BytesIO(content)) as stream:
+        with _opened(content, method) as stream:
             while stream.read(_CHUNK):
                 check_bytes(stream.tell(), "once decompressed, the file is")
-        return gzip.decompress(content)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"the gzip data is damaged: {error}") from None
+        with _opened(content, method) as stream:
+            unpacked = stream.read()
+    except (
+        OSError,
+        EOFError,
+        RuntimeError,
+        zlib.error,
+        lzma.LZMAError,
+        zipfile.BadZipFile,
+    ) as error:
+        raise InputError(f"the {method} data is damaged or cannot be read: {error}") from None
+    return unpack(unpacked) if method == "zip" and unpacked[:2] != b"PK" else unpacked
+
+
+def _opened(content: bytes, method: str) -> IO[bytes]:
+    if method == "zip":
+        from zipfile import ZipFile
+
+        return ZipFile(io.BytesIO(content)).open(_only_member(content) or "")
+    return cast(IO[bytes], import_module(method).open(io.BytesIO(content)))
+
+
+def _only_member(content: bytes) -> str | None:
+    """The name of the one file in a zip. None for a workbook."""
+    from zipfile import ZipFile
+
+    with ZipFile(io.BytesIO(content)) as archive:
+        names = archive.namelist()
+    if "[Content_Types].xml" in names or "mimetype" in names:
+        return None
+    names = [name for name in names if not re.search(r"/$|^__MACOSX/|\.DS_Store$", name)]
+    if len(names) != 1:
+        raise InputError(f"a zip must hold one file, and this has {listing(names, 8) or 'none'}")
+    return names[0]
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:

@@ -2,15 +2,15 @@
 
 import csv
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 from gsgraph.errors import InputError, located, warn
 from gsgraph.formats.files import Location, label, read_text
-from gsgraph.formats.gene_orders.reading import forbidden_in
 from gsgraph.limits import check_size
 from gsgraph.problems.genomes.instance import Genomes
-from gsgraph.problems.instance import Instance, Notation
+from gsgraph.problems.instance import Instance
 from gsgraph.problems.typed import number, trimmed, words
 from gsgraph.text import did_you_mean, quoted
 
@@ -25,14 +25,17 @@ _HEADER_LINES = 5
 def read_states(
     location: Location,
     instance: Instance[Any],
-    notation: Notation | None = None,
-    encoding: str | None = None,
+    options: Mapping[str, Any],
 ) -> list[Any]:
     """The states in a file. Blank lines, `#` comments and a header are passed over."""
+    notation, encoding = options.get("notation"), options.get("encoding")
     with located(label(location)):
         text = read_text(location, encoding).replace("\r\n", "\n").replace("\r", "\n")
-        if isinstance(instance, Genomes) and (named := forbidden_in(text, instance)) is not None:
-            return named
+        if isinstance(instance, Genomes):
+            from gsgraph.formats.gene_orders.reading import forbidden_in
+
+            if (named := forbidden_in(text, location, instance, options)) is not None:
+                return named
         check_size(instance.width, text.count("\n"))
         bare = (_COMMENT.sub("", line) if "#" in line else line for line in text.split("\n"))
         lines = [(at, line) for at, line in enumerate(bare, 1) if line.strip().strip(',;" \t')]

@@ -150,6 +150,14 @@ class Instance(ABC, Generic[S]):
         """What its author should be warned of."""
         return iter(())
 
+    def account(self) -> dict[str, Any]:
+        """What was made of its file, as keys for the JSON of an answer."""
+        return {}
+
+    def scope(self) -> str:
+        """Words that follow "the source is the target", if that holds only for a part of them."""
+        return ""
+
     @property
     def width(self) -> int:
         """About how many numbers a state holds."""

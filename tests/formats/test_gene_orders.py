@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from annotated import genbank
 
 import gsgraph
 from gsgraph import InputError, InputWarning
@@ -16,17 +17,11 @@ INFERCARS = "".join(
 )
 
 
-def genbank(name, *features, shape="circular"):
-    lines = [
-        f"LOCUS       {name:<16}        1000 bp    DNA     {shape:<8} INV 01-JAN-2020",
-        f"VERSION     {name}.1",
-    ]
-    lines.append("FEATURES             Location/Qualifiers")
-    for kind, place, *qualifiers in [("source", "1..1000", 'organelle="mitochondrion"'), *features]:
-        lines += [f"     {kind:<16}{place}", *(" " * 21 + f"/{text}" for text in qualifiers)]
-    return "\n".join([*lines, "CONTIG      join(X00001.1:1..1000)", "//", ""])
-
-
+SIBELIA = "Seq_id\tSize\tDescription\n1\t99\ta\n2\t99\tb\n" + "".join(
+    f"{'-' * 80}\nBlock #{block}\nSeq_id\tStrand\tStart\tEnd\tLength\n"
+    f"1\t{place}\t5\n2\t+\t{block}0\t{block}5\t5\n"
+    for block, place in enumerate(["+\t1\t5", "-\t25\t20", "-\t15\t10"], 1)
+)
 ONE = genbank(
     "ONE",
     ("gene", "join(950..1000,1..80)", 'gene="COI"'),
@@ -45,18 +40,6 @@ TWO = genbank(
     ("tRNA", "300..370", 'gene="trnF"', 'product="tRNA-Phe"'),
     ("tRNA", "500..570", 'product="tRNA-Leu"'),
 )
-
-
-@pytest.fixture
-def build(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def build(content, second="", **options):
-        (tmp_path / "first").write_text(content)
-        (tmp_path / "second").write_text(second)
-        return gsgraph.build("first", **options)
-
-    return build
 
 
 def ends(instance):
@@ -85,14 +68,21 @@ def test_formats_that_leave_the_shape_open(build):
     assert ends(build(GRIMM, circular=True))[1] == "1 2 3 4 5 @"
 
 
+def test_block_files_and_the_output_of_aligners(build):
+    blocks = build("s 1 -3 -2\nc 4 5\n", "s 1 2 3 4 5\n", target="second")
+    assert ends(blocks) == ("1 -3 -2 $ 4 5 @", "1 2 3 4 5 $")
+    assert ends(build("1,-3,-2 $\n3,2,1 $\n1,2,3 $\n", source="1", target="3"))[0] == "1 -3 -2 $"
+    assert ends(build("1\t-3\t-2\n1\t2\t3\n", linear=True)) == ("1 -3 -2 $", "1 2 3 $")
+    assert ends(build(SIBELIA, linear=True)) == ("1 -3 -2 $", "1 2 3 $")
+
+
 def test_genbank_tells_what_it_renamed_and_what_did_not_match(build):
     instance = build(ONE, TWO, target="second")
-    assert (
-        ends(instance) == ends(build(ONE + TWO)) == ("COX1 -tRNA-Phe ND2 @", "COX1 tRNA-Phe ND2 @")
-    )
+    assert ends(instance) == ends(build(ONE + TWO))
+    assert ends(instance) == ("cox1 -trnF trnL nad2 @", "cox1 trnF trnL nad2 @")
     told = "\n".join(instance.notes)
     assert all(
-        words in told for words in ("COI as COX1", "only in ONE.1: orf9", "repeated: tRNA-Leu")
+        words in told for words in ("COI as cox1", "only in ONE.1: orf9 trnL#", "least distance")
     )
 
 
@@ -125,7 +115,9 @@ def test_few_shared_genes_give_a_warning(build):
         (">a\n1 - 2 $\n>b\n1 2 $", {}, "a: '-' is not a gene"),
         (">a\n1 $\n>b\n2 $", {}, "share no gene"),
         (INFERCARS + "nonsense\n", {"linear": True}, "line 13: 'nonsense'"),
-        (ONE.replace("300..400", "300..x"), {}, "not a readable GenBank file"),
+        (ONE.replace("300..400", "300..x"), {}, "record ONE.1, line 14: the place of this gene"),
+        ("s 1 2\nx 3\n", {}, "line 2: in a block file each line starts with s or c"),
+        (SIBELIA + "3\t+\t1\t9\t9\n", {}, "line 19: '3\\t+"),
         (ONE, {}, "give a second file with --target"),
     ],
     ids=lambda value: value[-20:] if isinstance(value, str) else "",

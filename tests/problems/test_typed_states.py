@@ -123,7 +123,7 @@ def test_refused_sets(text, cause):
 def read(tmp_path):
     def read(content, instance, encoding="utf-8"):
         (tmp_path / "states.txt").write_bytes(content.encode(encoding))
-        return list(map(instance.plain, read_states(tmp_path / "states.txt", instance)))
+        return list(map(instance.plain, read_states(tmp_path / "states.txt", instance, {})))
 
     return read
 

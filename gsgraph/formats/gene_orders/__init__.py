@@ -1,1 +1,1 @@
-"""Files of gene orders. Each format has a module whose `read` gives genomes as text, by name."""
+"""Files of genomes. Each format has a module whose `read` gives records of features, or orders."""

@@ -1,83 +1,115 @@
-"""Which format a file of gene orders has, and the instance that two of its genomes make."""
+"""The instance that two genomes make, from files or from typed orders."""
 
-import os
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from gsgraph.errors import InputError, located
-from gsgraph.formats.files import Loaded, label, read_text, stem
-from gsgraph.formats.gene_orders import genbank, grimm, infercars, lone
+from gsgraph.formats.files import Location, label
+from gsgraph.formats.gene_orders import lone, mauve
+from gsgraph.formats.gene_orders.choosing import chosen_pair
+from gsgraph.formats.gene_orders.genome_file import GenomeFile
+from gsgraph.formats.gene_orders.sniffing import Reader, reader_of
+from gsgraph.formats.genes import matching, telling
+from gsgraph.formats.genes.genome import GeneOrder
+from gsgraph.formats.genes.orthologs import Orthologs, read_orthologs
+from gsgraph.problems.genomes import typed
 from gsgraph.problems.genomes.instance import OPERATIONS, SHAPES, Genomes
-from gsgraph.problems.genomes.typed import by_name, copies, parse_genome
 from gsgraph.problems.typed import trimmed, unbracketed
-from gsgraph.text import did_you_mean, listing, quoted
-
-Reader = Callable[[str, list[str]], dict[str, str]]
-"""Takes a file's text, and a list to which it adds what the user should know."""
-
-_START = r"(?:\s*(?:#|//).*)*+\s*"
-FORMATS: dict[str, Reader] = {
-    r"(?:.*\n){0,12}\s*LOCUS .* (bp|aa)\b": genbank.read,
-    rf"{_START}>.*{_START}{infercars.COPY.pattern}": infercars.read,
-    rf"{_START}>": grimm.read,
-}
-"""By how a file starts."""
-_LONE = (
-    rf"{_START}(?:[-+−\d ,\t()\[\]]+|.*[ ,][-+−][A-Za-z].*|.*[$@].*|[^\n,\t]*[$@][^,\t]*){_START}\Z"
-)
+from gsgraph.text import quoted
 
 
-def reader_of(text: str, options: Mapping[str, Any]) -> Reader | None:
-    """None if the text is no file of gene orders. With their options, any text is taken for one."""
-    head = text[:100_000].replace("\r", "\n")
-    found = next((read for start, read in FORMATS.items() if re.match(start, head)), None)
-    asked = options.keys() & SHAPES or options.get("operations") in OPERATIONS
-    return found or (
-        lone.read if asked or (head.count("\n") < 200 and re.match(_LONE, head)) else None
-    )
+def expects_genomes(options: Mapping[str, Any]) -> bool:
+    return bool(options.keys() & {*SHAPES, "orthologs"}) or options.get("operations") in OPERATIONS
 
 
 def keys_of(options: Mapping[str, Any]) -> dict[str, Any]:
     """What options say of how genomes are read, as the keys of an instance file."""
-    shapes = [shape for shape in SHAPES if shape in options]
+    shapes = [shape for shape in SHAPES if options.get(shape)]
     if len(shapes) > 1:
         raise InputError("give --circular or --linear, not both")
     keys = {"operations": options.get("operations"), "shape": shapes[0] if shapes else None}
     return {key: value for key, value in keys.items() if value}
 
 
-def from_file(text: str, read: Reader, options: Mapping[str, Any]) -> Genomes:
-    notes: list[str] = []
-    genomes = read(text, notes)
-    source, target = options.get("source"), options.get("target")
-    second = None
-    if isinstance(target, Loaded | os.PathLike) or (
-        target and target not in genomes and os.path.isfile(target)
-    ):
-        with located(f"--target {label(target)}"):
-            second, target = _only_genome(target, options.get("encoding"), notes), None
-    elif target and len(target.replace(",", " ").split()) > 1 and _find(target, genomes) is None:
-        second, target = ("target", target), None
-    names = [
-        _named(flag, name, genomes) for flag, name in [("--source", source), ("--target", target)]
+def orthologs_of(options: Mapping[str, Any]) -> Orthologs | None:
+    table = options.get("orthologs")
+    return None if table is None else read_orthologs(table, options.get("encoding"))
+
+
+def from_file(text: str, read: Reader, location: Location, options: Mapping[str, Any]) -> Genomes:
+    orthologs = orthologs_of(options)
+    file = GenomeFile(text, read, location, orthologs)
+    source, target = chosen_pair(file, options, orthologs)
+    instance = compared(replace(source, name=source.name or "source"), target, **keys_of(options))
+    name = f"{source.name} to {target.name}" if source.name else None
+    return replace(instance, name=name, others=_Spelled(file, instance))
+
+
+def compared(source: GeneOrder, target: GeneOrder, **keys: Any) -> Genomes:
+    """Two genomes on the genes that are the same, with notes on all that was made of them."""
+    compare = partial(Genomes.from_genomes, names=(source.name, target.name), **keys)
+    (source, target), serial = matching.with_serial_tags_apart([source, target])
+    stated = matching.spelled_alike(source, target)
+    source, target, tied = matching.with_twins_matched(*stated, compare)
+    pair = source, target
+    left_out = {
+        reason: [name for genome in pair for name in genome.left_out.get(reason, [])]
+        for reason in source.left_out | target.left_out
+    }
+    instance = compare(source.chromosomes, target.chromosomes, left_out=left_out)
+    notes = [
+        telling.heading(pair, instance),
+        *telling.renamings(pair),
+        *telling.doubts(pair),
+        *telling.serial_tags(serial),
+        *telling.assignment(stated, pair, tied=tied),
+        *instance.notes,
+        *telling.numbering(pair, instance, compare),
+        *telling.shape(pair, instance, compare),
+        *telling.small_region(pair, instance, compare),
+        *telling.lone_genes(pair, instance, compare),
     ]
-    free = [name for name in genomes if name not in names]
-    for i, flag in enumerate(["--source"] if second else ["--source", "--target"]):
-        if names[i] is None:
-            if len(genomes) != (1 if second else 2):
-                raise InputError(_choose(flag, genomes))
-            names[i] = free.pop(0)
-    first = str(names[0])
-    goal_name, goal = second or (str(names[1]), genomes[str(names[1])])
-    called = (first or "source", goal_name if goal_name != first else f"the second {first}")
-    instance = Genomes.from_text(genomes[first], goal, names=called, **keys_of(options))
-    notes += [f"From {called[0]} to {called[1]}, on {instance.n:,} genes", *instance.notes]
-    name = " to ".join(called) if first else None
-    return replace(
-        instance, others={k: v for k, v in genomes.items() if k}, notes=tuple(notes), name=name
-    )
+    cautions = tuple(telling.weak_evidence(pair))
+    return replace(instance, notes=tuple(notes), cautions=cautions, aliases=matching.aliases(*pair))
+
+
+@dataclass(frozen=True, eq=False)
+class _Spelled(Mapping[str, str]):
+    """The genomes of a file as states of an instance. Each is read when it is asked for."""
+
+    file: GenomeFile
+    instance: Genomes
+
+    def __getitem__(self, name: str) -> str:
+        if not (genome := self.file.find(name)):
+            raise KeyError(name)
+        return matching.as_state(genome, self.instance)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.file.names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.file.names)
+
+    def __len__(self) -> int:
+        return len(self.file.names)
+
+
+def forbidden_in(
+    text: str, location: Location, instance: Genomes, options: Mapping[str, Any]
+) -> list[Any] | None:
+    """Every genome of a forbid file. None if it has a genome on each line."""
+    read = reader_of(text, label(location), expected=False)
+    if read is None or read in (lone.read, mauve.read):
+        return None
+    states = []
+    for genome in GenomeFile(text, read, location, orthologs_of(options)).genomes():
+        with located(f"genome {quoted(genome.name)}"):
+            states.append(instance.encode(matching.as_state(genome, instance)))
+    return states
 
 
 def from_permutation(order: str, target: str | None, options: Mapping[str, Any]) -> Genomes:
@@ -85,7 +117,7 @@ def from_permutation(order: str, target: str | None, options: Mapping[str, Any])
     with located(f"--permutation {quoted(order)}"):
         source = _one_line(order)
         if target is None:
-            genes = sorted(copies(parse_genome(source)), key=by_name)
+            genes = sorted(typed.copies(typed.parse_genome(source)), key=typed.by_name)
             if names := [gene for gene in genes if not gene.isdecimal()]:
                 raise InputError(
                     f"{quoted(names[0])} is a name, and names need a target order (--target)"
@@ -97,45 +129,3 @@ def from_permutation(order: str, target: str | None, options: Mapping[str, Any])
 def _one_line(text: str) -> str:
     _, genes = unbracketed(trimmed(text))
     return f"{' '.join(genes) if re.fullmatch('[0-9]{2,9}', genes) else genes} $"
-
-
-def _only_genome(file: Any, encoding: str | None, notes: list[str]) -> tuple[str, str]:
-    text = read_text(file, encoding)
-    genomes = (reader_of(text, {}) or lone.read)(text, notes)
-    if len(genomes) != 1:
-        raise InputError(f"a second file must hold one genome, and this has {listing(genomes)}")
-    [(name, genome)] = genomes.items()
-    return name or stem(file) or "target", genome
-
-
-def _find(name: str, genomes: Mapping[str, str]) -> str | None:
-    """By its whole name; else by that or its first word, in any case, if only one fits."""
-    fitting = [x for x in genomes if name.casefold() in (x.casefold(), *x.casefold().split()[:1])]
-    return name if name in genomes else fitting[0] if len(fitting) == 1 else None
-
-
-def _named(flag: str, name: str | None, genomes: Mapping[str, str]) -> str | None:
-    if name is None or (found := _find(name, genomes)) is not None:
-        return name and found
-    what = "genome or file" if flag == "--target" else "genome"
-    known = (
-        f"the file has {listing(genomes, 250)}" if any(genomes) else "its one genome has no name"
-    )
-    raise InputError(
-        f"{flag}: there is no {what} {quoted(name)}{did_you_mean(name, genomes)}; {known}"
-    )
-
-
-def _choose(flag: str, genomes: Mapping[str, str]) -> str:
-    if len(genomes) < 2:
-        return "it holds one genome; give a second file with --target"
-    return f"choose a genome with {flag}; the file has {listing(genomes, 250)}"
-
-
-def forbidden_in(text: str, instance: Genomes) -> list[Any] | None:
-    """Every genome of a forbid file that has headers. None if it has a genome on each line."""
-    read = reader_of(text, {})
-    if read is None or read is lone.read:
-        return None
-    holding = replace(instance, others=read(text, []))
-    return [holding.parse_option("genome ", name) for name in holding.others]

@@ -1,23 +1,24 @@
 """Genome instances: rearrange one signed gene order into another."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, chain
 from typing import Any, NoReturn, Self
 
-from gsgraph.errors import InputError
+from gsgraph.errors import InputError, located
 from gsgraph.limits import MAX_N
 from gsgraph.problems.genomes import typed
 from gsgraph.problems.genomes.layout import Block, Layout, State
 from gsgraph.problems.genomes.moves import describe
-from gsgraph.problems.genomes.pairing import check_one_chromosome, shared_part
+from gsgraph.problems.genomes.pairing import Dropped, check_one_chromosome, shared_part, told
 from gsgraph.problems.genomes.reduction import coding
 from gsgraph.problems.genomes.rules import RULES
 from gsgraph.problems.genomes.typed import Genome
 from gsgraph.problems.instance import Instance, Notation
 from gsgraph.problems.problem import Problem
+from gsgraph.problems.rules import words_of
 from gsgraph.problems.values import as_list, as_text, check_choice
 from gsgraph.text import did_you_mean, listing, plural, quoted
 
@@ -33,7 +34,7 @@ class Genomes(Instance[State]):
     problem = noun = "genomes"
     required = ("source", "target")
     optional = ("operations", "shape", "forbidden", "name")
-    options = ("source", "operations", *SHAPES)
+    options = ("source", "operations", "orthologs", *SHAPES)
     state_property = "blocks"
     known_rules = RULES
 
@@ -45,6 +46,10 @@ class Genomes(Instance[State]):
     """The genomes of its file, by name."""
     shape: str | None = field(default=None, compare=False)
     """`circular` or `linear`, if that overrides what texts say."""
+    why_dropped: Dropped = field(default_factory=dict, compare=False)
+    aliases: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """Other names of its genes, in lower case, that rules and states may use."""
+    cautions: tuple[str, ...] = field(default=(), compare=False)
 
     @classmethod
     def from_text(
@@ -59,9 +64,27 @@ class Genomes(Instance[State]):
         names: tuple[str, str] = ("source", "target"),
     ) -> Self:
         """Check and build an instance. `names` are what messages call the two genomes."""
+        genomes = []
+        for text, called in zip((source, target), names, strict=True):
+            with located(called):
+                genomes.append(typed.parse_genome(as_text(text, "a genome")))
+        done = cls.from_genomes(*genomes, operations=operations, shape=shape, names=names)
+        done = replace(done, name=None if name is None else as_text(name, "name"))
+        return done.forbidding(done._encode_each(as_list(forbidden, "forbidden")))
+
+    @classmethod
+    def from_genomes(
+        cls,
+        *genomes: Genome,
+        operations: str = "dcj",
+        shape: str | None = None,
+        names: tuple[str, str] = ("source", "target"),
+        left_out: Dropped | None = None,
+    ) -> Self:
+        """As `from_text`, for a source and a target that are lists of chromosomes."""
         check_choice("operations", operations, OPERATIONS)
         check_choice("shape", shape or "linear", SHAPES)
-        start, goal, dropped, notes = shared_part((source, target), names, SHAPES.get(shape or ""))
+        start, goal, why = shared_part(genomes, names, SHAPES.get(shape or ""), left_out or {})
         capped = operations == "reversal" and check_one_chromosome(start, goal, names)
         goal = goal if capped else typed.canonical(goal)
         firsts = accumulate((len(chromosome.genes) for chromosome in goal), initial=0)
@@ -71,19 +94,19 @@ class Genomes(Instance[State]):
             tuple((at, bool(c.circular)) for c, at in zip(goal, firsts, strict=False)),
             capped,
         )
+        dropped = dict.fromkeys(chain.from_iterable(why.values()))
         done = cls(
             n=len(genes),
             source=(),
             target=(),
             layout=layout,
             operations=operations,
-            dropped=dropped,
+            dropped=tuple(gene for gene in dropped if gene not in layout.entries),
+            why_dropped=why,
             shape=shape,
-            notes=notes,
-            name=None if name is None else as_text(name, "name"),
+            notes=tuple(told(why, names)),
         )
-        done = replace(done, source=done._state(start))
-        return done.forbidding(done._encode_each(as_list(forbidden, "forbidden")))
+        return replace(done, source=done._state(start))
 
     @classmethod
     def from_keys(cls, keys: dict[str, Any]) -> Self:
@@ -93,11 +116,45 @@ class Genomes(Instance[State]):
         return self  # its options decide how the texts are read, so they were used in building it
 
     def doubts(self) -> Iterator[str]:
-        if self.n < len(self.dropped):
+        yield from self.cautions
+        if self.n < len(self.dropped) and not self.cautions:
             yield (
                 f"the two genomes share only {plural(self.n, 'gene')}, and {len(self.dropped):,} "
                 "are dropped; do they name their genes alike?"
             )
+
+    def account(self) -> dict[str, Any]:
+        return {"genes": {"kept": self.n, "dropped": dict(self.why_dropped)}}
+
+    def scope(self) -> str:
+        if not self.dropped:
+            return ""
+        return f" on the {plural(self.n, 'gene')} compared, with {len(self.dropped):,} dropped"
+
+    def essential(self) -> Self:
+        return replace(self, others={})
+
+    def obeying(self, *rules: str | Callable[[Any], bool]) -> Self:
+        """A rule is kept in the names of the instance, so that a stored run needs no aliases."""
+
+        def respelled(rule: Any) -> Any:
+            name, *genes = words_of(rule) if isinstance(rule, str) and rule.strip(" ,") else [rule]
+            usual = list(map(self.known_as, genes))
+            return rule if usual == genes else " ".join([name, *usual])
+
+        return super().obeying(*map(respelled, rules))
+
+    def known_as(self, gene: str) -> str:
+        """A signed gene under the name that it has here."""
+        name = typed.name_of(gene)
+        if name in self.layout.entries:
+            return gene
+        usual = self.aliases.get(name.casefold(), name)
+        return gene if usual == name or name in self.dropped else gene.replace(name, usual)
+
+    @property
+    def distance(self) -> int:
+        return self.steps_left([self.source])[0]
 
     def reduce(self) -> Problem[Any]:
         code = coding(self.layout, self.operations, self.source)
@@ -141,8 +198,7 @@ class Genomes(Instance[State]):
         """A genome as text, or the name of one in the instance's file."""
         text = text.strip().strip('",')
         if text in self.others:
-            genome = typed.parse_genome(self.others[text])
-            return self._state(typed.cut_to(genome, self.layout.entries))
+            return self.encode(self.others[text])
         if (
             self.others
             and len(text.split()) == 1
@@ -163,13 +219,15 @@ class Genomes(Instance[State]):
                 r"\[(\S+)\.\.(\S+)\]", lambda run: " ".join(self._run(run[1], run[2])), text
             )
         genome = typed.parse_genome(text)
+        if self.aliases:
+            genome = [c._replace(genes=list(map(self.known_as, c.genes))) for c in genome]
         if self.dropped:
             named = {typed.name_of(gene) for chromosome in genome for gene in chromosome.genes}
             genome = typed.cut_to(genome, named.difference(self.dropped))
         return self._state(genome)
 
     def _run(self, first: str, last: str) -> list[str]:
-        entries = self.layout.entries
+        entries, first, last = self.layout.entries, self.known_as(first), self.known_as(last)
         if first not in entries or last not in entries or (entries[first] - entries[last]) % 2:
             raise InputError(f"{quoted(f'[{first}..{last}]')} is not a run of the target's genes")
         return next(self.layout.spelled([(entries[first], entries[last] ^ 1)]))

@@ -10,6 +10,9 @@ from gsgraph.text import quoted
 
 _ENDS = re.compile(r"([$;|@?])")
 _CIRCULAR = {"$": False, ";": False, "|": False, "@": True, "?": None}
+_MARKS = {True: "@", False: "$", None: "?"}
+_MARKS_IN_NAME = re.compile(r"""^[-+(\[{#>/]|[\s;|$@?"]+|\.\.+|(?<=\))\+""")
+_CLOSING = re.compile(r"(\([^\s()]*\))|\)")
 _TO_PLAIN = str.maketrans({"−": "-", "–": "-", ",": " "})
 
 
@@ -34,6 +37,14 @@ def name_of(gene: str) -> str:
     return gene.removeprefix("-")
 
 
+def as_name(text: str) -> str:
+    """A file's name for a gene, with `_` for all that would be read as a mark, sign or comment."""
+    if text.isalnum():
+        return text
+    text = _MARKS_IN_NAME.sub("_", text.translate(_TO_PLAIN))
+    return _CLOSING.sub(lambda found: found[1] or "_", text) if ")" in text else text
+
+
 def parse_genome(text: str) -> Genome:
     """`$`, `;` and `|` end a linear chromosome. `@`, and a `)` that closes nothing, a circle."""
     if not text.isascii() or "," in text:
@@ -41,7 +52,7 @@ def parse_genome(text: str) -> Genome:
     if "+" in text:
         text = re.sub(r"(?<![^\s$;|@)])\+(?=[^\s+-])", "", text)
     if ")" in text:
-        text = re.sub(r"\([^\s()]*\)|\)", lambda found: found[0] if found[0][1:] else "@", text)
+        text = _CLOSING.sub(lambda found: found[1] or "@", text)
     *parts, rest = _ENDS.split(text)
     marked = zip(parts[::2], parts[1::2], strict=True)
     genome = [Chromosome(genes.split(), _CIRCULAR[mark]) for genes, mark in marked]
@@ -93,4 +104,4 @@ def canonical(genome: Genome) -> Genome:
 
 
 def written(chromosomes: Iterable[tuple[Iterable[str], bool | None]]) -> str:
-    return " ".join(" ".join([*genes, "@" if circle else "$"]) for genes, circle in chromosomes)
+    return " ".join(" ".join([*genes, _MARKS[circular]]) for genes, circular in chromosomes)

@@ -1,0 +1,1 @@
+"""From annotated features to named genes in order, whatever format they came in."""

@@ -1,0 +1,125 @@
+"""Which genes of two genomes are the same, where neither genome can tell alone."""
+
+from collections.abc import Callable, Sequence
+from itertools import chain
+
+from gsgraph.formats.genes import twins
+from gsgraph.formats.genes.genome import GeneOrder
+from gsgraph.formats.genes.ordering import organelle_of, respelled
+from gsgraph.formats.genes.trnas import THREE_LETTERS
+from gsgraph.formats.genes.vocabulary import vocabulary
+from gsgraph.problems.genomes.instance import Genomes
+from gsgraph.problems.genomes.typed import (
+    Genome,
+    as_name,
+    copies,
+    cut_to,
+    name_of,
+    written,
+)
+
+Compare = Callable[[Genome, Genome], Genomes]
+"""Makes the instance that the user's options ask for."""
+LENGTH_SLACK = 0.1  # the share by which two annotations of one gene may differ in length
+
+
+def spelled_alike(source: GeneOrder, target: GeneOrder) -> tuple[GeneOrder, GeneOrder]:
+    """Lists of an organelle's genes get the usual names, but for those that both spell alike."""
+    organelle = organelle_of(source) or organelle_of(target)
+    if not organelle or (source.annotated and target.annotated):
+        return source, target
+    ours, theirs = copies(source.chromosomes), copies(target.chromosomes)
+    alike = {name for name in ours if ours[name] == theirs[name] == 1}
+    first, second = (g if g.annotated else respelled(g, organelle, alike) for g in (source, target))
+    return first, second
+
+
+def with_serial_tags_apart(genomes: Sequence[GeneOrder]) -> tuple[list[GeneOrder], int]:
+    """Tags such as `g1` may be mere serial numbers, which say nothing of what a gene is.
+
+    They are if most genes with one tag differ in length. Each then gets its genome's number, and
+    the second result counts the tags that were shared.
+    """
+    first_seen: dict[str, int] = {}
+    agree = []
+    for tag, length in chain.from_iterable(genome.tagged.items() for genome in genomes):
+        if tag in first_seen:
+            agree.append(abs(length - first_seen[tag]) <= LENGTH_SLACK * length)
+        first_seen.setdefault(tag, length)
+    if agree.count(False) <= max(agree.count(True), 1):
+        return list(genomes), 0
+    return [
+        genome.renamed({tag: f"{number}:{tag}" for tag in genome.tagged})
+        for number, genome in enumerate(genomes, 1)
+    ], len(agree)
+
+
+def with_twins_matched(
+    source: GeneOrder, target: GeneOrder, compare: Compare
+) -> tuple[GeneOrder, GeneOrder, bool]:
+    """Where a mitochondrion does not say which tRNA is which, take the least distance.
+
+    The last result says whether another matching does equally well.
+    """
+    if "mitochondrion" not in (source.organelle, target.organelle):
+        return source, target, False
+    ours, theirs = _singles(source), _singles(target)
+    choices = []
+    for matching in twins.matchings(ours, theirs):
+        one, other = twins.renamings(matching, ours, theirs)
+        choices.append((source.renamed(one), target.renamed(other)))
+    instances = [compare(start.chromosomes, goal.chromosomes) for start, goal in choices]
+    costs = [(-instance.n, instance.distance) for instance in instances]
+    least = min(costs)
+    best = [number for number, cost in enumerate(costs) if cost == least]
+    # An instance is spelled alike from any origin and strand, so its text may break ties.
+    chosen = min(best, key=lambda number: list(instances[number].own_keys().values()))
+    return *choices[chosen], len(best) > 1
+
+
+def as_state(genome: GeneOrder, instance: Genomes) -> str:
+    """A third genome as text, on the genes of an instance.
+
+    Its open tRNAs are matched so that it comes as near as it can to a shortest path.
+    """
+    kept = instance.layout.entries
+    if not instance.aliases or not (organelle := organelle_of(genome)):
+        return written(cut_to(genome.chromosomes, kept))
+    genome = genome if genome.annotated else respelled(genome, organelle, kept)
+    ours = _singles(genome)
+    usual = {name: instance.known_as(name) for name in ours}
+    texts = []
+    for matching in twins.matchings(ours, map(name_of, instance.layout.genes)):
+        unpaired = {name: f"{name}?" for name in ours if "#" in name}
+        renamed = genome.renamed(usual | unpaired | dict(matching))
+        texts.append(written(cut_to(renamed.chromosomes, kept)))
+
+    def by_way_of(text: str) -> tuple[int, str]:
+        ends = instance.plain(instance.source), instance.plain(instance.target)
+        state = instance.plain(instance.encode(text))
+        legs = (Genomes.from_text(end, state, operations=instance.operations) for end in ends)
+        return sum(leg.distance for leg in legs), state
+
+    return min(texts, key=by_way_of) if len(texts) > 1 else texts[0]
+
+
+def _singles(genome: GeneOrder) -> list[str]:
+    return [name for name, times in copies(genome.chromosomes).items() if times == 1]
+
+
+def aliases(source: GeneOrder, target: GeneOrder) -> dict[str, str]:
+    """The other names, in lower case, by which a rule or a state may call a gene."""
+    found: dict[str, set[str]] = {}
+
+    def add(name: str, *spellings: str) -> None:
+        for spelling in spellings:
+            found.setdefault(as_name(spelling).casefold(), set()).add(name)
+
+    for genome in source, target:
+        for name, spellings in genome.spellings.items():
+            add(name, *spellings)
+        for name in copies(genome.chromosomes) if genome.organelle else ():
+            add(name, name, *vocabulary(genome.organelle or "plastid").spellings.get(name, ()))
+            if name[:3] == "trn" and name[3:4] in THREE_LETTERS:
+                add(name, f"tRNA-{THREE_LETTERS[name[3]]}")
+    return {spelling: min(names) for spelling, names in found.items() if len(names) == 1}

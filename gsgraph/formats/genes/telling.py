@@ -1,0 +1,156 @@
+"""What the user should know of two genomes that are compared, in a few lines."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from gsgraph.formats.genes.genome import GeneOrder
+from gsgraph.formats.genes.matching import Compare
+from gsgraph.formats.genes.naming import TWINNED
+from gsgraph.formats.genes.plastids import with_small_region_turned
+from gsgraph.problems.genomes.instance import Genomes
+from gsgraph.problems.genomes.typed import (
+    Chromosome,
+    Genome,
+    as_name,
+    cut_to,
+    flipped,
+    name_of,
+    shaped,
+)
+from gsgraph.text import and_more, plural, some_of
+
+Pair = tuple[GeneOrder, GeneOrder]
+SHOWN = 4
+MANY_GENES = 50  # among fewer, a gene may well have moved alone
+
+
+def heading(pair: Pair, instance: Genomes) -> str:
+    first, second = (
+        g.name if g.organism is None or g.organism in g.name else f"{g.name} ({g.organism})"
+        for g in pair
+    )
+    return f"From {first} to {second}, on {plural(instance.n, 'gene')}"
+
+
+def renamings(pair: Pair) -> Iterator[str]:
+    changes = [
+        f"{spellings[0]} as {name}"
+        for genome in pair
+        for name, spellings in genome.spellings.items()
+        if spellings and name not in genome.tagged and as_name(spellings[0]) != name
+    ]
+    if changes := list(dict.fromkeys(changes)):
+        shown = ", ".join(changes[:SHOWN]) + and_more(len(changes) - SHOWN)
+        yield f"Read {shown}; `gsgraph genes` shows all that was read"
+
+
+def doubts(pair: Pair) -> Iterator[str]:
+    found = list(dict.fromkeys(doubt for genome in pair for doubt in genome.doubts))
+    yield from found[: SHOWN - 1]
+    if len(found) >= SHOWN:
+        yield f"`gsgraph genes` lists {plural(len(found) - SHOWN + 1, 'more such place')}"
+
+
+def serial_tags(number: int) -> Iterator[str]:
+    if number:
+        yield (
+            f"Not matched: {plural(number, 'gene')} with no name whose tags are in both genomes, "
+            "but seem to be serial numbers, since the lengths differ"
+        )
+
+
+def assignment(before: Pair, after: Pair, *, tied: bool) -> Iterator[str]:
+    """Which tRNA was taken for which, each known by the gene before it."""
+    for old, new in zip(before, after, strict=True):
+        taken = [
+            f"{name_of(gene)} after {name_of(now.genes[i - 1])}"
+            for then, now in zip(old.chromosomes, new.chromosomes, strict=True)
+            for i, gene in enumerate(now.genes)
+            if old.organelle == "mitochondrion" and (gene != then.genes[i] or "#" in gene)
+        ]
+        if taken:
+            yield (
+                f"{old.name} does not say which tRNA is which; for the least distance, "
+                f"took {', '.join(taken)}"
+            )
+    if tied:
+        yield "Another assignment gives the same distance; counts and paths hold for this one"
+
+
+def numbering(pair: Pair, instance: Genomes, compare: Compare) -> Iterator[str]:
+    """Annotators number the two leucine and serine tRNAs in both ways."""
+    for acid in TWINNED:
+        for genome, other in pair, pair[::-1]:
+            if acid in genome.numbered:
+                one, two = f"trn{acid}1", f"trn{acid}2"
+                swapped = genome.renamed({one: two, two: one})
+                distance = compare(swapped.chromosomes, other.chromosomes).distance
+                if distance < instance.distance:
+                    yield (
+                        f"{genome.name} tells {one} from {two} by number alone, and annotators "
+                        f"number them in both ways; the other way, the distance is {distance:,}"
+                    )
+                break
+
+
+def shape(pair: Pair, instance: Genomes, compare: Compare) -> Iterator[str]:
+    """Many a complete circle is submitted as linear."""
+    linear = [
+        genome.name
+        for genome in pair
+        if genome.annotated
+        and (genome.organelle or genome.complete)
+        and [c.circular for c in genome.chromosomes] == [False]
+    ]
+    if linear and instance.shape is None:
+        closed = compare(*(shaped(genome.chromosomes, True) for genome in pair)).distance
+        if closed != instance.distance or any(genome.organelle for genome in pair):
+            yield (
+                f"{' and '.join(linear)} {'is' if len(linear) == 1 else 'are'} marked linear, as "
+                f"many circles are by mistake; with --circular the distance is {closed:,}"
+            )
+
+
+def small_region(pair: Pair, instance: Genomes, compare: Compare) -> Iterator[str]:
+    for genome, other in pair, pair[::-1]:
+        if genome.organelle != "plastid" or len(genome.chromosomes) != 1:
+            continue
+        turned = with_small_region_turned(genome.chromosomes[0], instance.layout.entries)
+        if turned and (left := compare([turned], other.chromosomes).distance) < instance.distance:
+            yield (
+                "One step is the inversion of the small single-copy region, which lies both ways "
+                "round in one plant and is no event of evolution; "
+                f"without it the distance is {left:,}"
+            )
+            return
+
+
+def lone_genes(pair: Pair, instance: Genomes, compare: Compare) -> Iterator[str]:
+    """A gene that shares no neighbour is often misnamed, or falsely paired."""
+    if instance.n < MANY_GENES or not all(genome.annotated for genome in pair):
+        return
+    start, goal = (cut_to(genome.chromosomes, instance.layout.entries) for genome in pair)
+    beside = {name_of(gene) for two in _neighbours(start) & _neighbours(goal) for gene in two}
+    lone = [name_of(gene) for gene in instance.layout.genes if name_of(gene) not in beside]
+    if lone and beside:
+        distance = compare(cut_to(start, beside), cut_to(goal, beside)).distance
+        yield (
+            f"Without {plural(len(lone), 'gene that has', 'genes that have')} no neighbour in "
+            f"common, and may be misnamed, the distance is {distance:,}: {some_of(lone)}"
+        )
+
+
+def _neighbours(genome: Genome) -> set[tuple[str, str]]:
+    def row(chromosome: Chromosome) -> list[str]:
+        return chromosome.genes + chromosome.genes[:1] if chromosome.circular else chromosome.genes
+
+    pairs = [pair for chromosome in genome for pair in pairwise(row(chromosome))]
+    return {*pairs, *((flipped(b), flipped(a)) for a, b in pairs)}
+
+
+def weak_evidence(pair: Pair) -> Iterator[str]:
+    if all(genome.by_name for genome in pair):
+        yield (
+            "genes are matched by name alone, which outside organelles is weak evidence: each "
+            "false pair can add two steps. --orthologs says which genes are the same"
+        )
