@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from gsgraph.charts.overview import figures
     from gsgraph.formats.genes.genome import GeneOrder
     from gsgraph.formats.own.run_file import read_run, write_run
-    from gsgraph.formats.tables.landscape import read_landscape
+    from gsgraph.formats.tables.as_cube import read_landscape
     from gsgraph.runs.recording import record
     from gsgraph.runs.run import Run
     from gsgraph.runs.verification import verify
@@ -87,7 +87,7 @@ _ON_FIRST_USE = {
     "GeneOrder": "formats.genes.genome",
     "Run": "runs.run",
     "Store": "store.store",
-    "read_landscape": "formats.tables.landscape",
+    "read_landscape": "formats.tables.as_cube",
     "read_run": "formats.own.run_file",
     "record": "runs.recording",
     "to_networkx": "store.export",

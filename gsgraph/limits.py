@@ -4,10 +4,12 @@ from gsgraph.errors import InputError
 
 MAX_N = 20_000
 MAX_GENES = 200_000
+MAX_GENES_READ = 2_000_000  # in one genome, before any are dropped
 MAX_FORBIDDEN = 10_000_000
 MAX_CELLS = 20_000_000_000  # n times the number of forbidden states: their bits in memory
 MAX_FILE_BYTES = 1 << 30  # as stored, and again after decompression
 MAX_TABLE_CELLS = 500_000_000
+MAX_COLUMNS = 100_000
 TITLE_ROWS = 50  # how far down a table's header is looked for
 MAX_NESTING = 32
 MAX_SAMPLES = 1_000_000

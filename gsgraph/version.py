@@ -1,3 +1,3 @@
 """The version of the package. Stored data has versions of its own."""
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"

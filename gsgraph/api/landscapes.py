@@ -15,7 +15,6 @@ from gsgraph.engines.sweep.thresholds import curve, widest
 from gsgraph.errors import InputError
 from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.problems.landscape.problem import TableProblem
-from gsgraph.problems.landscape.questions import check_measured
 from gsgraph.text import as_html
 
 if TYPE_CHECKING:
@@ -121,7 +120,7 @@ def climbing(instance: Landscape) -> Landscape:
     if _checked(instance).steps == "nondecreasing":
         raise InputError("a walk to a peak must gain at each step; leave out --steps nondecreasing")
     instance = replace(instance, steps="increasing", detours="any", target=instance.source)
-    check_measured(instance, "peaks")
+    instance.check_measured("peaks")
     return instance
 
 

@@ -18,7 +18,6 @@ from gsgraph.errors import InputError, LimitReached
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.landscape.instance import Landscape
-from gsgraph.problems.landscape.questions import check_measured
 from gsgraph.runs.maps import Figures, Order
 from gsgraph.runs.solution import Outcome
 from gsgraph.text import as_html, brief, digits, percent, plural
@@ -165,5 +164,5 @@ def _fit_for(model: Model, instance: Instance[Any]) -> Instance[Any]:
         raise InputError(
             f"--model {model.name} needs fitness, so a table; others take uniform or equal"
         )
-    check_measured(instance, f"--model {model.name}")
+    instance.check_measured(f"--model {model.name}")
     return replace(instance, steps="increasing") if model.name == "proportional" else instance

@@ -1,13 +1,18 @@
 """What all charts share: their style, their colours, and how a figure is saved."""
 
 import io
-from collections.abc import Callable, Iterable
+import re
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import matplotlib
 import matplotlib.figure
 from matplotlib.colors import LogNorm, Normalize
+from matplotlib.font_manager import fontManager
 
+from gsgraph.errors import warn
 from gsgraph.formats.files import Location, figure_format, replacing
 from gsgraph.text import printable
 
@@ -25,7 +30,28 @@ STYLE: Any = {
     "svg.hashsalt": "gsgraph",
     "pdf.fonttype": 42,
     "savefig.dpi": 300,
+    "text.usetex": False,  # users' text stays text
+    "text.parse_math": True,
 }
+LARGEST_DRAWN = 1e100  # axes overflow near the limit of floats, which some programs write for inf
+_CJK_FONT = re.compile(
+    r"CJK|Source Han|WenQuanYi|PingFang|Hiragino|YaHei|JhengHei|SimHei|Yu Gothic|Meiryo|Malgun"
+    r"|Noto Sans (SC|TC|JP|KR)|Droid Sans Fallback|Arial Unicode"
+)
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    """With an installed font for Chinese, Japanese and Korean behind the usual one."""
+    fonts = sorted({font.name for font in fontManager.ttflist if _CJK_FONT.search(font.name)})
+    family = {"font.family": [*matplotlib.rcParams["font.family"], *fonts[:3]]}
+    with matplotlib.rc_context(STYLE | family), warnings.catch_warnings(record=True) as caught:
+        yield
+    if any("missing from" in str(warning.message) for warning in caught):
+        warn("no installed font has all the characters of the names; Noto Sans CJK has many")
+    for warning in caught:
+        if "missing from" not in str(warning.message):
+            warnings.warn(warning.message, stacklevel=3)
 
 
 class Chart(NamedTuple):
@@ -42,13 +68,13 @@ class Figure(matplotlib.figure.Figure):
     def save(self, location: Location) -> None:
         """As SVG, PDF or PNG, by the name's ending. The file appears whole or not at all."""
         kind = figure_format(location)
-        with matplotlib.rc_context(STYLE), replacing(location) as file:
+        with _styled(), replacing(location) as file:
             self.savefig(file, format=kind)
 
     def svg(self) -> str:
         """An `<svg>` element, to stand inside a page."""
         text = io.StringIO()
-        with matplotlib.rc_context(STYLE):
+        with _styled():
             self.savefig(
                 text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
             )
@@ -66,7 +92,7 @@ def stacked(rows: list[list[Chart]]) -> Figure:
     heights = [max(chart.height for chart in row) for row in rows]
     width = max(sum(chart.width for chart in row) for row in rows)
     letters = iter("abcdefgh" if sum(map(len, rows)) > 1 else [""])
-    with matplotlib.rc_context(STYLE):
+    with _styled():
         figure = Figure((width, sum(heights)), layout="constrained")
         strips = figure.subfigures(len(rows), squeeze=False, height_ratios=heights)[:, 0]
         for strip, row in zip(strips, rows, strict=True):
@@ -82,8 +108,14 @@ def literal(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
+def is_drawable(value: float) -> bool:
+    return abs(value) < LARGEST_DRAWN
+
+
 def fitness_scale(values: Iterable[float]) -> Normalize:
     """Logarithmic where values are positive and span more than two powers of ten."""
-    finite = [value for value in values if abs(value) < float("inf")] or [0]
+    finite = [value for value in values if is_drawable(value)] or [0]
     low, high = min(finite), max(finite)
-    return LogNorm(low, high) if low > 0 and high > 100 * low else Normalize(low, high)
+    return (
+        LogNorm(low, high) if low > 1 / LARGEST_DRAWN and high > 100 * low else Normalize(low, high)
+    )

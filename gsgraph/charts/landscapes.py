@@ -6,7 +6,16 @@ from typing import Any
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from gsgraph.charts.figures import ACCENT, ALARM, QUIET, Chart, fitness_scale, literal
+from gsgraph.charts.figures import (
+    ACCENT,
+    ALARM,
+    LARGEST_DRAWN,
+    QUIET,
+    Chart,
+    fitness_scale,
+    is_drawable,
+    literal,
+)
 from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.runs.run import Run
 from gsgraph.text import percent, plural, shorten
@@ -27,9 +36,14 @@ def fitness_chart(run: Run, landscape: Landscape) -> Chart:
         for number, (row, (_, chance)) in enumerate(zip(values, paths, strict=True)):
             colour, width = (_OTHERS[number - 1], 0.9) if number else (ACCENT, 1.8)
             label = f"{number + 1}: {percent(chance)}" if run.routes else None
+            drawn = [x if is_drawable(x) else math.nan for x in row]
             axes.plot(
-                row, "o-", color=colour, lw=width, ms=2 * width, zorder=9 - number, label=label
+                drawn, "o-", color=colour, lw=width, ms=2 * width, zorder=9 - number, label=label
             )
+            for step, x in enumerate(row):
+                if abs(x) >= LARGEST_DRAWN:  # an arrow at the edge
+                    edge = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+                    axes.plot(step, float(x > 0), "^" if x > 0 else "v", color=colour, **edge)
         if isinstance(fitness_scale(x for row in values for x in row), LogNorm):
             axes.set_yscale("log")
         _lethal(landscape, axes.axhline)
@@ -55,7 +69,7 @@ def fitness_chart(run: Run, landscape: Landscape) -> Chart:
 
 def _lethal(landscape: Landscape, line: Any) -> None:
     for bound in (landscape.lethal_below, landscape.lethal_above):
-        if bound is not None and math.isfinite(bound):
+        if bound is not None and is_drawable(bound):
             line(bound, color=QUIET, ls=":", lw=1, label="lethal threshold")
 
 
@@ -63,7 +77,8 @@ def thresholds_chart(
     landscape: Landscape, curve: list[tuple[float, int]], bottleneck: float | None
 ) -> Chart:
     """Counts may pass the range of floats, so their logarithms are drawn."""
-    thresholds, counts = zip(*curve, strict=True)
+    thresholds = [x if is_drawable(x) else math.nan for x, _ in curve]
+    counts = [count for _, count in curve]
     wide = counts[0] > 200
     heights = [math.log10(count) if wide else count for count in counts]
 
@@ -78,7 +93,7 @@ def thresholds_chart(
             lw=1.4,
             ms=3 if len(curve) < 40 else 0,
         )
-        if bottleneck is not None:
+        if bottleneck is not None and is_drawable(bottleneck):
             axes.plot([bottleneck] * 2, [heights[-1], floor], color=ALARM, lw=1.4)
             label = f"bottleneck {bottleneck:.4g}: {plural(counts[-1], 'path')}"
             axes.plot(bottleneck, heights[-1], "o", color=ALARM, ms=5, label=label)

@@ -22,6 +22,11 @@ CHARACTERS = 82  # how many fit across the map, in the labels' font
 MOST_ON_A_LEVEL, LABELLED_LEVELS = 12, 40
 
 
+def _within(value: float, scale: Any) -> Any:
+    """What lies beyond the scale gets the colour of its end."""
+    return min(max(value, scale.vmin), scale.vmax)
+
+
 def map_chart(run: Run, routes: Map) -> Chart:
     """Levels run down the page. A wide level shows its busiest states, and says what they carry."""
     instance, vertices, best = run.instance, run.vertices, run.path or []
@@ -63,7 +68,11 @@ def map_chart(run: Run, routes: Map) -> Chart:
             )
         for key, (x, y) in places.items():
             value = fitness[key]
-            fill: Any = (0.9, 0.92, 0.94) if value is None else colours.to_rgba(value)  # type: ignore[arg-type]
+            fill: Any = (
+                (0.9, 0.92, 0.94)
+                if value is None
+                else colours.to_rgba(_within(value, colours.norm))
+            )
             edge = {"ec": "#e69f00", "lw": 2} if key in routes.gateways else {"ec": INK, "lw": 0.4}
             if labelled:
                 ink = "white" if 0.3 * fill[0] + 0.6 * fill[1] + 0.1 * fill[2] < 0.5 else "black"
@@ -83,12 +92,12 @@ def map_chart(run: Run, routes: Map) -> Chart:
         axes.set(xlim=(0, 1), ylim=(len(rows) - 0.6, -0.4), xticks=[], yticks=[])
         axes.spines[:].set_visible(False)
         _margins(axes, run, [sum(map(shares.__getitem__, row)) for row in rows])
-        _legend(axes, links, bool(routes.gateways), _sites(run) * labelled)
+        _legend(axes, links, bool(routes.gateways), _sites(run) if labelled else "")
         if measured:
             axes.figure.colorbar(
                 colours, ax=axes, label="fitness", shrink=min(1, 5 / len(rows)), aspect=18, pad=0.02
             )
-        part = f"the {len(shown):,} busiest of " * (len(shown) < routes.figures.states)
+        part = f"the {len(shown):,} busiest of " if len(shown) < routes.figures.states else ""
         axes.set_title(f"Valid routes: {part}{routes.figures.states:,} states")
 
     return Chart(

@@ -54,6 +54,13 @@ def application(only: str | None = None) -> typer.Typer:
     return app
 
 
+def __getattr__(name: str) -> typer.Typer:
+    """`app` is the application with every command. It is built only if it is asked for."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return globals().setdefault("app", application())  # type: ignore[no-any-return]
+
+
 def _print_version(wanted: bool) -> None:
     if wanted:
         print(f"gsgraph {__version__}")

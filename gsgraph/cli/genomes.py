@@ -6,11 +6,12 @@ from typer import Argument
 
 from gsgraph.api import genomes as api
 from gsgraph.cli import options, output
-from gsgraph.cli.instances import ALL_OPTIONS, Given, takes_instance
+from gsgraph.cli.instances import Given, takes_instance
 from gsgraph.formats.gene_orders.grimm import lines_of
+from gsgraph.options import FLAGS
 
 
-@takes_instance(None, without=set(ALL_OPTIONS) - {"orthologs", "circular", "linear", "encoding"})
+@takes_instance(None, without=FLAGS.keys() - {"orthologs", "circular", "linear", "encoding"})
 def genes(
     given: Given,
     files: Annotated[

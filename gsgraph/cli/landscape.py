@@ -117,7 +117,7 @@ def landscape(
     json: Annotated[bool, Option("--json", help="No effect: the instance is JSON.")] = False,
 ) -> None:
     """Write a table with a lethal threshold as a hypercube instance."""
-    from gsgraph.formats.tables.landscape import as_cube
+    from gsgraph.formats.tables.as_cube import as_cube
 
     assert given.file is not None
     found = as_cube(build_table(given.file, **given.options))

@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 from gsgraph.cli import output
 from gsgraph.engines.dispatch import Engine
+from gsgraph.options import FLAGS
 
 Json = Annotated[bool, Option("--json", help="Print JSON, for programs.")]
 Full = Annotated[bool, Option("--full", help="Do not shorten long paths, states or numbers.")]
@@ -36,12 +37,7 @@ MaxTrace = Annotated[
 EngineName = Annotated[Engine, Option(help="Which algorithm answers.")]
 Decide = Annotated[bool, Option("--decide", help="Only answer yes or no; find no path.")]
 NoStore = Annotated[bool, Option("--no-store", help="Use no database.")]
-Encoding = Annotated[
-    str | None,
-    Option(metavar="NAME", help="The encoding of files that are not UTF-8, UTF-16 or cp1252."),
-]
-
-
+Encoding = Annotated[str | None, Option(metavar="NAME", help=FLAGS["encoding"].help)]
 Name = Annotated[str | None, Option("--name", metavar="NAME", help="A name for the run.")]
 RunFile = Annotated[
     str | None, Option("--output", "-o", metavar="RUNFILE", help="Write a run file too.")

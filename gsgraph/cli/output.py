@@ -3,7 +3,6 @@
 Users' text is never read as Rich markup, and control characters in it are shown, not sent.
 """
 
-import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from gsgraph.errors import GsgraphError, LimitReached
+from gsgraph.formats.own.json_text import dumps
 from gsgraph.problems.instance import Instance
 from gsgraph.text import printable
 
@@ -42,7 +42,7 @@ def say(text: str = "", *, head: str = "", style: str = "bold", stderr: bool = F
         return
     from rich.text import Text
 
-    line = Text.assemble((head, style), " " * bool(head and text), printable(text))
+    line = Text.assemble((head, style), printable(f" {text}" if text else ""))
     console(stderr=stderr).print(line, soft_wrap=True)
 
 
@@ -67,14 +67,14 @@ def emit(value: dict[str, Any]) -> None:
     progress.stop()
     write = sys.stdout.write
     for number, key in enumerate(value):
-        write(f"{', ' if number else '{'}{json.dumps(key)}: ")
+        write(f"{', ' if number else '{'}{dumps(key)}: ")
         if isinstance(entries := value[key], Iterator):
             write("[")
             for position, entry in enumerate(entries):
-                write(", " * bool(position) + json.dumps(entry))
+                write(f", {dumps(entry)}" if position else dumps(entry))
             write("]")
         else:
-            write(json.dumps(entries))
+            write(dumps(entries))
     print("}", flush=True)
 
 

@@ -1,62 +1,26 @@
 """An instance from a file, from options, or from a file that options change and add to."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
-from typing import Any, TypedDict, Unpack, cast
+from typing import Any, Unpack, cast
 
 from gsgraph.errors import InputError, located, warn
 from gsgraph.formats.files import Location, decode, label, read_bytes, stem, unpack, unpacked_name
 from gsgraph.formats.own.instance_file import from_dict, from_parsed
 from gsgraph.formats.own.json_text import parse_object
+from gsgraph.options import FLAGS, READING, Options, choices_of, in_groups, is_repeatable
 from gsgraph.problems.genomes.instance import OPERATIONS as GENOME_OPERATIONS
 from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.hypercube.instance import Hypercube
-from gsgraph.problems.instance import Instance, Notation
+from gsgraph.problems.instance import Instance
 from gsgraph.problems.kinds import KINDS
 from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.problems.sorting.instance import Sorting
+from gsgraph.problems.values import check_choice
 from gsgraph.text import did_you_mean, flag_of
 
-
-class Options(TypedDict, total=False):
-    """The command's options, with `_` for `-`. None is the same as leaving one out."""
-
-    permutation: str | None
-    dimension: int | None
-    source: str | None
-    target: str | Location | None
-    operations: str | None
-    forbid: Sequence[str] | None
-    forbid_file: Sequence[Location] | None
-    labels: str | Sequence[str] | None
-    notation: Notation | None
-    zero_based: bool
-    encoding: str | None
-    detours: int | str | None
-    rule: Sequence[str | Callable[[Any], bool]] | None
-    circular: bool
-    linear: bool
-    orthologs: Location | None
-    lethal_below: float | str | None
-    lethal_above: float | str | None
-    lower_is_better: bool
-    steps: str | None
-    tolerance: float | str | None
-    missing: str | None
-    source_fitness: float | str | None
-    fitness: Sequence[str] | None
-    genotype: str | None
-    locus: Sequence[str] | None
-    where: Sequence[str] | None
-    combine: str | None
-    decimal: str | None
-    sheet: str | None
-
-
-_REPEATABLE = ("forbid", "forbid_file", "rule", "fitness", "locus", "where")
-_OF_TABLE_FILES = ("fitness", "genotype", "locus", "where", "combine", "decimal", "sheet")
 _ORTHOLOGS_NEED_FILES = "--orthologs is for annotated genomes and files of gene orders"
 _BINARY_TABLES = (b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0")
 
@@ -106,12 +70,14 @@ def _build(
 
 
 def _given(options: Mapping[str, Any]) -> dict[str, Any]:
-    for name in options.keys() - Options.__annotations__:
-        raise TypeError(f"there is no option {name!r}{did_you_mean(name, Options.__annotations__)}")
+    for name in options.keys() - FLAGS:
+        raise TypeError(f"there is no option {name!r}{did_you_mean(name, FLAGS)}")
     given = {k: v for k, v in options.items() if v is not None and v is not False}
-    for name in given.keys() & set(_REPEATABLE):
+    for name in filter(is_repeatable, given):
         one = isinstance(given[name], str | PathLike) or callable(given[name])
         given[name] = [given[name]] if one else list(given[name])
+    for name in filter(choices_of, given.keys() & in_groups(READING)):
+        check_choice(flag_of(name), given[name], choices_of(name))
     return {name: value for name, value in given.items() if value != []}
 
 
@@ -159,13 +125,13 @@ def _read(file: Location, given: dict[str, Any]) -> Instance[Any]:
             if read := reader_of(text, label(file), expected=expects_genomes(given)):
                 return from_file(text, read, file, given)
         del text
-    from gsgraph.formats.tables.reading import landscape_of
-    from gsgraph.formats.tables.sources import read_cells
+    from gsgraph.formats.tables.files.sources import read_cells
+    from gsgraph.formats.tables.table import landscape_of
 
-    cells = read_cells(content, given.get("sheet"))
+    cells = read_cells(content, given)
     del content
     landscape = landscape_of(cells, given)
-    for name in _OF_TABLE_FILES:
+    for name in in_groups(READING):
         given.pop(name, None)
     return landscape
 
@@ -174,7 +140,7 @@ def _check_fit(instance: Instance[Any], given: Mapping[str, Any]) -> None:
     for name in given:
         takers = [kind.noun for kind in KINDS.values() if name in kind.options]
         flag = flag_of(name)
-        if name in _OF_TABLE_FILES:
+        if name in in_groups(READING):
             raise InputError(f"{flag} is for reading a table, and this instance is none")
         if takers and name not in instance.options:
             raise InputError(f"{flag} is for {' and '.join(takers)}, not for {instance.noun}")

@@ -30,6 +30,7 @@ class Loaded(NamedTuple):
 Location = str | os.PathLike[str]
 
 _CHUNK = 1 << 22
+_HELD_UNMEASURED = 1 << 28
 _PACKED = {b"\x1f\x8b": "gzip", b"BZh[1-9]1AY": "bz2", b"\xfd7zXZ": "lzma", b"PK\x03\x04": "zip"}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -89,6 +90,8 @@ def unpack(content: bytes) -> bytes:
     method = next((name for start, name in _PACKED.items() if re.match(start, content)), None)
     if method is None:
         return content
+    if method == "zip" and re.search(rb"\[Content_Types]\.xml|xl/|docProps/", content[:100]):
+        return content
     import lzma
     import zipfile
     import zlib
@@ -96,12 +99,14 @@ def unpack(content: bytes) -> bytes:
     try:
         if method == "zip" and _only_member(content) is None:
             return content
-        # A first pass only measures, so that a small file cannot fill the memory.
+        # The rest is measured before it is held, so that a small file cannot fill the memory.
         with _opened(content, method) as stream:
+            unpacked = stream.read(min(_HELD_UNMEASURED, limits.MAX_FILE_BYTES))
             while stream.read(_CHUNK):
                 check_bytes(stream.tell(), "once decompressed, the file is")
-        with _opened(content, method) as stream:
-            unpacked = stream.read()
+            if stream.tell() > len(unpacked):
+                stream.seek(len(unpacked))
+                unpacked += stream.read()
     except (
         OSError,
         EOFError,

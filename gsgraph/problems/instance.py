@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Generic, Literal, Self
 
 from gsgraph.errors import InputError, located
 from gsgraph.limits import check_size
+from gsgraph.options import Notation
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.rules import TAKERS, Definition, Rule, words_of
 from gsgraph.problems.space import S
@@ -19,7 +20,6 @@ from gsgraph.text import plural, quoted, shorten
 
 Plain = Any
 """A state as files write it: a list of items, or for genotypes and genomes a text."""
-Notation = Literal["one-line", "cycles"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -1,5 +1,6 @@
 """Checks on the values that files and callers give."""
 
+import math
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import Any
 
@@ -37,6 +38,16 @@ def as_text(value: object, what: str) -> str:
     if not value.isascii() and any("\ud800" <= char <= "\udfff" for char in value):
         raise InputError(f"{quoted(value)} is not valid Unicode text")
     return value
+
+
+def as_number(value: Any, what: str) -> float:
+    try:
+        number = float(str(value).replace("−", "-"))
+    except ValueError:
+        number = math.nan
+    if math.isnan(number):
+        raise InputError(f"{what}: {quoted(value)} is not a number with a decimal point")
+    return number
 
 
 def check_choice(what: str, value: object, known: Collection[str]) -> None:

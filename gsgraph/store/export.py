@@ -1,10 +1,10 @@
 """A run's graph for other libraries: networkx, GraphML and py2neo."""
 
-import json
 from typing import TYPE_CHECKING, Any
 
 from gsgraph.errors import InputError
 from gsgraph.formats.files import Location, replacing
+from gsgraph.formats.own.json_text import dumps
 from gsgraph.runs.run import Run
 from gsgraph.store.rows import Properties, Rows
 from gsgraph.text import printable
@@ -33,7 +33,7 @@ def write_graphml(run: Run, location: Location) -> None:
     def flatten(properties: Properties) -> None:
         for name, value in properties.items():
             if isinstance(value, list | str):
-                text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+                text = value if isinstance(value, str) else dumps(value, ensure_ascii=False)
                 properties[name] = printable(text)
 
     graph = to_networkx(run)

@@ -1,7 +1,8 @@
-"""JSON, read strictly: a repeated or unknown key is an error, never a silent loss."""
+"""Strict JSON. A repeated or unknown key is an error, never a silent loss."""
 
 import gc
 import json
+import math
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -40,6 +41,22 @@ def parse_object(text: str) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise InputError(f"expected a JSON object in braces, not {quoted(value)}")
     return value
+
+
+def strict(value: Any) -> Any:
+    """JSON has no infinite numbers, so they become the texts `inf` and `-inf`."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if isinstance(value, dict):
+        return {key: strict(item) for key, item in value.items()}
+    return list(map(strict, value)) if isinstance(value, list | tuple) else value
+
+
+def dumps(value: Any, **options: Any) -> str:
+    try:
+        return json.dumps(value, allow_nan=False, **options)
+    except ValueError:
+        return json.dumps(strict(value), **options)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -9,13 +9,13 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
+from pydantic import TypeAdapter, ValidationError
 
 from gsgraph.engines.trace import Trace
 from gsgraph.errors import InputError, located
 from gsgraph.formats.files import Location, label, read_text, replacing
 from gsgraph.formats.own.instance_file import from_dict
-from gsgraph.formats.own.json_text import check_keys, parse_object
+from gsgraph.formats.own.json_text import check_keys, parse_object, strict
 from gsgraph.problems.values import as_text
 from gsgraph.runs.maps import Map
 from gsgraph.runs.run import ID_PATTERN, Run, RunInfo, Vertex
@@ -27,7 +27,6 @@ VERSION = 2
 READABLE = (1, 2)  # version 2 only adds to version 1
 
 
-@with_config(ConfigDict(ser_json_inf_nan="constants"))
 @dataclass
 class _Content:
     format: str
@@ -64,7 +63,7 @@ def to_bytes(run: Run) -> bytes:
     instance = run.instance
     forbidden = sorted(map(run.keys.__getitem__, instance.forbidden))
     vertices = [replace(v, state=instance.stored(v.state)) for v in run.vertices]
-    header = instance.header() | instance.long_lists() | {"forbidden": forbidden}
+    header = strict(instance.header() | instance.long_lists()) | {"forbidden": forbidden}
     content = _Content(
         FORMAT, VERSION, run.info, run.outcome, header, vertices, run.trace, run.path, run.routes
     )

@@ -1,1 +1,1 @@
-"""Tables of genotypes and their fitness."""
+"""Tables of fitness: `files/` gives cells, `proposing/` a `Reading`, and `parsing/` follows it."""

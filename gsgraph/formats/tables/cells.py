@@ -1,7 +1,7 @@
 """A table as columns of trimmed text, whatever format it came in."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any, Self
 
@@ -17,11 +17,16 @@ class Table:
     cells: pl.DataFrame
     """Titles and the header included. A blank cell is empty text, and empty rows are left out."""
     lines: pl.Series
-    """The number of each row in the file."""
+    """The number of each row in the file. It is 0 for headings that a format holds apart."""
     delimiter: str | None = None
     """None where the file holds numbers as numbers."""
     unit: str = "line"
     wild_type: str | None = None
+    sheet: str | None = None
+    widths: dict[int, int] = field(default_factory=dict)
+    """In a text: how many cells each of the first lines has."""
+    faults: dict[int, str] = field(default_factory=dict)
+    """Why a column, given by its position, was left blank."""
 
     @classmethod
     def of_frame(cls, frame: pl.DataFrame, lines: Iterable[int], **about: Any) -> Self:
@@ -48,6 +53,8 @@ class Table:
 def check_size(rows: int, columns: int = 1) -> None:
     if rows > limits.MAX_FORBIDDEN + limits.TITLE_ROWS:
         raise InputError(f"it has more rows than the limit of {limits.MAX_FORBIDDEN:,}")
+    if columns > limits.MAX_COLUMNS:
+        raise InputError(f"it has more columns than the limit of {limits.MAX_COLUMNS:,}")
     if rows * columns > limits.MAX_TABLE_CELLS:
         raise InputError(f"it has more cells than the limit of {limits.MAX_TABLE_CELLS:,}")
 

@@ -9,6 +9,7 @@ from typing import Any, NoReturn, Self
 
 from gsgraph.errors import InputError, located
 from gsgraph.limits import MAX_N
+from gsgraph.options import Notation, taken_by
 from gsgraph.problems.genomes import typed
 from gsgraph.problems.genomes.layout import Block, Layout, State
 from gsgraph.problems.genomes.moves import describe
@@ -16,7 +17,7 @@ from gsgraph.problems.genomes.pairing import Dropped, check_one_chromosome, shar
 from gsgraph.problems.genomes.reduction import coding
 from gsgraph.problems.genomes.rules import RULES
 from gsgraph.problems.genomes.typed import Genome
-from gsgraph.problems.instance import Instance, Notation
+from gsgraph.problems.instance import Instance
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.rules import words_of
 from gsgraph.problems.values import as_list, as_text, check_choice
@@ -34,7 +35,7 @@ class Genomes(Instance[State]):
     problem = noun = "genomes"
     required = ("source", "target")
     optional = ("operations", "shape", "forbidden", "name")
-    options = ("source", "operations", "orthologs", *SHAPES)
+    options = taken_by(problem)
     state_property = "blocks"
     known_rules = RULES
 

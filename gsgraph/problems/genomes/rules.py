@@ -1,32 +1,38 @@
 """The rules on genomes."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from gsgraph.errors import InputError
-from gsgraph.problems.genomes.layout import State
+from gsgraph.problems.genomes.layout import Layout, State
 from gsgraph.problems.genomes.typed import name_of
 from gsgraph.problems.rules import Definition, Rule, check_words
 from gsgraph.problems.values import check_distinct
 from gsgraph.text import did_you_mean, quoted
 
-if TYPE_CHECKING:
-    from gsgraph.problems.genomes.instance import Genomes
+
+class Compared(Protocol):
+    """What rules need of an instance on genomes."""
+
+    layout: Layout
+    source: State
+    target: State
+    dropped: tuple[str, ...]
 
 
-def together(genomes: "Genomes", words: list[str]) -> Rule:
+def together(genomes: Compared, words: list[str]) -> Rule:
     check_words(words, 2, None, "together a b c")
     ends, side_by_side = _run_of(genomes, words)
     return Rule(side_by_side, ends)
 
 
-def apart(genomes: "Genomes", words: list[str]) -> Rule:
+def apart(genomes: Compared, words: list[str]) -> Rule:
     check_words(words, 2, 2, "apart a b")
     ends, side_by_side = _run_of(genomes, words)
     return Rule(lambda state: not side_by_side(state), ends)
 
 
-def no_circles(genomes: "Genomes", words: list[str]) -> Rule:
+def no_circles(genomes: Compared, words: list[str]) -> Rule:
     check_words(words, 0, 0, "no-circles")
 
     def circles(state: State) -> int:
@@ -39,7 +45,7 @@ def no_circles(genomes: "Genomes", words: list[str]) -> Rule:
 RULES: dict[str, Definition] = {"together": together, "apart": apart, "no-circles": no_circles}
 
 
-def _run_of(genomes: "Genomes", words: list[str]) -> tuple[frozenset[int], Callable[[State], bool]]:
+def _run_of(genomes: Compared, words: list[str]) -> tuple[frozenset[int], Callable[[State], bool]]:
     """The ends of some genes, and a test that those genes form one run."""
     layout, names = genomes.layout, list(map(name_of, words))
     check_distinct(names, "is named twice")

@@ -6,6 +6,7 @@ from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from gsgraph.errors import InputError
+from gsgraph.limits import MAX_GENES_READ
 from gsgraph.text import quoted
 
 _ENDS = re.compile(r"([$;|@?])")
@@ -49,6 +50,8 @@ def parse_genome(text: str) -> Genome:
     """`$`, `;` and `|` end a linear chromosome. `@`, and a `)` that closes nothing, a circle."""
     if not text.isascii() or "," in text:
         text = text.translate(_TO_PLAIN)
+    if len(text) > MAX_GENES_READ < len(text.split(None, MAX_GENES_READ)):
+        raise InputError(f"it has more genes than the limit of {MAX_GENES_READ:,}")
     if "+" in text:
         text = re.sub(r"(?<![^\s$;|@)])\+(?=[^\s+-])", "", text)
     if ")" in text:

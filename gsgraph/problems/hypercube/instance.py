@@ -10,11 +10,12 @@ from typing import Any, Self
 from gsgraph.bits import flags, indices, single_bits
 from gsgraph.errors import InputError, located
 from gsgraph.limits import check_size
+from gsgraph.options import Notation, taken_by
 from gsgraph.problems.hypercube import narrow
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.hypercube.rules import RULES
 from gsgraph.problems.hypercube.typed import as_bits, parse_set
-from gsgraph.problems.instance import Instance, Notation
+from gsgraph.problems.instance import Instance
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.typed import trimmed, words
 from gsgraph.problems.values import Item, as_item, as_list, as_text, check_distinct
@@ -33,7 +34,7 @@ class Hypercube(Instance[int]):
     noun = "hypercubes"
     required = ("n",)
     optional = ("source", "target", "forbidden", "labels", "name")
-    options = ("source", "labels")
+    options = taken_by(problem)
     state_property = "members"
     known_rules = RULES
 
@@ -119,7 +120,8 @@ class Hypercube(Instance[int]):
     def parse(
         self, text: str, notation: Notation | None = None, *, among_bits: bool = False
     ) -> int:
-        return parse_set(text, self, among_bits=among_bits)
+        typed = parse_set(text, self.n, self.elements_by_label, among_bits=among_bits)
+        return typed if isinstance(typed, int) else self.encode(typed)
 
     def is_bit_string(self, text: str) -> bool:
         return self.n > 1 and as_bits(words(trimmed(text)), self.n) is not None

@@ -61,7 +61,7 @@ def sequence_columns(sites: Array, spelling: Sequences) -> Iterator[Array]:
 def lists_of(texts: Sequence[str], reference: str | None = None) -> Lists:
     """The spelling that `texts` use. Of two names for one mutation, the first is kept."""
     names: dict[tuple[float | str, str], str] = {}
-    wild: dict[int, tuple[str, str]] = {}
+    wild: dict[float, tuple[str, str]] = {}
     seen: set[str] = set()
     for row, text in enumerate(texts):
         for word in mutations.words(text):
@@ -70,7 +70,7 @@ def lists_of(texts: Sequence[str], reference: str | None = None) -> Lists:
             seen.add(word)
             found = mutations.parse(word)
             if found and found.old:
-                old, other = wild.setdefault(found.position, (found.old, word))
+                old, other = wild.setdefault(found.place, (found.old, word))
                 if old != found.old:
                     raise BadGenotype(row, f"disagrees with {quoted(other)} about the wild type")
             if not (found and found.is_silent):
@@ -80,7 +80,7 @@ def lists_of(texts: Sequence[str], reference: str | None = None) -> Lists:
     check_size(len({site for site, _ in names}))
     several = next((text for text in texts if len(mutations.words(text)) > 1), "")
     mutant = next(text for text in texts if mutations.words(text))
-    prefix = mutant[:2] if mutant[1:2] == "." else ""
+    prefix = mutations.prefix(mutant)
     plain = next((text for text in texts if text and not mutations.words(text)), None)
     return Lists(
         tuple(names[key] for key in sorted(names, key=lambda key: (isinstance(key[0], str), key))),

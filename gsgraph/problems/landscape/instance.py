@@ -3,49 +3,40 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from gsgraph.bits import indices
+from gsgraph.errors import InputError
+from gsgraph.options import FLAGS, QUESTION, Notation, choices_of, in_groups, taken_by
 from gsgraph.problems.hypercube.cube import Cube
-from gsgraph.problems.instance import Instance, Notation
-from gsgraph.problems.landscape.problem import Genotypes, TableProblem
+from gsgraph.problems.landscape.problem import GenotypeSpace, TableProblem
 from gsgraph.problems.landscape.rules import RULES
+from gsgraph.problems.landscape.selection import Selection
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.typed import trimmed
-from gsgraph.problems.values import as_list, as_text
-from gsgraph.text import decimal, plural
+from gsgraph.problems.values import as_list, as_number, as_text, check_choice
+from gsgraph.text import decimal, flag_of, plural
 
 if TYPE_CHECKING:
-    from gsgraph.problems.landscape.encoding import Array
     from gsgraph.problems.landscape.measurements import Measurements
-    from gsgraph.problems.landscape.spelling import Codes
 
-ROUNDING = 6e-16  # the most by which rounding moves a gain, as a part of the values in it
-_QUESTION = ("lethal_below", "lethal_above", "lower_is_better", "steps", "tolerance", "missing")
+_QUESTION = tuple(name for name in in_groups(QUESTION) if name != "source_fitness")
 _SPELLING = ("alleles", "loci", "mutations", "separator", "prefix", "wild_type", "reference")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Landscape(Instance[str]):
+class Landscape(Selection):
     """An instance on a table of genotypes and their fitness. A state is a genotype's text."""
 
     problem = "landscape"
     noun = "tables"
     required = ("genotypes", "fitness")
     optional = ("source", "target", *_QUESTION, *_SPELLING, "replicates", "forbidden", "name")
-    options = ("source", *_QUESTION, "source_fitness")
+    options = taken_by(problem)
     state_property = "genotype"
     known_rules = RULES
     long_keys = required
 
-    table: "Measurements"
-    lethal_below: float | None = None
-    lethal_above: float | None = None
-    lower_is_better: bool = False
-    steps: Literal["any", "increasing", "nondecreasing"] = "any"
-    tolerance: float = 0.0
-    missing: Literal["forbid", "allow"] = "forbid"
     replicates: str | None = None
     """How replicates were combined, if there were any."""
 
@@ -62,7 +53,7 @@ class Landscape(Instance[str]):
 
     @classmethod
     def from_keys(cls, keys: dict[str, Any]) -> Self:
-        from gsgraph.problems.landscape.questions import table_of
+        from gsgraph.problems.landscape.keys import table_of
 
         keys = {
             key: value for key, value in keys.items() if value is not None or key in cls.required
@@ -79,72 +70,31 @@ class Landscape(Instance[str]):
         return cls(n=len(table.spelling.alleles), source="", target="", table=table, **fields)
 
     def changed(self, options: Mapping[str, Any], notation: Notation | None) -> Self:
-        from gsgraph.problems.landscape.questions import asked
+        """An end that neither it nor the options give gets its default."""
+        from gsgraph.problems.landscape import ends
 
-        return asked(self, options)
-
-    @cached_property
-    def ends(self) -> tuple["Codes", "Codes"]:
-        return self.table.spelling.read(self.source), self.table.spelling.read(self.target)
-
-    @cached_property
-    def changes(self) -> list[tuple[int, int]]:
-        """The site and the new allele of each step of a direct path, in the order of the sites."""
-        pairs = enumerate(zip(*self.ends, strict=True))
-        return [(site, new) for site, (old, new) in pairs if old != new]
-
-    @cached_property
-    def score(self) -> "Array":
-        """The fitness of each row, turned so that more is better."""
-        return -self.table.fitness if self.lower_is_better else self.table.fitness
-
-    def is_lethal(self, fitness: Any) -> Any:
-        below = -math.inf if self.lethal_below is None else self.lethal_below
-        above = math.inf if self.lethal_above is None else self.lethal_above
-        return (fitness < below) | (fitness > above)
-
-    @cached_property
-    def viable(self) -> "Array":
-        """Whether a path may use each row."""
-        viable = ~self.is_lethal(self.table.fitness)
-        viable[[row for row in map(self.row, self.forbidden) if row >= 0]] = False
-        for rule, test in self.tests.items():
-            [rows] = viable.nonzero()
-            holds: Any = test.holds
-            viable[rows] = (
-                list(map(holds, self.table.texts(rows))) if callable(rule) else holds(None)[rows]
-            )
-        return viable  # type: ignore[no-any-return]
-
-    def allows(self, before: Any, after: Any) -> Any:
-        """The step rule, on two scores or on arrays of them."""
-        import numpy as np
-
-        if self.steps == "any":
-            return np.ones(np.shape(after), np.bool_)
-        if not self.tolerance:
-            return after > before if self.steps == "increasing" else after >= before
-        with np.errstate(invalid="ignore", over="ignore"):
-            size = np.maximum(np.maximum(abs(before), abs(after)), self.tolerance)
-            bound = self.tolerance + ROUNDING * np.nan_to_num(size, posinf=0)
-            if self.steps == "increasing":
-                return after - before > bound
-            return (after >= before) | (before - after <= bound)
-
-    def allows_step(self, before: str, after: str) -> bool:
-        return bool(self.allows(self.score[self.row(before)], self.score[self.row(after)]))
-
-    def row(self, state: str) -> int:
-        return self.table.row(self.table.spelling.read(state))
-
-    def fitness(self, state: str) -> float | None:
-        value = self.table.fitness[row].item() if (row := self.row(state)) >= 0 else math.nan
-        return None if math.isnan(value) else value
-
-    def barrier(self, state: str) -> str | None:
-        if (row := self.row(state)) < 0:
-            return "missing" if self.missing == "forbid" else super().barrier(state)
-        return "lethal" if self.is_lethal(self.table.fitness[row]) else super().barrier(state)
+        given = {name: options[name] for name in in_groups(QUESTION) if name in options}
+        for name, value in given.items():
+            if FLAGS[name].value:
+                given[name] = as_number(value, flag_of(name))
+            elif choices_of(name):
+                check_choice(name, value, choices_of(name))
+        lower = given.get("lower_is_better") or "lethal_above" in given or self.lower_is_better
+        given["lower_is_better"] = bool(lower)
+        source = ends.source_of(self.table, options.get("source", self.source or None))
+        table = ends.with_source(self.table, source, given.pop("source_fitness", None))
+        done = replace(self, table=table, **given)
+        if not 0 <= done.tolerance < math.inf:
+            raise InputError(f"--tolerance must be 0 or more, not {done.tolerance:g}")
+        target = ends.target_of(
+            table, done.score, source, options.get("target", self.target or None)
+        )
+        done = replace(
+            done, source=table.spelling.write(source), target=table.spelling.write(target)
+        )
+        if done.steps != "any":
+            done.check_measured(f"--steps {done.steps}")
+        return done
 
     def doubts(self) -> Iterator[str]:
         if self.tolerance and self.steps == "any":
@@ -161,7 +111,8 @@ class Landscape(Instance[str]):
                 bound = self.lethal_below if low else self.lethal_above
                 why += f" ({decimal(fitness)} {'<' if low else '>'} {decimal(bound or 0)})"
             if why:
-                hint = "; --source-fitness gives it a value" * ((end, why) == ("source", "missing"))
+                no_value = (end, why) == ("source", "missing")
+                hint = "; --source-fitness gives it a value" if no_value else ""
                 genotype = self.show_briefly(state, 60)
                 yield f"the {end} {genotype} is itself {why}, so no path exists{hint}"
 
@@ -191,7 +142,7 @@ class Landscape(Instance[str]):
         return Problem(cube, inside.union(lethal), restore, unlisted=len(set(lethal) - inside))
 
     def unreduced(self) -> Problem[str]:
-        space = Genotypes(self.source, self.target, self.table.spelling)
+        space = GenotypeSpace(self.source, self.target, self.table.spelling)
         if self.missing == "forbid":
             return TableProblem(space, self.forbidden, test=self.barrier, landscape=self)
         return Problem(space, self.forbidden, test=self.barrier)
@@ -212,20 +163,21 @@ class Landscape(Instance[str]):
         return [site for site, (x, y) in enumerate(pairs) if x != y]
 
     def own_conventions(self) -> list[str]:
-        margin = decimal(self.tolerance)
         rise, fall = ("fall", "rise") if self.lower_is_better else ("rise", "fall")
+        margin = f" by more than {decimal(self.tolerance)}" if self.tolerance else ""
         rule = {
             "any": "fitness may rise or fall",
-            "increasing": f"fitness must {rise}" + f" by more than {margin}" * bool(self.tolerance),
-            "nondecreasing": f"fitness must not {fall}"
-            + f" by more than {margin}" * bool(self.tolerance),
+            "increasing": f"fitness must {rise}{margin}",
+            "nondecreasing": f"fitness must not {fall}{margin}",
         }[self.steps]
         bounds = {"below": self.lethal_below, "above": self.lethal_above}
         lethal = " or ".join(f"{way} {decimal(x)}" for way, x in bounds.items() if x is not None)
-        ends = f"from {self.show_briefly(self.source, 40)}"
+        ends = (self.show_briefly(end, 40) for end in dict.fromkeys([self.source, self.target]))
         return [
-            ends + f" to {self.show_briefly(self.target, 40)}" * (self.target != self.source),
-            f"at each step {rule}" + " (lower is better)" * self.lower_is_better,
+            f"from {' to '.join(ends)}",
+            f"at each step {rule} (lower is better)"
+            if self.lower_is_better
+            else f"at each step {rule}",
             f"lethal {lethal}" if lethal else "no lethal threshold",
             f"missing genotypes are {'forbidden' if self.missing == 'forbid' else 'allowed'}",
             f"replicates by their {self.replicates}" if self.replicates else "no replicates",

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from gsgraph.bits import single_bits
 from gsgraph.limits import check_size
+from gsgraph.problems.landscape.selection import Selection
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import Space
 
 if TYPE_CHECKING:
-    from gsgraph.problems.landscape.instance import Landscape
     from gsgraph.problems.landscape.spelling import Spelling
 
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class TableProblem(Problem[Any]):
     """Only measured genotypes are allowed, so the table's rows can be swept as arrays."""
 
-    landscape: "Landscape"
+    landscape: Selection
 
     def steps(self, state: Any, goal: Any) -> Iterator[Any]:
         """On the cube, a goal below the state means that the step is taken backwards."""
@@ -62,7 +62,7 @@ def absent(present: Collection[int], source: int, target: int, *, every: bool) -
     return [state for state in edge if state not in present]
 
 
-class Genotypes(Space[str]):
+class GenotypeSpace(Space[str]):
     """Every genotype that the table's alleles can spell. A step changes any site to any allele."""
 
     spelling: "Spelling"

@@ -1,15 +1,13 @@
 """The rule on genotypes."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gsgraph.errors import InputError
+from gsgraph.problems.landscape.selection import Selection
 from gsgraph.problems.rules import Definition, Rule, held_and_lacked
 
-if TYPE_CHECKING:
-    from gsgraph.problems.landscape.instance import Landscape
 
-
-def never(landscape: "Landscape", words: list[str]) -> Rule:
+def never(landscape: Selection, words: list[str]) -> Rule:
     """No genotype has all of some mutations and none of some others.
 
     Its test takes a genotype, or None for every row of the table at once.

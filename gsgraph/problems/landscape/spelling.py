@@ -215,7 +215,7 @@ class Lists(Spelling):
             return self._codes[word]
         [bare, *_] = mutations.words(word) or [word]
         found = mutations.parse(bare)
-        wild = found and self._wild_letters.get(found.position)
+        wild = found and not found.offset and self._wild_letters.get(found.position)
         if found and wild and found.old and wild != found.old:
             raise InputError(f"{quoted(word)}: the wild type has {wild} at {found.position}")
         if self.identity(bare) not in self._codes:
@@ -226,7 +226,11 @@ class Lists(Spelling):
     @cached_property
     def _wild_letters(self) -> dict[int, str]:
         found: Iterable[Mutation] = filter(None, map(mutations.parse, self.names))
-        return {mutation.position: mutation.old for mutation in found if mutation.old}
+        return {
+            mutation.position: mutation.old
+            for mutation in found
+            if mutation.old and not mutation.offset
+        }
 
     def _differences(self, sequence: str) -> list[str]:
         """The mutations in a whole sequence, whose first position may have any number."""

@@ -8,8 +8,9 @@ from typing import Any, NoReturn, Self
 from gsgraph.bits import indices
 from gsgraph.errors import InputError, located
 from gsgraph.limits import check_size
+from gsgraph.options import Notation, taken_by
 from gsgraph.problems.hypercube.cube import Cube
-from gsgraph.problems.instance import Instance, Notation
+from gsgraph.problems.instance import Instance
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.sorting.adjacent import AdjacentExchanges
 from gsgraph.problems.sorting.exchanges import Exchanges
@@ -37,7 +38,7 @@ class Sorting(Instance[Permutation]):
     problem = noun = "sorting"
     required = ("permutation",)
     optional = ("target", "operations", "forbidden", "name")
-    options = ("operations",)
+    options = taken_by(problem)
     state_property = "permutation"
     known_rules = RULES
 
@@ -147,7 +148,7 @@ class Sorting(Instance[Permutation]):
     def parse(
         self, text: str, notation: Notation | None = None, *, among_bits: bool = False
     ) -> Permutation:
-        return parse_order(text, self, notation)
+        return self.encode(parse_order(text, self.places, self.first_position, notation))
 
     @property
     def vocabulary(self) -> Sequence[str]:

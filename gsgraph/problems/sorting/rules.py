@@ -1,32 +1,29 @@
 """The rules on orders. Numbers compare as numbers, and names by their places in the target."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 from gsgraph.errors import InputError
+from gsgraph.problems.instance import Instance
 from gsgraph.problems.rules import Definition, Rule, check_words
 from gsgraph.problems.sorting.permutations import Permutation, cycles, inverse
 from gsgraph.problems.typed import number
 from gsgraph.problems.values import check_distinct
 from gsgraph.text import did_you_mean, quoted
 
-if TYPE_CHECKING:
-    from gsgraph.problems.sorting.instance import Sorting
 
-
-def together(sorting: "Sorting", words: list[str]) -> Rule:
+def together(sorting: Instance[Permutation], words: list[str]) -> Rule:
     check_words(words, 2, None, "together a b c")
     items = _items(sorting, words)
     return Rule(lambda state: _span(state, items) == len(items), items)
 
 
-def apart(sorting: "Sorting", words: list[str]) -> Rule:
+def apart(sorting: Instance[Permutation], words: list[str]) -> Rule:
     check_words(words, 2, 2, "apart a b")
     items = _items(sorting, words)
     return Rule(lambda state: _span(state, items) > 2, items)
 
 
-def avoid(sorting: "Sorting", words: list[str]) -> Rule:
+def avoid(sorting: Instance[Permutation], words: list[str]) -> Rule:
     pattern = _numbers(list(words[0]) if len(words) == 1 else words, "avoid 3 2 1")
     if sorted(pattern) != list(range(1, len(pattern) + 1)):
         raise InputError(f"a pattern holds each of 1..{len(pattern)} once")
@@ -34,7 +31,7 @@ def avoid(sorting: "Sorting", words: list[str]) -> Rule:
     return Rule(lambda state: not _contains(ranks(state), pattern, []))
 
 
-def no_cycle_type(sorting: "Sorting", words: list[str]) -> Rule:
+def no_cycle_type(sorting: Instance[Permutation], words: list[str]) -> Rule:
     lengths, ranks = sorted(_numbers(words, "no-cycle-type 3 2")), _ranks(sorting)
     if lengths[0] < 2:
         raise InputError("fixed points are left aside, so each length must be 2 or more")
@@ -49,9 +46,9 @@ RULES: dict[str, Definition] = {
 }
 
 
-def _items(sorting: "Sorting", words: list[str]) -> frozenset[int]:
+def _items(sorting: Instance[Permutation], words: list[str]) -> frozenset[int]:
     check_distinct(words, "is named twice")
-    places = {str(item): place for item, place in sorting.places.items()}
+    places = {str(item): place for place, item in enumerate(sorting.plain(sorting.target))}
     for word in (word for word in words if word not in places):
         hint = did_you_mean(word, sorting.vocabulary)
         raise InputError(f"{quoted(word)} is not one of the items{hint}")
@@ -69,11 +66,11 @@ def _numbers(words: list[str], example: str) -> list[int]:
     return values
 
 
-def _ranks(sorting: "Sorting") -> Callable[[Permutation], Sequence[int]]:
+def _ranks(sorting: Instance[Permutation]) -> Callable[[Permutation], Sequence[int]]:
     """From a state to the order as the user writes it, with items counted from 0."""
     if sorting.vocabulary:
         return tuple
-    ranks = inverse(tuple(inverse(tuple(map(int, sorting.items)))))
+    ranks = inverse(tuple(inverse(tuple(map(int, sorting.plain(sorting.target))))))
     return lambda state: list(map(ranks.__getitem__, state))
 
 

@@ -1,20 +1,15 @@
 """Permutations as people and programs print them: in one line, or as cycles."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from gsgraph.errors import InputError, located
 from gsgraph.limits import check_size
-from gsgraph.problems.instance import Notation
-from gsgraph.problems.sorting.permutations import Permutation
+from gsgraph.options import Notation
 from gsgraph.problems.typed import number, trimmed, unbracketed, words
 from gsgraph.problems.values import Item, check_distinct
 from gsgraph.text import quoted
-
-if TYPE_CHECKING:
-    from gsgraph.problems.sorting.instance import Sorting
 
 _CYCLES = re.compile(r"(?:\([^()]*\)\s*)+")
 _SYMPY_LIST = re.compile(r"Permutation\(\[([^]]*)\](?:,\s*size=([0-9]{1,9}))?\)")
@@ -56,13 +51,14 @@ def parse_ends(
     return order, goal
 
 
-def parse_order(text: str, instance: "Sorting", notation: Notation | None = None) -> Permutation:
-    """The state of `instance` that `text` names."""
-    typed = _split(text, notation, instance.places)
-    named = isinstance(instance.items[0], str)
-    if typed.sympy and instance.first_position:
+def parse_order(
+    text: str, places: Mapping[Item, int], first_position: int, notation: Notation | None
+) -> list[Item]:
+    """The order that `text` names. `places` has each item, in the order of the target."""
+    typed, items = _split(text, notation, places), list(places)
+    if typed.sympy and first_position:
         raise InputError("SymPy counts from 0, but this instance does not")
-    return instance.encode(_order(typed, instance.items, named=named))
+    return _order(typed, items, named=isinstance(items[0], str))
 
 
 def _split(text: str, notation: Notation | None, items: Collection[Item] | None) -> _Typed:
@@ -110,7 +106,7 @@ def _order(
         first = 0 if zero_based or typed.sympy or 0 in numbers else 1
         items = range(first, max(numbers, default=0) + 1) if len(numbers) == len(moved) else moved
     if typed.notation is None and len(moved) == len(items) > 1:
-        inside = " ".join(map(str, moved[:9])) + " …" * (len(moved) > 9)
+        inside = " ".join(map(str, moved if len(moved) <= 9 else [*moved[:9], "…"]))
         raise InputError(
             "one group in round brackets can be the order of the items or a single cycle; "
             f"write [{inside}] for the order or ({inside})() for the cycle, "

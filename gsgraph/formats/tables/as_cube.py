@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from gsgraph.formats.building import build_table
 from gsgraph.formats.files import Location
+from gsgraph.options import Combine, DecimalMark, Missing
 from gsgraph.problems.hypercube.instance import Hypercube
 from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.problems.landscape.problem import absent
@@ -32,22 +33,23 @@ def read_landscape(
     *,
     source: str | None = None,
     target: str | None = None,
-    missing: Literal["forbid", "allow"] = "forbid",
+    missing: Missing = "forbid",
     fitness: Sequence[str] = (),
     genotype: str | None = None,
     loci: Sequence[str] = (),
-    combine: Literal["mean", "median", "min", "max"] | None = None,
-    decimal: Literal["point", "comma"] | None = None,
+    combine: Combine | None = None,
+    decimal: DecimalMark | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     where: Sequence[str] = (),
     lethal_above: float | str | None = None,
     lower_is_better: bool = False,
     source_fitness: float | str | None = None,
+    **more: Any,
 ) -> TableAsCube:
     """Read a table as `gsgraph landscape` does; the arguments are its options."""
-    options: dict[str, Any] = dict(locals(), locus=loci)
-    del options["location"], options["loci"]
+    options: dict[str, Any] = dict(locals(), locus=loci, **more)
+    del options["location"], options["loci"], options["more"]
     return as_cube(build_table(location, **options))
 
 

@@ -4,20 +4,18 @@ import re
 import statistics
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
-from typing import Literal
 
 import numpy as np
 import polars as pl
 
 from gsgraph.errors import InputError, warn
 from gsgraph.formats.tables.columns import Column
-from gsgraph.formats.tables.genotypes import Genotypes
+from gsgraph.formats.tables.parsing.genotypes import RowGenotypes
+from gsgraph.options import Combine
 from gsgraph.problems.landscape.encoding import Array
 from gsgraph.problems.landscape.measurements import Measurements, Packing, keys_of
 from gsgraph.problems.landscape.spelling import Sequences
 from gsgraph.text import listing, pasteable, quoted
-
-Combine = Literal["mean", "median", "min", "max"]
 
 COMBINERS: dict[str, Callable[[list[Decimal]], Decimal]] = {
     "mean": lambda values: sum(values, Decimal(0)) / len(values),
@@ -33,7 +31,7 @@ _REPLICATION = re.compile(
 
 
 def pooled(
-    genotypes: Genotypes, values: Array, others: list[Column], combine: Combine | None
+    genotypes: RowGenotypes, values: Array, others: list[Column], combine: Combine | None
 ) -> tuple[Measurements, bool]:
     """The table, and whether any values were combined.
 
@@ -76,7 +74,7 @@ def _combined(values: list[float], combine: Combine | None) -> float:
 
 
 def _check_repeats(
-    genotypes: Genotypes, first: Array, differs: Array, others: list[Column], combine: str | None
+    genotypes: RowGenotypes, first: Array, differs: Array, others: list[Column], combine: str | None
 ) -> None:
     """Rows that differ in a column such as `drug` are other experiments, not replicates."""
     most, repeated = np.bincount(first).max(), len(np.unique(first[differs]))
@@ -86,8 +84,8 @@ def _check_repeats(
         split = len(np.unique(first[apart & differs]))
         if 2 * split > repeated and column.cells.n_unique() < 2 * most:
             telling.append(column)
-    conditions = [column for column in telling if not _REPLICATION.fullmatch(column.name)]
-    row, place = int(differs.argmax()), genotypes.columns[0].place
+    conditions = [column for column in telling if not _REPLICATION.fullmatch(column.heading)]
+    row, place = int(differs.argmax()), genotypes.column.place
     flags = " ".join(
         f"--where {pasteable(f'{c.name}={c.cells[int(first[row])]}')}"
         for c in conditions or telling
@@ -97,9 +95,9 @@ def _check_repeats(
             names = listing(column.name for column in conditions)
             warn(f"rows that differ in {names} are pooled; to keep one kind, give {flags}")
         return
-    advice = "if the rows are replicates, give --combine mean" + f"; or keep some: {flags}" * bool(
-        flags
-    )
+    advice = "if the rows are replicates, give --combine mean"
+    if flags:
+        advice += f"; or keep some: {flags}"
     if conditions:
         kinds = (
             f"{c.name} ({listing(c.cells.unique(maintain_order=True), 8)})" for c in conditions

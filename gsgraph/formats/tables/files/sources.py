@@ -1,42 +1,28 @@
 """The formats that a table can come in."""
 
-import io
+from collections.abc import Mapping
 from typing import Any
 
-import polars as pl
-
 from gsgraph.errors import InputError
-from gsgraph.formats.tables.cells import Table, as_cell, check_size
-from gsgraph.formats.tables.delimited import read_delimited
+from gsgraph.formats.tables.cells import Table, as_cell
+from gsgraph.formats.tables.files.delimited import read_delimited
+from gsgraph.formats.tables.files.parquet import read_parquet
+from gsgraph.formats.tables.reading import DELIMITERS
 
 
-def read_cells(content: bytes | str | dict[str, Any], sheet: str | None) -> Table:
+def read_cells(content: bytes | str | dict[str, Any], options: Mapping[str, Any]) -> Table:
     """From a binary file, from text, or from parsed JSON."""
     if isinstance(content, str):
-        return read_delimited(content)
+        return read_delimited(content, DELIMITERS.get(options.get("delimiter", "")))
     if isinstance(content, dict):
         return _gpmap(content)
     if content.startswith(b"PAR1"):
-        return _parquet(content)
+        return read_parquet(content)
     if not content.startswith(b"PK"):
         raise InputError("this is an old or encrypted Excel file; save it as plain xlsx or CSV")
-    from gsgraph.formats.tables.workbook import read_workbook
+    from gsgraph.formats.tables.files.workbook import read_workbook
 
-    return read_workbook(content, sheet)
-
-
-def _parquet(content: bytes) -> Table:
-    try:
-        lazy = pl.scan_parquet(io.BytesIO(content))
-        kinds = lazy.collect_schema()
-        names = [n for n, kind in kinds.items() if not kind.is_nested() and kind != pl.Binary]
-        check_size(lazy.select(pl.len()).collect().item(), len(names))
-        frame = lazy.select(pl.nth(kinds.names().index(n)).cast(pl.String) for n in names).collect()
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise InputError(f"this is not a readable Parquet file: {error}") from None
-    frame = pl.concat([pl.DataFrame({name: [name] for name in names}), frame])
-    frame.columns = list(map(str, range(frame.width)))
-    return Table.of_frame(frame, range(frame.height), unit="row")
+    return read_workbook(content, options.get("sheet"))
 
 
 def _gpmap(content: dict[str, Any]) -> Table:

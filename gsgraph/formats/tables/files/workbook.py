@@ -4,6 +4,7 @@ import io
 import posixpath
 import re
 import zipfile
+from bisect import bisect
 from html import unescape
 from xml.etree import ElementTree
 
@@ -19,6 +20,8 @@ _CELL = re.compile(_PLACE.pattern + rb"(.*?)</(?:\w+:)?c>", re.DOTALL)
 _FORMULA, _VALUE = (
     re.compile(rb"<(?:\w+:)?%b\b[^>]*?(?:/>|>([^<]*))" % tag) for tag in (b"f", b"v")
 )
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell [^>]*ref=["']([A-Z]+)([0-9]+):([A-Z]+)([0-9]+)""")
+_ROOMY_CELLS = 1_000_000
 _ERROR = re.compile(rb"""\bt=["']e["']""")
 
 
@@ -28,11 +31,15 @@ def read_workbook(content: bytes, sheet: str | None) -> Table:
             check_bytes(
                 sum(f.file_size for f in archive.infolist()), "once decompressed, the file is"
             )
-            markup = _markup(archive)
+            files = _files(archive)
+            markup = {name: archive.read(file) for name, file in files.items()}
+            lines = {name: _lines_kept(text) for name, text in markup.items()}
+            if any(lines.values()):
+                markup = {name: _closed_up(text, lines[name]) for name, text in markup.items()}
+                content = _with_files(archive, {files[name]: markup[name] for name in files})
         book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}
         for about in book.sheets_metadata:
             if about.typ == SheetTypeEnum.WorkSheet and sheet in (None, about.name):
-                _check_extent(markup[about.name])
                 values = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
                 sheets[about.name] = [list(map(as_cell, row)) for row in values]
         if sheet is not None and not sheets:
@@ -40,19 +47,22 @@ def read_workbook(content: bytes, sheet: str | None) -> Table:
         name = _chosen(sheets)
         rows = sheets[name]
         _restore_faults(rows, markup[name])
+        _spread_merged(rows, markup[name])
     except InputError:
         raise
     except Exception as error:  # zip, XML and calamine each have errors of their own
         raise InputError(f"this is not a readable xlsx file: {error}") from None
-    return Table.of_rows(rows, range(1, len(rows) + 1), unit="row")
+    return Table.of_rows(
+        rows, (lines[name] or range(1, len(rows) + 1))[: len(rows)], unit="row", sheet=name
+    )
 
 
-def _markup(archive: zipfile.ZipFile) -> dict[str, bytes]:
-    """The XML of each sheet, by its name."""
+def _files(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The file of each sheet, by its name."""
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     files = {x.get("Id"): posixpath.join("/xl", x.get("Target", ""))[1:] for x in links}
     return {
-        sheet.get("name", ""): archive.read(files[link])
+        sheet.get("name", ""): files[link]
         for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
         for key, link in sheet.items()
         if key.endswith("}id")
@@ -63,11 +73,44 @@ def _column(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
 
-def _check_extent(markup: bytes) -> None:
-    """calamine allocates the whole rectangle, however few cells are in it."""
-    if places := _PLACE.findall(markup):
-        columns, rows = zip(*places, strict=True)
-        check_size(max(map(int, rows)), 4 * (1 + max(map(_column, set(columns)))))
+def _lines_kept(markup: bytes) -> list[int]:
+    """calamine allocates a sheet's whole rectangle. If that is mostly empty: the rows to keep."""
+    places = _PLACE.findall(markup)
+    rows = {int(row) for _, row in places}
+    width = 1 + max((_column(letters) for letters in {letters for letters, _ in places}), default=0)
+    if max(rows, default=0) * width > _ROOMY_CELLS and max(rows) > 2 * len(rows):
+        for _, first, _, last in _MERGED.findall(markup):
+            rows.update(range(int(first), min(int(last), int(first) + len(rows)) + 1))
+        check_size(len(rows), width)
+        return sorted(rows)
+    check_size(max(rows, default=0), width)
+    return []
+
+
+def _closed_up(markup: bytes, lines: list[int]) -> bytes:
+    """The sheet with only those rows, numbered from 1."""
+
+    def renumbered(found: re.Match[bytes]) -> bytes:
+        return re.sub(rb"[0-9]+", lambda row: b"%d" % bisect(lines, int(row[0])), found[0])
+
+    return re.sub(rb"""\b(?:r|ref)=["'][A-Z0-9:]+["']""", renumbered, markup) if lines else markup
+
+
+def _with_files(archive: zipfile.ZipFile, files: dict[str, bytes]) -> bytes:
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as changed:
+        for name in archive.namelist():
+            changed.writestr(name, files.get(name) or archive.read(name))
+    return content.getvalue()
+
+
+def _spread_merged(rows: list[list[str]], markup: bytes) -> None:
+    """A merged cell has its value in each of its places; but a title or a note stays one cell."""
+    for left, top, right, bottom in _MERGED.findall(markup):
+        covered, first = rows[int(top) - 1 : int(bottom)], _column(left)
+        if covered and first < len(covered[0]) and sum(map(bool, covered[0])) > 1:
+            for row in covered:
+                places = slice(first, _column(right) + 1)
+                row[places] = [covered[0][first]] * len(row[places])
 
 
 def _chosen(sheets: dict[str, list[list[str]]]) -> str:

@@ -1,0 +1,37 @@
+"""What the heading of a column suggests."""
+
+import re
+
+_ERROR_WORDS = r"se|sem|sd|std|stdev|err|error|sigma|var|variance|ci|counts?|reads?|input|output|n"
+
+GENOTYPE = re.compile(
+    r"(?i)((aa|nt|dna|protein|mutated|mutant)[ _.-]?)?"
+    r"(genotype|sequence|haplotype|variant|seq|mutant|mutation|substitution)s?|binary|hgvs_(pro|nt)"
+)
+FITNESS = re.compile(r"(?i)((relative|mean)[ _.])?(fitness|phenotypes?)")
+SCORE = re.compile(r"(?i)((dms|func|functional)[ _])?score")
+REPLICATE = re.compile(
+    r"(?i)(?P<before>.*?)[ _.-]*rep(?:licate)?[ _.#-]*(?P<label>\d+|[a-z])(?P<after>[ _.(-].*)?"
+)
+NO_FITNESS = re.compile(rf"(?i)(?<![a-z])({_ERROR_WORDS})(?![a-z])")
+"""Beside `rep1`: words for what is measured of a replicate, and is not its value."""
+INDEX = re.compile(r"|__index_level_\d+__|Unnamed: \d+")
+TAG = re.compile(r"(?i)(.*[ _])?(barcodes?|bc|umi|id)")
+WILD_FLAG = re.compile(r"(?i:(is[ _]?)?(wt|wild[ _-]?type))")
+FLAG = re.compile(
+    rf"(?i){WILD_FLAG.pattern}|stop(_readthrough)?|indel|.*_bin|n_?ham.*|n(um)?_.*(mut|sub).*"
+)
+
+
+def is_plain_replicate(heading: str) -> bool:
+    """As `rep1` or `fitness_rep1`, with no word for a condition."""
+    found = REPLICATE.fullmatch(heading)
+    return bool(
+        found and not found["after"] and (not found["before"] or FITNESS.fullmatch(found["before"]))
+    )
+
+
+def is_known(heading: str) -> bool:
+    return bool(GENOTYPE.fullmatch(heading) or FITNESS.fullmatch(heading)) or is_plain_replicate(
+        heading
+    )

@@ -1,0 +1,96 @@
+"""A table as a landscape, in two steps: propose a reading, then parse strictly by it."""
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from typing import Any
+
+from gsgraph.formats.tables.cells import Table
+from gsgraph.formats.tables.columns import Column
+from gsgraph.formats.tables.parsing import rows
+from gsgraph.formats.tables.parsing.genotypes import read_genotypes, with_other_strand
+from gsgraph.formats.tables.parsing.repeats import pooled
+from gsgraph.formats.tables.parsing.values import read_values
+from gsgraph.formats.tables.proposing.fitness import decimal_mark, named_fitness, only_measurement
+from gsgraph.formats.tables.proposing.genotypes import genotype_columns, has_summary_row
+from gsgraph.formats.tables.proposing.layout import layout_of
+from gsgraph.formats.tables.reading import DELIMITERS, Layout, Reading
+from gsgraph.problems.landscape.ends import no_wild_type
+from gsgraph.problems.landscape.instance import Landscape
+from gsgraph.problems.values import as_number
+from gsgraph.text import flag_of, plural, shorten
+
+
+def landscape_of(table: Table, options: Mapping[str, Any]) -> Landscape:
+    """The landscape, with no ends yet. `options` are those of `gsgraph.build`."""
+    where, prefix = rows.split_conditions(options.get("where", ()), table)
+    layout = layout_of(table, options, prefix)
+    every = rows.columns_of(table, layout)
+    columns = rows.chosen_rows(every, where)
+    reading = _propose(layout, columns, table.delimiter, prefix, options)
+
+    rows.check_widths(table, reading, every)
+    columns, idle = rows.with_genotypes(columns, reading)
+    by_name = {column.name: column for column in columns}
+    genotypes = read_genotypes(reading.genotypes, by_name, table.wild_type)
+    measured = [by_name[name] for name in reading.fitness]
+    values = read_values(measured, reading, _bounds(options))
+    used = {*reading.genotypes.names, *reading.fitness, reading.genotypes.reverse_complement}
+    others = [column for column in columns if column.name not in used]
+    found, combined = pooled(genotypes, values, others, reading.combine)
+    if reading.genotypes.both_strands:
+        found = with_other_strand(found)
+    if found.spelling.wild_type is None and "source" not in options:
+        raise no_wild_type(genotypes.text(0))
+
+    sites = sum(len(alleles) > 1 for alleles in found.spelling.alleles)
+    size = f"{len(found):,} with a value, at {plural(sites, 'locus', 'loci')}"
+    passed_over = sorted([*rows.passed_over(table, layout, every), *idle])
+    notes = *_frame(table, layout, passed_over), *reading.lines([c.name for c in others], size)
+    replicates = (reading.combine or "mean") if combined else None
+    return Landscape.on(found, replicates=replicates, notes=notes)
+
+
+def _propose(
+    layout: Layout,
+    columns: list[Column],
+    delimiter: str | None,
+    prefix: str | None,
+    options: Mapping[str, Any],
+) -> Reading:
+    measured = named_fitness(columns, options)
+    rest = [column for column in columns if column not in measured]
+    genotypes = genotype_columns(rest, layout, prefix, options)
+    measured = measured or [only_measurement(rest, genotypes)]
+    return Reading(
+        layout,
+        genotypes,
+        tuple(column.name for column in measured),
+        options.get("decimal") or decimal_mark(measured, delimiter),
+        options.get("combine"),
+        options.get("censored"),
+        has_summary_row(rest, genotypes),
+    )
+
+
+def _frame(table: Table, layout: Layout, passed_over: list[int]) -> Iterator[str]:
+    parts = [f"sheet {table.sheet}"] if table.sheet else []
+    parts += [f"parted by {name}s" for name, mark in DELIMITERS.items() if mark == table.delimiter]
+    if layout.header is None:
+        parts.append("no header")
+    elif line := table.lines[layout.header]:
+        parts.append(f"header on {table.unit} {line}")
+    if layout.row_names:
+        parts.append("row names first")
+    if layout.across:
+        parts.append("a column for each genotype")
+    if parts:
+        yield f"Layout: {', '.join(parts)}"
+    if passed_over:
+        yield f"Passed over: {table.unit} {shorten(', '.join(map(str, passed_over)), 60)}"
+
+
+def _bounds(options: Mapping[str, Any]) -> list[Decimal]:
+    bounds = {name: options[name] for name in ("lethal_below", "lethal_above") if name in options}
+    for name, bound in bounds.items():
+        as_number(bound, flag_of(name))
+    return [Decimal(str(bound).replace("−", "-")) for bound in bounds.values()]

@@ -1,0 +1,197 @@
+"""The options that describe an instance, each declared once for the library and the command."""
+
+from collections.abc import Callable, Sequence
+from os import PathLike
+from typing import Annotated, Any, Literal, NamedTuple, TypedDict, get_args, get_origin
+
+File = str | PathLike[str]
+Number = float | str
+Notation = Literal["one-line", "cycles"]
+Steps = Literal["any", "increasing", "nondecreasing"]
+Missing = Literal["forbid", "allow"]
+Combine = Literal["mean", "median", "min", "max"]
+DecimalMark = Literal["point", "comma"]
+Censored = Literal["bound", "missing"]
+
+# The panels of `--help`.
+ANY = "Any instance"
+ORDERS = "Permutations and genomes"
+CUBES = "Hypercubes"
+QUESTION = "Tables: the question"
+READING = "Tables: reading the file"
+
+
+class Flag(NamedTuple):
+    group: str
+    value: str | None
+    """What `--help` calls its value."""
+    help: str
+    kinds: str = ""
+    """The kinds of problem that take it, unless all do or the group tells."""
+
+
+class Options(TypedDict, total=False):
+    """The command's options, with `_` for `-`. None is the same as leaving one out."""
+
+    source: Annotated[
+        str | None,
+        Flag(
+            ANY,
+            "STATE",
+            "Where to start; by default the empty set, or the wild type. "
+            "In a file of genomes, a name, an accession or an organism.",
+            "hypercube landscape genomes",
+        ),
+    ]
+    target: Annotated[
+        File | None,
+        Flag(
+            ANY,
+            "STATE",
+            "Where to end; by default all elements, ascending order, or the source's opposite. "
+            "In a table, `best` is the fittest genotype. For genomes, a name or a second file.",
+        ),
+    ]
+    forbid: Annotated[Sequence[str] | None, Flag(ANY, "STATE", "A forbidden state; repeatable.")]
+    forbid_file: Annotated[
+        Sequence[File] | None, Flag(ANY, "FILE", "Forbidden states, one a line; repeatable.")
+    ]
+    rule: Annotated[
+        Sequence[str | Callable[[Any], bool]] | None,
+        Flag(
+            ANY,
+            "TEXT",
+            "Forbid the states that break it; repeatable. One of: never A B !C; together a b c; "
+            "apart a b; no-circles; avoid 3 2 1; no-cycle-type 3 2.",
+        ),
+    ]
+    detours: Annotated[
+        int | str | None,
+        Flag(ANY, "K|any", "Allow K steps more than the distance, in any direction."),
+    ]
+    encoding: Annotated[
+        str | None, Flag(ANY, "NAME", "The encoding of files that are not UTF-8, UTF-16 or cp1252.")
+    ]
+
+    permutation: Annotated[str | None, Flag(ORDERS, "ORDER", 'The order to sort: "2 3 1 4".')]
+    operations: Annotated[
+        Literal["exchange", "adjacent", "dcj", "reversal"] | None,
+        Flag(
+            ORDERS,
+            None,
+            "What a step is. Orders: exchange (the default) or adjacent. "
+            "Genomes and signed orders: dcj (the default for genomes) or reversal.",
+            "sorting genomes",
+        ),
+    ]
+    circular: Annotated[
+        bool, Flag(ORDERS, None, "Every chromosome is circular, whatever the file says.", "genomes")
+    ]
+    linear: Annotated[bool, Flag(ORDERS, None, "Every chromosome is linear.", "genomes")]
+    orthologs: Annotated[
+        File | None,
+        Flag(
+            ORDERS,
+            "FILE",
+            "Which genes are the same: two columns of gene and family, Orthogroups.tsv, or "
+            "gene_presence_absence.csv.",
+            "genomes",
+        ),
+    ]
+    notation: Annotated[Notation | None, Flag(ORDERS, None, "How to read (2 3 1).")]
+    zero_based: Annotated[bool, Flag(ORDERS, None, "Cycles count from 0, even if they name no 0.")]
+
+    dimension: Annotated[int | None, Flag(CUBES, "N", "A hypercube on the elements 1..N.")]
+    labels: Annotated[
+        str | Sequence[str] | None, Flag(CUBES, "A,B,...", "A name for each element.", "hypercube")
+    ]
+
+    lethal_below: Annotated[
+        Number | None, Flag(QUESTION, "X", "Forbid genotypes whose fitness is less than X.")
+    ]
+    lethal_above: Annotated[
+        Number | None, Flag(QUESTION, "X", "Forbid those above X; implies --lower-is-better.")
+    ]
+    lower_is_better: Annotated[bool, Flag(QUESTION, None, "For values such as Kd or ΔΔG.")]
+    steps: Annotated[
+        Steps | None, Flag(QUESTION, None, "What fitness may do in one step; by default anything.")
+    ]
+    tolerance: Annotated[
+        Number | None,
+        Flag(QUESTION, "X", "Increasing must gain more than X; nondecreasing may lose X."),
+    ]
+    missing: Annotated[
+        Missing | None,
+        Flag(QUESTION, None, "What to do with genotypes that have no value; by default forbid."),
+    ]
+    source_fitness: Annotated[
+        Number | None, Flag(QUESTION, "X", "For a table with no row for the source.")
+    ]
+
+    fitness: Annotated[
+        Sequence[str] | None, Flag(READING, "COLUMN", "The fitness; repeat for replicates.")
+    ]
+    genotype: Annotated[
+        str | None, Flag(READING, "COLUMN", "The genotypes: sequences, or lists of mutations.")
+    ]
+    locus: Annotated[Sequence[str] | None, Flag(READING, "COLUMN", "One locus; repeat for each.")]
+    where: Annotated[
+        Sequence[str] | None, Flag(READING, "COLUMN=VALUE", "Keep only these rows; repeatable.")
+    ]
+    combine: Annotated[
+        Combine | None,
+        Flag(
+            READING,
+            None,
+            "How replicates are combined; by default mean. Giving it also pools repeated rows.",
+        ),
+    ]
+    censored: Annotated[
+        Censored | None,
+        Flag(READING, None, "Read a value such as >1000 as its bound, or as missing."),
+    ]
+    strands: Annotated[
+        Literal["one", "both"] | None,
+        Flag(READING, None, "Whether a row stands for its reverse complement too."),
+    ]
+    decimal: Annotated[DecimalMark | None, Flag(READING, None, "The decimal mark.")]
+    delimiter: Annotated[
+        Literal["tab", "semicolon", "bar", "comma", "space"] | None,
+        Flag(READING, None, "What parts the cells."),
+    ]
+    header: Annotated[
+        int | str | None, Flag(READING, "LINE|none", "The line that names the columns.")
+    ]
+    row_names: Annotated[
+        Literal["yes", "no"] | None,
+        Flag(READING, None, "Whether the header leaves out a first column, as R's does."),
+    ]
+    sheet: Annotated[str | None, Flag(READING, "NAME", "The sheet of a workbook.")]
+
+
+FLAGS: dict[str, Flag] = {name: get_args(hint)[1] for name, hint in Options.__annotations__.items()}
+
+
+def types_of(name: str) -> tuple[Any, ...]:
+    """What an option can be, beside None."""
+    hint = get_args(Options.__annotations__[name])[0]
+    return tuple(kind for kind in get_args(hint) if kind is not type(None)) or (hint,)
+
+
+def choices_of(name: str) -> tuple[str, ...]:
+    [kind, *_] = types_of(name)
+    return get_args(kind) if get_origin(kind) is Literal else ()
+
+
+def is_repeatable(name: str) -> bool:
+    return get_origin(types_of(name)[0]) is Sequence
+
+
+def in_groups(*groups: str) -> tuple[str, ...]:
+    return tuple(name for name, flag in FLAGS.items() if flag.group in groups)
+
+
+def taken_by(kind: str) -> tuple[str, ...]:
+    """The options that are not for every kind of problem, and that this one takes."""
+    own = tuple(name for name, flag in FLAGS.items() if kind in flag.kinds.split())
+    return own + in_groups(QUESTION) if kind == "landscape" else own
