@@ -18,7 +18,7 @@ install: .venv/installed
 test: .venv/installed-dev
 	@$(BIN)/python tests/chromium.py || $(BIN)/playwright install chromium \
 		|| echo "No Chromium: install it, or the tests that need it are skipped."
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

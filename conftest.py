@@ -20,6 +20,16 @@ from gsgraph.server import NEO4J_VERSION
 from gsgraph.server.local import LocalServer
 from gsgraph.settings import Database
 
+# Each server lives for minutes at most, so the optimising compiler would only take a core away.
+os.environ["JAVA_TOOL_OPTIONS"] = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+
+
+def throw_away(server):
+    """An orderly stop takes ten seconds, and nothing will read this server's data again."""
+    if server.folder.exists() and (process := server.process()):
+        process.kill()
+        server.down()
+
 
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
@@ -28,7 +38,7 @@ def home(tmp_path, monkeypatch):
     monkeypatch.setenv("GSGRAPH_HOME", str(tmp_path / "home"))
     monkeypatch.chdir(Path(__file__).parent)
     yield tmp_path / "home"
-    LocalServer(tmp_path / "home").down()
+    throw_away(LocalServer(tmp_path / "home"))
 
 
 @pytest.fixture(scope="session")
@@ -38,7 +48,7 @@ def local_server(tmp_path_factory):
         server.up()
         yield server
     finally:
-        server.down()
+        throw_away(server)
 
 
 def docker_answers():
@@ -122,7 +132,10 @@ def chromium():
     return chromium
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """Tests that share the server run in one process."""
     for item in items:
         if {"database", "local_server"} & set(item.fixturenames) or item.path.name == "library.md":
             item.add_marker(pytest.mark.neo4j)
+            item.add_marker(pytest.mark.xdist_group("server"))

@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gsgraph.api.questions import solve
-from gsgraph.engines.dispatch import Engine
+from gsgraph.engines.methods import Engine
 from gsgraph.errors import InputError, located, warn
 from gsgraph.formats.building import build
 from gsgraph.formats.files import Loaded, label, read_bytes

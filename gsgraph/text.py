@@ -108,7 +108,8 @@ def as_html(lines: Iterable[str], heads: Sequence[str], rows: Sequence[Sequence[
     cells = [
         tagged("td" if n else "th", (row[i] for i in used)) for n, row in enumerate([heads, *rows])
     ]
-    return tagged("p", lines) + f"<table><tr>{'</tr><tr>'.join(cells)}</tr></table>" * bool(rows)
+    table = f"<table><tr>{'</tr><tr>'.join(cells)}</tr></table>" if rows else ""
+    return tagged("p", lines) + table
 
 
 def percent(share: Fraction | float) -> str:

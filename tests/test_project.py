@@ -9,6 +9,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import networkx
 import pytest
 from packaging.requirements import Requirement
 
@@ -35,7 +36,7 @@ def test_the_wheel_solves_stores_and_reports_outside_the_checkout(store, tmp_pat
         wheel.extractall(tmp_path / "site")
     shipped = {path.name for path in (tmp_path / "site").rglob("*")}
     assert shipped >= {path.name for path in Path("cypher").rglob("*.cypher")}
-    assert shipped >= {"jars.lock", "neo4j.conf", "gsgraph.grass", "py.typed"}
+    assert shipped >= {"jars.lock", "neo4j.conf", "gsgraph.grass", "py.typed", "plastid.toml"}
 
     def python(*arguments):
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
@@ -89,6 +90,22 @@ def test_imports_point_one_way():
             modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
             used = {module.split(".")[1] for module in modules if module.startswith("gsgraph.")}
             assert not used & set(LAYERS[rank + 1 :]), path
+
+
+def test_no_modules_import_each_other():
+    """Imports inside functions, and those for type checking alone, count too."""
+    files = {
+        ".".join(path.with_suffix("").parts).removesuffix(".__init__"): path
+        for path in Path("gsgraph").rglob("*.py")
+    }
+    imports = networkx.DiGraph()
+    for module, path in files.items():
+        for node in ast.walk(ast.parse(path.read_text())):
+            for alias in node.names if isinstance(node, ast.Import | ast.ImportFrom) else []:
+                name = f"{node.module}.{alias.name}" if hasattr(node, "module") else alias.name
+                imports.add_edge(module, name if name in files else name.rpartition(".")[0])
+    assert imports.has_edge("gsgraph.api.questions", "gsgraph.engines.methods")
+    assert list(networkx.simple_cycles(imports)) == []
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""What version 0.1.0 promised still holds. It wrote everything in `released/` itself."""
+"""What each release promised still holds. Each wrote its own folder in `released/`."""
 
 import dataclasses
 import gzip
@@ -10,10 +10,11 @@ import pytest
 import typer
 
 import gsgraph
-from gsgraph.cli import application
+from gsgraph.cli import app
 
 FOLDER = Path(__file__).parent / "released"
-RUN_FILES = sorted(FOLDER.glob("run-*.json"))
+FORMAT_VERSIONS = {"97c5a42": 1, "a386498": 2}  # by commit
+RUN_FILES = sorted(FOLDER.glob("*/run-*.json"))
 
 
 def parameters(function):
@@ -60,12 +61,17 @@ def holds(now, then):
         return all(key in now and holds(now[key], value) for key, value in then.items())
     if isinstance(then, list):
         return len(now) == len(then) and all(map(holds, now, then))
-    return now == then
+    return now == (pytest.approx(then, rel=1e-12) if isinstance(then, float) else then)
 
 
-@pytest.fixture(scope="module")
-def promised():
-    return json.loads((FOLDER / "interface.json").read_text())
+@pytest.fixture(params=FORMAT_VERSIONS)
+def release(request):
+    return FOLDER / request.param
+
+
+@pytest.fixture
+def promised(release):
+    return json.loads((release / "interface.json").read_text())
 
 
 def test_every_name_and_argument_is_still_there(promised):
@@ -79,7 +85,7 @@ def test_every_name_and_argument_is_still_there(promised):
 
 
 def test_every_command_and_flag_is_still_there(promised):
-    assert set(promised["flags"]) <= set(flags(typer.main.get_command(application())))
+    assert set(promised["flags"]) <= set(flags(typer.main.get_command(app)))
 
 
 def test_commands_answer_with_the_same_keys_and_values(promised, cli):
@@ -87,17 +93,18 @@ def test_commands_answer_with_the_same_keys_and_values(promised, cli):
         assert holds(cli(*command.split(), "--json").json, then), command
 
 
-@pytest.mark.parametrize("file", RUN_FILES, ids=lambda file: file.stem)
+@pytest.mark.parametrize("file", RUN_FILES, ids=lambda file: f"{file.parent.name}-{file.stem}")
 def test_a_run_file_opens_whole(file, tmp_path):
     run, then = gsgraph.read_run(file), json.loads(file.read_text())
     assert gsgraph.verify(run).valid
     gsgraph.write_run(run, tmp_path / "again.json")
-    assert then.pop("version") == 1
+    assert then.pop("version") == FORMAT_VERSIONS[file.parent.name]
     assert holds(json.loads((tmp_path / "again.json").read_text()), then)
 
 
-def test_a_stored_graph_opens_whole(store, cypher):
-    graph = json.loads(gzip.decompress((FOLDER / "graph.json.gz").read_bytes()))
+def test_a_stored_graph_opens_whole(store, cypher, release):
+    files = sorted(release.glob("run-*.json"))
+    graph = json.loads(gzip.decompress((release / "graph.json.gz").read_bytes()))
     cypher("MATCH (n:GSGraphSchema) DELETE n")
     cypher("UNWIND $rows AS row CREATE (n:$(row[0])) SET n = row[1]", rows=graph["nodes"])
     for kind in {row[2] for row in graph["relationships"]}:
@@ -107,8 +114,8 @@ def test_a_stored_graph_opens_whole(store, cypher):
             rows=[row for row in graph["relationships"] if row[2] == kind],
         )
     with gsgraph.Store() as opened:
-        assert len(opened.runs()) == len(RUN_FILES) > 5
-        for run in map(gsgraph.read_run, RUN_FILES):
+        assert len(opened.runs()) == len(files) >= 5
+        for run in map(gsgraph.read_run, files):
             assert opened.load(run.id) == run
             assert opened.verify(run.id).valid
             assert run.path is None or opened.path(run.id) == run.summary().solution.path

@@ -8,9 +8,9 @@ from typing import Any
 from gsgraph.api.answers import Explanation, Rescuer
 from gsgraph.api.questions import least_length, prepare, solve
 from gsgraph.engines.budget import Progress
-from gsgraph.engines.counting.explaining import Causes
-from gsgraph.engines.dispatch import no_path
-from gsgraph.engines.questions import causes_of
+from gsgraph.engines.methods import paths_of
+from gsgraph.engines.paths import Causes
+from gsgraph.engines.trace import no_path
 from gsgraph.errors import LimitReached
 from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.landscape.instance import Landscape
@@ -79,7 +79,7 @@ def _minimal(rules: list[Any], blocks: Callable[[list[Any]], bool]) -> list[Any]
 
 def _by_states(instance: Instance[Any], limits: dict[str, Any]) -> Explanation:
     problem, budget = prepare(instance, **limits)
-    causes = causes_of(problem, budget)
+    causes = paths_of(problem, budget).causes()
     causes.length = least_length(instance, problem, causes.count, causes.length)
 
     def plain(state: Any) -> Plain:

@@ -7,8 +7,8 @@ import numpy as np
 
 from gsgraph.api.questions import prepare
 from gsgraph.engines.budget import Progress
+from gsgraph.engines.methods import graph_of
 from gsgraph.engines.sweep import climbs
-from gsgraph.engines.sweep.layers import sweep
 from gsgraph.engines.sweep.models import Model, ModelName
 from gsgraph.engines.sweep.tables import AllRows
 from gsgraph.engines.sweep.thresholds import curve, widest
@@ -79,7 +79,7 @@ def thresholds(
     if points < 2:
         raise InputError(f"a curve needs 2 points or more, not {points}")
     problem, budget = prepare(_checked(instance), time_limit, max_states, progress)
-    paths = sweep(problem, budget)
+    paths = graph_of(problem, budget)
     if not paths.layers:
         return Thresholds(instance, None, None, [])
     # What has no value never limits a path: the two ends, and missing genotypes if allowed.

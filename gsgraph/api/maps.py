@@ -9,16 +9,15 @@ from typing import TYPE_CHECKING, Any
 from gsgraph.api.explaining import explain
 from gsgraph.api.questions import outcome_of, prepare
 from gsgraph.engines.budget import Progress
-from gsgraph.engines.dispatch import no_path
-from gsgraph.engines.sweep.layers import sweep
+from gsgraph.engines.methods import graph_of
 from gsgraph.engines.sweep.models import Model, ModelName
 from gsgraph.engines.sweep.routes import Traffic
-from gsgraph.engines.trace import Verdict
+from gsgraph.engines.trace import Verdict, no_path
 from gsgraph.errors import InputError, LimitReached
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.landscape.instance import Landscape
-from gsgraph.runs.maps import Figures, Order
+from gsgraph.runs.maps import Order, Totals
 from gsgraph.runs.solution import Outcome
 from gsgraph.text import as_html, brief, digits, percent, plural
 
@@ -59,7 +58,7 @@ class Routes:
         """The map as a run. Beyond `max_trace` states and steps, it keeps the busiest."""
         from gsgraph.runs.mapping import record_map
 
-        figures = Figures(self.model, self.states, self.steps, self.reach, self.order)
+        figures = Totals(self.model, self.states, self.steps, self.reach, self.order)
         return record_map(self.instance, self.outcome, figures, self.work, name, max_trace)
 
     def figure(self) -> "Figure":
@@ -114,7 +113,7 @@ def routes(
     instance = _fit_for(walk, instance)
     problem, budget = prepare(instance, time_limit, max_states, progress, whole=model != "uniform")
     try:
-        paths = sweep(problem, budget)
+        paths = graph_of(problem, budget)
     except LimitReached as limit:
         raise LimitReached(f"{limit}. `gsgraph sample` draws paths without a map") from None
     if not paths.count:

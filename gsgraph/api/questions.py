@@ -10,15 +10,14 @@ from typing import Any
 from gsgraph.api.answers import Count
 from gsgraph.engines.budget import Budget, Progress
 from gsgraph.engines.counting.deciding import count_all
-from gsgraph.engines.dispatch import Engine, run_engine
+from gsgraph.engines.dispatch import run_engine
+from gsgraph.engines.methods import Engine, method_of, paths_of
 from gsgraph.engines.paper.lehman_ron import compute_lehman_ron_paths
-from gsgraph.engines.questions import all_lengths, count_paths, draw_paths
 from gsgraph.engines.trace import Verdict
 from gsgraph.errors import InputError, LimitReached
 from gsgraph.limits import MAX_SAMPLES, default_max_states
 from gsgraph.problems.hypercube.pairs import checked_pairs
 from gsgraph.problems.instance import Instance, Plain
-from gsgraph.problems.landscape.problem import TableProblem
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import CountableSpace
 from gsgraph.problems.values import Item
@@ -84,30 +83,30 @@ def count(
 ) -> Count:
     """Count exactly the valid paths, and all shortest paths."""
     problem, budget = prepare(instance, time_limit, max_states, progress)
-    valid, length = count_paths(problem, budget)
-    length = least_length(instance, problem, valid, length)
+    paths = paths_of(problem, budget)
+    with budget.lent():
+        valid, length, all_lengths = paths.count_alone(), paths.length(), paths.all_lengths()
+    del paths
     total: int | None = 0 if problem.impossible else valid
-    if problem.forbidden or problem.test or problem.detours is not None:
-        budget.states = 0
-        space = (
-            problem.space if isinstance(problem.space, CountableSpace) else instance.reduce().space
-        )
+    if not problem.impossible and (
+        problem.forbidden or problem.test or problem.detours is not None
+    ):
+        countable = isinstance(problem.space, CountableSpace)
         try:
-            total = 0 if problem.impossible else count_all(space, budget)
+            total = count_all(problem.space if countable else instance.reduce().space, budget)
         except LimitReached:
             total = None
+    length = least_length(instance, problem, valid, length)
     irrelevant, distance = _irrelevant(instance, problem), problem.space.distance
-    return Count(
-        valid, total, irrelevant, problem.refusal, distance, length, all_lengths(problem, budget)
-    )
+    return Count(valid, total, irrelevant, problem.refusal, distance, length, all_lengths)
 
 
 def least_length(
     instance: Instance[Any], problem: Problem[Any], found: object, length: int | None
 ) -> int | None:
-    """With detours, the least length; also where the problem of shortest paths stood in."""
-    stood_in = instance.detours is not None and problem.detours is None
-    return problem.space.distance if found and stood_in else length
+    """With detours, the least length; also where `prepare` found that none is needed."""
+    solved_directly = instance.detours is not None and problem.detours is None
+    return problem.space.distance if found and solved_directly else length
 
 
 def _irrelevant(instance: Instance[Any], problem: Problem[Any]) -> int:
@@ -154,7 +153,8 @@ def draw_states(
 ) -> Iterator[list[Any]]:
     """As `draw`, with states in the instance's compact form."""
     problem, budget = prepare(instance, time_limit, max_states, progress)
-    return (list(map(problem.restore, path)) for path in draw_paths(problem, Random(seed), budget))
+    paths = paths_of(problem, budget).draws(Random(seed))
+    return (list(map(problem.restore, path)) for path in paths)
 
 
 def disjoint_paths(n: int, pairs: Iterable[Iterable[Iterable[int]]]) -> list[list[list[Item]]]:
@@ -186,17 +186,16 @@ def prepare(
     budget = Budget(time_limit=time_limit, progress=progress)
 
     def watched(problem: Problem[Any]) -> Problem[Any]:
-        problem.space.spend = budget.spend
+        budget.watch(problem.space)
         default = default_max_states(problem.space.state_bytes)
-        budget.states, budget.max_states = 0, default if max_states is None else max_states
+        budget.max_states = default if max_states is None else max_states
         return problem
 
-    direct, answer = (
-        instance.allowing(None).to_solve() if instance.detours is not None else None,
-        None,
-    )
-    if direct and not (whole or direct.impossible or isinstance(direct, TableProblem)):
-        answer = run_engine("auto", watched(direct), budget, decide=True)[1].answer
+    problem = instance.to_solve()
+    if problem.detours is not None and not whole and method_of(problem).searches:
+        direct = watched(instance.allowing(None).to_solve())
+        answer = run_engine("auto", direct, budget, decide=True)[1].answer
         if answer == "yes":
-            return watched(direct), budget
-    return watched(replace(instance.to_solve(), no_direct_path=answer == "no")), budget
+            return direct, budget
+        problem = replace(problem, no_direct_path=answer == "no" and not direct.impossible)
+    return watched(problem), budget

@@ -1,6 +1,7 @@
 """What all charts share: their style, their colours, and how a figure is saved."""
 
 import io
+import logging
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -38,6 +39,9 @@ _CJK_FONT = re.compile(
     r"CJK|Source Han|WenQuanYi|PingFang|Hiragino|YaHei|JhengHei|SimHei|Yu Gothic|Meiryo|Malgun"
     r"|Noto Sans (SC|TC|JP|KR)|Droid Sans Fallback|Arial Unicode"
 )
+
+# Such a font often has one weight, which Matplotlib would point out for every title.
+logging.getLogger("matplotlib.font_manager").addFilter(lambda x: "font weight" not in str(x.msg))
 
 
 @contextmanager

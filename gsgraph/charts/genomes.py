@@ -75,7 +75,7 @@ def scenario_chart(genomes: Genomes, path: list[State]) -> Chart:
                 facecolors=colours,
                 alpha=0.6 if named else 0.9,
                 edgecolors=INK,
-                linewidths=0.3 * (size < 200),
+                linewidths=0.3 if size < 200 else 0,
             )
         )
         axes.scatter(
@@ -103,14 +103,11 @@ def scenario_chart(genomes: Genomes, path: list[State]) -> Chart:
         axes.legend(
             loc="upper right", bbox_to_anchor=(1, 0), fontsize=7, borderaxespad=0, handletextpad=0
         )
-        axes.set_xlabel(
-            "colour: place in the target; arrows point right in the target"
-            + "; loop: a circle" * any(c for row in rows for _, c in row),
-            loc="left",
-            size=7,
-            color=QUIET,
-        )
-        part = f"the first {len(shown) - 1} of " * (len(shown) < len(path))
+        key = "colour: place in the target; arrows point right in the target"
+        if any(circular for row in rows for _, circular in row):
+            key += "; loop: a circle"
+        axes.set_xlabel(key, loc="left", size=7, color=QUIET)
+        part = f"the first {len(shown) - 1} of " if len(shown) < len(path) else ""
         axes.set_title(f"Scenario: {part}{len(path) - 1:,} steps, on {size:,} blocks")
 
     return Chart(WIDTH, 0.7 + len(rows) * (0.5 if named else 0.19), draw)

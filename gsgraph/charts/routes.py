@@ -182,9 +182,10 @@ def _legend(
         for x in samples
     ]
     keys.append(Line2D([], [], color=ACCENT, lw=2, label="top path"))
-    keys += [
-        Line2D([], [], ls="", marker="o", mfc="none", mec="#e69f00", mew=2, label="gateway")
-    ] * gateways
+    if gateways:
+        keys.append(
+            Line2D([], [], ls="", marker="o", mfc="none", mec="#e69f00", mew=2, label="gateway")
+        )
     axes.legend(
         handles=keys,
         loc="upper center",

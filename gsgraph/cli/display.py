@@ -88,7 +88,8 @@ def explanation(instance: Instance[Any], found: Explanation, top: int | None) ->
         about = ", ".join(
             filter(None, [instance.barrier(state), fitness_text(instance.fitness(state))])
         )
-        return state_text(instance, state, full=top is None) + f" ({about})" * bool(about)
+        shown = state_text(instance, state, full=top is None)
+        return f"{shown} ({about})" if about else shown
 
     def listing(title: str, noun: str, entries: Sequence[Any]) -> None:
         if not entries:

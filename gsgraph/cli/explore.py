@@ -52,7 +52,11 @@ def query(
     run = given.pop("run", run) if name is not None else run
     if list_them:
         rows = [
-            [q.name, [p.name + f"={p.default}" * bool(p.default) for p in q.parameters], q.purpose]
+            [
+                q.name,
+                [f"{p.name}={p.default}" if p.default else p.name for p in q.parameters],
+                q.purpose,
+            ]
             for q in named_queries().values()
         ]
         print_rows(["name", "parameters", "purpose"], rows, form)
@@ -177,7 +181,9 @@ def verify(
     else:
         for check in result.checks:
             head, style = ("FAILED", "bold red") if check.faults else ("ok    ", "green")
-            output.say(check.name + f" ({check.note})" * bool(check.note), head=head, style=style)
+            output.say(
+                f"{check.name} ({check.note})" if check.note else check.name, head=head, style=style
+            )
             for fault in check.faults:
                 output.say(f"       {fault}")
         output.say(head="The run is valid." if result.valid else "The run is NOT valid.")

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from gsgraph.cli import output
-from gsgraph.engines.dispatch import Engine
+from gsgraph.engines.methods import Engine
 from gsgraph.options import FLAGS
 
 Json = Annotated[bool, Option("--json", help="Print JSON, for programs.")]

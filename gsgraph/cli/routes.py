@@ -52,7 +52,8 @@ def routes(
     run = None if no_store and file_out is None else found.record(name, max_trace=max_trace)
     answer = found.to_dict() | instance.account() if json else None
     ideas = saving.keep(run, file_out, answer, store=not no_store)
-    ideas += [display.EXPLAIN] * (not found.count)
+    if not found.count:
+        ideas.append(display.EXPLAIN)
     if ideas and not json:
         output.say("; ".join(ideas) + ".", head="Next:")
 

@@ -1,10 +1,13 @@
 """The limits on one piece of work, and its sign of life."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from time import monotonic
+from typing import Any
 
 from gsgraph.errors import LimitReached
+from gsgraph.problems.space import Space
 
 Progress = Callable[[str], None]
 """Receives a short description of the work done so far, a few times a second."""
@@ -29,6 +32,19 @@ class Budget:
         self._deadline = math.inf if time_limit is None else monotonic() + time_limit
         self._progress = progress
         self._next_report = monotonic() + 0.25
+
+    def watch(self, space: Space[Any]) -> None:
+        """Long work inside that space counts against this budget."""
+        space.spend = self.spend
+
+    @contextmanager
+    def lent(self) -> Iterator[None]:
+        """For work whose states are let go when it ends."""
+        held = self.states
+        try:
+            yield
+        finally:
+            self.states = held
 
     def foresee(self, states: float) -> None:
         """Give up now if that many states are to come."""

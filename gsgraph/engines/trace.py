@@ -1,10 +1,13 @@
 """What an engine leaves behind. `S` is its kind of state; in a recorded run, a vertex number."""
 
+import math
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Generic, Literal
 
+from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import S
+from gsgraph.text import plural
 
 Answer = Literal["yes", "no", "unknown"]
 Side = Literal["source", "target"]
@@ -100,3 +103,24 @@ class Verdict:
     """The exact number of valid paths, if the engine happened to find it."""
     length: int | None = None
     """With detours, the least length of a valid path."""
+
+
+def found(
+    problem: Problem[S], trace: Trace[S], path: list[S], how: str, count: int | None = None
+) -> Verdict:
+    """The yes for a path that was found without a search tree."""
+    trace.follow(path)
+    if problem.detours is None:
+        return Verdict("yes", how, count)
+    length, extra = len(path) - 1, len(path) - 1 - problem.space.distance
+    beyond = f"{extra:,} more than the distance" if extra else "so no detour is needed"
+    return Verdict("yes", f"{how} of {plural(length, 'step')}, {beyond}", count, length)
+
+
+def no_path(problem: Problem[S]) -> str:
+    if problem.detours is None:
+        return "an exact count finds no valid shortest path"
+    if problem.detours == math.inf:
+        return "there is no valid path of any length"
+    longest = problem.space.distance + int(problem.detours)
+    return f"there is no valid path of up to {plural(longest, 'step')}"

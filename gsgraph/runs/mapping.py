@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from gsgraph.engines.sweep.regions import Array
 from gsgraph.engines.sweep.routes import Traffic
 from gsgraph.engines.trace import Trace
 from gsgraph.limits import default_max_trace
 from gsgraph.problems.instance import Instance
-from gsgraph.runs.maps import Figures, Map
+from gsgraph.runs.maps import Map, Totals
 from gsgraph.runs.recording import new_run
 from gsgraph.runs.run import Run, Vertex
 from gsgraph.runs.solution import Outcome
@@ -21,7 +22,7 @@ ORDERED_MOVES = 300  # beyond it, the two matrices of the order are too large fo
 def record_map(
     instance: Instance[Any],
     outcome: Outcome,
-    figures: Figures,
+    figures: Totals,
     work: tuple[Traffic, list[tuple[list[int], float]]] | None,
     name: str | None,
     max_trace: int | None,
@@ -32,7 +33,7 @@ def record_map(
     routes, omitted = Map(figures, [], [], [], 1.0), []
     if work:
         room = default_max_trace(instance.width) if max_trace is None else max_trace
-        vertices = _fill(routes, *work, room)
+        vertices = _kept_part(routes, *work, room)
     if len(routes.links) < figures.steps:
         omitted.append(
             f"{len(routes.links):,} of the {figures.steps:,} steps are kept, "
@@ -51,30 +52,34 @@ def record_map(
     return run
 
 
-def _fill(
+def _busiest(low: Array, high: Array, shares: Array, needed: Array, room: int) -> Array:
+    """The `needed` steps, then others by their share, while they and their states fit the room."""
+    ranked = np.argsort(-shares, kind="stable")
+    ranked = np.concatenate([needed, ranked[~np.isin(ranked, needed)]])
+    # A step costs one, and one more for each of its two states that no step before it has.
+    _, first_met = np.unique(np.stack([low[ranked], high[ranked]], axis=1), return_index=True)
+    sizes = np.cumsum(1 + np.bincount(first_met // 2, minlength=len(ranked)))
+    return np.sort(ranked[: max(len(needed), int(np.searchsorted(sizes, room, "right")))])
+
+
+def _kept_part(
     routes: Map, traffic: Traffic, top: list[tuple[list[int], float]], room: int
 ) -> list[Vertex]:
-    """Number all states and steps across the layers, choose, and return the vertices kept."""
+    """Put the steps that are kept into `routes`, and return their states.
+
+    States and steps are numbered straight through the layers: `first_state` and `first_step` say
+    where each layer starts, and step i leads from state low[i] to state high[i].
+    """
     layers, none = traffic.layers, np.zeros(0, np.intp)
     first_state = np.cumsum([0, *(len(layer.numbers) for layer in layers)])
     first_step = np.cumsum([0, *map(len, traffic.steps)])
-    low = np.concatenate(
-        [none, *(x.low + at for x, at in zip(layers[1:], first_state, strict=False))]
-    )
-    high = np.concatenate(
-        [none, *(x.high + at for x, at in zip(layers[1:], first_state[1:], strict=False))]
-    )
+    low = np.concatenate([none, *(x.low + first_state[i] for i, x in enumerate(layers[1:]))])
+    high = np.concatenate([none, *(x.high + first_state[i] for i, x in enumerate(layers[1:], 1))])
     shares = np.concatenate([none, *traffic.steps])
+    on_top = np.concatenate([none, *(first_step[:-1] + steps for steps, _ in top if steps)])
+    kept = _busiest(low, high, shares, np.unique(on_top), room)
 
-    whole = np.unique(
-        np.concatenate([none, *(first_step[:-1] + steps for steps, _ in top if steps)])
-    )
-    ranked = np.argsort(-shares, kind="stable")
-    ranked = np.concatenate([whole, ranked[~np.isin(ranked, whole)]])
-    _, met = np.unique(np.stack([low[ranked], high[ranked]], axis=1), return_index=True)
-    sizes = np.cumsum(1 + np.bincount(met // 2, minlength=len(ranked)))  # steps and their states
-    kept = np.sort(ranked[: max(len(whole), int(np.searchsorted(sizes, room, "right")))])
-
+    # A state's key is its place among those kept. The two ends come first.
     last = first_state[-1] - 1
     inner = np.setdiff1d(np.concatenate([low[kept], high[kept]]), [0, last])
     chosen = np.concatenate([np.unique([0, last]), inner])

@@ -28,7 +28,7 @@ class Order:
 
 
 @dataclass(frozen=True)
-class Figures:
+class Totals:
     """What holds for the whole map, however much of it is kept."""
 
     model: Model
@@ -42,7 +42,7 @@ class Figures:
 class Map:
     """States are vertex numbers. A vertex's own share is on the vertex."""
 
-    figures: Figures
+    figures: Totals
     links: list[tuple[int, int, str, float]]
     """For each step that is kept: its two ends, the valid paths through it, and its share."""
     top: list[tuple[list[int], float]]
@@ -67,7 +67,7 @@ class Map:
         return found | sizes | {"reach": whole.reach} | (matrices or {})
 
 
-def figures_of(head: dict[str, Any]) -> dict[str, Any]:
+def totals_of(head: dict[str, Any]) -> dict[str, Any]:
     """The reverse of `Map.to_dict`, as a run file has it."""
     order, d = None, len(head.get("order_moves", ()))
     if "order_moves" in head:

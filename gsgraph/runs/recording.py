@@ -217,7 +217,7 @@ def _full_count(problem: Problem[Any], budget: Budget) -> tuple[int, dict[Any, i
     space = problem.space
     if space.source in problem.forbidden:
         return 0, {state: int(state == space.source) for state in problem.forbidden}
-    space.spend = budget.spend
+    budget.watch(space)
     first = tabulate(problem, budget)
     count = 0 if problem.refusal else first(space.target, space.distance)
     return count, first_hits(problem, first, budget)

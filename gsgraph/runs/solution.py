@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field
 from itertools import pairwise
 from typing import Any, Literal
 
-from gsgraph.engines.dispatch import Engine
+from gsgraph.engines.methods import Engine
 from gsgraph.engines.trace import Answer, Trace
 from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.problem import Problem

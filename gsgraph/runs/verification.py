@@ -9,7 +9,8 @@ from itertools import islice
 from typing import Any
 
 from gsgraph.engines.budget import Budget
-from gsgraph.engines.dispatch import Engine, run_engine
+from gsgraph.engines.dispatch import run_engine
+from gsgraph.engines.methods import Engine
 from gsgraph.engines.trace import SIDES, Answer
 from gsgraph.errors import InputError, LimitReached
 from gsgraph.limits import default_max_states
@@ -126,7 +127,7 @@ class _Verifier(PaperChecks):
             for state in dead:
                 if not self.defined.is_dead_end(state, goal, partial(is_dead, dead)):
                     yield f"{self.name(self.run.keys[state])} is no dead end"
-        self.note = "among the vertices that were kept" * lost
+        self.note = "among the vertices that were kept" if lost else ""
 
     def path(self) -> Faults:
         path = self.run.path or []
@@ -198,10 +199,8 @@ class _Verifier(PaperChecks):
                     outcome.length,
                     outcome.count or digits(count),
                 ):
-                    yield (
-                        f"there are {digits(count)} valid paths of least length"
-                        + f", {length}" * bool(count)
-                    )
+                    long = f", {length}" if count else ""
+                    yield f"there are {digits(count)} valid paths of least length{long}"
                 return
         if self.run.path is None:
             raise LimitReached(_UNCONFIRMED)

@@ -152,7 +152,8 @@ def _is_memory(error: exceptions.Neo4jError) -> bool:
 
 
 def _bad_address(address: str) -> DatabaseError:
-    browser = "; that looks like the address of Neo4j Browser" * address.lower().startswith("http")
+    is_http = address.lower().startswith("http")
+    browser = "; that looks like the address of Neo4j Browser" if is_http else ""
     return DatabaseError(f"{address} is not a Neo4j address such as bolt://localhost:7687{browser}")
 
 

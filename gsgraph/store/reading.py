@@ -11,7 +11,7 @@ from gsgraph.errors import DamagedRun
 from gsgraph.formats.own.instance_file import from_dict
 from gsgraph.formats.own.run_file import FORMAT, VERSION, from_document
 from gsgraph.problems.kinds import COMMON_KEYS, KINDS
-from gsgraph.runs.maps import figures_of
+from gsgraph.runs.maps import totals_of
 from gsgraph.runs.run import Run, RunInfo, Summary
 from gsgraph.runs.solution import Outcome, Solution
 from gsgraph.store.rows import HEAD, Link, Node, Properties, Rows
@@ -47,7 +47,7 @@ def to_summary(run_id: str, record: Any, path: list[Any], parts: list[Properties
             {k: v for k, v in phase.items() if k not in ("run", "key", "name", "number")}
             for phase in record["phases"]
         ]
-        figures = figures_of(head) if head["task"] == "routes" else None
+        figures = totals_of(head) if head["task"] == "routes" else None
         solution = Solution(instance, Outcome(**_fields(Outcome, head)), states)
         return Summary(
             RunInfo(**_fields(RunInfo, head)), solution, phases, record["blocked"], figures
@@ -165,7 +165,7 @@ def _document(nodes: list[Node], links: list[Link]) -> Properties:
         steps = (link for link in links if link.type == "ROUTE")
         levels = {node["key"]: node.get("level", 0) for node in labelled["Gateway"]}
         routes = {
-            "figures": figures_of(head),
+            "figures": totals_of(head),
             "links": sorted(
                 (k.start, k.end, k.properties["paths"], k.properties["share"]) for k in steps
             ),

@@ -109,7 +109,7 @@ class Store:
         if not ids:
             raise InputError(f"there is no run or run file {quoted(run)}; see `gsgraph runs list`")
         if len(ids) > 1:
-            some = ", ".join(ids[:5]) + ", …" * (len(ids) > 5)
+            some = ", ".join(ids if len(ids) <= 5 else [*ids[:5], "…"])
             raise InputError(f"{quoted(run)} could be {len(ids)} runs; newest first: {some}")
         return ids[0]
 

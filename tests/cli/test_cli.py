@@ -214,3 +214,20 @@ def test_a_no_mentions_detours_unless_an_end_is_forbidden(cli):
 def test_commands_for_tables_refuse_other_instances(cli):
     assert "takes a table" in cli("peaks", FIGURE, status=2).err
     assert "routes --plot" in cli("solve", FIGURE, "--plot", "path.png", status=2).err
+
+
+INFINITE = "genotype,fitness\n00,0\n01,-inf\n10,0.3\n11,inf\n"
+
+
+def strictly(text):
+    return json.loads(text, parse_constant=pytest.fail)
+
+
+def test_infinite_fitness_is_written_as_text_and_survives_a_run_file(cli, tmp_path):
+    [peak] = strictly(cli("peaks", "-", "--json", stdin=INFINITE).out)["peaks"]
+    assert peak["fitness"] == "inf"
+    file = tmp_path / "run.json"
+    cli("routes", "-", "--lethal-below=-inf", "--no-store", "-o", file, stdin=INFINITE)
+    instance = strictly(file.read_text())["instance"]
+    assert (instance["fitness"], instance["lethal_below"]) == ([0, "-inf", 0.3, "inf"], "-inf")
+    assert cli("verify", file, "--json").json["valid"]

@@ -12,7 +12,8 @@ import gsgraph
 from benchmarks import families
 from gsgraph import Genomes, Hypercube, Sorting
 from gsgraph.engines.budget import Budget
-from gsgraph.engines.counting import deciding, first, sampling
+from gsgraph.engines.counting import deciding, first
+from gsgraph.engines.counting import paths as counted
 from gsgraph.engines.counting.explaining import find_causes
 from gsgraph.text import digits
 
@@ -137,7 +138,7 @@ def test_counts_pass_the_limit_on_integer_strings():
     ],
 )
 def test_samples_are_uniform(instance, tries, monkeypatch):
-    monkeypatch.setattr(sampling, "TRIES", tries)
+    monkeypatch.setattr(counted, "TRIES", tries)
     brute = Brute(instance.to_dict())
     paths = gsgraph.sample(instance, 20 * brute.count(), seed=5)
     drawn = Counter(map(str, paths))

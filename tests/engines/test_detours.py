@@ -11,7 +11,7 @@ from scipy.stats import chisquare
 
 import gsgraph
 from benchmarks import families
-from gsgraph.engines import questions
+from gsgraph.engines import methods
 from gsgraph.formats.own.run_file import from_document, to_bytes
 
 
@@ -41,7 +41,7 @@ def walled(kind, rng):
 
 @pytest.mark.parametrize("kind", [*SPACES, "hypercube by formula"])
 def test_every_question(kind, monkeypatch):
-    monkeypatch.setattr(questions, "CROWDED", 0 if "formula" in kind else 1000)
+    monkeypatch.setattr(methods, "CROWDED", 0 if "formula" in kind else 1000)
     rng, seen = Random(1), Counter()
     for _ in range(150 if "hypercube" in kind else 30):
         case = walled(kind.split()[0], rng) | {"detours": rng.choice(["any", "any", 0, 1, 2])}

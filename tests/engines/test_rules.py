@@ -157,7 +157,9 @@ def test_split_and_unsplit_counts_agree(kind, monkeypatch):
     rng, split = Random(3), 0
     for _ in range(12):
         instance = splittable(kind, rng)
-        split += isinstance(parts.folded(instance.to_solve(), Budget()).space, parts.Product)
+        split += isinstance(
+            parts.with_rules_in_space(instance.to_solve(), Budget()).space, parts.Product
+        )
         with monkeypatch.context() as unsplit:
             unsplit.setattr(parts, "_groups", lambda *_: None)
             whole = gsgraph.explain(instance)

@@ -1,5 +1,9 @@
 """The report and Neo4j Browser, in a real Chromium."""
 
+import os
+import subprocess
+import sys
+
 import pytest
 from helpers import HOSTILE, example, large_run
 
@@ -135,3 +139,13 @@ def test_neo4j_browser_draws_a_view_in_the_shipped_colours(
     assert drawn == expected
     assert set(drawn.values()) >= set(colours.values())
     assert outside == []
+
+
+def test_a_plot_needs_nothing_of_the_users_matplotlib_settings(tmp_path):
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True\n")
+    table = tmp_path / "table.csv"
+    table.write_text("突变,b,W\n0,0,0\n0,1,-1.7976931348623157e308\n1,0,0.3\n1,1,inf\n", "utf-8")
+    settings = {"MPLBACKEND": "inline", "MATPLOTLIBRC": str(tmp_path)}
+    command = [sys.executable, "-m", "gsgraph", "routes", table, "--no-store", "--plot", "a.svg"]
+    subprocess.run(command, cwd=tmp_path, env=os.environ | settings, check=True)
+    assert "突变" in (tmp_path / "a.svg").read_text("utf-8")

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from itertools import accumulate
 
 from gsgraph.engines.budget import Budget
-from gsgraph.engines.counting.first import First, is_dense, narrow_start, tabulate
+from gsgraph.engines.counting.first import First, is_dense, narrow_start, path_of_rank, tabulate
 from gsgraph.engines.trace import Trace, Verdict
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import CountableSpace, S, Space
@@ -70,7 +70,8 @@ def solve_by_counting(
         return Verdict("no", f"an exact count finds no {avoiding}", 0)
     if not decide:
         difference = _difference(rest, first, space, budget) if rest else first
-        trace.follow(_walk_back(problem, difference, budget))
+        budget.spend(states=space.distance)
+        trace.follow(path_of_rank(problem, difference, 0, budget))
     if rest:
         return Verdict("yes", "counting shows more paths than the forbidden states can block")
     return Verdict("yes", f"counting finds {plural(count, 'valid path')}", count)
@@ -80,9 +81,9 @@ def _ends_exclude_each_other(problem: Problem[S], budget: Budget) -> str | None:
     """Sweep the narrow levels at both ends. If no survivors are comparable, the count is 0."""
     space, sizes = problem.space, list(map(len, problem.forbidden_by_level))
     assert isinstance(space, CountableSpace)
-    rising, lower = narrow_start(problem, sizes, budget)
-    falling, upper = narrow_start(problem.mirrored(), sizes[::-1], budget)
-    budget.states = 0
+    with budget.lent():
+        rising, lower = narrow_start(problem, sizes, budget)
+        falling, upper = narrow_start(problem.mirrored(), sizes[::-1], budget)
     low, high = len(rising) - 1, space.distance - len(falling) + 1
     below, everything = space.order(lower), (1 << len(lower)) - 1
     if low > high or any(below(state, everything) for state in upper):
@@ -95,11 +96,11 @@ def _decisive_part(problem: Problem[S], budget: Budget) -> tuple[Problem[S], Fir
     space, levels = problem.space, levels_by_weight(problem, budget)
     sizes = [0, *accumulate(len(states) for _, states in levels)]
     spared = [0, *accumulate(weight for weight, _ in levels)]
-    taken, held = 0, budget.states
+    taken = 0
     while True:
         part = Problem(space, frozenset(f for _, states in levels[:taken] for f in states))
-        budget.states = held  # the table of the round before is let go
-        first = tabulate(part, budget)
+        with budget.lent():
+            first = tabulate(part, budget)
         count = first(space.target, space.distance)
         if not count or count > spared[-1] - spared[taken]:
             return part, first
@@ -111,7 +112,10 @@ def _decisive_part(problem: Problem[S], budget: Budget) -> tuple[Problem[S], Fir
 
 
 def _difference(rest: frozenset[S], first: First[S], space: Space[S], budget: Budget) -> First[S]:
-    """A lower bound on the true first(v): take off N(S, f) * N(f, v) for each f outside H."""
+    """A lower bound on the true first(v): take off N(S, f) * N(f, v) for each f outside H.
+
+    A state where it is positive has an allowed predecessor where it is, down to S.
+    """
     from gsgraph.engines.counting.sums import PathSum
 
     assert isinstance(space, CountableSpace)
@@ -119,17 +123,6 @@ def _difference(rest: frozenset[S], first: First[S], space: Space[S], budget: Bu
     through = PathSum(space, states, budget)
     for position, (state, _) in enumerate(states):
         through.put(position, space.paths(state, space.source))
-    return lambda state, level: (ways := first(state, level)) and ways - through.total(state, level)
-
-
-def _walk_back(problem: Problem[S], difference: First[S], budget: Budget) -> list[S]:
-    """A state with a positive difference has an allowed predecessor with one, down to S."""
-    space = problem.space
-    path = [space.target]
-    for level in reversed(range(space.distance)):
-        budget.spend(states=1)
-        earlier = space.steps(path[-1], space.source)
-        path.append(
-            next(v for v in earlier if v not in problem.forbidden and difference(v, level) > 0)
-        )
-    return path[::-1]
+    return lambda state, level: (
+        (n := first(state, level)) and max(n - through.total(state, level), 0)
+    )

@@ -1,28 +1,12 @@
 """Which forbidden states block every path, and which one to allow."""
 
-from dataclasses import dataclass, field
-from typing import Generic
-
 from gsgraph.bits import indices
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.counting.deciding import count_valid
 from gsgraph.engines.counting.first import first_hits, is_dense, tabulate
+from gsgraph.engines.paths import Causes
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import CountableSpace, S
-
-
-@dataclass
-class Causes(Generic[S]):
-    count: int
-    blockers: list[S] = field(default_factory=list)
-    """If there is no path: states that block every path, none of which can be spared."""
-    rescuers: list[tuple[S, int]] = field(default_factory=list)
-    """The states that would open paths if allowed alone, with how many, the most first."""
-    blocking_steps: list[tuple[S, S]] = field(default_factory=list)
-    rescuing_steps: list[tuple[tuple[S, S], int]] = field(default_factory=list)
-    """The same two lists for the steps that a step rule bars."""
-    length: int | None = None
-    """With detours: the least length of a valid path, even if that is more than they allow."""
 
 
 def find_causes(problem: Problem[S], budget: Budget) -> Causes[S]:
@@ -74,7 +58,7 @@ def _hit_last(mirrored: Problem[S], known: set[S], budget: Budget) -> set[S]:
 
 def _reached(problem: Problem[S], budget: Budget) -> tuple[int, dict[S, int]]:
     """The number of valid paths, and the first-hit counts that are not zero."""
-    budget.states = 0  # only one table is held at a time
-    first = tabulate(problem, budget)
-    hits = {state: ways for state, ways in first_hits(problem, first, budget).items() if ways}
-    return first(problem.space.target, problem.space.distance), hits
+    with budget.lent():  # only one table is held at a time
+        first = tabulate(problem, budget)
+        hits = {state: ways for state, ways in first_hits(problem, first, budget).items() if ways}
+        return first(problem.space.target, problem.space.distance), hits

@@ -11,6 +11,7 @@ from itertools import accumulate
 from typing import Any
 
 from gsgraph.engines.budget import Budget
+from gsgraph.engines.paths import walk_back
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import CountableSpace, S
@@ -50,6 +51,17 @@ def first_hits(problem: Problem[S], first: First[S], budget: Budget) -> dict[S, 
         budget.spend()
         hits.update({state: first(state, level) for state in states})
     return hits
+
+
+def path_of_rank(problem: Problem[S], first: First[S], rank: int, budget: Budget) -> list[S]:
+    space = problem.space
+
+    def earlier(state: S, level: int) -> Iterator[tuple[S, int]]:
+        budget.spend()
+        allowed = (v for v in space.steps(state, space.source) if v not in problem.forbidden)
+        return ((v, first(v, level)) for v in allowed)
+
+    return walk_back(space.target, space.distance, earlier, rank)
 
 
 def level_sweep(problem: Problem[S], budget: Budget) -> First[S]:
@@ -117,18 +129,20 @@ def narrow_start(
 
     Returns first(v) on each level up to the cut, and the allowed states on the last.
     """
-    before = budget.states
-    room = min(1.25 * len(problem.forbidden) + problem.space.distance, budget.max_states - before)
+    room = min(
+        1.25 * len(problem.forbidden) + problem.space.distance, budget.max_states - budget.states
+    )
     d, passed = problem.space.distance, list(accumulate(forbidden_per_level))
 
     def widest(level: int) -> float:
         """A level is worth crossing only for the forbidden states soon after it."""
         return 1.25 * (passed[min(max(level + 3, d // 2), d)] - passed[level - 1]) + 2 * d
 
-    swept = list(_sweep(problem, budget, room, widest))
+    with budget.lent():
+        swept = list(_sweep(problem, budget, room, widest))
     alive = [[state for state in states if state not in problem.forbidden] for states in swept]
     cut = min(range(len(swept)), key=lambda level: len(alive[level]) - passed[level])
-    budget.states = before + sum(map(len, swept[1 : cut + 1]))
+    budget.spend(states=sum(map(len, swept[1 : cut + 1])))
     return swept[: cut + 1], alive[cut]
 
 

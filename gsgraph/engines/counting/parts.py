@@ -22,7 +22,7 @@ from gsgraph.weights import choose, interleaved
 REMEMBERED_BYTES = 16 << 20
 
 
-def folded(problem: Problem[S], budget: Budget) -> Problem[S]:
+def with_rules_in_space(problem: Problem[S], budget: Budget) -> Problem[S]:
     """The same paths, with no test: steps into states that break a rule are no steps.
 
     If an end breaks one, the problem comes back as it is.

@@ -9,45 +9,53 @@ At the least L with first(T, L) > 0, those walks are exactly the shortest valid 
 """
 
 from collections import defaultdict
-from collections.abc import Callable
-from random import Random
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from gsgraph.engines.budget import Budget
+from gsgraph.engines.detours.paths import WithDetours
 from gsgraph.engines.detours.reach import lengths
+from gsgraph.engines.paths import walk_back
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.problem import Problem
 
 
-class CubeWalks:
-    """With the same members as a `Sweep`: `count`, `length`, `path` and `draw`."""
-
+class CubeWalks(WithDetours[int]):
     def __init__(self, problem: Problem[int], budget: Budget) -> None:
         assert isinstance(problem.space, Cube)
-        self._problem, self._space, self._budget = problem, problem.space, budget
+        super().__init__(problem, budget)
+        self._space = problem.space
         self._size = 8 * (self._space.dimension // 64 + 1)
         self._walks: list[list[int]] = []
         self._hits = 0
         self._states = np.zeros((0, self._size // 8), np.uint64)
         self._times, self._values = np.zeros(0, np.intp), np.zeros(0, object)
-        self.count = 0
-        self.length: int | None = None
 
-        space, spare = self._space, -2
+    def count(self) -> int:
+        return self._least[0]
+
+    def length(self) -> int | None:
+        return self._least[1]
+
+    @cached_property
+    def _least(self) -> tuple[int, int | None]:
+        """The number of valid paths of least length, and that length."""
+        problem, space, spare = self.problem, self._space, -2
         by_excess = defaultdict(list)
         for state in sorted(problem.forbidden):
             by_excess[space.level(state) + space.gap(state, space.target) - space.distance].append(
                 state
             )
-        for length in lengths(problem, budget):
+        for length in [] if problem.refusal else lengths(problem, self.budget):
             while spare < length - space.distance:
                 spare += 2
                 near = [state for excess in range(0, spare + 1, 2) for state in by_excess[excess]]
                 self._add_hits(near, space.distance + spare)
             if count := self.first(space.target, length):
-                self.count, self.length = count, length
-                return
+                return count, length
+        return 0, None
 
     def _add_hits(self, states: list[int], length: int) -> None:
         """first(f, t) for the latest t from which the target is still within `length`."""
@@ -58,7 +66,7 @@ class CubeWalks:
             (length - self._space.gap(f, self._space.target), f) for f in states
         ):
             if ways := self.first(state, time):
-                self._budget.spend(states=1)
+                self.budget.spend(states=1)
                 at, self._hits = self._hits, self._hits + 1
                 self._states[at], self._times[at], self._values[at] = self._words(state), time, ways
 
@@ -83,7 +91,7 @@ class CubeWalks:
         apart = np.bitwise_count(self._states[hits] ^ self._words(state)).sum(axis=1, dtype=np.intp)
         steps = time - self._times[hits]
         [terms] = ((steps > 0) & (steps >= apart)).nonzero()
-        self._budget.spend(terms=len(terms))
+        self.budget.spend(terms=len(terms))
         # Terms with the same factor W are added up before they are multiplied by it.
         base = self._space.dimension + 1
         kinds, kind = np.unique(steps[terms] * base + apart[terms], return_inverse=True)
@@ -92,20 +100,12 @@ class CubeWalks:
         factors = (self.walks(*divmod(key, base)) for key in kinds.tolist())
         return int(total - sum(map(int.__mul__, sums.tolist(), factors)))
 
-    def path(self) -> list[int]:
-        return self._numbered(lambda _: 0)
+    def ranked(self, rank: int) -> list[int]:
+        space = self._space
 
-    def draw(self, random: Random) -> list[int]:
-        return self._numbered(random.randrange)
+        def earlier(state: int, time: int) -> Iterator[tuple[int, int]]:
+            for other in sorted(space.neighbours(state), key=space.level):
+                if other not in self.problem.forbidden and space.level(other) <= time:
+                    yield other, self.first(other, time)
 
-    def _numbered(self, pick: Callable[[int], int]) -> list[int]:
-        """Paths are numbered by their last step, then by the one before, and so on."""
-        space, path, rank = self._space, [self._space.target], pick(self.count)
-        for time in reversed(range(self.length or 0)):
-            for state in sorted(space.neighbours(path[-1]), key=space.level):
-                barred = state in self._problem.forbidden or space.level(state) > time
-                if rank < (ways := 0 if barred else self.first(state, time)):
-                    path.append(state)
-                    break
-                rank -= ways
-        return path[::-1]
+        return walk_back(space.target, self.length() or 0, earlier, rank)

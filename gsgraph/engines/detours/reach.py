@@ -14,7 +14,7 @@ from gsgraph.problems.space import S
 def lengths(problem: Problem[Any], budget: Budget) -> Iterator[int]:
     """The lengths that the detours allow, ascending. They stop if the two ends are cut apart."""
     space, listed = problem.space, len(problem.forbidden)
-    length = first = space.distance + space.stride * problem.no_direct_path
+    length = first = space.distance + (space.stride if problem.no_direct_path else 0)
     # By the cube's isoperimetry, at most one component has more than n * |F| vertices.
     proof = space.dimension * listed if isinstance(space, Cube) and not problem.test else math.inf
     while length <= space.distance + (problem.detours or 0):
@@ -32,10 +32,10 @@ def enclosure(problem: Problem[S], budget: Budget, enough: float = math.inf) -> 
     Both ends search in turn, each from its state nearest to the other. None is returned when
     they meet, or when both have reached more than `enough` states.
     """
-    space, held = problem.space, budget.states
+    space = problem.space
     ends = [space.source, space.target]
     seen, waiting = [{end} for end in ends], [[(0, 0, end)] for end in ends]
-    try:
+    with budget.lent():
         while min(map(len, seen)) <= enough and space.distance:
             side = len(seen[1]) < len(seen[0])
             if not waiting[side]:
@@ -49,9 +49,7 @@ def enclosure(problem: Problem[S], budget: Budget, enough: float = math.inf) -> 
                     heappush(
                         waiting[side], (space.gap(other, ends[not side]), -len(seen[side]), other)
                     )
-        return None
-    finally:
-        budget.states = held
+    return None
 
 
 def wall(problem: Problem[S], budget: Budget) -> list[S]:

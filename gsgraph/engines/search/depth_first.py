@@ -16,10 +16,11 @@ def search(
 ) -> Verdict | None:
     """The exact answer, or None after looking at `patience` neighbours without one."""
     forward, backward = (_Descent(problem, trace, side) for side in SIDES)
-    hindered = bool(problem.forbidden or problem.test)  # if not, one end walks straight there
+    unobstructed = not (problem.forbidden or problem.test)  # then one end walks straight there
     while forward.looked + backward.looked <= patience:
         # The end that has worked less goes next, so the total is at most twice the better one's.
-        mover, other = sorted([forward, backward], key=lambda descent: descent.looked * hindered)
+        ahead = unobstructed or forward.looked <= backward.looked
+        mover, other = (forward, backward) if ahead else (backward, forward)
         state = mover.advance()
         if state is None:
             reached = plural(len(mover.tree.dead_ends), "state")

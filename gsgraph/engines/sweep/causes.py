@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from gsgraph.engines.budget import Budget
-from gsgraph.engines.counting.explaining import Causes, find_causes
-from gsgraph.engines.sweep.layers import Sweep, backward, forward, reached, with_steps
+from gsgraph.engines.counting.explaining import find_causes
+from gsgraph.engines.paths import Causes
+from gsgraph.engines.sweep.layers import Layer, Sweep, backward, forward, reached, with_steps
 from gsgraph.engines.sweep.regions import Array
 from gsgraph.engines.sweep.tables import AllRows, DirectRows, TableRegion
 from gsgraph.problems.landscape.problem import TableProblem
@@ -16,46 +17,51 @@ from gsgraph.problems.landscape.problem import TableProblem
 
 def under_a_step_rule(problem: TableProblem, budget: Budget) -> Causes[Any]:
     """Steps are blamed only if the forbidden genotypes alone would leave a path."""
-    region, landscape = DirectRows(problem, budget, free=True), problem.landscape
+    region = DirectRows(problem, budget, free=True)
     layers = Sweep(region, list(reached(region))).layers if region.source >= 0 else []
-    causes: Causes[Any] = Causes(0)
-    if layers and len(layers) > 1:
-        viable = [landscape.viable[layer.numbers] for layer in layers]
-        starts = [a.numbers[b.low] for a, b in pairwise(layers)]
-        ends = [layer.numbers[layer.high] for layer in layers[1:]]
-        low, high = np.concatenate(starts), np.concatenate(ends)
-        rises = [
-            landscape.allows(landscape.score[a], landscape.score[b])
-            for a, b in zip(starts, ends, strict=True)
-        ]
-        first, last = np.zeros((2, len(region)), object)
-        rows = np.concatenate([layer.numbers for layer in layers])
-        leaving = (ok & landscape.viable[a] for ok, a in zip(rises, starts, strict=True))
-        entering = (ok & landscape.viable[b] for ok, b in zip(rises, ends, strict=True))
-        first[rows] = np.concatenate([*forward(with_steps(layers, leaving))], dtype=object)
-        last[rows] = np.concatenate(backward(with_steps(layers, entering)), dtype=object)
-
-        allowed, alive = np.concatenate(rises), landscape.viable[low] & landscape.viable[high]
-        dead = rows[~np.concatenate(viable)]
-        closed = np.flatnonzero(~allowed & alive)
-        opened = zip(region.states(dead), first[dead] * last[dead], strict=True)
-        gains = first[low[closed]] * last[high[closed]]
-        closed, gains = closed[gains > 0], gains[gains > 0]
-        causes = Causes(
-            first[region.target] if landscape.viable[region.target] else 0,
-            rescuers=sorted(((s, n) for s, n in opened if n), key=lambda pair: -pair[1]),
-            rescuing_steps=sorted(
-                zip(_steps(region, low[closed], high[closed]), gains, strict=True),
-                key=lambda pair: -pair[1],
-            ),
-        )
-        if not causes.count and not problem.refusal:
-            causes.blocking_steps = _cut(region, low[alive], high[alive], allowed[alive])
-    elif not problem.refusal and layers:
+    if len(layers) == 1 and not problem.refusal:
         return Causes(1)
+    causes = _among_measured(region, layers) if len(layers) > 1 else Causes(0)
     if causes.count or causes.blocking_steps:
         return causes
     return replace(causes, blockers=find_causes(problem.without_step_rule(), budget).blockers)
+
+
+def _among_measured(region: DirectRows, layers: list[Layer]) -> Causes[Any]:
+    """`layers` hold every direct path through measured genotypes, valid or not.
+
+    first[v] counts the ways from the source that are valid up to v, and last[v] those that are
+    valid from v on. So allowing v alone opens first[v] * last[v] paths, and allowing a step from
+    a to b opens first[a] * last[b].
+    """
+    landscape, viable = region.landscape, region.landscape.viable
+    rows = np.concatenate([layer.numbers for layer in layers])
+    low = np.concatenate([before.numbers[layer.low] for before, layer in pairwise(layers)])
+    high = np.concatenate([layer.numbers[layer.high] for layer in layers[1:]])
+    allowed = landscape.allows(landscape.score[low], landscape.score[high])
+
+    def only(steps: Array) -> list[Layer]:
+        return with_steps(layers, np.split(steps, np.cumsum([len(x.low) for x in layers[1:-1]])))
+
+    first, last = np.zeros((2, len(region)), object)
+    first[rows] = np.concatenate([*forward(only(allowed & viable[low]))], dtype=object)
+    last[rows] = np.concatenate(backward(only(allowed & viable[high])), dtype=object)
+    causes: Causes[Any] = Causes(first[region.target] if viable[region.target] else 0)
+
+    dead = rows[~viable[rows]]
+    causes.rescuers = _most_first(region.states(dead), first[dead] * last[dead])
+    alive = viable[low] & viable[high]
+    barred = alive & ~allowed & (first != 0)[low] & (last != 0)[high]
+    gains = first[low[barred]] * last[high[barred]]
+    causes.rescuing_steps = _most_first(_steps(region, low[barred], high[barred]), gains)
+    if not causes.count and not region.problem.refusal:
+        causes.blocking_steps = _cut(region, low[alive], high[alive], allowed[alive])
+    return causes
+
+
+def _most_first(rescuers: list[Any], gains: Array) -> list[tuple[Any, int]]:
+    pairs = (pair for pair in zip(rescuers, gains, strict=True) if pair[1])
+    return sorted(pairs, key=lambda pair: -pair[1])
 
 
 def of_no_path_at_all(problem: TableProblem, budget: Budget) -> Causes[Any]:

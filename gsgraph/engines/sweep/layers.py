@@ -3,17 +3,13 @@
 import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from random import Random
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gsgraph.engines.budget import Budget
 from gsgraph.engines.counting.first import expected_states
-from gsgraph.engines.detours.reach import lengths
-from gsgraph.engines.sweep.regions import Array, Region, SpaceRegion
-from gsgraph.problems.landscape.problem import TableProblem
-from gsgraph.problems.problem import Problem
+from gsgraph.engines.paths import walk_back
+from gsgraph.engines.sweep.regions import Array, Region
 from gsgraph.problems.space import CountableSpace
 
 _NONE = np.zeros(0, np.int32)
@@ -27,14 +23,6 @@ class Layer(NamedTuple):
     """For each step, the position of its start in the layer before."""
     high: Array
     """For each step, the position of its end in `numbers`."""
-
-
-def region_of(problem: Problem[Any], budget: Budget) -> Region:
-    if not isinstance(problem, TableProblem):
-        return SpaceRegion(problem, budget)
-    from gsgraph.engines.sweep.tables import AllRows, DirectRows
-
-    return (DirectRows if problem.detours is None else AllRows)(problem, budget)
 
 
 def reached(region: Region, longest: float = math.inf) -> Iterator[Layer]:
@@ -56,7 +44,7 @@ def reached(region: Region, longest: float = math.inf) -> Iterator[Layer]:
         yield Layer(numbers, low, high)
 
 
-def foreseen(region: Region) -> Iterator[Layer]:
+def reached_within_cap(region: Region) -> Iterator[Layer]:
     """`reached`, but it gives up as soon as the growth so far shows that the cap will be passed."""
     problem, widths = region.problem, []
     if isinstance(problem.space, CountableSpace) and not (problem.forbidden or problem.test):
@@ -78,7 +66,7 @@ def renumbered(numbers: Array, size: int) -> tuple[Array, Array]:
     return distinct, positions.take(numbers)
 
 
-def carried(ways: Array, start: Array, end: Array, size: int) -> Array:
+def summed_along(ways: Array, start: Array, end: Array, size: int) -> Array:
     """Add up path counts along steps: in 64 bits while they surely fit, then in Python integers."""
     if ways.dtype != object and len(end) and int(ways.max()) * len(end) >> 63:
         degree = int(np.bincount(end).max())
@@ -99,7 +87,7 @@ def forward(layers: Iterable[Layer]) -> Iterator[Array]:
     """For each layer, the number of paths from the source to each of its states."""
     ways = np.ones(1, np.int64)
     for level, (numbers, low, high) in enumerate(layers):
-        ways = carried(ways, low, high, len(numbers)) if level else ways
+        ways = summed_along(ways, low, high, len(numbers)) if level else ways
         yield ways
 
 
@@ -107,7 +95,7 @@ def backward(layers: list[Layer]) -> list[Array]:
     """For each layer, the number of paths from each of its states to the last layer."""
     ways = [np.ones(len(layers[-1].numbers), np.int64)]
     for before, layer in zip(layers[-2::-1], layers[:0:-1], strict=True):
-        ways.append(carried(ways[-1], layer.high, layer.low, len(before.numbers)))
+        ways.append(summed_along(ways[-1], layer.high, layer.low, len(before.numbers)))
     return ways[::-1]
 
 
@@ -171,28 +159,12 @@ class Sweep:
             positions.append(layer.high[np.argmax(layer.low == positions[-1])])
         return self.region.states(self.numbers_at(positions))
 
-    def draw(self, random: Random) -> list[Any]:
-        """A uniform path. Paths are numbered by their last step, then the one before, and so on."""
-        rank, positions = random.randrange(self.count), [0]
-        for ways, (low, high) in zip(self.ways[-2::-1], self._steps_by_end[:0:-1], strict=True):
-            first, last = np.searchsorted(high, np.array([0, 1], high.dtype) + positions[-1])
-            for start in low[first:last].tolist():
-                if rank < ways[start]:
-                    positions.append(start)
-                    break
-                rank -= int(ways[start])
-        return self.region.states(self.numbers_at(positions[::-1]))
+    def ranked(self, rank: int) -> list[Any]:
+        def earlier(position: int, level: int) -> Iterable[tuple[int, int]]:
+            low, high = self._steps_by_end[level + 1]
+            first, last = np.searchsorted(high, np.array([position, position + 1], high.dtype))
+            starts = low[first:last]
+            return zip(starts.tolist(), self.ways[level][starts].tolist(), strict=True)
 
-
-def sweep(problem: Problem[Any], budget: Budget) -> Sweep:
-    """The graph of all valid paths of least length, with or without detours."""
-    region = region_of(problem, budget)
-    if problem.refusal:
-        return Sweep(region, [])
-    if not isinstance(region, SpaceRegion):
-        return Sweep(region, list(reached(region, problem.space.distance + (problem.detours or 0))))
-    if problem.detours is None:
-        return Sweep(region, list(foreseen(region)))
-    # The distance to the target bounds the sweep, so each length is tried in turn.
-    tries = (Sweep(region, list(reached(region, length))) for length in lengths(problem, budget))
-    return next((found for found in tries if found.layers), Sweep(region, []))
+        positions = walk_back(0, len(self.layers) - 1, earlier, rank)
+        return self.region.states(self.numbers_at(positions))

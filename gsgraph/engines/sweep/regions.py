@@ -82,7 +82,8 @@ class SpaceRegion(Region):
                 if (number := known.get(other)) is None:
                     self.budget.spend(states=1)
                     number = known[other] = -1 if other in barred else len(self._states)
-                    self._states += [other] * (number >= 0)
+                    if number >= 0:
+                        self._states.append(other)
                 ends.append(number)
             self.budget.spend()
             sizes.append(len(ends) - before)

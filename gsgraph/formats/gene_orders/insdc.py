@@ -47,7 +47,9 @@ def read_embl(text: str) -> list[Record]:
         names = [name for name in [*names, _field(head, "AC").partition(";")[0]] if name != "XXX"]
         table = f"\n   {rest}".replace("\nFT", "\n  ") if found else "\n//"
         title = " ".join(re.findall(r"\nDE (.*)", head))
-        record = _record(names, line if first else 0, head, table + "\n//" * (not first), title)
+        record = _record(
+            names, line if first else 0, head, table if first else f"{table}\n//", title
+        )
         record.organism = record.organism or _organism(_field(head, "OS"))
         record.organelle = record.organelle or organelle_in(_field(head, "OG"))
         records.append(record)

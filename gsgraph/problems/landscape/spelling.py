@@ -144,7 +144,7 @@ class Sequences(Spelling):
         if self.is_bits or before.isdigit():
             name = self.loci[site] if self.loci else f"locus{site + 1}"
             if self.letters[site] == "01":
-                return "revert " * (after == "0") + name
+                return f"revert {name}" if after == "0" else name
             return f"{name} {before}>{after}"
         return f"{self.loci[site]} {before}>{after}" if self.loci else f"{before}{site + 1}{after}"
 

@@ -9,14 +9,14 @@ from typing import Any
 from gsgraph.problems.instance import Instance
 from gsgraph.runs.reference.definitions import Definitions
 from gsgraph.runs.reference.genomes import Arrangements
-from gsgraph.runs.reference.genotypes import Genotypes
+from gsgraph.runs.reference.genotypes import TableDefinitions
 from gsgraph.runs.reference.orders import Orders
 from gsgraph.runs.reference.sets import Sets
 
 _BY_KIND: dict[str, type[Definitions]] = {
     "hypercube": Sets,
     "sorting": Orders,
-    "landscape": Genotypes,
+    "landscape": TableDefinitions,
     "genomes": Arrangements,
 }
 

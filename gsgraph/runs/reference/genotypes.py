@@ -9,7 +9,7 @@ from typing import Any
 from gsgraph.runs.reference.definitions import Definitions
 
 
-class Genotypes(Definitions):
+class TableDefinitions(Definitions):
     def __init__(self, instance: Any) -> None:
         self.spelling, table = instance.table.spelling, instance.long_lists()
         self.read = cache(self.spelling.read)

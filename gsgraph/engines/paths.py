@@ -1,0 +1,92 @@
+"""What every method returns, and the one way to get a path from counts."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from random import Random
+from typing import Generic, TypeVar
+
+from gsgraph.engines.budget import Budget
+from gsgraph.engines.trace import Trace, Verdict, found, no_path
+from gsgraph.problems.problem import Problem
+from gsgraph.problems.space import S
+from gsgraph.text import plural
+
+T = TypeVar("T")
+
+
+@dataclass
+class Causes(Generic[S]):
+    count: int
+    blockers: list[S] = field(default_factory=list)
+    """If there is no path: states that block every path, none of which can be spared."""
+    rescuers: list[tuple[S, int]] = field(default_factory=list)
+    """The states that would open paths if allowed alone, with how many, the most first."""
+    blocking_steps: list[tuple[S, S]] = field(default_factory=list)
+    rescuing_steps: list[tuple[tuple[S, S], int]] = field(default_factory=list)
+    """The same two lists for the steps that a step rule bars."""
+    length: int | None = None
+    """With detours: the least length of a valid path, even if that is more than they allow."""
+
+
+class Paths(ABC, Generic[S]):
+    """The valid paths of least length. No work is done until a question is asked."""
+
+    def __init__(self, problem: Problem[S], budget: Budget) -> None:
+        self.problem, self.budget = problem, budget
+
+    @abstractmethod
+    def count(self) -> int: ...
+
+    @abstractmethod
+    def ranked(self, rank: int) -> list[S]:
+        """The path with that number, from 0 up to the count."""
+
+    @abstractmethod
+    def causes(self) -> Causes[S]: ...
+
+    def count_alone(self) -> int:
+        """The count where no path is asked for afterwards, which may take less memory."""
+        return self.count()
+
+    def length(self) -> int | None:
+        """With detours, that of each path, if there is one."""
+        return None
+
+    def all_lengths(self) -> int | None:
+        """The number of valid paths of every length, where that is asked for and finite."""
+        return None
+
+    def path(self) -> list[S]:
+        return self.ranked(0)
+
+    def draws(self, random: Random) -> Iterator[list[S]]:
+        """Independent uniform paths without end, or none if there is no path."""
+        count = self.count()
+        while count:
+            self.budget.spend()
+            yield self.ranked(random.randrange(count))
+
+    def solve(self, trace: Trace[S], *, decide: bool) -> Verdict:
+        """Engine `count`."""
+        if not (count := self.count()):
+            return Verdict("no", no_path(self.problem), 0)
+        how = f"counting finds {plural(count, 'valid path')}"
+        return found(self.problem, trace, self.path(), how, count)
+
+
+def walk_back(
+    end: T, length: int, earlier: Callable[[T, int], Iterable[tuple[T, int]]], rank: int
+) -> list[T]:
+    """The path of that rank, where paths are numbered by their last step, then the one before.
+
+    `earlier(state, level)` gives its predecessors on that level, each with the paths to it.
+    """
+    path = [end]
+    for level in reversed(range(length)):
+        for state, ways in earlier(path[-1], level):
+            if rank < ways:
+                path.append(state)
+                break
+            rank -= ways
+    return path[::-1]
