@@ -158,6 +158,14 @@ def test_one_table_in_many_layouts_gives_one_answer(build, seed):
 SQUARE = [1.0, 1.2, 1.3, 1.9]
 READ = {
     "R's row names": ("A\tB\tfitness\n1\t0\t0\t1\n2\t0\t1\t1.2\n3\t1\t0\t1.3\n4\t1\t1\t1.9\n", {}),
+    "row names and a closing separator": (
+        "A,B,fitness,\n1,0,0,1,\n2,0,1,1.2,\n3,1,0,1.3,\n4,1,1,1.9,\n",
+        {},
+    ),
+    "blanks between single spaces": (
+        "note genotype n fitness se\n 00 7 1 5\na 01  1.2 5\n 10  1.3 \nb 11 7 1.9 5\n",
+        {},
+    ),
     "genotypes as row names": ('"W"\n"00" 1\n"01" 1.2\n"10" 1.3\n"11" 1.9\n', {}),
     "an index with no heading": (",fitness\nWT,1\nQ2E,1.2\nV30A,1.3\nQ2E:V30A,1.9\n", {}),
     "a last column with no heading": ("genotype,W\n00,1.0,7\n01,1.2,3\n10,1.3,2\n11,1.9,9\n", {}),
@@ -245,6 +253,24 @@ def test_where_two_readings_fit_it_asks(build, content, message):
 def test_a_stray_quote_swallows_no_row(build, rows):
     with pytest.warns(InputWarning, match="line 3: a quote is not closed"):
         assert sorted(build("genotype,note,fitness\n" + rows).table.fitness) == SQUARE
+
+
+def test_a_short_row_among_padded_ones_is_pointed_out(build):
+    with pytest.warns(InputWarning, match="line 3 has fewer cells than most"):
+        build("genotype  fitness  se\n0         1.5      0.1\n1                  0.2\n")
+
+
+@pytest.mark.parametrize(
+    "variant",
+    [
+        *("g.7C>A", "c.30-2T>A", "c.*5G>C", "r.8+1a>c", "p.Ter90Lys", "p.Asp4fs", "g.9del"),
+        *("c.7+2_7+9del", "p.Gln3_Asn8del", "c.5+1_5+4dup", "p.Cys2dup", "c.6+3_6+4insA"),
+        *("p.Ala2_Pro3insGlyCys", "r.4_5insauc", "c.9-3_20+1delinsCT", "p.His4delinsValGlu"),
+    ],
+)
+def test_each_kind_of_mave_hgvs_variant_is_one_mutation(build, variant):
+    instance = build(f"hgvs,score\n{variant[:2]}=,1\n{variant},2\n")
+    assert (instance.n, instance.fitness(variant)) == (1, 2)
 
 
 def test_merged_cells_saved_as_text_are_refused(build):

@@ -29,6 +29,8 @@ def read_delimited(text: str, delimiter: str | None) -> Table:
     head = list(islice(io.StringIO(text[: 1 << 22], newline=""), _HEAD))
     delimiter = delimiter or delimiter_of(head)
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
+    if delimiter == " " and (table := _with_blanks_between_spaces(text)):
+        return table
     widths = {n: len(next(_reader([line], delimiter))) for n, line in enumerate(head, 1)}
     check_size(len(widths), max(widths.values(), default=0))
     plain_ends = not returns or returns == text.count("\r\n")
@@ -49,8 +51,34 @@ def read_delimited(text: str, delimiter: str | None) -> Table:
                 )
     usual = mode([len(row) for row in _reader(head, delimiter) if len(row) > 1] or [1])
     rows = dict(_rows(list(io.StringIO(text, newline="")), delimiter, usual))
+    if delimiter == " ":
+        _warn_of_short_rows(rows, usual)
     widths = {line: len(cells) for line, cells in islice(rows.items(), _HEAD)}
     return Table.of_rows(list(rows.values()), list(rows), delimiter=delimiter, widths=widths)
+
+
+def _with_blanks_between_spaces(text: str) -> Table | None:
+    """Two spaces are padding, unless only a blank cell between them makes all rows as wide."""
+    if "  " not in text and "\n " not in text:
+        return None
+    rows: dict[int, list[str]] = {}
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=" ")
+    for cells in filter(None, reader):
+        if len(cells) != len(next(iter(rows.values()), cells)):
+            return None
+        rows[reader.line_num] = cells
+    if len({cells.count("") for cells in rows.values()}) == 1:
+        return None
+    return Table.of_rows(list(rows.values()), list(rows), delimiter=" ")
+
+
+def _warn_of_short_rows(rows: dict[int, list[str]], width: int) -> None:
+    short = (line for line, cells in rows.items() if len(cells) < width)
+    if line := next((n for n in short if _is_a_row(rows[n], len(rows[n]))), None):
+        warn(
+            f"line {line} has fewer cells than most, and padding cannot show which is blank; "
+            "it is taken to be the last. Write NA in a blank cell"
+        )
 
 
 def _is_regular(text: str, delimiter: str) -> bool:

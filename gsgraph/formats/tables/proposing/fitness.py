@@ -69,9 +69,9 @@ def only_measurement(columns: list[Column], genotypes: GenotypeColumns) -> Colum
     names = set(genotypes.names)
     used = [column for column in columns if column.name in names]
     measured = [c for c in columns if c.name not in names and _is_measured(c)]
+    scores = [column for column in measured if headings.SCORE.fullmatch(column.heading)]
     measured = [column for column in measured if not _is_derived(column, used, genotypes)]
     headed = [column for column in measured if not headings.INDEX.fullmatch(column.heading)]
-    scores = [column for column in measured if headings.SCORE.fullmatch(column.heading)]
     if len(found := scores or headed or measured) != 1:
         raise _which(headed or measured)
     return found[0]

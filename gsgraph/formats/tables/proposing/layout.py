@@ -147,7 +147,10 @@ def _has_row_names(table: Table, header: int, names: Row, options: Mapping[str, 
         return bool(options["row_names"] == "yes")
     rows = [row for row in table.rows(header + 1, 100) if not row[0].startswith("#")]
     width = table.widths.get(table.lines[header], table.cells.width)
-    if width >= table.cells.width or 2 * sum(bool(row[width]) for row in rows) <= len(rows):
+    if width >= table.cells.width:
+        return False
+    width -= not names[width - 1]  # every line may end with a separator
+    if 2 * sum(bool(row[width]) for row in rows) <= len(rows):
         return False
     firsts, seconds = [row[0] for row in rows], [row[1] for row in rows]
     if len(set(firsts)) < len(firsts) or not all(firsts):
