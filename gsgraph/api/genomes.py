@@ -6,7 +6,8 @@ from dataclasses import replace
 from gsgraph.errors import InputError, located
 from gsgraph.formats.files import Location, label
 from gsgraph.formats.gene_orders.genome_file import GenomeFile
-from gsgraph.formats.gene_orders.reading import keys_of, orthologs_of
+from gsgraph.formats.gene_orders.given import keys_of
+from gsgraph.formats.gene_orders.reading import orthologs_of
 from gsgraph.formats.genes.genome import GeneOrder
 from gsgraph.formats.genes.matching import with_serial_tags_apart
 from gsgraph.problems.genomes.typed import copies, shaped

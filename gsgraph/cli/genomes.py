@@ -4,10 +4,8 @@ from typing import Annotated
 
 from typer import Argument
 
-from gsgraph.api import genomes as api
 from gsgraph.cli import options, output
 from gsgraph.cli.instances import Given, takes_instance
-from gsgraph.formats.gene_orders.grimm import lines_of
 from gsgraph.options import FLAGS
 
 
@@ -20,6 +18,9 @@ def genes(
     json: options.Json = False,
 ) -> None:
     """Print the genes that were read, as a GRIMM file that can be corrected and given back."""
+    from gsgraph.api import genomes as api
+    from gsgraph.formats.gene_orders.grimm import lines_of
+
     genomes = api.genes(*files, **given.options)
     if json:
         output.emit({"genomes": [genome.to_dict() for genome in genomes]})

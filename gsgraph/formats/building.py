@@ -8,6 +8,7 @@ from typing import Any, Unpack, cast
 
 from gsgraph.errors import InputError, located, warn
 from gsgraph.formats.files import Location, decode, label, read_bytes, stem, unpack, unpacked_name
+from gsgraph.formats.gene_orders.given import expects_genomes, keys_of
 from gsgraph.formats.own.instance_file import from_dict, from_parsed
 from gsgraph.formats.own.json_text import parse_object
 from gsgraph.options import FLAGS, READING, Options, choices_of, in_groups, is_repeatable
@@ -113,16 +114,15 @@ def _read(file: Location, given: dict[str, Any]) -> Instance[Any]:
             if "orthologs" in given:
                 raise InputError(_ORTHOLOGS_NEED_FILES)
             if content.get("problem") == "genomes":
-                from gsgraph.formats.gene_orders.reading import keys_of
-
                 content |= keys_of(given) | {k: given[k] for k in Genomes.required if k in given}
             if "problem" in content or not content.keys() & {"genotypes", "data"}:
                 return from_parsed(content, text)
         else:
-            from gsgraph.formats.gene_orders.reading import expects_genomes, from_file
             from gsgraph.formats.gene_orders.sniffing import reader_of
 
             if read := reader_of(text, label(file), expected=expects_genomes(given)):
+                from gsgraph.formats.gene_orders.reading import from_file
+
                 return from_file(text, read, file, given)
         del text
     from gsgraph.formats.tables.files.sources import read_cells

@@ -134,6 +134,7 @@ def test_a_small_solve_imports_nothing_heavy():
         "import atexit, sys; from gsgraph.cli import main;"
         "atexit.register(lambda: print(heavy & set(sys.modules)));"
         "heavy = {'numpy', 'neo4j', 'pydantic', 'polars', 'matplotlib', 'Bio'};"
+        "heavy |= {'gsgraph.formats.genes', 'gsgraph.formats.tables'};"
         f"main(['solve', '{FIGURE}', '--no-store'])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("set()\n")

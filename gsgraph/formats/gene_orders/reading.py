@@ -11,27 +11,15 @@ from gsgraph.formats.files import Location, label
 from gsgraph.formats.gene_orders import lone, mauve
 from gsgraph.formats.gene_orders.choosing import chosen_pair
 from gsgraph.formats.gene_orders.genome_file import GenomeFile
+from gsgraph.formats.gene_orders.given import keys_of
 from gsgraph.formats.gene_orders.sniffing import Reader, reader_of
 from gsgraph.formats.genes import matching, telling
 from gsgraph.formats.genes.genome import GeneOrder
 from gsgraph.formats.genes.orthologs import Orthologs, read_orthologs
 from gsgraph.problems.genomes import typed
-from gsgraph.problems.genomes.instance import OPERATIONS, SHAPES, Genomes
+from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.typed import trimmed, unbracketed
 from gsgraph.text import quoted
-
-
-def expects_genomes(options: Mapping[str, Any]) -> bool:
-    return bool(options.keys() & {*SHAPES, "orthologs"}) or options.get("operations") in OPERATIONS
-
-
-def keys_of(options: Mapping[str, Any]) -> dict[str, Any]:
-    """What options say of how genomes are read, as the keys of an instance file."""
-    shapes = [shape for shape in SHAPES if options.get(shape)]
-    if len(shapes) > 1:
-        raise InputError("give --circular or --linear, not both")
-    keys = {"operations": options.get("operations"), "shape": shapes[0] if shapes else None}
-    return {key: value for key, value in keys.items() if value}
 
 
 def orthologs_of(options: Mapping[str, Any]) -> Orthologs | None:

@@ -68,10 +68,6 @@ def _looked_for(columns: list[Column]) -> GenotypeColumns:
     column = sequences.sequence_column(others)
     loci = looking_like_loci([other for other in others if other is not column])
     check_size(len(loci))
-
-    def loci_suffice(rival: Column) -> bool:
-        return len(loci) > 1 and distinct(loci) >= distinct([rival])
-
     bits = column is not None and not any(map(str.isalpha, "".join(column.sample)))
     if lists and column and _rank(column) > _rank(lists) and not _is_known(lists):
         lists = None
@@ -86,9 +82,10 @@ def _looked_for(columns: list[Column]) -> GenotypeColumns:
     slips = 0 if len(column) < ROWS_FOR_A_SLIP else max(1, len(column.sample) // 20)
     found = _sequences(column, loci, slips)
     # Names of mutants, or numbers that a spreadsheet changed: the loci know better.
-    meant = (bits or _is_known(column) or found.loci) and are_even(column.as_sequences())
-    if len(loci) > 1 and not meant and loci_suffice(column):
-        return _loci(loci, others)
+    if len(loci) > 1:
+        meant = (bits or _is_known(column) or found.loci) and are_even(column.as_sequences())
+        if not meant and distinct(loci) >= distinct([column]):
+            return _loci(loci, others)
     if not _is_known(column):
         sequences.check_alone(column, others)
     return found
@@ -168,6 +165,8 @@ def _list_column(columns: list[Column]) -> Column | None:
 
 def _holds_lists(column: Column, *, named: bool) -> bool:
     """Mutations with positions; or, under a heading that says so, plain names that come back."""
+    if not any(map(str.isalpha, "".join(column.sample))):
+        return False
     filled = [cell for cell in column.sample if mutations.words(cell)]
     if filled and 4 * sum(map(mutations.is_list, filled)) >= 3 * len(filled):
         return True
