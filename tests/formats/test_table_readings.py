@@ -166,6 +166,14 @@ READ = {
         "note genotype n fitness se\n 00 7 1 5\na 01  1.2 5\n 10  1.3 \nb 11 7 1.9 5\n",
         {},
     ),
+    "a title above counts of alleles": (
+        "A title\n2,2,\nA,B,W\n0.0,0.0,1\n0.0,1.0,1.2\n1.0,0.0,1.3\n1.0,1.0,1.9\n",
+        {},
+    ),
+    "a row of groups above the header": (
+        "Loci,,Values\nat,at,W\n0,0,1\n0,1,1.2\n1,0,1.3\n1,1,1.9\n",
+        {},
+    ),
     "genotypes as row names": ('"W"\n"00" 1\n"01" 1.2\n"10" 1.3\n"11" 1.9\n', {}),
     "an index with no heading": (",fitness\nWT,1\nQ2E,1.2\nV30A,1.3\nQ2E:V30A,1.9\n", {}),
     "a last column with no heading": ("genotype,W\n00,1.0,7\n01,1.2,3\n10,1.3,2\n11,1.9,9\n", {}),
@@ -237,6 +245,11 @@ def test_layouts(build, layout):
         ("W\tse\nWT\t1\t0.1\nK3R\t2\t0.2\n", "--row-names yes"),
         ("a,b,W\nAA,CC,1.5\nAT,GG,2\nTA,CG,3\nTT,GC,4\n", "any of the columns a, b"),
         ("a,b,c,W\n0,0,0,1.5\n0,1,1,2\n1,0,1,3\n1,1,0,4\n", "some may be flags"),
+        (",W\nWT,#DIV/0!\nK3R,1.2\nT5S,1.3\nK3R:T5S,1.9\n", "line 2, column 'W': '#DIV/0!' is not"),
+        (
+            "g,W,\n00,0.1,5\n01,(0.2),3\n10,(0.3),7\n11,(0.9),2\n",
+            "line 3, column 'W': '(0.2)' is not",
+        ),
         ("genotype,W\n00,1,5\n01,1,2\n10,1,3\n11,1,9\n", "line 2: '5' stands under no header"),
         ("g,note,se,W\n00,a,1,1.5\n01,a, b,1,1.2\n10,a,1,1.3\n", "line 3: '1.2' stands under no"),
     ],
@@ -280,7 +293,7 @@ def test_merged_cells_saved_as_text_are_refused(build):
 
 def test_a_row_may_stand_for_both_strands(build):
     content = "mer,mer,E\nAA,TT,0.1\nAC,GT,0.2\nAG,CT,0.15\nAT,AT,0.05\nCA,TG,0.3\nCC,GG,0.12\n"
-    both = build(content, source="AT")
+    both = build(content, source="AT", target="CA")
     assert (len(both.table), both.fitness("GT")) == (11, 0.2)
     assert "both strands" in both.notes[1]
     one = {"source": "AT", "genotype": "column 1"}

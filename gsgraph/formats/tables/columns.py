@@ -21,8 +21,9 @@ BOUND = r"^(?:[<>]=?|[≤≥]) ?"
 WRAPPING = r"""^(?:'|="?)|(?:"|[.,]0)$"""
 """What a spreadsheet puts around digits: '0011, ="0011" and 11.0."""
 NUMBER_LIKE = re.compile(
-    rf"({BOUND})?[-+−]?([.,]?\d[\d.,．' ’\xa0\u202f]*([eE][-+−]?\d+)?%?|(?i:inf(inity)?))"
+    rf"({BOUND})?[-+−(]?([.,]?\d[\d.,．' ’\xa0\u202f]*([eE][-+−]?\d+)?[-%)]?|(?i:inf(inity)?))"
 )
+"""Wider than what is read, so that a column of odd numbers is refused, and not passed by."""
 _ALLELES = {"": "0", "-": "0", "−": "0", "+": "1"}
 _ALLELES |= dict.fromkeys(("0", "FALSE", "NO"), "0") | dict.fromkeys(("1", "TRUE", "YES"), "1")
 

@@ -158,7 +158,7 @@ def _list_column(columns: list[Column]) -> Column | None:
 
     def merit(column: Column) -> tuple[bool, bool, int]:
         known, kinds = _rank(column)
-        return known, "nt" not in re.split("[_ ]", column.heading), 0 if known else kinds
+        return known, "nt" not in re.split("[_ ]", column.heading.lower()), 0 if known else kinds
 
     return max((c for c in columns if _holds_lists(c, named=_is_known(c))), key=merit, default=None)
 

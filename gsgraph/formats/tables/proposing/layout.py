@@ -44,6 +44,18 @@ class Body:
         has_number = any(map(NUMBER_LIKE.fullmatch, cells)) and sum(map(bool, row)) > 1
         return has_number and not any(map(_is_word, cells)) and not self.is_comment(row)
 
+    def has_genotype(self, row: Row) -> bool:
+        """Whether a cell is a sequence or a list of mutations, as those below it are."""
+        for cell, below in zip(row, self.columns, strict=True):
+            if len(cell) < 2:
+                continue
+            if set(map(len, below)) == {len(cell)} and set(cell) <= set("".join(below)):
+                return True
+            is_list = mutations.is_list(cell) or mutations.WILD_TYPE.fullmatch(cell)
+            if is_list and any(map(mutations.is_list, below)):
+                return True
+        return False
+
 
 def layout_of(table: Table, options: Mapping[str, Any], prefix: str | None) -> Layout:
     if not table.cells.height:
@@ -118,8 +130,10 @@ def _header(table: Table, top: list[Row], first: int, body: Body, asked: set[str
             len(asked & {cell.casefold() for cell in row}),
             known or not body.is_comment(top[position]),
             len({row[i] for i in body.measured if _is_word(row[i])}),
+            not body.has_genotype(row),
             known,
             len({row[i] for i in body.used if _is_word(row[i])}),
+            sum(bool(row[i]) for i in body.used),
             not before_a_gap,
         )
 
@@ -172,14 +186,15 @@ def _has_row_names(table: Table, header: int, names: Row, options: Mapping[str, 
 
 def _allele_counts(table: Table, top: list[Row], body: Body) -> int | None:
     """The position of a first row such as `2 2 2`, with a number above each locus's alleles."""
-    position = next((i for i, row in enumerate(top) if not body.is_comment(row)), 0)
+    titles = [body.is_comment(row) or (_is_word(row[0]) and not any(row[1:])) for row in top]
+    position = 0 if all(titles) else titles.index(False)
     counts = list(filter(None, top[position]))
     if len(counts) == table.cells.width or position + 1 == table.cells.height:
         return None
     for count, cell, below in zip(counts, top[position], body.columns, strict=False):
         if not (cell.isdecimal() and len(cell) < 3 and int(count) <= MOST_ALLELES):
             return None
-        if not any(x.isdecimal() and len(x) < 3 and int(x) < int(count) for x in below):
+        if not any(re.fullmatch(r"[0-9]{1,2}(\.0)?", x) and float(x) < int(count) for x in below):
             return None
     return position if max(map(int, counts)) > 1 else None
 
