@@ -286,6 +286,11 @@ def test_each_kind_of_mave_hgvs_variant_is_one_mutation(build, variant):
     assert (instance.n, instance.fitness(variant)) == (1, 2)
 
 
+def test_names_that_look_like_changes_of_one_site_are_pointed_out(build):
+    with pytest.warns(InputWarning, match="SK3A and SK3R are read as names, and so as two loci"):
+        build("mutations,W\n,1\nSK3R,1.2\nSK3A,1.3\nSK3R:ST5S,1.9\n", target="best")
+
+
 def test_merged_cells_saved_as_text_are_refused(build):
     with pytest.raises(InputError, match="line 3, column 'drug': '' is blank, as a merged cell"):
         build("drug,g,W\nA,0,1.5\n,1,2\nB,0,3\n,1,4\n", where="drug=A")

@@ -1,11 +1,12 @@
 """The genotype of each row."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from gsgraph.errors import InputError
+from gsgraph.errors import InputError, warn
 from gsgraph.formats.tables.columns import Column, allele
 from gsgraph.formats.tables.parsing.loci import check_agreement, site_of
 from gsgraph.formats.tables.parsing.sequences import sites_of
@@ -75,7 +76,21 @@ def _from_lists(column: Column, beside: Column | None) -> RowGenotypes:
         words = Packing(spelling).pack(encoding.list_columns(texts, spelling), len(texts))
     except encoding.BadGenotype as fault:
         column.refuse(fault.row, fault.why)
+    if not positioned:
+        _warn_of_rivals(spelling.names)
     return RowGenotypes(spelling, words, column)
+
+
+def _warn_of_rivals(names: Iterable[str]) -> None:
+    """In SA108D the first letter may stand for a substitution, or for serine in chain A."""
+    by_stem: dict[str, str] = {}
+    for name in (name for name in names if re.fullmatch("[A-Z]{2,}[0-9]+[A-Z*]", name)):
+        if (other := by_stem.setdefault(name[:-1], name)) != name:
+            warn(
+                f"{other} and {name} are read as names, and so as two loci; if they change one "
+                "site, write each mutation as one letter, a position and a letter, as in K3R"
+            )
+            return
 
 
 def with_other_strand(table: Measurements) -> Measurements:
