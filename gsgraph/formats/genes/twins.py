@@ -67,7 +67,9 @@ def _ways(family: tuple[list[str], list[str]]) -> int:
 
 def _pairings(ours: list[str], theirs: list[str]) -> Iterator[Matching]:
     size = min(len(ours), len(theirs))
-    lefts = permutations(ours, size) if len(ours) > size else [tuple(ours)]
-    rights = [tuple(theirs)] if len(ours) > size else list(permutations(theirs, size))
-    for left, right in product(lefts, rights):
-        yield [(a, b) for a, b in zip(left, right, strict=True) if is_open(a) or is_open(b)]
+    if len(ours) > size:
+        ways = [zip(chosen, theirs, strict=True) for chosen in permutations(ours, size)]
+    else:
+        ways = [zip(ours, chosen, strict=True) for chosen in permutations(theirs, size)]
+    for pairs in ways:
+        yield [(a, b) for a, b in pairs if is_open(a) or is_open(b)]

@@ -99,6 +99,12 @@ def is_list(text: str) -> bool:
     return bool(found) and all(map(parse, found))
 
 
+def mostly_lists(texts: Iterable[str]) -> bool:
+    """Whether three in four of those that are not the wild type give positions."""
+    mutants = list(filter(words, texts))
+    return 4 * sum(map(is_list, mutants)) >= 3 * len(mutants)
+
+
 def reference(lists: Iterable[str], sequences: Iterable[str]) -> str | None:
     """The wild type's sequence, if undoing the mutations of some rows gives the same one."""
     found, mutated = set(), False

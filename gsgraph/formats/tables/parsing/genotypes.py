@@ -64,8 +64,7 @@ def _flagged(flag: Column, sites: Array) -> str | None:
 
 def _from_lists(column: Column, beside: Column | None) -> RowGenotypes:
     texts = column.cells.to_list()
-    filled = [cell for cell in column.sample if mutations.words(cell)]
-    positioned = 4 * sum(map(mutations.is_list, filled)) >= 3 * len(filled)
+    positioned = mutations.mostly_lists(column.sample)
     reference = None if beside is None else mutations.reference(column.sample, beside.sample)
     try:
         spelling = encoding.lists_of(texts, reference)

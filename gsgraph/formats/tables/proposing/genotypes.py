@@ -168,7 +168,7 @@ def _holds_lists(column: Column, *, named: bool) -> bool:
     if not any(map(str.isalpha, "".join(column.sample))):
         return False
     filled = [cell for cell in column.sample if mutations.words(cell)]
-    if filled and 4 * sum(map(mutations.is_list, filled)) >= 3 * len(filled):
+    if filled and mutations.mostly_lists(filled):
         return True
     lists = list(map(mutations.words, set(filled))) if named else []
     names = [name for words in lists for name in words]
