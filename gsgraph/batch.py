@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 
 from gsgraph.api.questions import solve
 from gsgraph.engines.methods import Engine
-from gsgraph.errors import InputError, located, warn
+from gsgraph.errors import InputError, LimitReached, located, warn
 from gsgraph.formats.building import build
 from gsgraph.formats.files import Loaded, label, read_bytes
 from gsgraph.runs.recording import record
@@ -109,7 +109,9 @@ def solve_job(job: Job) -> Result:
         )
     except InputError as error:
         return failure(job.file, str(error).removeprefix(f"{job.file}: "))
-    line = {"file": job.file} | solution.to_dict() | instance.account() | {"run": None}
+    except LimitReached as limit:
+        return Result({"file": job.file, "answer": "unknown", "reason": str(limit), "run": None})
+    line = {"file": job.file} | solution.to_dict() | solution.instance.account() | {"run": None}
     if caught:
         line["warnings"] = [str(warning.message) for warning in caught]
     if instance.notes:

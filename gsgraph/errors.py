@@ -21,6 +21,14 @@ class LimitReached(GsgraphError):
     exit_code = 3
 
 
+class DistanceUnknown(LimitReached):
+    """The time ran out before copies were matched. The distance lies in `low`..`high`."""
+
+    def __init__(self, message: str, low: int, high: int) -> None:
+        super().__init__(message)
+        self.low, self.high = low, high
+
+
 class DatabaseError(GsgraphError):
     """Neo4j could not be fetched, started, reached or used."""
 

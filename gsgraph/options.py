@@ -88,6 +88,16 @@ class Options(TypedDict, total=False):
         bool, Flag(ORDERS, None, "Every chromosome is circular, whatever the file says.", "genomes")
     ]
     linear: Annotated[bool, Flag(ORDERS, None, "Every chromosome is linear.", "genomes")]
+    genes: Annotated[
+        Literal["shared", "all", "core"] | None,
+        Flag(
+            ORDERS,
+            None,
+            "Compare the genes that both genomes hold once (the default); or all, with deletions, "
+            "insertions and copies; or, for distances, those that every genome holds once.",
+            "genomes",
+        ),
+    ]
     orthologs: Annotated[
         File | None,
         Flag(

@@ -6,6 +6,7 @@ from time import monotonic
 from typing import Any
 
 from gsgraph.api.answers import Explanation, Rescuer
+from gsgraph.api.choosing import chosen
 from gsgraph.api.questions import least_length, prepare, solve
 from gsgraph.engines.budget import Progress
 from gsgraph.engines.methods import paths_of
@@ -78,6 +79,7 @@ def _minimal(rules: list[Any], blocks: Callable[[list[Any]], bool]) -> list[Any]
 
 
 def _by_states(instance: Instance[Any], limits: dict[str, Any]) -> Explanation:
+    instance = chosen(instance, **limits)
     problem, budget = prepare(instance, **limits)
     causes = paths_of(problem, budget).causes()
     causes.length = least_length(instance, problem, causes.count, causes.length)

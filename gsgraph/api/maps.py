@@ -6,6 +6,7 @@ from itertools import islice, pairwise
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
+from gsgraph.api.choosing import chosen
 from gsgraph.api.explaining import explain
 from gsgraph.api.questions import outcome_of, prepare
 from gsgraph.engines.budget import Progress
@@ -110,7 +111,7 @@ def routes(
     started, walk = perf_counter(), Model(model, population, scale)
     if top < 1:
         raise InputError(f"top must be 1 or more, not {top}")
-    instance = _fit_for(walk, instance)
+    instance = chosen(_fit_for(walk, instance), time_limit, max_states, progress)
     problem, budget = prepare(instance, time_limit, max_states, progress, whole=model != "uniform")
     try:
         paths = graph_of(problem, budget)

@@ -8,6 +8,7 @@ from time import perf_counter
 from typing import Any
 
 from gsgraph.api.answers import Count
+from gsgraph.api.choosing import chosen
 from gsgraph.engines.budget import Budget, Progress
 from gsgraph.engines.counting.deciding import count_all
 from gsgraph.engines.dispatch import run_engine
@@ -21,7 +22,7 @@ from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import CountableSpace
 from gsgraph.problems.values import Item
-from gsgraph.runs.solution import Outcome, Solution, Task
+from gsgraph.runs.solution import Outcome, Solution, Task, restored
 from gsgraph.text import digits
 
 
@@ -39,13 +40,14 @@ def solve(
     With `decide`, only answer yes or no.
     """
     started = perf_counter()
+    instance = chosen(instance, time_limit, max_states, progress)
     problem, budget = prepare(instance, time_limit, max_states, progress, whole=engine != "auto")
     used, verdict, trace = run_engine(engine, problem, budget, decide=decide)
     path = None if decide else trace.reconstruct_path()
     explored = len(trace.source.parents) + len(trace.target.parents)
     task: Task = "decision" if decide else "search"
     outcome = outcome_of(instance, problem, verdict, used, task, started, explored)
-    return Solution(instance, outcome, path and list(map(problem.restore, path)), (problem, trace))
+    return Solution(instance, outcome, path and restored(problem, path), (problem, trace))
 
 
 def outcome_of(
@@ -82,6 +84,7 @@ def count(
     progress: Progress | None = None,
 ) -> Count:
     """Count exactly the valid paths, and all shortest paths."""
+    instance = chosen(instance, time_limit, max_states, progress)
     problem, budget = prepare(instance, time_limit, max_states, progress)
     paths = paths_of(problem, budget)
     with budget.lent():
@@ -140,6 +143,7 @@ def draw(
     progress: Progress | None = None,
 ) -> Iterator[list[Plain]]:
     """The paths of `sample`, one at a time and without end."""
+    instance = chosen(instance, time_limit, max_states, progress)
     paths = draw_states(instance, seed, time_limit, max_states, progress)
     return (list(map(instance.plain, path)) for path in paths)
 
@@ -151,7 +155,7 @@ def draw_states(
     max_states: int | None,
     progress: Progress | None,
 ) -> Iterator[list[Any]]:
-    """As `draw`, with states in the instance's compact form."""
+    """As `draw`, for an instance that is `chosen`, with states in its compact form."""
     problem, budget = prepare(instance, time_limit, max_states, progress)
     paths = paths_of(problem, budget).draws(Random(seed))
     return (list(map(problem.restore, path)) for path in paths)

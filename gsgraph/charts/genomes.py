@@ -7,13 +7,14 @@ from typing import Any
 from matplotlib import colormaps
 from matplotlib.collections import PolyCollection
 
-from gsgraph.charts.figures import INK, QUIET, Chart, literal
+from gsgraph.charts.figures import ALARM, INK, QUIET, Chart, literal
 from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.genomes.layout import Block, Blocks, State
 from gsgraph.text import shorten
 
 WIDTH = 7.2
 MOST_ROWS, MOST_BLOCKS, NAMED_BLOCKS = 70, 7000, 22
+LOST = (0.75, 0.75, 0.75, 1)
 GAP = 0.9  # between chromosomes, in blocks
 
 
@@ -21,26 +22,27 @@ def scenario_chart(genomes: Genomes, path: list[State]) -> Chart:
     """Each row is a genome, with a mark above each place where the next step cuts or joins it."""
     layout = genomes.layout
     cuts = [tuple(set(chain.from_iterable(path)))]
-    size = sum(len(blocks) for blocks, _ in layout.blocks(path[0], *cuts))
+    first, last = (_held(layout.blocks(state, *cuts)) for state in (path[0], path[-1]))
+    size = len(first | last)
     shown = path[: max(2, min(MOST_ROWS, MOST_BLOCKS // size))]
     rows = [layout.blocks(state, *cuts) for state in shown]
     for i in reversed(range(0 if layout.capped else len(rows) - 1)):
         rows[i] = _like(rows[i + 1], rows[i])
-    ranks = {
-        left: rank for rank, left in enumerate(sorted(min(b) for row, _ in rows[0] for b in row))
-    }
+    ranks = {left: rank for rank, left in enumerate(sorted(last))}
+    held = list(map(_held, rows))
     named = size <= NAMED_BLOCKS
 
     def draw(axes: Any) -> None:
         arrows, colours, marks = [], [], []
+        outlined: dict[str, list[Any]] = {"deleted next": [], "just inserted": []}
         joined = [
             {frozenset(pair) for part in row for pair in layout.junctions(*part)} for row in rows
         ]
         for y, row in enumerate(rows):
-            x = 0.0
+            x, going = 0.0, held[y] - held[min(y + 1, len(rows) - 1)]
             for blocks, circular in row:
                 for i, pair in enumerate(layout.junctions(blocks, circular), circular):
-                    if y + 1 < len(rows) and frozenset(pair) not in joined[y + 1]:
+                    if y + 1 < len(rows) and not going and frozenset(pair) not in joined[y + 1]:
                         marks.append((x + i, y - 0.36))
                 if circular:  # a loop from its end back to its start
                     end = x + len(blocks)
@@ -52,9 +54,12 @@ def scenario_chart(genomes: Genomes, path: list[State]) -> Chart:
                     )
                 for block in blocks:
                     arrows.append(_arrow(x, y, block))
-                    colours.append(
-                        colormaps["turbo"](0.08 + 0.84 * (ranks[min(block)] + 0.5) / size)
-                    )
+                    rank = ranks.get(min(block))
+                    colours.append(LOST if rank is None else _colour((rank + 0.5) / len(last)))
+                    if min(block) in going:
+                        outlined["deleted next"].append(arrows[-1])
+                    elif y and min(block) not in held[y - 1]:
+                        outlined["just inserted"].append(arrows[-1])
                     if named:
                         name = _name(genomes, block)
                         letters = max(8, *map(len, name.split("\n")))
@@ -78,6 +83,10 @@ def scenario_chart(genomes: Genomes, path: list[State]) -> Chart:
                 linewidths=0.3 if size < 200 else 0,
             )
         )
+        for (label, shapes), colour in zip(outlined.items(), (ALARM, INK), strict=True):
+            if shapes:
+                outline: Any = {"facecolors": "none", "edgecolors": colour, "linewidths": 1.1}
+                axes.add_collection(PolyCollection(shapes, label=label, **outline))
         axes.scatter(
             *zip(*marks, strict=True) if marks else ([], []),
             22 if named else 12,
@@ -101,16 +110,31 @@ def scenario_chart(genomes: Genomes, path: list[State]) -> Chart:
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
         axes.legend(
-            loc="upper right", bbox_to_anchor=(1, 0), fontsize=7, borderaxespad=0, handletextpad=0
+            loc="upper left",
+            bbox_to_anchor=(0, 0),
+            ncols=3,
+            fontsize=7,
+            borderaxespad=0,
+            handletextpad=0.4,
         )
         key = "colour: place in the target; arrows point right in the target"
         if any(circular for row in rows for _, circular in row):
             key += "; loop: a circle"
-        axes.set_xlabel(key, loc="left", size=7, color=QUIET)
+        if first - last:
+            key += "; grey: not in the target"
+        axes.set_xlabel(key, loc="left", size=7, color=QUIET, labelpad=16)
         part = f"the first {len(shown) - 1} of " if len(shown) < len(path) else ""
         axes.set_title(f"Scenario: {part}{len(path) - 1:,} steps, on {size:,} blocks")
 
-    return Chart(WIDTH, 0.7 + len(rows) * (0.5 if named else 0.19), draw)
+    return Chart(WIDTH, 0.9 + len(rows) * (0.5 if named else 0.19), draw)
+
+
+def _held(row: Blocks) -> set[int]:
+    return {min(block) for blocks, _ in row for block in blocks}
+
+
+def _colour(place: float) -> Any:
+    return colormaps["turbo"](0.08 + 0.84 * place)
 
 
 def _arrow(x: float, y: int, block: Block) -> list[tuple[float, float]]:
@@ -127,13 +151,14 @@ def _name(genomes: Genomes, block: Block) -> str:
 def _like(before: Blocks, row: Blocks) -> Blocks:
     """`row` turned and ordered to look as much as it can like the row next to it."""
     places = {block: i for i, block in enumerate(b for blocks, _ in before for b in blocks)}
+    last = len(places)  # where a block goes that the other row lacks
 
     def place(block: Block) -> int:
-        return places.get(block, places.get(block[::-1], 0))
+        return places.get(block, places.get(block[::-1], last))
 
     turned = []
     for blocks, circular in row:
-        if 2 * sum(block in places for block in blocks) < len(blocks):
+        if sum(block in places for block in blocks) < sum(b[::-1] in places for b in blocks):
             blocks = [(b, a) for a, b in reversed(blocks)]
         if circular:
             kept = [
@@ -141,7 +166,7 @@ def _like(before: Blocks, row: Blocks) -> Blocks:
                 for i, block in enumerate(blocks)
                 if block in places
             ]
-            whole = len(blocks) == len(places)
+            whole = kept and len(blocks) == len(places)
             start = max(kept, key=kept.count) if whole else blocks.index(min(blocks, key=place))
             blocks = blocks[start:] + blocks[:start]
         turned.append((blocks, circular))

@@ -37,7 +37,7 @@ def conventions(instance: Instance[Any], found: object, *more: str) -> None:
     """The line that ends every answer, after a hint if nothing was `found`."""
     ends = instance.source, instance.target
     needless = found or any(end in instance.forbidden or instance.barrier(end) for end in ends)
-    if not needless and instance.detours is None:
+    if not needless and instance.detours is None and instance.takes_detours:
         output.say(DETOURS)
     output.say(instance.conventions(*more))
 

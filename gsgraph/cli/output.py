@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from gsgraph.errors import GsgraphError, LimitReached
+from gsgraph.errors import DistanceUnknown, GsgraphError, LimitReached
 from gsgraph.formats.own.json_text import dumps
 from gsgraph.problems.instance import Instance
 from gsgraph.text import printable
@@ -85,11 +85,12 @@ def or_unknown(json: bool, instance: Instance[Any], *keys: str) -> Iterator[None
         yield
     except LimitReached as limit:
         if json:
-            emit(
-                {"answer": "unknown", "reason": str(limit)}
-                | dict.fromkeys(keys)
-                | instance.account()
+            found: dict[str, Any] = {"answer": "unknown", "reason": str(limit)} | dict.fromkeys(
+                keys
             )
+            if isinstance(limit, DistanceUnknown):
+                found["bounds"] = [limit.low, limit.high]
+            emit(found | instance.account())
         raise
 
 

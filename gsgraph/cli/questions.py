@@ -9,6 +9,7 @@ import typer
 
 from gsgraph.api import explaining
 from gsgraph.api import questions as api
+from gsgraph.api.choosing import chosen
 from gsgraph.cli import display, options, output
 from gsgraph.cli.instances import Given, takes_instance
 from gsgraph.errors import LimitReached, located
@@ -27,9 +28,9 @@ def count(
     json: options.Json = False,
 ) -> None:
     """Count exactly the valid paths, all shortest paths, and the share that survives."""
-    instance = given.instance()
+    instance, limits = given.instance(), options.limits(time_limit, max_states)
     with output.or_unknown(json, instance, "count", "total", "share"):
-        counted = api.count(instance, **options.limits(time_limit, max_states))
+        counted = api.count(instance := chosen(instance, **limits), **limits)
     if counted.total is None:
         output.note("The total passed a limit; --max-states or --time-limit raises it.")
     share = counted.share
@@ -90,6 +91,7 @@ def sample(
             output.progress.working(text)
 
     with output.or_unknown(json, instance, "paths"):
+        instance = chosen(instance, time_limit, max_states, progress)
         drawn = api.draw_states(instance, seed, time_limit, max_states, progress)
         first += islice(drawn, 1)
     paths = chain(first, islice(drawn, samples - 1))
@@ -135,9 +137,9 @@ def explain(
     json: options.Json = False,
 ) -> None:
     """Name the states, steps or rules that block every path, and what would open the most."""
-    instance = given.instance()
+    instance, limits = given.instance(), options.limits(time_limit, max_states)
     with output.or_unknown(json, instance, "blockers", "rescuers"):
-        found = explaining.explain(instance, **options.limits(time_limit, max_states))
+        found = explaining.explain(instance := chosen(instance, **limits), **limits)
     if json:
         about: dict[str, Any] = {
             "answer": found.answer,

@@ -50,7 +50,7 @@ def routes(
         _show(found, full=full)
     saving.plot(plot, found.figure if found.count else None)
     run = None if no_store and file_out is None else found.record(name, max_trace=max_trace)
-    answer = found.to_dict() | instance.account() if json else None
+    answer = found.to_dict() | found.instance.account() if json else None
     ideas = saving.keep(run, file_out, answer, store=not no_store)
     if not found.count:
         ideas.append(display.EXPLAIN)

@@ -40,7 +40,8 @@ def solve(
         raise InputError(
             "solve draws tables and genomes; for others, use `routes --plot` or `report`"
         )
-    solution = api.solve(instance, engine, decide=decide, **limits)
+    with output.or_unknown(json, instance, "distance", "path", "moves", "run"):
+        solution = api.solve(instance, engine, decide=decide, **limits)
     if not json:
         display.solution(solution, full=full)
 
@@ -54,7 +55,7 @@ def solve(
         from gsgraph.charts.overview import overview
 
         saving.plot(plot, partial(overview, run) if run.path else None)
-    answer = solution.streamed() | instance.account() if json else None
+    answer = solution.streamed() | solution.instance.account() if json else None
     ideas = saving.keep(run, file_out, answer, store=not no_store)
 
     if solution.answer == "unknown":

@@ -23,6 +23,7 @@ from gsgraph.problems.values import check_choice
 from gsgraph.text import did_you_mean, flag_of
 
 _ORTHOLOGS_NEED_FILES = "--orthologs is for annotated genomes and files of gene orders"
+_ALL_GENES_KEYS = ("genes", "completion", "choice")
 _BINARY_TABLES = (b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0")
 
 
@@ -77,7 +78,7 @@ def _given(options: Mapping[str, Any]) -> dict[str, Any]:
     for name in filter(is_repeatable, given):
         one = isinstance(given[name], str | PathLike) or callable(given[name])
         given[name] = [given[name]] if one else list(given[name])
-    for name in filter(choices_of, given.keys() & in_groups(READING)):
+    for name in filter(choices_of, given.keys() & {"genes", *in_groups(READING)}):
         check_choice(flag_of(name), given[name], choices_of(name))
     return {name: value for name, value in given.items() if value != []}
 
@@ -90,7 +91,9 @@ def _unchanged(file: Location | None, given: dict[str, Any]) -> Instance[Any]:
         return replace(instance, name=instance.name or stem(file))
     if "orthologs" in given:
         raise InputError(_ORTHOLOGS_NEED_FILES)
-    if "permutation" in given and given.get("operations") in GENOME_OPERATIONS:
+    if "permutation" in given and (
+        given.get("operations") in GENOME_OPERATIONS or "genes" in given
+    ):
         from gsgraph.formats.gene_orders.reading import from_permutation
 
         if "source" in given:
@@ -115,6 +118,8 @@ def _read(file: Location, given: dict[str, Any]) -> Instance[Any]:
                 raise InputError(_ORTHOLOGS_NEED_FILES)
             if content.get("problem") == "genomes":
                 content |= keys_of(given) | {k: given[k] for k in Genomes.required if k in given}
+                if given.get("genes") == "shared":
+                    content = {k: v for k, v in content.items() if k not in _ALL_GENES_KEYS}
             if "problem" in content or not content.keys() & {"genotypes", "data"}:
                 return from_parsed(content, text)
         else:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from math import inf
-from typing import Any, ClassVar, Generic, Literal, Self
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, Self
 
 from gsgraph.errors import InputError, located
 from gsgraph.limits import check_size
@@ -20,6 +20,12 @@ from gsgraph.text import plural, quoted, shorten
 
 Plain = Any
 """A state as files write it: a list of items, or for genotypes and genomes a text."""
+
+
+class Choices(NamedTuple):
+    instances: Iterator[Any]
+    every: bool
+    """Whether every shortest path is a path of one of them."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -76,6 +82,12 @@ class Instance(ABC, Generic[S]):
     def unreduced(self) -> Problem[Any]:
         """The problem on all states, as detours need it."""
 
+    def choices(
+        self, time_limit: float | None, progress: Callable[[str], None] | None
+    ) -> Choices | None:
+        """Where something must be chosen before it can be reduced: the instances that result."""
+        return None
+
     def to_solve(self) -> Problem[Any]:
         """The problem with the rules and the detours in it."""
         problem = self.reduce() if self.detours is None else self.unreduced()
@@ -113,6 +125,10 @@ class Instance(ABC, Generic[S]):
     @abstractmethod
     def differences(self, a: S, b: S) -> Iterable[Hashable]:
         """The parts of a state that can change on the shortest paths between two."""
+
+    @property
+    def takes_detours(self) -> bool:
+        return True
 
     def allowing(self, detours: object) -> Self:
         """A copy in which paths may take that many more steps: a number, `any`, or None."""

@@ -1,5 +1,6 @@
 """The kinds of problem, by the names that files give them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from gsgraph.problems.genomes.instance import Genomes
@@ -17,3 +18,12 @@ KINDS: dict[str, type[Instance[Any]]] = {
     "landscape": Landscape,
     "genomes": Genomes,
 }
+
+
+def kind_of(keys: Mapping[str, Any]) -> type[Instance[Any]]:
+    """The class that reads an instance file with these keys."""
+    if keys["problem"] != "genomes" or "genes" not in keys:
+        return KINDS[keys["problem"]]
+    from gsgraph.problems.genomes.all_genes.instance import AllGenes
+
+    return AllGenes

@@ -1,5 +1,6 @@
 """The answer to one instance."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from itertools import pairwise
 from typing import Any, Literal
@@ -11,6 +12,7 @@ from gsgraph.problems.problem import Problem
 from gsgraph.text import as_html, plural
 
 Task = Literal["search", "decision", "routes"]
+HUGE_PATH_BYTES = 64 << 20
 
 
 @dataclass(frozen=True)
@@ -36,13 +38,34 @@ class Outcome:
     """With detours, the least length of a valid path."""
 
 
+@dataclass(frozen=True)
+class _Restored(Sequence[Any]):
+    path: list[Any]
+    restore: Callable[[Any], Any]
+
+    def __len__(self) -> int:
+        return len(self.path)
+
+    def __getitem__(self, at: int | slice) -> Any:
+        if isinstance(at, slice):
+            return list(map(self.restore, self.path[at]))
+        return self.restore(self.path[at])
+
+
+def restored(problem: Problem[Any], path: list[Any]) -> Sequence[Any]:
+    """An engine's path in the instance's states. Of a huge one, each is made when it is needed."""
+    if len(path) * problem.space.state_bytes > HUGE_PATH_BYTES:
+        return _Restored(path, problem.restore)
+    return list(map(problem.restore, path))
+
+
 @dataclass(frozen=True, repr=False)
 class Solution:
     """What `gsgraph.solve` returns."""
 
     instance: Instance[Any]
     outcome: Outcome
-    states: list[Any] | None
+    states: Sequence[Any] | None
     """The path in the instance's compact form; `path` gives it as lists."""
     work: tuple[Problem[Any], Trace[Any]] | None = field(default=None, compare=False)
     """The reduced problem and the engine's trace, from which a run is recorded."""

@@ -215,7 +215,7 @@ class _Verifier(PaperChecks):
 
     def second_opinion(self) -> Answer:
         try:
-            self.note = "by a plain sweep from both ends"
+            self.note = f"by a plain sweep from both ends{self.defined.scope}"
             return "yes" if self.defined.path_exists(DECIDING_WORK) else "no"
         except TooHard:
             pass
@@ -231,6 +231,6 @@ class _Verifier(PaperChecks):
             except InputError:
                 continue  # this engine cannot take the instance
             if verdict.answer != "unknown":
-                self.note = f"by engine {engine}"
+                self.note = f"by engine {engine}{self.defined.scope}"
                 return verdict.answer
         raise LimitReached(_UNCONFIRMED)

@@ -10,7 +10,7 @@ from typing import Any
 from gsgraph.errors import DamagedRun
 from gsgraph.formats.own.instance_file import from_dict
 from gsgraph.formats.own.run_file import FORMAT, VERSION, from_document
-from gsgraph.problems.kinds import COMMON_KEYS, KINDS
+from gsgraph.problems.kinds import COMMON_KEYS, KINDS, kind_of
 from gsgraph.runs.maps import totals_of
 from gsgraph.runs.run import Run, RunInfo, Summary
 from gsgraph.runs.solution import Outcome, Solution
@@ -97,7 +97,7 @@ def _fields(kind: type, properties: Properties) -> Properties:
 
 def _header(head: Properties, parts: list[Properties]) -> Properties:
     """On a Run node, `name` is the run's and `forbidden` is a number."""
-    kind = KINDS[head["problem"]]
+    kind = kind_of(head)
     keys = {"problem", *kind.required, *kind.optional, *COMMON_KEYS} - {"name", "forbidden"}
     parts = sorted(parts, key=itemgetter("key"))
     lists = {key: [value for part in parts for value in part[key]] for key in kind.long_keys}

@@ -4,7 +4,7 @@ from gsgraph.errors import DatabaseError
 from gsgraph.store.connection import Connection
 from gsgraph.store.cypher import statements
 
-VERSION = 2  # it only adds to version 1, so migrating is creating what is not there yet
+VERSION = 3  # each only adds to the one before, so migrating is creating what is not there yet
 
 
 def prepare(connection: Connection) -> None:

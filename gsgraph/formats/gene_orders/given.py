@@ -8,7 +8,10 @@ from gsgraph.problems.genomes.instance import OPERATIONS, SHAPES
 
 
 def expects_genomes(options: Mapping[str, Any]) -> bool:
-    return bool(options.keys() & {*SHAPES, "orthologs"}) or options.get("operations") in OPERATIONS
+    return (
+        bool(options.keys() & {*SHAPES, "orthologs", "genes"})
+        or options.get("operations") in OPERATIONS
+    )
 
 
 def keys_of(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -16,5 +19,11 @@ def keys_of(options: Mapping[str, Any]) -> dict[str, Any]:
     shapes = [shape for shape in SHAPES if options.get(shape)]
     if len(shapes) > 1:
         raise InputError("give --circular or --linear, not both")
-    keys = {"operations": options.get("operations"), "shape": shapes[0] if shapes else None}
+    keys: dict[str, Any] = {
+        "operations": options.get("operations"),
+        "shape": shapes[0] if shapes else None,
+    }
+    if options.get("genes") == "core":
+        raise InputError("--genes core is for `gsgraph distances`; for two genomes it is `shared`")
+    keys["genes"] = options.get("genes") == "all" and "all"
     return {key: value for key, value in keys.items() if value}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from gsgraph.errors import InputError, located
 from gsgraph.formats.files import Location, label
@@ -16,8 +16,11 @@ from gsgraph.formats.gene_orders.sniffing import Reader, reader_of
 from gsgraph.formats.genes import matching, telling
 from gsgraph.formats.genes.genome import GeneOrder
 from gsgraph.formats.genes.orthologs import Orthologs, read_orthologs
+from gsgraph.formats.own.instance_file import from_dict
 from gsgraph.problems.genomes import typed
+from gsgraph.problems.genomes.all_genes.instance import AllGenes
 from gsgraph.problems.genomes.instance import Genomes
+from gsgraph.problems.genomes.pairing import have_the_same_genes
 from gsgraph.problems.typed import trimmed, unbracketed
 from gsgraph.text import quoted
 
@@ -36,29 +39,37 @@ def from_file(text: str, read: Reader, location: Location, options: Mapping[str,
     return replace(instance, name=name, others=_Spelled(file, instance))
 
 
-def compared(source: GeneOrder, target: GeneOrder, **keys: Any) -> Genomes:
+def compared(source: GeneOrder, target: GeneOrder, genes: str = "shared", **keys: Any) -> Genomes:
     """Two genomes on the genes that are the same, with notes on all that was made of them."""
-    compare = partial(Genomes.from_genomes, names=(source.name, target.name), **keys)
-    (source, target), serial = matching.with_serial_tags_apart([source, target])
-    stated = matching.spelled_alike(source, target)
-    source, target, tied = matching.with_twins_matched(*stated, compare)
-    pair = source, target
+    names = source.name, target.name
+    compare = partial(Genomes.from_genomes, names=names, **keys)
+    named = matching.named_alike(source, target, partial(matching.cost, genes=genes, **keys))
+    pair = named.source, named.target
+    rows = [genome.chromosomes for genome in pair]
     left_out = {
         reason: [name for genome in pair for name in genome.left_out.get(reason, [])]
-        for reason in source.left_out | target.left_out
+        for reason in named.source.left_out | named.target.left_out
     }
-    instance = compare(source.chromosomes, target.chromosomes, left_out=left_out)
+    if genes == "all" and not have_the_same_genes(*rows):
+        instance: Genomes = AllGenes.from_genomes(*rows, names=names, left_out=left_out, **keys)
+        advice = list(telling.shape(pair, instance, None))
+    else:
+        instance = compare(*rows, left_out=left_out)
+        advice = [
+            *telling.numbering(pair, instance, compare),
+            *telling.shape(pair, instance, compare),
+            *telling.small_region(pair, instance, compare),
+            *telling.lone_genes(pair, instance, compare),
+            *telling.all_genes(pair, instance),
+        ]
     notes = [
         telling.heading(pair, instance),
         *telling.renamings(pair),
         *telling.doubts(pair),
-        *telling.serial_tags(serial),
-        *telling.assignment(stated, pair, tied=tied),
+        *telling.serial_tags(named.serial_tags),
+        *telling.assignment(named.stated, pair, tied=named.tied),
         *instance.notes,
-        *telling.numbering(pair, instance, compare),
-        *telling.shape(pair, instance, compare),
-        *telling.small_region(pair, instance, compare),
-        *telling.lone_genes(pair, instance, compare),
+        *advice,
     ]
     cautions = tuple(telling.weak_evidence(pair))
     return replace(instance, notes=tuple(notes), cautions=cautions, aliases=matching.aliases(*pair))
@@ -111,7 +122,8 @@ def from_permutation(order: str, target: str | None, options: Mapping[str, Any])
                     f"{quoted(names[0])} is a name, and names need a target order (--target)"
                 )
             target = " ".join(genes)
-    return Genomes.from_text(source, _one_line(target), **keys_of(options))
+    ends = {"source": source, "target": _one_line(target)}
+    return cast(Genomes, from_dict({"problem": "genomes"} | ends | keys_of(options)))
 
 
 def _one_line(text: str) -> str:

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from itertools import chain
+from typing import Any, NamedTuple
 
 from gsgraph.formats.genes import twins
 from gsgraph.formats.genes.genome import GeneOrder
 from gsgraph.formats.genes.ordering import organelle_of, respelled
 from gsgraph.formats.genes.trnas import THREE_LETTERS
 from gsgraph.formats.genes.vocabulary import vocabulary
+from gsgraph.problems.genomes.all_genes.instance import AllGenes
 from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.genomes.typed import (
     Genome,
     as_name,
+    canonical,
     copies,
     cut_to,
     name_of,
@@ -20,7 +23,44 @@ from gsgraph.problems.genomes.typed import (
 
 Compare = Callable[[Genome, Genome], Genomes]
 """Makes the instance that the user's options ask for."""
+Cost = Callable[[Genome, Genome], tuple[int, int]]
 LENGTH_SLACK = 0.1  # the share by which two annotations of one gene may differ in length
+
+
+class Named(NamedTuple):
+    """Two genomes in which two genes have one name just if they are the same."""
+
+    source: GeneOrder
+    target: GeneOrder
+    stated: tuple[GeneOrder, GeneOrder]
+    """The two before their open tRNAs were matched."""
+    tied: bool
+    """Whether another matching of those does equally well."""
+    serial_tags: int
+
+
+def named_alike(source: GeneOrder, target: GeneOrder, cost: Cost) -> Named:
+    """Where a mitochondrion does not say which tRNA is which, take the least cost."""
+    (source, target), serial = with_serial_tags_apart([source, target])
+    stated = spelled_alike(source, target)
+    choices = twin_choices(*stated)
+    if len(choices) > 1:
+        costs = [cost(start.chromosomes, goal.chromosomes) for start, goal in choices]
+        choices = [choice for choice, c in zip(choices, costs, strict=True) if c == min(costs)]
+    return Named(*min(choices, key=_spelling), stated, len(choices) > 1, serial)
+
+
+def _spelling(pair: tuple[GeneOrder, GeneOrder]) -> list[str]:
+    """The same from any origin and strand, so that it may break ties."""
+    return [written(canonical(g.chromosomes)) for g in pair if g.organelle]
+
+
+def cost(source: Genome, target: Genome, genes: str, **keys: Any) -> tuple[int, int]:
+    """More genes in common come before fewer steps."""
+    if genes == "all":
+        return 0, AllGenes.from_genomes(source, target, **keys).distance
+    instance = Genomes.from_genomes(source, target, **keys)
+    return -instance.n, instance.distance
 
 
 def spelled_alike(source: GeneOrder, target: GeneOrder) -> tuple[GeneOrder, GeneOrder]:
@@ -54,27 +94,13 @@ def with_serial_tags_apart(genomes: Sequence[GeneOrder]) -> tuple[list[GeneOrder
     ], len(agree)
 
 
-def with_twins_matched(
-    source: GeneOrder, target: GeneOrder, compare: Compare
-) -> tuple[GeneOrder, GeneOrder, bool]:
-    """Where a mitochondrion does not say which tRNA is which, take the least distance.
-
-    The last result says whether another matching does equally well.
-    """
+def twin_choices(source: GeneOrder, target: GeneOrder) -> list[tuple[GeneOrder, GeneOrder]]:
+    """The two genomes under each matching of their open tRNAs."""
     if "mitochondrion" not in (source.organelle, target.organelle):
-        return source, target, False
+        return [(source, target)]
     ours, theirs = _singles(source), _singles(target)
-    choices = []
-    for matching in twins.matchings(ours, theirs):
-        one, other = twins.renamings(matching, ours, theirs)
-        choices.append((source.renamed(one), target.renamed(other)))
-    instances = [compare(start.chromosomes, goal.chromosomes) for start, goal in choices]
-    costs = [(-instance.n, instance.distance) for instance in instances]
-    least = min(costs)
-    best = [number for number, cost in enumerate(costs) if cost == least]
-    # An instance is spelled alike from any origin and strand, so its text may break ties.
-    chosen = min(best, key=lambda number: list(instances[number].own_keys().values()))
-    return *choices[chosen], len(best) > 1
+    names = (twins.renamings(matching, ours, theirs) for matching in twins.matchings(ours, theirs))
+    return [(source.renamed(one), target.renamed(other)) for one, other in names]
 
 
 def as_state(genome: GeneOrder, instance: Genomes) -> str:
@@ -82,7 +108,7 @@ def as_state(genome: GeneOrder, instance: Genomes) -> str:
 
     Its open tRNAs are matched so that it comes as near as it can to a shortest path.
     """
-    kept = instance.layout.entries
+    kept = instance.known_names
     if not instance.aliases or not (organelle := organelle_of(genome)):
         return written(cut_to(genome.chromosomes, kept))
     genome = genome if genome.annotated else respelled(genome, organelle, kept)

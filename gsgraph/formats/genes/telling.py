@@ -7,7 +7,9 @@ from gsgraph.formats.genes.genome import GeneOrder
 from gsgraph.formats.genes.matching import Compare
 from gsgraph.formats.genes.naming import TWINNED
 from gsgraph.formats.genes.plastids import with_small_region_turned
-from gsgraph.problems.genomes.instance import Genomes
+from gsgraph.problems.genomes.all_genes.copies import Copies
+from gsgraph.problems.genomes.all_genes.matching import at_once
+from gsgraph.problems.genomes.instance import SHAPES, Genomes
 from gsgraph.problems.genomes.typed import (
     Chromosome,
     Genome,
@@ -93,7 +95,7 @@ def numbering(pair: Pair, instance: Genomes, compare: Compare) -> Iterator[str]:
                 break
 
 
-def shape(pair: Pair, instance: Genomes, compare: Compare) -> Iterator[str]:
+def shape(pair: Pair, instance: Genomes, compare: Compare | None) -> Iterator[str]:
     """Many a complete circle is submitted as linear."""
     linear = [
         genome.name
@@ -102,13 +104,30 @@ def shape(pair: Pair, instance: Genomes, compare: Compare) -> Iterator[str]:
         and (genome.organelle or genome.complete)
         and [c.circular for c in genome.chromosomes] == [False]
     ]
-    if linear and instance.shape is None:
-        closed = compare(*(shaped(genome.chromosomes, True) for genome in pair)).distance
-        if closed != instance.distance or any(genome.organelle for genome in pair):
-            yield (
-                f"{' and '.join(linear)} {'is' if len(linear) == 1 else 'are'} marked linear, as "
-                f"many circles are by mistake; with --circular the distance is {closed:,}"
-            )
+    if not linear or instance.shape is not None:
+        return
+    verb = "is" if len(linear) == 1 else "are"
+    marked = f"{' and '.join(linear)} {verb} marked linear, as many circles are by mistake"
+    if compare is None:
+        yield f"{marked}; --circular closes them"
+        return
+    closed = compare(*(shaped(genome.chromosomes, True) for genome in pair)).distance
+    if closed != instance.distance or any(genome.organelle for genome in pair):
+        yield f"{marked}; with --circular the distance is {closed:,}"
+
+
+def all_genes(pair: Pair, instance: Genomes) -> Iterator[str]:
+    """What the dropped genes would add, as far as that is quick to find."""
+    if all(sum(len(c.genes) for c in genome.chromosomes) == instance.n for genome in pair):
+        return
+    copies = Copies(*(shaped(g.chromosomes, SHAPES.get(instance.shape or "")) for g in pair))
+    found = at_once(copies)
+    low = found.distance if found else copies.lower_bound
+    high = found.distance if found else copies.distance(copies.likely)
+    if not low == high == instance.distance:
+        distance = f"{low:,}" if low == high else f"{low:,} to {high:,}"
+        steps = "" if instance.operations == "dcj" else " under DCJ"
+        yield f"With --genes all, which drops none of the genes, the distance{steps} is {distance}"
 
 
 def small_region(pair: Pair, instance: Genomes, compare: Compare) -> Iterator[str]:

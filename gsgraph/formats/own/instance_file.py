@@ -7,7 +7,7 @@ from typing import Any
 from gsgraph.errors import InputError
 from gsgraph.formats.own.json_text import check_keys, line_of
 from gsgraph.problems.instance import Instance
-from gsgraph.problems.kinds import COMMON_KEYS, KINDS
+from gsgraph.problems.kinds import COMMON_KEYS, KINDS, kind_of
 from gsgraph.problems.values import as_list, check_choice
 
 _PLACE = r"(?:forbidden state (\d+)|unknown key '(\w+)'|(\w+)(?::| must))"
@@ -34,7 +34,7 @@ def from_dict(content: Mapping[str, Any]) -> Instance[Any]:
         every = (key for kind in KINDS.values() for key in [*kind.required, *kind.optional])
         check_keys(content, dict.fromkeys(["problem", *every, *COMMON_KEYS]), ["problem"])
     check_choice("problem", content["problem"], KINDS)
-    kind = KINDS[content["problem"]]
+    kind = kind_of(content)
     check_keys(content, ["problem", *kind.required, *kind.optional, *COMMON_KEYS], kind.required)
     keys = {key: value for key, value in content.items() if key not in ("problem", *COMMON_KEYS)}
     if keys.get("name") == "":

@@ -23,8 +23,8 @@ from gsgraph.runs.solution import Outcome
 from gsgraph.text import quoted
 
 FORMAT = "gsgraph-run"
-VERSION = 2
-READABLE = (1, 2)  # version 2 only adds to version 1
+VERSION = 3
+READABLE = (1, 2, 3)  # each only adds to the one before
 
 
 @dataclass

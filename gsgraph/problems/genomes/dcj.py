@@ -5,6 +5,7 @@ genome's adjacencies along it. A step swaps partners between two of them, and so
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import chain, combinations, compress, count, product
 from operator import eq, ne
 from random import Random
@@ -20,6 +21,25 @@ Slot = tuple[int, int]
 """Two ends that are joined. NOTHING stands beside a telomere."""
 Kind = Literal["AA", "BB", "other"]
 NOTHING = -1
+WIDE = 256
+
+
+class _Wide(tuple[int, ...]):
+    """A state that keeps its hash: a search asks for it several times, and it takes long."""
+
+    @cached_property
+    def _hash(self) -> int:
+        return super().__hash__()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+
+def _differences(a: Matching, b: Matching) -> Iterator[int]:
+    """Where two states differ. Stretches that are equal are passed over at once."""
+    for start in range(0, len(a), WIDE):
+        if (ours := a[start : start + WIDE]) != (theirs := b[start : start + WIDE]):
+            yield from compress(count(start), map(ne, ours, theirs))
 
 
 def components(a: Matching, b: Matching) -> Iterator[tuple[Kind, list[Slot]]]:
@@ -32,7 +52,7 @@ def components(a: Matching, b: Matching) -> Iterator[tuple[Kind, list[Slot]]]:
             seen.update((entry, end))
             yield entry, end
 
-    for right in compress(count(), map(ne, a, b)):
+    for right in _differences(a, b):
         if right not in seen:
             left = NOTHING if a[right] == right else a[right]
             seen.update((left, right))
@@ -51,10 +71,13 @@ def _mirrored(slots: list[Slot]) -> list[Slot]:
 
 def _swapped(state: Matching, one: Slot, other: Slot) -> Matching:
     """(a, b) and (c, d) become (a, d) and (c, b)."""
-    partners = [*state, NOTHING]  # the last place takes what is written to NOTHING
+    partners = list(state)
     for x, y in (one[0], other[1]), (other[0], one[1]):
-        partners[x], partners[y] = x if y == NOTHING else y, y if x == NOTHING else x
-    return tuple(partners[:-1])
+        if x != NOTHING:
+            partners[x] = x if y == NOTHING else y
+        if y != NOTHING:
+            partners[y] = y if x == NOTHING else x
+    return _Wide(partners) if len(partners) > WIDE else tuple(partners)
 
 
 def _split(slots: list[Slot], i: int, j: int) -> tuple[list[Slot], list[Slot]]:

@@ -1,22 +1,29 @@
 """Genome instances: rearrange one signed gene order into another."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import accumulate, chain
-from typing import Any, NoReturn, Self
+from itertools import chain
+from typing import Any, ClassVar, Self
 
 from gsgraph.errors import InputError, located
 from gsgraph.limits import MAX_N
 from gsgraph.options import Notation, taken_by
-from gsgraph.problems.genomes import typed
+from gsgraph.problems.genomes import places, typed
 from gsgraph.problems.genomes.layout import Block, Layout, State
 from gsgraph.problems.genomes.moves import describe
-from gsgraph.problems.genomes.pairing import Dropped, check_one_chromosome, shared_part, told
+from gsgraph.problems.genomes.pairing import (
+    Dropped,
+    check_one_chromosome,
+    shared_part,
+    told,
+    with_shapes,
+)
 from gsgraph.problems.genomes.reduction import coding
 from gsgraph.problems.genomes.rules import RULES
-from gsgraph.problems.genomes.typed import Genome
+from gsgraph.problems.genomes.typed import Chromosome, Genome
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.rules import words_of
@@ -34,7 +41,7 @@ class Genomes(Instance[State]):
 
     problem = noun = "genomes"
     required = ("source", "target")
-    optional = ("operations", "shape", "forbidden", "name")
+    optional: ClassVar[Sequence[str]] = ("operations", "shape", "forbidden", "name")
     options = taken_by(problem)
     state_property = "blocks"
     known_rules = RULES
@@ -85,19 +92,13 @@ class Genomes(Instance[State]):
         """As `from_text`, for a source and a target that are lists of chromosomes."""
         check_choice("operations", operations, OPERATIONS)
         check_choice("shape", shape or "linear", SHAPES)
-        start, goal, why = shared_part(genomes, names, SHAPES.get(shape or ""), left_out or {})
+        shaped = with_shapes(genomes, names, SHAPES.get(shape or ""))
+        start, goal, why = shared_part(shaped, names, left_out or {})
         capped = operations == "reversal" and check_one_chromosome(start, goal, names)
-        goal = goal if capped else typed.canonical(goal)
-        firsts = accumulate((len(chromosome.genes) for chromosome in goal), initial=0)
-        genes = tuple(chain.from_iterable(chromosome.genes for chromosome in goal))
-        layout = Layout(
-            genes,
-            tuple((at, bool(c.circular)) for c, at in zip(goal, firsts, strict=False)),
-            capped,
-        )
+        layout = Layout.of(goal if capped else typed.canonical(goal), capped=capped)
         dropped = dict.fromkeys(chain.from_iterable(why.values()))
         done = cls(
-            n=len(genes),
+            n=len(layout.genes),
             source=(),
             target=(),
             layout=layout,
@@ -238,23 +239,28 @@ class Genomes(Instance[State]):
         shapes = {circular for _, circular in self.layout.chromosomes}
         return shapes.pop() if len(shapes) == 1 else None
 
-    @cached_property
-    def _gene_at(self) -> list[int]:
-        return [end >> 1 for end in range(2 * self.n)]
+    @property
+    def known_names(self) -> Collection[str]:
+        """What a third genome is cut to."""
+        return self.layout.entries
 
     def _state(self, genome: Genome) -> State:
         genome = typed.shaped(genome, SHAPES.get(self.shape or ""), self._usual_shape)
         try:
             rows = [list(map(self.layout.entries.__getitem__, c.genes)) for c in genome]
         except KeyError:
-            self._refuse(genome)
+            rows = []
         genes = set(map(self._gene_at.__getitem__, chain.from_iterable(rows)))
         if not len(genes) == sum(map(len, rows)) == self.n:
-            self._refuse(genome)
+            self._check_genes(typed.copies(genome))
         blocks = map(self.layout.blocks_of, rows)
         return self._joined(
             [(row, bool(c.circular)) for row, c in zip(blocks, genome, strict=True)]
         )
+
+    @cached_property
+    def _gene_at(self) -> list[int]:
+        return [end >> 1 for end in range(2 * self.n)]
 
     def _joined(self, chromosomes: list[tuple[list[Block], bool]]) -> State:
         if self.operations == "reversal" and [c for _, c in chromosomes] != [self._usual_shape]:
@@ -262,17 +268,23 @@ class Genomes(Instance[State]):
             raise InputError(f"under reversals, every genome here is one {shape} chromosome")
         return self.layout.state(chromosomes)
 
-    def _refuse(self, genome: Genome) -> NoReturn:
-        copies, names = typed.copies(genome), list(map(typed.name_of, self.layout.genes))
+    def _check_genes(self, copies: Counter[str]) -> None:
         for name, times in copies.items():
             if name not in self.layout.entries:
-                raise InputError(
-                    f"{quoted(name)} is not one of the genes{did_you_mean(name, names)}"
-                )
+                hint = did_you_mean(name, map(typed.name_of, self.layout.genes))
+                raise InputError(f"{quoted(name)} is not one of the genes{hint}")
             if times > 1:
                 raise InputError(f"gene {quoted(name)} appears {times} times")
-        missing = [name for name in names if name not in copies]
-        raise InputError(f"it lacks {plural(len(missing), 'gene')}: {listing(missing, 8)}")
+        if missing := self._missing(copies):
+            raise InputError(f"it lacks {plural(len(missing), 'gene')}: {listing(missing, 8)}")
+
+    def _missing(self, held: Collection[str]) -> list[str]:
+        """The genes that a state must have, and this one lacks."""
+        return [name for name in map(typed.name_of, self.layout.genes) if name not in held]
+
+    def genome(self, state: State) -> Genome:
+        spelled, blocks = self.layout.spelled, self.layout.blocks(state)
+        return [Chromosome(list(chain(*spelled(row))), circular) for row, circular in blocks]
 
     def plain(self, state: State) -> str:
         spelled, blocks = self.layout.spelled, self.layout.blocks(state)
@@ -288,35 +300,10 @@ class Genomes(Instance[State]):
         return f"[{self.layout.names[block[0]]}..{self.layout.names[block[1] ^ 1]}]"
 
     def stored(self, state: State) -> str:
-        """Runs of the target's genes, by their places in it: `1..7 -9..-8 10 $`."""
-
-        def run(block: Block) -> str:
-            first, last = ((end // 2 + 1) * (-1 if block[0] % 2 else 1) for end in block)
-            return str(first) if first == last else f"{first}..{last}"
-
-        return typed.written(
-            (map(run, row), circular) for row, circular in self.layout.blocks(state)
-        )
+        return places.written(self.layout, state)
 
     def from_stored(self, value: object) -> State:
-        def block(run: str) -> Block:
-            first, _, last = run.partition("..")
-            a, b = int(first), int(last or first)
-            return (2 * a - 2, 2 * b - 1) if a > 0 else (-2 * a - 1, -2 * b - 2)
-
-        try:
-            genome = typed.parse_genome(as_text(value, "a state"))
-            chromosomes = [(list(map(block, c.genes)), bool(c.circular)) for c in genome]
-        except ValueError:
-            chromosomes = []
-        runs = sorted((b, a) if a % 2 else (a, b) for row, _ in chromosomes for a, b in row)
-        starts = [a for a, _ in runs]
-        tiled = [*starts, 2 * self.n] == [0, *(b + 1 for _, b in runs)] and all(
-            a < b and b % 2 for a, b in runs
-        )
-        if not tiled or not {2 * first for first, _ in self.layout.chromosomes} <= set(starts):
-            raise InputError(f"{quoted(value)} is not an arrangement of the target's genes")
-        return self._joined(chromosomes)
+        return self._joined(places.read(self.layout, value))
 
     def move(self, before: State, after: State) -> dict[str, Any]:
         return describe(self.layout, before, after)

@@ -4,13 +4,15 @@ Genes are numbered from 0 along the target. Gene i has the ends 2i and 2i + 1, i
 which the target meets them. A genome joins ends in pairs; a telomere is an end joined to itself.
 """
 
-from collections.abc import Iterable, Iterator
+from bisect import bisect
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, compress, pairwise
+from itertools import accumulate, chain, compress, pairwise
 from operator import ne
+from typing import Self
 
-from gsgraph.problems.genomes.typed import flipped
+from gsgraph.problems.genomes.typed import Genome, flipped
 
 State = tuple[tuple[int, int], ...]
 """The pairs of ends that the target does not join, in order, the lesser end first."""
@@ -22,23 +24,45 @@ Blocks = list[tuple[list[Block], bool]]
 
 @dataclass(frozen=True)
 class Layout:
-    """The target. With `capped`, its one chromosome has fixed ends: an unseen gene joins them."""
+    """The target. With `capped`, its one chromosome has fixed ends: an unseen gene joins them.
+
+    With `reserve`, a genome may lack genes. Its state then keeps them, in the order of their
+    numbers, on a circle with an unseen gene. That circle is no chromosome, and is never shown.
+    """
 
     genes: tuple[str, ...]
     """Signed, as the target reads them."""
     chromosomes: tuple[tuple[int, bool], ...]
     """The number of each one's first gene, and whether it is circular."""
     capped: bool
+    reserve: int | None = None
+    """The number of genes in the target. Those that only the source has follow them."""
+
+    @classmethod
+    def of(cls, target: Genome, *, capped: bool = False, lost: Sequence[str] | None = None) -> Self:
+        firsts = accumulate((len(chromosome.genes) for chromosome in target), initial=0)
+        chromosomes = tuple((at, bool(c.circular)) for c, at in zip(target, firsts, strict=False))
+        genes = tuple(chain.from_iterable(chromosome.genes for chromosome in target))
+        if lost is None:
+            return cls(genes, chromosomes, capped)
+        return cls((*genes, *lost), chromosomes, capped, len(genes))
+
+    @cached_property
+    def _spans(self) -> list[tuple[int, int, bool]]:
+        """The first and last end of each chromosome and of the reserve, and whether they meet."""
+        rows = [*self.chromosomes, *([] if self.reserve is None else [(self.reserve, True)])]
+        unseen = self.capped or self.reserve is not None
+        firsts = pairwise([*(first for first, _ in rows), len(self.genes) + unseen])
+        return [
+            (2 * first, 2 * after - 1, circular or self.capped)
+            for (first, after), (_, circular) in zip(firsts, rows, strict=True)
+        ]
 
     @cached_property
     def partners(self) -> list[int]:
         """What the target joins each end to."""
-        n = len(self.genes)
-        partners = [end + (1 if end % 2 else -1) for end in range(2 * (n + self.capped))]
-        spans = pairwise([*(first for first, _ in self.chromosomes), n + self.capped])
-        for (first, after), (_, circular) in zip(spans, self.chromosomes, strict=True):
-            left, right = 2 * first, 2 * after - 1
-            closed = circular or self.capped
+        partners = [end + (1 if end % 2 else -1) for end in range(self._spans[-1][1] + 1)]
+        for left, right, closed in self._spans:
             partners[left], partners[right] = (right, left) if closed else (left, right)
         return partners
 
@@ -53,7 +77,14 @@ class Layout:
 
     @cached_property
     def _follows(self) -> list[int]:
-        return [self.partners[end ^ 1] for end in range(len(self.partners))]
+        """The end at which a block goes on. None goes past the end of a chromosome."""
+        follows = [self.partners[end ^ 1] for end in range(len(self.partners))]
+        for left, right, _ in self._spans:
+            follows[left ^ 1] = follows[right ^ 1] = -1
+        return follows
+
+    def is_block(self, left: int, right: int) -> bool:
+        return self._spans[bisect(self._spans, (left + 1,)) - 1][1] >= right
 
     def blocks_of(self, entries: list[int]) -> list[Block]:
         """A chromosome, given as the end at which each gene is entered, in few blocks."""
@@ -71,8 +102,25 @@ class Layout:
 
     def state(self, chromosomes: Blocks) -> State:
         joined = chain.from_iterable(self.junctions(*chromosome) for chromosome in chromosomes)
+        pairs = self._new(joined)
+        if self.reserve is not None:
+            pairs += self.reserving(self._lacking(chromosomes))
+        return tuple(sorted(pairs))
+
+    def reserving(self, lacking: list[Block]) -> list[tuple[int, int]]:
+        """The part of a state that puts these blocks, which are in order, into the reserve."""
+        unseen = 2 * len(self.genes)
+        return self._new(self.junctions([(unseen, unseen + 1), *lacking], True))
+
+    def _new(self, joined: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
         partners = self.partners
-        return tuple(sorted((a, b) if a < b else (b, a) for a, b in joined if partners[a] != b))
+        return [(a, b) if a < b else (b, a) for a, b in joined if partners[a] != b]
+
+    def _lacking(self, chromosomes: Blocks) -> list[Block]:
+        held = {min(block): max(block) for row, _ in chromosomes for block in row}
+        after = (right + 1 for right in held.values())
+        starts = sorted({*held, *after, *(left for left, *_ in self._spans), 2 * len(self.genes)})
+        return [(left, following - 1) for left, following in pairwise(starts) if left not in held]
 
     def blocks(self, state: State, *others: State) -> Blocks:
         """The chromosomes of `state`, cut wherever it or one of `others` leaves the target.
@@ -82,9 +130,9 @@ class Layout:
         n, partners = len(self.genes), self.partners
         joined = dict(state) | {b: a for a, b in state}
         ends = chain(joined, *map(chain.from_iterable, others))
-        starts = {end for end in ends if not end % 2} | {2 * gene for gene, _ in self.chromosomes}
+        starts = {end for end in ends if not end % 2} | {left for left, *_ in self._spans}
         across = {}
-        for left, following in pairwise(sorted(starts | {2 * n, 2 * (n + self.capped)})):
+        for left, following in pairwise(sorted(starts | {2 * n, len(partners)})):
             across[left], across[following - 1] = following - 1, left
 
         def walk(end: int) -> Iterator[Block]:
@@ -95,6 +143,8 @@ class Layout:
                 yield entry, end
 
         chromosomes = []
+        if self.reserve is not None:
+            list(walk(2 * n + 1))  # its blocks are then met, and start no chromosome
         for left in [2 * n] if self.capped else sorted(starts):
             if left in across:
                 del across[right := across.pop(left)]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from gsgraph.problems.genomes.layout import Blocks, Layout, State
+from gsgraph.text import some_of
 
 # By the change in the numbers of linear and of circular chromosomes.
 _EVENTS = {
@@ -14,11 +15,16 @@ _EVENTS = {
     (1, -1): "fission",
 }
 _REMARKS = {(-1, 1): " into a circle", (1, -1): " of a circle"}
+NAMES_WIDTH = 30
 
 
 def describe(layout: Layout, before: State, after: State) -> dict[str, Any]:
     """The event, and the neighbours that it parts and joins. None stands for a chromosome's end."""
     old, new = layout.blocks(before, after), layout.blocks(after, before)
+    if (gained := sum(len(row) for row, _ in new) - sum(len(row) for row, _ in old)) < 0:
+        return _indel(layout, "deletion", old, new)
+    if gained:
+        return _indel(layout, "insertion", new, old)
     was, now = _junctions(layout, old), _junctions(layout, new)
     cuts = [was[pair] for pair in was if pair not in now]
     joins = [now[pair] for pair in now if pair not in was]
@@ -32,6 +38,34 @@ def describe(layout: Layout, before: State, after: State) -> dict[str, Any]:
     )
     label = f"{event}{_REMARKS.get(change, '')} at {places}"
     return {"event": event, "cuts": cut, "joins": joined, "label": label}
+
+
+def _indel(layout: Layout, event: str, fuller: Blocks, other: Blocks) -> dict[str, Any]:
+    """The stretch that only `fuller` has. A whole chromosome has no neighbours."""
+    staying = {min(block) for row, _ in other for block in row}
+    row, circular = next(c for c in fuller if not staying.issuperset(map(min, c[0])))
+    places = [i for i, block in enumerate(row) if min(block) not in staying]
+    # On a circle it may run past the end, and then starts after the last block that stays.
+    start = next((i for i in reversed(places) if i and min(row[i - 1]) in staying), places[0])
+    stretch = (row + row)[start : start + len(places)]
+    genes = [gene for block in layout.spelled(stretch) for gene in block]
+    label = f"{event} of {some_of(genes, NAMES_WIDTH)}"
+    cuts: list[list[str | None]] = []
+    joins: list[list[str | None]] = []
+    if len(stretch) == len(row):
+        label += ", a whole chromosome"
+    else:
+        after = start + len(stretch)
+        left = row[start - 1][1] if start or circular else -1
+        right = row[after % len(row)][0] if after < len(row) or circular else -1
+        cuts = [
+            _neighbours(layout, left, stretch[0][0]),
+            _neighbours(layout, stretch[-1][1], right),
+        ]
+        joins = [_neighbours(layout, left, right)]
+        label += f" at {'|'.join(x or 'end' for x in joins[0])}"
+    cuts, joins = (cuts, joins) if event == "deletion" else (joins, cuts)
+    return {"event": event, "genes": genes, "cuts": cuts, "joins": joins, "label": label}
 
 
 def _junctions(

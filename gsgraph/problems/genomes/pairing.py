@@ -1,6 +1,7 @@
 """Two genomes, cut to the genes that they can be compared on."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from gsgraph.errors import InputError, located
 from gsgraph.limits import MAX_GENES
@@ -27,36 +28,65 @@ REASONS = {
 }
 
 
+def with_shapes(
+    genomes: Sequence[Genome], names: Sequence[str], circular: bool | None
+) -> list[Genome]:
+    shaped = []
+    for genome, name in zip(genomes, names, strict=True):
+        with located(name):
+            shaped.append(typed.shaped(genome, circular))
+    return shaped
+
+
+def counted(genomes: Sequence[Genome], names: Sequence[str]) -> list[Counter[str]]:
+    copies = []
+    for genome, name in zip(genomes, names, strict=True):
+        with located(name):
+            copies.append(typed.copies(genome))
+    return copies
+
+
+def have_the_same_genes(source: Genome, target: Genome) -> bool:
+    """Each once, in both."""
+    ours, theirs = (
+        [typed.name_of(gene) for c in genome for gene in c.genes] for genome in (source, target)
+    )
+    return len(ours) == len(theirs) == len(set(ours).intersection(theirs))
+
+
+def check_size(genes: int) -> None:
+    if genes > MAX_GENES:
+        raise InputError(f"{genes:,} genes are above the limit of {MAX_GENES:,}")
+
+
 def shared_part(
-    genomes: Sequence[Genome], names: Sequence[str], circular: bool | None, left_out: Dropped
+    genomes: Sequence[Genome], names: Sequence[str], left_out: Dropped
 ) -> tuple[Genome, Genome, Dropped]:
     """Both genomes with only the genes that each holds once, and all others by reason.
 
     `left_out` has what their files list and their orders do not.
     """
-    shaped, copies = [], []
-    for genome, name in zip(genomes, names, strict=True):
-        with located(name):
-            shaped.append(typed.shaped(genome, circular))
-            copies.append(typed.copies(genome))
-    ours, theirs = copies
+    ours, theirs = counted(genomes, names)
     kept = {gene for gene, times in ours.items() if times == theirs[gene] == 1}
     if not kept:
         raise InputError(
             f"{names[0]} and {names[1]} share no gene that each holds exactly once; "
             "`gsgraph genes` shows what files hold, and --orthologs says which genes are the same"
         )
-    if len(kept) > MAX_GENES:
-        raise InputError(f"{len(kept):,} genes are above the limit of {MAX_GENES:,}")
+    check_size(len(kept))
     explained = set().union(*left_out.values())
-    reasons = {
+    differing = {
         "only_in_source": ours.keys() - theirs.keys() - explained,
         "only_in_target": theirs.keys() - ours.keys() - explained,
         "repeated": (ours.keys() & theirs.keys()) - kept,
-    } | {reason: set(genes) for reason, genes in left_out.items()}
-    dropped = {why: sorted(reasons[why], key=typed.by_name) for why in REASONS if reasons.get(why)}
-    start, goal = (typed.cut_to(genome, kept) if dropped else genome for genome in shaped)
+    }
+    dropped = by_reason(differing | dict(left_out))
+    start, goal = (typed.cut_to(genome, kept) if dropped else genome for genome in genomes)
     return start, goal, dropped
+
+
+def by_reason(genes: Mapping[str, Collection[str]]) -> Dropped:
+    return {why: sorted(set(genes[why]), key=typed.by_name) for why in REASONS if genes.get(why)}
 
 
 def told(dropped: Dropped, names: Sequence[str]) -> Iterator[str]:

@@ -95,16 +95,21 @@ def by_name(gene: str) -> tuple[bool, int, str]:
 
 def canonical(genome: Genome) -> Genome:
     """Each chromosome reads its least gene forwards, a circle starts there, and the least leads."""
-    turned = []
-    for chromosome in genome:
-        least = min(chromosome.genes, key=by_name)
-        genes = (chromosome.mirrored() if least[0] == "-" else chromosome).genes
-        start = genes.index(name_of(least)) if chromosome.circular else 0
-        turned.append(
-            (by_name(least), Chromosome(genes[start:] + genes[:start], chromosome.circular))
+    return [chromosome for _, chromosome in sorted(map(_turned, genome))]
+
+
+def _turned(chromosome: Chromosome) -> tuple[tuple[bool, int, str], Chromosome]:
+    """If its least gene has copies, the reading that sorts first is taken."""
+    least = name_of(min(chromosome.genes, key=by_name))
+    mirror = [chromosome.mirrored().genes] if f"-{least}" in chromosome.genes else []
+    readings: Iterable[list[str]] = [row for row in [chromosome.genes, *mirror] if least in row]
+    if chromosome.circular:
+        readings = (
+            row[i:] + row[:i] for row in readings for i, gene in enumerate(row) if gene == least
         )
-    return [chromosome for _, chromosome in sorted(turned)]
+    return by_name(least), Chromosome(min(readings), chromosome.circular)
 
 
 def written(chromosomes: Iterable[tuple[Iterable[str], bool | None]]) -> str:
-    return " ".join(" ".join([*genes, _MARKS[circular]]) for genes, circular in chromosomes)
+    """A genome with no gene is one empty chromosome."""
+    return " ".join(" ".join([*genes, _MARKS[circular]]) for genes, circular in chromosomes) or "$"

@@ -17,6 +17,8 @@ class TooHard(Exception):
 class Definitions(ABC):
     stride = 1
     """2 where every step changes a parity."""
+    scope = ""
+    """What follows a note on the answer, if that is checked for one choice among several."""
 
     def __init__(self, instance: Any) -> None:
         self.instance = instance

@@ -1,11 +1,13 @@
 """Genomes, for `verify`. Steps are found by trying every cut and measuring the distance again."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import combinations
+from typing import TypeVar
 
 from gsgraph.runs.reference.definitions import Definitions
 
+End = TypeVar("End")
 Joins = tuple[tuple[int, int], ...]
 
 
@@ -23,9 +25,9 @@ class Arrangements(Definitions):
     def moves_between(self, a: Joins, b: Joins) -> int:
         if self.instance.operations == "reversal":
             ends = _ends(a) | _ends(b)
-            return _reversal_distance(self._circle(a, ends), self._circle(b, ends)) if ends else 0
+            return reversal_distance(self._circle(a, ends), self._circle(b, ends)) if ends else 0
         ends = _ends(tuple(set(a) ^ set(b)))
-        return _dcj_distance(self._partners(a, ends), self._partners(b, ends), ends)
+        return dcj_distance(self._partners(a, ends), self._partners(b, ends), ends)
 
     def _circle(self, state: Joins, ends: set[int]) -> list[int]:
         """`ends` in the order in which the one chromosome meets them, starting across a join."""
@@ -45,7 +47,7 @@ class Arrangements(Definitions):
         usual, found = self.instance.layout.partners, {state}
         for old in [*combinations(joins, 2), *((join,) for join in joins)]:
             loose = sorted({end for join in old for end in join})
-            for new in _rejoinings(loose, 2):
+            for new in rejoinings(loose, 2):
                 self._spend()
                 other = tuple(
                     sorted(set(state) - set(old) | {j for j in new if usual[j[0]] != j[1]})
@@ -74,16 +76,16 @@ def _ends(state: Joins) -> set[int]:
     return {end for join in state for end in join}
 
 
-def _rejoinings(ends: list[int], most: int) -> Iterator[list[tuple[int, int]]]:
+def rejoinings(ends: list[End], most: int) -> Iterator[list[tuple[End, End]]]:
     """The ways to make at most so many joins or telomeres of these ends."""
     if not ends:
         yield []
     for other in ends if most else []:
         rest = [end for end in ends[1:] if end != other]
-        yield from ([(ends[0], other), *joins] for joins in _rejoinings(rest, most - 1))
+        yield from ([(ends[0], other), *joins] for joins in rejoinings(rest, most - 1))
 
 
-def _dcj_distance(a: dict[int, int], b: dict[int, int], ends: set[int]) -> int:
+def dcj_distance(a: Mapping[End, End], b: Mapping[End, End], ends: set[End]) -> int:
     """A component of e ends takes e / 2 - 1 steps if it is a cycle, and else half of e."""
     steps, left = 0, set(ends)
     while left:
@@ -97,12 +99,12 @@ def _dcj_distance(a: dict[int, int], b: dict[int, int], ends: set[int]) -> int:
     return steps
 
 
-def _reversal_distance(a: list[int], b: list[int]) -> int:
+def reversal_distance(a: list[int], b: list[int]) -> int:
     """Hannenhalli and Pevzner's formula, on the overlaps of the arcs that `b` draws over `a`."""
     place = {end: position for position, end in enumerate(a)}
     arcs = [sorted((place[x], place[y])) for x, y in zip(b[::2], b[1::2], strict=True)]
     other = {x: y for arc in arcs for x, y in (arc, arc[::-1])}
-    steps = _dcj_distance({x: x ^ 1 for x in other}, other, set(other))
+    steps = dcj_distance({x: x ^ 1 for x in other}, other, set(other))
 
     left = {(x, y) for x, y in arcs if x ^ 1 != y}
     owner: dict[int, int] = {}

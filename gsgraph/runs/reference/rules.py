@@ -16,7 +16,7 @@ def broken(instance: Any, text: str) -> Callable[[Any], bool]:
         wanted = [(_has(instance, word.removeprefix("!")), word[0] != "!") for word in words]
         return lambda state: all(has(state) == held for has, held in wanted)
     if name == "together":
-        return lambda state: not _side_by_side(_runs(state), words)
+        return lambda state: not _side_by_side(runs := _runs(state), _present(runs, words))
     if name == "apart":
         return lambda state: _side_by_side(_runs(state), words)
     if name == "no-circles":
@@ -49,13 +49,17 @@ def _runs(state: Any) -> Runs:
     ]
 
 
+def _present(runs: Runs, words: list[str]) -> list[str]:
+    return [word for word in words if any(word.removeprefix("-") in row for row, _ in runs)]
+
+
 def _side_by_side(runs: Runs, words: list[str]) -> bool:
     names = {word.removeprefix("-") for word in words}
     for row, circle in runs:
         marks = "".join("x" if name in names else "." for name in row)
         if "x" in marks:
             return marks.count("x") == len(names) and "x" * len(names) in marks * (1 + circle)
-    return False
+    return not names
 
 
 def _has_pattern(order: list[int], pattern: list[int]) -> bool:

@@ -1,0 +1,135 @@
+"""From genomes to the states of the DCJ space of one completion, and back."""
+
+from collections.abc import Iterator
+from itertools import chain, compress, pairwise
+from operator import itemgetter, ne
+from typing import NamedTuple
+
+from gsgraph.problems.genomes.all_genes import indels
+from gsgraph.problems.genomes.dcj import Dcj, Matching
+from gsgraph.problems.genomes.layout import Block, Blocks, Layout, State
+
+Circles = tuple[tuple[Block, ...], ...]
+"""A completion: each stretch that is deleted or inserted in one step, closed into a circle."""
+
+
+def joins_in(layout: Layout, genome: Blocks) -> dict[int, int]:
+    pairs = chain.from_iterable(layout.junctions(*chromosome) for chromosome in genome)
+    return {a: b for pair in pairs for a, b in (pair, pair[::-1])}
+
+
+def ends_of(layout: Layout, source: State) -> tuple[Blocks, Blocks]:
+    """The source and the target, cut into the same blocks."""
+    return layout.blocks(source), layout.blocks((), source)
+
+
+def lone_circles(one: Blocks, other: Blocks) -> list[frozenset[int]]:
+    """The ends of each circle that shares no gene with the other genome."""
+    held = [{end for row, _ in genome for block in row for end in block} for genome in (one, other)]
+    circles = (frozenset(chain(*row)) for row, circular in [*one, *other] if circular)
+    return [ends for ends in circles if ends.isdisjoint(held[0]) or ends.isdisjoint(held[1])]
+
+
+def distance(layout: Layout, source: State) -> int:
+    genomes = ends_of(layout, source)
+    return indels.distance(*(joins_in(layout, g) for g in genomes)) + len(lone_circles(*genomes))
+
+
+def completions(layout: Layout, source: State) -> Iterator[Circles]:
+    """Those under which a scenario is shortest, with each lone circle a stretch of its own."""
+    genomes = ends_of(layout, source)
+    blocks = (block for genome in genomes for row, _ in genome for block in row)
+    across = {a: b for block in blocks for a, b in (block, block[::-1])}
+    for pairs in indels.completions(*(joins_in(layout, genome) for genome in genomes)):
+        partners = {a: b for pair in pairs for a, b in (pair, pair[::-1])}
+        circles = []
+        for entry in sorted(partners):
+            circle = []
+            while entry in partners:
+                circle.append((entry, across[entry]))
+                del partners[entry]
+                entry = partners.pop(across[entry])
+            circles.append(tuple(circle))
+        yield tuple(filter(None, circles))
+
+
+class _Stretch(NamedTuple):
+    ends: frozenset[int]
+    joins: dict[int, int]
+    """Of its circle."""
+    sign: dict[int, int]
+    """The joins of the space that all hold just if the genome lacks it."""
+
+
+class CompletedCoding:
+    """In the space, a stretch that a genome lacks is a circle beside its chromosomes.
+
+    A lone circle is the same whether it is there or not, so it gets a switch: four ends of no
+    gene, which one step turns over.
+    """
+
+    def __init__(self, layout: Layout, source: State, circles: Circles) -> None:
+        self._layout, self._source = layout, source
+        self._cuts = tuple(chain(source, *circles))
+        genomes = layout.blocks(source, self._cuts), layout.blocks((), self._cuts)
+        self._blocks = sorted({tuple(sorted(b)) for g in genomes for row, _ in g for b in row})
+        self._ends = list(chain.from_iterable(self._blocks))
+        self._numbers = {end: number for number, end in enumerate(self._ends)}
+        self._size, self._stretches = len(self._ends), []
+        lone = set(lone_circles(*genomes))
+        for circle in circles:
+            sign = joins = self._numbered(joins_in(layout, [(list(circle), True)]))
+            if frozenset(chain(*circle)) in lone:
+                a, b, c, d = range(self._size, self._size + 4)
+                sign, self._size = {a: d, d: a, b: c, c: b}, self._size + 4
+            self._stretches.append(_Stretch(frozenset(joins), joins, sign))
+        self._usual = [self._numbers.get(layout.partners[end]) for end in self._ends]
+        self._signs = [(itemgetter(*s.sign), tuple(s.sign.values())) for s in self._stretches]
+        self._pairs = _Pairs()
+
+    def _numbered(self, joins: dict[int, int]) -> dict[int, int]:
+        return {self._numbers[a]: self._numbers[b] for a, b in joins.items()}
+
+    def space(self) -> Dcj:
+        source, target = self.encode(self._source), self.encode(())
+        assert source is not None
+        assert target is not None
+        return Dcj(source, target)
+
+    def can_cut(self, end: int) -> bool:
+        return end in self._numbers
+
+    def encode(self, state: State) -> Matching | None:
+        """None if it lacks only a part of a stretch, or parts genes that no path does."""
+        joins = joins_in(self._layout, self._layout.blocks(state, self._cuts))
+        if not joins.keys() <= self._numbers.keys():
+            return None
+        partners = {end: end ^ 1 for end in range(len(self._ends), self._size)}
+        partners |= self._numbered(joins)
+        for stretch in self._stretches:
+            if partners.keys().isdisjoint(stretch.ends):
+                partners |= stretch.joins | stretch.sign
+            elif stretch.sign.items() <= partners.items():
+                return None  # a stretch as a circle of its own is as good as gone
+        if len(partners) < self._size:
+            return None
+        return tuple(map(partners.__getitem__, range(self._size)))
+
+    def restore(self, partners: Matching) -> State:
+        lacking = (get(partners) == joined for get, joined in self._signs)
+        gone = set[int]().union(*(s.ends for s in compress(self._stretches, lacking)))
+        ends, pair = self._ends, self._pairs
+        changed = compress(range(len(ends)), map(ne, partners, self._usual))
+        joins = [
+            pair[ends[a], ends[b]] for a in changed if a <= (b := partners[a]) and a not in gone
+        ]
+        absent = [(ends[a], ends[b]) for a, b in list(pairwise(sorted(gone)))[::2]]
+        return tuple(sorted(joins + list(map(pair.__getitem__, self._layout.reserving(absent)))))
+
+
+class _Pairs(dict[tuple[int, int], tuple[int, int]]):
+    """One object for each pair of ends, since the states of a long path share nearly all."""
+
+    def __missing__(self, pair: tuple[int, int]) -> tuple[int, int]:
+        self[pair] = pair
+        return pair
