@@ -13,7 +13,7 @@ import gsgraph
 from benchmarks import storing
 from benchmarks.contest import SECONDS, Measurement, measure
 from benchmarks.figures import FOLDER, Table, cell, file_of, seconds, versus
-from benchmarks.from_files import GSGRAPH, annotations, genomes, race, rules, tables
+from benchmarks.from_files import GSGRAPH, annotations, genomes, race, rules, sets, tables
 from gsgraph.server.local import LocalServer
 
 HARD = ["cones 600 8000", "needle 400 6000", "cones2 130 2000"]
@@ -153,7 +153,18 @@ def own_neo4j() -> None:
 def main(wanted: list[str]) -> None:
     sections = {
         table.__name__: table
-        for table in (solve, processes, count, growth, tables, genomes, annotations, rules, store)
+        for table in (
+            solve,
+            processes,
+            count,
+            growth,
+            tables,
+            genomes,
+            annotations,
+            sets,
+            rules,
+            store,
+        )
     }
     if not set(wanted) <= set(sections):
         sys.exit(f"The sections are: {' '.join(sections)}")

@@ -1,6 +1,7 @@
 """Whole processes on the kinds of file that users have."""
 
 import json
+import re
 import subprocess
 import sys
 from typing import Any, NamedTuple
@@ -145,6 +146,43 @@ def annotations() -> Table:
     )
     assert few.answer["genes"] == many.answer["genes"] == {"kept": 37, "dropped": {}}
     yield times("`solve`, two of 2,000 mitochondria in a file", many, "two of 200", few.seconds)
+
+
+def sets() -> Table:
+    yield ["Work", "gsgraph", "Compared with", "Its figure", "Ratio"]
+    peer, every = [sys.executable, "-m", "benchmarks.sets"], ["--genes", "all", "--no-store"]
+    strains, circles, mammals, copies = (
+        file_of(name, "sets", ".txt") for name in ("strains", "circles", "mammals", "copies")
+    )
+    start, few, far = race(
+        [*GSGRAPH, "--version"],
+        [*GSGRAPH, "distances", strains, *every, "--json"],
+        [*GSGRAPH, "solve", mammals, *every],
+    )
+    assert (len(few.answer["names"]), few.answer["orders"]) == (219, 32)
+    yield times(
+        "`distances --genes all`, 219 genomes in 32 orders", few, "`--version`", start.seconds
+    )
+
+    many = [*GSGRAPH, "distances", "--no-store", "--json"]
+    ours, theirs, small = race(
+        [*many, circles], [*peer, "loop", circles], [*many, strains], repeats=2
+    )
+    assert sum(map(sum, ours.answer["matrix"])) == 2 * theirs.answer["sum"]
+    more = f"{megabytes(ours.peak - small.peak)} above a small set"
+    ratio = f"{versus(ours.seconds, theirs.seconds)}, {more}"
+    yield ["`distances`, 1,000 circles of 100 genes", str(ours), "a plain loop", str(theirs), ratio]
+
+    def distance(whole: Whole) -> str:
+        return re.findall(r"distance ([0-9,]+)\.", whole.printed.decode())[0]
+
+    work = f"`solve --genes all`, 15,000 and 18,000 genes, distance {distance(far)}"
+    yield times(work, far, "`--version`", start.seconds)
+    ours, theirs = race([*GSGRAPH, "solve", copies, *every], [*peer, "highs", copies], repeats=2)
+    work = (
+        f"the same, 5,000 genes, {theirs.answer['families']} with copies, distance {distance(ours)}"
+    )
+    yield times(work, ours, "HiGHS's own time", theirs.answer["seconds"])
 
 
 def rules() -> Table:

@@ -10,7 +10,14 @@ from typing import TYPE_CHECKING, Any
 from gsgraph.api.answers import Count, Explanation, Rescuer
 from gsgraph.api.explaining import explain
 from gsgraph.api.questions import count, disjoint_paths, draw, sample, solve
-from gsgraph.errors import DatabaseError, GsgraphError, InputError, InputWarning, LimitReached
+from gsgraph.errors import (
+    DatabaseError,
+    DistanceUnknown,
+    GsgraphError,
+    InputError,
+    InputWarning,
+    LimitReached,
+)
 from gsgraph.formats.building import build, load
 from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.hypercube.instance import Hypercube
@@ -21,22 +28,27 @@ from gsgraph.runs.solution import Solution
 from gsgraph.version import __version__
 
 if TYPE_CHECKING:
+    from gsgraph.api.distances import distances, pair
     from gsgraph.api.genomes import genes
     from gsgraph.api.landscapes import Peak, Thresholds, peaks, thresholds
     from gsgraph.api.maps import Route, Routes, routes
+    from gsgraph.api.verifying import verify
     from gsgraph.charts.overview import figures
     from gsgraph.formats.genes.genome import GeneOrder
+    from gsgraph.formats.matrices import write_distances
     from gsgraph.formats.own.run_file import read_run, write_run
     from gsgraph.formats.tables.as_cube import read_landscape
+    from gsgraph.runs.distances import Distances
     from gsgraph.runs.recording import record
     from gsgraph.runs.run import Run
-    from gsgraph.runs.verification import verify
     from gsgraph.store.export import to_networkx, to_py2neo
     from gsgraph.store.store import Store
 
 __all__ = [
     "Count",
     "DatabaseError",
+    "DistanceUnknown",
+    "Distances",
     "Explanation",
     "GeneOrder",
     "Genomes",
@@ -60,11 +72,13 @@ __all__ = [
     "build",
     "count",
     "disjoint_paths",
+    "distances",
     "draw",
     "explain",
     "figures",
     "genes",
     "load",
+    "pair",
     "peaks",
     "read_landscape",
     "read_run",
@@ -76,6 +90,7 @@ __all__ = [
     "to_networkx",
     "to_py2neo",
     "verify",
+    "write_distances",
     "write_run",
 ]
 
@@ -92,7 +107,10 @@ _ON_FIRST_USE = {
     "record": "runs.recording",
     "to_networkx": "store.export",
     "to_py2neo": "store.export",
-    "verify": "runs.verification",
+    "verify": "api.verifying",
+    **dict.fromkeys(["distances", "pair"], "api.distances"),
+    "Distances": "runs.distances",
+    "write_distances": "formats.matrices",
     "write_run": "formats.own.run_file",
 }
 

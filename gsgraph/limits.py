@@ -5,6 +5,7 @@ from gsgraph.errors import InputError
 MAX_N = 20_000
 MAX_GENES = 200_000
 MAX_GENES_READ = 2_000_000  # in one genome, before any are dropped
+MAX_GENOMES = 5_000  # in one set
 MAX_FORBIDDEN = 10_000_000
 MAX_CELLS = 20_000_000_000  # n times the number of forbidden states: their bits in memory
 MAX_FILE_BYTES = 1 << 30  # as stored, and again after decompression

@@ -52,7 +52,7 @@ def test_the_transcripts_in_the_docs_are_real(store, cli):
     def steady(text):
         return re.sub(r"\b[0-9a-f]{8,16}\b|[0-9.]+ ms", "…", text).strip()
 
-    pages = Path("README.md").read_text() + Path("docs/rules.md").read_text()
+    pages = "".join(page.read_text() for page in [Path("README.md"), *Path("docs").glob("*.md")])
     blocks = re.findall(r"```console\n(.*?)```", pages, re.DOTALL)
     sessions = [session for block in blocks for session in block.split("$ ")[1:]]
     assert sessions

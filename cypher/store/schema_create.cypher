@@ -7,4 +7,5 @@ CREATE INDEX gsgraph_vertex IF NOT EXISTS FOR (n:Vertex) ON (n.run);
 CREATE INDEX gsgraph_frontier IF NOT EXISTS FOR (n:Frontier) ON (n.run);
 CREATE INDEX gsgraph_bipartite IF NOT EXISTS FOR (n:Bipartite) ON (n.run);
 CREATE INDEX gsgraph_path IF NOT EXISTS FOR (n:Path) ON (n.run);
+CREATE INDEX gsgraph_genome IF NOT EXISTS FOR (n:Genome) ON (n.run);
 MERGE (schema:GSGraphSchema {name: 'gsgraph'}) SET schema.version = $version

@@ -1,11 +1,10 @@
 """What files of genomes hold."""
 
-from collections import Counter
 from dataclasses import replace
 
 from gsgraph.errors import InputError, located
 from gsgraph.formats.files import Location, label
-from gsgraph.formats.gene_orders.genome_file import GenomeFile
+from gsgraph.formats.gene_orders.genome_file import GenomeFile, distinct_names
 from gsgraph.formats.gene_orders.given import keys_of
 from gsgraph.formats.gene_orders.reading import orthologs_of
 from gsgraph.formats.genes.genome import GeneOrder
@@ -34,10 +33,11 @@ def genes(
                     copies(genome.chromosomes)  # refuses what is no name
                 found.append((file.stem or "genome", genome))
 
-    uses, named = Counter(genome.name for _, genome in found), dict[str, GeneOrder]()
-    for number, (stem, genome) in enumerate(found, 1):
-        name = genome.name if genome.name and uses[genome.name] == 1 else f"{stem} {genome.name}"
-        name = f"{name.strip()} ({number})" if name.strip() in named else name.strip()
-        chromosomes = shaped(genome.chromosomes, circular) if shape else genome.chromosomes
-        named[name] = replace(genome, name=name, chromosomes=chromosomes)
-    return with_serial_tags_apart(list(named.values()))[0]
+    names = distinct_names([(stem, genome.name) for stem, genome in found])
+    named = [
+        replace(
+            g, name=name, chromosomes=shaped(g.chromosomes, circular) if shape else g.chromosomes
+        )
+        for name, (_, g) in zip(names, found, strict=True)
+    ]
+    return with_serial_tags_apart(named)[0]

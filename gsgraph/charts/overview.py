@@ -1,5 +1,6 @@
 """Which charts a run has."""
 
+from gsgraph.charts.distances import matrix_chart, network_chart
 from gsgraph.charts.figures import Chart, Figure, alone, stacked
 from gsgraph.charts.genomes import scenario_chart
 from gsgraph.charts.landscapes import fitness_chart
@@ -7,10 +8,13 @@ from gsgraph.charts.routes import map_chart, order_chart
 from gsgraph.errors import InputError
 from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.landscape.instance import Landscape
+from gsgraph.runs.distances import Distances
 from gsgraph.runs.run import Run
 
 
-def charts(run: Run) -> dict[str, Chart]:
+def charts(run: Run | Distances) -> dict[str, Chart]:
+    if isinstance(run, Distances):
+        return {"matrix": matrix_chart(run), "network": network_chart(run)}
     found: dict[str, Chart] = {}
     if run.path is None:
         return found
@@ -27,12 +31,13 @@ def charts(run: Run) -> dict[str, Chart]:
     return found
 
 
-def figures(run: Run) -> dict[str, Figure]:
-    """A run's Matplotlib figures, by name: those of `map`, `fitness`, `order` and `scenario`."""
+def figures(run: Run | Distances) -> dict[str, Figure]:
+    """A run's Matplotlib figures, by name: those of `map`, `fitness`, `order` and `scenario`,
+    or for a set of genomes `matrix` and `network`."""
     return {name: alone(chart) for name, chart in charts(run).items()}
 
 
-def overview(run: Run) -> Figure:
+def overview(run: Run | Distances) -> Figure:
     """All of them as the panels of one figure."""
     found = charts(run)
     if not found:
@@ -40,5 +45,5 @@ def overview(run: Run) -> Figure:
             "this run has no chart: `gsgraph routes --plot` draws a map, "
             "and `gsgraph report` a search"
         )
-    rows = (["map"], ["fitness", "order"], ["scenario"])
+    rows = (["map"], ["fitness", "order"], ["scenario"], ["matrix"], ["network"])
     return stacked(list(filter(None, ([found[x] for x in row if x in found] for row in rows))))

@@ -27,7 +27,7 @@ COMMANDS = {
         "batch": "batch",
     },
     "Tables": dict.fromkeys(["thresholds", "peaks", "landscape"], "landscape"),
-    "Genomes": {"genes": "genomes"},
+    "Genomes": {"genes": "genomes", "distances": "distances"},
     "Explore": dict.fromkeys(["query", "browse", "report", "verify"], "explore"),
     "Store": {"runs": "runs", "db": "db"},
 }

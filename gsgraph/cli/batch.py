@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from gsgraph.runs.run import Run
     from gsgraph.store.store import Store
 
+_AGAIN = "; the same command goes on with the files that are not stored yet"
+
 
 @takes_instance(file=None, without=("permutation", "dimension", "zero_based"))
 def batch(
@@ -27,12 +29,8 @@ def batch(
     files: Annotated[
         list[str], typer.Argument(help="Instance files or tables, or folders of JSON instances.")
     ],
-    jobs: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Processes.", show_default="usable cores")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask scheduler's workers.")
-    ] = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     engine: options.EngineName = "auto",
     decide: options.Decide = False,
     no_store: options.NoStore = False,
@@ -43,12 +41,13 @@ def batch(
 ) -> None:
     """Solve and store many instances. Options apply to each; what is stored is skipped."""
     from gsgraph import batch as work
+    from gsgraph.workers import dask_workers, local_workers
 
     paths, shared = work.instance_files(files), work.loaded(given.options)
     tally: Counter[str] = Counter()
     with ExitStack() as stack:
         workers = stack.enter_context(
-            work.dask_workers(scheduler) if scheduler else work.local_workers(jobs)
+            dask_workers(scheduler, _AGAIN) if scheduler else local_workers(jobs)
         )
         sink = _Sink(stack, wanted=not no_store)
 

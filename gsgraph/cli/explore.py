@@ -19,6 +19,8 @@ from gsgraph.text import quoted
 if TYPE_CHECKING:
     from gsgraph.store.store import Store
 
+_VIEWS: dict[str | None, str] = {"routes": "map", "distances": "network"}
+
 Parameters = Annotated[
     list[str] | None, Option("--param", metavar="NAME=VALUE", help="A parameter; repeatable.")
 ]
@@ -108,6 +110,8 @@ def _arguments(store: "Store", run_id: str, given: dict[str, str]) -> dict[str, 
     if "state" in given:
         instance = store.instance(run_id)
         values["state"] = instance.stored(instance.parse_option("--param state=", given["state"]))
+    if "genome" in given:
+        values["genome"] = given["genome"]
     if "other" in given:
         values["other"] = store.resolve(given["other"])
     return values | {"run": run_id}
@@ -117,7 +121,11 @@ def browse(
     run: options.RunName,
     view: Annotated[
         str | None,
-        Option(metavar="NAME", help="The named query to fill in.", show_default="map or region"),
+        Option(
+            metavar="NAME",
+            help="The named query to fill in.",
+            show_default="map, network or region",
+        ),
     ] = None,
     param: Parameters = None,
     no_open: Annotated[bool, Option("--no-open", help="Only print the link.")] = False,
@@ -129,7 +137,7 @@ def browse(
 
     named, given = named_query(view or "region"), _pairs(param)
     with stored(run) as (store, run_id):
-        named = named_query("map") if view is None and store.is_map(run_id) else named
+        named = named_query(view or _VIEWS.get(store.task(run_id), "region"))
         url = store.browser_link(named.filled_in(_arguments(store, run_id, given)))
     output.result({"url": url, "run": run_id}, url, json=json)
     secret = "that `gsgraph db password` prints" if store.is_local else "in NEO4J_PASSWORD"
@@ -167,11 +175,11 @@ def verify(
     json: options.Json = False,
 ) -> None:
     """Check a run without the engine that made it. Exit status 1 means that it is wrong."""
-    from gsgraph.runs import verification
+    from gsgraph.api import verifying
 
     if found := run_file(run):
         output.progress.working("Verifying")
-        result = verification.verify(found, time_limit)
+        result = verifying.verify(found, time_limit)
     else:
         with connected() as store:
             output.progress.working("Verifying")

@@ -34,6 +34,12 @@ MaxTrace = Annotated[
         show_default="200,000; fewer above n = 100",
     ),
 ]
+Jobs = Annotated[
+    int | None, Option(min=1, metavar="N", help="Processes.", show_default="usable cores")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Solve on this Dask scheduler's workers.")
+]
 EngineName = Annotated[Engine, Option(help="Which algorithm answers.")]
 Decide = Annotated[bool, Option("--decide", help="Only answer yes or no; find no path.")]
 NoStore = Annotated[bool, Option("--no-store", help="Use no database.")]

@@ -11,7 +11,7 @@ from neo4j.graph import Node, Path, Relationship
 
 from gsgraph.cli import output
 from gsgraph.store.connection import unconvertible
-from gsgraph.text import plural, printable
+from gsgraph.text import defused, plural
 
 
 def print_rows(columns: list[str], rows: Iterable[Sequence[Any]], form: str) -> None:
@@ -59,11 +59,7 @@ def _other(value: Any) -> str:
 
 
 def _defused(cell: Any) -> Any:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    if not isinstance(cell, str):
-        return cell
-    text = printable(cell)
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return defused(cell) if isinstance(cell, str) else cell
 
 
 def _plain(value: Any) -> Any:

@@ -6,12 +6,13 @@ from typing import Annotated, Any, Literal
 import typer
 from typer import Argument, Option
 
-from gsgraph.cli import display, options, output
+from gsgraph.cli import display, distances, options, output, saving
 from gsgraph.cli.session import connected, run_file, stored, whole_run
 from gsgraph.engines.sweep.models import Model
 from gsgraph.engines.trace import Answer
 from gsgraph.errors import InputError
 from gsgraph.formats.files import check_destination
+from gsgraph.runs.run import Run, Summary
 from gsgraph.text import plural, quoted, shorten
 
 app = typer.Typer(help="List, show, move and delete stored runs.", no_args_is_help=True)
@@ -47,17 +48,31 @@ def list_runs(
 
 @app.command()
 def show(run: options.RunName, full: options.Full = False, json: options.Json = False) -> None:
-    """Show a run's answer, its path, and its phases in order."""
-    if found := run_file(run):
-        summary = found.summary()
-    else:
+    """Show a run's answer, its path, and its phases in order; or its distances."""
+    from gsgraph.runs.distances import Distances
+
+    found: Run | Distances | Summary | None = run_file(run)
+    if found is None:
         with connected() as store:
-            summary = store.summary(run)
+            found = store.load(run) if store.task(run) == "distances" else store.summary(run)
+    info = found.info
+    if not json:
+        output.say(
+            f"{info.name}, {info.created[:19].replace('T', ' ')} UTC", head=f"Run {info.id}:"
+        )
+    if not isinstance(found, Distances):
+        _show(found.summary() if isinstance(found, Run) else found, full=full, json=json)
+    elif json:
+        output.emit(found.streamed() | {"run": info.id, "name": info.name, "created": info.created})
+    else:
+        distances.show(found, full=full)
+
+
+def _show(summary: Summary, *, full: bool, json: bool) -> None:
     if json:
         output.emit(summary.to_dict())
         return
     info, blocked = summary.info, summary.lehman_ron_blocked
-    output.say(f"{info.name}, {info.created[:19].replace('T', ' ')} UTC", head=f"Run {info.id}:")
     display.solution(summary.solution, full=full)
     if count := summary.solution.outcome.count:
         output.say(f"Valid paths: {count if full else shorten(count, display.STATE_WIDTH)}")
@@ -118,6 +133,24 @@ def path(
 
 
 @app.command()
+def pair(
+    run: options.RunName,
+    source: Annotated[str, Argument(help="The name of one of its genomes.")],
+    target: Annotated[str, Argument(help="That of another.")],
+) -> None:
+    """Print two genomes of a run of `distances` as an instance, for `gsgraph solve -`."""
+    from gsgraph.api import distances as api
+    from gsgraph.runs.distances import Distances
+
+    if not isinstance(found := whole_run(run), Distances):
+        raise InputError(f"run {found.id} is not one of `gsgraph distances`")
+    instance = api.pair(found, source, target)
+    for line in instance.notes:
+        output.note(line)
+    output.emit(instance.to_dict())
+
+
+@app.command()
 def export(
     run: options.RunName,
     file: Annotated[str, Option("--output", "-o", metavar="FILE", help="The file to write.")],
@@ -127,14 +160,19 @@ def export(
     ] = None,
     json: options.Json = False,
 ) -> None:
-    """Write a run as a run file or as GraphML."""
+    """Write a run as a run file or as GraphML; distances also as `distances -o` does."""
+    from gsgraph.formats.matrices import WRITERS
     from gsgraph.formats.own.run_file import write_run
+    from gsgraph.runs.distances import Distances
     from gsgraph.store.export import write_graphml
 
     check_destination(file, [run])
     found = whole_run(run)
     graphml = kind == "graphml" or (kind is None and file.lower().endswith(".graphml"))
-    (write_graphml if graphml else write_run)(found, file)
+    if isinstance(found, Distances) and kind is None and file.lower().endswith(tuple(WRITERS)):
+        saving.write(found, file)
+    else:
+        (write_graphml if graphml else write_run)(found, file)
     output.result({"run": found.id, "file": file}, f"Wrote run {found.id} to {file}.", json=json)
 
 

@@ -13,6 +13,7 @@ from gsgraph.problems.values import as_text
 
 if TYPE_CHECKING:
     from gsgraph.charts.figures import Figure
+    from gsgraph.runs.distances import Distances
     from gsgraph.runs.run import Run
 
 
@@ -39,8 +40,24 @@ def plot(file: str | None, figure: "Callable[[], Figure] | None") -> None:
         output.note(f"Wrote {file}.")
 
 
+def is_run_file(file: str) -> bool:
+    return file.lower().endswith((".json", ".json.gz"))
+
+
+def write(distances: "Distances", file: str) -> None:
+    """By the file's suffix."""
+    if is_run_file(file):
+        from gsgraph.formats.own.run_file import write_run
+
+        write_run(distances, file)
+    else:
+        from gsgraph.formats.matrices import write_distances
+
+        write_distances(distances, file)
+
+
 def keep(
-    run: "Run | None", file: str | None, answer: dict[str, Any] | None, *, store: bool
+    run: "Run | Distances | None", file: str | None, answer: dict[str, Any] | None, *, store: bool
 ) -> list[str]:
     """Print `answer` if it is JSON, write the file and store the run. Returns what to do next."""
     ideas = []

@@ -9,6 +9,7 @@ from gsgraph.cli import output
 from gsgraph.text import plural
 
 if TYPE_CHECKING:
+    from gsgraph.runs.distances import Distances
     from gsgraph.runs.run import Run
     from gsgraph.store.store import Store
 
@@ -29,7 +30,7 @@ def connected() -> Iterator["Store"]:
         yield store
 
 
-def run_file(name: str) -> "Run | None":
+def run_file(name: str) -> "Run | Distances | None":
     """The run in the file of that name, if RUN means a file."""
     from gsgraph.formats.own.run_file import read_run
 
@@ -38,7 +39,7 @@ def run_file(name: str) -> "Run | None":
     return read_run(name) if exists or name.endswith((".json", ".json.gz")) else None
 
 
-def whole_run(name: str) -> "Run":
+def whole_run(name: str) -> "Run | Distances":
     """From its file, with no database, or else from the store."""
     if run := run_file(name):
         return run

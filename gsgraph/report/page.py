@@ -16,6 +16,7 @@ from gsgraph.charts.overview import figures
 from gsgraph.errors import LimitReached
 from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.report import pictures
+from gsgraph.runs.distances import Distances
 from gsgraph.runs.run import Run
 from gsgraph.text import percent, plural, printable, shorten
 
@@ -24,11 +25,12 @@ FRONTIERS_SHOWN = 80
 GRAPHS_SHOWN = 40
 PATHS_SHOWN = 16
 HITS_SHOWN = 20
+ROWS_SHOWN = 60
 THRESHOLDS_SECONDS = 20
 
 
 @cache
-def _template() -> jinja2.Template:
+def _template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -37,10 +39,18 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters |= {"commas": "{:,}".format, "printable": printable, "shorten": shorten}
-    return environment.get_template("page.html")
+    return environment.get_template(name)
 
 
-def render(run: Run) -> str:
+def render(run: Run | Distances) -> str:
+    if isinstance(run, Distances):
+        return _template("distances.html").render(
+            run=run,
+            charts=_charts(run),
+            groups=sorted((names for names in run.groups if names[1:]), key=len, reverse=True),
+            edges=sorted(run.edges, key=lambda edge: edge.distance),
+            most=ROWS_SHOWN,
+        )
     painter, trace = pictures.Painter(run), run.trace
     largest = math.log1p(max((frontier.size for frontier in trace.frontiers), default=1) or 1)
     # The chosen path first, then the blocked ones: they are why there are so many.
@@ -51,7 +61,7 @@ def render(run: Run) -> str:
     hits = [
         (vertex.first_hits, key) for key, vertex in enumerate(run.vertices) if vertex.first_hits
     ]
-    return _template().render(
+    return _template("page.html").render(
         run=run,
         facts=run.summary().solution.facts(),
         charts=_charts(run),
@@ -71,10 +81,10 @@ def render(run: Run) -> str:
     )
 
 
-def _charts(run: Run) -> dict[str, Markup]:
+def _charts(run: Run | Distances) -> dict[str, Markup]:
     """Matplotlib escapes the text in its own SVG."""
     found = figures(run)
-    if isinstance(table := run.instance, Landscape):
+    if isinstance(run, Run) and isinstance(table := run.instance, Landscape):
         free = replace(table, lethal_below=None, lethal_above=None)
         with suppress(LimitReached):
             limits = thresholds(free, time_limit=THRESHOLDS_SECONDS)

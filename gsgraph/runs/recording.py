@@ -1,10 +1,8 @@
 """From an engine's trace to a run: number the vertices, and leave out what is too large."""
 
 import hashlib
-import secrets
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import UTC, datetime
 from itertools import islice
 from typing import Any
 
@@ -18,11 +16,9 @@ from gsgraph.limits import MAX_TRACE, default_max_trace
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.problem import Problem
-from gsgraph.problems.values import as_text
-from gsgraph.runs.run import Run, RunInfo, Vertex, kept_in_part
+from gsgraph.runs.run import Run, Vertex, kept_in_part, new_info
 from gsgraph.runs.solution import Outcome, Solution
 from gsgraph.text import digits, plural
-from gsgraph.version import __version__
 
 COUNTED_PAIRS = 10**9  # edges are not even counted between frontiers with more pairs than this
 
@@ -96,14 +92,7 @@ def new_run(
     name: str | None,
     omitted: list[str],
 ) -> Run:
-    info = RunInfo(
-        id=secrets.token_hex(8),
-        name=(instance.name or "unnamed") if name is None else as_text(name, "the run's name"),
-        created=datetime.now(UTC).isoformat(timespec="microseconds"),
-        gsgraph_version=__version__,
-        fingerprint=fingerprint(instance),
-        omitted=omitted,
-    )
+    info = new_info(name, instance.name, fingerprint(instance), omitted)
     bare = replace(instance, name=None, duplicates=0, notes=())
     return Run(info, bare, outcome, vertices, trace, path)
 

@@ -1,13 +1,17 @@
 """A recorded run: the same content whether it sits in Neo4j or in a run file."""
 
+import secrets
 from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
 
 from gsgraph.engines.trace import Bipartite, Frontier, Trace
 from gsgraph.problems.instance import Instance
+from gsgraph.problems.values import as_text
 from gsgraph.runs.maps import Map
 from gsgraph.runs.solution import Outcome, Solution
+from gsgraph.version import __version__
 
 ID_PATTERN = "[0-9a-f]{16}"
 
@@ -25,6 +29,19 @@ class RunInfo:
     """What was too large to record, in words. Empty for a whole run."""
     origin: str | None = None
     """A digest of the file and the options that `batch` solved, to know it again."""
+
+
+def new_info(
+    name: str | None, default: str | None, fingerprint: str, omitted: list[str]
+) -> RunInfo:
+    return RunInfo(
+        id=secrets.token_hex(8),
+        name=(default or "unnamed") if name is None else as_text(name, "the run's name"),
+        created=datetime.now(UTC).isoformat(timespec="microseconds"),
+        gsgraph_version=__version__,
+        fingerprint=fingerprint,
+        omitted=omitted,
+    )
 
 
 @dataclass(slots=True)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from gsgraph.store.rows import Properties, Rows
+from gsgraph.store.elements import Graph, Properties
 
 BATCH_ROWS = 10_000
 BATCH_BYTES = 8 << 20
@@ -37,7 +37,7 @@ class Batch(NamedTuple):
         return [[*start, [link.end for link in links]] for start, links in shared]
 
 
-def batches(rows: Rows) -> Iterator[Batch]:
+def batches(rows: Graph) -> Iterator[Batch]:
     yield from _portions(rows.nodes())
     yield from _portions(rows.links())
 

@@ -5,19 +5,21 @@ from typing import TYPE_CHECKING, Any
 from gsgraph.errors import InputError
 from gsgraph.formats.files import Location, replacing
 from gsgraph.formats.own.json_text import dumps
+from gsgraph.runs.distances import Distances
 from gsgraph.runs.run import Run
-from gsgraph.store.rows import Properties, Rows
+from gsgraph.store.elements import Properties
+from gsgraph.store.rows import rows_of
 from gsgraph.text import printable
 
 if TYPE_CHECKING:
     import networkx
 
 
-def to_networkx(run: Run) -> "networkx.MultiDiGraph[int]":
+def to_networkx(run: Run | Distances) -> "networkx.MultiDiGraph[int]":
     """The graph as it is stored. Nodes are keys, with a `kinds` list; edges have a `type`."""
     import networkx
 
-    rows = Rows(run)
+    rows = rows_of(run)
     graph: networkx.MultiDiGraph[int] = networkx.MultiDiGraph()
     for labels, properties in [rows.head(), *rows.nodes()]:
         graph.add_node(properties["key"], kinds=list(labels), **properties)
@@ -26,7 +28,7 @@ def to_networkx(run: Run) -> "networkx.MultiDiGraph[int]":
     return graph
 
 
-def write_graphml(run: Run, location: Location) -> None:
+def write_graphml(run: Run | Distances, location: Location) -> None:
     """GraphML has no lists, so they are written as JSON text."""
     import networkx
 
@@ -46,7 +48,7 @@ def write_graphml(run: Run, location: Location) -> None:
         networkx.write_graphml(graph, file, edge_id_from_attribute="id")
 
 
-def to_py2neo(run: Run) -> Any:
+def to_py2neo(run: Run | Distances) -> Any:
     """A py2neo `Subgraph`, bound to no server. Needs the extra `gsgraph[py2neo]`.
 
     py2neo allows one relationship of a type between two nodes. Where a run has more, such as a
@@ -57,7 +59,7 @@ def to_py2neo(run: Run) -> Any:
     except ImportError:
         raise InputError("py2neo is not installed; install gsgraph with its extra py2neo") from None
 
-    rows = Rows(run)
+    rows = rows_of(run)
     nodes = {}
     for labels, properties in [rows.head(), *rows.nodes()]:
         nodes[properties["key"]] = Node("GSGraph", *labels)

@@ -16,6 +16,7 @@ from filelock import FileLock, Timeout
 from gsgraph import settings
 from gsgraph.errors import DatabaseError, InputError, Refused, warn
 from gsgraph.formats.own.run_file import read_run, write_run
+from gsgraph.runs.distances import Distances
 from gsgraph.runs.run import Run
 from gsgraph.settings import Database
 
@@ -38,7 +39,7 @@ class Outbox:
         return sorted(self.folder.glob("*.json"))
 
     @contextmanager
-    def holding(self, run: Run) -> Iterator[None]:
+    def holding(self, run: Run | Distances) -> Iterator[None]:
         """Keep `run` here unless the block, which should store it, ends without an error."""
         path = self.folder / f"{run.id}.json"
         with ExitStack() as stack:

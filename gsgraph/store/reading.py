@@ -11,17 +11,21 @@ from gsgraph.errors import DamagedRun
 from gsgraph.formats.own.instance_file import from_dict
 from gsgraph.formats.own.run_file import FORMAT, VERSION, from_document
 from gsgraph.problems.kinds import COMMON_KEYS, KINDS, kind_of
+from gsgraph.runs.distances import Distances
 from gsgraph.runs.maps import totals_of
 from gsgraph.runs.run import Run, RunInfo, Summary
 from gsgraph.runs.solution import Outcome, Solution
-from gsgraph.store.rows import HEAD, Link, Node, Properties, Rows
+from gsgraph.store import genome_rows
+from gsgraph.store.elements import HEAD, Link, Node, Properties
+from gsgraph.store.rows import rows_of
 from gsgraph.text import quoted
 
 _ROLES = {"Source", "Target", "Forbidden", "Gateway", "OnPath", "Cover", "DeadEnd"}
-_LABELS = {"Run", "Vertex", "Frontier", "Bipartite", "Path", "Part", *_ROLES}
+_LABELS = {"Run", "Vertex", "Frontier", "Bipartite", "Path", "Part", "Genome", "Group", *_ROLES}
 _TYPES = {
     *("SOURCE", "TARGET", "HAS", "MEETS_AT", "CROSSES_BY", "PARENT", "HIT", "NEXT", "CONTAINS"),
     *("LOWER", "UPPER", "EDGE", "MATCHED", "COVER", "VISITS", "STEP", "BLOCKED_BY", "ROUTE"),
+    "NEAR",
 }
 
 
@@ -54,18 +58,18 @@ def to_summary(run_id: str, record: Any, path: list[Any], parts: list[Properties
         )
 
 
-def to_run(run_id: str, nodes: list[Node], links: list[Link]) -> Run:
+def to_run(run_id: str, nodes: list[Node], links: list[Link]) -> Run | Distances:
     """Goes through the layout of a run file, so that one reader checks the shape of both."""
     with _readable(run_id):
         return from_document(_document(nodes, links))
 
 
-def differences(run: Run, nodes: list[Node], links: list[Link]) -> Iterator[str]:
+def differences(run: Run | Distances, nodes: list[Node], links: list[Link]) -> Iterator[str]:
     """Where the graph differs from the one that gsgraph writes for the run read from it.
 
     Labels, properties and relationship types that a user has added are not differences.
     """
-    rows = Rows(run)
+    rows = rows_of(run)
     stored = {node.properties["key"]: node for node in nodes}
     for labels, properties in [rows.head(), *rows.nodes()]:
         found = stored.get(properties["key"], Node((), {}))
@@ -76,7 +80,7 @@ def differences(run: Run, nodes: list[Node], links: list[Link]) -> Iterator[str]
                 yield f"the {name} of {quoted(properties['name'])} should be {quoted(value)}"
 
     def tally(links: Iterable[Link]) -> Counter[Any]:
-        own = ("side", "step", "position", "path", "move")
+        own = ("side", "step", "position", "path", "move", "distance")
         return Counter((*link[:3], *(str(link.properties.get(k)) for k in own)) for link in links)
 
     actual, expected = tally(link for link in links if link.type in _TYPES), tally(rows.links())
@@ -133,6 +137,10 @@ def _document(nodes: list[Node], links: list[Link]) -> Properties:
         return {"parents": parents, "hits": hits, "dead_ends": dead}
 
     [head] = labelled["Run"]
+    if head["task"] == "distances":
+        return {"format": FORMAT, "version": VERSION} | genome_rows.document(
+            head, labelled["Genome"]
+        )
     for expected, key in enumerate(keys("Vertex")):
         if key != expected:
             raise ValueError(f"vertex {expected} is missing")

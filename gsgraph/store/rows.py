@@ -3,32 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 from itertools import pairwise
-from typing import Any, NamedTuple
 
 from gsgraph.engines.trace import SIDES
+from gsgraph.runs.distances import Distances
 from gsgraph.runs.run import Run, describe
+from gsgraph.store.elements import HEAD, NAME_WIDTH, Graph, Link, Node, Properties, node_of
+from gsgraph.store.genome_rows import GenomeRows
 
-HEAD = -1  # the key of the Run node; vertices count from 0, and other nodes follow them
-NAME_WIDTH = 120
 PART_ROWS = 5000
 
-Properties = dict[str, Any]
 
-
-class Node(NamedTuple):
-    labels: tuple[str, ...]
-    properties: Properties
-
-
-class Link(NamedTuple):
-    type: str
-    start: int
-    end: int
-    properties: Properties
+def rows_of(run: Run | Distances) -> Graph:
+    return GenomeRows(run) if isinstance(run, Distances) else Rows(run)
 
 
 class Rows:
-    """The graph of one run."""
+    """The graph of a solve or a map."""
 
     def __init__(self, run: Run) -> None:
         self.run = run
@@ -48,7 +38,8 @@ class Rows:
     def head(self) -> Node:
         run = self.run
         known = asdict(run.info) | asdict(run.outcome) | run.instance.header()
-        return self._node(
+        return node_of(
+            run.id,
             ("Run",),
             HEAD,
             known | {"n": run.instance.n} | (run.routes.to_dict() if run.routes else {}),
@@ -76,12 +67,12 @@ class Rows:
         for frontier in run.trace.frontiers:
             kind = "frontier" if frontier.kind in ("start", "search") else frontier.kind
             own = {"name": f"{frontier.side} {kind}, level {frontier.level}"}
-            yield self._node(
-                ("Frontier",), self._phase_keys[frontier.step], describe(frontier) | own
+            yield node_of(
+                run.id, ("Frontier",), self._phase_keys[frontier.step], describe(frontier) | own
             )
         for number, graph in enumerate(run.trace.graphs, 1):
             named = describe(graph) | {"name": f"bipartite graph {number}", "number": number}
-            yield self._node(("Bipartite",), self._phase_keys[graph.step], named)
+            yield node_of(run.id, ("Bipartite",), self._phase_keys[graph.step], named)
         for number, (vertices, blockers) in self._paths.items():
             about: Properties = {
                 "kind": "lehman-ron" if number else "solution",
@@ -96,9 +87,9 @@ class Rows:
                     "name": f"likely path {number + 1}",
                 }
                 about |= {"kind": "likely"} if number else {}
-            yield self._node(("Path",), self._first_path_key + number, about)
+            yield node_of(run.id, ("Path",), self._first_path_key + number, about)
         for number, (key, lists) in enumerate(self._parts.items(), 1):
-            yield self._node(("Part",), key, lists | {"name": f"table, part {number}"})
+            yield node_of(run.id, ("Part",), key, lists | {"name": f"table, part {number}"})
 
     def links(self) -> Iterator[Link]:
         run, trace, phase_keys = self.run, self.run.trace, self._phase_keys
@@ -144,10 +135,6 @@ class Rows:
         for low, high in () if run.routes else pairwise(vertices):  # a map has ROUTE instead
             yield Link("STEP", low, high, {"path": number, "move": self._move(low, high)})
         yield from (Link("BLOCKED_BY", key, blocker, {}) for blocker in blockers)
-
-    def _node(self, labels: tuple[str, ...], key: int, properties: Properties) -> Node:
-        present = {name: value for name, value in properties.items() if value is not None}
-        return Node(labels, present | {"run": self.run.id, "key": key})
 
 
 def _parts(run: Run) -> Iterator[Properties]:

@@ -8,20 +8,22 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote, urlencode, urlsplit
 
+from gsgraph.api.verifying import verify
 from gsgraph.errors import DamagedRun, InputError
 from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.kinds import KINDS
 from gsgraph.problems.values import as_text
+from gsgraph.runs.distances import Distances
 from gsgraph.runs.recording import record
 from gsgraph.runs.run import Run, Summary
 from gsgraph.runs.solution import Solution
-from gsgraph.runs.verification import FAULTS_SHOWN, Check, Verification, verify
+from gsgraph.runs.verification import FAULTS_SHOWN, Check, Verification
 from gsgraph.server.local import LocalServer
 from gsgraph.settings import Database
 from gsgraph.store import reading, schema, writing
 from gsgraph.store.connection import Connection, Table
 from gsgraph.store.cypher import named_query
-from gsgraph.store.rows import Link, Node
+from gsgraph.store.elements import Link, Node
 from gsgraph.text import quoted
 
 if TYPE_CHECKING:
@@ -71,14 +73,14 @@ class Store:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def save(self, run: "Run | Solution | Routes") -> str:
-        """Store a run, a fresh solution or a map, and return the run's id."""
-        if not isinstance(run, Run):
+    def save(self, run: "Run | Solution | Routes | Distances") -> str:
+        """Store a run, a fresh solution, a map or distances, and return the run's id."""
+        if not isinstance(run, Run | Distances):
             run = record(run) if isinstance(run, Solution) else run.record()
         self.add(run)
         return run.id
 
-    def add(self, run: Run) -> bool:
+    def add(self, run: Run | Distances) -> bool:
         """Store a run unless it is stored already. True if it was new."""
         return writing.save(self._connection, run, self._progress)
 
@@ -120,6 +122,11 @@ class Store:
 
     def _summary(self, run_id: str, path: list[Any]) -> Summary:
         for row in self._connection.read("read_summary", run=run_id):
+            if row["head"].get("task") == "distances":
+                raise InputError(
+                    f"run {run_id} compares a set of genomes, and has no path; "
+                    "`gsgraph runs pair` gives the instance of two of them"
+                )
             parts = [part for [part] in self._connection.read("read_lists", run=run_id)]
             return reading.to_summary(run_id, row, path, parts)
         raise DamagedRun(f"the run {run_id} has lost its key, or has just been deleted")
@@ -128,7 +135,7 @@ class Store:
         """A run's instance, without the forbidden states."""
         return self._summary(self.resolve(run), []).solution.instance
 
-    def load(self, run: str) -> Run:
+    def load(self, run: str) -> Run | Distances:
         """A whole run, rebuilt from its nodes and relationships."""
         run_id = self.resolve(run)
         return reading.to_run(run_id, *self._graph(run_id))
@@ -159,9 +166,13 @@ class Store:
             rows = self._states("path_to", run_id, state=instance.stored(to))
         return [instance.from_stored(row["state"]) for row in rows]
 
-    def is_map(self, run: str) -> bool:
+    def task(self, run: str) -> str | None:
+        """`search`, `decision`, `routes` or `distances`."""
         heads = self._connection.read("find_run_by_id", run=self.resolve(run))
-        return any(head["task"] == "routes" for head in heads)
+        return next((head["task"] for head in heads), None)
+
+    def is_map(self, run: str) -> bool:
+        return self.task(run) == "routes"
 
     def verify(self, run: str, time_limit: float | None = None) -> Verification:
         """As `gsgraph.verify`, and also check that the graph is just what was written."""

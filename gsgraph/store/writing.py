@@ -16,11 +16,13 @@ import psutil
 from neo4j import ManagedTransaction
 
 from gsgraph.errors import DatabaseError, OutOfMemory, Refused, warn
+from gsgraph.runs.distances import Distances
 from gsgraph.runs.run import Run
 from gsgraph.store.batches import BATCH_ROWS, Batch, batches, rows_that_fit
 from gsgraph.store.connection import Connection
 from gsgraph.store.cypher import statement
-from gsgraph.store.rows import Rows
+from gsgraph.store.elements import Graph
+from gsgraph.store.rows import rows_of
 
 SILENT_SECONDS = 600  # a writer on another machine that is silent this long has gone
 RETRY_SECONDS = 3600  # how long a leftover rests after a clean-up has failed on it
@@ -28,13 +30,13 @@ RETRY_SECONDS = 3600  # how long a leftover rests after a clean-up has failed on
 _tokens_in_use: set[str] = set()
 
 
-def save(connection: Connection, run: Run, progress: Callable[[str], None]) -> bool:
+def save(connection: Connection, run: Run | Distances, progress: Callable[[str], None]) -> bool:
     """Store `run`, unless it is there already. True if it was not."""
     with _Writer(connection, run.id) as writer:
         if not writer.claim(progress):
             return False
         try:
-            writer.write(Rows(run), progress)
+            writer.write(rows_of(run), progress)
         except Refused:
             with suppress(DatabaseError):
                 writer.remove(writer.token)  # on a full server, half a run would block others
@@ -107,7 +109,7 @@ class _Writer:
                 progress("Waiting for another gsgraph that is writing the same run")
                 time.sleep(0.5)
 
-    def write(self, rows: Rows, progress: Callable[[str], None]) -> None:
+    def write(self, rows: Graph, progress: Callable[[str], None]) -> None:
         written = 0
         for batch in batches(rows):
             self.send_in_parts(batch)

@@ -14,6 +14,7 @@ import pytest
 from helpers import start, wait_until
 
 from gsgraph import batch
+from gsgraph import workers as pools
 from gsgraph.store.outbox import Outbox
 
 # No path, and a search runs until its time limit: 1 must come both first and last.
@@ -73,7 +74,7 @@ def test_a_killed_local_worker_costs_no_result():
             if number == 1:
                 multiprocessing.active_children()[0].kill()
 
-    with batch.local_workers(2) as workers:
+    with pools.local_workers(2) as workers:
         answers = [result.line.get("answer") for result in batch.results(jobs(), workers)]
     assert answers == ["unknown"] * 4
 
@@ -111,13 +112,13 @@ def test_a_scheduler_with_no_workers_and_then_none_at_all(cluster, folder):
 
 
 def test_only_the_usable_cores_are_used(monkeypatch, tmp_path):
-    monkeypatch.setattr(batch.os, "sched_getaffinity", lambda _: range(100), raising=False)
-    monkeypatch.setattr(batch, "CPU_QUOTA", tmp_path / "cpu.max")
+    monkeypatch.setattr(pools.os, "sched_getaffinity", lambda _: range(100), raising=False)
+    monkeypatch.setattr(pools, "CPU_QUOTA", tmp_path / "cpu.max")
     for quota, cores in ("250000 100000", 3), ("max 100000", 100):
-        batch.CPU_QUOTA.write_text(quota)
-        assert batch.usable_cores() == cores
-    monkeypatch.setattr(batch, "sys", SimpleNamespace(platform="win32"))
-    with batch.local_workers(None) as workers:
+        pools.CPU_QUOTA.write_text(quota)
+        assert pools.usable_cores() == cores
+    monkeypatch.setattr(pools, "sys", SimpleNamespace(platform="win32"))
+    with pools.local_workers(None) as workers:
         assert workers.slots() == 61
 
 

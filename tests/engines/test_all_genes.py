@@ -10,6 +10,8 @@ from brute_genomes import parse, written
 from brute_indels import BruteIndels, random_rows, state, text
 
 import gsgraph
+from gsgraph.formats.gene_orders.reading import compared
+from gsgraph.formats.genes.genome import GeneOrder
 from gsgraph.problems.genomes import typed
 from gsgraph.problems.genomes.all_genes import matching, program
 from gsgraph.problems.genomes.all_genes.copies import Copies
@@ -186,3 +188,26 @@ def test_deletions_and_insertions_are_stored_drawn_and_verified(store, cli, tmp_
     assert cli("verify", tmp_path / "run.json", "--json").json["valid"]
     assert "others may be as short" in cli("runs", "show", "last").out
     assert "deleted next" in (tmp_path / "steps.svg").read_text()
+
+
+def plastome(*names, **fields):
+    chromosomes = typed.parse_genome(f"psbA {' '.join(names)} rbcL @")
+    return GeneOrder(
+        name="x", chromosomes=chromosomes, annotated=True, organelle="plastid", **fields
+    )
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "distance"),
+    [
+        (plastome("trnS", "ycf3", "trnS"), plastome("trnS-GCU", "ycf3", "trnS-UGA"), 0),
+        (plastome("trnM-CAU", "ycf3", "trnM-CAU"), plastome("trnfM-CAU", "ycf3", "trnI-CAU"), 0),
+        (plastome("trnS-UGA", "ycf3"), plastome("trnS-GCU", "ycf3"), 2),
+        (plastome("rps12"), plastome(left_out={"trans_spliced": ["rps12"]}), 0),
+        (plastome("ycf1"), plastome(left_out={"pseudogene": ["ycf1"]}), 1),
+    ],
+)
+def test_a_gene_that_is_annotated_otherwise_is_not_lost(source, target, distance):
+    instance = compared(source, target, "all")
+    assert instance.distance == distance
+    assert ("trnS-UGA/trnS-GCU" in " ".join(instance.notes)) == (distance == 2)

@@ -85,6 +85,9 @@ TESTED_APART = {
     "busiest-steps",
     "routes-through",
     "shared-steps",
+    "network",
+    "nearest",
+    "equal-genomes",
 }
 
 

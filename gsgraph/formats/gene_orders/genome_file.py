@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 from gsgraph.errors import InputError
@@ -59,10 +60,31 @@ class GenomeFile:
 
     def pair(self) -> list[GeneOrder]:
         """The genomes to compare if none is named. Two plain records are two genomes."""
-        records = list(self._records.values())
-        if len(records) == 2 and not any(record.replicon for record in records):
-            return [_checked(self._alone(record)) for record in records]
+        if self._has_two_plain_records:
+            return [_checked(self._alone(record)) for record in self._records.values()]
         return self.genomes()
+
+    @property
+    def _has_two_plain_records(self) -> bool:
+        return len(self._records) == 2 and not any(r.replicon for r in self._records.values())
+
+    def each(self, *, alone: bool) -> list[tuple[str, GeneOrder | InputError]]:
+        """Every genome of a set by name, or what is wrong with it. Beside other files, this one
+        is one genome if it can be."""
+        with suppress(InputError):
+            if not alone and (whole := self.whole()):
+                return [(whole.name, whole)]
+        found = [_tried(name, partial(self.find, name)) for name in self._orders]
+        for organism, records in self._organisms.items():
+            if len(records) > 1 and not self._has_two_plain_records:
+                name, joined = _tried(
+                    organism or self.stem, partial(self._assembled, organism, records)
+                )
+                if isinstance(joined, GeneOrder) and not _repeats(joined):
+                    found.append(_tried(name, partial(_checked, joined)))
+                    continue
+            found += [_tried(record.name, partial(self.find, record.name)) for record in records]
+        return found
 
     def whole(self) -> GeneOrder | None:
         """The whole file as one genome, if it can be that."""
@@ -124,6 +146,24 @@ class GenomeFile:
         if len(records) == 1:
             return self._alone(records[0])
         return from_records(organism or self.stem, records, self._orthologs, self.stem)
+
+
+def _tried(name: str, read: Callable[[], GeneOrder | None]) -> tuple[str, GeneOrder | InputError]:
+    try:
+        genome = read()
+    except InputError as error:
+        return name, error
+    assert genome
+    return name, genome
+
+
+def distinct_names(genomes: Sequence[tuple[str, str]]) -> list[str]:
+    """From the stem of each one's file and its own name, which may be empty or taken."""
+    uses, names = Counter(name for _, name in genomes), dict[str, None]()
+    for number, (file, name) in enumerate(genomes, 1):
+        name = name if name and uses[name] == 1 else f"{file} {name}".strip()
+        names[f"{name} ({number})" if name in names else name] = None
+    return list(names)
 
 
 def _by_name(records: list[Record], default: str) -> dict[str, Record]:

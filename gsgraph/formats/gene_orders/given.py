@@ -14,16 +14,17 @@ def expects_genomes(options: Mapping[str, Any]) -> bool:
     )
 
 
-def keys_of(options: Mapping[str, Any]) -> dict[str, Any]:
-    """How genomes are read, as the keys of an instance file."""
+def shape_of(options: Mapping[str, Any]) -> str | None:
     shapes = [shape for shape in SHAPES if options.get(shape)]
     if len(shapes) > 1:
         raise InputError("give --circular or --linear, not both")
-    keys: dict[str, Any] = {
-        "operations": options.get("operations"),
-        "shape": shapes[0] if shapes else None,
-    }
+    return shapes[0] if shapes else None
+
+
+def keys_of(options: Mapping[str, Any]) -> dict[str, Any]:
+    """How genomes are read, as the keys of an instance file."""
     if options.get("genes") == "core":
         raise InputError("--genes core is for `gsgraph distances`; for two genomes it is `shared`")
-    keys["genes"] = options.get("genes") == "all" and "all"
+    genes = "all" if options.get("genes") == "all" else None
+    keys = {"operations": options.get("operations"), "shape": shape_of(options), "genes": genes}
     return {key: value for key, value in keys.items() if value}

@@ -13,7 +13,7 @@ from gsgraph.formats.gene_orders.choosing import chosen_pair
 from gsgraph.formats.gene_orders.genome_file import GenomeFile
 from gsgraph.formats.gene_orders.given import keys_of
 from gsgraph.formats.gene_orders.sniffing import Reader, reader_of
-from gsgraph.formats.genes import matching, telling
+from gsgraph.formats.genes import content, matching, telling
 from gsgraph.formats.genes.genome import GeneOrder
 from gsgraph.formats.genes.orthologs import Orthologs, read_orthologs
 from gsgraph.formats.own.instance_file import from_dict
@@ -43,7 +43,7 @@ def compared(source: GeneOrder, target: GeneOrder, genes: str = "shared", **keys
     """Two genomes on the genes that are the same, with notes on all that was made of them."""
     names = source.name, target.name
     compare = partial(Genomes.from_genomes, names=names, **keys)
-    named = matching.named_alike(source, target, partial(matching.cost, genes=genes, **keys))
+    named = matching.named_alike(source, target, genes, names=names, **keys)
     pair = named.source, named.target
     rows = [genome.chromosomes for genome in pair]
     left_out = {
@@ -52,14 +52,14 @@ def compared(source: GeneOrder, target: GeneOrder, genes: str = "shared", **keys
     }
     if genes == "all" and not have_the_same_genes(*rows):
         instance: Genomes = AllGenes.from_genomes(*rows, names=names, left_out=left_out, **keys)
-        advice = list(telling.shape(pair, instance, None))
+        advice = [*telling.shape(pair, instance, None), *telling.lone_genes(pair, None)]
     else:
         instance = compare(*rows, left_out=left_out)
         advice = [
             *telling.numbering(pair, instance, compare),
             *telling.shape(pair, instance, compare),
             *telling.small_region(pair, instance, compare),
-            *telling.lone_genes(pair, instance, compare),
+            *telling.lone_genes(pair, compare),
             *telling.all_genes(pair, instance),
         ]
     notes = [
@@ -71,8 +71,12 @@ def compared(source: GeneOrder, target: GeneOrder, genes: str = "shared", **keys
         *instance.notes,
         *advice,
     ]
-    cautions = tuple(telling.weak_evidence(pair))
-    return replace(instance, notes=tuple(notes), cautions=cautions, aliases=matching.aliases(*pair))
+    cautions, aliases = list(telling.weak_evidence(pair)), matching.aliases(*pair)
+    if genes == "all":
+        notes += content.notes(named.whole, pair)
+        cautions += content.unnamed(list(pair))
+        aliases |= {old.casefold(): new for old, new in content.pooled(*named.whole).items()}
+    return replace(instance, notes=tuple(notes), cautions=tuple(cautions), aliases=aliases)
 
 
 @dataclass(frozen=True, eq=False)

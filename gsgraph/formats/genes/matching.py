@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
-from gsgraph.formats.genes import twins
+from gsgraph.formats.genes import content, twins
 from gsgraph.formats.genes.genome import GeneOrder
 from gsgraph.formats.genes.ordering import organelle_of, respelled
 from gsgraph.formats.genes.trnas import THREE_LETTERS
 from gsgraph.formats.genes.vocabulary import vocabulary
 from gsgraph.problems.genomes.all_genes.instance import AllGenes
 from gsgraph.problems.genomes.instance import Genomes
+from gsgraph.problems.genomes.pairing import have_the_same_genes
 from gsgraph.problems.genomes.typed import (
     Genome,
     as_name,
@@ -23,7 +24,6 @@ from gsgraph.problems.genomes.typed import (
 
 Compare = Callable[[Genome, Genome], Genomes]
 """Makes the instance that the user's options ask for."""
-Cost = Callable[[Genome, Genome], tuple[int, int]]
 LENGTH_SLACK = 0.1  # the share by which two annotations of one gene may differ in length
 
 
@@ -32,6 +32,8 @@ class Named(NamedTuple):
 
     source: GeneOrder
     target: GeneOrder
+    whole: tuple[GeneOrder, GeneOrder]
+    """The two before `content.comparable`."""
     stated: tuple[GeneOrder, GeneOrder]
     """The two before their open tRNAs were matched."""
     tied: bool
@@ -39,15 +41,38 @@ class Named(NamedTuple):
     serial_tags: int
 
 
-def named_alike(source: GeneOrder, target: GeneOrder, cost: Cost) -> Named:
+def named_alike(source: GeneOrder, target: GeneOrder, genes: str, **keys: Any) -> Named:
     """Where a mitochondrion does not say which tRNA is which, take the least cost."""
     (source, target), serial = with_serial_tags_apart([source, target])
-    stated = spelled_alike(source, target)
+    whole = spelled_alike(source, target)
+    stated = content.comparable(*whole) if genes == "all" else whole
     choices = twin_choices(*stated)
     if len(choices) > 1:
-        costs = [cost(start.chromosomes, goal.chromosomes) for start, goal in choices]
+        costs = [
+            cost(start.chromosomes, goal.chromosomes, genes, **keys) for start, goal in choices
+        ]
         choices = [choice for choice, c in zip(choices, costs, strict=True) if c == min(costs)]
-    return Named(*min(choices, key=_spelling), stated, len(choices) > 1, serial)
+    return Named(*min(choices, key=_spelling), whole, stated, len(choices) > 1, serial)
+
+
+def namings(source: GeneOrder, target: GeneOrder, genes: str) -> list[tuple[Genome, Genome]]:
+    """All among which `named_alike` chooses."""
+    stated = spelled_alike(*with_serial_tags_apart([source, target])[0])
+    stated = content.comparable(*stated) if genes == "all" else stated
+    return [(start.chromosomes, goal.chromosomes) for start, goal in twin_choices(*stated)]
+
+
+def are_named_alike(genomes: Sequence[GeneOrder]) -> bool:
+    """Whether all hold the same genes once, under names that no pair of them would change."""
+    first = genomes[0]
+    if not all(have_the_same_genes(first.chromosomes, g.chromosomes) for g in genomes):
+        return False
+    if any(
+        g.tagged or (g.annotated, g.organelle) != (first.annotated, first.organelle)
+        for g in genomes
+    ):
+        return False
+    return namings(first, first, "shared") == [(first.chromosomes, first.chromosomes)]
 
 
 def _spelling(pair: tuple[GeneOrder, GeneOrder]) -> list[str]:
@@ -113,7 +138,7 @@ def as_state(genome: GeneOrder, instance: Genomes) -> str:
         return written(cut_to(genome.chromosomes, kept))
     genome = genome if genome.annotated else respelled(genome, organelle, kept)
     ours = _singles(genome)
-    usual = {name: instance.known_as(name) for name in ours}
+    usual = {name: instance.known_as(name) for name in copies(genome.chromosomes)}
     texts = []
     for matching in twins.matchings(ours, map(name_of, instance.layout.genes)):
         unpaired = {name: f"{name}?" for name in ours if "#" in name}

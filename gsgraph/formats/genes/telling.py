@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from gsgraph.formats.genes.genome import GeneOrder
+from gsgraph.formats.genes.content import Pair, comparable
 from gsgraph.formats.genes.matching import Compare
 from gsgraph.formats.genes.naming import TWINNED
 from gsgraph.formats.genes.plastids import with_small_region_turned
@@ -14,6 +14,8 @@ from gsgraph.problems.genomes.typed import (
     Chromosome,
     Genome,
     as_name,
+    by_name,
+    copies,
     cut_to,
     flipped,
     name_of,
@@ -21,8 +23,11 @@ from gsgraph.problems.genomes.typed import (
 )
 from gsgraph.text import and_more, plural, some_of
 
-Pair = tuple[GeneOrder, GeneOrder]
 SHOWN = 4
+WEAK_EVIDENCE = (
+    "genes are matched by name alone, which outside organelles is weak evidence: each false pair "
+    "can add two steps. --orthologs says which genes are the same"
+)
 MANY_GENES = 50  # among fewer, a gene may well have moved alone
 
 
@@ -120,10 +125,11 @@ def all_genes(pair: Pair, instance: Genomes) -> Iterator[str]:
     """What the dropped genes would add, as far as that is quick to find."""
     if all(sum(len(c.genes) for c in genome.chromosomes) == instance.n for genome in pair):
         return
-    copies = Copies(*(shaped(g.chromosomes, SHAPES.get(instance.shape or "")) for g in pair))
-    found = at_once(copies)
-    low = found.distance if found else copies.lower_bound
-    high = found.distance if found else copies.distance(copies.likely)
+    shape = SHAPES.get(instance.shape or "")
+    both = Copies(*(shaped(genome.chromosomes, shape) for genome in comparable(*pair)))
+    found = at_once(both)
+    low = found.distance if found else both.lower_bound
+    high = found.distance if found else both.distance(both.likely)
     if not low == high == instance.distance:
         distance = f"{low:,}" if low == high else f"{low:,} to {high:,}"
         steps = "" if instance.operations == "dcj" else " under DCJ"
@@ -144,19 +150,23 @@ def small_region(pair: Pair, instance: Genomes, compare: Compare) -> Iterator[st
             return
 
 
-def lone_genes(pair: Pair, instance: Genomes, compare: Compare) -> Iterator[str]:
+def lone_genes(pair: Pair, compare: Compare | None) -> Iterator[str]:
     """A gene that shares no neighbour is often misnamed, or falsely paired."""
-    if instance.n < MANY_GENES or not all(genome.annotated for genome in pair):
+    if not all(genome.annotated for genome in pair):
         return
-    start, goal = (cut_to(genome.chromosomes, instance.layout.entries) for genome in pair)
+    ours, theirs = (copies(genome.chromosomes) for genome in pair)
+    singles = {name for name in ours if ours[name] == theirs[name] == 1}
+    start, goal = (cut_to(genome.chromosomes, singles) for genome in pair)
     beside = {name_of(gene) for two in _neighbours(start) & _neighbours(goal) for gene in two}
-    lone = [name_of(gene) for gene in instance.layout.genes if name_of(gene) not in beside]
-    if lone and beside:
+    lone = sorted(singles - beside, key=by_name)
+    if len(singles) < MANY_GENES or not (lone and beside):
+        return
+    genes = f"{plural(len(lone), 'gene that has', 'genes that have')} no neighbour in common"
+    if compare is None:
+        yield f"Steps go to {genes}, and may be misnamed: {some_of(lone)}"
+    else:
         distance = compare(cut_to(start, beside), cut_to(goal, beside)).distance
-        yield (
-            f"Without {plural(len(lone), 'gene that has', 'genes that have')} no neighbour in "
-            f"common, and may be misnamed, the distance is {distance:,}: {some_of(lone)}"
-        )
+        yield f"Without {genes}, and may be misnamed, the distance is {distance:,}: {some_of(lone)}"
 
 
 def _neighbours(genome: Genome) -> set[tuple[str, str]]:
@@ -169,7 +179,4 @@ def _neighbours(genome: Genome) -> set[tuple[str, str]]:
 
 def weak_evidence(pair: Pair) -> Iterator[str]:
     if all(genome.by_name for genome in pair):
-        yield (
-            "genes are matched by name alone, which outside organelles is weak evidence: each "
-            "false pair can add two steps. --orthologs says which genes are the same"
-        )
+        yield WEAK_EVIDENCE

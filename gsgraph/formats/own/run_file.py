@@ -14,9 +14,11 @@ from pydantic import TypeAdapter, ValidationError
 from gsgraph.engines.trace import Trace
 from gsgraph.errors import InputError, located
 from gsgraph.formats.files import Location, label, read_text, replacing
+from gsgraph.formats.own import distances_file
 from gsgraph.formats.own.instance_file import from_dict
 from gsgraph.formats.own.json_text import check_keys, parse_object, strict
 from gsgraph.problems.values import as_text
+from gsgraph.runs.distances import Distances
 from gsgraph.runs.maps import Map
 from gsgraph.runs.run import ID_PATTERN, Run, RunInfo, Vertex
 from gsgraph.runs.solution import Outcome
@@ -42,24 +44,27 @@ class _Content:
 
 
 @cache
-def _adapter() -> TypeAdapter[_Content]:
-    return TypeAdapter(_Content)
+def _adapter(content: type) -> TypeAdapter[Any]:
+    return TypeAdapter(content)
 
 
-def write_run(run: Run, location: Location) -> None:
+def write_run(run: Run | Distances, location: Location) -> None:
     """Write a run file, compressed if its name ends in `.gz`. It appears whole or not at all."""
     content = to_bytes(run)
     with replacing(location) as file:
         file.write(gzip.compress(content, 6) if os.fspath(location).endswith(".gz") else content)
 
 
-def read_run(location: Location) -> Run:
+def read_run(location: Location) -> Run | Distances:
     """Read a run file."""
     with located(label(location)):
         return from_document(parse_object(read_text(location)))
 
 
-def to_bytes(run: Run) -> bytes:
+def to_bytes(run: Run | Distances) -> bytes:
+    if isinstance(run, Distances):
+        whole = distances_file.content_of(run, format=FORMAT, version=VERSION)
+        return _adapter(distances_file.Content).dump_json(whole) + b"\n"
     instance = run.instance
     forbidden = sorted(map(run.keys.__getitem__, instance.forbidden))
     vertices = [replace(v, state=instance.stored(v.state)) for v in run.vertices]
@@ -67,10 +72,10 @@ def to_bytes(run: Run) -> bytes:
     content = _Content(
         FORMAT, VERSION, run.info, run.outcome, header, vertices, run.trace, run.path, run.routes
     )
-    return _adapter().dump_json(content) + b"\n"
+    return _adapter(_Content).dump_json(content) + b"\n"
 
 
-def from_document(document: dict[str, Any]) -> Run:
+def from_document(document: dict[str, Any]) -> Run | Distances:
     """A run from the JSON of a run file. This checks its shape; `verify` checks its claims."""
     if document.get("format") != FORMAT:
         hint = "; `gsgraph solve --output` makes one from it" if "problem" in document else ""
@@ -80,15 +85,10 @@ def from_document(document: dict[str, Any]) -> Run:
             f"it has run file version {quoted(document.get('version'))}, and this gsgraph reads "
             f"versions up to {VERSION}; upgrade gsgraph to read a newer one"
         )
-    check_keys(document, _Content.__annotations__, [])
-    try:
-        content = _adapter().validate_python(document)
-        forbidden = TypeAdapter(list[int]).validate_python(content.instance.pop("forbidden", []))
-    except ValidationError as error:
-        fault = error.errors()[0]
-        place = ".".join(map(str, fault["loc"])) or "instance.forbidden"
-        raise InputError(f"{place}: {fault['msg']}, found {quoted(fault['input'])}") from None
-
+    if document.get("task") == "distances":
+        return distances_file.distances_of(_checked(distances_file.Content, document))
+    content: _Content = _checked(_Content, document)
+    forbidden = _validated(list[int], content.instance.pop("forbidden", []), "instance.forbidden")
     with located("instance"):
         instance = from_dict(content.instance)
     for key, vertex in enumerate(content.vertices):
@@ -113,6 +113,28 @@ def from_document(document: dict[str, Any]) -> Run:
     return run
 
 
+def _checked(shape: type, document: dict[str, Any]) -> Any:
+    check_keys(document, shape.__annotations__, [])
+    content = _validated(shape, document, "")
+    if not re.fullmatch(ID_PATTERN, content.run.id):
+        raise InputError(f"{quoted(content.run.id)} is not a run's id")
+    as_text(content.run.name, "the run's name")
+    try:
+        datetime.fromisoformat(content.run.created)
+    except ValueError:
+        raise InputError(f"{quoted(content.run.created)} is not a date and time") from None
+    return content
+
+
+def _validated(shape: type, value: Any, name: str) -> Any:
+    try:
+        return _adapter(shape).validate_python(value)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = name or ".".join(map(str, fault["loc"]))
+        raise InputError(f"{place}: {fault['msg']}, found {quoted(fault['input'])}") from None
+
+
 def _references(content: _Content, forbidden: list[int]) -> Iterator[int]:
     trace = content.trace
     yield from [*forbidden, *trace.bridge, *(content.path or [])]
@@ -133,14 +155,7 @@ def _references(content: _Content, forbidden: list[int]) -> Iterator[int]:
 
 def _check_whole(run: Run) -> None:
     """Refuse what no run could be, so that nothing that reads a run has to expect it."""
-    info, trace = run.info, run.trace
-    if not re.fullmatch(ID_PATTERN, info.id):
-        raise InputError(f"{quoted(info.id)} is not a run's id")
-    as_text(info.name, "the run's name")
-    try:
-        datetime.fromisoformat(info.created)
-    except ValueError:
-        raise InputError(f"{quoted(info.created)} is not a date and time") from None
+    trace = run.trace
     if not {run.instance.source, run.instance.target} <= run.keys.keys():
         raise InputError("the source or the target is not among its vertices")
     steps = {frontier.step for frontier in trace.frontiers}

@@ -25,6 +25,7 @@ REASONS = {
     "no_strand": "with no strand",
     "no_ortholog": "not in the table of orthologs",
     "unnamed": "with no name",
+    "unplaced": "with no one place",
 }
 
 
@@ -49,7 +50,7 @@ def counted(genomes: Sequence[Genome], names: Sequence[str]) -> list[Counter[str
 def have_the_same_genes(source: Genome, target: Genome) -> bool:
     """Each once, in both."""
     ours, theirs = (
-        [typed.name_of(gene) for c in genome for gene in c.genes] for genome in (source, target)
+        [gene.removeprefix("-") for c in genome for gene in c.genes] for genome in (source, target)
     )
     return len(ours) == len(theirs) == len(set(ours).intersection(theirs))
 

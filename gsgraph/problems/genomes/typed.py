@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Container, Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from gsgraph.errors import InputError
@@ -75,7 +76,7 @@ def shaped(genome: Genome, forced: bool | None, usual: bool | None = None) -> Ge
 
 def copies(genome: Genome) -> Counter[str]:
     """How often each gene occurs."""
-    names = Counter(name_of(gene) for chromosome in genome for gene in chromosome.genes)
+    names = Counter([gene.removeprefix("-") for chromosome in genome for gene in chromosome.genes])
     for name in names:
         if not name or name[0] in "+-([{" or ".." in name:
             raise InputError(f"{quoted(name or '-')} is not a gene: a name with at most one sign")
@@ -87,6 +88,7 @@ def cut_to(genome: Genome, names: Container[str]) -> Genome:
     return [chromosome for chromosome in kept if chromosome.genes]
 
 
+@lru_cache(maxsize=4096)
 def by_name(gene: str) -> tuple[bool, int, str]:
     """Numbers in their order, then names in theirs."""
     name = name_of(gene)

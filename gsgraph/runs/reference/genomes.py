@@ -99,7 +99,7 @@ def dcj_distance(a: Mapping[End, End], b: Mapping[End, End], ends: set[End]) -> 
     return steps
 
 
-def reversal_distance(a: list[int], b: list[int]) -> int:
+def reversal_distance(a: list[End], b: list[End]) -> int:
     """Hannenhalli and Pevzner's formula, on the overlaps of the arcs that `b` draws over `a`."""
     place = {end: position for position, end in enumerate(a)}
     arcs = [sorted((place[x], place[y])) for x, y in zip(b[::2], b[1::2], strict=True)]

@@ -62,8 +62,7 @@ class AllGenes(Genomes):
         names: tuple[str, str] = ("source", "target"),
         left_out: Dropped | None = None,
     ) -> Self:
-        if operations != "dcj":
-            raise InputError("--genes all takes DCJ steps; reversals cannot delete or insert")
+        check_operations(operations)
         check_choice("shape", shape or "linear", SHAPES)
         shaped = with_shapes(genomes, names, SHAPES.get(shape or ""))
         counts = counted(shaped, names)
@@ -294,6 +293,11 @@ class AllGenes(Genomes):
             circles = ((chain(*self.layout.spelled(row)), True) for row in self.completion)
             keys |= {"completion": typed.written(circles), "choice": self.choice}
         return keys
+
+
+def check_operations(operations: str) -> None:
+    if operations != "dcj":
+        raise InputError("--genes all takes DCJ steps; reversals cannot delete or insert")
 
 
 def _unequal(counts: list[Counter[str]], names: Sequence[str]) -> Iterator[str]:

@@ -8,7 +8,7 @@ from gsgraph.problems.genomes.all_genes.copies import Copies, Matching
 from gsgraph.text import plural
 
 FEW = 100_000  # all matchings are tried while their number times the genes is at most this
-SECONDS = 300  # for the integer program, where no time limit is given
+SECONDS = 60  # for the integer program, where no time limit is given
 
 
 class Best(NamedTuple):

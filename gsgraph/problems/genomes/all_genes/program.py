@@ -29,6 +29,8 @@ class Result(NamedTuple):
     matching: Matching | None
     """The best that was found."""
     lower_bound: int
+    seconds: float
+    """Those of HiGHS alone."""
 
 
 def solve(copies: Copies, seconds: float, report: Callable[[int, float], None]) -> Result:
@@ -39,6 +41,10 @@ def solve(copies: Copies, seconds: float, report: Callable[[int, float], None]) 
     for option, value in {"mip_rel_gap": 0, "mip_abs_gap": 1 - 10 * SLACK}.items():
         highs.setOptionValue(option, float(value))
     highs.setOptionValue("time_limit", float(seconds))
+    # HiGHS finds the other variables of this first solution.
+    start = [(x, copies.likely.get(a) == b) for (a, b), x in program.pairs]
+    variables, values = np.array(start).T
+    highs.setSolution(len(start), variables.astype(np.int32), values.astype(float))
     bounds = [0, math.inf]
 
     def note(event: Any) -> None:
@@ -56,7 +62,7 @@ def solve(copies: Copies, seconds: float, report: Callable[[int, float], None]) 
     if solution.value_valid:
         chosen = solution.col_value
         matching = copies.with_singles({a: b for (a, b), x in program.pairs if chosen[x] > 0.5})
-    return Result(matching, _whole(highs.getInfo().mip_dual_bound))
+    return Result(matching, _whole(highs.getInfo().mip_dual_bound), highs.getRunTime())
 
 
 def _whole(bound: float) -> int:

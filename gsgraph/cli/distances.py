@@ -1,0 +1,146 @@
+"""`gsgraph distances`."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from gsgraph.cli import options, output, saving
+from gsgraph.cli.instances import Given, takes_instance
+from gsgraph.errors import LimitReached
+from gsgraph.formats.files import check_destination
+from gsgraph.options import FLAGS
+from gsgraph.text import and_more, listing, plural
+
+if TYPE_CHECKING:
+    from gsgraph.runs.distances import Distances
+
+TAKEN = {"genes", "operations", "circular", "linear", "orthologs", "encoding"}
+WHOLE_ROWS = 20
+ROWS_SHOWN = 8
+
+
+@takes_instance(None, without=FLAGS.keys() - TAKEN)
+def distances(
+    given: Given,
+    files: Annotated[
+        list[str], Argument(metavar="FILE...", help="Annotated genomes or gene orders.")
+    ],
+    outputs: Annotated[
+        list[str] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write .tsv, .csv, .phy, .nex, .nwk, .graphml, or a run file (.json); repeatable.",
+        ),
+    ] = None,
+    plot: options.Plot = None,
+    no_store: options.NoStore = False,
+    name: options.Name = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    time_limit: Annotated[
+        float | None,
+        Option(min=0, metavar="SECONDS", help="For the copies of each pair.", show_default="60"),
+    ] = None,
+    full: options.Full = False,
+    json: options.Json = False,
+) -> None:
+    """Compare every two genomes: the matrix, the equal ones, and the network of the nearest."""
+    from gsgraph.api import distances as api
+    from gsgraph.formats.matrices import writer_for
+
+    saving.check(given, name, plot=plot)
+    for file in [*(outputs or []), *filter(None, [plot])]:
+        check_destination(file, [*files, *given.inputs])
+        if file != plot and not saving.is_run_file(file):
+            writer_for(file)
+    limits: dict[str, Any] = {"time_limit": time_limit, "progress": output.progress.working}
+    found = api.distances(
+        *files, name=name, jobs=jobs, scheduler=scheduler, **limits, **given.options
+    )
+    for line in found.notes:
+        output.note(line)
+    for line in found.errors[: None if full else ROWS_SHOWN]:
+        output.note(f"Warning: {line}")
+    if not full and len(found.errors) > ROWS_SHOWN:
+        output.note(f"… and {len(found.errors) - ROWS_SHOWN:,} more; --full or --json lists them.")
+    if not json:
+        show(found, full=full)
+    for file in outputs or []:
+        saving.write(found, file)
+        output.note(f"Wrote {file}.")
+    if plot is not None:
+        from gsgraph.charts.overview import overview
+
+        saving.plot(plot, partial(overview, found))
+    ideas = saving.keep(found, None, found.streamed() if json else None, store=not no_store)
+    if found.bounds:
+        raise LimitReached(
+            f"the copies of {plural(len(found.bounds), 'pair')} were not matched in time, and the "
+            "network is that of the others; --time-limit raises it"
+        )
+    if ideas and found.edges and not json:
+        from gsgraph.store.genome_rows import solve_command
+
+        ends = found.network[0]["from"], found.network[0]["to"]
+        ideas.append(f"`{solve_command(found.id[:8], *ends)}` gives the steps of one pair")
+        output.say("; ".join(ideas) + ".", head="Next:")
+
+
+def show(found: "Distances", *, full: bool) -> None:
+    most = None if full else ROWS_SHOWN
+    output.say(head=f"{found.headline()}.")
+    output.say()
+    if full or found.orders <= WHOLE_ROWS:
+        numbers = range(1, found.orders + 1)
+        rows = (
+            [i, found.label(i - 1), *("–" if entry < 0 else entry for entry in row.tolist())]
+            for i, row in zip(numbers, found.table, strict=True)
+        )
+        output.table(["", "genome", *map(str, numbers)], rows)
+    else:
+        _summary(found)
+    if groups := sorted((g for g in found.groups if len(g) > 1), key=len, reverse=True):
+        output.say()
+        output.say(head="Equal genomes")
+        names = [(len(g), listing(g, len(g) if full else 4)) for g in groups[:most]]
+        output.table(["genomes", "names"], names)
+        if len(groups) > len(names):
+            output.say(f"…{and_more(len(groups) - len(names))} groups; --full shows them.")
+    for a, b, low, high in found.bounds[:most]:
+        output.say(f"{found.label(a)} to {found.label(b)} is {low:,} to {high:,}.", head="Unknown:")
+    output.say()
+    if (
+        found.genes == "shared"
+        and (alike := int((found.table == 0).sum()) - found.orders)
+        and not found.have_the_same_genes
+    ):
+        output.say(
+            f"{plural(alike // 2, 'pair')} of distinct genomes differ in nothing that both hold "
+            "once; --genes all counts lost, gained and copied genes too."
+        )
+    output.say(found.conventions())
+
+
+def _summary(found: "Distances") -> None:
+    import numpy as np
+
+    counts = sum(
+        np.bincount(row[row >= 0], minlength=found.table.max() + 1)
+        for row in (row[:i] for i, row in enumerate(found.table))
+    )
+    running = np.cumsum(counts)
+    if running[-1]:
+        low, median, high = np.searchsorted(running, [1, running[-1] / 2, running[-1]]).tolist()
+        output.say(
+            f"Distinct genomes are {low:,} to {high:,} steps apart, with a median of {median:,}."
+        )
+    output.say("-o FILE writes the matrix, and --full prints it.")
+    if nearest := sorted(found.edges, key=lambda edge: edge.distance)[:ROWS_SHOWN]:
+        output.say()
+        output.say(head="The nearest pairs")
+        output.table(
+            ["steps", "from", "to"], [(d, found.label(a), found.label(b)) for a, b, d in nearest]
+        )

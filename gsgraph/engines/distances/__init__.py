@@ -1,0 +1,1 @@
+"""The distances of many genomes at once, and the network and the tree that follow from them."""

@@ -1,0 +1,37 @@
+"""Nodes and relationships, as they go to Neo4j and come back."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Protocol
+
+HEAD = -1  # the key of the Run node; vertices count from 0, and other nodes follow them
+NAME_WIDTH = 120
+
+Properties = dict[str, Any]
+
+
+class Node(NamedTuple):
+    labels: tuple[str, ...]
+    properties: Properties
+
+
+class Link(NamedTuple):
+    type: str
+    start: int
+    end: int
+    properties: Properties
+
+
+class Graph(Protocol):
+    """The graph of one run."""
+
+    def head(self) -> Node: ...
+
+    def nodes(self) -> Iterator[Node]:
+        """All nodes but the head."""
+
+    def links(self) -> Iterator[Link]: ...
+
+
+def node_of(run_id: str, labels: tuple[str, ...], key: int, properties: Properties) -> Node:
+    present = {name: value for name, value in properties.items() if value is not None}
+    return Node(labels, present | {"run": run_id, "key": key})
