@@ -38,7 +38,7 @@ class GenomeRows:
     def nodes(self) -> Iterator[Node]:
         run = self.run
         # Browser cuts captions short, and the names of a set often differ only at their ends.
-        common = re.sub(r"[^ ._:-]*$", "", commonprefix(run.names)[:NAME_WIDTH])
+        common = re.sub(r"[^ ._:-]*$", "", commonprefix(run.names)[:NAME_WIDTH])  # noqa: RUF071
         for key, (genome, names) in enumerate(zip(run.distinct, run.groups, strict=True)):
             about = {
                 "name": shorten(run.label(key), NAME_WIDTH),

@@ -110,7 +110,7 @@ def test_a_tampered_file_is_exit_1(cli, tmp_path, change):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda d: d.update(version=3), "upgrade gsgraph"),
+        (lambda d: d.update(version=99), "upgrade gsgraph"),
         (lambda d: d.pop("format"), "not a gsgraph run file"),
         (lambda d: d["outcome"].update(answer="maybe"), "outcome.answer"),
         (lambda d: d["run"].update(id="../x"), "not a run's id"),

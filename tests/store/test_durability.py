@@ -9,7 +9,7 @@ from helpers import SOLVE_LARGE, example, large_run, start, wait_until
 import gsgraph
 from gsgraph.errors import OutOfMemory
 from gsgraph.server.local import LocalServer
-from gsgraph.store import batches, outbox, writing
+from gsgraph.store import batches, outbox, schema, writing
 from gsgraph.store.cypher import statement
 from gsgraph.store.outbox import Outbox
 from gsgraph.store.rows import Rows
@@ -72,12 +72,12 @@ def test_a_password_in_the_address_is_not_shown(cli, monkeypatch):
 
 
 def test_a_newer_schema_is_left_alone(store, cypher, cli):
-    cypher("MATCH (s:GSGraphSchema) SET s.version = 3")
+    cypher("MATCH (s:GSGraphSchema) SET s.version = 99")
     try:
         err = cli("solve", FIGURE, status=4).err
     finally:
-        cypher("MATCH (s:GSGraphSchema) SET s.version = 2")
-    assert "schema version 3" in err
+        cypher("MATCH (s:GSGraphSchema) SET s.version = $version", version=schema.VERSION)
+    assert "schema version 99" in err
     assert store.database.password not in err
     assert count(cypher, "GSGraph") == 0
 

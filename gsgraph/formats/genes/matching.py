@@ -10,7 +10,7 @@ from gsgraph.formats.genes.ordering import organelle_of, respelled
 from gsgraph.formats.genes.trnas import THREE_LETTERS
 from gsgraph.formats.genes.vocabulary import vocabulary
 from gsgraph.problems.genomes.all_genes.instance import AllGenes
-from gsgraph.problems.genomes.instance import Genomes
+from gsgraph.problems.genomes.instance import SHAPES, Genomes
 from gsgraph.problems.genomes.pairing import have_the_same_genes
 from gsgraph.problems.genomes.typed import (
     Genome,
@@ -19,6 +19,7 @@ from gsgraph.problems.genomes.typed import (
     copies,
     cut_to,
     name_of,
+    shaped,
     written,
 )
 
@@ -52,7 +53,14 @@ def named_alike(source: GeneOrder, target: GeneOrder, genes: str, **keys: Any) -
             cost(start.chromosomes, goal.chromosomes, genes, **keys) for start, goal in choices
         ]
         choices = [choice for choice, c in zip(choices, costs, strict=True) if c == min(costs)]
-    return Named(*min(choices, key=_spelling), whole, stated, len(choices) > 1, serial)
+
+    def spelling(pair: tuple[GeneOrder, GeneOrder]) -> list[str]:
+        """The same from any origin and strand, so that it may break ties."""
+        circular = SHAPES.get(keys.get("shape", ""))
+        return [written(canonical(shaped(genome.chromosomes, circular))) for genome in pair]
+
+    tied = len(choices) > 1
+    return Named(*(min(choices, key=spelling) if tied else choices[0]), whole, stated, tied, serial)
 
 
 def namings(source: GeneOrder, target: GeneOrder, genes: str) -> list[tuple[Genome, Genome]]:
@@ -73,11 +81,6 @@ def are_named_alike(genomes: Sequence[GeneOrder]) -> bool:
     ):
         return False
     return namings(first, first, "shared") == [(first.chromosomes, first.chromosomes)]
-
-
-def _spelling(pair: tuple[GeneOrder, GeneOrder]) -> list[str]:
-    """The same from any origin and strand, so that it may break ties."""
-    return [written(canonical(g.chromosomes)) for g in pair if g.organelle]
 
 
 def cost(source: Genome, target: Genome, genes: str, **keys: Any) -> tuple[int, int]:

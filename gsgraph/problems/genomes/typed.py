@@ -95,14 +95,20 @@ def by_name(gene: str) -> tuple[bool, int, str]:
     return (False, len(name), name) if name.isdecimal() else (True, 0, name)
 
 
-def canonical(genome: Genome) -> Genome:
-    """Each chromosome reads its least gene forwards, a circle starts there, and the least leads."""
-    return [chromosome for _, chromosome in sorted(map(_turned, genome))]
+def canonical(genome: Genome, preferred: Container[str] = ()) -> Genome:
+    """Each chromosome reads its least gene forwards, a circle starts there, and the least leads.
+
+    A chromosome that has `preferred` genes goes by the least of those.
+    """
+    return [chromosome for _, chromosome in sorted(_turned(c, preferred) for c in genome)]
 
 
-def _turned(chromosome: Chromosome) -> tuple[tuple[bool, int, str], Chromosome]:
+def _turned(
+    chromosome: Chromosome, preferred: Container[str]
+) -> tuple[tuple[bool, int, str], Chromosome]:
     """If its least gene has copies, the reading that sorts first is taken."""
-    least = name_of(min(chromosome.genes, key=by_name))
+    chosen = [gene for gene in chromosome.genes if name_of(gene) in preferred] if preferred else []
+    least = name_of(min(chosen or chromosome.genes, key=by_name))
     mirror = [chromosome.mirrored().genes] if f"-{least}" in chromosome.genes else []
     readings: Iterable[list[str]] = [row for row in [chromosome.genes, *mirror] if least in row]
     if chromosome.circular:

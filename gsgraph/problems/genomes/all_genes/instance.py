@@ -76,15 +76,16 @@ class AllGenes(Genomes):
             "dropped": tuple(dict.fromkeys(dropped)),
             "notes": (*_unequal(counts, names), *told(why, names)),
         }
-        source, target = map(typed.canonical, shaped)
         if all(len(held) == held.total() for held in counts):
-            return cls._of_singles(source, target, fields)
-        copies = Copies(source, target)
-        return cls._of_singles(*_labelled(copies, copies.likely), fields | {"unmatched": copies})
+            return cls._of_singles(shaped, fields)
+        copies = Copies(*map(typed.canonical, shaped))
+        return cls._of_singles(copies.labelled(copies.likely), fields | {"unmatched": copies})
 
     @classmethod
-    def _of_singles(cls, source: Genome, target: Genome, fields: dict[str, Any]) -> Self:
-        held = typed.copies(target)
+    def _of_singles(cls, genomes: Sequence[Genome], fields: dict[str, Any]) -> Self:
+        """Chromosomes go by a shared gene, so that no deletion or insertion turns them round."""
+        ours, held = map(typed.copies, genomes)
+        source, target = (typed.canonical(genome, ours.keys() & held) for genome in genomes)
         lost = [gene for c in source for gene in c.genes if name_of(gene) not in held]
         check_size(len(held) + len(lost))
         layout = Layout.of(target, lost=lost)
@@ -129,7 +130,7 @@ class AllGenes(Genomes):
         return Choices(chain.from_iterable(one._completed() for one in matched), every)
 
     def _matched(self, copies: Copies, pairs: dict[int, int]) -> Self:
-        bare = self._of_singles(*_labelled(copies, pairs), {})
+        bare = self._of_singles(copies.labelled(pairs), {})
         other = replace(self, layout=bare.layout, source=bare.source, unmatched=None)
         forbidden = (other._state(self.genome(state)) for state in self.forbidden)
         return replace(other, forbidden=frozenset(forbidden))
@@ -310,8 +311,3 @@ def _unequal(counts: list[Counter[str]], names: Sequence[str]) -> Iterator[str]:
     }.items():
         if genes:
             yield f"{head}: {some_of(sorted(genes, key=typed.by_name))}"
-
-
-def _labelled(copies: Copies, pairs: dict[int, int]) -> tuple[Genome, Genome]:
-    source, target = copies.labelled(pairs)
-    return typed.canonical(source), typed.canonical(target)
