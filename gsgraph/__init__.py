@@ -18,20 +18,23 @@ from gsgraph.errors import (
     InputWarning,
     LimitReached,
 )
-from gsgraph.formats.building import build, load
+from gsgraph.formats.building import build, build_by, load, whole_table
 from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.hypercube.instance import Hypercube
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.problems.sorting.instance import Sorting
+from gsgraph.runs.resampled import Resampled
 from gsgraph.runs.solution import Solution
 from gsgraph.version import __version__
 
 if TYPE_CHECKING:
     from gsgraph.api.distances import distances, pair
     from gsgraph.api.genomes import genes
-    from gsgraph.api.landscapes import Peak, Thresholds, peaks, thresholds
+    from gsgraph.api.landscapes import Thresholds, thresholds
     from gsgraph.api.maps import Route, Routes, routes
+    from gsgraph.api.peaks import Peak, Peaks, Plateau, peaks
+    from gsgraph.api.surveys import Epistasis, Reach, epistasis, reach
     from gsgraph.api.verifying import verify
     from gsgraph.charts.overview import figures
     from gsgraph.formats.genes.genome import GeneOrder
@@ -49,6 +52,7 @@ __all__ = [
     "DatabaseError",
     "DistanceUnknown",
     "Distances",
+    "Epistasis",
     "Explanation",
     "GeneOrder",
     "Genomes",
@@ -60,6 +64,10 @@ __all__ = [
     "Landscape",
     "LimitReached",
     "Peak",
+    "Peaks",
+    "Plateau",
+    "Reach",
+    "Resampled",
     "Rescuer",
     "Route",
     "Routes",
@@ -70,16 +78,19 @@ __all__ = [
     "Thresholds",
     "__version__",
     "build",
+    "build_by",
     "count",
     "disjoint_paths",
     "distances",
     "draw",
+    "epistasis",
     "explain",
     "figures",
     "genes",
     "load",
     "pair",
     "peaks",
+    "reach",
     "read_landscape",
     "read_run",
     "record",
@@ -90,6 +101,7 @@ __all__ = [
     "to_networkx",
     "to_py2neo",
     "verify",
+    "whole_table",
     "write_distances",
     "write_run",
 ]
@@ -97,7 +109,9 @@ __all__ = [
 _ON_FIRST_USE = {
     **dict.fromkeys(["Route", "Routes", "routes"], "api.maps"),
     "figures": "charts.overview",
-    **dict.fromkeys(["Peak", "Thresholds", "peaks", "thresholds"], "api.landscapes"),
+    **dict.fromkeys(["Thresholds", "thresholds"], "api.landscapes"),
+    **dict.fromkeys(["Peak", "Peaks", "Plateau", "peaks"], "api.peaks"),
+    **dict.fromkeys(["Epistasis", "Reach", "epistasis", "reach"], "api.surveys"),
     "genes": "api.genomes",
     "GeneOrder": "formats.genes.genome",
     "Run": "runs.run",

@@ -12,6 +12,7 @@ MAX_FILE_BYTES = 1 << 30  # as stored, and again after decompression
 MAX_TABLE_CELLS = 500_000_000
 MAX_COLUMNS = 100_000
 TITLE_ROWS = 50  # how far down a table's header is looked for
+MAX_PARTS = 500  # values of the column of --by
 MAX_NESTING = 32
 MAX_SAMPLES = 1_000_000
 

@@ -18,6 +18,7 @@ ANY = "Any instance"
 ORDERS = "Permutations and genomes"
 CUBES = "Hypercubes"
 QUESTION = "Tables: the question"
+NOISE = "Tables: measurement error"
 READING = "Tables: reading the file"
 
 
@@ -134,8 +135,21 @@ class Options(TypedDict, total=False):
         Missing | None,
         Flag(QUESTION, None, "What to do with genotypes that have no value; by default forbid."),
     ]
+    genetic_code: Annotated[
+        bool, Flag(QUESTION, None, "A step between amino acids must change one base of a codon.")
+    ]
     source_fitness: Annotated[
         Number | None, Flag(QUESTION, "X", "For a table with no row for the source.")
+    ]
+
+    error: Annotated[
+        Number | None,
+        Flag(
+            NOISE,
+            "COLUMN|X",
+            "The standard error of each value, for --resample; by default from replicates.",
+            "landscape",
+        ),
     ]
 
     fitness: Annotated[

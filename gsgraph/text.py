@@ -118,10 +118,16 @@ def as_html(lines: Iterable[str], heads: Sequence[str], rows: Sequence[Sequence[
     return tagged("p", lines) + table
 
 
-def percent(share: Fraction | float) -> str:
-    """Four digits, but never 0 or 100 for what is not."""
+def rounded(number: float) -> str:
+    """A whole number as it is, and another to four digits."""
+    whole = abs(number) < 1e15 and (number == int(number) or abs(number) >= 1000)
+    return f"{number:,.0f}" if whole else f"{number:.4g}"
+
+
+def percent(share: Fraction | float, figures: int = 4) -> str:
+    """To so many digits, but never 0 or 100 for what is not."""
     top, bottom = share.as_integer_ratio()
     exact = 100 * Decimal(top) / bottom
-    rounded = f"{float(exact) or exact:.4g}" if share else "0"
+    text = f"{float(exact) or exact:.{figures}g}" if share else "0"
     short = share < 1 if isinstance(share, Fraction) else share < 1 - 1e-12
-    return "just under 100%" if short and Decimal(rounded) == 100 else f"{rounded}%"
+    return "just under 100%" if short and Decimal(text) == 100 else f"{text}%"

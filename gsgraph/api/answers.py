@@ -2,11 +2,16 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gsgraph.engines.trace import Answer
+from gsgraph.errors import InputError
 from gsgraph.problems.instance import Plain
+from gsgraph.runs.resampled import Resampled
 from gsgraph.text import brief
+
+if TYPE_CHECKING:
+    from gsgraph.charts.figures import Figure
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,6 +31,18 @@ class Count:
     """With detours: the least length of a valid path. `count` counts those of that length."""
     all_lengths: int | None = None
     """With increasing steps and any detours: the valid paths of every length."""
+    resampled: Resampled | None = None
+    draws: Any = field(default=None, compare=False)
+    """The count in each resampled table, as an array."""
+
+    def figure(self) -> "Figure":
+        """The counts of the resampled tables, as a Matplotlib figure."""
+        from gsgraph.charts.figures import alone
+        from gsgraph.charts.spread import histogram_chart
+
+        if not self.resampled:
+            raise InputError("a count has a picture only if it is resampled")
+        return alone(histogram_chart(self.draws, self.resampled, self.count, "valid paths"))
 
     @property
     def share(self) -> Fraction | None:

@@ -1,26 +1,36 @@
-"""The questions that only a table of fitness can answer."""
+"""How high a lethal threshold can be, in a table of fitness."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, astuple, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gsgraph.api.questions import prepare
-from gsgraph.engines.budget import Progress
+from gsgraph.api.resampling import Resampling
+from gsgraph.engines.budget import Budget, Progress
 from gsgraph.engines.methods import graph_of
-from gsgraph.engines.sweep import climbs
-from gsgraph.engines.sweep.models import Model, ModelName
-from gsgraph.engines.sweep.tables import AllRows
-from gsgraph.engines.sweep.thresholds import curve, widest
+from gsgraph.engines.sweep.layers import Sweep
+from gsgraph.engines.sweep.thresholds import band_points, curve, widest
 from gsgraph.errors import InputError
 from gsgraph.problems.landscape.instance import Landscape
-from gsgraph.problems.landscape.problem import TableProblem
-from gsgraph.text import as_html
+from gsgraph.runs.resampled import Resampled
+from gsgraph.text import as_html, digits, percent
 
 if TYPE_CHECKING:
     from gsgraph.charts.figures import Figure
 
 POINTS = 100
+BAND_POINTS = 12
+
+
+@dataclass(frozen=True)
+class Band:
+    """The paths that survive a threshold in resampled tables: the median and the middle 95%."""
+
+    threshold: float
+    low: float | None
+    median: float | None
+    high: float | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,15 +47,44 @@ class Thresholds:
     """Such a path."""
     curve: list[tuple[float, int]]
     """Thresholds up to the bottleneck, each with the paths that have no intermediate below."""
+    resampled: Resampled | None = None
+    """The bottleneck in the resampled tables that have one."""
+    band: list[Band] = field(default_factory=list)
+
+    def sentence(self) -> str | None:
+        if not (resampled := self.resampled):
+            return None
+        found = f"{resampled.method()}, {percent(resampled.yes)} had a valid path"
+        if resampled.median is None:
+            return f"{found}."
+        return f"{found}, and their median bottleneck was {resampled.interval()}."
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "answer": "yes" if self.path else "no",
+            "bottleneck": self.bottleneck,
+            "path": self.path,
+            "curve": [{"threshold": x, "count": digits(count)} for x, count in self.curve],
+            "resampled": self.resampled and asdict(self.resampled),
+            "band": list(map(asdict, self.band)),
+        }
 
     def figure(self) -> "Figure":
         """The curve as a Matplotlib figure, with the bottleneck marked."""
         from gsgraph.charts.figures import alone
         from gsgraph.charts.landscapes import thresholds_chart
 
-        if not self.curve:
+        if not (self.curve or self.band):
             raise InputError("there is no curve to draw: no valid path has a measured intermediate")
-        return alone(thresholds_chart(self.instance, self.curve, self.bottleneck))
+        return alone(
+            thresholds_chart(
+                self.instance,
+                self.curve,
+                self.bottleneck,
+                list(map(astuple, self.band)),
+                self.resampled,
+            )
+        )
 
     def _repr_html_(self) -> str:
         lines = [f"Bottleneck: {self.bottleneck}", self.instance.conventions()]
@@ -55,22 +94,12 @@ class Thresholds:
         return f"<Thresholds: bottleneck {self.bottleneck}>"
 
 
-@dataclass(frozen=True)
-class Peak:
-    """A genotype that is fitter than each of its measured neighbours."""
-
-    genotype: str
-    fitness: float
-    length: int | None
-    """Of the shortest increasing path from the source; None if there is none."""
-    probability: float
-    """That a walk from the source, which may undo its steps but must gain, ends here."""
-
-
 def thresholds(
     instance: Landscape,
     points: int = POINTS,
     *,
+    resample: int | None = None,
+    seed: int | None = None,
     time_limit: float | None = None,
     max_states: int | None = None,
     progress: Progress | None = None,
@@ -78,8 +107,14 @@ def thresholds(
     """Find how fit the least fit intermediate can be, and count the paths at each threshold."""
     if points < 2:
         raise InputError(f"a curve needs 2 points or more, not {points}")
-    problem, budget = prepare(_checked(instance), time_limit, max_states, progress)
-    paths = graph_of(problem, budget)
+    problem, budget = prepare(checked(instance), time_limit, max_states, progress)
+    resampling = None if resample is None else Resampling(instance, resample, seed)
+    with budget.lent():
+        found = _measured(instance, graph_of(problem, budget), points, budget)
+    return _resampled(found, resampling, budget) if resampling else found
+
+
+def _measured(instance: Landscape, paths: Sweep, points: int, budget: Budget) -> Thresholds:
     if not paths.layers:
         return Thresholds(instance, None, None, [])
     # What has no value never limits a path: the two ends, and missing genotypes if allowed.
@@ -94,37 +129,24 @@ def thresholds(
     return Thresholds(instance, sign * best if best < np.inf else None, path, counts)
 
 
-def peaks(
-    instance: Landscape,
-    model: ModelName = "equal",
-    *,
-    population: float | None = None,
-    scale: float | None = None,
-    time_limit: float | None = None,
-    max_states: int | None = None,
-    progress: Progress | None = None,
-) -> list[Peak]:
-    """List the local optima of the whole table, fittest first. The target plays no part."""
-    walk = Model(model, population, scale)
-    problem, budget = prepare(climbing(instance), time_limit, max_states, progress)
-    assert isinstance(problem, TableProblem)
-    region = AllRows(problem, budget)
-    rows, rising = climbs.peaks(region), climbs.Climbs(region)
-    lengths = [None if length < 0 else length for length in rising.lengths[rows].tolist()]
-    fitness, chances = instance.table.fitness[rows].tolist(), rising.endings(walk)[rows].tolist()
-    return list(map(Peak, region.restore(rows), fitness, lengths, chances))
+def _resampled(found: Thresholds, resampling: Resampling, budget: Budget) -> Thresholds:
+    """The band reaches as far as the bottlenecks of the draws do, so it takes a second pass."""
+    sign = -1 if found.instance.lower_is_better else 1
+    widest = np.concatenate([x.bottlenecks(block) for x, block in resampling.trials(budget)])
+    finite = widest[np.isfinite(widest)]
+    resampled = resampling.summary(sign * finite, ~np.isnan(widest))
+    if not len(finite):
+        return replace(found, resampled=resampled)
+    scores = np.array([sign * threshold for threshold, _ in found.curve])
+    points = band_points(scores[np.isfinite(scores)], finite, BAND_POINTS)
+    trials = resampling.trials(budget)
+    counts = np.hstack([[x.counts(block, least) for least in points] for x, block in trials])
+    spreads = map(resampling.summary, counts)
+    band = [Band(sign * x, r.low, r.median, r.high) for x, r in zip(points, spreads, strict=True)]
+    return replace(found, resampled=resampled, band=band)
 
 
-def climbing(instance: Landscape) -> Landscape:
-    """The question that `peaks` answers: every step gains, and may go anywhere."""
-    if _checked(instance).steps == "nondecreasing":
-        raise InputError("a walk to a peak must gain at each step; leave out --steps nondecreasing")
-    instance = replace(instance, steps="increasing", detours="any", target=instance.source)
-    instance.check_measured("peaks")
-    return instance
-
-
-def _checked(instance: Any) -> Landscape:
+def checked(instance: Any) -> Landscape:
     if not isinstance(instance, Landscape):
         raise TypeError("expected a Landscape; gsgraph.build makes one from a table")
     return instance

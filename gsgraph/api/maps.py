@@ -1,14 +1,18 @@
 """All valid paths at once, for every kind of instance."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from itertools import islice, pairwise
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from gsgraph.api.choosing import chosen
 from gsgraph.api.explaining import explain
-from gsgraph.api.questions import outcome_of, prepare
+from gsgraph.api.questions import outcome_of, prepare, resampling_of
+from gsgraph.api.resampling import Resampling
 from gsgraph.engines.budget import Progress
 from gsgraph.engines.methods import graph_of
 from gsgraph.engines.sweep.models import Model, ModelName
@@ -18,7 +22,9 @@ from gsgraph.errors import InputError, LimitReached
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.landscape.instance import Landscape
-from gsgraph.runs.maps import Order, Totals
+from gsgraph.runs.mapping import Work, record_map
+from gsgraph.runs.maps import QUANTILES, Order, Totals
+from gsgraph.runs.resampled import Resampled
 from gsgraph.runs.solution import Outcome
 from gsgraph.text import as_html, brief, digits, percent, plural
 
@@ -34,6 +40,8 @@ class Route:
     path: list[Plain]
     probability: float
     """Given that the walk arrives."""
+    support: float | None = None
+    """The share of resampled tables in which it is valid."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,12 +62,15 @@ class Routes:
     top: list[Route] = field(default_factory=list)
     order: Order | None = None
     work: Any = field(default=None, compare=False)
+    levels: list[list[float | None]] | None = None
+    """For a table: the 2.5, 25, 50, 75 and 97.5% points of the fitness on each level, by share."""
+    resampled: Resampled | None = None
 
     def record(self, name: str | None = None, *, max_trace: int | None = None) -> "Run":
         """The map as a run. Beyond `max_trace` states and steps, it keeps the busiest."""
-        from gsgraph.runs.mapping import record_map
-
-        figures = Totals(self.model, self.states, self.steps, self.reach, self.order)
+        figures = Totals(
+            self.model, self.states, self.steps, self.reach, self.order, self.levels, self.resampled
+        )
         return record_map(self.instance, self.outcome, figures, self.work, name, max_trace)
 
     def figure(self) -> "Figure":
@@ -82,7 +93,12 @@ class Routes:
             key: getattr(self.outcome, key) for key in ("answer", "reason", "distance", "length")
         }
         own = {key: getattr(self, key) for key in ("states", "steps", "gateways", "reach")}
-        lists = {"top": list(map(asdict, self.top)), "order": self.order and asdict(self.order)}
+        lists = {
+            "top": list(map(asdict, self.top)),
+            "order": self.order and asdict(self.order),
+            "levels": self.levels,
+            "resampled": self.resampled and asdict(self.resampled),
+        }
         return about | {"count": digits(self.count), "model": self.model.name} | own | lists
 
     def __repr__(self) -> str:
@@ -103,6 +119,8 @@ def routes(
     population: float | None = None,
     scale: float | None = None,
     top: int = 5,
+    resample: int | None = None,
+    seed: int | None = None,
     time_limit: float | None = None,
     max_states: int | None = None,
     progress: Progress | None = None,
@@ -112,11 +130,13 @@ def routes(
     if top < 1:
         raise InputError(f"top must be 1 or more, not {top}")
     instance = chosen(_fit_for(walk, instance), time_limit, max_states, progress)
+    resampling = resampling_of(instance, resample, seed)
     problem, budget = prepare(instance, time_limit, max_states, progress, whole=model != "uniform")
     try:
         paths = graph_of(problem, budget)
     except LimitReached as limit:
         raise LimitReached(f"{limit}. `gsgraph sample` draws paths without a map") from None
+    resampled = resampling.summary(resampling.counts(budget)) if resampling else None
     if not paths.count:
         reason = problem.refusal or no_path(problem)
         with suppress(LimitReached):
@@ -124,7 +144,9 @@ def routes(
         outcome = outcome_of(
             instance, problem, Verdict("no", reason, 0), "count", "routes", started
         )
-        return Routes(instance, outcome, walk, reach=None if model == "uniform" else 0.0)
+        return Routes(
+            instance, outcome, walk, reach=None if model == "uniform" else 0.0, resampled=resampled
+        )
 
     traffic, region, layers = Traffic(paths, walk), paths.region, paths.layers
     likeliest = list(islice(traffic.likeliest(), top))
@@ -132,7 +154,15 @@ def routes(
     def plain(numbers: Any) -> list[Plain]:
         return list(map(instance.plain, region.restore(numbers)))
 
-    order = None
+    work = (
+        _supported(Work(traffic, likeliest), resampling) if resampling else Work(traffic, likeliest)
+    )
+    supports: Sequence[float | None] = work.top_support or [None] * len(likeliest)
+    order = levels = None
+    if isinstance(instance, Landscape):
+        fitness = np.append(instance.table.fitness, np.nan)
+        values = [fitness[region.rows(layer.numbers, instance)] for layer in layers]
+        levels = traffic.quantiles(values, QUANTILES)
     if isinstance(problem.space, Cube) and instance.detours is None:
         start, bits = problem.restore(0), range(problem.space.distance)
         moves = [instance.show_move(start, problem.restore(1 << bit)) for bit in bits]
@@ -151,10 +181,30 @@ def routes(
         steps,
         [plain(layer.numbers)[0] for layer in layers[1:-1] if len(layer.numbers) == 1],
         traffic.reach,
-        [Route(plain(paths.numbers_at(traffic.positions(path))), p) for path, p in likeliest],
+        [
+            Route(plain(paths.numbers_at(traffic.positions(path))), probability, support)
+            for (path, probability), support in zip(likeliest, supports, strict=True)
+        ],
         order,
-        (traffic, likeliest),
+        work,
+        levels,
+        resampled,
     )
+
+
+def _supported(work: Work, resampling: Resampling) -> Work:
+    """With the share of draws in which each step is open, and each likely path valid."""
+    graph = work.traffic.sweep
+    columns, paths = resampling.columns(graph), np.array([path for path, _ in work.top], np.intp)
+    steps, top = [np.zeros(len(layer.low)) for layer in graph.layers[1:]], np.zeros(len(paths))
+    for block in resampling.blocks(graph.region.budget):
+        valid = np.ones((len(paths), block.shape[1]), np.bool_)
+        for level, are_open in enumerate(columns.open_steps(block)):
+            steps[level] += np.count_nonzero(are_open, axis=1)
+            valid &= are_open[paths[:, level]]
+        top += valid.sum(axis=1)
+    support = np.concatenate([[], *steps]) / resampling.draws
+    return work._replace(support=support, top_support=(top / resampling.draws).tolist())
 
 
 def _fit_for(model: Model, instance: Instance[Any]) -> Instance[Any]:

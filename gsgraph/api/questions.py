@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import islice
 from random import Random
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gsgraph.api.answers import Count
 from gsgraph.api.choosing import chosen
@@ -24,6 +24,9 @@ from gsgraph.problems.space import CountableSpace
 from gsgraph.problems.values import Item
 from gsgraph.runs.solution import Outcome, Solution, Task, restored
 from gsgraph.text import digits
+
+if TYPE_CHECKING:
+    from gsgraph.api.resampling import Resampling
 
 
 def solve(
@@ -79,11 +82,14 @@ def outcome_of(
 def count(
     instance: Instance[Any],
     *,
+    resample: int | None = None,
+    seed: int | None = None,
     time_limit: float | None = None,
     max_states: int | None = None,
     progress: Progress | None = None,
 ) -> Count:
-    """Count exactly the valid paths, and all shortest paths."""
+    """Count exactly the valid paths, and all shortest paths; and again in `resample` tables."""
+    resampling = resampling_of(instance, resample, seed)
     instance = chosen(instance, time_limit, max_states, progress)
     problem, budget = prepare(instance, time_limit, max_states, progress)
     paths = paths_of(problem, budget)
@@ -101,7 +107,21 @@ def count(
             total = None
     length = least_length(instance, problem, valid, length)
     irrelevant, distance = _irrelevant(instance, problem), problem.space.distance
-    return Count(valid, total, irrelevant, problem.refusal, distance, length, all_lengths)
+    counted = Count(valid, total, irrelevant, problem.refusal, distance, length, all_lengths)
+    if not resampling:
+        return counted
+    draws = resampling.counts(budget)
+    return replace(counted, resampled=resampling.summary(draws), draws=draws)
+
+
+def resampling_of(
+    instance: Instance[Any], draws: int | None, seed: int | None
+) -> "Resampling | None":
+    if draws is None:
+        return None
+    from gsgraph.api.resampling import Resampling
+
+    return Resampling(instance, draws, seed)
 
 
 def least_length(

@@ -18,6 +18,7 @@ from gsgraph.formats.files import Location, figure_format, replacing
 from gsgraph.text import printable
 
 INK, QUIET, ACCENT, ALARM = "#1f2933", "#6b7785", "#1b75ad", "#c8372d"
+PALE = "#dfe9f2"
 STYLE: Any = {
     "font.size": 8,
     "axes.titlesize": 9,

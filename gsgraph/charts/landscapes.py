@@ -1,8 +1,10 @@
 """Fitness along paths, and the paths that survive a threshold."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -10,6 +12,7 @@ from gsgraph.charts.figures import (
     ACCENT,
     ALARM,
     LARGEST_DRAWN,
+    PALE,
     QUIET,
     Chart,
     fitness_scale,
@@ -17,6 +20,8 @@ from gsgraph.charts.figures import (
     literal,
 )
 from gsgraph.problems.landscape.instance import Landscape
+from gsgraph.runs.maps import Totals
+from gsgraph.runs.resampled import Resampled
 from gsgraph.runs.run import Run
 from gsgraph.text import percent, plural, shorten
 
@@ -46,7 +51,7 @@ def fitness_chart(run: Run, landscape: Landscape) -> Chart:
                     axes.plot(step, float(x > 0), "^" if x > 0 else "v", color=colour, **edge)
         if isinstance(fitness_scale(x for row in values for x in row), LogNorm):
             axes.set_yscale("log")
-        _lethal(landscape, axes.axhline)
+        draw_lethal(landscape, axes.axhline)
         steps = range(0, len(states[0]), -(-len(states[0]) // 25))
         moves = [landscape.show_move(*states[0][i - 1 : i + 1]) if i else "source" for i in steps]
         axes.set_xticks(
@@ -67,23 +72,63 @@ def fitness_chart(run: Run, landscape: Landscape) -> Chart:
     return Chart(3.6, 2.8, draw)
 
 
-def _lethal(landscape: Landscape, line: Any) -> None:
+def levels_chart(landscape: Landscape, figures: Totals) -> Chart:
+    """For a map too large to draw."""
+    spread = np.array(figures.levels, float)
+    spread[abs(spread) >= LARGEST_DRAWN] = np.nan
+
+    def draw(axes: Any) -> None:
+        draw_band(axes, np.arange(len(spread)), spread, ACCENT)
+        if isinstance(fitness_scale(spread.flat), LogNorm):
+            axes.set_yscale("log")
+        draw_lethal(landscape, axes.axhline)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set(xlabel="step", ylabel="fitness", title="Fitness along all valid paths")
+        axes.legend(fontsize=6.5, title=f"{figures.states:,} states, by share", title_fontsize=6.5)
+
+    return Chart(3.6, 2.8, draw)
+
+
+def draw_band(axes: Any, places: Any, spread: Any, colour: str, prefix: str = "") -> None:
+    """`spread` has a row of `QUANTILES` for each place."""
+    lowest, low, median, high, highest = spread.T
+    axes.fill_between(
+        places, lowest, highest, color=colour, alpha=0.15, lw=0, label=f"{prefix}middle 95%"
+    )
+    axes.fill_between(places, low, high, color=colour, alpha=0.3, lw=0, label="middle 50%")
+    axes.plot(places, median, color=colour, lw=1.2, label="median")
+
+
+def draw_lethal(landscape: Landscape, line: Any) -> None:
     for bound in (landscape.lethal_below, landscape.lethal_above):
         if bound is not None and is_drawable(bound):
             line(bound, color=QUIET, ls=":", lw=1, label="lethal threshold")
 
 
 def thresholds_chart(
-    landscape: Landscape, curve: list[tuple[float, int]], bottleneck: float | None
+    landscape: Landscape,
+    curve: list[tuple[float, int]],
+    bottleneck: float | None,
+    band: Sequence[tuple[float, ...]] = (),
+    resampled: Resampled | None = None,
 ) -> Chart:
-    """Counts may pass the range of floats, so their logarithms are drawn."""
+    """Counts may pass the range of floats, so their logarithms are drawn.
+
+    `band` has thresholds, each with the low, the median and the high count of resampled tables.
+    """
+    counts = [count for _, count in curve] + [count for _, *spread in band for count in spread]
+    wide, floor = max(counts) > 200, 0
+    if wide:
+        least, most = (math.log10(bound(filter(None, counts))) for bound in (min, max))
+        floor = min(math.floor(least - 0.3), math.floor(most) - 1)
+
+    def height(count: float) -> float:
+        return (math.log10(count) if count else floor) if wide else count
+
     thresholds = [x if is_drawable(x) else math.nan for x, _ in curve]
-    counts = [count for _, count in curve]
-    wide = counts[0] > 200
-    heights = [math.log10(count) if wide else count for count in counts]
+    heights = [height(count) for _, count in curve]
 
     def draw(axes: Any) -> None:
-        floor = min(math.floor(heights[-1] - 0.3), math.floor(heights[0]) - 1) if wide else 0
         axes.plot(
             thresholds,
             heights,
@@ -92,14 +137,32 @@ def thresholds_chart(
             color=ACCENT,
             lw=1.4,
             ms=3 if len(curve) < 40 else 0,
+            label="as measured" if band else None,
         )
         if bottleneck is not None and is_drawable(bottleneck):
             axes.plot([bottleneck] * 2, [heights[-1], floor], color=ALARM, lw=1.4)
-            label = f"bottleneck {bottleneck:.4g}: {plural(counts[-1], 'path')}"
+            label = f"bottleneck {bottleneck:.4g}: {plural(curve[-1][1], 'path')}"
             axes.plot(bottleneck, heights[-1], "o", color=ALARM, ms=5, label=label)
-        if isinstance(fitness_scale(thresholds), LogNorm):
+        if band and resampled:
+            places, *spread = zip(*band, strict=True)
+            low, median, high = (list(map(height, counts)) for counts in spread)
+            label = f"middle 95% of {plural(resampled.draws, 'table')}"
+            axes.fill_between(places, low, high, color=PALE, zorder=0, label=label)
+            axes.plot(places, median, "--", color=QUIET, lw=0.9, label="their median")
+            ends, label = (resampled.low, resampled.high), "their bottlenecks"
+            axes.plot(
+                ends,
+                [floor] * 2,
+                color=ALARM,
+                lw=5,
+                alpha=0.4,
+                clip_on=False,
+                label=label,
+                solid_capstyle="butt",
+            )
+        if isinstance(fitness_scale([*thresholds, *(x for x, *_ in band)]), LogNorm):
             axes.set_xscale("log")
-        _lethal(landscape, axes.axvline)
+        draw_lethal(landscape, axes.axvline)
         axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         if wide:
             axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"$10^{{{y:.0f}}}$"))
@@ -107,6 +170,6 @@ def thresholds_chart(
         axes.set(xlabel=f"threshold: no intermediate {worse} it", ylabel="valid paths")
         axes.set(ylim=(floor, None), title="Paths that survive a threshold")
         if axes.get_legend_handles_labels()[0]:
-            axes.legend(fontsize=7)
+            axes.legend(fontsize=6.5)
 
     return Chart(3.6, 2.8, draw)

@@ -3,8 +3,8 @@
 from gsgraph.charts.distances import matrix_chart, network_chart
 from gsgraph.charts.figures import Chart, Figure, alone, stacked
 from gsgraph.charts.genomes import scenario_chart
-from gsgraph.charts.landscapes import fitness_chart
-from gsgraph.charts.routes import map_chart, order_chart
+from gsgraph.charts.landscapes import fitness_chart, levels_chart
+from gsgraph.charts.routes import is_too_large, map_chart, order_chart
 from gsgraph.errors import InputError
 from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.landscape.instance import Landscape
@@ -22,6 +22,8 @@ def charts(run: Run | Distances) -> dict[str, Chart]:
         found["map"] = map_chart(run, run.routes)
     if isinstance(run.instance, Landscape):
         found["fitness"] = fitness_chart(run, run.instance)
+    if isinstance(run.instance, Landscape) and run.routes and run.routes.figures.levels:
+        found["levels"] = levels_chart(run.instance, run.routes.figures)
     if run.routes and run.routes.figures.order and run.routes.figures.order.moves:
         found["order"] = order_chart(run.routes.figures.order)
     if isinstance(run.instance, Genomes):
@@ -31,19 +33,28 @@ def charts(run: Run | Distances) -> dict[str, Chart]:
     return found
 
 
+def telling_charts(run: Run | Distances) -> dict[str, Chart]:
+    """A large map and its top paths say little, so the spread of fitness takes their place."""
+    found = charts(run)
+    if "levels" in found and isinstance(run, Run) and run.routes:
+        idle = ("map", "fitness") if is_too_large(run, run.routes) else ("levels",)
+        return {name: chart for name, chart in found.items() if name not in idle}
+    return found
+
+
 def figures(run: Run | Distances) -> dict[str, Figure]:
-    """A run's Matplotlib figures, by name: those of `map`, `fitness`, `order` and `scenario`,
-    or for a set of genomes `matrix` and `network`."""
+    """A run's Matplotlib figures, by name: those of `map`, `fitness`, `levels`, `order` and
+    `scenario`, or for a set of genomes `matrix` and `network`."""
     return {name: alone(chart) for name, chart in charts(run).items()}
 
 
 def overview(run: Run | Distances) -> Figure:
-    """All of them as the panels of one figure."""
-    found = charts(run)
+    """Those that tell something, as the panels of one figure."""
+    found = telling_charts(run)
     if not found:
         raise InputError(
             "this run has no chart: `gsgraph routes --plot` draws a map, "
             "and `gsgraph report` a search"
         )
-    rows = (["map"], ["fitness", "order"], ["scenario"], ["matrix"], ["network"])
+    rows = (["map"], ["fitness", "levels", "order"], ["scenario"], ["matrix"], ["network"])
     return stacked(list(filter(None, ([found[x] for x in row if x in found] for row in rows))))

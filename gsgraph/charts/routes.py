@@ -5,11 +5,12 @@ from heapq import nlargest
 from itertools import pairwise
 from statistics import fmean
 from textwrap import wrap
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 
 from gsgraph.charts.figures import ACCENT, INK, QUIET, Chart, fitness_scale, literal
@@ -19,6 +20,8 @@ from gsgraph.text import percent, shorten
 
 WIDTH = 7.2
 CHARACTERS = 82  # how many fit across the map, in the labels' font
+GREY = "#a9b3be"
+LEAST_CARRIED = 0.2
 MOST_ON_A_LEVEL, LABELLED_LEVELS = 12, 40
 
 
@@ -27,8 +30,20 @@ def _within(value: float, scale: Any) -> Any:
     return min(max(value, scale.vmin), scale.vmax)
 
 
-def map_chart(run: Run, routes: Map) -> Chart:
-    """Levels run down the page. A wide level shows its busiest states, and says what they carry."""
+class _Shown(NamedTuple):
+    rows: list[list[int]]
+    """The vertices that are drawn on each level."""
+    names: dict[int, str] | None
+    """Their labels, if those fit."""
+    carried: list[float]
+
+
+def is_too_large(run: Run, routes: Map) -> bool:
+    """Whether the states that a map could show carry too little to stand for it."""
+    return min(_shown(run, routes).carried) < LEAST_CARRIED
+
+
+def _shown(run: Run, routes: Map) -> _Shown:
     instance, vertices, best = run.instance, run.vertices, run.path or []
     shares = {key: vertex.share for key, vertex in enumerate(vertices) if vertex.share is not None}
     levels: defaultdict[int, list[int]] = defaultdict(list)
@@ -50,7 +65,16 @@ def map_chart(run: Run, routes: Map) -> Chart:
             key: "\n".join(map(literal, wrap(name, room, break_on_hyphens=False)))
             for key, name in names.items()
         }
+    carried = [sum(map(shares.__getitem__, row)) for row in rows]
+    return _Shown(rows, names if labelled else None, carried)
+
+
+def map_chart(run: Run, routes: Map) -> Chart:
+    """Levels run down the page. A wide level shows its busiest states, and says what they carry."""
+    instance, vertices, best = run.instance, run.vertices, run.path or []
+    rows, names, carried = _shown(run, routes)
     shown = {key for row in rows for key in row}
+    support = dict(zip((link[:2] for link in routes.links), routes.support or (), strict=False))
     links = [link for link in routes.links if link[0] in shown and link[1] in shown]
     places = _places(rows, links)
     fitness = {key: instance.fitness(vertices[key].state) for key in shown}
@@ -59,12 +83,13 @@ def map_chart(run: Run, routes: Map) -> Chart:
 
     def draw(axes: Any) -> None:
         taken = set(pairwise(best))
-        for chosen, colour in (False, "#a9b3be"), (True, ACCENT):
+        for chosen, colour in (False, QUIET if support else GREY), (True, ACCENT):
             some = [link for link in links if (link[:2] in taken) == chosen]
             segments = [(places[low], places[high]) for low, high, *_ in some]
             widths = [_width(link[3]) for link in some]
+            shades = [_faded(colour, support.get(link[:2], 1)) for link in some]
             axes.add_collection(
-                LineCollection(segments, linewidths=widths, colors=colour, capstyle="round")
+                LineCollection(segments, linewidths=widths, colors=shades, capstyle="round")
             )
         for key, (x, y) in places.items():
             value = fitness[key]
@@ -74,7 +99,7 @@ def map_chart(run: Run, routes: Map) -> Chart:
                 else colours.to_rgba(_within(value, colours.norm))
             )
             edge = {"ec": "#e69f00", "lw": 2} if key in routes.gateways else {"ec": INK, "lw": 0.4}
-            if labelled:
+            if names:
                 ink = "white" if 0.3 * fill[0] + 0.6 * fill[1] + 0.1 * fill[2] < 0.5 else "black"
                 box = {"boxstyle": "round,pad=0.25", "fc": fill} | edge
                 axes.text(
@@ -88,11 +113,13 @@ def map_chart(run: Run, routes: Map) -> Chart:
                     bbox=box,
                 )
             else:
-                axes.scatter(x, y, 12 + 60 * shares[key] ** 0.5, [fill], zorder=3, **edge)
+                axes.scatter(
+                    x, y, 12 + 60 * (vertices[key].share or 0) ** 0.5, [fill], zorder=3, **edge
+                )
         axes.set(xlim=(0, 1), ylim=(len(rows) - 0.6, -0.4), xticks=[], yticks=[])
         axes.spines[:].set_visible(False)
-        _margins(axes, run, [sum(map(shares.__getitem__, row)) for row in rows])
-        _legend(axes, links, bool(routes.gateways), _sites(run) if labelled else "")
+        _margins(axes, run, carried)
+        _legend(axes, links, routes, _sites(run) if names else "")
         if measured:
             axes.figure.colorbar(
                 colours, ax=axes, label="fitness", shrink=min(1, 5 / len(rows)), aspect=18, pad=0.02
@@ -100,12 +127,13 @@ def map_chart(run: Run, routes: Map) -> Chart:
         part = f"the {len(shown):,} busiest of " if len(shown) < routes.figures.states else ""
         axes.set_title(f"Valid routes: {part}{routes.figures.states:,} states")
 
-    return Chart(
-        WIDTH,
-        1.1
-        + min((0.7 if longest > room else 0.45) * len(rows), max(7.0, min(0.16 * len(rows), 16))),
-        draw,
-    )
+    pitch = 0.7 if any("\n" in name for name in (names or {}).values()) else 0.45
+    return Chart(WIDTH, 1.1 + min(pitch * len(rows), max(7.0, min(0.16 * len(rows), 16))), draw)
+
+
+def _faded(colour: str, support: float) -> tuple[float, float, float, float]:
+    """A step of the measured table is open in about half the draws or more, so those go palest."""
+    return to_rgba(colour, max(0.12, support**3))
 
 
 def _sites(run: Run) -> str:
@@ -172,17 +200,19 @@ def _margins(axes: Any, run: Run, carried: list[float]) -> None:
         right.spines[:].set_visible(False)
 
 
-def _legend(
-    axes: Any, links: list[tuple[int, int, str, float]], gateways: bool, title: str
-) -> None:
+def _legend(axes: Any, links: list[tuple[int, int, str, float]], routes: Map, title: str) -> None:
     shares = [link[3] for link in links] or [1]
     samples = [x for x in (1, 0.5, 0.1, 0.01, 0.001) if min(shares) / 5 < x < 2 * max(shares)][:3]
     keys = [
-        Line2D([], [], color="#a9b3be", lw=_width(x), label=f"{percent(x)} of paths")
-        for x in samples
+        Line2D([], [], color=GREY, lw=_width(x), label=f"{percent(x)} of paths") for x in samples
     ]
     keys.append(Line2D([], [], color=ACCENT, lw=2, label="top path"))
-    if gateways:
+    if routes.support:
+        keys += [
+            Line2D([], [], color=_faded(QUIET, x), lw=3, label=f"open in {x:.0%} of tables")
+            for x in (1, 0.75, 0.5)
+        ]
+    if routes.gateways:
         keys.append(
             Line2D([], [], ls="", marker="o", mfc="none", mec="#e69f00", mew=2, label="gateway")
         )
@@ -190,7 +220,7 @@ def _legend(
         handles=keys,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        ncols=5,
+        ncols=4 if routes.support else 5,
         fontsize=7,
         columnspacing=1.2,
         title=title,

@@ -26,7 +26,11 @@ COMMANDS = {
         "routes": "routes",
         "batch": "batch",
     },
-    "Tables": dict.fromkeys(["thresholds", "peaks", "landscape"], "landscape"),
+    "Tables": {
+        "thresholds": "landscape",
+        **dict.fromkeys(["peaks", "reach", "epistasis"], "surveys"),
+        "landscape": "landscape",
+    },
     "Genomes": {"genes": "genomes", "distances": "distances"},
     "Explore": dict.fromkeys(["query", "browse", "report", "verify"], "explore"),
     "Store": {"runs": "runs", "db": "db"},

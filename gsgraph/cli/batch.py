@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _AGAIN = "; the same command goes on with the files that are not stored yet"
 
 
-@takes_instance(file=None, without=("permutation", "dimension", "zero_based"))
+@takes_instance(file=None, without=("permutation", "dimension", "zero_based", "error"))
 def batch(
     given: Given,
     files: Annotated[

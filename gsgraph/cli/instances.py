@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -9,11 +10,13 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from gsgraph.cli import output
-from gsgraph.formats.building import build, build_table
+from gsgraph.errors import warn
+from gsgraph.formats.building import build, build_table, whole_table
+from gsgraph.formats.files import Location
 from gsgraph.options import CUBES, FLAGS, ORDERS, choices_of, in_groups, is_repeatable, types_of
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.landscape.instance import Landscape
-from gsgraph.text import flag_of
+from gsgraph.text import flag_of, pasteable
 
 Command = Callable[..., None]
 NOT_FOR_TABLES = in_groups(ORDERS, CUBES)
@@ -33,13 +36,13 @@ TABLE_FILE = Annotated[
 class Given:
     """A file, or options, or a file that options change and add to."""
 
-    file: str | None
+    file: Location | None
     options: dict[str, Any]
 
     @property
     def inputs(self) -> list[str | None]:
         return [
-            self.file,
+            None if self.file is None else os.fspath(self.file),
             *map(self.options.get, ["target", "orthologs"]),
             *self.options.get("forbid_file", []),
         ]
@@ -49,11 +52,34 @@ class Given:
         _tell(instance)
         return instance
 
-    def table(self, **defaults: Any) -> Landscape:
+    def table(self) -> Landscape:
         assert self.file is not None
-        landscape = build_table(self.file, **defaults | self.options)
-        _tell(landscape)
+        _tell(landscape := build_table(self.file, **self.options))
         return landscape
+
+    def whole_table(self) -> Landscape:
+        assert self.file is not None
+        _tell(landscape := whole_table(self.file, **self.options))
+        return landscape
+
+    def resampling(
+        self, instance: Instance[Any], draws: int | None, seed: int | None
+    ) -> dict[str, Any]:
+        """The library's arguments. Without `--resample`, a note says if the table would take it."""
+        if draws is None and ("error" in self.options or seed is not None):
+            warn(f"{'--error' if seed is None else '--seed'} acts only with --resample N")
+        elif draws is None and isinstance(instance, Landscape):
+            if instance.table.noise:
+                output.note(
+                    "This table has replicates: --resample 1000 says how sure the answer is"
+                )
+            elif instance.error_columns:
+                column = instance.error_columns[0]
+                output.note(
+                    f"If {column} holds standard errors, --error {pasteable(column)} "
+                    "--resample 1000 says how sure the answer is"
+                )
+        return {"resample": draws, "seed": seed}
 
 
 def _tell(instance: Instance[Any]) -> None:

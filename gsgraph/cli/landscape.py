@@ -1,24 +1,32 @@
-"""`gsgraph thresholds`, `peaks` and `landscape`: the commands that take only a table."""
+"""`gsgraph thresholds` and `landscape`: questions on the paths of a table."""
 
-from dataclasses import asdict
-from typing import Annotated, Literal
+from dataclasses import astuple
+from typing import Annotated
 
 from typer import Option
 
 from gsgraph.cli import display, options, output, saving
+from gsgraph.cli.by import takes_by
 from gsgraph.cli.instances import NOT_FOR_TABLES, TABLE_FILE, Given, takes_instance
-from gsgraph.engines.sweep.models import Model
 from gsgraph.formats.building import build_table
-from gsgraph.text import brief, decimal, digits, percent, plural
+from gsgraph.text import brief, decimal, rounded
 
 POINTS_SHOWN = 15
 
 
 @takes_instance(TABLE_FILE, without=NOT_FOR_TABLES)
+@takes_by(
+    lambda answer: {
+        "answer": answer["answer"],
+        "bottleneck": display.fitness_text(answer["bottleneck"]),
+    }
+)
 def thresholds(
     given: Given,
     plot: options.Plot = None,
     points: Annotated[int, Option(min=2, metavar="N", help="The most points on the curve.")] = 100,
+    resample: options.Resample = None,
+    seed: options.Seed = None,
     time_limit: options.TimeLimit = None,
     max_states: options.MaxStates = None,
     full: options.Full = False,
@@ -28,14 +36,13 @@ def thresholds(
     from gsgraph.api import landscapes
 
     saving.check(given, plot=plot)
-    table = given.table()
+    table, limits = given.table(), options.limits(time_limit, max_states)
+    limits |= given.resampling(table, resample, seed)
     with output.or_unknown(json, table, "bottleneck", "path", "curve"):
-        found = landscapes.thresholds(table, points, **options.limits(time_limit, max_states))
-    saving.plot(plot, found.figure if found.curve else None)
+        found = landscapes.thresholds(table, points, **limits)
+    saving.plot(plot, found.figure if found.curve or found.band else None)
     if json:
-        curve = [{"threshold": x, "count": digits(count)} for x, count in found.curve]
-        answer = {"answer": "yes" if found.path else "no", "bottleneck": found.bottleneck}
-        output.emit(answer | {"path": found.path, "curve": curve})
+        output.emit(found.to_dict() | table.account())
         return
     worse = "above" if table.lower_is_better else "below"
     if found.path is None:
@@ -58,59 +65,30 @@ def thresholds(
             output.say(
                 f"{len(rows)} of {len(found.curve)} points; --full or --json gives them all."
             )
+    if sentence := found.sentence():
+        output.say()
+        output.say(sentence)
+    if found.band:
+        spreads = ([rounded(x or 0) for x in astuple(point)] for point in found.band)
+        output.say()
+        output.table([f"no intermediate {worse}", "2.5%", "median", "97.5%"], spreads)
     output.say()
     display.conventions(table, found.path)
 
 
-@takes_instance(TABLE_FILE, without=(*NOT_FOR_TABLES, "target", "detours"))
-def peaks(
-    given: Given,
-    model: Annotated[
-        Literal["equal", "proportional", "kimura", "uniform"],
-        Option(help="How a walk chooses among the steps that gain."),
-    ] = "equal",
-    population: options.Population = None,
-    scale: options.Scale = None,
-    top: Annotated[int, Option(min=1, metavar="N", help="Peaks shown.")] = 20,
-    time_limit: options.TimeLimit = None,
-    max_states: options.MaxStates = None,
-    full: options.Full = False,
-    json: options.Json = False,
-) -> None:
-    """List the genotypes that are fitter than all their neighbours, and where walks end."""
-    from gsgraph.api import landscapes
-
-    walk = Model(model, population, scale)
-    table = given.table(target=given.options.get("source", "WT"), steps="increasing")  # no target
-    with output.or_unknown(json, table, "peaks"):
-        limits = options.limits(time_limit, max_states)
-        found = landscapes.peaks(table, model, population=population, scale=scale, **limits)
-    if json:
-        output.emit({"peaks": map(asdict, found)})
-        return
-    reached = sum(peak.length is not None for peak in found)
-    output.say(f"the source can climb to {reached:,}.", head=f"{plural(len(found), 'peak')}:")
-    rows = [
-        (
-            display.state_text(table, peak.genotype, full=full),
-            display.fitness_text(peak.fitness),
-            peak.length,
-            "" if peak.length is None else percent(peak.probability),
-        )
-        for peak in (found if full else found[:top])
-    ]
-    output.say()
-    output.table(["genotype", "fitness", "fewest steps", "walks that end here"], rows)
-    display.more(len(found) - len(rows))
-    if reached and (rest := 1 - sum(peak.probability for peak in found)) > 1e-9:
-        output.say(f"{percent(rest)} of walks end elsewhere, with no step open to them.")
-    output.say()
-    output.say(landscapes.climbing(table).conventions(str(walk)))
-
-
 @takes_instance(
     TABLE_FILE,
-    without=(*NOT_FOR_TABLES, "steps", "tolerance", "detours", "rule", "forbid", "forbid_file"),
+    without=(
+        *NOT_FOR_TABLES,
+        "steps",
+        "tolerance",
+        "detours",
+        "rule",
+        "forbid",
+        "forbid_file",
+        "error",
+        "genetic_code",
+    ),
 )
 def landscape(
     given: Given,

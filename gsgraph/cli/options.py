@@ -6,7 +6,8 @@ from typer import Argument, Option
 
 from gsgraph.cli import output
 from gsgraph.engines.methods import Engine
-from gsgraph.options import FLAGS
+from gsgraph.limits import MAX_SAMPLES
+from gsgraph.options import FLAGS, NOISE
 
 Json = Annotated[bool, Option("--json", help="Print JSON, for programs.")]
 Full = Annotated[bool, Option("--full", help="Do not shorten long paths, states or numbers.")]
@@ -39,6 +40,20 @@ Jobs = Annotated[
 ]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Solve on this Dask scheduler's workers.")
+]
+Resample = Annotated[
+    int | None,
+    Option(
+        min=1,
+        max=MAX_SAMPLES,
+        metavar="N",
+        help="Ask again of N tables drawn around the measured one.",
+        rich_help_panel=NOISE,
+    ),
+]
+Seed = Annotated[
+    int | None,
+    Option(min=0, help="The same seed draws the same tables.", rich_help_panel=NOISE),
 ]
 EngineName = Annotated[Engine, Option(help="Which algorithm answers.")]
 Decide = Annotated[bool, Option("--decide", help="Only answer yes or no; find no path.")]

@@ -6,6 +6,7 @@ Users' text is never read as Rich markup, and control characters in it are shown
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -46,8 +47,30 @@ def say(text: str = "", *, head: str = "", style: str = "bold", stderr: bool = F
     console(stderr=stderr).print(line, soft_wrap=True)
 
 
+@dataclass
+class Collected:
+    answer: dict[str, Any] | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+_collectors: list[Collected] = []
+
+
+@contextmanager
+def collecting() -> Iterator[Collected]:
+    """Keep a command's JSON and its notes, and print neither."""
+    _collectors.append(Collected())
+    try:
+        yield _collectors[-1]
+    finally:
+        _collectors.pop()
+
+
 def note(text: str) -> None:
-    say(text, stderr=True)
+    if _collectors:
+        _collectors[-1].notes.append(text)
+    else:
+        say(text, stderr=True)
 
 
 def complain(error: GsgraphError) -> None:
@@ -64,6 +87,10 @@ def emit(value: dict[str, Any]) -> None:
 
     Each value is looked up only when its turn comes, so an iterator can still change later ones.
     """
+    if _collectors:
+        listed = {k: list(v) if isinstance(v, Iterator) else v for k, v in value.items()}
+        _collectors[-1].answer = listed
+        return
     progress.stop()
     write = sys.stdout.write
     for number, key in enumerate(value):
@@ -169,7 +196,7 @@ class _Progress:
         topic = text.partition(":")[0]
         if self._status is None and topic != self._told:
             self._told = topic
-            note(f"{topic} ...")
+            say(f"{topic} ...", stderr=True)
 
     def stop(self) -> None:
         if self._status is not None:

@@ -1,6 +1,8 @@
 """`gsgraph count`, `sample`, `explain` and `disjoint-paths`. None of them uses the database."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
+from decimal import Decimal
 from itertools import chain, islice
 from random import SystemRandom
 from typing import Annotated, Any
@@ -10,9 +12,10 @@ import typer
 from gsgraph.api import explaining
 from gsgraph.api import questions as api
 from gsgraph.api.choosing import chosen
-from gsgraph.cli import display, options, output
+from gsgraph.cli import display, options, output, saving
+from gsgraph.cli.by import Answer, takes_by
 from gsgraph.cli.instances import Given, takes_instance
-from gsgraph.errors import LimitReached, located
+from gsgraph.errors import InputError, LimitReached, located
 from gsgraph.formats.files import label, read_text
 from gsgraph.formats.own.json_text import check_keys, parse_object
 from gsgraph.limits import MAX_SAMPLES
@@ -20,17 +23,34 @@ from gsgraph.problems.hypercube.instance import Hypercube
 from gsgraph.text import brief, digits, percent, plural
 
 
+def _count_row(answer: Answer) -> dict[str, object]:
+    numbers = {"valid paths": answer["count"], "of all shortest": answer["total"]}
+    cells: dict[str, object] = {head: n and brief(int(Decimal(n))) for head, n in numbers.items()}
+    return cells | ({"length": answer["length"]} if answer["length"] is not None else {})
+
+
 @takes_instance()
+@takes_by(_count_row)
 def count(
     given: Given,
+    resample: options.Resample = None,
+    seed: options.Seed = None,
+    plot: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Draw the counts of the resampled tables.")
+    ] = None,
     time_limit: options.TimeLimit = None,
     max_states: options.MaxStates = None,
     json: options.Json = False,
 ) -> None:
     """Count exactly the valid paths, all shortest paths, and the share that survives."""
+    saving.check(given, plot=plot)
+    if plot is not None and resample is None:
+        raise InputError("count draws only with --resample; `routes --plot` draws the paths")
     instance, limits = given.instance(), options.limits(time_limit, max_states)
+    resampling = given.resampling(instance, resample, seed)
     with output.or_unknown(json, instance, "count", "total", "share"):
-        counted = api.count(instance := chosen(instance, **limits), **limits)
+        counted = api.count(instance := chosen(instance, **limits), **resampling, **limits)
+    saving.plot(plot, counted.figure)
     if counted.total is None:
         output.note("The total passed a limit; --max-states or --time-limit raises it.")
     share = counted.share
@@ -45,6 +65,7 @@ def count(
             "distance": counted.distance,
             "length": counted.length,
             "irrelevant": counted.irrelevant,
+            "resampled": counted.resampled and asdict(counted.resampled),
         } | instance.account()
         texts = {key: None if n is None else digits(n) for key, n in numbers.items()}
         output.emit(found | texts | {"share": None if share is None else float(share)} | about)
@@ -60,6 +81,8 @@ def count(
             output.say(every, head=head)
     if share is not None:
         output.say(percent(share), head="Share that survives:")
+    if counted.resampled:
+        output.say(counted.resampled.of_paths())
     if counted.distance == 0 and instance.scope():
         output.say(f"The source is the target{instance.scope()}.")
     if counted.irrelevant:
@@ -69,7 +92,7 @@ def count(
     display.conventions(instance, counted.count)
 
 
-@takes_instance()
+@takes_instance(without=["error"])
 def sample(
     given: Given,
     samples: Annotated[
@@ -127,7 +150,8 @@ def _emit_samples(about: dict[str, Any], paths: Iterator[Any]) -> None:
         raise LimitReached(whole["reason"])
 
 
-@takes_instance()
+@takes_instance(without=["error"])
+@takes_by(lambda answer: {key: answer[key] for key in ("answer", "reason")})
 def explain(
     given: Given,
     top: Annotated[int, typer.Option(min=1, metavar="N", help="Rows shown in each list.")] = 20,

@@ -1,22 +1,33 @@
 """`gsgraph routes`."""
 
+from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from gsgraph.cli import display, options, output, saving
+from gsgraph.cli.by import Answer, takes_by
 from gsgraph.cli.instances import Given, takes_instance
 from gsgraph.engines.sweep.models import ModelName
-from gsgraph.text import and_more, percent, shorten
+from gsgraph.text import and_more, brief, percent, shorten
 
 if TYPE_CHECKING:
     from gsgraph.api.maps import Routes
 
 NEARLY_ALWAYS = 0.9
 ROWS_SHOWN = 12
+TOP = 5
+LEAST_TELLING = 1e-4  # top paths with less chance than this in all stand for nothing
+
+
+def _row(answer: Answer) -> dict[str, object]:
+    sizes = {key: answer[key] for key in ("states", "steps")}
+    paths = brief(int(Decimal(answer["count"])))
+    return {"valid paths": paths} | sizes | {"gateways": len(answer["gateways"])}
 
 
 @takes_instance()
+@takes_by(_row)
 def routes(
     given: Given,
     model: Annotated[
@@ -26,7 +37,9 @@ def routes(
     scale: options.Scale = None,
     top: Annotated[
         int, Option(min=1, max=100_000, metavar="N", help="Likeliest paths to list.")
-    ] = 5,
+    ] = TOP,
+    resample: options.Resample = None,
+    seed: options.Seed = None,
     no_store: options.NoStore = False,
     name: options.Name = None,
     file_out: options.RunFile = None,
@@ -42,15 +55,20 @@ def routes(
 
     saving.check(given, name, file_out, plot)
     instance, limits = given.instance(), options.limits(time_limit, max_states)
+    limits |= given.resampling(instance, resample, seed)
     with output.or_unknown(
         json, instance, "count", "states", "steps", "gateways", "reach", "top", "order", "run"
     ):
         found = maps.routes(instance, model, population=population, scale=scale, top=top, **limits)
     if not json:
-        _show(found, full=full)
+        _show(found, full=full, paths_wanted=full or top != TOP)
     saving.plot(plot, found.figure if found.count else None)
     run = None if no_store and file_out is None else found.record(name, max_trace=max_trace)
-    answer = found.to_dict() | found.instance.account() if json else None
+    answer = (
+        found.to_dict() | found.instance.account() | {"conventions": found.conventions()}
+        if json
+        else None
+    )
     ideas = saving.keep(run, file_out, answer, store=not no_store)
     if not found.count:
         ideas.append(display.EXPLAIN)
@@ -58,9 +76,22 @@ def routes(
         output.say("; ".join(ideas) + ".", head="Next:")
 
 
-def _show(found: "Routes", *, full: bool) -> None:
+def _show_paths(found: "Routes", *, full: bool) -> None:
+    tied = found.model.name == "uniform"
+    output.say(head="The paths along the busiest steps" if tied else "The likeliest paths")
+    rows = []
+    for route in found.top:
+        moves = " → ".join(found.moves(route))
+        support = [] if route.support is None else [percent(route.support)]
+        rows.append([percent(route.probability), *support, moves if full else shorten(moves, 160)])
+    output.table(["chance", *(["support"] if found.resampled else []), "moves"], rows)
+
+
+def _show(found: "Routes", *, full: bool, paths_wanted: bool) -> None:
     instance, most = found.instance, None if full else ROWS_SHOWN
     display.headline(found.outcome.answer, found.outcome.reason)
+    if found.resampled:
+        output.say(found.resampled.of_paths())
     if found.count:
         if found.reach is not None:
             output.say(
@@ -74,14 +105,13 @@ def _show(found: "Routes", *, full: bool) -> None:
         output.say(", ".join(gateways) + rest or "none.", head="Gateways, which every path visits:")
 
         output.say()
-        tied = found.model.name == "uniform"
-        output.say(head="The paths along the busiest steps" if tied else "The likeliest paths")
-        moves = (" → ".join(found.moves(route)) for route in found.top)
-        texts = [text if full else shorten(text, 160) for text in moves]
-        output.table(
-            ["chance", "moves"],
-            zip(map(percent, (r.probability for r in found.top)), texts, strict=True),
-        )
+        telling = sum(route.probability for route in found.top) >= LEAST_TELLING
+        if telling or paths_wanted or not found.levels:
+            _show_paths(found, full=full)
+        else:
+            output.say(head="No path stands out, so here is the fitness after each step, by share")
+            levels = ([i, *map(display.fitness_text, x)] for i, x in enumerate(found.levels))
+            output.table(["step", "2.5%", "25%", "median", "75%", "97.5%"], levels)
     if found.order and len(found.order.moves) > 1:
         habits = found.order.habits(NEARLY_ALWAYS)
         firmest = found.order.habits(max(map(max, found.order.before)))[:3]

@@ -12,6 +12,7 @@ from gsgraph.engines.sweep.models import Model
 from gsgraph.engines.trace import Answer
 from gsgraph.errors import InputError
 from gsgraph.formats.files import check_destination
+from gsgraph.runs.resampled import Resampled
 from gsgraph.runs.run import Run, Summary
 from gsgraph.text import plural, quoted, shorten
 
@@ -80,6 +81,8 @@ def _show(summary: Summary, *, full: bool, json: bool) -> None:
         output.say(
             f"This is a map, and the path is its likeliest; {Model(**summary.routes['model'])}."
         )
+        if resampled := summary.routes["resampled"]:
+            output.say(Resampled(**resampled).of_paths())
     if info.omitted:
         output.say(f"Recorded in part: {'; '.join(info.omitted)}.")
     if summary.phases:

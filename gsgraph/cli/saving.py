@@ -30,11 +30,11 @@ def check(
         check_destination(file, given.inputs)
 
 
-def plot(file: str | None, figure: "Callable[[], Figure] | None") -> None:
+def plot(file: str | None, figure: "Callable[[], Figure] | None", lacking: str = "path") -> None:
     if file is None:
         return
     if figure is None:
-        output.note(f"There is no path to draw, so {file} is not written.")
+        output.note(f"There is no {lacking} to draw, so {file} is not written.")
     else:
         figure().save(file)
         output.note(f"Wrote {file}.")
@@ -79,6 +79,6 @@ def keep(
             ideas = [f"`gsgraph report {shlex.quote(file)} -o run.html` draws the run"]
         if run and store:
             stack.enter_context(connected()).add(run)
-            output.say(f"Stored as run {run.id}.", stderr=answer is not None)
+            (output.say if answer is None else output.note)(f"Stored as run {run.id}.")
             ideas = [f"`gsgraph browse {run.id[:8]}` draws the run"]
     return ideas

@@ -6,10 +6,12 @@ import typer
 
 from gsgraph.api import questions as api
 from gsgraph.cli import display, options, output, saving
+from gsgraph.cli.by import Answer, takes_by
 from gsgraph.cli.instances import Given, takes_instance
 from gsgraph.errors import InputError, LimitReached
 from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.landscape.instance import Landscape
+from gsgraph.text import shorten
 
 _NEXT = {
     "yes": "`gsgraph routes` maps all valid paths",
@@ -17,7 +19,13 @@ _NEXT = {
 }
 
 
-@takes_instance()
+def _row(answer: Answer) -> dict[str, object]:
+    moves = " → ".join(move["label"] for move in answer["moves"] or ())
+    return {"answer": answer["answer"], "moves": shorten(moves, 120)}
+
+
+@takes_instance(without=["error"])
+@takes_by(_row)
 def solve(
     given: Given,
     engine: options.EngineName = "auto",

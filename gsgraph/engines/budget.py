@@ -54,6 +54,13 @@ class Budget:
                 "--max-states raises that cap"
             )
 
+    def report(self, text: str) -> None:
+        """As `spend`, for work that can say how far it is."""
+        if self._progress:
+            self._progress(text)
+            self._next_report = math.inf
+        self.spend()
+
     def spend(self, states: int = 0, terms: int = 0) -> None:
         """Record some work. With no arguments it only looks at the clock."""
         self.states += states

@@ -1,16 +1,27 @@
 """An instance from a file, from options, or from a file that options change and add to."""
 
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from typing import Any, Unpack, cast
 
 from gsgraph.errors import InputError, located, warn
-from gsgraph.formats.files import Location, decode, label, read_bytes, stem, unpack, unpacked_name
+from gsgraph.formats.files import (
+    Loaded,
+    Location,
+    decode,
+    label,
+    read_bytes,
+    stem,
+    unpack,
+    unpacked_name,
+)
 from gsgraph.formats.gene_orders.given import expects_genomes, keys_of
 from gsgraph.formats.own.instance_file import from_dict, from_parsed
 from gsgraph.formats.own.json_text import parse_object
+from gsgraph.limits import MAX_PARTS
 from gsgraph.options import FLAGS, READING, Options, choices_of, in_groups, is_repeatable
 from gsgraph.problems.genomes.instance import OPERATIONS as GENOME_OPERATIONS
 from gsgraph.problems.genomes.instance import Genomes
@@ -43,6 +54,50 @@ def build(file: Location | None = None, **options: Unpack[Options]) -> Instance[
 def build_table(file: Location, **options: Unpack[Options]) -> Landscape:
     """As `build`, for the questions that only a table can answer."""
     return cast(Landscape, _build(file, _given(options), only_tables=True))
+
+
+def whole_table(file: Location, **options: Unpack[Options]) -> Landscape:
+    """As `build`, for `peaks`, `reach` and `epistasis`. It needs no target, and for the first and
+    the last no source."""
+    from gsgraph.problems.landscape.ends import ANY
+
+    given = {"source": ANY, "steps": "increasing"} | _given(options) | {"target": ANY}
+    return cast(Landscape, _build(file, given, only_tables=True))
+
+
+def options_by(
+    file: Location, column: str, options: Mapping[str, Any]
+) -> dict[str, dict[str, Any]]:
+    """For each value of a table's column, the options that keep just its rows. The name `fitness`
+    stands for the columns of that option, if it gives several."""
+    given = _given(options)
+    if column == "fitness" and len(given.get("fitness", ())) > 1:
+        return {name: given | {"fitness": [name]} for name in given["fitness"]}
+    from gsgraph.formats.tables.files.sources import read_cells
+    from gsgraph.formats.tables.table import values_of
+
+    with located(label(file)), located("--by"), warnings.catch_warnings(action="ignore"):
+        content = unpack(read_bytes(file))
+        text = (
+            None if content.startswith(_BINARY_TABLES) else decode(content, given.get("encoding"))
+        )
+        if text is not None and re.match(r"\s*[{>]", text):
+            raise InputError("this takes a table with a column that tells its parts apart")
+        name, values = values_of(
+            read_cells(content if text is None else text, given), column, given
+        )
+        if len(values) > MAX_PARTS:
+            raise InputError(f"{name} has {len(values):,} values, above the limit of {MAX_PARTS:,}")
+    mine = tuple(f"{text.casefold()}=" for text in (name, column))
+    others = [text for text in given.get("where", ()) if not text.casefold().startswith(mine)]
+    return {value: given | {"where": [*others, f"{name}={value}"]} for value in values}
+
+
+def build_by(file: Location, column: str, **options: Unpack[Options]) -> dict[str, Landscape]:
+    """A table for each value of a column, such as each drug."""
+    file = Loaded(label(file), read_bytes(file))
+    parts = options_by(file, column, options)
+    return {value: build_table(file, **own) for value, own in parts.items()}
 
 
 def _build(

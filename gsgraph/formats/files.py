@@ -194,6 +194,13 @@ def check_destination(location: str, inputs: Iterable[str | None]) -> None:
             raise InputError(f"{location} is an input too, and would be overwritten")
 
 
+def table_delimiter(location: Location) -> str:
+    suffix = Path(location).suffix.lower()
+    if suffix not in (".csv", ".tsv"):
+        raise InputError(f"{label(location)}: the name of a table must end in .csv or .tsv")
+    return "," if suffix == ".csv" else "\t"
+
+
 def figure_format(location: Location) -> str:
     suffix = Path(location).suffix.lower()[1:]
     if suffix not in ("svg", "pdf", "png"):

@@ -12,7 +12,8 @@ import jinja2
 from markupsafe import Markup
 
 from gsgraph.api.landscapes import thresholds
-from gsgraph.charts.overview import figures
+from gsgraph.charts.figures import alone
+from gsgraph.charts.overview import telling_charts
 from gsgraph.errors import LimitReached
 from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.report import pictures
@@ -83,7 +84,7 @@ def render(run: Run | Distances) -> str:
 
 def _charts(run: Run | Distances) -> dict[str, Markup]:
     """Matplotlib escapes the text in its own SVG."""
-    found = figures(run)
+    found = {name: alone(chart) for name, chart in telling_charts(run).items()}
     if isinstance(run, Run) and isinstance(table := run.instance, Landscape):
         free = replace(table, lethal_below=None, lethal_above=None)
         with suppress(LimitReached):

@@ -1,7 +1,7 @@
 """From the traffic on all valid paths to a run: the likeliest paths, then the busiest steps."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,21 +19,31 @@ from gsgraph.text import digits, percent
 ORDERED_MOVES = 300  # beyond it, the two matrices of the order are too large for one node
 
 
+class Work(NamedTuple):
+    traffic: Traffic
+    top: list[tuple[list[int], float]]
+    """As `Traffic.likeliest` gives them."""
+    support: Array | None = None
+    """Of each step, layer after layer."""
+    top_support: list[float] | None = None
+
+
 def record_map(
     instance: Instance[Any],
     outcome: Outcome,
     figures: Totals,
-    work: tuple[Traffic, list[tuple[list[int], float]]] | None,
+    work: Work | None,
     name: str | None,
     max_trace: int | None,
 ) -> Run:
-    """`work` has the traffic, and the likeliest paths as `Traffic.likeliest` gives them."""
     ends = {instance.source: 0, instance.target: outcome.length or outcome.distance}
     vertices = [Vertex(state, level) for state, level in ends.items()]
     routes, omitted = Map(figures, [], [], [], 1.0), []
     if work:
         room = default_max_trace(instance.width) if max_trace is None else max_trace
-        vertices = _kept_part(routes, *work, room)
+        vertices = _kept_part(routes, work, room)
+    elif figures.resampled:
+        routes.support, routes.top_support = [], []
     if len(routes.links) < figures.steps:
         omitted.append(
             f"{len(routes.links):,} of the {figures.steps:,} steps are kept, "
@@ -62,14 +72,13 @@ def _busiest(low: Array, high: Array, shares: Array, needed: Array, room: int) -
     return np.sort(ranked[: max(len(needed), int(np.searchsorted(sizes, room, "right")))])
 
 
-def _kept_part(
-    routes: Map, traffic: Traffic, top: list[tuple[list[int], float]], room: int
-) -> list[Vertex]:
+def _kept_part(routes: Map, work: Work, room: int) -> list[Vertex]:
     """Put the steps that are kept into `routes`, and return their states.
 
     States and steps are numbered straight through the layers: `first_state` and `first_step` say
     where each layer starts, and step i leads from state low[i] to state high[i].
     """
+    traffic, top = work.traffic, work.top
     layers, none = traffic.layers, np.zeros(0, np.intp)
     first_state = np.cumsum([0, *(len(layer.numbers) for layer in layers)])
     first_step = np.cumsum([0, *map(len, traffic.steps)])
@@ -86,9 +95,12 @@ def _kept_part(
     keys = np.zeros(last + 1, np.intp)
     keys[chosen] = np.arange(len(chosen))
 
+    kept = kept[np.lexsort((keys[high[kept]], keys[low[kept]]))]
+    if work.support is not None:
+        routes.support, routes.top_support = work.support[kept].tolist(), work.top_support
     paths = map(digits, np.concatenate([none, *traffic.paths])[kept].tolist())
     ends = keys[low[kept]].tolist(), keys[high[kept]].tolist()
-    routes.links = sorted(zip(*ends, paths, shares[kept].tolist(), strict=True))
+    routes.links = list(zip(*ends, paths, shares[kept].tolist(), strict=True))
     routes.top = [
         (keys[first_state[:-1] + traffic.positions(steps)].tolist(), p) for steps, p in top
     ]

@@ -1,9 +1,13 @@
 """A map of all valid routes, as a run holds it."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from gsgraph.engines.sweep.models import Model
+from gsgraph.runs.resampled import Resampled
+
+QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,9 @@ class Totals:
     steps: int
     reach: float | None
     order: Order | None
+    levels: list[list[float | None]] | None = None
+    """For a table: the fitness on each level at each of `QUANTILES`, by share."""
+    resampled: Resampled | None = None
 
 
 @dataclass
@@ -49,6 +56,9 @@ class Map:
     gateways: list[int]
     kept_share: float
     """The part of all steps of all paths, by weight, that `links` carry."""
+    support: list[float] | None = None
+    """For each of `links`: the share of resampled tables in which that step is open."""
+    top_support: list[float] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Its figures, flat, as the Run node has them."""
@@ -64,7 +74,11 @@ class Map:
             "order_at": [chance for row in order.at for chance in row],
             "order_before": [chance for row in order.before for chance in row],
         }
-        return found | sizes | {"reach": whole.reach} | (matrices or {})
+        levels = [math.nan if x is None else x for row in whole.levels or () for x in row]
+        resampled = asdict(whole.resampled) if whole.resampled else {}
+        more = {"reach": whole.reach, "level_fitness": levels or None}
+        more |= {f"resampled_{key}": value for key, value in resampled.items()}
+        return found | sizes | more | (matrices or {})
 
 
 def totals_of(head: dict[str, Any]) -> dict[str, Any]:
@@ -82,4 +96,11 @@ def totals_of(head: dict[str, Any]) -> dict[str, Any]:
         "scale": head.get("scale"),
     }
     sizes = {"states": head["map_states"], "steps": head["map_steps"]}
-    return {"model": model, "reach": head.get("reach"), "order": order} | sizes
+    levels = resampled = None
+    if "level_fitness" in head:
+        values, n = [None if math.isnan(x) else x for x in head["level_fitness"]], len(QUANTILES)
+        levels = [values[i : i + n] for i in range(0, len(values), n)]
+    if "resampled_draws" in head:
+        resampled = {field.name: head.get(f"resampled_{field.name}") for field in fields(Resampled)}
+    more = {"order": order, "levels": levels, "resampled": resampled}
+    return {"model": model, "reach": head.get("reach")} | sizes | more

@@ -160,6 +160,8 @@ class _Verifier(PaperChecks):
             self.note = "its shares add up, but there are too many states to compute them again"
         else:
             yield from share_faults(run, routes, walks) if walks else ()
+            if routes.figures.resampled:
+                self.note = "but not its supports, since a run holds no errors"
 
     def counts(self) -> Faults:
         instance, count = self.run.instance, self.run.outcome.count

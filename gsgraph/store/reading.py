@@ -76,7 +76,9 @@ def differences(run: Run | Distances, nodes: list[Node], links: list[Link]) -> I
         if set(labels) != _LABELS.intersection(found.labels):
             yield f"the labels of {quoted(properties['name'])} are not {', '.join(labels)}"
         for name, value in properties.items():
-            if found.properties.get(name) != value:
+            if found.properties.get(name) != value and repr(found.properties.get(name)) != repr(
+                value
+            ):  # NaN
                 yield f"the {name} of {quoted(properties['name'])} should be {quoted(value)}"
 
     def tally(links: Iterable[Link]) -> Counter[Any]:
@@ -170,17 +172,20 @@ def _document(nodes: list[Node], links: list[Link]) -> Properties:
     }
     routes = None
     if head["task"] == "routes":
-        steps = (link for link in links if link.type == "ROUTE")
+        steps = sorted((link for link in links if link.type == "ROUTE"), key=itemgetter(1, 2))
         levels = {node["key"]: node.get("level", 0) for node in labelled["Gateway"]}
         routes = {
             "figures": totals_of(head),
-            "links": sorted(
+            "links": [
                 (k.start, k.end, k.properties["paths"], k.properties["share"]) for k in steps
-            ),
+            ],
             "top": [(reached("VISITS", path), path["probability"]) for path in paths],
             "gateways": sorted(levels, key=levels.__getitem__),
             "kept_share": head["kept_share"],
         }
+        if "resampled_draws" in head:
+            routes["support"] = [step.properties["support"] for step in steps]
+            routes["top_support"] = [path["support"] for path in paths]
     return {
         "routes": routes,
         "format": FORMAT,

@@ -87,6 +87,8 @@ class Rows:
                     "name": f"likely path {number + 1}",
                 }
                 about |= {"kind": "likely"} if number else {}
+                if run.routes.top_support:
+                    about["support"] = run.routes.top_support[number]
             yield node_of(run.id, ("Path",), self._first_path_key + number, about)
         for number, (key, lists) in enumerate(self._parts.items(), 1):
             yield node_of(run.id, ("Part",), key, lists | {"name": f"table, part {number}"})
@@ -115,10 +117,11 @@ class Rows:
             yield from (Link("COVER", key, member, {}) for member in graph.cover or [])
         for number, (vertices, blockers) in self._paths.items():
             yield from self._path_links(number, vertices, blockers)
-        for low, high, paths, share in run.routes.links if run.routes else []:
-            yield Link(
-                "ROUTE", low, high, {"move": self._move(low, high), "paths": paths, "share": share}
-            )
+        for i, (low, high, paths, share) in enumerate(run.routes.links if run.routes else []):
+            about = {"move": self._move(low, high), "paths": paths, "share": share}
+            if run.routes and run.routes.support:
+                about["support"] = run.routes.support[i]
+            yield Link("ROUTE", low, high, about)
 
     def _move(self, low: int, high: int) -> str:
         return self.run.instance.show_move(

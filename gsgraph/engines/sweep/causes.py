@@ -17,6 +17,8 @@ from gsgraph.problems.landscape.problem import TableProblem
 
 def under_a_step_rule(problem: TableProblem, budget: Budget) -> Causes[Any]:
     """Steps are blamed only if the forbidden genotypes alone would leave a path."""
+    if problem.impossible:
+        return Causes(0)
     region = DirectRows(problem, budget, free=True)
     layers = Sweep(region, list(reached(region))).layers if region.source >= 0 else []
     if len(layers) == 1 and not problem.refusal:

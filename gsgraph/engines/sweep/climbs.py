@@ -6,8 +6,9 @@ import numpy as np
 
 from gsgraph.engines.sweep.layers import renumbered
 from gsgraph.engines.sweep.models import Model, log_weights
+from gsgraph.engines.sweep.neighbours import ranges
 from gsgraph.engines.sweep.regions import Array
-from gsgraph.engines.sweep.tables import AllRows, ranges
+from gsgraph.engines.sweep.tables import AllRows
 
 _DIGIT = 38  # a digit from each of 2^24 neighbours still fits in 63 bits
 
@@ -75,19 +76,3 @@ class Climbs:
                 shares *= weights * np.repeat(degrees / np.add.reduceat(weights, firsts), degrees)
             np.add.at(chance, ends, shares)
         return np.asarray(chance * stuck)
-
-
-def peaks(region: AllRows) -> Array:
-    """The rows that are fitter than each measured neighbour, fittest first."""
-    groups, score = (
-        region.neighbours,
-        np.nan_to_num(region.landscape.score, nan=-np.inf, posinf=np.inf, neginf=-np.inf),
-    )
-    peak = ~np.isnan(region.landscape.score)
-    if len(groups.members):
-        values = score[groups.members]
-        best = values == np.repeat(np.maximum.reduceat(values, groups.starts), groups.sizes)
-        tied = np.repeat(np.add.reduceat(best, groups.starts, dtype=np.intp) > 1, groups.sizes)
-        peak[groups.members[~best | tied]] = False
-    rows = np.flatnonzero(peak)
-    return rows[np.argsort(-score[rows], kind="stable")]

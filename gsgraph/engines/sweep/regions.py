@@ -41,10 +41,13 @@ class Region(ABC):
         """The instance's states."""
         return list(map(self.problem.restore, self.states(numbers)))
 
+    def rows(self, numbers: Array, landscape: Landscape) -> Array:
+        """The row of each state in a table, or -1."""
+        return np.array(list(map(landscape.row, self.restore(numbers))), np.intp)
+
     def scores(self, numbers: Array, landscape: Landscape) -> Array:
         """The fitness of each state, turned so that more is better. NaN where it has none."""
-        rows = list(map(landscape.row, self.restore(numbers)))
-        return np.asarray(np.append(landscape.score, np.nan)[rows])
+        return np.asarray(np.append(landscape.score, np.nan)[self.rows(numbers, landscape)])
 
     def left(self, numbers: Array) -> Array | int:
         """A lower bound on the steps from each state to the target."""

@@ -4,7 +4,8 @@ Sweep forward from the source and backward from the target; a share is the produ
 values over the total. Weights are added as logarithms, so that none underflows.
 """
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from heapq import heappop, heappush
 from itertools import count, pairwise
@@ -97,6 +98,18 @@ class Traffic:
                 end = int(layer.high[step])
                 lost = float(best[i][position] - (logs[i][step] + best[i + 1][end]))
                 heappush(waiting, (loss + lost, -i, next(serial), end, [*steps, step]))
+
+    def quantiles(self, values: list[Array], at: Sequence[float]) -> list[list[float | None]]:
+        """Of the states' values on each level, weighted by their shares. None where a value is
+        lacking or infinite."""
+        found: list[list[float | None]] = []
+        for level, shares in zip(values, self.states, strict=True):
+            known = ~np.isnan(level) & (shares > 0)
+            row = np.full(len(at), np.nan)
+            if known.any():
+                row = np.quantile(level[known], at, method="inverted_cdf", weights=shares[known])
+            found.append([x if math.isfinite(x) else None for x in row.tolist()])
+        return found
 
     def positions(self, steps: list[int]) -> list[int]:
         return [0, *(int(x.high[step]) for x, step in zip(self.layers[1:], steps, strict=True))]

@@ -25,6 +25,15 @@ def widest(layers: list[Layer], scores: list[Array]) -> tuple[list[Array], list[
     return list(map(np.minimum, before, reversed(after))), positions[::-1]
 
 
+def band_points(curve: Array, bottlenecks: Array, points: int) -> list[float]:
+    """Thresholds at which to count in every draw: along the curve, and among the bottlenecks."""
+    upper = np.quantile(bottlenecks, [0.025, 0.25, 0.5, 0.75, 0.975], method="inverted_cdf")
+    lower = curve[curve < upper[0]]
+    if len(lower):
+        lower = lower[np.linspace(0, len(lower) - 1, points - len(upper)).round().astype(np.intp)]
+    return np.union1d(lower, upper).tolist()  # type: ignore[no-any-return]
+
+
 def curve(
     layers: list[Layer], scores: list[Array], through: list[Array], points: int, budget: Budget
 ) -> list[tuple[float, int]]:

@@ -19,7 +19,7 @@ from gsgraph.formats.own.instance_file import from_dict
 from gsgraph.formats.own.json_text import check_keys, parse_object, strict
 from gsgraph.problems.values import as_text
 from gsgraph.runs.distances import Distances
-from gsgraph.runs.maps import Map
+from gsgraph.runs.maps import QUANTILES, Map
 from gsgraph.runs.run import ID_PATTERN, Run, RunInfo, Vertex
 from gsgraph.runs.solution import Outcome
 from gsgraph.text import quoted
@@ -196,6 +196,13 @@ def _check_map(run: Run, routes: Map) -> None:
     if run.path != next((path for path, _ in routes.top), None):
         raise InputError("the path of a map must be its likeliest")
     shares = [routes.kept_share, *(link[3] for link in routes.links), *(p for _, p in routes.top)]
+    supports = [(routes.support, len(routes.links)), (routes.top_support, len(routes.top))]
+    for support, size in supports:
+        if len(support or ()) != (size if routes.figures.resampled else 0):
+            raise InputError("a resampled map, and no other, has a support for each step and path")
+        shares += support or ()
+    if any(len(level) != len(QUANTILES) for level in routes.figures.levels or ()):
+        raise InputError(f"each level must have {len(QUANTILES)} values of fitness")
     for share in [*shares, *(vertex.share or 0 for vertex in run.vertices)]:
         if not 0 <= share <= 1:
             raise InputError(f"{quoted(share)} is not a share")

@@ -65,6 +65,7 @@ class Reading:
     censored: Censored | None = None
     summary_row: bool = False
     """Whether the first row sums up the others."""
+    error: str | None = None
 
     def lines(self, others: Sequence[str], size: str) -> Iterator[str]:
         """Which columns are used and how, given the names of the `others`."""
@@ -79,6 +80,8 @@ class Reading:
             fitness += f", with a bound as {'the value' if self.censored == 'bound' else 'missing'}"
         yield f"Genotypes: {size}, from {genotypes}"
         yield f"Fitness: {fitness}"
+        if self.error is not None:
+            yield f"Standard errors: {self.error}"
         if others:
             yield f"Not used: {_listed(others)}"
 

@@ -1,15 +1,18 @@
 """A table as a landscape, in two steps: propose a reading, then parse strictly by it."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from gsgraph.formats.tables.cells import Table
-from gsgraph.formats.tables.columns import Column
+from gsgraph.formats.tables.columns import Column, find
 from gsgraph.formats.tables.parsing import rows
+from gsgraph.formats.tables.parsing.errors import read_errors
 from gsgraph.formats.tables.parsing.genotypes import read_genotypes, with_other_strand
 from gsgraph.formats.tables.parsing.repeats import pooled
 from gsgraph.formats.tables.parsing.values import read_values
+from gsgraph.formats.tables.proposing.errors import likely_errors, named_errors
 from gsgraph.formats.tables.proposing.fitness import decimal_mark, named_fitness, only_measurement
 from gsgraph.formats.tables.proposing.genotypes import genotype_columns, has_summary_row
 from gsgraph.formats.tables.proposing.layout import layout_of
@@ -20,8 +23,9 @@ from gsgraph.problems.values import as_number
 from gsgraph.text import flag_of, plural, shorten
 
 
-def landscape_of(table: Table, options: Mapping[str, Any]) -> Landscape:
-    """The landscape, with no ends yet. `options` are those of `gsgraph.build`."""
+def landscape_of(table: Table, options: dict[str, Any]) -> Landscape:
+    """The landscape, with no ends yet. `options` are those of `gsgraph.build`, and lose `error`
+    if that names a column."""
     where, prefix = rows.split_conditions(options.get("where", ()), table)
     layout = layout_of(table, options, prefix)
     every = rows.columns_of(table, layout)
@@ -34,9 +38,18 @@ def landscape_of(table: Table, options: Mapping[str, Any]) -> Landscape:
     genotypes = read_genotypes(reading.genotypes, by_name, table.wild_type)
     measured = [by_name[name] for name in reading.fitness]
     values = read_values(measured, reading, _bounds(options))
-    used = {*reading.genotypes.names, *reading.fitness, reading.genotypes.reverse_complement}
+    used = {
+        *reading.genotypes.names,
+        *reading.fitness,
+        reading.genotypes.reverse_complement,
+        reading.error,
+    }
+    errors = None
+    if reading.error is not None:
+        errors = reading.error, read_errors(by_name[reading.error], reading.decimal, values)
+        del options["error"]
     others = [column for column in columns if column.name not in used]
-    found, combined = pooled(genotypes, values, others, reading.combine)
+    found, combined = pooled(genotypes, values, others, reading.combine, errors)
     if reading.genotypes.both_strands:
         found = with_other_strand(found)
     if found.spelling.wild_type is None and "source" not in options:
@@ -47,7 +60,22 @@ def landscape_of(table: Table, options: Mapping[str, Any]) -> Landscape:
     passed_over = sorted([*rows.passed_over(table, layout, every), *idle])
     notes = *_frame(table, layout, passed_over), *reading.lines([c.name for c in others], size)
     replicates = (reading.combine or "mean") if combined else None
-    return Landscape.on(found, replicates=replicates, notes=notes)
+    likely = tuple(likely_errors(others))
+    return Landscape.on(found, replicates=replicates, notes=notes, error_columns=likely)
+
+
+def values_of(table: Table, name: str, options: Mapping[str, Any]) -> tuple[str, list[str]]:
+    """A column's own name, and its values in the rows that `--where` keeps."""
+    where, prefix = rows.split_conditions(options.get("where", ()), table)
+    every = rows.columns_of(table, layout_of(table, options, prefix))
+    column = find(every, name)
+    # A twin of the column outlives a condition on it.
+    [*_, kept] = rows.chosen_rows(
+        [*every, replace(column, name="", heading="\0", position=-9)], where
+    )
+    if (blank := kept.cells == "").any():
+        replace(kept, name=column.name).refuse(blank, "is blank, so --by cannot place that row")
+    return column.name, kept.cells.unique(maintain_order=True).to_list()
 
 
 def _propose(
@@ -57,6 +85,8 @@ def _propose(
     prefix: str | None,
     options: Mapping[str, Any],
 ) -> Reading:
+    error = named_errors(columns, options)
+    columns = [column for column in columns if column is not error]
     measured = named_fitness(columns, options)
     rest = [column for column in columns if column not in measured]
     genotypes = genotype_columns(rest, layout, prefix, options)
@@ -69,6 +99,7 @@ def _propose(
         options.get("combine"),
         options.get("censored"),
         has_summary_row(rest, genotypes),
+        error.name if error else None,
     )
 
 

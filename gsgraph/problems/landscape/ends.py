@@ -13,6 +13,18 @@ from gsgraph.problems.landscape.spelling import Codes, Lists
 from gsgraph.problems.values import as_text
 from gsgraph.text import pasteable, quoted, shorten
 
+ANY = "\0"
+"""For an end: a survey of the whole table needs none."""
+
+
+def any_source(table: Measurements) -> tuple[Codes, bool]:
+    """The wild type if it has a value. Else some genotype that has one, and False."""
+    wild = table.spelling.wild_type
+    if wild is not None and (row := table.row(wild)) >= 0 and not np.isnan(table.fitness[row]):
+        return wild, True
+    [first] = table.texts(np.flatnonzero(~np.isnan(table.fitness))[:1])
+    return table.spelling.read(first), False
+
 
 def source_of(table: Measurements, text: Any) -> Codes:
     if text is not None:
@@ -56,6 +68,8 @@ def _opposite(table: Measurements, source: Codes) -> Codes:
 
 def target_of(table: Measurements, score: Array, source: Codes, text: Any) -> Codes:
     spelling = table.spelling
+    if text == ANY:
+        return source
     if text is None and all(len(alleles) <= 2 for alleles in spelling.alleles):
         return _opposite(table, source)
     if text not in (None, "best"):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from gsgraph.bits import indices
@@ -15,7 +15,7 @@ from gsgraph.problems.landscape.selection import Selection
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.typed import trimmed
 from gsgraph.problems.values import as_list, as_number, as_text, check_choice
-from gsgraph.text import decimal, flag_of, plural
+from gsgraph.text import decimal, flag_of, pasteable, plural
 
 if TYPE_CHECKING:
     from gsgraph.problems.landscape.measurements import Measurements
@@ -39,6 +39,10 @@ class Landscape(Selection):
 
     replicates: str | None = None
     """How replicates were combined, if there were any."""
+    has_source: bool = True
+    """If not, `source` is only some genotype, and only a survey of the table may be asked for."""
+    error_columns: tuple[str, ...] = field(default=(), compare=False)
+    """Those of its file that seem to hold errors."""
 
     @classmethod
     def from_lists(
@@ -81,8 +85,17 @@ class Landscape(Selection):
                 check_choice(name, value, choices_of(name))
         lower = given.get("lower_is_better") or "lethal_above" in given or self.lower_is_better
         given["lower_is_better"] = bool(lower)
-        source = ends.source_of(self.table, options.get("source", self.source or None))
-        table = ends.with_source(self.table, source, given.pop("source_fitness", None))
+        if not isinstance(given.get("genetic_code", False), bool):
+            raise InputError("genetic_code must be true or false")
+        table = (
+            self.table.with_error(_error(options["error"])) if "error" in options else self.table
+        )
+        text = options.get("source", self.source or None)
+        if text == ends.ANY and not (self.source or "source_fitness" in given):
+            source, given["has_source"] = ends.any_source(table)
+        else:
+            source = ends.source_of(table, (self.source or None) if text == ends.ANY else text)
+        table = ends.with_source(table, source, given.pop("source_fitness", None))
         done = replace(self, table=table, **given)
         if not 0 <= done.tolerance < math.inf:
             raise InputError(f"--tolerance must be 0 or more, not {done.tolerance:g}")
@@ -94,9 +107,24 @@ class Landscape(Selection):
         )
         if done.steps != "any":
             done.check_measured(f"--steps {done.steps}")
+        if done.genetic_code:
+            assert done.possible_changes  # finding them refuses a table without amino acids
         return done
 
+    def check_source(self) -> None:
+        if not self.has_source:
+            raise InputError(
+                "this needs a source that has a value; name one with --source, such as "
+                f"--source {pasteable(self.source)}, or give --source-fitness"
+            )
+
+    def to_solve(self) -> Problem[Any]:
+        self.check_source()
+        return super().to_solve()
+
     def doubts(self) -> Iterator[str]:
+        if not self.has_source:
+            return
         if self.tolerance and self.steps == "any":
             yield "--tolerance acts only under a step rule, such as --steps increasing"
         wild = self.table.spelling.wild_type
@@ -132,20 +160,32 @@ class Landscape(Selection):
             for state, codes in listed.items()
         }
         inside = frozenset(vertex for state, vertex in vertices.items() if restore(vertex) == state)
-        cube = Cube.of_dimension(len(changes))
+        cube, why = Cube.of_dimension(len(changes)), self._against_the_code()
         if self.missing == "forbid":
             return TableProblem(
-                cube, inside, restore, test=lambda v: self.barrier(restore(v)), landscape=self
+                cube, inside, restore, why, test=lambda v: self.barrier(restore(v)), landscape=self
             )
         rows = self.table.between(source, target)
         lethal = self.table.masks(rows[self.is_lethal(self.table.fitness[rows])], changes)
-        return Problem(cube, inside.union(lethal), restore, unlisted=len(set(lethal) - inside))
+        return Problem(cube, inside.union(lethal), restore, why, unlisted=len(set(lethal) - inside))
+
+    def _against_the_code(self) -> str | None:
+        """Why no direct path exists: each of them makes all the same changes."""
+        source, possible = self.ends[0], self.possible_changes
+        for site, allele in self.changes:
+            if possible and not possible[site][source[site], allele]:
+                change = self.table.spelling.change(site, source[site], allele)
+                return f"{change} needs more than one changed base, so no direct path exists"
+        return None
 
     def unreduced(self) -> Problem[str]:
-        space = GenotypeSpace(self.source, self.target, self.table.spelling)
+        space = GenotypeSpace(self.source, self.target, self.table.spelling, self.possible_changes)
         if self.missing == "forbid":
             return TableProblem(space, self.forbidden, test=self.barrier, landscape=self)
         return Problem(space, self.forbidden, test=self.barrier)
+
+    def account(self) -> dict[str, Any]:
+        return {"conventions": self.conventions()}
 
     def essential(self) -> Self:
         if self.detours is not None:
@@ -174,7 +214,8 @@ class Landscape(Selection):
         lethal = " or ".join(f"{way} {decimal(x)}" for way, x in bounds.items() if x is not None)
         ends = (self.show_briefly(end, 40) for end in dict.fromkeys([self.source, self.target]))
         return [
-            f"from {' to '.join(ends)}",
+            f"from {' to '.join(ends)}" if self.has_source else "no source",
+            *(["a step changes one base of a codon"] if self.genetic_code else []),
             f"at each step {rule} (lower is better)"
             if self.lower_is_better
             else f"at each step {rule}",
@@ -215,8 +256,16 @@ class Landscape(Selection):
 
     def own_keys(self) -> dict[str, Any]:
         keys = {key: getattr(self, key) for key in ("source", "target", *_QUESTION, "replicates")}
+        keys["genetic_code"] = self.genetic_code or None
         return {k: v for k, v in (keys | self.table.spelling.keys()).items() if v is not None}
 
     def long_lists(self) -> dict[str, list[Any]]:
         [rows] = (self.table.fitness == self.table.fitness).nonzero()
         return {"genotypes": self.table.texts(rows), "fitness": self.table.fitness[rows].tolist()}
+
+
+def _error(value: Any) -> float:
+    error = as_number(value, "--error names no column here")
+    if not 0 <= error < math.inf:
+        raise InputError(f"--error must be 0 or more, not {error:g}")
+    return error

@@ -5,6 +5,7 @@ So memory grows with the rows, never with the number of possible genotypes.
 """
 
 from collections.abc import Iterable
+from copy import copy
 from functools import cached_property
 from typing import Self
 
@@ -13,7 +14,9 @@ import numpy as np
 from gsgraph.errors import InputError
 from gsgraph.limits import MAX_FILE_BYTES
 from gsgraph.problems.landscape.encoding import Array
+from gsgraph.problems.landscape.noise import Noise
 from gsgraph.problems.landscape.spelling import Codes, Spelling
+from gsgraph.text import decimal
 
 _CROWDED = 4  # with a row for one in this many keys, a key is looked up by position
 
@@ -60,10 +63,12 @@ def keys_of(words: Array) -> Array:
 class Measurements:
     """Distinct genotypes. A fitness of NaN marks a wild type that has no row, but is viable."""
 
-    def __init__(self, spelling: Spelling, words: Array, fitness: Array) -> None:
+    def __init__(
+        self, spelling: Spelling, words: Array, fitness: Array, noise: Noise | None = None
+    ) -> None:
         """`words` must be in the order of their keys."""
         self.spelling, self.packing = spelling, Packing(spelling)
-        self.words, self.fitness = words, fitness
+        self.words, self.fitness, self.noise = words, fitness, noise
 
     def __len__(self) -> int:
         return len(self.fitness)
@@ -80,7 +85,25 @@ class Measurements:
         return len(self)
 
     def only(self, rows: Array) -> Self:
-        return type(self)(self.spelling, self.words[:, rows], self.fitness[rows])
+        return type(self)(
+            self.spelling,
+            self.words[:, rows],
+            self.fitness[rows],
+            self.noise and self.noise.only(rows),
+        )
+
+    def valued(self, fitness: Array) -> Self:
+        """The same genotypes with other values."""
+        other = copy(self)
+        other.fitness = fitness
+        return other
+
+    def with_error(self, error: float) -> Self:
+        """A copy in which every value has that standard error."""
+        other, rows = copy(self), np.arange(len(self))
+        source = f"a standard error of {decimal(error)}"
+        other.noise = Noise(source, np.full(len(self), error), rows)
+        return other
 
     def having(self, genotype: Codes, fitness: float) -> Self:
         """A copy in which `genotype` has that fitness."""
@@ -90,7 +113,7 @@ class Measurements:
         )
         at = np.searchsorted(rest._keys, keys_of(words))
         grown = np.insert(rest.words, at, words, axis=1), np.insert(rest.fitness, at, fitness)
-        return type(self)(self.spelling, *grown)
+        return type(self)(self.spelling, *grown, rest.noise and rest.noise.with_exact_row(at))
 
     @cached_property
     def _keys(self) -> Array:
@@ -137,6 +160,13 @@ class Measurements:
                 column = self.column(site, rows)
                 rows = rows[(column == x) | (column == y)]
         return rows
+
+    def distances(self, genotype: Codes, rows: Array) -> Array:
+        """The number of sites at which each of some rows differs from a genotype."""
+        differences = np.zeros(len(rows), np.intp)
+        for site, allele in enumerate(genotype):
+            differences += self.column(site, rows) != allele
+        return differences
 
     def marks(self, rows: Array, alleles: list[tuple[int, int]]) -> Array:
         """For each row, whether it has each of some alleles, given as a site and a number."""

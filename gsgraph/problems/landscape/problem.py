@@ -41,7 +41,9 @@ class TableProblem(Problem[Any]):
         present = set(table.masks(rows, changes))
         barred = table.masks(rows[~landscape.viable[rows]], changes)
         gaps = absent(present, 0, self.space.target, every=1 << len(changes) <= 4 * len(rows))
-        return Problem(self.space, self.forbidden.union(barred, gaps), self.restore)
+        return Problem(
+            self.space, self.forbidden.union(barred, gaps), self.restore, self.impossible
+        )
 
 
 def absent(present: Collection[int], source: int, target: int, *, every: bool) -> list[int]:
@@ -63,12 +65,15 @@ def absent(present: Collection[int], source: int, target: int, *, every: bool) -
 
 
 class GenotypeSpace(Space[str]):
-    """Every genotype that the table's alleles can spell. A step changes any site to any allele."""
+    """Every genotype that the table's alleles can spell. A step changes any site to any allele
+    that is `possible`."""
 
     spelling: "Spelling"
 
-    def __init__(self, source: str, target: str, spelling: "Spelling") -> None:
-        self.spelling = spelling
+    def __init__(
+        self, source: str, target: str, spelling: "Spelling", possible: list[Any] | None = None
+    ) -> None:
+        self.spelling, self._possible = spelling, possible
         super().__init__(source, target)
 
     @property
@@ -82,7 +87,8 @@ class GenotypeSpace(Space[str]):
         codes = self.spelling.read(state)
         for site, alleles in enumerate(self.spelling.alleles):
             for allele in range(len(alleles)):
-                if allele != codes[site]:
+                possible = not self._possible or self._possible[site][codes[site], allele]
+                if possible and allele != codes[site]:
                     yield self.spelling.write((*codes[:site], allele, *codes[site + 1 :]))
 
     def steps(self, state: str, goal: str) -> Iterator[str]:

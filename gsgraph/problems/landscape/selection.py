@@ -28,6 +28,7 @@ class Selection(Instance[str]):
     steps: Steps = "any"
     tolerance: float = 0.0
     missing: Missing = "forbid"
+    genetic_code: bool = False
 
     @cached_property
     def ends(self) -> tuple["Codes", "Codes"]:
@@ -52,7 +53,16 @@ class Selection(Instance[str]):
     @cached_property
     def viable(self) -> "Array":
         """Whether a path may use each row."""
-        viable = ~self.is_lethal(self.table.fitness)
+        return self._obeying(~self.is_lethal(self.table.fitness))
+
+    @cached_property
+    def unforbidden(self) -> "Array":
+        """The same, whatever its fitness."""
+        import numpy as np
+
+        return self._obeying(np.ones(len(self.table), np.bool_))
+
+    def _obeying(self, viable: "Array") -> "Array":
         viable[[row for row in map(self.row, self.forbidden) if row >= 0]] = False
         for rule, test in self.tests.items():
             [rows] = viable.nonzero()
@@ -60,7 +70,14 @@ class Selection(Instance[str]):
             viable[rows] = (
                 list(map(holds, self.table.texts(rows))) if callable(rule) else holds(None)[rows]
             )
-        return viable  # type: ignore[no-any-return]
+        return viable
+
+    @cached_property
+    def possible_changes(self) -> "list[Array] | None":
+        """Under the genetic code: for each site, whether one allele can become another."""
+        from gsgraph.problems.landscape.genetic_code import possible_changes
+
+        return possible_changes(self.table.spelling) if self.genetic_code else None
 
     def allows(self, before: Any, after: Any) -> Any:
         """The step rule, on two scores or on arrays of them."""

@@ -42,6 +42,13 @@ class Spelling(ABC):
         """The name of a step."""
 
     @abstractmethod
+    def site_name(self, site: int) -> str: ...
+
+    @abstractmethod
+    def residues(self, site: int) -> Sequence[str]:
+        """The letter of each allele of a site, as far as the table tells."""
+
+    @abstractmethod
     def keys(self) -> dict[str, Any]:
         """What an instance file says of it."""
 
@@ -147,6 +154,14 @@ class Sequences(Spelling):
                 return f"revert {name}" if after == "0" else name
             return f"{name} {before}>{after}"
         return f"{self.loci[site]} {before}>{after}" if self.loci else f"{before}{site + 1}{after}"
+
+    def site_name(self, site: int) -> str:
+        if self.loci:
+            return self.loci[site]
+        return f"locus{site + 1}" if self.letters[site][0].isdigit() else f"site {site + 1}"
+
+    def residues(self, site: int) -> Sequence[str]:
+        return self.letters[site]
 
     def keys(self) -> dict[str, Any]:
         loci = list(self.loci) if self.loci else None
@@ -254,6 +269,16 @@ class Lists(Spelling):
     def change(self, site: int, old: int, new: int) -> str:
         before, after = self.alleles[site][old], self.alleles[site][new]
         return f"{before} to {after}" if before and after else after or f"revert {before}"
+
+    def site_name(self, site: int) -> str:
+        _, first, *others = self.alleles[site]
+        found = mutations.parse(first)
+        return f"{found.old}{found.position}" if found and others else first
+
+    def residues(self, site: int) -> Sequence[str]:
+        found = list(map(mutations.parse, self.alleles[site][1:]))
+        wild = next((mutation.old for mutation in found if mutation and mutation.old), "")
+        return [wild, *(mutation.new if mutation else "" for mutation in found)]
 
     def keys(self) -> dict[str, Any]:
         style = {"separator": self.separator, "prefix": self.prefix, "wild_type": self.wild}

@@ -4,9 +4,20 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
+from itertools import product
 from typing import Any
 
 from gsgraph.runs.reference.definitions import Definitions
+
+
+@cache
+def _codons() -> dict[str, list[str]]:
+    from Bio.Seq import translate
+
+    found: dict[str, list[str]] = {}
+    for codon in map("".join, product("ACGT", repeat=3)):
+        found.setdefault(translate(codon), []).append(codon)  # type: ignore[no-untyped-call]
+    return found
 
 
 class TableDefinitions(Definitions):
@@ -55,8 +66,20 @@ class TableDefinitions(Definitions):
         sign = -1 if self.instance.lower_is_better else 1
         return float(sign * (self.fitness[after] - self.fitness[before]))
 
+    def _is_one_base_away(self, before: str, after: str) -> bool:
+        pairs = enumerate(zip(self.read(before), self.read(after), strict=True))
+        [(site, old, new)] = [(site, a, b) for site, (a, b) in pairs if a != b]
+        ours, theirs = (_codons().get(self.spelling.residues(site)[x]) for x in (old, new))
+        if not (ours and theirs):
+            return True
+        return any(
+            sum(x != y for x, y in zip(a, b, strict=True)) == 1 for a in ours for b in theirs
+        )
+
     def allows(self, before: str, after: str) -> bool:
         instance = self.instance
+        if instance.genetic_code and not self._is_one_base_away(before, after):
+            return False
         if instance.steps == "any":
             return True
         if before not in self.fitness or after not in self.fitness:

@@ -109,4 +109,5 @@ def with_other_strand(table: Measurements) -> Measurements:
             f"{quoted(texts[row])} and its reverse complement differ in fitness; "
             "if a row stands for one strand, give --strands one"
         )
-    return Measurements(spelling, words[:, rows], fitness[rows])
+    noise = table.noise and table.noise.only(rows % len(table))
+    return Measurements(spelling, words[:, rows], fitness[rows], noise)

@@ -10,10 +10,12 @@ import polars as pl
 
 from gsgraph.errors import InputError, warn
 from gsgraph.formats.tables.columns import Column
+from gsgraph.formats.tables.parsing.errors import from_replicates, of_means
 from gsgraph.formats.tables.parsing.genotypes import RowGenotypes
 from gsgraph.options import Combine
 from gsgraph.problems.landscape.encoding import Array
 from gsgraph.problems.landscape.measurements import Measurements, Packing, keys_of
+from gsgraph.problems.landscape.noise import Noise
 from gsgraph.problems.landscape.spelling import Sequences
 from gsgraph.text import listing, pasteable, quoted
 
@@ -31,11 +33,16 @@ _REPLICATION = re.compile(
 
 
 def pooled(
-    genotypes: RowGenotypes, values: Array, others: list[Column], combine: Combine | None
+    genotypes: RowGenotypes,
+    values: Array,
+    others: list[Column],
+    combine: Combine | None,
+    errors: tuple[str, Array] | None,
 ) -> tuple[Measurements, bool]:
     """The table, and whether any values were combined.
 
     Rows of one genotype are combined only on request, but for those of a marked wild type.
+    `errors` has the name of a column, and the standard error of each row.
     """
     keys, spelling = keys_of(genotypes.words), genotypes.spelling
     order = np.argsort(keys)
@@ -62,7 +69,17 @@ def pooled(
         )
         fitness[several] = [_combined(flat[at : at + size], combine) for at, size in spans]
     rows = ~np.isnan(fitness)
-    return Measurements(spelling, genotypes.words[:, firsts[rows]], fitness[rows]), len(several) > 0
+    noise, column = None, genotypes.column
+    if errors or 2 * len(several) > len(starts):
+        if errors:
+            source, found = f"in column {errors[0]}", of_means(errors[1][order], starts)
+        else:
+            replicates = values[:, order].T.ravel()
+            source, found = "of the replicates", from_replicates(replicates, starts * len(values))
+        place = column.lines.to_numpy()[firsts], column.unit
+        noise = Noise(f"the standard errors {source}", found, np.flatnonzero(rows), *place)
+    table = Measurements(spelling, genotypes.words[:, firsts[rows]], fitness[rows], noise)
+    return table, len(several) > 0
 
 
 def _combined(values: list[float], combine: Combine | None) -> float:

@@ -9,6 +9,7 @@ import polars as pl
 from gsgraph.errors import InputError
 from gsgraph.formats.tables.columns import BOUND, MISSING, Column
 from gsgraph.formats.tables.reading import Reading
+from gsgraph.options import Censored, DecimalMark
 from gsgraph.problems.landscape.encoding import Array
 from gsgraph.text import quoted
 
@@ -32,11 +33,7 @@ def read_values(columns: list[Column], reading: Reading, bounds: list[Decimal]) 
     """
     found = np.empty((len(columns), len(columns[0])))
     for column, row in zip(columns, found, strict=True):
-        text, values = column.cells, column.floats
-        if reading.decimal == "comma" or not are_plain(column):
-            text = _plain(column, reading)
-            values = text.cast(pl.Float64, strict=False)
-        row[:] = values.fill_null(math.nan).to_numpy()
+        text, row[:] = floats_of(column, reading.decimal, reading.censored)
         for bound in bounds:
             for cell in text.filter(row == float(bound)).unique():
                 if side := int(Decimal(cell).compare(bound)):
@@ -44,6 +41,17 @@ def read_values(columns: list[Column], reading: Reading, bounds: list[Decimal]) 
     if np.isnan(found).all():
         raise InputError(f"column {quoted(columns[0].name)} holds no fitness value at all")
     return found
+
+
+def floats_of(
+    column: Column, mark: DecimalMark, censored: Censored | None
+) -> tuple[pl.Series, Array]:
+    """Its cells as programs write numbers, and as floats."""
+    text, values = column.cells, column.floats
+    if mark == "comma" or not are_plain(column):
+        text = _plain(column, mark, censored)
+        values = text.cast(pl.Float64, strict=False)
+    return text, values.fill_null(math.nan).to_numpy()
 
 
 def are_plain(column: Column) -> bool:
@@ -60,18 +68,18 @@ def _are_gaps(cells: pl.Series) -> pl.Series:
     return cells.str.to_lowercase().is_in(MISSING)
 
 
-def _plain(column: Column, reading: Reading) -> pl.Series:
-    text, mark = spaced(column), reading.decimal
+def _plain(column: Column, mark: DecimalMark, bounds: Censored | None) -> pl.Series:
+    text = spaced(column)
     numbers = text.str.contains(PATTERNS[mark]) | text.str.contains(_INFINITY)
     if not (readable := numbers | _are_gaps(column.cells)).all():
         column.refuse(~readable, f"is not a number with a decimal {mark}; mark gaps with NA")
     censored = column.cells.str.contains(BOUND)
-    if censored.any() and reading.censored is None:
+    if censored.any() and bounds is None:
         column.refuse(
             censored,
             "is a bound, not a value; --censored bound takes the bound as the value, "
             "and --censored missing leaves it out",
         )
-    if reading.censored == "missing":
+    if bounds == "missing":
         text = text.scatter(censored.arg_true(), "")
     return text.str.replace_many(_TO_PLAIN[mark])

@@ -1,0 +1,137 @@
+"""Tables drawn at random around the measured one, and one graph swept for many of them at once.
+
+Only the values change between draws. So the steps are found once, and each draw is a column of
+the arrays that go along them. Counts are floats, which are exact up to 2^53.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gsgraph.engines.sweep.layers import Layer, Sweep
+from gsgraph.engines.sweep.regions import Array
+from gsgraph.problems.landscape.instance import Landscape
+
+CELLS = 1 << 21  # values in one block of draws
+MOST_COLUMNS = 256
+
+
+def drawn(landscape: Landscape, rows: Array, draws: int, seed: int) -> Iterator[Array]:
+    """Blocks of fitness, with a row for each of `rows` and a column for each draw."""
+    noise, random = landscape.table.noise, np.random.default_rng(seed)
+    assert noise
+    measurements, which = np.unique(noise.measurements[rows], return_inverse=True)
+    means, errors = landscape.table.fitness[rows, None], noise.of_rows()[rows, None]
+    width = min(max(CELLS // max(len(rows), 1), 1), MOST_COLUMNS)
+    for done in range(0, draws, width):
+        # Draw by draw, so that none depends on the width of a block.
+        normal = random.standard_normal((min(width, draws - done), len(measurements)), np.float32)
+        block = np.ascontiguousarray(normal.T)[which] * errors
+        block += means
+        yield block
+
+
+class _Steps(NamedTuple):
+    """Some steps into a layer, no two of which have the same end."""
+
+    numbers: Array
+    low: Array
+    high: Array | slice
+
+
+class Columns:
+    """A graph whose states are rows of the table. A block has the fitness of `rows`."""
+
+    def __init__(self, graph: Sweep, landscape: Landscape, rows: Array) -> None:
+        self._landscape, self._budget = landscape, graph.region.budget
+        place = np.full(len(landscape.table) + 1, -1)
+        place[rows] = np.arange(len(rows))
+        self._places = [place[graph.region.rows(x.numbers, landscape)] for x in graph.layers]
+        self._steps = [_without_shared_ends(layer) for layer in graph.layers[1:]]
+        self._sizes = [len(layer.low) for layer in graph.layers[1:]]
+
+    def _levels(self, block: Array) -> Iterator[tuple[Array, Array]]:
+        """Each layer's scores, with NaN for no value, and which of them are not lethal."""
+        for places in self._places:
+            self._budget.spend()
+            fitness = block[places] if len(block) else np.empty((len(places), block.shape[1]))
+            fitness[places < 0] = np.nan
+            score = -fitness if self._landscape.lower_is_better else fitness
+            yield score, ~self._landscape.is_lethal(fitness)
+
+    def _sweep(
+        self,
+        block: Array,
+        start: Array,
+        add: Any,
+        visit: Callable[[Array, Array], Array],
+        none: float,
+    ) -> Array:
+        """`add` joins the values of a state's steps, and `visit` takes in an intermediate's score.
+        `none` is the value of no path."""
+        if not self._places:
+            return np.full_like(start, none)
+        levels, ruled = self._levels(block), self._landscape.steps != "any"
+        before, viable = next(levels)
+        values = np.where(viable, start, none)
+        for level, (steps, (score, viable)) in enumerate(zip(self._steps, levels, strict=True), 1):
+            following = np.full(score.shape, none)
+            for _, low, high in steps:
+                arriving = values.take(low, axis=0)
+                if ruled:
+                    allowed = self._landscape.allows(before.take(low, axis=0), score[high])
+                    arriving = (
+                        arriving * allowed if none == 0 else np.where(allowed, arriving, none)
+                    )
+                following[high] = add(following[high], arriving, out=arriving)
+            following[~viable] = none
+            values, before = (
+                visit(following, score) if level < len(self._steps) else following,
+                score,
+            )
+        return np.asarray(values[0])
+
+    def counts(self, block: Array, least: float = -np.inf) -> Array:
+        """The valid paths of each draw that have no intermediate whose score is below `least`."""
+
+        def visit(ways: Array, score: Array) -> Array:
+            return ways if least == -np.inf else np.asarray(ways * ~(score < least))
+
+        return self._sweep(block, np.ones(block.shape[1]), np.add, visit, 0)
+
+    def bottlenecks(self, block: Array) -> Array:
+        """The greatest least score of a valid path's intermediates; NaN if there is no path."""
+
+        def visit(widest: Array, score: Array) -> Array:
+            return np.asarray(np.where(score < widest, score, widest))
+
+        return self._sweep(block, np.full(block.shape[1], np.inf), np.fmax, visit, np.nan)
+
+    def open_steps(self, block: Array) -> Iterator[Array]:
+        """For each layer but the first: whether each step, in each draw, may be taken."""
+        levels = self._levels(block)
+        before, was_viable = next(levels)
+        for size, steps, (score, viable) in zip(self._sizes, self._steps, levels, strict=True):
+            found = np.empty((size, block.shape[1]), np.bool_)
+            for numbers, low, high in steps:
+                allowed = self._landscape.allows(before.take(low, axis=0), score[high])
+                found[numbers] = allowed & was_viable.take(low, axis=0) & viable[high]
+            yield found
+            before, was_viable = score, viable
+
+
+def _without_shared_ends(layer: Layer) -> list[_Steps]:
+    """The first step into each state, the second, and so on. A sum then needs no scattering."""
+    order = np.argsort(layer.high, kind="stable")
+    ends = layer.high[order]
+    turns = np.arange(len(order)) - np.searchsorted(ends, ends)
+    by_turn = np.split(order[np.argsort(turns, kind="stable")], np.cumsum(np.bincount(turns))[:-1])
+    return [
+        _Steps(
+            some,
+            layer.low[some],
+            slice(None) if len(some) == len(layer.numbers) else layer.high[some],
+        )
+        for some in by_turn
+    ]

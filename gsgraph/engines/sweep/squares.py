@@ -1,0 +1,62 @@
+"""Sign epistasis (Weinreich, Watson and Chao 2005; Poelwijk and others 2007).
+
+A square is two changes at two sites on one background, with all four genotypes measured. It is
+found from its corner with the first allele at both sites, as two steps up and the row they lead to.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from gsgraph.engines.budget import Budget
+from gsgraph.engines.sweep.layers import renumbered
+from gsgraph.engines.sweep.neighbours import Neighbours, portions, ranges
+from gsgraph.engines.sweep.regions import Array
+from gsgraph.problems.landscape.selection import Selection
+
+_AT_ONCE = 1 << 16  # pairs of steps; more would leave the processor's cache
+
+
+def by_sites(landscape: Selection, budget: Budget) -> dict[tuple[int, int], list[int]]:
+    """For each two sites, the squares in which 0, 1 and 2 of the changes turn their sign.
+
+    A change gains or loses as far as the landscape's step rule, `increasing`, says so.
+    """
+    table, score = landscape.table, landscape.score
+    groups, sites = Neighbours(table, landscape.possible_changes, budget), len(table.packing.fields)
+    found: defaultdict[int, Array] = defaultdict(lambda: np.zeros(3, np.int64))
+
+    def sign(before: Array, after: Array) -> Array:
+        gains, loses = landscape.allows(before, after), landscape.allows(after, before)
+        return np.asarray(gains.view(np.int8) - loses.view(np.int8))
+
+    for corner, end, site in _steps_up(groups, ~np.isnan(score)):
+        change, there = table.words[:, corner] ^ table.words[:, end], score[end]
+        words, alone = table.words[:, end], sign(score[corner], there)
+        # Each step pairs with those of its corner at later sites, which follow it in one run.
+        keys = corner * np.int64(sites) + site
+        first = np.searchsorted(keys, keys, "right")
+        partners = np.searchsorted(corner, corner, "right") - first
+        for part in portions(partners, _AT_ONCE):
+            budget.spend()
+            one, other = np.repeat(part, partners[part]), ranges(first[part], partners[part])
+            far = table.find(words.take(one, axis=1) ^ change.take(other, axis=1))
+            both = score.take(far)
+            turned = (alone.take(one) * sign(there.take(other), both) < 0).view(np.int8)
+            turned += alone.take(other) * sign(there.take(one), both) < 0
+            whole = (far >= 0) & (both == both)
+            pairs, places = renumbered((site.take(one) * sites + site.take(other))[whole], sites**2)
+            counts = np.bincount(3 * places + turned[whole], minlength=3 * len(pairs))
+            for pair, row in zip(pairs.tolist(), counts.reshape(-1, 3), strict=True):
+                found[pair] += row
+    return {divmod(pair, sites): found[pair].tolist() for pair in sorted(found)}
+
+
+def _steps_up(groups: Neighbours, measured: Array) -> Iterator[tuple[Array, Array, Array]]:
+    """The start, the end and the site of each step to a later allele, by start and then by site."""
+    for rows in portions(groups.degrees, _AT_ONCE):
+        low, end = groups.of(rows)
+        corner = rows[low]
+        kept = (corner < end) & measured[corner] & measured[end]
+        yield corner[kept], end[kept], groups.sites_of(rows)[kept]

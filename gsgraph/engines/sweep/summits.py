@@ -1,0 +1,71 @@
+"""Where a table has no step upwards: its peaks, its plateaus, and where greedy walks end.
+
+Scores are by row, with NaN for a row that is not allowed, which is then as good as absent.
+"""
+
+import numpy as np
+
+from gsgraph.engines.budget import Budget
+from gsgraph.engines.sweep.neighbours import Neighbours, portions
+from gsgraph.engines.sweep.regions import Array
+from gsgraph.problems.landscape.selection import Selection
+
+_PAIRS = 1 << 20
+
+
+def allowed_scores(landscape: Selection, fitness: Array) -> Array:
+    open_rows = landscape.unforbidden & ~landscape.is_lethal(fitness)
+    return np.where(open_rows, -fitness if landscape.lower_is_better else fitness, np.nan)
+
+
+def unbeaten(groups: Neighbours, score: Array) -> tuple[Array, Array]:
+    """Masks of the rows that no neighbour beats, and of those among them that one equals."""
+    values = score.take(groups.members)
+    best = values == groups.greatest_in_group(values)
+    top, tied = ~np.isnan(score), np.zeros(len(score), np.bool_)
+    if len(values):
+        top[groups.members[~best]] = False
+        several = np.add.reduceat(best, groups.starts, dtype=np.intp) > 1
+        tied[groups.members[np.repeat(several, groups.sizes)]] = True
+    return top, top & tied
+
+
+def plateaus(groups: Neighbours, score: Array, tied: Array, budget: Budget) -> list[Array]:
+    """The connected sets of equal rows, all of which are `tied` and unbeaten."""
+    rows, lows, highs = np.flatnonzero(tied), [], []
+    for part in portions(groups.degrees[rows], _PAIRS):
+        budget.spend()
+        low, high = groups.of(rows[part])
+        low = rows[part][low]
+        equal = score[low] == score[high]
+        lows.append(low[equal])
+        highs.append(high[equal])
+    low, high = np.concatenate(lows), np.concatenate(highs)
+    # Each row takes the least label that it is joined to. A row with a way up has the label 0.
+    label = np.concatenate([[0], np.where(tied, np.arange(1, len(tied) + 1), 0)])
+    while (differ := label[low + 1] != label[high + 1]).any():
+        budget.spend()
+        ends = label[low[differ] + 1], label[high[differ] + 1]
+        np.minimum.at(label, np.maximum(*ends), np.minimum(*ends))
+        label = _to_the_end(label)
+    rows = rows[label[rows + 1] > 0]
+    rows = rows[np.argsort(label[rows + 1], kind="stable")]
+    return np.split(rows, np.flatnonzero(np.diff(label[rows + 1])) + 1) if len(rows) else []
+
+
+def greedy_ends(groups: Neighbours, score: Array, landscape: Selection) -> Array:
+    """For each row, where a walk ends that always takes the greatest gain, if the step rule lets
+    it. Of equal gains it takes the first row."""
+    order = np.argsort(-score, kind="stable")
+    merit = np.empty_like(order)
+    merit[order] = np.arange(len(order))[::-1]
+    most = merit.copy()
+    np.maximum.at(most, groups.members, groups.greatest_in_group(merit[groups.members]))
+    best = order[::-1][most]
+    return _to_the_end(np.where(landscape.allows(score, score[best]), best, np.arange(len(score))))
+
+
+def _to_the_end(pointers: Array) -> Array:
+    while ((further := pointers[pointers]) != pointers).any():
+        pointers = further
+    return pointers
