@@ -13,7 +13,7 @@ import gsgraph
 from benchmarks import storing
 from benchmarks.contest import SECONDS, Measurement, measure
 from benchmarks.figures import FOLDER, Table, cell, file_of, seconds, versus
-from benchmarks.from_files import GSGRAPH, annotations, genomes, race, rules, sets, tables
+from benchmarks.from_files import GSGRAPH, annotations, genomes, race, rules, sets, surveys, tables
 from gsgraph.server.local import LocalServer
 
 HARD = ["cones 600 8000", "needle 400 6000", "cones2 130 2000"]
@@ -159,6 +159,7 @@ def main(wanted: list[str]) -> None:
             count,
             growth,
             tables,
+            surveys,
             genomes,
             annotations,
             sets,

@@ -84,6 +84,42 @@ def tables() -> Table:
         yield [f"{work}, 20⁴ genotypes", str(ours), "GraphFLA with basins", str(theirs), ratio]
 
 
+def surveys() -> Table:
+    yield ["Work", "gsgraph", "Compared with", "Its figure", "Ratio"]
+    rising = ["--steps", "increasing"]
+    count = [*GSGRAPH, "count", file_of("bits 16", "landscapes", ".csv"), *rising, "--json"]
+    noisy = [*count, "--error", "0.1", "--seed", "1", "--resample"]
+    plain, drawn = race(count, [*noisy, "1000"])
+    yield times("`count --resample 1000`, 16 loci", drawn, "`count`", plain.seconds)
+    [more] = race([*noisy, "10000"], repeats=1)
+    ratio = (
+        f"{more.seconds / drawn.seconds:.1f}× the time, {more.peak / drawn.peak:.2f}× the memory"
+    )
+    yield ["the same, 10,000 draws", str(more), "the row above", str(drawn), ratio]
+
+    protein = [file_of("protein 4", "landscapes", ".csv"), "--source", "AAAA", "--json"]
+    peaks, reach, greedy = race(
+        [*GSGRAPH, "peaks", *protein],
+        [*GSGRAPH, "reach", *protein],
+        [*GSGRAPH, "peaks", *protein, "--model", "greedy"],
+    )
+    for work, ours in ("`reach`", reach), ("`peaks --model greedy`", greedy):
+        yield times(f"{work}, 20⁴ genotypes", ours, "`peaks`", peaks.seconds)
+
+    thirteen = file_of("bits 13", "landscapes", ".csv")
+    ours, theirs = race(
+        [*GSGRAPH, "epistasis", thirteen, "--json"], [*PEERS, "epistasis", thirteen]
+    )
+    for kind in "sign", "reciprocal":
+        assert abs(ours.answer[kind] / ours.answer["squares"] - theirs.answer[kind]) < 1e-9
+    ratio = versus(ours.seconds, theirs.seconds)
+    yield ["`epistasis`, 13 loci", str(ours), "GraphFLA, exactly", str(theirs), ratio]
+
+    million = [file_of("bits 20", "landscapes", ".csv"), *rising]
+    ours, theirs = race([*GSGRAPH, "explain", *million], [*GSGRAPH, "count", *million])
+    yield times("`explain --steps increasing`, 2²⁰ rows", ours, "`count`", theirs.seconds)
+
+
 def times(work: str, ours: Whole, other: str, theirs: float) -> list[str]:
     return [work, str(ours), other, seconds(theirs), f"{ours.seconds / theirs:.1f}× the time"]
 

@@ -36,5 +36,17 @@ def graphfla(file: str) -> None:
     print(json.dumps({"peaks": landscape.n_lo}))
 
 
+def epistasis(file: str) -> None:
+    """GraphFLA's shares of the squares, with no sampling."""
+    from graphfla.analysis import classify_epistasis
+    from graphfla.landscape import BooleanLandscape
+
+    table = pd.read_csv(file, dtype={"genotype": str})
+    landscape = BooleanLandscape()
+    landscape.build_from_data(table.genotype, table.fitness, verbose=False)
+    shares = classify_epistasis(landscape, sample_cut_prob=0)
+    print(json.dumps({"sign": shares["sign"], "reciprocal": shares["reciprocal_sign"]}))
+
+
 if __name__ == "__main__":
-    {"script": script, "graphfla": graphfla}[sys.argv[1]](*sys.argv[2:])
+    {"script": script, "graphfla": graphfla, "epistasis": epistasis}[sys.argv[1]](*sys.argv[2:])

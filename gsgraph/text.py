@@ -119,8 +119,8 @@ def as_html(lines: Iterable[str], heads: Sequence[str], rows: Sequence[Sequence[
 
 
 def rounded(number: float) -> str:
-    """A whole number as it is, and another to four digits."""
-    whole = abs(number) < 1e15 and (number == int(number) or abs(number) >= 1000)
+    """A whole number below a million as it is, and another to four digits."""
+    whole = abs(number) < 1e6 and (number == int(number) or abs(number) >= 1000)
     return f"{number:,.0f}" if whole else f"{number:.4g}"
 
 

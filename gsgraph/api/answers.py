@@ -1,5 +1,6 @@
 """What `count` and `explain` return."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -75,11 +76,11 @@ class Explanation:
     count: int
     blockers: list[Plain]
     """For a no: forbidden states that block every path, none of which can be spared."""
-    rescuers: list[Rescuer]
+    rescuers: Sequence[Rescuer]
     """The most paths first. For a yes, these are the forbidden states that cost the most."""
-    blocking_steps: list[tuple[Plain, Plain]] = field(default_factory=list)
+    blocking_steps: Sequence[tuple[Plain, Plain]] = field(default_factory=list)
     """As `blockers`, for a no that a step rule causes: each is a pair of states."""
-    rescuing_steps: list[Rescuer] = field(default_factory=list)
+    rescuing_steps: Sequence[Rescuer] = field(default_factory=list)
     """As `rescuers`, for the steps that a step rule bars. Each `state` is a pair of states."""
     length: int | None = None
     """With detours: the least length of a valid path, even if that is more than they allow."""

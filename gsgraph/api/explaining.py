@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from time import monotonic
 from typing import Any
 
@@ -13,6 +14,7 @@ from gsgraph.engines.methods import paths_of
 from gsgraph.engines.paths import Causes
 from gsgraph.engines.trace import no_path
 from gsgraph.errors import LimitReached
+from gsgraph.lazy import mapped
 from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.problems.problem import Problem
@@ -84,17 +86,21 @@ def _by_states(instance: Instance[Any], limits: dict[str, Any]) -> Explanation:
     causes = paths_of(problem, budget).causes()
     causes.length = least_length(instance, problem, causes.count, causes.length)
 
+    @lru_cache(maxsize=1 << 20)
     def plain(state: Any) -> Plain:
         return instance.plain(problem.restore(state))
+
+    def step(ends: tuple[Any, Any]) -> tuple[Plain, Plain]:
+        return plain(ends[0]), plain(ends[1])
 
     return Explanation(
         "yes" if causes.count else "no",
         problem.refusal or _reason(causes, problem),
         causes.count,
         list(map(plain, causes.blockers)),
-        [Rescuer(plain(state), paths) for state, paths in causes.rescuers],
-        [(plain(a), plain(b)) for a, b in causes.blocking_steps],
-        [Rescuer((plain(a), plain(b)), paths) for (a, b), paths in causes.rescuing_steps],
+        mapped(lambda found: Rescuer(plain(found[0]), found[1]), causes.rescuers),
+        mapped(step, causes.blocking_steps),
+        mapped(lambda found: Rescuer(step(found[0]), found[1]), causes.rescuing_steps),
         causes.length,
     )
 

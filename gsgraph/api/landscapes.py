@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from gsgraph.charts.figures import Figure
 
 POINTS = 100
-BAND_POINTS = 12
+BAND_POINTS = 12  # at least; more, up to those of the curve, while BAND_WORK allows
+BAND_WORK = 40_000_000  # rows times draws times points
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,11 @@ class Thresholds:
         found = f"{resampled.method()}, {percent(resampled.yes)} had a valid path"
         if resampled.median is None:
             return f"{found}."
-        return f"{found}, and their median bottleneck was {resampled.interval()}."
+        measured = "" if self.bottleneck is None else f", against {self.bottleneck:.4g} as measured"
+        return (
+            f"{found}, and their median bottleneck was {resampled.interval()}{measured}."
+            + resampled.caveat(self.bottleneck)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -111,7 +116,7 @@ def thresholds(
     resampling = None if resample is None else Resampling(instance, resample, seed)
     with budget.lent():
         found = _measured(instance, graph_of(problem, budget), points, budget)
-    return _resampled(found, resampling, budget) if resampling else found
+    return _resampled(found, resampling, points, budget) if resampling else found
 
 
 def _measured(instance: Landscape, paths: Sweep, points: int, budget: Budget) -> Thresholds:
@@ -129,7 +134,7 @@ def _measured(instance: Landscape, paths: Sweep, points: int, budget: Budget) ->
     return Thresholds(instance, sign * best if best < np.inf else None, path, counts)
 
 
-def _resampled(found: Thresholds, resampling: Resampling, budget: Budget) -> Thresholds:
+def _resampled(found: Thresholds, resampling: Resampling, most: int, budget: Budget) -> Thresholds:
     """The band reaches as far as the bottlenecks of the draws do, so it takes a second pass."""
     sign = -1 if found.instance.lower_is_better else 1
     widest = np.concatenate([x.bottlenecks(block) for x, block in resampling.trials(budget)])
@@ -138,7 +143,10 @@ def _resampled(found: Thresholds, resampling: Resampling, budget: Budget) -> Thr
     if not len(finite):
         return replace(found, resampled=resampled)
     scores = np.array([sign * threshold for threshold, _ in found.curve])
-    points = band_points(scores[np.isfinite(scores)], finite, BAND_POINTS)
+    affordable = BAND_WORK // (len(resampling.rows) * resampling.draws)
+    points = band_points(
+        scores[np.isfinite(scores)], finite, max(BAND_POINTS, min(affordable, most))
+    )
     trials = resampling.trials(budget)
     counts = np.hstack([[x.counts(block, least) for least in points] for x, block in trials])
     spreads = map(resampling.summary, counts)

@@ -9,7 +9,7 @@ import numpy as np
 from gsgraph.api.landscapes import checked
 from gsgraph.api.questions import prepare
 from gsgraph.api.resampling import Resampling
-from gsgraph.engines.budget import Budget, Progress
+from gsgraph.engines.budget import Progress
 from gsgraph.engines.sweep import summits
 from gsgraph.engines.sweep.climbs import Climbs
 from gsgraph.engines.sweep.models import Model, ModelName
@@ -19,7 +19,6 @@ from gsgraph.errors import InputError
 from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.problems.landscape.problem import TableProblem
 from gsgraph.runs.resampled import Resampled
-from gsgraph.text import plural
 
 if TYPE_CHECKING:
     from gsgraph.charts.figures import Figure
@@ -83,8 +82,9 @@ class Peaks(list[Peak]):
             return None
         firm = sum((peak.support or 0) >= 0.95 for peak in self)
         return (
-            f"{resampled.method()}, the median number of peaks was {resampled.interval()}, and "
-            f"{firm:,} of the {plural(len(self), 'measured peak')} remained in 95% or more."
+            f"{resampled.method()}, the median number of peaks was {resampled.interval()}, against "
+            f"{len(self):,} as measured, of which {firm:,} remained in 95% of the tables or more."
+            + resampled.caveat(len(self))
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -143,7 +143,7 @@ def peaks(
             chances = np.bincount(ends[climbs.lengths == 0], minlength=len(table)).astype(float)
     elif climbs:
         chances = climbs.endings(walk)
-    numbers, support = _resampled(resampling, region, region.budget) if resampling else (None, None)
+    numbers, support = _resampled(resampling, region, score) if resampling else (None, None)
 
     def each(values: Array | None) -> list[Any]:
         return [None] * len(rows) if values is None else values[rows].tolist()
@@ -199,13 +199,14 @@ def _possible(landscape: Landscape, rows: Array) -> Array:
     return np.sum([n[table.column(site, rows)] for site, n in enumerate(others)], axis=0)  # type: ignore[no-any-return]
 
 
-def _resampled(resampling: Resampling, region: AllRows, budget: Budget) -> tuple[Array, Array]:
+def _resampled(resampling: Resampling, region: AllRows, score: Array) -> tuple[Array, Array]:
     """The number of peaks in each draw, and the share of draws in which each row is one."""
     numbers, times = [], np.zeros(len(region))
-    for block in resampling.blocks(budget):
-        for fitness in block.T:
-            score = summits.allowed_scores(resampling.landscape, fitness)
-            top, tied = summits.unbeaten(region.neighbours, score)
-            times += (peak := top & ~tied)
-            numbers.append(np.count_nonzero(peak))
+    rivals = summits.best_neighbours(region.neighbours, score)
+    for block in resampling.blocks(region.budget):
+        for fitness in np.ascontiguousarray(block.T):
+            drawn = summits.allowed_scores(resampling.landscape, fitness)
+            found = summits.peaks_despite(rivals, region.neighbours, drawn)
+            times[found] += 1
+            numbers.append(len(found))
     return np.array(numbers, float), times / resampling.draws

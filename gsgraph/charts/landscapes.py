@@ -84,7 +84,13 @@ def levels_chart(landscape: Landscape, figures: Totals) -> Chart:
         draw_lethal(landscape, axes.axhline)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.set(xlabel="step", ylabel="fitness", title="Fitness along all valid paths")
-        axes.legend(fontsize=6.5, title=f"{figures.states:,} states, by share", title_fontsize=6.5)
+        axes.legend(
+            fontsize=6.5,
+            title=f"{figures.states:,} states, by share",
+            title_fontsize=6.5,
+            frameon=True,
+            edgecolor="none",
+        )
 
     return Chart(3.6, 2.8, draw)
 

@@ -66,7 +66,7 @@ def peaks_chart(landscape: Landscape, marks: Sequence[Mark], *, basins: bool) ->
             fitness_scale(np.nanquantile(fitness, [0, 1]) if len(levels) else []), LogNorm
         ):
             axes.set_yscale("log")
-        axes.margins(0.1)
+        axes.margins(0.12)
         _name_some(axes, landscape, marks, np.stack([x, fitness[rows]], axis=1), areas)
         draw_lethal(landscape, axes.axhline)
         _legend(axes, marks, "greedy basin" if basins else "walks that end there")
@@ -85,25 +85,25 @@ def peaks_chart(landscape: Landscape, marks: Sequence[Mark], *, basins: bool) ->
 def _name_some(
     axes: Any, landscape: Landscape, marks: Sequence[Mark], points: Any, areas: Any
 ) -> None:
-    """The fittest and the largest, as far as their names do not run into each other."""
+    """The fittest and the largest, where a name covers neither a mark nor another name."""
     axes.autoscale_view()
-    places, taken = (axes.transScale + axes.transLimits).transform(points), list[Any]()
-    for i in [*range(min(len(marks), 1)), *np.argsort(-areas, kind="stable")[: 5 * NAMED]]:
-        crowded = any((abs(places[i] - other) < (0.3, 0.06)).all() for other in taken)
-        if len(taken) < NAMED and not crowded and np.isfinite(places[i]).all():
-            taken.append(places[i])
-            side = -1 if places[i][0] > 0.5 else 1
-            axes.annotate(
-                literal(landscape.show_briefly(marks[i].genotype, 24)),
-                points[i],
-                (side * (np.sqrt(areas[i]) / 2 + 2), 0),
-                textcoords="offset points",
-                ha="left" if side > 0 else "right",
-                va="center",
-                size=6.5,
-                color=INK,
-                bbox={"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 0.5},
+    places = (axes.transScale + axes.transLimits).transform(points)
+    boxes = [(x, y, 0.01) for x, y in places]  # middles and half widths, in parts of the axes
+    order = dict.fromkeys(
+        [*range(min(len(marks), 1)), *np.argsort(-areas, kind="stable")[: 3 * NAMED]]
+    )
+    for i in (i for i in order if np.isfinite(places[i]).all()):
+        name, (x, y) = landscape.show_briefly(marks[i].genotype, 24), places[i]
+        half, gap = 0.008 * len(name), np.sqrt(areas[i]) / 520 + 0.022
+        for middle, height in (x + half + gap, y), (x - half - gap, y), (x, y + gap + 0.025):
+            clear = not any(
+                abs(middle - a) < half + w and abs(height - b) < 0.035 for a, b, w in boxes
             )
+            if clear and half < middle < 1 - half and len(boxes) < len(places) + NAMED:
+                boxes.append((middle, height, half))
+                centred = {"ha": "center", "va": "center", "transform": axes.transAxes}
+                axes.text(middle, height, literal(name), size=6.5, color=INK, **centred)
+                break
 
 
 def _legend(axes: Any, marks: Sequence[Mark], weight: str) -> None:

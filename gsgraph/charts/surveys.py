@@ -69,7 +69,7 @@ def epistasis_charts(pairs: Sequence[Mapping[str, Any]]) -> list[Chart]:
                 shares[i, j] = shares[j, i] = 100 * pair[key] / pair["squares"]
 
         def draw(axes: Any) -> None:
-            scale = {"vmin": 0, "vmax": max(np.nanmax([0, *shares.flat]), 1)}
+            scale = {"vmin": 0, "vmax": np.nanmax([40, *shares.flat])}
             image = axes.imshow(shares, colormaps[colours].with_extremes(bad="#e4e7eb"), **scale)
             axes.set_xticks(range(n), labels, rotation=90, size=min(7, 180 / n))
             axes.set_yticks(range(n), labels, size=min(7, 180 / n))

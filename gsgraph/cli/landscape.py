@@ -69,7 +69,10 @@ def thresholds(
         output.say()
         output.say(sentence)
     if found.band:
-        spreads = ([rounded(x or 0) for x in astuple(point)] for point in found.band)
+        spreads = (
+            [rounded(x or 0) for x in astuple(point)]
+            for point in found.band[:: 1 if full else -(-len(found.band) // POINTS_SHOWN)]
+        )
         output.say()
         output.table([f"no intermediate {worse}", "2.5%", "median", "97.5%"], spreads)
     output.say()

@@ -82,7 +82,7 @@ def count(
     if share is not None:
         output.say(percent(share), head="Share that survives:")
     if counted.resampled:
-        output.say(counted.resampled.of_paths())
+        output.say(counted.resampled.of_paths(counted.count))
     if counted.distance == 0 and instance.scope():
         output.say(f"The source is the target{instance.scope()}.")
     if counted.irrelevant:
@@ -170,15 +170,15 @@ def explain(
             "reason": found.reason,
             "count": digits(found.count),
         }
-        states = [{"state": r.state, "paths": digits(r.paths)} for r in found.rescuers]
-        steps = [{"step": r.state, "paths": digits(r.paths)} for r in found.rescuing_steps]
+        states = ({"state": r.state, "paths": digits(r.paths)} for r in found.rescuers)
+        steps = ({"step": r.state, "paths": digits(r.paths)} for r in found.rescuing_steps)
         about |= {
             "blockers": found.blockers,
             "rescuers": states,
             "length": found.length,
             "rules": found.rules,
         } | instance.account()
-        output.emit(about | {"blocking_steps": found.blocking_steps, "rescuing_steps": steps})
+        output.emit(about | {"blocking_steps": iter(found.blocking_steps), "rescuing_steps": steps})
     else:
         display.explanation(instance, found, None if full else top)
 

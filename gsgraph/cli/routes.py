@@ -91,7 +91,7 @@ def _show(found: "Routes", *, full: bool, paths_wanted: bool) -> None:
     instance, most = found.instance, None if full else ROWS_SHOWN
     display.headline(found.outcome.answer, found.outcome.reason)
     if found.resampled:
-        output.say(found.resampled.of_paths())
+        output.say(found.resampled.of_paths(found.count))
     if found.count:
         if found.reach is not None:
             output.say(

@@ -1,6 +1,7 @@
 """`gsgraph runs`: list, show, move and delete stored runs."""
 
 import sys
+from decimal import Decimal
 from typing import Annotated, Any, Literal
 
 import typer
@@ -82,7 +83,7 @@ def _show(summary: Summary, *, full: bool, json: bool) -> None:
             f"This is a map, and the path is its likeliest; {Model(**summary.routes['model'])}."
         )
         if resampled := summary.routes["resampled"]:
-            output.say(Resampled(**resampled).of_paths())
+            output.say(Resampled(**resampled).of_paths(int(Decimal(count or 0))))
     if info.omitted:
         output.say(f"Recorded in part: {'; '.join(info.omitted)}.")
     if summary.phases:

@@ -63,19 +63,21 @@ def peaks(
 
 
 def _show_peaks(found: "Peaks", top: int | None) -> None:
-    table, head = found.instance, plural(len(found), "peak")
-    if found.plateaus:
-        head += f" and {plural(len(found.plateaus), 'plateau')}"
+    table, kinds = found.instance, {"peak": len(found), "plateau": len(found.plateaus)}
+    head = " and ".join(plural(number, kind) for kind, number in kinds.items() if number)
     reached = sum(peak.length is not None for peak in found)
-    climbing = f"the source can climb to {plural(reached, 'peak')}."
+    reached += sum(bool(flat.probability) for flat in found.plateaus)
+    climbing = f"the source can climb to {reached:,}."
     no_source = "with --source, you also see where its walks end."
-    output.say(climbing if table.has_source else no_source, head=f"{head}:")
+    if head:
+        output.say(climbing if table.has_source else no_source, head=f"{head}:")
+    else:
+        output.say("every genotype is lethal or forbidden.", head="No peak:")
     if found.doubtful:
         alone = sum(not peak.measured for peak in found)
-        output.say(
-            f"{plural(found.doubtful, 'has', 'have')} unmeasured neighbours, which may be fitter"
-            + (f"; {plural(alone, 'has', 'have')} no measured neighbour at all." if alone else ".")
-        )
+        some = plural(found.doubtful, "peak has", "peaks have")
+        none = f"; {plural(alone, 'has', 'have')} no measured neighbour at all" if alone else ""
+        output.say(f"{some} unmeasured neighbours, which may be fitter{none}.")
     if sentence := found.sentence():
         output.say(sentence)
 

@@ -1,7 +1,7 @@
 """What every method returns, and the one way to get a path from counts."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from random import Random
 from typing import Generic, TypeVar
@@ -20,10 +20,10 @@ class Causes(Generic[S]):
     count: int
     blockers: list[S] = field(default_factory=list)
     """If there is no path: states that block every path, none of which can be spared."""
-    rescuers: list[tuple[S, int]] = field(default_factory=list)
+    rescuers: Sequence[tuple[S, int]] = field(default_factory=list)
     """The states that would open paths if allowed alone, with how many, the most first."""
-    blocking_steps: list[tuple[S, S]] = field(default_factory=list)
-    rescuing_steps: list[tuple[tuple[S, S], int]] = field(default_factory=list)
+    blocking_steps: Sequence[tuple[S, S]] = field(default_factory=list)
+    rescuing_steps: Sequence[tuple[tuple[S, S], int]] = field(default_factory=list)
     """The same two lists for the steps that a step rule bars."""
     length: int | None = None
     """With detours: the least length of a valid path, even if that is more than they allow."""

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -67,6 +68,7 @@ def render(run: Run | Distances) -> str:
         facts=run.summary().solution.facts(),
         charts=_charts(run),
         percent=percent,
+        count=int(Decimal(run.outcome.count or 0)),
         likely=[(p, _moves(run, path)) for path, p in run.routes.top[:PATHS_SHOWN]]
         if run.routes
         else [],

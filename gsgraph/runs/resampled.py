@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from gsgraph.text import percent, rounded
+from gsgraph.text import brief, percent, rounded
 
 
 @dataclass(frozen=True)
@@ -34,15 +34,24 @@ class Resampled:
     def interval(self) -> str:
         if self.median is None or self.low is None or self.high is None:
             return "none"
-        return f"{rounded(self.median)} (95% interval {rounded(self.low)} to {rounded(self.high)})"
+        return f"{rounded(self.median)} (middle 95%: {rounded(self.low)} to {rounded(self.high)})"
 
     def method(self) -> str:
         """The start of a sentence."""
         tables = "table" if self.draws == 1 else "tables"
         return f"In {self.draws:,} {tables} resampled with {self.errors} (seed {self.seed})"
 
-    def of_paths(self) -> str:
+    def caveat(self, measured: float | None) -> str:
+        """What follows a sentence, if the measured number is not among the usual ones."""
+        if measured is None or self.low is None or self.high is None or abs(measured) > 1e300:
+            return ""
+        if self.low - 1e-9 * abs(self.low) <= measured <= self.high + 1e-9 * abs(self.high):
+            return ""
+        return " The measured number is outside that range, so such noise also shifts it."
+
+    def of_paths(self, measured: int) -> str:
         return (
-            f"{self.method()}, the median number of valid paths was {self.interval()}, and "
-            f"{percent(self.yes)} had at least one."
+            f"{self.method()}, the median number of valid paths was {self.interval()}, against "
+            f"{brief(measured)} as measured, and {percent(self.yes)} of the tables had at least "
+            f"one.{self.caveat(measured)}"
         )

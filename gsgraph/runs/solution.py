@@ -1,12 +1,13 @@
 """The answer to one instance."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from itertools import pairwise
 from typing import Any, Literal
 
 from gsgraph.engines.methods import Engine
 from gsgraph.engines.trace import Answer, Trace
+from gsgraph.lazy import mapped
 from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.problem import Problem
 from gsgraph.text import as_html, plural
@@ -38,25 +39,9 @@ class Outcome:
     """With detours, the least length of a valid path."""
 
 
-@dataclass(frozen=True)
-class _Restored(Sequence[Any]):
-    path: list[Any]
-    restore: Callable[[Any], Any]
-
-    def __len__(self) -> int:
-        return len(self.path)
-
-    def __getitem__(self, at: int | slice) -> Any:
-        if isinstance(at, slice):
-            return list(map(self.restore, self.path[at]))
-        return self.restore(self.path[at])
-
-
 def restored(problem: Problem[Any], path: list[Any]) -> Sequence[Any]:
     """An engine's path in the instance's states. Of a huge one, each is made when it is needed."""
-    if len(path) * problem.space.state_bytes > HUGE_PATH_BYTES:
-        return _Restored(path, problem.restore)
-    return list(map(problem.restore, path))
+    return mapped(problem.restore, path, max(HUGE_PATH_BYTES // (problem.space.state_bytes + 1), 1))
 
 
 @dataclass(frozen=True, repr=False)

@@ -127,11 +127,10 @@ def test_peaks_and_paths_of_all_lengths(model):
                 for a, b in pairwise(path)
             )
         peaks = gsgraph.peaks(instance, model, **options)
-        measured = brute.fitness
         assert {peak.genotype for peak in peaks} == {
             g
-            for g in measured
-            if all(brute.gain(h, g) > 0 for h in brute.around(g) if h in measured)
+            for g in filter(brute.is_viable, brute.fitness)
+            if all(brute.gain(h, g) > 0 for h in filter(brute.is_viable, brute.around(g)))
         }
         assert peaks == sorted(peaks, key=lambda peak: -brute.sign * peak.fitness)
         for peak in peaks:
@@ -156,7 +155,9 @@ def test_genotypes_wider_than_a_word_give_the_same_answers():
         wide = gsgraph.load(case)
         assert gsgraph.count(wide) == gsgraph.count(instance)
         assert gsgraph.count(wide.allowing(None)) == gsgraph.count(instance.allowing(None))
-        assert len(gsgraph.peaks(wide)) == len(gsgraph.peaks(instance)) + 1
+        assert len(gsgraph.peaks(wide)) == len(gsgraph.peaks(instance)) + (
+            not wide.barrier(case["genotypes"][-1])
+        )
 
 
 def test_counts_pass_64_bits_on_a_sparse_table():

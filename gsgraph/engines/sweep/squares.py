@@ -10,12 +10,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from gsgraph.engines.budget import Budget
-from gsgraph.engines.sweep.layers import renumbered
 from gsgraph.engines.sweep.neighbours import Neighbours, portions, ranges
 from gsgraph.engines.sweep.regions import Array
 from gsgraph.problems.landscape.selection import Selection
 
-_AT_ONCE = 1 << 16  # pairs of steps; more would leave the processor's cache
+_INCOMPLETE = 3
+_AT_ONCE = 1 << 15  # pairs of steps; more would leave the processor's cache
 
 
 def by_sites(landscape: Selection, budget: Budget) -> dict[tuple[int, int], list[int]]:
@@ -25,32 +25,41 @@ def by_sites(landscape: Selection, budget: Budget) -> dict[tuple[int, int], list
     """
     table, score = landscape.table, landscape.score
     groups, sites = Neighbours(table, landscape.possible_changes, budget), len(table.packing.fields)
-    found: defaultdict[int, Array] = defaultdict(lambda: np.zeros(3, np.int64))
+    found: defaultdict[int, Array] = defaultdict(lambda: np.zeros(4, np.int64))
+    padded = np.append(score, np.nan)  # the last is read for row -1
 
     def sign(before: Array, after: Array) -> Array:
         gains, loses = landscape.allows(before, after), landscape.allows(after, before)
         return np.asarray(gains.view(np.int8) - loses.view(np.int8))
 
     for corner, end, site in _steps_up(groups, ~np.isnan(score)):
-        change, there = table.words[:, corner] ^ table.words[:, end], score[end]
-        words, alone = table.words[:, end], sign(score[corner], there)
+        words, there = table.words[:, end], score[end]
+        change, alone = words ^ table.words[:, corner], sign(score[corner], there)
         # Each step pairs with those of its corner at later sites, which follow it in one run.
         keys = corner * np.int64(sites) + site
         first = np.searchsorted(keys, keys, "right")
         partners = np.searchsorted(corner, corner, "right") - first
         for part in portions(partners, _AT_ONCE):
             budget.spend()
-            one, other = np.repeat(part, partners[part]), ranges(first[part], partners[part])
-            far = table.find(words.take(one, axis=1) ^ change.take(other, axis=1))
-            both = score.take(far)
-            turned = (alone.take(one) * sign(there.take(other), both) < 0).view(np.int8)
-            turned += alone.take(other) * sign(there.take(one), both) < 0
-            whole = (far >= 0) & (both == both)
-            pairs, places = renumbered((site.take(one) * sites + site.take(other))[whole], sites**2)
-            counts = np.bincount(3 * places + turned[whole], minlength=3 * len(pairs))
-            for pair, row in zip(pairs.tolist(), counts.reshape(-1, 3), strict=True):
-                found[pair] += row
-    return {divmod(pair, sites): found[pair].tolist() for pair in sorted(found)}
+            times, other = partners[part], ranges(first[part], partners[part])
+            far = table.find(words[:, part].repeat(times, axis=1) ^ change.take(other, axis=1))
+            both = padded.take(far)
+            kinds = (alone[part].repeat(times) * sign(there.take(other), both) < 0).view(np.int8)
+            kinds += alone.take(other) * sign(there[part].repeat(times), both) < 0
+            kinds += _INCOMPLETE * np.isnan(both).view(np.int8)
+            codes = (4 * sites * site[part]).repeat(times) + 4 * site.take(other) + kinds
+            for code, number in zip(*_tallied(codes), strict=True):
+                found[code // 4][code % 4] += number
+    counts = {pair: found[pair][:_INCOMPLETE].tolist() for pair in sorted(found)}
+    return {divmod(pair, sites): row for pair, row in counts.items() if any(row)}
+
+
+def _tallied(codes: Array) -> tuple[list[int], list[int]]:
+    if codes.max(initial=0) > len(codes):
+        distinct, numbers = np.unique(codes, return_counts=True)
+        return distinct.tolist(), numbers.tolist()
+    numbers = np.bincount(codes)
+    return np.flatnonzero(numbers).tolist(), numbers[numbers > 0].tolist()
 
 
 def _steps_up(groups: Neighbours, measured: Array) -> Iterator[tuple[Array, Array, Array]]:

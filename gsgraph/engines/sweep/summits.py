@@ -53,16 +53,28 @@ def plateaus(groups: Neighbours, score: Array, tied: Array, budget: Budget) -> l
     return np.split(rows, np.flatnonzero(np.diff(label[rows + 1])) + 1) if len(rows) else []
 
 
-def greedy_ends(groups: Neighbours, score: Array, landscape: Selection) -> Array:
-    """For each row, where a walk ends that always takes the greatest gain, if the step rule lets
-    it. Of equal gains it takes the first row."""
-    order = np.argsort(-score, kind="stable")
+def best_neighbours(groups: Neighbours, score: Array) -> Array:
+    """For each row, the fittest of itself and its neighbours; of equal ones, the first."""
+    order = np.argsort(-score, kind="stable")[::-1]
     merit = np.empty_like(order)
-    merit[order] = np.arange(len(order))[::-1]
-    most = merit.copy()
-    np.maximum.at(most, groups.members, groups.greatest_in_group(merit[groups.members]))
-    best = order[::-1][most]
+    merit[order] = np.arange(len(order))
+    np.maximum.at(merit, groups.members, groups.greatest_in_group(merit[groups.members]))
+    return np.asarray(order[merit])
+
+
+def greedy_ends(groups: Neighbours, score: Array, landscape: Selection) -> Array:
+    """For each row, where a walk ends that takes the greatest gain while the step rule lets it."""
+    best = best_neighbours(groups, score)
     return _to_the_end(np.where(landscape.allows(score, score[best]), best, np.arange(len(score))))
+
+
+def peaks_despite(rivals: Array, groups: Neighbours, score: Array) -> Array:
+    """The rows that beat all their neighbours. Most rows lose to their one likely rival, and only
+    the others are compared with all."""
+    rows = np.flatnonzero(~((score.take(rivals) > score) | np.isnan(score)))
+    low, high = groups.of(rows)
+    start = rows.take(low)
+    return np.delete(rows, low[(score.take(high) >= score.take(start)) & (high != start)])
 
 
 def _to_the_end(pointers: Array) -> Array:

@@ -26,12 +26,11 @@ def widest(layers: list[Layer], scores: list[Array]) -> tuple[list[Array], list[
 
 
 def band_points(curve: Array, bottlenecks: Array, points: int) -> list[float]:
-    """Thresholds at which to count in every draw: along the curve, and among the bottlenecks."""
+    """Where to count in every draw: evenly along the curve, and among the bottlenecks."""
     upper = np.quantile(bottlenecks, [0.025, 0.25, 0.5, 0.75, 0.975], method="inverted_cdf")
-    lower = curve[curve < upper[0]]
-    if len(lower):
-        lower = lower[np.linspace(0, len(lower) - 1, points - len(upper)).round().astype(np.intp)]
-    return np.union1d(lower, upper).tolist()  # type: ignore[no-any-return]
+    least = min(curve.min(initial=upper[0]), upper[0])
+    spaced = np.geomspace if 0 < 100 * least < upper[-1] else np.linspace
+    return np.union1d(spaced(least, upper[-1], points - len(upper) + 1), upper).tolist()  # type: ignore[no-any-return]
 
 
 def curve(

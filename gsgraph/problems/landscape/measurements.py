@@ -18,7 +18,7 @@ from gsgraph.problems.landscape.noise import Noise
 from gsgraph.problems.landscape.spelling import Codes, Spelling
 from gsgraph.text import decimal
 
-_CROWDED = 4  # with a row for one in this many keys, a key is looked up by position
+_CROWDED = 16  # with a row for one in this many keys, a key is looked up by position
 
 
 class Packing:
