@@ -41,7 +41,7 @@ class Resampling:
         if not (noise := table.noise):
             hint = f", such as {listing(columns, 5)}," if columns else ""
             raise InputError(
-                "--resample needs the error of each value, and this table has no replicates; "
+                "--resample needs the error of each value, and no replicates are in use; "
                 f"give a column of standard errors{hint} or one number, with --error"
             )
         errors = noise.of_rows()[self.rows]

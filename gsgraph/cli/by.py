@@ -22,6 +22,7 @@ from gsgraph.text import percent, plural
 Answer = dict[str, Any]
 Summary = Callable[[Answer], dict[str, object]]
 """From the JSON of an answer to the cells of its row, by their headings."""
+_RESAMPLED = "Resampled: {draws:,} tables, with {errors}; seed {seed}."
 
 By = Annotated[
     str | None,
@@ -83,11 +84,10 @@ def _each(
         output.emit({"by": answers})
     else:
         _show(by, {v: answer for v, answer in answers.items() if v not in errors}, summary)
-    for value, failure in errors.items():
-        output.note(f"{value}: {failure}")
     if errors:
+        causes = "\n".join(f"{value}: {failure}" for value, failure in errors.items())
         kind = InputError if InputError in map(type, errors.values()) else LimitReached
-        raise kind(f"{plural(len(errors), 'value')} of {by} had no answer")
+        raise kind(f"{plural(len(errors), 'value')} of {by} had no answer: {causes}")
 
 
 def _tags(values: list[str]) -> list[str]:
@@ -124,7 +124,7 @@ def _show(by: str, answers: dict[str, Answer], summary: Summary) -> None:
     lines = {value: [answer["conventions"]] for value, answer in answers.items()}
     for value, answer in answers.items():
         if answer.get("resampled"):
-            lines[value].insert(0, f"{Resampled(**answer['resampled']).method()}.")
+            lines[value].insert(0, _RESAMPLED.format(**answer["resampled"]))
     _tell(lines, output.say)
     runs = [
         answer["run"][:8] for answer in answers.values() if answer.get("run") and "top" in answer

@@ -60,7 +60,7 @@ def landscape_of(table: Table, options: dict[str, Any]) -> Landscape:
     passed_over = sorted([*rows.passed_over(table, layout, every), *idle])
     notes = *_frame(table, layout, passed_over), *reading.lines([c.name for c in others], size)
     replicates = (reading.combine or "mean") if combined else None
-    likely = tuple(likely_errors(others))
+    likely = tuple(likely_errors(others, reading.fitness[0]))
     return Landscape.on(found, replicates=replicates, notes=notes, error_columns=likely)
 
 

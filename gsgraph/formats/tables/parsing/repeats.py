@@ -120,6 +120,7 @@ def _check_repeats(
             f"{c.name} ({listing(c.cells.unique(maintain_order=True), 8)})" for c in conditions
         )
         advice = f"the rows differ in {' and '.join(kinds)}, so choose, such as {flags}"
+        advice += f"; or ask of each, with --by {pasteable(conditions[0].name)}"
     raise InputError(
         f"{place(row)}: genotype {quoted(genotypes.text(row))} has another fitness on "
         f"{place(int(first[row]))}; {advice}"

@@ -27,9 +27,12 @@ def named_errors(columns: list[Column], options: Mapping[str, Any]) -> Column | 
     return column
 
 
-def likely_errors(columns: list[Column]) -> list[str]:
-    """They are only ever suggested."""
-    named = (
-        c for pattern in (_STANDARD, _OTHER_SPREAD) for c in columns if pattern.search(c.heading)
-    )
-    return list(dict.fromkeys(column.name for column in named if column.is_numeric()))
+def likely_errors(columns: list[Column], fitness: str) -> list[str]:
+    """They are only ever suggested. First come those named like the fitness, then the plainest."""
+
+    def merit(name: str) -> tuple[bool, bool, int]:
+        alike = re.split(r"[\W_]", name)[0] == re.split(r"[\W_]", fitness)[0]
+        return not _STANDARD.search(name), not alike, len(name)
+
+    named = (c for c in columns if _STANDARD.search(c.heading) or _OTHER_SPREAD.search(c.heading))
+    return sorted((column.name for column in named if column.is_numeric()), key=merit)
