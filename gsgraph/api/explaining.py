@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 from time import monotonic
 from typing import Any
 
@@ -86,7 +85,6 @@ def _by_states(instance: Instance[Any], limits: dict[str, Any]) -> Explanation:
     causes = paths_of(problem, budget).causes()
     causes.length = least_length(instance, problem, causes.count, causes.length)
 
-    @lru_cache(maxsize=1 << 20)
     def plain(state: Any) -> Plain:
         return instance.plain(problem.restore(state))
 

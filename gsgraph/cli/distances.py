@@ -127,11 +127,9 @@ def show(found: "Distances", *, full: bool) -> None:
 def _summary(found: "Distances") -> None:
     import numpy as np
 
-    counts = sum(
-        np.bincount(row[row >= 0], minlength=found.table.max() + 1)
-        for row in (row[:i] for i, row in enumerate(found.table))
-    )
-    running = np.cumsum(counts)
+    size = found.table.max() + 1
+    earlier = (row[:place] for place, row in enumerate(found.table))
+    running = np.cumsum(sum(np.bincount(row[row >= 0], minlength=size) for row in earlier))
     if running[-1]:
         low, median, high = np.searchsorted(running, [1, running[-1] / 2, running[-1]]).tolist()
         output.say(

@@ -1,6 +1,7 @@
 """`--genes all`, against a search with real deletions and insertions, and all matchings."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import pairwise
 from random import Random
@@ -94,6 +95,13 @@ def test_the_integer_program_equals_trying_all_matchings(seed):
     assert copies.lower_bound <= least <= copies.distance(copies.likely)
     numbered = map(typed.written, copies.labelled(solved.matching))
     assert indel_distance(*map(read, numbered)) == least
+
+
+def test_programs_can_run_in_several_threads():
+    copies = Copies(*map(typed.parse_genome, with_copies(Random(1), 8, 6)))
+    with ThreadPoolExecutor(3) as threads:
+        solved = list(threads.map(lambda _: program.solve(copies, 60, lambda *_: None), range(3)))
+    assert {result.lower_bound for result in solved} == {matching.best(copies).distance}
 
 
 @pytest.mark.parametrize("seed", range(15))

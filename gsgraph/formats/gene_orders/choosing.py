@@ -89,4 +89,5 @@ def _named(flag: str, name: str, file: GenomeFile) -> GeneOrder:
 
 
 def _choose(flag: str, file: GenomeFile) -> str:
-    return f"choose a genome with {flag}; the file has {listing(file.names, NAMES_LISTED)}"
+    names = listing(file.names, NAMES_LISTED)
+    return f"`gsgraph distances` compares all; or choose a genome with {flag}; the file has {names}"

@@ -18,8 +18,10 @@ ANY = "\0"
 
 
 def any_source(table: Measurements) -> tuple[Codes, bool]:
-    """The wild type if it has a value. Else some genotype that has one, and False."""
+    """The wild type, unless none is known or lists give it no value: then any row, and False."""
     wild = table.spelling.wild_type
+    if wild is not None and not isinstance(table.spelling, Lists):
+        return wild, True
     if wild is not None and (row := table.row(wild)) >= 0 and not np.isnan(table.fitness[row]):
         return wild, True
     [first] = table.texts(np.flatnonzero(~np.isnan(table.fitness))[:1])

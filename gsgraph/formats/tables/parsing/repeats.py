@@ -119,8 +119,8 @@ def _check_repeats(
         kinds = (
             f"{c.name} ({listing(c.cells.unique(maintain_order=True), 8)})" for c in conditions
         )
-        advice = f"the rows differ in {' and '.join(kinds)}, so choose, such as {flags}"
-        advice += f"; or ask of each, with --by {pasteable(conditions[0].name)}"
+        each = f"ask of each with --by {pasteable(conditions[0].name)}"
+        advice = f"the rows differ in {' and '.join(kinds)}, so {each}, or choose, such as {flags}"
     raise InputError(
         f"{place(row)}: genotype {quoted(genotypes.text(row))} has another fitness on "
         f"{place(int(first[row]))}; {advice}"

@@ -11,6 +11,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from itertools import pairwise, product
+from threading import Thread
 from typing import Any, NamedTuple
 
 import highspy
@@ -51,18 +52,31 @@ def solve(copies: Copies, seconds: float, report: Callable[[int, float], None]) 
         bounds[:] = _whole(event.data_out.mip_dual_bound), event.data_out.mip_primal_bound
 
     highs.cbMipInterrupt.subscribe(note)
-    highs.HandleUserInterrupt = True
-    highs.startSolve()  # in a thread, so that Ctrl-C is heard
-    try:
-        while not highs.wait(0.25)[0]:
-            report(int(bounds[0]), bounds[1])
-    finally:
-        highs.cancelSolve()
+    _run(highs, lambda: report(int(bounds[0]), bounds[1]))
     solution, matching = highs.getSolution(), None
     if solution.value_valid:
         chosen = solution.col_value
         matching = copies.with_singles({a: b for (a, b), x in program.pairs if chosen[x] > 0.5})
     return Result(matching, _whole(highs.getInfo().mip_dual_bound), highs.getRunTime())
+
+
+def _run(highs: Any, meanwhile: Callable[[], None]) -> None:
+    """In a thread, so that Ctrl-C is heard. highspy's own `startSolve` allows one in a process,
+    and a Dask worker may run several."""
+
+    def run() -> None:
+        highs.run()
+        highs.resetGlobalScheduler(False)  # its threads belong to this one, which now ends
+
+    highs.HandleUserInterrupt = True
+    solver = Thread(target=run, daemon=True)
+    solver.start()
+    try:
+        while solver.is_alive():
+            meanwhile()
+            solver.join(0.25)
+    finally:
+        highs.cancelSolve()
 
 
 def _whole(bound: float) -> int:
