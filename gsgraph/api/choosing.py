@@ -11,43 +11,41 @@ from gsgraph.limits import default_max_states
 from gsgraph.problems.instance import Instance
 from gsgraph.text import plural
 
-I = TypeVar("I", bound=Instance[Any])  # noqa: E741
+T = TypeVar("T", bound=Instance[Any])
 MOST_CHOICES = 1_000
 
 
 def chosen(
-    instance: I,
+    instance: T,
     time_limit: float | None = None,
     max_states: int | None = None,
     progress: Progress | None = None,
-) -> I:
+) -> T:
     """The first choice that has a valid path; or the first of all, if it is sure that none has.
 
     Raises `LimitReached` otherwise. An instance that needs no choice comes back as it is.
     """
     budget = Budget(time_limit=time_limit, progress=progress)
-    if not isinstance(instance, Instance) or not (
-        choices := instance.choices(time_limit, progress)
-    ):
+    choices = instance.choices(time_limit, progress) if isinstance(instance, Instance) else None
+    if choices is None:
         return instance
     first, *second = islice(choices.instances, 2)
     several = second or not choices.every or first.choice not in (None, "the only one")
 
-    def marked(choice: Any, mark: str) -> I:
-        return cast(I, replace(choice, choice=mark if several else "the only one"))
+    def marked(choice: Any, mark: str) -> T:
+        return cast(T, replace(choice, choice=mark))
 
+    if not several:
+        return marked(first, "the only one")
     if not (instance.forbidden or instance.rules) or _an_end_is_barred(first):
         return marked(first, "one of several")
-    tried = 0
-    for tried, choice in enumerate(chain([first], second, choices.instances)):
-        if tried == MOST_CHOICES:
-            break
-        if not several or _has_a_path(choice, budget, max_states):
-            return marked(choice, "one of several")
-    else:
-        if choices.every:
-            return marked(first, "all tried")
+    candidates, tried = chain([first], second, choices.instances), 0
+    for choice in islice(candidates, MOST_CHOICES):
         tried += 1
+        if _has_a_path(choice, budget, max_states):
+            return marked(choice, "one of several")
+    if choices.every and next(candidates, None) is None:
+        return marked(first, "all tried")
     raise LimitReached(
         f"no valid path was found under {plural(tried, 'way')} to match copies and to group genes "
         "into deletions and insertions, but other ways may be as short"

@@ -134,15 +134,9 @@ def peaks(
     rows = np.flatnonzero(top & ~tied)
     rows = rows[np.argsort(-score[rows], kind="stable")]
 
-    climbs = Climbs(region) if instance.has_source else None
-    chances = basins = None
-    if model == "greedy":
-        ends = summits.greedy_ends(groups, score, instance)
-        basins = np.bincount(ends[~np.isnan(score)], minlength=len(table))
-        if climbs:
-            chances = np.bincount(ends[climbs.lengths == 0], minlength=len(table)).astype(float)
-    elif climbs:
-        chances = climbs.endings(walk)
+    lengths, chances, basins = _walks(
+        region, score, None if model == "greedy" else walk, instance.has_source
+    )
     numbers, support = _resampled(resampling, region, score) if resampling else (None, None)
 
     def each(values: Array | None) -> list[Any]:
@@ -151,9 +145,9 @@ def peaks(
     def total(values: Array | None, members: Array) -> Any:
         return None if values is None else values[members].sum().item()
 
-    lengths = [None if x == -1 else x for x in each(climbs.lengths if climbs else None)]
+    fewest = [None if length == -1 else length for length in each(lengths)]
     about = _measured(region, rows).tolist(), _possible(instance, rows).tolist()
-    columns = table.texts(rows), each(table.fitness), lengths, each(chances), *about
+    columns = table.texts(rows), each(table.fitness), fewest, each(chances), *about
     flat = sorted(summits.plateaus(groups, score, tied, region.budget), key=lambda x: -score[x[0]])
     plateaus = [
         Plateau(
@@ -183,6 +177,24 @@ def whole_region(
     problem, budget = prepare(replace(instance, has_source=True), time_limit, max_states, progress)
     assert isinstance(problem, TableProblem)
     return AllRows(problem, budget)
+
+
+def _walks(
+    region: AllRows, score: Array, model: Model | None, from_source: bool
+) -> tuple[Array | None, Array | None, Array | None]:
+    """By row: the fewest steps to it, the chance that a walk ends there, and its basin.
+
+    Only a greedy walk, which is that of no `model`, has basins.
+    """
+    climbs = Climbs(region) if from_source else None
+    if model:
+        return (climbs.lengths, climbs.endings(model), None) if climbs else (None, None, None)
+    ends = summits.greedy_ends(region.neighbours, score, region.landscape)
+    basins = np.bincount(ends[~np.isnan(score)], minlength=len(region))
+    if not climbs:
+        return None, None, basins
+    chances = np.bincount(ends[climbs.lengths == 0], minlength=len(region)).astype(float)
+    return climbs.lengths, chances, basins
 
 
 def _measured(region: AllRows, rows: Array) -> Array:

@@ -130,6 +130,18 @@ def test_another_matching_is_tried_before_the_answer_is_no():
     assert (blocked.answer, blocked.instance.choice) == ("no", "all tried")
 
 
+def test_a_matching_that_was_chosen_earlier_proves_no_no():
+    chosen = gsgraph.solve(all_genes("a x y a $", "a $")).instance
+    kept_beside = "x" if chosen.plain(chosen.source).index("a#1") < 3 else "y"
+    with pytest.raises(gsgraph.LimitReached, match="other ways may be as short"):
+        gsgraph.solve(chosen.obeying(f"apart {kept_beside} a#1"))
+
+
+def test_a_name_beside_its_numbered_copy():
+    instance = all_genes("t -t#1 -u $", "t t#1 u $", forbidden=["t#1 t -u $"])
+    assert repr(gsgraph.count(instance)) == "<Count 2 of 3>"
+
+
 def test_a_program_that_does_not_finish_gives_both_bounds(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(matching, "FEW", 0)
     source, target = with_copies(Random(1), 8, 6)

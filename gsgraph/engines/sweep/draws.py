@@ -5,7 +5,7 @@ the arrays that go along them. Counts are floats, which are exact up to 2^53.
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +40,20 @@ class _Steps(NamedTuple):
     high: Array | slice
 
 
+class _Arithmetic(NamedTuple):
+    none: float
+    """The value of no path."""
+    empty: float
+    """The value of a path with no step."""
+    add: Callable[..., Array]
+    only: Callable[[Array, Array], Array]
+    """The values where a mask holds, and `none` elsewhere."""
+
+
+_COUNTING = _Arithmetic(0, 1, np.add, np.multiply)
+_WIDEST = _Arithmetic(np.nan, np.inf, np.fmax, lambda values, mask: np.where(mask, values, np.nan))
+
+
 class Columns:
     """A graph whose states are rows of the table. A block has the fitness of `rows`."""
 
@@ -61,35 +75,25 @@ class Columns:
             yield score, ~self._landscape.is_lethal(fitness)
 
     def _sweep(
-        self,
-        block: Array,
-        start: Array,
-        add: Any,
-        visit: Callable[[Array, Array], Array],
-        none: float,
+        self, block: Array, sums: _Arithmetic, visit: Callable[[Array, Array], Array]
     ) -> Array:
-        """`add` joins the values of a state's steps, and `visit` takes in an intermediate's score.
-        `none` is the value of no path."""
+        """`visit` takes the scores of a layer of intermediates into their values."""
         if not self._places:
-            return np.full_like(start, none)
-        levels, ruled = self._levels(block), self._landscape.steps != "any"
+            return np.full(block.shape[1], sums.none, float)
+        levels = self._levels(block)
         before, viable = next(levels)
-        values = np.where(viable, start, none)
-        for level, (steps, (score, viable)) in enumerate(zip(self._steps, levels, strict=True), 1):
-            following = np.full(score.shape, none)
+        values = sums.only(np.full(viable.shape, sums.empty, float), viable)
+        for steps, (score, viable) in zip(self._steps, levels, strict=True):
+            following = np.full(score.shape, sums.none, float)
             for _, low, high in steps:
                 arriving = values.take(low, axis=0)
-                if ruled:
+                if self._landscape.steps != "any":
                     allowed = self._landscape.allows(before.take(low, axis=0), score[high])
-                    arriving = (
-                        arriving * allowed if none == 0 else np.where(allowed, arriving, none)
-                    )
-                following[high] = add(following[high], arriving, out=arriving)
-            following[~viable] = none
-            values, before = (
-                visit(following, score) if level < len(self._steps) else following,
-                score,
-            )
+                    arriving = sums.only(arriving, allowed)
+                following[high] = sums.add(following[high], arriving, out=arriving)
+            values, before = sums.only(following, viable), score
+            if steps is not self._steps[-1]:
+                values = visit(values, score)
         return np.asarray(values[0])
 
     def counts(self, block: Array, least: float = -np.inf) -> Array:
@@ -98,7 +102,7 @@ class Columns:
         def visit(ways: Array, score: Array) -> Array:
             return ways if least == -np.inf else np.asarray(ways * ~(score < least))
 
-        return self._sweep(block, np.ones(block.shape[1]), np.add, visit, 0)
+        return self._sweep(block, _COUNTING, visit)
 
     def bottlenecks(self, block: Array) -> Array:
         """The greatest least score of a valid path's intermediates; NaN if there is no path."""
@@ -106,7 +110,7 @@ class Columns:
         def visit(widest: Array, score: Array) -> Array:
             return np.asarray(np.where(score < widest, score, widest))
 
-        return self._sweep(block, np.full(block.shape[1], np.inf), np.fmax, visit, np.nan)
+        return self._sweep(block, _WIDEST, visit)
 
     def open_steps(self, block: Array) -> Iterator[Array]:
         """For each layer but the first: whether each step, in each draw, may be taken."""

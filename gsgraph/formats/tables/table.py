@@ -1,7 +1,6 @@
 """A table as a landscape, in two steps: propose a reading, then parse strictly by it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -69,13 +68,11 @@ def values_of(table: Table, name: str, options: Mapping[str, Any]) -> tuple[str,
     where, prefix = rows.split_conditions(options.get("where", ()), table)
     every = rows.columns_of(table, layout_of(table, options, prefix))
     column = find(every, name)
-    # A twin of the column outlives a condition on it.
-    [*_, kept] = rows.chosen_rows(
-        [*every, replace(column, name="", heading="\0", position=-9)], where
-    )
-    if (blank := kept.cells == "").any():
-        replace(kept, name=column.name).refuse(blank, "is blank, so --by cannot place that row")
-    return column.name, kept.cells.unique(maintain_order=True).to_list()
+    kept = rows.chosen_rows(every, where, keeping=column)
+    column = next(other for other in kept if other.position == column.position)
+    if (blank := column.cells == "").any():
+        column.refuse(blank, "is blank, so --by cannot place that row")
+    return column.name, column.cells.unique(maintain_order=True).to_list()
 
 
 def _propose(

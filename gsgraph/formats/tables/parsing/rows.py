@@ -79,8 +79,13 @@ def split_conditions(conditions: Sequence[str], table: Table) -> tuple[list[str]
     return [text for text in conditions if text not in prefixes], prefixes[0].partition("=")[2]
 
 
-def chosen_rows(columns: list[Column], conditions: Sequence[str]) -> list[Column]:
-    """The other columns, cut to the rows that `--where` keeps. Two values of one column add up."""
+def chosen_rows(
+    columns: list[Column], conditions: Sequence[str], keeping: Column | None = None
+) -> list[Column]:
+    """The columns that no condition names, and `keeping`, cut to the rows that `--where` keeps.
+
+    Two values of one column add up.
+    """
     masks: dict[Column, pl.Series] = {}
     for condition in conditions:
         cuts = [(condition[:i], condition[i + 1 :]) for i, x in enumerate(condition) if x == "="]
@@ -105,7 +110,7 @@ def chosen_rows(columns: list[Column], conditions: Sequence[str]) -> list[Column
     kept = pl.select(pl.all_horizontal(*masks.values())).to_series()
     if not kept.any():
         raise InputError("--where: no row meets all the conditions")
-    return [column.only(kept) for column in columns if column not in masks]
+    return [column.only(kept) for column in columns if column not in masks or column is keeping]
 
 
 def _check_blanks(column: Column, mask: pl.Series) -> None:

@@ -66,8 +66,8 @@ class AllGenes(Genomes):
         check_choice("shape", shape or "linear", SHAPES)
         shaped = with_shapes(genomes, names, SHAPES.get(shape or ""))
         counts = counted(shaped, names)
-        for name in (name for name, held in zip(names, counts, strict=True) if not held):
-            raise InputError(f"{name} has no gene")
+        if not all(counts):
+            raise InputError(f"{names[bool(counts[0])]} has no gene")
         why = by_reason(left_out or {})
         dropped = (name for name in chain(*why.values()) if not any(name in c for c in counts))
         fields: dict[str, Any] = {
@@ -127,6 +127,8 @@ class AllGenes(Genomes):
         best = matching.best(copies, time_limit, progress)
         matched = (self._matched(copies, x) if self.unmatched else self for x in best.matchings)
         every = best.every and not any(map(copies.can_merge_a_circle, best.matchings))
+        if self._labels and self.choice == "one of several":
+            every = False  # its copies are numbered by an earlier choice, among others
         return Choices(chain.from_iterable(one._completed() for one in matched), every)
 
     def _matched(self, copies: Copies, pairs: dict[int, int]) -> Self:
@@ -213,7 +215,10 @@ class AllGenes(Genomes):
         found = defaultdict(list)
         for name in (name_of(gene) for gene in self.layout.genes if "#" in gene):
             found[family_of(name)].append(name)
-        return dict(found)
+        entries = self.layout.entries
+        return {
+            name: [name, *labels] if name in entries else labels for name, labels in found.items()
+        }
 
     @cached_property
     def _forbidden_orders(self) -> set[str]:
@@ -276,14 +281,13 @@ class AllGenes(Genomes):
         return f"Genomes of {plural(self.n, 'gene')} under DCJ, deletions and insertions"
 
     def own_conventions(self) -> list[str]:
-        indels = (
-            "deletes a stretch that only the source has, or inserts one that only the target has"
-        )
         [dcj] = super().own_conventions()
-        phrases = [dcj.replace("a DCJ", f"a DCJ, or {indels}")]
+        phrases = [dcj, "a stretch that only one end has is deleted or inserted in one step"]
         if self._labels:
             phrases.append("as many copies are matched as can be, for the least distance")
-        return phrases + list(filter(None, [self.choice and CHOICES[self.choice]]))
+        if self.choice and CHOICES[self.choice]:
+            phrases.append(CHOICES[self.choice])
+        return phrases
 
     def own_keys(self) -> dict[str, Any]:
         keys = super().own_keys() | {"genes": "all"}
