@@ -1,6 +1,7 @@
 """Answers and paths for people to read."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from gsgraph.api.answers import Explanation, Rescuer
@@ -48,11 +49,13 @@ def path(instance: Instance[Any], states: Sequence[Any], *, full: bool) -> None:
     if not full and len(states) > STEPS_SHOWN + 2:
         steps[STEPS_SHOWN // 2 + 1 : -STEPS_SHOWN // 2] = [None]
 
+    state_at = lru_cache(2)(states.__getitem__)  # a huge path makes each state anew
+
     def row(step: int | None) -> tuple[Any, ...]:
         if step is None:
             return "…", "", "", ""
-        move = instance.show_move_and_way(states[step - 1], states[step]) if step else ""
-        state = states[step]
+        move = instance.show_move_and_way(state_at(step - 1), state_at(step)) if step else ""
+        state = state_at(step)
         return (
             step,
             move,
