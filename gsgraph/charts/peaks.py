@@ -97,12 +97,25 @@ def _name_some(
         half, gap = 0.008 * len(name), np.sqrt(areas[i]) / 520 + 0.022
         for middle, height in (x + half + gap, y), (x - half - gap, y), (x, y + gap + 0.025):
             clear = not any(
-                abs(middle - a) < half + w and abs(height - b) < 0.035 for a, b, w in boxes
+                abs(middle - a) < half + w and abs(height - b) < 0.045 for a, b, w in boxes
             )
             if clear and half < middle < 1 - half and len(boxes) < len(places) + NAMED:
                 boxes.append((middle, height, half))
-                centred = {"ha": "center", "va": "center", "transform": axes.transAxes}
-                axes.text(middle, height, literal(name), size=6.5, color=INK, **centred)
+                leader = {
+                    "arrowstyle": "-",
+                    "lw": 0.4,
+                    "shrinkA": 0,
+                    "shrinkB": areas[i] ** 0.5 / 2,
+                }
+                look = {"size": 6.5, "color": INK, "ha": "center", "va": "center"}
+                axes.annotate(
+                    literal(name),
+                    points[i],
+                    (middle, height),
+                    textcoords="axes fraction",
+                    arrowprops=leader,
+                    **look,
+                )
                 break
 
 

@@ -127,7 +127,7 @@ def _show(by: str, answers: dict[str, Answer], summary: Summary) -> None:
             lines[value].insert(0, _RESAMPLED.format(**answer["resampled"]))
     _tell(lines, output.say)
     runs = [
-        answer["run"][:8] for answer in answers.values() if answer.get("run") and "top" in answer
+        answer["run"][:8] for answer in answers.values() if answer.get("run") and answer.get("top")
     ]
     if len(runs) > 1:
         compare = f"gsgraph query shared-steps --run {runs[0]} --param other={runs[1]}"
