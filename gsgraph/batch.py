@@ -113,17 +113,5 @@ def failure(file: str, error: str) -> Result:
 
 def results(jobs: Iterable[Job | Result], workers: Workers) -> Iterator[Result]:
     """Results as they come. Files are read only shortly before a worker is free for them."""
-    known: list[Result] = []
-
-    def unsolved() -> Iterator[Job]:
-        for job in jobs:
-            if isinstance(job, Result):
-                known.append(job)
-            else:
-                yield job
-
-    solved = pools.results(solve_job, unsolved(), workers, lambda job, why: failure(job.file, why))
-    for result in solved:
-        yield from [*known, result]
-        known.clear()
-    yield from known
+    given = (pools.Known(job) if isinstance(job, Result) else job for job in jobs)
+    return pools.results(solve_job, given, workers, lambda job, why: failure(job.file, why))

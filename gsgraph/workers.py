@@ -10,7 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wai
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from gsgraph.errors import InputError, warn
 
@@ -30,8 +30,17 @@ class Workers(NamedTuple):
     """How many jobs can run at once. Raises `InputError` if the workers are out of reach."""
 
 
+class Known(NamedTuple, Generic[R]):
+    """In place of a job that needs no worker."""
+
+    result: R
+
+
 def results(
-    work: Callable[[J], R], jobs: Iterable[J], workers: Workers, failed: Callable[[J, str], R]
+    work: Callable[[J], R],
+    jobs: Iterable[J | Known[R]],
+    workers: Workers,
+    failed: Callable[[J, str], R],
 ) -> Iterator[R]:
     """Results as they come. A job is taken only shortly before a worker is free for it.
 
@@ -59,6 +68,9 @@ def results(
             yield result(future, running.pop(future))
 
     for job in jobs:
+        if isinstance(job, Known):
+            yield job.result
+            continue
         running[workers.submit(work, job)] = job
         if len(running) >= 2 * max(workers.slots(), 1):
             yield from finished()

@@ -7,7 +7,6 @@ from typing import Any, TypeVar, cast
 from gsgraph.engines.budget import Budget, Progress
 from gsgraph.engines.dispatch import run_engine
 from gsgraph.errors import LimitReached
-from gsgraph.limits import default_max_states
 from gsgraph.problems.instance import Instance
 from gsgraph.text import plural
 
@@ -61,8 +60,7 @@ def _an_end_is_barred(instance: Instance[Any]) -> bool:
 
 def _has_a_path(instance: Instance[Any], budget: Budget, max_states: int | None) -> bool:
     problem = instance.to_solve()
-    budget.watch(problem.space)
-    budget.max_states = max_states or default_max_states(problem.space.state_bytes)
+    budget.fit(problem.space, max_states)
     budget.spend()
     with budget.lent():
         _, verdict, _ = run_engine("auto", problem, budget, decide=True)

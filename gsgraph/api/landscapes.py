@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gsgraph.api.questions import prepare
+from gsgraph.api.questions import prepare, resampling_of
 from gsgraph.api.resampling import Resampling
 from gsgraph.engines.budget import Budget, Progress
 from gsgraph.engines.methods import graph_of
@@ -113,7 +113,7 @@ def thresholds(
     if points < 2:
         raise InputError(f"a curve needs 2 points or more, not {points}")
     problem, budget = prepare(checked(instance), time_limit, max_states, progress)
-    resampling = None if resample is None else Resampling(instance, resample, seed)
+    resampling = resampling_of(instance, resample, seed)
     with budget.lent():
         found = _measured(instance, graph_of(problem, budget), points, budget)
     return _resampled(found, resampling, points, budget) if resampling else found

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from gsgraph.api.landscapes import checked
-from gsgraph.api.questions import prepare
+from gsgraph.api.questions import prepare, resampling_of
 from gsgraph.api.resampling import Resampling
 from gsgraph.engines.budget import Progress
 from gsgraph.engines.sweep import summits
@@ -126,7 +126,7 @@ def peaks(
     """List the local optima of the whole table, fittest first. The target plays no part."""
     walk = Model("equal" if model == "greedy" else model, population, scale)
     instance = climbing(instance)
-    resampling = None if resample is None else Resampling(instance, resample, seed)
+    resampling = resampling_of(instance, resample, seed)
     region = whole_region(instance, time_limit, max_states, progress)
     groups, table = region.neighbours, instance.table
     score = summits.allowed_scores(instance, table.fitness)

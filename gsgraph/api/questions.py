@@ -16,7 +16,7 @@ from gsgraph.engines.methods import Engine, method_of, paths_of
 from gsgraph.engines.paper.lehman_ron import compute_lehman_ron_paths
 from gsgraph.engines.trace import Verdict
 from gsgraph.errors import InputError, LimitReached
-from gsgraph.limits import MAX_SAMPLES, default_max_states
+from gsgraph.limits import MAX_SAMPLES
 from gsgraph.problems.hypercube.pairs import checked_pairs
 from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.problem import Problem
@@ -210,9 +210,7 @@ def prepare(
     budget = Budget(time_limit=time_limit, progress=progress)
 
     def watched(problem: Problem[Any]) -> Problem[Any]:
-        budget.watch(problem.space)
-        default = default_max_states(problem.space.state_bytes)
-        budget.max_states = default if max_states is None else max_states
+        budget.fit(problem.space, max_states)
         return problem
 
     problem = instance.to_solve()

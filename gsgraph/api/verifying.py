@@ -5,6 +5,8 @@ from itertools import chain, combinations, islice
 from math import comb
 from time import monotonic
 
+import numpy as np
+
 from gsgraph.engines.distances.network import NONE
 from gsgraph.formats.gene_orders.sets import from_stored
 from gsgraph.formats.genes.matching import namings
@@ -67,8 +69,6 @@ def _entries(run: Distances, seconds: float) -> Check:
 
 def _network_faults(run: Distances) -> Iterator[str]:
     """Kruskal's algorithm, with all edges of one length tried before any is taken."""
-    import numpy as np
-
     part, expected = np.arange(run.orders), set()
     for length in np.unique(run.table[run.table != NONE]):
         found = np.argwhere(np.triu((run.table == length) & (part[:, None] != part))).tolist()

@@ -70,7 +70,8 @@ def _branches(tree: Tree, rows: int) -> list[list[tuple[float, float]]]:
     for node in reversed(range(len(depth))):
         for child in tree.children[node]:
             depth[child] = depth[node] + tree.lengths[child]
-    x = [-0.5 - rows * (0.26 - 0.25 * d / (max(depth) or 1)) for d in depth]
+    deepest = max(depth) or 1
+    x = [-0.5 - rows * (0.26 - 0.25 * d / deepest) for d in depth]
     y = {leaf: float(row) for row, leaf in enumerate(tree.leaves())}
     lines = []
     for node, children in enumerate(tree.children):

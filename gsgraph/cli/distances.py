@@ -84,7 +84,7 @@ def distances(
     if ideas and found.edges and not json:
         from gsgraph.store.genome_rows import solve_command
 
-        ends = found.network[0]["from"], found.network[0]["to"]
+        ends = (found.groups[place][0] for place in found.edges[0][:2])
         ideas.append(f"`{solve_command(found.id[:8], *ends)}` gives the steps of one pair")
         output.say("; ".join(ideas) + ".", head="Next:")
 

@@ -73,9 +73,9 @@ def _show_peaks(found: "Peaks", top: int | None) -> None:
         output.say(climbing if table.has_source else no_source, head=f"{head}:")
     else:
         output.say("every genotype is lethal or forbidden.", head="No peak:")
-    if found.doubtful:
+    if doubtful := found.doubtful:
         alone = sum(not peak.measured for peak in found)
-        some = plural(found.doubtful, "peak has", "peaks have")
+        some = plural(doubtful, "peak has", "peaks have")
         none = f"; {plural(alone, 'has', 'have')} no measured neighbour at all" if alone else ""
         output.say(f"{some} unmeasured neighbours, which may be fitter{none}.")
     if sentence := found.sentence():
@@ -89,7 +89,7 @@ def _show_peaks(found: "Peaks", top: int | None) -> None:
             "genotype": display.state_text(table, peak.genotype, full=top is None),
             "fitness": display.fitness_text(peak.fitness),
             "neighbours measured": f"{peak.measured:,} of {peak.neighbours:,}"
-            if found.doubtful
+            if doubtful
             else None,
             "fewest steps": peak.length,
             "walks that end here": None if peak.length is None else chance(peak.probability),

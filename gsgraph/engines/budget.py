@@ -7,6 +7,7 @@ from time import monotonic
 from typing import Any
 
 from gsgraph.errors import LimitReached
+from gsgraph.limits import default_max_states
 from gsgraph.problems.space import Space
 
 Progress = Callable[[str], None]
@@ -36,6 +37,12 @@ class Budget:
     def watch(self, space: Space[Any]) -> None:
         """Long work inside that space counts against this budget."""
         space.spend = self.spend
+
+    def fit(self, space: Space[Any], max_states: int | None) -> None:
+        """Watch that space, under the cap that was asked for or else the default for its states."""
+        self.watch(space)
+        default = default_max_states(space.state_bytes)
+        self.max_states = default if max_states is None else max_states
 
     @contextmanager
     def lent(self) -> Iterator[None]:

@@ -65,6 +65,14 @@ def test_runs_are_kept_while_the_database_refuses(store, cli, folder, monkeypatc
     assert "3 skipped" in cli("batch", folder).err
 
 
+def test_a_result_that_needs_no_worker_comes_before_the_next_file_is_read():
+    first, second = batch.failure("a", "unreadable"), batch.failure("b", "unreadable")
+    files = iter([first, second])
+    with pools.local_workers(1) as workers:
+        assert next(batch.results(files, workers)) == first
+    assert list(files) == [second]
+
+
 def test_a_killed_local_worker_costs_no_result():
     def jobs():
         for number in range(4):

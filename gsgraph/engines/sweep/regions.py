@@ -47,7 +47,8 @@ class Region(ABC):
 
     def scores(self, numbers: Array, landscape: Landscape) -> Array:
         """The fitness of each state, turned so that more is better. NaN where it has none."""
-        return np.asarray(np.append(landscape.score, np.nan)[self.rows(numbers, landscape)])
+        rows = self.rows(numbers, landscape)
+        return np.where(rows >= 0, landscape.score[rows], np.nan)
 
     def left(self, numbers: Array) -> Array | int:
         """A lower bound on the steps from each state to the target."""

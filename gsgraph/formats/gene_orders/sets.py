@@ -18,7 +18,7 @@ from gsgraph.formats.genes.genome import GeneOrder
 from gsgraph.formats.genes.matching import with_serial_tags_apart
 from gsgraph.formats.genes.naming import TWINNED
 from gsgraph.formats.genes.ordering import organelle_of, respelled
-from gsgraph.formats.genes.telling import WEAK_EVIDENCE
+from gsgraph.formats.genes.telling import WEAK_EVIDENCE, may_be_a_circle
 from gsgraph.limits import MAX_GENOMES
 from gsgraph.problems.genomes import typed
 from gsgraph.problems.genomes.all_genes.copies import family_of
@@ -118,12 +118,7 @@ def _tell(genomes: list[GeneOrder], found: GenomeSet, *, shape_given: bool) -> N
         )
     if any(genome.left_out or genome.doubts for genome in genomes):
         found.notes.append("Some features are left out; `gsgraph genes` shows all that was read")
-    linear = [
-        genome.name
-        for genome in genomes
-        if genome.annotated and (genome.organelle or genome.complete)
-        if [c.circular for c in genome.chromosomes] == [False]
-    ]
+    linear = [genome.name for genome in genomes if may_be_a_circle(genome)]
     if linear and not shape_given:
         found.notes.append(
             f"Marked linear, as many circles are by mistake: {listing(linear, 8)}; "

@@ -44,15 +44,14 @@ class Named(NamedTuple):
 
 def named_alike(source: GeneOrder, target: GeneOrder, genes: str, **keys: Any) -> Named:
     """Where a mitochondrion does not say which tRNA is which, take the least cost."""
-    (source, target), serial = with_serial_tags_apart([source, target])
-    whole = spelled_alike(source, target)
-    stated = content.comparable(*whole) if genes == "all" else whole
+    whole, stated, serial = _as_stated(source, target, genes)
     choices = twin_choices(*stated)
     if len(choices) > 1:
         costs = [
             cost(start.chromosomes, goal.chromosomes, genes, **keys) for start, goal in choices
         ]
-        choices = [choice for choice, c in zip(choices, costs, strict=True) if c == min(costs)]
+        least = min(costs)
+        choices = [choice for choice, c in zip(choices, costs, strict=True) if c == least]
 
     def spelling(pair: tuple[GeneOrder, GeneOrder]) -> list[str]:
         """The same from any origin and strand, so that it may break ties."""
@@ -65,9 +64,17 @@ def named_alike(source: GeneOrder, target: GeneOrder, genes: str, **keys: Any) -
 
 def namings(source: GeneOrder, target: GeneOrder, genes: str) -> list[tuple[Genome, Genome]]:
     """All among which `named_alike` chooses."""
-    stated = spelled_alike(*with_serial_tags_apart([source, target])[0])
-    stated = content.comparable(*stated) if genes == "all" else stated
+    _, stated, _ = _as_stated(source, target, genes)
     return [(start.chromosomes, goal.chromosomes) for start, goal in twin_choices(*stated)]
+
+
+def _as_stated(
+    source: GeneOrder, target: GeneOrder, genes: str
+) -> tuple[tuple[GeneOrder, GeneOrder], tuple[GeneOrder, GeneOrder], int]:
+    """The `whole`, `stated` and `serial_tags` of `Named`."""
+    apart, serial = with_serial_tags_apart([source, target])
+    whole = spelled_alike(*apart)
+    return whole, content.comparable(*whole) if genes == "all" else whole, serial
 
 
 def are_named_alike(genomes: Sequence[GeneOrder]) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from gsgraph.formats.genes.content import Pair, comparable
+from gsgraph.formats.genes.genome import GeneOrder
 from gsgraph.formats.genes.matching import Compare
 from gsgraph.formats.genes.naming import TWINNED
 from gsgraph.formats.genes.plastids import with_small_region_turned
@@ -100,15 +101,14 @@ def numbering(pair: Pair, instance: Genomes, compare: Compare) -> Iterator[str]:
                 break
 
 
-def shape(pair: Pair, instance: Genomes, compare: Compare | None) -> Iterator[str]:
+def may_be_a_circle(genome: GeneOrder) -> bool:
     """Many a complete circle is submitted as linear."""
-    linear = [
-        genome.name
-        for genome in pair
-        if genome.annotated
-        and (genome.organelle or genome.complete)
-        and [c.circular for c in genome.chromosomes] == [False]
-    ]
+    whole = genome.annotated and bool(genome.organelle or genome.complete)
+    return whole and [c.circular for c in genome.chromosomes] == [False]
+
+
+def shape(pair: Pair, instance: Genomes, compare: Compare | None) -> Iterator[str]:
+    linear = [genome.name for genome in pair if may_be_a_circle(genome)]
     if not linear or instance.shape is not None:
         return
     verb = "is" if len(linear) == 1 else "are"

@@ -7,8 +7,10 @@ each may be any tRNA for that amino acid in another genome.
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import count, permutations, product
+from itertools import count, product
 from math import perm, prod
+
+from gsgraph.problems.genomes.pairing import pairings
 
 Matching = list[tuple[str, str]]
 """Pairs of a name in one genome and a name in the other."""
@@ -66,10 +68,5 @@ def _ways(family: tuple[list[str], list[str]]) -> int:
 
 
 def _pairings(ours: list[str], theirs: list[str]) -> Iterator[Matching]:
-    size = min(len(ours), len(theirs))
-    if len(ours) > size:
-        ways = [zip(chosen, theirs, strict=True) for chosen in permutations(ours, size)]
-    else:
-        ways = [zip(ours, chosen, strict=True) for chosen in permutations(theirs, size)]
-    for pairs in ways:
+    for pairs in pairings(ours, theirs):
         yield [(a, b) for a, b in pairs if is_open(a) or is_open(b)]

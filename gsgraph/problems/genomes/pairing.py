@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import permutations
+from typing import TypeVar
 
 from gsgraph.errors import InputError, located
 from gsgraph.limits import MAX_GENES
@@ -9,6 +11,7 @@ from gsgraph.problems.genomes import typed
 from gsgraph.problems.genomes.typed import Genome
 from gsgraph.text import plural, some_of
 
+T = TypeVar("T")
 Dropped = Mapping[str, Sequence[str]]
 """Names of genes, by the reason for which they are not compared."""
 
@@ -53,6 +56,13 @@ def have_the_same_genes(source: Genome, target: Genome) -> bool:
         [gene.removeprefix("-") for c in genome for gene in c.genes] for genome in (source, target)
     )
     return len(ours) == len(theirs) == len(set(ours).intersection(theirs))
+
+
+def pairings(ours: list[T], theirs: list[T]) -> list[list[tuple[T, T]]]:
+    """The ways to give each copy of the shorter list a partner of its own in the other."""
+    if len(ours) > len(theirs):
+        return [list(zip(some, theirs, strict=True)) for some in permutations(ours, len(theirs))]
+    return [list(zip(ours, some, strict=True)) for some in permutations(theirs, len(ours))]
 
 
 def check_size(genes: int) -> None:

@@ -4,12 +4,13 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import count, pairwise, permutations, product
+from itertools import count, pairwise, product
 from math import perm, prod
 from typing import NamedTuple
 
 from gsgraph.problems.genomes import typed
 from gsgraph.problems.genomes.all_genes import indels
+from gsgraph.problems.genomes.pairing import pairings
 from gsgraph.problems.genomes.typed import Chromosome, Genome, flipped, name_of
 
 Matching = dict[int, int]
@@ -73,7 +74,7 @@ class Copies:
         return prod(perm(*sorted(map(len, family), reverse=True)) for family in self.ambiguous)
 
     def matchings(self) -> Iterator[Matching]:
-        for choice in product(*map(_pairings, self.ambiguous)):
+        for choice in product(*(pairings(*family) for family in self.ambiguous)):
             yield self.with_singles({a: b for pairs in choice for a, b in pairs})
 
     def with_singles(self, copies: Matching) -> Matching:
@@ -176,13 +177,6 @@ def _followers(source: Genome, target: Genome, singles: set[str]) -> set[str]:
             if alike and name_of(left) in singles and name_of(right) in singles:
                 found.add(name_of(right))
     return found
-
-
-def _pairings(family: Family) -> list[list[tuple[int, int]]]:
-    source, target = family
-    if len(source) > len(target):
-        return [list(zip(some, target, strict=True)) for some in permutations(source, len(target))]
-    return [list(zip(source, some, strict=True)) for some in permutations(target, len(source))]
 
 
 def _distance(
