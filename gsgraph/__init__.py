@@ -30,6 +30,9 @@ from gsgraph.version import __version__
 
 if TYPE_CHECKING:
     from gsgraph.api.distances import distances, pair
+    from gsgraph.api.estimating import Estimate, estimate
+    from gsgraph.api.event_shares import Event, Events
+    from gsgraph.api.events import events
     from gsgraph.api.genomes import genes
     from gsgraph.api.landscapes import Thresholds, thresholds
     from gsgraph.api.maps import Route, Routes, routes
@@ -53,6 +56,9 @@ __all__ = [
     "DistanceUnknown",
     "Distances",
     "Epistasis",
+    "Estimate",
+    "Event",
+    "Events",
     "Explanation",
     "GeneOrder",
     "Genomes",
@@ -84,6 +90,8 @@ __all__ = [
     "distances",
     "draw",
     "epistasis",
+    "estimate",
+    "events",
     "explain",
     "figures",
     "genes",
@@ -108,6 +116,9 @@ __all__ = [
 
 _ON_FIRST_USE = {
     **dict.fromkeys(["Route", "Routes", "routes"], "api.maps"),
+    **dict.fromkeys(["Estimate", "estimate"], "api.estimating"),
+    **dict.fromkeys(["Event", "Events"], "api.event_shares"),
+    "events": "api.events",
     "figures": "charts.overview",
     **dict.fromkeys(["Thresholds", "thresholds"], "api.landscapes"),
     **dict.fromkeys(["Peak", "Peaks", "Plateau", "peaks"], "api.peaks"),

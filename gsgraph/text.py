@@ -124,6 +124,12 @@ def rounded(number: float) -> str:
     return f"{number:,.0f}" if whole else f"{number:.4g}"
 
 
+def two_digits(number: float) -> int:
+    """Rounded down to a whole number of two significant digits."""
+    unit = 10 ** max(len(str(int(number))) - 2, 0)
+    return int(number // unit * unit)
+
+
 def percent(share: Fraction | float, figures: int = 4) -> str:
     """To so many digits, but never 0 or 100 for what is not."""
     top, bottom = share.as_integer_ratio()

@@ -1,10 +1,12 @@
 """Exact arithmetic on numbers of paths."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from math import comb
 from random import Random
+
+ALMOST_ONE = 1 - 1e-12
 
 
 def interleaved(parts: Iterable[tuple[int, int]]) -> int:
@@ -14,6 +16,14 @@ def interleaved(parts: Iterable[tuple[int, int]]) -> int:
         steps += own_steps
         ways *= comb(steps, own_steps) * own_ways
     return ways
+
+
+def weighted(totals: Sequence[float], at: float) -> tuple[int, float]:
+    """Where a point of [0, 1) falls among running totals: in which weight, and how far into it."""
+    point = at * totals[-1]
+    number = min(bisect_right(totals, point), len(totals) - 1)
+    before = totals[number - 1] if number else 0.0
+    return number, min((point - before) / (totals[number] - before), ALMOST_ONE)
 
 
 def choose(weights: Iterable[int], random: Random) -> int:

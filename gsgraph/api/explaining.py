@@ -5,6 +5,7 @@ from dataclasses import replace
 from time import monotonic
 from typing import Any
 
+from gsgraph.api.advice import EVENTS, SOLVE, advising
 from gsgraph.api.answers import Explanation, Rescuer
 from gsgraph.api.choosing import chosen
 from gsgraph.api.questions import least_length, prepare, solve
@@ -82,7 +83,8 @@ def _minimal(rules: list[Any], blocks: Callable[[list[Any]], bool]) -> list[Any]
 def _by_states(instance: Instance[Any], limits: dict[str, Any]) -> Explanation:
     instance = chosen(instance, **limits)
     problem, budget = prepare(instance, **limits)
-    causes = paths_of(problem, budget).causes()
+    with advising(problem, SOLVE, EVENTS):
+        causes = paths_of(problem, budget).causes()
     causes.length = least_length(instance, problem, causes.count, causes.length)
 
     def plain(state: Any) -> Plain:

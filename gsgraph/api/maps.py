@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gsgraph.api.advice import EVENTS, SAMPLE, advising
 from gsgraph.api.choosing import chosen
 from gsgraph.api.explaining import explain
 from gsgraph.api.questions import outcome_of, prepare, resampling_of
@@ -132,10 +133,8 @@ def routes(
     instance = chosen(_fit_for(walk, instance), time_limit, max_states, progress)
     resampling = resampling_of(instance, resample, seed)
     problem, budget = prepare(instance, time_limit, max_states, progress, whole=model != "uniform")
-    try:
+    with advising(problem, EVENTS, SAMPLE):
         paths = graph_of(problem, budget)
-    except LimitReached as limit:
-        raise LimitReached(f"{limit}. `gsgraph sample` draws paths without a map") from None
     resampled = resampling.summary(resampling.counts(budget)) if resampling else None
     if not paths.count:
         reason = problem.refusal or no_path(problem)

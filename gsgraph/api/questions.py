@@ -1,16 +1,17 @@
 """Solving, counting and sampling, for every kind of instance."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from random import Random
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
+from gsgraph.api.advice import ESTIMATE, EVENTS, advising
 from gsgraph.api.answers import Count
 from gsgraph.api.choosing import chosen
 from gsgraph.engines.budget import Budget, Progress
-from gsgraph.engines.counting.deciding import count_all
 from gsgraph.engines.dispatch import run_engine
 from gsgraph.engines.methods import Engine, method_of, paths_of
 from gsgraph.engines.paper.lehman_ron import compute_lehman_ron_paths
@@ -91,27 +92,54 @@ def count(
     """Count exactly the valid paths, and all shortest paths; and again in `resample` tables."""
     resampling = resampling_of(instance, resample, seed)
     instance = chosen(instance, time_limit, max_states, progress)
-    problem, budget = prepare(instance, time_limit, max_states, progress)
+    problem, budget = prepare(instance, time_limit, max_states, progress, counting=True)
+    with advising(problem, ESTIMATE, EVENTS):
+        found = counted(instance, problem, budget)
+    if not resampling:
+        return found
+    draws = resampling.counts(budget)
+    return replace(found, resampled=resampling.summary(draws), draws=draws)
+
+
+def counted(instance: Instance[Any], problem: Problem[Any], budget: Budget) -> Count:
     paths = paths_of(problem, budget)
     with budget.lent():
         valid, length, all_lengths = paths.count_alone(), paths.length(), paths.all_lengths()
     del paths
-    total: int | None = 0 if problem.impossible else valid
-    if not problem.impossible and (
-        problem.forbidden or problem.test or problem.detours is not None
-    ):
-        countable = isinstance(problem.space, CountableSpace)
-        try:
-            total = count_all(problem.space if countable else instance.reduce().space, budget)
-        except LimitReached:
-            total = None
-    length = least_length(instance, problem, valid, length)
-    irrelevant, distance = _irrelevant(instance, problem), problem.space.distance
-    counted = Count(valid, total, irrelevant, problem.refusal, distance, length, all_lengths)
-    if not resampling:
-        return counted
-    draws = resampling.counts(budget)
-    return replace(counted, resampled=resampling.summary(draws), draws=draws)
+    total = total_of(instance, problem, budget, valid)
+    return replace(as_count(instance, problem, valid, total, length), all_lengths=all_lengths)
+
+
+def total_of(
+    instance: Instance[Any], problem: Problem[Any], budget: Budget, valid: int | None = None
+) -> int | None:
+    """All shortest paths, or None at a limit. With nothing in their way, they are the `valid`."""
+    if not (problem.forbidden or problem.test or instance.rules or problem.detours is not None):
+        return valid
+    bare = instance.reduce() if instance.rules or problem.detours is not None else problem
+    if bare.impossible:
+        return 0
+    space = bare.space
+    budget.watch(space)
+    with suppress(LimitReached):
+        if isinstance(space, CountableSpace):
+            return space.paths(space.source, space.target)
+        return paths_of(Problem(space, frozenset()), budget).count()
+    return None
+
+
+def as_count(
+    instance: Instance[Any],
+    problem: Problem[Any],
+    valid: int,
+    total: int | None,
+    length: int | None,
+) -> Count:
+    length, irrelevant = (
+        least_length(instance, problem, valid, length),
+        _irrelevant(instance, problem),
+    )
+    return Count(valid, total, irrelevant, problem.refusal, problem.space.distance, length)
 
 
 def resampling_of(
@@ -176,9 +204,14 @@ def draw_states(
     progress: Progress | None,
 ) -> Iterator[list[Any]]:
     """As `draw`, for an instance that is `chosen`, with states in its compact form."""
-    problem, budget = prepare(instance, time_limit, max_states, progress)
-    paths = paths_of(problem, budget).draws(Random(seed))
-    return (list(map(problem.restore, path)) for path in paths)
+    problem, budget = prepare(instance, time_limit, max_states, progress, counting=True)
+
+    def drawn() -> Iterator[list[Any]]:
+        with advising(problem, EVENTS):
+            for path in paths_of(problem, budget).draws(Random(seed)):
+                yield list(map(problem.restore, path))
+
+    return drawn()
 
 
 def disjoint_paths(n: int, pairs: Iterable[Iterable[Iterable[int]]]) -> list[list[list[Item]]]:
@@ -190,6 +223,11 @@ def disjoint_paths(n: int, pairs: Iterable[Iterable[Iterable[int]]]) -> list[lis
     return [list(map(cube.plain, path)) for path in compute_lehman_ron_paths(masks, Budget())]
 
 
+def check_time_limit(time_limit: float | None) -> None:
+    if time_limit is not None and not time_limit >= 0:
+        raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
+
+
 def prepare(
     instance: Instance[Any],
     time_limit: float | None,
@@ -197,27 +235,28 @@ def prepare(
     progress: Progress | None,
     *,
     whole: bool = False,
+    counting: bool = False,
 ) -> tuple[Problem[Any], Budget]:
     """The problem, and a budget for it.
 
     Where detours are allowed but a shortest path survives, the problem is that of shortest paths,
-    which is far smaller; unless the `whole` one is asked for.
+    which is far smaller; unless the `whole` one is asked for. For `counting`, any space with the
+    same valid paths will do.
     """
     if not isinstance(instance, Instance):
         raise TypeError("expected an instance; gsgraph.load makes one from a file or a dict")
-    if time_limit is not None and not time_limit >= 0:
-        raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
+    check_time_limit(time_limit)
     budget = Budget(time_limit=time_limit, progress=progress)
 
     def watched(problem: Problem[Any]) -> Problem[Any]:
         budget.fit(problem.space, max_states)
         return problem
 
-    problem = instance.to_solve()
+    problem = instance.to_count() if counting else instance.to_solve()
     if problem.detours is not None and not whole and method_of(problem).searches:
         direct = watched(instance.allowing(None).to_solve())
         answer = run_engine("auto", direct, budget, decide=True)[1].answer
         if answer == "yes":
-            return direct, budget
+            return (watched(instance.allowing(None).to_count()) if counting else direct), budget
         problem = replace(problem, no_direct_path=answer == "no" and not direct.impossible)
     return watched(problem), budget

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from random import SystemRandom
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from gsgraph.limits import MAX_SAMPLES
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.landscape.instance import Landscape
 from gsgraph.runs.resampled import Resampled
+from gsgraph.seeds import checked_seed
 from gsgraph.text import listing, plural, quoted
 
 
@@ -28,10 +28,8 @@ class Resampling:
             raise InputError(f"--resample is for tables of measurements, not for {instance.noun}")
         if not 1 <= draws <= MAX_SAMPLES:
             raise InputError(f"--resample must lie in 1..{MAX_SAMPLES:,}, not {draws}")
-        if seed is not None and not 0 <= seed < 1 << 63:
-            raise InputError(f"--seed must be a whole number from 0 up to 2^63, not {seed}")
         self.landscape, self.draws = instance, draws
-        self.seed = SystemRandom().randrange(10**9) if seed is None else seed
+        self.seed = checked_seed(seed)
         table, direct = instance.table, instance.detours is None
         self.rows = table.between(*instance.ends) if direct else np.arange(len(table))
         self._errors = self._checked_errors()

@@ -22,7 +22,9 @@ from gsgraph.version import __version__
 COMMANDS = {
     "Answer": {
         "solve": "solve",
-        **dict.fromkeys(["count", "sample", "explain", "disjoint-paths"], "questions"),
+        "count": "count",
+        "events": "events",
+        **dict.fromkeys(["sample", "explain", "disjoint-paths"], "questions"),
         "routes": "routes",
         "batch": "batch",
     },

@@ -5,7 +5,6 @@ import inspect
 import re
 from collections.abc import Callable
 from pathlib import Path
-from random import SystemRandom
 from typing import Annotated, Any
 
 from typer import Option
@@ -17,6 +16,7 @@ from gsgraph.formats.building import options_by
 from gsgraph.formats.files import Loaded, label, read_bytes, stem, unpacked_name
 from gsgraph.options import QUESTION
 from gsgraph.runs.resampled import Resampled
+from gsgraph.seeds import fresh_seed
 from gsgraph.text import percent, plural
 
 Answer = dict[str, Any]
@@ -62,7 +62,7 @@ def _each(
         file = Loaded(label(given.file), read_bytes(given.file))
     parts = options_by(file, by, given.options)
     if values.get("resample") is not None and values["seed"] is None:
-        values["seed"] = SystemRandom().randrange(10**9)
+        values["seed"] = fresh_seed()
     collected, errors = dict[str, output.Collected](), dict[str, InputError | LimitReached]()
     try:
         for (value, options), tag in zip(parts.items(), _tags(list(parts)), strict=True):

@@ -51,10 +51,7 @@ Resample = Annotated[
         rich_help_panel=NOISE,
     ),
 ]
-Seed = Annotated[
-    int | None,
-    Option(min=0, help="The same seed draws the same tables.", rich_help_panel=NOISE),
-]
+Seed = Annotated[int | None, Option(min=0, help="The same seed draws the same again.")]
 EngineName = Annotated[Engine, Option(help="Which algorithm answers.")]
 Decide = Annotated[bool, Option("--decide", help="Only answer yes or no; find no path.")]
 NoStore = Annotated[bool, Option("--no-store", help="Use no database.")]

@@ -1,10 +1,7 @@
-"""`gsgraph count`, `sample`, `explain` and `disjoint-paths`. None of them uses the database."""
+"""`gsgraph sample`, `explain` and `disjoint-paths`. None of them uses the database."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
-from decimal import Decimal
 from itertools import chain, islice
-from random import SystemRandom
 from typing import Annotated, Any
 
 import typer
@@ -12,84 +9,16 @@ import typer
 from gsgraph.api import explaining
 from gsgraph.api import questions as api
 from gsgraph.api.choosing import chosen
-from gsgraph.cli import display, options, output, saving
-from gsgraph.cli.by import Answer, takes_by
+from gsgraph.cli import display, options, output
+from gsgraph.cli.by import takes_by
 from gsgraph.cli.instances import Given, takes_instance
-from gsgraph.errors import InputError, LimitReached, located
+from gsgraph.errors import LimitReached, located
 from gsgraph.formats.files import label, read_text
 from gsgraph.formats.own.json_text import check_keys, parse_object
 from gsgraph.limits import MAX_SAMPLES
 from gsgraph.problems.hypercube.instance import Hypercube
-from gsgraph.text import brief, digits, percent, plural
-
-
-def _count_row(answer: Answer) -> dict[str, object]:
-    numbers = {"valid paths": answer["count"], "of all shortest": answer["total"]}
-    cells: dict[str, object] = {head: n and brief(int(Decimal(n))) for head, n in numbers.items()}
-    return cells | ({"length": answer["length"]} if answer["length"] is not None else {})
-
-
-@takes_instance()
-@takes_by(_count_row)
-def count(
-    given: Given,
-    resample: options.Resample = None,
-    seed: options.Seed = None,
-    plot: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Draw the counts of the resampled tables.")
-    ] = None,
-    time_limit: options.TimeLimit = None,
-    max_states: options.MaxStates = None,
-    json: options.Json = False,
-) -> None:
-    """Count exactly the valid paths, all shortest paths, and the share that survives."""
-    saving.check(given, plot=plot)
-    if plot is not None and resample is None:
-        raise InputError("count draws only with --resample; `routes --plot` draws the paths")
-    instance, limits = given.instance(), options.limits(time_limit, max_states)
-    resampling = given.resampling(instance, resample, seed)
-    with output.or_unknown(json, instance, "count", "total", "share"):
-        counted = api.count(instance := chosen(instance, **limits), **resampling, **limits)
-    saving.plot(plot, counted.figure)
-    if counted.total is None:
-        output.note("The total passed a limit; --max-states or --time-limit raises it.")
-    share = counted.share
-    if json:
-        found = {"answer": "yes" if counted.count else "no", "reason": counted.reason}
-        numbers = {
-            "count": counted.count,
-            "total": counted.total,
-            "all_lengths": counted.all_lengths,
-        }
-        about = {
-            "distance": counted.distance,
-            "length": counted.length,
-            "irrelevant": counted.irrelevant,
-            "resampled": counted.resampled and asdict(counted.resampled),
-        } | instance.account()
-        texts = {key: None if n is None else digits(n) for key, n in numbers.items()}
-        output.emit(found | texts | {"share": None if share is None else float(share)} | about)
-        return
-    long = "" if counted.length is None else f" of the least length, {counted.length:,}"
-    for head, number in {
-        f"Valid paths{long}:": counted.count,
-        "Valid paths of any length:": counted.all_lengths,
-        f"All shortest paths (distance {counted.distance:,}):": counted.total,
-    }.items():
-        if number is not None:
-            every = f"{digits(number)} ({brief(number)})" if number >= 10**15 else brief(number)
-            output.say(every, head=head)
-    if share is not None:
-        output.say(percent(share), head="Share that survives:")
-    if counted.resampled:
-        output.say(counted.resampled.of_paths(counted.count))
-    if counted.distance == 0 and instance.scope():
-        output.say(f"The source is the target{instance.scope()}.")
-    if counted.irrelevant:
-        output.say(f"Dropped {plural(counted.irrelevant, 'irrelevant forbidden state')}.")
-    if counted.reason:
-        display.headline("no", counted.reason)
-    display.conventions(instance, counted.count)
+from gsgraph.seeds import fresh_seed
+from gsgraph.text import digits, plural
 
 
 @takes_instance(without=["error"])
@@ -106,7 +35,7 @@ def sample(
 ) -> None:
     """Draw valid paths exactly uniformly."""
     instance = given.instance()
-    seed = SystemRandom().randrange(10**9) if seed is None else seed
+    seed = fresh_seed() if seed is None else seed
     first: list[Any] = []
 
     def progress(text: str) -> None:

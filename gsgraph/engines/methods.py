@@ -4,9 +4,11 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from gsgraph.engines.budget import Budget
+from gsgraph.engines.counting.components import Components
 from gsgraph.engines.counting.paths import FirstHits
 from gsgraph.engines.paths import Paths
 from gsgraph.engines.search.attempts import BY_LENGTH, DIRECT, Searches
+from gsgraph.problems.genomes.reversals.space import Reversals
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.landscape.problem import TableProblem
 from gsgraph.problems.problem import Problem
@@ -33,9 +35,14 @@ def traits(problem: Problem[Any]) -> set[str]:
         "sparse": isinstance(space, Cube) and 1 << space.dimension > CROWDED * listed,
         "small": space.distance <= SMALL_DISTANCE and listed <= SMALL_FORBIDDEN,
         "closed form": isinstance(space, CountableSpace),
+        "components": isinstance(space, Reversals) and _is_open(problem) and bool(space.parts),
         "local rules": all(rule.touches is not None for rule in problem.rules),
     }
     return {trait for trait, holds in holding.items() if holds}
+
+
+def _is_open(problem: Problem[Any]) -> bool:
+    return not (problem.forbidden or problem.test or problem.impossible)
 
 
 # These need NumPy, which takes longer to import than a small instance takes to solve.
@@ -83,6 +90,7 @@ METHODS = [
     Method({"listed cube"}, FirstHits, DIRECT, ("count", "search", "frontier", "paper")),
     Method({"closed form", "local rules"}, FirstHits, DIRECT, ("count", "search")),
     Method({"closed form"}, FirstHits, DIRECT, ("search", "count")),
+    Method({"components"}, Components, DIRECT, ("search",)),
     Method(set(), FirstHits, DIRECT, ("search",)),
 ]
 

@@ -12,6 +12,8 @@ from typing import Any, ClassVar, Generic, Literal, NamedTuple, Self
 from gsgraph.errors import InputError, located
 from gsgraph.limits import check_size
 from gsgraph.options import Notation
+from gsgraph.problems.events import Narrator, by_bit
+from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.rules import TAKERS, Definition, Rule, words_of
 from gsgraph.problems.space import S
@@ -101,6 +103,24 @@ class Instance(ABC, Generic[S]):
                 differences=differences,
             )
         return replace(problem, detours=inf if self.detours == "any" else self.detours)
+
+    def to_count(self) -> Problem[Any]:
+        """A problem with the same valid paths, where another space counts them more easily."""
+        return self.to_solve()
+
+    def narrator(self, problem: Problem[Any]) -> Narrator[Any]:
+        """Tells the events of the steps of one of its problems."""
+        restore = problem.restore
+
+        def name(before: Any, after: Any) -> str:
+            return self.show_event(restore(before), restore(after))
+
+        def touched(before: Any, after: Any) -> Iterable[Hashable]:
+            return self.differences(restore(before), restore(after))
+
+        if isinstance(problem.space, Cube) and problem.detours is None:
+            return Narrator(by_bit(name), by_bit(touched))
+        return Narrator(name, touched)
 
     def obeying(self, *rules: str | Callable[[Plain], bool]) -> Self:
         """A copy with these rules too. A state that breaks one is forbidden."""
@@ -248,6 +268,10 @@ class Instance(ABC, Generic[S]):
     @abstractmethod
     def show_move(self, before: S, after: S) -> str:
         """The step between two neighbouring states, for people."""
+
+    def show_event(self, before: S, after: S) -> str:
+        """As `show_move`, in words that do not depend on what else a path has done."""
+        return self.show_move(before, after)
 
     @abstractmethod
     def own_keys(self) -> dict[str, Any]:

@@ -41,7 +41,10 @@ class Problem(Generic[S]):
     no_direct_path: bool = False
     """With detours: whether it is known already that one is needed."""
     unlisted: int = 0
-    """How many of the forbidden states are not on the instance's own list."""
+    """How many of the forbidden states are not on the instance's own list, less the relevant
+    ones of that list which this space lacks."""
+    coding: Any = None
+    """For genomes: what `restore` belongs to."""
 
     @cached_property
     def barred(self) -> Container[S]:

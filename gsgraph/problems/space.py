@@ -3,12 +3,29 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import copy
+from math import log
 from random import Random
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 S = TypeVar("S", bound=Hashable)
 Below = Callable[[S, int], int]
 """Given a state and a bit set of indexed states, the bit set of those on a path to the state."""
+
+
+class Outlook(NamedTuple, Generic[S]):
+    """What is guessed of the paths that go on from a state. It guides estimates."""
+
+    log_paths: float
+    """The logarithm of about how many there are, up to a constant for each level."""
+    step: Callable[[float], tuple[S, float]]
+    """From a point of [0, 1) to a next state, and the share of all points that give that one."""
+
+
+def evenly(states: Sequence[S]) -> Outlook[S] | None:
+    """For next states of which nothing more is known."""
+    if not states:
+        return None
+    return Outlook(log(len(states)), lambda at: (states[int(at * len(states))], 1 / len(states)))
 
 
 class Space(ABC, Generic[S]):
@@ -18,6 +35,8 @@ class Space(ABC, Generic[S]):
     """By how much the lengths of two paths with the same ends can differ at least."""
     spend: Callable[..., None] = staticmethod(lambda **_: None)
     """Called during long work inside the space. Whoever has a budget puts its `spend` here."""
+    foresee: Callable[[float], None] = staticmethod(lambda _: None)
+    """Likewise, called with the number of states that such work is about to hold."""
 
     def __init__(self, source: S, target: S) -> None:
         self.source = source
@@ -40,6 +59,22 @@ class Space(ABC, Generic[S]):
     @abstractmethod
     def state_bytes(self) -> int:
         """About how much memory one state takes."""
+
+    @property
+    def effort(self) -> float:
+        """About how many microseconds a sampled step takes. It sizes work without a clock."""
+        return 15 + self.state_bytes / 25
+
+    def likely_steps(self, state: S, left: int) -> Iterator[S]:
+        """For a sweep that has `left` steps to go: those towards the target, and maybe others.
+
+        A space may let a wrong one through to save work, if it then gives that state no steps.
+        """
+        return self.steps(state, self.target)
+
+    def outlook(self, state: S, left: int) -> Outlook[S] | None:
+        """It must give each of `likely_steps` a chance. None if there is no way on."""
+        return evenly(list(self.likely_steps(state, left)))
 
     def level(self, state: S) -> int:
         return self.gap(self.source, state)

@@ -13,7 +13,7 @@ from scipy.stats import chisquare
 import gsgraph
 from benchmarks import genomes
 from gsgraph import Genomes
-from gsgraph.problems.genomes.reversals import breakpoint_graph
+from gsgraph.problems.genomes.reversals.graph import breakpoint_graph
 from gsgraph.problems.genomes.scenarios import Recombinations
 from gsgraph.runs.reference import definitions_of
 

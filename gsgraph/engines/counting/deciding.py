@@ -20,13 +20,6 @@ def count_valid(problem: Problem[S], budget: Budget) -> int:
     return tabulate(problem, budget)(problem.space.target, problem.space.distance)
 
 
-def count_all(space: Space[S], budget: Budget) -> int:
-    """The number of shortest paths with nothing forbidden."""
-    if isinstance(space, CountableSpace):
-        return space.paths(space.source, space.target)
-    return count_valid(Problem(space, frozenset()), budget)
-
-
 def levels_by_weight(problem: Problem[S], budget: Budget) -> list[tuple[int, list[S]]]:
     """Each level's forbidden states and the sum of their weights, the greatest mean first.
 

@@ -7,10 +7,12 @@ shortest paths from a to b with nothing forbidden. docs/algorithms.md has the pr
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
 from gsgraph.engines.budget import Budget
+from gsgraph.engines.foresight import watch_growth
 from gsgraph.engines.paths import walk_back
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.problem import Problem
@@ -20,7 +22,6 @@ First = Callable[[S, int], int]
 """From a state and its level to first(state)."""
 
 TINY_DIMENSION = 5  # such a cube is swept in less time than NumPy takes to import
-FAR = 20
 DENSE_DIMENSION = 24
 DENSE_SHARE = 200
 
@@ -71,26 +72,9 @@ def level_sweep(problem: Problem[S], budget: Budget) -> First[S]:
 
 
 def sweep_levels(problem: Problem[S], budget: Budget) -> list[dict[S, int]]:
-    """It gives up early only if the cap is far out of reach: a count has no quicker stand-in."""
-    levels: list[dict[S, int]] = []
-    for level in _sweep(problem, budget, math.inf, lambda _: math.inf):
-        levels.append(level)
-        budget.foresee(expected_states(list(map(len, levels)), problem) / FAR)
-    return levels
-
-
-def expected_states(widths: list[int], problem: Problem[Any]) -> float:
-    """A low estimate of all states, from the first levels; 0 while the list could still close them.
-
-    Levels are taken to go on growing as a cube's do, or as much slower as the last one did.
-    """
-    level, d = len(widths) - 1, problem.space.distance
-    if not level or widths[-1] <= max(len(problem.forbidden), 200):
-        return 0
-    pace, sizes = min(widths[-1] / widths[-2] * level / (d - level + 1), 1), [float(widths[-1])]
-    for k in range(level + 1, min(d, level + 40)):
-        sizes.append(sizes[-1] * pace * (d - k + 1) / k)
-    return sum(sizes)
+    """It gives up early if it grows towards more states than the budget allows."""
+    with budget.looking_ahead(partial(watch_growth, problem, problem.space.source, budget)):
+        return list(_sweep(problem, budget, math.inf, lambda _: math.inf))
 
 
 def first_hit_formula(problem: Problem[S], budget: Budget) -> First[S]:
@@ -159,12 +143,14 @@ def _sweep(
         for state, ways in current.items():
             if state in forbidden:
                 continue
-            known = len(following)
-            for neighbour in space.steps(state, space.target):
-                following[neighbour] = following.get(neighbour, 0) + ways
-                if len(following) > most:
-                    return
-            budget.spend(states=len(following) - known)
+            for neighbour in space.likely_steps(state, space.distance - level + 1):
+                before = following.get(neighbour, 0)
+                following[neighbour] = before + ways
+                if not before:
+                    if len(following) > most:
+                        return
+                    budget.spend(states=1)
+            budget.spend()
         room -= len(following)
         current = following
         yield current

@@ -90,6 +90,9 @@ class Obeying(Space[S]):
     def steps(self, state: S, goal: S) -> Iterator[S]:
         return filter(self.test, self.base.steps(state, goal))
 
+    def likely_steps(self, state: S, left: int) -> Iterator[S]:
+        return filter(self.test, self.base.likely_steps(state, left))
+
     def neighbours(self, state: S) -> Iterator[S]:
         return filter(self.test, self.base.neighbours(state))
 

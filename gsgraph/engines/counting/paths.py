@@ -43,16 +43,15 @@ class FirstHits(Paths[S]):
 
     def draws(self, random: Random) -> Iterator[list[S]]:
         space = self.problem.space
-        if (
-            isinstance(space, CountableSpace)
-            and not self.problem.refusal
-            and self._often_valid(space)
-        ):
+        if isinstance(space, CountableSpace) and not self.problem.refusal and self._often_valid:
             yield from self._by_rejection(space, random)
         yield from super().draws(random)
 
-    def _often_valid(self, space: CountableSpace[S]) -> bool:
+    @cached_property
+    def _often_valid(self) -> bool:
         """The weights of the forbidden states may show it, with no count."""
+        space = self.problem.space
+        assert isinstance(space, CountableSpace)
         total = space.paths(space.source, space.target)
         if total and not is_dense(self.problem):
             blocked = sum(weight for weight, _ in levels_by_weight(self.problem, self.budget))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gsgraph.engines.counting.first import expected_states
+from gsgraph.engines.foresight import watch_growth
 from gsgraph.engines.paths import walk_back
 from gsgraph.engines.sweep.regions import Array, Region
 from gsgraph.problems.space import CountableSpace
@@ -44,15 +44,22 @@ def reached(region: Region, longest: float = math.inf) -> Iterator[Layer]:
         yield Layer(numbers, low, high)
 
 
-def reached_within_cap(region: Region) -> Iterator[Layer]:
-    """`reached`, but it gives up as soon as the growth so far shows that the cap will be passed."""
-    problem, widths = region.problem, []
+def reached_within_cap(region: Region, longest: float = math.inf) -> list[Layer]:
+    """`reached`, but it gives up as soon as its growth shows that a limit will be passed."""
+    problem, budget = region.problem, region.budget
+    layers: list[Layer] = []
     if isinstance(problem.space, CountableSpace) and not (problem.forbidden or problem.test):
-        region.budget.foresee(2 ** min(problem.space.distance, 100))
-    for layer in reached(region):
-        widths.append(len(layer.numbers))
-        region.budget.foresee(expected_states(widths, problem))
-        yield layer
+        budget.foresee(2 ** min(problem.space.distance, 100) - 2)
+
+    def look() -> None:
+        # The source of a detour may have no step ahead, but a later state has.
+        start = layers[0 if problem.detours is None else -1]
+        watch_growth(problem, region.states(start.numbers[:1])[0], budget)
+
+    with budget.looking_ahead(look):
+        for layer in reached(region, longest):
+            layers.append(layer)
+    return layers
 
 
 def renumbered(numbers: Array, size: int) -> tuple[Array, Array]:

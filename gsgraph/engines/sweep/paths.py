@@ -24,7 +24,7 @@ from gsgraph.problems.problem import Problem
 def direct_sweep(problem: Problem[Any], budget: Budget) -> Sweep:
     """The graph of the shortest paths in any space."""
     region = SpaceRegion(problem, budget)
-    return Sweep(region, [] if problem.refusal else list(reached_within_cap(region)))
+    return Sweep(region, [] if problem.refusal else reached_within_cap(region))
 
 
 class Swept(Paths[Any]):
@@ -72,7 +72,7 @@ class SweptDetours(WithDetours[Any], Swept):
         """The distance to the target bounds a sweep, so each length is tried in turn."""
         region = SpaceRegion(self.problem, self.budget)
         tries = (
-            Sweep(region, list(reached(region, x))) for x in lengths(self.problem, self.budget)
+            Sweep(region, reached_within_cap(region, x)) for x in lengths(self.problem, self.budget)
         )
         return next((sweep for sweep in tries if sweep.layers), Sweep(region, []))
 

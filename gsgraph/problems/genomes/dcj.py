@@ -35,7 +35,7 @@ class _Wide(tuple[int, ...]):
         return self._hash
 
 
-def _differences(a: Matching, b: Matching) -> Iterator[int]:
+def differences(a: Matching, b: Matching) -> Iterator[int]:
     """Where two states differ. Stretches that are equal are passed over at once."""
     for start in range(0, len(a), WIDE):
         if (ours := a[start : start + WIDE]) != (theirs := b[start : start + WIDE]):
@@ -52,7 +52,7 @@ def components(a: Matching, b: Matching) -> Iterator[tuple[Kind, list[Slot]]]:
             seen.update((entry, end))
             yield entry, end
 
-    for right in _differences(a, b):
+    for right in differences(a, b):
         if right not in seen:
             left = NOTHING if a[right] == right else a[right]
             seen.update((left, right))
@@ -86,6 +86,16 @@ def _split(slots: list[Slot], i: int, j: int) -> tuple[list[Slot], list[Slot]]:
     return inner, [*slots[:i], (slots[i][0], slots[j][1]), *slots[j + 1 :]]
 
 
+def _steps_in(part: list[list[Slot]]) -> int:
+    return sum(map(len, part)) - len(part)
+
+
+def joined(state: Matching, a: int, b: int) -> Matching:
+    """After the step that joins two ends, and their partners with each other."""
+    x, y = (NOTHING if state[end] == end else state[end] for end in (a, b))
+    return _swapped(state, (a, x), (y, b))
+
+
 class Dcj(CountableSpace[Matching]):
     def __init__(self, source: Matching, target: Matching) -> None:
         super().__init__(source, target)
@@ -94,6 +104,10 @@ class Dcj(CountableSpace[Matching]):
     @property
     def state_bytes(self) -> int:
         return 8 * len(self.source)
+
+    @property
+    def effort(self) -> float:
+        return 50 + len(self.source) / 15
 
     def gap(self, a: Matching, b: Matching) -> int:
         return sum(len(slots) - 1 for _, slots in components(a, b))
@@ -121,7 +135,7 @@ class Dcj(CountableSpace[Matching]):
             sizes[kind].append(len(slots) - 1)
         even = (
             sum(sizes["AA"] + sizes["BB"]),
-            self._sums.total(sizes["AA"], sizes["BB"], self.spend),
+            self._sums.total(sizes["AA"], sizes["BB"], self.spend, self.foresee),
         )
         return interleaved([*((k, alone(k)) for k in sizes["other"]), even])
 
@@ -161,13 +175,15 @@ class Dcj(CountableSpace[Matching]):
         parts = [[aa[i], bb[j]] for i, j in self._sums.pairing(a, b, random, self.spend)]
         paired = [slots for part in parts for slots in part]
         parts += [[slots] for _, slots in found if slots not in paired]
-        state = self.source
+        state, sizes = self.source, list(map(_steps_in, parts))
         while parts:
-            part = parts.pop(choose((sum(map(len, p)) - len(p) for p in parts), random))
+            part = parts.pop(number := choose(sizes, random))
+            del sizes[number]
             one, other, *rest = (self._step_alone if len(part) == 1 else self._step_together)(
                 part, random
             )
-            parts += [pieces for pieces in rest if len(pieces[0]) > 1]
+            parts += (unsorted := [pieces for pieces in rest if len(pieces[0]) > 1])
+            sizes += map(_steps_in, unsorted)
             yield (state := _swapped(state, one, other))
 
     def _step_alone(self, part: list[list[Slot]], random: Random) -> "_Step":

@@ -12,8 +12,10 @@ from gsgraph.errors import InputError, located
 from gsgraph.limits import MAX_N
 from gsgraph.options import Notation, taken_by
 from gsgraph.problems.genomes import places, typed
+from gsgraph.problems.genomes.knots import knot
 from gsgraph.problems.genomes.layout import Block, Layout, State
 from gsgraph.problems.genomes.moves import describe
+from gsgraph.problems.genomes.narrator import LONG_RUN, GenomeNarrator
 from gsgraph.problems.genomes.pairing import (
     Dropped,
     check_one_chromosome,
@@ -32,7 +34,7 @@ from gsgraph.text import did_you_mean, listing, plural, quoted
 
 OPERATIONS = {"dcj": "DCJ", "reversal": "reversals"}
 SHAPES = {"circular": True, "linear": False}
-LONG_RUN = 4  # so many genes that stay together are shown as one block
+NO_CIRCLES = "no-circles"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -162,13 +164,44 @@ class Genomes(Instance[State]):
         code = coding(self.layout, self.operations, self.source)
         space: Any = code.space(self.source)
         inside = filter(space.__contains__, map(code.encode, filter(code.holds, self.forbidden)))
-        return Problem(space, frozenset(inside), code.restore)
+        return Problem(space, frozenset(inside), code.restore, coding=code)
+
+    def to_solve(self) -> Problem[Any]:
+        problem = super().to_solve()
+        if self._must_stay_whole and (run := knot(self.layout, self.source)):
+            why = f"no shortest path rearranges {self.show_block(run)} without cutting a circle out"
+            return replace(problem, impossible=why)
+        return problem
+
+    def to_count(self) -> Problem[Any]:
+        """One circle that no step may split changes by reversals alone."""
+        problem = self.to_solve()
+        if problem.refusal or not (self._must_stay_whole and self._usual_shape):
+            return problem
+        rules = tuple(rule for rule in self.rules if rule != NO_CIRCLES)
+        whole = frozenset(x for x in self.forbidden if self._shapes(x) == [True])
+        turned = replace(self, operations="reversal", rules=rules, forbidden=whole).to_solve()
+        return replace(turned, unlisted=len(turned.forbidden) - len(problem.forbidden))
+
+    def _shapes(self, state: State) -> list[bool]:
+        return [circular for _, circular in self.layout.blocks(state)]
+
+    @cached_property
+    def _must_stay_whole(self) -> bool:
+        """Whether `no-circles` bars each excision: both ends are one circle, or have none."""
+        if NO_CIRCLES not in self.rules or self.operations != "dcj" or self.detours is not None:
+            return False
+        shapes = [self._shapes(self.source), self._shapes(self.target)]
+        same_genes = self.layout.reserve is None
+        return same_genes and (shapes == [[True], [True]] or not any(chain(*shapes)))
 
     def unreduced(self) -> Problem[Any]:
         code = coding(self.layout, self.operations, None)
-        return Problem(
-            code.space(self.source), frozenset(map(code.encode, self.forbidden)), code.restore
-        )
+        forbidden = frozenset(map(code.encode, self.forbidden))
+        return Problem(code.space(self.source), forbidden, code.restore, coding=code)
+
+    def narrator(self, problem: Problem[Any]) -> GenomeNarrator:
+        return GenomeNarrator(self.layout, problem.coding)
 
     def steps_left(self, path: Sequence[State]) -> list[int]:
         return [coding(self.layout, self.operations, state).space(state).distance for state in path]
@@ -185,9 +218,7 @@ class Genomes(Instance[State]):
         return chain.from_iterable(set(a) ^ set(b))
 
     def own_conventions(self) -> list[str]:
-        shapes = {
-            circular for _, circular in self.layout.blocks(self.source) + self.layout.blocks(())
-        }
+        shapes = self._shapes(self.source) + self._shapes(self.target)
         shape = " and ".join(name for name, circular in SHAPES.items() if circular in shapes)
         if self.operations == "dcj":
             return [f"a step is a DCJ; {shape} chromosomes, each equal to its mirror image"]

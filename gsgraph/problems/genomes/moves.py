@@ -18,6 +18,11 @@ _REMARKS = {(-1, 1): " into a circle", (1, -1): " of a circle"}
 NAMES_WIDTH = 30
 
 
+def event_of(linear: int, circular: int, *, alone: bool) -> str:
+    """Of a step that gains so many chromosomes of each shape, and acts on one `alone` or on two."""
+    return _EVENTS.get((linear, circular), "inversion" if alone else "translocation")
+
+
 def describe(layout: Layout, before: State, after: State) -> dict[str, Any]:
     """The event, and the neighbours that it parts and joins. None stands for a chromosome's end."""
     old, new = layout.blocks(before, after), layout.blocks(after, before)
@@ -31,7 +36,7 @@ def describe(layout: Layout, before: State, after: State) -> dict[str, Any]:
     circles = sum(circle for _, circle in new) - sum(circle for _, circle in old)
     change = len(new) - len(old) - circles, circles
     one = len({number for number, _ in cuts}) == 1
-    event = _EVENTS.get(change, "inversion" if one else "translocation")
+    event = event_of(*change, alone=one)
     cut, joined = ([_neighbours(layout, *ends) for _, ends in found] for found in (cuts, joins))
     places = " and ".join(
         "|".join(x or "end" for x in pair) for pair in (joined if event == "fusion" else cut)

@@ -1,18 +1,21 @@
 """From states as differences from the target to the states of a space, and back."""
 
 from collections.abc import Collection, Sequence
-from itertools import chain, pairwise
+from itertools import chain, compress, count, pairwise
+from operator import ne
 
-from gsgraph.problems.genomes.dcj import Dcj, Matching
-from gsgraph.problems.genomes.layout import Layout, State
-from gsgraph.problems.genomes.reversals import Order, Reversals, breakpoint_graph
+from gsgraph.problems.genomes.arrangement import Pair
+from gsgraph.problems.genomes.dcj import Dcj, Matching, differences
+from gsgraph.problems.genomes.layout import Block, Blocks, Layout, State
+from gsgraph.problems.genomes.reversals.graph import Order, breakpoint_graph
+from gsgraph.problems.genomes.reversals.space import Reversals
 
 
 class DcjCoding:
     """Only `ends` can change. No shortest path parts two ends that both genomes join."""
 
     def __init__(self, layout: Layout, ends: Sequence[int]) -> None:
-        self._ends = ends
+        self._layout, self.ends = layout, ends
         self._numbers = {end: number for number, end in enumerate(ends)}
         self.target = tuple(self._numbers[layout.partners[end]] for end in ends)
 
@@ -29,15 +32,34 @@ class DcjCoding:
         return tuple(partners)
 
     def restore(self, partners: Matching) -> State:
-        ends, target = self._ends, self.target
+        ends, target = self.ends, self.target
         return tuple((ends[a], ends[b]) for a, b in enumerate(partners) if a <= b != target[a])
+
+    def chromosomes(self, state: Matching) -> Blocks:
+        return self._layout.blocks(self.restore(state), _as_cuts(self.ends))
+
+    def joins(self, before: Matching, after: Matching) -> list[Pair]:
+        return new_joins(before, after, self.ends)
+
+    def indel(self, before: Matching, after: Matching) -> None:
+        return None
+
+
+def new_joins(before: Matching, after: Matching, ends: Sequence[int]) -> list[Pair]:
+    """`ends` names the places of a matching. Any places beyond it are passed over."""
+    changed = differences(before, after)
+    return [(ends[a], ends[after[a]]) for a in changed if a <= after[a] < len(ends)]
+
+
+def _as_cuts(ends: Collection[int]) -> State:
+    return tuple((end, end) for end in ends)
 
 
 class ReversalCoding:
     """The circle is cut at `ends` into blocks. The last is fixed, and the others are 1, 2, ..."""
 
     def __init__(self, layout: Layout, ends: Collection[int]) -> None:
-        self._partners = layout.partners
+        self._layout, self._partners = layout, layout.partners
         self._ends = set(ends) or {0, len(layout.partners) - 1}
         starts = sorted(end for end in self._ends if end % 2 == 0)
         rights = [self._partners[start] for start in [*starts[1:], starts[0]]]
@@ -66,6 +88,24 @@ class ReversalCoding:
         blocks = [self._fixed, *map(self._blocks.__getitem__, order), self._fixed]
         joined = ((left[1], right[0]) for left, right in pairwise(blocks))
         return tuple(sorted((min(a, b), max(a, b)) for a, b in joined if self._partners[a] != b))
+
+    def chromosomes(self, state: Order) -> Blocks:
+        """Fixed ends are blocks of no genes, so that no reversal is taken for its mirror image."""
+        [(blocks, circular)] = self._layout.blocks(self.restore(state), _as_cuts(self._ends))
+        if not self._layout.capped:
+            return [(blocks, circular)]
+        return [([(-2, self._fixed[1]), *blocks, (self._fixed[0], -1)], False)]
+
+    def joins(self, before: Order, after: Order) -> list[Pair]:
+        moved = list(compress(count(), map(ne, before, after)))
+
+        def block(place: int) -> Block:
+            return self._blocks[after[place]] if 0 <= place < len(after) else self._fixed
+
+        return [(block(gap - 1)[1], block(gap)[0]) for gap in (moved[0], moved[-1] + 1)]
+
+    def indel(self, before: Order, after: Order) -> None:
+        return None
 
 
 def coding(layout: Layout, operations: str, source: State | None) -> DcjCoding | ReversalCoding:

@@ -40,6 +40,7 @@ class Recombinations:
     def __init__(self) -> None:
         self._pairs: dict[tuple[int, int], int] = {}
         self._totals: dict[tuple[Sizes, Sizes], int] = {}
+        self._last: tuple[object, list[dict[Sizes, int]]] = None, []
 
     def pair(self, a: int, b: int, spend: Spend) -> int:
         """The ways to sort an AA path of a steps and a BB path of b, if they must recombine."""
@@ -68,10 +69,11 @@ class Recombinations:
             ],
         )
 
-    def total(self, aa: Sequence[int], bb: Sequence[int], spend: Spend) -> int:
+    def total(self, aa: Sequence[int], bb: Sequence[int], spend: Spend, foresee: Spend) -> int:
         """The ways to sort all even paths, over all the ways to pair some of them off."""
         key = tuple(sorted(aa)), tuple(sorted(bb))
         if key not in self._totals:
+            foresee(_table_size(aa, bb))
             takers, pool = sorted(key, key=_subsets, reverse=True)
             last = self._tables(takers, pool, spend)[-1]
             self._totals[key] = sum(_finished(sum(aa) + sum(bb), *entry) for entry in last.items())
@@ -79,6 +81,8 @@ class Recombinations:
 
     def _tables(self, takers: Sequence[int], pool: Sizes, spend: Spend) -> list[dict[Sizes, int]]:
         """After each of `takers` has chosen: the ways so far, by the sizes left in `pool`."""
+        if self._last[0] == (takers, pool):  # each path that is drawn asks for the same
+            return self._last[1].copy()
         tables, steps = [{pool: 1}], sum(pool)
         for size in takers:
             following: Counter[Sizes] = Counter()
@@ -88,7 +92,8 @@ class Recombinations:
                     following[rest] += ways * weight
             tables.append(following)
             steps += size
-        return tables
+        self._last = (takers, pool), tables
+        return tables.copy()
 
     def _choices(
         self, size: int, left: Sizes, steps: int, spend: Spend
@@ -125,6 +130,15 @@ class Recombinations:
                 pairs.append((i, next(j for j in free if bb[j] == partner)))
                 free.remove(pairs[-1][1])
         return pairs
+
+
+def _table_size(aa: Sequence[int], bb: Sequence[int]) -> int:
+    """How many entries the sum over all pairings holds: one for each choice of partners so far."""
+    takers, pool = sorted([aa, bb], key=_subsets, reverse=True)
+    by_size = [1]
+    for times in Counter(pool).values():
+        by_size = [sum(by_size[max(i - times, 0) : i + 1]) for i in range(len(by_size) + times)]
+    return sum(sum(by_size[: taken + 1]) for taken in range(len(takers)))
 
 
 def _subsets(sizes: Sequence[int]) -> int:

@@ -7,7 +7,7 @@ from random import Random
 from typing import Self
 
 from gsgraph.bits import SetIndex, indices, single_bits
-from gsgraph.problems.space import Below, CountableSpace
+from gsgraph.problems.space import Below, CountableSpace, Outlook
 
 _factorial = lru_cache(maxsize=8192)(math.factorial)
 
@@ -30,6 +30,10 @@ class Cube(CountableSpace[int]):
     def state_bytes(self) -> int:
         return self.dimension // 7
 
+    @property
+    def effort(self) -> float:
+        return 5 + self.dimension / 50
+
     def gap(self, a: int, b: int) -> int:
         return (a ^ b).bit_count()
 
@@ -39,6 +43,10 @@ class Cube(CountableSpace[int]):
             bit = left & -left
             yield state ^ bit
             left ^= bit
+
+    def outlook(self, state: int, left: int) -> Outlook[int] | None:
+        bits = indices(state ^ self.target)
+        return Outlook(math.log(left), lambda at: (state ^ 1 << bits[int(at * left)], 1 / left))
 
     def neighbours(self, state: int) -> Iterator[int]:
         return (state ^ 1 << bit for bit in range(self.dimension))

@@ -7,6 +7,7 @@ it is searched and swept.
 from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import pairwise
+from math import log
 
 from gsgraph.problems.sorting.permutations import (
     Permutation,
@@ -15,6 +16,7 @@ from gsgraph.problems.sorting.permutations import (
     exchanged,
     inverse,
 )
+from gsgraph.problems.space import Outlook
 
 
 class AdjacentExchanges(PermutationSpace):
@@ -32,6 +34,21 @@ class AdjacentExchanges(PermutationSpace):
             inversions += len(seen) - smaller
             seen.insert(smaller, position)
         return inversions
+
+    @property
+    def effort(self) -> float:
+        return 5 + len(self.source) / 4
+
+    def outlook(self, state: Permutation, left: int) -> Outlook[Permutation] | None:
+        """Each descent is a step, and one that stays open for several levels: it counts twice."""
+        place = inverse(self.target)
+        descents = [i for i, (a, b) in enumerate(pairwise(state)) if place[a] > place[b]]
+
+        def step(at: float) -> tuple[Permutation, float]:
+            i = descents[int(at * len(descents))]
+            return exchanged(state, i, i + 1), 1 / len(descents)
+
+        return Outlook(2 * log(len(descents)), step)
 
     def steps(self, state: Permutation, goal: Permutation) -> Iterator[Permutation]:
         place = inverse(goal)

@@ -205,6 +205,10 @@ class Sorting(Instance[Permutation]):
     def show_move(self, before: Permutation, after: Permutation) -> str:
         return "exchange " + " and ".join(map(str, self.move(before, after)["exchange"]))
 
+    def show_event(self, before: Permutation, after: Permutation) -> str:
+        a, b = (self.items[place] for place in sorted(self.differences(before, after)))
+        return f"exchange {a} and {b}"
+
     def own_keys(self) -> dict[str, Any]:
         return {
             "permutation": self.plain(self.source),

@@ -5,9 +5,12 @@ from itertools import chain, compress, pairwise
 from operator import itemgetter, ne
 from typing import NamedTuple
 
+from gsgraph.problems.events import Event
 from gsgraph.problems.genomes.all_genes import indels
-from gsgraph.problems.genomes.dcj import Dcj, Matching
+from gsgraph.problems.genomes.arrangement import Pair
+from gsgraph.problems.genomes.dcj import Dcj, Matching, differences
 from gsgraph.problems.genomes.layout import Block, Blocks, Layout, State
+from gsgraph.problems.genomes.reduction import new_joins
 
 Circles = tuple[tuple[Block, ...], ...]
 """A completion: each stretch that is deleted or inserted in one step, closed into a circle."""
@@ -54,6 +57,7 @@ def completions(layout: Layout, source: State) -> Iterator[Circles]:
 
 
 class _Stretch(NamedTuple):
+    circle: tuple[Block, ...]
     ends: frozenset[int]
     joins: dict[int, int]
     """Of its circle."""
@@ -73,18 +77,19 @@ class CompletedCoding:
         self._cuts = tuple(chain(source, *circles))
         genomes = layout.blocks(source, self._cuts), layout.blocks((), self._cuts)
         self._blocks = sorted({tuple(sorted(b)) for g in genomes for row, _ in g for b in row})
-        self._ends = list(chain.from_iterable(self._blocks))
-        self._numbers = {end: number for number, end in enumerate(self._ends)}
-        self._size, self._stretches = len(self._ends), []
+        self.ends = list(chain.from_iterable(self._blocks))
+        self._numbers = {end: number for number, end in enumerate(self.ends)}
+        self._size, self._stretches = len(self.ends), []
         lone = set(lone_circles(*genomes))
         for circle in circles:
             sign = joins = self._numbered(joins_in(layout, [(list(circle), True)]))
             if frozenset(chain(*circle)) in lone:
                 a, b, c, d = range(self._size, self._size + 4)
                 sign, self._size = {a: d, d: a, b: c, c: b}, self._size + 4
-            self._stretches.append(_Stretch(frozenset(joins), joins, sign))
-        self._usual = [self._numbers.get(layout.partners[end]) for end in self._ends]
+            self._stretches.append(_Stretch(circle, frozenset(joins), joins, sign))
+        self._usual = [self._numbers.get(layout.partners[end]) for end in self.ends]
         self._signs = [(itemgetter(*s.sign), tuple(s.sign.values())) for s in self._stretches]
+        self._stretch_at = {end: i for i, s in enumerate(self._stretches) for end in s.sign}
         self._pairs = _Pairs()
 
     def _numbered(self, joins: dict[int, int]) -> dict[int, int]:
@@ -104,7 +109,7 @@ class CompletedCoding:
         joins = joins_in(self._layout, self._layout.blocks(state, self._cuts))
         if not joins.keys() <= self._numbers.keys():
             return None
-        partners = {end: end ^ 1 for end in range(len(self._ends), self._size)}
+        partners = {end: end ^ 1 for end in range(len(self.ends), self._size)}
         partners |= self._numbered(joins)
         for stretch in self._stretches:
             if partners.keys().isdisjoint(stretch.ends):
@@ -118,13 +123,34 @@ class CompletedCoding:
     def restore(self, partners: Matching) -> State:
         lacking = (get(partners) == joined for get, joined in self._signs)
         gone = set[int]().union(*(s.ends for s in compress(self._stretches, lacking)))
-        ends, pair = self._ends, self._pairs
+        ends, pair = self.ends, self._pairs
         changed = compress(range(len(ends)), map(ne, partners, self._usual))
         joins = [
             pair[ends[a], ends[b]] for a in changed if a <= (b := partners[a]) and a not in gone
         ]
         absent = [(ends[a], ends[b]) for a, b in list(pairwise(sorted(gone)))[::2]]
         return tuple(sorted(joins + list(map(pair.__getitem__, self._layout.reserving(absent)))))
+
+    def chromosomes(self, state: Matching) -> Blocks:
+        """With a circle for each stretch that it lacks."""
+        absent = (s.circle for i, s in enumerate(self._stretches) if self._lacks(state, i))
+        held = self._layout.blocks(self.restore(state), self._cuts)
+        return [*held, *((list(circle), True) for circle in absent)]
+
+    def joins(self, before: Matching, after: Matching) -> list[Pair]:
+        return new_joins(before, after, self.ends)
+
+    def indel(self, before: Matching, after: Matching) -> Event | None:
+        for end in filter(self._stretch_at.__contains__, differences(before, after)):
+            number = self._stretch_at[end]
+            if (gone := self._lacks(after, number)) != self._lacks(before, number):
+                ends = tuple(sorted(chain(*self._stretches[number].circle)))
+                return "deletion" if gone else "insertion", ends
+        return None
+
+    def _lacks(self, state: Matching, stretch: int) -> bool:
+        get, joined = self._signs[stretch]
+        return bool(get(state) == joined)
 
 
 class _Pairs(dict[tuple[int, int], tuple[int, int]]):

@@ -163,7 +163,7 @@ class AllGenes(Genomes):
         ]
         forbidden = frozenset[Any]().union(*found)
         unlisted = len(forbidden) - sum(map(bool, found))
-        return Problem(space, forbidden, code.restore, unlisted=unlisted)
+        return Problem(space, forbidden, code.restore, unlisted=unlisted, coding=code)
 
     @property
     def takes_detours(self) -> bool:

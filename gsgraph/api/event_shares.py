@@ -1,0 +1,221 @@
+"""What `events` returns."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any, Self
+
+from gsgraph.api.questions import least_length
+from gsgraph.engines.estimating.intervals import Z, wilson
+from gsgraph.engines.estimating.shares import Shares
+from gsgraph.engines.trace import Answer
+from gsgraph.errors import InputError
+from gsgraph.lazy import mapped
+from gsgraph.problems.hypercube.cube import Cube
+from gsgraph.problems.instance import Instance
+from gsgraph.problems.problem import Problem
+from gsgraph.text import as_html, digits, percent, plural
+
+if TYPE_CHECKING:
+    from gsgraph.charts.figures import Figure
+
+FEW = 10  # effective samples below which even the intervals are rough
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The paths that an answer is estimated from."""
+
+    paths: int
+    effective: float
+    """How many independent uniform paths would be as precise."""
+    seed: int
+    uniform: bool
+    """If not, each path has a weight that makes up for how it was drawn."""
+
+    @property
+    def margin(self) -> float:
+        """The most that a share's 95% interval reaches to either side."""
+        return Z / 2 / math.sqrt(self.effective + Z * Z)
+
+
+@dataclass(frozen=True)
+class Event:
+    label: str
+    kind: str | None
+    share: float
+    """Of the valid paths that hold it."""
+    low: float
+    high: float
+    """The 95% interval of a sampled share; the share itself if it is exact."""
+    position: float
+    """Its mean step in those paths, from 1. Where a path holds it twice, the first counts."""
+    certain: bool
+    """Whether it is proved that every valid path holds it. A sample proves nothing."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """How many steps of one kind a path has."""
+
+    mean: float
+    low: int
+    high: int
+    """The middle 95% of paths."""
+    margin: float
+    """Half the 95% interval of a sampled mean; 0 if it is exact."""
+    shares: dict[int, float] = field(repr=False)
+    """The share of paths with each number."""
+
+    @classmethod
+    def of(cls, spread: list[tuple[int, float]], sample: Sample | None) -> Self:
+        first = spread[0][0]
+        mean = first + math.fsum((number - first) * share for number, share in spread)
+        variance = math.fsum((number - mean) ** 2 * share for number, share in spread)
+        below = list(zip(accumulate(share for _, share in spread), spread, strict=True))
+        low, high = (next(n for part, (n, _) in below if part >= x - 1e-9) for x in (0.025, 0.975))
+        margin = Z * math.sqrt(variance / max(sample.effective - 1, 1)) if sample else 0.0
+        return cls(mean, low, high, margin, dict(spread))
+
+
+@dataclass(frozen=True, repr=False)
+class Events:
+    instance: Instance[Any]
+    answer: Answer
+    reason: str
+    distance: int
+    length: int | None = None
+    """With detours, that of the paths."""
+    count: int | None = None
+    """The number of valid paths, if the answer is exact."""
+    sample: Sample | None = None
+    kinds: dict[str, Kind] = field(default_factory=dict)
+    """For genomes, the commonest first."""
+    events: Sequence[Event] = ()
+    """The commonest first, and then the earliest."""
+
+    @classmethod
+    def none(cls, instance: Instance[Any], problem: Problem[Any], reason: str) -> Self:
+        return cls(instance, "no", reason, problem.space.distance, count=0)
+
+    @classmethod
+    def of(
+        cls,
+        instance: Instance[Any],
+        problem: Problem[Any],
+        steps: int,
+        shares: Shares,
+        *,
+        count: int | None = None,
+        sample: Sample | None = None,
+    ) -> Self:
+        narrator, held, total = instance.narrator(problem), shares.held, shares.total
+        always = isinstance(problem.space, Cube) and problem.detours is None
+
+        def event(key: Any) -> Event:
+            weight, positions = held[key]
+            share, certain = min(weight / total, 1), always or (not sample and weight == total)
+            low, high = wilson(share, sample.effective) if sample and not always else (share, share)
+            label = narrator.label(key)
+            return Event(label, key[0] or None, share, low, high, positions / weight, certain)
+
+        order = sorted(held, key=lambda key: (-held[key][0], held[key][1]))
+        kinds = {kind: Kind.of(shares.spread(kind), sample) for kind in sorted(shares.kinds)}
+        long = plural(steps, "step")
+        if sample:
+            reason = f"{plural(sample.paths, 'valid path')} of {long}, sampled"
+        else:
+            reason = f"exact over {plural(count or 0, 'valid path')} of {long}"
+        return cls(
+            instance,
+            "yes",
+            reason,
+            problem.space.distance,
+            least_length(instance, problem, True, None if problem.detours is None else steps),
+            count,
+            sample,
+            dict(sorted(kinds.items(), key=lambda item: -item[1].mean)),
+            mapped(event, order, 1000),
+        )
+
+    @property
+    def exact(self) -> bool:
+        return self.sample is None
+
+    @property
+    def samples(self) -> int | None:
+        return self.sample.paths if self.sample else None
+
+    @property
+    def steps(self) -> int:
+        return self.length or self.distance
+
+    def precision(self) -> str:
+        """A sentence on how a sampled answer was made, and how far it may be off."""
+        sample = self.sample
+        assert sample
+        how = "drawn uniformly"
+        if not sample.uniform:
+            how = f"weighted, and worth {sample.effective:,.0f} uniform ones"
+        rough = " So few give only a rough idea." if sample.effective < FEW else ""
+        return (
+            f"Estimated from {plural(sample.paths, 'path')}, {how} (seed {sample.seed}): each "
+            f"share is within {100 * sample.margin:.2g} points, with 95% confidence.{rough}"
+        )
+
+    def sentence(self) -> str:
+        """For genomes: how many steps of each kind a path has."""
+        paths = "valid path" if self.exact else "sampled path"
+        number = plural(self.samples or self.count or 0, paths)
+        phrases = []
+        for name, kind in self.kinds.items():
+            if len(kind.shares) == 1:
+                phrases.append(f"always {plural(kind.low, name)}")
+            else:
+                phrases.append(f"{kind.mean:,.3g} {name}s ({kind.low:,} to {kind.high:,})")
+        ranges = " on average, with the middle 95% of paths in brackets,"
+        varied = ranges if any(len(kind.shares) > 1 for kind in self.kinds.values()) else ""
+        return (
+            f"In {number} of {plural(self.steps, 'step')} there were{varied} {', '.join(phrases)}."
+        )
+
+    def figure(self) -> "Figure":
+        """The kinds and the commonest events, as a Matplotlib figure."""
+        from gsgraph.charts.events import events_chart, kinds_chart
+        from gsgraph.charts.figures import stacked
+
+        if not self.events:
+            raise InputError("there is no event to draw")
+        kinds = {name: kind.shares for name, kind in self.kinds.items()}
+        rows = [[kinds_chart(kinds)]] if any(len(x) > 1 for x in kinds.values()) else []
+        return stacked([*rows, [events_chart(self.events, self.steps, self.reason)]])
+
+    def to_dict(self, most: int | None = None) -> dict[str, Any]:
+        """With the `most` commonest events."""
+        about = {key: getattr(self, key) for key in ("answer", "reason", "distance", "length")}
+        sample = self.sample
+        return about | {
+            "exact": self.exact,
+            "count": None if self.count is None else digits(self.count),
+            "samples": self.samples,
+            "effective_samples": sample and sample.effective,
+            "margin": sample.margin if sample else 0.0,
+            "seed": sample and sample.seed,
+            "kinds": {
+                name: {key: getattr(kind, key) for key in ("mean", "low", "high", "margin")}
+                for name, kind in self.kinds.items()
+            },
+            "distinct": len(self.events),
+            "events": list(map(vars, self.events[:most])),
+        }
+
+    def __repr__(self) -> str:
+        return f"<Events: {len(self.events):,} distinct; {self.reason}>"
+
+    def _repr_html_(self) -> str:
+        lines = [f"{self.answer.upper()}: {self.reason}.", self.instance.conventions()]
+        lines += [self.sentence()] if self.kinds else []
+        lines += [self.precision()] if self.sample else []
+        rows = [(percent(x.share, 3), f"{x.position:.1f}", x.label) for x in self.events[:30]]
+        return as_html(lines, ["share", "mean step", "event"], rows)

@@ -1,0 +1,183 @@
+"""What `estimate` and `events` share: a try at the exact answer, and else repeatable random work.
+
+Work is sized by a model of its cost and not by the clock, and each piece has a seed of its own. So
+a seed gives the same answer on any machine and any number of cores, unless a time limit ends it.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from random import Random
+from time import time
+from typing import Any, NamedTuple
+
+from gsgraph.api.questions import check_time_limit, prepare
+from gsgraph.engines.budget import Budget, Progress
+from gsgraph.engines.dispatch import run_engine
+from gsgraph.engines.estimating.guides import Guide, guide_of, step_test
+from gsgraph.engines.estimating.particles import Swept, thinned_sweep
+from gsgraph.engines.methods import method_of, paths_of
+from gsgraph.engines.paths import Paths
+from gsgraph.engines.trace import Verdict
+from gsgraph.errors import LimitReached
+from gsgraph.problems.events import Event
+from gsgraph.problems.hypercube.cube import Cube
+from gsgraph.problems.instance import Instance
+from gsgraph.problems.problem import Problem
+from gsgraph.problems.space import CountableSpace
+
+QUICK_SECONDS = 4
+QUICK_STATES = 40_000
+CLOSED_FORM_STATES = 300_000
+
+
+class Allowance:
+    """The time for one question. Only a `limit` that was asked for is used up."""
+
+    def __init__(self, limit: float | None, usual: float, progress: Progress | None) -> None:
+        check_time_limit(limit)
+        self.is_given, self.progress = limit is not None, progress
+        self.seconds = usual if limit is None else limit
+        self.deadline = time() + self.seconds
+
+    @property
+    def left(self) -> float:
+        return max(self.deadline - time(), 0)
+
+    @property
+    def quick(self) -> float:
+        """For one try at an exact answer."""
+        usual = max(QUICK_SECONDS, self.seconds / 10 if self.is_given else 0)
+        return min(usual, self.left / 2)
+
+    def report(self, text: str) -> None:
+        if self.progress:
+            self.progress(text)
+
+
+def step_effort(problem: Problem[Any]) -> float:
+    """About how many microseconds it takes to draw one step and test it."""
+    if not problem.test:
+        return problem.space.effort
+    everywhere = sum(rule.touches is None for rule in problem.rules) if problem.rules else 1
+    if isinstance(problem.space, Cube) and not everywhere:
+        touches = sum(len(rule.touches or ()) for rule in problem.rules)
+        return problem.space.effort + touches / max(problem.space.distance, 1) / 2
+    return problem.space.effort + (1 + 2 * everywhere) * (3 + problem.space.state_bytes / 100)
+
+
+def quick_problem(instance: Instance[Any], allowance: Allowance) -> Problem[Any]:
+    problem, _ = prepare(instance, allowance.quick, None, allowance.progress, counting=True)
+    return problem
+
+
+def quick_budget(problem: Problem[Any], allowance: Allowance, max_states: int | None) -> Budget:
+    """For about a second of exact work."""
+    space = problem.space
+    if isinstance(space, CountableSpace):  # it keeps these sums, which are no states of a sweep
+        Budget(CLOSED_FORM_STATES, allowance.quick, allowance.progress).watch(space)
+        with suppress(LimitReached):
+            space.paths(space.source, space.target)
+    if max_states is None:
+        max_states = min(int(1e6 / (step_effort(problem) + len(problem.rules))), QUICK_STATES)
+        max_states += 3 * (len(problem.forbidden) + space.distance)
+    terms = 3e7 if isinstance(space, Cube) else 2e7 / space.effort
+    budget = Budget(max_states, allowance.quick, allowance.progress, max_terms=terms)
+    budget.watch(space)
+    return budget
+
+
+def searched(problem: Problem[Any], allowance: Allowance) -> Verdict:
+    """What a brief search finds out. With detours, that must include the least length."""
+    budget = Budget(QUICK_STATES + 10 * problem.space.distance, allowance.quick, allowance.progress)
+    budget.watch(problem.space)
+    if problem.detours is not None:
+        verdict = run_engine("auto", problem, budget, decide=True)[1]
+        if verdict.answer == "unknown":
+            raise LimitReached("a brief search did not find the least length of a valid path")
+        return verdict
+    if not (problem.forbidden or problem.test):
+        return Verdict("yes", "nothing is forbidden")
+    searches = method_of(problem).searches
+    settled = searches and searches.short(problem, budget)
+    return settled[0] if settled else Verdict("unknown", "no valid path was seen")
+
+
+class Task(NamedTuple):
+    seed: int
+    numbers: range
+    width: int | None
+    """Of each thinned sweep. None for paths that are drawn exactly uniformly."""
+    deadline: float
+
+
+class Told(NamedTuple):
+    log_weight: float
+    events: list[Event]
+
+
+class Sampler:
+    """It is pickled as its instance, from which each process builds the rest."""
+
+    def __init__(
+        self,
+        instance: Instance[Any],
+        problem: Problem[Any],
+        length: int | None,
+        paths: Paths[Any] | None = None,
+    ) -> None:
+        self._paths = paths
+        self._instance = instance if problem.detours is not None else instance.allowing(None)
+        self.problem, self.length = problem, length or problem.space.distance
+        self.narrator = instance.narrator(problem)
+
+    def __reduce__(self) -> tuple[Callable[..., "Sampler"], tuple[Any, ...]]:
+        return _rebuilt, (replace(self._instance.essential()), self.length)
+
+    @property
+    def seconds(self) -> float:
+        """About what one particle takes, from the source to the target."""
+        return self.length * step_effort(self.problem) / 1e6
+
+    @cached_property
+    def _guide(self) -> Callable[[], Guide[Any]]:
+        Budget(CLOSED_FORM_STATES).watch(self.problem.space)
+        return guide_of(self.problem.space, self.length)
+
+    @cached_property
+    def _allows(self) -> Callable[[Any, Any], bool]:
+        return step_test(self.problem, self.narrator.touched)
+
+    def counts(self, task: Task) -> list[float]:
+        return [self._sweep(task, number, with_path=False).log_count for number in task.numbers]
+
+    def stories(self, task: Task) -> list[Told | None]:
+        """The events of one path for each number, or None where a sweep did not arrive."""
+        draw = self._uniform if task.width is None else self._weighted
+        drawn = (draw(task, number) for number in task.numbers)
+        return [Told(log, list(self.narrator.along(path))) if path else None for log, path in drawn]
+
+    def _uniform(self, task: Task, number: int) -> Swept[Any]:
+        self._budget(task).spend()
+        self._paths = self._paths or paths_of(self.problem, Budget())
+        return Swept(0.0, next(self._paths.draws(Random(f"{task.seed} {number}"))))
+
+    def _weighted(self, task: Task, number: int) -> Swept[Any]:
+        return self._sweep(task, number, with_path=True)
+
+    def _sweep(self, task: Task, number: int, *, with_path: bool) -> Swept[Any]:
+        assert task.width
+        guide, random = self._guide, Random(f"{task.seed} {task.width} {number} {with_path}")
+        budget = self._budget(task)
+        return thinned_sweep(guide(), self._allows, task.width, random, budget, with_path=with_path)
+
+    def _budget(self, task: Task) -> Budget:
+        budget = Budget(math.inf, max(task.deadline - time(), 0))
+        budget.watch(self.problem.space)
+        return budget
+
+
+def _rebuilt(instance: Instance[Any], length: int) -> Sampler:
+    return Sampler(instance, instance.to_count(), length)

@@ -1,0 +1,1 @@
+"""Estimates, where no sweep ends."""

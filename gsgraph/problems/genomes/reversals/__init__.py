@@ -1,0 +1,1 @@
+"""Signed permutations under reversals."""
