@@ -4,17 +4,24 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from gsgraph.engines.foresight import expected_states
+from gsgraph.engines.foresight import WALKS, expected_states
 from gsgraph.engines.methods import traits
 from gsgraph.errors import LimitReached
 from gsgraph.problems.problem import Problem
+from gsgraph.problems.space import CountableSpace
+from gsgraph.runs.solution import Solution
 
 ESTIMATE = "`gsgraph count --estimate` estimates the number of paths"
 EVENTS = "`gsgraph events` says what the paths have in common"
 SOLVE = "`gsgraph solve` searches for one path"
 SAMPLE = "`gsgraph sample` draws paths without a map"
-SOON = 3e6  # microseconds of sweeping
+COUNT = "`gsgraph count` counts them"
+ROUTES = "`gsgraph routes` maps all valid paths"
+EXPLAIN = "`gsgraph explain` names what blocks every path"
+
+SOON = 5e5  # in `Space.effort`, for states that each have several steps
 GLANCE = 0.1  # seconds
+FEW_STEPS = 4
 
 
 @contextmanager
@@ -27,6 +34,23 @@ def advising(problem: Problem[Any], *questions: str) -> Iterator[None]:
         raise LimitReached(f"{limit}. Instead, {'; '.join(working)}") from None
 
 
+def next_questions(solution: Solution) -> list[str]:
+    """What is worth asking after a yes or a no, and will be answered in seconds."""
+    assert solution.work
+    problem, _ = solution.work
+    if solution.answer == "yes":
+        if _is_soon_swept(problem):
+            return [ROUTES] if problem.space.distance > 1 else []
+        if has_a_formula(problem):
+            return [EVENTS, COUNT]
+        return [EVENTS, ESTIMATE] if _is_soon_sampled(problem) else []
+    # Rules are blamed by searches like the one that has just ended.
+    ruled = solution.instance.rules and not solution.instance.forbidden
+    if ruled or has_a_formula(problem) or all(map(_is_soon_swept, [problem, problem.mirrored()])):
+        return [EXPLAIN]
+    return []
+
+
 def has_a_formula(problem: Problem[Any]) -> bool:
     """Whether paths are counted, sampled and explained in polynomial time."""
     held = traits(problem)
@@ -35,15 +59,25 @@ def has_a_formula(problem: Problem[Any]) -> bool:
     return "table" in held or ("closed form" in held and not problem.rules)
 
 
-def is_soon_swept(problem: Problem[Any]) -> bool:
-    """Whether a glance shows that all states that the source reaches are swept in seconds."""
+def _is_soon_swept(problem: Problem[Any]) -> bool:
+    """Whether a glance shows that the states which the source reaches are few."""
+    space = problem.space
     if "table" in traits(problem):
         return True
-    space = problem.space
-    if problem.detours is not None or (
-        space.distance > 20 and not (problem.forbidden or problem.test)
+    if problem.detours is not None:
+        return space.distance <= FEW_STEPS
+    most = SOON / space.effort
+    if (
+        isinstance(space, CountableSpace)
+        and 2 ** min(space.distance, 99) - len(problem.forbidden) > most
     ):
-        return space.distance <= 4
-    most = SOON / space.effort / 5
+        return False
+    if space.distance * space.effort > GLANCE * 1e6 / WALKS:
+        return False
     states, ended = expected_states(problem, space.source, most, GLANCE)
     return ended and states <= most
+
+
+def _is_soon_sampled(problem: Problem[Any]) -> bool:
+    """An estimate needs sweeps that are about as wide as the paths are long, or wider."""
+    return problem.detours is None and problem.space.distance**2 * problem.space.effort < SOON / 5

@@ -1,5 +1,6 @@
 """Many small tasks on one object: in this process, or on all cores if that is worth their start."""
 
+import gc
 import pickle
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -68,7 +69,10 @@ class Crew(ExitStack, Generic[W]):
                 future.cancel()
 
 
-_unpickled = lru_cache(1)(pickle.loads)
+@lru_cache(1)
+def _unpickled(pickled: bytes) -> Any:
+    gc.set_threshold(100_000)  # as in the command: states form no cycles
+    return pickle.loads(pickled)
 
 
 def _do(job: tuple[bytes, Callable[[Any, Any], Any], Any]) -> Any:

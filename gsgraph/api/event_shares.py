@@ -166,30 +166,30 @@ class Events:
 
     def sentence(self) -> str:
         """For genomes: how many steps of each kind a path has."""
-        paths = "valid path" if self.exact else "sampled path"
-        number = plural(self.samples or self.count or 0, paths)
-        phrases = []
-        for name, kind in self.kinds.items():
-            if len(kind.shares) == 1:
-                phrases.append(f"always {plural(kind.low, name)}")
-            else:
-                phrases.append(f"{kind.mean:,.3g} {name}s ({kind.low:,} to {kind.high:,})")
-        ranges = " on average, with the middle 95% of paths in brackets,"
-        varied = ranges if any(len(kind.shares) > 1 for kind in self.kinds.values()) else ""
-        return (
-            f"In {number} of {plural(self.steps, 'step')} there were{varied} {', '.join(phrases)}."
+        paths = plural(
+            self.samples or self.count or 0, "valid path" if self.exact else "sampled path"
         )
+        phrases = [
+            plural(kind.low, name)
+            if len(kind.shares) == 1
+            else f"{kind.mean:,.1f} {name}s ({kind.low:,} to {kind.high:,})"
+            for name, kind in self.kinds.items()
+        ]
+        start = f"Over {paths}, a scenario of {plural(self.steps, 'step')} has"
+        if all(len(kind.shares) == 1 for kind in self.kinds.values()):
+            return f"{start} {', '.join(phrases)}."
+        return f"{start} on average {', '.join(phrases)}; brackets hold the middle 95% of paths."
 
     def figure(self) -> "Figure":
         """The kinds and the commonest events, as a Matplotlib figure."""
-        from gsgraph.charts.events import events_chart, kinds_chart
+        from gsgraph.charts.events import events_charts, kinds_chart
         from gsgraph.charts.figures import stacked
 
         if not self.events:
             raise InputError("there is no event to draw")
         kinds = {name: kind.shares for name, kind in self.kinds.items()}
         rows = [[kinds_chart(kinds)]] if any(len(x) > 1 for x in kinds.values()) else []
-        return stacked([*rows, [events_chart(self.events, self.steps, self.reason)]])
+        return stacked([*rows, events_charts(self.events, self.steps, self.reason)])
 
     def to_dict(self, most: int | None = None) -> dict[str, Any]:
         """With the `most` commonest events."""

@@ -46,7 +46,8 @@ def solve(
     started = perf_counter()
     instance = chosen(instance, time_limit, max_states, progress)
     problem, budget = prepare(instance, time_limit, max_states, progress, whole=engine != "auto")
-    used, verdict, trace = run_engine(engine, problem, budget, decide=decide)
+    preferred = None if decide else instance.preferred_moves(problem)
+    used, verdict, trace = run_engine(engine, problem, budget, decide=decide, preferred=preferred)
     path = None if decide else trace.reconstruct_path()
     explored = len(trace.source.parents) + len(trace.target.parents)
     task: Task = "decision" if decide else "search"

@@ -1,136 +1,163 @@
-"""A scenario as rows of oriented blocks."""
+"""A scenario as rows of oriented blocks. What a step does not move stays where it is."""
 
-from itertools import chain, pairwise
-from statistics import fmean
-from typing import Any
+from collections import Counter
+from collections.abc import Sequence
+from itertools import accumulate, chain, pairwise
+from typing import Any, NamedTuple
 
 from matplotlib import colormaps
 from matplotlib.collections import PolyCollection
 
 from gsgraph.charts.figures import ALARM, INK, QUIET, Chart, literal
+from gsgraph.charts.synteny import dot_plot, tally_chart
+from gsgraph.problems.genomes.arrangement import Row
 from gsgraph.problems.genomes.instance import Genomes
-from gsgraph.problems.genomes.layout import Block, Blocks, State
-from gsgraph.text import shorten
+from gsgraph.problems.genomes.layout import Block, State
+from gsgraph.problems.genomes.scenario import Scenario
+from gsgraph.runs.solution import Solution
+from gsgraph.text import plural, shorten
 
 WIDTH = 7.2
-MOST_ROWS, MOST_BLOCKS, NAMED_BLOCKS = 70, 7000, 22
+MOST_STEPS, MOST_BLOCKS, NAMED_BLOCKS = 70, 200, 26
 LOST = (0.75, 0.75, 0.75, 1)
 GAP = 0.9  # between chromosomes, in blocks
 
 
-def scenario_chart(genomes: Genomes, path: list[State]) -> Chart:
-    """Each row is a genome, with a mark above each place where the next step cuts or joins it."""
-    layout = genomes.layout
-    cuts = [tuple(set(chain.from_iterable(path)))]
-    first, last = (_held(layout.blocks(state, *cuts)) for state in (path[0], path[-1]))
-    size = len(first | last)
-    shown = path[: max(2, min(MOST_ROWS, MOST_BLOCKS // size))]
-    rows = [layout.blocks(state, *cuts) for state in shown]
-    for i in reversed(range(0 if layout.capped else len(rows) - 1)):
-        rows[i] = _like(rows[i + 1], rows[i])
-    ranks = {left: rank for rank, left in enumerate(sorted(last))}
-    held = list(map(_held, rows))
-    named = size <= NAMED_BLOCKS
+class Placed(NamedTuple):
+    """A chromosome in the picture."""
+
+    x: float
+    blocks: list[Block]
+    circular: bool
+
+
+def scenario_charts(solution: Solution) -> dict[str, Chart]:
+    """Its rows; or if those would be too many or too long, the two genomes and its tally."""
+    genomes, states = solution.instance, solution.states
+    assert isinstance(genomes, Genomes)
+    assert states
+    assert solution.scenario
+    blocks = sum(len(row) for row, _ in genomes.layout.blocks(genomes.source))
+    if len(states) <= MOST_STEPS + 1 and blocks <= MOST_BLOCKS:
+        return {"scenario": rows_chart(genomes, states)}
+    found = {"scenario": dot_plot(genomes)}
+    tally = solution.scenario.tally
+    return found | ({"tally": tally_chart(tally, len(states) - 1)} if tally else {})
+
+
+def placed(scenario: Scenario) -> list[list[Placed]]:
+    """The source and the genome after each act. Each chromosome has a column of its own."""
+    genomes = list(scenario.genomes())[::-1]
+    shown = [genomes[step] for step in (0, *(act.last for act in scenario.acts))]
+    rows: list[dict[int, Placed]] = []
+    for genome in reversed(shown):
+        later = rows[-1] if rows else {}
+        rows.append({n: _under(later.get(n), row) for n, row in genome.items()})
+    columns = sorted({number for row in rows for number in row})
+    parts = [[row[n] for row in rows if n in row] for n in columns]
+    spans = [(min(c.x for c in held), max(c.x + len(c.blocks) for c in held)) for held in parts]
+    starts = accumulate((right - left + GAP for left, right in spans), initial=0.0)
+    shifts = {n: x - left for n, x, (left, _) in zip(columns, starts, spans, strict=False)}
+    return [[c._replace(x=c.x + shifts[n]) for n, c in row.items()] for row in reversed(rows)]
+
+
+def _under(other: Placed | None, row: Row) -> Placed:
+    """Shifted, or for a circle turned, so that most blocks are where `other` has them."""
+    blocks = [block for block in row.blocks if min(block) >= 0]  # fixed ends are no genes
+    places = {block: i for i, block in enumerate(other.blocks)} if other else {}
+    moves = [places[block] - i for i, block in enumerate(blocks) if block in places]
+    if not (other and moves):
+        return Placed(other.x if other else 0, blocks, row.circular)
+    if not row.circular:
+        return Placed(other.x + Counter(moves).most_common(1)[0][0], blocks, False)
+    turn = -Counter(move % len(blocks) for move in moves).most_common(1)[0][0] % len(blocks)
+    return Placed(other.x, blocks[turn:] + blocks[:turn], True)
+
+
+def rows_chart(genomes: Genomes, states: Sequence[State]) -> Chart:
+    """Each row is a genome, with a mark above each place where the next act cuts or joins it."""
+    scenario = genomes.scenario(states)
+    rows = placed(scenario)
+    width = max(c.x + len(c.blocks) for row in rows for c in row)
+    held = [{min(block) for c in row for block in c.blocks} for row in rows]
+    ranks = {left: rank for rank, left in enumerate(sorted(held[-1]))}
+    named = width <= NAMED_BLOCKS
 
     def draw(axes: Any) -> None:
-        arrows, colours, marks = [], [], []
+        arrows, colours = [], []
         outlined: dict[str, list[Any]] = {"deleted next": [], "just inserted": []}
-        joined = [
-            {frozenset(pair) for part in row for pair in layout.junctions(*part)} for row in rows
-        ]
         for y, row in enumerate(rows):
-            x, going = 0.0, held[y] - held[min(y + 1, len(rows) - 1)]
-            for blocks, circular in row:
-                for i, pair in enumerate(layout.junctions(blocks, circular), circular):
-                    if y + 1 < len(rows) and not going and frozenset(pair) not in joined[y + 1]:
-                        marks.append((x + i, y - 0.36))
-                if circular:  # a loop from its end back to its start
-                    end = x + len(blocks)
-                    axes.plot(
-                        [x, x - 0.12, x - 0.12, end + 0.12, end + 0.12, end],
-                        [y, y, y + 0.37, y + 0.37, y, y],
-                        color=QUIET,
-                        lw=0.6,
-                    )
-                for block in blocks:
-                    arrows.append(_arrow(x, y, block))
+            for chromosome in row:
+                if chromosome.circular:
+                    _draw_loop(axes, chromosome, y)
+                for i, block in enumerate(chromosome.blocks):
+                    arrows.append(_arrow(chromosome.x + i, y, block))
                     rank = ranks.get(min(block))
-                    colours.append(LOST if rank is None else _colour((rank + 0.5) / len(last)))
-                    if min(block) in going:
+                    colours.append(LOST if rank is None else _colour((rank + 0.5) / len(ranks)))
+                    if min(block) not in held[min(y + 1, len(rows) - 1)]:
                         outlined["deleted next"].append(arrows[-1])
                     elif y and min(block) not in held[y - 1]:
                         outlined["just inserted"].append(arrows[-1])
                     if named:
-                        name = _name(genomes, block)
-                        letters = max(8, *map(len, name.split("\n")))
-                        axes.text(
-                            x + 0.5,
-                            y,
-                            name,
-                            ha="center",
-                            va="center",
-                            size=min(7, 600 / (size * letters)),
-                            linespacing=0.95,
-                        )
-                    x += 1
-                x += GAP
-        axes.add_collection(
-            PolyCollection(
-                arrows,
-                facecolors=colours,
-                alpha=0.6 if named else 0.9,
-                edgecolors=INK,
-                linewidths=0.3 if size < 200 else 0,
-            )
-        )
+                        _draw_name(axes, _name(genomes, block), chromosome.x + i, y, width)
+        fill: Any = {"alpha": 0.6 if named else 0.9, "edgecolors": INK, "linewidths": 0.3}
+        axes.add_collection(PolyCollection(arrows, facecolors=colours, **fill))
         for (label, shapes), colour in zip(outlined.items(), (ALARM, INK), strict=True):
             if shapes:
                 outline: Any = {"facecolors": "none", "edgecolors": colour, "linewidths": 1.1}
                 axes.add_collection(PolyCollection(shapes, label=label, **outline))
+        marks = [
+            (x, y - 0.36)
+            for y, pair in enumerate(pairwise(rows))
+            if held[y] <= held[y + 1]
+            for x in _cuts(genomes, *pair)
+        ]
+        xs, ys = ([mark[i] for mark in marks] for i in (0, 1))
+        size = 22 if named else 12
         axes.scatter(
-            *zip(*marks, strict=True) if marks else ([], []),
-            22 if named else 12,
-            INK,
-            marker="v",
-            lw=0,
-            zorder=3,
-            label="where the next step acts",
+            xs, ys, size, INK, marker="v", lw=0, zorder=3, label="where the next step acts"
         )
-        events = (genomes.move(*step)["event"] for step in pairwise(shown))
-        axes.set_yticks(
-            range(len(rows)),
-            ["source", *(f"{i}  {event}" for i, event in enumerate(events, 1))],
-            size=7,
-        )
-        axes.set(
-            xticks=[],
-            ylim=(len(rows) - 0.5, -0.6),
-            xlim=(-0.3, max(x for arrow in arrows for x, _ in arrow) + 0.3),
-        )
+        steps = (f"{x.first}–{x.last}" if x.first < x.last else x.first for x in scenario.acts)
+        labels = (f"{step}  {act.kind}" for step, act in zip(steps, scenario.acts, strict=True))
+        axes.set_yticks(range(len(rows)), ["source", *labels], size=7)
+        axes.set(xticks=[], ylim=(len(rows) - 0.5, -0.6), xlim=(-0.3, width + 0.3))
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
-        axes.legend(
-            loc="upper left",
-            bbox_to_anchor=(0, 0),
-            ncols=3,
-            fontsize=7,
-            borderaxespad=0,
-            handletextpad=0.4,
-        )
+        below: Any = {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 0}
+        axes.legend(ncols=3, fontsize=7, handletextpad=0.4, **below)
         key = "colour: place in the target; arrows point right in the target"
-        if any(circular for row in rows for _, circular in row):
+        if any(c.circular for row in rows for c in row):
             key += "; loop: a circle"
-        if first - last:
+        if held[0] - held[-1]:
             key += "; grey: not in the target"
         axes.set_xlabel(key, loc="left", size=7, color=QUIET, labelpad=16)
-        part = f"the first {len(shown) - 1} of " if len(shown) < len(path) else ""
-        axes.set_title(f"Scenario: {part}{len(path) - 1:,} steps, on {size:,} blocks")
+        blocks = plural(len(held[0] | held[-1]), "block")
+        axes.set_title(f"Scenario: {plural(len(states) - 1, 'step')}, on {blocks}")
 
     return Chart(WIDTH, 0.9 + len(rows) * (0.5 if named else 0.19), draw)
 
 
-def _held(row: Blocks) -> set[int]:
-    return {min(block) for blocks, _ in row for block in blocks}
+def _cuts(genomes: Genomes, row: list[Placed], following: list[Placed]) -> list[float]:
+    """The places of the joins and telomeres that the following row lacks."""
+    junctions = genomes.layout.junctions
+    kept = set(map(frozenset, chain(*(junctions(c.blocks, c.circular) for c in following))))
+    return [
+        c.x + i
+        for c in row
+        for i, pair in enumerate(junctions(c.blocks, c.circular), c.circular)
+        if frozenset(pair) not in kept
+    ]
+
+
+def _draw_loop(axes: Any, circle: Placed, y: int) -> None:
+    start, end = circle.x, circle.x + len(circle.blocks)
+    xs = [start, start - 0.12, start - 0.12, end + 0.12, end + 0.12, end]
+    axes.plot(xs, [y, y, y + 0.37, y + 0.37, y, y], color=QUIET, lw=0.6)
+
+
+def _draw_name(axes: Any, name: str, x: float, y: int, width: float) -> None:
+    size = min(7, 600 / (width * max(8, *map(len, name.split("\n")))))
+    axes.text(x + 0.5, y, name, ha="center", va="center", size=size, linespacing=0.95)
 
 
 def _colour(place: float) -> Any:
@@ -146,31 +173,3 @@ def _name(genomes: Genomes, block: Block) -> str:
     first, last = (genomes.layout.names[end].removeprefix("-") for end in block)
     lines = [first] if first == last else [first, f"…{last}"]
     return "\n".join(literal(shorten(line, 11)) for line in lines)
-
-
-def _like(before: Blocks, row: Blocks) -> Blocks:
-    """`row` turned and ordered to look as much as it can like the row next to it."""
-    places = {block: i for i, block in enumerate(b for blocks, _ in before for b in blocks)}
-    last = len(places)  # where a block goes that the other row lacks
-
-    def place(block: Block) -> int:
-        return places.get(block, places.get(block[::-1], last))
-
-    turned = []
-    for blocks, circular in row:
-        if sum(block in places for block in blocks) < sum(b[::-1] in places for b in blocks):
-            blocks = [(b, a) for a, b in reversed(blocks)]
-        if circular:
-            kept = [
-                (i - place(block)) % len(blocks)
-                for i, block in enumerate(blocks)
-                if block in places
-            ]
-            whole = kept and len(blocks) == len(places)
-            start = max(kept, key=kept.count) if whole else blocks.index(min(blocks, key=place))
-            blocks = blocks[start:] + blocks[:start]
-        turned.append((blocks, circular))
-    return sorted(
-        turned,
-        key=lambda part: (part[1] and len(part[0]) * 2 < len(places), fmean(map(place, part[0]))),
-    )

@@ -2,7 +2,7 @@
 
 from gsgraph.charts.distances import matrix_chart, network_chart
 from gsgraph.charts.figures import Chart, Figure, alone, stacked
-from gsgraph.charts.genomes import scenario_chart
+from gsgraph.charts.genomes import scenario_charts
 from gsgraph.charts.landscapes import fitness_chart, levels_chart
 from gsgraph.charts.routes import is_too_large, map_chart, order_chart
 from gsgraph.errors import InputError
@@ -27,9 +27,7 @@ def charts(run: Run | Distances) -> dict[str, Chart]:
     if run.routes and run.routes.figures.order and run.routes.figures.order.moves:
         found["order"] = order_chart(run.routes.figures.order)
     if isinstance(run.instance, Genomes):
-        found["scenario"] = scenario_chart(
-            run.instance, [run.vertices[key].state for key in run.path]
-        )
+        found |= scenario_charts(run.summary().solution)
     return found
 
 
@@ -43,8 +41,8 @@ def telling_charts(run: Run | Distances) -> dict[str, Chart]:
 
 
 def figures(run: Run | Distances) -> dict[str, Figure]:
-    """A run's Matplotlib figures, by name: those of `map`, `fitness`, `levels`, `order` and
-    `scenario`, or for a set of genomes `matrix` and `network`."""
+    """A run's Matplotlib figures, by name: those of `map`, `fitness`, `levels`, `order`,
+    `scenario` and `tally`, or for a set of genomes `matrix` and `network`."""
     return {name: alone(chart) for name, chart in charts(run).items()}
 
 
@@ -56,5 +54,16 @@ def overview(run: Run | Distances) -> Figure:
             "this run has no chart: `gsgraph routes --plot` draws a map, "
             "and `gsgraph report` a search"
         )
-    rows = (["map"], ["fitness", "levels", "order"], ["scenario"], ["matrix"], ["network"])
+    return panels(found)
+
+
+def panels(found: dict[str, Chart]) -> Figure:
+    rows = [
+        ["map"],
+        ["fitness", "levels", "order"],
+        ["scenario"],
+        ["tally"],
+        ["matrix"],
+        ["network"],
+    ]
     return stacked(list(filter(None, ([found[x] for x in row if x in found] for row in rows))))

@@ -6,6 +6,7 @@ from typing import Any
 
 from gsgraph.api.answers import Explanation, Rescuer
 from gsgraph.cli import output
+from gsgraph.problems.genomes.scenario import Act, Scenario
 from gsgraph.problems.instance import Instance
 from gsgraph.runs.solution import Solution
 from gsgraph.text import brief, digits
@@ -13,7 +14,6 @@ from gsgraph.text import brief, digits
 STEPS_SHOWN = 30
 STATE_WIDTH = 100
 DETOURS = "A longer path may exist: --detours any looks for the shortest."
-EXPLAIN = "`gsgraph explain` names what blocks every path"
 SHORTENED = "Shortened at each …; --full or --json gives everything."
 
 
@@ -43,30 +43,35 @@ def conventions(instance: Instance[Any], found: object, *more: str) -> None:
     output.say(instance.conventions(*more))
 
 
-def path(instance: Instance[Any], states: Sequence[Any], *, full: bool) -> None:
-    """Each move, and the state after it."""
-    steps: list[int | None] = list(range(len(states)))
-    if not full and len(states) > STEPS_SHOWN + 2:
-        steps[STEPS_SHOWN // 2 + 1 : -STEPS_SHOWN // 2] = [None]
+def path(
+    instance: Instance[Any], states: Sequence[Any], *, full: bool, scenario: Scenario | None = None
+) -> None:
+    """Each move, and the state after it. The two steps of a transposition share a row."""
+    acts: list[Act | None] = [Act("", 0, 0)]
+    acts += scenario.acts if scenario else (Act("", i, i) for i in range(1, len(states)))
+    if not full and len(acts) > STEPS_SHOWN + 2:
+        acts[STEPS_SHOWN // 2 + 1 : -STEPS_SHOWN // 2] = [None]
 
     state_at = lru_cache(2)(states.__getitem__)  # a huge path makes each state anew
 
-    def row(step: int | None) -> tuple[Any, ...]:
-        if step is None:
+    def row(act: Act | None) -> tuple[Any, ...]:
+        if act is None:
             return "…", "", "", ""
-        move = instance.show_move_and_way(state_at(step - 1), state_at(step)) if step else ""
-        state = state_at(step)
-        return (
-            step,
-            move,
-            state_text(instance, state, full=full),
-            fitness_text(instance.fitness(state)),
-        )
+        step: int | str = act.last
+        if scenario and act.first < act.last:
+            step, move = f"{act.first}–{act.last}", scenario.label(act)
+        elif step:
+            move = instance.show_move_and_way(state_at(act.last - 1), state_at(act.last))
+        else:
+            move = ""
+        state = state_at(act.last)
+        fitness = fitness_text(instance.fitness(state))
+        return step, move, state_text(instance, state, full=full), fitness
 
-    rows = list(map(row, steps))
+    rows = list(map(row, acts))
     width = 4 if any(row[3] for row in rows) else 3
     output.table(["step", "move", "state", "fitness"][:width], [row[:width] for row in rows])
-    if not full and (None in steps or any("…" in row[2] for row in rows)):
+    if not full and (None in acts or any("…" in row[2] for row in rows)):
         output.say(SHORTENED)
 
 
@@ -74,8 +79,10 @@ def solution(solved: Solution, *, full: bool) -> None:
     headline(solved.answer, solved.reason)
     if solved.states is not None:
         output.say()
-        path(solved.instance, solved.states, full=full)
+        path(solved.instance, solved.states, full=full, scenario=solved.scenario)
         output.say()
+    if solved.scenario and solved.tally:
+        output.say(solved.scenario.tally_text(), head="Tally:")
     for line in solved.facts()[:-1]:
         output.say(line)
     conventions(solved.instance, solved.answer != "no")

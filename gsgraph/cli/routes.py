@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from gsgraph.api.advice import EXPLAIN
 from gsgraph.cli import display, options, output, saving
 from gsgraph.cli.by import Answer, takes_by
 from gsgraph.cli.instances import Given, takes_instance
@@ -71,7 +72,7 @@ def routes(
     )
     ideas = saving.keep(run, file_out, answer, store=not no_store)
     if not found.count:
-        ideas.append(display.EXPLAIN)
+        ideas.append(EXPLAIN)
     if ideas and not json:
         output.say("; ".join(ideas) + ".", head="Next:")
 

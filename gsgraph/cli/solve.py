@@ -1,22 +1,24 @@
 """`gsgraph solve`."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 import typer
 
 from gsgraph.api import questions as api
+from gsgraph.api.advice import next_questions
 from gsgraph.cli import display, options, output, saving
 from gsgraph.cli.by import Answer, takes_by
 from gsgraph.cli.instances import Given, takes_instance
 from gsgraph.errors import InputError, LimitReached
 from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.landscape.instance import Landscape
+from gsgraph.runs.solution import Solution
 from gsgraph.text import shorten
 
-_NEXT = {
-    "yes": "`gsgraph routes` maps all valid paths",
-    "no": display.EXPLAIN,
-}
+if TYPE_CHECKING:
+    from gsgraph.charts.figures import Figure
+    from gsgraph.runs.run import Run
 
 
 def _row(answer: Answer) -> dict[str, object]:
@@ -48,21 +50,19 @@ def solve(
         raise InputError(
             "solve draws tables and genomes; for others, use `routes --plot` or `report`"
         )
-    with output.or_unknown(json, instance, "distance", "path", "moves", "run"):
+    with output.or_unknown(json, instance, "distance", "path", "moves", "tally", "run"):
         solution = api.solve(instance, engine, decide=decide, **limits)
     if not json:
         display.solution(solution, full=full)
 
     run = None
-    if file_out is not None or plot is not None or not no_store:
+    drawn_from_run = plot is not None and isinstance(instance, Landscape)
+    if file_out is not None or drawn_from_run or not no_store:
         from gsgraph.runs.recording import record
 
         del limits["max_states"]
         run = record(solution, name, max_trace=max_trace, **limits)
-    if run and plot is not None:
-        from gsgraph.charts.overview import overview
-
-        saving.plot(plot, partial(overview, run) if run.path else None)
+    saving.plot(plot, partial(_figure, solution, run) if solution.states else None)
     answer = solution.streamed() | solution.instance.account() if json else None
     ideas = saving.keep(run, file_out, answer, store=not no_store)
 
@@ -70,5 +70,12 @@ def solve(
         if json:
             raise LimitReached(solution.reason)
         raise typer.Exit(LimitReached.exit_code)
-    if not json:
-        output.say("; ".join([*ideas, _NEXT[solution.answer]]) + ".", head="Next:")
+    if not json and (ideas := ideas + next_questions(solution)):
+        output.say("; ".join(ideas) + ".", head="Next:")
+
+
+def _figure(solution: Solution, run: "Run | None") -> "Figure":
+    from gsgraph.charts.genomes import scenario_charts
+    from gsgraph.charts.overview import overview, panels
+
+    return overview(run) if run and not solution.scenario else panels(scenario_charts(solution))

@@ -5,6 +5,8 @@ from typing import Any, get_args
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.methods import Engine, Method, method_of, traits
 from gsgraph.engines.paper.frontier import FrontierSearch
+from gsgraph.engines.search.attempts import BY_SEARCH
+from gsgraph.engines.search.preferred import Moves, preferred_search
 from gsgraph.engines.trace import Trace, Verdict
 from gsgraph.errors import InputError, LimitReached
 from gsgraph.problems.problem import Problem
@@ -12,9 +14,17 @@ from gsgraph.text import quoted
 
 
 def run_engine(
-    engine: Engine, problem: Problem[Any], budget: Budget, *, decide: bool
+    engine: Engine,
+    problem: Problem[Any],
+    budget: Budget,
+    *,
+    decide: bool,
+    preferred: Moves[Any] | None = None,
 ) -> tuple[Engine, Verdict, Trace[Any]]:
-    """The engine that answered, its verdict and its trace. A limit gives `unknown`."""
+    """The engine that answered, its verdict and its trace. A limit gives `unknown`.
+
+    The path is one of `preferred` moves, if a short search finds one.
+    """
     method = method_of(problem)
     if engine != "auto" and engine not in method.engines:
         raise _unfit(engine, problem, method)
@@ -25,6 +35,13 @@ def run_engine(
         length = None if problem.detours is None else 0
         verdict = Verdict("yes", "the source is the target", None, length)
         return chosen, verdict, Trace(bridge=[problem.space.source])
+    if preferred and (tidy := preferred_search(problem, preferred, budget)):
+        if engine != "count":
+            return "search", Verdict("yes", BY_SEARCH), tidy
+        verdict, trace = _run(engine, method, problem, budget, decide=True)
+        if verdict.answer == "yes":
+            trace.follow(tidy.reconstruct_path() or [])
+        return engine, verdict, trace
     searches = method.searches if engine == "auto" and chosen != "frontier" else None
     if searches and (quick := searches.short(problem, budget)):
         return "search", *quick

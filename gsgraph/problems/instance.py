@@ -122,6 +122,10 @@ class Instance(ABC, Generic[S]):
             return Narrator(by_bit(name), by_bit(touched))
         return Narrator(name, touched)
 
+    def preferred_moves(self, problem: Problem[Any]) -> Callable[[Any], Iterator[list[Any]]] | None:
+        """Where some paths are easier to read than others: the moves of those, from any state."""
+        return None
+
     def obeying(self, *rules: str | Callable[[Plain], bool]) -> Self:
         """A copy with these rules too. A state that breaks one is forbidden."""
         given = (r if callable(r) else " ".join(as_text(r, "a rule").split()) for r in rules)

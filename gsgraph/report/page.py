@@ -53,7 +53,7 @@ def render(run: Run | Distances) -> str:
             edges=sorted(run.edges, key=lambda edge: edge.distance),
             most=ROWS_SHOWN,
         )
-    painter, trace = pictures.Painter(run), run.trace
+    painter, trace, solution = pictures.Painter(run), run.trace, run.summary().solution
     largest = math.log1p(max((frontier.size for frontier in trace.frontiers), default=1) or 1)
     # The chosen path first, then the blocked ones: they are why there are so many.
     crossing = sorted(
@@ -65,7 +65,8 @@ def render(run: Run | Distances) -> str:
     ]
     return _template("page.html").render(
         run=run,
-        facts=run.summary().solution.facts(),
+        facts=solution.facts(),
+        solution=solution,
         charts=_charts(run),
         percent=percent,
         count=int(Decimal(run.outcome.count or 0)),

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal
 
 from gsgraph.engines.methods import Engine
 from gsgraph.engines.trace import Answer, Trace
 from gsgraph.lazy import mapped
+from gsgraph.problems.genomes.instance import Genomes
+from gsgraph.problems.genomes.scenario import Scenario
 from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.problem import Problem
 from gsgraph.text import as_html, plural
@@ -84,10 +87,32 @@ class Solution:
         if self.states is None:
             return None
         moves = [self.instance.move(*step) for step in pairwise(self.states)]
+        if self.scenario:
+            pairs = (
+                x.kind if x.first < x.last else None
+                for x in self.scenario.acts
+                for _ in range(x.first, x.last + 1)
+            )
+            moves = [move | {"part_of": kind} for move, kind in zip(moves, pairs, strict=True)]
         if self.instance.detours is None:
             return moves
         ways = self.instance.ways(self.states)
         return [move | {"way": way} for move, way in zip(moves, ways, strict=True)]
+
+    @cached_property
+    def scenario(self) -> Scenario | None:
+        """For a path between genomes: its steps, with each circle that is taken back paired up."""
+        if self.states is None or not isinstance(self.instance, Genomes):
+            return None
+        if self.work is None:
+            return self.instance.scenario(self.states)
+        problem, trace = self.work
+        return Scenario(self.instance.narrator(problem), trace.reconstruct_path() or [])
+
+    @property
+    def tally(self) -> dict[str, int] | None:
+        """For genomes, the number of events of each kind. A transposition counts once."""
+        return self.scenario.tally if self.scenario else None
 
     def facts(self) -> list[str]:
         """The instance, the work done and the conventions, a line each."""
@@ -117,7 +142,7 @@ class Solution:
     def streamed(self) -> dict[str, Any]:
         """As `to_dict`, but the path is an iterator: written out, its states can be very large."""
         path = None if self.states is None else map(self.instance.plain, self.states)
-        return asdict(self.outcome) | {"path": path, "moves": self.moves}
+        return asdict(self.outcome) | {"path": path, "moves": self.moves, "tally": self.tally}
 
     def _repr_html_(self) -> str:
         """In a notebook: the answer, the path and the conventions."""
@@ -128,6 +153,8 @@ class Solution:
             for step, (move, state) in enumerate(zip(moves, states, strict=False))
         ]
         lines = [f"{self.answer.upper()}: {self.reason}.", *self.facts()]
+        if self.scenario and self.tally:
+            lines.append(f"Tally: {self.scenario.tally_text()}")
         return as_html(lines, ["step", "move", "state", "fitness"], rows)
 
     def __repr__(self) -> str:

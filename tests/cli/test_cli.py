@@ -141,7 +141,7 @@ def test_a_small_solve_imports_nothing_heavy():
 
 
 def test_long_work_shows_progress_on_a_terminal_and_stops_on_ctrl_c():
-    reversal = ["--permutation", " ".join(map(str, range(14, 0, -1))), "--operations", "adjacent"]
+    reversal = ["--permutation", " ".join(map(str, range(10, 0, -1))), "--operations", "adjacent"]
     ours, theirs = pty.openpty()
     process = subprocess.Popen(
         [sys.executable, "-m", "gsgraph", "count", *reversal],

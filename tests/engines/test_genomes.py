@@ -13,8 +13,8 @@ from scipy.stats import chisquare
 import gsgraph
 from benchmarks import genomes
 from gsgraph import Genomes
+from gsgraph.problems.genomes.dcj_counts import Recombinations
 from gsgraph.problems.genomes.reversals.graph import breakpoint_graph
-from gsgraph.problems.genomes.scenarios import Recombinations
 from gsgraph.runs.reference import definitions_of
 
 
@@ -39,7 +39,7 @@ def test_hurdles_and_fortresses_agree_with_the_independent_checker():
         graph, instance = breakpoint_graph(tuple(order)), signed(" ".join(map(str, order)))
         assert definitions_of(instance).distance == graph.distance
         assert len(gsgraph.solve(instance).path) == graph.distance + 1
-        extra[graph.distance - sum(len(a + b) - 1 for a, b in graph.cycles)] += 1
+        extra[graph.distance - sum(len(cycle) - 1 for cycle in graph.cycles)] += 1
     assert len(extra) > 4
     assert gsgraph.solve(signed("2 4 3 5 1 6 8 10 9 11 7 12 14 16 15 17 13")).distance == 16
 

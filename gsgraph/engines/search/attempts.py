@@ -14,7 +14,7 @@ from gsgraph.errors import LimitReached
 from gsgraph.problems.problem import Problem
 
 Settled = tuple[Verdict, Trace[Any]]
-_HOW = "a depth-first search found a path"
+BY_SEARCH = "a depth-first search found a path"
 
 
 class Searches(NamedTuple):
@@ -42,14 +42,14 @@ def _short_detour(problem: Problem[Any], budget: Budget) -> Settled | None:
         return None
     with suppress(LimitReached), budget.lent():
         if path := path_within(problem, space.distance + extra, budget, 10 * space.distance + 2000):
-            return found(problem, trace, path, _HOW), trace
+            return found(problem, trace, path, BY_SEARCH), trace
     return None
 
 
 def _each_length(problem: Problem[Any], trace: Trace[Any], budget: Budget) -> Verdict:
     for length in lengths(problem, budget):
         if path := path_within(problem, length, budget):
-            return found(problem, trace, path, _HOW)
+            return found(problem, trace, path, BY_SEARCH)
     return Verdict("no", no_path(problem))
 
 

@@ -3,7 +3,7 @@
 What a step does not move keeps its direction and its place, so the rows can be drawn as they are.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain, pairwise
 from operator import sub
 from typing import NamedTuple
@@ -36,19 +36,21 @@ class Step(NamedTuple):
     """The numbers of the rows that it replaces."""
     new: list[Row]
     """In the same order. The first stays the most like the first of the old."""
+    arrivals: list[Ends]
+    """What each new row has from another."""
 
     @property
     def event(self) -> Event:
         if self.kind in ("inversion", "excision", "integration"):
             return self.kind, tuple(sorted(self.moved))
-        return self.kind, tuple(sorted(self.cuts))
+        return self.kind, tuple(self.cuts)
 
 
 class _Piece(NamedTuple):
     ends: Ends
     row: int
-    start: int
-    """Its place in that row."""
+    is_loose: bool
+    """Whether the step joins both its ends anew."""
 
 
 def genes_in(ends: Sequence[int]) -> int:
@@ -64,76 +66,99 @@ class Arrangement:
         self.row_of = {end: number for number, row in self.rows.items() for end in row.ends}
         self._unused = len(self.rows)
 
-    def closes_a_circle(self, a: int, b: int) -> bool:
-        """Whether joining two ends, and their partners with each other, makes one more circle."""
+    def parted_by(self, a: int, b: int) -> list[Ends]:
+        """The circles that joining two ends, and their partners with each other, would make.
+
+        The one that holds the partners comes first.
+        """
         if (number := self.row_of[a]) != self.row_of[b]:
-            return False
-        ends = self.rows[number].ends
-        return (ends.index(a) ^ ends.index(b)) & 1 == 1
+            return []
+        ends, circular = self.rows[number]
+        i, j = sorted([ends.index(a), ends.index(b)])
+        if i % 2 == j % 2:
+            return []
+        start, stop = (i + 1, j) if i % 2 else (i, j + 1)
+        circles = [ends[start:stop], *([ends[stop:] + ends[:start]] if circular else [])]
+        return circles if i % 2 else circles[::-1]
 
     def step(self, joins: Sequence[Pair]) -> Step:
         """What making these joins would do."""
         partners = {a: b for pair in joins for a, b in (pair, pair[::-1])}
+        places = {end: self.rows[self.row_of[end]].ends.index(end) for end in partners}
         old = sorted({self.row_of[end] for end in partners})
-        pieces = [piece for number in old for piece in self._pieces(number, partners)]
-        loose = [p for p in pieces if p.ends[0] in partners and p.ends[-1] in partners]
+        pieces = [piece for number in old for piece in self._pieces(number, places)]
+        loose = [piece.ends for piece in pieces if piece.is_loose]
         if len(loose) > 1:
-            loose.sort(key=lambda piece: (genes_in(piece.ends), -min(piece.ends)))
-        # Each new row is built around a piece that stays still: a flank, or else the larger one.
-        flanks = sorted((p for p in pieces if p not in loose), key=lambda p: -len(p.ends))
-        waiting, new = [*flanks, *reversed(loose)], []
-        old.sort(key=lambda number: number != waiting[0].row)
-        while waiting:
-            new.append(_glued(waiting, partners))
+            loose.sort(key=lambda ends: (genes_in(ends), -min(ends)))
+        # Each new row is built around a piece that stays still: a flank, or else the longer one.
+        pieces.sort(key=lambda piece: (piece.is_loose, -len(piece.ends)))
+        old.sort(key=lambda number: number != pieces[0].row)
+        new: list[Row] = []
+        arrivals: list[Ends] = []
+        while pieces:
+            glued, circular = _glued(pieces, partners)
+            own = old[len(new)] if len(new) < len(old) else None
+            arrivals.append(_together(piece for piece in glued if piece.row != own))
+            new.append(Row(_together(glued), circular))
+            pieces.sort(key=lambda piece: piece.row == old[0])
         circles = sum(row.circular for row in new) - sum(self.rows[n].circular for n in old)
         kind = event_of(len(new) - len(old) - circles, circles, alone=len(old) == 1)
-        cuts = {self._cut_at(end) for end in partners}
-        return Step(kind, list(cuts), loose[0].ends if loose else [], old, new)
+        cuts = {self._cut_at(end, place) for end, place in places.items()}
+        return Step(kind, sorted(cuts), loose[0] if loose else [], old, new, arrivals)
 
     def take(self, step: Step) -> None:
         numbers = [*step.old, self._unused]
         self._unused += len(step.new) > len(step.old)
         for number in step.old[len(step.new) :]:
             del self.rows[number]
-        for number, row in zip(numbers, step.new, strict=False):
+        for number, row, arrived in zip(numbers, step.new, step.arrivals, strict=False):
             self.rows[number] = row
-            if len(step.old) > 1 or number != numbers[0]:
-                self.row_of.update(dict.fromkeys(row.ends, number))
+            self.row_of.update(dict.fromkeys(arrived, number))
 
-    def _pieces(self, number: int, at: dict[int, int]) -> list[_Piece]:
-        """A row, cut beside each of those ends."""
+    def _pieces(self, number: int, places: dict[int, int]) -> list[_Piece]:
+        """A row, cut beside each of the ends that have those places."""
         ends, circular = self.rows[number]
-        places = {ends.index(end) + 1 & ~1 for end in at if self.row_of[end] == number}
+        gaps = {place + place % 2 for end, place in places.items() if self.row_of[end] == number}
         if circular:
-            cuts = sorted({place % len(ends) for place in places})
+            cuts = sorted({gap % len(ends) for gap in gaps})
             cuts.append(cuts[0] + len(ends))
             ends = ends + ends
         else:
-            cuts = sorted({0, *places, len(ends)})
-        return [_Piece(ends[start:stop], number, start) for start, stop in pairwise(cuts)]
+            cuts = sorted({0, *gaps, len(ends)})
+        return [
+            _Piece(ends[start:stop], number, ends[start] in places and ends[stop - 1] in places)
+            for start, stop in pairwise(cuts)
+        ]
 
-    def _cut_at(self, end: int) -> Pair:
+    def _cut_at(self, end: int, place: int) -> Pair:
         ends, circular = self.rows[self.row_of[end]]
-        place = ends.index(end)
         beside = place + 1 if place % 2 else place - 1
         other = ends[beside % len(ends)] if circular or 0 <= beside < len(ends) else end
         return min(end, other), max(end, other)
 
 
-def _glued(waiting: list[_Piece], partners: dict[int, int]) -> Row:
-    """Take the first piece out of `waiting`, with all that is joined to it."""
-    still = waiting.pop(0)
+def _glued(waiting: list[_Piece], partners: dict[int, int]) -> tuple[list[_Piece], bool]:
+    """Take the first piece out of `waiting` with all that is joined to it. Is it a circle?"""
 
-    def after(end: int) -> Ends:
-        for piece in waiting:
+    def joined_to(end: int, side: int) -> list[_Piece]:
+        """The next piece, if any, turned so that the join is at that `side` of it."""
+        for number, piece in enumerate(waiting):
             if partners.get(end) in (piece.ends[0], piece.ends[-1]):
-                waiting.remove(piece)
-                ends = piece.ends if piece.ends[0] == partners[end] else piece.ends[::-1]
-                return ends + after(ends[-1])
+                del waiting[number]
+                as_it_is = piece.ends[side] == partners[end]
+                return [piece if as_it_is else piece._replace(ends=piece.ends[::-1])]
         return []
 
-    ends = still.ends + after(still.ends[-1])
-    if partners.get(ends[-1]) != ends[0]:
-        return Row(after(ends[0])[::-1] + ends, False)
-    turn = -still.start % len(ends)
-    return Row(ends[turn:] + ends[:turn], True)
+    glued = [waiting.pop(0)]
+    while after := joined_to(glued[-1].ends[-1], 0):
+        glued += after
+    while before := joined_to(glued[0].ends[0], -1):
+        glued = before + glued
+    return glued, partners.get(glued[-1].ends[-1]) == glued[0].ends[0]
+
+
+def _together(pieces: Iterable[_Piece]) -> Ends:
+    ends: Ends = []
+    for piece in pieces:
+        ends += piece.ends
+    return ends

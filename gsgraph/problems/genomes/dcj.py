@@ -12,7 +12,7 @@ from random import Random
 from typing import Literal
 
 from gsgraph.bits import SetIndex, from_flags, indices
-from gsgraph.problems.genomes.scenarios import Recombinations, alone, split_weights
+from gsgraph.problems.genomes.dcj_counts import Recombinations, alone, split_weights
 from gsgraph.problems.space import Below, CountableSpace, blended
 from gsgraph.weights import choose, interleaved
 
@@ -22,10 +22,16 @@ Slot = tuple[int, int]
 Kind = Literal["AA", "BB", "other"]
 NOTHING = -1
 WIDE = 256
+STRETCH = 96
 
 
 class _Wide(tuple[int, ...]):
-    """A state that keeps its hash: a search asks for it several times, and it takes long."""
+    """A state that keeps what takes long to find: its hash, and what the step into it changed."""
+
+    name: object
+    made_from: object
+    """The `name` of the state before it. The state itself would keep a whole path alive."""
+    changed: list[int]
 
     @cached_property
     def _hash(self) -> int:
@@ -35,10 +41,13 @@ class _Wide(tuple[int, ...]):
         return self._hash
 
 
-def differences(a: Matching, b: Matching) -> Iterator[int]:
-    """Where two states differ. Stretches that are equal are passed over at once."""
-    for start in range(0, len(a), WIDE):
-        if (ours := a[start : start + WIDE]) != (theirs := b[start : start + WIDE]):
+def differences(a: Matching, b: Matching, first: int = 0) -> Iterator[int]:
+    """Where two states differ, from a `first` place on. Equal stretches are passed over at once."""
+    if isinstance(a, _Wide) and isinstance(b, _Wide) and b.made_from is a.name and not first:
+        yield from b.changed
+        return
+    for start in range(first, len(a), STRETCH):
+        if (ours := a[start : start + STRETCH]) != (theirs := b[start : start + STRETCH]):
             yield from compress(count(start), map(ne, ours, theirs))
 
 
@@ -77,7 +86,12 @@ def _swapped(state: Matching, one: Slot, other: Slot) -> Matching:
             partners[x] = x if y == NOTHING else y
         if y != NOTHING:
             partners[y] = y if x == NOTHING else x
-    return _Wide(partners) if len(partners) > WIDE else tuple(partners)
+    if len(partners) <= WIDE:
+        return tuple(partners)
+    wide = _Wide(partners)
+    wide.name, wide.made_from = object(), getattr(state, "name", None)
+    wide.changed = sorted({*one, *other} - {NOTHING})
+    return wide
 
 
 def _split(slots: list[Slot], i: int, j: int) -> tuple[list[Slot], list[Slot]]:
@@ -107,7 +121,7 @@ class Dcj(CountableSpace[Matching]):
 
     @property
     def effort(self) -> float:
-        return 50 + len(self.source) / 15
+        return 45 + len(self.source) / 40
 
     def gap(self, a: Matching, b: Matching) -> int:
         return sum(len(slots) - 1 for _, slots in components(a, b))

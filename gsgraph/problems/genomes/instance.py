@@ -15,7 +15,7 @@ from gsgraph.problems.genomes import places, typed
 from gsgraph.problems.genomes.knots import knot
 from gsgraph.problems.genomes.layout import Block, Layout, State
 from gsgraph.problems.genomes.moves import describe
-from gsgraph.problems.genomes.narrator import LONG_RUN, GenomeNarrator
+from gsgraph.problems.genomes.narrator import LONG_RUN, Coding, GenomeNarrator
 from gsgraph.problems.genomes.pairing import (
     Dropped,
     check_one_chromosome,
@@ -23,8 +23,10 @@ from gsgraph.problems.genomes.pairing import (
     told,
     with_shapes,
 )
-from gsgraph.problems.genomes.reduction import coding
+from gsgraph.problems.genomes.reduction import coding, coding_on
 from gsgraph.problems.genomes.rules import RULES
+from gsgraph.problems.genomes.scenario import Scenario
+from gsgraph.problems.genomes.tidy import TidySteps
 from gsgraph.problems.genomes.typed import Chromosome, Genome
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.problem import Problem
@@ -202,6 +204,20 @@ class Genomes(Instance[State]):
 
     def narrator(self, problem: Problem[Any]) -> GenomeNarrator:
         return GenomeNarrator(self.layout, problem.coding)
+
+    def preferred_moves(self, problem: Problem[Any]) -> TidySteps | None:
+        if self.operations != "dcj" or problem.detours is not None:
+            return None
+        return TidySteps(problem.space, problem.coding)
+
+    def scenario(self, states: Sequence[State]) -> Scenario:
+        code = self.coding_along(states)
+        return Scenario(GenomeNarrator(self.layout, code), list(map(code.encode, states)))
+
+    def coding_along(self, states: Sequence[State]) -> Coding:
+        """One that holds those states, in as few blocks as it can."""
+        ends = sorted(set(chain.from_iterable(chain.from_iterable(states))))
+        return coding_on(self.layout, self.operations, ends)
 
     def steps_left(self, path: Sequence[State]) -> list[int]:
         return [coding(self.layout, self.operations, state).space(state).distance for state in path]

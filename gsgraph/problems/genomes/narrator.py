@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, pairwise
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from gsgraph.problems.events import Event, Narrator
 from gsgraph.problems.genomes.arrangement import Arrangement, Pair
@@ -28,46 +28,52 @@ class Coding(Protocol):
         """The step as a deletion or an insertion, if it is one."""
 
 
+class Replayed(NamedTuple):
+    event: Event
+    cuts: list[Pair]
+    joins: list[Pair]
+    """Each pair is sorted."""
+
+
 class GenomeNarrator(Narrator[Any]):
     def __init__(self, layout: Layout, coding: Coding) -> None:
-        self._layout, self._coding = layout, coding
+        self._layout, self.coding = layout, coding
         self.touched = lambda before, after: chain(*coding.joins(before, after))
         # The steps out of one state are asked for together.
         self._arranged = lru_cache(1)(lambda state: Arrangement(coding.chromosomes(state)))
 
     def event(self, before: Any, after: Any) -> Event:
-        indel = self._coding.indel(before, after)
-        return indel or self._arranged(before).step(self._coding.joins(before, after)).event
+        indel = self.coding.indel(before, after)
+        return indel or self._arranged(before).step(self.coding.joins(before, after)).event
 
     def along(self, path: Sequence[Any]) -> Iterator[Event]:
-        return (event for event, _, _ in self.replayed(path))
+        return (step.event for step in self.replayed(path))
 
-    def replayed(self, path: Sequence[Any]) -> Iterator[tuple[Event, list[Pair], list[Pair]]]:
-        """Each step's event, cuts and joins."""
-        genome = Arrangement(self._coding.chromosomes(path[0]))
+    def replayed(self, path: Sequence[Any]) -> Iterator[Replayed]:
+        genome = Arrangement(self.coding.chromosomes(path[0]))
         for before, after in pairwise(path):
-            indel, joins = self._coding.indel(before, after), self._coding.joins(before, after)
+            indel, joins = self.coding.indel(before, after), self.coding.joins(before, after)
             if indel and not joins:  # a whole circle
-                yield indel, [], []
+                yield Replayed(indel, [], [])
                 continue
             genome.take(step := genome.step(joins))
-            yield indel or step.event, step.cuts, joins
+            yield Replayed(indel or step.event, step.cuts, [(min(x), max(x)) for x in joins])
 
     def label(self, event: Event) -> str:
         kind, what = event
         if kind == "fusion":
-            return f"fusion at {self._place((what[0][0], what[1][0]))}"
+            return f"fusion at {self.place((what[0][0], what[1][0]))}"
         if kind in BY_CUTS:
-            return f"{kind} at {' and '.join(map(self._place, what))}"
+            return f"{kind} at {' and '.join(map(self.place, what))}"
         return f"{kind} of {self.genes(what)}"
 
-    def _place(self, cut: Pair) -> str:
-        """It reads the way in which more of its genes are unsigned."""
+    def place(self, cut: Pair) -> str:
+        """It reads the way in which its genes do in the target, as far as they agree."""
         names, (a, b) = self._layout.names, cut
-        ways = [(names[x ^ 1], "end" if x == y else names[y]) for x, y in [(a, b), (b, a)]]
         if a == b:
-            ways[1] = "end", names[a]
-        return "|".join(min(ways, key=lambda way: sum(name[0] == "-" for name in way)))
+            return f"{names[a ^ 1]}|end" if a % 2 else f"end|{names[a]}"
+        left, right = (b, a) if b % 2 > a % 2 else (a, b)
+        return f"{names[left ^ 1]}|{names[right]}"
 
     def genes(self, ends: Sequence[int]) -> str:
         """The genes of blocks whose ends are sorted, without signs, in the order of the target."""

@@ -16,17 +16,17 @@ class DcjCoding:
 
     def __init__(self, layout: Layout, ends: Sequence[int]) -> None:
         self._layout, self.ends = layout, ends
-        self._numbers = {end: number for number, end in enumerate(ends)}
-        self.target = tuple(self._numbers[layout.partners[end]] for end in ends)
+        self.numbers = {end: number for number, end in enumerate(ends)}
+        self.target = tuple(self.numbers[layout.partners[end]] for end in ends)
 
     def space(self, source: State) -> Dcj:
         return Dcj(self.encode(source), self.target)
 
     def holds(self, state: State) -> bool:
-        return all(map(self._numbers.__contains__, chain.from_iterable(state)))
+        return all(map(self.numbers.__contains__, chain.from_iterable(state)))
 
     def encode(self, state: State) -> Matching:
-        partners, numbers = list(self.target), self._numbers
+        partners, numbers = list(self.target), self.numbers
         for a, b in state:
             partners[numbers[a]], partners[numbers[b]] = numbers[b], numbers[a]
         return tuple(partners)
@@ -94,7 +94,8 @@ class ReversalCoding:
         [(blocks, circular)] = self._layout.blocks(self.restore(state), _as_cuts(self._ends))
         if not self._layout.capped:
             return [(blocks, circular)]
-        return [([(-2, self._fixed[1]), *blocks, (self._fixed[0], -1)], False)]
+        cap = 2 * len(self._layout.genes)
+        return [([(-2, cap + 1), *blocks, (cap, -1)], False)]
 
     def joins(self, before: Order, after: Order) -> list[Pair]:
         moved = list(compress(count(), map(ne, before, after)))
@@ -106,6 +107,10 @@ class ReversalCoding:
 
     def indel(self, before: Order, after: Order) -> None:
         return None
+
+
+def coding_on(layout: Layout, operations: str, ends: Sequence[int]) -> DcjCoding | ReversalCoding:
+    return (DcjCoding if operations == "dcj" else ReversalCoding)(layout, ends)
 
 
 def coding(layout: Layout, operations: str, source: State | None) -> DcjCoding | ReversalCoding:

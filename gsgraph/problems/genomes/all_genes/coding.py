@@ -78,7 +78,7 @@ class CompletedCoding:
         genomes = layout.blocks(source, self._cuts), layout.blocks((), self._cuts)
         self._blocks = sorted({tuple(sorted(b)) for g in genomes for row, _ in g for b in row})
         self.ends = list(chain.from_iterable(self._blocks))
-        self._numbers = {end: number for number, end in enumerate(self.ends)}
+        self.numbers = {end: number for number, end in enumerate(self.ends)}
         self._size, self._stretches = len(self.ends), []
         lone = set(lone_circles(*genomes))
         for circle in circles:
@@ -87,13 +87,13 @@ class CompletedCoding:
                 a, b, c, d = range(self._size, self._size + 4)
                 sign, self._size = {a: d, d: a, b: c, c: b}, self._size + 4
             self._stretches.append(_Stretch(circle, frozenset(joins), joins, sign))
-        self._usual = [self._numbers.get(layout.partners[end]) for end in self.ends]
+        self._usual = [self.numbers.get(layout.partners[end]) for end in self.ends]
         self._signs = [(itemgetter(*s.sign), tuple(s.sign.values())) for s in self._stretches]
         self._stretch_at = {end: i for i, s in enumerate(self._stretches) for end in s.sign}
         self._pairs = _Pairs()
 
     def _numbered(self, joins: dict[int, int]) -> dict[int, int]:
-        return {self._numbers[a]: self._numbers[b] for a, b in joins.items()}
+        return {self.numbers[a]: self.numbers[b] for a, b in joins.items()}
 
     def space(self) -> Dcj:
         source, target = self.encode(self._source), self.encode(())
@@ -102,12 +102,12 @@ class CompletedCoding:
         return Dcj(source, target)
 
     def can_cut(self, end: int) -> bool:
-        return end in self._numbers
+        return end in self.numbers
 
     def encode(self, state: State) -> Matching | None:
         """None if it lacks only a part of a stretch, or parts genes that no path does."""
         joins = joins_in(self._layout, self._layout.blocks(state, self._cuts))
-        if not joins.keys() <= self._numbers.keys():
+        if not joins.keys() <= self.numbers.keys():
             return None
         partners = {end: end ^ 1 for end in range(len(self.ends), self._size)}
         partners |= self._numbered(joins)

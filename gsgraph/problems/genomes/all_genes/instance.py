@@ -165,6 +165,10 @@ class AllGenes(Genomes):
         unlisted = len(forbidden) - sum(map(bool, found))
         return Problem(space, forbidden, code.restore, unlisted=unlisted, coding=code)
 
+    def coding_along(self, states: Sequence[State]) -> CompletedCoding:
+        assert self.completion is not None
+        return CompletedCoding(self.layout, self.source, self.completion)
+
     @property
     def takes_detours(self) -> bool:
         return False

@@ -1,0 +1,149 @@
+"""The DCJ steps that leave no circle loose: one that is cut out is taken back by the next step.
+
+With nothing forbidden, such steps always make a shortest scenario (Yancopoulos, Attie and Friedberg
+2005; Kováč, Warren, Braga and Stoye 2011). Joining two ends as the target does is always a step
+of one, so those are tried first.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, pairwise, product, takewhile
+from typing import Protocol
+
+from gsgraph.problems.genomes.arrangement import Arrangement, Ends, Step, genes_in
+from gsgraph.problems.genomes.dcj import Matching, components, differences, joined
+from gsgraph.problems.genomes.narrator import Coding
+from gsgraph.problems.space import Space
+
+WINDOW = 16  # after so many joins that would each cut a circle out, the best of them is taken
+
+
+class MatchingCoding(Coding, Protocol):
+    @property
+    def ends(self) -> Sequence[int]: ...
+    @property
+    def numbers(self) -> Mapping[int, int]: ...
+
+
+class TidySteps:
+    """Gives the moves from a state, each as the one or two states that it visits.
+
+    An empty move stands for a step that was looked at and passed over.
+    """
+
+    def __init__(self, space: Space[Matching], coding: MatchingCoding) -> None:
+        self._space, self._coding, self._target = space, coding, space.target
+        rows = Arrangement(coding.chromosomes(space.target)).rows.values()
+        self._circles = {frozenset(row.ends) for row in rows if row.circular}
+        self._sizes = set(map(len, self._circles))
+        self._may_recombine, self._latest = True, 0
+        self._last: list[Matching] = []
+        self._genome = Arrangement([])
+
+    def __call__(self, state: Matching) -> Iterator[list[Matching]]:
+        for move in chain(self._recombining(state), self._joining(state), self._others(state)):
+            self._last = [*self._last[:1], *move]
+            yield move
+
+    def _arranged(self, state: Matching) -> Arrangement:
+        """A search mostly goes on from the last move, and then that is all that has changed."""
+        if not self._last or (state is not self._last[0] and state is not self._last[-1]):
+            self._genome = Arrangement(self._coding.chromosomes(state))
+        elif state is not self._last[0]:
+            for step in pairwise(self._last):
+                if joins := self._coding.joins(*step):
+                    self._genome.take(self._genome.step(joins))
+        self._last = [state]
+        return self._genome
+
+    def _recombining(self, state: Matching) -> Iterator[list[Matching]]:
+        """Steps that move a telomere to its place. Each spares a fusion and a fission."""
+        found = list(components(state, self._target)) if self._may_recombine else []
+        tips = [end for kind, slots in found if kind == "AA" for end in (slots[0][1], slots[-1][0])]
+        cuts = [end for kind, slots in found if kind == "BB" for end in (slots[0][1], slots[-2][0])]
+        self._may_recombine, ends = bool(tips and cuts), self._coding.ends
+        for tip, cut in product(tips, cuts):
+            if not self._arranged(state).parted_by(ends[tip], ends[cut]):
+                yield [joined(state, tip, cut)]
+
+    def _joining(self, state: Matching) -> Iterator[list[Matching]]:
+        """Steps that make no circle, then transpositions of few genes, then block interchanges."""
+        ends, target, waiting = self._coding.ends, self._target, []
+        self._arranged(state)
+        # It goes on from the last join, so that those which must wait are not asked at each step.
+        earlier = takewhile(self._latest.__gt__, differences(state, target))
+        for a in chain(differences(state, target, self._latest), earlier):
+            if a >= target[a]:
+                continue
+            self._latest = a
+            sides = a < len(ends) and self._arranged(state).parted_by(ends[a], ends[target[a]])
+            if not sides or any(map(self._stays, sides)):
+                yield from self._round_trips(state, self._instead_of_translocations(state, a))
+                yield [joined(state, a, target[a])]
+                continue
+            size = genes_in(sides[0]).bit_length()  # of two that are about as long, the first
+            waiting.append((not self._goes_whole(sides[0]), size, a))
+            if len(waiting) == WINDOW:
+                yield from self._round_trips(state, waiting)
+                waiting = []
+        yield from self._round_trips(state, waiting)
+
+    def _instead_of_translocations(self, state: Matching, a: int) -> list[tuple[bool, int, int]]:
+        """If `a` borders a stretch that has only moved to another chromosome, its excision."""
+        ends, target, cycle = self._coding.ends, self._target, [a]
+        for _ in range(3):
+            cycle.append(state[target[cycle[-1]]])
+        if cycle.pop() != a or len({*cycle, *map(target.__getitem__, cycle)}) < 6:
+            return []
+        genome = self._arranged(state)
+        if len({genome.row_of[ends[x]] for x in cycle}) != 2:
+            return []
+        sides = {x: genome.parted_by(ends[x], ends[target[x]]) for x in cycle}
+        return [(False, 0, x) for x in cycle if sides[x]]
+
+    def _stays(self, circle: Ends) -> bool:
+        """Whether the target has a circle of just those genes, or deletes them."""
+        return len(circle) in self._sizes and frozenset(circle) in self._circles
+
+    def _goes_whole(self, stretch: Ends) -> bool:
+        """Whether it belongs beside something else by one of its two outer ends."""
+        numbers, ends = self._coding.numbers, self._coding.ends
+        outer = (numbers.get(end) for end in (stretch[0], stretch[-1]))
+        return any(x is not None and ends[self._target[x]] not in stretch for x in outer)
+
+    def _round_trips(
+        self, state: Matching, waiting: list[tuple[bool, int, int]]
+    ) -> Iterator[list[Matching]]:
+        for *_, a in sorted(waiting):
+            between = joined(state, a, self._target[a])
+            yield from self._taken_back(between, self._step(state, between), every=False)
+
+    def _others(self, state: Matching) -> Iterator[list[Matching]]:
+        for after in self._space.steps(state, self._target):
+            if self._coding.indel(state, after):
+                yield [after]
+                continue
+            step = self._step(state, after)
+            made = [row.ends for row in step.new if row.circular]
+            if step.kind not in ("excision", "fusion") or not made or any(map(self._stays, made)):
+                yield [after]
+            else:
+                yield from self._taken_back(after, step, every=True)
+
+    def _step(self, state: Matching, after: Matching) -> Step:
+        return self._arranged(state).step(self._coding.joins(state, after))
+
+    def _taken_back(self, state: Matching, step: Step, *, every: bool) -> Iterator[list[Matching]]:
+        """The integrations after a step: `every` one, or those that make a join of the target."""
+        yield []
+        if step.kind != "excision":
+            return
+        coding, target, circle = self._coding, self._target, set(step.moved)
+        outer_first = chain(*step.cuts, step.moved)
+        places = (a for end in outer_first if (a := coding.numbers.get(end)) is not None)
+        across = (
+            a for a in places if (coding.ends[a] in circle) != (coding.ends[target[a]] in circle)
+        )
+        joining = (joined(state, a, target[a]) for a in across)
+        for after in self._space.steps(state, target) if every else joining:
+            sides = {end in circle for end in chain(*coding.joins(state, after))}
+            yield [state, after] if len(sides) == 2 and not coding.indel(state, after) else []

@@ -1,0 +1,200 @@
+"""Estimates, reversal counts by components and with hurdles, and giving up early."""
+
+import math
+from collections import Counter
+from itertools import accumulate
+from random import Random
+
+import pytest
+from brute import SPACES, Brute, random_case
+from brute_genomes import random_genome
+from scipy import stats
+
+import gsgraph
+from benchmarks import estimates
+from gsgraph.api import crew
+from gsgraph.api.sampler import Sampler, Task
+from gsgraph.engines import budget
+from gsgraph.engines.estimating.intervals import pooled, student, wilson
+from gsgraph.engines.foresight import expected_states
+from gsgraph.problems.genomes.reversals.graph import breakpoint_graph
+from gsgraph.problems.genomes.reversals.space import Reversals
+
+FLY = ["examples/mitochondria.txt", "--source", "fly", "--target", "human"]
+
+
+def staircase(n):
+    return gsgraph.build(permutation=" ".join(map(str, range(n, 0, -1))), operations="adjacent")
+
+
+@pytest.mark.parametrize("kind", SPACES)
+def test_even_a_sweep_two_wide_is_unbiased(kind):
+    rng, ratios = Random(1), []
+    while len(ratios) < 1000:
+        case = random_case(kind, rng)
+        case["forbidden"] = case["forbidden"][::3]
+        instance, truth = gsgraph.load(case), Brute(case).count()
+        if not (problem := instance.to_count()).refusal and problem.space.distance:
+            logs = Sampler(instance, problem, None).counts(
+                Task(len(ratios), range(50), 2, math.inf)
+            )
+            assert truth or max(logs) == -math.inf
+            ratios += [log - math.log(truth) for log in logs if truth]
+    found = pooled(ratios)
+    assert abs(found.log_mean) < 1.7 * found.margin < 0.2
+
+
+@pytest.mark.parametrize("kind", [estimates.zigzags, estimates.hurdles, estimates.genes_apart])
+def test_the_interval_holds_a_known_count(kind):
+    instance, truth = kind(Random(2))
+    found = gsgraph.estimate(instance, samples=1500, seed=1, max_states=1)
+    assert (found.answer, found.exact) == ("yes", None)
+    assert found.low < math.log10(truth) < found.high < found.low + 0.4
+
+
+def test_the_quantiles_are_those_of_scipy():
+    assert [student(n) for n in (15, 99)] == pytest.approx(stats.t.ppf(0.975, [15, 99]), abs=1e-3)
+    assert wilson(0.3, 40) == pytest.approx(stats.binomtest(12, 40).proportion_ci(0.95, "wilson"))
+
+
+def test_a_heavy_tail_is_unknown_and_a_no_needs_a_proof():
+    with pytest.raises(gsgraph.LimitReached, match="no interval can be trusted"):
+        gsgraph.estimate(staircase(20), samples=64, seed=1, max_states=1)
+    # Each rule holds at both ends, and some state on the way must hold just one of 1 and 2.
+    rules = ["never 1 !2", "never 2 !1", *(f"never {x} {x + 1} !{x + 2}" for x in range(2, 39))]
+    with pytest.raises(gsgraph.LimitReached, match="none of 64 samples"):
+        gsgraph.estimate(gsgraph.build(dimension=40, rule=rules), samples=64, seed=1, max_states=1)
+    shut_in = gsgraph.build(dimension=40, rule=[f"never {x} !{x % 40 + 1}" for x in range(1, 41)])
+    assert gsgraph.estimate(shut_in, max_states=1).exact.count == 0
+
+
+def test_an_estimate_is_never_printed_as_a_count(cli, monkeypatch):
+    monkeypatch.setattr(crew, "WORTH_A_POOL", 0)
+    asked = [
+        "count",
+        *FLY,
+        "--rule",
+        "no-circles",
+        "--estimate",
+        "--samples",
+        600,
+        "--max-states",
+        9,
+    ]
+    answer = cli(*asked, "--json", "--jobs", 1).json
+    assert (answer["answer"], answer["count"], answer["share"]) == ("yes", None, None)
+    assert answer["total"] == "22383521144564028014592"
+    assert answer["estimate"]["log10"] == pytest.approx(16.75, abs=0.25)
+    assert cli(*asked, "--json", "--jobs", 2, "--seed", answer["estimate"]["seed"]).json == answer
+    out = cli(*asked, "--jobs", 1).out
+    assert out.startswith("Estimate, not a count")
+    assert "Valid paths" not in out
+    assert cli("count", *FLY, "--estimate", "--json").json["count"] == answer["total"]
+    assert cli("count", *FLY, "--json").json["estimate"] is None
+    assert "only with --estimate" in cli("count", *FLY, "--samples", 99).err
+
+
+def nested(rng, depth):
+    """An order with components inside components."""
+    frame = rng.choice([[2, 1], [2, 1], [3, 2, 1], [-1], [2, -1], [1, 2], [3, 1, 2], [1, 3, 2]])
+    blocks = [[1]] * len(frame)
+    for i in range(len(frame)):
+        if depth and rng.random() < 0.45:
+            inner = nested(rng, depth - 1)
+            blocks[i] = [1, *(x + (1 if x > 0 else -1) for x in inner), len(inner) + 2]
+    offsets, order = [0, *accumulate(map(len, blocks))], []
+    for x in frame:
+        block = [y + offsets[abs(x) - 1] * (1 if y > 0 else -1) for y in blocks[abs(x) - 1]]
+        order += block if x > 0 else [-y for y in reversed(block)]
+    return order
+
+
+def test_the_steps_past_hurdles_are_those_of_trying_every_reversal():
+    rng, seen = Random(1), Counter()
+    fortress = [x + 6 * i for i in range(3) for x in (2, 4, 3, 5, 1, 6)]
+    for order in map(tuple, [fortress, *(nested(rng, 2) for _ in range(100))]):
+        space = Reversals(order, tuple(range(1, len(order) + 1)))
+        if space.distance and len(order) <= 20:
+            nearer = [
+                v for v in space.neighbours(order) if space.gap(v, space.target) < space.distance
+            ]
+            assert sorted(space.steps(order, space.target)) == sorted(nearer)
+            assert space.target not in space.steps(order, order)
+            seen[min(len(breakpoint_graph(order).unoriented), 4)] += 1
+    assert len(seen) == 5
+
+
+def test_reversal_counts_and_samples_split_over_components():
+    def signed(order):
+        return gsgraph.build(permutation=" ".join(map(str, order)), operations="reversal")
+
+    piece = [3, -1, 4, -2, 5]
+    ways, steps = gsgraph.count(signed(piece)).count, gsgraph.solve(signed(piece)).distance
+    many = signed([x + 5 * i * (1 if x > 0 else -1) for i in range(12) for x in piece])
+    shuffles = math.factorial(12 * steps) // math.factorial(steps) ** 12
+    assert gsgraph.count(many, max_states=100).count == shuffles * ways**12
+    case = {"problem": "genomes", "operations": "reversal", "target": "1 2 3 4 5 6 $"}
+    inverted_inside = gsgraph.load(case | {"source": "-5 -3 4 -2 -1 -6 $"})
+    count = gsgraph.count(inverted_inside).count
+    drawn = Counter(map(str, gsgraph.sample(inverted_inside, 30 * count, seed=1)))
+    assert len(drawn) == count > 5
+    assert stats.chisquare(list(drawn.values())).pvalue > 0.001
+
+
+@pytest.mark.parametrize("kind", ["circular", "dcj"])
+def test_no_circles_is_counted_as_reversals_or_ruled_out_by_a_knot(kind):
+    rng, seen = Random(2), Counter()
+    for _ in range(150):
+        ends = (random_genome(rng, 6, kind) for _ in "ab")
+        source, target = (x.replace("@", "$") if kind == "dcj" else x for x in ends)
+        if rng.random() < 0.5:
+            source, target = source.replace("-", ""), "1 2 3 4 5 6 " + target[-1]
+        plain = gsgraph.Genomes.from_text(source, target)
+        plain = plain.forbidding(
+            [plain.encode(p[len(p) // 2]) for p in gsgraph.sample(plain, 1, seed=1) if p[2:]]
+        )
+        most = plain.plain(plain.source).count("@")
+        ruled = gsgraph.count(plain.obeying("no-circles"))
+        swept = gsgraph.count(plain.obeying(lambda genome, most=most: genome.count("@") <= most))
+        assert (ruled.count, ruled.total, ruled.irrelevant) == (
+            swept.count,
+            swept.total,
+            swept.irrelevant,
+        )
+        seen["knot" if ruled.reason else bool(ruled.count)] += 1
+    assert seen["knot"]
+    assert seen[True]
+
+
+def test_random_walks_foresee_the_number_of_states():
+    for instance, states in (staircase(7), 5040), (gsgraph.build(dimension=14), 2**14):
+        problem = instance.to_solve()
+        expected, ended = expected_states(problem, problem.space.source, seconds=60)
+        assert ended
+        assert states / 2 < expected < 2 * states
+
+
+@pytest.mark.parametrize(
+    ("question", "named"),
+    [
+        (["count", *FLY, "--operations", "reversal"], ["--estimate", "events"]),
+        (["sample", *FLY, "--operations", "reversal"], ["events"]),
+        (["routes", *FLY, "--operations", "reversal", "--no-store"], ["events"]),
+        (["routes", *FLY, "--no-store"], ["events", "sample"]),
+    ],
+)
+def test_a_sweep_that_cannot_end_says_so_and_names_what_will(cli, monkeypatch, question, named):
+    monkeypatch.setattr(budget, "MOMENT", 0)
+    said = cli(*question, status=3).err
+    assert "there would be more than" in said
+    assert [word for word in ("--estimate", "events", "sample") if word in said] == named
+
+
+def test_the_next_line_suggests_only_what_will_answer(cli):
+    def suggested(*instance):
+        line = cli("solve", *instance, "--no-store").out.splitlines()[-1]
+        return [word for word in ("routes", "events", "count`", "--estimate") if word in line]
+
+    assert suggested("examples/figure.json") == ["routes"]
+    assert suggested(*FLY) == ["events", "count`"]
+    assert suggested(*FLY, "--operations", "reversal") == ["events", "--estimate"]
