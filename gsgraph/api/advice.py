@@ -4,14 +4,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from gsgraph.engines.foresight import WALKS, expected_states
+from gsgraph.engines.foresight import are_more_than
 from gsgraph.engines.methods import traits
 from gsgraph.errors import LimitReached
+from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import CountableSpace
 from gsgraph.runs.solution import Solution
 
 ESTIMATE = "`gsgraph count --estimate` estimates the number of paths"
+PATIENT = "`gsgraph count --estimate --time-limit 600` may estimate the number of paths"
 EVENTS = "`gsgraph events` says what the paths have in common"
 SOLVE = "`gsgraph solve` searches for one path"
 SAMPLE = "`gsgraph sample` draws paths without a map"
@@ -21,6 +23,7 @@ EXPLAIN = "`gsgraph explain` names what blocks every path"
 
 SOON = 5e5  # in `Space.effort`, for states that each have several steps
 GLANCE = 0.1  # seconds
+WIDE = 3000  # in `Space.effort`, for one path: beyond it a glance would show nothing
 FEW_STEPS = 4
 
 
@@ -31,6 +34,8 @@ def advising(problem: Problem[Any], *questions: str) -> Iterator[None]:
         yield
     except LimitReached as limit:
         working = [hint for hint in questions if hint != SAMPLE or has_a_formula(problem)]
+        if not _is_soon_sampled(problem):
+            working = [PATIENT if hint == ESTIMATE else hint for hint in working]
         raise LimitReached(f"{limit}. Instead, {'; '.join(working)}") from None
 
 
@@ -72,12 +77,12 @@ def _is_soon_swept(problem: Problem[Any]) -> bool:
         and 2 ** min(space.distance, 99) - len(problem.forbidden) > most
     ):
         return False
-    if space.distance * space.effort > GLANCE * 1e6 / WALKS:
-        return False
-    states, ended = expected_states(problem, space.source, most, GLANCE)
-    return ended and states <= most
+    wide = space.distance * space.effort > WIDE
+    return not wide and are_more_than(problem, space.source, most, GLANCE) is False
 
 
 def _is_soon_sampled(problem: Problem[Any]) -> bool:
-    """An estimate needs sweeps that are about as wide as the paths are long, or wider."""
-    return problem.detours is None and problem.space.distance**2 * problem.space.effort < SOON / 5
+    """Without a closed form, an estimate needs sweeps as wide as the paths are long."""
+    space = problem.space
+    guided = isinstance(space, CountableSpace) and not isinstance(space, Cube)
+    return problem.detours is None and (guided or space.distance**2 * space.effort < SOON / 6)

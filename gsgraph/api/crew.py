@@ -20,14 +20,18 @@ R = TypeVar("R")
 WORTH_A_POOL = 1.0  # seconds of work
 
 
+def cores_for(jobs: int | None) -> int:
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs must be 1 or more, not {jobs}")
+    return jobs or usable_cores()
+
+
 class Crew(ExitStack, Generic[W]):
     """Each process gets its own copy of `worker`. Results come in the order of their tasks."""
 
     def __init__(self, worker: W, jobs: int | None) -> None:
         super().__init__()
-        if jobs is not None and jobs < 1:
-            raise InputError(f"jobs must be 1 or more, not {jobs}")
-        self.worker, self.size = worker, jobs or usable_cores()
+        self.worker, self.size = worker, cores_for(jobs)
         self._pool: tuple[Workers, bytes] | None = None
 
     @property

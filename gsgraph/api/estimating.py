@@ -21,11 +21,9 @@ from gsgraph.seeds import checked_seed
 from gsgraph.text import brief, two_digits
 
 WORK = 8.0  # seconds of one core, by the model
-LONGEST = 13.0  # by the clock, where the model is wrong or the machine slow
+LONGEST = 13.0  # by the clock
 AIM = 0.04
 FEWEST_SAMPLES, MOST_SAMPLES = 32, 10**9
-EVEN_ENOUGH = 0.45
-"""Where a smaller share of the repeats carries the sum, their spread no longer shows the error."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,15 +76,12 @@ def estimate(
     seconds. It raises `LimitReached` rather than give an interval that may not cover. `jobs` is
     as for `distances`.
     """
-    seed, allowance = (
-        checked_seed(seed),
-        Allowance(time_limit, math.inf if samples else LONGEST, progress),
-    )
     if samples is not None and not FEWEST_SAMPLES <= samples <= MOST_SAMPLES:
         raise InputError(
             f"an estimate takes {FEWEST_SAMPLES} to {MOST_SAMPLES:,} samples, not {samples}"
         )
-    instance = chosen(instance, time_limit, None, progress)
+    seed, instance = checked_seed(seed), chosen(instance, time_limit, None, progress)
+    allowance = Allowance(time_limit, math.inf if samples else LONGEST, jobs, progress)
     problem = quick_problem(instance, allowance)
     with suppress(LimitReached):
         return _exactly(counted(instance, problem, quick_budget(problem, allowance, max_states)))
@@ -96,7 +91,7 @@ def estimate(
         return _exactly(as_count(instance, problem, 0, total, None))
     with Crew(Sampler(instance, problem, verdict.length), jobs) as crew:
         samples, found = _narrowed(crew, seed, samples, allowance)
-    if found.evenness < EVEN_ENOUGH:
+    if not found.is_trustworthy:
         raise LimitReached(_doubt(found, samples, verdict.answer))
     # If nearly all paths are valid, no repeat may meet one of the others.
     margin = found.margin + 3 / samples
@@ -134,41 +129,29 @@ def _narrowed(
     """Earlier rounds only size the last, which alone is reported: stopping cannot then bias it."""
     if samples:
         return samples, _round(crew, seed, samples, allowance)
-    affordable = max(int(WORK / crew.worker.seconds), FEWEST_SAMPLES)
-    samples, last = (
-        max(two_digits(min(affordable, allowance.left / crew.worker.seconds) / 16), FEWEST_SAMPLES),
-        None,
-    )
+    affordable = two_digits(min(WORK, allowance.seconds) / crew.worker.seconds)
+    samples, began = max(two_digits(affordable / 16), FEWEST_SAMPLES), time()
+    found, wanted = _round(crew, seed, samples, allowance), float(affordable)
+    if allowance.is_given:
+        wanted = MOST_SAMPLES
+    elif found.is_trustworthy:
+        wanted = min(samples * max(1.5 * (found.margin / AIM) ** 2, 2), affordable)
     while True:
+        pace = samples / (time() - began) * crew.speed_to_come
+        # A short round shows the pace too roughly to plan a very long one.
+        following = two_digits(min(wanted, 0.8 * allowance.left * pace, 40 * samples))
+        if following < 1.5 * samples:
+            return samples, found
         began = time()
         try:
-            found = _round(crew, seed, samples, allowance)
+            samples, found = following, _round(crew, seed, following, allowance)
         except LimitReached:
-            if last is None:
-                raise
-            return last
-        if not allowance.is_given and (last or samples == affordable):
             return samples, found
-        last = samples, found
-        in_time = 0.8 * allowance.left * samples / (time() - began) * crew.speed_to_come
-        if allowance.is_given:
-            # One round of a second or so shows the pace, and the next takes the rest of the time.
-            wanted = 8.0 * samples if 30 * samples < in_time and time() - began < 2 else in_time
-        else:
-            needed = (
-                samples * (found.margin / AIM) ** 2 * 1.5
-                if found.evenness > EVEN_ENOUGH
-                else math.inf
-            )
-            wanted = min(max(needed, 2 * samples), affordable, in_time)
-        if (following := min(two_digits(wanted), MOST_SAMPLES)) < 1.5 * samples:
-            return last
-        samples = following
 
 
 def _round(crew: Crew[Sampler], seed: int, samples: int, allowance: Allowance) -> Pooled:
     """More samples go as much into wider sweeps as into more of them."""
-    repeats = max(math.isqrt(samples) // 2, 16)
+    repeats = max(math.isqrt(samples) // 3, 16)
     tasks = (
         Task(seed, range(n, n + 1), samples // repeats, allowance.deadline) for n in range(repeats)
     )

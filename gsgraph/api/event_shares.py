@@ -7,15 +7,14 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Any, Self
 
 from gsgraph.api.questions import least_length
-from gsgraph.engines.estimating.intervals import Z, wilson
+from gsgraph.engines.estimating.intervals import Z, student, wilson
 from gsgraph.engines.estimating.shares import Shares
 from gsgraph.engines.trace import Answer
 from gsgraph.errors import InputError
 from gsgraph.lazy import mapped
-from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.problem import Problem
-from gsgraph.text import as_html, digits, percent, plural
+from gsgraph.text import as_html, digits, percent, plural, rounded
 
 if TYPE_CHECKING:
     from gsgraph.charts.figures import Figure
@@ -40,6 +39,13 @@ class Sample:
         return Z / 2 / math.sqrt(self.effective + Z * Z)
 
 
+def _margin(variance: float, samples: float, most: float) -> float:
+    """Half the 95% interval of a mean. A single sample shows no variance, and gets the `most`."""
+    if samples < 2:
+        return most
+    return min(student(samples - 1) * math.sqrt(max(variance, 0) / (samples - 1)), most)
+
+
 @dataclass(frozen=True)
 class Event:
     label: str
@@ -51,6 +57,8 @@ class Event:
     """The 95% interval of a sampled share; the share itself if it is exact."""
     position: float
     """Its mean step in those paths, from 1. Where a path holds it twice, the first counts."""
+    position_margin: float
+    """Half the 95% interval of a sampled position; 0 if it is exact."""
     certain: bool
     """Whether it is proved that every valid path holds it. A sample proves nothing."""
 
@@ -75,7 +83,7 @@ class Kind:
         variance = math.fsum((number - mean) ** 2 * share for number, share in spread)
         below = list(zip(accumulate(share for _, share in spread), spread, strict=True))
         low, high = (next(n for part, (n, _) in below if part >= x - 1e-9) for x in (0.025, 0.975))
-        margin = Z * math.sqrt(variance / max(sample.effective - 1, 1)) if sample else 0.0
+        margin = _margin(variance, sample.effective, mean) if sample else 0.0
         return cls(mean, low, high, margin, dict(spread))
 
 
@@ -111,14 +119,18 @@ class Events:
         sample: Sample | None = None,
     ) -> Self:
         narrator, held, total = instance.narrator(problem), shares.held, shares.total
-        always = isinstance(problem.space, Cube) and problem.detours is None
+        always = problem.space.same_events and problem.detours is None
 
         def event(key: Any) -> Event:
-            weight, positions = held[key]
-            share, certain = min(weight / total, 1), always or (not sample and weight == total)
-            low, high = wilson(share, sample.effective) if sample and not always else (share, share)
-            label = narrator.label(key)
-            return Event(label, key[0] or None, share, low, high, positions / weight, certain)
+            weight, first, second = held[key]
+            share, position = min(weight / total, 1), first / weight
+            low, high, margin = share, share, 0.0
+            if sample:
+                low, high = (1, 1) if always else wilson(share, sample.effective)
+                margin = _margin(second / weight - position**2, share * sample.effective, steps)
+            certain = always or (not sample and weight == total)
+            label, kind = narrator.label(key), key[0] or None
+            return Event(label, kind, share, low, high, position, margin, certain)
 
         order = sorted(held, key=lambda key: (-held[key][0], held[key][1]))
         kinds = {kind: Kind.of(shares.spread(kind), sample) for kind in sorted(shares.kinds)}
@@ -159,9 +171,13 @@ class Events:
         if not sample.uniform:
             how = f"weighted, and worth {sample.effective:,.0f} uniform ones"
         rough = " So few give only a rough idea." if sample.effective < FEW else ""
+        within = f"each share is within {100 * sample.margin:.2g} points"
+        if self.events[-1].certain:
+            widest = max(event.position_margin for event in self.events)
+            within = f"each mean step is within {rounded(float(f'{widest:.2g}'))}"
         return (
-            f"Estimated from {plural(sample.paths, 'path')}, {how} (seed {sample.seed}): each "
-            f"share is within {100 * sample.margin:.2g} points, with 95% confidence.{rough}"
+            f"Estimated from {plural(sample.paths, 'path')}, {how} (seed {sample.seed}): "
+            f"{within}, with 95% confidence.{rough}"
         )
 
     def sentence(self) -> str:

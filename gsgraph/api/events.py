@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import count, islice
-from random import Random
+from itertools import chain, count, islice
+from time import time
 from typing import Any
 
+from gsgraph.api.advice import has_a_formula
 from gsgraph.api.choosing import chosen
 from gsgraph.api.crew import Crew
 from gsgraph.api.event_shares import Events, Sample
@@ -34,11 +35,10 @@ from gsgraph.seeds import checked_seed
 from gsgraph.text import two_digits
 
 WORK = 6.0  # seconds of one core, by the model
-LONGEST = 9.0  # by the clock, where the model is wrong or the machine slow
+LONGEST = 9.0  # by the clock
 FEWEST_PATHS, USUAL_PATHS = 20, 2_000
 EXACT_STATES, EXACT_STEPS = 6_000, 50_000
 TRIALS = 16
-EVEN_ENOUGH = 0.5
 
 
 def events(
@@ -56,32 +56,35 @@ def events(
     It is exact if that takes at most `max_states`, and else from `samples` paths. Without that
     number it uses up `time_limit`, or else works for a few seconds. `jobs` is as for `distances`.
     """
-    seed, allowance = (
-        checked_seed(seed),
-        Allowance(time_limit, math.inf if samples else LONGEST, progress),
-    )
     if samples is not None and not 1 <= samples <= MAX_SAMPLES:
         raise InputError(f"the number of samples must lie in 1..{MAX_SAMPLES:,}, not {samples}")
-    instance = chosen(instance, time_limit, None, progress)
+    seed, instance = checked_seed(seed), chosen(instance, time_limit, None, progress)
+    allowance = Allowance(time_limit, math.inf if samples else LONGEST, jobs, progress)
     problem = quick_problem(instance, allowance)
     with suppress(LimitReached):
         return _exactly(instance, problem, allowance, max_states)
+    task = Task(seed, range(0), None, allowance.deadline)
+    sampler: Sampler | None
     try:
-        sampler, seconds = _uniform(instance, problem, allowance, max_states)
+        sampler = Sampler(instance, problem, None)
+        first, seconds = _first_uniform(sampler, task, allowance, max_states)
+        sampler = sampler if first else None
     except LimitReached:
-        verdict = searched(problem, allowance)
+        verdict, first = searched(problem, allowance), []
         sampler = None if verdict.answer == "no" else Sampler(instance, problem, verdict.length)
-        seconds = None
     if sampler is None:
         return Events.none(instance, problem, no_path(problem))
     with Crew(sampler, jobs) as crew:
-        width, arriving = (None, 1.0) if seconds else _width(crew, seed, allowance)
-        seconds = seconds or sampler.seconds * ((width or 0) + 1)
+        if first:
+            arriving = 1.0
+        else:
+            width, arriving = _width(crew, task, allowance)
+            task, seconds = task._replace(width=width), sampler.seconds * (width + 1)
         usual = min(max(two_digits(WORK / seconds * arriving), FEWEST_PATHS), USUAL_PATHS)
         wanted = samples or (MAX_SAMPLES if allowance.is_given else usual)
-        told = _stories(crew, Task(seed, range(0), width, allowance.deadline), wanted, seconds)
+        told = chain(first, _stories(crew, task, range(len(first), wanted), seconds))
         shares, weights = _gathered(islice(told, wanted), allowance)
-    sample = Sample(len(weights), effective(weights), seed, width is None)
+    sample = Sample(len(weights), effective(weights), seed, bool(first))
     return Events.of(instance, problem, sampler.length, shares, sample=sample)
 
 
@@ -102,52 +105,70 @@ def _exactly(
     return Events.of(instance, problem, graph.length, shares, count=graph.count)
 
 
-def _uniform(
-    instance: Instance[Any], problem: Problem[Any], allowance: Allowance, max_states: int | None
-) -> tuple[Sampler | None, float | None]:
-    """A sampler of exactly uniform paths, and its seconds for each; or None if there is no path."""
+def _first_uniform(
+    sampler: Sampler, task: Task, allowance: Allowance, max_states: int | None
+) -> tuple[list[Told], float]:
+    """A few exactly uniform paths, or none if there is none; and the seconds for each further one.
+
+    Raises `LimitReached` if the tables that they need are too large.
+    """
+    problem = sampler.problem
     budget = quick_budget(problem, allowance, max_states)
-    paths = paths_of(problem, budget)
-    drawn = paths.draws(Random(0))
-    if not (path := next(drawn, None)):
-        return None, None
-    sampler = Sampler(instance, problem, len(path) - 1, paths)
-    # The first path paid for the tables. Later ones show what drawing takes.
-    calls, terms = budget.calls, budget.terms
-    trials = len(list(islice(drawn, min(max(int(0.05 / sampler.seconds), 1), TRIALS))))
-    term = 0.05 if isinstance(problem.space, Cube) else problem.space.effort / 2
-    drawing = (budget.calls - calls) * problem.space.effort + (budget.terms - terms) * term
-    budget.lift()
-    return sampler, drawing / trials / 1e6 + sampler.seconds / 2
+    if has_a_formula(problem) and max_states is None:
+        budget.lift(allowance.left)
+    sampler.paths = paths_of(problem, budget)
+    [first] = sampler.stories(task._replace(numbers=range(1)))
+    if not first:
+        return [], 0
+    sampler.length = len(first.events)
+    budget.lift(allowance.left)
+    told, seconds = [first], _seconds(sampler, budget.calls, budget.terms)
+    if trials := min(int(1 / seconds), 4):  # the first path also paid for the tables
+        calls, terms = budget.calls, budget.terms
+        with suppress(LimitReached):
+            told += filter(None, sampler.stories(task._replace(numbers=range(1, 1 + trials))))
+        seconds = _seconds(
+            sampler, (budget.calls - calls) / trials, (budget.terms - terms) / trials
+        )
+    return told, seconds
 
 
-def _width(crew: Crew[Sampler], seed: int, allowance: Allowance) -> tuple[int, float]:
+def _seconds(sampler: Sampler, calls: float, terms: float) -> float:
+    """For a path to be drawn and told. A budget is called for each step, and for each sum."""
+    space, steps = sampler.problem.space, sampler.length
+    step, term = (3.0, 0.2) if isinstance(space, Cube) else (1.5 * space.effort, space.effort / 2)
+    return (steps * step + max(calls - steps, 0) * max(step, 10) / 2 + terms * term) / 1e6
+
+
+def _width(crew: Crew[Sampler], task: Task, allowance: Allowance) -> tuple[int, float]:
     """The narrowest sweeps whose weights are about even, and the share of them that arrives."""
     width, arriving, seconds = 1, 1.0, TRIALS * crew.worker.seconds
+    deadline = time() + allowance.left / 2
     while width * seconds < WORK / 4:
-        tasks = (Task(seed, range(n, n + 1), width, allowance.deadline) for n in range(TRIALS))
+        tasks = (Task(task.seed, range(n, n + 1), width, deadline) for n in range(TRIALS))
         try:
             logs = [log for [log] in crew.each(Sampler.counts, tasks, width * seconds)]
         except LimitReached:
-            break
+            return max(width // 3, 1), arriving
         arriving = max(sum(map(math.isfinite, logs)) / TRIALS, 0.25)
-        if pooled(logs).evenness >= EVEN_ENOUGH:
+        if pooled(logs).is_trustworthy:
             break
         width *= 3
     return width, arriving
 
 
-def _stories(crew: Crew[Sampler], task: Task, wanted: int, seconds: float) -> Iterator[Told]:
+def _stories(crew: Crew[Sampler], task: Task, wanted: range, seconds: float) -> Iterator[Told]:
     """Paths in the order of their numbers, until the time is up or too many sweeps have failed."""
-    size, failed = min(max(int(0.1 / seconds), 1), wanted), 0
-    tasks = (task._replace(numbers=range(first, first + size)) for first in count(0, size))
-    for batch in crew.each(Sampler.stories, tasks, wanted * seconds):
-        for told in batch:
-            failed = 0 if told else failed + 1
-            if told:
-                yield told
-            elif failed > 100 and failed * seconds > WORK and math.isinf(task.deadline):
-                return
+    size, failed = min(max(int(0.1 / seconds), 1), len(wanted)), 0
+    # A sweep may fail, and then another must take its place.
+    firsts = count(wanted.start, size) if task.width else wanted[::size]
+    tasks = (task._replace(numbers=range(first, first + size)) for first in firsts)
+    for told in chain.from_iterable(crew.each(Sampler.stories, tasks, len(wanted) * seconds)):
+        failed = 0 if told else failed + 1
+        if told:
+            yield told
+        elif failed > 100 and failed * seconds > WORK and math.isinf(task.deadline):
+            return
 
 
 def _gathered(stories: Iterator[Told], allowance: Allowance) -> tuple[Shares, list[float]]:

@@ -13,6 +13,7 @@ from random import Random
 from time import time
 from typing import Any, NamedTuple
 
+from gsgraph.api.crew import cores_for
 from gsgraph.api.questions import check_time_limit, prepare
 from gsgraph.engines.budget import Budget, Progress
 from gsgraph.engines.dispatch import run_engine
@@ -34,12 +35,18 @@ CLOSED_FORM_STATES = 300_000
 
 
 class Allowance:
-    """The time for one question. Only a `limit` that was asked for is used up."""
+    """The time for one question. Only a `limit` that was asked for is used up.
 
-    def __init__(self, limit: float | None, usual: float, progress: Progress | None) -> None:
+    Else `usual` is a safety net, for where the model of the cost is wrong. A single core gets twice
+    as long, so that it can come to the same answer.
+    """
+
+    def __init__(
+        self, limit: float | None, usual: float, jobs: int | None, progress: Progress | None
+    ) -> None:
         check_time_limit(limit)
         self.is_given, self.progress = limit is not None, progress
-        self.seconds = usual if limit is None else limit
+        self.seconds = usual * 2 / min(cores_for(jobs), 2) if limit is None else limit
         self.deadline = time() + self.seconds
 
     @property
@@ -50,7 +57,7 @@ class Allowance:
     def quick(self) -> float:
         """For one try at an exact answer."""
         usual = max(QUICK_SECONDS, self.seconds / 10 if self.is_given else 0)
-        return min(usual, self.left / 2)
+        return min(usual, self.left / 3)
 
     def report(self, text: str) -> None:
         if self.progress:
@@ -126,12 +133,11 @@ class Sampler:
         instance: Instance[Any],
         problem: Problem[Any],
         length: int | None,
-        paths: Paths[Any] | None = None,
     ) -> None:
-        self._paths = paths
         self._instance = instance if problem.detours is not None else instance.allowing(None)
         self.problem, self.length = problem, length or problem.space.distance
         self.narrator = instance.narrator(problem)
+        self.paths: Paths[Any] | None = None
 
     def __reduce__(self) -> tuple[Callable[..., "Sampler"], tuple[Any, ...]]:
         return _rebuilt, (replace(self._instance.essential()), self.length)
@@ -154,15 +160,14 @@ class Sampler:
         return [self._sweep(task, number, with_path=False).log_count for number in task.numbers]
 
     def stories(self, task: Task) -> list[Told | None]:
-        """The events of one path for each number, or None where a sweep did not arrive."""
+        """The events of one path for each number, or None where there was none."""
         draw = self._uniform if task.width is None else self._weighted
         drawn = (draw(task, number) for number in task.numbers)
         return [Told(log, list(self.narrator.along(path))) if path else None for log, path in drawn]
 
     def _uniform(self, task: Task, number: int) -> Swept[Any]:
-        self._budget(task).spend()
-        self._paths = self._paths or paths_of(self.problem, Budget())
-        return Swept(0.0, next(self._paths.draws(Random(f"{task.seed} {number}"))))
+        self.paths = self.paths or paths_of(self.problem, self._budget(task))
+        return Swept(0.0, next(self.paths.draws(Random(f"{task.seed} {number}")), None))
 
     def _weighted(self, task: Task, number: int) -> Swept[Any]:
         return self._sweep(task, number, with_path=True)

@@ -23,6 +23,8 @@ class Shared(Protocol):
     def high(self) -> float: ...
     @property
     def position(self) -> float: ...
+    @property
+    def position_margin(self) -> float: ...
 
 
 def kinds_chart(kinds: Mapping[str, Mapping[int, float]]) -> Chart:
@@ -72,7 +74,8 @@ def events_charts(events: Sequence[Shared], steps: int, basis: str) -> list[Char
     def positions(axes: Any) -> None:
         frame(axes, title if certain else "When", named=certain)
         axes.hlines(rows, 1, steps, PALE, lw=1.2)
-        axes.scatter([event.position for event in shown], rows, 16, ACCENT, zorder=3, clip_on=False)
+        means, margins = [x.position for x in shown], [x.position_margin for x in shown]
+        axes.errorbar(means, rows, xerr=margins, fmt="o", ms=4, color=ACCENT, ecolor=INK, lw=0.8)
         axes.xaxis.set_major_locator(MaxNLocator(10 if certain else 4, integer=True, min_n_ticks=1))
         axes.set(xlim=(0.5, steps + 0.5), xlabel="mean step")
         axes.spines["left"].set_visible(False)

@@ -98,7 +98,10 @@ def _show_events(found: "Events", top: int | None) -> None:
     for event in shown:
         interval = [f"{percent(event.low, 3)} to {percent(event.high, 3)}"] if doubtful else []
         label = shorten(event.label, LABEL_WIDTH) if top else event.label
-        rows.append([percent(event.share, 3), *interval, f"{event.position:,.1f}", label])
+        step = f"{event.position:,.1f}" + (
+            f" ± {event.position_margin:.1f}" if found.sample else ""
+        )
+        rows.append([percent(event.share, 3), *interval, step, label])
     output.table(["share", *(["95% interval"] if doubtful else []), "mean step", "event"], rows)
     display.more(len(found.events) - len(shown))
     always = list(takewhile(lambda event: event.share == 1, found.events))

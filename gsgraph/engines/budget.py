@@ -75,9 +75,10 @@ class Budget:
         finally:
             self._look = outer
 
-    def lift(self) -> None:
-        """For work that has shown that it fits, and that others now time."""
-        self.max_states = self._max_terms = self._deadline = math.inf
+    def lift(self, time_limit: float) -> None:
+        """For work that has shown that it fits: only the time bounds it now, and it is silent."""
+        self.max_states = self._max_terms = math.inf
+        self._time_limit, self._deadline = time_limit, monotonic() + time_limit
         self._progress = None
 
     def room(self) -> float:

@@ -1,12 +1,13 @@
 """How many states a sweep would visit, from a few random walks.
 
-A walk that had a choice of b steps, and could have come to its new state in c ways, now stands for
-b / c times as many states as before (Knuth 1975; Pitt 1987). Ways in that the source does not reach
-are counted in c too, so the estimate errs on the low side.
+A walker that had a choice of b steps, and could have come to its new state in c ways, now stands
+for b / c times as many states as before. Ways in that the source does not reach are counted in c
+too, so the estimate errs on the low side.
 """
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 from random import Random
 from time import monotonic
@@ -15,41 +16,49 @@ from gsgraph.engines.budget import Budget
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import S
 
-WALKS = 32
 WIDEST = 300  # a state with more steps than this is taken to have this many
-SECONDS = 2
-MARGIN = 2  # the walks may overestimate, so they must pass a limit by this factor
+SECONDS = 1.5
+CROWDS = {1: 1000, 8: 30, 64: 4, 256: 1.5}
+"""For each number of walkers in turn, the factor by which their estimate may be off."""
 
 
-def expected_states(
-    problem: Problem[S], start: S, enough: float = math.inf, seconds: float = SECONDS
-) -> tuple[float, bool]:
-    """About how many states lie beyond `start`, and whether the walks ended in time.
+def are_more_than(problem: Problem[S], start: S, most: float, seconds: float) -> bool | None:
+    """Whether clearly more states than that lie beyond `start`, or clearly fewer. Else None."""
+    deadline = monotonic() + seconds
+    for walkers, doubt in CROWDS.items():
+        total = 0.0
+        for states in shares_of_states(problem, start, walkers):
+            total += states
+            if total > most * doubt:
+                return True
+            if monotonic() > deadline:
+                return None
+        if total * doubt < most:
+            return False
+    return None
 
-    It stops as soon as the number is above `enough`.
-    """
-    random, total, deadline = Random(0), 0.0, monotonic() + seconds
-    for _ in range(WALKS):
-        for width in _widths(problem, start, random):
-            total += width / WALKS
-            if total > enough or monotonic() > deadline:
-                return total, total > enough
-    return total, True
 
-
-def _widths(problem: Problem[S], start: S, random: Random) -> Iterator[float]:
-    """What one walk makes of the width of each level."""
+def shares_of_states(problem: Problem[S], start: S, walkers: int) -> Iterator[float]:
+    """The states that each step of each walker stands for. The heavier ones go on more often."""
 
     def allowed(state: S, goal: S) -> Iterator[S]:
         return (other for other in problem.steps(state, goal) if other not in problem.barred)
 
-    state, width = start, 1.0
-    while steps := list(islice(allowed(state, problem.space.target), WIDEST)):
-        state = random.choice(steps)
-        width *= len(steps) / sum(1 for _ in allowed(state, start))
-        yield width
+    steps = lru_cache(1)(lambda state: list(islice(allowed(state, problem.space.target), WIDEST)))
+    random, level = Random(0), {start: 1.0}
+    while level:
+        each, following = sum(level.values()) / walkers, dict[S, float]()
+        chosen = random.choices(range(len(level)), list(level.values()), k=walkers)
+        for state in map(list(level).__getitem__, sorted(chosen)):
+            if steps(state):
+                other = random.choice(steps(state))
+                share = each * len(steps(state)) / sum(1 for _ in allowed(other, start))
+                following[other] = following.get(other, 0) + share
+                yield share
+        level = following
 
 
 def watch_growth(problem: Problem[S], start: S, budget: Budget) -> None:
     """Give up if clearly more states lie beyond `start` than there is room or time for."""
-    budget.foresee(expected_states(problem, start, MARGIN * budget.room())[0] / MARGIN)
+    if (room := budget.room()) < math.inf and are_more_than(problem, start, room, SECONDS):
+        budget.foresee(room + 1)

@@ -33,6 +33,8 @@ class Space(ABC, Generic[S]):
 
     stride = 1
     """By how much the lengths of two paths with the same ends can differ at least."""
+    same_events = False
+    """Whether all shortest paths take the same steps, and differ only in their order."""
     spend: Callable[..., None] = staticmethod(lambda **_: None)
     """Called during long work inside the space. Whoever has a budget puts its `spend` here."""
     foresee: Callable[[float], None] = staticmethod(lambda _: None)

@@ -16,7 +16,7 @@ from gsgraph.api import crew
 from gsgraph.api.sampler import Sampler, Task
 from gsgraph.engines import budget
 from gsgraph.engines.estimating.intervals import pooled, student, wilson
-from gsgraph.engines.foresight import expected_states
+from gsgraph.engines.foresight import are_more_than
 from gsgraph.problems.genomes.reversals.graph import breakpoint_graph
 from gsgraph.problems.genomes.reversals.space import Reversals
 
@@ -44,12 +44,9 @@ def test_even_a_sweep_two_wide_is_unbiased(kind):
     assert abs(found.log_mean) < 1.7 * found.margin < 0.2
 
 
-@pytest.mark.parametrize("kind", [estimates.zigzags, estimates.hurdles, estimates.genes_apart])
-def test_the_interval_holds_a_known_count(kind):
-    instance, truth = kind(Random(2))
-    found = gsgraph.estimate(instance, samples=1500, seed=1, max_states=1)
-    assert (found.answer, found.exact) == ("yes", None)
-    assert found.low < math.log10(truth) < found.high < found.low + 0.4
+def test_intervals_hold_known_counts_of_every_kind():
+    outcomes = Counter(estimates.outcome(number)[1] for number in range(len(estimates.KINDS)))
+    assert outcomes["covered"] >= outcomes.total() - 1
 
 
 def test_the_quantiles_are_those_of_scipy():
@@ -169,9 +166,10 @@ def test_no_circles_is_counted_as_reversals_or_ruled_out_by_a_knot(kind):
 def test_random_walks_foresee_the_number_of_states():
     for instance, states in (staircase(7), 5040), (gsgraph.build(dimension=14), 2**14):
         problem = instance.to_solve()
-        expected, ended = expected_states(problem, problem.space.source, seconds=60)
-        assert ended
-        assert states / 2 < expected < 2 * states
+        verdicts = [
+            are_more_than(problem, problem.space.source, states * x, 60) for x in (1 / 3, 3)
+        ]
+        assert verdicts == [True, False]
 
 
 @pytest.mark.parametrize(

@@ -109,7 +109,8 @@ def test_an_event_that_a_detour_repeats_counts_once():
     cube = gsgraph.Hypercube.from_lists(5, [x for x in sets if x not in corridor]).allowing("any")
     for found in gsgraph.events(cube), gsgraph.events(cube, 5, max_states=0):
         assert (found.length, found.events[0].label) == (7, "add 1")
-        assert [(x.share, x.position) for x in found.events] == [(1, step) for step in range(1, 7)]
+        assert [x.position for x in found.events] == pytest.approx([1, 2, 3, 4, 5, 6])
+        assert {x.share for x in found.events} == {1}
 
 
 def test_deletions_and_insertions_are_the_kinds_that_moves_name():

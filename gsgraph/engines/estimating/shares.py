@@ -12,14 +12,15 @@ from gsgraph.problems.events import Event
 class Shares:
     total: float = 0
     held: dict[Event, list[float]] = field(default_factory=dict)
-    """The weight of the paths that hold it, and their sum of weight times its first step."""
+    """The weight of the paths that hold it, and that times its first step, and its square."""
     kinds: dict[str, Any] = field(default_factory=lambda: defaultdict(Counter))
     """The weight of the paths with each number of steps of a kind. That for 0 may be left out."""
 
     def hold(self, event: Event, weight: float, step: float) -> None:
-        sums = self.held.setdefault(event, [0, 0])
+        sums = self.held.setdefault(event, [0, 0, 0])
         sums[0] += weight
         sums[1] += weight * step
+        sums[2] += weight * step * step
 
     def add_path(self, events: Iterable[Event], weight: float) -> None:
         firsts: dict[Event, int] = {}

@@ -16,6 +16,7 @@ class Cube(CountableSpace[int]):
     """A hypercube. Without detours it is crossed from one corner to the opposite one."""
 
     stride = 2
+    same_events = True
     graded = staticmethod(_factorial)
 
     def __init__(self, source: int, target: int, dimension: int) -> None:

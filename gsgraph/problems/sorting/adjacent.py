@@ -21,6 +21,7 @@ from gsgraph.problems.space import Outlook
 
 class AdjacentExchanges(PermutationSpace):
     moves = "adjacent exchanges"
+    same_events = True
 
     @staticmethod
     def allows(i: int, j: int) -> bool:
