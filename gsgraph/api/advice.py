@@ -7,6 +7,7 @@ from typing import Any
 from gsgraph.engines.foresight import are_more_than
 from gsgraph.engines.methods import traits
 from gsgraph.errors import LimitReached
+from gsgraph.problems.genomes.dcj import Dcj
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import CountableSpace
@@ -57,8 +58,10 @@ def next_questions(solution: Solution) -> list[str]:
 
 
 def has_a_formula(problem: Problem[Any]) -> bool:
-    """Whether paths are counted, sampled and explained in polynomial time."""
+    """Whether paths are counted, sampled and explained by a formula that is soon summed."""
     held = traits(problem)
+    if isinstance(problem.space, Dcj) and not problem.space.is_soon_summed:
+        return False
     if "detours" in held:
         return bool(held & {"table", "listed cube"})
     return "table" in held or ("closed form" in held and not problem.rules)

@@ -17,21 +17,21 @@ from gsgraph.api.crew import cores_for
 from gsgraph.api.questions import check_time_limit, prepare
 from gsgraph.engines.budget import Budget, Progress
 from gsgraph.engines.dispatch import run_engine
-from gsgraph.engines.estimating.guides import Guide, guide_of, step_test
+from gsgraph.engines.estimating.drafts import Drafts
+from gsgraph.engines.estimating.guides import guide_of, step_test
 from gsgraph.engines.estimating.particles import Swept, thinned_sweep
 from gsgraph.engines.methods import method_of, paths_of
 from gsgraph.engines.paths import Paths
 from gsgraph.engines.trace import Verdict
 from gsgraph.errors import LimitReached
 from gsgraph.problems.events import Event
+from gsgraph.problems.genomes.dcj import Dcj
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.problem import Problem
-from gsgraph.problems.space import CountableSpace
 
 QUICK_SECONDS = 4
 QUICK_STATES = 40_000
-CLOSED_FORM_STATES = 300_000
 
 
 class Allowance:
@@ -83,8 +83,8 @@ def quick_problem(instance: Instance[Any], allowance: Allowance) -> Problem[Any]
 def quick_budget(problem: Problem[Any], allowance: Allowance, max_states: int | None) -> Budget:
     """For about a second of exact work."""
     space = problem.space
-    if isinstance(space, CountableSpace):  # it keeps these sums, which are no states of a sweep
-        Budget(CLOSED_FORM_STATES, allowance.quick, allowance.progress).watch(space)
+    if isinstance(space, Dcj) and space.is_soon_summed:  # these sums are no states of a sweep
+        Budget(math.inf, allowance.quick, allowance.progress).watch(space)
         with suppress(LimitReached):
             space.paths(space.source, space.target)
     if max_states is None:
@@ -148,9 +148,11 @@ class Sampler:
         return self.length * step_effort(self.problem) / 1e6
 
     @cached_property
-    def _guide(self) -> Callable[[], Guide[Any]]:
-        Budget(CLOSED_FORM_STATES).watch(self.problem.space)
-        return guide_of(self.problem.space, self.length)
+    def _drafts(self) -> Drafts | None:
+        problem, space = self.problem, self.problem.space
+        if not isinstance(space, Dcj) or self.length > space.distance or space.is_soon_summed:
+            return None
+        return Drafts(space, self._allows if problem.forbidden or problem.test else None)
 
     @cached_property
     def _allows(self) -> Callable[[Any, Any], bool]:
@@ -174,9 +176,12 @@ class Sampler:
 
     def _sweep(self, task: Task, number: int, *, with_path: bool) -> Swept[Any]:
         assert task.width
-        guide, random = self._guide, Random(f"{task.seed} {task.width} {number} {with_path}")
+        random = Random(f"{task.seed} {task.width} {number} {with_path}")
         budget = self._budget(task)
-        return thinned_sweep(guide(), self._allows, task.width, random, budget, with_path=with_path)
+        if self._drafts:
+            return self._drafts.sweep(task.width, random, budget, with_path=with_path)
+        guide = guide_of(self.problem.space, self.length)
+        return thinned_sweep(guide, self._allows, task.width, random, budget, with_path=with_path)
 
     def _budget(self, task: Task) -> Budget:
         budget = Budget(math.inf, max(task.deadline - time(), 0))

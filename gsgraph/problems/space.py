@@ -1,7 +1,7 @@
 """The little that search, counting, sampling and explaining need to know about a space."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from copy import copy
 from math import log
 from random import Random
@@ -21,9 +21,9 @@ class Outlook(NamedTuple, Generic[S]):
     """From a point of [0, 1) to a next state, and the share of all points that give that one."""
 
 
-def evenly(states: Sequence[S]) -> Outlook[S] | None:
+def evenly(steps: Iterable[S]) -> Outlook[S] | None:
     """For next states of which nothing more is known."""
-    if not states:
+    if not (states := list(steps)):
         return None
     return Outlook(log(len(states)), lambda at: (states[int(at * len(states))], 1 / len(states)))
 
@@ -76,7 +76,7 @@ class Space(ABC, Generic[S]):
 
     def outlook(self, state: S, left: int) -> Outlook[S] | None:
         """It must give each of `likely_steps` a chance. None if there is no way on."""
-        return evenly(list(self.likely_steps(state, left)))
+        return evenly(self.likely_steps(state, left))
 
     def level(self, state: S) -> int:
         return self.gap(self.source, state)

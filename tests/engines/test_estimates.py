@@ -17,6 +17,7 @@ from gsgraph.api.sampler import Sampler, Task
 from gsgraph.engines import budget
 from gsgraph.engines.estimating.intervals import pooled, student, wilson
 from gsgraph.engines.foresight import are_more_than
+from gsgraph.problems.genomes import dcj
 from gsgraph.problems.genomes.reversals.graph import breakpoint_graph
 from gsgraph.problems.genomes.reversals.space import Reversals
 
@@ -47,6 +48,19 @@ def test_even_a_sweep_two_wide_is_unbiased(kind):
 def test_intervals_hold_known_counts_of_every_kind():
     outcomes = Counter(estimates.outcome(number)[1] for number in range(len(estimates.KINDS)))
     assert outcomes["covered"] >= outcomes.total() - 1
+
+
+def test_drafts_with_too_many_pairings_to_sum_are_weighed_instead(monkeypatch):
+    rng = Random(5)
+    instance = gsgraph.Genomes.from_text(*(random_genome(rng, 40, "dcj") for _ in "ab"))
+    exact, uniform = gsgraph.count(instance).count, gsgraph.events(instance, 300, seed=1)
+    monkeypatch.setattr(dcj, "SOON_SUMMED", 0)
+    found = gsgraph.estimate(instance, samples=200, seed=1, max_states=1)
+    assert found.low < math.log10(exact) < found.high < found.low + 0.1
+    weighted = gsgraph.events(instance, 300, seed=1, max_states=1)
+    assert (uniform.sample.uniform, weighted.sample.uniform) == (True, False)
+    for name, kind in uniform.kinds.items():
+        assert weighted.kinds[name].mean == pytest.approx(kind.mean, abs=2.5 * kind.margin)
 
 
 def test_the_quantiles_are_those_of_scipy():

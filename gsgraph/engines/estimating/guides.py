@@ -2,12 +2,10 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import suppress
 from functools import partial
 from random import Random
 from typing import Any, Generic
 
-from gsgraph.errors import LimitReached
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.rules import Rule
@@ -28,7 +26,11 @@ class Guide(Generic[S]):
         space = self.space
         if self.length == space.distance or space.gap(state, self.target) == left:
             return space.outlook(state, left)
-        return evenly([v for v in space.neighbours(state) if space.gap(v, self.target) < left])
+        return evenly(v for v in space.neighbours(state) if self._is_within(v, left - 1))
+
+    def _is_within(self, state: S, steps: int) -> bool:
+        self.space.spend()
+        return self.space.gap(state, self.target) <= steps
 
 
 class ClosedForm(Guide[S]):
@@ -56,13 +58,15 @@ class ClosedForm(Guide[S]):
         return following, 1.0
 
 
-def guide_of(space: Space[S], length: int) -> Callable[[], Guide[S]]:
-    """Makes a guide for each sweep. A cube's steps are all alike, so it needs no closed form."""
-    if isinstance(space, CountableSpace) and not isinstance(space, Cube):
-        with suppress(LimitReached):  # the closed form of two draft assemblies may be too large
-            if length == space.distance and ClosedForm(space):
-                return partial(ClosedForm, space)
-    return partial(Guide, space, length)
+def guide_of(space: Space[S], length: int) -> Guide[S]:
+    """For one sweep. A cube's steps are all alike, so it needs no closed form."""
+    if (
+        isinstance(space, CountableSpace)
+        and not isinstance(space, Cube)
+        and length == space.distance
+    ):
+        return ClosedForm(space)
+    return Guide(space, length)
 
 
 def step_test(

@@ -7,12 +7,14 @@ genome's adjacencies along it. A step swaps partners between two of them, and so
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import chain, combinations, compress, count, product
+from math import log
 from operator import eq, ne
 from random import Random
 from typing import Literal
 
 from gsgraph.bits import SetIndex, from_flags, indices
-from gsgraph.problems.genomes.dcj_counts import Recombinations, alone, split_weights
+from gsgraph.problems.genomes.dcj_counts import Recombinations, alone, split_weights, table_size
+from gsgraph.problems.genomes.draft_pairings import DraftPairings
 from gsgraph.problems.space import Below, CountableSpace, blended
 from gsgraph.weights import choose, interleaved
 
@@ -23,6 +25,7 @@ Kind = Literal["AA", "BB", "other"]
 NOTHING = -1
 WIDE = 256
 STRETCH = 96
+SOON_SUMMED = 40_000
 
 
 class _Wide(tuple[int, ...]):
@@ -72,6 +75,14 @@ def components(a: Matching, b: Matching) -> Iterator[tuple[Kind, list[Slot]]]:
                 yield "BB", [*slots, (NOTHING, NOTHING)]
             else:
                 yield "AA" if first == last else "other", slots
+
+
+def _sizes(a: Matching, b: Matching) -> dict[Kind, list[int]]:
+    """The steps that each component needs."""
+    sizes: dict[Kind, list[int]] = {"AA": [], "BB": [], "other": []}
+    for kind, slots in components(a, b):
+        sizes[kind].append(len(slots) - 1)
+    return sizes
 
 
 def _mirrored(slots: list[Slot]) -> list[Slot]:
@@ -144,9 +155,7 @@ class Dcj(CountableSpace[Matching]):
         yield from (_swapped(state, slot, (NOTHING, NOTHING)) for slot in inner)
 
     def paths(self, a: Matching, b: Matching) -> int:
-        sizes: dict[Kind, list[int]] = {"AA": [], "BB": [], "other": []}
-        for kind, slots in components(a, b):
-            sizes[kind].append(len(slots) - 1)
+        sizes = _sizes(a, b)
         even = (
             sum(sizes["AA"] + sizes["BB"]),
             self._sums.total(sizes["AA"], sizes["BB"], self.spend, self.foresee),
@@ -181,12 +190,31 @@ class Dcj(CountableSpace[Matching]):
 
     blend = staticmethod(blended)
 
-    def random_path(self, random: Random) -> Iterator[Matching]:
-        """First draw which paths recombine. Then the steps of all parts interleave uniformly."""
+    @property
+    def is_soon_summed(self) -> bool:
+        """Whether the closed form takes a second or so. Many even paths make it take far longer."""
+        sizes = _sizes(self.source, self.target)
+        return table_size(sizes["AA"], sizes["BB"]) <= SOON_SUMMED
+
+    def draft_pairings(self) -> tuple[float, DraftPairings]:
+        """The logarithm of the paths in which nothing recombines, and a way to weigh the rest."""
+
+        def gain(a: int, b: int) -> float:
+            return self._sums.pair(a, b, self.spend) / interleaved([(a, alone(a)), (b, alone(b))])
+
+        sizes = _sizes(self.source, self.target)
+        unpaired = interleaved((k, alone(k)) for k in chain(*sizes.values()))
+        return log(unpaired), DraftPairings(sizes["AA"], sizes["BB"], gain)
+
+    def random_path(
+        self, random: Random, pairs: list[tuple[int, int]] | None = None
+    ) -> Iterator[Matching]:
+        """First draw the `pairs` of paths that recombine. Then all parts interleave uniformly."""
         found = list(components(self.source, self.target))
         aa, bb = ([slots for kind, slots in found if kind == wanted] for wanted in ("AA", "BB"))
         a, b = ([len(slots) - 1 for slots in paths] for paths in (aa, bb))
-        parts = [[aa[i], bb[j]] for i, j in self._sums.pairing(a, b, random, self.spend)]
+        pairs = self._sums.pairing(a, b, random, self.spend) if pairs is None else pairs
+        parts = [[aa[i], bb[j]] for i, j in pairs]
         paired = [slots for part in parts for slots in part]
         parts += [[slots] for _, slots in found if slots not in paired]
         state, sizes = self.source, list(map(_steps_in, parts))

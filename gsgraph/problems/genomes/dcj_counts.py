@@ -73,7 +73,7 @@ class Recombinations:
         """The ways to sort all even paths, over all the ways to pair some of them off."""
         key = tuple(sorted(aa)), tuple(sorted(bb))
         if key not in self._totals:
-            foresee(_table_size(aa, bb))
+            foresee(table_size(aa, bb))
             takers, pool = sorted(key, key=_subsets, reverse=True)
             last = self._tables(takers, pool, spend)[-1]
             self._totals[key] = sum(_finished(sum(aa) + sum(bb), *entry) for entry in last.items())
@@ -132,7 +132,7 @@ class Recombinations:
         return pairs
 
 
-def _table_size(aa: Sequence[int], bb: Sequence[int]) -> int:
+def table_size(aa: Sequence[int], bb: Sequence[int]) -> int:
     """How many entries the sum over all pairings holds: one for each choice of partners so far."""
     takers, pool = sorted([aa, bb], key=_subsets, reverse=True)
     by_size = [1]

@@ -205,10 +205,19 @@ class Genomes(Instance[State]):
     def narrator(self, problem: Problem[Any]) -> GenomeNarrator:
         return GenomeNarrator(self.layout, problem.coding)
 
-    def preferred_moves(self, problem: Problem[Any]) -> TidySteps | None:
+    def preferred_moves(self, problem: Problem[Any]) -> Callable[[Any], Iterator[list[Any]]] | None:
         if self.operations != "dcj" or problem.detours is not None:
             return None
-        return TidySteps(problem.space, problem.coding)
+        tidy = TidySteps(problem.space, problem.coding)
+
+        def unknotted(state: Any) -> Iterator[list[Any]]:
+            """A step that ties a knot is a dead end, however late that shows."""
+            for move in tidy(state):
+                yield (
+                    move if len(move) == 1 and not knot(self.layout, problem.restore(*move)) else []
+                )
+
+        return unknotted if self._must_stay_whole else tidy
 
     def scenario(self, states: Sequence[State]) -> Scenario:
         code = self.coding_along(states)

@@ -12,10 +12,7 @@ from gsgraph.problems.genomes.reversals.graph import breakpoint_graph, gaps_of
 
 
 def knot(layout: Layout, source: State) -> Block | None:
-    """The run of the target that the least knot spans.
-
-    Both genomes must be one circle, or else have linear chromosomes alone.
-    """
+    """The run of the target that the least knot spans. Both must be one circle, or have none."""
     rows, targets = layout.blocks(source), layout.blocks((), source)
     blocks = [block for row, _ in targets for block in row]
     circular = rows[0][1]
