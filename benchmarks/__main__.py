@@ -13,7 +13,17 @@ import gsgraph
 from benchmarks import storing
 from benchmarks.contest import SECONDS, Measurement, measure
 from benchmarks.figures import FOLDER, Table, cell, file_of, seconds, versus
-from benchmarks.from_files import GSGRAPH, annotations, genomes, race, rules, sets, surveys, tables
+from benchmarks.from_files import (
+    GSGRAPH,
+    annotations,
+    estimates,
+    genomes,
+    race,
+    rules,
+    sets,
+    surveys,
+    tables,
+)
 from gsgraph.server.local import LocalServer
 
 HARD = ["cones 600 8000", "needle 400 6000", "cones2 130 2000"]
@@ -161,6 +171,7 @@ def main(wanted: list[str]) -> None:
             tables,
             surveys,
             genomes,
+            estimates,
             annotations,
             sets,
             rules,

@@ -2,13 +2,17 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.figures import Table, file_of, megabytes, seconds, versus
+from benchmarks.figures import FOLDER, Table, file_of, megabytes, seconds, versus
 
 GSGRAPH = [sys.executable, "-m", "gsgraph"]
+RELEASED = "a386498"
+BRAGA = "-12 11 -10 6 -5 13 2 7 8 -9 14 -15 3 4 -16 1"
 PEERS = [".venv-peers/bin/python", "benchmarks/table_peers.py"]
 
 
@@ -157,6 +161,56 @@ def genomes() -> Table:
         versus(ours.seconds, theirs.seconds),
     )
     yield [work, str(ours), "a sweep that tries every reversal", str(theirs), ratio]
+
+
+def estimates() -> Table:
+    yield ["Work", "gsgraph", "Compared with", "Its figure", "Ratio"]
+    fly = [*GSGRAPH, "count", "examples/mitochondria.txt", "--source", "fly", "--target", "human"]
+    fly += ["--operations", "reversal"]
+    mammals = file_of("14000 20 1030", "genomes", ".txt")
+    start, estimated, refused, told = race(
+        [*GSGRAPH, "--version"],
+        [*fly, "--estimate", "--seed", "1", "--json"],
+        [sys.executable, "-c", _GIVES_UP, *fly],
+        [*GSGRAPH, "events", mammals, "--seed", "1", "--json"],
+    )
+    found = estimated.answer["estimate"]
+    margin = 10 ** (found["high"] - found["log10"]) - 1
+    work = f"`count --estimate`, fly to human by reversals, to ±{margin:.1%}"
+    yield times(work, estimated, "`--version`", start.seconds)
+    yield times("`count` gives up on the same", refused, "`--version`", start.seconds)
+    work = "`events`, 14,000 genes, distance {distance:,}: {samples} paths".format(**told.answer)
+    yield times(work, told, "`--version`", start.seconds)
+
+    count = ["count", f"--permutation={BRAGA}", "--operations", "reversal", "--json"]
+    ours, theirs = race([*GSGRAPH, *count], [*_released(), *count], repeats=1)
+    assert ours.answer["count"] == theirs.answer["count"] == "40313272766"
+    ratio = versus(ours.seconds, theirs.seconds)
+    yield [
+        "`count` of 40,313,272,766 reversal scenarios",
+        str(ours),
+        f"commit {RELEASED}",
+        str(theirs),
+        ratio,
+    ]
+
+    outcomes = once([sys.executable, "-m", "benchmarks.estimates"]).answer
+    given = outcomes["covered"] + outcomes.get("missed", 0)
+    work = f"95% intervals on {sum(outcomes.values())} known counts"
+    found = f"{outcomes['covered']} cover, {outcomes.get('unknown', 0)} `unknown`"
+    yield [work, found, "intervals given", str(given), f"{outcomes['covered'] / given:.1%}"]
+
+
+_GIVES_UP = "import subprocess, sys; sys.exit(subprocess.run(sys.argv[1:]).returncode != 3)"
+
+
+def _released() -> list[Any]:
+    """The command of an earlier version, from the history of this clone."""
+    archive = Path(FOLDER.name, "released.zip")
+    subprocess.run(["git", "archive", "-o", archive, RELEASED], check=True)
+    shutil.unpack_archive(archive, folder := archive.with_suffix(""))
+    run = f"import sys; sys.path.insert(0, {str(folder)!r}); from gsgraph.cli import main; main()"
+    return [sys.executable, "-c", run]
 
 
 def annotations() -> Table:

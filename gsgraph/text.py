@@ -124,6 +124,11 @@ def rounded(number: float) -> str:
     return f"{number:,.0f}" if whole else f"{number:.4g}"
 
 
+def mean_text(mean: float) -> str:
+    """To one decimal, but never 0 for what is not."""
+    return f"{mean:,.1f}" if mean >= 0.1 else f"{mean:.1g}"
+
+
 def two_digits(number: float) -> int:
     """Rounded down to a whole number of two significant digits."""
     unit = 10 ** max(len(str(int(number))) - 2, 0)

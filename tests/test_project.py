@@ -4,9 +4,11 @@ import ast
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import zipfile
+from glob import glob
 from pathlib import Path
 
 import networkx
@@ -48,18 +50,21 @@ def test_the_wheel_solves_stores_and_reports_outside_the_checkout(store, tmp_pat
     assert store.path("wheel") == [[2, 1], [1, 2]]
 
 
-def test_the_transcripts_in_the_docs_are_real(store, cli):
+def test_the_transcripts_in_the_docs_are_real(store, cli, tmp_path, monkeypatch):
     def steady(text):
         return re.sub(r"\b[0-9a-f]{8,16}\b|[0-9.]+ ms", "…", text).strip()
 
     pages = "".join(page.read_text() for page in [Path("README.md"), *Path("docs").glob("*.md")])
     blocks = re.findall(r"```console\n(.*?)```", pages, re.DOTALL)
-    sessions = [session for block in blocks for session in block.split("$ ")[1:]]
+    sessions = [session for block in blocks for session in re.split(r"(?m)^\$ ", block)[1:]]
     assert sessions
+    shutil.copytree("examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
     for session in sessions:
         command, _, shown = session.partition("\n")
-        out = cli(*shlex.split(command)[1:]).out
-        assert steady(out) == steady(shown)
+        words = [x for word in shlex.split(command)[1:] for x in sorted(glob(word)) or [word]]
+        assert steady(cli(*words).out) == steady(shown)
+        assert "--plot" not in words or Path(words[words.index("--plot") + 1]).stat().st_size
 
 
 def test_the_command_reference_is_fresh():

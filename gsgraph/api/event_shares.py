@@ -14,7 +14,7 @@ from gsgraph.errors import InputError
 from gsgraph.lazy import mapped
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.problem import Problem
-from gsgraph.text import as_html, digits, percent, plural, rounded
+from gsgraph.text import as_html, digits, mean_text, percent, plural, rounded
 
 if TYPE_CHECKING:
     from gsgraph.charts.figures import Figure
@@ -135,7 +135,9 @@ class Events:
         order = sorted(held, key=lambda key: (-held[key][0], held[key][1]))
         kinds = {kind: Kind.of(shares.spread(kind), sample) for kind in sorted(shares.kinds)}
         long = plural(steps, "step")
-        if sample:
+        if not steps:
+            reason = f"the source is the target{instance.scope()}"
+        elif sample:
             reason = f"{plural(sample.paths, 'valid path')} of {long}, sampled"
         else:
             reason = f"exact over {plural(count or 0, 'valid path')} of {long}"
@@ -188,7 +190,7 @@ class Events:
         phrases = [
             plural(kind.low, name)
             if len(kind.shares) == 1
-            else f"{kind.mean:,.1f} {name}s ({kind.low:,} to {kind.high:,})"
+            else f"{mean_text(kind.mean)} {name}s ({kind.low:,} to {kind.high:,})"
             for name, kind in self.kinds.items()
         ]
         start = f"Over {paths}, a scenario of {plural(self.steps, 'step')} has"

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 from matplotlib.ticker import MaxNLocator
 
 from gsgraph.charts.figures import ACCENT, INK, PALE, Chart, literal
-from gsgraph.text import shorten
+from gsgraph.text import mean_text, shorten
 
 WIDTH = 7.2
 EVENTS_SHOWN = 25
@@ -38,7 +38,9 @@ def kinds_chart(kinds: Mapping[str, Mapping[int, float]]) -> Chart:
             axes.bar(list(shares), heights, width, bottom=y + 0.4, color=ACCENT, lw=0)
             axes.axhline(y + 0.4, color=PALE, lw=0.6, zorder=0)
         means = (sum(n * share for n, share in shares.items()) for shares in kinds.values())
-        names = [f"{kind}s, mean {mean:,.1f}" for kind, mean in zip(kinds, means, strict=True)]
+        names = [
+            f"{kind}s, mean {mean_text(mean)}" for kind, mean in zip(kinds, means, strict=True)
+        ]
         axes.set_yticks(range(len(kinds)), names)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.set(xlim=(-0.6 - most / 100, 1.02 * most + 0.6), ylim=(len(kinds) - 0.5, -0.5))

@@ -10,7 +10,7 @@ from matplotlib.collections import PolyCollection
 
 from gsgraph.charts.figures import ALARM, INK, QUIET, Chart, literal
 from gsgraph.charts.synteny import dot_plot, tally_chart
-from gsgraph.problems.genomes.arrangement import Row
+from gsgraph.problems.genomes.arrangement import Row, genes_in
 from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.genomes.layout import Block, State
 from gsgraph.problems.genomes.scenario import Scenario
@@ -62,16 +62,29 @@ def placed(scenario: Scenario) -> list[list[Placed]]:
 
 
 def _under(other: Placed | None, row: Row) -> Placed:
-    """Shifted, or for a circle turned, so that most blocks are where `other` has them."""
+    """Shifted, or for a circle turned, so that most genes are where `other` has them."""
     blocks = [block for block in row.blocks if min(block) >= 0]  # fixed ends are no genes
     places = {block: i for i, block in enumerate(other.blocks)} if other else {}
-    moves = [places[block] - i for i, block in enumerate(blocks) if block in places]
-    if not (other and moves):
+    if not other or places.keys().isdisjoint(blocks):
         return Placed(other.x if other else 0, blocks, row.circular)
-    if not row.circular:
-        return Placed(other.x + Counter(moves).most_common(1)[0][0], blocks, False)
-    turn = -Counter(move % len(blocks) for move in moves).most_common(1)[0][0] % len(blocks)
-    return Placed(other.x, blocks[turn:] + blocks[:turn], True)
+
+    if row.circular and len(blocks) == len(places):
+        turn = -_commonest_shift(blocks, places, around=True)
+        return Placed(other.x, blocks[turn:] + blocks[:turn], True)
+    if row.circular:  # it has gained or lost genes, and opens at the same place
+        turn = blocks.index(min(blocks, key=lambda block: places.get(block, len(places))))
+        blocks = blocks[turn:] + blocks[:turn]
+    return Placed(other.x + _commonest_shift(blocks, places, around=False), blocks, row.circular)
+
+
+def _commonest_shift(blocks: list[Block], places: dict[Block, int], *, around: bool) -> int:
+    """That which brings the most genes to their places."""
+    genes: Counter[int] = Counter()
+    for i, block in enumerate(blocks):
+        if block in places:
+            shift = places[block] - i
+            genes[shift % len(blocks) if around else shift] += genes_in(block)
+    return genes.most_common(1)[0][0]
 
 
 def rows_chart(genomes: Genomes, states: Sequence[State]) -> Chart:

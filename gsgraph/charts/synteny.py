@@ -7,6 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from gsgraph.charts.figures import ACCENT, ALARM, PALE, QUIET, Chart, literal
+from gsgraph.problems.genomes.arrangement import genes_in
 from gsgraph.problems.genomes.instance import Genomes
 from gsgraph.problems.genomes.layout import Block
 from gsgraph.problems.genomes.scenario import OF_TWO_STEPS
@@ -20,17 +21,17 @@ def dot_plot(genomes: Genomes) -> Chart:
     """Each block of genes that the two share, at its place in the source and in the target."""
     layout = genomes.layout
     targets = [row for row, _ in layout.blocks(genomes.target)]
-    held = sum(_size(block) for row in targets for block in row)
+    held = sum(genes_in(block) for row in targets for block in row)
     sources = sorted(
         (_forwards(row) for row, _ in layout.blocks(genomes.source)),
-        key=lambda row: min(max(row, key=lambda block: (min(block) < 2 * held, _size(block)))),
+        key=lambda row: min(max(row, key=lambda block: (min(block) < 2 * held, genes_in(block)))),
     )
     lines: dict[bool, list[Any]] = {True: [], False: []}
     blocks = [block for row in sources for block in row]
-    for block, x in zip(blocks, accumulate(map(_size, blocks), initial=0), strict=False):
+    for block, x in zip(blocks, accumulate(map(genes_in, blocks), initial=0), strict=False):
         if min(block) < 2 * held:
             ys = ((end + 1) // 2 for end in block)
-            lines[block[0] < block[1]].append(list(zip((x, x + _size(block)), ys, strict=True)))
+            lines[block[0] < block[1]].append(list(zip((x, x + genes_in(block)), ys, strict=True)))
 
     def draw(axes: Any) -> None:
         styles = {True: ("same direction", ACCENT), False: ("opposite", ALARM)}
@@ -51,7 +52,7 @@ def dot_plot(genomes: Genomes) -> Chart:
 
 
 def _mark_chromosomes(axis: Any, rows: list[list[Block]], genomes: Genomes, name: str) -> None:
-    edges = list(accumulate((sum(map(_size, row)) for row in rows), initial=0))
+    edges = list(accumulate((sum(map(genes_in, row)) for row in rows), initial=0))
     axis.set_view_interval(0, edges[-1], ignore=True)
     label = f"{name}: {edges[-1]:,} genes"
     if len(rows) > 1:
@@ -64,13 +65,9 @@ def _mark_chromosomes(axis: Any, rows: list[list[Block]], genomes: Genomes, name
     axis.set_label_text(label)
 
 
-def _size(block: Block) -> int:
-    return abs(block[0] - block[1]) // 2 + 1
-
-
 def _forwards(row: list[Block]) -> list[Block]:
     """Turned so that most of its genes read as in the target."""
-    along = sum(_size(block) * (1 if block[0] < block[1] else -1) for block in row)
+    along = sum(genes_in(block) * (1 if block[0] < block[1] else -1) for block in row)
     return row if along >= 0 else [(b, a) for a, b in reversed(row)]
 
 

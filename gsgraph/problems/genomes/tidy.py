@@ -1,8 +1,7 @@
 """The DCJ steps that leave no circle loose: one that is cut out is taken back by the next step.
 
-With nothing forbidden, such steps always make a shortest scenario (Yancopoulos, Attie and Friedberg
-2005; Kováč, Warren, Braga and Stoye 2011). Joining two ends as the target does is always a step
-of one, so those are tried first.
+With nothing forbidden, such steps always make a shortest scenario (Yancopoulos et al. 2005; Kováč
+et al. 2011). Joining two ends as the target does is always a step of one, so those are tried first.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
