@@ -3,6 +3,7 @@
 Nothing here reads the NEO4J_* variables or the user's gsgraph home: they are replaced first.
 """
 
+import gc
 import io
 import json
 import os
@@ -22,6 +23,7 @@ from gsgraph.settings import Database
 
 # Each server lives for minutes at most, so the optimising compiler would only take a core away.
 os.environ["JAVA_TOOL_OPTIONS"] = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+gc.set_threshold(100_000)  # as the command does: the brute force keeps millions of small sets
 
 
 def throw_away(server):

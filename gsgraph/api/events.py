@@ -64,27 +64,24 @@ def events(
     with suppress(LimitReached):
         return _exactly(instance, problem, allowance, max_states)
     task = Task(seed, range(0), None, allowance.deadline)
-    sampler: Sampler | None
+    sampler = Sampler(instance, problem, None)
     try:
-        sampler = Sampler(instance, problem, None)
         first, seconds = _first_uniform(sampler, task, allowance, max_states)
-        sampler = sampler if first else None
     except LimitReached:
-        verdict, first = searched(problem, allowance), []
-        sampler = None if verdict.answer == "no" else Sampler(instance, problem, verdict.length)
-    if sampler is None:
-        return Events.none(instance, problem, no_path(problem))
+        if (verdict := searched(problem, allowance)).answer == "no":
+            return Events.none(instance, problem, verdict.reason)
+        sampler, first = Sampler(instance, problem, verdict.length), []
+    else:
+        if not first:
+            return Events.none(instance, problem, no_path(problem))
     with Crew(sampler, jobs) as crew:
-        if first:
-            arriving = 1.0
-        else:
-            width, arriving = _width(crew, task, allowance)
-            task, seconds = task._replace(width=width), sampler.seconds * (width + 1)
-        usual = min(max(two_digits(WORK / seconds * arriving), FEWEST_PATHS), USUAL_PATHS)
+        if not first:
+            task, seconds = _weighted(crew, task, allowance)
+        usual = min(max(two_digits(WORK / seconds), FEWEST_PATHS), USUAL_PATHS)
         wanted = samples or (MAX_SAMPLES if allowance.is_given else usual)
         told = chain(first, _stories(crew, task, range(len(first), wanted), seconds))
         shares, weights = _gathered(islice(told, wanted), allowance)
-    sample = Sample(len(weights), effective(weights), seed, bool(first))
+    sample = Sample(len(weights), effective(weights), seed, uniform=bool(first))
     return Events.of(instance, problem, sampler.length, shares, sample=sample)
 
 
@@ -140,8 +137,8 @@ def _seconds(sampler: Sampler, calls: float, terms: float) -> float:
     return (steps * step + max(calls - steps, 0) * max(step, 10) / 2 + terms * term) / 1e6
 
 
-def _width(crew: Crew[Sampler], task: Task, allowance: Allowance) -> tuple[int, float]:
-    """The narrowest sweeps whose weights are about even, and the share of them that arrives."""
+def _weighted(crew: Crew[Sampler], task: Task, allowance: Allowance) -> tuple[Task, float]:
+    """The narrowest sweeps whose weights are about even, and the seconds for each that arrives."""
     width, arriving, seconds = 1, 1.0, TRIALS * crew.worker.seconds
     deadline = time() + allowance.left / 2
     while width * seconds < WORK / 4:
@@ -149,17 +146,18 @@ def _width(crew: Crew[Sampler], task: Task, allowance: Allowance) -> tuple[int, 
         try:
             logs = [log for [log] in crew.each(Sampler.counts, tasks, width * seconds)]
         except LimitReached:
-            return max(width // 3, 1), arriving
+            width = max(width // 3, 1)
+            break
         arriving = max(sum(map(math.isfinite, logs)) / TRIALS, 0.25)
         if pooled(logs).is_trustworthy:
             break
         width *= 3
-    return width, arriving
+    return task._replace(width=width), crew.worker.seconds * (width + 1) / arriving
 
 
 def _stories(crew: Crew[Sampler], task: Task, wanted: range, seconds: float) -> Iterator[Told]:
     """Paths in the order of their numbers, until the time is up or too many sweeps have failed."""
-    size, failed = min(max(int(0.1 / seconds), 1), len(wanted)), 0
+    size, failed = max(min(int(0.1 / seconds), len(wanted)), 1), 0
     # A sweep may fail, and then another must take its place.
     firsts = count(wanted.start, size) if task.width else wanted[::size]
     tasks = (task._replace(numbers=range(first, first + size)) for first in firsts)

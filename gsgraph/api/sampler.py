@@ -28,6 +28,7 @@ from gsgraph.problems.events import Event
 from gsgraph.problems.genomes.dcj import Dcj
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.instance import Instance
+from gsgraph.problems.landscape.problem import TableProblem
 from gsgraph.problems.problem import Problem
 
 QUICK_SECONDS = 4
@@ -77,12 +78,16 @@ def step_effort(problem: Problem[Any]) -> float:
 
 def quick_problem(instance: Instance[Any], allowance: Allowance) -> Problem[Any]:
     problem, _ = prepare(instance, allowance.quick, None, allowance.progress, counting=True)
+    if isinstance(problem, TableProblem) and not allowance.is_given:
+        allowance.deadline = math.inf  # its work is bounded by its rows
     return problem
 
 
 def quick_budget(problem: Problem[Any], allowance: Allowance, max_states: int | None) -> Budget:
-    """For about a second of exact work."""
+    """For about a second of exact work. A table is always swept whole."""
     space = problem.space
+    if isinstance(problem, TableProblem):
+        return Budget(math.inf, allowance.left, allowance.progress)
     if isinstance(space, Dcj) and space.is_soon_summed:  # these sums are no states of a sweep
         Budget(math.inf, allowance.quick, allowance.progress).watch(space)
         with suppress(LimitReached):
@@ -98,6 +103,8 @@ def quick_budget(problem: Problem[Any], allowance: Allowance, max_states: int | 
 
 def searched(problem: Problem[Any], allowance: Allowance) -> Verdict:
     """What a brief search finds out. With detours, that must include the least length."""
+    if isinstance(problem, TableProblem):
+        raise LimitReached("the time limit came before the table was swept; --time-limit raises it")
     budget = Budget(QUICK_STATES + 10 * problem.space.distance, allowance.quick, allowance.progress)
     budget.watch(problem.space)
     if problem.detours is not None:
@@ -128,12 +135,7 @@ class Told(NamedTuple):
 class Sampler:
     """It is pickled as its instance, from which each process builds the rest."""
 
-    def __init__(
-        self,
-        instance: Instance[Any],
-        problem: Problem[Any],
-        length: int | None,
-    ) -> None:
+    def __init__(self, instance: Instance[Any], problem: Problem[Any], length: int | None) -> None:
         self._instance = instance if problem.detours is not None else instance.allowing(None)
         self.problem, self.length = problem, length or problem.space.distance
         self.narrator = instance.narrator(problem)

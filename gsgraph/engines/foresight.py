@@ -52,7 +52,8 @@ def shares_of_states(problem: Problem[S], start: S, walkers: int) -> Iterator[fl
         for state in map(list(level).__getitem__, sorted(chosen)):
             if steps(state):
                 other = random.choice(steps(state))
-                share = each * len(steps(state)) / sum(1 for _ in allowed(other, start))
+                ways_in = sum(1 for _ in allowed(other, start)) or 1  # the start may be forbidden
+                share = each * len(steps(state)) / ways_in
                 following[other] = following.get(other, 0) + share
                 yield share
         level = following

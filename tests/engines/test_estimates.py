@@ -79,6 +79,13 @@ def test_a_heavy_tail_is_unknown_and_a_no_needs_a_proof():
     assert gsgraph.estimate(shut_in, max_states=1).exact.count == 0
 
 
+def test_a_table_is_never_estimated(cli):
+    tem1 = ["examples/tem1.csv", "--steps", "increasing", "--json"]
+    assert cli("count", *tem1, "--estimate", "--max-states", 1).json["count"] == "18"
+    for question in ["count", "--estimate"], ["events"]:
+        assert cli(*question, *tem1, "--time-limit", 0, status=3).json["answer"] == "unknown"
+
+
 def test_an_estimate_is_never_printed_as_a_count(cli, monkeypatch):
     monkeypatch.setattr(crew, "WORTH_A_POOL", 0)
     asked = [
@@ -208,5 +215,6 @@ def test_the_next_line_suggests_only_what_will_answer(cli):
         return [word for word in ("routes", "events", "count`", "--estimate") if word in line]
 
     assert suggested("examples/figure.json") == ["routes"]
+    assert suggested("--permutation", "321", "--operations", "adjacent", "--forbid", "321") == []
     assert suggested(*FLY) == ["events", "count`"]
     assert suggested(*FLY, "--operations", "reversal") == ["events", "--estimate"]

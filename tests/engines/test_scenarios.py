@@ -94,6 +94,15 @@ def test_the_tally(source, target, tally):
     assert solution.tally == gsgraph.record(solution).summary().solution.tally == tally
 
 
+@pytest.mark.parametrize("operations", ["dcj", "reversal"])
+def test_a_damaged_path_gets_no_tally(operations):
+    instance = gsgraph.build(permutation="-1 2 -3 4 -5 6", operations=operations)
+    source, _, third, target = gsgraph.solve(instance).states
+    for states in [source, third, target], [source, source]:
+        with pytest.raises(gsgraph.InputError, match="not one step apart"):
+            instance.scenario(states)
+
+
 def test_a_transposition_is_one_row_and_two_moves(cli):
     asked = ["solve", "--permutation=1 2 3 4 7 5 6 8", "--operations", "dcj", "--no-store"]
     assert "1–2  transposition of 7 to 6|8" in cli(*asked).out

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any, ClassVar, Self
 
@@ -12,7 +12,7 @@ from gsgraph.errors import InputError, located
 from gsgraph.limits import MAX_N
 from gsgraph.options import Notation, taken_by
 from gsgraph.problems.genomes import places, typed
-from gsgraph.problems.genomes.knots import knot
+from gsgraph.problems.genomes.knots import cannot_spare_a_circle, knot, unknotted
 from gsgraph.problems.genomes.layout import Block, Layout, State
 from gsgraph.problems.genomes.moves import describe
 from gsgraph.problems.genomes.narrator import LONG_RUN, Coding, GenomeNarrator
@@ -190,12 +190,8 @@ class Genomes(Instance[State]):
 
     @cached_property
     def _must_stay_whole(self) -> bool:
-        """Whether `no-circles` bars each excision: both ends are one circle, or have none."""
-        if NO_CIRCLES not in self.rules or self.operations != "dcj" or self.detours is not None:
-            return False
-        shapes = [self._shapes(self.source), self._shapes(self.target)]
-        same_genes = self.layout.reserve is None
-        return same_genes and (shapes == [[True], [True]] or not any(chain(*shapes)))
+        ruled = NO_CIRCLES in self.rules and self.operations == "dcj" and self.detours is None
+        return ruled and cannot_spare_a_circle(self.layout, self.source)
 
     def unreduced(self) -> Problem[Any]:
         code = coding(self.layout, self.operations, None)
@@ -209,15 +205,9 @@ class Genomes(Instance[State]):
         if self.operations != "dcj" or problem.detours is not None:
             return None
         tidy = TidySteps(problem.space, problem.coding)
-
-        def unknotted(state: Any) -> Iterator[list[Any]]:
-            """A step that ties a knot is a dead end, however late that shows."""
-            for move in tidy(state):
-                yield (
-                    move if len(move) == 1 and not knot(self.layout, problem.restore(*move)) else []
-                )
-
-        return unknotted if self._must_stay_whole else tidy
+        if self._must_stay_whole:
+            return partial(unknotted, tidy, self.layout, problem.restore)
+        return tidy
 
     def scenario(self, states: Sequence[State]) -> Scenario:
         code = self.coding_along(states)

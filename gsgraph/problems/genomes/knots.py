@@ -5,10 +5,28 @@ steps cuts a circle out, and no other component's step changes that.
 """
 
 from bisect import bisect_left
-from itertools import accumulate
+from collections.abc import Callable, Iterator
+from itertools import accumulate, chain
 
+from gsgraph.problems.genomes.dcj import Matching
 from gsgraph.problems.genomes.layout import Block, Layout, State
 from gsgraph.problems.genomes.reversals.graph import breakpoint_graph, gaps_of
+from gsgraph.problems.genomes.tidy import TidySteps
+
+
+def cannot_spare_a_circle(layout: Layout, source: State) -> bool:
+    """Whether `no-circles` bars each excision: both ends are one circle, or have none."""
+    shapes = [[circular for _, circular in layout.blocks(state)] for state in (source, ())]
+    same_genes = layout.reserve is None
+    return same_genes and (shapes == [[True], [True]] or not any(chain(*shapes)))
+
+
+def unknotted(
+    moves: TidySteps, layout: Layout, restore: Callable[[Matching], State], state: Matching
+) -> Iterator[list[Matching]]:
+    """The single steps among those moves, but for any that ties a knot: that is a dead end."""
+    for move in moves(state):
+        yield move if len(move) == 1 and not knot(layout, restore(move[0])) else []
 
 
 def knot(layout: Layout, source: State) -> Block | None:

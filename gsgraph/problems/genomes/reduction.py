@@ -2,13 +2,16 @@
 
 from collections.abc import Collection, Sequence
 from itertools import chain, compress, count, pairwise
-from operator import ne
+from operator import ne, neg
 
+from gsgraph.errors import InputError
 from gsgraph.problems.genomes.arrangement import Pair
 from gsgraph.problems.genomes.dcj import Dcj, Matching, differences
 from gsgraph.problems.genomes.layout import Block, Blocks, Layout, State
 from gsgraph.problems.genomes.reversals.graph import Order, breakpoint_graph
 from gsgraph.problems.genomes.reversals.space import Reversals
+
+_NO_STEP = "two genomes in a row of the path are not one step apart; `gsgraph verify` says more"
 
 
 class DcjCoding:
@@ -47,7 +50,8 @@ class DcjCoding:
 
 def new_joins(before: Matching, after: Matching, ends: Sequence[int]) -> list[Pair]:
     """`ends` names the places of a matching. Any places beyond it are passed over."""
-    changed = differences(before, after)
+    if not 2 <= len(changed := list(differences(before, after))) <= 4:
+        raise InputError(_NO_STEP)
     return [(ends[a], ends[after[a]]) for a in changed if a <= after[a] < len(ends)]
 
 
@@ -99,11 +103,14 @@ class ReversalCoding:
 
     def joins(self, before: Order, after: Order) -> list[Pair]:
         moved = list(compress(count(), map(ne, before, after)))
+        span = slice(moved[0], moved[-1] + 1) if moved else slice(0)
+        if not moved or after[span] != tuple(map(neg, reversed(before[span]))):
+            raise InputError(_NO_STEP)
 
         def block(place: int) -> Block:
             return self._blocks[after[place]] if 0 <= place < len(after) else self._fixed
 
-        return [(block(gap - 1)[1], block(gap)[0]) for gap in (moved[0], moved[-1] + 1)]
+        return [(block(gap - 1)[1], block(gap)[0]) for gap in (span.start, span.stop)]
 
     def indel(self, before: Order, after: Order) -> None:
         return None

@@ -5,7 +5,7 @@ et al. 2011). Joining two ends as the target does is always a step of one, so th
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain, pairwise, product, takewhile
+from itertools import chain, pairwise, product, starmap, takewhile
 from typing import Protocol
 
 from gsgraph.problems.genomes.arrangement import Arrangement, Ends, Step, genes_in
@@ -35,23 +35,24 @@ class TidySteps:
         self._circles = {frozenset(row.ends) for row in rows if row.circular}
         self._sizes = set(map(len, self._circles))
         self._may_recombine, self._latest = True, 0
-        self._last: list[Matching] = []
-        self._genome = Arrangement([])
+        self._genome, self._state = Arrangement([]), Matching()
+        self._move = [self._state]
 
     def __call__(self, state: Matching) -> Iterator[list[Matching]]:
         for move in chain(self._recombining(state), self._joining(state), self._others(state)):
-            self._last = [*self._last[:1], *move]
+            self._move = [state, *move]
             yield move
 
     def _arranged(self, state: Matching) -> Arrangement:
         """A search mostly goes on from the last move, and then that is all that has changed."""
-        if not self._last or (state is not self._last[0] and state is not self._last[-1]):
+        if state is self._state:
+            return self._genome
+        if self._state is self._move[0] and state is self._move[-1]:
+            for joins in filter(None, starmap(self._coding.joins, pairwise(self._move))):
+                self._genome.take(self._genome.step(joins))
+        else:
             self._genome = Arrangement(self._coding.chromosomes(state))
-        elif state is not self._last[0]:
-            for step in pairwise(self._last):
-                if joins := self._coding.joins(*step):
-                    self._genome.take(self._genome.step(joins))
-        self._last = [state]
+        self._state = state
         return self._genome
 
     def _recombining(self, state: Matching) -> Iterator[list[Matching]]:
