@@ -57,8 +57,12 @@ class Allowance:
     @property
     def quick(self) -> float:
         """For one try at an exact answer."""
-        usual = max(QUICK_SECONDS, self.seconds / 10 if self.is_given else 0)
-        return min(usual, self.left / 3)
+        return min(QUICK_SECONDS, self.left / 3)
+
+    @property
+    def most(self) -> float:
+        """For a try that was asked for, or without which there is no answer."""
+        return self.left * 2 / 3
 
     def report(self, text: str) -> None:
         if self.progress:
@@ -92,11 +96,12 @@ def quick_budget(problem: Problem[Any], allowance: Allowance, max_states: int | 
         Budget(math.inf, allowance.quick, allowance.progress).watch(space)
         with suppress(LimitReached):
             space.paths(space.source, space.target)
+    seconds = allowance.quick if max_states is None else allowance.most
     if max_states is None:
         max_states = min(int(1e6 / (step_effort(problem) + len(problem.rules))), QUICK_STATES)
         max_states += 3 * (len(problem.forbidden) + space.distance)
     terms = 3e7 if isinstance(space, Cube) else 2e7 / space.effort
-    budget = Budget(max_states, allowance.quick, allowance.progress, max_terms=terms)
+    budget = Budget(max_states, seconds, allowance.progress, max_terms=terms)
     budget.watch(space)
     return budget
 
@@ -105,15 +110,19 @@ def searched(problem: Problem[Any], allowance: Allowance) -> Verdict:
     """What a brief search finds out. With detours, that must include the least length."""
     if isinstance(problem, TableProblem):
         raise LimitReached("the time limit came before the table was swept; --time-limit raises it")
-    budget = Budget(QUICK_STATES + 10 * problem.space.distance, allowance.quick, allowance.progress)
-    budget.watch(problem.space)
     if problem.detours is not None:
+        budget = Budget(time_limit=allowance.most, progress=allowance.progress)
+        budget.fit(problem.space, None)
         verdict = run_engine("auto", problem, budget, decide=True)[1]
         if verdict.answer == "unknown":
-            raise LimitReached("a brief search did not find the least length of a valid path")
+            raise LimitReached(
+                "no search found the least length of a valid path; a longer --time-limit may"
+            )
         return verdict
     if not (problem.forbidden or problem.test):
         return Verdict("yes", "nothing is forbidden")
+    budget = Budget(time_limit=allowance.quick, progress=allowance.progress)
+    budget.fit(problem.space, None)
     searches = method_of(problem).searches
     settled = searches and searches.short(problem, budget)
     return settled[0] if settled else Verdict("unknown", "no valid path was seen")
