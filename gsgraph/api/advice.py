@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from gsgraph.engines.budget import Budget
 from gsgraph.engines.foresight import are_more_than
 from gsgraph.engines.methods import traits
 from gsgraph.errors import LimitReached
@@ -44,6 +45,7 @@ def next_questions(solution: Solution) -> list[str]:
     """What is worth asking after a yes or a no, and will be answered in seconds."""
     assert solution.work
     problem, _ = solution.work
+    Budget().watch(problem.space)  # the question's own time may have run out since
     if solution.answer == "yes":
         if _is_soon_swept(problem):
             return [ROUTES] if problem.space.distance > 1 else []

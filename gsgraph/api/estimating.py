@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from time import time
 from typing import Any
@@ -95,23 +95,12 @@ def estimate(
         raise LimitReached(_doubt(found, samples, verdict.answer))
     # If nearly all paths are valid, no repeat may meet one of the others.
     margin = found.margin + 3 / samples
-    about = as_count(instance, problem, 1, total, verdict.length)
     most = math.log10(total) if total and problem.detours is None else math.inf
-    logs = (min(max((found.log_mean + x) / math.log(10), 0.0), most) for x in (0, -margin, margin))
-    middle, low, high = logs
-    return Estimate(
-        "yes",
-        None,
-        middle,
-        low,
-        high,
-        problem.space.distance,
-        about.length,
-        total,
-        about.irrelevant,
-        samples,
-        seed,
+    log10, low, high = (
+        min(max((found.log_mean + x) / math.log(10), 0.0), most) for x in (0, -margin, margin)
     )
+    some = _exactly(as_count(instance, problem, 1, total, verdict.length))
+    return replace(some, exact=None, log10=log10, low=low, high=high, samples=samples, seed=seed)
 
 
 def _exactly(count: Count) -> Estimate:

@@ -136,10 +136,8 @@ def as_count(
     total: int | None,
     length: int | None,
 ) -> Count:
-    length, irrelevant = (
-        least_length(instance, problem, valid, length),
-        _irrelevant(instance, problem),
-    )
+    length = least_length(instance, problem, valid, length)
+    irrelevant = _irrelevant(instance, problem)
     return Count(valid, total, irrelevant, problem.refusal, problem.space.distance, length)
 
 

@@ -12,7 +12,7 @@ from scipy import stats
 
 import gsgraph
 from benchmarks import estimates
-from gsgraph.api import crew
+from gsgraph.api import advice, crew
 from gsgraph.api.sampler import Sampler, Task
 from gsgraph.engines import budget
 from gsgraph.engines.estimating.intervals import pooled, student, wilson
@@ -207,6 +207,13 @@ def test_a_sweep_that_cannot_end_says_so_and_names_what_will(cli, monkeypatch, q
     said = cli(*question, status=3).err
     assert "there would be more than" in said
     assert [word for word in ("--estimate", "events", "sample") if word in said] == named
+
+
+def test_a_time_limit_that_passes_after_the_answer_does_not_stop_the_hint(monkeypatch):
+    order = gsgraph.build(permutation="3 -1 4 -2", operations="reversal")
+    solution = gsgraph.solve(order, time_limit=60)
+    monkeypatch.setattr(budget, "monotonic", lambda: 1e12)
+    assert advice.next_questions(solution) == [advice.ROUTES]
 
 
 def test_the_next_line_suggests_only_what_will_answer(cli):
