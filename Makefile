@@ -1,6 +1,7 @@
 # Every target sets up what it needs, given Python 3.11 or newer.
 PYTHON ?= python3
 BIN := .venv/bin
+PIP_FLAGS ?=
 
 .PHONY: demo install test lint docs bench
 
@@ -46,5 +47,5 @@ $(BIN)/python:
 	@touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable '.[dev]'
 	@touch $@ .venv/installed
