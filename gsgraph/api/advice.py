@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from gsgraph.engines.budget import Budget
+from gsgraph.engines.estimating.guides import is_guided_by_a_closed_form
 from gsgraph.engines.foresight import are_more_than
 from gsgraph.engines.methods import traits
 from gsgraph.errors import LimitReached
 from gsgraph.problems.genomes.dcj import Dcj
-from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import CountableSpace
 from gsgraph.runs.solution import Solution
@@ -89,5 +89,5 @@ def _is_soon_swept(problem: Problem[Any]) -> bool:
 def _is_soon_sampled(problem: Problem[Any]) -> bool:
     """Without a closed form, an estimate needs sweeps as wide as the paths are long."""
     space = problem.space
-    guided = isinstance(space, CountableSpace) and not isinstance(space, Cube)
+    guided = is_guided_by_a_closed_form(space)
     return problem.detours is None and (guided or space.distance**2 * space.effort < SOON / 6)

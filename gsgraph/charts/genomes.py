@@ -36,12 +36,11 @@ def scenario_charts(solution: Solution) -> dict[str, Chart]:
     genomes, states = solution.instance, solution.states
     assert isinstance(genomes, Genomes)
     assert states
-    assert solution.scenario
     blocks = sum(len(row) for row, _ in genomes.layout.blocks(genomes.source))
     if len(states) <= MOST_STEPS + 1 and blocks <= MOST_BLOCKS:
         return {"scenario": rows_chart(genomes, states)}
     found = {"scenario": dot_plot(genomes)}
-    tally = solution.scenario.tally
+    tally = solution.tally
     return found | ({"tally": tally_chart(tally, len(states) - 1)} if tally else {})
 
 

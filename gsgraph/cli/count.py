@@ -153,6 +153,5 @@ def _show_estimate(instance: Instance[Any], found: "Estimate") -> None:
     output.say(found.interval(), head=f"Estimate, not a count, of the valid paths{long}:")
     _say_number("All shortest paths:", found.total)
     _say_dropped(found.irrelevant)
-    again = f"--seed {found.seed} --samples {found.samples}"
-    output.say(f"{again} gives the same again; more samples or a --time-limit narrow it.")
+    display.again(found.seed, found.samples)
     display.conventions(instance, True)

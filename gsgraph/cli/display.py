@@ -34,6 +34,12 @@ def more(number: int) -> None:
         output.say(f"… and {number:,} more; --top N or --full shows them.")
 
 
+def again(seed: int | None, samples: int | None) -> None:
+    """How to repeat a sampled answer, and how to improve it."""
+    options = f"--seed {seed} --samples {samples}"
+    output.say(f"{options} gives the same again; more samples or a --time-limit narrow it.")
+
+
 def conventions(instance: Instance[Any], found: object, *more: str) -> None:
     """The line that ends every answer, after a hint if nothing was `found`."""
     ends = instance.source, instance.target

@@ -78,8 +78,7 @@ def _show(found: "Events", top: int | None) -> None:
         output.say(found.sentence())
     if found.sample:
         output.say(found.precision())
-        again = f"--seed {found.sample.seed} --samples {found.sample.paths}"
-        output.say(f"{again} gives the same again; more samples or a --time-limit narrow it.")
+        display.again(found.sample.seed, found.sample.paths)
     display.conventions(found.instance, found.answer == "yes", "all paths weigh the same")
 
 

@@ -5,7 +5,7 @@ from typing import Any, get_args
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.methods import Engine, Method, method_of, traits
 from gsgraph.engines.paper.frontier import FrontierSearch
-from gsgraph.engines.search.attempts import BY_SEARCH
+from gsgraph.engines.search.depth_first import BY_SEARCH
 from gsgraph.engines.search.preferred import Moves, preferred_search
 from gsgraph.engines.trace import Trace, Verdict
 from gsgraph.errors import InputError, LimitReached

@@ -35,7 +35,7 @@ def traits(problem: Problem[Any]) -> set[str]:
         "sparse": isinstance(space, Cube) and 1 << space.dimension > CROWDED * listed,
         "small": space.distance <= SMALL_DISTANCE and listed <= SMALL_FORBIDDEN,
         "closed form": isinstance(space, CountableSpace),
-        "components": isinstance(space, Reversals) and _is_open(problem) and bool(space.parts),
+        "components": isinstance(space, Reversals) and _is_open(problem) and space.has_parts,
         "local rules": all(rule.touches is not None for rule in problem.rules),
     }
     return {trait for trait, holds in holding.items() if holds}

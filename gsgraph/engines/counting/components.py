@@ -17,8 +17,8 @@ class Components(Paths[Order]):
     def __init__(self, problem: Problem[Order], budget: Budget) -> None:
         super().__init__(problem, budget)
         assert isinstance(problem.space, Reversals)
-        assert problem.space.parts
-        self._parts = problem.space.parts
+        assert problem.space.has_parts
+        self._parts = problem.space.parts()
         self._own = {order: self._paths_of(order) for order in self._parts.orders}
 
     def _paths_of(self, order: Order) -> FirstHits[Order]:

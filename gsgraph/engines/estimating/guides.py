@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import partial
 from random import Random
-from typing import Any, Generic
+from typing import Any, Generic, TypeGuard
 
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.problem import Problem
@@ -58,13 +58,14 @@ class ClosedForm(Guide[S]):
         return following, 1.0
 
 
+def is_guided_by_a_closed_form(space: Space[S]) -> TypeGuard[CountableSpace[S]]:
+    """A cube's steps are all alike, so it needs none."""
+    return isinstance(space, CountableSpace) and not isinstance(space, Cube)
+
+
 def guide_of(space: Space[S], length: int) -> Guide[S]:
-    """For one sweep. A cube's steps are all alike, so it needs no closed form."""
-    if (
-        isinstance(space, CountableSpace)
-        and not isinstance(space, Cube)
-        and length == space.distance
-    ):
+    """For one sweep."""
+    if length == space.distance and is_guided_by_a_closed_form(space):
         return ClosedForm(space)
     return Guide(space, length)
 

@@ -7,14 +7,13 @@ from typing import Any, NamedTuple
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.detours.reach import lengths
 from gsgraph.engines.detours.search import path_within
-from gsgraph.engines.search.depth_first import search
+from gsgraph.engines.search.depth_first import BY_SEARCH, search
 from gsgraph.engines.search.pincer import pincer_search
 from gsgraph.engines.trace import Trace, Verdict, found, no_path
 from gsgraph.errors import LimitReached
 from gsgraph.problems.problem import Problem
 
 Settled = tuple[Verdict, Trace[Any]]
-BY_SEARCH = "a depth-first search found a path"
 
 
 class Searches(NamedTuple):

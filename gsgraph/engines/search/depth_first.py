@@ -10,6 +10,8 @@ from gsgraph.problems.problem import Problem
 from gsgraph.problems.space import S
 from gsgraph.text import plural
 
+BY_SEARCH = "a depth-first search found a path"
+
 
 def search(
     problem: Problem[S], trace: Trace[S], budget: Budget, patience: float = math.inf
@@ -27,7 +29,7 @@ def search(
             return Verdict("no", f"the {mover.side} reaches {reached}, and all are dead ends")
         if state == mover.goal or state in other.tree.parents:
             trace.bridge = [state]
-            return Verdict("yes", "a depth-first search found a path")
+            return Verdict("yes", BY_SEARCH)
         budget.spend(states=1)
     return None
 

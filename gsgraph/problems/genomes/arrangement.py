@@ -1,6 +1,6 @@
 """A genome as rows that steps cut and join. A step costs only the chromosomes that it touches.
 
-What a step does not move keeps its direction and its place, so the rows can be drawn as they are.
+What a step does not move keeps its direction, so that rows can be drawn one below another.
 """
 
 from collections.abc import Iterable, Sequence
@@ -16,6 +16,9 @@ Pair = tuple[int, int]
 """Two ends that are joined. A telomere is joined to itself."""
 Ends = list[int]
 """Blocks in a row, each as the end at which it is entered and that at which it is left."""
+
+BY_CUTS = ("translocation", "fusion", "fission")
+"""The kinds whose events are told apart by their cuts. The others go by the genes that move."""
 
 
 class Row(NamedTuple):
@@ -41,9 +44,9 @@ class Step(NamedTuple):
 
     @property
     def event(self) -> Event:
-        if self.kind in ("inversion", "excision", "integration"):
-            return self.kind, tuple(sorted(self.moved))
-        return self.kind, tuple(self.cuts)
+        if self.kind in BY_CUTS:
+            return self.kind, tuple(self.cuts)
+        return self.kind, tuple(sorted(self.moved))
 
 
 class _Piece(NamedTuple):

@@ -6,11 +6,10 @@ from itertools import chain, pairwise
 from typing import Any, NamedTuple, Protocol
 
 from gsgraph.problems.events import Event, Narrator
-from gsgraph.problems.genomes.arrangement import Arrangement, Pair
+from gsgraph.problems.genomes.arrangement import BY_CUTS, Arrangement, Pair
 from gsgraph.problems.genomes.layout import Blocks, Layout
 
 LONG_RUN = 4  # so many genes that stay together are shown as one block
-BY_CUTS = ("translocation", "fusion", "fission")
 
 
 class Coding(Protocol):

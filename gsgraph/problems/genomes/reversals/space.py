@@ -61,11 +61,12 @@ class Reversals(Space[Order]):
         return 24 * len(self.source)
 
     @property
-    def parts(self) -> Parts | None:
-        """The components of the source, if they are independent and the target is 1..n."""
-        if _numbering(self.target) or (graph := self._kept(self.source)).unoriented:
-            return None
-        return Parts(self.source, graph)
+    def has_parts(self) -> bool:
+        """Whether the components of the source are independent, and the target is 1..n."""
+        return not (_numbering(self.target) or self._kept(self.source).unoriented)
+
+    def parts(self) -> Parts:
+        return Parts(self.source, self._kept(self.source))
 
     @property
     def effort(self) -> float:
