@@ -11,9 +11,10 @@ import typer
 
 import gsgraph
 from gsgraph.cli import app
+from gsgraph.formats.own.run_file import to_bytes
 
 FOLDER = Path(__file__).parent / "released"
-FORMAT_VERSIONS = {"97c5a42": 1, "a386498": 2}  # by commit
+FORMAT_VERSIONS = {"97c5a42": 1, "a386498": 2, "6e5cdad": 3}  # by commit
 RUN_FILES = sorted(FOLDER.glob("*/run-*.json"))
 
 
@@ -116,9 +117,10 @@ def test_a_stored_graph_opens_whole(store, cypher, release):
     with gsgraph.Store() as opened:
         assert len(opened.runs()) == len(files) >= 5
         for run in map(gsgraph.read_run, files):
-            assert opened.load(run.id) == run
+            assert json.loads(to_bytes(opened.load(run.id))) == json.loads(to_bytes(run))
             assert opened.verify(run.id).valid
-            assert run.path is None or opened.path(run.id) == run.summary().solution.path
-            assert opened.summary(run.id).to_dict() == run.summary().to_dict()
+            if isinstance(run, gsgraph.Run):
+                assert run.path is None or opened.path(run.id) == run.summary().solution.path
+                assert opened.summary(run.id).to_dict() == run.summary().to_dict()
             opened.delete(run.id)
     assert cypher("MATCH (n:GSGraph) RETURN n").records == []
