@@ -59,6 +59,7 @@ def path(
         acts[STEPS_SHOWN // 2 + 1 : -STEPS_SHOWN // 2] = [None]
 
     state_at = lru_cache(2)(states.__getitem__)  # a huge path makes each state anew
+    speller = instance._speller()
 
     def row(act: Act | None) -> tuple[Any, ...]:
         if act is None:
@@ -67,12 +68,14 @@ def path(
         if scenario and act.first < act.last:
             step, move = f"{act.first}–{act.last}", scenario.label(act)
         elif step:
-            move = instance.show_move_and_way(state_at(act.last - 1), state_at(act.last))
+            show = speller.show_move if instance.detours is None else instance.show_move_and_way
+            move = show(state_at(act.last - 1), state_at(act.last))
         else:
             move = ""
         state = state_at(act.last)
         fitness = fitness_text(instance.fitness(state))
-        return step, move, state_text(instance, state, full=full), fitness
+        text = instance.show(state) if full else speller.show_briefly(state, STATE_WIDTH)
+        return step, move, text, fitness
 
     rows = list(map(row, acts))
     width = 4 if any(row[3] for row in rows) else 3

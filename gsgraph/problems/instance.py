@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from math import inf
-from typing import Any, ClassVar, Generic, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, Protocol, Self
 
 from gsgraph.errors import InputError, located
 from gsgraph.limits import check_size
@@ -28,6 +28,15 @@ class Choices(NamedTuple):
     instances: Iterator[Any]
     every: bool
     """Whether every shortest path is a path of one of them."""
+
+
+class Speller(Protocol):
+    """The methods of an instance that a long path or a whole run calls for state after state."""
+
+    def stored(self, state: Any) -> Plain: ...
+    def show_briefly(self, state: Any, width: int) -> str: ...
+    def move(self, before: Any, after: Any) -> dict[str, Any]: ...
+    def show_move(self, before: Any, after: Any) -> str: ...
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -272,6 +281,10 @@ class Instance(ABC, Generic[S]):
     @abstractmethod
     def show_move(self, before: S, after: S) -> str:
         """The step between two neighbouring states, for people."""
+
+    def _speller(self) -> Speller:
+        """A kind with large states gives one that reuses its work on the state before."""
+        return self
 
     def show_event(self, before: S, after: S) -> str:
         """As `show_move`, in words that do not depend on what else a path has done."""

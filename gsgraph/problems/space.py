@@ -122,8 +122,8 @@ class CountableSpace(Space[S]):
         """The states after the source on a shortest path drawn uniformly from all of them."""
 
 
-def blended(a: tuple[int, ...], b: tuple[int, ...], part: frozenset[int]) -> tuple[int, ...]:
-    """`blend` where states are tuples, and a part is a set of positions."""
+def blended(a: Sequence[int], b: Sequence[int], part: frozenset[int]) -> tuple[int, ...]:
+    """`blend` where states are rows of numbers, and a part is a set of positions."""
     mixed = list(a)
     for position in part:
         mixed[position] = b[position]

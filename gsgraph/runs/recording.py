@@ -16,6 +16,7 @@ from gsgraph.limits import MAX_TRACE, default_max_trace
 from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.problem import Problem
+from gsgraph.problems.space import Space
 from gsgraph.runs.run import Run, Vertex, kept_in_part, new_info
 from gsgraph.runs.solution import Outcome, Solution
 from gsgraph.text import digits, plural
@@ -54,7 +55,7 @@ def record(
     levels: Iterable[int]
     if problem.detours is None:
         forbidden = [state for level in problem.forbidden_by_level for state in level]
-        levels = map(problem.space.level, states := [*explored, *crossing, *forbidden, *met])
+        levels = _levels(problem.space, trace, states := [*explored, *crossing, *forbidden, *met])
     else:  # a level is then a place on the path
         levels = range(len(states := trace.reconstruct_path() or []))
     vertices, keys = _number(instance, problem, outcome, zip(states, levels, strict=True))
@@ -127,6 +128,18 @@ def _explored_part(trace: Trace[Any], room: int) -> dict[Any, None]:
     for state in [*islice(trees[0], first), *islice(trees[1], spare - first)]:
         keep(state)
     return kept
+
+
+def _levels(space: Space[Any], trace: Trace[Any], states: list[Any]) -> Iterator[int]:
+    """Each state's. Measuring a wide state takes long, so a parent tells it where it can."""
+    if isinstance(space, Cube):
+        return map(space.level, states)
+    known = {space.source: 0, space.target: space.distance}
+    for tree, step in (trace.source, 1), (trace.target, -1):
+        for state, parent in tree.parents.items():
+            if parent in known:
+                known[state] = known[parent] + step
+    return (known[state] if state in known else space.level(state) for state in states)
 
 
 def _evidence(trace: Trace[Any]) -> Iterator[Any]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import Any, Literal
 
 from gsgraph.engines.methods import Engine
@@ -86,7 +86,7 @@ class Solution:
         """One entry for each step, with the keys of its kind; with detours, also `way`."""
         if self.states is None:
             return None
-        moves = [self.instance.move(*step) for step in pairwise(self.states)]
+        moves = list(starmap(self.instance._speller().move, pairwise(self.states)))
         if self.scenario:
             pairs = (
                 x.kind if x.first < x.last else None
@@ -147,9 +147,10 @@ class Solution:
     def _repr_html_(self) -> str:
         """In a notebook: the answer, the path and the conventions."""
         instance, states = self.instance, (self.states or [])[:200]
-        moves = ["", *(instance.show_move(*step) for step in pairwise(states))]
+        speller = instance._speller()
+        moves = ["", *starmap(speller.show_move, pairwise(states))]
         rows = [
-            (step, move, instance.show_briefly(state, 120), instance.fitness(state))
+            (step, move, speller.show_briefly(state, 120), instance.fitness(state))
             for step, (move, state) in enumerate(zip(moves, states, strict=False))
         ]
         lines = [f"{self.answer.upper()}: {self.reason}.", *self.facts()]

@@ -9,11 +9,9 @@ from operator import sub
 from typing import NamedTuple
 
 from gsgraph.problems.events import Event
-from gsgraph.problems.genomes.layout import Block, Blocks
+from gsgraph.problems.genomes.layout import Block, Blocks, Pair
 from gsgraph.problems.genomes.moves import event_of
 
-Pair = tuple[int, int]
-"""Two ends that are joined. A telomere is joined to itself."""
 Ends = list[int]
 """Blocks in a row, each as the end at which it is entered and that at which it is left."""
 

@@ -4,13 +4,15 @@ Laid over each other, two genomes fall into cycles and paths. A component is hel
 genome's adjacencies along it. A step swaps partners between two of them, and so splits it.
 """
 
-from collections.abc import Iterator, Sequence
+from array import array
+from collections.abc import Iterator, MutableSequence, Sequence
 from functools import cached_property
 from itertools import chain, combinations, compress, count, product
 from math import log
 from operator import eq, ne
 from random import Random
 from typing import Literal
+from zlib import crc32
 
 from gsgraph.bits import SetIndex, from_flags, indices
 from gsgraph.problems.genomes.dcj_counts import Recombinations, alone, split_weights, table_size
@@ -18,7 +20,7 @@ from gsgraph.problems.genomes.draft_pairings import DraftPairings
 from gsgraph.problems.space import Below, CountableSpace, blended
 from gsgraph.weights import choose, interleaved
 
-Matching = tuple[int, ...]
+Matching = Sequence[int]
 Slot = tuple[int, int]
 """Two ends that are joined. NOTHING stands beside a telomere."""
 Kind = Literal["AA", "BB", "other"]
@@ -28,27 +30,39 @@ STRETCH = 96
 SOON_SUMMED = 40_000
 
 
-class _Wide(tuple[int, ...]):
-    """A state that keeps what takes long to find: its hash, and what the step into it changed."""
+class _Wide(array):  # type: ignore[type-arg]
+    """A long state, in two or four bytes an end. It keeps what takes long to find: its hash, and
+    what the step into it changed."""
 
     name: object
-    made_from: object
+    made_from: object = None
     """The `name` of the state before it. The state itself would keep a whole path alive."""
     changed: list[int]
 
     @cached_property
     def _hash(self) -> int:
-        return super().__hash__()
+        return crc32(self)
 
-    def __hash__(self) -> int:
+    def __hash__(self) -> int:  # type: ignore[override]
         return self._hash
+
+
+def matching(partners: Sequence[int]) -> Matching:
+    """The state with those partners. A wide one equals no tuple, so all must be made here."""
+    if len(partners) <= WIDE:
+        return tuple(partners)
+    wide = _Wide("H" if len(partners) <= 1 << 16 else "I", partners)
+    wide.name = object()
+    return wide
 
 
 def differences(a: Matching, b: Matching, first: int = 0) -> Iterator[int]:
     """Where two states differ, from a `first` place on. Equal stretches are passed over at once."""
-    if isinstance(a, _Wide) and isinstance(b, _Wide) and b.made_from is a.name and not first:
-        yield from b.changed
-        return
+    if isinstance(a, _Wide) and isinstance(b, _Wide) and not first:
+        for before, after in (a, b), (b, a):
+            if after.made_from is before.name:
+                yield from after.changed
+                return
     for start in range(first, len(a), STRETCH):
         if (ours := a[start : start + STRETCH]) != (theirs := b[start : start + STRETCH]):
             yield from compress(count(start), map(ne, ours, theirs))
@@ -91,18 +105,21 @@ def _mirrored(slots: list[Slot]) -> list[Slot]:
 
 def _swapped(state: Matching, one: Slot, other: Slot) -> Matching:
     """(a, b) and (c, d) become (a, d) and (c, b)."""
-    partners = list(state)
+    if not isinstance(state, _Wide):
+        _swap(partners := list(state), one, other)
+        return tuple(partners)
+    _swap(wide := _Wide(state.typecode, state), one, other)
+    wide.name, wide.made_from = object(), state.name
+    wide.changed = sorted({*one, *other} - {NOTHING})
+    return wide
+
+
+def _swap(partners: MutableSequence[int], one: Slot, other: Slot) -> None:
     for x, y in (one[0], other[1]), (other[0], one[1]):
         if x != NOTHING:
             partners[x] = x if y == NOTHING else y
         if y != NOTHING:
             partners[y] = y if x == NOTHING else x
-    if len(partners) <= WIDE:
-        return tuple(partners)
-    wide = _Wide(partners)
-    wide.name, wide.made_from = object(), getattr(state, "name", None)
-    wide.changed = sorted({*one, *other} - {NOTHING})
-    return wide
 
 
 def _split(slots: list[Slot], i: int, j: int) -> tuple[list[Slot], list[Slot]]:
@@ -188,7 +205,8 @@ class Dcj(CountableSpace[Matching]):
         even = frozenset(end for kind, ends in found if kind != "other" for end in ends)
         return [even, *(ends for kind, ends in found if kind == "other")]
 
-    blend = staticmethod(blended)
+    def blend(self, a: Matching, b: Matching, part: frozenset[int]) -> Matching:
+        return matching(blended(a, b, part))
 
     @property
     def is_soon_summed(self) -> bool:

@@ -26,6 +26,7 @@ from gsgraph.problems.genomes.pairing import (
 from gsgraph.problems.genomes.reduction import coding, coding_on
 from gsgraph.problems.genomes.rules import RULES
 from gsgraph.problems.genomes.scenario import Scenario
+from gsgraph.problems.genomes.speller import GenomeSpeller
 from gsgraph.problems.genomes.tidy import TidySteps
 from gsgraph.problems.genomes.typed import Chromosome, Genome
 from gsgraph.problems.instance import Instance
@@ -346,16 +347,20 @@ class Genomes(Instance[State]):
         return f"[{self.layout.names[block[0]]}..{self.layout.names[block[1] ^ 1]}]"
 
     def stored(self, state: State) -> str:
-        return places.written(self.layout, state)
+        return places.written(self.layout.blocks(state))
 
     def from_stored(self, value: object) -> State:
         return self._joined(places.read(self.layout, value))
 
     def move(self, before: State, after: State) -> dict[str, Any]:
-        return describe(self.layout, before, after)
+        layout = self.layout
+        return describe(layout, layout.blocks(before, after), layout.blocks(after, before))
 
     def show_move(self, before: State, after: State) -> str:
         return str(self.move(before, after)["label"])
+
+    def _speller(self) -> GenomeSpeller:
+        return GenomeSpeller(self.layout, self.source, self.show_block)
 
     def own_keys(self) -> dict[str, Any]:
         ends = {"source": self.plain(self.source), "target": self.plain(self.target)}

@@ -4,7 +4,7 @@ Genes are numbered from 0 along the target. Gene i has the ends 2i and 2i + 1, i
 which the target meets them. A genome joins ends in pairs; a telomere is an end joined to itself.
 """
 
-from bisect import bisect
+from bisect import bisect, bisect_left, insort
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,12 +14,18 @@ from typing import Self
 
 from gsgraph.problems.genomes.typed import Genome, flipped
 
-State = tuple[tuple[int, int], ...]
+Pair = tuple[int, int]
+"""Two ends that are joined. A telomere is joined to itself."""
+State = tuple[Pair, ...]
 """The pairs of ends that the target does not join, in order, the lesser end first."""
 Block = tuple[int, int]
 """A run of the target's genes: the end at which it is entered, and that at which it is left."""
 Blocks = list[tuple[list[Block], bool]]
 """For each chromosome, its blocks and whether it is circular."""
+Links = dict[int, int] | list[int]
+"""From an end to another."""
+
+STRETCH = 64
 
 
 @dataclass(frozen=True)
@@ -104,13 +110,10 @@ class Layout:
         joined = chain.from_iterable(self.junctions(*chromosome) for chromosome in chromosomes)
         pairs = self._new(joined)
         if self.reserve is not None:
-            pairs += self.reserving(self._lacking(chromosomes))
+            unseen = 2 * len(self.genes)
+            reserve = [(unseen, unseen + 1), *self._lacking(chromosomes)]
+            pairs += self._new(self.junctions(reserve, True))
         return tuple(sorted(pairs))
-
-    def reserving(self, lacking: list[Block]) -> list[tuple[int, int]]:
-        """The part of a state that puts these blocks, which are in order, into the reserve."""
-        unseen = 2 * len(self.genes)
-        return self._new(self.junctions([(unseen, unseen + 1), *lacking], True))
 
     def _new(self, joined: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
         partners = self.partners
@@ -122,40 +125,94 @@ class Layout:
         starts = sorted({*held, *after, *(left for left, *_ in self._spans), 2 * len(self.genes)})
         return [(left, following - 1) for left, following in pairwise(starts) if left not in held]
 
+    @cached_property
+    def fixed_cuts(self) -> frozenset[int]:
+        """The ends at which a block starts in every genome, and one beyond the last."""
+        lefts = (left for left, *_ in self._spans)
+        return frozenset([*lefts, 2 * len(self.genes), len(self.partners)])
+
     def blocks(self, state: State, *others: State) -> Blocks:
-        """The chromosomes of `state`, cut wherever it or one of `others` leaves the target.
+        """The chromosomes of `state`, cut wherever it or one of `others` leaves the target."""
+        ends = chain.from_iterable(chain(state, *others))
+        starts = sorted(self.fixed_cuts.union(end for end in ends if not end % 2))
+        across, joined, partners = {}, {}, self.partners
+        for left, following in pairwise(starts):
+            right = following - 1
+            across[left], across[right] = right, left
+            joined[left], joined[right] = partners[left], partners[right]
+        for a, b in state:
+            joined[a], joined[b] = b, a
+        return self.walked(across, joined, starts[:-1])
 
-        Each reads forwards the gene that comes first in the target, and a circle starts there.
+    def walked(self, across: Links, joined: Links, through: list[int]) -> Blocks:
+        """The chromosomes that hold any of the ends `through`, in the order of the target.
+
+        `across` leads from either end of a block to the other, and `joined` on to the next block.
+        Each chromosome reads forwards the gene that comes first in the target, and a circle starts
+        there.
         """
-        n, partners = len(self.genes), self.partners
-        joined = dict(state) | {b: a for a, b in state}
-        ends = chain(joined, *map(chain.from_iterable, others))
-        starts = {end for end in ends if not end % 2} | {left for left, *_ in self._spans}
-        across = {}
-        for left, following in pairwise(sorted(starts | {2 * n, len(partners)})):
-            across[left], across[following - 1] = following - 1, left
-
-        def walk(end: int) -> Iterator[Block]:
-            """The blocks that follow an end, up to a telomere or a block that was met before."""
-            while (entry := joined.get(end, partners[end])) in across:
-                end = across.pop(entry)
-                del across[end]
-                yield entry, end
-
-        chromosomes = []
-        if self.reserve is not None:
-            list(walk(2 * n + 1))  # its blocks are then met, and start no chromosome
-        for left in [2 * n] if self.capped else sorted(starts):
-            if left in across:
-                del across[right := across.pop(left)]
-                after = list(walk(right))
-                before = [(b, a) for a, b in walk(left)][::-1]
-                closed = joined.get(left, partners[left]) == (after[-1][1] if after else right)
-                whole = [*before, (left, right), *after], closed
-                chromosomes.append((after, False) if self.capped else whole)
-        return chromosomes
+        unseen, found, waiting = 2 * len(self.genes), [], set(through)
+        if self.capped:
+            ends, _ = _chromosome(across, joined, unseen)
+            return [(_paired(ends[2:]), False)] if through else []
+        for start in filter(waiting.__contains__, through):
+            ends, circular = _chromosome(across, joined, start)
+            waiting.difference_update(ends)
+            if unseen not in ends:  # else it is the reserve
+                if ends.index(least := min(ends)) % 2:
+                    ends.reverse()
+                at = ends.index(least) if circular else 0
+                found.append((least, _paired(ends[at:] + ends[:at]), circular))
+        return [(blocks, circular) for _, blocks, circular in sorted(found)]
 
     def spelled(self, blocks: Iterable[Block]) -> Iterator[list[str]]:
         """The genes of each block."""
         names = self.names
         return (names[a:b:2] if a < b else names[a:b:-2] for a, b in blocks)
+
+
+def _chromosome(across: Links, joined: Links, first: int) -> tuple[list[int], bool]:
+    """The ends of its blocks in a row, and whether it is circular. It enters a block at `first`."""
+
+    def beyond(end: int) -> list[int]:
+        ends: list[int] = []
+        while first != (entry := joined[end]) != end:
+            end = across[entry]
+            ends += entry, end
+        return ends
+
+    ends = [first, across[first], *beyond(across[first])]
+    if joined[ends[-1]] == first:
+        return ends, True
+    return beyond(first)[::-1] + ends, False
+
+
+def _paired(ends: list[int]) -> list[Block]:
+    return list(zip(ends[::2], ends[1::2], strict=True))
+
+
+def changes(before: State, after: State) -> tuple[set[Pair], set[Pair]]:
+    """The pairs that only the one state has, and only the other. Equal stretches cost little."""
+    ours, theirs, i, j = set[Pair](), set[Pair](), 0, 0
+    while i < len(before) and j < len(after):
+        if (a := before[i : i + STRETCH]) == (b := after[j : j + STRETCH]):
+            i, j = i + STRETCH, j + STRETCH
+        else:
+            last = min(a[-1], b[-1])
+            a, b = a[: bisect(a, last)], b[: bisect(b, last)]
+            ours.update(a)
+            theirs.update(b)
+            i, j = i + len(a), j + len(b)
+    ours.update(before[i:])
+    theirs.update(after[j:])
+    return ours - theirs, theirs - ours
+
+
+def edited(state: State, parted: Iterable[Pair], made: Iterable[Pair]) -> State:
+    """The reverse of `changes`."""
+    pairs = list(state)
+    for pair in parted:
+        del pairs[bisect_left(pairs, pair)]
+    for pair in made:
+        insort(pairs, pair)
+    return tuple(pairs)

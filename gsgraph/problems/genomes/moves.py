@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gsgraph.problems.genomes.layout import Blocks, Layout, State
+from gsgraph.problems.genomes.layout import Blocks, Layout
 from gsgraph.text import some_of
 
 # By the change in the numbers of linear and of circular chromosomes.
@@ -23,9 +23,11 @@ def event_of(linear: int, circular: int, *, alone: bool) -> str:
     return _EVENTS.get((linear, circular), "inversion" if alone else "translocation")
 
 
-def describe(layout: Layout, before: State, after: State) -> dict[str, Any]:
-    """The event, and the neighbours that it parts and joins. None stands for a chromosome's end."""
-    old, new = layout.blocks(before, after), layout.blocks(after, before)
+def describe(layout: Layout, old: Blocks, new: Blocks) -> dict[str, Any]:
+    """The event, and the neighbours that it parts and joins. None stands for a chromosome's end.
+
+    `old` and `new` are cut alike. They may leave out the chromosomes that the step leaves alone.
+    """
     if (gained := sum(len(row) for row, _ in new) - sum(len(row) for row, _ in old)) < 0:
         return _indel(layout, "deletion", old, new)
     if gained:

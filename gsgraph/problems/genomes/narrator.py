@@ -6,8 +6,8 @@ from itertools import chain, pairwise
 from typing import Any, NamedTuple, Protocol
 
 from gsgraph.problems.events import Event, Narrator
-from gsgraph.problems.genomes.arrangement import BY_CUTS, Arrangement, Pair
-from gsgraph.problems.genomes.layout import Blocks, Layout
+from gsgraph.problems.genomes.arrangement import BY_CUTS, Arrangement
+from gsgraph.problems.genomes.layout import Blocks, Layout, Pair
 
 LONG_RUN = 4  # so many genes that stay together are shown as one block
 

@@ -1,16 +1,17 @@
 """A genome as runs hold it: blocks by the places of their genes, as in `1..7 -9..-8 10 $`."""
 
+from functools import lru_cache
 from itertools import pairwise
 
 from gsgraph.errors import InputError
 from gsgraph.problems.genomes import typed
-from gsgraph.problems.genomes.layout import Block, Blocks, Layout, State
+from gsgraph.problems.genomes.layout import Block, Blocks, Layout
 from gsgraph.problems.values import as_text
 from gsgraph.text import quoted
 
 
-def written(layout: Layout, state: State) -> str:
-    return typed.written((map(_run, row), circular) for row, circular in layout.blocks(state))
+def written(genome: Blocks) -> str:
+    return typed.written((map(_run, row), circular) for row, circular in genome)
 
 
 def read(layout: Layout, value: object) -> Blocks:
@@ -24,6 +25,7 @@ def read(layout: Layout, value: object) -> Blocks:
     return chromosomes
 
 
+@lru_cache(1 << 16)  # the states of a path share nearly all their blocks
 def _run(block: Block) -> str:
     first, last = ((end // 2 + 1) * (-1 if block[0] % 2 else 1) for end in block)
     return str(first) if first == last else f"{first}..{last}"

@@ -5,9 +5,8 @@ from itertools import chain, compress, count, pairwise
 from operator import ne, neg
 
 from gsgraph.errors import InputError
-from gsgraph.problems.genomes.arrangement import Pair
-from gsgraph.problems.genomes.dcj import Dcj, Matching, differences
-from gsgraph.problems.genomes.layout import Block, Blocks, Layout, State
+from gsgraph.problems.genomes.dcj import Dcj, Matching, differences, matching
+from gsgraph.problems.genomes.layout import Block, Blocks, Layout, Pair, State, edited
 from gsgraph.problems.genomes.reversals.graph import Order, breakpoint_graph
 from gsgraph.problems.genomes.reversals.space import Reversals
 
@@ -20,7 +19,8 @@ class DcjCoding:
     def __init__(self, layout: Layout, ends: Sequence[int]) -> None:
         self._layout, self.ends = layout, ends
         self.numbers = {end: number for number, end in enumerate(ends)}
-        self.target = tuple(self.numbers[layout.partners[end]] for end in ends)
+        self.target = matching([self.numbers[layout.partners[end]] for end in ends])
+        self._last: tuple[Matching, State] = self.target, ()
 
     def space(self, source: State) -> Dcj:
         return Dcj(self.encode(source), self.target)
@@ -32,11 +32,18 @@ class DcjCoding:
         partners, numbers = list(self.target), self.numbers
         for a, b in state:
             partners[numbers[a]], partners[numbers[b]] = numbers[b], numbers[a]
-        return tuple(partners)
+        return matching(partners)
 
     def restore(self, partners: Matching) -> State:
-        ends, target = self.ends, self.target
-        return tuple((ends[a], ends[b]) for a, b in enumerate(partners) if a <= b != target[a])
+        """It edits the state that it restored last, which is mostly one step away."""
+        ends, target, (before, state) = self.ends, self.target, self._last
+        changed = list(differences(before, partners))
+        parted, made = (
+            [(ends[a], ends[joined[a]]) for a in changed if a <= joined[a] != target[a]]
+            for joined in (before, partners)
+        )
+        self._last = partners, (state := edited(state, parted, made))
+        return state
 
     def chromosomes(self, state: Matching) -> Blocks:
         return self._layout.blocks(self.restore(state), _as_cuts(self.ends))

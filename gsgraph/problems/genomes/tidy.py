@@ -35,8 +35,9 @@ class TidySteps:
         self._circles = {frozenset(row.ends) for row in rows if row.circular}
         self._sizes = set(map(len, self._circles))
         self._may_recombine, self._latest = True, 0
-        self._genome, self._state = Arrangement([]), Matching()
-        self._move = [self._state]
+        self._genome = Arrangement([])
+        self._state: Matching = ()
+        self._move: list[Matching] = [self._state]
 
     def __call__(self, state: Matching) -> Iterator[list[Matching]]:
         for move in chain(self._recombining(state), self._joining(state), self._others(state)):

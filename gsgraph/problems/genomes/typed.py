@@ -12,7 +12,7 @@ from gsgraph.text import quoted
 
 _ENDS = re.compile(r"([$;|@?])")
 _CIRCULAR = {"$": False, ";": False, "|": False, "@": True, "?": None}
-_MARKS = {True: "@", False: "$", None: "?"}
+MARKS = {True: "@", False: "$", None: "?"}
 _MARKS_IN_NAME = re.compile(r"""^[-+(\[{#>/]|[\s;|$@?"]+|\.\.+|(?<=\))\+""")
 _CLOSING = re.compile(r"(\([^\s()]*\))|\)")
 _TO_PLAIN = str.maketrans({"−": "-", "–": "-", ",": " "})
@@ -120,4 +120,4 @@ def _turned(
 
 def written(chromosomes: Iterable[tuple[Iterable[str], bool | None]]) -> str:
     """A genome with no gene is one empty chromosome."""
-    return " ".join(" ".join([*genes, _MARKS[circular]]) for genes, circular in chromosomes) or "$"
+    return " ".join(" ".join([*genes, MARKS[circular]]) for genes, circular in chromosomes) or "$"

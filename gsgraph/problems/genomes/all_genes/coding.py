@@ -1,15 +1,15 @@
 """From genomes to the states of the DCJ space of one completion, and back."""
 
-from collections.abc import Iterator
-from itertools import chain, compress, pairwise
-from operator import itemgetter, ne
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from operator import itemgetter
 from typing import NamedTuple
 
 from gsgraph.problems.events import Event
 from gsgraph.problems.genomes.all_genes import indels
-from gsgraph.problems.genomes.arrangement import Pair
-from gsgraph.problems.genomes.dcj import Dcj, Matching, differences
-from gsgraph.problems.genomes.layout import Block, Blocks, Layout, State
+from gsgraph.problems.genomes.dcj import Dcj, Matching, differences, matching
+from gsgraph.problems.genomes.layout import Block, Blocks, Layout, Pair, State, edited
 from gsgraph.problems.genomes.reduction import new_joins
 
 Circles = tuple[tuple[Block, ...], ...]
@@ -87,19 +87,22 @@ class CompletedCoding:
                 a, b, c, d = range(self._size, self._size + 4)
                 sign, self._size = {a: d, d: a, b: c, c: b}, self._size + 4
             self._stretches.append(_Stretch(circle, frozenset(joins), joins, sign))
-        self._usual = [self.numbers.get(layout.partners[end]) for end in self.ends]
         self._signs = [(itemgetter(*s.sign), tuple(s.sign.values())) for s in self._stretches]
         self._stretch_at = {end: i for i, s in enumerate(self._stretches) for end in s.sign}
-        self._pairs = _Pairs()
+        target, unseen = self.encode(()), 2 * len(layout.genes)
+        assert target is not None
+        self._target = target
+        lost = [end for end in self.ends if end >= 2 * (layout.reserve or 0)]
+        self._last: tuple[Matching, State, list[int]] = target, (), [*lost, unseen, unseen + 1]
+        """A state of the space, that state restored, and the sorted ends of its reserve."""
 
     def _numbered(self, joins: dict[int, int]) -> dict[int, int]:
         return {self.numbers[a]: self.numbers[b] for a, b in joins.items()}
 
     def space(self) -> Dcj:
-        source, target = self.encode(self._source), self.encode(())
+        source = self.encode(self._source)
         assert source is not None
-        assert target is not None
-        return Dcj(source, target)
+        return Dcj(source, self._target)
 
     def can_cut(self, end: int) -> bool:
         return end in self.numbers
@@ -118,18 +121,44 @@ class CompletedCoding:
                 return None  # a stretch as a circle of its own is as good as gone
         if len(partners) < self._size:
             return None
-        return tuple(map(partners.__getitem__, range(self._size)))
+        return matching([partners[end] for end in range(self._size)])
 
     def restore(self, partners: Matching) -> State:
-        lacking = (get(partners) == joined for get, joined in self._signs)
-        gone = set[int]().union(*(s.ends for s in compress(self._stretches, lacking)))
-        ends, pair = self.ends, self._pairs
-        changed = compress(range(len(ends)), map(ne, partners, self._usual))
-        joins = [
-            pair[ends[a], ends[b]] for a in changed if a <= (b := partners[a]) and a not in gone
+        """It edits the state that it restored last, which is mostly one step away."""
+        before, state, was_absent = self._last
+        changed = list(differences(before, partners))
+        moved = [
+            self.ends[number]
+            for stretch in self._toggled(before, partners, changed)
+            for number in self._stretches[stretch].ends
         ]
-        absent = [(ends[a], ends[b]) for a, b in list(pairwise(sorted(gone)))[::2]]
-        return tuple(sorted(joins + list(map(pair.__getitem__, self._layout.reserving(absent)))))
+        absent = was_absent.copy() if moved else was_absent
+        for end in moved:
+            if absent[at := bisect_left(absent, end)] == end:
+                del absent[at]
+            else:
+                absent.insert(at, end)
+        rings = [(ring, bisect_left(ring, end)) for ring in (was_absent, absent) for end in moved]
+        touched = {ring[at + side] for ring, at in rings for side in (-1, 0, 1)}
+        touched.update(self.ends[number] for number in changed if number < len(self.ends))
+        parted, made = (
+            self._pairs(before, was_absent, touched),
+            self._pairs(partners, absent, touched),
+        )
+        self._last = partners, (state := edited(state, parted - made, made - parted)), absent
+        return state
+
+    def _pairs(self, partners: Matching, absent: list[int], ends: set[int]) -> set[Pair]:
+        """Those of a state that hold one of `ends`. The `absent` ends form its reserve."""
+        pairs = set()
+        for end in ends:
+            if absent[at := bisect_left(absent, end)] == end:
+                other = absent[(at + 1) % len(absent) if end % 2 else at - 1]
+            else:
+                other = self.ends[partners[self.numbers[end]]]
+            if other != self._layout.partners[end]:
+                pairs.add((min(end, other), max(end, other)))
+        return pairs
 
     def chromosomes(self, state: Matching) -> Blocks:
         """With a circle for each stretch that it lacks."""
@@ -141,21 +170,16 @@ class CompletedCoding:
         return new_joins(before, after, self.ends)
 
     def indel(self, before: Matching, after: Matching) -> Event | None:
-        for end in filter(self._stretch_at.__contains__, differences(before, after)):
-            number = self._stretch_at[end]
-            if (gone := self._lacks(after, number)) != self._lacks(before, number):
-                ends = tuple(sorted(chain(*self._stretches[number].circle)))
-                return "deletion" if gone else "insertion", ends
+        for stretch in self._toggled(before, after, differences(before, after)):
+            ends = tuple(sorted(chain(*self._stretches[stretch].circle)))
+            return "deletion" if self._lacks(after, stretch) else "insertion", ends
         return None
+
+    def _toggled(self, before: Matching, after: Matching, changed: Iterable[int]) -> list[int]:
+        """The stretches that only one of two states lacks, given where the states differ."""
+        near = dict.fromkeys(self._stretch_at[end] for end in changed if end in self._stretch_at)
+        return [i for i in near if self._lacks(before, i) != self._lacks(after, i)]
 
     def _lacks(self, state: Matching, stretch: int) -> bool:
         get, joined = self._signs[stretch]
         return bool(get(state) == joined)
-
-
-class _Pairs(dict[tuple[int, int], tuple[int, int]]):
-    """One object for each pair of ends, since the states of a long path share nearly all."""
-
-    def __missing__(self, pair: tuple[int, int]) -> tuple[int, int]:
-        self[pair] = pair
-        return pair
