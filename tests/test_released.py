@@ -117,9 +117,11 @@ def test_a_stored_graph_opens_whole(store, cypher, release):
     with gsgraph.Store() as opened:
         assert len(opened.runs()) == len(files) >= 5
         for run in map(gsgraph.read_run, files):
-            assert json.loads(to_bytes(opened.load(run.id))) == json.loads(to_bytes(run))
             assert opened.verify(run.id).valid
-            if isinstance(run, gsgraph.Run):
+            if isinstance(run, gsgraph.Distances):
+                assert to_bytes(opened.load(run.id)) == to_bytes(run)
+            else:
+                assert opened.load(run.id) == run
                 assert run.path is None or opened.path(run.id) == run.summary().solution.path
                 assert opened.summary(run.id).to_dict() == run.summary().to_dict()
             opened.delete(run.id)

@@ -174,6 +174,7 @@ def _document(nodes: list[Node], links: list[Link]) -> Properties:
     if head["task"] == "routes":
         steps = sorted((link for link in links if link.type == "ROUTE"), key=itemgetter(1, 2))
         levels = {node["key"]: node.get("level", 0) for node in labelled["Gateway"]}
+        resampled = "resampled_draws" in head
         routes = {
             "figures": totals_of(head),
             "links": [
@@ -182,10 +183,9 @@ def _document(nodes: list[Node], links: list[Link]) -> Properties:
             "top": [(reached("VISITS", path), path["probability"]) for path in paths],
             "gateways": sorted(levels, key=levels.__getitem__),
             "kept_share": head["kept_share"],
+            "support": [step.properties["support"] for step in steps] if resampled else None,
+            "top_support": [path["support"] for path in paths] if resampled else None,
         }
-        if "resampled_draws" in head:
-            routes["support"] = [step.properties["support"] for step in steps]
-            routes["top_support"] = [path["support"] for path in paths]
     return {
         "routes": routes,
         "format": FORMAT,

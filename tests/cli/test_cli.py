@@ -133,7 +133,7 @@ def test_a_small_solve_imports_nothing_heavy():
     code = (
         "import atexit, sys; from gsgraph.cli import main;"
         "atexit.register(lambda: print(heavy & set(sys.modules)));"
-        "heavy = {'numpy', 'neo4j', 'pydantic', 'polars', 'matplotlib', 'Bio'};"
+        "heavy = {'numpy', 'neo4j', 'msgspec', 'polars', 'matplotlib', 'Bio'};"
         "heavy |= {'gsgraph.formats.genes', 'gsgraph.formats.tables'};"
         f"main(['solve', '{FIGURE}', '--no-store'])"
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
+from msgspec import Meta
 
 from gsgraph.engines.distances.network import NONE
 from gsgraph.errors import InputError, located
@@ -12,7 +12,7 @@ from gsgraph.problems.genomes import typed
 from gsgraph.runs.distances import Distances, Distinct, Genes, Operations
 from gsgraph.runs.run import RunInfo
 
-Entry = Annotated[int, Field(ge=NONE, lt=1 << 31)]
+Entry = Annotated[int, Meta(ge=NONE, lt=1 << 31)]
 
 
 @dataclass

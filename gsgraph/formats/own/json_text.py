@@ -3,7 +3,9 @@
 import gc
 import json
 import math
+import re
 from collections.abc import Collection, Mapping
+from itertools import islice
 from typing import Any
 
 from gsgraph import limits
@@ -12,6 +14,8 @@ from gsgraph.problems.values import check_distinct
 from gsgraph.text import did_you_mean, quoted
 
 _DEEP = f"lists and objects are nested deeper than the limit of {limits.MAX_NESTING} levels"
+_LONG = 1 << 19  # characters, from which importing msgspec pays
+_FEW_KEYS = 20
 
 
 def parse_object(text: str) -> dict[str, Any]:
@@ -23,7 +27,7 @@ def parse_object(text: str) -> dict[str, Any]:
     collecting = gc.isenabled()
     gc.disable()  # looking for cycles among millions of new lists can double the time
     try:
-        value = json.loads(text, object_pairs_hook=_without_repeats)
+        value = _quickly(text) or json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         near = quoted(text[error.pos : error.pos + 20]) if error.pos < len(text) else "the end"
         place = f"line {error.lineno}, column {error.colno}"
@@ -41,6 +45,23 @@ def parse_object(text: str) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise InputError(f"expected a JSON object in braces, not {quoted(value)}")
     return value
+
+
+def _quickly(text: str) -> dict[str, Any] | None:
+    """A long object with few keys, as an instance is. None leaves the text to Python's own parser,
+    which is a third as fast, but sees repeated keys and names the line of a fault."""
+    if len(text) < _LONG:
+        return None
+    keys = len(list(islice(re.finditer(r'"\s*:', text), _FEW_KEYS)))
+    if keys == _FEW_KEYS:
+        return None
+    import msgspec
+
+    try:
+        value = msgspec.json.decode(text, type=dict)
+    except (ValueError, msgspec.DecodeError):
+        return None
+    return value if len(value) == keys else None
 
 
 def strict(value: Any) -> Any:

@@ -4,12 +4,11 @@ import gzip
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
-from functools import cache
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
+import msgspec
 
 from gsgraph.engines.trace import Trace
 from gsgraph.errors import InputError, located
@@ -22,7 +21,7 @@ from gsgraph.runs.distances import Distances
 from gsgraph.runs.maps import QUANTILES, Map
 from gsgraph.runs.run import ID_PATTERN, Run, RunInfo, Vertex
 from gsgraph.runs.solution import Outcome
-from gsgraph.text import quoted
+from gsgraph.text import quoted, shorten
 
 FORMAT = "gsgraph-run"
 VERSION = 3
@@ -37,22 +36,19 @@ class _Content:
     outcome: Outcome
     instance: dict[str, Any]
     """Its `forbidden` holds vertex numbers."""
-    vertices: list[Vertex]
     trace: Trace[int]
     path: list[int] | None
     routes: Map | None = None
-
-
-@cache
-def _adapter(content: type) -> TypeAdapter[Any]:
-    return TypeAdapter(content)
+    vertices: list[Vertex] = field(default_factory=list)
 
 
 def write_run(run: Run | Distances, location: Location) -> None:
     """Write a run file, compressed if its name ends in `.gz`. It appears whole or not at all."""
-    content = to_bytes(run)
     with replacing(location) as file:
-        file.write(gzip.compress(content, 6) if os.fspath(location).endswith(".gz") else content)
+        if os.fspath(location).endswith(".gz"):
+            file.write(gzip.compress(to_bytes(run), 6))
+        else:
+            file.writelines(_pieces(run))
 
 
 def read_run(location: Location) -> Run | Distances:
@@ -62,17 +58,26 @@ def read_run(location: Location) -> Run | Distances:
 
 
 def to_bytes(run: Run | Distances) -> bytes:
+    return b"".join(_pieces(run))
+
+
+def _pieces(run: Run | Distances) -> Iterator[bytes]:
+    """The vertices come last and one at a time: spelled out, they can be hundreds of megabytes."""
+    encode = msgspec.json.Encoder(enc_hook=lambda numpy_number: numpy_number.item()).encode
     if isinstance(run, Distances):
-        whole = distances_file.content_of(run, format=FORMAT, version=VERSION)
-        return _adapter(distances_file.Content).dump_json(whole) + b"\n"
-    instance = run.instance
+        yield encode(distances_file.content_of(run, format=FORMAT, version=VERSION)) + b"\n"
+        return
+    instance, stored = run.instance, run.instance._speller().stored
     forbidden = sorted(map(run.keys.__getitem__, instance.forbidden))
-    vertices = [replace(v, state=instance.stored(v.state)) for v in run.vertices]
     header = strict(instance.header() | instance.long_lists()) | {"forbidden": forbidden}
     content = _Content(
-        FORMAT, VERSION, run.info, run.outcome, header, vertices, run.trace, run.path, run.routes
+        FORMAT, VERSION, run.info, run.outcome, header, run.trace, run.path, run.routes
     )
-    return _adapter(_Content).dump_json(content) + b"\n"
+    yield encode(content).removesuffix(b"]}")
+    for key, vertex in enumerate(run.vertices):
+        spelled = Vertex(stored(vertex.state), vertex.level, vertex.first_hits, vertex.share)
+        yield (b"," if key else b"") + encode(spelled)
+    yield b"]}\n"
 
 
 def from_document(document: dict[str, Any]) -> Run | Distances:
@@ -128,11 +133,12 @@ def _checked(shape: type, document: dict[str, Any]) -> Any:
 
 def _validated(shape: type, value: Any, name: str) -> Any:
     try:
-        return _adapter(shape).validate_python(value)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        place = name or ".".join(map(str, fault["loc"]))
-        raise InputError(f"{place}: {fault['msg']}, found {quoted(fault['input'])}") from None
+        return msgspec.convert(value, shape, strict=False)
+    except msgspec.ValidationError as error:
+        fault, _, place = str(error).partition(" - at `$.")
+        raise InputError(
+            f"{name or place.rstrip('`') or 'the run'}: {shorten(fault, 200)}"
+        ) from None
 
 
 def _references(content: _Content, forbidden: list[int]) -> Iterator[int]:
