@@ -24,6 +24,9 @@ class Link(NamedTuple):
 class Graph(Protocol):
     """The graph of one run."""
 
+    size: int
+    """The number of `nodes`."""
+
     def head(self) -> Node: ...
 
     def nodes(self) -> Iterator[Node]:

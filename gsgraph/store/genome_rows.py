@@ -20,7 +20,7 @@ class GenomeRows:
     """A genome's key is its place in the table."""
 
     def __init__(self, run: Distances) -> None:
-        self.run = run
+        self.run, self.size = run, run.orders
 
     def head(self) -> Node:
         run = self.run

@@ -34,6 +34,8 @@ class Rows:
         self._phase_keys = {step: key for key, step in enumerate(steps, len(run.vertices))}
         self._first_path_key = len(run.vertices) + len(steps)
         self._parts = dict(enumerate(_parts(run), self._first_path_key + len(self._paths) + 1))
+        self.size = self._first_path_key + len(self._paths) + len(self._parts)
+        self._speller = run.instance._speller()
 
     def head(self) -> Node:
         run = self.run
@@ -47,12 +49,12 @@ class Rows:
 
     def nodes(self) -> Iterator[Node]:
         """All nodes but the head."""
-        run, instance = self.run, self.run.instance
+        run, instance, speller = self.run, self.run.instance, self._speller
         state_property, run_id = instance.state_property, run.id
         for key, (vertex, roles) in enumerate(zip(run.vertices, run.roles(), strict=True)):
-            name = instance.show_briefly(vertex.state, NAME_WIDTH)
+            name = speller.show_briefly(vertex.state, NAME_WIDTH)
             row: Properties = {"run": run_id, "key": key, "name": name}
-            row[state_property] = instance.stored(vertex.state)
+            row[state_property] = speller.stored(vertex.state)
             if vertex.level is not None:
                 row["level"] = vertex.level
             if vertex.first_hits is not None:
@@ -124,9 +126,8 @@ class Rows:
             yield Link("ROUTE", low, high, about)
 
     def _move(self, low: int, high: int) -> str:
-        return self.run.instance.show_move(
-            self.run.vertices[low].state, self.run.vertices[high].state
-        )
+        vertices = self.run.vertices
+        return self._speller.show_move(vertices[low].state, vertices[high].state)
 
     def _path_links(self, number: int, vertices: list[int], blockers: list[int]) -> Iterator[Link]:
         run, key = self.run, self._first_path_key + number

@@ -8,7 +8,6 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote, urlencode, urlsplit
 
-from gsgraph.api.verifying import verify
 from gsgraph.errors import DamagedRun, InputError
 from gsgraph.problems.instance import Instance, Plain
 from gsgraph.problems.kinds import KINDS
@@ -17,7 +16,6 @@ from gsgraph.runs.distances import Distances
 from gsgraph.runs.recording import record
 from gsgraph.runs.run import Run, Summary
 from gsgraph.runs.solution import Solution
-from gsgraph.runs.verification import FAULTS_SHOWN, Check, Verification
 from gsgraph.server.local import LocalServer
 from gsgraph.settings import Database
 from gsgraph.store import reading, schema, writing
@@ -28,6 +26,7 @@ from gsgraph.text import quoted
 
 if TYPE_CHECKING:
     from gsgraph.api.maps import Routes
+    from gsgraph.runs.verification import Verification
 
 
 class Store:
@@ -174,8 +173,11 @@ class Store:
     def is_map(self, run: str) -> bool:
         return self.task(run) == "routes"
 
-    def verify(self, run: str, time_limit: float | None = None) -> Verification:
+    def verify(self, run: str, time_limit: float | None = None) -> "Verification":
         """As `gsgraph.verify`, and also check that the graph is just what was written."""
+        from gsgraph.api.verifying import verify
+        from gsgraph.runs.verification import FAULTS_SHOWN, Check, Verification
+
         run_id = self.resolve(run)
         nodes, links = self._graph(run_id)
         try:

@@ -8,24 +8,28 @@ import os
 import secrets
 import socket
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from itertools import count
 from typing import Any
 
 import psutil
-from neo4j import ManagedTransaction
+from neo4j import ManagedTransaction, Record
 
 from gsgraph.errors import DatabaseError, OutOfMemory, Refused, warn
 from gsgraph.runs.distances import Distances
 from gsgraph.runs.run import Run
-from gsgraph.store.batches import BATCH_ROWS, Batch, batches, rows_that_fit
+from gsgraph.store.batches import BATCH_ROWS, Row, batches, rows_that_fit
 from gsgraph.store.connection import Connection
 from gsgraph.store.cypher import statement
-from gsgraph.store.elements import Graph
+from gsgraph.store.elements import HEAD, Graph, Link, Node
 from gsgraph.store.rows import rows_of
 
 SILENT_SECONDS = 600  # a writer on another machine that is silent this long has gone
 RETRY_SECONDS = 3600  # how long a leftover rests after a clean-up has failed on it
+LANES = 2  # transactions under way at once
 
 _tokens_in_use: set[str] = set()
 
@@ -82,11 +86,25 @@ def _has_ended(host: str, pid: int, token: str) -> bool:
         return isinstance(error, psutil.NoSuchProcess)
 
 
+def _side_by_side(send: Callable[[list[Row]], int], work: Iterable[list[Row]]) -> Iterator[int]:
+    """Threads send the batches, while the caller's own makes the next ones."""
+    lanes, waiting = ThreadPoolExecutor(LANES), deque[Future[int]]()
+    try:
+        for batch in work:
+            waiting.append(lanes.submit(send, batch))
+            while waiting and (len(waiting) > LANES + 1 or waiting[0].done()):
+                yield waiting.popleft().result()
+        yield from (future.result() for future in waiting)
+    finally:
+        lanes.shutdown(cancel_futures=True)
+
+
 class _Writer:
     def __init__(self, connection: Connection, run_id: str) -> None:
         self.connection = connection
         self.run_id = run_id
-        self.sent = 0
+        self.numbers = count()  # of its batches
+        self.ids: dict[int, str] = {}  # the element id of each node, by its key
         self.most_rows = BATCH_ROWS  # falls when the server runs out of memory
         self.token = secrets.token_hex(8)
         self.identity = {"token": self.token, "host": socket.gethostname(), "pid": os.getpid()}
@@ -102,6 +120,7 @@ class _Writer:
         while True:
             [head] = self.connection.write("claim", run=self.run_id, writer=self.identity)
             if head["whole"] or head["ours"]:
+                self.ids[HEAD] = head["id"]
                 return not head["whole"]
             if left := [h for h in _leftovers(self.connection) if h["run"] == self.run_id]:
                 self.remove(left[0]["token"])
@@ -110,39 +129,67 @@ class _Writer:
                 time.sleep(0.5)
 
     def write(self, rows: Graph, progress: Callable[[str], None]) -> None:
-        written = 0
-        for batch in batches(rows):
-            self.send_in_parts(batch)
-            written += batch.size
-            if written > BATCH_ROWS:
-                progress(f"Storing the run: {written:,} nodes and relationships")
-        properties = rows.head().properties | {"elements": written}
+        nodes = links = 0
+        for batch in _side_by_side(self._add_nodes, batches(rows.nodes())):
+            nodes += batch
+            if nodes > batch or nodes < rows.size:
+                progress(f"Storing the run: {nodes:,} of {rows.size:,} nodes")
+        for batch in _side_by_side(self._add_links, batches(rows.links())):
+            links += batch
+            if links > batch:
+                progress(f"Storing the run: {nodes:,} nodes and {links:,} relationships")
+        properties = rows.head().properties | {"elements": nodes + links}
         own = {"run": self.run_id, "token": self.token}
         if not self.connection.write("publish", **own, properties=properties):
             raise self._taken_over()
 
-    def send_in_parts(self, batch: Batch) -> None:
-        while batch.size:
-            part, rest = batch.split(self.most_rows)
+    def _add_nodes(self, nodes: list[Node]) -> int:
+        found = self._send_in_parts(list(map(tuple, nodes)), "create_nodes", "find_nodes")
+        ids = (one for record in found for one in record["ids"])
+        self.ids.update(zip((node.properties["key"] for node in nodes), ids, strict=True))
+        return len(nodes)
+
+    def _add_links(self, links: list[Link]) -> int:
+        ids = self.ids
+        rows = [(kind, ids[start], ids[end], properties) for kind, start, end, properties in links]
+        self._send_in_parts(rows, "create_relationships")
+        return len(links)
+
+    def _send_in_parts(self, rows: list[Any], create: str, find: str | None = None) -> list[Record]:
+        records = []
+        while part := rows[: self.most_rows]:
             try:
-                self.send(self.sent, part)
+                records += self._send(part, create, find)
             except OutOfMemory:
-                if part.size == 1:
+                if len(part) == 1:
                     raise
-                self.most_rows = max(part.size // 4, 1)
+                self.most_rows = max(len(part) // 4, 1)
             else:
-                batch, self.sent = rest, self.sent + 1
+                rows = rows[len(part) :]
+        return records
 
-    def send(self, number: int, batch: Batch) -> None:
-        def work(tx: ManagedTransaction) -> None:
-            own = {"run": self.run_id, "token": self.token, "batch": number}
-            if (turn := tx.run(statement("advance"), own).single()) is None:
+    def _send(self, rows: list[Any], create: str, find: str | None) -> list[Record]:
+        """Run `create` exactly once. If the answer to that is lost, `find` gives it again."""
+        values = {"run": self.run_id, "token": self.token, "batch": next(self.numbers)}
+        attempts = count()
+
+        def is_due(tx: ManagedTransaction) -> bool:
+            if (turn := tx.run(statement("advance"), values).single()) is None:
                 raise self._taken_over()
-            if turn["due"]:
-                text = statement(batch.statement)
-                tx.run(text, run=self.run_id, kind=batch.kind, rows=batch.rows()).consume()
+            return bool(turn["due"])
 
-        self.connection.transaction(work)
+        def work(tx: ManagedTransaction) -> list[Record]:
+            # `advance` locks the head. A first attempt does that last, so that one batch is built
+            # while the other commits. Only a later one may have been written already.
+            again = next(attempts) > 0
+            if again and not is_due(tx):
+                return list(tx.run(statement(find), values, rows=rows)) if find else []
+            records = list(tx.run(statement(create), rows=rows))
+            if not again:
+                is_due(tx)
+            return records
+
+        return self.connection.transaction(work)
 
     def remove(self, token: str | None) -> None:
         """Remove a whole run, or with `token` the unfinished one that has it."""

@@ -55,7 +55,9 @@ def test_the_life_of_a_cold_home(cli, home, local_server):
     # The server is killed in mid-write.
     with gsgraph.Store() as store:
         writer = start(*SOLVE_LARGE, "--json")
-        wait_until(lambda: store.cypher("MATCH (n:GSGraphUnfinished) WHERE n.batches > 0 RETURN 1"))
+        wait_until(
+            lambda: store.cypher("MATCH (n:GSGraphUnfinished) WHERE size(n.batches) > 0 RETURN 1")
+        )
         server.process().kill()
     out, err = writer.communicate()
     assert writer.returncode == 4

@@ -8,8 +8,10 @@ from helpers import SOLVE_LARGE, example, large_run, start, wait_until
 
 import gsgraph
 from gsgraph.errors import OutOfMemory
+from gsgraph.runs.verification import Check
 from gsgraph.server.local import LocalServer
 from gsgraph.store import batches, outbox, schema, writing
+from gsgraph.store.connection import Connection
 from gsgraph.store.cypher import statement
 from gsgraph.store.outbox import Outbox
 from gsgraph.store.rows import Rows
@@ -129,14 +131,39 @@ def test_a_writer_elsewhere_is_left_alone_until_it_falls_silent(store, cypher):
 
 
 def test_a_batch_sent_twice_is_written_once(store, monkeypatch):
-    send = writing._Writer.send
-    monkeypatch.setattr(writing._Writer, "send", lambda *a: (send(*a), send(*a)))
-    assert store.verify(store.save(example("lehman-ron"))).valid
+    """As the driver does when a commit goes through, but its answer is lost."""
+    once = Connection.transaction
+    monkeypatch.setattr(Connection, "transaction", lambda *a: (once(*a), once(*a))[1])
+    run = large_run()
+    store.save(run)
+    assert store.verify(run.id).checks[-1] == Check("stored graph", [])
+
+
+def test_a_writer_that_has_lost_its_claim_writes_nothing_more(store, cypher):
+    def take_over(_):
+        cypher("MATCH (head:GSGraphUnfinished) SET head.token = 'another'")
+
+    taken = pytest.raises(gsgraph.DatabaseError, match="for a leftover")
+    with gsgraph.Store(progress=take_over) as slow, taken:
+        slow.save(large_run())
+    assert store.runs() == []
+
+
+def test_a_long_store_tells_how_far_it_is(store):
+    told = []
+    with gsgraph.Store(progress=told.append) as telling:
+        telling.save(example("figure"))
+        assert told == []
+        telling.save(run := large_run())
+    rows = Rows(run)
+    nodes, links = len(list(rows.nodes())), len(list(rows.links()))
+    assert told[0] == f"Storing the run: {batches.BATCH_ROWS:,} of {nodes:,} nodes"
+    assert told[-1] == f"Storing the run: {nodes:,} nodes and {links:,} relationships"
 
 
 def test_batches_of_wide_states_are_bounded_by_bytes():
     run = gsgraph.record(gsgraph.solve(shuffled_genes(900)))
-    sizes = [len(str(batch.rows())) for batch in batches.batches(Rows(run))]
+    sizes = [len(str(batch)) for batch in batches.batches(Rows(run).nodes())]
     assert batches.BATCH_BYTES // 2 < max(sizes) < batches.BATCH_BYTES
 
 

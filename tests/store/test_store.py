@@ -182,10 +182,10 @@ def test_no_statement_scans_other_runs(store, cypher, large):
     for run in [large_run(max_trace=3000)] * large + [example(*run) for run in RUNS]:
         store.save(run)
     cypher("CALL db.prepareForReplanning()")
-    own = "advance create_relationships read_nodes read_relationships read_summary rebuild_path"
-    own += " path_to find_run_by_id read_path first_nodes"
+    own = "advance create_relationships find_nodes read_nodes read_relationships read_summary"
+    own += " rebuild_path path_to find_run_by_id read_path first_nodes"
     texts = [*map(statement, own.split()), *(query.text for query in named_queries().values())]
-    values = {"run": "x", "rows": [], "kind": "A", "limit": 1, "property": "members"}
+    values = {"run": "x", "rows": [], "limit": 1, "property": "members"}
     for text in texts:
         for operator, details in operators(cypher(f"EXPLAIN {text}", **values).summary.plan):
             assert "Scan" not in operator or re.search(r":Run\b", details), (text, operator)
