@@ -1,9 +1,10 @@
 """Sets of small numbers as Python integers of any width."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, MutableMapping, Sequence
 from functools import reduce
 from itertools import compress, count
 from operator import and_
+from typing import Any
 
 _DIGIT_TO_FLAG = bytes.maketrans(b"01", b"\0\1")
 _FLAG_TO_DIGIT = bytes.maketrans(b"\0\1", b"01")
@@ -59,3 +60,39 @@ class SetIndex:
         """The positions, as a bit set, of the sets (out of `among`) that contain `members`."""
         start = self._everything if among is None else among
         return reduce(and_, compress(self._holders, flags(members)), start)
+
+
+class SubsetMap(MutableMapping[int, int]):
+    """A dict for millions of subsets of `width` elements.
+
+    An integer's hash is itself modulo 2⁶¹ - 1, so small subsets crowd into a few slots of a plain
+    dict. Their bytes do not.
+    """
+
+    def __init__(self, width: int) -> None:
+        self._size = (width + 7) // 8
+        self._values: dict[bytes, int] = {}
+
+    def __getitem__(self, subset: int) -> int:
+        return self._values[subset.to_bytes(self._size)]
+
+    def __contains__(self, subset: Any) -> bool:
+        return subset.to_bytes(self._size) in self._values
+
+    def __setitem__(self, subset: int, value: int) -> None:
+        self._values[subset.to_bytes(self._size)] = value
+
+    def __delitem__(self, subset: int) -> None:
+        del self._values[subset.to_bytes(self._size)]
+
+    def __iter__(self) -> Iterator[int]:
+        return map(int.from_bytes, self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def set_defaults(self, subsets: Iterable[int], value: int) -> None:
+        """As `setdefault` for each of them."""
+        size, set_default = self._size, self._values.setdefault
+        for subset in subsets:
+            set_default(subset.to_bytes(size), value)

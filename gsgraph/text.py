@@ -9,6 +9,8 @@ from itertools import accumulate
 
 # Control characters, direction overrides, surrogates and the two code points that XML forbids.
 _UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+_LAST_WORD = re.compile(r"(?<=[ ,])[^ ,]+$")
+_FIRST_WORD = re.compile(r"[^ ,]{1,12}(?=[ ,])")
 
 
 def digits(number: int) -> str:
@@ -41,8 +43,11 @@ def shorten(text: str, width: int) -> str:
     if len(text) <= width:
         return text
     # Half of a number would read as another number, so cut beside a separator that is near.
-    head = re.sub(r"(?<=[ ,])[^ ,]{1,12}$", "", text[: width * 2 // 3])
-    tail = re.sub(r"^[^ ,]{1,12}(?=[ ,])", "", text[-(width // 3 - 1) :])
+    head, tail = text[: width * 2 // 3], text[-(width // 3 - 1) :]
+    if last := _LAST_WORD.search(head, len(head) - 12):
+        head = head[: last.start()]
+    if first := _FIRST_WORD.match(tail):
+        tail = tail[first.end() :]
     return f"{head}…{tail}"
 
 

@@ -1,6 +1,7 @@
 """What an engine leaves behind. `S` is its kind of state; in a recorded run, a vertex number."""
 
 import math
+from collections.abc import MutableMapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Generic, Literal
@@ -56,7 +57,7 @@ class LehmanRonPath(Generic[S]):
 class Tree(Generic[S]):
     """What the search from one end has seen."""
 
-    parents: dict[S, S] = field(default_factory=dict)
+    parents: MutableMapping[S, S] = field(default_factory=dict)
     hits: dict[S, S] = field(default_factory=dict)
     """Each forbidden state that it ran into, with the state that it first came from."""
     dead_ends: list[S] = field(default_factory=list)

@@ -1,7 +1,7 @@
 """From an engine's trace to a run: number the vertices, and leave out what is too large."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -176,8 +176,9 @@ def _renumber(trace: Trace[Any], keys: dict[Any, int]) -> Trace[int]:
     def kept(states: list[Any]) -> list[int]:
         return sorted({keys[state] for state in states if state in keys})
 
-    def links(ends: dict[Any, Any]) -> dict[int, int]:
-        return {keys[a]: keys[b] for a, b in ends.items() if a in keys and b in keys}
+    def links(ends: Mapping[Any, Any]) -> dict[int, int]:
+        starts = filter(ends.__contains__, keys) if len(ends) > len(keys) else ends
+        return {keys[a]: keys[b] for a in starts if a in keys and (b := ends[a]) in keys}
 
     def tree(tree: Tree[Any]) -> Tree[int]:
         return Tree(links(tree.parents), links(tree.hits), kept(tree.dead_ends))

@@ -12,6 +12,7 @@ import gsgraph
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.paper import frontier, lehman_ron
 from gsgraph.engines.paper.matching import hopcroft_karp, koenig_cover, self_reduction
+from gsgraph.problems.hypercube.cube import Cube
 
 both_engines = pytest.mark.parametrize("engine", ["paper", "frontier"])
 
@@ -164,3 +165,17 @@ def test_pairs_outside_the_theorem_are_refused(pairs, fault):
     with pytest.raises(gsgraph.InputError) as error:
         gsgraph.disjoint_paths(3, pairs)
     assert fault in str(error.value)
+
+
+@pytest.mark.parametrize("goal", [0, 255])
+def test_first_steps_are_the_steps_without_repeats(goal):
+    rng, cube = Random(0), Cube.of_dimension(8)
+    for _ in range(200):
+        size = rng.randint(1, 7)
+        level = [state for state in range(256) if state.bit_count() == size]
+        states, first = rng.sample(level, rng.randint(1, len(level))), {}
+        for state in states:
+            for step in cube.steps(state, goal):
+                first.setdefault(step, state)
+        found = [(step, state) for state, steps in cube.first_steps(states, goal) for step in steps]
+        assert found == list(first.items())

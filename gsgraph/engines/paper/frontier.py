@@ -7,11 +7,12 @@ strictly between the two frontiers, and searches while a frontier has at most K.
 
 from itertools import accumulate
 
-from gsgraph.bits import SetIndex
+from gsgraph.bits import SetIndex, SubsetMap
 from gsgraph.engines.budget import Budget
 from gsgraph.engines.paper.lehman_ron import compute_lehman_ron_paths
 from gsgraph.engines.paper.matching import Neighbours, koenig_cover, self_reduction
 from gsgraph.engines.trace import (
+    SIDES,
     Bipartite,
     Frontier,
     FrontierKind,
@@ -20,6 +21,7 @@ from gsgraph.engines.trace import (
     Trace,
     Verdict,
 )
+from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.problem import Problem
 from gsgraph.text import plural
 
@@ -45,9 +47,12 @@ class FrontierSearch:
         printed_thresholds: bool,
         decide: bool,
     ) -> None:
+        assert isinstance(problem.space, Cube)
         self.space = problem.space
         self.forbidden = problem.forbidden
         self.trace = trace
+        self.parents = {side: SubsetMap(self.space.dimension) for side in SIDES}
+        trace.source.parents, trace.target.parents = self.parents.values()
         self.budget = budget
         self.printed_thresholds = printed_thresholds
         self.decide = decide
@@ -88,23 +93,19 @@ class FrontierSearch:
     def next_step_bfs(self, frontier: Front) -> Front:
         upward = frontier.side == "source"
         goal = self.space.target if upward else self.space.source
-        tree, steps = self.trace.tree(frontier.side), self.space.steps
-        reached: dict[int, int] = {}
-        for vertex in frontier.members:
-            known = len(reached)
-            for neighbour in steps(vertex, goal):
-                if neighbour not in reached:
-                    reached[neighbour] = vertex
-            self.budget.spend(states=len(reached) - known)
-            if self.forbidden.issuperset(steps(vertex, goal)):
+        tree, forbidden = self.trace.tree(frontier.side), self.forbidden
+        reached: list[int] = []
+        for vertex, neighbours in self.space.first_steps(frontier.members, goal):
+            self.budget.spend(states=len(neighbours))
+            if forbidden.issuperset(self.space.steps(vertex, goal)):
                 tree.dead_ends.append(vertex)
-
-        for vertex in sorted(reached.keys() & self.forbidden):
-            tree.hits.setdefault(vertex, reached.pop(vertex))
-        for vertex, parent in reached.items():
-            tree.parents.setdefault(vertex, parent)
+            for hit in forbidden.intersection(neighbours):
+                tree.hits.setdefault(hit, vertex)
+            allowed = [neighbour for neighbour in neighbours if neighbour not in forbidden]
+            self.parents[frontier.side].set_defaults(allowed, vertex)
+            reached += allowed
         level = frontier.level + (1 if upward else -1)
-        return self.record(frontier.side, "search", level, list(reached))
+        return self.record(frontier.side, "search", level, reached)
 
     def compression_phase(self, lower: Front, upper: Front) -> Verdict | Front:
         """Algorithm 4: prove a path, or find a small part of `upper` that every path must use."""

@@ -35,7 +35,7 @@ def preferred_search(problem: Problem[S], moves: Moves[S], budget: Budget) -> Tr
                 entered.add(move[-1])
                 path += move
                 if path[-1] == space.target:
-                    trace.source.parents |= {after: state for state, after in pairwise(path)}
+                    trace.source.parents.update({after: state for state, after in pairwise(path)})
                     trace.bridge = path[-1:]
                     return trace
                 stack.append((moves(path[-1]), len(path)))

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
+from itertools import compress
+from operator import or_
 from random import Random
 from typing import Self
 
-from gsgraph.bits import SetIndex, indices, single_bits
+from gsgraph.bits import SetIndex, SubsetMap, flags, indices, single_bits
 from gsgraph.problems.space import Below, CountableSpace, Outlook
 
 _factorial = lru_cache(maxsize=8192)(math.factorial)
@@ -44,6 +46,23 @@ class Cube(CountableSpace[int]):
             bit = left & -left
             yield state ^ bit
             left ^= bit
+
+    def first_steps(self, states: list[int], goal: int) -> Iterator[tuple[int, list[int]]]:
+        """Each of the states of one level, with its steps that lead where no earlier one's does.
+
+        Two states have a step in common just if they have a state behind them in common. That
+        level is the smaller one while a search widens, so the steps need not be looked up.
+        """
+        bits = list(single_bits((1 << self.dimension) - 1))
+        varying = reduce(or_, (state ^ states[0] for state in states))
+        taken_from = SubsetMap(self.dimension)
+        for state in states:
+            new = ahead = state ^ goal
+            for bit in single_bits(varying & ~ahead):
+                taken = taken_from.get(state ^ bit, 0)
+                taken_from[state ^ bit] = taken | bit
+                new &= ~taken
+            yield state, [state ^ bit for bit in compress(bits, flags(new))]
 
     def outlook(self, state: int, left: int) -> Outlook[int] | None:
         bits = indices(state ^ self.target)
