@@ -6,7 +6,9 @@ a small solve starts quickly.
 
 import gc
 import io
+import os
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
@@ -85,6 +87,24 @@ def _options(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command, and exit. Without `arguments`, it takes those of the process."""
+    try:
+        _run(arguments)
+    except SystemExit as stop:
+        if arguments is None:
+            _hurry(stop.code)
+        raise
+
+
+def _hurry(status: object) -> None:
+    """Python would collect all that it imported, and wait for a solver that was left behind."""
+    gc.freeze()
+    if isinstance(status, int) and any(t.name.startswith("HiGHS") for t in threading.enumerate()):
+        sys.stdout.flush()
+        os._exit(status)
+
+
+def _run(arguments: Sequence[str] | None) -> None:
     gc.set_threshold(100_000)  # states form no cycles, so looking for them often only costs time
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -105,5 +125,3 @@ def main(arguments: Sequence[str] | None = None) -> None:
             sys.exit(LimitReached.exit_code)
         finally:
             output.progress.stop()
-            if arguments is None:
-                gc.freeze()  # the process ends here, and need not collect all that it imported

@@ -97,6 +97,15 @@ def test_the_integer_program_equals_trying_all_matchings(seed):
     assert indel_distance(*map(read, numbered)) == least
 
 
+def test_a_failure_of_the_solver_is_not_called_a_time_out(monkeypatch):
+    copies = Copies(*map(typed.parse_genome, with_copies(Random(1), 30, 30)))
+    with pytest.raises(gsgraph.DistanceUnknown, match="within 0 s"):
+        matching.best(copies, 0)
+    monkeypatch.setattr(program._Model, "add_up_to", lambda model, *_: model.at_most([], -1))
+    with pytest.raises(gsgraph.DistanceUnknown, match="with the status 'Infeasible'"):
+        matching.best(copies)
+
+
 def test_programs_can_run_in_several_threads():
     copies = Copies(*map(typed.parse_genome, with_copies(Random(1), 8, 6)))
     with ThreadPoolExecutor(3) as threads:

@@ -51,9 +51,12 @@ def best(
     low, high = max(solved.lower_bound, copies.lower_bound), copies.distance(matching)
     assert low <= high, "the integer program disagrees with the formula"
     if low < high:
+        why = f"within {seconds:g} s, and --time-limit raises that"
+        if solved.status:
+            why = f"because the solver HiGHS stopped early with the status {solved.status!r}"
         raise DistanceUnknown(
             f"the distance lies between {low:,} and {high:,}; the copies of {genes} were not "
-            f"matched within {seconds:g} s, and --time-limit raises that",
+            f"matched {why}",
             low,
             high,
         )

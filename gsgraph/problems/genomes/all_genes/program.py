@@ -10,8 +10,9 @@ gene. docs/algorithms.md has the constraints.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from itertools import pairwise, product
-from threading import Thread
+from time import monotonic
 from typing import Any, NamedTuple
 
 import highspy
@@ -24,59 +25,79 @@ Edge = tuple[int, int]
 Terms = Iterable[tuple[int, float]]
 """Variables, each with its coefficient."""
 SLACK = 1e-3  # for the rounding errors in a bound
+GRACE = 0.25  # seconds past the time limit, and a tenth of it, for HiGHS to hand in what it has
+_TIMED_OUT = highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt
+
+_left_behind: set["Future[Result]"] = set()
 
 
 class Result(NamedTuple):
-    matching: Matching | None
+    matching: Matching | None = None
     """The best that was found."""
-    lower_bound: int
-    seconds: float
+    lower_bound: int = 0
+    seconds: float = 0
     """Those of HiGHS alone."""
+    status: str | None = None
+    """What HiGHS gives as its reason to stop, unless that was the time."""
 
 
 def solve(copies: Copies, seconds: float, report: Callable[[int, float], None]) -> Result:
-    """`report` gets the lower and the upper bound so far, a few times a second."""
-    program = _Program(copies)
-    highs = program.model.loaded()
-    # The distance is a whole number, so a gap below 1 proves a matching to be the best.
-    for option, value in {"mip_rel_gap": 0, "mip_abs_gap": 1 - 10 * SLACK}.items():
-        highs.setOptionValue(option, float(value))
-    highs.setOptionValue("time_limit", float(seconds))
-    # HiGHS finds the other variables of this first solution.
-    start = [(x, copies.likely.get(a) == b) for (a, b), x in program.pairs]
-    variables, values = np.array(start).T
-    highs.setSolution(len(start), variables.astype(np.int32), values.astype(float))
-    bounds = [0, math.inf]
+    """`report` gets the lower and the upper bound so far, a few times a second.
 
-    def note(event: Any) -> None:
-        bounds[:] = _whole(event.data_out.mip_dual_bound), event.data_out.mip_primal_bound
-
-    highs.cbMipInterrupt.subscribe(note)
-    _run(highs, lambda: report(int(bounds[0]), bounds[1]))
-    solution, matching = highs.getSolution(), None
-    if solution.value_valid:
-        chosen = solution.col_value
-        matching = copies.with_singles({a: b for (a, b), x in program.pairs if chosen[x] > 0.5})
-    return Result(matching, _whole(highs.getInfo().mip_dual_bound), highs.getRunTime())
-
-
-def _run(highs: Any, meanwhile: Callable[[], None]) -> None:
-    """In a thread, so that Ctrl-C is heard. highspy's own `startSolve` allows one in a process,
-    and a Dask worker may run several."""
-
-    def run() -> None:
-        highs.run()
-        highs.resetGlobalScheduler(False)  # its threads belong to this one, which now ends
-
-    highs.HandleUserInterrupt = True
-    solver = Thread(target=run, daemon=True)
-    solver.start()
+    HiGHS runs in a thread, so that Ctrl-C is heard. While it simplifies a large program it looks
+    at no clock for seconds. It is then left behind, to stop by itself.
+    """
+    _left_behind.difference_update(wait(_left_behind.copy()).done)
+    attempt, thread = _Attempt(copies, monotonic() + seconds), ThreadPoolExecutor(1, "HiGHS")
+    result = thread.submit(attempt.run)
+    thread.shutdown(wait=False)
+    last_moment = attempt.deadline + GRACE + seconds / 10
     try:
-        while solver.is_alive():
-            meanwhile()
-            solver.join(0.25)
+        while not result.done() and (left := last_moment - monotonic()) > 0:
+            report(*attempt.bounds)
+            wait([result], min(left, 0.25))
     finally:
-        highs.cancelSolve()
+        attempt.deadline = 0
+    if result.done():
+        return result.result()
+    _left_behind.add(result)
+    return Result()
+
+
+class _Attempt:
+    def __init__(self, copies: Copies, deadline: float) -> None:
+        self.copies, self.deadline = copies, deadline
+        self.bounds = 0, math.inf
+
+    def run(self) -> Result:
+        copies = self.copies
+        program = _Program(copies)
+        highs = program.model.loaded()
+        if (left := self.deadline - monotonic()) <= 0:
+            return Result()
+        # The distance is a whole number, so a gap below 1 proves a matching to be the best.
+        gaps = {"mip_rel_gap": 0.0, "mip_abs_gap": 1 - 10 * SLACK}
+        for option, value in (gaps | {"time_limit": left, "threads": 1}).items():
+            highs.setOptionValue(option, value)
+        # HiGHS finds the other variables of this first solution, and then starts its clock anew.
+        start = [(x, copies.likely.get(a) == b) for (a, b), x in program.pairs]
+        variables, values = np.array(start).T
+        highs.setSolution(len(start), variables.astype(np.int32), values.astype(float))
+        highs.cbMipInterrupt.subscribe(self._look_in)
+        highs.run()
+        status, seconds = highs.getModelStatus(), highs.getRunTime()
+        reason = None if status in _TIMED_OUT else highs.modelStatusToString(status)
+        if reason and status != highspy.HighsModelStatus.kOptimal:
+            return Result(status=reason)  # neither its bound nor its solution can be trusted
+        solution, matching = highs.getSolution(), None
+        if solution.value_valid:
+            chosen = solution.col_value
+            matching = copies.with_singles({a: b for (a, b), x in program.pairs if chosen[x] > 0.5})
+        return Result(matching, _whole(highs.getInfo().mip_dual_bound), seconds, reason)
+
+    def _look_in(self, event: Any) -> None:
+        self.bounds = _whole(event.data_out.mip_dual_bound), event.data_out.mip_primal_bound
+        event.interrupt(monotonic() > self.deadline)
 
 
 def _whole(bound: float) -> int:
