@@ -47,8 +47,7 @@ def distances(
 ) -> Distances:
     """Compare every two genomes of the files. `time_limit` bounds the matching of each pair.
 
-    Slow pairs go to the Dask `scheduler`, or to `jobs` processes; None is one for each core. A
-    script that starts processes needs Python's usual `if __name__ == "__main__"`.
+    Slow pairs go to the Dask `scheduler`, or to `jobs` processes; None is one for each core.
     """
     check_choice("--genes", genes, ["shared", "all", "core"])
     check_choice("operations", operations, OPERATIONS)

@@ -9,7 +9,6 @@ from typing import Any
 
 from gsgraph.api.answers import Count
 from gsgraph.api.choosing import chosen
-from gsgraph.api.crew import Crew
 from gsgraph.api.questions import as_count, counted, total_of
 from gsgraph.api.sampler import Allowance, Sampler, Task, quick_budget, quick_problem, searched
 from gsgraph.engines.budget import Progress
@@ -19,6 +18,7 @@ from gsgraph.errors import InputError, LimitReached
 from gsgraph.problems.instance import Instance
 from gsgraph.seeds import checked_seed
 from gsgraph.text import brief, two_digits
+from gsgraph.workers import Crew
 
 WORK = 8.0  # seconds of one core, by the model
 LONGEST = 13.0  # by the clock

@@ -9,7 +9,6 @@ from typing import Any
 
 from gsgraph.api.advice import has_a_formula
 from gsgraph.api.choosing import chosen
-from gsgraph.api.crew import Crew
 from gsgraph.api.event_shares import Events, Sample
 from gsgraph.api.sampler import (
     Allowance,
@@ -33,6 +32,7 @@ from gsgraph.problems.instance import Instance
 from gsgraph.problems.problem import Problem
 from gsgraph.seeds import checked_seed
 from gsgraph.text import two_digits
+from gsgraph.workers import Crew
 
 WORK = 6.0  # seconds of one core, by the model
 LONGEST = 9.0  # by the clock

@@ -13,7 +13,6 @@ from random import Random
 from time import time
 from typing import Any, NamedTuple
 
-from gsgraph.api.crew import cores_for
 from gsgraph.api.questions import check_time_limit, prepare
 from gsgraph.engines.budget import Budget, Progress
 from gsgraph.engines.dispatch import run_engine
@@ -30,6 +29,7 @@ from gsgraph.problems.hypercube.cube import Cube
 from gsgraph.problems.instance import Instance
 from gsgraph.problems.landscape.problem import TableProblem
 from gsgraph.problems.problem import Problem
+from gsgraph.workers import cores_for
 
 QUICK_SECONDS = 4
 QUICK_STATES = 40_000

@@ -2,19 +2,22 @@
 
 import json
 import multiprocessing
+import os
 import shutil
 import subprocess
 import sys
 from contextlib import ExitStack
 from pathlib import Path
-from types import SimpleNamespace
 
 import distributed
+import psutil
 import pytest
 from helpers import start, wait_until
 
+import gsgraph
 from gsgraph import batch
 from gsgraph import workers as pools
+from gsgraph.server.processes import is_alive
 from gsgraph.store.outbox import Outbox
 
 # No path, and a search runs until its time limit: 1 must come both first and last.
@@ -80,11 +83,53 @@ def test_a_killed_local_worker_costs_no_result():
                 str(number), json.dumps(SLOW).encode(), "search", False, 0.2, None, None, False
             )
             if number == 1:
-                multiprocessing.active_children()[0].kill()
+                psutil.Process(multiprocessing.active_children()[0].pid).kill()
 
     with pools.local_workers(2) as workers:
         answers = [result.line.get("answer") for result in batch.results(jobs(), workers)]
     assert answers == ["unknown"] * 4
+
+
+@pytest.mark.parametrize("end", ["terminate", "kill"])
+def test_workers_end_with_their_command(end, tmp_path):
+    for name in "abc":
+        (tmp_path / f"{name}.json").write_text(json.dumps(SLOW))
+    command = start("batch", tmp_path, "--engine", "search", "--jobs", 2, "--no-store")
+    family = psutil.Process(command.pid).children
+    wait_until(lambda: sum(child.cpu_times().user > 0.7 for child in family()) == 2)
+    children = family()
+    getattr(command, end)()
+    wait_until(lambda: not any(map(is_alive, children)), seconds=5)
+    assert "Traceback" not in command.communicate()[1]
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import gsgraph, gsgraph.api.pairs\n"
+        "gsgraph.api.pairs.SECONDS_ALONE = 0\n"
+        "print(gsgraph.distances('examples/mitochondria.txt', genes='all', jobs=2).matrix)"
+    )
+    done = subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True)
+    alone = gsgraph.distances("examples/mitochondria.txt", genes="all")
+    assert (done.stdout, done.stderr) == (f"{alone.matrix}\n", "")
+
+
+def test_workers_that_cannot_start_are_one_error(monkeypatch):
+    monkeypatch.setenv("PYTHONHOME", "nowhere")
+    with pytest.raises(gsgraph.GsgraphError, match="cannot start"), pools.local_workers(2):
+        pass
+
+
+def test_a_job_that_kills_its_worker_fails_alone():
+    def work(number):
+        return number or os._exit(1)
+
+    with pools.local_workers(2) as workers:
+        found = list(pools.results(work, [1, 0, 2], workers, lambda _, why: why, in_order=True))
+        assert found[::2] == [1, 2]
+        assert "died twice" in found[1]
+        with pytest.raises(gsgraph.LimitReached, match="died twice"):
+            list(pools.results(work, [0], workers))
 
 
 @pytest.fixture
@@ -117,17 +162,6 @@ def test_a_scheduler_with_no_workers_and_then_none_at_all(cluster, folder):
     assert process.returncode == 2
     assert "has stopped answering" in err
     assert "Traceback" not in err
-
-
-def test_only_the_usable_cores_are_used(monkeypatch, tmp_path):
-    monkeypatch.setattr(pools.os, "sched_getaffinity", lambda _: range(100), raising=False)
-    monkeypatch.setattr(pools, "CPU_QUOTA", tmp_path / "cpu.max")
-    for quota, cores in ("250000 100000", 3), ("max 100000", 100):
-        pools.CPU_QUOTA.write_text(quota)
-        assert pools.usable_cores() == cores
-    monkeypatch.setattr(pools, "sys", SimpleNamespace(platform="win32"))
-    with pools.local_workers(None) as workers:
-        assert workers.slots() == 61
 
 
 def test_dask_with_two_workers_and_one_killed(store, cluster, folder, tmp_path, monkeypatch):

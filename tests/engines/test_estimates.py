@@ -12,7 +12,8 @@ from scipy import stats
 
 import gsgraph
 from benchmarks import estimates
-from gsgraph.api import advice, crew
+from gsgraph import workers
+from gsgraph.api import advice
 from gsgraph.api.sampler import Sampler, Task
 from gsgraph.engines import budget
 from gsgraph.engines.estimating.intervals import pooled, student, wilson
@@ -87,7 +88,7 @@ def test_a_table_is_never_estimated(cli):
 
 
 def test_an_estimate_is_never_printed_as_a_count(cli, monkeypatch):
-    monkeypatch.setattr(crew, "WORTH_A_POOL", 0)
+    monkeypatch.setattr(workers, "WORTH_A_POOL", 0)
     asked = [
         "count",
         *FLY,

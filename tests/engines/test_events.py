@@ -12,7 +12,7 @@ from brute_indels import random_rows
 from brute_landscape import BruteTable, random_table
 
 import gsgraph
-from gsgraph.api import crew
+from gsgraph import workers
 from gsgraph.api.choosing import chosen
 
 FLY = {"source": "fly", "target": "human"}
@@ -163,7 +163,7 @@ def test_sampled_shares_match_exact_ones(options):
 
 
 def test_a_seed_gives_the_same_on_any_number_of_cores(monkeypatch):
-    monkeypatch.setattr(crew, "WORTH_A_POOL", 0)
+    monkeypatch.setattr(workers, "WORTH_A_POOL", 0)
     fly = gsgraph.build("examples/mitochondria.txt", **FLY)
     one, two = (gsgraph.events(fly, 150, seed=5, jobs=jobs).to_dict() for jobs in (1, 2))
     assert one == two
