@@ -63,5 +63,6 @@ class Database:
 
     @property
     def login_address(self) -> str:
-        """`address` with the user name in it, as Neo4j Browser takes it."""
-        return self.address.replace("://", f"://{quote(self.username, safe='')}@", 1)
+        """`address` with the user name in it, as Neo4j Browser takes it. Browser has no +ssc."""
+        address = self.address.replace("+ssc://", "+s://", 1)
+        return address.replace("://", f"://{quote(self.username, safe='')}@", 1)

@@ -2,6 +2,7 @@
 
 import logging
 import re
+import ssl
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -43,6 +44,7 @@ class Connection:
                     connection_timeout=CONNECT_SECONDS,
                     connection_acquisition_timeout=CONNECT_SECONDS + 2,
                     max_transaction_retry_time=RETRY_SECONDS,
+                    initial_retry_delay=0.02,  # a deadlock is over as soon as it is reported
                     notifications_min_severity="OFF",
                     telemetry_disabled=True,
                 )
@@ -127,9 +129,8 @@ class Connection:
         except (InputError, BrokenPipeError):  # the driver wraps its own broken pipes
             raise
         except (exceptions.DriverError, OSError, ValueError) as error:
-            lines = str(cause := _first_cause(error)).strip().splitlines() or [type(cause).__name__]
             where = self.database.address
-            raise DatabaseError(f"cannot reach Neo4j at {where}: {lines[-1][:200]}") from None
+            raise DatabaseError(f"cannot reach Neo4j at {where}: {_why(error)}") from None
 
     def _refusal(self, error: exceptions.Neo4jError) -> DatabaseError:
         where, code = f"Neo4j at {self.database.address}", error.code or ""
@@ -157,11 +158,24 @@ def _bad_address(address: str) -> DatabaseError:
     return DatabaseError(f"{address} is not a Neo4j address such as bolt://localhost:7687{browser}")
 
 
-def _first_cause(error: BaseException) -> BaseException:
+def _why(error: BaseException) -> str:
     """Behind "Unable to retrieve routing information" stands a group of the real errors."""
     while isinstance(group := error.__cause__, BaseExceptionGroup):
         error = group.exceptions[0]
-    return error
+    root = error
+    while root.__cause__:
+        root = root.__cause__
+    if isinstance(root, ssl.SSLCertVerificationError):
+        return (
+            f"its certificate is not trusted ({root.verify_message}); "
+            "+ssc in place of +s accepts a self-signed one"
+        )
+    if isinstance(root, ssl.SSLError):
+        return "it does not answer over TLS; if it has none, leave +s or +ssc out of the address"
+    line = (str(error).strip().splitlines() or [type(error).__name__])[-1][:200]
+    if "incomplete handshake" in line:
+        return f"{line}; if it requires TLS, write +s or +ssc before ://"
+    return line
 
 
 def _checked(record: neo4j.Record) -> neo4j.Record:

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+import trustme
 from helpers import SOLVE_LARGE, start, wait_until
 
 import gsgraph
@@ -67,6 +68,41 @@ def test_the_life_of_a_cold_home(cli, home, local_server):
     with gsgraph.Store() as store:
         assert all(store.verify(run).valid for run in runs)
         assert store.cypher("MATCH (n:GSGraphUnfinished) RETURN n") == []
+
+
+class TlsServer(LocalServer):
+    def _configure(self, ports):
+        super()._configure(ports)
+        certificate = trustme.CA().issue_cert("localhost")
+        certificate.private_key_pem.write_to_path(self.folder / "conf" / "private.key")
+        certificate.cert_chain_pems[0].write_to_path(self.folder / "conf" / "public.crt")
+        with (self.folder / "conf" / "neo4j.conf").open("a") as settings:
+            settings.write(
+                "server.bolt.tls_level=REQUIRED\n"
+                "dbms.ssl.policy.bolt.enabled=true\n"
+                "dbms.ssl.policy.bolt.base_directory=conf\n"
+                "dbms.ssl.policy.bolt.client_auth=NONE\n"
+            )
+
+
+@pytest.mark.neo4j
+def test_a_server_that_requires_tls(cli, home, local_server, monkeypatch):
+    server = TlsServer(home)
+    server.up()
+    uri = server.database().uri
+    monkeypatch.setenv("NEO4J_PASSWORD", server.database().password)
+    for scheme, advice in ("bolt", "requires TLS"), ("bolt+s", "self-signed"):
+        monkeypatch.setenv("NEO4J_URI", uri.replace("bolt", scheme))
+        assert advice in cli("runs", "list", status=4).err
+    for scheme in "bolt+ssc", "neo4j+ssc":
+        monkeypatch.setenv("NEO4J_URI", uri.replace("bolt", scheme))
+        answer = cli("solve", "examples/lehman-ron.json", "--json").json
+        assert cli("runs", "path", answer["run"], "--json").json["path"] == answer["path"]
+        assert "The run is valid" in cli("verify", answer["run"]).out
+        assert "%2Bs%3A" in cli("browse", answer["run"]).out
+        cli("runs", "delete", answer["run"], "--yes")
+    monkeypatch.setenv("NEO4J_URI", local_server.database().uri.replace("bolt", "bolt+ssc"))
+    assert "does not answer over TLS" in cli("runs", "list", status=4).err
 
 
 def test_down_leaves_other_homes_alone(cli, local_server):
