@@ -107,7 +107,9 @@ def test_a_stored_graph_opens_whole(store, cypher, release):
     files = sorted(release.glob("run-*.json"))
     graph = json.loads(gzip.decompress((release / "graph.json.gz").read_bytes()))
     cypher("MATCH (n:GSGraphSchema) DELETE n")
-    cypher("UNWIND $rows AS row CREATE (n:$(row[0])) SET n = row[1]", rows=graph["nodes"])
+    for labels in {tuple(row[0]) for row in graph["nodes"]}:
+        rows = [row[1] for row in graph["nodes"] if tuple(row[0]) == labels]
+        cypher(f"UNWIND $rows AS row CREATE (n:{':'.join(labels)}) SET n = row", rows=rows)
     for kind in {row[2] for row in graph["relationships"]}:
         cypher(
             "UNWIND $rows AS row MATCH (a:GSGraph {run: row[0], key: row[1]}),"

@@ -1,4 +1,4 @@
 // What create_nodes returned for the same rows, when its answer was lost.
 UNWIND $rows AS row
-MATCH (n:GSGraph {run: $run, key: row[1].key})
+MATCH (n:GSGraph {run: $run, key: row.key})
 RETURN collect(elementId(n)) AS ids

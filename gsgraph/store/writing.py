@@ -12,7 +12,8 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from itertools import count
+from itertools import count, groupby
+from operator import itemgetter
 from typing import Any
 
 import psutil
@@ -30,6 +31,10 @@ from gsgraph.store.rows import rows_of
 SILENT_SECONDS = 600  # a writer on another machine that is silent this long has gone
 RETRY_SECONDS = 3600  # how long a leftover rests after a clean-up has failed on it
 LANES = 2  # transactions under way at once
+
+Rows = list[tuple[str, Any]]
+"""Labels or a type, which are never a user's text, each with a row for the statement."""
+_KIND = itemgetter(0)
 
 _tokens_in_use: set[str] = set()
 
@@ -144,18 +149,20 @@ class _Writer:
             raise self._taken_over()
 
     def _add_nodes(self, nodes: list[Node]) -> int:
-        found = self._send_in_parts(list(map(tuple, nodes)), "create_nodes", "find_nodes")
+        nodes.sort(key=_KIND)
+        rows = [(":".join(labels), properties) for labels, properties in nodes]
+        found = self._send_in_parts(rows, "create_nodes", "find_nodes")
         ids = (one for record in found for one in record["ids"])
         self.ids.update(zip((node.properties["key"] for node in nodes), ids, strict=True))
         return len(nodes)
 
     def _add_links(self, links: list[Link]) -> int:
         ids = self.ids
-        rows = [(kind, ids[start], ids[end], properties) for kind, start, end, properties in links]
-        self._send_in_parts(rows, "create_relationships")
+        rows = [(kind, [ids[start], ids[end], about]) for kind, start, end, about in links]
+        self._send_in_parts(sorted(rows, key=_KIND), "create_relationships")
         return len(links)
 
-    def _send_in_parts(self, rows: list[Any], create: str, find: str | None = None) -> list[Record]:
+    def _send_in_parts(self, rows: Rows, create: str, find: str | None = None) -> list[Record]:
         records = []
         while part := rows[: self.most_rows]:
             try:
@@ -168,7 +175,7 @@ class _Writer:
                 rows = rows[len(part) :]
         return records
 
-    def _send(self, rows: list[Any], create: str, find: str | None) -> list[Record]:
+    def _send(self, rows: Rows, create: str, find: str | None) -> list[Record]:
         """Run `create` exactly once. If the answer to that is lost, `find` gives it again."""
         values = {"run": self.run_id, "token": self.token, "batch": next(self.numbers)}
         attempts = count()
@@ -178,13 +185,20 @@ class _Writer:
                 raise self._taken_over()
             return bool(turn["due"])
 
+        def run(tx: ManagedTransaction, name: str) -> list[Record]:
+            records: list[Record] = []
+            for kind, alike in groupby(rows, _KIND):
+                text = statement(name).replace("KIND", kind)
+                records += tx.run(text, values, rows=[row for _, row in alike])
+            return records
+
         def work(tx: ManagedTransaction) -> list[Record]:
-            # `advance` locks the head. A first attempt does that last, so that one batch is built
-            # while the other commits. Only a later one may have been written already.
+            # `advance` locks the head. A first attempt does that last, so that the lanes work at
+            # once. If they deadlock on a node that both link to, the next attempt waits its turn.
             again = next(attempts) > 0
             if again and not is_due(tx):
-                return list(tx.run(statement(find), values, rows=rows)) if find else []
-            records = list(tx.run(statement(create), rows=rows))
+                return run(tx, find) if find else []
+            records = run(tx, create)
             if not again:
                 is_due(tx)
             return records
