@@ -39,7 +39,7 @@ def result(contender: str, name: str) -> Measurement | None:
     """A measurement whose answer agrees with that of every other contender."""
     patient = contender in ("neo4j", "networkx-count", "count", "decide-paper")
     if contender == "neo4j":
-        own_neo4j()
+        storing.own_neo4j()
     found = measure(contender, file_of(name), 300 if patient else SECONDS)
     if contender == "neo4j":
         storing.forget_cube()
@@ -68,7 +68,7 @@ def solve() -> Table:
 
 def processes() -> Table:
     yield ["Whole process", "gsgraph", "Compared with", "Its figure", "Ratio"]
-    for name in HARD:
+    for name in [*HARD, "cones2 260 2000"]:
         peer, file = best_peer(name)[1], file_of(name)
         ours, theirs = race(
             [*SOLVE, file], [sys.executable, "-m", "benchmarks.peers", peer, file], repeats=5
@@ -122,44 +122,6 @@ def growth() -> Table:
         yield [f"{work} `{family}`", cell(base), *cells]
 
 
-def store() -> Table:
-    own_neo4j()
-    yield ["Work", "Nodes + relationships", "gsgraph", "Compared with", "Ratio"]
-    with gsgraph.Store() as database:
-
-        def saving(vertices: int) -> float:
-            run = storing.run_of(vertices)
-            return storing.timed(lambda: database.save(run))
-
-        def row(work: str, run: gsgraph.Run, ours: float, other: str, theirs: float) -> list[str]:
-            ratio = f"{ours / theirs:.2f}× the time"
-            return [work, storing.size(run), seconds(ours), f"{other}: {seconds(theirs)}", ratio]
-
-        turns = [(storing.bare(storing.run_of(100_000)), saving(100_000)) for _ in range(3)]
-        bare, base = map(min, zip(*turns, strict=True))
-        run = storing.run_of(100_000)
-        yield row("store 100,000 vertices", run, base, "bare batches", bare)
-        small = gsgraph.solve(gsgraph.load("examples/lehman-ron.json"))
-        for _ in range(1000):
-            database.save(small)
-        crowded = min(saving(100_000) for _ in range(3))
-        yield row("the same, beside 1,000 runs", run, crowded, "the first row", base)
-        run = storing.run_of(1_000_000)
-        large = storing.timed(lambda: database.save(run))
-        yield row("store 1,000,000 vertices", run, large, "the first row", base)
-        deleting = storing.timed(lambda: database.delete(run.id))
-        yield row("delete that run, in the 1 GB heap", run, deleting, "storing it", large)
-
-
-@cache
-def own_neo4j() -> None:
-    server = LocalServer(Path(FOLDER.name))
-    server.up()
-    database = server.database()
-    os.environ.update(NEO4J_URI=database.uri, NEO4J_PASSWORD=database.password)
-    storing.prepare()
-
-
 def main(wanted: list[str]) -> None:
     sections = {
         table.__name__: table
@@ -175,7 +137,8 @@ def main(wanted: list[str]) -> None:
             annotations,
             sets,
             rules,
-            store,
+            storing.stored,
+            storing.store,
         )
     }
     if not set(wanted) <= set(sections):

@@ -1,5 +1,6 @@
 """Whole processes on the kinds of file that users have."""
 
+import compileall
 import json
 import re
 import shutil
@@ -183,7 +184,7 @@ def estimates() -> Table:
     yield times(work, told, "`--version`", start.seconds)
 
     count = ["count", f"--permutation={BRAGA}", "--operations", "reversal", "--json"]
-    ours, theirs = race([*GSGRAPH, *count], [*_released(), *count], repeats=1)
+    ours, theirs = race([*GSGRAPH, *count], [*released(RELEASED), *count], repeats=1)
     assert ours.answer["count"] == theirs.answer["count"] == "40313272766"
     ratio = versus(ours.seconds, theirs.seconds)
     yield [
@@ -204,11 +205,12 @@ def estimates() -> Table:
 _GIVES_UP = "import subprocess, sys; sys.exit(subprocess.run(sys.argv[1:]).returncode != 3)"
 
 
-def _released() -> list[Any]:
+def released(commit: str) -> list[Any]:
     """The command of an earlier version, from the history of this clone."""
-    archive = Path(FOLDER.name, "released.zip")
-    subprocess.run(["git", "archive", "-o", archive, RELEASED], check=True)
+    archive = Path(FOLDER.name, f"{commit}.zip")
+    subprocess.run(["git", "archive", "-o", archive, commit], check=True)
     shutil.unpack_archive(archive, folder := archive.with_suffix(""))
+    compileall.compile_dir(folder, quiet=1)
     run = f"import sys; sys.path.insert(0, {str(folder)!r}); from gsgraph.cli import main; main()"
     return [sys.executable, "-c", run]
 

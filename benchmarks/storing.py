@@ -1,17 +1,34 @@
 """Storing and deleting, against bare batches, in the benchmark's own Neo4j."""
 
+import os
+import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import neo4j
 
 import gsgraph
 from benchmarks import families
+from benchmarks.figures import FOLDER, Table, file_of, seconds, versus
+from benchmarks.from_files import GSGRAPH, race, released
+from gsgraph.server.local import LocalServer
 from gsgraph.settings import Database
+from gsgraph.store.batches import batches
 from gsgraph.store.rows import Rows
 
-BATCH = 10_000
+BEFORE = "6e5cdad"
+_NODES = "UNWIND $rows AS row CREATE (n:GSGraph:KIND) SET n = row"
+_LINKS = """UNWIND $rows AS row
+MATCH (a:GSGraph {run: $run, key: row[0]}) MATCH (b:GSGraph {run: $run, key: row[1]})
+CREATE (a)-[r:KIND]->(b) SET r = row[2]"""
+_ONE_NODE = """import neo4j, os
+login = "neo4j", os.environ["NEO4J_PASSWORD"]
+with neo4j.GraphDatabase.driver(os.environ["NEO4J_URI"], auth=login) as driver:
+    driver.execute_query("CREATE (:Bare)")"""
 
 
 def driver() -> neo4j.Driver:
@@ -19,16 +36,6 @@ def driver() -> neo4j.Driver:
     database = Database.from_environment()
     assert database
     return neo4j.GraphDatabase.driver(database.uri, auth=(database.username, database.password))
-
-
-def batches(rows: Sequence[Any]) -> Iterator[Sequence[Any]]:
-    return (rows[start : start + BATCH] for start in range(0, len(rows), BATCH))
-
-
-def prepare() -> None:
-    with driver() as db:
-        db.execute_query("CREATE CONSTRAINT FOR (n:Cube) REQUIRE n.mask IS UNIQUE")
-        db.execute_query("CREATE CONSTRAINT FOR (n:Bare) REQUIRE (n.run, n.key) IS UNIQUE")
 
 
 def forget_cube() -> None:
@@ -50,29 +57,105 @@ def run_of(vertices: int) -> Any:
 
 
 def size(run: Any) -> str:
-    return f"{sum(1 for _ in Rows(run).nodes()):,} + {sum(1 for _ in Rows(run).links()):,}"
+    return f"{Rows(run).size:,} + {sum(1 for _ in Rows(run).links()):,}"
 
 
 def bare(run: Any) -> float:
-    """Seconds for plain UNWIND/CREATE of as many nodes and relationships.
+    """Seconds for plain UNWIND and CREATE of the very rows that gsgraph writes for `run`.
 
-    The rows are made before the clock starts. Nodes have one label and a vertex's name, level
-    and members; relationships have one type and no properties.
+    They are made before the clock starts, and sent one batch after another.
     """
-    rows, kept = Rows(run), ("run", "key", "name", "level", "members")
-    nodes = [{k: v for k, v in node.properties.items() if k in kept} for node in rows.nodes()]
-    links = [[max(link.start, 0), link.end] for link in rows.links()]
-
-    def write() -> None:
-        for batch in batches(nodes):
-            db.execute_query("UNWIND $rows AS row CREATE (n:Bare) SET n = row", rows=batch)
-        for batch in batches(links):
-            db.execute_query(
-                "UNWIND $rows AS row MATCH (a:Bare {run: $run, key: row[0]}) "
-                "MATCH (b:Bare {run: $run, key: row[1]}) CREATE (a)-[:LINK]->(b)",
-                rows=batch,
-                run=run.id,
-            )
-
+    rows, nodes, links = Rows(run), defaultdict(list), defaultdict(list)
+    for node in rows.head(), *rows.nodes():
+        nodes[":".join(node.labels)].append(node)
+    for link in rows.links():
+        links[link.type].append(link)
+    work = [
+        (_NODES.replace("KIND", kind), [node.properties for node in batch])
+        for kind in nodes
+        for batch in batches(nodes[kind])
+    ] + [
+        (_LINKS.replace("KIND", kind), [list(link[1:]) for link in batch])
+        for kind in links
+        for batch in batches(links[kind])
+    ]
     with driver() as db:
-        return timed(write)
+        return timed(lambda: [db.execute_query(text, rows=some, run=run.id) for text, some in work])
+
+
+def stored() -> Table:
+    """The main job, from the file to the database, against the version before."""
+    own_neo4j()
+    yield ["Whole process", "gsgraph", f"Commit {BEFORE}", "Ratio", "Rows", "Bare batches of them"]
+    ours, before = [*GSGRAPH, "solve"], [*released(BEFORE), "solve"]
+    race(*([*solve, file_of("needle 100 1000")] for solve in (ours, before)))  # warms the server
+
+    figure = "examples/figure.json"
+    now, then, script = race(
+        [*ours, figure], [*before, figure], [sys.executable, "-c", _ONE_NODE], repeats=15
+    )
+    ratio = f"{now.seconds / script.seconds:.2f}× a script that writes one node ({script})"
+    _beside_bare(figure)  # lets the server plan the bare statements
+    yield ["the paper's figure", str(now), str(then), ratio, *_beside_bare(figure)]
+
+    needle, scatter = file_of("needle 400 6000"), file_of("scatter 64 1000")
+    mammals = file_of("mammals", "sets", ".txt")
+    for work, file, options, repeats in [
+        ("`needle 400 6000`", needle, {}, 3),
+        ("`scatter 64 1000 --engine paper`", scatter, {"engine": "paper"}, 2),
+        ("two mammals", mammals, {}, 3),
+        ("the same with `--genes all`", mammals, {"genes": "all"}, 1),
+    ]:
+        asked = [file, *(f"--{name}={value}" for name, value in options.items())]
+        now, then = race([*ours, *asked], [*before, *asked], repeats=repeats)
+        ratio = versus(now.seconds, then.seconds)
+        yield [work, str(now), str(then), ratio, *_beside_bare(file, **options)]
+
+    asked = [file_of("scatter 200 300"), "--engine=paper", "--no-store"]
+    now, then = race([*ours, *asked], [*before, *asked], repeats=1)
+    work = "`scatter 200 300 --engine paper --no-store`"
+    yield [work, str(now), str(then), versus(now.seconds, then.seconds), "", ""]
+
+
+def _beside_bare(file: Any, engine: Any = "auto", **options: Any) -> list[str]:
+    run = gsgraph.record(gsgraph.solve(gsgraph.build(file, **options), engine))
+    return [size(run), seconds(bare(run))]
+
+
+def store() -> Table:
+    own_neo4j()
+    yield ["Work", "Nodes + relationships", "gsgraph", "Compared with", "Ratio"]
+    with gsgraph.Store() as database:
+
+        def saving(vertices: int) -> float:
+            run = run_of(vertices)
+            return timed(lambda: database.save(run))
+
+        def row(work: str, run: gsgraph.Run, ours: float, other: str, theirs: float) -> list[str]:
+            ratio = f"{ours / theirs:.2f}× the time"
+            return [work, size(run), seconds(ours), f"{other}: {seconds(theirs)}", ratio]
+
+        turns = [(bare(run_of(100_000)), saving(100_000)) for _ in range(3)]
+        plain, base = map(min, zip(*turns, strict=True))
+        run = run_of(100_000)
+        yield row("store 100,000 vertices", run, base, "bare batches", plain)
+        small = gsgraph.solve(gsgraph.load("examples/lehman-ron.json"))
+        for _ in range(1000):
+            database.save(small)
+        crowded = min(saving(100_000) for _ in range(3))
+        yield row("the same, beside 1,000 runs", run, crowded, "the first row", base)
+        run = run_of(1_000_000)
+        large = timed(lambda: database.save(run))
+        yield row("store 1,000,000 vertices", run, large, "the first row", base)
+        deleting = timed(lambda: database.delete(run.id))
+        yield row("delete that run, in the 1 GB heap", run, deleting, "storing it", large)
+
+
+@cache
+def own_neo4j() -> None:
+    server = LocalServer(Path(FOLDER.name))
+    server.up()
+    database = server.database()
+    os.environ.update(NEO4J_URI=database.uri, NEO4J_PASSWORD=database.password)
+    with driver() as db:
+        db.execute_query("CREATE CONSTRAINT FOR (n:Cube) REQUIRE n.mask IS UNIQUE")
