@@ -20,7 +20,7 @@ from gsgraph.api import advice
 from gsgraph.cli import main
 from gsgraph.server import NEO4J_VERSION
 from gsgraph.server.local import LocalServer
-from gsgraph.settings import Database
+from gsgraph.server.settings import Database
 
 # Each server lives for minutes at most, so the optimising compiler would only take a core away.
 os.environ["JAVA_TOOL_OPTIONS"] = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"

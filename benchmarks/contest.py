@@ -25,9 +25,8 @@ SECONDS = 15  # a contender that takes longer is stopped
 MEMORY = 6 << 30
 _IMPORTS = {"sat": ["pysat.solvers"], "networkx": ["networkx"], "networkx-count": ["networkx"]}
 _GSGRAPH = [
-    "gsgraph.problems.hypercube.bulk",
-    "gsgraph.engines.counting.sums",
-    "gsgraph.engines.counting.dense",
+    "gsgraph.hypercube.masks",
+    "gsgraph.engines.sums",
 ]
 
 

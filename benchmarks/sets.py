@@ -96,7 +96,7 @@ def loop(file: str) -> dict[str, float]:
 
 def highs(file: str) -> dict[str, float]:
     import gsgraph
-    from gsgraph.problems.genomes.all_genes import program
+    from gsgraph.genomes.indels import program
 
     unmatched = gsgraph.build(file, genes="all").unmatched
     solved = program.solve(unmatched, 600, lambda *_: None)

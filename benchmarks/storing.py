@@ -15,10 +15,10 @@ import gsgraph
 from benchmarks import families
 from benchmarks.figures import FOLDER, Table, file_of, seconds, versus
 from benchmarks.from_files import GSGRAPH, race, released
+from gsgraph.runs.graph import RunRows
 from gsgraph.server.local import LocalServer
-from gsgraph.settings import Database
-from gsgraph.store.batches import batches
-from gsgraph.store.rows import Rows
+from gsgraph.server.settings import Database
+from gsgraph.store.writer import batches
 
 BEFORE = "6e5cdad"
 _NODES = "UNWIND $rows AS row CREATE (n:GSGraph:KIND) SET n = row"
@@ -57,7 +57,7 @@ def run_of(vertices: int) -> Any:
 
 
 def size(run: Any) -> str:
-    return f"{Rows(run).size:,} + {sum(1 for _ in Rows(run).links()):,}"
+    return f"{RunRows(run).size:,} + {sum(1 for _ in RunRows(run).links()):,}"
 
 
 def bare(run: Any) -> float:
@@ -65,7 +65,7 @@ def bare(run: Any) -> float:
 
     They are made before the clock starts, and sent one batch after another.
     """
-    rows, nodes, links = Rows(run), defaultdict(list), defaultdict(list)
+    rows, nodes, links = RunRows(run), defaultdict(list), defaultdict(list)
     for node in rows.head(), *rows.nodes():
         nodes[":".join(node.labels)].append(node)
     for link in rows.links():

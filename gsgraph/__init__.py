@@ -7,10 +7,20 @@ imported on first use.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from gsgraph.api.answers import Count, Explanation, Rescuer
-from gsgraph.api.explaining import explain
-from gsgraph.api.questions import count, disjoint_paths, draw, sample, solve
-from gsgraph.errors import (
+from gsgraph import text as text
+from gsgraph.api.instances import build, build_by, load, whole_table
+from gsgraph.api.questions import (
+    Count,
+    Explanation,
+    Rescuer,
+    count,
+    disjoint_paths,
+    draw,
+    explain,
+    sample,
+    solve,
+)
+from gsgraph.core.errors import (
     DatabaseError,
     DistanceUnknown,
     GsgraphError,
@@ -18,36 +28,41 @@ from gsgraph.errors import (
     InputWarning,
     LimitReached,
 )
-from gsgraph.formats.building import build, build_by, load, whole_table
-from gsgraph.problems.genomes.instance import Genomes
-from gsgraph.problems.hypercube.instance import Hypercube
-from gsgraph.problems.instance import Instance
-from gsgraph.problems.landscape.instance import Landscape
-from gsgraph.problems.sorting.instance import Sorting
-from gsgraph.runs.resampled import Resampled
-from gsgraph.runs.solution import Solution
+from gsgraph.core.instance import Instance
+from gsgraph.genomes.model import Genomes
+from gsgraph.hypercube.model import Hypercube
+from gsgraph.landscapes.model import Landscape
+from gsgraph.runs.solution import Resampled, Solution
+from gsgraph.sorting.model import Sorting
 from gsgraph.version import __version__
 
 if TYPE_CHECKING:
-    from gsgraph.api.distances import distances, pair
-    from gsgraph.api.estimating import Estimate, estimate
-    from gsgraph.api.event_shares import Event, Events
-    from gsgraph.api.events import events
-    from gsgraph.api.genomes import genes
-    from gsgraph.api.landscapes import Thresholds, thresholds
-    from gsgraph.api.maps import Route, Routes, routes
-    from gsgraph.api.peaks import Peak, Peaks, Plateau, peaks
-    from gsgraph.api.surveys import Epistasis, Reach, epistasis, reach
-    from gsgraph.api.verifying import verify
-    from gsgraph.charts.overview import figures
-    from gsgraph.formats.genes.genome import GeneOrder
-    from gsgraph.formats.matrices import write_distances
-    from gsgraph.formats.own.run_file import read_run, write_run
-    from gsgraph.formats.tables.as_cube import read_landscape
-    from gsgraph.runs.distances import Distances
-    from gsgraph.runs.recording import record
+    from gsgraph.api.estimates import Estimate, estimate
+    from gsgraph.api.events import Event, Events, events
+    from gsgraph.api.figures import figures
+    from gsgraph.api.genomes import distances, genes, pair
+    from gsgraph.api.landscapes import (
+        Epistasis,
+        Peak,
+        Peaks,
+        Plateau,
+        Reach,
+        Thresholds,
+        epistasis,
+        peaks,
+        reach,
+        read_landscape,
+        thresholds,
+    )
+    from gsgraph.api.routes import Route, Routes, routes
+    from gsgraph.api.runs import verify
+    from gsgraph.genomes.annotation.records import GeneOrder
+    from gsgraph.genomes.distances import Distances
+    from gsgraph.genomes.io.matrices import write_distances
+    from gsgraph.runs.records import record
     from gsgraph.runs.run import Run
     from gsgraph.store.export import to_networkx, to_py2neo
+    from gsgraph.store.run_file import read_run, write_run
     from gsgraph.store.store import Store
 
 __all__ = [
@@ -115,32 +130,29 @@ __all__ = [
 ]
 
 _ON_FIRST_USE = {
-    **dict.fromkeys(["Route", "Routes", "routes"], "api.maps"),
-    **dict.fromkeys(["Estimate", "estimate"], "api.estimating"),
-    **dict.fromkeys(["Event", "Events"], "api.event_shares"),
-    "events": "api.events",
-    "figures": "charts.overview",
-    **dict.fromkeys(["Thresholds", "thresholds"], "api.landscapes"),
-    **dict.fromkeys(["Peak", "Peaks", "Plateau", "peaks"], "api.peaks"),
-    **dict.fromkeys(["Epistasis", "Reach", "epistasis", "reach"], "api.surveys"),
-    "genes": "api.genomes",
-    "GeneOrder": "formats.genes.genome",
-    "Run": "runs.run",
-    "Store": "store.store",
-    "read_landscape": "formats.tables.as_cube",
-    "read_run": "formats.own.run_file",
-    "record": "runs.recording",
-    "to_networkx": "store.export",
-    "to_py2neo": "store.export",
-    "verify": "api.verifying",
-    **dict.fromkeys(["distances", "pair"], "api.distances"),
-    "Distances": "runs.distances",
-    "write_distances": "formats.matrices",
-    "write_run": "formats.own.run_file",
+    "api.estimates": ["Estimate", "estimate"],
+    "api.events": ["Event", "Events", "events"],
+    "api.figures": ["figures"],
+    "api.genomes": ["distances", "genes", "pair"],
+    "api.landscapes": [
+        *("Epistasis", "Peak", "Peaks", "Plateau", "Reach", "Thresholds"),
+        *("epistasis", "peaks", "reach", "read_landscape", "thresholds"),
+    ],
+    "api.routes": ["Route", "Routes", "routes"],
+    "api.runs": ["verify"],
+    "genomes.annotation.records": ["GeneOrder"],
+    "genomes.distances": ["Distances"],
+    "genomes.io.matrices": ["write_distances"],
+    "runs.records": ["record"],
+    "runs.run": ["Run"],
+    "store.export": ["to_networkx", "to_py2neo"],
+    "store.run_file": ["read_run", "write_run"],
+    "store.store": ["Store"],
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _ON_FIRST_USE:
-        raise AttributeError(f"module 'gsgraph' has no attribute {name!r}")
-    return getattr(import_module(f"gsgraph.{_ON_FIRST_USE[name]}"), name)
+    for module, names in _ON_FIRST_USE.items():
+        if name in names:
+            return getattr(import_module(f"gsgraph.{module}"), name)
+    raise AttributeError(f"module 'gsgraph' has no attribute {name!r}")

@@ -17,19 +17,6 @@ from packaging.requirements import Requirement
 
 from scripts import command_reference, dependencies
 
-LAYERS = [
-    "problems",
-    "engines",
-    "runs",
-    "formats",
-    "charts",
-    "api",
-    "server",
-    "store",
-    "report",
-    "cli",
-]
-
 
 def test_the_wheel_solves_stores_and_reports_outside_the_checkout(store, tmp_path):
     build = [sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path]
@@ -86,15 +73,6 @@ def test_the_cypher_in_the_docs_runs(store):
     assert queries
     for query in queries:
         assert any(store.cypher(query, {"run": run["id"]}) for run in store.runs()), query
-
-
-def test_imports_point_one_way():
-    for rank, layer in enumerate(LAYERS):
-        for path in Path("gsgraph", layer).rglob("*.py"):
-            nodes = ast.walk(ast.parse(path.read_text()))
-            modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-            used = {module.split(".")[1] for module in modules if module.startswith("gsgraph.")}
-            assert not used & set(LAYERS[rank + 1 :]), path
 
 
 def test_no_modules_import_each_other():

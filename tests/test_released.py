@@ -11,7 +11,7 @@ import typer
 
 import gsgraph
 from gsgraph.cli import app
-from gsgraph.formats.own.run_file import to_bytes
+from gsgraph.store.run_file import to_bytes
 
 FOLDER = Path(__file__).parent / "released"
 FORMAT_VERSIONS = {"97c5a42": 1, "a386498": 2, "6e5cdad": 3}  # by commit

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from gsgraph.engines.budget import Budget
-from gsgraph.engines.estimating.guides import is_guided_by_a_closed_form
+from gsgraph.core.budget import Budget
+from gsgraph.core.errors import LimitReached
+from gsgraph.core.problem import Problem
+from gsgraph.core.space import CountableSpace
+from gsgraph.engines.estimating import is_guided_by_a_closed_form
 from gsgraph.engines.foresight import are_more_than
-from gsgraph.engines.methods import traits
-from gsgraph.errors import LimitReached
-from gsgraph.problems.genomes.dcj import Dcj
-from gsgraph.problems.problem import Problem
-from gsgraph.problems.space import CountableSpace
+from gsgraph.engines.methods import has_a_formula, traits
 from gsgraph.runs.solution import Solution
 
 ESTIMATE = "`gsgraph count --estimate` estimates the number of paths"
@@ -57,16 +56,6 @@ def next_questions(solution: Solution) -> list[str]:
     if ruled or has_a_formula(problem) or all(map(_is_soon_swept, [problem, problem.mirrored()])):
         return [EXPLAIN]
     return []
-
-
-def has_a_formula(problem: Problem[Any]) -> bool:
-    """Whether paths are counted, sampled and explained by a formula that is soon summed."""
-    held = traits(problem)
-    if isinstance(problem.space, Dcj) and not problem.space.is_soon_summed:
-        return False
-    if "detours" in held:
-        return bool(held & {"table", "listed cube"})
-    return "table" in held or ("closed form" in held and not problem.rules)
 
 
 def _is_soon_swept(problem: Problem[Any]) -> bool:

@@ -4,11 +4,11 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import Any, TypeVar, cast
 
-from gsgraph.engines.budget import Budget, Progress
-from gsgraph.engines.dispatch import run_engine
-from gsgraph.errors import LimitReached
-from gsgraph.problems.instance import Instance
-from gsgraph.text import plural
+from gsgraph.core.budget import Budget, Progress
+from gsgraph.core.errors import LimitReached
+from gsgraph.core.instance import Instance
+from gsgraph.core.text import plural
+from gsgraph.engines.methods import run_engine
 
 T = TypeVar("T", bound=Instance[Any])
 MOST_CHOICES = 1_000

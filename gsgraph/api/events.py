@@ -1,44 +1,268 @@
 """What the valid paths have in common: exactly if that is quick, and else from a sample."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from contextlib import suppress
-from itertools import chain, count, islice
-from time import time
-from typing import Any
+from dataclasses import dataclass, field
+from itertools import accumulate, chain, islice
+from typing import TYPE_CHECKING, Any, Self
 
-from gsgraph.api.advice import has_a_formula
 from gsgraph.api.choosing import chosen
-from gsgraph.api.event_shares import Events, Sample
-from gsgraph.api.sampler import (
+from gsgraph.core.budget import Progress
+from gsgraph.core.chance import checked_seed
+from gsgraph.core.cube import Cube
+from gsgraph.core.errors import InputError, LimitReached
+from gsgraph.core.instance import Instance
+from gsgraph.core.limits import MAX_SAMPLES
+from gsgraph.core.problem import Problem
+from gsgraph.core.results import mapped
+from gsgraph.core.text import as_html, digits, mean_text, percent, plural, rounded, two_digits
+from gsgraph.core.workers import Crew
+from gsgraph.engines.estimating import Shares, Z, effective, student, wilson
+from gsgraph.engines.methods import graph_of, least_length
+from gsgraph.engines.sampler import (
+    EVENTS_WORK,
     Allowance,
+    Errand,
     Sampler,
-    Task,
-    Told,
+    first_uniform,
+    gathered,
     quick_budget,
     quick_problem,
     searched,
+    stories_of,
+    weighted_task,
 )
-from gsgraph.engines.budget import Progress
-from gsgraph.engines.estimating.intervals import effective, pooled
-from gsgraph.engines.estimating.shares import Shares
-from gsgraph.engines.methods import graph_of, paths_of
-from gsgraph.engines.sweep.events import shares_along, shares_on_a_cube
-from gsgraph.engines.trace import no_path
-from gsgraph.errors import InputError, LimitReached
-from gsgraph.limits import MAX_SAMPLES
-from gsgraph.problems.hypercube.cube import Cube
-from gsgraph.problems.instance import Instance
-from gsgraph.problems.problem import Problem
-from gsgraph.seeds import checked_seed
-from gsgraph.text import two_digits
-from gsgraph.workers import Crew
+from gsgraph.engines.trace import Answer, no_path
+from gsgraph.engines.traffic import shares_along, shares_on_a_cube
 
-WORK = 6.0  # seconds of one core, by the model
+if TYPE_CHECKING:
+    from gsgraph.core.figures import Figure
+
+
+FEW = 10  # effective samples below which even the intervals are rough
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The paths that an answer is estimated from."""
+
+    paths: int
+    effective: float
+    """How many independent uniform paths would be as precise."""
+    seed: int
+    uniform: bool
+    """If not, each path has a weight that makes up for how it was drawn."""
+
+    @property
+    def margin(self) -> float:
+        """The most that a share's 95% interval reaches to either side."""
+        return Z / 2 / math.sqrt(self.effective + Z * Z)
+
+
+def _margin(variance: float, samples: float, most: float) -> float:
+    """Half the 95% interval of a mean. A single sample shows no variance, and gets the `most`."""
+    if samples < 2:
+        return most
+    return min(student(samples - 1) * math.sqrt(max(variance, 0) / (samples - 1)), most)
+
+
+@dataclass(frozen=True)
+class Event:
+    label: str
+    kind: str | None
+    share: float
+    """Of the valid paths that hold it."""
+    low: float
+    high: float
+    """The 95% interval of a sampled share; the share itself if it is exact."""
+    position: float
+    """Its mean step in those paths, from 1. Where a path holds it twice, the first counts."""
+    position_margin: float
+    """Half the 95% interval of a sampled position; 0 if it is exact."""
+    certain: bool
+    """Whether it is proved that every valid path holds it. A sample proves nothing."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """How many steps of one kind a path has."""
+
+    mean: float
+    low: int
+    high: int
+    """The middle 95% of paths."""
+    margin: float
+    """Half the 95% interval of a sampled mean; 0 if it is exact."""
+    shares: dict[int, float] = field(repr=False)
+    """The share of paths with each number."""
+
+    @classmethod
+    def of(cls, spread: list[tuple[int, float]], sample: Sample | None) -> Self:
+        first = spread[0][0]
+        mean = first + math.fsum((number - first) * share for number, share in spread)
+        variance = math.fsum((number - mean) ** 2 * share for number, share in spread)
+        below = list(zip(accumulate(share for _, share in spread), spread, strict=True))
+        low, high = (next(n for part, (n, _) in below if part >= x - 1e-9) for x in (0.025, 0.975))
+        margin = _margin(variance, sample.effective, mean) if sample else 0.0
+        return cls(mean, low, high, margin, dict(spread))
+
+
+@dataclass(frozen=True, repr=False)
+class Events:
+    instance: Instance[Any]
+    answer: Answer
+    reason: str
+    distance: int
+    length: int | None = None
+    """With detours, that of the paths."""
+    count: int | None = None
+    """The number of valid paths, if the answer is exact."""
+    sample: Sample | None = None
+    kinds: dict[str, Kind] = field(default_factory=dict)
+    """For genomes, the commonest first."""
+    events: Sequence[Event] = ()
+    """The commonest first, and then the earliest."""
+
+    @classmethod
+    def none(cls, instance: Instance[Any], problem: Problem[Any], reason: str) -> Self:
+        return cls(instance, "no", reason, problem.space.distance, count=0)
+
+    @classmethod
+    def of(
+        cls,
+        instance: Instance[Any],
+        problem: Problem[Any],
+        steps: int,
+        shares: Shares,
+        *,
+        count: int | None = None,
+        sample: Sample | None = None,
+    ) -> Self:
+        narrator, held, total = instance.narrator(problem), shares.held, shares.total
+        always = problem.space.same_events and problem.detours is None
+
+        def event(key: Any) -> Event:
+            weight, first, second = held[key]
+            share, position = min(weight / total, 1), first / weight
+            low, high, margin = share, share, 0.0
+            if sample:
+                low, high = (1, 1) if always else wilson(share, sample.effective)
+                margin = _margin(second / weight - position**2, share * sample.effective, steps)
+            certain = always or (not sample and weight == total)
+            label, kind = narrator.label(key), key[0] or None
+            return Event(label, kind, share, low, high, position, margin, certain)
+
+        order = sorted(held, key=lambda key: (-held[key][0], held[key][1]))
+        kinds = {kind: Kind.of(shares.spread(kind), sample) for kind in sorted(shares.kinds)}
+        long = plural(steps, "step")
+        if not steps:
+            reason = f"the source is the target{instance.scope()}"
+        elif sample:
+            reason = f"{plural(sample.paths, 'valid path')} of {long}, sampled"
+        else:
+            reason = f"exact over {plural(count or 0, 'valid path')} of {long}"
+        return cls(
+            instance,
+            "yes",
+            reason,
+            problem.space.distance,
+            least_length(instance, problem, True, None if problem.detours is None else steps),
+            count,
+            sample,
+            dict(sorted(kinds.items(), key=lambda item: -item[1].mean)),
+            mapped(event, order, 1000),
+        )
+
+    @property
+    def exact(self) -> bool:
+        return self.sample is None
+
+    @property
+    def samples(self) -> int | None:
+        return self.sample.paths if self.sample else None
+
+    @property
+    def steps(self) -> int:
+        return self.length or self.distance
+
+    def precision(self) -> str:
+        """A sentence on how a sampled answer was made, and how far it may be off."""
+        sample = self.sample
+        assert sample
+        how = "drawn uniformly"
+        if not sample.uniform:
+            how = f"weighted, and worth {sample.effective:,.0f} uniform ones"
+        rough = " So few give only a rough idea." if sample.effective < FEW else ""
+        within = f"each share is within {100 * sample.margin:.2g} points"
+        if self.events[-1].certain:
+            widest = max(event.position_margin for event in self.events)
+            within = f"each mean step is within {rounded(float(f'{widest:.2g}'))}"
+        return (
+            f"Estimated from {plural(sample.paths, 'path')}, {how} (seed {sample.seed}): "
+            f"{within}, with 95% confidence.{rough}"
+        )
+
+    def sentence(self) -> str:
+        """For genomes: how many steps of each kind a path has."""
+        paths = plural(
+            self.samples or self.count or 0, "valid path" if self.exact else "sampled path"
+        )
+        phrases = [
+            plural(kind.low, name)
+            if len(kind.shares) == 1
+            else f"{mean_text(kind.mean)} {name}s ({kind.low:,} to {kind.high:,})"
+            for name, kind in self.kinds.items()
+        ]
+        start = f"Over {paths}, a scenario of {plural(self.steps, 'step')} has"
+        if all(len(kind.shares) == 1 for kind in self.kinds.values()):
+            return f"{start} {', '.join(phrases)}."
+        return f"{start} on average {', '.join(phrases)}; brackets hold the middle 95% of paths."
+
+    def figure(self) -> "Figure":
+        """The kinds and the commonest events, as a Matplotlib figure."""
+        from gsgraph.core.figures import stacked
+        from gsgraph.runs.charts import events_charts, kinds_chart
+
+        if not self.events:
+            raise InputError("there is no event to draw")
+        kinds = {name: kind.shares for name, kind in self.kinds.items()}
+        rows = [[kinds_chart(kinds)]] if any(len(x) > 1 for x in kinds.values()) else []
+        return stacked([*rows, events_charts(self.events, self.steps, self.reason)])
+
+    def to_dict(self, most: int | None = None) -> dict[str, Any]:
+        """With the `most` commonest events."""
+        about = {key: getattr(self, key) for key in ("answer", "reason", "distance", "length")}
+        sample = self.sample
+        return about | {
+            "exact": self.exact,
+            "count": None if self.count is None else digits(self.count),
+            "samples": self.samples,
+            "effective_samples": sample and sample.effective,
+            "margin": sample.margin if sample else 0.0,
+            "seed": sample and sample.seed,
+            "kinds": {
+                name: {key: getattr(kind, key) for key in ("mean", "low", "high", "margin")}
+                for name, kind in self.kinds.items()
+            },
+            "distinct": len(self.events),
+            "events": list(map(vars, self.events[:most])),
+        }
+
+    def __repr__(self) -> str:
+        return f"<Events: {len(self.events):,} distinct; {self.reason}>"
+
+    def _repr_html_(self) -> str:
+        lines = [f"{self.answer.upper()}: {self.reason}.", self.instance.conventions()]
+        lines += [self.sentence()] if self.kinds else []
+        lines += [self.precision()] if self.sample else []
+        rows = [(percent(x.share, 3), f"{x.position:.1f}", x.label) for x in self.events[:30]]
+        return as_html(lines, ["share", "mean step", "event"], rows)
+
+
 LONGEST = 9.0  # by the clock
 FEWEST_PATHS, USUAL_PATHS = 20, 2_000
 EXACT_STATES, EXACT_STEPS = 6_000, 50_000
-TRIALS = 16
 
 
 def events(
@@ -63,10 +287,10 @@ def events(
     problem = quick_problem(instance, allowance)
     with suppress(LimitReached):
         return _exactly(instance, problem, allowance, max_states)
-    task = Task(seed, range(0), None, allowance.deadline)
+    task = Errand(seed, range(0), None, allowance.deadline)
     sampler = Sampler(instance, problem, None)
     try:
-        first, seconds = _first_uniform(sampler, task, allowance, max_states)
+        first, seconds = first_uniform(sampler, task, allowance, max_states)
     except LimitReached:
         if (verdict := searched(problem, allowance)).answer == "no":
             return Events.none(instance, problem, verdict.reason)
@@ -76,11 +300,11 @@ def events(
             return Events.none(instance, problem, no_path(problem))
     with Crew(sampler, jobs) as crew:
         if not first:
-            task, seconds = _weighted(crew, task, allowance)
-        usual = min(max(two_digits(WORK / seconds), FEWEST_PATHS), USUAL_PATHS)
+            task, seconds = weighted_task(crew, task, allowance)
+        usual = min(max(two_digits(EVENTS_WORK / seconds), FEWEST_PATHS), USUAL_PATHS)
         wanted = samples or (MAX_SAMPLES if allowance.is_given else usual)
-        told = chain(first, _stories(crew, task, range(len(first), wanted), seconds))
-        shares, weights = _gathered(islice(told, wanted), allowance)
+        told = chain(first, stories_of(crew, task, range(len(first), wanted), seconds))
+        shares, weights = gathered(islice(told, wanted), allowance)
     sample = Sample(len(weights), effective(weights), seed, uniform=bool(first))
     return Events.of(instance, problem, sampler.length, shares, sample=sample)
 
@@ -100,89 +324,3 @@ def _exactly(
         raise LimitReached("too many steps to name each")
     shares = (shares_on_a_cube if on_a_cube else shares_along)(graph, instance.narrator(problem))
     return Events.of(instance, problem, graph.length, shares, count=graph.count)
-
-
-def _first_uniform(
-    sampler: Sampler, task: Task, allowance: Allowance, max_states: int | None
-) -> tuple[list[Told], float]:
-    """A few exactly uniform paths, or none if there is none; and the seconds for each further one.
-
-    Raises `LimitReached` if the tables that they need are too large.
-    """
-    problem = sampler.problem
-    budget = quick_budget(problem, allowance, max_states)
-    if has_a_formula(problem) and max_states is None:
-        budget.lift(allowance.left)
-    sampler.paths = paths_of(problem, budget)
-    [first] = sampler.stories(task._replace(numbers=range(1)))
-    if not first:
-        return [], 0
-    sampler.length = len(first.events)
-    budget.lift(allowance.left)
-    told, seconds = [first], _seconds(sampler, budget.calls, budget.terms)
-    if trials := min(int(1 / seconds), 4):  # the first path also paid for the tables
-        calls, terms = budget.calls, budget.terms
-        with suppress(LimitReached):
-            told += filter(None, sampler.stories(task._replace(numbers=range(1, 1 + trials))))
-        seconds = _seconds(
-            sampler, (budget.calls - calls) / trials, (budget.terms - terms) / trials
-        )
-    return told, seconds
-
-
-def _seconds(sampler: Sampler, calls: float, terms: float) -> float:
-    """For a path to be drawn and told. A budget is called for each step, and for each sum."""
-    space, steps = sampler.problem.space, sampler.length
-    step, term = (3.0, 0.2) if isinstance(space, Cube) else (1.5 * space.effort, space.effort / 2)
-    return (steps * step + max(calls - steps, 0) * max(step, 10) / 2 + terms * term) / 1e6
-
-
-def _weighted(crew: Crew[Sampler], task: Task, allowance: Allowance) -> tuple[Task, float]:
-    """The narrowest sweeps whose weights are about even, and the seconds for each that arrives."""
-    width, arriving, seconds = 1, 1.0, TRIALS * crew.worker.seconds
-    deadline = time() + allowance.left / 2
-    while width * seconds < WORK / 4:
-        tasks = (Task(task.seed, range(n, n + 1), width, deadline) for n in range(TRIALS))
-        try:
-            logs = [log for [log] in crew.each(Sampler.counts, tasks, width * seconds)]
-        except LimitReached:
-            width = max(width // 3, 1)
-            break
-        arriving = max(sum(map(math.isfinite, logs)) / TRIALS, 0.25)
-        if pooled(logs).is_trustworthy:
-            break
-        width *= 3
-    return task._replace(width=width), crew.worker.seconds * (width + 1) / arriving
-
-
-def _stories(crew: Crew[Sampler], task: Task, wanted: range, seconds: float) -> Iterator[Told]:
-    """Paths in the order of their numbers, until the time is up or too many sweeps have failed."""
-    size, failed = max(min(int(0.1 / seconds), len(wanted)), 1), 0
-    # A sweep may fail, and then another must take its place.
-    firsts = count(wanted.start, size) if task.width else wanted[::size]
-    tasks = (task._replace(numbers=range(first, first + size)) for first in firsts)
-    for told in chain.from_iterable(crew.each(Sampler.stories, tasks, len(wanted) * seconds)):
-        failed = 0 if told else failed + 1
-        if told:
-            yield told
-        elif failed > 100 and failed * seconds > WORK and math.isinf(task.deadline):
-            return
-
-
-def _gathered(stories: Iterator[Told], allowance: Allowance) -> tuple[Shares, list[float]]:
-    shares, weights, unit = Shares(), list[float](), None
-    try:
-        for log_weight, found in stories:
-            unit = log_weight if unit is None else unit
-            weights.append(math.exp(min(max(log_weight - unit, -300), 300)))
-            shares.add_path(found, weights[-1])
-            allowance.report(f"{len(weights):,} paths sampled")
-    except LimitReached:
-        if allowance.left:
-            raise
-    if not weights:
-        raise LimitReached(
-            "no valid path was sampled; a longer --time-limit may find one, and `gsgraph solve` "
-            "searches for one"
-        )
-    return shares, weights

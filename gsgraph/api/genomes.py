@@ -1,15 +1,28 @@
-"""What files of genomes hold."""
+"""What files of genomes hold, and how far apart every two of them are."""
 
+import hashlib
 from dataclasses import replace
+from math import comb
 
-from gsgraph.errors import InputError, located
-from gsgraph.formats.files import Location, label
-from gsgraph.formats.gene_orders.genome_file import GenomeFile, distinct_names
-from gsgraph.formats.gene_orders.given import keys_of
-from gsgraph.formats.gene_orders.reading import orthologs_of
-from gsgraph.formats.genes.genome import GeneOrder
-from gsgraph.formats.genes.matching import with_serial_tags_apart
-from gsgraph.problems.genomes.typed import copies, shaped
+import numpy as np
+
+from gsgraph.core.budget import Progress
+from gsgraph.core.errors import InputError, located, warn
+from gsgraph.core.files import Location, label, stem
+from gsgraph.core.text import did_you_mean, plural, quoted
+from gsgraph.core.values import check_choice
+from gsgraph.genomes import pairs
+from gsgraph.genomes.annotation.identity import are_named_alike, with_serial_tags_apart
+from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.distances import NONE, Distances, Genes, Matrix, Operations
+from gsgraph.genomes.indels.all_genes import check_operations
+from gsgraph.genomes.io.comparison import compared, orthologs_of
+from gsgraph.genomes.io.genome_file import GenomeFile, distinct_names
+from gsgraph.genomes.io.sets import as_stored, from_stored, read_set
+from gsgraph.genomes.model import OPERATIONS, Genomes, genome_keys
+from gsgraph.genomes.notation import copies, shaped
+from gsgraph.genomes.pairs import fill, later_distances, pool_of, reporter
+from gsgraph.runs.run import new_info
 
 
 def genes(
@@ -20,7 +33,7 @@ def genes(
     encoding: str | None = None,
 ) -> list[GeneOrder]:
     """Every genome of the files, as it is read for a question, before any gene is dropped."""
-    shape = keys_of({"circular": circular, "linear": linear})
+    shape = genome_keys({"circular": circular, "linear": linear})
     families = orthologs_of({"orthologs": orthologs, "encoding": encoding})
     found: list[tuple[str, GeneOrder]] = []
     for location in files:
@@ -41,3 +54,67 @@ def genes(
         for name, (_, g) in zip(names, found, strict=True)
     ]
     return with_serial_tags_apart(named)[0]
+
+
+def distances(
+    *files: Location,
+    genes: Genes = "shared",
+    operations: Operations = "dcj",
+    circular: bool = False,
+    linear: bool = False,
+    orthologs: Location | None = None,
+    encoding: str | None = None,
+    name: str | None = None,
+    time_limit: float | None = None,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Distances:
+    """Compare every two genomes of the files. `time_limit` bounds the matching of each pair.
+
+    Slow pairs go to the Dask `scheduler`, or to `jobs` processes; None is one for each core.
+    """
+    check_choice("--genes", genes, ["shared", "all", "core"])
+    check_choice("operations", operations, OPERATIONS)
+    if genes == "all":
+        check_operations(operations)
+    options = {"genes": genes, "operations": operations, "circular": circular, "linear": linear}
+    read = read_set(files, options | {"orthologs": orthologs, "encoding": encoding})
+    for caution in read.cautions:
+        warn(caution)
+
+    n = len(read.distinct)
+    table: Matrix = np.zeros((n, n), np.int32)
+    bounds: list[tuple[int, int, int, int]] = []
+    report = reporter(comb(n, 2), progress)
+    if operations == "dcj" and are_named_alike(read.distinct):
+        for first, row in enumerate(later_distances([g.chromosomes for g in read.distinct])):
+            table[first, first + 1 :] = table[first + 1 :, first] = row
+            report(len(row))
+    else:
+        question = pairs.PairJob({}, [], genes, operations, time_limit)
+        entries = pairs.entries(read.distinct, question, pool_of(jobs, scheduler), progress)
+        bounds = fill(table, entries, read, report)
+
+    stored = list(map(as_stored, read.distinct))
+    digest = hashlib.sha256(ascii([genes, operations, read.places, stored]).encode())
+    default = stem(files[0]) if len(files) == 1 else plural(len(files), "file")
+    info = new_info(name, default, digest.hexdigest()[:32], [])
+    about = read.names, read.places, stored, table, bounds, read.errors, read.notes
+    return Distances(info, genes, operations, *about)
+
+
+def pair(distances: Distances, source: str, target: str) -> Genomes:
+    """The instance of two of its genomes, by name, as they were compared."""
+    genes = "all" if distances.genes == "all" else "shared"
+    ends = (_genome(distances, name) for name in (source, target))
+    instance = compared(next(ends), next(ends), genes, operations=distances.operations)
+    return replace(instance, name=f"{source} to {target}")
+
+
+def _genome(distances: Distances, name: str) -> GeneOrder:
+    if name not in distances.names:
+        raise InputError(f"there is no genome {quoted(name)}{did_you_mean(name, distances.names)}")
+    if (place := distances.places[distances.names.index(name)]) == NONE:
+        raise InputError(f"genome {quoted(name)} could not be read")
+    return from_stored(distances.distinct[place], name)

@@ -1,23 +1,47 @@
-"""How high a lethal threshold can be, in a table of fitness."""
+"""The questions that only a table of fitness can answer."""
 
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, astuple, dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
-from gsgraph.api.questions import prepare, resampling_of
-from gsgraph.api.resampling import Resampling
-from gsgraph.engines.budget import Budget, Progress
-from gsgraph.engines.methods import graph_of
-from gsgraph.engines.sweep.layers import Sweep
-from gsgraph.engines.sweep.thresholds import band_points, curve, widest
-from gsgraph.errors import InputError
-from gsgraph.problems.landscape.instance import Landscape
-from gsgraph.runs.resampled import Resampled
-from gsgraph.text import as_html, digits, percent
+from gsgraph.api.instances import build_table
+from gsgraph.api.questions import resampling_of
+from gsgraph.core.budget import Budget, Progress
+from gsgraph.core.errors import InputError
+from gsgraph.core.files import Location, replacing, table_delimiter
+from gsgraph.core.options import Combine, DecimalMark, Missing
+from gsgraph.core.text import as_html, brief, decimal, defused, digits, percent, plural, shorten
+from gsgraph.engines.methods import graph_of, prepare
+from gsgraph.engines.models import Model, ModelName
+from gsgraph.engines.sweep import Array, Sweep
+from gsgraph.hypercube.model import Hypercube
+from gsgraph.landscapes.epistasis import by_sites
+from gsgraph.landscapes.model import Landscape
+from gsgraph.landscapes.peaks import (
+    allowed_scores,
+    measured_neighbours,
+    plateaus,
+    possible_neighbours,
+    resampled_peaks,
+    unbeaten,
+    walk_ends,
+)
+from gsgraph.landscapes.resampling import Resampling
+from gsgraph.landscapes.selection import TableProblem, absent
+from gsgraph.landscapes.spelling import Sequences
+from gsgraph.landscapes.sweeps import AllRows, Climbs
+from gsgraph.landscapes.thresholds import band_points, curve, widest
+from gsgraph.runs.solution import Resampled
 
 if TYPE_CHECKING:
-    from gsgraph.charts.figures import Figure
+    from gsgraph.core.figures import Figure
+
+
+# --- How high a lethal threshold can be, in a table of fitness.
 
 POINTS = 100
 BAND_POINTS = 12  # at least; more, up to those of the curve, while BAND_WORK allows
@@ -76,8 +100,8 @@ class Thresholds:
 
     def figure(self) -> "Figure":
         """The curve as a Matplotlib figure, with the bottleneck marked."""
-        from gsgraph.charts.figures import alone
-        from gsgraph.charts.landscapes import thresholds_chart
+        from gsgraph.core.figures import alone
+        from gsgraph.landscapes.charts import thresholds_chart
 
         if not (self.curve or self.band):
             raise InputError("there is no curve to draw: no valid path has a measured intermediate")
@@ -158,3 +182,435 @@ def checked(instance: Any) -> Landscape:
     if not isinstance(instance, Landscape):
         raise TypeError("expected a Landscape; gsgraph.build makes one from a table")
     return instance
+
+
+# --- The peaks of a whole table, and where walks end.
+
+GREEDY = "a walk takes the greatest gain, and of equal ones the first genotype in the sorted table"
+
+
+@dataclass(frozen=True)
+class Peak:
+    """An allowed genotype that is fitter than each of its measured, allowed neighbours."""
+
+    genotype: str
+    fitness: float
+    length: int | None
+    """Of the shortest increasing path from the source; None if there is none."""
+    probability: float | None
+    """That a walk from the source, which may undo its steps but must gain, ends here. None if
+    there is no source."""
+    measured: int = 0
+    """How many of its neighbours have a value."""
+    neighbours: int = 0
+    """How many it could have, with the table's alleles."""
+    basin: int | None = None
+    """With the model `greedy`: the genotypes whose walk ends here, itself included."""
+    support: float | None = None
+    """The share of resampled tables in which it is a peak."""
+
+
+@dataclass(frozen=True)
+class Plateau:
+    """Neighbours of equal fitness, none of which has a fitter one."""
+
+    genotypes: list[str]
+    fitness: float
+    probability: float | None
+    basin: int | None = None
+
+
+class Peaks(list[Peak]):
+    """What `gsgraph.peaks` returns: the peaks, fittest first."""
+
+    def __init__(
+        self, peaks: Iterable[Peak], instance: Landscape, walk: str, plateaus: list[Plateau]
+    ) -> None:
+        super().__init__(peaks)
+        self.instance, self.plateaus, self._walk = instance, plateaus, walk
+        self.resampled: Resampled | None = None
+        self.draws: Array | None = None
+        """The number of peaks in each resampled table."""
+
+    @property
+    def doubtful(self) -> int:
+        """How many have a neighbour that was not measured, and may be fitter."""
+        return sum(peak.measured < peak.neighbours for peak in self)
+
+    def conventions(self) -> str:
+        return self.instance.conventions(self._walk)
+
+    def sentence(self) -> str | None:
+        if not (resampled := self.resampled):
+            return None
+        firm = sum((peak.support or 0) >= 0.95 for peak in self)
+        return (
+            f"{resampled.method()}, the median number of peaks was {resampled.interval()}, against "
+            f"{len(self):,} as measured, of which {firm:,} remained in 95% of the tables or more."
+            + resampled.caveat(len(self))
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "peaks": [dict(vars(peak)) for peak in self],
+            "plateaus": list(map(asdict, self.plateaus)),
+            "source": self.instance.source if self.instance.has_source else None,
+            "resampled": self.resampled and asdict(self.resampled),
+        }
+
+    def figure(self) -> "Figure":
+        from gsgraph.core.figures import stacked
+        from gsgraph.landscapes.charts import Mark, peaks_chart
+        from gsgraph.runs.charts import histogram_chart
+
+        def weight(found: Peak | Plateau) -> float | None:
+            return found.probability if found.basin is None else found.basin
+
+        marks = [Mark(p.genotype, weight(p), p.measured < p.neighbours, p.support) for p in self]
+        marks += [Mark(p.genotypes[0], weight(p), plateau=len(p.genotypes)) for p in self.plateaus]
+        charts = [peaks_chart(self.instance, marks, basins=self._walk == GREEDY)]
+        if self.resampled and self.draws is not None:
+            charts.append(histogram_chart(self.draws, self.resampled, len(self), "peaks"))
+        return stacked([charts])
+
+
+def peaks(
+    instance: Landscape,
+    model: ModelName | Literal["greedy"] = "equal",
+    *,
+    population: float | None = None,
+    scale: float | None = None,
+    resample: int | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    max_states: int | None = None,
+    progress: Progress | None = None,
+) -> Peaks:
+    """List the local optima of the whole table, fittest first. The target plays no part."""
+    walk = Model("equal" if model == "greedy" else model, population, scale)
+    instance = climbing(instance)
+    resampling = resampling_of(instance, resample, seed)
+    region = whole_region(instance, time_limit, max_states, progress)
+    groups, table = region.neighbours, instance.table
+    score = allowed_scores(instance, table.fitness)
+    top, tied = unbeaten(groups, score)
+    rows = np.flatnonzero(top & ~tied)
+    rows = rows[np.argsort(-score[rows], kind="stable")]
+
+    lengths, chances, basins = walk_ends(
+        region, score, None if model == "greedy" else walk, instance.has_source
+    )
+    numbers, support = resampled_peaks(resampling, region, score) if resampling else (None, None)
+
+    def each(values: Array | None) -> list[Any]:
+        return [None] * len(rows) if values is None else values[rows].tolist()
+
+    def total(values: Array | None, members: Array) -> Any:
+        return None if values is None else values[members].sum().item()
+
+    fewest = [None if length == -1 else length for length in each(lengths)]
+    about = measured_neighbours(region, rows).tolist(), possible_neighbours(instance, rows).tolist()
+    columns = table.texts(rows), each(table.fitness), fewest, each(chances), *about
+    flat = sorted(plateaus(groups, score, tied, region.budget), key=lambda x: -score[x[0]])
+    levels = [
+        Plateau(
+            sorted(table.texts(x)), table.fitness[x[0]].item(), total(chances, x), total(basins, x)
+        )
+        for x in flat
+    ]
+    found = map(Peak, *columns, each(basins), each(support))
+    result = Peaks(found, instance, GREEDY if model == "greedy" else str(walk), levels)
+    if resampling and numbers is not None:
+        result.resampled, result.draws = resampling.summary(numbers), numbers
+    return result
+
+
+def climbing(instance: Landscape) -> Landscape:
+    """The question of a survey: every step gains, and may go anywhere."""
+    if checked(instance).steps == "nondecreasing":
+        raise InputError("this needs a gain at each step; leave out --steps nondecreasing")
+    instance = replace(instance, steps="increasing", detours="any", target=instance.source)
+    instance.check_measured("a survey of the table")
+    return instance
+
+
+def whole_region(
+    instance: Landscape, time_limit: float | None, max_states: int | None, progress: Progress | None
+) -> AllRows:
+    problem, budget = prepare(replace(instance, has_source=True), time_limit, max_states, progress)
+    assert isinstance(problem, TableProblem)
+    return AllRows(problem, budget)
+
+
+# --- Which fitter genotypes evolution can get to, and which pairs of sites stand in its way.
+
+WAYS = ("direct", "indirect", "unreachable")
+
+
+class Fitter(NamedTuple):
+    genotype: str
+    fitness: float
+    reach: str
+    """`direct`, `indirect` or `unreachable`."""
+    distance: int
+    """The sites at which it differs from the source."""
+    length: int | None
+    """Of the shortest increasing path to it."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Reach:
+    """What `gsgraph.reach` returns."""
+
+    instance: Landscape
+    fitter: int
+    direct: int
+    """Reached by an increasing path that changes each differing site once."""
+    indirect: int
+    """Reached only by longer increasing paths."""
+    unreachable: int
+    work: tuple[Array, Array, Array, Array] = field(compare=False)
+    """The fitter rows, fittest first, with their places in `WAYS`, distances and lengths."""
+
+    def genotypes(self) -> Iterator[Fitter]:
+        """Fittest first."""
+        (rows, *others), table = self.work, self.instance.table
+        columns = table.texts(rows), table.fitness[rows].tolist(), *(x.tolist() for x in others)
+        for genotype, fitness, way, distance, length in zip(*columns, strict=True):
+            yield Fitter(genotype, fitness, WAYS[way], distance, None if length < 0 else length)
+
+    def by_distance(self) -> list[dict[str, int]]:
+        _, ways, distances, _ = self.work
+        return [
+            {"distance": d}
+            | dict(zip(WAYS, np.bincount(ways[distances == d], minlength=3).tolist(), strict=True))
+            for d in np.unique(distances).tolist()
+        ]
+
+    def sentence(self) -> str:
+        source = self.instance.show_briefly(self.instance.source, 40)
+        if not self.fitter:
+            return f"No genotype is fitter than {source}."
+        direct, indirect, rest = (_with_share(getattr(self, way), self.fitter) for way in WAYS)
+        return (
+            f"Of the {plural(self.fitter, 'genotype')} fitter than {source}, increasing steps "
+            f"reach {direct} by a direct path and {indirect} only by an indirect one, and leave "
+            f"{rest} unreachable."
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        counts = {key: getattr(self, key) for key in ("fitter", *WAYS)}
+        return {"source": self.instance.source} | counts | {"by_distance": self.by_distance()}
+
+    def write(self, location: Location) -> None:
+        """`genotypes`, as a .csv or .tsv file."""
+        delimiter = table_delimiter(location)
+        writer = csv.writer(text := io.StringIO(), delimiter=delimiter, lineterminator="\n")
+        writer.writerow(Fitter._fields)
+        writer.writerows((defused(genotype), *rest) for genotype, *rest in self.genotypes())
+        with replacing(location) as file:
+            file.write(text.getvalue().encode())
+
+    def figure(self) -> "Figure":
+        from gsgraph.core.figures import stacked
+        from gsgraph.landscapes.charts import reach_charts
+
+        rows, ways, distances, _ = self.work
+        return stacked([reach_charts(self.instance.table.fitness[rows], ways, distances)])
+
+    def _repr_html_(self) -> str:
+        picture = self.figure().svg() if self.fitter else ""
+        return as_html([self.sentence(), self.instance.conventions()], [], []) + picture
+
+    def __repr__(self) -> str:
+        return f"<Reach: {self.direct + self.indirect:,} of {self.fitter:,} fitter genotypes>"
+
+
+@dataclass(frozen=True)
+class SitePair:
+    sites: tuple[int, int]
+    """Counted from 1."""
+    names: tuple[str, str]
+    squares: int
+    sign: int
+    reciprocal: int
+
+
+@dataclass(frozen=True, repr=False)
+class Epistasis:
+    """What `gsgraph.epistasis` returns."""
+
+    instance: Landscape
+    squares: int
+    """Two changes on one background, with all four genotypes measured."""
+    sign: int
+    """The squares in which just one change gains on one side and loses on the other."""
+    reciprocal: int
+    """Those in which both do."""
+    pairs: list[SitePair]
+    """The same for each two sites that have a square, in the order of the sites."""
+
+    def sentence(self) -> str:
+        if not self.squares:
+            return "No two changes were measured alone and together on one background."
+        sign, reciprocal = (_with_share(x, self.squares) for x in (self.sign, self.reciprocal))
+        return (
+            f"Of {plural(self.squares, 'measured square')} (two changes on one background), {sign} "
+            f"show sign epistasis and {reciprocal} reciprocal sign epistasis."
+        )
+
+    def conventions(self) -> str:
+        tolerance, code = self.instance.tolerance, self.instance.genetic_code
+        gain = f"must be more than {decimal(tolerance)}" if tolerance else "of any size counts"
+        changes = "each change needs one changed base" if code else "any allele may follow any"
+        return f"Conventions: a gain or a loss {gain}, and a tie is neither; {changes}."
+
+    def to_dict(self) -> dict[str, Any]:
+        counts = {key: getattr(self, key) for key in ("squares", "sign", "reciprocal")}
+        return counts | {"pairs": list(map(asdict, self.pairs))}
+
+    def figure(self) -> "Figure":
+        from gsgraph.core.figures import stacked
+        from gsgraph.landscapes.charts import epistasis_charts
+
+        return stacked([epistasis_charts(self.to_dict()["pairs"])])
+
+    def _repr_html_(self) -> str:
+        picture = self.figure().svg() if self.squares else ""
+        return as_html([self.sentence(), self.conventions()], [], []) + picture
+
+    def __repr__(self) -> str:
+        return (
+            f"<Epistasis: {self.sign:,} sign, {self.reciprocal:,} reciprocal of {self.squares:,}>"
+        )
+
+
+def reach(
+    instance: Landscape, *, time_limit: float | None = None, progress: Progress | None = None
+) -> Reach:
+    """Sort the genotypes that are fitter than the source by how increasing steps get to them."""
+    instance = climbing(instance)
+    instance.check_source()
+    region, table, score = (
+        whole_region(instance, time_limit, None, progress),
+        instance.table,
+        instance.score,
+    )
+    if region.source < 0:
+        raise InputError("the source has no value to compare with; give it with --source-fitness")
+    rows = np.flatnonzero(score > score[region.source])
+    rows = rows[np.argsort(-score[rows], kind="stable")]
+    distances, lengths = table.distances(instance.ends[0], rows), Climbs(region).lengths[rows]
+    ways = np.select([lengths == distances, lengths >= 0], [0, 1], 2)
+    direct, indirect, unreachable = np.bincount(ways, minlength=3).tolist()
+    return Reach(
+        instance, len(rows), direct, indirect, unreachable, (rows, ways, distances, lengths)
+    )
+
+
+def epistasis(
+    instance: Landscape, *, time_limit: float | None = None, progress: Progress | None = None
+) -> Epistasis:
+    """Classify every measured square of the table. Its ends and what it forbids play no part."""
+    instance = replace(checked(instance), steps="increasing")
+    found = by_sites(instance, Budget(time_limit=time_limit, progress=progress))
+    name = instance.table.spelling.site_name
+    pairs = [
+        SitePair((i + 1, j + 1), (name(i), name(j)), plain + sign + reciprocal, sign, reciprocal)
+        for (i, j), (plain, sign, reciprocal) in found.items()
+    ]
+    totals = [
+        sum(getattr(pair, key) for pair in pairs) for key in ("squares", "sign", "reciprocal")
+    ]
+    return Epistasis(instance, totals[0], totals[1], totals[2], pairs)
+
+
+def _with_share(part: int, whole: int) -> str:
+    return f"{part:,} ({percent(part / whole, 3)})"
+
+
+# --- A table with a lethal threshold as a hypercube instance, which `gsgraph landscape` writes.
+
+LISTED_DISTANCE = 20  # beyond it, only the absent genotypes next to a measured one are listed
+
+
+@dataclass(frozen=True)
+class TableAsCube:
+    """What `gsgraph.read_landscape` returns."""
+
+    instance: Hypercube
+    summary: list[str]
+    """Which columns were chosen and what was found in them, a line at a time."""
+
+
+def read_landscape(
+    location: Location,
+    lethal_below: float | str | None = None,
+    *,
+    source: str | None = None,
+    target: str | None = None,
+    missing: Missing = "forbid",
+    fitness: Sequence[str] = (),
+    genotype: str | None = None,
+    loci: Sequence[str] = (),
+    combine: Combine | None = None,
+    decimal: DecimalMark | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    where: Sequence[str] = (),
+    lethal_above: float | str | None = None,
+    lower_is_better: bool = False,
+    source_fitness: float | str | None = None,
+    **more: Any,
+) -> TableAsCube:
+    """Read a table as `gsgraph landscape` does; the arguments are its options."""
+    options: dict[str, Any] = dict(locals(), locus=loci, **more)
+    del options["location"], options["loci"], options["more"]
+    return as_cube(build_table(location, **options))
+
+
+def as_cube(landscape: Landscape) -> TableAsCube:
+    table, (source, target) = landscape.table, landscape.ends
+    inside = table.between(source, target)
+    elements, rows = _elements(landscape), inside
+    if all(len(alleles) <= 2 for alleles in table.spelling.alleles):
+        rows = np.arange(len(table))
+    labels = [table.spelling.change(*element) for element in elements]
+    ends = [
+        sum(1 << i for i, (at, _, x) in enumerate(elements) if end[at] == x)
+        for end in (source, target)
+    ]
+    cube = Hypercube.from_lists(len(labels), labels=labels, name=landscape.name)
+    cube = replace(cube, source=ends[0], target=ends[1])
+
+    marks = [(site, allele) for site, _, allele in elements]
+    forbidden = table.masks(rows[~landscape.viable[rows]], marks)
+    if landscape.missing == "forbid":
+        every = len(landscape.changes) <= LISTED_DISTANCE
+        forbidden += absent(set(table.masks(inside, marks)), *ends, every=every)
+
+    between, dead = 1 << len(landscape.changes), int((~landscape.viable[inside]).sum())
+    unbounded = landscape.lethal_below is None and landscape.lethal_above is None
+    summary = [
+        f"Source: {shorten(landscape.source, 60)}",
+        f"Target: {shorten(landscape.target, 60)}",
+        f"Between them: {brief(between)} genotypes: {len(inside) - dead:,} viable, "
+        + ("none lethal (no --lethal-below)" if unbounded else f"{dead:,} lethal")
+        + f", {brief(between - len(inside))} missing"
+        + (" (forbidden)" if landscape.missing == "forbid" else " (allowed)"),
+    ]
+    return TableAsCube(cube.forbidding(forbidden), [*landscape.notes, *summary])
+
+
+def _elements(landscape: Landscape) -> list[tuple[int, int, int]]:
+    """For each element: its site, the allele without it, and the allele with it.
+
+    With two alleles, every site that varies is an element. With more, those where the ends differ.
+    """
+    spelling, (source, target) = landscape.table.spelling, landscape.ends
+    if any(len(alleles) > 2 for alleles in spelling.alleles):
+        return [(site, source[site], allele) for site, allele in landscape.changes]
+    if isinstance(spelling, Sequences) and spelling.is_bits:
+        reverting = (old > new for old, new in zip(source, target, strict=True))
+        return [(site, int(back), int(not back)) for site, back in enumerate(reverting)]
+    return [(site, x, 1 - x) for site, x in enumerate(source) if len(spelling.alleles[site]) == 2]

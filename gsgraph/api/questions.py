@@ -1,33 +1,118 @@
-"""Solving, counting and sampling, for every kind of instance."""
+"""Solving, counting, sampling and explaining, for every kind of instance."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from itertools import islice
 from random import Random
-from time import perf_counter
+from time import monotonic, perf_counter
 from typing import TYPE_CHECKING, Any
 
-from gsgraph.api.advice import ESTIMATE, EVENTS, advising
-from gsgraph.api.answers import Count
+from gsgraph.api.advice import ESTIMATE, EVENTS, SOLVE, advising
 from gsgraph.api.choosing import chosen
-from gsgraph.engines.budget import Budget, Progress
-from gsgraph.engines.dispatch import run_engine
-from gsgraph.engines.methods import Engine, method_of, paths_of
+from gsgraph.core.budget import Budget, Progress
+from gsgraph.core.errors import InputError, LimitReached
+from gsgraph.core.instance import Instance, Plain
+from gsgraph.core.limits import MAX_SAMPLES
+from gsgraph.core.problem import Problem
+from gsgraph.core.results import mapped
+from gsgraph.core.space import CountableSpace
+from gsgraph.core.text import brief, plural
+from gsgraph.core.values import Item
+from gsgraph.engines.methods import Engine, least_length, paths_of, prepare, run_engine
 from gsgraph.engines.paper.lehman_ron import compute_lehman_ron_paths
-from gsgraph.engines.trace import Verdict
-from gsgraph.errors import InputError, LimitReached
-from gsgraph.limits import MAX_SAMPLES
-from gsgraph.problems.hypercube.pairs import checked_pairs
-from gsgraph.problems.instance import Instance, Plain
-from gsgraph.problems.problem import Problem
-from gsgraph.problems.space import CountableSpace
-from gsgraph.problems.values import Item
-from gsgraph.runs.solution import Outcome, Solution, Task, restored
-from gsgraph.text import digits
+from gsgraph.engines.paths import Causes
+from gsgraph.engines.trace import Answer, no_path
+from gsgraph.hypercube.model import checked_pairs
+from gsgraph.landscapes.model import Landscape
+from gsgraph.runs.solution import Resampled, Solution, Task, irrelevant_in, outcome_of, restored
 
 if TYPE_CHECKING:
-    from gsgraph.api.resampling import Resampling
+    from gsgraph.core.figures import Figure
+    from gsgraph.landscapes.resampling import Resampling
+
+
+# --- What `count` and `explain` return.
+
+
+@dataclass(frozen=True, repr=False)
+class Count:
+    """What `gsgraph.count` returns."""
+
+    count: int
+    """Shortest paths that avoid every forbidden state."""
+    total: int | None
+    """All shortest paths. None only where they must be swept, if a limit came first."""
+    irrelevant: int
+    """Forbidden states that lie on no shortest path."""
+    reason: str | None = None
+    """Why nothing had to be counted, such as a forbidden target."""
+    distance: int | None = None
+    length: int | None = None
+    """With detours: the least length of a valid path. `count` counts those of that length."""
+    all_lengths: int | None = None
+    """With increasing steps and any detours: the valid paths of every length."""
+    resampled: Resampled | None = None
+    draws: Any = field(default=None, compare=False)
+    """The count in each resampled table, as an array."""
+
+    def figure(self) -> "Figure":
+        """The counts of the resampled tables, as a Matplotlib figure."""
+        from gsgraph.core.figures import alone
+        from gsgraph.runs.charts import histogram_chart
+
+        if not self.resampled:
+            raise InputError("a count has a picture only if it is resampled")
+        return alone(histogram_chart(self.draws, self.resampled, self.count, "valid paths"))
+
+    @property
+    def share(self) -> Fraction | None:
+        """The part of all shortest paths that survives."""
+        direct = self.count if self.length in (None, self.distance) else 0
+        return Fraction(direct, self.total) if self.total else None
+
+    def __repr__(self) -> str:
+        total = "an unknown number" if self.total is None else brief(self.total)
+        return f"<Count {brief(self.count)} of {total}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Rescuer:
+    """A forbidden state, and the number of paths that open if it alone is allowed."""
+
+    state: Plain
+    paths: int
+
+    def __repr__(self) -> str:
+        return f"<Rescuer {self.state} opens {brief(self.paths)}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """What `gsgraph.explain` returns."""
+
+    answer: Answer
+    reason: str
+    count: int
+    blockers: list[Plain]
+    """For a no: forbidden states that block every path, none of which can be spared."""
+    rescuers: Sequence[Rescuer]
+    """The most paths first. For a yes, these are the forbidden states that cost the most."""
+    blocking_steps: Sequence[tuple[Plain, Plain]] = field(default_factory=list)
+    """As `blockers`, for a no that a step rule causes: each is a pair of states."""
+    rescuing_steps: Sequence[Rescuer] = field(default_factory=list)
+    """As `rescuers`, for the steps that a step rule bars. Each `state` is a pair of states."""
+    length: int | None = None
+    """With detours: the least length of a valid path, even if that is more than they allow."""
+    rules: list[Any] = field(default_factory=list)
+    """For a no that rules cause: some that block every path, none of which can be spared."""
+
+    def __repr__(self) -> str:
+        return f"<Explanation {self.answer}: {self.reason}>"
+
+
+# --- Solving, counting and sampling, for every kind of instance.
 
 
 def solve(
@@ -53,32 +138,6 @@ def solve(
     task: Task = "decision" if decide else "search"
     outcome = outcome_of(instance, problem, verdict, used, task, started, explored)
     return Solution(instance, outcome, path and restored(problem, path), (problem, trace))
-
-
-def outcome_of(
-    instance: Instance[Any],
-    problem: Problem[Any],
-    verdict: Verdict,
-    engine: Engine,
-    task: Task,
-    started: float,
-    explored: int = 0,
-) -> Outcome:
-    same = verdict.answer == "yes" and not problem.space.distance
-    return Outcome(
-        answer=verdict.answer,
-        reason=verdict.reason + instance.scope() if same else verdict.reason,
-        engine=engine,
-        task=task,
-        distance=problem.space.distance,
-        explored=explored,
-        forbidden=len(instance.forbidden),
-        duplicates=instance.duplicates,
-        irrelevant=_irrelevant(instance, problem),
-        seconds=round(perf_counter() - started, 6),
-        count=None if verdict.count is None else digits(verdict.count),
-        length=least_length(instance, problem, verdict.answer == "yes", verdict.length),
-    )
 
 
 def count(
@@ -137,7 +196,7 @@ def as_count(
     length: int | None,
 ) -> Count:
     length = least_length(instance, problem, valid, length)
-    irrelevant = _irrelevant(instance, problem)
+    irrelevant = irrelevant_in(instance, problem)
     return Count(valid, total, irrelevant, problem.refusal, problem.space.distance, length)
 
 
@@ -146,21 +205,9 @@ def resampling_of(
 ) -> "Resampling | None":
     if draws is None:
         return None
-    from gsgraph.api.resampling import Resampling
+    from gsgraph.landscapes.resampling import Resampling
 
     return Resampling(instance, draws, seed)
-
-
-def least_length(
-    instance: Instance[Any], problem: Problem[Any], found: object, length: int | None
-) -> int | None:
-    """With detours, the least length; also where `prepare` found that none is needed."""
-    solved_directly = instance.detours is not None and problem.detours is None
-    return problem.space.distance if found and solved_directly else length
-
-
-def _irrelevant(instance: Instance[Any], problem: Problem[Any]) -> int:
-    return len(instance.forbidden) - len(problem.forbidden) + problem.unlisted
 
 
 def sample(
@@ -222,40 +269,104 @@ def disjoint_paths(n: int, pairs: Iterable[Iterable[Iterable[int]]]) -> list[lis
     return [list(map(cube.plain, path)) for path in compute_lehman_ron_paths(masks, Budget())]
 
 
-def check_time_limit(time_limit: float | None) -> None:
-    if time_limit is not None and not time_limit >= 0:
-        raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
+# --- Why there is no path, and what costs the most.
 
 
-def prepare(
+def explain(
     instance: Instance[Any],
-    time_limit: float | None,
-    max_states: int | None,
-    progress: Progress | None,
     *,
-    whole: bool = False,
-    counting: bool = False,
-) -> tuple[Problem[Any], Budget]:
-    """The problem, and a budget for it.
+    time_limit: float | None = None,
+    max_states: int | None = None,
+    progress: Progress | None = None,
+) -> Explanation:
+    """Find the rules, states or steps that block every path, and what would open the most.
 
-    Where detours are allowed but a shortest path survives, the problem is that of shortest paths,
-    which is far smaller; unless the `whole` one is asked for. For `counting`, any space with the
-    same valid paths will do.
+    Rules are blamed only if there would be a path without them.
     """
-    if not isinstance(instance, Instance):
-        raise TypeError("expected an instance; gsgraph.load makes one from a file or a dict")
-    check_time_limit(time_limit)
-    budget = Budget(time_limit=time_limit, progress=progress)
+    started = monotonic()
 
-    def watched(problem: Problem[Any]) -> Problem[Any]:
-        budget.fit(problem.space, max_states)
-        return problem
+    def limits() -> dict[str, Any]:
+        left = time_limit and max(time_limit - round(monotonic() - started, 1), 0)
+        return {"time_limit": left, "max_states": max_states, "progress": progress}
 
-    problem = instance.to_count() if counting else instance.to_solve()
-    if problem.detours is not None and not whole and method_of(problem).searches:
-        direct = watched(instance.allowing(None).to_solve())
-        answer = run_engine("auto", direct, budget, decide=True)[1].answer
-        if answer == "yes":
-            return (watched(instance.allowing(None).to_count()) if counting else direct), budget
-        problem = replace(problem, no_direct_path=answer == "no" and not direct.impossible)
-    return watched(problem), budget
+    def blocked_by(rules: list[Any]) -> bool:
+        solution = solve(replace(instance, rules=tuple(rules)), decide=True, **limits())
+        if solution.answer == "unknown":
+            raise LimitReached(solution.reason)
+        return solution.answer == "no"
+
+    if (
+        not isinstance(instance, Instance)
+        or not instance.rules
+        or not blocked_by([*instance.rules])
+    ):
+        return _by_states(instance, limits())
+    if blocked_by([]):
+        found = _by_states(replace(instance, rules=()), limits())
+    else:
+        rules = _minimal(list(instance.rules), blocked_by)
+        which = "the rule" if len(rules) == 1 else f"one of {len(rules):,} rules"
+        every = (
+            "every shortest path"
+            if instance.detours is None
+            else "every path that the detours allow"
+        )
+        found = Explanation("no", f"{every} breaks {which}", 0, [], [], rules=rules)
+    if instance.detours is not None or not (instance.forbidden or isinstance(instance, Landscape)):
+        return found
+    ruled = _by_states(instance, limits())  # a rescuer must open a path that obeys the rules
+    return replace(found, rescuers=ruled.rescuers, rescuing_steps=ruled.rescuing_steps)
+
+
+def _minimal(rules: list[Any], blocks: Callable[[list[Any]], bool]) -> list[Any]:
+    """Drop rules for as long as the rest still block: many at a time, and in the end singly."""
+    size = len(rules)
+    while size > 1:
+        size, start = (size + 1) // 2, 0
+        while start < len(rules):
+            if blocks(rest := rules[:start] + rules[start + size :]):
+                rules = rest
+            else:
+                start += size
+    return rules
+
+
+def _by_states(instance: Instance[Any], limits: dict[str, Any]) -> Explanation:
+    instance = chosen(instance, **limits)
+    problem, budget = prepare(instance, **limits)
+    with advising(problem, SOLVE, EVENTS):
+        causes = paths_of(problem, budget).causes()
+    causes.length = least_length(instance, problem, causes.count, causes.length)
+
+    def plain(state: Any) -> Plain:
+        return instance.plain(problem.restore(state))
+
+    def step(ends: tuple[Any, Any]) -> tuple[Plain, Plain]:
+        return plain(ends[0]), plain(ends[1])
+
+    return Explanation(
+        "yes" if causes.count else "no",
+        problem.refusal or _reason(causes, problem),
+        causes.count,
+        list(map(plain, causes.blockers)),
+        mapped(lambda found: Rescuer(plain(found[0]), found[1]), causes.rescuers),
+        mapped(step, causes.blocking_steps),
+        mapped(lambda found: Rescuer(step(found[0]), found[1]), causes.rescuing_steps),
+        causes.length,
+    )
+
+
+def _reason(causes: Causes[Any], problem: Problem[Any]) -> str:
+    long = "" if causes.length is None else f" of {plural(causes.length, 'step')}"
+    if causes.count:
+        return plural(causes.count, f"valid path{long} exists", f"valid paths{long} exist")
+    if causes.length is not None:
+        needed = causes.length - problem.space.distance
+        return f"{no_path(problem)}; --detours {needed} allows one{long}"
+    every = "every shortest path" if problem.detours is None else "every path, of any length,"
+    if causes.blocking_steps:
+        steps = plural(len(causes.blocking_steps), "step")
+        return f"{every} runs into a set of {steps} that the step rule bars"
+    if not causes.blockers:
+        return "no path of any length joins the two ends through measured genotypes"
+    return f"{every} runs into a set of {plural(len(causes.blockers), 'forbidden state')}"

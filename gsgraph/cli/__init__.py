@@ -17,25 +17,21 @@ from typing import Annotated
 import typer
 
 from gsgraph.cli import output
-from gsgraph.errors import GsgraphError, InputWarning, LimitReached
+from gsgraph.core.errors import GsgraphError, InputWarning, LimitReached
 from gsgraph.version import __version__
 
 # Each command, by the panel of `--help` that lists it, with its module.
 COMMANDS = {
     "Answer": {
-        "solve": "solve",
-        "count": "count",
-        "events": "events",
-        **dict.fromkeys(["sample", "explain", "disjoint-paths"], "questions"),
-        "routes": "routes",
+        **dict.fromkeys(["solve", "count", "sample", "explain"], "questions"),
+        **dict.fromkeys(["routes", "events"], "paths"),
+        "disjoint-paths": "questions",
         "batch": "batch",
     },
-    "Tables": {
-        "thresholds": "landscape",
-        **dict.fromkeys(["peaks", "reach", "epistasis"], "surveys"),
-        "landscape": "landscape",
-    },
-    "Genomes": {"genes": "genomes", "distances": "distances"},
+    "Tables": dict.fromkeys(
+        ["thresholds", "peaks", "reach", "epistasis", "landscape"], "landscapes"
+    ),
+    "Genomes": dict.fromkeys(["genes", "distances"], "genomes"),
     "Explore": dict.fromkeys(["query", "browse", "report", "verify"], "explore"),
     "Store": {"runs": "runs", "db": "db"},
 }

@@ -10,15 +10,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gsgraph.cli import options, output
-from gsgraph.cli.instances import Given, takes_instance
+from gsgraph.cli.options import Given, takes_instance
 from gsgraph.cli.session import connected
-from gsgraph.errors import DatabaseError, InputError, LimitReached, Refused
-from gsgraph.formats.files import read_bytes
-from gsgraph.text import plural, printable
+from gsgraph.core.errors import DatabaseError, InputError, LimitReached, Refused
+from gsgraph.core.files import read_bytes
+from gsgraph.core.text import plural, printable
 
 if TYPE_CHECKING:
     from gsgraph.runs.run import Run
     from gsgraph.store.store import Store
+
 
 _AGAIN = "; the same command goes on with the files that are not stored yet"
 
@@ -40,8 +41,8 @@ def batch(
     json: options.Json = False,
 ) -> None:
     """Solve and store many instances. Options apply to each; what is stored is skipped."""
-    from gsgraph import batch as work
-    from gsgraph.workers import dask_workers, local_workers
+    from gsgraph.api import batch as work
+    from gsgraph.core.workers import dask_workers, local_workers
 
     paths, shared = work.instance_files(files), work.loaded(given.options)
     tally: Counter[str] = Counter()

@@ -9,15 +9,15 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from gsgraph.api.instances import options_by
 from gsgraph.cli import output
-from gsgraph.cli.instances import Command, Given
-from gsgraph.errors import InputError, LimitReached, located
-from gsgraph.formats.building import options_by
-from gsgraph.formats.files import Loaded, label, read_bytes, stem, unpacked_name
-from gsgraph.options import QUESTION
-from gsgraph.runs.resampled import Resampled
-from gsgraph.seeds import fresh_seed
-from gsgraph.text import percent, plural
+from gsgraph.cli.options import Command, Given
+from gsgraph.core.chance import fresh_seed
+from gsgraph.core.errors import InputError, LimitReached, located
+from gsgraph.core.files import Loaded, label, read_bytes, stem, unpacked_name
+from gsgraph.core.options import QUESTION
+from gsgraph.core.text import percent, plural
+from gsgraph.runs.solution import Resampled
 
 Answer = dict[str, Any]
 Summary = Callable[[Answer], dict[str, object]]

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 import typer
 
 from gsgraph.cli import options, output
-from gsgraph.errors import InputError
+from gsgraph.core.errors import InputError
 
 if TYPE_CHECKING:
     from gsgraph.server.local import LocalServer
+
 
 app = typer.Typer(help="Start, inspect and stop the local Neo4j.", no_args_is_help=True)
 
@@ -23,7 +24,7 @@ def _server() -> "LocalServer":
 def up(json: options.Json = False) -> None:
     """Start it, fetching it first if need be."""
     from gsgraph.cli.session import connected
-    from gsgraph.settings import Database
+    from gsgraph.server.settings import Database
 
     _server().up()
     if Database.from_environment() is None:
@@ -35,7 +36,7 @@ def up(json: options.Json = False) -> None:
 @app.command()
 def status(json: options.Json = False) -> None:
     """Say whether it runs, and where."""
-    from gsgraph.settings import Database
+    from gsgraph.server.settings import Database
     from gsgraph.store.outbox import Outbox
 
     server = _server()

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-from gsgraph.api.answers import Explanation, Rescuer
+from gsgraph.api.questions import Explanation, Rescuer
 from gsgraph.cli import output
-from gsgraph.problems.genomes.scenario import Act, Scenario
-from gsgraph.problems.instance import Instance
+from gsgraph.core.instance import Instance
+from gsgraph.core.text import brief, digits
+from gsgraph.genomes.scenarios import Act, Scenario
 from gsgraph.runs.solution import Solution
-from gsgraph.text import brief, digits
 
 STEPS_SHOWN = 30
 STATE_WIDTH = 100

@@ -12,12 +12,13 @@ from typer import Argument, Option
 
 from gsgraph.cli import options, output
 from gsgraph.cli.session import connected, run_file, stored, whole_run
-from gsgraph.errors import InputError
-from gsgraph.formats.files import check_destination, replacing
-from gsgraph.text import quoted
+from gsgraph.core.errors import InputError
+from gsgraph.core.files import check_destination, replacing
+from gsgraph.core.text import quoted
 
 if TYPE_CHECKING:
     from gsgraph.store.store import Store
+
 
 _VIEWS: dict[str | None, str] = {"routes": "map", "distances": "network"}
 
@@ -175,11 +176,11 @@ def verify(
     json: options.Json = False,
 ) -> None:
     """Check a run without the engine that made it. Exit status 1 means that it is wrong."""
-    from gsgraph.api import verifying
+    from gsgraph.api import runs
 
     if found := run_file(run):
         output.progress.working("Verifying")
-        result = verifying.verify(found, time_limit)
+        result = runs.verify(found, time_limit)
     else:
         with connected() as store:
             output.progress.working("Verifying")

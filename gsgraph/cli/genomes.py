@@ -1,12 +1,23 @@
-"""`gsgraph genes`."""
+"""The commands for files of genomes."""
 
-from typing import Annotated
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
 from gsgraph.cli import options, output
-from gsgraph.cli.instances import Given, takes_instance
-from gsgraph.options import FLAGS
+from gsgraph.cli.options import Given, takes_instance
+from gsgraph.cli.session import check_outputs, is_run_file, keep, save_plot, write_set
+from gsgraph.core.errors import LimitReached
+from gsgraph.core.files import check_destination
+from gsgraph.core.options import FLAGS
+from gsgraph.core.text import and_more, listing, plural
+
+if TYPE_CHECKING:
+    from gsgraph.genomes.distances import Distances
+
+
+# --- `gsgraph genes`.
 
 
 @takes_instance(None, without=FLAGS.keys() - {"orthologs", "circular", "linear", "encoding"})
@@ -19,11 +30,142 @@ def genes(
 ) -> None:
     """Print the genes that were read, as a GRIMM file that can be corrected and given back."""
     from gsgraph.api import genomes as api
-    from gsgraph.formats.gene_orders.grimm import lines_of
+    from gsgraph.genomes.io.gene_lists import grimm_lines
 
     genomes = api.genes(*files, **given.options)
     if json:
         output.emit({"genomes": [genome.to_dict() for genome in genomes]})
         return
-    for line in lines_of(genomes):
+    for line in grimm_lines(genomes):
         output.say(line)
+
+
+# --- `gsgraph distances`.
+
+TAKEN = {"genes", "operations", "circular", "linear", "orthologs", "encoding"}
+WHOLE_ROWS = 20
+ROWS_SHOWN = 8
+
+
+@takes_instance(None, without=FLAGS.keys() - TAKEN)
+def distances(
+    given: Given,
+    files: Annotated[
+        list[str], Argument(metavar="FILE...", help="Annotated genomes or gene orders.")
+    ],
+    outputs: Annotated[
+        list[str] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write .tsv, .csv, .phy, .nex, .nwk, .graphml, or a run file (.json); repeatable.",
+        ),
+    ] = None,
+    plot: options.Plot = None,
+    no_store: options.NoStore = False,
+    name: options.Name = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    time_limit: Annotated[
+        float | None,
+        Option(min=0, metavar="SECONDS", help="For the copies of each pair.", show_default="60"),
+    ] = None,
+    full: options.Full = False,
+    json: options.Json = False,
+) -> None:
+    """Compare every two genomes: the matrix, the equal ones, and the network of the nearest."""
+    from gsgraph.api import genomes as api
+    from gsgraph.genomes.io.matrices import writer_for
+
+    check_outputs(given, name, plot=plot)
+    for file in [*(outputs or []), *filter(None, [plot])]:
+        check_destination(file, [*files, *given.inputs])
+        if file != plot and not is_run_file(file):
+            writer_for(file)
+    limits: dict[str, Any] = {"time_limit": time_limit, "progress": output.progress.working}
+    found = api.distances(
+        *files, name=name, jobs=jobs, scheduler=scheduler, **limits, **given.options
+    )
+    for line in found.notes:
+        output.note(line)
+    for line in found.errors[: None if full else ROWS_SHOWN]:
+        output.note(f"Warning: {line}")
+    if not full and len(found.errors) > ROWS_SHOWN:
+        output.note(f"… and {len(found.errors) - ROWS_SHOWN:,} more; --full or --json lists them.")
+    if not json:
+        show(found, full=full)
+    for file in outputs or []:
+        write_set(found, file)
+        output.note(f"Wrote {file}.")
+    if plot is not None:
+        from gsgraph.api.figures import overview
+
+        save_plot(plot, partial(overview, found))
+    ideas = keep(found, None, found.streamed() if json else None, store=not no_store)
+    if found.bounds:
+        raise LimitReached(
+            f"the copies of {plural(len(found.bounds), 'pair')} were not matched in time, and the "
+            "network is that of the others; --time-limit raises it"
+        )
+    if ideas and found.edges and not json:
+        from gsgraph.genomes.set_runs import solve_command
+
+        ends = (found.groups[place][0] for place in found.edges[0][:2])
+        ideas.append(f"`{solve_command(found.id[:8], *ends)}` gives the steps of one pair")
+        output.say("; ".join(ideas) + ".", head="Next:")
+
+
+def show(found: "Distances", *, full: bool) -> None:
+    most = None if full else ROWS_SHOWN
+    output.say(head=f"{found.headline()}.")
+    output.say()
+    if full or found.orders <= WHOLE_ROWS:
+        numbers = range(1, found.orders + 1)
+        rows = (
+            [i, found.label(i - 1), *("–" if entry < 0 else entry for entry in row.tolist())]
+            for i, row in zip(numbers, found.table, strict=True)
+        )
+        output.table(["", "genome", *map(str, numbers)], rows)
+    else:
+        _summary(found)
+    if groups := sorted((g for g in found.groups if len(g) > 1), key=len, reverse=True):
+        output.say()
+        output.say(head="Equal genomes")
+        names = [(len(g), listing(g, len(g) if full else 4)) for g in groups[:most]]
+        output.table(["genomes", "names"], names)
+        if len(groups) > len(names):
+            output.say(f"…{and_more(len(groups) - len(names))} groups; --full shows them.")
+    for a, b, low, high in found.bounds[:most]:
+        output.say(f"{found.label(a)} to {found.label(b)} is {low:,} to {high:,}.", head="Unknown:")
+    output.say()
+    if (
+        found.genes == "shared"
+        and (alike := int((found.table == 0).sum()) - found.orders)
+        and not found.have_the_same_genes
+    ):
+        output.say(
+            f"{plural(alike // 2, 'pair')} of distinct genomes differ in nothing that both hold "
+            "once; --genes all counts lost, gained and copied genes too."
+        )
+    output.say(found.conventions())
+
+
+def _summary(found: "Distances") -> None:
+    import numpy as np
+
+    size = found.table.max() + 1
+    earlier = (row[:place] for place, row in enumerate(found.table))
+    running = np.cumsum(sum(np.bincount(row[row >= 0], minlength=size) for row in earlier))
+    if running[-1]:
+        low, median, high = np.searchsorted(running, [1, running[-1] / 2, running[-1]]).tolist()
+        output.say(
+            f"Distinct genomes are {low:,} to {high:,} steps apart, with a median of {median:,}."
+        )
+    output.say("-o FILE writes the matrix, and --full prints it.")
+    if nearest := sorted(found.edges, key=lambda edge: edge.distance)[:ROWS_SHOWN]:
+        output.say()
+        output.say(head="The nearest pairs")
+        output.table(
+            ["steps", "from", "to"], [(d, found.label(a), found.label(b)) for a, b, d in nearest]
+        )

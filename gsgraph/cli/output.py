@@ -10,15 +10,16 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from gsgraph.errors import DistanceUnknown, GsgraphError, LimitReached
-from gsgraph.formats.own.json_text import dumps
-from gsgraph.problems.instance import Instance
-from gsgraph.text import printable
+from gsgraph.core.errors import DistanceUnknown, GsgraphError, LimitReached
+from gsgraph.core.instance import Instance
+from gsgraph.core.json_text import dumps
+from gsgraph.core.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console
     from rich.status import Status
     from rich.table import Table
+
 
 ROWS_HELD = 1000
 ANSWER_STYLES = {"yes": "bold green", "no": "bold red", "unknown": "bold yellow"}

@@ -10,8 +10,8 @@ from typing import Any
 from neo4j.graph import Node, Path, Relationship
 
 from gsgraph.cli import output
+from gsgraph.core.text import defused, plural
 from gsgraph.store.connection import unconvertible
-from gsgraph.text import defused, plural
 
 
 def print_rows(columns: list[str], rows: Iterable[Sequence[Any]], form: str) -> None:

@@ -7,15 +7,15 @@ from typing import Annotated, Any, Literal
 import typer
 from typer import Argument, Option
 
-from gsgraph.cli import display, distances, options, output, saving
-from gsgraph.cli.session import connected, run_file, stored, whole_run
-from gsgraph.engines.sweep.models import Model
+from gsgraph.cli import display, genomes, options, output
+from gsgraph.cli.session import connected, run_file, stored, whole_run, write_set
+from gsgraph.core.errors import InputError
+from gsgraph.core.files import check_destination
+from gsgraph.core.text import plural, quoted, shorten
+from gsgraph.engines.models import Model
 from gsgraph.engines.trace import Answer
-from gsgraph.errors import InputError
-from gsgraph.formats.files import check_destination
-from gsgraph.runs.resampled import Resampled
 from gsgraph.runs.run import Run, Summary
-from gsgraph.text import plural, quoted, shorten
+from gsgraph.runs.solution import Resampled
 
 app = typer.Typer(help="List, show, move and delete stored runs.", no_args_is_help=True)
 
@@ -51,7 +51,7 @@ def list_runs(
 @app.command()
 def show(run: options.RunName, full: options.Full = False, json: options.Json = False) -> None:
     """Show a run's answer, its path, and its phases in order; or its distances."""
-    from gsgraph.runs.distances import Distances
+    from gsgraph.genomes.distances import Distances
 
     found: Run | Distances | Summary | None = run_file(run)
     if found is None:
@@ -67,7 +67,7 @@ def show(run: options.RunName, full: options.Full = False, json: options.Json = 
     elif json:
         output.emit(found.streamed() | {"run": info.id, "name": info.name, "created": info.created})
     else:
-        distances.show(found, full=full)
+        genomes.show(found, full=full)
 
 
 def _show(summary: Summary, *, full: bool, json: bool) -> None:
@@ -143,8 +143,8 @@ def pair(
     target: Annotated[str, Argument(help="That of another.")],
 ) -> None:
     """Print two genomes of a run of `distances` as an instance, for `gsgraph solve -`."""
-    from gsgraph.api import distances as api
-    from gsgraph.runs.distances import Distances
+    from gsgraph.api import genomes as api
+    from gsgraph.genomes.distances import Distances
 
     if not isinstance(found := whole_run(run), Distances):
         raise InputError(f"run {found.id} is not one of `gsgraph distances`")
@@ -165,16 +165,16 @@ def export(
     json: options.Json = False,
 ) -> None:
     """Write a run as a run file or as GraphML; distances also as `distances -o` does."""
-    from gsgraph.formats.matrices import WRITERS
-    from gsgraph.formats.own.run_file import write_run
-    from gsgraph.runs.distances import Distances
+    from gsgraph.genomes.distances import Distances
+    from gsgraph.genomes.io.matrices import WRITERS
     from gsgraph.store.export import write_graphml
+    from gsgraph.store.run_file import write_run
 
     check_destination(file, [run])
     found = whole_run(run)
     graphml = kind == "graphml" or (kind is None and file.lower().endswith(".graphml"))
     if isinstance(found, Distances) and kind is None and file.lower().endswith(tuple(WRITERS)):
-        saving.write(found, file)
+        write_set(found, file)
     else:
         (write_graphml if graphml else write_run)(found, file)
     output.result({"run": found.id, "file": file}, f"Wrote run {found.id} to {file}.", json=json)
@@ -186,7 +186,7 @@ def import_run(
     json: options.Json = False,
 ) -> None:
     """Store the run in a run file. Importing it again changes nothing."""
-    from gsgraph.formats.own.run_file import read_run
+    from gsgraph.store.run_file import read_run
 
     run = read_run(file)
     with connected() as store:

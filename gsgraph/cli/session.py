@@ -1,17 +1,25 @@
-"""How commands reach the store, and the run that RUN names."""
+"""How commands find runs, and where they put their results."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+import shlex
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Any
 
 from gsgraph.cli import output
-from gsgraph.text import plural
+from gsgraph.cli.options import Given
+from gsgraph.core.files import check_destination, figure_format
+from gsgraph.core.text import plural
+from gsgraph.core.values import as_text
 
 if TYPE_CHECKING:
-    from gsgraph.runs.distances import Distances
+    from gsgraph.core.figures import Figure
+    from gsgraph.genomes.distances import Distances
     from gsgraph.runs.run import Run
     from gsgraph.store.store import Store
+
+
+# --- How commands reach the store, and the run that RUN names.
 
 
 @contextmanager
@@ -32,7 +40,7 @@ def connected() -> Iterator["Store"]:
 
 def run_file(name: str) -> "Run | Distances | None":
     """The run in the file of that name, if RUN means a file."""
-    from gsgraph.formats.own.run_file import read_run
+    from gsgraph.store.run_file import read_run
 
     exists = name == "-" or (os.path.exists(name) and not os.path.isdir(name))
     # A mistyped file name is read too, for its error: it should start no server.
@@ -55,3 +63,75 @@ def stored(name: str) -> Iterator[tuple["Store", str]]:
         if run and store.add(run):
             output.note(f"Imported {name} as run {run.id}.")
         yield store, run.id if run else store.resolve(name)
+
+
+# --- Where the results of a question go: a figure, a run file, and the database.
+
+
+def check_outputs(
+    given: Given, name: str | None = None, file: str | None = None, plot: str | None = None
+) -> None:
+    """Refuse what could not be saved, before any work is done."""
+    if name is not None:
+        as_text(name, "--name")
+    if plot is not None:
+        figure_format(plot)
+        check_destination(plot, [*given.inputs, file])
+    if file is not None:
+        check_destination(file, given.inputs)
+
+
+def save_plot(
+    file: str | None, figure: "Callable[[], Figure] | None", lacking: str = "path"
+) -> None:
+    if file is None:
+        return
+    if figure is None:
+        output.note(f"There is no {lacking} to draw, so {file} is not written.")
+    else:
+        figure().save(file)
+        output.note(f"Wrote {file}.")
+
+
+def is_run_file(file: str) -> bool:
+    return file.lower().endswith((".json", ".json.gz"))
+
+
+def write_set(distances: "Distances", file: str) -> None:
+    """By the file's suffix."""
+    if is_run_file(file):
+        from gsgraph.store.run_file import write_run
+
+        write_run(distances, file)
+    else:
+        from gsgraph.genomes.io.matrices import write_distances
+
+        write_distances(distances, file)
+
+
+def keep(
+    run: "Run | Distances | None", file: str | None, answer: dict[str, Any] | None, *, store: bool
+) -> list[str]:
+    """Print `answer` if it is JSON, write the file and store the run. Returns what to do next."""
+    ideas = []
+    if run and run.info.omitted:
+        output.note(f"Recorded in part: {'; '.join(run.info.omitted)}. --max-trace keeps more.")
+    with ExitStack() as stack:
+        # The run is on disk and the answer is out before the database is waited for.
+        if run and store:
+            from gsgraph.store.outbox import Outbox
+
+            stack.enter_context(Outbox().holding(run))
+        if answer is not None:
+            output.emit(answer | {"run": run.id if run and store else None})
+        if run and file is not None:
+            from gsgraph.store.run_file import write_run
+
+            write_run(run, file)
+            output.note(f"Wrote {file}.")
+            ideas = [f"`gsgraph report {shlex.quote(file)} -o run.html` draws the run"]
+        if run and store:
+            stack.enter_context(connected()).add(run)
+            (output.say if answer is None else output.note)(f"Stored as run {run.id}.")
+            ideas = [f"`gsgraph browse {run.id[:8]}` draws the run"]
+    return ideas

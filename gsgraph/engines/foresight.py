@@ -12,9 +12,9 @@ from itertools import islice
 from random import Random
 from time import monotonic
 
-from gsgraph.engines.budget import Budget
-from gsgraph.problems.problem import Problem
-from gsgraph.problems.space import S
+from gsgraph.core.budget import Budget
+from gsgraph.core.problem import Problem
+from gsgraph.core.space import S
 
 WIDEST = 300  # a state with more steps than this is taken to have this many
 SECONDS = 1.5

@@ -1,21 +1,30 @@
-"""The one place where a method is chosen. The first row of `METHODS` that fits is taken."""
+"""From an instance to the method and the engine that answer it."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
-from gsgraph.engines.budget import Budget
-from gsgraph.engines.counting.components import Components
-from gsgraph.engines.counting.paths import FirstHits
+from gsgraph.core.budget import Budget, Progress
+from gsgraph.core.cube import Cube
+from gsgraph.core.errors import InputError, LimitReached
+from gsgraph.core.instance import Instance
+from gsgraph.core.problem import Problem
+from gsgraph.core.space import CountableSpace
+from gsgraph.core.text import quoted
+from gsgraph.engines.counting import FirstHits
+from gsgraph.engines.paper.frontier import FrontierSearch
 from gsgraph.engines.paths import Paths
-from gsgraph.engines.search.attempts import BY_LENGTH, DIRECT, Searches
-from gsgraph.problems.genomes.reversals.space import Reversals
-from gsgraph.problems.hypercube.cube import Cube
-from gsgraph.problems.landscape.problem import TableProblem
-from gsgraph.problems.problem import Problem
-from gsgraph.problems.space import CountableSpace
+from gsgraph.engines.search import BY_LENGTH, BY_SEARCH, DIRECT, Moves, Searches, preferred_search
+from gsgraph.engines.trace import Trace, Verdict
+from gsgraph.genomes.dcj import Dcj
+from gsgraph.genomes.reversals import Components, Reversals
+from gsgraph.landscapes.selection import TableProblem
 
 if TYPE_CHECKING:
-    from gsgraph.engines.sweep.layers import Sweep
+    from gsgraph.engines.sweep import Sweep
+
+
+# --- The one place where a method is chosen. The first row of `METHODS` that fits is taken.
 
 Engine = Literal["auto", "paper", "frontier", "count", "search"]
 
@@ -47,25 +56,25 @@ def _is_open(problem: Problem[Any]) -> bool:
 
 # These need NumPy, which takes longer to import than a small instance takes to solve.
 def _rows(problem: Problem[Any], budget: Budget) -> Paths[Any]:
-    from gsgraph.engines.sweep.paths import Rows
+    from gsgraph.landscapes.sweeps import TablePaths
 
-    return Rows(problem, budget)
+    return TablePaths(problem, budget)
 
 
 def _all_rows(problem: Problem[Any], budget: Budget) -> Paths[Any]:
-    from gsgraph.engines.sweep.paths import RowsWithDetours
+    from gsgraph.landscapes.sweeps import TableDetours
 
-    return RowsWithDetours(problem, budget)
+    return TableDetours(problem, budget)
 
 
 def _sweeps(problem: Problem[Any], budget: Budget) -> Paths[Any]:
-    from gsgraph.engines.sweep.paths import SweptDetours
+    from gsgraph.engines.sweep import SweptDetours
 
     return SweptDetours(problem, budget)
 
 
 def _cube_walks(problem: Problem[Any], budget: Budget) -> Paths[Any]:
-    from gsgraph.engines.detours.cube import CubeWalks
+    from gsgraph.engines.walks import CubeWalks
 
     return CubeWalks(problem, budget)
 
@@ -106,7 +115,7 @@ def paths_of(problem: Problem[Any], budget: Budget) -> Paths[Any]:
 
 def graph_of(problem: Problem[Any], budget: Budget) -> "Sweep":
     """Every state and step on a valid path. Where a formula would count them, they are swept."""
-    from gsgraph.engines.sweep.paths import Swept, SweptDetours, direct_sweep
+    from gsgraph.engines.sweep import Swept, SweptDetours, direct_sweep
 
     paths = paths_of(problem, budget)
     if isinstance(paths, Swept):
@@ -114,3 +123,147 @@ def graph_of(problem: Problem[Any], budget: Budget) -> "Sweep":
     if problem.detours is None:
         return direct_sweep(problem, budget)
     return SweptDetours(problem, budget).graph
+
+
+def has_a_formula(problem: Problem[Any]) -> bool:
+    """Whether paths are counted, sampled and explained by a formula that is soon summed."""
+    held = traits(problem)
+    if isinstance(problem.space, Dcj) and not problem.space.is_soon_summed:
+        return False
+    if "detours" in held:
+        return bool(held & {"table", "listed cube"})
+    return "table" in held or ("closed form" in held and not problem.rules)
+
+
+# --- Running an engine: the one named, or for `auto` short searches and then the method's own.
+
+
+def run_engine(
+    engine: Engine,
+    problem: Problem[Any],
+    budget: Budget,
+    *,
+    decide: bool,
+    preferred: Moves[Any] | None = None,
+) -> tuple[Engine, Verdict, Trace[Any]]:
+    """The engine that answered, its verdict and its trace. A limit gives `unknown`.
+
+    The path is one of `preferred` moves, if a short search finds one.
+    """
+    method = method_of(problem)
+    if engine != "auto" and engine not in method.engines:
+        raise _unfit(engine, problem, method)
+    chosen = method.engines[0] if engine == "auto" else engine
+    if problem.refusal:
+        return chosen, Verdict("no", problem.refusal), Trace()
+    if not problem.space.distance:
+        length = None if problem.detours is None else 0
+        verdict = Verdict("yes", "the source is the target", None, length)
+        return chosen, verdict, Trace(bridge=[problem.space.source])
+    if preferred and (tidy := preferred_search(problem, preferred, budget)):
+        if engine != "count":
+            return "search", Verdict("yes", BY_SEARCH), tidy
+        verdict, trace = _run(engine, method, problem, budget, decide=True)
+        if verdict.answer == "yes":
+            trace.follow(tidy.reconstruct_path() or [])
+        return engine, verdict, trace
+    searches = method.searches if engine == "auto" and chosen != "frontier" else None
+    if searches and (quick := searches.short(problem, budget)):
+        return "search", *quick
+    verdict, trace = _run(chosen, method, problem, budget, decide)
+    if verdict.answer == "unknown" and searches and problem.rules and chosen != "search":
+        # Where a rule's part is too large to count, a search may still get through it.
+        return "search", *_run("search", method, problem, budget, decide)
+    return chosen, verdict, trace
+
+
+def _run(
+    engine: Engine, method: Method, problem: Problem[Any], budget: Budget, decide: bool
+) -> tuple[Verdict, Trace[Any]]:
+    trace: Trace[Any] = Trace()
+    verdict: Verdict | None
+    try:
+        with budget.lent():
+            if engine in ("paper", "frontier"):
+                assert problem.listed
+                options = {"printed_thresholds": engine == "paper", "decide": decide}
+                verdict = FrontierSearch(problem.listed, trace, budget, **options).solve()
+            elif engine == "search" and method.searches:
+                verdict = method.searches.full(problem, trace, budget)
+            else:
+                verdict = method.paths(problem, budget).solve(trace, decide=decide)
+    except LimitReached as limit:
+        verdict = Verdict("unknown", str(limit))
+    assert verdict
+    return verdict, trace
+
+
+def _unfit(engine: str, problem: Problem[Any], method: Method) -> InputError:
+    if engine not in get_args(Engine):
+        known = ", ".join(get_args(Engine))
+        return InputError(f"there is no engine {quoted(engine)}; the engines are {known}")
+    if engine == "count":
+        return InputError(
+            "engine count needs a closed form for the number of shortest paths, and none is "
+            "known for adjacent exchanges or reversals; use --engine search"
+        )
+    counts, held = "count" in method.engines, traits(problem)
+    obstacles = {
+        "detours": "detours" in held,
+        "rules": problem.rules,
+        "a step rule": "step rule" in held,
+    }
+    if what := next(filter(obstacles.__getitem__, obstacles), None):
+        others = "engines count and search" if counts else "engine search"
+        return InputError(f"engine {engine} cannot take {what}; {others} can")
+    return InputError(
+        f"engine {engine} needs an instance that reduces to a hypercube, as an involution "
+        f"does, and this one does not; use --engine {'count' if counts else 'search'}"
+    )
+
+
+def least_length(
+    instance: Instance[Any], problem: Problem[Any], found: object, length: int | None
+) -> int | None:
+    """With detours, the least length; also where `prepare` found that none is needed."""
+    solved_directly = instance.detours is not None and problem.detours is None
+    return problem.space.distance if found and solved_directly else length
+
+
+def check_time_limit(time_limit: float | None) -> None:
+    if time_limit is not None and not time_limit >= 0:
+        raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
+
+
+def prepare(
+    instance: Instance[Any],
+    time_limit: float | None,
+    max_states: int | None,
+    progress: Progress | None,
+    *,
+    whole: bool = False,
+    counting: bool = False,
+) -> tuple[Problem[Any], Budget]:
+    """The problem, and a budget for it.
+
+    Where detours are allowed but a shortest path survives, the problem is that of shortest paths,
+    which is far smaller; unless the `whole` one is asked for. For `counting`, any space with the
+    same valid paths will do.
+    """
+    if not isinstance(instance, Instance):
+        raise TypeError("expected an instance; gsgraph.load makes one from a file or a dict")
+    check_time_limit(time_limit)
+    budget = Budget(time_limit=time_limit, progress=progress)
+
+    def watched(problem: Problem[Any]) -> Problem[Any]:
+        budget.fit(problem.space, max_states)
+        return problem
+
+    problem = instance.to_count() if counting else instance.to_solve()
+    if problem.detours is not None and not whole and method_of(problem).searches:
+        direct = watched(instance.allowing(None).to_solve())
+        answer = run_engine("auto", direct, budget, decide=True)[1].answer
+        if answer == "yes":
+            return (watched(instance.allowing(None).to_count()) if counting else direct), budget
+        problem = replace(problem, no_direct_path=answer == "no" and not direct.impossible)
+    return watched(problem), budget

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Generic, TypeVar
 
-from gsgraph.engines.budget import Budget
+from gsgraph.core.budget import Budget
+from gsgraph.core.problem import Problem
+from gsgraph.core.space import S
+from gsgraph.core.text import plural
 from gsgraph.engines.trace import Trace, Verdict, found, no_path
-from gsgraph.problems.problem import Problem
-from gsgraph.problems.space import S
-from gsgraph.text import plural
 
 T = TypeVar("T")
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Generic, Literal
 
-from gsgraph.problems.problem import Problem
-from gsgraph.problems.space import S
-from gsgraph.text import plural
+from gsgraph.core.problem import Problem
+from gsgraph.core.space import S
+from gsgraph.core.text import plural
 
 Answer = Literal["yes", "no", "unknown"]
 Side = Literal["source", "target"]

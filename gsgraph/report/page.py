@@ -12,15 +12,15 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from gsgraph.api.figures import telling_charts
 from gsgraph.api.landscapes import thresholds
-from gsgraph.charts.figures import alone
-from gsgraph.charts.overview import telling_charts
-from gsgraph.errors import LimitReached
-from gsgraph.problems.landscape.instance import Landscape
+from gsgraph.core.errors import LimitReached
+from gsgraph.core.figures import alone
+from gsgraph.core.text import percent, plural, printable, shorten
+from gsgraph.genomes.distances import Distances
+from gsgraph.landscapes.model import Landscape
 from gsgraph.report import pictures
-from gsgraph.runs.distances import Distances
 from gsgraph.runs.run import Run
-from gsgraph.text import percent, plural, printable, shorten
 
 STEPS_SHOWN = 40
 FRONTIERS_SHOWN = 80

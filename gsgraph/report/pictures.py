@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
+from gsgraph.core.text import printable
 from gsgraph.engines.trace import SIDES, Bipartite
 from gsgraph.runs.run import Run
-from gsgraph.text import printable
 
 WIDTH, MARGIN = 960, 70
 DRAWN_VERTICES, DRAWN_WIDTH, DRAWN_LEVELS = 1500, 160, 40
@@ -40,7 +40,7 @@ class Picture:
 
 
 @dataclass(frozen=True)
-class Band:
+class LevelBand:
     """Some levels of a region too large to draw: its counts, each with the length of its bar."""
 
     levels: str
@@ -80,7 +80,7 @@ class Painter:
         rows = [(f"level {level}", levels[level]) for level in sorted(levels)]
         return self._draw(rows, edges, {}, row_height=70 if len(rows) < 10 else 42)
 
-    def region_summary(self) -> list[Band]:
+    def region_summary(self) -> list[LevelBand]:
         """For each band of levels: reached from the source, forbidden, reached from the target."""
         run = self.run
         length = run.outcome.length or run.outcome.distance
@@ -100,7 +100,7 @@ class Painter:
         for band, low in enumerate(range(0, length + 1, span)):
             high = min(low + span - 1, length)
             bars = [(column[band], math.log1p(column[band]) / scale) for column in columns]
-            bands.append(Band(f"{low}–{high}" if high > low else str(low), bars))
+            bands.append(LevelBand(f"{low}–{high}" if high > low else str(low), bars))
         return bands
 
     def bipartite(self, graph: Bipartite[int]) -> tuple[Picture | None, bool]:

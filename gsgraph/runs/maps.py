@@ -1,106 +1,118 @@
-"""A map of all valid routes, as a run holds it."""
+"""From the traffic on all valid paths to a run: the likeliest paths, then the busiest steps."""
 
-import math
-from dataclasses import asdict, dataclass, fields
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from gsgraph.engines.sweep.models import Model
-from gsgraph.runs.resampled import Resampled
+import numpy as np
 
-QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
+from gsgraph.core.instance import Instance
+from gsgraph.core.limits import default_max_trace
+from gsgraph.core.text import digits, percent
+from gsgraph.engines.sweep import Array
+from gsgraph.engines.trace import Trace
+from gsgraph.engines.traffic import Traffic
+from gsgraph.runs.records import new_run
+from gsgraph.runs.run import Map, Run, Totals, Vertex
+from gsgraph.runs.solution import Outcome
 
-
-@dataclass(frozen=True)
-class Order:
-    """The order of the moves of direct paths. `moves` is in the order of the sites."""
-
-    moves: list[str]
-    at: list[list[float]]
-    """`at[k][j]` is the chance that move j is step k + 1."""
-    before: list[list[float]]
-    """`before[i][j]` is the chance that move i precedes move j."""
-
-    def habits(self, least: float) -> list[tuple[str, str, float]]:
-        """Pairs of moves that have that chance or more of one order, but for those that follow."""
-        places = range(len(self.moves))
-        later = [{j for j in places if row[j] >= least} for row in self.before]
-        pairs = [(i, j) for i in places for j in later[i].difference(*(later[k] for k in later[i]))]
-        pairs.sort(
-            key=lambda pair: (-round(self.before[pair[0]][pair[1]], 9), -len(later[pair[0]]), pair)
-        )
-        return [(self.moves[i], self.moves[j], self.before[i][j]) for i, j in pairs]
+ORDERED_MOVES = 300  # beyond it, the two matrices of the order are too large for one node
 
 
-@dataclass(frozen=True)
-class Totals:
-    """What holds for the whole map, however much of it is kept."""
-
-    model: Model
-    states: int
-    steps: int
-    reach: float | None
-    order: Order | None
-    levels: list[list[float | None]] | None = None
-    """For a table: the fitness on each level at each of `QUANTILES`, by share."""
-    resampled: Resampled | None = None
-
-
-@dataclass
-class Map:
-    """States are vertex numbers. A vertex's own share is on the vertex."""
-
-    figures: Totals
-    links: list[tuple[int, int, str, float]]
-    """For each step that is kept: its two ends, the valid paths through it, and its share."""
+class Work(NamedTuple):
+    traffic: Traffic
     top: list[tuple[list[int], float]]
-    gateways: list[int]
-    kept_share: float
-    """The part of all steps of all paths, by weight, that `links` carry."""
-    support: list[float] | None = None
-    """For each of `links`: the share of resampled tables in which that step is open."""
+    """As `Traffic.likeliest` gives them."""
+    support: Array | None = None
+    """Of each step, layer after layer."""
     top_support: list[float] | None = None
 
-    def to_dict(self) -> dict[str, Any]:
-        """Its figures, flat, as the Run node has them."""
-        whole, model, order = self.figures, self.figures.model, self.figures.order
-        found = {"model": model.name, "population": model.population, "scale": model.scale}
-        sizes = {
-            "map_states": whole.states,
-            "map_steps": whole.steps,
-            "kept_share": self.kept_share,
-        }
-        matrices = order and {
-            "order_moves": order.moves,
-            "order_at": [chance for row in order.at for chance in row],
-            "order_before": [chance for row in order.before for chance in row],
-        }
-        levels = [math.nan if x is None else x for row in whole.levels or () for x in row]
-        resampled = asdict(whole.resampled) if whole.resampled else {}
-        more = {"reach": whole.reach, "level_fitness": levels or None}
-        more |= {f"resampled_{key}": value for key, value in resampled.items()}
-        return found | sizes | more | (matrices or {})
 
-
-def totals_of(head: dict[str, Any]) -> dict[str, Any]:
-    """The reverse of `Map.to_dict`, as a run file has it."""
-    order, d = None, len(head.get("order_moves", ()))
-    if "order_moves" in head:
-        at, before = (
-            [head[key][i * d : (i + 1) * d] for i in range(d)]
-            for key in ("order_at", "order_before")
+def record_map(
+    instance: Instance[Any],
+    outcome: Outcome,
+    figures: Totals,
+    work: Work | None,
+    name: str | None,
+    max_trace: int | None,
+) -> Run:
+    ends = {instance.source: 0, instance.target: outcome.length or outcome.distance}
+    vertices = [Vertex(state, level) for state, level in ends.items()]
+    routes, omitted = Map(figures, [], [], [], 1.0), []
+    if work:
+        room = default_max_trace(instance.width) if max_trace is None else max_trace
+        vertices = _kept_part(routes, work, room)
+    elif figures.resampled:
+        routes.support, routes.top_support = [], []
+    if len(routes.links) < figures.steps:
+        omitted.append(
+            f"{len(routes.links):,} of the {figures.steps:,} steps are kept, "
+            f"which carry {percent(routes.kept_share)} of the traffic"
         )
-        order = {"moves": head["order_moves"], "at": at, "before": before}
-    model = {
-        "name": head["model"],
-        "population": head.get("population"),
-        "scale": head.get("scale"),
-    }
-    sizes = {"states": head["map_states"], "steps": head["map_steps"]}
-    levels = resampled = None
-    if "level_fitness" in head:
-        values, n = [None if math.isnan(x) else x for x in head["level_fitness"]], len(QUANTILES)
-        levels = [values[i : i + n] for i in range(0, len(values), n)]
-    if "resampled_draws" in head:
-        resampled = {field.name: head.get(f"resampled_{field.name}") for field in fields(Resampled)}
-    more = {"order": order, "levels": levels, "resampled": resampled}
-    return {"model": model, "reach": head.get("reach")} | sizes | more
+    if figures.order and len(figures.order.moves) > ORDERED_MOVES:
+        routes.figures = replace(figures, order=None)
+        omitted.append("the order of the moves is left out")
+    direct, problem = instance.detours is None, instance.reduce()
+    levels = {problem.restore(state): problem.space.level(state) for state in problem.forbidden}
+    listed = sorted(instance.forbidden - ends.keys())
+    vertices += [Vertex(state, levels.get(state) if direct else None) for state in listed]
+    path = routes.top[0][0] if routes.top else None
+    run = new_run(instance.essential(), outcome, vertices, Trace(), path, name, omitted)
+    run.routes = routes
+    return run
+
+
+def _busiest(low: Array, high: Array, shares: Array, needed: Array, room: int) -> Array:
+    """The `needed` steps, then others by their share, while they and their states fit the room."""
+    ranked = np.argsort(-shares, kind="stable")
+    ranked = np.concatenate([needed, ranked[~np.isin(ranked, needed)]])
+    # A step costs one, and one more for each of its two states that no step before it has.
+    _, first_met = np.unique(np.stack([low[ranked], high[ranked]], axis=1), return_index=True)
+    sizes = np.cumsum(1 + np.bincount(first_met // 2, minlength=len(ranked)))
+    return np.sort(ranked[: max(len(needed), int(np.searchsorted(sizes, room, "right")))])
+
+
+def _kept_part(routes: Map, work: Work, room: int) -> list[Vertex]:
+    """Put the steps that are kept into `routes`, and return their states.
+
+    States and steps are numbered straight through the layers: `first_state` and `first_step` say
+    where each layer starts, and step i leads from state low[i] to state high[i].
+    """
+    traffic, top = work.traffic, work.top
+    layers, none = traffic.layers, np.zeros(0, np.intp)
+    first_state = np.cumsum([0, *(len(layer.numbers) for layer in layers)])
+    first_step = np.cumsum([0, *map(len, traffic.steps)])
+    low = np.concatenate([none, *(x.low + first_state[i] for i, x in enumerate(layers[1:]))])
+    high = np.concatenate([none, *(x.high + first_state[i] for i, x in enumerate(layers[1:], 1))])
+    shares = np.concatenate([none, *traffic.steps])
+    on_top = np.concatenate([none, *(first_step[:-1] + steps for steps, _ in top if steps)])
+    kept = _busiest(low, high, shares, np.unique(on_top), room)
+
+    # A state's key is its place among those kept. The two ends come first.
+    last = first_state[-1] - 1
+    inner = np.setdiff1d(np.concatenate([low[kept], high[kept]]), [0, last])
+    chosen = np.concatenate([np.unique([0, last]), inner])
+    keys = np.zeros(last + 1, np.intp)
+    keys[chosen] = np.arange(len(chosen))
+
+    kept = kept[np.lexsort((keys[high[kept]], keys[low[kept]]))]
+    if work.support is not None:
+        routes.support, routes.top_support = work.support[kept].tolist(), work.top_support
+    paths = map(digits, np.concatenate([none, *traffic.paths])[kept].tolist())
+    ends = keys[low[kept]].tolist(), keys[high[kept]].tolist()
+    routes.links = list(zip(*ends, paths, shares[kept].tolist(), strict=True))
+    routes.top = [
+        (keys[first_state[:-1] + traffic.positions(steps)].tolist(), p) for steps, p in top
+    ]
+    routes.gateways = [
+        int(keys[first_state[i]]) for i in range(1, len(layers) - 1) if len(layers[i].numbers) == 1
+    ]
+    if len(kept) < len(shares):
+        routes.kept_share = min(float(shares[kept].sum() / len(traffic.steps)), 1)
+
+    states = traffic.sweep.region.restore(np.concatenate([x.numbers for x in layers])[chosen])
+    levels = (np.searchsorted(first_state, chosen, "right") - 1).tolist()
+    own = np.concatenate(traffic.states)[chosen].tolist()
+    return [
+        Vertex(state, level, None, share)
+        for state, level, share in zip(states, levels, own, strict=True)
+    ]

@@ -4,16 +4,17 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from itertools import pairwise, starmap
+from time import perf_counter
 from typing import Any, Literal
 
-from gsgraph.engines.methods import Engine
-from gsgraph.engines.trace import Answer, Trace
-from gsgraph.lazy import mapped
-from gsgraph.problems.genomes.instance import Genomes
-from gsgraph.problems.genomes.scenario import Scenario
-from gsgraph.problems.instance import Instance, Plain
-from gsgraph.problems.problem import Problem
-from gsgraph.text import as_html, plural
+from gsgraph.core.instance import Instance, Plain
+from gsgraph.core.problem import Problem
+from gsgraph.core.results import mapped
+from gsgraph.core.text import as_html, brief, digits, percent, plural, rounded
+from gsgraph.engines.methods import Engine, least_length
+from gsgraph.engines.trace import Answer, Trace, Verdict
+from gsgraph.genomes.model import Genomes
+from gsgraph.genomes.scenarios import Scenario
 
 Task = Literal["search", "decision", "routes"]
 HUGE_PATH_BYTES = 64 << 20
@@ -160,3 +161,84 @@ class Solution:
 
     def __repr__(self) -> str:
         return f"<Solution {self.answer}, distance {self.distance}, engine {self.engine}>"
+
+
+def outcome_of(
+    instance: Instance[Any],
+    problem: Problem[Any],
+    verdict: Verdict,
+    engine: Engine,
+    task: Task,
+    started: float,
+    explored: int = 0,
+) -> Outcome:
+    same = verdict.answer == "yes" and not problem.space.distance
+    return Outcome(
+        answer=verdict.answer,
+        reason=verdict.reason + instance.scope() if same else verdict.reason,
+        engine=engine,
+        task=task,
+        distance=problem.space.distance,
+        explored=explored,
+        forbidden=len(instance.forbidden),
+        duplicates=instance.duplicates,
+        irrelevant=irrelevant_in(instance, problem),
+        seconds=round(perf_counter() - started, 6),
+        count=None if verdict.count is None else digits(verdict.count),
+        length=least_length(instance, problem, verdict.answer == "yes", verdict.length),
+    )
+
+
+def irrelevant_in(instance: Instance[Any], problem: Problem[Any]) -> int:
+    return len(instance.forbidden) - len(problem.forbidden) + problem.unlisted
+
+
+@dataclass(frozen=True)
+class Resampled:
+    draws: int
+    seed: int
+    errors: str
+    """Where the errors came from."""
+    yes: float
+    """The share of draws that have a valid path, or a peak."""
+    mean: float | None
+    median: float | None
+    low: float | None
+    high: float | None
+    """`low` and `high` bound the middle 95%. All four are None if no draw has the number."""
+
+    @classmethod
+    def of(cls, values: Any, yes: float, draws: int, seed: int, errors: str) -> "Resampled":
+        """Quantiles are values that occurred."""
+        import numpy as np
+
+        if not len(values):
+            return cls(draws, seed, errors, yes, None, None, None, None)
+        middle = np.quantile(values, [0.5, 0.025, 0.975], method="inverted_cdf").tolist()
+        mean = values[0] if values.min() == values.max() else values.mean()
+        return cls(draws, seed, errors, yes, float(mean), *middle)
+
+    def interval(self) -> str:
+        if self.median is None or self.low is None or self.high is None:
+            return "none"
+        return f"{rounded(self.median)} (middle 95%: {rounded(self.low)} to {rounded(self.high)})"
+
+    def method(self) -> str:
+        """The start of a sentence."""
+        tables = "table" if self.draws == 1 else "tables"
+        return f"In {self.draws:,} {tables} resampled with {self.errors} (seed {self.seed})"
+
+    def caveat(self, measured: float | None) -> str:
+        """What follows a sentence, if the measured number is not among the usual ones."""
+        if measured is None or self.low is None or self.high is None or abs(measured) > 1e300:
+            return ""
+        if self.low - 1e-9 * abs(self.low) <= measured <= self.high + 1e-9 * abs(self.high):
+            return ""
+        return " The measured number is outside that range, so such noise also shifts it."
+
+    def of_paths(self, measured: int) -> str:
+        return (
+            f"{self.method()}, the median number of valid paths was {self.interval()}, against "
+            f"{brief(measured)} as measured, and {percent(self.yes)} of the tables had at least "
+            f"one.{self.caveat(measured)}"
+        )

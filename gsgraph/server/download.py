@@ -13,10 +13,9 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from gsgraph import settings
-from gsgraph.errors import DatabaseError
-from gsgraph.formats.files import replacing
-from gsgraph.server import NEO4J_VERSION, STYLE
+from gsgraph.core.errors import DatabaseError
+from gsgraph.core.files import replacing
+from gsgraph.server import NEO4J_VERSION, STYLE, settings
 
 LOCK_FILE = Path(__file__).with_name("jars.lock")
 _BROWSER = "neo4j-browser"

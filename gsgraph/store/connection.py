@@ -1,4 +1,4 @@
-"""The official driver, with its many errors turned into a few clear ones."""
+"""The connection to Neo4j, and the schema that it must have."""
 
 import logging
 import re
@@ -10,12 +10,14 @@ from typing import Any, TypeVar
 import neo4j
 from neo4j import exceptions
 
-from gsgraph.errors import DatabaseError, InputError, OutOfMemory, Refused
-from gsgraph.settings import Database
-from gsgraph.store.cypher import statement
+from gsgraph.core.errors import DatabaseError, InputError, OutOfMemory, Refused
+from gsgraph.server.settings import Database
+from gsgraph.store.cypher import statement, statements
+
+# --- The official driver, with its many errors turned into a few clear ones.
 
 T = TypeVar("T")
-Table = tuple[list[str], Iterator[neo4j.Record]]
+Answer = tuple[list[str], Iterator[neo4j.Record]]
 """The names of the columns, and the rows as they arrive."""
 
 CONNECT_SECONDS = 4
@@ -90,7 +92,7 @@ class Connection:
             session.run(text, parameters).consume()
 
     @contextmanager
-    def query(self, text: str, parameters: dict[str, Any]) -> Iterator[Table]:
+    def query(self, text: str, parameters: dict[str, Any]) -> Iterator[Answer]:
         """Run a user's query. The server refuses writes, and nothing is ever committed."""
         with self._translated(), self._session(neo4j.READ_ACCESS) as session:
             try:
@@ -192,3 +194,34 @@ def unconvertible(place: str, cause: BaseException | None) -> InputError:
     return InputError(
         f"{place} has a value that Python cannot hold ({cause}); return it as text, with toString()"
     )
+
+
+# --- The constraints, the indexes and the version of the stored graph.
+
+SCHEMA_VERSION = (
+    3  # each only adds to the one before, so migrating is creating what is not there yet
+)
+
+
+def prepare_schema(connection: Connection) -> None:
+    """Create or migrate the schema, and refuse a database that a newer gsgraph has used."""
+    [[version]] = connection.read("schema_version")
+    if version is None or version < SCHEMA_VERSION:
+        for text in statements("schema_create"):
+            _create(connection, text)
+    elif version != SCHEMA_VERSION:
+        raise DatabaseError(
+            f"Neo4j at {connection.database.address} holds graph schema version {version}, "
+            f"newer than the version {SCHEMA_VERSION} of this gsgraph; upgrade gsgraph"
+        )
+
+
+def _create(connection: Connection, text: str) -> None:
+    for last_try in (False, False, False, True):
+        try:
+            connection.transaction(lambda tx: tx.run(text, version=SCHEMA_VERSION).consume())
+        except DatabaseError:
+            if last_try:  # IF NOT EXISTS still fails while another client creates the same thing
+                raise
+        else:
+            return

@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from gsgraph.errors import InputError
-from gsgraph.text import did_you_mean, quoted
+from gsgraph.core.errors import InputError
+from gsgraph.core.text import did_you_mean, quoted
 
 _PACKAGE = Path(__file__).parent.parent
 # The wheel has the folder inside the package; a checkout has it beside the package.

@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
-from gsgraph.errors import InputError
-from gsgraph.formats.files import Location, replacing
-from gsgraph.formats.own.json_text import dumps
-from gsgraph.runs.distances import Distances
+from gsgraph.core.errors import InputError
+from gsgraph.core.files import Location, replacing
+from gsgraph.core.json_text import dumps
+from gsgraph.core.text import printable
+from gsgraph.genomes.distances import Distances
+from gsgraph.runs.graph import Properties
 from gsgraph.runs.run import Run
-from gsgraph.store.elements import Properties
-from gsgraph.store.rows import rows_of
-from gsgraph.text import printable
+from gsgraph.store.reader import rows_of
 
 if TYPE_CHECKING:
     import networkx

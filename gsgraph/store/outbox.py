@@ -13,15 +13,16 @@ from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
 
-from gsgraph import settings
-from gsgraph.errors import DatabaseError, InputError, Refused, warn
-from gsgraph.formats.own.run_file import read_run, write_run
-from gsgraph.runs.distances import Distances
+from gsgraph.core.errors import DatabaseError, InputError, Refused, warn
+from gsgraph.genomes.distances import Distances
 from gsgraph.runs.run import Run
-from gsgraph.settings import Database
+from gsgraph.server import settings
+from gsgraph.server.settings import Database
+from gsgraph.store.run_file import read_run, write_run
 
 if TYPE_CHECKING:
     from gsgraph.store.store import Store
+
 
 RETRY_SECONDS = 24 * 3600
 

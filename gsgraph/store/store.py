@@ -8,24 +8,25 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote, urlencode, urlsplit
 
-from gsgraph.errors import DamagedRun, InputError
-from gsgraph.problems.instance import Instance, Plain
-from gsgraph.problems.kinds import KINDS
-from gsgraph.problems.values import as_text
-from gsgraph.runs.distances import Distances
-from gsgraph.runs.recording import record
+from gsgraph.core.errors import DamagedRun, InputError
+from gsgraph.core.instance import Instance, Plain
+from gsgraph.core.text import quoted
+from gsgraph.core.values import as_text
+from gsgraph.genomes.distances import Distances
+from gsgraph.kinds import KINDS
+from gsgraph.runs.graph import Link, Node
+from gsgraph.runs.records import record
 from gsgraph.runs.run import Run, Summary
 from gsgraph.runs.solution import Solution
 from gsgraph.server.local import LocalServer
-from gsgraph.settings import Database
-from gsgraph.store import reading, schema, writing
-from gsgraph.store.connection import Connection, Table
+from gsgraph.server.settings import Database
+from gsgraph.store.connection import Answer, Connection, prepare_schema
 from gsgraph.store.cypher import named_query
-from gsgraph.store.elements import Link, Node
-from gsgraph.text import quoted
+from gsgraph.store.reader import differences, to_run, to_summary
+from gsgraph.store.writer import clean_up, delete, save
 
 if TYPE_CHECKING:
-    from gsgraph.api.maps import Routes
+    from gsgraph.api.routes import Routes
     from gsgraph.runs.verification import Verification
 
 
@@ -57,8 +58,8 @@ class Store:
         self._progress = progress
         self._connection = Connection(found)
         try:
-            schema.prepare(self._connection)
-            writing.clean_up(self._connection)
+            prepare_schema(self._connection)
+            clean_up(self._connection)
         except BaseException:
             self.close()
             raise
@@ -81,7 +82,7 @@ class Store:
 
     def add(self, run: Run | Distances) -> bool:
         """Store a run unless it is stored already. True if it was new."""
-        return writing.save(self._connection, run, self._progress)
+        return save(self._connection, run, self._progress)
 
     def runs(
         self,
@@ -127,7 +128,7 @@ class Store:
                     "`gsgraph runs pair` gives the instance of two of them"
                 )
             parts = [part for [part] in self._connection.read("read_lists", run=run_id)]
-            return reading.to_summary(run_id, row, path, parts)
+            return to_summary(run_id, row, path, parts)
         raise DamagedRun(f"the run {run_id} has lost its key, or has just been deleted")
 
     def instance(self, run: str) -> Instance[Any]:
@@ -137,7 +138,7 @@ class Store:
     def load(self, run: str) -> Run | Distances:
         """A whole run, rebuilt from its nodes and relationships."""
         run_id = self.resolve(run)
-        return reading.to_run(run_id, *self._graph(run_id))
+        return to_run(run_id, *self._graph(run_id))
 
     def path(self, run: str, to: Plain | None = None) -> list[Plain] | None:
         """The path that Neo4j rebuilds from the stored parent maps, or None if there is none.
@@ -175,23 +176,23 @@ class Store:
 
     def verify(self, run: str, time_limit: float | None = None) -> "Verification":
         """As `gsgraph.verify`, and also check that the graph is just what was written."""
-        from gsgraph.api.verifying import verify
+        from gsgraph.api.runs import verify
         from gsgraph.runs.verification import FAULTS_SHOWN, Check, Verification
 
         run_id = self.resolve(run)
         nodes, links = self._graph(run_id)
         try:
-            loaded = reading.to_run(run_id, nodes, links)
+            loaded = to_run(run_id, nodes, links)
         except DamagedRun as error:
             return Verification([Check("stored graph", [str(error)])])
         checks = verify(loaded, time_limit).checks
         if Verification(checks).valid:
-            faults = islice(reading.differences(loaded, nodes, links), FAULTS_SHOWN)
+            faults = islice(differences(loaded, nodes, links), FAULTS_SHOWN)
             checks.append(Check("stored graph", list(faults)))
         return Verification(checks)
 
     def delete(self, run: str) -> None:
-        writing.delete(self._connection, self.resolve(run))
+        delete(self._connection, self.resolve(run))
 
     def query(self, name: str, run: str = "last", **parameters: Any) -> list[dict[str, Any]]:
         """The rows of a named query."""
@@ -211,7 +212,7 @@ class Store:
 
     def stream(
         self, text: str, parameters: Mapping[str, Any] = {}
-    ) -> AbstractContextManager[Table]:
+    ) -> AbstractContextManager[Answer]:
         """As `table`, for a `with` statement: inside it, the rows come as they are read."""
         return self._connection.query(as_text(text, "the query"), dict(parameters))
 

@@ -15,9 +15,9 @@ import pytest
 from helpers import start, wait_until
 
 import gsgraph
-from gsgraph import batch
-from gsgraph import workers as pools
-from gsgraph.server.processes import is_alive
+from gsgraph.api import batch
+from gsgraph.core import workers as pools
+from gsgraph.server.local import is_alive
 from gsgraph.store.outbox import Outbox
 
 # No path, and a search runs until its time limit: 1 must come both first and last.
@@ -105,8 +105,8 @@ def test_workers_end_with_their_command(end, tmp_path):
 
 def test_a_script_needs_no_main_guard(tmp_path):
     (tmp_path / "script.py").write_text(
-        "import gsgraph, gsgraph.api.pairs\n"
-        "gsgraph.api.pairs.SECONDS_ALONE = 0\n"
+        "import gsgraph, gsgraph.genomes.pairs\n"
+        "gsgraph.genomes.pairs.SECONDS_ALONE = 0\n"
         "print(gsgraph.distances('examples/mitochondria.txt', genes='all', jobs=2).matrix)"
     )
     done = subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True)

@@ -11,11 +11,11 @@ from brute_genomes import parse, written
 from brute_indels import BruteIndels, random_rows, state, text
 
 import gsgraph
-from gsgraph.formats.gene_orders.reading import compared
-from gsgraph.formats.genes.genome import GeneOrder
-from gsgraph.problems.genomes import typed
-from gsgraph.problems.genomes.all_genes import matching, program
-from gsgraph.problems.genomes.all_genes.copies import Copies
+from gsgraph.genomes import notation
+from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.indels import matching, program
+from gsgraph.genomes.indels.copies import Copies
+from gsgraph.genomes.io.comparison import compared
 from gsgraph.runs.reference.indels import indel_distance, read
 
 
@@ -88,17 +88,17 @@ def test_a_no_holds_for_every_scenario(seed):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_the_integer_program_equals_trying_all_matchings(seed):
-    copies = Copies(*map(typed.parse_genome, with_copies(Random(seed), 4 + seed % 5, 3)))
+    copies = Copies(*map(notation.parse_genome, with_copies(Random(seed), 4 + seed % 5, 3)))
     least = min(map(copies.distance, copies.matchings()))
     solved = program.solve(copies, 60, lambda *_: None)
     assert solved.lower_bound == copies.distance(solved.matching) == least
     assert copies.lower_bound <= least <= copies.distance(copies.likely)
-    numbered = map(typed.written, copies.labelled(solved.matching))
+    numbered = map(notation.written, copies.labelled(solved.matching))
     assert indel_distance(*map(read, numbered)) == least
 
 
 def test_a_failure_of_the_solver_is_not_called_a_time_out(monkeypatch):
-    copies = Copies(*map(typed.parse_genome, with_copies(Random(1), 30, 30)))
+    copies = Copies(*map(notation.parse_genome, with_copies(Random(1), 30, 30)))
     with pytest.raises(gsgraph.DistanceUnknown, match="within 0 s"):
         matching.best(copies, 0)
     monkeypatch.setattr(program._Model, "add_up_to", lambda model, *_: model.at_most([], -1))
@@ -107,7 +107,7 @@ def test_a_failure_of_the_solver_is_not_called_a_time_out(monkeypatch):
 
 
 def test_programs_can_run_in_several_threads():
-    copies = Copies(*map(typed.parse_genome, with_copies(Random(1), 8, 6)))
+    copies = Copies(*map(notation.parse_genome, with_copies(Random(1), 8, 6)))
     with ThreadPoolExecutor(3) as threads:
         solved = list(threads.map(lambda _: program.solve(copies, 60, lambda *_: None), range(3)))
     assert {result.lower_bound for result in solved} == {matching.best(copies).distance}
@@ -220,7 +220,7 @@ def test_deletions_and_insertions_are_stored_drawn_and_verified(store, cli, tmp_
 
 
 def plastome(*names, **fields):
-    chromosomes = typed.parse_genome(f"psbA {' '.join(names)} rbcL @")
+    chromosomes = notation.parse_genome(f"psbA {' '.join(names)} rbcL @")
     return GeneOrder(
         name="x", chromosomes=chromosomes, annotated=True, organelle="plastid", **fields
     )

@@ -11,11 +11,10 @@ from scipy.stats import chisquare
 import gsgraph
 from benchmarks import families
 from gsgraph import Genomes, Hypercube, Sorting
-from gsgraph.engines.budget import Budget
-from gsgraph.engines.counting import deciding, first
-from gsgraph.engines.counting import paths as counted
-from gsgraph.engines.counting.explaining import find_causes
-from gsgraph.text import digits
+from gsgraph.core.budget import Budget
+from gsgraph.core.text import digits
+from gsgraph.engines import counting
+from gsgraph.engines.counting import find_causes
 
 every_space = pytest.mark.parametrize("kind", SPACES)
 
@@ -65,7 +64,7 @@ def test_blockers_block_and_each_is_needed_and_rescuers_are_exact(kind):
 
 @pytest.mark.parametrize("kind", ["hypercube", "exchange", "dcj"])
 def test_deciding_from_the_heaviest_states_alone(kind, monkeypatch):
-    monkeypatch.setattr(deciding, "FEW_FORBIDDEN", 0)
+    monkeypatch.setattr(counting, "FEW_FORBIDDEN", 0)
     rng, early = Random(3), Counter()
     for _ in range(500):
         case = random_case(kind, rng)
@@ -84,8 +83,8 @@ def test_formula_and_both_sweeps_give_one_table():
     for share in (0.01, 0.1, 0.4, 0.7):
         forbidden = [v for v in range(1, 2**11 - 1) if rng.random() < share]
         problem = Hypercube.from_lists(11).forbidding(forbidden).reduce()
-        assert first.is_dense(problem)
-        methods = first.tabulate, first.first_hit_formula, first.level_sweep
+        assert counting.is_dense(problem)
+        methods = counting.tabulate, counting.first_hit_formula, counting.level_sweep
         tables = [method(problem, Budget()) for method in methods]
         for state in range(2**11):
             assert len({table(state, state.bit_count()) for table in tables}) == 1
@@ -93,7 +92,7 @@ def test_formula_and_both_sweeps_give_one_table():
 
 def test_dense_sweep_passes_64_bits():
     instance = Hypercube.from_lists(22, [[1], [2, 3], list(range(2, 23))])
-    from gsgraph.engines.counting.dense import dense_sweep
+    from gsgraph.engines.sums import dense_sweep
 
     count = dense_sweep(instance.reduce(), Budget())(instance.target, 22)
     assert count == gsgraph.count(instance).count > 2**64
@@ -138,7 +137,7 @@ def test_counts_pass_the_limit_on_integer_strings():
     ],
 )
 def test_samples_are_uniform(instance, tries, monkeypatch):
-    monkeypatch.setattr(counted, "TRIES", tries)
+    monkeypatch.setattr(counting, "TRIES", tries)
     brute = Brute(instance.to_dict())
     paths = gsgraph.sample(instance, 20 * brute.count(), seed=5)
     drawn = Counter(map(str, paths))
@@ -158,7 +157,7 @@ def test_samples_are_valid_and_repeat_by_seed(kind):
 
 def test_explaining_a_trap_takes_few_more_terms_than_counting_it():
     problem = gsgraph.load(families.instance("cycle_trap", 30, 100)).reduce()
-    counting, explaining = Budget(), Budget()
-    assert deciding.count_valid(problem, counting) == 0
+    summing, explaining = Budget(), Budget()
+    assert counting.count_valid(problem, summing) == 0
     assert len(find_causes(problem, explaining).blockers) > 435
-    assert explaining.terms < 5 * counting.terms
+    assert explaining.terms < 5 * summing.terms

@@ -12,7 +12,7 @@ from scipy.stats import chisquare
 import gsgraph
 from benchmarks import families
 from gsgraph.engines import methods
-from gsgraph.formats.own.run_file import from_document, to_bytes
+from gsgraph.store.run_file import from_document, to_bytes
 
 
 def least(brute, forbidden):

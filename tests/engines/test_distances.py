@@ -17,9 +17,8 @@ from helpers import HOSTILE
 
 import gsgraph
 from benchmarks.annotations import mitochondria
-from gsgraph.api import pairs
-from gsgraph.engines.distances.network import NONE, network
-from gsgraph.engines.distances.tree import neighbour_joining
+from gsgraph.genomes import pairs
+from gsgraph.genomes.distances import NONE, neighbour_joining, network
 
 SET = {
     "one": "1 2 3 4 5 @",

@@ -12,15 +12,13 @@ from scipy import stats
 
 import gsgraph
 from benchmarks import estimates
-from gsgraph import workers
 from gsgraph.api import advice
-from gsgraph.api.sampler import Sampler, Task
-from gsgraph.engines import budget
-from gsgraph.engines.estimating.intervals import pooled, student, wilson
+from gsgraph.core import budget, workers
+from gsgraph.engines.estimating import pooled, student, wilson
 from gsgraph.engines.foresight import are_more_than
-from gsgraph.problems.genomes import dcj
-from gsgraph.problems.genomes.reversals.graph import breakpoint_graph
-from gsgraph.problems.genomes.reversals.space import Reversals
+from gsgraph.engines.sampler import Errand, Sampler
+from gsgraph.genomes import dcj
+from gsgraph.genomes.reversals import Reversals, breakpoint_graph
 
 FLY = ["examples/mitochondria.txt", "--source", "fly", "--target", "human"]
 
@@ -38,7 +36,7 @@ def test_even_a_sweep_two_wide_is_unbiased(kind):
         instance, truth = gsgraph.load(case), Brute(case).count()
         if not (problem := instance.to_count()).refusal and problem.space.distance:
             logs = Sampler(instance, problem, None).counts(
-                Task(len(ratios), range(50), 2, math.inf)
+                Errand(len(ratios), range(50), 2, math.inf)
             )
             assert truth or max(logs) == -math.inf
             ratios += [log - math.log(truth) for log in logs if truth]

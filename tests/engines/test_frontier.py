@@ -9,10 +9,10 @@ import pytest
 from brute import Brute, gated_cube, pinched_cube, random_case
 
 import gsgraph
-from gsgraph.engines.budget import Budget
-from gsgraph.engines.paper import frontier, lehman_ron
+from gsgraph.core.budget import Budget
+from gsgraph.core.cube import Cube
+from gsgraph.engines.paper import lehman_ron
 from gsgraph.engines.paper.matching import hopcroft_karp, koenig_cover, self_reduction
-from gsgraph.problems.hypercube.cube import Cube
 
 both_engines = pytest.mark.parametrize("engine", ["paper", "frontier"])
 
@@ -106,7 +106,7 @@ def test_wide_and_deep_cubes_need_no_recursion(engine):
 
 @both_engines
 def test_deciding_computes_no_lehman_ron_paths(engine, monkeypatch):
-    monkeypatch.delattr(frontier, "compute_lehman_ron_paths")
+    monkeypatch.delattr(lehman_ron, "compute_lehman_ron_paths")
     solution = gsgraph.solve(gsgraph.Hypercube.from_lists(12, [[1, 2, 3, 4]]), engine, decide=True)
     assert (solution.answer, solution.path) == ("yes", None)
     assert solution.work[1].graphs

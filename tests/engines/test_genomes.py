@@ -13,8 +13,8 @@ from scipy.stats import chisquare
 import gsgraph
 from benchmarks import genomes
 from gsgraph import Genomes
-from gsgraph.problems.genomes.dcj_counts import Recombinations
-from gsgraph.problems.genomes.reversals.graph import breakpoint_graph
+from gsgraph.genomes.dcj import Recombinations
+from gsgraph.genomes.reversals import breakpoint_graph
 from gsgraph.runs.reference import definitions_of
 
 

@@ -11,9 +11,9 @@ import pytest
 from brute_landscape import random_table
 
 import gsgraph
-from gsgraph.api.resampling import Resampling
-from gsgraph.engines.budget import Budget
-from gsgraph.engines.sweep import draws
+from gsgraph.core.budget import Budget
+from gsgraph.landscapes import resampling
+from gsgraph.landscapes.resampling import Resampling
 
 DRAWS = 6
 QUESTIONS = [{}, {"steps": "increasing"}, {"steps": "nondecreasing"}, {"detours": "any"}]
@@ -114,7 +114,7 @@ def test_the_support_of_peaks(error):
 def test_the_width_of_a_block_changes_nothing(monkeypatch):
     table = gsgraph.build("examples/tem1.csv", steps="increasing", error=0.5)
     before = gsgraph.count(table, resample=50, seed=4)
-    monkeypatch.setattr(draws, "MOST_COLUMNS", 7)
+    monkeypatch.setattr(resampling, "MOST_COLUMNS", 7)
     assert gsgraph.count(table, resample=50, seed=4) == before
     assert gsgraph.count(table, resample=50, seed=5) != before
 

@@ -11,7 +11,7 @@ from brute import SPACES, Brute, random_case
 from brute_landscape import BruteTable, random_table
 
 import gsgraph
-from gsgraph.formats.own.run_file import from_document, to_bytes
+from gsgraph.store.run_file import from_document, to_bytes
 
 WEIGHTS = {
     "equal": lambda _: 1,

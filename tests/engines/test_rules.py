@@ -14,9 +14,9 @@ from scipy.stats import chisquare
 
 import gsgraph
 from benchmarks import families, genomes
-from gsgraph.engines.budget import Budget
-from gsgraph.engines.counting import parts
-from gsgraph.formats.own.run_file import from_document, to_bytes
+from gsgraph.core.budget import Budget
+from gsgraph.engines import counting
+from gsgraph.store.run_file import from_document, to_bytes
 
 ORDERS = ["exchange", "adjacent"]
 RULES = [("never", "hypercube"), ("no-circles", "dcj")]
@@ -158,10 +158,10 @@ def test_split_and_unsplit_counts_agree(kind, monkeypatch):
     for _ in range(12):
         instance = splittable(kind, rng)
         split += isinstance(
-            parts.with_rules_in_space(instance.to_solve(), Budget()).space, parts.Product
+            counting.with_rules_in_space(instance.to_solve(), Budget()).space, counting.Product
         )
         with monkeypatch.context() as unsplit:
-            unsplit.setattr(parts, "_groups", lambda *_: None)
+            unsplit.setattr(counting, "_groups", lambda *_: None)
             whole = gsgraph.explain(instance)
         assert gsgraph.explain(instance) == whole
     assert split > 3

@@ -12,7 +12,7 @@ from brute_genomes import parse, random_genome
 import gsgraph
 from benchmarks import genomes
 from gsgraph import Genomes
-from gsgraph.charts.genomes import placed
+from gsgraph.genomes.charts import placed
 
 
 def circles(text):

@@ -10,10 +10,10 @@ from brute import SPACES, Brute, gated_cube, random_case
 import gsgraph
 from benchmarks import families
 from gsgraph import Hypercube, Sorting
-from gsgraph.engines.budget import Budget
-from gsgraph.engines.search.pincer import pincer_search
+from gsgraph.core.budget import Budget
+from gsgraph.engines.search import pincer_search
 from gsgraph.engines.trace import Trace
-from gsgraph.problems.hypercube import instance as hypercube
+from gsgraph.hypercube import model as hypercube
 
 ENGINES = ["auto", "paper", "frontier", "count", "search"]
 

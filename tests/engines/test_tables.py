@@ -11,7 +11,7 @@ from brute_landscape import BruteTable, random_table
 from scipy.stats import chisquare
 
 import gsgraph
-from gsgraph.formats.own.run_file import from_document, to_bytes
+from gsgraph.store.run_file import from_document, to_bytes
 
 every_rule = pytest.mark.parametrize("steps", ["any", "increasing", "nondecreasing"])
 TEM_1 = "examples/tem1.csv"

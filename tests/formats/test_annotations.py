@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import gsgraph
 from gsgraph import InputError
-from gsgraph.problems.genomes.typed import as_name, copies, parse_genome
+from gsgraph.genomes.notation import as_name, copies, parse_genome
 
 pytestmark = pytest.mark.filterwarnings("ignore:genes are matched by name alone")
 

@@ -11,8 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gsgraph
-from gsgraph import InputError, limits
-from gsgraph.formats.files import Loaded
+from gsgraph import InputError
+from gsgraph.core import limits
+from gsgraph.core.files import Loaded
 
 GENES = {"problem": "sorting", "permutation": ["é", "b"], "target": ["b", "é"]}
 

@@ -15,6 +15,7 @@ import pytest
 
 import gsgraph
 from gsgraph import InputError, InputWarning
+from gsgraph.core import limits
 
 CHANGES = [("K3R", "Lys3Arg", "122-6T>A"), ("T5S", "Thr5Ser", "130+1G>A")]
 CHANGES += [("G8D", "Gly8Asp", "*33G>C"), ("H9Y", "His9Tyr", "-7del")]
@@ -334,7 +335,7 @@ def test_a_far_stray_cell_costs_no_memory(build):
 
 
 def test_an_oversized_column_matters_only_if_it_is_used(build, monkeypatch):
-    monkeypatch.setattr(gsgraph.limits, "MAX_FILE_BYTES", 100_000)
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 100_000)
     content = as_parquet(
         ["g", "W", "long"], [[f"{i:02b}", w, "A" * 50_000] for i, w in enumerate(SQUARE)]
     )
@@ -345,9 +346,9 @@ def test_an_oversized_column_matters_only_if_it_is_used(build, monkeypatch):
 
 def test_too_many_loci_or_columns_are_refused(build, monkeypatch):
     content = "a,b,c,W\n0,0,0,1.5\n1,1,1,2\n"
-    monkeypatch.setattr(gsgraph.limits, "MAX_N", 2)
+    monkeypatch.setattr(limits, "MAX_N", 2)
     with pytest.raises(InputError, match="above the limit of 2"):
         build(content)
-    monkeypatch.setattr(gsgraph.limits, "MAX_COLUMNS", 3)
+    monkeypatch.setattr(limits, "MAX_COLUMNS", 3)
     with pytest.raises(InputError, match="more columns than the limit of 3"):
         build(content)

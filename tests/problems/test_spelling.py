@@ -8,7 +8,7 @@ from brute_genomes import written
 from brute_indels import random_rows
 
 import gsgraph
-from gsgraph.problems.genomes import dcj, layout
+from gsgraph.genomes import dcj, layout
 
 
 def genomes(kind, rng):

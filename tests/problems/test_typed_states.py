@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gsgraph import Hypercube, InputError, Sorting
-from gsgraph.errors import InputWarning
-from gsgraph.formats.typed import read_states
-from gsgraph.problems.sorting.permutations import cycles
+from gsgraph.api.instances import read_states
+from gsgraph.core.errors import InputWarning
+from gsgraph.sorting.permutations import cycles
 
 seeded = settings(derandomize=True, deadline=None, max_examples=300, database=None)
 CUBE = Hypercube.from_lists(5, labels=["A42G", "E104K", "big one", "7", "2"])

@@ -10,11 +10,11 @@ from brute import GENOMES, SPACES, Brute, gated_cube, random_case
 from helpers import HOSTILE, example
 
 import gsgraph
-from gsgraph.engines.budget import Budget
-from gsgraph.formats.own.run_file import from_document, to_bytes
+from gsgraph.core.budget import Budget
 from gsgraph.report.page import render
 from gsgraph.runs import verification
 from gsgraph.runs.reference import definitions_of
+from gsgraph.store.run_file import from_document, to_bytes
 
 ENGINES = {"hypercube": ["paper", "frontier", "count", "search"], "exchange": ["count", "search"]}
 ENGINES["dcj"] = ENGINES["exchange"]

@@ -7,14 +7,14 @@ import pytest
 from helpers import SOLVE_LARGE, example, large_run, start, wait_until
 
 import gsgraph
-from gsgraph.errors import OutOfMemory
+from gsgraph.core.errors import OutOfMemory
+from gsgraph.runs.graph import RunRows
 from gsgraph.runs.verification import Check
 from gsgraph.server.local import LocalServer
-from gsgraph.store import batches, outbox, schema, writing
+from gsgraph.store import connection, outbox, writer
 from gsgraph.store.connection import Connection
 from gsgraph.store.cypher import statement
 from gsgraph.store.outbox import Outbox
-from gsgraph.store.rows import Rows
 
 FIGURE = "examples/figure.json"
 
@@ -78,7 +78,9 @@ def test_a_newer_schema_is_left_alone(store, cypher, cli):
     try:
         err = cli("solve", FIGURE, status=4).err
     finally:
-        cypher("MATCH (s:GSGraphSchema) SET s.version = $version", version=schema.VERSION)
+        cypher(
+            "MATCH (s:GSGraphSchema) SET s.version = $version", version=connection.SCHEMA_VERSION
+        )
     assert "schema version 99" in err
     assert store.database.password not in err
     assert count(cypher, "GSGraph") == 0
@@ -155,16 +157,16 @@ def test_a_long_store_tells_how_far_it_is(store):
         telling.save(example("figure"))
         assert told == []
         telling.save(run := large_run())
-    rows = Rows(run)
+    rows = RunRows(run)
     nodes, links = len(list(rows.nodes())), len(list(rows.links()))
-    assert told[0] == f"Storing the run: {batches.BATCH_ROWS:,} of {nodes:,} nodes"
+    assert told[0] == f"Storing the run: {writer.BATCH_ROWS:,} of {nodes:,} nodes"
     assert told[-1] == f"Storing the run: {nodes:,} nodes and {links:,} relationships"
 
 
 def test_batches_of_wide_states_are_bounded_by_bytes():
     run = gsgraph.record(gsgraph.solve(shuffled_genes(900)))
-    sizes = [len(str(batch)) for batch in batches.batches(Rows(run).nodes())]
-    assert batches.BATCH_BYTES // 2 < max(sizes) < batches.BATCH_BYTES
+    sizes = [len(str(batch)) for batch in writer.batches(RunRows(run).nodes())]
+    assert writer.BATCH_BYTES // 2 < max(sizes) < writer.BATCH_BYTES
 
 
 def shuffled_genes(n):
@@ -199,7 +201,7 @@ def test_a_failed_clean_up_is_one_warning_and_rests(store, cypher, cli, monkeypa
     store.save(run)
     with monkeypatch.context() as failing:
         broken = {"erase_nodes": "RETURN 1 / 0"}
-        failing.setattr(writing, "statement", lambda name: broken.get(name) or statement(name))
+        failing.setattr(writer, "statement", lambda name: broken.get(name) or statement(name))
         cli("runs", "delete", "last", "--yes", status=4)
         assert "could not be removed" in cli("solve", FIGURE).err
         assert cli("runs", "list").err == ""

@@ -8,9 +8,9 @@ import pytest
 from helpers import HOSTILE, example, large_run, wide_run
 
 import gsgraph
-from gsgraph.store import rows
+from gsgraph.core.text import digits
+from gsgraph.runs import graph
 from gsgraph.store.cypher import named_queries, statement
-from gsgraph.text import digits
 
 RUNS = [
     ("figure", "paper"),
@@ -218,7 +218,7 @@ def test_py2neo_users_get_a_subgraph(store, database, cypher):
     ],
 )
 def test_a_table_is_stored_with_its_fitness(store, cypher, monkeypatch, options):
-    monkeypatch.setattr(rows, "PART_ROWS", 10)
+    monkeypatch.setattr(graph, "PART_ROWS", 10)
     solution = gsgraph.solve(gsgraph.build("examples/tem1.csv", **options))
     run = gsgraph.record(solution)
     store.save(run)

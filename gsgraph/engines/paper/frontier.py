@@ -7,8 +7,11 @@ strictly between the two frontiers, and searches while a frontier has at most K.
 
 from itertools import accumulate
 
-from gsgraph.bits import SetIndex, SubsetMap
-from gsgraph.engines.budget import Budget
+from gsgraph.core.bits import SetIndex, SubsetMap
+from gsgraph.core.budget import Budget
+from gsgraph.core.cube import Cube
+from gsgraph.core.problem import Problem
+from gsgraph.core.text import plural
 from gsgraph.engines.paper.lehman_ron import compute_lehman_ron_paths
 from gsgraph.engines.paper.matching import Neighbours, koenig_cover, self_reduction
 from gsgraph.engines.trace import (
@@ -21,9 +24,6 @@ from gsgraph.engines.trace import (
     Trace,
     Verdict,
 )
-from gsgraph.problems.hypercube.cube import Cube
-from gsgraph.problems.problem import Problem
-from gsgraph.text import plural
 
 Front = Frontier[int]
 

@@ -6,8 +6,8 @@ level, then m disjoint paths join the two families, though not always in those p
 
 from collections.abc import Sequence
 
-from gsgraph.bits import SetIndex, indices, single_bits
-from gsgraph.engines.budget import Budget
+from gsgraph.core.bits import SetIndex, indices, single_bits
+from gsgraph.core.budget import Budget
 from gsgraph.engines.paper.matching import hopcroft_karp
 
 

@@ -6,8 +6,8 @@ set of its right neighbours, so no table of edges is ever held. A matching maps 
 
 from collections.abc import Callable, Iterable, Sequence
 
-from gsgraph.bits import indices, lowest
-from gsgraph.engines.budget import Budget
+from gsgraph.core.bits import indices, lowest
+from gsgraph.core.budget import Budget
 
 Neighbours = Callable[[int], int]
 Matching = dict[int, int]

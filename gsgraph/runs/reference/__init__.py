@@ -6,7 +6,7 @@ in them must not be able to confirm itself.
 
 from typing import Any
 
-from gsgraph.problems.instance import Instance
+from gsgraph.core.instance import Instance
 from gsgraph.runs.reference.definitions import Definitions
 from gsgraph.runs.reference.genomes import Arrangements
 from gsgraph.runs.reference.genotypes import TableDefinitions

@@ -1,0 +1,117 @@
+"""Solve many instance files on a pool of processes or on a Dask cluster.
+
+A job carries its file's bytes and a result carries its run, so workers need neither a shared
+disk nor a way to reach the database.
+"""
+
+import hashlib
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gsgraph.api.instances import build
+from gsgraph.api.questions import solve
+from gsgraph.core import workers as pools
+from gsgraph.core.errors import InputError, LimitReached, located
+from gsgraph.core.files import Loaded, label, read_bytes
+from gsgraph.core.workers import Workers
+from gsgraph.engines.methods import Engine
+from gsgraph.runs.records import record
+from gsgraph.runs.run import Run
+
+
+@dataclass(frozen=True)
+class Job:
+    file: str
+    content: bytes
+    engine: Engine
+    decide: bool
+    time_limit: float | None
+    max_states: int | None
+    max_trace: int | None
+    recorded: bool
+    options: dict[str, Any] = field(default_factory=dict)
+    """Those of `gsgraph.build`. Files among them are `Loaded`."""
+
+    @property
+    def origin(self) -> str:
+        """Equal for jobs that ask the same question of the same bytes."""
+        options = ascii(sorted(self.options.items())) if self.options else ""
+        question = f"{self.engine} {self.decide} {options}".encode()
+        return hashlib.sha256(question + self.content).hexdigest()[:32]
+
+
+class Result(NamedTuple):
+    line: dict[str, Any]
+    """As `solve --json` with `file`, or `file` and `error`."""
+    run: Run | None = None
+
+
+def instance_files(paths: Iterable[str]) -> list[str]:
+    """The files given, and the JSON files in and below the folders given."""
+    files = []
+    for path in paths:
+        if Path(path).is_dir():
+            found = [str(p) for kind in ("*.json", "*.json.gz") for p in Path(path).rglob(kind)]
+            if not found:
+                raise InputError(f"{path}: there is no .json or .json.gz file in this folder")
+            files += sorted(found)
+        else:
+            files.append(path)
+    return list(dict.fromkeys(files))
+
+
+def loaded(options: dict[str, Any]) -> dict[str, Any]:
+    """`options` with the files that they name read, so that they can travel with each job."""
+
+    def read(file: str) -> Loaded:
+        with located(label(file)):
+            return Loaded(label(file), read_bytes(file))
+
+    files: dict[str, Any] = {"forbid_file": list(map(read, options.get("forbid_file", [])))}
+    if os.path.isfile(options.get("target", "")):
+        files["target"] = read(options["target"])
+    if "orthologs" in options:
+        files["orthologs"] = read(options["orthologs"])
+    return options | {name: value for name, value in files.items() if value}
+
+
+def solve_job(job: Job) -> Result:
+    """What a worker does."""
+    try:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            instance = build(Loaded(job.file, job.content), **job.options)
+        solution = solve(
+            instance,
+            job.engine,
+            decide=job.decide,
+            time_limit=job.time_limit,
+            max_states=job.max_states,
+        )
+    except InputError as error:
+        return failure(job.file, str(error).removeprefix(f"{job.file}: "))
+    except LimitReached as limit:
+        return Result({"file": job.file, "answer": "unknown", "reason": str(limit), "run": None})
+    line = {"file": job.file} | solution.to_dict() | solution.instance.account() | {"run": None}
+    if caught:
+        line["warnings"] = [str(warning.message) for warning in caught]
+    if instance.notes:
+        line["notes"] = list(instance.notes)
+    if not job.recorded:
+        return Result(line)
+    run = record(solution, max_trace=job.max_trace, time_limit=job.time_limit)
+    run.info = replace(run.info, origin=job.origin)
+    return Result(line | {"run": run.id}, run)
+
+
+def failure(file: str, error: str) -> Result:
+    return Result({"file": file, "error": error})
+
+
+def results(jobs: Iterable[Job | Result], workers: Workers) -> Iterator[Result]:
+    """Results as they come. Files are read only shortly before a worker is free for them."""
+    given = (pools.Known(job) if isinstance(job, Result) else job for job in jobs)
+    return pools.results(solve_job, given, workers, lambda job, why: failure(job.file, why))

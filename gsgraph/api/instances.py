@@ -1,0 +1,303 @@
+"""Making instances."""
+
+import csv
+import re
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from os import PathLike
+from typing import Any, Unpack, cast
+
+from gsgraph.core.errors import InputError, located, warn
+from gsgraph.core.files import (
+    Loaded,
+    Location,
+    decode,
+    label,
+    read_bytes,
+    read_text,
+    stem,
+    unpack,
+    unpacked_name,
+)
+from gsgraph.core.instance import Instance
+from gsgraph.core.json_text import parse_object
+from gsgraph.core.limits import MAX_PARTS, check_size
+from gsgraph.core.options import FLAGS, READING, Options, choices_of, in_groups, is_repeatable
+from gsgraph.core.text import did_you_mean, flag_of, quoted
+from gsgraph.core.values import check_choice, number, trimmed, words
+from gsgraph.genomes.model import OPERATIONS as GENOME_OPERATIONS
+from gsgraph.genomes.model import Genomes, expects_genomes, genome_keys
+from gsgraph.hypercube.model import Hypercube
+from gsgraph.kinds import KINDS, from_dict, from_parsed
+from gsgraph.landscapes.model import Landscape
+from gsgraph.sorting.model import Sorting
+
+# --- An instance from a file, from options, or from a file that options change and add to.
+
+_ORTHOLOGS_NEED_FILES = "--orthologs is for annotated genomes and files of gene orders"
+_ALL_GENES_KEYS = ("genes", "completion", "choice")
+_BINARY_TABLES = (b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0")
+
+
+def load(source: Location | Mapping[str, Any], encoding: str | None = None) -> Instance[Any]:
+    """Read an instance from a file (`-` is standard input), or from a dict like a JSON file."""
+    if isinstance(source, Mapping):
+        return from_dict(source)
+    with located(label(source)):
+        return _read(source, {"encoding": encoding}).changed({}, None)
+
+
+def build(file: Location | None = None, **options: Unpack[Options]) -> Instance[Any]:
+    """The instance that the command would make of the same file and options."""
+    return _build(file, _given(options))
+
+
+def build_table(file: Location, **options: Unpack[Options]) -> Landscape:
+    """As `build`, for the questions that only a table can answer."""
+    return cast(Landscape, _build(file, _given(options), only_tables=True))
+
+
+def whole_table(file: Location, **options: Unpack[Options]) -> Landscape:
+    """As `build`, for `peaks`, `reach` and `epistasis`. It needs no target, and for the first and
+    the last no source."""
+    from gsgraph.landscapes.ends import ANY
+
+    given = {"source": ANY, "steps": "increasing"} | _given(options) | {"target": ANY}
+    return cast(Landscape, _build(file, given, only_tables=True))
+
+
+def options_by(
+    file: Location, column: str, options: Mapping[str, Any]
+) -> dict[str, dict[str, Any]]:
+    """For each value of a table's column, the options that keep just its rows. The name `fitness`
+    stands for the columns of that option, if it gives several."""
+    given = _given(options)
+    if column == "fitness" and len(given.get("fitness", ())) > 1:
+        return {name: given | {"fitness": [name]} for name in given["fitness"]}
+    from gsgraph.landscapes.io.formats import read_cells
+    from gsgraph.landscapes.io.table import values_of
+
+    with located(label(file)), located("--by"), warnings.catch_warnings(action="ignore"):
+        content = unpack(read_bytes(file))
+        text = (
+            None if content.startswith(_BINARY_TABLES) else decode(content, given.get("encoding"))
+        )
+        if text is not None and re.match(r"\s*[{>]", text):
+            raise InputError("this takes a table with a column that tells its parts apart")
+        name, values = values_of(
+            read_cells(content if text is None else text, given), column, given
+        )
+        if len(values) > MAX_PARTS:
+            raise InputError(f"{name} has {len(values):,} values, above the limit of {MAX_PARTS:,}")
+    mine = tuple(f"{text.casefold()}=" for text in (name, column))
+    others = [text for text in given.get("where", ()) if not text.casefold().startswith(mine)]
+    return {value: given | {"where": [*others, f"{name}={value}"]} for value in values}
+
+
+def build_by(file: Location, column: str, **options: Unpack[Options]) -> dict[str, Landscape]:
+    """A table for each value of a column, such as each drug."""
+    file = Loaded(label(file), read_bytes(file))
+    parts = options_by(file, column, options)
+    return {value: build_table(file, **own) for value, own in parts.items()}
+
+
+def _build(
+    file: Location | None, given: dict[str, Any], *, only_tables: bool = False
+) -> Instance[Any]:
+    notation = given.get("notation")
+    if (file is not None) + ("permutation" in given) + ("dimension" in given) != 1:
+        raise InputError("give one instance: a file, -, --permutation or --dimension")
+    if [file, given.get("orthologs"), *given.get("forbid_file", [])].count("-") > 1:
+        raise InputError("standard input (-) can be read only once")
+
+    instance = _unchanged(file, given)
+    if only_tables and not isinstance(instance, Landscape):
+        raise InputError(f"this takes a table of genotypes and their fitness, not {instance.noun}")
+    _check_fit(instance, given)
+    instance = instance.changed(given, notation).allowing(given.get("detours", instance.detours))
+    instance = instance.obeying(*given.get("rule", ()))
+
+    states = [instance.parse_option("--forbid ", t, notation) for t in given.get("forbid", [])]
+    for location in given.get("forbid_file", []):
+        states += read_states(location, instance, given)
+    for doubt in instance.doubts():
+        warn(doubt)
+    return instance.forbidding(states) if states else instance
+
+
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    for name in options.keys() - FLAGS:
+        raise TypeError(f"there is no option {name!r}{did_you_mean(name, FLAGS)}")
+    given = {k: v for k, v in options.items() if v is not None and v is not False}
+    for name in filter(is_repeatable, given):
+        one = isinstance(given[name], str | PathLike) or callable(given[name])
+        given[name] = [given[name]] if one else list(given[name])
+    for name in filter(choices_of, given.keys() & {"genes", *in_groups(READING)}):
+        check_choice(flag_of(name), given[name], choices_of(name))
+    return {name: value for name, value in given.items() if value != []}
+
+
+def _unchanged(file: Location | None, given: dict[str, Any]) -> Instance[Any]:
+    """The instance as its one source gives it. Options that this uses up leave `given`."""
+    if file is not None:
+        with located(label(file)):
+            instance = _read(file, given)
+        return replace(instance, name=instance.name or stem(file))
+    if "orthologs" in given:
+        raise InputError(_ORTHOLOGS_NEED_FILES)
+    if "permutation" in given and (
+        given.get("operations") in GENOME_OPERATIONS or "genes" in given
+    ):
+        from gsgraph.genomes.io.comparison import from_permutation
+
+        if "source" in given:
+            raise InputError("--permutation is the source already; leave out --source")
+        return from_permutation(given["permutation"], given.get("target"), given)
+    if "permutation" in given:
+        ends = given["permutation"], given.pop("target", None)
+        notation, zero_based = given.get("notation"), "zero_based" in given
+        return Sorting.from_text(*ends, notation=notation, zero_based=zero_based)
+    with located("--dimension"):
+        return Hypercube.from_lists(given["dimension"])
+
+
+def _read(file: Location, given: dict[str, Any]) -> Instance[Any]:
+    """Files are told apart by their content."""
+    content: Any = unpack(read_bytes(file))
+    if not content.startswith(_BINARY_TABLES):
+        content = text = decode(content, given.get("encoding"))
+        if re.match(r"\s*(\{|\Z)", text) or unpacked_name(file).endswith(".json"):
+            content = parse_object(text)
+            if "orthologs" in given:
+                raise InputError(_ORTHOLOGS_NEED_FILES)
+            if content.get("problem") == "genomes":
+                content |= genome_keys(given) | {
+                    k: given[k] for k in Genomes.required if k in given
+                }
+                if given.get("genes") == "shared":
+                    content = {k: v for k, v in content.items() if k not in _ALL_GENES_KEYS}
+            if "problem" in content or not content.keys() & {"genotypes", "data"}:
+                return from_parsed(content, text)
+        else:
+            from gsgraph.genomes.io.genome_file import reader_of
+
+            if read := reader_of(text, label(file), expected=expects_genomes(given)):
+                from gsgraph.genomes.io.comparison import from_file
+
+                return from_file(text, read, file, given)
+        del text
+    from gsgraph.landscapes.io.formats import read_cells
+    from gsgraph.landscapes.io.table import landscape_of
+
+    cells = read_cells(content, given)
+    del content
+    landscape = landscape_of(cells, given)
+    for name in in_groups(READING):
+        given.pop(name, None)
+    return landscape
+
+
+def _check_fit(instance: Instance[Any], given: Mapping[str, Any]) -> None:
+    for name in given:
+        takers = [kind.noun for kind in KINDS.values() if name in kind.options]
+        flag = flag_of(name)
+        if name in in_groups(READING):
+            raise InputError(f"{flag} is for reading a table, and this instance is none")
+        if takers and name not in instance.options:
+            raise InputError(f"{flag} is for {' and '.join(takers)}, not for {instance.noun}")
+
+
+# --- Files of typed states, one on each line, for any kind of instance.
+
+# A spreadsheet's error value is a fault in a state, not a comment that would hide the line.
+_COMMENT = re.compile(r"""(?:^\s*["']?|\s)#(?!N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!).*""")
+_STATE_COLUMN = re.compile(
+    r"(?i)(forbidden|lethal)?[ _]?(state|set|genotype|sequence|permutation|(gene[ _])?order)s?"
+)
+_HEADER_LINES = 5
+
+
+def read_states(
+    location: Location,
+    instance: Instance[Any],
+    options: Mapping[str, Any],
+) -> list[Any]:
+    """The states in a file. Blank lines, `#` comments and a header are passed over."""
+    notation, encoding = options.get("notation"), options.get("encoding")
+    with located(label(location)):
+        text = read_text(location, encoding).replace("\r\n", "\n").replace("\r", "\n")
+        if isinstance(instance, Genomes):
+            from gsgraph.genomes.io.comparison import forbidden_in
+
+            if (named := forbidden_in(text, location, instance, options)) is not None:
+                return named
+        check_size(instance.width, text.count("\n"))
+        bare = (_COMMENT.sub("", line) if "#" in line else line for line in text.split("\n"))
+        lines = [(at, line) for at, line in enumerate(bare, 1) if line.strip().strip(',;" \t')]
+        bits = any(instance.is_bit_string(line) for _, line in lines)
+        header = ""
+        for _ in range(_HEADER_LINES):
+            if lines and _is_header(lines[0][1], instance, bits):
+                at, header = lines.pop(0)
+                warn(f"{label(location)}: line {at}, {quoted(header)}, is taken as a header")
+        if not lines:
+            warn(f"{label(location)} lists no states, so it forbids nothing")
+        if columns := _state_columns(header, [line for _, line in lines], instance):
+            warn(f"{label(location)}: only some of its columns hold states; the rest are not read")
+            lines = [(at, cells) for (at, _), cells in zip(lines, columns, strict=True)]
+            bits = any(instance.is_bit_string(line) for _, line in lines)
+        states = []
+        for at, line in lines:
+            try:
+                states.append(instance.parse(line, notation, among_bits=bits))
+            except InputError as error:
+                raise InputError(f"line {at}, {quoted(line.strip())}: {error}") from None
+        return states
+
+
+def _state_columns(header: str, lines: list[str], instance: Instance[Any]) -> list[str] | None:
+    """Each line's state, if the file is a table in which other columns stand beside it."""
+    delimiter = next((mark for mark in "\t;," if mark in header), None)
+    if delimiter is None or not lines:
+        return None
+    try:
+        heads, *rows = (next(csv.reader([line], delimiter=delimiter)) for line in [header, *lines])
+    except csv.Error:
+        return None
+    if any(len(row) != len(heads) for row in rows):
+        return None
+    names = instance.vocabulary
+
+    def is_remark(column: int) -> bool:
+        cells = {row[column].strip() for row in rows} - {""}
+        return bool(cells) and all(_is_header(cell, instance, False) for cell in cells)
+
+    kept = [i for i, head in enumerate(heads) if _STATE_COLUMN.fullmatch(head.strip())]
+    if len(kept) != 1 or heads[kept[0]] in names:
+        # Names that are all misspelt look like remarks, so beside names nothing is left out.
+        kept = [i for i in range(len(heads)) if names or not is_remark(i)]
+    if not any(row[i].strip() for row in rows for i in range(len(heads)) if i not in kept):
+        return None
+    return [",".join(row[i] for i in kept) for row in rows]
+
+
+def _is_header(line: str, instance: Instance[Any], above_bits: bool) -> bool:
+    """A line of words that is no attempt at a state. When in doubt it is not a header."""
+    line, names = trimmed(line), instance.vocabulary
+    if line[:1] in "([{<⟨" or line.startswith(("Permutation(", "set()")) or line in ("Ø", "ø"):
+        return False
+    cells = words(line, names)
+    if above_bits and len(cells) > 1 and cells == list(names):
+        return True  # the labels, as the heads of columns of 0 and 1
+    if not any(map(str.isalpha, line)) or line in names:
+        return False
+    with suppress(InputError):
+        instance.parse(line)
+        return False
+    like_items = [
+        word for word in cells[:50] if number(word) is not None or did_you_mean(word, names)
+    ]
+    numbered_title = not names and cells[0].isalpha() and len(cells[0]) > 3  # such as "Table 1"
+    return 2 * len(like_items) < len(cells[:50]) + numbered_title

@@ -1,0 +1,236 @@
+"""The commands that describe all valid paths."""
+
+from decimal import Decimal
+from itertools import takewhile
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from gsgraph.api.advice import EXPLAIN
+from gsgraph.cli import display, options, output
+from gsgraph.cli.by import Answer, takes_by
+from gsgraph.cli.options import Given, takes_instance
+from gsgraph.cli.session import check_outputs, keep, save_plot
+from gsgraph.core.limits import MAX_SAMPLES
+from gsgraph.core.text import and_more, brief, percent, plural, shorten
+from gsgraph.engines.models import ModelName
+
+if TYPE_CHECKING:
+    from gsgraph.api.events import Events
+    from gsgraph.api.routes import Routes
+
+
+# --- `gsgraph routes`.
+
+NEARLY_ALWAYS = 0.9
+ROWS_SHOWN = 12
+TOP = 5
+LEAST_TELLING = 1e-4  # top paths with less chance than this in all stand for nothing
+
+
+def _routes_row(answer: Answer) -> dict[str, object]:
+    sizes = {key: answer[key] for key in ("states", "steps")}
+    paths = brief(int(Decimal(answer["count"])))
+    return {"valid paths": paths} | sizes | {"gateways": len(answer["gateways"])}
+
+
+@takes_instance()
+@takes_by(_routes_row)
+def routes(
+    given: Given,
+    model: Annotated[
+        ModelName, Option(help="A path's weight: the same for all, or a walk's chance to take it.")
+    ] = "uniform",
+    population: options.Population = None,
+    scale: options.Scale = None,
+    top: Annotated[
+        int, Option(min=1, max=100_000, metavar="N", help="Likeliest paths to list.")
+    ] = TOP,
+    resample: options.Resample = None,
+    seed: options.Seed = None,
+    no_store: options.NoStore = False,
+    name: options.Name = None,
+    file_out: options.RunFile = None,
+    plot: options.Plot = None,
+    time_limit: options.TimeLimit = None,
+    max_states: options.MaxStates = None,
+    max_trace: options.MaxTrace = None,
+    full: options.Full = False,
+    json: options.Json = False,
+) -> None:
+    """Map all valid paths at once, and store the map."""
+    from gsgraph.api.routes import routes
+
+    check_outputs(given, name, file_out, plot)
+    instance, limits = given.instance(), options.limits(time_limit, max_states)
+    limits |= given.resampling(instance, resample, seed)
+    with output.or_unknown(
+        json, instance, "count", "states", "steps", "gateways", "reach", "top", "order", "run"
+    ):
+        found = routes(instance, model, population=population, scale=scale, top=top, **limits)
+    if not json:
+        _show_routes(found, full=full, paths_wanted=full or top != TOP)
+    save_plot(plot, found.figure if found.count else None)
+    run = None if no_store and file_out is None else found.record(name, max_trace=max_trace)
+    answer = (
+        found.to_dict() | found.instance.account() | {"conventions": found.conventions()}
+        if json
+        else None
+    )
+    ideas = keep(run, file_out, answer, store=not no_store)
+    if not found.count:
+        ideas.append(EXPLAIN)
+    if ideas and not json:
+        output.say("; ".join(ideas) + ".", head="Next:")
+
+
+def _show_paths(found: "Routes", *, full: bool) -> None:
+    tied = found.model.name == "uniform"
+    output.say(head="The paths along the busiest steps" if tied else "The likeliest paths")
+    rows = []
+    for route in found.top:
+        moves = " → ".join(found.moves(route))
+        support = [] if route.support is None else [percent(route.support)]
+        rows.append([percent(route.probability), *support, moves if full else shorten(moves, 160)])
+    output.table(["chance", *(["support"] if found.resampled else []), "moves"], rows)
+
+
+def _show_routes(found: "Routes", *, full: bool, paths_wanted: bool) -> None:
+    instance, most = found.instance, None if full else ROWS_SHOWN
+    display.headline(found.outcome.answer, found.outcome.reason)
+    if found.resampled:
+        output.say(found.resampled.of_paths(found.count))
+    if found.count:
+        if found.reach is not None:
+            output.say(
+                f"{percent(found.reach)} of walks arrive. The chances below are among those."
+            )
+        gateways = [
+            display.state_text(instance, instance.encode(g), full=full)
+            for g in found.gateways[:most]
+        ]
+        rest = and_more(len(found.gateways) - len(gateways))
+        output.say(", ".join(gateways) + rest or "none.", head="Gateways, which every path visits:")
+
+        output.say()
+        telling = sum(route.probability for route in found.top) >= LEAST_TELLING
+        if telling or paths_wanted or not found.levels:
+            _show_paths(found, full=full)
+        else:
+            output.say(head="No path stands out, so here is the fitness after each step, by share")
+            levels = ([i, *map(display.fitness_text, x)] for i, x in enumerate(found.levels))
+            output.table(["step", "2.5%", "25%", "median", "75%", "97.5%"], levels)
+    if found.order and len(found.order.moves) > 1:
+        habits = found.order.habits(NEARLY_ALWAYS)
+        firmest = found.order.habits(max(map(max, found.order.before)))[:3]
+        output.say()
+        output.say(
+            head="Nearly always in this order"
+            if habits
+            else "No order holds 9 times in 10. The firmest"
+        )
+        rows = [(first, then, percent(chance)) for first, then, chance in habits or firmest]
+        output.table(["first", "later", "chance"], rows[:most])
+        if not full and len(rows) > ROWS_SHOWN:
+            output.say(f"… and {len(rows) - ROWS_SHOWN:,} more; --full shows them.")
+    output.say()
+    display.conventions(instance, found.count, str(found.model))
+
+
+# --- `gsgraph events`.
+
+LISTED = 10_000  # in JSON
+LABEL_WIDTH = 100
+
+
+def _events_row(answer: Answer) -> dict[str, object]:
+    in_turn = sorted(answer["events"], key=lambda event: event["position"])
+    labels = ", ".join(f"{x['label']} {x['position']:.1f}" for x in in_turn if x["share"] >= 0.5)
+    return {"answer": answer["answer"], "events in most paths, by mean step": shorten(labels, 120)}
+
+
+@takes_instance(without=["error"])
+@takes_by(_events_row)
+def events(
+    given: Given,
+    samples: Annotated[
+        int | None,
+        Option(
+            min=1,
+            max=MAX_SAMPLES,
+            metavar="N",
+            help="Paths to sample, if the exact answer is not quick.",
+            show_default="up to 2,000",
+        ),
+    ] = None,
+    seed: options.Seed = None,
+    top: Annotated[int, Option(min=1, metavar="N", help="Events shown.")] = 20,
+    plot: options.Plot = None,
+    time_limit: Annotated[
+        float | None, Option(min=0, metavar="SECONDS", help="Sample for this long.")
+    ] = None,
+    max_states: Annotated[
+        int | None, Option(min=1, metavar="N", help="Answer exactly within this many states.")
+    ] = None,
+    jobs: options.Jobs = None,
+    full: options.Full = False,
+    json: options.Json = False,
+) -> None:
+    """Say what the valid paths have in common: events, and how many of each kind."""
+    from gsgraph.api import events as api
+
+    check_outputs(given, plot=plot)
+    instance, limits = given.instance(), options.limits(time_limit, max_states)
+    with output.or_unknown(json, instance, "exact", "samples", "kinds", "events"):
+        found = api.events(instance, samples, seed=seed, jobs=jobs, **limits)
+    if json:
+        output.emit(found.to_dict(None if full else max(top, LISTED)) | found.instance.account())
+    else:
+        _show_paths_events(found, None if full else top)
+    save_plot(plot, found.figure if found.events else None, "event")
+
+
+def _show_paths_events(found: "Events", top: int | None) -> None:
+    display.headline(found.answer, found.reason)
+    if found.kinds:
+        output.say()
+        _show_kinds(found)
+    if found.events:
+        output.say()
+        _show_events(found, top)
+        output.say()
+    if found.kinds:
+        output.say(found.sentence())
+    if found.sample:
+        output.say(found.precision())
+        display.again(found.sample.seed, found.sample.paths)
+    display.conventions(found.instance, found.answer == "yes", "all paths weigh the same")
+
+
+def _show_kinds(found: "Events") -> None:
+    rows = []
+    for name, kind in found.kinds.items():
+        mean = f"{kind.mean:,.2f}" + (f" ± {kind.margin:.2f}" if kind.margin else "")
+        rows.append([name, mean, f"{kind.low:,} to {kind.high:,}"])
+    output.table(["kind", "mean in a path", "middle 95% of paths"], rows)
+
+
+def _show_events(found: "Events", top: int | None) -> None:
+    shown = found.events[:top]
+    doubtful = any(event.low < event.high for event in shown)
+    rows = []
+    for event in shown:
+        interval = [f"{percent(event.low, 3)} to {percent(event.high, 3)}"] if doubtful else []
+        label = shorten(event.label, LABEL_WIDTH) if top else event.label
+        step = f"{event.position:,.1f}" + (
+            f" ± {event.position_margin:.1f}" if found.sample else ""
+        )
+        rows.append([percent(event.share, 3), *interval, step, label])
+    output.table(["share", *(["95% interval"] if doubtful else []), "mean step", "event"], rows)
+    display.more(len(found.events) - len(shown))
+    always = list(takewhile(lambda event: event.share == 1, found.events))
+    certain, every = sum(event.certain for event in always), plural(len(found.events), "event")
+    if found.exact or certain:
+        output.say(f"Certain, since every valid path holds them: {certain:,} of {every}.")
+    else:
+        output.say(f"In every sampled path, which is no proof: {len(always):,} of {every}.")

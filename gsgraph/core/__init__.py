@@ -1,0 +1,1 @@
+"""What every subject shares: instances, spaces, limits, files and workers. It knows no subject."""

@@ -1,0 +1,133 @@
+"""The limits on one piece of work, and its sign of life."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import monotonic
+from typing import Any, NamedTuple
+
+from gsgraph.core.errors import LimitReached
+from gsgraph.core.limits import default_max_states
+from gsgraph.core.space import Space
+
+Progress = Callable[[str], None]
+"""Receives a short description of the work done so far, a few times a second."""
+
+MOMENT = 0.3
+SURELY_SLOWER = 2  # the first moments of a sweep are taken to be at least half its later pace
+
+
+class _Look(NamedTuple):
+    look: Callable[[], None]
+    began: float
+    held: int
+
+
+class Budget:
+    """Counts states held and terms summed, and raises `LimitReached` when a limit is passed."""
+
+    def __init__(
+        self,
+        max_states: float = math.inf,
+        time_limit: float | None = None,
+        progress: Progress | None = None,
+        *,
+        max_terms: float = math.inf,
+    ) -> None:
+        self.states = 0
+        self.terms = 0
+        self.calls = 0
+        self.max_states = max_states
+        self._max_terms = max_terms
+        self._time_limit = time_limit
+        self._deadline = math.inf if time_limit is None else monotonic() + time_limit
+        self._progress = progress
+        self._look: _Look | None = None
+        self._pace = math.inf
+        self._next_report = monotonic() + 0.25
+
+    def watch(self, space: Space[Any]) -> None:
+        """Long work inside that space counts against this budget."""
+        space.spend, space.foresee = self.spend, self.foresee
+
+    def fit(self, space: Space[Any], max_states: int | None) -> None:
+        """Watch that space, under the cap that was asked for or else the default for its states."""
+        self.watch(space)
+        default = default_max_states(space.state_bytes)
+        self.max_states = default if max_states is None else max_states
+
+    @contextmanager
+    def lent(self) -> Iterator[None]:
+        """For work whose states are let go when it ends."""
+        held = self.states
+        try:
+            yield
+        finally:
+            self.states = held
+
+    @contextmanager
+    def looking_ahead(self, look: Callable[[], None]) -> Iterator[None]:
+        """For work that may not finish: if it is not over in a moment, `look` is called once."""
+        outer, began = self._look, (monotonic(), self.states)
+        self._look = _Look(look, *began)
+        try:
+            yield
+        finally:
+            self._look = outer
+
+    def lift(self, time_limit: float) -> None:
+        """For work that has shown that it fits: only the time bounds it now, and it is silent."""
+        self.max_states = self._max_terms = math.inf
+        self._time_limit, self._deadline = time_limit, monotonic() + time_limit
+        self._progress = None
+
+    def room(self) -> float:
+        """How many more states fit under the cap, and in the time left at the pace of late."""
+        in_time = SURELY_SLOWER * self._pace * max(self._deadline - monotonic(), 1e-9)
+        return min(self.max_states - self.states, in_time)
+
+    def foresee(self, states: float) -> None:
+        """Give up now if that many more states are to come."""
+        if states > self.max_states - self.states:
+            raise LimitReached(
+                f"there would be more than {self.max_states:,} states to sweep; "
+                "--max-states raises that cap"
+            )
+        if states > self.room():
+            raise LimitReached(
+                f"the sweep would not end within the time limit of {self._time_limit:g} s; "
+                "--time-limit raises it"
+            )
+
+    def report(self, text: str) -> None:
+        """As `spend`, for work that can say how far it is."""
+        if self._progress:
+            self._progress(text)
+            self._next_report = math.inf
+        self.spend()
+
+    def spend(self, states: int = 0, terms: int = 0) -> None:
+        """Record some work. With no arguments it only looks at the clock."""
+        self.states += states
+        self.terms += terms
+        self.calls += 1
+        if self.states > self.max_states:
+            raise LimitReached(
+                f"the cap of {self.max_states:,} explored states was reached; "
+                "--max-states raises it"
+            )
+        if self.terms > self._max_terms:
+            raise LimitReached(f"the cap of {self._max_terms:,} terms was reached")
+        now = monotonic()
+        if now > self._deadline:
+            raise LimitReached(
+                f"the time limit of {self._time_limit:g} s was reached; --time-limit raises it"
+            )
+        if self._look and now > self._look.began + MOMENT:
+            look, began, held = self._look
+            self._look, self._pace = None, max(self.states - held, 1000) / (now - began)
+            look()
+        if self._progress and now > self._next_report:
+            self._next_report = now + 0.25
+            summed = f", {self.terms:,} terms summed" if self.terms else ""
+            self._progress(f"{self.states:,} states explored{summed}")

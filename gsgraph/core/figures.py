@@ -1,0 +1,138 @@
+"""What all charts share: their style, their colours, and how a figure is saved."""
+
+import io
+import logging
+import os
+import re
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, NamedTuple
+
+# Jupyter names its backend to every process that it starts, and Matplotlib will not be imported
+# where that one is not installed. Figures are only saved here, which needs none.
+if "matplotlib" not in sys.modules and (_backend := os.environ.pop("MPLBACKEND", None)):
+    try:
+        import matplotlib
+    finally:
+        os.environ["MPLBACKEND"] = _backend
+    with suppress(ValueError):
+        matplotlib.rcParams["backend"] = _backend
+
+import matplotlib
+import matplotlib.figure
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.font_manager import fontManager
+
+from gsgraph.core.errors import warn
+from gsgraph.core.files import Location, figure_format, replacing
+from gsgraph.core.text import printable
+
+INK, QUIET, ACCENT, ALARM = "#1f2933", "#6b7785", "#1b75ad", "#c8372d"
+PALE = "#dfe9f2"
+STYLE: Any = {
+    "font.size": 8,
+    "axes.titlesize": 9,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "legend.frameon": False,
+    "svg.fonttype": "none",  # text stays text, for editing and searching
+    "svg.hashsalt": "gsgraph",
+    "pdf.fonttype": 42,
+    "savefig.dpi": 300,
+    "text.usetex": False,  # users' text stays text
+    "text.parse_math": True,
+}
+LARGEST_DRAWN = 1e100  # axes overflow near the limit of floats, which some programs write for inf
+_CJK_FONT = re.compile(
+    r"CJK|Source Han|WenQuanYi|PingFang|Hiragino|YaHei|JhengHei|SimHei|Yu Gothic|Meiryo|Malgun"
+    r"|Noto Sans (SC|TC|JP|KR)|Droid Sans Fallback|Arial Unicode"
+)
+
+# Such a font often has one weight, which Matplotlib would point out for every title.
+logging.getLogger("matplotlib.font_manager").addFilter(lambda x: "font weight" not in str(x.msg))
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    """With an installed font for Chinese, Japanese and Korean behind the usual one."""
+    fonts = sorted({font.name for font in fontManager.ttflist if _CJK_FONT.search(font.name)})
+    family = {"font.family": [*matplotlib.rcParams["font.family"], *fonts[:3]]}
+    with matplotlib.rc_context(STYLE | family), warnings.catch_warnings(record=True) as caught:
+        yield
+    if any("missing from" in str(warning.message) for warning in caught):
+        warn("no installed font has all the characters of the names; Noto Sans CJK has many")
+    for warning in caught:
+        if "missing from" not in str(warning.message):
+            warnings.warn(warning.message, stacklevel=3)
+
+
+class Chart(NamedTuple):
+    """Its size in inches, and a function that draws it on some axes."""
+
+    width: float
+    height: float
+    draw: Callable[[Any], None]
+
+
+class Figure(matplotlib.figure.Figure):
+    """A Matplotlib figure that shows itself in a notebook."""
+
+    def save(self, location: Location) -> None:
+        """As SVG, PDF or PNG, by the name's ending. The file appears whole or not at all."""
+        kind = figure_format(location)
+        with _styled(), replacing(location) as file:
+            self.savefig(file, format=kind)
+
+    def svg(self) -> str:
+        """An `<svg>` element, to stand inside a page."""
+        text = io.StringIO()
+        with _styled():
+            self.savefig(
+                text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
+            )
+        return text.getvalue()[text.getvalue().index("<svg") :]
+
+    _repr_svg_ = svg
+
+
+def alone(chart: Chart) -> Figure:
+    return stacked([[chart]])
+
+
+def stacked(rows: list[list[Chart]]) -> Figure:
+    """Charts side by side in rows. If there are several, each gets a letter."""
+    heights = [max(chart.height for chart in row) for row in rows]
+    width = max(sum(chart.width for chart in row) for row in rows)
+    letters = iter("abcdefgh" if sum(map(len, rows)) > 1 else [""])
+    with _styled():
+        figure = Figure((width, sum(heights)), layout="constrained")
+        strips = figure.subfigures(len(rows), squeeze=False, height_ratios=heights)[:, 0]
+        for strip, row in zip(strips, rows, strict=True):
+            places = strip.subplots(1, len(row), squeeze=False, width_ratios=[c.width for c in row])
+            for axes, chart in zip(places[0], row, strict=True):
+                chart.draw(axes)
+                axes.set_title(f"{next(letters)}   {axes.get_title('left')}".strip())
+    return figure
+
+
+def literal(text: str) -> str:
+    """Matplotlib would read what stands between two dollar signs as a formula."""
+    return printable(text).replace("$", r"\$")
+
+
+def is_drawable(value: float) -> bool:
+    return abs(value) < LARGEST_DRAWN
+
+
+def fitness_scale(values: Iterable[float]) -> Normalize:
+    """Logarithmic where values are positive and span more than two powers of ten."""
+    finite = [value for value in values if is_drawable(value)] or [0]
+    low, high = min(finite), max(finite)
+    return (
+        LogNorm(low, high) if low > 1 / LARGEST_DRAWN and high > 100 * low else Normalize(low, high)
+    )

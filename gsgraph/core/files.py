@@ -1,0 +1,231 @@
+"""The one place where bytes are read, unpacked and decoded, and where files are written."""
+
+import codecs
+import io
+import os
+import re
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import IO, NamedTuple, cast
+
+from gsgraph.core import limits
+from gsgraph.core.errors import InputError, warn
+from gsgraph.core.text import listing, quoted
+
+
+class Loaded(NamedTuple):
+    """A file that has been read already, perhaps on another machine."""
+
+    name: str
+    content: bytes
+
+    def __fspath__(self) -> str:
+        return self.name
+
+
+Location = str | os.PathLike[str]
+
+_CHUNK = 1 << 22
+_HELD_UNMEASURED = 1 << 28
+_PACKED = {b"\x1f\x8b": "gzip", b"BZh[1-9]1AY": "bz2", b"\xfd7zXZ": "lzma", b"PK\x03\x04": "zip"}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def label(location: Location) -> str:
+    """How messages name a file."""
+    return "standard input" if location == "-" else os.fspath(location)
+
+
+def unpacked_name(location: Location) -> str:
+    """A file's own name, without the suffix of its compression."""
+    name = os.fsencode(Path(location).name).decode(errors="replace")
+    return re.sub(r"\.(gz|bz2|xz|zip)$", "", name)
+
+
+def stem(location: Location) -> str | None:
+    """A default name for what a file holds."""
+    return None if location == "-" else Path(unpacked_name(location)).stem.strip() or None
+
+
+def read_bytes(location: Location) -> bytes:
+    """The content of a file, or of standard input for `-`, as stored."""
+    if isinstance(location, Loaded):
+        return location.content
+    try:
+        if location == "-":
+            return _read_all(sys.stdin.buffer)
+        with open(location, "rb") as file:
+            status = os.fstat(file.fileno())
+            check_bytes(status.st_size, "the file is")
+            return file.read() if stat.S_ISREG(status.st_mode) else _read_all(file)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+
+
+def _read_all(stream: IO[bytes]) -> bytes:
+    content = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        content.write(chunk)
+        check_bytes(content.tell(), "the input is")
+    return content.getvalue()
+
+
+def check_bytes(size: int, subject: str) -> None:
+    if size > limits.MAX_FILE_BYTES:
+        raise InputError(f"{subject} larger than the limit of {limits.MAX_FILE_BYTES >> 20:,} MiB")
+
+
+def unpack(content: bytes) -> bytes:
+    """`content` without its compression, if it has any. A workbook stays the zip that it is."""
+    method = next((name for start, name in _PACKED.items() if re.match(start, content)), None)
+    if method is None:
+        return content
+    if method == "zip" and re.search(rb"\[Content_Types]\.xml|xl/|docProps/", content[:100]):
+        return content
+    import lzma
+    import zipfile
+    import zlib
+
+    try:
+        if method == "zip" and _only_member(content) is None:
+            return content
+        # The rest is measured before it is held, so that a small file cannot fill the memory.
+        with _opened(content, method) as stream:
+            unpacked = stream.read(min(_HELD_UNMEASURED, limits.MAX_FILE_BYTES))
+            while stream.read(_CHUNK):
+                check_bytes(stream.tell(), "once decompressed, the file is")
+            if stream.tell() > len(unpacked):
+                stream.seek(len(unpacked))
+                unpacked += stream.read()
+    except (
+        OSError,
+        EOFError,
+        RuntimeError,
+        zlib.error,
+        lzma.LZMAError,
+        zipfile.BadZipFile,
+    ) as error:
+        raise InputError(f"the {method} data is damaged or cannot be read: {error}") from None
+    return unpack(unpacked) if method == "zip" and unpacked[:2] != b"PK" else unpacked
+
+
+def _opened(content: bytes, method: str) -> IO[bytes]:
+    if method == "zip":
+        from zipfile import ZipFile
+
+        return ZipFile(io.BytesIO(content)).open(_only_member(content) or "")
+    return cast(IO[bytes], import_module(method).open(io.BytesIO(content)))
+
+
+def _only_member(content: bytes) -> str | None:
+    """The name of the one file in a zip. None for a workbook."""
+    from zipfile import ZipFile
+
+    with ZipFile(io.BytesIO(content)) as archive:
+        names = archive.namelist()
+    if "[Content_Types].xml" in names or "mimetype" in names:
+        return None
+    names = [name for name in names if not re.search(r"/$|^__MACOSX/|\.DS_Store$", name)]
+    if len(names) != 1:
+        raise InputError(f"a zip must hold one file, and this has {listing(names, 8) or 'none'}")
+    return names[0]
+
+
+def decode(content: bytes, encoding: str | None = None) -> str:
+    """Text in the encoding that is given or marked; else UTF-8; else Windows-1252."""
+    encoding = encoding or _marked_encoding(content)
+    try:
+        try:
+            text = content.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            if encoding:
+                raise
+            text = content.decode("cp1252")
+            if "\0" not in text:
+                line = content.count(b"\n", 0, error.start) + 1
+                warn(f"line {line} is not UTF-8; read as Windows-1252 (--encoding names another)")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"line {line}: byte {content[error.start]:#04x} is not {encoding or 'UTF-8'} text; "
+            "name the encoding with --encoding"
+        ) from None
+    except (LookupError, UnicodeError):
+        raise InputError(f"{quoted(encoding)} is not a known text encoding") from None
+    if "\0" in text:
+        raise InputError("this is not a text file")
+    return text.removeprefix("\ufeff").removesuffix("\x1a")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: digits and punctuation leave every other byte zero.
+    even, odd = content[0:400:2].count(0), content[1:400:2].count(0)
+    if max(even, odd) > len(content[:400]) // 8 and min(even, odd) * 8 < max(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def read_text(location: Location, encoding: str | None = None) -> str:
+    return decode(unpack(read_bytes(location)), encoding)
+
+
+def check_destination(location: str, inputs: Iterable[str | None]) -> None:
+    """Refuse, before any work is done, a place that cannot be written or that holds an input."""
+    folder = os.path.dirname(os.path.abspath(location))
+    if location in ("", "-") or os.path.isdir(location):
+        raise InputError(f"{quoted(location)} is not a name for a file to write")
+    if not os.path.isdir(folder):
+        raise InputError(f"{location}: cannot be written: there is no folder {folder}")
+    for given in filter(None, inputs):
+        if os.path.realpath(given) == os.path.realpath(location):
+            raise InputError(f"{location} is an input too, and would be overwritten")
+
+
+def table_delimiter(location: Location) -> str:
+    suffix = Path(location).suffix.lower()
+    if suffix not in (".csv", ".tsv"):
+        raise InputError(f"{label(location)}: the name of a table must end in .csv or .tsv")
+    return "," if suffix == ".csv" else "\t"
+
+
+def figure_format(location: Location) -> str:
+    suffix = Path(location).suffix.lower()[1:]
+    if suffix not in ("svg", "pdf", "png"):
+        raise InputError(f"{label(location)}: the name of a figure must end in .svg, .pdf or .png")
+    return suffix
+
+
+@contextmanager
+def replacing(location: Location) -> Iterator[IO[bytes]]:
+    """A file to write that takes the place of `location` only once it is whole and on disk."""
+    path = Path(location)
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+            with path.open("wb") as file:
+                yield file
+            return
+        path = path.resolve()
+        draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+        try:
+            with draft.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{os.fspath(location)}: cannot be written: {error.strerror}") from None

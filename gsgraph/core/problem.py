@@ -1,0 +1,123 @@
+"""What engines solve: a space and the forbidden states in it, and the events of its steps."""
+
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from itertools import pairwise, starmap
+from typing import Any, Generic, Self, cast
+
+from gsgraph.core.rules import Rule
+from gsgraph.core.space import S, Space
+
+# --- What engines solve: a space and the forbidden states in it.
+
+
+def _same(state: S) -> S:
+    return state
+
+
+@dataclass(frozen=True)
+class _Barred(Generic[S]):
+    listed: frozenset[S]
+    test: Callable[[S], str | None]
+
+    def __contains__(self, state: Any) -> bool:
+        return state in self.listed or self.test(state) is not None
+
+
+@dataclass(frozen=True)
+class Problem(Generic[S]):
+    """An instance without what cannot matter. `restore` turns its states into the instance's."""
+
+    space: Space[S]
+    forbidden: frozenset[S]
+    restore: Callable[[S], Any] = _same
+    impossible: str | None = None
+    """Why there is no path even with nothing forbidden, if so."""
+    test: Callable[[S], str | None] | None = None
+    """Says of a state that is not listed why it is forbidden all the same, if it is."""
+    detours: float | None = None
+    """How many steps beyond the distance are allowed. The space is then the whole one."""
+    rules: tuple[Rule, ...] = ()
+    """What `test` is made of, where it is made of rules alone. They take restored states."""
+    differences: Callable[[Any, Any], Iterable[Hashable]] | None = None
+    no_direct_path: bool = False
+    """With detours: whether it is known already that one is needed."""
+    unlisted: int = 0
+    """How many of the forbidden states are not on the instance's own list, less the relevant
+    ones of that list which this space lacks."""
+    coding: Any = None
+    """For genomes: what `restore` belongs to."""
+
+    @cached_property
+    def barred(self) -> Container[S]:
+        """All that is forbidden, by the list or by the test."""
+        return _Barred(self.forbidden, self.test) if self.test else self.forbidden
+
+    @cached_property
+    def listed(self) -> "Problem[S] | None":
+        """The same problem with a list and no test, as the paper needs it, if that can be had."""
+        return None if self.test else self
+
+    def steps(self, state: S, goal: S) -> Iterator[S]:
+        """The steps of the space that the instance lets a path take."""
+        return self.space.steps(state, goal)
+
+    def mirrored(self) -> Self:
+        return replace(self, space=self.space.mirrored())
+
+    @cached_property
+    def forbidden_by_level(self) -> list[list[S]]:
+        """Sorted within each level, so that no result depends on the order of the input."""
+        levels: list[list[S]] = [[] for _ in range(self.space.distance + 1)]
+        for state in sorted(cast(frozenset[Any], self.forbidden)):
+            levels[self.space.level(state)].append(state)
+        return levels
+
+    @property
+    def forbidden_ends(self) -> list[S]:
+        ends = dict.fromkeys([self.space.source, self.space.target])
+        return [state for state in ends if state in self.barred]
+
+    @property
+    def refusal(self) -> str | None:
+        """Why the answer is no before any search, if it is."""
+        if self.impossible or not self.forbidden_ends:
+            return self.impossible
+        if len(self.forbidden_ends) == 2:
+            return "the source and the target are both forbidden"
+        [state] = self.forbidden_ends
+        why = self.test(state) if self.test else None
+        end = "source" if state == self.space.source else "target"
+        return f"the {end} itself is {why or 'forbidden'}"
+
+
+# --- Events: what a step does, in terms that are the same wherever on a path it is taken.
+
+EventKey = tuple[str, Any]
+"""Its kind, which is empty but for genomes, and what tells it from the others of that kind."""
+OfStep = Callable[[S, S], Any]
+
+
+class Narrator(Generic[S]):
+    """Tells the steps between the states of a problem, given how to tell one."""
+
+    def __init__(self, name: OfStep[S], touched: OfStep[S]) -> None:
+        self._name = name
+        self.touched: Callable[[S, S], Iterable[Hashable]] = touched
+        """What a step changes, in the terms of `Rule.touches`."""
+
+    def event(self, before: S, after: S) -> EventKey:
+        return "", self._name(before, after)
+
+    def along(self, path: Sequence[S]) -> Iterator[EventKey]:
+        return starmap(self.event, pairwise(path))
+
+    def label(self, event: EventKey) -> str:
+        return str(event[1])
+
+
+def by_bit(of_step: OfStep[int]) -> OfStep[int]:
+    """On the way across a cube, a step is told by its bit alone."""
+    of_bit = cache(lambda bit: of_step(0, bit))
+    return lambda before, after: of_bit(before ^ after)

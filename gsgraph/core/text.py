@@ -1,0 +1,149 @@
+"""Numbers and users' words, made fit to print."""
+
+import re
+import reprlib
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from itertools import accumulate
+
+# Control characters, direction overrides, surrogates and the two code points that XML forbids.
+_UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+_LAST_WORD = re.compile(r"(?<=[ ,])[^ ,]+$")
+_FIRST_WORD = re.compile(r"[^ ,]{1,12}(?=[ ,])")
+
+
+def digits(number: int) -> str:
+    """`str(number)` for any size: going through Decimal avoids Python's 4,300-digit limit."""
+    return format(Decimal(number), "f")
+
+
+def brief(number: int) -> str:
+    """A count in full if it is short, else in scientific notation."""
+    return f"{number:,}" if number < 10**15 else f"about {Decimal(number):.3e}"
+
+
+def plural(number: int, noun: str, nouns: str = "") -> str:
+    return f"{brief(number)} {noun if number == 1 else nouns or noun + 's'}"
+
+
+def printable(text: str) -> str:
+    """`text` with whatever a terminal or an XML parser would act on written as an escape."""
+    return re.sub(_UNPRINTABLE, lambda found: ascii(found[0])[1:-1], text)
+
+
+def defused(text: str) -> str:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    text = printable(text)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def shorten(text: str, width: int) -> str:
+    """`text` with its middle left out if it is longer than `width`."""
+    if len(text) <= width:
+        return text
+    # Half of a number would read as another number, so cut beside a separator that is near.
+    head, tail = text[: width * 2 // 3], text[-(width // 3 - 1) :]
+    if last := _LAST_WORD.search(head, len(head) - 12):
+        head = head[: last.start()]
+    if first := _FIRST_WORD.match(tail):
+        tail = tail[first.end() :]
+    return f"{head}…{tail}"
+
+
+def quoted(value: object) -> str:
+    """A user's value for an error message: short, whatever its size or depth."""
+    if isinstance(value, str):
+        return repr(shorten(value, 60))
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a huge number"
+    short = reprlib.Repr()
+    short.maxlist = short.maxtuple = 12
+    short.maxlevel = 3
+    return short.repr(value)
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A hint that names the nearest known word, or nothing if none is near."""
+    from difflib import get_close_matches
+
+    spellings = {name.casefold(): name for name in known}
+    near = get_close_matches(word.casefold()[:100], spellings, n=1)
+    return f" (did you mean {spellings[near[0]]!r}?)" if near else ""
+
+
+def decimal(number: float) -> str:
+    """The shortest decimal that is exactly this float, with no `.0`."""
+    return repr(number).removesuffix(".0")
+
+
+def pasteable(value: str) -> str:
+    """A value that a message suggests: whole, and quoted for a shell."""
+    from shlex import quote
+
+    return quote(value)
+
+
+def listing(values: Iterable[str], most: int = 30) -> str:
+    """Values to choose from. Each is whole, so that it can be pasted."""
+    texts = list(values)
+    return ", ".join(map(pasteable, texts[:most])) + and_more(len(texts) - most)
+
+
+def some_of(names: Sequence[str], width: int = 80) -> str:
+    """As many names as fit, and at least one."""
+    ends = accumulate(len(name) + 1 for name in names[:width])
+    shown = max(1, sum(end <= width for end in ends))
+    return " ".join(names[:shown]) + and_more(len(names) - shown)
+
+
+def and_more(left_out: int) -> str:
+    """What ends a list that was cut short."""
+    return f" and {left_out:,} more" if left_out > 0 else ""
+
+
+def flag_of(option: str) -> str:
+    """An option of the library, as the command spells it."""
+    return f"--{option.replace('_', '-')}"
+
+
+def as_html(lines: Iterable[str], heads: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """Paragraphs, and a table without the columns that are all None."""
+    from html import escape
+
+    def tagged(tag: str, values: Iterable[object]) -> str:
+        texts = (escape(printable("" if value is None else str(value))) for value in values)
+        return "".join(f"<{tag}>{text}</{tag}>" for text in texts)
+
+    used = [i for i in range(len(heads)) if any(row[i] is not None for row in rows)]
+    cells = [
+        tagged("td" if n else "th", (row[i] for i in used)) for n, row in enumerate([heads, *rows])
+    ]
+    table = f"<table><tr>{'</tr><tr>'.join(cells)}</tr></table>" if rows else ""
+    return tagged("p", lines) + table
+
+
+def rounded(number: float) -> str:
+    """A whole number below a million as it is, and another to four digits."""
+    whole = abs(number) < 1e6 and (number == int(number) or abs(number) >= 1000)
+    return f"{number:,.0f}" if whole else f"{number:.4g}"
+
+
+def mean_text(mean: float) -> str:
+    """To one decimal, but never 0 for what is not."""
+    return f"{mean:,.1f}" if mean >= 0.1 else f"{mean:.1g}"
+
+
+def two_digits(number: float) -> int:
+    """Rounded down to a whole number of two significant digits."""
+    unit = 10 ** max(len(str(int(number))) - 2, 0)
+    return int(number // unit * unit)
+
+
+def percent(share: Fraction | float, figures: int = 4) -> str:
+    """To so many digits, but never 0 or 100 for what is not."""
+    top, bottom = share.as_integer_ratio()
+    exact = 100 * Decimal(top) / bottom
+    text = f"{float(exact) or exact:.{figures}g}" if share else "0"
+    short = share < 1 if isinstance(share, Fraction) else share < 1 - 1e-12
+    return "just under 100%" if short and Decimal(text) == 100 else f"{text}%"

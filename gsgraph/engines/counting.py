@@ -1,0 +1,557 @@
+"""Counting by first hits, and the paths, samples and explanations that follow from it."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache, partial, reduce
+from itertools import accumulate
+from operator import or_
+from random import Random
+from typing import Any, NamedTuple, Self
+
+from gsgraph.core.bits import indices
+from gsgraph.core.budget import Budget
+from gsgraph.core.chance import choose, interleaved
+from gsgraph.core.cube import Cube
+from gsgraph.core.problem import Problem
+from gsgraph.core.rules import Rule
+from gsgraph.core.space import Below, CountableSpace, S, Space
+from gsgraph.core.text import plural
+from gsgraph.engines.foresight import watch_growth
+from gsgraph.engines.paths import Causes, Paths, walk_back
+from gsgraph.engines.trace import Trace, Verdict
+
+# --- first(v): the shortest paths from the source S to v with no forbidden state before v.
+#
+# For the target that is the number of valid paths. For a forbidden state it is its first-hit count.
+# Counting, sampling and explaining all read this one table. N(a, b) is the number of shortest paths
+# from a to b with nothing forbidden. docs/algorithms.md has the proofs.
+
+First = Callable[[S, int], int]
+"""From a state and its level to first(state)."""
+
+TINY_DIMENSION = 5  # such a cube is swept in less time than NumPy takes to import
+DENSE_DIMENSION = 24
+DENSE_SHARE = 200
+
+
+def is_dense(problem: Problem[Any]) -> bool:
+    """Whether sweeping the whole cube is cheaper than summing over its forbidden states."""
+    d = problem.space.distance
+    small_cube = isinstance(problem.space, Cube) and 10 < d <= DENSE_DIMENSION
+    return small_cube and 1 << d <= DENSE_SHARE * len(problem.forbidden)
+
+
+def tabulate(problem: Problem[Any], budget: Budget) -> First[Any]:
+    """The table of first(v), by the method that suits the problem. The source must be allowed."""
+    if is_dense(problem):
+        from gsgraph.engines.sums import dense_sweep
+
+        return dense_sweep(problem, budget)
+    tiny = isinstance(problem.space, Cube) and problem.space.distance <= TINY_DIMENSION
+    if isinstance(problem.space, CountableSpace) and not tiny:
+        return first_hit_formula(problem, budget)
+    return level_sweep(problem, budget)
+
+
+def first_hits(problem: Problem[S], first: First[S], budget: Budget) -> dict[S, int]:
+    """first(f) for each forbidden state."""
+    hits = {}
+    for level, states in enumerate(problem.forbidden_by_level):
+        budget.spend()
+        hits.update({state: first(state, level) for state in states})
+    return hits
+
+
+def path_of_rank(problem: Problem[S], first: First[S], rank: int, budget: Budget) -> list[S]:
+    space = problem.space
+
+    def earlier(state: S, level: int) -> Iterator[tuple[S, int]]:
+        budget.spend()
+        allowed = (v for v in space.steps(state, space.source) if v not in problem.forbidden)
+        return ((v, first(v, level)) for v in allowed)
+
+    return walk_back(space.target, space.distance, earlier, rank)
+
+
+def level_sweep(problem: Problem[S], budget: Budget) -> First[S]:
+    """Visit every state that the source can reach. This works in any space."""
+    levels = sweep_levels(problem, budget)
+    return lambda state, level: levels[level].get(state, 0)
+
+
+def sweep_levels(problem: Problem[S], budget: Budget) -> list[dict[S, int]]:
+    """It gives up early if it grows towards more states than the budget allows."""
+    with budget.looking_ahead(partial(watch_growth, problem, problem.space.source, budget)):
+        return list(_sweep(problem, budget, math.inf, lambda _: math.inf))
+
+
+def first_hit_formula(problem: Problem[S], budget: Budget) -> First[S]:
+    """first(v) = N(S, v) - the sum over forbidden f < v of first(f) * N(f, v).
+
+    Where the first levels are mostly forbidden, it has fewer terms if a sweep crosses them and
+    the few states that survive take the place of S, each with its own first(v).
+    """
+    from gsgraph.engines.sums import PathSum
+
+    space, by_level = problem.space, problem.forbidden_by_level
+    assert isinstance(space, CountableSpace)
+    swept, alive = narrow_start(problem, list(map(len, by_level)), budget)
+    cut = len(swept) - 1
+    later = [(f, level) for level in range(cut + 1, len(by_level)) for f in by_level[level]]
+    terms = PathSum(space, [(state, cut) for state in alive] + later, budget)
+    for position, state in enumerate(alive):
+        terms.put(position, swept[cut][state])
+    known = {}
+    for position, (state, level) in enumerate(later, len(alive)):
+        known[state] = terms.total(state, level)
+        terms.put(position, -known[state])
+
+    def first(state: S, level: int) -> int:
+        if level <= cut:
+            return swept[level].get(state, 0)
+        return known[state] if state in known else terms.total(state, level)
+
+    return first
+
+
+def narrow_start(
+    problem: Problem[S], forbidden_per_level: list[int], budget: Budget
+) -> tuple[list[dict[S, int]], list[S]]:
+    """Sweep a little way, and cut where the survivors are fewest against the forbidden passed.
+
+    Returns first(v) on each level up to the cut, and the allowed states on the last.
+    """
+    room = min(
+        1.25 * len(problem.forbidden) + problem.space.distance, budget.max_states - budget.states
+    )
+    d, passed = problem.space.distance, list(accumulate(forbidden_per_level))
+
+    def widest(level: int) -> float:
+        """A level is worth crossing only for the forbidden states soon after it."""
+        return 1.25 * (passed[min(max(level + 3, d // 2), d)] - passed[level - 1]) + 2 * d
+
+    with budget.lent():
+        swept = list(_sweep(problem, budget, room, widest))
+    alive = [[state for state in states if state not in problem.forbidden] for states in swept]
+    cut = min(range(len(swept)), key=lambda level: len(alive[level]) - passed[level])
+    budget.spend(states=sum(map(len, swept[1 : cut + 1])))
+    return swept[: cut + 1], alive[cut]
+
+
+def _sweep(
+    problem: Problem[S], budget: Budget, room: float, widest: Callable[[int], float]
+) -> Iterator[dict[S, int]]:
+    """first(v) on each level in turn, while all fit in `room` and none is too wide."""
+    space, forbidden = problem.space, problem.forbidden
+    current = {space.source: 1}
+    yield current
+    for level in range(1, space.distance + 1):
+        following: dict[S, int] = {}
+        most = min(room, widest(level))
+        for state, ways in current.items():
+            if state in forbidden:
+                continue
+            for neighbour in space.likely_steps(state, space.distance - level + 1):
+                before = following.get(neighbour, 0)
+                following[neighbour] = before + ways
+                if not before:
+                    if len(following) > most:
+                        return
+                    budget.spend(states=1)
+            budget.spend()
+        room -= len(following)
+        current = following
+        yield current
+
+
+# --- Engine `count`: decide by counting, and find a path by following positive counts.
+
+FEW_FORBIDDEN = 256  # up to this many, the full count is quick, so nothing is left out
+
+
+def count_valid(problem: Problem[S], budget: Budget) -> int:
+    """The number of shortest paths that avoid every forbidden state."""
+    if problem.refusal:
+        return 0
+    return tabulate(problem, budget)(problem.space.target, problem.space.distance)
+
+
+def levels_by_weight(problem: Problem[S], budget: Budget) -> list[tuple[int, list[S]]]:
+    """Each level's forbidden states and the sum of their weights, the greatest mean first.
+
+    The weight w(f) = N(S, f) * N(f, T) is the number of shortest paths through f.
+    """
+    space = problem.space
+    assert isinstance(space, CountableSpace)
+
+    def weight(state: S) -> int:
+        budget.spend()
+        return space.paths(state, space.source) * space.paths(state, space.target)
+
+    levels = [
+        (weight(states[0]) * len(states) if space.graded else sum(map(weight, states)), states)
+        for states in filter(None, problem.forbidden_by_level)
+    ]
+    return sorted(levels, key=lambda level: level[0] // len(level[1]), reverse=True)
+
+
+def solve_by_counting(
+    problem: Problem[S], trace: Trace[S], budget: Budget, *, decide: bool
+) -> Verdict:
+    """Count with only a part H of the states forbidden, and grow H until that settles the answer.
+
+    A count of 0 proves no. A count above the sum of w(f) over the rest proves yes.
+    """
+    space = problem.space
+    if is_dense(problem) or len(problem.forbidden) <= FEW_FORBIDDEN:
+        part, first = problem, tabulate(problem, budget)
+    elif reason := _ends_exclude_each_other(problem, budget):
+        return Verdict("no", reason, 0)
+    else:
+        part, first = _decisive_part(problem, budget)
+    count = first(space.target, space.distance)
+    rest = problem.forbidden - part.forbidden
+    if not count:
+        blockers = plural(len(part.forbidden), "forbidden state")
+        avoiding = (
+            f"shortest path that avoids {blockers}" if part.forbidden else "valid shortest path"
+        )
+        return Verdict("no", f"an exact count finds no {avoiding}", 0)
+    if not decide:
+        difference = _difference(rest, first, space, budget) if rest else first
+        budget.spend(states=space.distance)
+        trace.follow(path_of_rank(problem, difference, 0, budget))
+    if rest:
+        return Verdict("yes", "counting shows more paths than the forbidden states can block")
+    return Verdict("yes", f"counting finds {plural(count, 'valid path')}", count)
+
+
+def _ends_exclude_each_other(problem: Problem[S], budget: Budget) -> str | None:
+    """Sweep the narrow levels at both ends. If no survivors are comparable, the count is 0."""
+    space, sizes = problem.space, list(map(len, problem.forbidden_by_level))
+    assert isinstance(space, CountableSpace)
+    with budget.lent():
+        rising, lower = narrow_start(problem, sizes, budget)
+        falling, upper = narrow_start(problem.mirrored(), sizes[::-1], budget)
+    low, high = len(rising) - 1, space.distance - len(falling) + 1
+    below, everything = space.order(lower), (1 << len(lower)) - 1
+    if low > high or any(below(state, everything) for state in upper):
+        return None
+    return f"no state on level {low} that the source reaches leads to an open one on level {high}"
+
+
+def _decisive_part(problem: Problem[S], budget: Budget) -> tuple[Problem[S], First[S]]:
+    """Levels are taken whole: a level that is mostly forbidden is then crossed by a sweep."""
+    space, levels = problem.space, levels_by_weight(problem, budget)
+    sizes = [0, *accumulate(len(states) for _, states in levels)]
+    spared = [0, *accumulate(weight for weight, _ in levels)]
+    taken = 0
+    while True:
+        part = Problem(space, frozenset(f for _, states in levels[:taken] for f in states))
+        with budget.lent():
+            first = tabulate(part, budget)
+        count = first(space.target, space.distance)
+        if not count or count > spared[-1] - spared[taken]:
+            return part, first
+        # Aim to leave out less weight than half this count, growing 1.25 to 4 times a round.
+        enough = bisect_left(spared, spared[-1] - count // 2)
+        least = bisect_left(sizes, sizes[taken] * 5 // 4 + 1)
+        most = bisect_left(sizes, sizes[taken] * 4 + FEW_FORBIDDEN + 1)
+        taken = min(max(enough, least), most, len(levels))
+
+
+def _difference(rest: frozenset[S], first: First[S], space: Space[S], budget: Budget) -> First[S]:
+    """A lower bound on the true first(v): take off N(S, f) * N(f, v) for each f outside H.
+
+    A state where it is positive has an allowed predecessor where it is, down to S.
+    """
+    from gsgraph.engines.sums import PathSum
+
+    assert isinstance(space, CountableSpace)
+    states = [(state, space.level(state)) for state in rest]
+    through = PathSum(space, states, budget)
+    for position, (state, _) in enumerate(states):
+        through.put(position, space.paths(state, space.source))
+    return lambda state, level: (
+        (n := first(state, level)) and max(n - through.total(state, level), 0)
+    )
+
+
+# --- Which forbidden states block every path, and which one to allow.
+
+
+def find_causes(problem: Problem[S], budget: Budget) -> Causes[S]:
+    space, ends = problem.space, problem.forbidden_ends
+    if problem.impossible:
+        return Causes(0)
+    if ends:
+        opened = count_valid(Problem(space, problem.forbidden - {ends[0]}), budget)
+        return Causes(0, ends[:1], [(ends[0], opened)] if opened else [])
+
+    count, first = _reached(problem, budget)
+    _, last = _reached(problem.mirrored(), budget)
+    rescuers = [(state, ways * last[state]) for state, ways in first.items() if state in last]
+    rescuers.sort(key=lambda rescuer: -rescuer[1])
+    if count:
+        return Causes(count, [], rescuers)
+    # The states hit first block every path. Each that is also hit last, with only those
+    # forbidden, lies on a path that meets no other of them.
+    needed = set(last)
+    if len(first) < len(problem.forbidden):
+        needed = _hit_last(Problem(space.mirrored(), frozenset(first)), needed, budget)
+    return Causes(0, [state for state in first if state in needed], rescuers)
+
+
+def _hit_last(mirrored: Problem[S], known: set[S], budget: Budget) -> set[S]:
+    """The forbidden states with last(f) > 0. No count is needed where a way is easy to find."""
+    space, states = mirrored.space, list(mirrored.forbidden)
+    if not isinstance(space, CountableSpace) or is_dense(mirrored):
+        return set(_reached(mirrored, budget)[1])
+    before, after = space.order(states), space.mirrored().order(states)
+    doubtful = 0
+    for position, state in enumerate(states):
+        if state in known:
+            continue
+        # Step from the target towards the state, until nothing forbidden lies between the two.
+        tip: S | None = space.source
+        in_the_way = between = before(state, (1 << len(states)) - 1) & ~(1 << position)
+        while between and tip is not None:
+            budget.spend()
+            tip = next((v for v in space.steps(tip, state) if v not in mirrored.forbidden), None)
+            between = between if tip is None else after(tip, between)
+        if between:
+            doubtful |= in_the_way | 1 << position
+        else:
+            known.add(state)
+    rest = frozenset(states[position] for position in indices(doubtful))
+    return known | set(_reached(Problem(space, rest), budget)[1])
+
+
+def _reached(problem: Problem[S], budget: Budget) -> tuple[int, dict[S, int]]:
+    """The number of valid paths, and the first-hit counts that are not zero."""
+    with budget.lent():  # only one table is held at a time
+        first = tabulate(problem, budget)
+        hits = {state: ways for state, ways in first_hits(problem, first, budget).items() if ways}
+        return first(problem.space.target, problem.space.distance), hits
+
+
+# --- Rules folded into a space, so that counting, sampling and explaining need know nothing of
+# them.
+#
+# Independent parts multiply. If the rules on one part allow c paths of k steps there, and the rest
+# takes d - k steps in N ways, then C(d, k) * c * N paths obey them. That is a closed form for N(a,
+# b) again, so the first-hit formula counts around listed states as before.
+
+REMEMBERED_BYTES = 16 << 20
+
+
+def with_rules_in_space(problem: Problem[S], budget: Budget) -> Problem[S]:
+    """The same paths, with no test: steps into states that break a rule are no steps.
+
+    If an end breaks one, the problem comes back as it is.
+    """
+    base, restore, test = problem.space, problem.restore, problem.test
+    if not (problem.rules and test) or test(base.source) or test(base.target):
+        return problem
+
+    def obeys(rules: Sequence[Rule]) -> Callable[[S], bool]:
+        def holds(state: S) -> bool:
+            restored = restore(state)
+            return all(rule.holds(restored) for rule in rules)
+
+        return lru_cache(REMEMBERED_BYTES // (base.state_bytes + 200))(holds)
+
+    space: Space[S] = Obeying(base, obeys(problem.rules))
+    if isinstance(base, CountableSpace) and (groups := _groups(problem, base)) is not None:
+        parts = [Group(part, obeys(rules)) for part, rules in groups]
+        space = Product(base, obeys(problem.rules), parts, budget)
+    forbidden = frozenset(filter(obeys(problem.rules), problem.forbidden))
+    return replace(problem, space=space, forbidden=forbidden, test=None, rules=())
+
+
+def _groups(problem: Problem[S], space: CountableSpace[S]) -> list[tuple[Any, list[Rule]]] | None:
+    """The parts that rules link, each with its rules. None if that splits nothing off."""
+    if any(rule.touches is None for rule in problem.rules):
+        return None
+    assert problem.differences
+    parts, start = space.parts(), problem.restore(space.source)
+    owners = {
+        feature: number
+        for number, part in enumerate(parts)
+        for feature in problem.differences(
+            start, problem.restore(space.blend(space.source, space.target, part))
+        )
+    }
+    groups: list[tuple[set[int], list[Rule]]] = []
+    # A rule that touches no part holds throughout, as it does at the source.
+    for rule in problem.rules:
+        if touched := {owners[feature] for feature in owners.keys() & (rule.touches or ())}:
+            linked = [group for group in groups if group[0] & touched]
+            groups = [group for group in groups if not group[0] & touched]
+            rules = [rule, *(other for _, others in linked for other in others)]
+            groups.append((touched.union(*(numbers for numbers, _ in linked)), rules))
+    if any(len(numbers) == len(parts) for numbers, _ in groups):
+        return None
+    groups.sort(key=lambda group: (len(group[0]), min(group[0])))
+    return [(reduce(or_, map(parts.__getitem__, numbers)), rules) for numbers, rules in groups]
+
+
+class Obeying(Space[S]):
+    """A space without the states that fail a test."""
+
+    def __init__(self, base: Space[S], test: Callable[[S], bool]) -> None:
+        self.base, self.test = base, test
+        super().__init__(base.source, base.target)
+
+    @property
+    def state_bytes(self) -> int:
+        return self.base.state_bytes
+
+    def gap(self, a: S, b: S) -> int:
+        return self.base.gap(a, b)
+
+    def steps(self, state: S, goal: S) -> Iterator[S]:
+        return filter(self.test, self.base.steps(state, goal))
+
+    def likely_steps(self, state: S, left: int) -> Iterator[S]:
+        return filter(self.test, self.base.likely_steps(state, left))
+
+    def neighbours(self, state: S) -> Iterator[S]:
+        return filter(self.test, self.base.neighbours(state))
+
+    def between(self, source: S, target: S) -> Self:
+        other = super().between(source, target)
+        other.base = self.base.between(source, target)
+        return other
+
+
+class Group(NamedTuple):
+    part: Any
+    test: Callable[[Any], bool]
+
+
+class Product(Obeying[S], CountableSpace[S]):
+    """Each group is swept alone, with everything outside it as in the source."""
+
+    base: CountableSpace[S]
+
+    def __init__(
+        self,
+        base: CountableSpace[S],
+        test: Callable[[S], bool],
+        groups: list[Group],
+        budget: Budget,
+    ) -> None:
+        super().__init__(base, test)
+        self._whole, self._groups, self._budget = base, groups, budget
+        self._tables: dict[tuple[int, S], dict[S, tuple[int, int]]] = {}
+
+    def _table(self, number: int, start: S) -> dict[S, tuple[int, int]]:
+        """Within a group: the steps and the paths from `start` to each state that it reaches."""
+        if (number, start) not in self._tables:
+            whole, (part, test) = self._whole, self._groups[number]
+            space = Obeying(whole.between(start, whole.blend(start, whole.target, part)), test)
+            levels = enumerate(sweep_levels(Problem(space, frozenset()), self._budget))
+            self._tables[number, start] = {
+                v: (k, ways) for k, level in levels for v, ways in level.items()
+            }
+        return self._tables[number, start]
+
+    def paths(self, a: S, b: S) -> int:
+        whole = self._whole
+        a, b = sorted([a, b], key=whole.level)
+        parts = []
+        for number, (part, _) in enumerate(self._groups):
+            start, end = (whole.blend(whole.source, state, part) for state in (a, b))
+            if end not in (table := self._table(number, start)):
+                return 0
+            parts.append(table[end])
+            a = whole.blend(a, b, part)
+        return interleaved([*parts, (whole.gap(a, b), whole.paths(a, b))])
+
+    def order(self, states: Sequence[S]) -> Below[S]:
+        return self.base.order(states)
+
+    def parts(self) -> list[Any]:
+        return self.base.parts()
+
+    def blend(self, a: S, b: S, part: Any) -> S:
+        return self.base.blend(a, b, part)
+
+    def random_path(self, random: Random) -> Iterator[S]:
+        """A uniform path in each group and in the rest, shuffled together."""
+        whole, state, rest = self._whole, self.source, self.target
+        turns: list[tuple[Any, Iterator[S]]] = []
+        for number, (part, _) in enumerate(self._groups):
+            table, path = self._table(number, state), [whole.blend(state, rest, part)]
+            while path[-1] != state:
+                earlier = [v for v in whole.steps(path[-1], state) if v in table]
+                path.append(earlier[choose((table[v][1] for v in earlier), random)])
+            turns += [(part, reversed(path[:-1]))] * (len(path) - 1)
+            rest = whole.blend(rest, state, part)
+        if (free := whole.between(state, rest)).distance:
+            turns += [(reduce(or_, free.parts()), free.random_path(random))] * free.distance
+        random.shuffle(turns)
+        for part, steps in turns:
+            yield (state := whole.blend(state, next(steps), part))
+
+
+# --- Shortest paths, by the table of first hits.
+
+TRIES = 8  # reject and redraw where at least one path in this many is valid
+
+
+class FirstHits(Paths[S]):
+    def __init__(self, problem: Problem[S], budget: Budget) -> None:
+        super().__init__(with_rules_in_space(problem, budget), budget)
+
+    @cached_property
+    def _first(self) -> First[S]:
+        return lru_cache(maxsize=1 << 14)(tabulate(self.problem, self.budget))
+
+    def count(self) -> int:
+        space = self.problem.space
+        return 0 if self.problem.refusal else self._first(space.target, space.distance)
+
+    def ranked(self, rank: int) -> list[S]:
+        return path_of_rank(self.problem, self._first, rank, self.budget)
+
+    def causes(self) -> Causes[S]:
+        listed = self.problem.listed
+        return find_causes(listed, self.budget) if listed else Causes(0)  # an end breaks a rule
+
+    def solve(self, trace: Trace[S], *, decide: bool) -> Verdict:
+        if isinstance(self.problem.space, CountableSpace):
+            return solve_by_counting(self.problem, trace, self.budget, decide=decide)
+        return super().solve(trace, decide=decide)
+
+    def draws(self, random: Random) -> Iterator[list[S]]:
+        space = self.problem.space
+        if isinstance(space, CountableSpace) and not self.problem.refusal and self._often_valid:
+            yield from self._by_rejection(space, random)
+        yield from super().draws(random)
+
+    @cached_property
+    def _often_valid(self) -> bool:
+        """The weights of the forbidden states may show it, with no count."""
+        space = self.problem.space
+        assert isinstance(space, CountableSpace)
+        total = space.paths(space.source, space.target)
+        if total and not is_dense(self.problem):
+            blocked = sum(weight for weight, _ in levels_by_weight(self.problem, self.budget))
+            if (total - blocked) * TRIES >= total:
+                return True
+        return self.count() * TRIES >= total > 0
+
+    def _by_rejection(self, space: CountableSpace[S], random: Random) -> Iterator[list[S]]:
+        while True:
+            path = [space.source]
+            for state in space.random_path(random):
+                self.budget.spend()
+                if state in self.problem.forbidden:
+                    break
+                path.append(state)
+            else:
+                yield path

@@ -1,0 +1,277 @@
+"""Unbiased estimates and their intervals, for where no sweep ends."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from random import Random
+from statistics import fmean, pstdev, stdev
+from typing import Any, Generic, NamedTuple, TypeGuard
+
+from gsgraph.core.budget import Budget
+from gsgraph.core.chance import ALMOST_ONE
+from gsgraph.core.cube import Cube
+from gsgraph.core.problem import EventKey, Problem
+from gsgraph.core.rules import Rule
+from gsgraph.core.space import CountableSpace, Outlook, S, Space, evenly
+
+# --- What steers a thinned sweep: a closed form where there is one, and else the space's own guess.
+
+
+class Guide(Generic[S]):
+    """For the paths of `length` steps, which is more than the distance only with detours."""
+
+    log_scale = 0.0
+    """What `outlook` leaves out of its logarithms."""
+
+    def __init__(self, space: Space[S], length: int) -> None:
+        self.space, self.length = space, length
+        self.source, self.target = space.source, space.target
+
+    def outlook(self, state: S, left: int, random: Random) -> Outlook[S] | None:
+        space = self.space
+        if self.length == space.distance or space.gap(state, self.target) == left:
+            return space.outlook(state, left)
+        return evenly(v for v in space.neighbours(state) if self._is_within(v, left - 1))
+
+    def _is_within(self, state: S, steps: int) -> bool:
+        self.space.spend()
+        return self.space.gap(state, self.target) <= steps
+
+
+class ClosedForm(Guide[S]):
+    """A particle follows a uniform shortest path, so all weigh the same until one is forbidden."""
+
+    space: CountableSpace[S]
+
+    def __init__(self, space: CountableSpace[S]) -> None:
+        super().__init__(space, space.distance)
+        self.log_scale = math.log(space.paths(space.source, space.target))
+        self._left = 0
+        self._paths: dict[S, Iterator[S]] = {}
+        self._next_paths: dict[S, Iterator[S]] = {}
+
+    def outlook(self, state: S, left: int, random: Random) -> Outlook[S] | None:
+        if left != self._left:
+            self._left, self._paths, self._next_paths = left, self._next_paths, {}
+        return Outlook(0.0, partial(self._step, state, random))
+
+    def _step(self, state: S, random: Random, _: float) -> tuple[S, float]:
+        """A state's first step goes on along its path. Only a further one needs a new path."""
+        path = self._paths.pop(state, None)
+        path = path or self.space.between(state, self.target).random_path(random)
+        self._next_paths[following := next(path)] = path
+        return following, 1.0
+
+
+def is_guided_by_a_closed_form(space: Space[S]) -> TypeGuard[CountableSpace[S]]:
+    """A cube's steps are all alike, so it needs none."""
+    return isinstance(space, CountableSpace) and not isinstance(space, Cube)
+
+
+def guide_of(space: Space[S], length: int) -> Guide[S]:
+    """For one sweep."""
+    if length == space.distance and is_guided_by_a_closed_form(space):
+        return ClosedForm(space)
+    return Guide(space, length)
+
+
+def step_test(
+    problem: Problem[S], touched: Callable[[S, S], Iterable[Hashable]]
+) -> Callable[[S, S], bool]:
+    """Whether a step out of an allowed state is allowed, by the rules that it touches."""
+    if not problem.rules:
+        return lambda _, state: state not in problem.barred
+    everywhere = [rule for rule in problem.rules if rule.touches is None]
+    local: dict[Hashable, list[Rule]] = {}
+    for rule in problem.rules:
+        for feature in rule.touches or ():
+            local.setdefault(feature, []).append(rule)
+
+    def allows(before: Any, after: Any) -> bool:
+        if after in problem.forbidden:
+            return False
+        features = touched(before, after) if local else ()
+        rules = everywhere + [rule for feature in features for rule in local.get(feature, ())]
+        state = problem.restore(after) if rules else None
+        return all(rule.holds(state) for rule in rules)
+
+    return allows
+
+
+# --- A sweep that is thinned to a fixed width. It gives an unbiased count, and a nearly uniform
+# path.
+#
+# Each state that is kept has a weight: the paths to it that it stands for. A level's states share
+# `width` steps among them, by weight times the guide's guess of the paths beyond. A step's weight
+# is the inverse of the number of times that it was expected to be taken, which removes the guess
+# from the result. Steps into forbidden states are lost, and those into one state add up.
+
+Line = tuple[Any, Any]
+"""A state, and the line that led to it, or None."""
+
+
+class Thinned(NamedTuple, Generic[S]):
+    log_count: float
+    """Its exponential has the number of valid paths as its mean. -inf if nothing arrived."""
+    path: list[S] | None
+    """If paths are weighted by that estimate, every valid one is equally likely."""
+
+
+class _Particle:
+    __slots__ = ("line", "weight")
+
+    def __init__(self, weight: float, line: Line) -> None:
+        self.weight, self.line = weight, line
+
+
+def thinned_sweep(
+    guide: Guide[S],
+    allows: Callable[[S, S], bool],
+    width: int,
+    random: Random,
+    budget: Budget,
+    *,
+    with_path: bool = False,
+) -> Thinned[S]:
+    """`allows` says whether a step leads to a state that is not forbidden."""
+    level, log_unit = {guide.source: _Particle(1.0, (guide.source, None))}, guide.log_scale
+    for left in range(guide.length, 0, -1):
+        ahead = []
+        for state, particle in level.items():
+            budget.spend()
+            if outlook := guide.outlook(state, left, random):
+                ahead.append((particle, outlook))
+        if not ahead:
+            return Thinned(-math.inf, None)
+        best = max(outlook.log_paths for _, outlook in ahead)
+        masses = [p.weight * math.exp(outlook.log_paths - best) for p, outlook in ahead]
+        log_unit += math.log(sum(masses) / width)
+        following: dict[S, _Particle] = {}
+        for (parent, outlook), times in zip(ahead, _shares(masses, width, random), strict=True):
+            for state, chance in _steps(outlook, times, random):
+                budget.spend()
+                weight = math.exp(best - outlook.log_paths) / chance
+                line = state, parent.line if with_path else None
+                if known := following.get(state):
+                    known.weight += weight
+                    if random.random() * known.weight < weight:
+                        known.line = line
+                elif allows(parent.line[0], state):
+                    following[state] = _Particle(weight, line)
+        level = following
+    if not (arrived := level.get(guide.target)):
+        return Thinned(-math.inf, None)
+    return Thinned(log_unit + math.log(arrived.weight), _path(arrived.line) if with_path else None)
+
+
+def _shares(masses: list[float], width: int, random: Random) -> Iterator[int]:
+    """Whole numbers that add up to `width`. On average, each is its mass's share of that."""
+    scale, reached = width / sum(masses), random.random()
+    for mass in masses:
+        before, reached = reached, reached + mass * scale
+        yield int(reached) - int(before)
+
+
+def _steps(outlook: Outlook[S], times: int, random: Random) -> Iterator[tuple[S, float]]:
+    """At evenly spaced points, so that a step is taken twice only if it deserves that."""
+    offset = random.random() * ALMOST_ONE if times else 0
+    return (outlook.step((offset + turn) / times) for turn in range(times))
+
+
+def _path(line: Line | None) -> list[Any]:
+    states = []
+    while line:
+        state, line = line
+        states.append(state)
+    return states[::-1]
+
+
+# --- What independent repeats of an unbiased estimate say together.
+
+Z = 1.959964  # 95% of a normal distribution lies within so many standard deviations
+LEAST_EVENNESS, WIDEST_SPREAD = 0.45, 0.95
+
+
+class Pooled(NamedTuple):
+    log_mean: float
+    margin: float
+    """Half the width of the 95% interval of that logarithm."""
+    evenness: float
+    """The share of the repeats that carry the sum: 1 if all are equal, 1/n if one of n does."""
+    spread: float
+    """The standard deviation of the logarithms, of those repeats that arrived."""
+
+    @property
+    def is_trustworthy(self) -> bool:
+        """Else the mean rests on rare, heavy repeats, whose absence would not show."""
+        return self.evenness >= LEAST_EVENNESS and self.spread <= WIDEST_SPREAD
+
+
+def pooled(logs: Sequence[float]) -> Pooled:
+    """Of the logarithms of at least two estimates, some of which may be those of 0."""
+    if (top := max(logs)) == -math.inf:
+        return Pooled(top, math.inf, 0.0, math.inf)
+    values = [math.exp(log - top) for log in logs]
+    mean = fmean(values)
+    margin = student(len(values) - 1) * stdev(values) / mean / math.sqrt(len(values))
+    spread = pstdev(filter(math.isfinite, logs))
+    return Pooled(top + math.log(mean), margin, effective(values) / len(values), spread)
+
+
+def effective(weights: Sequence[float]) -> float:
+    """How many equal weights would be as good as these (Kish)."""
+    return math.fsum(weights) ** 2 / math.fsum(weight * weight for weight in weights)
+
+
+def student(freedom: float) -> float:
+    """The 97.5% point of Student's t, by its series. It is within 0.002 from 7 degrees on."""
+    return Z + 2.372272 / freedom + 2.822499 / freedom**2 + 2.555850 / freedom**3
+
+
+def wilson(share: float, samples: float) -> tuple[float, float]:
+    """The 95% interval of a share that was seen among so many independent samples."""
+    prior = Z * Z / samples
+    spread = math.sqrt(max(prior * share * (1 - share), 0) + prior * prior / 4)
+    middle = share + prior / 2
+    return max((middle - spread) / (1 + prior), 0), min((middle + spread) / (1 + prior), 1)
+
+
+# --- How much of the weight of all paths holds each event, whether they were summed or sampled.
+
+
+@dataclass
+class Shares:
+    total: float = 0
+    held: dict[EventKey, list[float]] = field(default_factory=dict)
+    """The weight of the paths that hold it, and that times its first step, and its square."""
+    kinds: dict[str, Any] = field(default_factory=lambda: defaultdict(Counter))
+    """The weight of the paths with each number of steps of a kind. That for 0 may be left out."""
+
+    def hold(self, event: EventKey, weight: float, step: float) -> None:
+        sums = self.held.setdefault(event, [0, 0, 0])
+        sums[0] += weight
+        sums[1] += weight * step
+        sums[2] += weight * step * step
+
+    def add_path(self, events: Iterable[EventKey], weight: float) -> None:
+        firsts: dict[EventKey, int] = {}
+        kinds: Counter[str] = Counter()
+        for step, event in enumerate(events, 1):
+            firsts.setdefault(event, step)
+            kinds[event[0]] += 1
+        self.total += weight
+        for event, step in firsts.items():
+            self.hold(event, weight, step)
+        for kind in filter(None, kinds):
+            self.kinds[kind][kinds[kind]] += weight
+
+    def spread(self, kind: str) -> list[tuple[int, float]]:
+        """Each number of steps of that kind, ascending, with the share of paths that have it."""
+        some = {number: weight for number, weight in self.kinds[kind].items() if number}
+        shares = {0: (self.total - sum(some.values())) / self.total}
+        shares |= {number: weight / self.total for number, weight in some.items()}
+        return sorted(
+            (number, share) for number, share in shares.items() if share > 1e-12 or number
+        )

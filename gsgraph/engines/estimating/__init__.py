@@ -1,1 +1,0 @@
-"""Estimates, where no sweep ends."""

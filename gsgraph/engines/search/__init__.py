@@ -1,1 +1,0 @@
-"""Depth-first searches, which work in any space."""

@@ -1,1 +1,0 @@
-"""Sweeps, level by level and with arrays, over the states that the source can reach."""

@@ -1,1 +1,0 @@
-"""Files and typed text, in and out."""

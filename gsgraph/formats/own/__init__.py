@@ -1,1 +1,0 @@
-"""gsgraph's own JSON files: instances and runs."""

@@ -1,0 +1,206 @@
+"""Which features of a record are one gene, and where it lies.
+
+No result depends on the order of the features, on where a circle starts, or on the strand.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from gsgraph.genomes.annotation.records import Feature, Part, Record, role_of
+
+NESTED_DEPTH = 50
+"""A gene within another is nested if it starts so many bases in, or a tenth of the way."""
+MOST_NESTED = 15
+"""What encloses more is no gene with introns, but an operon, or distant pieces of one gene."""
+NEARLY_EQUAL = 0.8
+"""The share of the longer of two features that both cover, if they differ only at the edges."""
+NEARLY_ALL = 0.9
+"""The share of a circle that no gene spans."""
+_ROLES = ("gene", "product", "transcript")
+
+
+class Arc(NamedTuple):
+    """All from a feature's first base to its last. Across the origin, `end` passes the length."""
+
+    start: int
+    end: int
+
+    @property
+    def size(self) -> int:
+        return self.end - self.start
+
+
+class Gene(NamedTuple):
+    features: list[Feature]
+    """The gene itself, then its products, then its transcripts."""
+    strand: int
+    place: float
+    size: int
+    flaw: str | None = None
+    """Why it cannot stand in the order, if so."""
+
+
+def genes_of(record: Record) -> list[Gene]:
+    """In the order of the record."""
+    here = [feature for feature in record.features if feature.parts]
+    length = record.length or max(
+        (max(p.start + 1, p.end) for f in here for p in f.parts), default=1
+    )
+
+    def arc(parts: Sequence[Part]) -> Arc:
+        return _arc(parts, length, record.circular)
+
+    groups = _grouped(here, [arc(feature.parts) for feature in here], length)
+    bodies = list(map(_body, groups))
+    arcs = list(map(arc, bodies))
+    nested = _nested(arcs, length)
+    genes = []
+    for number, (group, body, whole) in enumerate(zip(groups, bodies, arcs, strict=True)):
+        inner, strand = nested.get(number, []), body[0].strand
+        place = _place(whole, strand, inner) % length
+        genes.append(Gene(group, strand, place, whole.size, _flaw(group, body, inner)))
+    genes += [Gene([f], 0, 0, 0, "elsewhere") for f in record.features if not f.parts]
+    # Of two genes with one middle, the one whose 5' end comes first leads, on either strand.
+    return sorted(genes, key=lambda gene: (gene.place, -gene.strand * gene.size))
+
+
+def _arc(parts: Sequence[Part], length: int, circular: bool | None) -> Arc:
+    """It crosses the origin if that is shorter, and the parts are out of order or at both ends."""
+    parts = [part if part.start < part.end else _rising(part, length) for part in parts]
+    first, *others = parts
+    best = Arc(first.start, first.end)
+    if others:
+        rising = sorted(parts)
+        best = Arc(rising[0].start, max(part.end for part in parts))
+        in_order = parts == rising[:: first.strand or 1]
+        if best == (0, length) or not in_order or (circular and best.size > NEARLY_ALL * length):
+            reached = accumulate((part.end for part in rising), max)
+            arcs = (Arc(p.start, end + length) for p, end in zip(rising[1:], reached, strict=False))
+            best = min([best, *arcs], key=lambda arc: arc.size)
+    return (
+        best if best.start < length else Arc(best.start % length, best.start % length + best.size)
+    )
+
+
+def _rising(part: Part, length: int) -> Part:
+    """It crosses the origin; or, if that would take most of the record, it is written backwards."""
+    if 2 * (part.start - part.end) > length:
+        return part._replace(end=part.end + length)
+    return part._replace(start=part.end - 1, end=part.start + 1)
+
+
+def _overlaps(arcs: Sequence[Arc], length: int) -> Iterator[tuple[int, Arc, int, Arc]]:
+    """Each two arcs that overlap, with their numbers. The one that starts first comes first."""
+    spread = [(arc, number) for number, arc in enumerate(arcs)]
+    spread += [(Arc(a.start - length, a.end - length), n) for a, n in spread if a.end > length]
+    open_arcs: list[tuple[Arc, int]] = []
+    for arc, number in sorted(spread):
+        open_arcs = [other for other in open_arcs if other[0].end > arc.start]
+        for earlier, other in open_arcs:
+            yield other, earlier, number, arc
+        open_arcs.append((arc, number))
+
+
+def _grouped(features: Sequence[Feature], arcs: Sequence[Arc], length: int) -> list[list[Feature]]:
+    """Features are one gene if they overlap and share a name or a tag, or if they are equal.
+
+    The closest are joined first. Then a product with no gene may still join a gene with no product.
+    """
+    alike, overlapping = [], []
+    for i, a, j, b in _overlaps(arcs, length):
+        shared = min(a.end, b.end) - b.start
+        if 2 * shared > min(a.size, b.size):
+            one, other = features[i], features[j]
+            one_strand = one.parts[0].strand == other.parts[0].strand
+            if (one_strand and a == b) or not _labels(one).isdisjoint(_labels(other)):
+                alike.append((shared / max(a.size, b.size), i, j))
+            elif one_strand:
+                overlapping.append((shared / max(a.size, b.size), i, j))
+    alike += [(0, i, j) for i, j in _cut_by_the_origin(features, arcs, length)]
+
+    groups = [[number] for number in range(len(features))]  # the one that each feature is in
+    for links, fits in (alike, _one_kind), (overlapping, _complete_each_other):
+        for share, i, j in sorted(links, reverse=True):
+            ours, theirs = groups[i], groups[j]
+            members = [features[k] for k in ours], [features[k] for k in theirs]
+            if ours is not theirs and fits(*members, share):
+                ours += theirs
+                for number in theirs:
+                    groups[number] = ours
+    distinct = (group for number, group in enumerate(groups) if group[0] == number)
+    return [sorted((features[k] for k in group), key=_rank) for group in distinct]
+
+
+def _labels(feature: Feature) -> set[str]:
+    return {feature.symbol.casefold(), *feature.identifiers} - {""}
+
+
+def _cut_by_the_origin(
+    features: Sequence[Feature], arcs: Sequence[Arc], length: int
+) -> Iterator[tuple[int, int]]:
+    """Some files write a gene that crosses the origin as two features, one at each end."""
+    firsts = [i for i, arc in enumerate(arcs) if arc.start == 0]
+    for j in (j for j, arc in enumerate(arcs) if arc.end == length):
+        for i in firsts:
+            one, other = features[i], features[j]
+            if one.parts[0].strand == other.parts[0].strand and _labels(one) & _labels(other):
+                yield i, j
+
+
+def _one_kind(one: list[Feature], other: list[Feature], share: float) -> bool:
+    """GenBank gives a gene's name to all within it, but no gene makes both a protein and a tRNA."""
+    return len({f.kind for f in one + other} & {"CDS", "tRNA", "rRNA"}) < 2
+
+
+def _complete_each_other(one: list[Feature], other: list[Feature], share: float) -> bool:
+    def has(group: list[Feature], role: str) -> bool:
+        return any(role_of(feature.kind) == role for feature in group)
+
+    return any(
+        not has(products, "gene")
+        and not has(gene, "product")
+        and (share >= NEARLY_EQUAL or not any(map(_labels, products)))
+        for products, gene in [(one, other), (other, one)]
+    )
+
+
+def _rank(feature: Feature) -> tuple[int, str, str, tuple[str, ...]]:
+    return _ROLES.index(role_of(feature.kind)), feature.symbol, feature.product, feature.identifiers
+
+
+def _body(group: list[Feature]) -> list[Part]:
+    """The parts of its products, on which annotators agree best; else those of the gene."""
+    products = [feature for feature in group if role_of(feature.kind) == "product"]
+    return [part for feature in products or group for part in feature.parts]
+
+
+def _nested(arcs: Sequence[Arc], length: int) -> dict[int, list[Arc]]:
+    """For each arc that encloses others: those, counted from its own start."""
+    nested = defaultdict(set)
+    for i, a, j, b in _overlaps(arcs, length):
+        if b.end <= a.end:
+            nested[i].add(Arc(b.start - a.start, b.end - a.start))
+        elif a.start == b.start:
+            nested[j].add(Arc(0, a.size))
+    return {number: list(inner) for number, inner in nested.items()}
+
+
+def _place(arc: Arc, strand: int, inner: list[Arc]) -> float:
+    """Its middle; but a host stands before the genes in its introns, whose middles are near."""
+    depths = [gene.start if strand > 0 else arc.size - gene.end for gene in inner]
+    least = min(NESTED_DEPTH, arc.size / 10)
+    depth = min([arc.size / 2, *(depth for depth in depths if depth >= least)])
+    return arc.start + depth if strand > 0 else arc.end - depth
+
+
+def _flaw(group: list[Feature], body: list[Part], inner: list[Arc]) -> str | None:
+    strands = {part.strand for part in body}
+    if len(strands) > 1 or any(feature.trans_spliced for feature in group):
+        return "trans_spliced"
+    if any(feature.pseudo for feature in group):
+        return "pseudogene"
+    if len(inner) > MOST_NESTED:
+        return "too_wide"
+    return "no_strand" if strands == {0} else None

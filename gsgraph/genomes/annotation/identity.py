@@ -1,0 +1,331 @@
+"""Which genes of two genomes are the same."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, count, product
+from math import perm, prod
+from typing import Any, NamedTuple
+
+from gsgraph.core.text import listing, plural
+from gsgraph.genomes.annotation.orders import organelle_of, respelled
+from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.annotation.vocabulary import THREE_LETTERS, vocabulary
+from gsgraph.genomes.indels.all_genes import AllGenes
+from gsgraph.genomes.model import SHAPES, Genomes
+from gsgraph.genomes.notation import (
+    Genome,
+    as_name,
+    canonical,
+    copies,
+    cut_to,
+    have_the_same_genes,
+    name_of,
+    pairings,
+    shaped,
+    written,
+)
+
+# --- A mitochondrion's tRNAs for one amino acid, where a record does not say which is which.
+#
+# `trnL1` says what it is. `trnL`, and `trnL#1` which is only told apart from its twin, are open:
+# each may be any tRNA for that amino acid in another genome.
+
+Matching = list[tuple[str, str]]
+"""Pairs of a name in one genome and a name in the other."""
+
+MOST_MATCHINGS = 5_000
+_TWIN = re.compile(r"(trn[A-Z])(?:[12]|#[0-9]+)?")
+
+
+def is_open(name: str) -> bool:
+    return "#" in name or not name[-1].isdigit()
+
+
+def twin_matchings(ours: Iterable[str], theirs: Iterable[str]) -> list[Matching]:
+    """Every way to pair as many open tRNAs as can be. Each genome holds these names once.
+
+    Beyond `MOST_MATCHINGS`, the amino acids with the most copies stay unpaired.
+    """
+    one, other = _by_amino_acid(ours), _by_amino_acid(theirs)
+    families = []
+    for acid in sorted(one.keys() & other.keys()):
+        said = {name for name in one[acid] & other[acid] if not is_open(name)}
+        families.append((sorted(one[acid] - said), sorted(other[acid] - said)))
+    families.sort(key=_ways)
+    while prod(map(_ways, families)) > MOST_MATCHINGS:
+        families.pop()
+    choices = [list(_pairings(*family)) or [[]] for family in families]
+    return [[pair for pairs in choice for pair in pairs] for choice in product(*choices)]
+
+
+def twin_renamings(
+    matching: Matching, ours: Iterable[str], theirs: Iterable[str]
+) -> tuple[dict[str, str], dict[str, str]]:
+    """New names in each genome, so that two tRNAs have one name just if they are paired."""
+    one = {a: b for a, b in matching if is_open(a)}
+    other = {b: a for a, b in matching if not is_open(a)}
+    theirs = set(theirs)
+    taken = theirs.union(ours := sorted(ours))
+    for name in ours:
+        if name in theirs and name not in one and _TWIN.fullmatch(name) and is_open(name):
+            one[name] = next(new for i in count(1) if (new := f"{name[:4]}#{i}") not in taken)
+            taken.add(one[name])
+    return one, other
+
+
+def _by_amino_acid(names: Iterable[str]) -> dict[str, set[str]]:
+    found = defaultdict(set)
+    for trna in filter(None, map(_TWIN.fullmatch, names)):
+        found[trna[1]].add(trna[0])
+    return found
+
+
+def _ways(family: tuple[list[str], list[str]]) -> int:
+    few, many = sorted(map(len, family))
+    return perm(many, few)
+
+
+def _pairings(ours: list[str], theirs: list[str]) -> Iterator[Matching]:
+    for pairs in pairings(ours, theirs):
+        yield [(a, b) for a, b in pairs if is_open(a) or is_open(b)]
+
+
+# --- Under `--genes all`, a gene that is merely annotated otherwise would count as lost and gained.
+
+Pair = tuple[GeneOrder, GeneOrder]
+_ABSENT = ("pseudogene", "no_gene")
+_TRNA = re.compile(r"(trn[A-Z])(-[ACGU]{3}|#[0-9]+)?")
+_CAU = {"trnM-CAU", "trnfM-CAU", "trnI-CAU"}
+
+
+def unplaced(genome: GeneOrder) -> list[str]:
+    """The genes that it has, but that are not in its order."""
+    return [x for why, names in genome.left_out.items() if why not in _ABSENT for x in names]
+
+
+def comparable_genes(source: GeneOrder, target: GeneOrder) -> Pair:
+    """Without the genes that either has no place for, and with `pooled` tRNAs."""
+    if unsure := {*unplaced(source), *unplaced(target)}:
+        source, target = (
+            replace(g, chromosomes=cut_to(g.chromosomes, copies(g.chromosomes).keys() - unsure))
+            for g in (source, target)
+        )
+    if names := pooled_trnas(source, target):
+        return source.renamed(names), target.renamed(names)
+    return source, target
+
+
+def pooled_trnas(source: GeneOrder, target: GeneOrder) -> dict[str, str]:
+    """A plastid's tRNAs that a record does not tell apart are copies of one gene.
+
+    Those are all for one amino acid if one lacks its anticodon; and the three with the anticodon
+    CAU if a record calls them all Met, as tRNAscan-SE does.
+    """
+    if "plastid" not in (source.organelle, target.organelle):
+        return {}
+    held = [copies(genome.chromosomes) for genome in (source, target)]
+    names = {}
+    if any(own["trnM-CAU"] > 1 and _CAU & own.keys() == {"trnM-CAU"} for own in held):
+        names = dict.fromkeys(_CAU, "trn-CAU")
+    trnas = [m for own in held for m in map(_TRNA.fullmatch, own) if m and m[0] not in names]
+    bare = {trna[1] for trna in trnas if "-" not in trna[0]}
+    return names | {trna[0]: trna[1] for trna in trnas if trna[1] in bare}
+
+
+def content_notes(before: Pair, after: Pair) -> Iterator[str]:
+    if names := sorted(set(pooled_trnas(*before).values())):
+        yield f"Not told apart by both records, so matched as copies: {' '.join(names)}"
+    ours, theirs = (
+        _between(g.chromosomes, set(copies(o.chromosomes))) for g, o in (after, after[::-1])
+    )
+    swaps = [f"{ours[place]}/{theirs[place]}" for place in ours if place in theirs]
+    if swaps and all(genome.annotated for genome in after):
+        yield (
+            "Deleted and inserted at one place, so perhaps one gene under two names: "
+            f"{listing(swaps, 6)}"
+        )
+
+
+def _between(genome: Genome, others: set[str]) -> dict[frozenset[str], str]:
+    """Each gene that the other genome lacks, by its two neighbours."""
+    rows = ([name_of(gene) for gene in chromosome.genes] for chromosome in genome)
+    triples = (triple for row in rows for triple in zip(row, row[1:], row[2:], strict=False))
+    return {frozenset((left, right)): name for left, name, right in triples if name not in others}
+
+
+def unnamed(genomes: list[GeneOrder]) -> Iterator[str]:
+    tags = [tag for genome in genomes for tag in genome.tagged]
+    if lone := sum(times == 1 for times in Counter(tags).values()):
+        yield (
+            f"{plural(lone, 'gene has', 'genes have')} no name, and can match nothing, so --genes "
+            "all counts them as lost or gained. --orthologs says which genes are the same"
+        )
+
+
+# --- Which genes of two genomes are the same, where neither genome can tell alone.
+
+Compare = Callable[[Genome, Genome], Genomes]
+"""Makes the instance that the user's options ask for."""
+LENGTH_SLACK = 0.1  # the share by which two annotations of one gene may differ in length
+
+
+class NamedPair(NamedTuple):
+    """Two genomes in which two genes have one name just if they are the same."""
+
+    source: GeneOrder
+    target: GeneOrder
+    whole: tuple[GeneOrder, GeneOrder]
+    """The two before `content.comparable`."""
+    stated: tuple[GeneOrder, GeneOrder]
+    """The two before their open tRNAs were matched."""
+    tied: bool
+    """Whether another matching of those does equally well."""
+    serial_tags: int
+
+
+def named_alike(source: GeneOrder, target: GeneOrder, genes: str, **keys: Any) -> NamedPair:
+    """Where a mitochondrion does not say which tRNA is which, take the least cost."""
+    whole, stated, serial = _as_stated(source, target, genes)
+    choices = twin_choices(*stated)
+    if len(choices) > 1:
+        costs = [
+            cost(start.chromosomes, goal.chromosomes, genes, **keys) for start, goal in choices
+        ]
+        least = min(costs)
+        choices = [choice for choice, c in zip(choices, costs, strict=True) if c == least]
+
+    def spelling(pair: tuple[GeneOrder, GeneOrder]) -> list[str]:
+        """The same from any origin and strand, so that it may break ties."""
+        circular = SHAPES.get(keys.get("shape", ""))
+        return [written(canonical(shaped(genome.chromosomes, circular))) for genome in pair]
+
+    tied = len(choices) > 1
+    return NamedPair(
+        *(min(choices, key=spelling) if tied else choices[0]), whole, stated, tied, serial
+    )
+
+
+def namings(source: GeneOrder, target: GeneOrder, genes: str) -> list[tuple[Genome, Genome]]:
+    """All among which `named_alike` chooses."""
+    _, stated, _ = _as_stated(source, target, genes)
+    return [(start.chromosomes, goal.chromosomes) for start, goal in twin_choices(*stated)]
+
+
+def _as_stated(
+    source: GeneOrder, target: GeneOrder, genes: str
+) -> tuple[tuple[GeneOrder, GeneOrder], tuple[GeneOrder, GeneOrder], int]:
+    """The `whole`, `stated` and `serial_tags` of `Named`."""
+    apart, serial = with_serial_tags_apart([source, target])
+    whole = spelled_alike(*apart)
+    return whole, comparable_genes(*whole) if genes == "all" else whole, serial
+
+
+def are_named_alike(genomes: Sequence[GeneOrder]) -> bool:
+    """Whether all hold the same genes once, under names that no pair of them would change."""
+    first = genomes[0]
+    if not all(have_the_same_genes(first.chromosomes, g.chromosomes) for g in genomes):
+        return False
+    if any(
+        g.tagged or (g.annotated, g.organelle) != (first.annotated, first.organelle)
+        for g in genomes
+    ):
+        return False
+    return namings(first, first, "shared") == [(first.chromosomes, first.chromosomes)]
+
+
+def cost(source: Genome, target: Genome, genes: str, **keys: Any) -> tuple[int, int]:
+    """More genes in common come before fewer steps."""
+    if genes == "all":
+        return 0, AllGenes.from_genomes(source, target, **keys).distance
+    instance = Genomes.from_genomes(source, target, **keys)
+    return -instance.n, instance.distance
+
+
+def spelled_alike(source: GeneOrder, target: GeneOrder) -> tuple[GeneOrder, GeneOrder]:
+    """Lists of an organelle's genes get the usual names, but for those that both spell alike."""
+    organelle = organelle_of(source) or organelle_of(target)
+    if not organelle or (source.annotated and target.annotated):
+        return source, target
+    ours, theirs = copies(source.chromosomes), copies(target.chromosomes)
+    alike = {name for name in ours if ours[name] == theirs[name] == 1}
+    first, second = (g if g.annotated else respelled(g, organelle, alike) for g in (source, target))
+    return first, second
+
+
+def with_serial_tags_apart(genomes: Sequence[GeneOrder]) -> tuple[list[GeneOrder], int]:
+    """Tags such as `g1` may be mere serial numbers, which say nothing of what a gene is.
+
+    They are if most genes with one tag differ in length. Each then gets its genome's number, and
+    the second result counts the tags that were shared.
+    """
+    first_seen: dict[str, int] = {}
+    agree = []
+    for tag, length in chain.from_iterable(genome.tagged.items() for genome in genomes):
+        if tag in first_seen:
+            agree.append(abs(length - first_seen[tag]) <= LENGTH_SLACK * length)
+        first_seen.setdefault(tag, length)
+    if agree.count(False) <= max(agree.count(True), 1):
+        return list(genomes), 0
+    return [
+        genome.renamed({tag: f"{number}:{tag}" for tag in genome.tagged})
+        for number, genome in enumerate(genomes, 1)
+    ], len(agree)
+
+
+def twin_choices(source: GeneOrder, target: GeneOrder) -> list[tuple[GeneOrder, GeneOrder]]:
+    """The two genomes under each matching of their open tRNAs."""
+    if "mitochondrion" not in (source.organelle, target.organelle):
+        return [(source, target)]
+    ours, theirs = _singles(source), _singles(target)
+    names = (twin_renamings(matching, ours, theirs) for matching in twin_matchings(ours, theirs))
+    return [(source.renamed(one), target.renamed(other)) for one, other in names]
+
+
+def as_state(genome: GeneOrder, instance: Genomes) -> str:
+    """A third genome as text, on the genes of an instance.
+
+    Its open tRNAs are matched so that it comes as near as it can to a shortest path.
+    """
+    kept = instance.known_names
+    if not instance.aliases or not (organelle := organelle_of(genome)):
+        return written(cut_to(genome.chromosomes, kept))
+    genome = genome if genome.annotated else respelled(genome, organelle, kept)
+    ours = _singles(genome)
+    usual = {name: instance.known_as(name) for name in copies(genome.chromosomes)}
+    texts = []
+    for matching in twin_matchings(ours, map(name_of, instance.layout.genes)):
+        unpaired = {name: f"{name}?" for name in ours if "#" in name}
+        renamed = genome.renamed(usual | unpaired | dict(matching))
+        texts.append(written(cut_to(renamed.chromosomes, kept)))
+
+    def by_way_of(text: str) -> tuple[int, str]:
+        ends = instance.plain(instance.source), instance.plain(instance.target)
+        state = instance.plain(instance.encode(text))
+        legs = (Genomes.from_text(end, state, operations=instance.operations) for end in ends)
+        return sum(leg.distance for leg in legs), state
+
+    return min(texts, key=by_way_of) if len(texts) > 1 else texts[0]
+
+
+def _singles(genome: GeneOrder) -> list[str]:
+    return [name for name, times in copies(genome.chromosomes).items() if times == 1]
+
+
+def aliases(source: GeneOrder, target: GeneOrder) -> dict[str, str]:
+    """The other names, in lower case, by which a rule or a state may call a gene."""
+    found: dict[str, set[str]] = {}
+
+    def add(name: str, *spellings: str) -> None:
+        for spelling in spellings:
+            found.setdefault(as_name(spelling).casefold(), set()).add(name)
+
+    for genome in source, target:
+        for name, spellings in genome.spellings.items():
+            add(name, *spellings)
+        for name in copies(genome.chromosomes) if genome.organelle else ():
+            add(name, name, *vocabulary(genome.organelle or "plastid").spellings.get(name, ()))
+            if name[:3] == "trn" and name[3:4] in THREE_LETTERS:
+                add(name, f"tRNA-{THREE_LETTERS[name[3]]}")
+    return {spelling: min(names) for spelling, names in found.items() if len(names) == 1}

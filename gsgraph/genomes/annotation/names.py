@@ -1,0 +1,264 @@
+"""Naming genes, with what is peculiar to mitochondria and plastids."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+from gsgraph.core.text import quoted
+from gsgraph.genomes.annotation.genes import Gene
+from gsgraph.genomes.annotation.records import Organelle
+from gsgraph.genomes.annotation.vocabulary import Trna, anticodons_in, class_of, trna_in, vocabulary
+from gsgraph.genomes.notation import Chromosome, as_name, flipped, name_of
+
+# --- One name for each gene, such that the same gene has it in every genome.
+
+TWINNED = ("L", "S")
+"""The amino acids that have two tRNAs in a mitochondrion."""
+LONGEST_TRNA = 250  # bases, without an intron
+_SAYS_NOTHING = re.compile(
+    r"(?i)((conserved|putative|predicted|probable|hypothetical|unknown|uncharacteri[sz]ed|unnamed"
+    r"|protein|product|of|function|orf|gene|cds|none|null|n/?a)\b[ ,]*|[-.?])*"
+)
+_SERIAL = re.compile(r"(?i)(g|gp|gene|orf|cds|peg)[-_.]?[0-9]+|\w+_[a-z]*[0-9]{4,}")
+_NUMBERED_COPY = re.compile(r"(.*[A-Za-z].*)_[1-9][0-9]?")
+
+
+@dataclass
+class Named:
+    gene: Gene
+    name: str
+    flaw: str | None = None
+    tagged: bool = False
+    """Whether its name is a mere tag."""
+    piece: bool = False
+    numbered: bool = False
+    """Whether a bare number says which of two tRNAs it is."""
+    doubt: str | None = None
+
+
+def symbols(gene: Gene) -> list[str]:
+    return [feature.symbol for feature in gene.features if feature.symbol]
+
+
+def products(gene: Gene) -> list[str]:
+    return [feature.product for feature in gene.features if feature.product]
+
+
+def identifiers(gene: Gene) -> list[str]:
+    return [text for feature in gene.features for text in feature.identifiers]
+
+
+def spellings(gene: Gene) -> list[str]:
+    """All that the file calls it, its own name for it first."""
+    return list(dict.fromkeys([*symbols(gene), *products(gene), *identifiers(gene)]))
+
+
+def as_written(gene: Gene) -> Named:
+    """By its symbol, else its product, else its tag. Annotators agree best on a tRNA's product."""
+    is_trna = any(feature.kind == "tRNA" for feature in gene.features)
+    texts = products(gene) + symbols(gene) if is_trna else symbols(gene) + products(gene)
+    for text in texts:
+        if not _SAYS_NOTHING.fullmatch(text):
+            tagged = bool(_SERIAL.fullmatch(text))
+            copy = None if tagged else _NUMBERED_COPY.fullmatch(text)  # Prokka's x_1 and x_2
+            return Named(gene, as_name(copy[1] if copy else text), gene.flaw, tagged)
+    if tags := identifiers(gene):
+        return Named(gene, as_name(tags[0]), gene.flaw, tagged=True)
+    return Named(gene, f"line_{gene.features[0].line}", gene.flaw or "unnamed")
+
+
+def in_organelle(genes: Sequence[Gene], organelle: Organelle, record: str) -> list[Named]:
+    """By the usual names, where the tables or the grammar of tRNAs know them."""
+    named = [_usual(gene, organelle) for gene in genes]
+    trnas = defaultdict(list)
+    for one in named:
+        if re.fullmatch("trnf?[A-Z]", one.name) and not one.flaw:
+            trnas[one.name.removeprefix("trn")].append(one)
+    for amino_acid, copies in trnas.items():
+        if organelle == "plastid":
+            _name_by_anticodon(copies, amino_acid, vocabulary(organelle).anticodons)
+        elif amino_acid in TWINNED:
+            _name_twins(copies, amino_acid, record)
+        elif len({_anticodon(one.gene) for one in copies} - {None}) > 1:
+            _name_by_anticodon(copies, amino_acid, {})
+        told_apart = any(trna.told_apart for one in copies for trna in _trnas(one.gene))
+        if organelle == "mitochondrion" and (told_apart or amino_acid in TWINNED):
+            _number([one for one in copies if one.name == f"trn{amino_acid}"], named)
+    if organelle == "plastid" and any(map(_has_intron, chain(*trnas.values()))):
+        _name_glycines(trnas["G"])
+    return named
+
+
+def _number(copies: list[Named], row: list[Named]) -> None:
+    """As `trnL#1`, `trnL#2`: by their neighbours, which no origin or strand changes."""
+    row = [one for one in row if not one.flaw]
+
+    def neighbours(one: Named) -> list[str]:
+        at = next(i for i, other in enumerate(row) if other is one)
+        return [row[(at + step * one.gene.strand) % len(row)].name[:4] for step in (-1, 1, -2, 2)]
+
+    if len(copies) > 1:
+        for number, one in enumerate(sorted(copies, key=neighbours), 1):
+            one.name += f"#{number}"
+
+
+def _usual(gene: Gene, organelle: Organelle) -> Named:
+    """A tRNA is named by its amino acid alone here."""
+    known, own = vocabulary(organelle), as_written(gene)
+    first = next(iter(spellings(gene)), "")
+    if known.is_origin(first) or known.is_region(first):
+        return Named(gene, as_name(first), "no_gene")
+    by_symbol, by_product, by_tag = (
+        next(filter(None, (_usual_name(text, gene, organelle) for text in texts)), None)
+        for texts in (symbols(gene), products(gene), identifiers(gene)[:1])
+    )
+    if not (name := by_symbol or by_product or by_tag):
+        return own
+    doubt = None
+    # A plastid's three tRNAs with the anticodon CAU often all have the product tRNA-Met.
+    alike = organelle == "plastid" and by_product == "trnM" and name in ("trnfM", "trnI")
+    if by_symbol and by_product and by_symbol != by_product and not alike:
+        name = by_product if organelle == "mitochondrion" and name[:3] == "trn" else by_symbol
+        doubt = f"{quoted(first)} has the product {quoted(products(gene)[0])}; read as {name}"
+    if organelle == "plastid" and name == "trnM" and _is_initiator(gene):
+        name = "trnfM"
+    return Named(gene, name, gene.flaw, piece=known.is_piece(first), doubt=doubt)
+
+
+def _usual_name(text: str, gene: Gene, organelle: Organelle) -> str | None:
+    kinds = {feature.kind for feature in gene.features}
+    if "tRNA" not in kinds and (name := vocabulary(organelle).name_of(text)):
+        return name
+    if "CDS" in kinds or not (trna := trna_in(text)):
+        return None
+    return "trn" + (trna.amino_acid if organelle == "plastid" else trna.amino_acid[-1])
+
+
+def _is_initiator(gene: Gene) -> bool:
+    remarks = (remark for feature in gene.features for remark in feature.remarks)
+    return any(re.search(r"fMet|trnfM", text) for text in [*products(gene), *remarks])
+
+
+def _trnas(gene: Gene) -> Iterator[Trna]:
+    remarks = (remark for feature in gene.features for remark in feature.remarks)
+    return filter(None, map(trna_in, [*spellings(gene), *remarks]))
+
+
+def _anticodons(gene: Gene) -> Iterator[str]:
+    remarks = [remark for feature in gene.features for remark in feature.remarks]
+    marked = [remark for remark in remarks if "codon" in remark.lower() or len(remark) < 25]
+    in_names = [trna.rest for trna in filter(None, map(trna_in, spellings(gene)))]
+    return anticodons_in([*in_names, *marked, *(trna.rest for trna in _trnas(gene))])
+
+
+def _anticodon(gene: Gene) -> str | None:
+    return next(_anticodons(gene), None)
+
+
+def _name_by_anticodon(copies: list[Named], amino_acid: str, usual: dict[str, str]) -> None:
+    """The usual anticodon also stands for its codon, and for none."""
+    for one in copies:
+        stated = list(_anticodons(one.gene))[:2]
+        only = usual.get(amino_acid)
+        if anticodon := only if not stated or only in stated else stated[0]:
+            one.name = f"trn{amino_acid}-{anticodon}"
+
+
+def _has_intron(trna: Named) -> bool:
+    return trna.gene.size > LONGEST_TRNA
+
+
+def _name_glycines(copies: list[Named]) -> None:
+    """In land plants trnG-UCC has an intron and trnG-GCC has none. Many records swap the names."""
+    plain = [one for one in copies if not _has_intron(one)]
+    renamed = [(one, "trnG-UCC", "has an") for one in copies if _has_intron(one)]
+    if not any(one.name == "trnG-GCC" for one in plain):
+        renamed += [(one, "trnG-GCC", "has no") for one in plain]
+    for one, name, has in renamed:
+        if one.name not in (name, "trnG"):
+            one.doubt = f"{one.name} {has} intron; read as {name}"
+        one.name = name
+
+
+def _name_twins(copies: list[Named], amino_acid: str, record: str) -> None:
+    """L1 or L2, S1 or S2, where the record says which.
+
+    A triplet is sure. A bare number is the class for MITOS, but the place in the record for
+    RefSeq, and the order of discovery for MitoFinder, which leaves the first without one.
+    """
+    classes = [class_of(amino_acid, _anticodons(one.gene)) for one in copies]
+    numbers = [next(filter(None, (t.number for t in _trnas(one.gene))), None) for one in copies]
+    by_refseq = re.match("N[CW]_", record) or any(
+        re.match("TRN|(?i:mt-t)", text) for one in copies for text in symbols(one.gene)
+    )
+    if not any(classes) and set(numbers) <= {1, 2} and not by_refseq:
+        classes = numbers
+        for one in copies:
+            one.numbered = True
+    elif len(copies) == 2 and Counter(classes)[None] == 1:
+        other = 3 - max(filter(None, classes))
+        classes = [stated or other for stated in classes]
+    for one, stated in zip(copies, classes, strict=True):
+        one.name = f"trn{amino_acid}{stated or ''}"
+
+
+# --- The two inverted repeats of a plastid, and the small single-copy region between them.
+
+MIRROR_SLACK = 300  # bases by which two annotations of one repeat may differ
+LEAST_PAIRS = 4
+
+
+def unpaired_in_repeats(genes: Sequence[Named], length: int) -> list[Named]:
+    """The genes that lie in an inverted repeat, but are annotated in only one of its copies.
+
+    Another record may annotate the other copy, which would look like a move. The two copies of
+    a repeated gene mirror each other, so their places have one sum, which gives the axis.
+    """
+    length = length or int(max((one.gene.place + one.gene.size for one in genes), default=1))
+    copies = defaultdict(list)
+    for one in genes:
+        copies[one.name].append(one)
+    pairs = [
+        (two[0].gene.place, two[1].gene.place)
+        for two in copies.values()
+        if len(two) == 2 and two[0].gene.strand != two[1].gene.strand
+    ]
+
+    def apart(a: float, b: float) -> float:
+        return min((a - b) % length, (b - a) % length)
+
+    mirrored = ([p for p in pairs if apart(sum(p), sum(pair)) < MIRROR_SLACK] for pair in pairs)
+    repeats = max(mirrored, key=len, default=[])
+    if len(repeats) < LEAST_PAIRS:
+        return []
+    axis = sum(repeats[0]) / 2
+    reach = [apart(place, axis) for place, _ in repeats]
+    return [
+        one
+        for one, *others in copies.values()
+        if not others and min(reach) < apart(one.gene.place, axis) < max(reach)
+    ]
+
+
+def with_small_region_turned(chromosome: Chromosome, kept: Container[str]) -> Chromosome | None:
+    """The other isomer. None if it has no inverted repeats, or no kept gene between them."""
+    genes, places = chromosome.genes, defaultdict(list)
+    for place, gene in enumerate(genes):
+        places[gene].append(place)
+
+    def smaller_side(gene: str) -> tuple[int, ...]:
+        i, j = sorted(places[gene] + places[flipped(gene)])
+        sides = range(i + 1, j), [*range(j + 1, len(genes)), *range(i)]
+        return min((tuple(p for p in side if name_of(genes[p]) in kept) for side in sides), key=len)
+
+    inverted = [g for g in genes if genes.count(g) == genes.count(flipped(g)) == 1]
+    regions = Counter(filter(None, map(smaller_side, inverted)))
+    if not regions:
+        return None
+    [(region, _)] = regions.most_common(1)
+    turned = list(genes)
+    for place, opposite in zip(region, reversed(region), strict=True):
+        turned[place] = flipped(genes[opposite])
+    return Chromosome(turned, chromosome.circular)

@@ -1,0 +1,140 @@
+"""What a file says of a genome, before its genes are placed and named, and after."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal, NamedTuple, Self
+
+from gsgraph.genomes import notation
+from gsgraph.genomes.notation import Chromosome, Genome
+
+# --- What readers yield: records of features, or genomes that are in order already.
+
+Organelle = Literal["mitochondrion", "plastid"]
+Role = Literal["gene", "transcript", "product"]
+"""A product is a CDS or an RNA. The other two enclose one."""
+
+_GENES = ("gene", "pseudogene", "ncRNA_gene", "tRNA_gene", "rRNA_gene", "protein_coding_gene")
+_TRANSCRIPTS = ("mRNA", "transcript", "pseudogenic_transcript")
+_NO_PRODUCTS = ("misc_RNA", "precursor_RNA")
+
+
+class Part(NamedTuple):
+    """An unbroken stretch, counted from 0 and without its end. The strand is 1, -1 or 0.
+
+    Across the origin, it may end past the record's length, or before its own start.
+    """
+
+    start: int
+    end: int
+    strand: int
+
+
+class Feature(NamedTuple):
+    kind: str
+    """One for which `role_of` has an answer."""
+    parts: tuple[Part, ...]
+    """Those that lie on this record, from 5' to 3'."""
+    line: int
+    symbol: str = ""
+    product: str = ""
+    identifiers: tuple[str, ...] = ()
+    """Locus tags, accessions and the like, the fittest for a name first."""
+    remarks: tuple[str, ...] = ()
+    """Free text that may hold a codon or an anticodon."""
+    pseudo: bool = False
+    trans_spliced: bool = False
+
+
+@dataclass(kw_only=True)
+class Record:
+    """One chromosome, plasmid or contig."""
+
+    name: str
+    line: int
+    read_features: Callable[[], list[Feature]] = field(repr=False)
+    """Called only if the record is asked about, so a fault in another one refuses nothing."""
+    other_names: tuple[str, ...] = ()
+    length: int = 0
+    circular: bool | None = None
+    organism: str = ""
+    strain: str = ""
+    organelle: Organelle | None = None
+    replicon: bool = False
+    """Whether it says that it is one chromosome, plasmid or segment of a genome."""
+    complete: bool = False
+
+    @cached_property
+    def features(self) -> list[Feature]:
+        return self.read_features()
+
+
+class GeneList(NamedTuple):
+    """A genome from a format that holds nothing but names, strands and order."""
+
+    name: str
+    chromosomes: Genome
+
+
+def role_of(kind: str) -> Role | None:
+    """None for a kind of feature that is no part of a gene."""
+    if kind in _GENES:
+        return "gene"
+    if kind in _TRANSCRIPTS:
+        return "transcript"
+    is_product = kind == "CDS" or (kind.endswith("RNA") and kind not in _NO_PRODUCTS)
+    return "product" if is_product else None
+
+
+def organelle_in(text: str) -> Organelle | None:
+    if "mitochondri" in text.lower():
+        return "mitochondrion"
+    return "plastid" if "plast" in text.lower().replace("kinetoplast", "") else None
+
+
+# --- A genome as it was read: named genes in order, and an account of all that is not among them.
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class GeneOrder:
+    """What `gsgraph.genes` returns for each genome."""
+
+    name: str
+    chromosomes: Genome
+    organism: str | None = None
+    left_out: dict[str, list[str]] = field(default_factory=dict)
+    """What the file lists but the order does not, by reason."""
+    doubts: list[str] = field(default_factory=list)
+    """What was odd in the file, each with its record and line."""
+    annotated: bool = False
+    """Whether it was read from features, and not from a list of names."""
+    organelle: Organelle | None = None
+    complete: bool = False
+    spellings: dict[str, list[str]] = field(default_factory=dict)
+    """For each name: what the file calls that gene, its own name for it first."""
+    tagged: dict[str, int] = field(default_factory=dict)
+    """The length of each gene that has no name, and stands by its tag."""
+    numbered: frozenset[str] = frozenset()
+    """The amino acids whose two tRNAs are told apart by a bare number."""
+    by_name: int = 0
+    """How many genes outside an organelle have only their name to be matched by."""
+
+    @property
+    def order(self) -> str:
+        """As text. Where the file gives no shape, `?` parts the chromosomes."""
+        return notation.written(self.chromosomes).removesuffix(" ?")
+
+    def renamed(self, names: Mapping[str, str]) -> Self:
+        def signed(gene: str) -> str:
+            name = notation.name_of(gene)
+            return gene.removesuffix(name) + names.get(name, name)
+
+        chromosomes = [Chromosome(list(map(signed, c.genes)), c.circular) for c in self.chromosomes]
+        return replace(self, chromosomes=chromosomes)
+
+    def to_dict(self) -> dict[str, Any]:
+        about = {"name": self.name, "organism": self.organism, "order": self.order}
+        return about | {"left_out": self.left_out, "doubts": self.doubts}
+
+    def __repr__(self) -> str:
+        return f"<GeneOrder {self.name}, {sum(len(c.genes) for c in self.chromosomes)} genes>"

@@ -1,0 +1,136 @@
+"""The names of organelles' genes, in whatever way they are written."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple, get_args
+
+from gsgraph.genomes.annotation.records import Organelle
+
+# --- Transfer RNAs: the amino acid, and the anticodon, in whatever way they are written.
+
+_CODES = "AlaA ArgR AsnN AspD CysC GlnQ GluE GlyG HisH IleI LeuL LysK MetM PheF ProP SerS ThrT"
+THREE_LETTERS = {code[3]: code[:3] for code in [*_CODES.split(), "TrpW", "TyrY", "ValV"]}
+_LETTERS = {three.upper(): one for one, three in THREE_LETTERS.items()}
+_ONE, _THREE = "".join(THREE_LETTERS), "|".join(_LETTERS)
+_NAME = re.compile(
+    rf"(?:(?i:(?:mt[-:_]?)?(?:trna(?![-_ ]?[acgtu]{{3}}\b)|transfer.rna|trn)|mt-t)[-_: ]?"
+    rf"(?P<formyl>f(?=(?i:m)))?(?P<acid>(?i:{_THREE}|[{_ONE}]))|(?P<bare>[{_ONE}]|(?i:{_THREE})))"
+    r"(?:[ -]?(?P<number>[1-9])|#(?P<copy>[0-9]+))?(?:_[0-9])?"
+    r"(?P<rest>$|[-_: (\[;].*|[ACGTUacgtu]{3}$)"
+)
+_TRIPLET = re.compile(r"(?i)(?<![a-z])[acgtu]{2}[acgtunryd](?![a-z])|(?<![A-Z])N[ACGU]{2}\b")
+_PAIRED = str.maketrans("ACGUNRYD", "UGCANYRH")
+# The two leucine and the two serine tRNAs of mitochondria, by the end of the anticodon.
+_CLASSES = {("L", "AG"): 1, ("L", "AA"): 2, ("S", "CU"): 1, ("S", "GA"): 2}
+
+
+class Trna(NamedTuple):
+    amino_acid: str
+    """One letter, or `fM`."""
+    number: int | None
+    told_apart: bool
+    """Whether its name tells it from other tRNAs for the amino acid."""
+    rest: str
+    """What follows in its name."""
+
+
+def trna_in(text: str) -> Trna | None:
+    """As in `tRNA-Leu`, `trnL1(tag)`, `trnL-UAA`, `MT-TL1` and `L2`."""
+    found = _NAME.match(text)
+    if not found or (found["bare"] and not re.fullmatch(r"([-(]\w{3}\)?)?", found["rest"])):
+        return None
+    acid = (found["acid"] or found["bare"]).upper()
+    acid = "fM" if found["formyl"] else _LETTERS.get(acid, acid)
+    number = int(found["number"]) if found["number"] else None
+    return Trna(acid, number, bool(number or found["copy"]), found["rest"])
+
+
+def anticodons_in(texts: Iterable[str]) -> Iterator[str]:
+    """What each triplet can mean, the likelier reading first. Some write the codon, unmarked."""
+    for text in texts:
+        for triplet in _TRIPLET.findall(text):
+            triplet = triplet.upper().replace("T", "U")
+            readings = [triplet, triplet.translate(_PAIRED)[::-1]]
+            # An anticodon hardly ever starts with A, so AGA and AGY are serine's codons.
+            is_codon = re.search("(?i)(?<!anti)(?<!anti-)codon", text) or triplet[:2] == "AG"
+            yield from readings[::-1] if is_codon else readings
+
+
+def class_of(amino_acid: str, anticodons: Iterable[str]) -> int | None:
+    """1 or 2, as in L1 (codons CUN), L2 (UUR), S1 (AGN) and S2 (UCN)."""
+    return next(filter(None, (_CLASSES.get((amino_acid, a[1:])) for a in anticodons)), None)
+
+
+# --- The usual names of organelles' genes, from the tables beside this module.
+
+MOST_GENES = 500  # in any organelle
+_IDLE_WORDS = {"SUBUNIT", "CHAIN", "PROTEIN", "GENE", "PUTATIVE", "MITOCHONDRIAL", "F0", "FO"}
+_ROMAN = {"I": "1", "II": "2", "III": "3", "IV": "4", "V": "5", "VI": "6"}
+# MITOS numbers the copies of a gene, and letters its pieces.
+_SUFFIX = re.compile(r"(?:[-_][0-9])?(?P<piece>[-_][a-f])?(?:[-_ ]?\(?(?:copy|fragment).*)?$")
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    spellings: dict[str, list[str]]
+    """Of each protein and ribosomal RNA, by its usual name."""
+    anticodons: dict[str, str]
+    origins: frozenset[str]
+    regions: frozenset[str]
+    usual: dict[str, str]
+
+    def name_of(self, text: str) -> str | None:
+        """The usual name of a protein or a ribosomal RNA."""
+        return self.usual.get(_key(_SUFFIX.sub("", text))) or self.usual.get(_key(text))
+
+    def is_piece(self, text: str) -> bool:
+        """Whether it names one piece of a split gene, as `nad5-a` does."""
+        suffix = _SUFFIX.search(text)
+        return bool(suffix and suffix["piece"] and _key(text[: suffix.start()]) in self.usual)
+
+    def is_origin(self, text: str) -> bool:
+        return _key(_SUFFIX.sub("", text)) in self.origins
+
+    def is_region(self, text: str) -> bool:
+        return _key(_SUFFIX.sub("", text)) in self.regions
+
+
+@cache
+def vocabulary(organelle: Organelle) -> Vocabulary:
+    import tomllib
+
+    table = tomllib.loads(Path(__file__).with_name(f"{organelle}.toml").read_text("utf-8"))
+    genes = table["genes"]
+    return Vocabulary(
+        genes,
+        table.get("anticodons", {}),
+        frozenset(map(_key, table["origins"])),
+        frozenset(map(_key, table["regions"])),
+        {_key(spelling): name for name in genes for spelling in [name, *genes[name]]},
+    )
+
+
+def _key(text: str) -> str:
+    words = re.findall("[A-Z0-9]+", text.upper())
+    words = words[1:] if words[:1] == ["MT"] else words
+    return "".join(_ROMAN.get(word, word) for word in words if word not in _IDLE_WORDS)
+
+
+def organelle_with(genes: Collection[Collection[str]]) -> Organelle | None:
+    """The organelle to which these genes belong, if most do. Each is given by its spellings."""
+    if len(genes) > MOST_GENES:
+        return None
+    genes = [texts for texts in genes if not all(text.isdecimal() for text in texts)]
+    if not genes:
+        return None
+
+    def known(organelle: Organelle) -> int:
+        return sum(any(map(vocabulary(organelle).name_of, texts)) for texts in genes)
+
+    organelle: Organelle = max(get_args(Organelle), key=known)
+    trnas = sum(any(map(trna_in, texts)) for texts in genes)
+    found = known(organelle)
+    return organelle if found >= 2 and 5 * found > len(genes) < 2 * (found + trnas) else None

@@ -1,0 +1,263 @@
+"""Charts of two genomes and of the scenario between them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import accumulate, chain, pairwise
+from typing import Any, NamedTuple
+
+from matplotlib import colormaps
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.ticker import MaxNLocator
+
+from gsgraph.core.figures import ACCENT, ALARM, INK, PALE, QUIET, Chart, literal
+from gsgraph.core.text import plural, shorten
+from gsgraph.genomes.layout import Block, State
+from gsgraph.genomes.model import Genomes
+from gsgraph.genomes.scenarios import OF_TWO_STEPS, Row, Scenario, genes_in
+from gsgraph.runs.solution import Solution
+
+# --- Two genomes that are too far apart for rows: a dot plot, and the tally of a scenario.
+
+WIDTH = 7.2
+NAMED = 1 / 70  # a chromosome with a smaller share of the genes has no room for a name
+
+
+def dot_plot(genomes: Genomes) -> Chart:
+    """Each block of genes that the two share, at its place in the source and in the target."""
+    layout = genomes.layout
+    targets = [row for row, _ in layout.blocks(genomes.target)]
+    held = sum(genes_in(block) for row in targets for block in row)
+    sources = sorted(
+        (_forwards(row) for row, _ in layout.blocks(genomes.source)),
+        key=lambda row: min(max(row, key=lambda block: (min(block) < 2 * held, genes_in(block)))),
+    )
+    lines: dict[bool, list[Any]] = {True: [], False: []}
+    blocks = [block for row in sources for block in row]
+    for block, x in zip(blocks, accumulate(map(genes_in, blocks), initial=0), strict=False):
+        if min(block) < 2 * held:
+            ys = ((end + 1) // 2 for end in block)
+            lines[block[0] < block[1]].append(list(zip((x, x + genes_in(block)), ys, strict=True)))
+
+    def draw(axes: Any) -> None:
+        styles = {True: ("same direction", ACCENT), False: ("opposite", ALARM)}
+        for forwards, (label, colour) in styles.items():
+            style: Any = {"colors": colour, "linewidths": 1.3, "capstyle": "round"}
+            axes.add_collection(LineCollection(lines[forwards], label=label, **style))
+        for axis, rows, name in (axes.xaxis, sources, "source"), (axes.yaxis, targets, "target"):
+            _mark_chromosomes(axis, rows, genomes, name)
+        axes.tick_params(which="both", length=0, labelsize=6)
+        axes.tick_params(axis="x", labelrotation=90 * (len(sources) > 1))
+        axes.grid(which="minor", color=PALE, lw=0.6)
+        axes.set_axisbelow(True)
+        axes.spines[:].set(visible=True, color=QUIET)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, fontsize=7, borderaxespad=0)
+        axes.set_title(f"The two genomes: {plural(sum(map(len, lines.values())), 'shared block')}")
+
+    return Chart(WIDTH, 6.6, draw)
+
+
+def _mark_chromosomes(axis: Any, rows: list[list[Block]], genomes: Genomes, name: str) -> None:
+    edges = list(accumulate((sum(map(genes_in, row)) for row in rows), initial=0))
+    axis.set_view_interval(0, edges[-1], ignore=True)
+    label = f"{name}: {edges[-1]:,} genes"
+    if len(rows) > 1:
+        spans = zip(rows, pairwise(edges), strict=True)
+        named = {(a + b) / 2: row[0][0] for row, (a, b) in spans if b - a >= NAMED * edges[-1]}
+        firsts = (genomes.layout.names[end].removeprefix("-") for end in named.values())
+        axis.set_ticks(list(named), [literal(shorten(gene, 14)) for gene in firsts])
+        axis.set_ticks(edges, minor=True)
+        label += f" on {len(rows):,} chromosomes, each named by the gene that it starts with here"
+    axis.set_label_text(label)
+
+
+def _forwards(row: list[Block]) -> list[Block]:
+    """Turned so that most of its genes read as in the target."""
+    along = sum(genes_in(block) * (1 if block[0] < block[1] else -1) for block in row)
+    return row if along >= 0 else [(b, a) for a, b in reversed(row)]
+
+
+def tally_chart(tally: dict[str, int], steps: int) -> Chart:
+    def draw(axes: Any) -> None:
+        names = [
+            f"{kind}s" + (" (two steps each)" if kind in OF_TWO_STEPS else "") for kind in tally
+        ]
+        bars = axes.barh(names, list(tally.values()), 0.7, color=ACCENT)
+        axes.bar_label(bars, fmt="{:,.0f}", padding=3, size=7)
+        axes.invert_yaxis()
+        axes.margins(x=0.08)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.tick_params(axis="y", length=0)
+        axes.set_title(f"One shortest scenario, of {plural(steps, 'step')}")
+
+    return Chart(WIDTH, 0.7 + 0.2 * len(tally), draw)
+
+
+# --- A scenario as rows of oriented blocks. What a step does not move stays where it is.
+
+MOST_STEPS, MOST_BLOCKS, NAMED_BLOCKS = 70, 200, 26
+LOST = (0.75, 0.75, 0.75, 1)
+GAP = 0.9  # between chromosomes, in blocks
+
+
+class Placed(NamedTuple):
+    """A chromosome in the picture."""
+
+    x: float
+    blocks: list[Block]
+    circular: bool
+
+
+def scenario_charts(solution: Solution) -> dict[str, Chart]:
+    """Its rows; or if those would be too many or too long, the two genomes and its tally."""
+    genomes, states = solution.instance, solution.states
+    assert isinstance(genomes, Genomes)
+    assert states
+    blocks = sum(len(row) for row, _ in genomes.layout.blocks(genomes.source))
+    if len(states) <= MOST_STEPS + 1 and blocks <= MOST_BLOCKS:
+        return {"scenario": rows_chart(genomes, states)}
+    found = {"scenario": dot_plot(genomes)}
+    tally = solution.tally
+    return found | ({"tally": tally_chart(tally, len(states) - 1)} if tally else {})
+
+
+def placed(scenario: Scenario) -> list[list[Placed]]:
+    """The source and the genome after each act. Each chromosome has a column of its own."""
+    genomes = list(scenario.genomes())[::-1]
+    shown = [genomes[step] for step in (0, *(act.last for act in scenario.acts))]
+    rows: list[dict[int, Placed]] = []
+    for genome in reversed(shown):
+        later = rows[-1] if rows else {}
+        rows.append({n: _under(later.get(n), row) for n, row in genome.items()})
+    columns = sorted({number for row in rows for number in row})
+    parts = [[row[n] for row in rows if n in row] for n in columns]
+    spans = [(min(c.x for c in held), max(c.x + len(c.blocks) for c in held)) for held in parts]
+    starts = accumulate((right - left + GAP for left, right in spans), initial=0.0)
+    shifts = {n: x - left for n, x, (left, _) in zip(columns, starts, spans, strict=False)}
+    return [[c._replace(x=c.x + shifts[n]) for n, c in row.items()] for row in reversed(rows)]
+
+
+def _under(other: Placed | None, row: Row) -> Placed:
+    """Shifted, or for a circle turned, so that most genes are where `other` has them."""
+    blocks = [block for block in row.blocks if min(block) >= 0]  # fixed ends are no genes
+    places = {block: i for i, block in enumerate(other.blocks)} if other else {}
+    if not other or places.keys().isdisjoint(blocks):
+        return Placed(other.x if other else 0, blocks, row.circular)
+
+    if row.circular and len(blocks) == len(places):
+        turn = -_commonest_shift(blocks, places, around=True)
+        return Placed(other.x, blocks[turn:] + blocks[:turn], True)
+    if row.circular:  # it has gained or lost genes, and opens at the same place
+        turn = blocks.index(min(blocks, key=lambda block: places.get(block, len(places))))
+        blocks = blocks[turn:] + blocks[:turn]
+    return Placed(other.x + _commonest_shift(blocks, places, around=False), blocks, row.circular)
+
+
+def _commonest_shift(blocks: list[Block], places: dict[Block, int], *, around: bool) -> int:
+    """That which brings the most genes to their places."""
+    genes: Counter[int] = Counter()
+    for i, block in enumerate(blocks):
+        if block in places:
+            shift = places[block] - i
+            genes[shift % len(blocks) if around else shift] += genes_in(block)
+    return genes.most_common(1)[0][0]
+
+
+def rows_chart(genomes: Genomes, states: Sequence[State]) -> Chart:
+    """Each row is a genome, with a mark above each place where the next act cuts or joins it."""
+    scenario = genomes.scenario(states)
+    rows = placed(scenario)
+    width = max(c.x + len(c.blocks) for row in rows for c in row)
+    held = [{min(block) for c in row for block in c.blocks} for row in rows]
+    ranks = {left: rank for rank, left in enumerate(sorted(held[-1]))}
+    named = width <= NAMED_BLOCKS
+
+    def draw(axes: Any) -> None:
+        arrows, colours = [], []
+        outlined: dict[str, list[Any]] = {"deleted next": [], "just inserted": []}
+        for y, row in enumerate(rows):
+            for chromosome in row:
+                if chromosome.circular:
+                    _draw_loop(axes, chromosome, y)
+                for i, block in enumerate(chromosome.blocks):
+                    arrows.append(_arrow(chromosome.x + i, y, block))
+                    rank = ranks.get(min(block))
+                    colours.append(LOST if rank is None else _colour((rank + 0.5) / len(ranks)))
+                    if min(block) not in held[min(y + 1, len(rows) - 1)]:
+                        outlined["deleted next"].append(arrows[-1])
+                    elif y and min(block) not in held[y - 1]:
+                        outlined["just inserted"].append(arrows[-1])
+                    if named:
+                        _draw_name(axes, _name(genomes, block), chromosome.x + i, y, width)
+        fill: Any = {"alpha": 0.6 if named else 0.9, "edgecolors": INK, "linewidths": 0.3}
+        axes.add_collection(PolyCollection(arrows, facecolors=colours, **fill))
+        for (label, shapes), colour in zip(outlined.items(), (ALARM, INK), strict=True):
+            if shapes:
+                outline: Any = {"facecolors": "none", "edgecolors": colour, "linewidths": 1.1}
+                axes.add_collection(PolyCollection(shapes, label=label, **outline))
+        marks = [
+            (x, y - 0.36)
+            for y, pair in enumerate(pairwise(rows))
+            if held[y] <= held[y + 1]
+            for x in _cuts(genomes, *pair)
+        ]
+        xs, ys = ([mark[i] for mark in marks] for i in (0, 1))
+        size = 22 if named else 12
+        axes.scatter(
+            xs, ys, size, INK, marker="v", lw=0, zorder=3, label="where the next step acts"
+        )
+        steps = (f"{x.first}–{x.last}" if x.first < x.last else x.first for x in scenario.acts)
+        labels = (f"{step}  {act.kind}" for step, act in zip(steps, scenario.acts, strict=True))
+        axes.set_yticks(range(len(rows)), ["source", *labels], size=7)
+        axes.set(xticks=[], ylim=(len(rows) - 0.5, -0.6), xlim=(-0.3, width + 0.3))
+        axes.tick_params(length=0)
+        axes.spines[:].set_visible(False)
+        below: Any = {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 0}
+        axes.legend(ncols=3, fontsize=7, handletextpad=0.4, **below)
+        key = "colour: place in the target; arrows point right in the target"
+        if any(c.circular for row in rows for c in row):
+            key += "; loop: a circle"
+        if held[0] - held[-1]:
+            key += "; grey: not in the target"
+        axes.set_xlabel(key, loc="left", size=7, color=QUIET, labelpad=16)
+        blocks = plural(len(held[0] | held[-1]), "block")
+        axes.set_title(f"Scenario: {plural(len(states) - 1, 'step')}, on {blocks}")
+
+    return Chart(WIDTH, 0.9 + len(rows) * (0.5 if named else 0.19), draw)
+
+
+def _cuts(genomes: Genomes, row: list[Placed], following: list[Placed]) -> list[float]:
+    """The places of the joins and telomeres that the following row lacks."""
+    junctions = genomes.layout.junctions
+    kept = set(map(frozenset, chain(*(junctions(c.blocks, c.circular) for c in following))))
+    return [
+        c.x + i
+        for c in row
+        for i, pair in enumerate(junctions(c.blocks, c.circular), c.circular)
+        if frozenset(pair) not in kept
+    ]
+
+
+def _draw_loop(axes: Any, circle: Placed, y: int) -> None:
+    start, end = circle.x, circle.x + len(circle.blocks)
+    xs = [start, start - 0.12, start - 0.12, end + 0.12, end + 0.12, end]
+    axes.plot(xs, [y, y, y + 0.37, y + 0.37, y, y], color=QUIET, lw=0.6)
+
+
+def _draw_name(axes: Any, name: str, x: float, y: int, width: float) -> None:
+    size = min(7, 600 / (width * max(8, *map(len, name.split("\n")))))
+    axes.text(x + 0.5, y, name, ha="center", va="center", size=size, linespacing=0.95)
+
+
+def _colour(place: float) -> Any:
+    return colormaps["turbo"](0.08 + 0.84 * place)
+
+
+def _arrow(x: float, y: int, block: Block) -> list[tuple[float, float]]:
+    outline = [(0.03, -0.26), (0.78, -0.26), (0.97, 0), (0.78, 0.26), (0.03, 0.26)]
+    return [(x + (across if block[0] < block[1] else 1 - across), y + up) for across, up in outline]
+
+
+def _name(genomes: Genomes, block: Block) -> str:
+    first, last = (genomes.layout.names[end].removeprefix("-") for end in block)
+    lines = [first] if first == last else [first, f"…{last}"]
+    return "\n".join(literal(shorten(line, 11)) for line in lines)

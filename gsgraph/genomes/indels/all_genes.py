@@ -1,0 +1,330 @@
+"""Instances of `--genes all`."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
+from typing import Any, Literal, Self
+
+from gsgraph.core.errors import InputError, LimitReached, located
+from gsgraph.core.instance import Choices
+from gsgraph.core.problem import Problem
+from gsgraph.core.text import plural, quoted, some_of
+from gsgraph.core.values import as_text, check_choice
+from gsgraph.genomes import notation
+from gsgraph.genomes.indels import matching
+from gsgraph.genomes.indels.completions import (
+    Circles,
+    CompletedCoding,
+    completions_of,
+    state_distance,
+)
+from gsgraph.genomes.indels.copies import Copies, family_of
+from gsgraph.genomes.layout import Layout, State
+from gsgraph.genomes.model import SHAPES, Genomes
+from gsgraph.genomes.notation import (
+    Chromosome,
+    Dropped,
+    Genome,
+    by_reason,
+    check_genes,
+    counted,
+    name_of,
+    told,
+    with_shapes,
+)
+
+Choice = Literal["the only one", "one of several", "all tried"]
+_WAY = "way to match copies and to group genes into deletions and insertions"
+CHOICES: dict[Choice, str] = {
+    "the only one": "",
+    "one of several": f"counts, samples and maps hold for one {_WAY}, and others may be as short",
+    "all tried": f"every shortest {_WAY} was tried, and states that are named hold for the first",
+}
+MOST_NUMBERINGS = 10_000
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class AllGenes(Genomes):
+    """Genomes with unequal or repeated genes. A step may also delete a stretch that only the
+    source has, or insert one that only the target has.
+
+    Engines take it once a choice has been made: see `choices`.
+    """
+
+    optional = (*Genomes.optional, "genes", "completion", "choice")
+
+    unmatched: Copies | None = field(default=None, compare=False)
+    """The genomes as they were given, while the numbers of the source's copies are a guess."""
+    completion: Circles | None = None
+    choice: Choice | None = field(default=None, compare=False)
+
+    @classmethod
+    def from_genomes(
+        cls,
+        *genomes: Genome,
+        operations: str = "dcj",
+        shape: str | None = None,
+        names: tuple[str, str] = ("source", "target"),
+        left_out: Dropped | None = None,
+    ) -> Self:
+        check_operations(operations)
+        check_choice("shape", shape or "linear", SHAPES)
+        shaped = with_shapes(genomes, names, SHAPES.get(shape or ""))
+        counts = counted(shaped, names)
+        if not all(counts):
+            raise InputError(f"{names[bool(counts[0])]} has no gene")
+        why = by_reason(left_out or {})
+        dropped = (name for name in chain(*why.values()) if not any(name in c for c in counts))
+        fields: dict[str, Any] = {
+            "shape": shape,
+            "why_dropped": why,
+            "dropped": tuple(dict.fromkeys(dropped)),
+            "notes": (*_unequal(counts, names), *told(why, names)),
+        }
+        if all(len(held) == held.total() for held in counts):
+            return cls._of_singles(shaped, fields)
+        copies = Copies(*map(notation.canonical, shaped))
+        return cls._of_singles(copies.labelled(copies.likely), fields | {"unmatched": copies})
+
+    @classmethod
+    def _of_singles(cls, genomes: Sequence[Genome], fields: dict[str, Any]) -> Self:
+        """Chromosomes go by a shared gene, so that no deletion or insertion turns them round."""
+        ours, held = map(notation.copies, genomes)
+        source, target = (notation.canonical(genome, ours.keys() & held) for genome in genomes)
+        lost = [gene for c in source for gene in c.genes if name_of(gene) not in held]
+        check_genes(len(held) + len(lost))
+        layout = Layout.of(target, lost=lost)
+        rows = [(list(map(layout.entries.__getitem__, c.genes)), c.circular) for c in source]
+        state = layout.state([(layout.blocks_of(row), bool(circular)) for row, circular in rows])
+        return cls(n=len(layout.genes), source=state, target=(), layout=layout, **fields)
+
+    @classmethod
+    def from_keys(cls, keys: dict[str, Any]) -> Self:
+        keys = dict(keys)
+        if (genes := keys.pop("genes")) != "all":
+            raise InputError(f"genes must be 'all' or left out, not {quoted(genes)}")
+        completion, choice = keys.pop("completion", None), keys.pop("choice", None)
+        instance = cls.from_text(**keys)
+        if choice is not None:
+            check_choice("choice", choice, CHOICES)
+        if completion is None:
+            return instance
+        with located("completion"):
+            return replace(instance, completion=instance._circles(completion), choice=choice)
+
+    def _circles(self, text: object) -> Circles:
+        layout, genome = self.layout, notation.parse_genome(as_text(text, "it"))
+        ours, theirs = (
+            set(notation.copies(self.genome(end))) for end in (self.source, self.target)
+        )
+        names = [set(notation.copies([circle])) for circle in genome]
+        apart = all(name.isdisjoint(ours) or name.isdisjoint(theirs) for name in names)
+        if self.unmatched or not apart or notation.copies(genome) != Counter(ours ^ theirs):
+            raise InputError("its circles must hold each deleted and each inserted gene once")
+        rows = (list(map(layout.entries.__getitem__, circle.genes)) for circle in genome)
+        alone = layout.state([(layout.blocks_of(row), True) for row in rows])
+        circles = tuple(tuple(row) for row, _ in layout.blocks(alone, self.source))
+        if CompletedCoding(layout, self.source, circles).space().distance != self.distance:
+            raise InputError("no shortest scenario deletes and inserts these stretches")
+        return circles
+
+    def choices(self, time_limit: float | None, progress: Callable[[str], None] | None) -> Choices:
+        """One for each best matching and completion. Its own comes first, if it has one."""
+        copies = self.unmatched or Copies(self.genome(self.source), self.genome(self.target))
+        best = matching.best(copies, time_limit, progress)
+        matched = (self._matched(copies, x) if self.unmatched else self for x in best.matchings)
+        every = best.every and not any(map(copies.can_merge_a_circle, best.matchings))
+        if self._labels and self.choice == "one of several":
+            every = False  # its copies are numbered by an earlier choice, among others
+        return Choices(chain.from_iterable(one._completed() for one in matched), every)
+
+    def _matched(self, copies: Copies, pairs: dict[int, int]) -> Self:
+        bare = self._of_singles(copies.labelled(pairs), {})
+        other = replace(self, layout=bare.layout, source=bare.source, unmatched=None)
+        forbidden = (other._state(self.genome(state)) for state in self.forbidden)
+        return replace(other, forbidden=frozenset(forbidden))
+
+    def _completed(self) -> Iterator[Self]:
+        if self.completion is not None:
+            yield self
+        for circles in completions_of(self.layout, self.source):
+            if circles != self.completion:
+                yield replace(self, completion=circles)
+
+    @property
+    def distance(self) -> int:
+        if self.unmatched:
+            return matching.best(self.unmatched).distance
+        return state_distance(self.layout, self.source)
+
+    def steps_left(self, path: Sequence[State]) -> list[int]:
+        return [state_distance(self.layout, state) for state in path]
+
+    def reduce(self) -> Problem[Any]:
+        assert self.completion is not None, "a choice is made first"
+        code = CompletedCoding(self.layout, self.source, self.completion)
+        space = code.space()
+        found = [
+            {v for v in map(code.encode, self._numberings(state, code)) if v and v in space}
+            for state in self.forbidden
+        ]
+        forbidden = frozenset[Any]().union(*found)
+        unlisted = len(forbidden) - sum(map(bool, found))
+        return Problem(space, forbidden, code.restore, unlisted=unlisted, coding=code)
+
+    def coding_along(self, states: Sequence[State]) -> CompletedCoding:
+        assert self.completion is not None
+        return CompletedCoding(self.layout, self.source, self.completion)
+
+    @property
+    def takes_detours(self) -> bool:
+        return False
+
+    def allowing(self, detours: object) -> Self:
+        if detours is not None:
+            raise InputError(
+                "detours need genomes with the same genes, since a longer path could delete and "
+                "insert any stretch; leave out --genes all"
+            )
+        return self
+
+    def _numberings(self, state: State, code: CompletedCoding) -> list[State]:
+        """The ways to number its copies that part no two genes which all paths keep together."""
+        layout, genome = self.layout, self.genome(state)
+        if not self._labels:
+            return [state]
+
+        def can_follow(left: int, right: int) -> bool:
+            apart = code.can_cut(left ^ 1) and code.can_cut(right)
+            return apart or layout.partners[left ^ 1] == right
+
+        ways: list[list[int]] = [[]]
+        for genes, _ in genome:
+            for place, gene in enumerate(genes):
+                labels = self._labels.get(family_of(name_of(gene)), [name_of(gene)])
+                entries = [layout.entries[x] ^ (gene[0] == "-") for x in labels]
+                ways = [
+                    [*way, entry]
+                    for way in ways
+                    for entry in entries
+                    if not place or can_follow(way[-1], entry)
+                    if len(labels) == 1 or not {entry, entry ^ 1}.intersection(way)
+                ]
+                if len(ways) > MOST_NUMBERINGS:
+                    raise LimitReached(
+                        "a forbidden genome's copies can be numbered in too many ways"
+                    )
+        rows = (iter(map(layout.names.__getitem__, way)) for way in ways)
+        return [
+            self._state([Chromosome([next(row) for _ in c.genes], c.circular) for c in genome])
+            for row in rows
+        ]
+
+    @cached_property
+    def _labels(self) -> dict[str, list[str]]:
+        """The names of the copies of each gene that has any."""
+        found = defaultdict(list)
+        for name in (name_of(gene) for gene in self.layout.genes if "#" in gene):
+            found[family_of(name)].append(name)
+        entries = self.layout.entries
+        return {
+            name: [name, *labels] if name in entries else labels for name, labels in found.items()
+        }
+
+    @cached_property
+    def _forbidden_orders(self) -> set[str]:
+        return set(map(self._without_numbers, self.forbidden))
+
+    def _without_numbers(self, state: State) -> str:
+        rows = [Chromosome(list(map(family_of, c.genes)), c.circular) for c in self.genome(state)]
+        return notation.written(notation.canonical(rows))
+
+    def barrier(self, state: State) -> str | None:
+        copied = self._labels and self.forbidden and state not in self.forbidden
+        if copied and self._without_numbers(state) in self._forbidden_orders:
+            return "a forbidden genome, but for the numbers of its copies"
+        return super().barrier(state)
+
+    def _state(self, genome: Genome) -> State:
+        """Copies that have no number get those that are free."""
+        named = notation.copies(genome)
+        free = {
+            family: (label for label in labels if label not in named)
+            for family, labels in self._labels.items()
+            if family in named and family not in self.layout.entries
+        }
+
+        def numbered(gene: str) -> str:
+            if (name := name_of(gene)) not in free:
+                return gene
+            if (label := next(free[name], None)) is None:
+                raise InputError(f"it has more copies of {quoted(name)} than either genome")
+            return gene.removesuffix(name) + label
+
+        return super()._state([c._replace(genes=list(map(numbered, c.genes))) for c in genome])
+
+    def _missing(self, held: Collection[str]) -> list[str]:
+        return list((self._always_held - Counter(map(family_of, held))).elements())
+
+    @cached_property
+    def _always_held(self) -> Counter[str]:
+        ours, theirs = (notation.copies(self.genome(end)) for end in (self.source, self.target))
+        return Counter(map(family_of, ours & theirs))
+
+    @property
+    def known_names(self) -> Collection[str]:
+        return self.layout.entries.keys() | self._labels.keys()
+
+    def doubts(self) -> Iterator[str]:
+        yield from self.cautions
+        shared = self._always_held.total()
+        if 3 * shared < self.n and not self.cautions and (self.n > 50 or not shared):
+            yield (
+                f"the two genomes share only {plural(shared, 'gene')} of {self.n:,}; do they name "
+                "their genes alike?"
+            )
+
+    def account(self) -> dict[str, Any]:
+        return {"genes": super().account()["genes"] | {"choice": self.choice}}
+
+    @property
+    def title(self) -> str:
+        return f"Genomes of {plural(self.n, 'gene')} under DCJ, deletions and insertions"
+
+    def own_conventions(self) -> list[str]:
+        [dcj] = super().own_conventions()
+        phrases = [dcj, "a stretch that only one end has is deleted or inserted in one step"]
+        if self._labels:
+            phrases.append("as many copies are matched as can be, for the least distance")
+        if self.choice and CHOICES[self.choice]:
+            phrases.append(CHOICES[self.choice])
+        return phrases
+
+    def own_keys(self) -> dict[str, Any]:
+        keys = super().own_keys() | {"genes": "all"}
+        if self.unmatched:
+            ends = map(notation.written, self.unmatched.genomes)
+            return keys | dict(zip(self.required, ends, strict=True))
+        if self.completion is not None:
+            circles = ((chain(*self.layout.spelled(row)), True) for row in self.completion)
+            keys |= {"completion": notation.written(circles), "choice": self.choice}
+        return keys
+
+
+def check_operations(operations: str) -> None:
+    if operations != "dcj":
+        raise InputError("--genes all takes DCJ steps; reversals cannot delete or insert")
+
+
+def _unequal(counts: list[Counter[str]], names: Sequence[str]) -> Iterator[str]:
+    ours, theirs = counts
+    repeated = {name for name in ours.keys() & theirs.keys() if ours[name] + theirs[name] > 2}
+    for head, genes in {
+        f"To delete, only in {names[0]}": ours.keys() - theirs.keys(),
+        f"To insert, only in {names[1]}": theirs.keys() - ours.keys(),
+        "To match, with copies": repeated,
+    }.items():
+        if genes:
+            yield f"{head}: {some_of(sorted(genes, key=notation.by_name))}"

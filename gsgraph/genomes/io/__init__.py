@@ -1,0 +1,1 @@
+"""Files of genomes. Each reader gives records of features, or lists of genes."""

@@ -1,0 +1,196 @@
+"""The formats that hold nothing but names, strands and order."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from textwrap import wrap
+from typing import NamedTuple
+
+from gsgraph.core.errors import InputError, located
+from gsgraph.core.text import quoted
+from gsgraph.core.values import unbracketed
+from gsgraph.genomes.annotation.records import GeneList, GeneOrder
+from gsgraph.genomes.notation import REASONS, Chromosome, as_name, parse_genome, shaped
+
+# --- GRIMM, MGRA, UniMoG, CREx and MITOS: `>name`, then genes over any number of lines.
+
+COMMENT = re.compile(r"(?<!\S)(#|//).*")
+
+
+def uncommented(text: str) -> Iterator[tuple[int, str]]:
+    """Each line that holds more than a comment, with its number."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if line := (COMMENT.sub("", line) if "#" in line or "//" in line else line).strip():
+            yield number, line
+
+
+def read_grimm(text: str) -> list[GeneList]:
+    genomes: dict[str, list[str]] = {}
+    lines: list[str] = []
+    for number, line in uncommented(text):
+        if line.startswith(">"):
+            name, lines = line[1:].strip() or f"line {number}", []
+            if genomes.setdefault(name, lines) is not lines:
+                raise InputError(f"line {number}: a second genome is called {quoted(name)}")
+        else:
+            lines.append(line)
+    orders = []
+    for name, lines in genomes.items():
+        with located(name):
+            orders.append(GeneList(name, parse_genome(" ".join(lines))))
+    return orders
+
+
+def grimm_lines(genomes: Iterable[GeneOrder]) -> Iterator[str]:
+    """A file that `read` takes back, with all else that is known in comments."""
+    for genome in genomes:
+        yield ">" + re.sub(r"(?<!\S)(?=#|//)", "_", genome.name)
+        if genome.organism:
+            yield f"# {genome.organism}"
+        for reason, names in genome.left_out.items():
+            yield from _wrapped(f"Left out, {REASONS[reason]}: {' '.join(names)}", "# ")
+        yield from (f"# {doubt}" for doubt in genome.doubts)
+        for chromosome in re.findall(r"[^$@?]+[$@?]?", genome.order):
+            yield from _wrapped(chromosome.strip(), "")
+
+
+def _wrapped(text: str, start: str) -> list[str]:
+    indents = {"initial_indent": start, "subsequent_indent": start}
+    return wrap(text, 100, break_long_words=False, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
+
+
+# --- The block files of IAGS and DRIMM: a line for each chromosome, after `s` or `c`.
+
+_CIRCULAR = {"s": False, "c": True}
+
+
+def read_blocks(text: str) -> list[GeneList]:
+    chromosomes = []
+    for number, line in uncommented(text):
+        shape = line.split(None, 1)[0]
+        if shape not in _CIRCULAR:
+            raise InputError(
+                f"line {number}: in a block file each line starts with s or c, not {quoted(shape)}"
+            )
+        chromosomes += shaped(parse_genome(line[1:]), _CIRCULAR[shape])
+    return [GeneList("", chromosomes)]
+
+
+# --- One gene order with no header.
+
+
+def read_lone(text: str) -> list[GeneList]:
+    lines = [line for _, line in uncommented(text)]
+    if _is_a_table(lines[:200]):
+        raise InputError(
+            "this is a table, not an order of genes; coordinates are read from BED, GFF, "
+            "infercars and Sibelia's blocks_coords.txt"
+        )
+    return [GeneList("", parse_genome(unbracketed(" ".join(lines).strip('"'))[1]))]
+
+
+def _is_a_table(lines: list[str]) -> bool:
+    """Rows of one width that end no chromosome, with a column that repeats itself."""
+    rows = [re.split(r"\s*[,\t]\s*|\s+", line) for line in lines[1:]]
+    if len(rows) < 2 or len({len(row) for row in rows}) > 1 or len(rows[0]) < 2:
+        return False
+    if re.search(r"[$@;|)]$", lines[-1]):
+        return False
+    return any(2 * len(set(column)) <= len(rows) for column in zip(*rows, strict=True))
+
+
+# --- Mauve's permutation matrix: a line for each genome. They are called 1, 2, 3 and so on.
+
+_ROW = r'[-+−0-9,$@"\s]+'
+_TITLE_LINES = 5
+
+
+def is_mauve(head: str) -> bool:
+    """Rows of signed numbers, of which the second holds those of the first again."""
+    lines = (line for _, line in islice(uncommented(head), _TITLE_LINES + 2))
+    rows = [re.findall("[0-9]+", line) for line in lines if re.fullmatch(_ROW, line)]
+    if len(rows := list(filter(None, rows))) < 2:
+        return False
+    first, second = set(rows[0]), set(rows[1])
+    return len(rows[0]) == len(first) > 2 and 2 * len(first & second) > min(
+        len(first), len(rows[1])
+    )
+
+
+def read_mauve(text: str) -> list[GeneList]:
+    genomes = []
+    for number, line in uncommented(text):
+        if not re.fullmatch(_ROW, line):
+            raise InputError(f"line {number}: {quoted(line)} is not a row of a permutation matrix")
+        genomes.append(parse_genome(line.replace('"', "")))
+    return [GeneList(str(number), genome) for number, genome in enumerate(filter(None, genomes), 1)]
+
+
+# --- infercars: `>block`, then a line `genome.chromosome:start-end +` for each of its copies.
+
+INFERCARS_COPY = re.compile(r"(\S+):([0-9]{1,15})-([0-9]{1,15})\s+([-+])(?:\s.*)?")
+_PLACE = re.compile(
+    r"(.+?)\.([A-Z]{1,4}_?[A-Z]*[0-9]{5,}\.[0-9]+|[^.]+)"
+)  # NC_000913.3 stays whole
+
+
+class Copy(NamedTuple):
+    """Of a synteny block."""
+
+    middle: float
+    block: str
+    strand: str
+
+
+def in_order(copies: Iterable[Copy]) -> Chromosome:
+    """Neither this format nor Sibelia's says whether a chromosome is circular."""
+    return Chromosome([copy.strand.strip("+") + copy.block for copy in sorted(copies)], None)
+
+
+def read_infercars(text: str) -> list[GeneList]:
+    genomes: defaultdict[str, defaultdict[str, list[Copy]]] = defaultdict(lambda: defaultdict(list))
+    block = ""
+    for number, line in uncommented(text):
+        if line.startswith(">"):
+            block = as_name(line[1:].strip())
+        elif (
+            (copy := INFERCARS_COPY.fullmatch(line))
+            and (place := _PLACE.fullmatch(copy[1]))
+            and block
+        ):
+            middle = (int(copy[2]) + int(copy[3])) / 2
+            genomes[place[1]][place[2]].append(Copy(middle, block, copy[4]))
+        else:
+            raise InputError(f"line {number}: {quoted(line)} is not like genome.chr1:100-900 +")
+    return [GeneList(name, list(map(in_order, rows.values()))) for name, rows in genomes.items()]
+
+
+# --- The `blocks_coords.txt` of Sibelia and maf2synteny. Each sequence is a genome.
+
+
+def read_sibelia(text: str) -> list[GeneList]:
+    names: dict[str, str] = {}
+    copies: dict[str, list[Copy]] = {}
+    block = None
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if not line.strip("-") or line.startswith("Seq_id"):
+            continue
+        copy = re.fullmatch(r"(\d+)\s+([-+])\s+(\d+)\s+(\d+)(?:\s+\d+)?", line)
+        if opening := re.fullmatch(r"Block #(\d+)", line):
+            block = opening[1]
+        elif block is None and (sequence := re.fullmatch(r"(\d+)\s+\d+\s+(.+)", line)):
+            names[sequence[1]], copies[sequence[1]] = sequence[2], []
+        elif block is not None and copy and copy[1] in copies:
+            copies[copy[1]].append(Copy((int(copy[3]) + int(copy[4])) / 2, block, copy[2]))
+        else:
+            raise InputError(
+                f"line {number:,}: {quoted(line)} is not a listed sequence, a strand, a start "
+                "and an end"
+            )
+    uses = Counter(names.values())
+    return [
+        GeneList(name if uses[name] == 1 else f"{name} ({key})", [in_order(copies[key])])
+        for key, name in names.items()
+        if copies[key]
+    ]

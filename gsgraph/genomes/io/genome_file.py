@@ -1,0 +1,368 @@
+"""A file of genomes: its format, its genomes, and the two that are meant."""
+
+import os
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, Self
+
+from gsgraph.core.errors import InputError, located
+from gsgraph.core.files import Loaded, Location, label, read_text, stem
+from gsgraph.core.text import did_you_mean, listing, quoted
+from gsgraph.genomes.annotation.orders import from_order, from_records
+from gsgraph.genomes.annotation.orthologs import Orthologs
+from gsgraph.genomes.annotation.records import GeneList, GeneOrder, Record
+from gsgraph.genomes.io import gff, insdc
+from gsgraph.genomes.io.gene_lists import (
+    INFERCARS_COPY,
+    is_mauve,
+    read_blocks,
+    read_grimm,
+    read_infercars,
+    read_lone,
+    read_mauve,
+    read_sibelia,
+)
+from gsgraph.genomes.io.gff import BED_HEAD, BED_LINE, read_bed
+from gsgraph.genomes.notation import name_of, parse_genome
+
+# --- Which format a text has, by how it starts.
+
+Reader = Callable[[str], Sequence[Record] | Sequence[GeneList]]
+HEAD = 400_000  # characters that are looked at
+
+_START = r"(?:\s*(?:#|//).*)*+\s*"
+_BED_START = rf"(?:\s*{BED_HEAD})*+\s*"
+_GFF_LINE = r"\S+(\t[^\t\n]*\t[^\t\n]+\t\d+\t\d+\t[^\t\n]*\t| +\S+ +\S+ +\d+ +\d+ +\S+ +)[-+.?]\s"
+_MCSCANX_LINE = r"[A-Za-z]\S*\t\S*[A-Za-z]\S*\t\d+\t\d+\s*(?:\n|\Z)"
+_ANNOTATE = "annotate it, for instance with MITOS, GeSeq or Bakta, and give the GenBank or GFF file"
+_PERMUTATION = "export the permutation matrix from Mauve, and give that"
+
+REFUSED = {
+    r"\s*(#FormatVersion Mauve|> ?\d+:\d+-\d+ [-+])": ("an XMFA alignment", _PERMUTATION),
+    r"\s*seq_?0_leftend\s": ("a Mauve backbone", _PERMUTATION),
+    r"\s*##maf\b": ("a MAF alignment", "give the blocks_coords.txt that maf2synteny makes of it"),
+    rf"{_START}(H\tVN:Z:|S\t\S+\t([ACGTNacgtn]+|\*)\s)": (
+        "a GFA graph",
+        f"take a contig, {_ANNOTATE}",
+    ),
+    r"\s*>Features? \S.*\s+[<>]?\d+\t[<>]?\d+\t": (
+        "an NCBI feature table",
+        "give the GenBank or GFF file of the same annotation",
+    ),
+    rf"{_START}>.*\s+((?i:[ACGTUN]{{4,}})|[A-Z*.-]{{20,}}|[a-z-]{{30,}}) *(\n|\Z)": (
+        "FASTA, which holds sequences and no genes",
+        _ANNOTATE,
+    ),
+    r"\s*@.*\n[ACGTN]+\n\+": ("FASTQ, which holds reads and no genes", f"assemble it, {_ANNOTATE}"),
+    rf"\s*(#+ Parameters #+\s+# MATCH_SCORE|(?:{_MCSCANX_LINE}){{2}})": (
+        "a table of MCScanX, which has no strands",
+        "give the GFF or BED files from which it was made, with --orthologs",
+    ),
+    r'\s*(Orthogroup\t|"?Gene"?,"?Non-unique Gene name)': (
+        "a table of orthologs",
+        "give the annotated genomes, and this file with --orthologs",
+    ),
+}
+"""What is no gene order, with its name and what to do instead."""
+
+FORMATS: dict[str, Reader] = {
+    r"(?:.*\n){0,12}?\s*LOCUS[ \t].*(\s(bp|aa)\b|(?:\n.*){0,60}?\nFEATURES )": insdc.read_genbank,
+    r"\s*(ID   .*(;|BP\.)|F[HT]   )": insdc.read_embl,
+    rf"\s*##gff-version|{_BED_START}{_GFF_LINE}": gff.read_gff,
+    _BED_START + BED_LINE: read_bed,
+    r"\s*Seq_id\s+Size\s+Description": read_sibelia,
+    rf"{_START}>.*{_START}{INFERCARS_COPY.pattern}": read_infercars,
+    rf"{_START}>": read_grimm,
+    rf"{_START}(s[ \t]|c[ \t]+[-+]?\d|c[ \t].*\s+[sc][ \t])[^$@;|,]*\Z": read_blocks,
+}
+
+_LONE = (
+    rf"{_START}(?:[-+−\d ,\t()\[\]]+|.*[ ,][-+−][A-Za-z].*|.*[$@].*|[^\n,\t]*[$@][^,\t]*){_START}\Z"
+)
+
+
+def plain(text: str) -> str:
+    """With one kind of line end, and without the no-break spaces of text from a web page."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    return text.replace("\xa0", " ")
+
+
+def reader_of(text: str, file: str, *, expected: bool) -> Reader | None:
+    """None if the text holds no genomes. Where they are `expected`, any text is taken for one."""
+    head = plain(text[:HEAD])
+    for start, (name, advice) in REFUSED.items():
+        if re.match(start, head):
+            raise InputError(f"this is {name}; {advice}")
+    for start, reader in FORMATS.items():
+        if re.match(start, head):
+            return reader
+    if re.search(r"(?i)\.bed(\.\w+)?$", file):
+        return read_bed  # which says what it lacks
+    if (expected or "$" in head) and is_mauve(head):
+        return read_mauve
+    if expected or (head.count("\n") < 200 and re.match(_LONE, head)):
+        return read_lone
+    return None
+
+
+# --- The genomes of a file: which records make one, and which one a name means.
+
+
+class GenomeFile:
+    """Only the records that are asked about have their features read."""
+
+    def __init__(
+        self, text: str, read: Reader, file: Location, orthologs: Orthologs | None
+    ) -> None:
+        self.stem = stem(file) or ""
+        self._orthologs = orthologs
+        entries = read(plain(text))
+        self._orders = {entry.name: entry for entry in entries if isinstance(entry, GeneList)}
+        self._records = _by_name(
+            [entry for entry in entries if isinstance(entry, Record)], self.stem
+        )
+        self.annotated = bool(self._records)
+        if not entries:
+            raise InputError("it has no annotated gene")
+
+    @classmethod
+    def open(cls, file: Location, encoding: str | None, orthologs: Orthologs | None) -> Self:
+        text = read_text(file, encoding)
+        if re.match(r"\s*(\{|\Z)", text):
+            raise InputError("this is no file of genomes" if text.strip() else "the file is empty")
+        return cls(text, reader_of(text, label(file), expected=True) or read_lone, file, orthologs)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Of each order and record, after the organisms that have several records."""
+        several = [name for name, records in self._organisms.items() if name and len(records) > 1]
+        return list(filter(None, dict.fromkeys([*several, *self._orders, *self._records])))
+
+    def genomes(self) -> list[GeneOrder]:
+        """The records of one organism are one genome, unless they repeat each other's genes."""
+        found = [from_order(order, self._orthologs, self.stem) for order in self._orders.values()]
+        for name, records in self._organisms.items():
+            whole = self._assembled(name, records)
+            found += map(self._alone, records) if _repeats(whole) else [whole]
+        return [genome for genome in found if genome.chromosomes or not genome.annotated]
+
+    def pair(self) -> list[GeneOrder]:
+        """The genomes to compare if none is named. Two plain records are two genomes."""
+        if self._has_two_plain_records:
+            return [_checked(self._alone(record)) for record in self._records.values()]
+        return self.genomes()
+
+    @property
+    def _has_two_plain_records(self) -> bool:
+        return len(self._records) == 2 and not any(r.replicon for r in self._records.values())
+
+    def each(self, *, alone: bool) -> list[tuple[str, GeneOrder | InputError]]:
+        """Every genome of a set by name, or what is wrong with it. Beside other files, this one
+        is one genome if it can be."""
+        with suppress(InputError):
+            if not alone and (whole := self.whole()):
+                return [(whole.name, whole)]
+        found = [_tried(name, partial(self.find, name)) for name in self._orders]
+        for organism, records in self._organisms.items():
+            if len(records) > 1 and not self._has_two_plain_records:
+                name, joined = _tried(
+                    organism or self.stem, partial(self._assembled, organism, records)
+                )
+                if isinstance(joined, GeneOrder) and not _repeats(joined):
+                    found.append(_tried(name, partial(_checked, joined)))
+                    continue
+            found += [_tried(record.name, partial(self.find, record.name)) for record in records]
+        return found
+
+    def whole(self) -> GeneOrder | None:
+        """The whole file as one genome, if it can be that."""
+        if self._orders:
+            return self.genomes()[0] if len(self._orders) == 1 else None
+        [name, *others] = self._organisms
+        whole = self._assembled("" if others else name, list(self._records.values()))
+        return None if _repeats(whole) else _checked(whole)
+
+    def find(self, name: str) -> GeneOrder | None:
+        """By its whole name; else, in any case, by its first word, accession or organism."""
+        if name in self._orders:
+            return from_order(self._orders[name], self._orthologs, self.stem)
+        if name in self._records:
+            return _checked(self._alone(self._records[name]))
+        wanted = _folded(name)
+        fitting = [x for x in [*self._orders, *self._records] if wanted in self._short_names(x)]
+        if len(fitting) == 1:
+            return self.find(fitting[0])
+        organisms = [
+            organism
+            for organism, [first, *_] in self._organisms.items()
+            if wanted in (_folded(organism), _folded(first.organism))
+        ]
+        if len(organisms) == 1:
+            whole = self._assembled(organisms[0], self._organisms[organisms[0]])
+            if not _repeats(whole):
+                return _checked(whole)
+        if fitting := fitting or [r.name for x in organisms for r in self._organisms[x]]:
+            raise InputError(
+                f"{quoted(name)} fits several genomes; choose one of {listing(fitting)}"
+            )
+        return None
+
+    @cached_property
+    def _organisms(self) -> dict[str, list[Record]]:
+        """The records by organism, with the strain added where an organism has several."""
+        strains = defaultdict(set)
+        for record in self._records.values():
+            strains[record.organism].add(record.strain)
+        found = defaultdict(list)
+        for record in self._records.values():
+            strain = record.strain if len(strains[record.organism]) > 1 else ""
+            found[f"{record.organism} {strain}".strip()].append(record)
+        return dict(found)
+
+    def _short_names(self, name: str) -> set[str]:
+        first_word = name.split(" ", 1)[0]
+        if record := self._records.get(name):
+            return set(
+                map(_folded, [first_word, first_word.rpartition(".")[0], *record.other_names])
+            )
+        return {_folded(name), _folded(first_word)}
+
+    def _alone(self, record: Record) -> GeneOrder:
+        return from_records(record.name, [record], self._orthologs, self.stem)
+
+    def _assembled(self, organism: str, records: Sequence[Record]) -> GeneOrder:
+        if len(records) == 1:
+            return self._alone(records[0])
+        return from_records(organism or self.stem, records, self._orthologs, self.stem)
+
+
+def _tried(name: str, read: Callable[[], GeneOrder | None]) -> tuple[str, GeneOrder | InputError]:
+    try:
+        genome = read()
+    except InputError as error:
+        return name, error
+    assert genome
+    return name, genome
+
+
+def distinct_names(genomes: Sequence[tuple[str, str]]) -> list[str]:
+    """From the stem of each one's file and its own name, which may be empty or taken."""
+    uses, names = Counter(name for _, name in genomes), dict[str, None]()
+    for number, (file, name) in enumerate(genomes, 1):
+        name = name if name and uses[name] == 1 else f"{file} {name}".strip()
+        names[f"{name} ({number})" if name in names else name] = None
+    return list(names)
+
+
+def _by_name(records: list[Record], default: str) -> dict[str, Record]:
+    """Records of one name are told apart by their lines."""
+    uses = Counter(record.name for record in records)
+    named = {}
+    for record in records:
+        name = record.name or default or "record"
+        name = name if uses[record.name] == 1 else f"{name} (line {record.line})"
+        named[name] = replace(record, name=name)
+    return named
+
+
+def _folded(name: str) -> str:
+    return name.casefold().replace("_", " ")
+
+
+def _repeats(genome: GeneOrder) -> bool:
+    """Whether its records are several genomes, since most names occur in more than one."""
+    held = Counter(name for c in genome.chromosomes for name in set(map(name_of, c.genes)))
+    named = [records for name, records in held.items() if name not in genome.tagged]
+    return 2 * sum(records > 1 for records in named) > len(named)
+
+
+def _checked(genome: GeneOrder) -> GeneOrder:
+    if not genome.chromosomes:
+        what = "only genes that are left out" if genome.left_out else "no annotated gene"
+        raise InputError(f"{genome.name} has {what}")
+    return genome
+
+
+# --- The two genomes that `--source` and `--target` mean.
+
+NAMES_LISTED = 250
+
+
+def chosen_pair(
+    file: GenomeFile, options: Mapping[str, Any], orthologs: Orthologs | None
+) -> tuple[GeneOrder, GeneOrder]:
+    """The target is a name in the file, a second file, or an order of genes."""
+    source, target = options.get("source"), options.get("target")
+    start = None if source is None else _named("--source", source, file)
+    if target and _is_a_file(target, file):
+        with located(f"--target {label(target)}"):
+            second = GenomeFile.open(target, options.get("encoding"), orthologs)
+            if not (goal := second.whole()):
+                raise InputError(
+                    f"a second file must hold one genome, and this has {listing(second.names)}"
+                )
+        goal = replace(goal, name=goal.name or second.stem)
+        start = start or file.whole()
+    elif target and _is_an_order(target, file):
+        goal = GeneOrder(name="", chromosomes=parse_genome(target))
+        start = start or file.whole()
+    else:
+        goal = None if target is None else _named("--target", target, file)
+        if not (start and goal):
+            start, goal = _completed(start, goal, file)
+    if not start:
+        raise InputError(_choose("--source", file))
+    name = goal.name or "target"
+    return start, replace(goal, name=f"the second {name}" if name == start.name else name)
+
+
+def _is_a_file(target: Any, file: GenomeFile) -> bool:
+    if isinstance(target, Loaded | os.PathLike):
+        return True
+    return target not in file.names and os.path.exists(target) and not os.path.isdir(target)
+
+
+def _is_an_order(target: str, file: GenomeFile) -> bool:
+    """Several words that are no name. Beside several organisms, they are rather a misspelt one."""
+    if len(target.replace(",", " ").split()) < 2 or file.find(target):
+        return False
+    return (
+        bool(re.search(r"[$@]|(?<!\S)-", target)) or file.whole() is not None or not file.annotated
+    )
+
+
+def _completed(
+    start: GeneOrder | None, goal: GeneOrder | None, file: GenomeFile
+) -> tuple[GeneOrder, GeneOrder]:
+    """What is not named follows if the file has just two genomes."""
+    genomes = file.pair()
+    free = [g for g in genomes if g.name not in [end.name for end in (start, goal) if end]]
+    if len(genomes) < 2:
+        records = f", or name two of {listing(file.names[1:])}" if len(file.names) > 2 else ""
+        what = "one genome" if genomes else "no annotated gene"
+        raise InputError(f"it holds {what}; give a second file with --target{records}")
+    if len(free) != (start is None) + (goal is None):
+        raise InputError(_choose("--target" if start else "--source", file))
+    return start or free.pop(0), goal or free.pop(0)
+
+
+def _named(flag: str, name: str, file: GenomeFile) -> GeneOrder:
+    with located(flag):
+        if found := file.find(name):
+            return found
+        what = "genome or file" if flag == "--target" else "genome"
+        known = "its one genome has no name"
+        if file.names:
+            known = f"the file has {listing(file.names, NAMES_LISTED)}"
+        raise InputError(
+            f"there is no {what} {quoted(name)}{did_you_mean(name, file.names)}; {known}"
+        )
+
+
+def _choose(flag: str, file: GenomeFile) -> str:
+    names = listing(file.names, NAMES_LISTED)
+    return f"`gsgraph distances` compares all; or choose a genome with {flag}; the file has {names}"

@@ -1,0 +1,474 @@
+"""Genome instances: rearrange one signed gene order into another."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from itertools import chain
+from typing import Any, ClassVar, Protocol, Self
+
+from gsgraph.core.errors import InputError, located
+from gsgraph.core.instance import Instance
+from gsgraph.core.limits import MAX_N
+from gsgraph.core.options import Notation, taken_by
+from gsgraph.core.problem import Problem
+from gsgraph.core.rules import Definition, Rule, check_words, words_of
+from gsgraph.core.text import did_you_mean, listing, plural, quoted
+from gsgraph.core.values import as_list, as_text, check_choice, check_distinct
+from gsgraph.genomes import notation
+from gsgraph.genomes.circles import TidySteps, cannot_spare_a_circle, knot, unknotted
+from gsgraph.genomes.layout import Block, Layout, State, stored_blocks, stored_text
+from gsgraph.genomes.notation import (
+    Chromosome,
+    Dropped,
+    Genome,
+    check_one_chromosome,
+    name_of,
+    shared_part,
+    told,
+    with_shapes,
+)
+from gsgraph.genomes.reduction import coding, coding_on
+from gsgraph.genomes.scenarios import LONG_RUN, Coding, GenomeNarrator, Scenario, describe
+from gsgraph.genomes.speller import GenomeSpeller
+
+# --- The rules on genomes.
+
+
+class Compared(Protocol):
+    """What rules need of an instance on genomes."""
+
+    layout: Layout
+    source: State
+    target: State
+    dropped: tuple[str, ...]
+
+
+def together(genomes: Compared, words: list[str]) -> Rule:
+    """Of genes that may be deleted or inserted, it takes those that are there."""
+    check_words(words, 2, None, "together a b c")
+    named = _Named(genomes, words)
+    return Rule(lambda state: named.form_a_run(state, named.held_by(state)), named.touches)
+
+
+def apart(genomes: Compared, words: list[str]) -> Rule:
+    check_words(words, 2, 2, "apart a b")
+    named = _Named(genomes, words)
+
+    def holds(state: State) -> bool:
+        return named.held_by(state) != named.ends or not named.form_a_run(state, named.ends)
+
+    return Rule(holds, named.touches)
+
+
+def no_circles(genomes: Compared, words: list[str]) -> Rule:
+    check_words(words, 0, 0, "no-circles")
+
+    def circles(state: State) -> int:
+        return sum(circular for _, circular in genomes.layout.blocks(state))
+
+    most = max(circles(genomes.source), circles(genomes.target))
+    return Rule(lambda state: circles(state) <= most)
+
+
+RULES: dict[str, Definition] = {"together": together, "apart": apart, "no-circles": no_circles}
+
+
+class _Named:
+    """The genes of a rule."""
+
+    def __init__(self, genomes: Compared, words: list[str]) -> None:
+        self._layout = layout = genomes.layout
+        names = list(map(name_of, words))
+        check_distinct(names, "is named twice")
+        for name in (name for name in names if name not in layout.entries):
+            if name in genomes.dropped:
+                raise InputError(f"gene {quoted(name)} was dropped: not both genomes hold it once")
+            if f"{name}#1" in layout.entries:
+                raise InputError(f"gene {quoted(name)} has copies; name one, such as {name}#1")
+            known = map(name_of, layout.genes)
+            raise InputError(f"{quoted(name)} is not one of the genes{did_you_mean(name, known)}")
+        self.ends = frozenset(layout.entries[name] ^ side for name in names for side in (0, 1))
+        self._may_lack = layout.reserve is not None and any(
+            self._found_in(end) != self.ends for end in (genomes.source, genomes.target)
+        )
+        # Whether a gene is there depends on all the joins of its stretch.
+        self.touches = None if self._may_lack else self.ends
+
+    def held_by(self, state: State) -> frozenset[int]:
+        return self._found_in(state) if self._may_lack else self.ends
+
+    def _found_in(self, state: State) -> frozenset[int]:
+        spans = [sorted(block) for row, _ in self._layout.blocks(state) for block in row]
+        return frozenset(end for end in self.ends if any(a <= end <= b for a, b in spans))
+
+    def form_a_run(self, state: State, ends: frozenset[int]) -> bool:
+        joined = {
+            a: b for pair in state if not ends.isdisjoint(pair) for a, b in (pair, pair[::-1])
+        }
+        met = [min(ends), min(ends) ^ 1] if ends else []
+        for end in met:
+            if (other := joined.get(end, self._layout.partners[end])) in ends and other not in met:
+                met += other, other ^ 1
+        return len(met) == len(ends)
+
+
+# --- Genome instances: rearrange one signed gene order into another.
+
+OPERATIONS = {"dcj": "DCJ", "reversal": "reversals"}
+SHAPES = {"circular": True, "linear": False}
+NO_CIRCLES = "no-circles"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Genomes(Instance[State]):
+    """An instance on the arrangements of a set of genes. `layout` is the target."""
+
+    problem = noun = "genomes"
+    required = ("source", "target")
+    optional: ClassVar[Sequence[str]] = ("operations", "shape", "forbidden", "name")
+    options = taken_by(problem)
+    state_property = "blocks"
+    known_rules = RULES
+
+    layout: Layout
+    operations: str = "dcj"
+    dropped: tuple[str, ...] = field(default=(), compare=False)
+    """The genes that the two genomes do not both hold exactly once."""
+    others: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """The genomes of its file, by name."""
+    shape: str | None = field(default=None, compare=False)
+    """`circular` or `linear`, if that overrides what texts say."""
+    why_dropped: Dropped = field(default_factory=dict, compare=False)
+    aliases: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """Other names of its genes, in lower case, that rules and states may use."""
+    cautions: tuple[str, ...] = field(default=(), compare=False)
+
+    @classmethod
+    def from_text(
+        cls,
+        source: str,
+        target: str,
+        forbidden: Iterable[str] = (),
+        *,
+        operations: str = "dcj",
+        shape: str | None = None,
+        name: str | None = None,
+        names: tuple[str, str] = ("source", "target"),
+    ) -> Self:
+        """Check and build an instance. `names` are what messages call the two genomes."""
+        genomes = []
+        for text, called in zip((source, target), names, strict=True):
+            with located(called):
+                genomes.append(notation.parse_genome(as_text(text, "a genome")))
+        done = cls.from_genomes(*genomes, operations=operations, shape=shape, names=names)
+        done = replace(done, name=None if name is None else as_text(name, "name"))
+        return done.forbidding(done._encode_each(as_list(forbidden, "forbidden")))
+
+    @classmethod
+    def from_genomes(
+        cls,
+        *genomes: Genome,
+        operations: str = "dcj",
+        shape: str | None = None,
+        names: tuple[str, str] = ("source", "target"),
+        left_out: Dropped | None = None,
+    ) -> Self:
+        """As `from_text`, for a source and a target that are lists of chromosomes."""
+        check_choice("operations", operations, OPERATIONS)
+        check_choice("shape", shape or "linear", SHAPES)
+        shaped = with_shapes(genomes, names, SHAPES.get(shape or ""))
+        start, goal, why = shared_part(shaped, names, left_out or {})
+        capped = operations == "reversal" and check_one_chromosome(start, goal, names)
+        layout = Layout.of(goal if capped else notation.canonical(goal), capped=capped)
+        dropped = dict.fromkeys(chain.from_iterable(why.values()))
+        done = cls(
+            n=len(layout.genes),
+            source=(),
+            target=(),
+            layout=layout,
+            operations=operations,
+            dropped=tuple(gene for gene in dropped if gene not in layout.entries),
+            why_dropped=why,
+            shape=shape,
+            notes=tuple(told(why, names)),
+        )
+        return replace(done, source=done._state(start))
+
+    @classmethod
+    def from_keys(cls, keys: dict[str, Any]) -> Self:
+        return cls.from_text(**keys)
+
+    def changed(self, options: Mapping[str, Any], notation: Notation | None) -> Self:
+        return self  # its options decide how the texts are read, so they were used in building it
+
+    def doubts(self) -> Iterator[str]:
+        yield from self.cautions
+        if self.n < len(self.dropped) and not self.cautions:
+            yield (
+                f"the two genomes share only {plural(self.n, 'gene')}, and {len(self.dropped):,} "
+                "are dropped; do they name their genes alike?"
+            )
+
+    def account(self) -> dict[str, Any]:
+        return {"genes": {"kept": self.n, "dropped": dict(self.why_dropped)}}
+
+    def scope(self) -> str:
+        if not self.dropped:
+            return ""
+        return f" on the {plural(self.n, 'gene')} compared, with {len(self.dropped):,} dropped"
+
+    def essential(self) -> Self:
+        return replace(self, others={})
+
+    def obeying(self, *rules: str | Callable[[Any], bool]) -> Self:
+        """A rule is kept in the names of the instance, so that a stored run needs no aliases."""
+
+        def respelled(rule: Any) -> Any:
+            name, *genes = words_of(rule) if isinstance(rule, str) and rule.strip(" ,") else [rule]
+            usual = list(map(self.known_as, genes))
+            return rule if usual == genes else " ".join([name, *usual])
+
+        return super().obeying(*map(respelled, rules))
+
+    def known_as(self, gene: str) -> str:
+        """A signed gene under the name that it has here."""
+        name = notation.name_of(gene)
+        if name in self.layout.entries:
+            return gene
+        usual = self.aliases.get(name.casefold(), name)
+        return gene if usual == name or name in self.dropped else gene.replace(name, usual)
+
+    @property
+    def distance(self) -> int:
+        return self.steps_left([self.source])[0]
+
+    def reduce(self) -> Problem[Any]:
+        code = coding(self.layout, self.operations, self.source)
+        space: Any = code.space(self.source)
+        inside = filter(space.__contains__, map(code.encode, filter(code.holds, self.forbidden)))
+        return Problem(space, frozenset(inside), code.restore, coding=code)
+
+    def to_solve(self) -> Problem[Any]:
+        problem = super().to_solve()
+        if self._must_stay_whole and (run := knot(self.layout, self.source)):
+            why = f"no shortest path rearranges {self.show_block(run)} without cutting a circle out"
+            return replace(problem, impossible=why)
+        return problem
+
+    def to_count(self) -> Problem[Any]:
+        """One circle that no step may split changes by reversals alone."""
+        problem = self.to_solve()
+        if problem.refusal or not (self._must_stay_whole and self._usual_shape):
+            return problem
+        rules = tuple(rule for rule in self.rules if rule != NO_CIRCLES)
+        whole = frozenset(x for x in self.forbidden if self._shapes(x) == [True])
+        turned = replace(self, operations="reversal", rules=rules, forbidden=whole).to_solve()
+        return replace(turned, unlisted=len(turned.forbidden) - len(problem.forbidden))
+
+    def _shapes(self, state: State) -> list[bool]:
+        return [circular for _, circular in self.layout.blocks(state)]
+
+    @cached_property
+    def _must_stay_whole(self) -> bool:
+        ruled = NO_CIRCLES in self.rules and self.operations == "dcj" and self.detours is None
+        return ruled and cannot_spare_a_circle(self.layout, self.source)
+
+    def unreduced(self) -> Problem[Any]:
+        code = coding(self.layout, self.operations, None)
+        forbidden = frozenset(map(code.encode, self.forbidden))
+        return Problem(code.space(self.source), forbidden, code.restore, coding=code)
+
+    def narrator(self, problem: Problem[Any]) -> GenomeNarrator:
+        return GenomeNarrator(self.layout, problem.coding)
+
+    def preferred_moves(self, problem: Problem[Any]) -> Callable[[Any], Iterator[list[Any]]] | None:
+        if self.operations != "dcj" or problem.detours is not None:
+            return None
+        tidy = TidySteps(problem.space, problem.coding)
+        if self._must_stay_whole:
+            return partial(unknotted, tidy, self.layout, problem.restore)
+        return tidy
+
+    def scenario(self, states: Sequence[State]) -> Scenario:
+        code = self.coding_along(states)
+        return Scenario(GenomeNarrator(self.layout, code), list(map(code.encode, states)))
+
+    def coding_along(self, states: Sequence[State]) -> Coding:
+        """One that holds those states, in as few blocks as it can."""
+        ends = sorted(set(chain.from_iterable(chain.from_iterable(states))))
+        return coding_on(self.layout, self.operations, ends)
+
+    def steps_left(self, path: Sequence[State]) -> list[int]:
+        return [coding(self.layout, self.operations, state).space(state).distance for state in path]
+
+    @property
+    def width(self) -> int:
+        return min(len(self.source), MAX_N)
+
+    @property
+    def title(self) -> str:
+        return f"Genomes of {plural(self.n, 'gene')} under {OPERATIONS[self.operations]}"
+
+    def differences(self, a: State, b: State) -> Iterable[int]:
+        return chain.from_iterable(set(a) ^ set(b))
+
+    def own_conventions(self) -> list[str]:
+        shapes = self._shapes(self.source) + self._shapes(self.target)
+        shape = " and ".join(name for name, circular in SHAPES.items() if circular in shapes)
+        if self.operations == "dcj":
+            return [f"a step is a DCJ; {shape} chromosomes, each equal to its mirror image"]
+        ends = "with fixed ends" if self.layout.capped else "equal to its mirror image"
+        return [f"a step is a reversal; one {shape} chromosome, {ends}"]
+
+    def parse(
+        self, text: str, notation: Notation | None = None, *, among_bits: bool = False
+    ) -> State:
+        """A genome as text, or the name of one in the instance's file."""
+        text = text.strip().strip('",')
+        if text in self.others:
+            return self.encode(self.others[text])
+        if (
+            self.others
+            and len(text.split()) == 1
+            and text not in self.layout.entries
+            and "," not in text
+        ):
+            raise InputError(f"there is no such genome; the file has {listing(self.others)}")
+        return self.encode(text)
+
+    @property
+    def vocabulary(self) -> Sequence[str]:
+        return [*self.others, *(gene for gene in self.layout.names if not gene.isdecimal())][:2000]
+
+    def encode(self, value: object) -> State:
+        text = as_text(value, "a genome")
+        if ".." in text:
+            text = re.sub(
+                r"\[(\S+)\.\.(\S+)\]", lambda run: " ".join(self._run(run[1], run[2])), text
+            )
+        genome = notation.parse_genome(text)
+        if self.aliases:
+            genome = [c._replace(genes=list(map(self.known_as, c.genes))) for c in genome]
+        if self.dropped:
+            named = {notation.name_of(gene) for chromosome in genome for gene in chromosome.genes}
+            genome = notation.cut_to(genome, named.difference(self.dropped))
+        return self._state(genome)
+
+    def _run(self, first: str, last: str) -> list[str]:
+        entries, first, last = self.layout.entries, self.known_as(first), self.known_as(last)
+        if first not in entries or last not in entries or (entries[first] - entries[last]) % 2:
+            raise InputError(f"{quoted(f'[{first}..{last}]')} is not a run of the target's genes")
+        return next(self.layout.spelled([(entries[first], entries[last] ^ 1)]))
+
+    @cached_property
+    def _usual_shape(self) -> bool | None:
+        shapes = {circular for _, circular in self.layout.chromosomes}
+        return shapes.pop() if len(shapes) == 1 else None
+
+    @property
+    def known_names(self) -> Collection[str]:
+        """What a third genome is cut to."""
+        return self.layout.entries
+
+    def _state(self, genome: Genome) -> State:
+        genome = notation.shaped(genome, SHAPES.get(self.shape or ""), self._usual_shape)
+        try:
+            rows = [list(map(self.layout.entries.__getitem__, c.genes)) for c in genome]
+        except KeyError:
+            rows = []
+        genes = set(map(self._gene_at.__getitem__, chain.from_iterable(rows)))
+        if not len(genes) == sum(map(len, rows)) == self.n:
+            self._check_genes(notation.copies(genome))
+        blocks = map(self.layout.blocks_of, rows)
+        return self._joined(
+            [(row, bool(c.circular)) for row, c in zip(blocks, genome, strict=True)]
+        )
+
+    @cached_property
+    def _gene_at(self) -> list[int]:
+        return [end >> 1 for end in range(2 * self.n)]
+
+    def _joined(self, chromosomes: list[tuple[list[Block], bool]]) -> State:
+        if self.operations == "reversal" and [c for _, c in chromosomes] != [self._usual_shape]:
+            shape = "circular" if self._usual_shape else "linear"
+            raise InputError(f"under reversals, every genome here is one {shape} chromosome")
+        return self.layout.state(chromosomes)
+
+    def _check_genes(self, copies: Counter[str]) -> None:
+        for name, times in copies.items():
+            if name not in self.layout.entries:
+                hint = did_you_mean(name, map(notation.name_of, self.layout.genes))
+                raise InputError(f"{quoted(name)} is not one of the genes{hint}")
+            if times > 1:
+                raise InputError(f"gene {quoted(name)} appears {times} times")
+        if missing := self._missing(copies):
+            raise InputError(f"it lacks {plural(len(missing), 'gene')}: {listing(missing, 8)}")
+
+    def _missing(self, held: Collection[str]) -> list[str]:
+        """The genes that a state must have, and this one lacks."""
+        return [name for name in map(notation.name_of, self.layout.genes) if name not in held]
+
+    def genome(self, state: State) -> Genome:
+        spelled, blocks = self.layout.spelled, self.layout.blocks(state)
+        return [Chromosome(list(chain(*spelled(row))), circular) for row, circular in blocks]
+
+    def plain(self, state: State) -> str:
+        spelled, blocks = self.layout.spelled, self.layout.blocks(state)
+        return notation.written((map(" ".join, spelled(row)), circular) for row, circular in blocks)
+
+    def show(self, state: State) -> str:
+        blocks = self.layout.blocks(state, self.source)
+        return notation.written((map(self.show_block, row), circular) for row, circular in blocks)
+
+    def show_block(self, block: Block) -> str:
+        if abs(block[0] - block[1]) < 2 * LONG_RUN - 1:
+            return " ".join(next(self.layout.spelled([block])))
+        return f"[{self.layout.names[block[0]]}..{self.layout.names[block[1] ^ 1]}]"
+
+    def stored(self, state: State) -> str:
+        return stored_text(self.layout.blocks(state))
+
+    def from_stored(self, value: object) -> State:
+        return self._joined(stored_blocks(self.layout, value))
+
+    def move(self, before: State, after: State) -> dict[str, Any]:
+        layout = self.layout
+        return describe(layout, layout.blocks(before, after), layout.blocks(after, before))
+
+    def show_move(self, before: State, after: State) -> str:
+        return str(self.move(before, after)["label"])
+
+    def _speller(self) -> GenomeSpeller:
+        return GenomeSpeller(self.layout, self.source, self.show_block)
+
+    def own_keys(self) -> dict[str, Any]:
+        ends = {"source": self.plain(self.source), "target": self.plain(self.target)}
+        return ends | {"operations": self.operations}
+
+
+# --- What the options say of genomes.
+
+
+def expects_genomes(options: Mapping[str, Any]) -> bool:
+    return (
+        bool(options.keys() & {*SHAPES, "orthologs", "genes"})
+        or options.get("operations") in OPERATIONS
+    )
+
+
+def shape_of(options: Mapping[str, Any]) -> str | None:
+    shapes = [shape for shape in SHAPES if options.get(shape)]
+    if len(shapes) > 1:
+        raise InputError("give --circular or --linear, not both")
+    return shapes[0] if shapes else None
+
+
+def genome_keys(options: Mapping[str, Any]) -> dict[str, Any]:
+    """How genomes are read, as the keys of an instance file."""
+    if options.get("genes") == "core":
+        raise InputError("--genes core is for `gsgraph distances`; for two genomes it is `shared`")
+    genes = "all" if options.get("genes") == "all" else None
+    keys = {"operations": options.get("operations"), "shape": shape_of(options), "genes": genes}
+    return {key: value for key, value in keys.items() if value}

@@ -1,0 +1,245 @@
+"""Genomes as lists of named genes."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from itertools import permutations
+from typing import NamedTuple, TypeVar
+
+from gsgraph.core.errors import InputError, located
+from gsgraph.core.limits import MAX_GENES, MAX_GENES_READ
+from gsgraph.core.text import plural, quoted, some_of
+
+# --- Genomes as text: signed genes, with a mark after each chromosome.
+
+_ENDS = re.compile(r"([$;|@?])")
+_CIRCULAR = {"$": False, ";": False, "|": False, "@": True, "?": None}
+MARKS = {True: "@", False: "$", None: "?"}
+_MARKS_IN_NAME = re.compile(r"""^[-+(\[{#>/]|[\s;|$@?"]+|\.\.+|(?<=\))\+""")
+_CLOSING = re.compile(r"(\([^\s()]*\))|\)")
+_TO_PLAIN = str.maketrans({"−": "-", "–": "-", ",": " "})
+
+
+class Chromosome(NamedTuple):
+    genes: list[str]
+    """Each name, after `-` if the gene is on the other strand."""
+    circular: bool | None
+    """None where nothing says."""
+
+    def mirrored(self) -> "Chromosome":
+        return Chromosome(list(map(flipped, reversed(self.genes))), self.circular)
+
+
+Genome = list[Chromosome]
+
+
+def flipped(gene: str) -> str:
+    return gene[1:] if gene[0] == "-" else f"-{gene}"
+
+
+def name_of(gene: str) -> str:
+    return gene.removeprefix("-")
+
+
+def as_name(text: str) -> str:
+    """A file's name for a gene, with `_` for all that would be read as a mark, sign or comment."""
+    if text.isalnum():
+        return text
+    text = _MARKS_IN_NAME.sub("_", text.translate(_TO_PLAIN))
+    return _CLOSING.sub(lambda found: found[1] or "_", text) if ")" in text else text
+
+
+def parse_genome(text: str) -> Genome:
+    """`$`, `;` and `|` end a linear chromosome. `@`, and a `)` that closes nothing, a circle."""
+    if not text.isascii() or "," in text:
+        text = text.translate(_TO_PLAIN)
+    if len(text) > MAX_GENES_READ < len(text.split(None, MAX_GENES_READ)):
+        raise InputError(f"it has more genes than the limit of {MAX_GENES_READ:,}")
+    if "+" in text:
+        text = re.sub(r"(?<![^\s$;|@)])\+(?=[^\s+-])", "", text)
+    if ")" in text:
+        text = _CLOSING.sub(lambda found: found[1] or "@", text)
+    *parts, rest = _ENDS.split(text)
+    marked = zip(parts[::2], parts[1::2], strict=True)
+    genome = [Chromosome(genes.split(), _CIRCULAR[mark]) for genes, mark in marked]
+    return [part for part in [*genome, Chromosome(rest.split(), None)] if part.genes]
+
+
+def shaped(genome: Genome, forced: bool | None, usual: bool | None = None) -> Genome:
+    """Every chromosome as `forced`; else as it says; else as is `usual`."""
+    shapes = [next((x for x in (forced, c.circular, usual) if x is not None), None) for c in genome]
+    if None in shapes:
+        raise InputError(
+            "nothing says whether a chromosome is circular or linear; give --circular or "
+            "--linear, or end each with @ or $"
+        )
+    return [Chromosome(c.genes, shape) for c, shape in zip(genome, shapes, strict=True)]
+
+
+def copies(genome: Genome) -> Counter[str]:
+    """How often each gene occurs."""
+    names = Counter([gene.removeprefix("-") for chromosome in genome for gene in chromosome.genes])
+    for name in names:
+        if not name or name[0] in "+-([{" or ".." in name:
+            raise InputError(f"{quoted(name or '-')} is not a gene: a name with at most one sign")
+    return names
+
+
+def cut_to(genome: Genome, names: Container[str]) -> Genome:
+    kept = (Chromosome([g for g in c.genes if name_of(g) in names], c.circular) for c in genome)
+    return [chromosome for chromosome in kept if chromosome.genes]
+
+
+@lru_cache(maxsize=4096)
+def by_name(gene: str) -> tuple[bool, int, str]:
+    """Numbers in their order, then names in theirs."""
+    name = name_of(gene)
+    return (False, len(name), name) if name.isdecimal() else (True, 0, name)
+
+
+def canonical(genome: Genome, preferred: Container[str] = ()) -> Genome:
+    """Each chromosome reads its least gene forwards, a circle starts there, and the least leads.
+
+    A chromosome that has `preferred` genes goes by the least of those.
+    """
+    return [chromosome for _, chromosome in sorted(_turned(c, preferred) for c in genome)]
+
+
+def _turned(
+    chromosome: Chromosome, preferred: Container[str]
+) -> tuple[tuple[bool, int, str], Chromosome]:
+    """If its least gene has copies, the reading that sorts first is taken."""
+    chosen = [gene for gene in chromosome.genes if name_of(gene) in preferred] if preferred else []
+    least = name_of(min(chosen or chromosome.genes, key=by_name))
+    mirror = [chromosome.mirrored().genes] if f"-{least}" in chromosome.genes else []
+    readings: Iterable[list[str]] = [row for row in [chromosome.genes, *mirror] if least in row]
+    if chromosome.circular:
+        readings = (
+            row[i:] + row[:i] for row in readings for i, gene in enumerate(row) if gene == least
+        )
+    return by_name(least), Chromosome(min(readings), chromosome.circular)
+
+
+def written(chromosomes: Iterable[tuple[Iterable[str], bool | None]]) -> str:
+    """A genome with no gene is one empty chromosome."""
+    return " ".join(" ".join([*genes, MARKS[circular]]) for genes, circular in chromosomes) or "$"
+
+
+# --- Two genomes, cut to the genes that they can be compared on.
+
+T = TypeVar("T")
+Dropped = Mapping[str, Sequence[str]]
+"""Names of genes, by the reason for which they are not compared."""
+
+REASONS = {
+    "only_in_source": "only in {0}",
+    "only_in_target": "only in {1}",
+    "repeated": "repeated",
+    "in_inverted_repeat": "annotated in one inverted repeat only",
+    "trans_spliced": "trans-spliced",
+    "too_wide": "spanning many other genes",
+    "pseudogene": "pseudogenes",
+    "elsewhere": "on another record",
+    "no_gene": "not genes",
+    "no_strand": "with no strand",
+    "no_ortholog": "not in the table of orthologs",
+    "unnamed": "with no name",
+    "unplaced": "with no one place",
+}
+
+
+def with_shapes(
+    genomes: Sequence[Genome], names: Sequence[str], circular: bool | None
+) -> list[Genome]:
+    found = []
+    for genome, name in zip(genomes, names, strict=True):
+        with located(name):
+            found.append(shaped(genome, circular))
+    return found
+
+
+def counted(genomes: Sequence[Genome], names: Sequence[str]) -> list[Counter[str]]:
+    found = []
+    for genome, name in zip(genomes, names, strict=True):
+        with located(name):
+            found.append(copies(genome))
+    return found
+
+
+def have_the_same_genes(source: Genome, target: Genome) -> bool:
+    """Each once, in both."""
+    ours, theirs = (
+        [gene.removeprefix("-") for c in genome for gene in c.genes] for genome in (source, target)
+    )
+    return len(ours) == len(theirs) == len(set(ours).intersection(theirs))
+
+
+def pairings(ours: list[T], theirs: list[T]) -> list[list[tuple[T, T]]]:
+    """The ways to give each copy of the shorter list a partner of its own in the other."""
+    if len(ours) > len(theirs):
+        return [list(zip(some, theirs, strict=True)) for some in permutations(ours, len(theirs))]
+    return [list(zip(ours, some, strict=True)) for some in permutations(theirs, len(ours))]
+
+
+def check_genes(genes: int) -> None:
+    if genes > MAX_GENES:
+        raise InputError(f"{genes:,} genes are above the limit of {MAX_GENES:,}")
+
+
+def shared_part(
+    genomes: Sequence[Genome], names: Sequence[str], left_out: Dropped
+) -> tuple[Genome, Genome, Dropped]:
+    """Both genomes with only the genes that each holds once, and all others by reason.
+
+    `left_out` has what their files list and their orders do not.
+    """
+    ours, theirs = counted(genomes, names)
+    kept = {gene for gene, times in ours.items() if times == theirs[gene] == 1}
+    if not kept:
+        raise InputError(
+            f"{names[0]} and {names[1]} share no gene that each holds exactly once; "
+            "`gsgraph genes` shows what files hold, and --orthologs says which genes are the same"
+        )
+    check_genes(len(kept))
+    explained = set().union(*left_out.values())
+    differing = {
+        "only_in_source": ours.keys() - theirs.keys() - explained,
+        "only_in_target": theirs.keys() - ours.keys() - explained,
+        "repeated": (ours.keys() & theirs.keys()) - kept,
+    }
+    dropped = by_reason(differing | dict(left_out))
+    start, goal = (cut_to(genome, kept) if dropped else genome for genome in genomes)
+    return start, goal, dropped
+
+
+def by_reason(genes: Mapping[str, Collection[str]]) -> Dropped:
+    return {why: sorted(set(genes[why]), key=by_name) for why in REASONS if genes.get(why)}
+
+
+def told(dropped: Dropped, names: Sequence[str]) -> Iterator[str]:
+    """A line for each way in which the two differ, and one for all that their files left out."""
+    rest = []
+    for number, (reason, phrase) in enumerate(REASONS.items()):
+        if (genes := dropped.get(reason)) and number < 3:
+            yield f"Dropped {plural(len(genes), 'gene')}, {phrase.format(*names)}: {some_of(genes)}"
+        elif genes:
+            rest.append(f"{phrase}: {some_of(genes, 40)}")
+    if rest:
+        yield f"Left out, {'; '.join(rest)}"
+
+
+def check_one_chromosome(start: Genome, goal: Genome, names: tuple[str, str]) -> bool:
+    """Refuse what reversals cannot join. True if the chromosome is linear."""
+    for genome, name in zip((start, goal), names, strict=True):
+        if len(genome) > 1:
+            raise InputError(
+                f"{name} has {len(genome):,} chromosomes, and reversals take one; "
+                "--operations dcj takes any number"
+            )
+    if start[0].circular != goal[0].circular:
+        raise InputError(
+            "one genome is circular and the other linear, which no reversal changes; "
+            "give --circular, --linear or --operations dcj"
+        )
+    return not goal[0].circular

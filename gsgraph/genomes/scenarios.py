@@ -1,0 +1,425 @@
+"""Scenarios: the steps between two genomes as events that a biologist can read."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property, lru_cache
+from itertools import chain, pairwise
+from operator import sub
+from typing import Any, NamedTuple, Protocol
+
+from gsgraph.core.problem import EventKey, Narrator
+from gsgraph.core.text import plural, some_of
+from gsgraph.genomes.layout import Block, Blocks, Layout, Pair
+
+# --- What one step did to a genome, in a biologist's words.
+
+# By the change in the numbers of linear and of circular chromosomes.
+_EVENTS = {
+    (-1, 0): "fusion",
+    (1, 0): "fission",
+    (0, 1): "excision",
+    (0, -1): "integration",
+    (-1, 1): "fusion",
+    (1, -1): "fission",
+}
+_REMARKS = {(-1, 1): " into a circle", (1, -1): " of a circle"}
+NAMES_WIDTH = 30
+
+
+def event_of(linear: int, circular: int, *, alone: bool) -> str:
+    """Of a step that gains so many chromosomes of each shape, and acts on one `alone` or on two."""
+    return _EVENTS.get((linear, circular), "inversion" if alone else "translocation")
+
+
+def describe(layout: Layout, old: Blocks, new: Blocks) -> dict[str, Any]:
+    """The event, and the neighbours that it parts and joins. None stands for a chromosome's end.
+
+    `old` and `new` are cut alike. They may leave out the chromosomes that the step leaves alone.
+    """
+    if (gained := sum(len(row) for row, _ in new) - sum(len(row) for row, _ in old)) < 0:
+        return _indel(layout, "deletion", old, new)
+    if gained:
+        return _indel(layout, "insertion", new, old)
+    was, now = _junctions(layout, old), _junctions(layout, new)
+    cuts = [was[pair] for pair in was if pair not in now]
+    joins = [now[pair] for pair in now if pair not in was]
+    circles = sum(circle for _, circle in new) - sum(circle for _, circle in old)
+    change = len(new) - len(old) - circles, circles
+    one = len({number for number, _ in cuts}) == 1
+    event = event_of(*change, alone=one)
+    cut, joined = ([_neighbours(layout, *ends) for _, ends in found] for found in (cuts, joins))
+    places = " and ".join(
+        "|".join(x or "end" for x in pair) for pair in (joined if event == "fusion" else cut)
+    )
+    label = f"{event}{_REMARKS.get(change, '')} at {places}"
+    return {"event": event, "cuts": cut, "joins": joined, "label": label}
+
+
+def _indel(layout: Layout, event: str, fuller: Blocks, other: Blocks) -> dict[str, Any]:
+    """The stretch that only `fuller` has. A whole chromosome has no neighbours."""
+    staying = {min(block) for row, _ in other for block in row}
+    row, circular = next(c for c in fuller if not staying.issuperset(map(min, c[0])))
+    places = [i for i, block in enumerate(row) if min(block) not in staying]
+    # On a circle it may run past the end, and then starts after the last block that stays.
+    start = next((i for i in reversed(places) if i and min(row[i - 1]) in staying), places[0])
+    stretch = (row + row)[start : start + len(places)]
+    genes = [gene for block in layout.spelled(stretch) for gene in block]
+    label = f"{event} of {some_of(genes, NAMES_WIDTH)}"
+    cuts: list[list[str | None]] = []
+    joins: list[list[str | None]] = []
+    if len(stretch) == len(row):
+        label += ", a whole chromosome"
+    else:
+        after = start + len(stretch)
+        left = row[start - 1][1] if start or circular else -1
+        right = row[after % len(row)][0] if after < len(row) or circular else -1
+        cuts = [
+            _neighbours(layout, left, stretch[0][0]),
+            _neighbours(layout, stretch[-1][1], right),
+        ]
+        joins = [_neighbours(layout, left, right)]
+        label += f" at {'|'.join(x or 'end' for x in joins[0])}"
+    cuts, joins = (cuts, joins) if event == "deletion" else (joins, cuts)
+    return {"event": event, "genes": genes, "cuts": cuts, "joins": joins, "label": label}
+
+
+def _junctions(
+    layout: Layout, genome: Blocks
+) -> dict[tuple[int, int], tuple[int, tuple[int, int]]]:
+    """By pair of ends: the chromosome's number, and the ends in the order that it has them."""
+    found = {}
+    for number, (blocks, circular) in enumerate(genome):
+        for a, b in layout.junctions(blocks, circular):
+            ends = (a, b) if a != b else (-1, b) if b == blocks[0][0] else (a, -1)
+            found[(a, b) if a < b else (b, a)] = number, ends
+    return found
+
+
+def _neighbours(layout: Layout, left: int, right: int) -> list[str | None]:
+    return [
+        layout.names[end] if 0 <= end < len(layout.names) else None for end in (left ^ 1, right)
+    ]
+
+
+# --- A genome as rows that steps cut and join. A step costs only the chromosomes that it touches.
+#
+# What a step does not move keeps its direction, so that rows can be drawn one below another.
+
+Ends = list[int]
+"""Blocks in a row, each as the end at which it is entered and that at which it is left."""
+
+BY_CUTS = ("translocation", "fusion", "fission")
+"""The kinds whose events are told apart by their cuts. The others go by the genes that move."""
+
+
+class Row(NamedTuple):
+    ends: Ends
+    circular: bool
+
+    @property
+    def blocks(self) -> list[Block]:
+        return list(zip(self.ends[::2], self.ends[1::2], strict=True))
+
+
+class Step(NamedTuple):
+    kind: str
+    cuts: list[Pair]
+    moved: Ends
+    """What is inverted, excised or integrated. On a circle, the side with fewer genes."""
+    old: list[int]
+    """The numbers of the rows that it replaces."""
+    new: list[Row]
+    """In the same order. The first stays the most like the first of the old."""
+    arrivals: list[Ends]
+    """What each new row has from another."""
+
+    @property
+    def event(self) -> EventKey:
+        if self.kind in BY_CUTS:
+            return self.kind, tuple(self.cuts)
+        return self.kind, tuple(sorted(self.moved))
+
+
+class _Piece(NamedTuple):
+    ends: Ends
+    row: int
+    is_loose: bool
+    """Whether the step joins both its ends anew."""
+
+
+def genes_in(ends: Sequence[int]) -> int:
+    return (sum(map(abs, map(sub, ends[::2], ends[1::2]))) + len(ends) // 2) // 2
+
+
+class Arrangement:
+    def __init__(self, genome: Blocks) -> None:
+        self.rows = {
+            number: Row(list(chain.from_iterable(blocks)), circular)
+            for number, (blocks, circular) in enumerate(genome)
+        }
+        self.row_of = {end: number for number, row in self.rows.items() for end in row.ends}
+        self._unused = len(self.rows)
+
+    def parted_by(self, a: int, b: int) -> list[Ends]:
+        """The circles that joining two ends, and their partners with each other, would make.
+
+        The one that holds the partners comes first.
+        """
+        if (number := self.row_of[a]) != self.row_of[b]:
+            return []
+        ends, circular = self.rows[number]
+        i, j = sorted([ends.index(a), ends.index(b)])
+        if i % 2 == j % 2:
+            return []
+        start, stop = (i + 1, j) if i % 2 else (i, j + 1)
+        circles = [ends[start:stop], *([ends[stop:] + ends[:start]] if circular else [])]
+        return circles if i % 2 else circles[::-1]
+
+    def step(self, joins: Sequence[Pair]) -> Step:
+        """What making these joins would do."""
+        partners = {a: b for pair in joins for a, b in (pair, pair[::-1])}
+        places = {end: self.rows[self.row_of[end]].ends.index(end) for end in partners}
+        old = sorted({self.row_of[end] for end in partners})
+        pieces = [piece for number in old for piece in self._pieces(number, places)]
+        loose = [piece.ends for piece in pieces if piece.is_loose]
+        if len(loose) > 1:
+            loose.sort(key=lambda ends: (genes_in(ends), -min(ends)))
+        # Each new row is built around a piece that stays still: a flank, or else the longer one.
+        pieces.sort(key=lambda piece: (piece.is_loose, -len(piece.ends)))
+        old.sort(key=lambda number: number != pieces[0].row)
+        new: list[Row] = []
+        arrivals: list[Ends] = []
+        while pieces:
+            glued, circular = _glued(pieces, partners)
+            own = old[len(new)] if len(new) < len(old) else None
+            arrivals.append(_together(piece for piece in glued if piece.row != own))
+            new.append(Row(_together(glued), circular))
+            pieces.sort(key=lambda piece: piece.row == old[0])
+        circles = sum(row.circular for row in new) - sum(self.rows[n].circular for n in old)
+        kind = event_of(len(new) - len(old) - circles, circles, alone=len(old) == 1)
+        cuts = {self._cut_at(end, place) for end, place in places.items()}
+        return Step(kind, sorted(cuts), loose[0] if loose else [], old, new, arrivals)
+
+    def take(self, step: Step) -> None:
+        numbers = [*step.old, self._unused]
+        self._unused += len(step.new) > len(step.old)
+        for number in step.old[len(step.new) :]:
+            del self.rows[number]
+        for number, row, arrived in zip(numbers, step.new, step.arrivals, strict=False):
+            self.rows[number] = row
+            self.row_of.update(dict.fromkeys(arrived, number))
+
+    def _pieces(self, number: int, places: dict[int, int]) -> list[_Piece]:
+        """A row, cut beside each of the ends that have those places."""
+        ends, circular = self.rows[number]
+        gaps = {place + place % 2 for end, place in places.items() if self.row_of[end] == number}
+        if circular:
+            cuts = sorted({gap % len(ends) for gap in gaps})
+            cuts.append(cuts[0] + len(ends))
+            ends = ends + ends
+        else:
+            cuts = sorted({0, *gaps, len(ends)})
+        return [
+            _Piece(ends[start:stop], number, ends[start] in places and ends[stop - 1] in places)
+            for start, stop in pairwise(cuts)
+        ]
+
+    def _cut_at(self, end: int, place: int) -> Pair:
+        ends, circular = self.rows[self.row_of[end]]
+        beside = place + 1 if place % 2 else place - 1
+        other = ends[beside % len(ends)] if circular or 0 <= beside < len(ends) else end
+        return min(end, other), max(end, other)
+
+
+def _glued(waiting: list[_Piece], partners: dict[int, int]) -> tuple[list[_Piece], bool]:
+    """Take the first piece out of `waiting` with all that is joined to it. Is it a circle?"""
+
+    def joined_to(end: int, side: int) -> list[_Piece]:
+        """The next piece, if any, turned so that the join is at that `side` of it."""
+        for number, piece in enumerate(waiting):
+            if partners.get(end) in (piece.ends[0], piece.ends[-1]):
+                del waiting[number]
+                as_it_is = piece.ends[side] == partners[end]
+                return [piece if as_it_is else piece._replace(ends=piece.ends[::-1])]
+        return []
+
+    glued = [waiting.pop(0)]
+    while after := joined_to(glued[-1].ends[-1], 0):
+        glued += after
+    while before := joined_to(glued[0].ends[0], -1):
+        glued = before + glued
+    return glued, partners.get(glued[-1].ends[-1]) == glued[0].ends[0]
+
+
+def _together(pieces: Iterable[_Piece]) -> Ends:
+    ends: Ends = []
+    for piece in pieces:
+        ends += piece.ends
+    return ends
+
+
+# --- The events of a scenario: each a kind, with the genes that it moves or else with its cuts.
+
+LONG_RUN = 4  # so many genes that stay together are shown as one block
+
+
+class Coding(Protocol):
+    """Between the states of a space and the ends of genes."""
+
+    def encode(self, state: Any) -> Any: ...
+
+    def chromosomes(self, state: Any) -> Blocks:
+        """Cut wherever a path can cut them."""
+
+    def joins(self, before: Any, after: Any) -> list[Pair]:
+        """Those that a step makes."""
+
+    def indel(self, before: Any, after: Any) -> EventKey | None:
+        """The step as a deletion or an insertion, if it is one."""
+
+
+class Replayed(NamedTuple):
+    event: EventKey
+    cuts: list[Pair]
+    joins: list[Pair]
+    """Each pair is sorted."""
+
+
+class GenomeNarrator(Narrator[Any]):
+    def __init__(self, layout: Layout, coding: Coding) -> None:
+        self._layout, self.coding = layout, coding
+        self.touched = lambda before, after: chain(*coding.joins(before, after))
+        # The steps out of one state are asked for together.
+        self._arranged = lru_cache(1)(lambda state: Arrangement(coding.chromosomes(state)))
+
+    def event(self, before: Any, after: Any) -> EventKey:
+        indel = self.coding.indel(before, after)
+        return indel or self._arranged(before).step(self.coding.joins(before, after)).event
+
+    def along(self, path: Sequence[Any]) -> Iterator[EventKey]:
+        return (step.event for step in self.replayed(path))
+
+    def replayed(self, path: Sequence[Any]) -> Iterator[Replayed]:
+        genome = Arrangement(self.coding.chromosomes(path[0]))
+        for before, after in pairwise(path):
+            indel, joins = self.coding.indel(before, after), self.coding.joins(before, after)
+            if indel and not joins:  # a whole circle
+                yield Replayed(indel, [], [])
+                continue
+            genome.take(step := genome.step(joins))
+            yield Replayed(indel or step.event, step.cuts, [(min(x), max(x)) for x in joins])
+
+    def label(self, event: EventKey) -> str:
+        kind, what = event
+        if kind == "fusion":
+            return f"fusion at {self.place((what[0][0], what[1][0]))}"
+        if kind in BY_CUTS:
+            return f"{kind} at {' and '.join(map(self.place, what))}"
+        return f"{kind} of {self.genes(what)}"
+
+    def place(self, cut: Pair) -> str:
+        """It reads the way in which its genes do in the target, as far as they agree."""
+        names, (a, b) = self._layout.names, cut
+        if a == b:
+            return f"{names[a ^ 1]}|end" if a % 2 else f"end|{names[a]}"
+        left, right = (b, a) if b % 2 > a % 2 else (a, b)
+        return f"{names[left ^ 1]}|{names[right]}"
+
+    def genes(self, ends: Sequence[int]) -> str:
+        """The genes of blocks whose ends are sorted, without signs, in the order of the target."""
+        runs: list[list[int]] = []
+        for left, right in zip(ends[::2], ends[1::2], strict=True):
+            if runs and runs[-1][1] + 1 == left and self._layout.is_block(runs[-1][0], right):
+                runs[-1][1] = right
+            else:
+                runs.append([left, right])
+        words = []
+        for left, right in runs:
+            genes = self._layout.genes[left // 2 : right // 2 + 1]
+            shown = genes if len(genes) < LONG_RUN else (genes[0], genes[-1])
+            names = [gene.removeprefix("-") for gene in shown]
+            words += names if len(genes) < LONG_RUN else [f"[{'..'.join(names)}]"]
+        return " ".join(words)
+
+
+# --- One path between two genomes as a biologist reads it, and as rows to draw.
+
+MOVED_WIDTH = 50
+OF_TWO_STEPS = ("transposition", "block interchange")
+
+
+class Act(NamedTuple):
+    """A step, or an excision together with the integration that takes its circle back."""
+
+    kind: str
+    first: int
+    last: int
+    """Its steps, from 1."""
+
+
+class Scenario:
+    """`path` holds the states of the narrator's space."""
+
+    def __init__(self, narrator: GenomeNarrator, path: Sequence[Any]) -> None:
+        self._narrator, self._path = narrator, path
+        self._steps = list(narrator.replayed(path))
+
+    @cached_property
+    def acts(self) -> list[Act]:
+        acts: list[Act] = []
+        for number, step in enumerate(self._steps, 1):
+            if acts and _takes_back(before := self._steps[number - 2], step):
+                three_cuts = not set(before.joins).isdisjoint(step.cuts)
+                acts[-1] = Act(OF_TWO_STEPS[not three_cuts], number - 1, number)
+            else:
+                acts.append(Act(step.event[0], number, number))
+        return acts
+
+    @property
+    def tally(self) -> dict[str, int]:
+        """The number of acts of each kind, the commonest first."""
+        return dict(Counter(act.kind for act in self.acts).most_common())
+
+    def tally_text(self) -> str:
+        counts = ", ".join(plural(number, kind) for kind, number in self.tally.items())
+        paired = " or ".join(kind for kind in OF_TWO_STEPS if kind in self.tally)
+        return counts + (f". A {paired} is two steps." if paired else ".")
+
+    def label(self, act: Act) -> str:
+        """Of an act of two steps."""
+        out, back = self._steps[act.first - 1 : act.last]
+        circle = out.event[1]
+        genes = some_of(self._narrator.genes(circle).split(), MOVED_WIDTH)
+        inside, outside = sorted(back.cuts, key=lambda cut: cut[0] not in circle)
+        place = self._narrator.place
+        if inside in out.joins:
+            return f"transposition of {genes} to {place(outside)}"
+        return f"{act.kind} of {genes}, opened at {place(inside)}, to {place(outside)}"
+
+    def genomes(self) -> Iterator[dict[int, Row]]:
+        """From the target back to the source, the chromosomes by a number that each one keeps."""
+        coding = self._narrator.coding
+        genome = Arrangement(coding.chromosomes(self._path[-1]))
+        absent = {
+            end for step in self._steps if step.event[0] == "deletion" for end in step.event[1]
+        }
+
+        def present() -> dict[int, Row]:
+            return {n: row for n, row in genome.rows.items() if row.ends[0] not in absent}
+
+        yield present()
+        for step, (before, after) in zip(
+            self._steps[::-1], list(pairwise(self._path))[::-1], strict=True
+        ):
+            if joins := coding.joins(after, before):
+                genome.take(genome.step(joins))
+            if step.event[0] in ("deletion", "insertion"):
+                absent.symmetric_difference_update(step.event[1])
+            yield present()
+
+
+def _takes_back(before: Replayed, step: Replayed) -> bool:
+    (was, circle), (kind, _) = before.event, step.event
+    return (was, kind) == ("excision", "integration") and sum(
+        a in circle for a, _ in step.cuts
+    ) == 1

@@ -1,0 +1,70 @@
+"""The kinds of problem, and the instance files that name them."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from gsgraph.core.errors import InputError
+from gsgraph.core.instance import Instance
+from gsgraph.core.json_text import check_keys, line_of
+from gsgraph.core.values import as_list, check_choice
+from gsgraph.genomes.model import Genomes
+from gsgraph.hypercube.model import Hypercube
+from gsgraph.landscapes.model import Landscape
+from gsgraph.sorting.model import Sorting
+
+# --- The kinds of problem, by the names that files give them.
+
+COMMON_KEYS = ("rules", "detours")
+"""The keys of instance files that every kind has, and none reads itself."""
+
+KINDS: dict[str, type[Instance[Any]]] = {
+    "hypercube": Hypercube,
+    "sorting": Sorting,
+    "landscape": Landscape,
+    "genomes": Genomes,
+}
+
+
+def kind_of(keys: Mapping[str, Any]) -> type[Instance[Any]]:
+    """The class that reads an instance file with these keys."""
+    if keys["problem"] != "genomes" or "genes" not in keys:
+        return KINDS[keys["problem"]]
+    from gsgraph.genomes.indels.all_genes import AllGenes
+
+    return AllGenes
+
+
+# --- Instance files.
+
+_PLACE = r"(?:forbidden state (\d+)|unknown key '(\w+)'|(\w+)(?::| must))"
+
+
+def from_parsed(content: dict[str, Any], text: str) -> Instance[Any]:
+    """As `from_dict`, with errors that name the line in `text`."""
+    try:
+        return from_dict(content)
+    except InputError as error:
+        # The message starts with the key at fault; only now is it worth finding its line.
+        if place := re.match(_PLACE, str(error)):
+            state, unknown, key = place.groups()
+            position = int(state) - 1 if state else None
+            if line := line_of(text, unknown or key or "forbidden", position):
+                raise InputError(f"line {line}: {error}") from None
+        raise
+
+
+def from_dict(content: Mapping[str, Any]) -> Instance[Any]:
+    if "problem" not in content:
+        if "run" in content and "format" in content:
+            raise InputError("this is a run file; `gsgraph runs show` reads it")
+        every = (key for kind in KINDS.values() for key in [*kind.required, *kind.optional])
+        check_keys(content, dict.fromkeys(["problem", *every, *COMMON_KEYS]), ["problem"])
+    check_choice("problem", content["problem"], KINDS)
+    kind = kind_of(content)
+    check_keys(content, ["problem", *kind.required, *kind.optional, *COMMON_KEYS], kind.required)
+    keys = {key: value for key, value in content.items() if key not in ("problem", *COMMON_KEYS)}
+    if keys.get("name") == "":
+        del keys["name"]
+    instance = kind.from_keys(keys).allowing(content.get("detours"))
+    return instance.obeying(*as_list(content.get("rules", []), "rules"))

@@ -1,0 +1,379 @@
+"""Charts of a table: its paths, thresholds, peaks and surveys."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from gsgraph.core.figures import (
+    ACCENT,
+    ALARM,
+    INK,
+    LARGEST_DRAWN,
+    PALE,
+    QUIET,
+    Chart,
+    fitness_scale,
+    is_drawable,
+    literal,
+)
+from gsgraph.core.text import percent, plural, shorten
+from gsgraph.landscapes.model import Landscape
+from gsgraph.runs.run import QUANTILES, Run, Totals
+from gsgraph.runs.solution import Resampled
+
+# --- Fitness along paths, and the paths that survive a threshold.
+
+PATHS_DRAWN = 5
+_OTHERS = ["#e69f00", "#009e73", "#cc79a7", "#6b7785"]
+
+
+def fitness_chart(run: Run, landscape: Landscape) -> Chart:
+    """The first path's moves name the steps."""
+    paths = run.routes.top[:PATHS_DRAWN] if run.routes else [(run.path or [], 1.0)]
+    states = [[run.vertices[key].state for key in path] for path, _ in paths]
+    values = [
+        [math.nan if (x := landscape.fitness(s)) is None else x for s in path] for path in states
+    ]
+
+    def draw(axes: Any) -> None:
+        for number, (row, (_, chance)) in enumerate(zip(values, paths, strict=True)):
+            colour, width = (_OTHERS[number - 1], 0.9) if number else (ACCENT, 1.8)
+            label = f"{number + 1}: {percent(chance)}" if run.routes else None
+            drawn = [x if is_drawable(x) else math.nan for x in row]
+            axes.plot(
+                drawn, "o-", color=colour, lw=width, ms=2 * width, zorder=9 - number, label=label
+            )
+            for step, x in enumerate(row):
+                if abs(x) >= LARGEST_DRAWN:  # an arrow at the edge
+                    edge = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+                    axes.plot(step, float(x > 0), "^" if x > 0 else "v", color=colour, **edge)
+        if isinstance(fitness_scale(x for row in values for x in row), LogNorm):
+            axes.set_yscale("log")
+        draw_lethal(landscape, axes.axhline)
+        steps = range(0, len(states[0]), -(-len(states[0]) // 25))
+        moves = [landscape.show_move(*states[0][i - 1 : i + 1]) if i else "source" for i in steps]
+        axes.set_xticks(
+            steps,
+            [literal(shorten(x, 20)) for x in moves],
+            rotation=60,
+            ha="right",
+            rotation_mode="anchor",
+            size=7,
+            color=ACCENT,
+        )
+        axes.set(
+            ylabel="fitness", title=f"Fitness along the {'top paths' if run.routes else 'path'}"
+        )
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(fontsize=6.5, handlelength=1.4)
+
+    return Chart(3.6, 2.8, draw)
+
+
+def levels_chart(landscape: Landscape, figures: Totals) -> Chart:
+    """For a map too large to draw."""
+    spread = np.array(figures.levels, float)
+    spread[abs(spread) >= LARGEST_DRAWN] = np.nan
+
+    def draw(axes: Any) -> None:
+        draw_band(axes, np.arange(len(spread)), spread, ACCENT)
+        if isinstance(fitness_scale(spread.flat), LogNorm):
+            axes.set_yscale("log")
+        draw_lethal(landscape, axes.axhline)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set(xlabel="step", ylabel="fitness", title="Fitness along all valid paths")
+        axes.legend(
+            fontsize=6.5,
+            title=f"{figures.states:,} states, by share",
+            title_fontsize=6.5,
+            frameon=True,
+            edgecolor="none",
+        )
+
+    return Chart(3.6, 2.8, draw)
+
+
+def draw_band(axes: Any, places: Any, spread: Any, colour: str, prefix: str = "") -> None:
+    """`spread` has a row of `QUANTILES` for each place."""
+    lowest, low, median, high, highest = spread.T
+    axes.fill_between(
+        places, lowest, highest, color=colour, alpha=0.15, lw=0, label=f"{prefix}middle 95%"
+    )
+    axes.fill_between(places, low, high, color=colour, alpha=0.3, lw=0, label="middle 50%")
+    axes.plot(places, median, color=colour, lw=1.2, label="median")
+
+
+def draw_lethal(landscape: Landscape, line: Any) -> None:
+    for bound in (landscape.lethal_below, landscape.lethal_above):
+        if bound is not None and is_drawable(bound):
+            line(bound, color=QUIET, ls=":", lw=1, label="lethal threshold")
+
+
+def thresholds_chart(
+    landscape: Landscape,
+    curve: list[tuple[float, int]],
+    bottleneck: float | None,
+    band: Sequence[tuple[float, ...]] = (),
+    resampled: Resampled | None = None,
+) -> Chart:
+    """Counts may pass the range of floats, so their logarithms are drawn.
+
+    `band` has thresholds, each with the low, the median and the high count of resampled tables.
+    """
+    counts = [count for _, count in curve] + [count for _, *spread in band for count in spread]
+    wide, floor = max(counts) > 200, 0
+    if wide:
+        least, most = (math.log10(bound(filter(None, counts))) for bound in (min, max))
+        floor = min(math.floor(least - 0.3), math.floor(most) - 1)
+
+    def height(count: float) -> float:
+        return (math.log10(count) if count else floor) if wide else count
+
+    thresholds = [x if is_drawable(x) else math.nan for x, _ in curve]
+    heights = [height(count) for _, count in curve]
+
+    def draw(axes: Any) -> None:
+        axes.plot(
+            thresholds,
+            heights,
+            "o-",
+            drawstyle="steps-pre" if len(curve) < 50 else "default",
+            color=ACCENT,
+            lw=1.4,
+            ms=3 if len(curve) < 40 else 0,
+            label="as measured" if band else None,
+        )
+        if bottleneck is not None and is_drawable(bottleneck):
+            axes.plot([bottleneck] * 2, [heights[-1], floor], color=ALARM, lw=1.4)
+            label = f"bottleneck {bottleneck:.4g}: {plural(curve[-1][1], 'path')}"
+            axes.plot(bottleneck, heights[-1], "o", color=ALARM, ms=5, label=label)
+        if band and resampled:
+            places, *spread = zip(*band, strict=True)
+            low, median, high = (list(map(height, counts)) for counts in spread)
+            label = f"middle 95% of {plural(resampled.draws, 'table')}"
+            axes.fill_between(places, low, high, color=PALE, zorder=0, label=label)
+            axes.plot(places, median, "--", color=QUIET, lw=0.9, label="their median")
+            ends, label = (resampled.low, resampled.high), "their bottlenecks"
+            axes.plot(
+                ends,
+                [floor] * 2,
+                color=ALARM,
+                lw=5,
+                alpha=0.4,
+                clip_on=False,
+                label=label,
+                solid_capstyle="butt",
+            )
+        if isinstance(fitness_scale([*thresholds, *(x for x, *_ in band)]), LogNorm):
+            axes.set_xscale("log")
+        draw_lethal(landscape, axes.axvline)
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        if wide:
+            axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"$10^{{{y:.0f}}}$"))
+        worse = "above" if landscape.lower_is_better else "below"
+        axes.set(xlabel=f"threshold: no intermediate {worse} it", ylabel="valid paths")
+        axes.set(ylim=(floor, None), title="Paths that survive a threshold")
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(fontsize=6.5)
+
+    return Chart(3.6, 2.8, draw)
+
+
+# --- The peaks of a table, above the rest of it.
+
+NAMED = 6
+MOST_DRAWN = 3_000
+
+
+class Mark(NamedTuple):
+    genotype: str
+    weight: float | None
+    doubtful: bool = False
+    support: float | None = None
+    plateau: int = 0
+    """The number of its genotypes, if it is one."""
+
+
+def peaks_chart(landscape: Landscape, marks: Sequence[Mark], *, basins: bool) -> Chart:
+    """By distance from the source, or without one from the fittest genotype."""
+    table, peaks = landscape.table, sum(not mark.plateau for mark in marks)
+    marks = [m for m in marks if not m.plateau][:MOST_DRAWN] + [m for m in marks if m.plateau][:50]
+    [best] = table.texts(np.nanargmax(landscape.score, keepdims=True))
+    origin = landscape.source if landscape.has_source else best
+    distances = table.distances(table.spelling.read(origin), np.arange(len(table)))
+    fitness = np.where(abs(table.fitness) < LARGEST_DRAWN, table.fitness, np.nan)
+    rows = [landscape.row(mark.genotype) for mark in marks]
+    x = distances[rows] + np.random.default_rng(0).uniform(-0.28, 0.28, len(rows)) * (len(rows) > 8)
+    weights = np.array([mark.weight or 0 for mark in marks], float)
+    areas = 10 + 190 * weights / (weights.max(initial=0) or 1)
+    colours = ScalarMappable(Normalize(0, 100), colormaps["viridis_r"])
+
+    def draw(axes: Any) -> None:
+        levels = np.unique(distances[~np.isnan(fitness)])
+        spread = [np.nanquantile(fitness[distances == d], QUANTILES) for d in levels]
+        draw_band(axes, levels, np.reshape(spread, (-1, len(QUANTILES))), QUIET, "all genotypes: ")
+        fills = [ACCENT if m.support is None else colours.cmap(m.support) for m in marks]
+        for shape, plateau in ("o", False), ("s", True):
+            some = [i for i in np.argsort(-areas) if bool(marks[i].plateau) == plateau]
+            edges = [ALARM if marks[i].doubtful else "white" for i in some]
+            points = x[some], fitness[rows][some], areas[some], [fills[i] for i in some]
+            axes.scatter(*points, marker=shape, edgecolors=edges, lw=0.7, zorder=3)
+        if isinstance(
+            fitness_scale(np.nanquantile(fitness, [0, 1]) if len(levels) else []), LogNorm
+        ):
+            axes.set_yscale("log")
+        axes.margins(0.12)
+        _name_some(axes, landscape, marks, np.stack([x, fitness[rows]], axis=1), areas)
+        draw_lethal(landscape, axes.axhline)
+        _legend(axes, marks, "greedy basin" if basins else "walks that end there")
+        if any(mark.support is not None for mark in marks):
+            axes.figure.colorbar(colours, ax=axes, label="% of tables with that peak", aspect=25)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        name = literal(landscape.show_briefly(origin, 24))
+        axes.set(xlabel=f"sites that differ from {name}", ylabel="fitness")
+        axes.set_title(
+            plural(peaks, "peak") + (f", the fittest {MOST_DRAWN:,}" if peaks > MOST_DRAWN else "")
+        )
+
+    return Chart(4.8, 3.8, draw)
+
+
+def _name_some(
+    axes: Any, landscape: Landscape, marks: Sequence[Mark], points: Any, areas: Any
+) -> None:
+    """The fittest and the largest, where a name covers neither a mark nor another name."""
+    axes.autoscale_view()
+    places = (axes.transScale + axes.transLimits).transform(points)
+    boxes = [(x, y, 0.01) for x, y in places]  # middles and half widths, in parts of the axes
+    order = dict.fromkeys(
+        [*range(min(len(marks), 1)), *np.argsort(-areas, kind="stable")[: 3 * NAMED]]
+    )
+    for i in (i for i in order if np.isfinite(places[i]).all()):
+        name, (x, y) = landscape.show_briefly(marks[i].genotype, 24), places[i]
+        half, gap = 0.008 * len(name), np.sqrt(areas[i]) / 520 + 0.022
+        for middle, height in (x + half + gap, y), (x - half - gap, y), (x, y + gap + 0.025):
+            clear = not any(
+                abs(middle - a) < half + w and abs(height - b) < 0.045 for a, b, w in boxes
+            )
+            if clear and half < middle < 1 - half and len(boxes) < len(places) + NAMED:
+                boxes.append((middle, height, half))
+                leader = {
+                    "arrowstyle": "-",
+                    "lw": 0.4,
+                    "shrinkA": 0,
+                    "shrinkB": areas[i] ** 0.5 / 2,
+                }
+                look = {"size": 6.5, "color": INK, "ha": "center", "va": "center"}
+                axes.annotate(
+                    literal(name),
+                    points[i],
+                    (middle, height),
+                    textcoords="axes fraction",
+                    arrowprops=leader,
+                    **look,
+                )
+                break
+
+
+def _legend(axes: Any, marks: Sequence[Mark], weight: str) -> None:
+    handles, _ = axes.get_legend_handles_labels()
+    for shown, label, style in [
+        (any(m.weight for m in marks), f"area: {weight}", {"ms": 8, "mec": "white"}),
+        (any(m.doubtful for m in marks), "has an unmeasured neighbour", {"mec": ALARM}),
+        (any(m.plateau for m in marks), "plateau", {"marker": "s", "mec": "white"}),
+    ]:
+        if shown:
+            look: Any = {"marker": "o", "ms": 5, "ls": "", "mfc": ACCENT} | style  # type: ignore[operator]
+            handles.append(Line2D([], [], label=label, **look))
+    axes.legend(
+        handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, fontsize=6.5
+    )
+
+
+# --- What evolution can reach, and the epistasis of each two sites.
+
+WAYS = {"direct": ACCENT, "only indirect": "#e69f00", "unreachable": "#b8c0c9"}
+MOST_SITES, NUMBERED_SITES = 40, 8
+
+
+def reach_charts(fitness: Any, ways: Any, distances: Any) -> list[Chart]:
+    """Each array has an entry for each fitter genotype. A way is a place in `WAYS`."""
+
+    def by_distance(axes: Any) -> None:
+        levels, totals = np.unique(distances, return_counts=True)
+        below = np.zeros(len(levels))
+        for way, colour in enumerate(WAYS.values()):
+            shares = 100 * np.bincount(distances, ways == way)[levels] / totals
+            axes.bar(levels, shares, bottom=below, color=colour)
+            below += shares
+        for level, total in zip(levels, totals, strict=True) if len(levels) <= 24 else ():
+            turned = 90 if len(levels) > 7 else 0
+            axes.text(level, 102, f"{total:,}", ha="center", va="bottom", size=6, rotation=turned)
+        axes.xaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1))
+        axes.set(xlabel="sites that differ from the source", ylabel="% of the fitter genotypes")
+        axes.set(
+            ylim=(0, 116), yticks=range(0, 101, 25), title=plural(len(ways), "fitter genotype")
+        )
+
+    def by_fitness(axes: Any) -> None:
+        drawable = abs(fitness) < LARGEST_DRAWN
+        scale = fitness_scale(fitness[drawable].tolist())
+        log, bins = isinstance(scale, LogNorm), min(30, max(len(fitness) // 3, 5))
+        edges = np.geomspace(scale.vmin or 1, scale.vmax or 1, bins) if log else bins
+        parts = [fitness[drawable & (ways == way)] for way in range(len(WAYS))]
+        labels = [f"{name}: {(ways == way).sum():,}" for way, name in enumerate(WAYS)]
+        axes.hist(parts, edges, stacked=True, color=list(WAYS.values()), label=labels)
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set_ylim(top=1.3 * axes.get_ylim()[1])
+        axes.set(xlabel="fitness", ylabel="genotypes", xscale="log" if log else "linear")
+        axes.set_title("By their fitness")
+        axes.legend(fontsize=7)
+
+    return [Chart(3.6, 2.8, by_distance), Chart(3.6, 2.8, by_fitness)]
+
+
+def epistasis_charts(pairs: Sequence[Mapping[str, Any]]) -> list[Chart]:
+    """Of many sites, those with the most squares are shown."""
+    squares, names = Counter[int](), dict[int, str]()
+    for pair in pairs:
+        squares.update(dict.fromkeys(pair["sites"], pair["squares"]))
+        names.update(zip(pair["sites"], pair["names"], strict=True))
+    places = {site: i for i, site in enumerate(sorted(dict(squares.most_common(MOST_SITES))))}
+    n, labels = len(places), [literal(shorten(names[site], 14)) for site in places]
+
+    def chart(key: str, title: str, colours: str) -> Chart:
+        shares = np.full((n, n), np.nan)
+        for pair in pairs:
+            if places.keys() >= set(pair["sites"]):
+                i, j = map(places.__getitem__, pair["sites"])
+                shares[i, j] = shares[j, i] = 100 * pair[key] / pair["squares"]
+
+        def draw(axes: Any) -> None:
+            scale = {"vmin": 0, "vmax": np.nanmax([40, *shares.flat])}
+            image = axes.imshow(shares, colormaps[colours].with_extremes(bad="#e4e7eb"), **scale)
+            axes.set_xticks(range(n), labels, rotation=90, size=min(7, 180 / n))
+            axes.set_yticks(range(n), labels, size=min(7, 180 / n))
+            for y, x in np.argwhere(~np.isnan(shares)) if n <= NUMBERED_SITES else ():
+                ink = "white" if image.norm(shares[y, x]) > 0.6 else INK
+                axes.text(x, y, f"{shares[y, x]:.0f}", ha="center", va="center", size=7, color=ink)
+            axes.tick_params(length=0)
+            axes.spines[:].set_visible(False)
+            axes.figure.colorbar(image, ax=axes, label="% of the pair's squares", shrink=0.75)
+            if n < len(squares):
+                axes.set_xlabel(f"the {n} of {len(squares):,} sites with most squares", size=7)
+            axes.set_title(title)
+
+        return Chart(3.6, 3.1, draw)
+
+    return [
+        chart("sign", "Sign epistasis", "Blues"),
+        chart("reciprocal", "Reciprocal sign epistasis", "Oranges"),
+    ]

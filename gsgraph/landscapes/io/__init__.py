@@ -1,0 +1,1 @@
+"""Files of fitness: `formats` gives cells, the guesses a `Reading`, and the rest follows it."""

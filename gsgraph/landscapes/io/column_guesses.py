@@ -1,0 +1,542 @@
+"""Guesses at what each column holds. They are made only where no option says."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import combinations, groupby, pairwise
+from math import comb, prod
+from typing import Any
+
+import numpy as np
+
+from gsgraph.core.errors import InputError, warn
+from gsgraph.core.limits import check_size
+from gsgraph.core.options import DecimalMark
+from gsgraph.core.text import listing, pasteable, quoted
+from gsgraph.landscapes import mutations
+from gsgraph.landscapes.io import headings
+from gsgraph.landscapes.io.cells import (
+    MOST_ALLELES,
+    NUMBER_LIKE,
+    WRAPPING,
+    Column,
+    GenotypeColumns,
+    TableLayout,
+    allele,
+    are_even,
+    distinct,
+    find,
+)
+from gsgraph.landscapes.io.fitness import PATTERNS, are_plain, spaced
+
+# --- Which column holds sequences, and what else its rows say.
+
+_PAIRED = str.maketrans("ACGTU", "TGCAA")
+_ROWS_LOOKED_AT = 300  # rows, where each costs the square of its length
+
+
+def sample_of(column: Column) -> list[str]:
+    return [re.sub(WRAPPING, "", cell) for cell in column.sample]
+
+
+def sequence_column(columns: list[Column]) -> Column | None:
+    """The first with a known heading; else the one whose sequences are most like a landscape's."""
+    found = list(filter(_holds_sequences, columns))
+    named = [column for column in found if headings.GENOTYPE.fullmatch(column.heading)]
+    return named[0] if named else max(found, key=_merit, default=None)
+
+
+def check_alone(chosen: Column, columns: list[Column]) -> None:
+    """Ask, if another column could be the genotypes just as well and would give other steps."""
+    rivals = [c for c in columns if _holds_sequences(c) and _merit(c) == _merit(chosen)]
+    if len({_sites(column) for column in rivals}) > 1:
+        names = listing(column.name for column in rivals)
+        raise InputError(
+            f"the genotypes could be any of the columns {names}; choose with --genotype"
+        )
+
+
+def _holds_sequences(column: Column) -> bool:
+    cells = sample_of(column)
+    length = Counter(map(len, cells)).most_common(1)[0][0]
+    bits = sum(bool(cell) and not cell.strip("01") for cell in cells)
+    even = [cell for cell in cells if len(cell) == length]
+    letters = sum(re.sub("[*_-]", "A", cell).isalpha() for cell in even)
+    digits = sum(map(str.isdecimal, even)) if any(cell[:1] == "0" for cell in even) else 0
+    if headings.TAG.fullmatch(column.heading):
+        letters = digits = 0
+    fitting = max(bits, letters, digits)
+    return length > 1 and fitting * 4 >= len(cells) * 3 and len(set(cells)) > 2
+
+
+def _merit(column: Column) -> tuple[bool, int]:
+    """Genotypes have neighbours that differ at one site. Barcodes and words hardly do."""
+    cells = list(dict.fromkeys(column.cells.head(_ROWS_LOOKED_AT)))
+    shadows = Counter(hash((i, x[:i], x[i + 1 :])) for x in cells for i in range(len(x)))
+    near = sum(times for times in shadows.values() if times > 1)
+    return near >= len(cells), len(set(column.sample))
+
+
+def _sites(column: Column) -> frozenset[tuple[int, ...]]:
+    """How each varying site divides the rows, whatever its letters and its place."""
+    sites = zip(*sample_of(column), strict=False)
+    return frozenset(tuple(map(site.index, site)) for site in sites if len(set(site)) > 1)
+
+
+def lost_width(column: Column) -> int | None:
+    """The length of the longest, if a spreadsheet has taken the leading zeros of bits."""
+    lengths = column.cells.str.len_chars()
+    if lengths.min() == lengths.max():
+        return None
+    strings = column.as_sequences()
+    lengths = strings.str.len_chars()
+    eaten = strings.str.contains("^(0|1[01]*)$").all() and lengths.min() != lengths.max()
+    return int(lengths.sort()[-1]) if eaten else None
+
+
+def reverse_complement(column: Column, others: list[Column]) -> Column | None:
+    """The column that holds the other strand of each row, if that has no row of its own."""
+    sample = [cell.upper() for cell in column.sample]
+    if "".join(sample).strip("ACGTU"):
+        return None
+    turned = [cell.translate(_PAIRED)[::-1] for cell in sample]
+    for other in others:
+        if [cell.upper().replace("U", "T") for cell in other.sample] == turned != sample:
+            listed = other.cells.is_in(column.cells.implode()) & (other.cells != column.cells)
+            return None if 2 * listed.sum() > len(column) else other
+    return None
+
+
+def wild_flag(columns: list[Column]) -> Column | None:
+    """Such as DiMSum's `WT`."""
+    return next((c for c in columns if headings.WILD_FLAG.fullmatch(c.heading)), None)
+
+
+# --- Which columns are loci, and which are flags that only look like them.
+
+MOST_SUBSETS = 300
+_TRUTH = {"TRUE", "FALSE", "YES", "NO", ""}
+
+
+def looking_like_loci(columns: list[Column]) -> list[Column]:
+    families = Counter(map(_family, columns))
+
+    def is_locus(column: Column) -> bool:
+        # Counts and doses are small numbers too, so numbered alleles need names like pos1, pos2.
+        numbered = families[_family(column)] > 1 and "0" in column.sample
+        if headings.FLAG.fullmatch(column.heading) or len(set(column.sample)) > 4 * MOST_ALLELES:
+            return False
+        alleles: Counter[str] = Counter()
+        for cell, text in column.in_one_case().items():
+            alleles[allele(text, numbered=numbered) or "?"] += column.counts[cell]
+        strange = alleles.pop("?", 0)
+        # One slip must not hide a locus: it is reported when the column is read.
+        return len(alleles) > 1 and strange <= max(len(column) // 20, len(column) > 4)
+
+    found = list(filter(is_locus, columns))
+    headed = [column for column in found if not headings.INDEX.fullmatch(column.heading)]
+    return headed or found
+
+
+def _family(column: Column) -> str:
+    """What the names pos1 and pos2, or A and B, or K3 and T5S, have in common."""
+    if re.fullmatch(r"[A-Z](-?[0-9]+[A-Z]?)?", column.heading):
+        return "residue"
+    return re.sub("[0-9]+", "#", column.name)
+
+
+def without_flags(loci: list[Column]) -> list[Column]:
+    """A flag tells no more rows apart than the loci do, and is unlike them, apart or in excess."""
+    spelled = [column for column in loci if _style(column) != "truth"]
+    loci = spelled if len(spelled) > 1 else loci
+    genotypes = distinct(loci) if len(loci) > 2 else 0
+    for subsets in _alike(loci), _runs(loci):
+        longest = max(subsets, key=len, default=loci)
+        if 1 < len(longest) < len(loci) and distinct(longest) == genotypes:
+            loci = longest
+
+    complete = [subset for subset in _filling(loci, genotypes) if distinct(subset) == genotypes]
+    if len(complete) > 1:
+        flags = " ".join(f"--locus {pasteable(column.name)}" for column in complete[0])
+        raise InputError(
+            f"of the columns {listing(c.name for c in loci)}, some may be flags, since fewer "
+            f"tell all rows apart; name the loci, as with {flags}"
+        )
+    return complete[0] if complete else loci
+
+
+def _style(column: Column) -> str:
+    cells = set(column.in_one_case().values())
+    if cells <= _TRUTH:
+        return "truth"
+    return "letters" if 2 * sum(map(str.isalpha, cells)) > len(cells) else "marks"
+
+
+def _alike(loci: list[Column]) -> list[list[Column]]:
+    return [list(alike) for _, alike in groupby(sorted(loci, key=_style), _style)]
+
+
+def _runs(loci: list[Column]) -> list[list[Column]]:
+    runs = groupby(enumerate(loci), lambda pair: pair[1].position - pair[0])
+    return [[column for _, column in run] for _, run in runs]
+
+
+def _filling(loci: list[Column], genotypes: int) -> Iterator[list[Column]]:
+    """The smaller sets of columns that can spell just so many genotypes."""
+    sizes = {column: len(set(column.in_one_case().values())) for column in loci}
+    for fewer in range(1, len(loci) - 1):
+        if genotypes < 4 or comb(len(loci), fewer) > MOST_SUBSETS:
+            return
+        for subset in combinations(loci, len(loci) - fewer):
+            if prod(map(sizes.__getitem__, subset)) == genotypes:
+                yield list(subset)
+
+
+def spelling_out(sequences: list[str], loci: list[Column], slips: int) -> list[Column]:
+    """The locus of each site of a sample of sequences, if each has one that mostly agrees.
+
+    A locus may code letters as 0 and 1, so what is compared is which rows agree with the first.
+    """
+
+    def pattern(cells: list[str] | tuple[str, ...]) -> int:
+        return int("".join("1" if cell == cells[0] else "0" for cell in cells), 2)
+
+    spare = {
+        column: pattern([allele(x.upper(), numbered=True) or x for x in column.sample])
+        for column in loci
+    }
+    found = []
+    for site in map(pattern, zip(*sequences, strict=False)):
+        wrong = {column: (site ^ other).bit_count() for column, other in spare.items()}
+        best = min(wrong, key=wrong.__getitem__, default=None)
+        if best is None or (slips := slips - wrong[best]) < 0:
+            return []
+        found.append(best)
+        del spare[best]
+    return found
+
+
+# --- Which columns hold the genotypes.
+
+ROWS_FOR_A_SLIP = 7  # in fewer, a flag may well agree with a site in all rows but one
+
+
+def genotype_columns(
+    columns: list[Column], layout: TableLayout, prefix: str | None, options: Mapping[str, Any]
+) -> GenotypeColumns:
+    """Those that options name; else those that the file declares; else those that look so."""
+    if names := options.get("locus"):
+        return GenotypeColumns(loci=tuple(find(columns, x).name for x in names), declared=True)
+    if layout.loci and "genotype" not in options:
+        declared = tuple(column.name for column in columns if column.position < layout.loci)
+        return GenotypeColumns(loci=declared, declared=True)
+    if "genotype" in options:
+        found = _named(find(columns, options["genotype"]), columns)
+    else:
+        found = _looked_for(columns)
+
+    by_name = {column.name: column for column in columns}
+    if found.lists is not None:
+        return replace(found, prefix=_target(by_name[found.lists], prefix))
+    flag = wild_flag(columns)
+    found = replace(found, wild_flag=flag.name if flag else None)
+    if found.sequences is None:
+        return replace(found, both_strands=options.get("strands") == "both")
+    column = by_name[found.sequences]
+    other = None if options.get("strands") == "one" else reverse_complement(column, columns)
+    return replace(
+        found,
+        width=lost_width(column),
+        both_strands=other is not None or options.get("strands") == "both",
+        reverse_complement=other.name if other else None,
+    )
+
+
+def _named(column: Column, columns: list[Column]) -> GenotypeColumns:
+    others = [other for other in columns if other is not column]
+    if _holds_lists(column, named=True):
+        return _lists(column, sequence_column(others))
+    return replace(_sequences(column, looking_like_loci(others), slips=0), declared=True)
+
+
+def _looked_for(columns: list[Column]) -> GenotypeColumns:
+    """Bits come before lists of mutations, those before other sequences, and loci last.
+
+    But a known heading comes before an unknown one, and loci before mere names of mutants.
+    """
+    lists = _list_column(columns)
+    others = [column for column in columns if column is not lists]
+    column = sequence_column(others)
+    loci = looking_like_loci([other for other in others if other is not column])
+    check_size(len(loci))
+    bits = column is not None and not any(map(str.isalpha, "".join(column.sample)))
+    if lists and column and _rank(column) > _rank(lists) and not _is_known(lists):
+        lists = None
+    if lists and not (bits and column and _rank(column) >= _rank(lists)):
+        if named := _loci_of(lists, loci):
+            return GenotypeColumns(loci=tuple(locus.name for locus in named))
+        if _is_known(lists) or len(loci) < 2 or distinct(loci) <= distinct([lists]):
+            return _lists(lists, column)
+    column = column if column and _is_known(column) else _by_heading(others, loci) or column
+    if column is None:
+        return _loci(loci, others)
+    slips = 0 if len(column) < ROWS_FOR_A_SLIP else max(1, len(column.sample) // 20)
+    found = _sequences(column, loci, slips)
+    # Names of mutants, or numbers that a spreadsheet changed: the loci know better.
+    if len(loci) > 1:
+        meant = (bits or _is_known(column) or found.loci) and are_even(column.as_sequences())
+        if not meant and distinct(loci) >= distinct([column]):
+            return _loci(loci, others)
+    if not _is_known(column):
+        check_alone(column, others)
+    return found
+
+
+def _is_known(column: Column) -> bool:
+    return bool(headings.GENOTYPE.fullmatch(column.heading))
+
+
+def _rank(column: Column) -> tuple[bool, int]:
+    return _is_known(column), len(set(column.sample))
+
+
+def _loci_of(lists: Column, loci: list[Column]) -> list[Column]:
+    """The loci that spell the same genotypes, if each mutation is an allele of one."""
+    carriers, alleles = defaultdict(list), defaultdict(list)
+    for row, cell in enumerate(lists.sample if len(loci) > 1 else []):
+        for word in mutations.words(cell):
+            carriers[word].append(row)
+        letters = {change.new for change in map(mutations.parse, mutations.words(cell)) if change}
+        for locus in loci:
+            if (found := allele(locus.sample[row].upper())) == "1" or found in letters:
+                alleles[locus, found].append(row)
+    owners = {tuple(rows): locus for (locus, _), rows in reversed(alleles.items())}
+    named = {owners.get(tuple(rows)) for rows in carriers.values()}
+    return [] if None in named or len(named) < 2 else [locus for locus in loci if locus in named]
+
+
+def _by_heading(columns: list[Column], loci: list[Column]) -> Column | None:
+    """A column that is called the genotypes, even if it does not look it."""
+    named = [column for column in columns if _is_known(column) and column not in loci]
+    varied = [c for c in named if len(set(c.sample)) > 1 and not (loci and c.is_numeric())]
+    return next(iter(varied or ([] if loci else named)), None)
+
+
+def _lists(column: Column, beside: Column | None) -> GenotypeColumns:
+    """Sequences beside the lists are used only if they show the mutations."""
+    if beside and not mutations.reference(column.sample, beside.sample):
+        beside = None
+    return GenotypeColumns(lists=column.name, sequences=beside.name if beside else None)
+
+
+def _sequences(column: Column, loci: list[Column], slips: int) -> GenotypeColumns:
+    sample = [cell.upper() for cell in sample_of(column)]
+    even = len(set(map(len, sample))) == 1 and len(sample[0]) <= len(loci)
+    named = spelling_out(sample, loci, slips) if even else []
+    return GenotypeColumns(sequences=column.name, loci=tuple(locus.name for locus in named))
+
+
+def _loci(loci: list[Column], columns: list[Column]) -> GenotypeColumns:
+    """A lone flag is never taken for the only locus while a column of text tells more apart."""
+    if not loci:
+        faults = "".join(f"; column {quoted(c.name)} {c.fault}" for c in columns if c.fault)
+        raise InputError(
+            f"no genotypes were found; name their columns with --genotype or --locus{faults}"
+        )
+    loci = list(filter(_is_known, loci))[:1] or without_flags(loci)
+    for column in columns if len(loci) < 3 else []:
+        if not column.is_numeric() and distinct([column]) > 2 * distinct(loci) - len(loci):
+            flags = " ".join(f"--locus {pasteable(locus.name)}" for locus in loci)
+            raise InputError(
+                f"column {quoted(column.name)} may hold the genotypes, in a form that is not "
+                f"known; give --genotype {pasteable(column.name)} to try it, or else {flags}"
+            )
+    return GenotypeColumns(loci=tuple(locus.name for locus in loci))
+
+
+def _list_column(columns: list[Column]) -> Column | None:
+    """Of several, one with a known heading, and proteins before DNA."""
+
+    def merit(column: Column) -> tuple[bool, bool, int]:
+        known, kinds = _rank(column)
+        return known, "nt" not in re.split("[_ ]", column.heading.lower()), 0 if known else kinds
+
+    return max((c for c in columns if _holds_lists(c, named=_is_known(c))), key=merit, default=None)
+
+
+def _holds_lists(column: Column, *, named: bool) -> bool:
+    """Mutations with positions; or, under a heading that says so, plain names that come back."""
+    if not any(map(str.isalpha, "".join(column.sample))):
+        return False
+    filled = [cell for cell in column.sample if mutations.words(cell)]
+    if filled and mutations.mostly_lists(filled):
+        return True
+    lists = list(map(mutations.words, set(filled))) if named else []
+    names = [name for words in lists for name in words]
+    combined = any(len(words) > 1 for words in lists) and len(set(names)) < len(names)
+    varied = len(filled) < len(column.sample) or len(set(map(len, lists))) > 1
+    return combined and varied and all(map(mutations.NAME.fullmatch, names))
+
+
+def _target(lists: Column, prefix: str | None) -> str | None:
+    """HGVS may name a target before each variant. Two targets are two landscapes."""
+    targets = lists.cells.str.extract(mutations.TARGET).drop_nulls().unique(maintain_order=True)
+    if prefix in targets.to_list() or (prefix is None and len(targets) < 2):
+        return prefix
+    if prefix is not None:
+        raise InputError(f"--where: no variant has the prefix {quoted(prefix)}")
+    raise InputError(
+        f"column {quoted(lists.name)} has variants of the targets {listing(targets)}; "
+        f"choose one, as with --where {pasteable('prefix=' + targets[0])}"
+    )
+
+
+def has_summary_row(columns: list[Column], genotypes: GenotypeColumns) -> bool:
+    """A first row with no genotype. Where blank is an allele, other rows are blank too."""
+    names = set(genotypes.names)
+    used = [column for column in columns if column.name in names]
+    if genotypes.lists or any(column.sample[0] for column in used):
+        return False
+    return all(c.counts[""] == 1 for c in used) and max(len(c.counts) for c in used) > 2
+
+
+# --- Which columns hold the fitness, and with which decimal mark.
+
+
+def named_fitness(columns: list[Column], options: Mapping[str, Any]) -> list[Column]:
+    """The columns asked for, or else those whose headings say that they hold fitness."""
+    if names := options.get("fitness"):
+        return [find(columns, name) for name in names]
+    taken = [find(columns, x) for x in [*options.get("locus", ()), options.get("genotype")] if x]
+    columns = [column for column in columns if column not in taken]
+    named = [column for column in columns if headings.FITNESS.fullmatch(column.heading)]
+    named = list(filter(Column.is_numeric, named)) or named
+    if len(named) > 1:
+        raise _which(named)
+    # R2 alone may be a correlation, and R1 and R2 may be loci.
+    short = [c for c in columns if re.fullmatch("[Rr][ _]?[0-9]+", c.heading) and _is_measured(c)]
+    if len({column.heading for column in short}) < len(short):
+        raise _which(short)
+    return named or _replicates(columns) or (short if len(short) > 1 else [])
+
+
+def _replicates(columns: list[Column]) -> list[Column]:
+    """The one set of replicates. Sets differ in their words, or start their labels anew."""
+    by_words = defaultdict(list)
+    for column in filter(Column.is_numeric, (c for c in columns if "rep" in c.heading.lower())):
+        if found := headings.REPLICATE.fullmatch(column.heading):
+            words = f"{found['before']} {found['after'] or ''}".casefold()
+            if not headings.NO_FITNESS.search(words):
+                by_words[words].append((found["label"].lower(), column))
+    sets = []
+    for members in by_words.values():
+        sets.append([members[0][1]])
+        for (before, _), (label, column) in pairwise(members):
+            again = any(column.heading == other.heading for other in sets[-1])
+            if again or (
+                label.isalpha() and before.isalpha() and abs(ord(label) - ord(before)) > 1
+            ):
+                sets.append([])
+            sets[-1].append(column)
+    if not any(headings.is_plain_replicate(first.heading) for first, *_ in sets):
+        return []
+    if len(sets) > 1:
+        flags = " ".join(f"--fitness {pasteable(column.name)}" for column in sets[0])
+        kinds = "; ".join(listing(column.name for column in members) for members in sets)
+        raise InputError(
+            f"there are {len(sets)} sets of replicates: {kinds}. Choose, as with {flags}"
+        )
+    return sets[0]
+
+
+def only_measurement(columns: list[Column], genotypes: GenotypeColumns) -> Column:
+    """The one numeric column that is no index, number of mutations or flag; or the score."""
+    names = set(genotypes.names)
+    used = [column for column in columns if column.name in names]
+    measured = [c for c in columns if c.name not in names and _is_measured(c)]
+    scores = [column for column in measured if headings.SCORE.fullmatch(column.heading)]
+    measured = [column for column in measured if not _is_derived(column, used, genotypes)]
+    headed = [column for column in measured if not headings.INDEX.fullmatch(column.heading)]
+    if len(found := scores or headed or measured) != 1:
+        raise _which(headed or measured)
+    return found[0]
+
+
+def _is_measured(column: Column) -> bool:
+    return column.is_numeric() and column.cells.str.contains("[^01]").any()
+
+
+def _is_derived(column: Column, used: list[Column], genotypes: GenotypeColumns) -> bool:
+    """Whether it only counts the rows, or the mutations of each."""
+    if column.floats.has_nulls() or not (column.floats % 1 == 0).all():
+        return False
+    values = column.floats.to_numpy()
+    if values[0] in (0, 1) and (np.diff(values) == 1).all():
+        return True
+    if genotypes.lists:
+        [lists] = [other for other in used if other.name == genotypes.lists]
+        counts = [len(mutations.words(cell)) for cell in lists.sample]
+    elif genotypes.loci:
+        rows = zip(*(c.sample for c in used if c.name != genotypes.sequences), strict=True)
+        counts = [sum(allele(cell.upper()) != "0" for cell in row) for row in rows]
+    else:
+        counts = [len(cell) - cell.count("0") for cell in sample_of(used[0])]
+    return counts == list(map(float, column.sample))
+
+
+def _which(candidates: list[Column]) -> InputError:
+    if not candidates:
+        return InputError("no column of fitness values was found; name one with --fitness")
+    names = listing(column.name for column in candidates)
+    return InputError(f"fitness could be any of the columns {names}; choose with --fitness")
+
+
+def decimal_mark(columns: list[Column], delimiter: str | None) -> DecimalMark:
+    """The mark that the values prove. `1,234` and `1.234` prove nothing."""
+    if delimiter != ";" and all(map(are_plain, columns)):
+        return "point"
+    texts = list(map(spaced, columns))
+    fits = [[text.str.contains(pattern) for pattern in PATTERNS.values()] for text in texts]
+    points = sum((point & ~comma).sum() for point, comma in fits)
+    commas = sum((comma & ~point).sum() for point, comma in fits)
+    for column, text, (either, _) in zip(columns, texts, fits, strict=True):
+        doubtful = either & text.str.contains("[,.]" if delimiter == ";" else ",")
+        if not points and not commas and doubtful.any():
+            column.refuse(
+                doubtful, "has a decimal or a thousands mark; say which with --decimal point|comma"
+            )
+    return "comma" if commas > points else "point"
+
+
+# --- Which column holds the errors of the values.
+
+_STANDARD = re.compile(r"(?i)(?<![a-z])(se|sem|s\.e\.m?|std_?err|errs?|errors?|sigma)(?![a-z])")
+_OTHER_SPREAD = re.compile(r"(?i)(?<![a-z])(sd|std|st_?dev\w*|deviation|var|variance|ci)(?![a-z])")
+
+
+def named_errors(columns: list[Column], options: Mapping[str, Any]) -> Column | None:
+    """That of `--error`, unless it gives a number."""
+    name = options.get("error")
+    if not isinstance(name, str):
+        return None
+    if NUMBER_LIKE.fullmatch(name) and all(column.heading != name for column in columns):
+        return None
+    column = find(columns, name)
+    if _OTHER_SPREAD.search(column.heading) and not _STANDARD.search(column.heading):
+        warn(
+            f"{column.name} is taken as the standard error of each value; a standard deviation "
+            "must first be divided by √n, and a variance needs its root"
+        )
+    return column
+
+
+def likely_errors(columns: list[Column], fitness: str) -> list[str]:
+    """They are only ever suggested. First come those named like the fitness, then the plainest."""
+
+    def merit(name: str) -> tuple[bool, bool, int]:
+        alike = re.split(r"[\W_]", name)[0] == re.split(r"[\W_]", fitness)[0]
+        return not _STANDARD.search(name), not alike, len(name)
+
+    named = (c for c in columns if _STANDARD.search(c.heading) or _OTHER_SPREAD.search(c.heading))
+    return sorted((column.name for column in named if column.is_numeric()), key=merit)

@@ -1,0 +1,241 @@
+"""Fitness and its errors, parsed strictly by a `Reading`. Nothing is guessed."""
+
+import math
+import re
+import statistics
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+
+import numpy as np
+import polars as pl
+
+from gsgraph.core.errors import InputError, warn
+from gsgraph.core.options import Censored, Combine, DecimalMark
+from gsgraph.core.text import listing, pasteable, quoted
+from gsgraph.landscapes.io.cells import BOUND, MISSING, Column, Reading
+from gsgraph.landscapes.io.genotypes import RowGenotypes
+from gsgraph.landscapes.measurements import Array, Measurements, Noise, Packing, keys_of
+from gsgraph.landscapes.spelling import Sequences
+
+# --- The fitness of each row.
+
+_SPACERS = {"−": "-", "\xa0": " ", "\u202f": " ", "'": " ", "’": " "}
+_INFINITY = r"(?i)^[-+]?inf(inity)?$"
+
+
+def _number_pattern(mark: str, grouping: str) -> str:
+    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{grouping} ][0-9]{{3}})+"
+    return rf"^[-+]?(?:(?:{whole})(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][-+]?[0-9]{{1,4}})?$"
+
+
+PATTERNS = {"point": _number_pattern(".", ","), "comma": _number_pattern(",", ".")}
+_TO_PLAIN = {"point": {" ": "", ",": ""}, "comma": {" ": "", ".": "", ",": "."}}
+
+
+def read_values(columns: list[Column], reading: Reading, bounds: list[Decimal]) -> Array:
+    """A row of floats for each column, with NaN for a gap.
+
+    A value that differs from one of `bounds` only beyond a float's digits is moved off it.
+    """
+    found = np.empty((len(columns), len(columns[0])))
+    for column, row in zip(columns, found, strict=True):
+        text, row[:] = floats_of(column, reading.decimal, reading.censored)
+        for bound in bounds:
+            for cell in text.filter(row == float(bound)).unique():
+                if side := int(Decimal(cell).compare(bound)):
+                    row[(text == cell).to_numpy()] = math.nextafter(float(bound), side * math.inf)
+    if np.isnan(found).all():
+        raise InputError(f"column {quoted(columns[0].name)} holds no fitness value at all")
+    return found
+
+
+def floats_of(
+    column: Column, mark: DecimalMark, censored: Censored | None
+) -> tuple[pl.Series, Array]:
+    """Its cells as programs write numbers, and as floats."""
+    text, values = column.cells, column.floats
+    if mark == "comma" or not are_plain(column):
+        text = _plain(column, mark, censored)
+        values = text.cast(pl.Float64, strict=False)
+    return text, values.fill_null(math.nan).to_numpy()
+
+
+def are_plain(column: Column) -> bool:
+    """Whether every cell is a gap, or a number as programs write it."""
+    return _are_gaps(column.cells.filter(column.floats.is_null())).all()
+
+
+def spaced(column: Column) -> pl.Series:
+    """With one kind of minus and of space, and without the sign of a bound."""
+    return column.cells.str.replace_many(_SPACERS).str.replace(BOUND, "")
+
+
+def _are_gaps(cells: pl.Series) -> pl.Series:
+    return cells.str.to_lowercase().is_in(MISSING)
+
+
+def _plain(column: Column, mark: DecimalMark, bounds: Censored | None) -> pl.Series:
+    text = spaced(column)
+    numbers = text.str.contains(PATTERNS[mark]) | text.str.contains(_INFINITY)
+    if not (readable := numbers | _are_gaps(column.cells)).all():
+        column.refuse(~readable, f"is not a number with a decimal {mark}; mark gaps with NA")
+    censored = column.cells.str.contains(BOUND)
+    if censored.any() and bounds is None:
+        column.refuse(
+            censored,
+            "is a bound, not a value; --censored bound takes the bound as the value, "
+            "and --censored missing leaves it out",
+        )
+    if bounds == "missing":
+        text = text.scatter(censored.arg_true(), "")
+    return text.str.replace_many(_TO_PLAIN[mark])
+
+
+# --- The standard error of each genotype, from a column of errors or from its replicates.
+
+
+def read_errors(column: Column, decimal: DecimalMark, values: Array) -> Array:
+    """Every row that has a value must have an error."""
+    errors, needed = floats_of(column, decimal, None)[1], ~np.isnan(values).all(axis=0)
+    for wrong, why in [
+        (
+            np.isnan(errors),
+            "is no standard error, and the row has a value; --error X gives all one",
+        ),
+        (errors < 0, "is negative, which a standard error cannot be"),
+        (np.isinf(errors), "is no finite standard error"),
+    ]:
+        if (wrong & needed).any():
+            column.refuse(int((wrong & needed).argmax()), why)
+    return np.where(needed, errors, np.nan)
+
+
+def of_means(errors: Array, starts: Array) -> Array:
+    """For runs of rows, which begin at `starts`: the error of the mean of those that have one."""
+    present = np.add.reduceat(~np.isnan(errors), starts, dtype=np.intp)
+    combined = np.hypot.reduceat(np.nan_to_num(errors), starts)
+    return np.asarray(combined / np.maximum(present, 1))
+
+
+def from_replicates(values: Array, starts: Array) -> Array:
+    """For runs of values: their standard deviation over √n. NaN for a single or an infinite one."""
+    sizes = np.diff(starts, append=len(values))
+    n = np.add.reduceat(~np.isnan(values), starts, dtype=np.intp)
+    least, most = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
+    with np.errstate(all="ignore"):
+        shifted = values - np.repeat(least, sizes)
+        mean = np.add.reduceat(np.nan_to_num(shifted), starts) / n
+        squares = np.nan_to_num(shifted - np.repeat(mean, sizes)) ** 2
+        errors = np.sqrt(np.add.reduceat(squares, starts) / (n - 1) / n)
+        usable = np.isfinite(most - least) & np.isfinite(errors)
+    return np.where((n > 1) & (least == most), 0, np.where(usable, errors, np.nan))
+
+
+# --- One value for each genotype, from its replicate columns and its repeated rows.
+
+COMBINERS: dict[str, Callable[[list[Decimal]], Decimal]] = {
+    "mean": lambda values: sum(values, Decimal(0)) / len(values),
+    "median": statistics.median,
+    "min": min,
+    "max": max,
+}
+_REPLICATION = re.compile(
+    r"(bio\w*[ _]?|tech\w*[ _]?)?"
+    r"(rep|replicate|repeat|lib|library|batch|plate|well|run|trial)([ _]?id)?",
+    re.IGNORECASE,
+)
+
+
+def pooled(
+    genotypes: RowGenotypes,
+    values: Array,
+    others: list[Column],
+    combine: Combine | None,
+    errors: tuple[str, Array] | None,
+) -> tuple[Measurements, bool]:
+    """The table, and whether any values were combined.
+
+    Rows of one genotype are combined only on request, but for those of a marked wild type.
+    `errors` has the name of a column, and the standard error of each row.
+    """
+    keys, spelling = keys_of(genotypes.words), genotypes.spelling
+    order = np.argsort(keys)
+    ordered = keys[order]
+    starts = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
+    sizes, firsts = np.diff(starts, append=len(order)), np.minimum.reduceat(order, starts)
+    if len(starts) < len(order):
+        first = np.empty_like(order)
+        first[order] = np.repeat(firsts, sizes)
+        gaps = np.isnan(values)
+        differs = ((values != values[:, first]) & ~(gaps & gaps[:, first])).any(axis=0)
+        if spelling.wild_type and not (isinstance(spelling, Sequences) and spelling.wild is None):
+            differs &= keys != keys_of(Packing(spelling).one(spelling.wild_type))
+        if differs.any():
+            _check_repeats(genotypes, first, differs, others, combine)
+
+    fitness = values[0, firsts]
+    several = np.flatnonzero(sizes * len(values) > 1)
+    if len(several):
+        # In decimals, and sorted, so that equal means are equal floats whatever the order.
+        flat, width = values[:, order].T.ravel().tolist(), len(values)
+        spans = zip(
+            (starts[several] * width).tolist(), (sizes[several] * width).tolist(), strict=True
+        )
+        fitness[several] = [_combined(flat[at : at + size], combine) for at, size in spans]
+    rows = ~np.isnan(fitness)
+    noise, column = None, genotypes.column
+    if errors or 2 * len(several) > len(starts):
+        if errors:
+            source, found = f"in column {errors[0]}", of_means(errors[1][order], starts)
+        else:
+            replicates = values[:, order].T.ravel()
+            source, found = "of the replicates", from_replicates(replicates, starts * len(values))
+        place = column.lines.to_numpy()[firsts], column.unit
+        noise = Noise(f"the standard errors {source}", found, np.flatnonzero(rows), *place)
+    table = Measurements(spelling, genotypes.words[:, firsts[rows]], fitness[rows], noise)
+    return table, len(several) > 0
+
+
+def _combined(values: list[float], combine: Combine | None) -> float:
+    present = list(map(Decimal, map(repr, sorted(value for value in values if value == value))))
+    try:
+        return float(COMBINERS[combine or "mean"](present)) if present else np.nan
+    except InvalidOperation:
+        raise InputError("one genotype has both inf and -inf, which have no mean") from None
+
+
+def _check_repeats(
+    genotypes: RowGenotypes, first: Array, differs: Array, others: list[Column], combine: str | None
+) -> None:
+    """Rows that differ in a column such as `drug` are other experiments, not replicates."""
+    most, repeated = np.bincount(first).max(), len(np.unique(first[differs]))
+    telling = []
+    for column in others:
+        apart = (column.cells != column.cells.gather(pl.Series(first))).to_numpy()
+        split = len(np.unique(first[apart & differs]))
+        if 2 * split > repeated and column.cells.n_unique() < 2 * most:
+            telling.append(column)
+    conditions = [column for column in telling if not _REPLICATION.fullmatch(column.heading)]
+    row, place = int(differs.argmax()), genotypes.column.place
+    flags = " ".join(
+        f"--where {pasteable(f'{c.name}={c.cells[int(first[row])]}')}"
+        for c in conditions or telling
+    )
+    if combine is not None:
+        if conditions:
+            names = listing(column.name for column in conditions)
+            warn(f"rows that differ in {names} are pooled; to keep one kind, give {flags}")
+        return
+    advice = "if the rows are replicates, give --combine mean"
+    if flags:
+        advice += f"; or keep some: {flags}"
+    if conditions:
+        kinds = (
+            f"{c.name} ({listing(c.cells.unique(maintain_order=True), 8)})" for c in conditions
+        )
+        each = f"ask of each with --by {pasteable(conditions[0].name)}"
+        advice = f"the rows differ in {' and '.join(kinds)}, so {each}, or choose, such as {flags}"
+    raise InputError(
+        f"{place(row)}: genotype {quoted(genotypes.text(row))} has another fitness on "
+        f"{place(int(first[row]))}; {advice}"
+    )

@@ -1,0 +1,227 @@
+"""Genotypes, parsed strictly by a `Reading`. Nothing is guessed."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import NoReturn
+
+import numpy as np
+import polars as pl
+
+from gsgraph.core.errors import InputError, warn
+from gsgraph.core.limits import check_size
+from gsgraph.core.text import quoted
+from gsgraph.landscapes import mutations
+from gsgraph.landscapes.io.cells import Column, GenotypeColumns, allele, are_even, no_sequences
+from gsgraph.landscapes.measurements import (
+    Array,
+    BadGenotype,
+    Measurements,
+    Packing,
+    characters,
+    keys_of,
+    letters_of,
+    list_columns,
+    lists_of,
+    sequence_columns,
+)
+from gsgraph.landscapes.spelling import Sequences, Spelling
+
+# --- Genotypes that are given as one column for each locus.
+
+
+def site_of(locus: Column, *, declared: bool) -> Array:
+    """The code point of each row's allele. Unless `declared`, a 2 in just one row is a slip."""
+    cells = locus.in_one_case()
+    alleles = {cell: allele(text, numbered=declared) for cell, text in cells.items()}
+    strange = [cell for cell, found in alleles.items() if found is None]
+    if sum(map(locus.counts.__getitem__, strange)) > 1:
+        alleles = {cell: allele(text, numbered=True) for cell, text in cells.items()}
+        strange = [cell for cell, found in alleles.items() if found is None]
+    if strange:
+        locus.refuse(
+            locus.cells.is_in(strange),
+            "is not an allele: use 0 and 1, + and blank, or letters; "
+            "or name the loci with --locus if they have more numbered alleles",
+        )
+    if "" in alleles and len(set(cells.values())) > 2:
+        locus.refuse(locus.cells == "", "is blank where the other rows name an allele")
+    if "-" in alleles and any(len(cell) == 1 and cell.isalpha() for cell in alleles):
+        alleles["-"] = "-"  # among letters it is a gap
+    points = {cell: ord(found or "?") for cell, found in alleles.items()}
+    kind = pl.UInt8 if max(points.values()) < 256 else pl.UInt32
+    return locus.cells.replace_strict(points, return_dtype=kind).to_numpy()
+
+
+def check_agreement(column: Column, sites: Array, loci: list[Column]) -> None:
+    """A locus may code letters as 0 and 1, so this compares which rows agree with the first."""
+    for site, locus in zip(sites, loci, strict=False):
+        alleles = site_of(locus, declared=True)
+        for row in np.flatnonzero((site == site[0]) != (alleles == alleles[0]))[:1].tolist():
+            locus.refuse(row, f"contradicts the genotype {column.cells[row]}")
+
+
+# --- Genotypes that are given as one column of sequences: bits, digits or letters.
+
+_SPREADSHEET_DIGITS = 15
+
+
+def sites_of(column: Column, chosen: GenotypeColumns) -> Array:
+    """The code points of each site."""
+    strings, lengths = column.cells, column.cells.str.len_chars()
+    check_size(int(lengths[0]))
+    sites = _sites(strings) if lengths.min() == lengths.max() != 0 else None
+    if sites is None or not re.fullmatch("[0-9A-Z*-]+", "".join(letters_of(sites))):
+        strings = column.as_sequences()
+        if chosen.width:
+            strings = _padded(column, strings, chosen.width)
+        elif not are_even(strings):
+            _refuse(column, strings)
+        sites = _sites(strings)
+    if not chosen.declared:
+        _check_slips(column, strings, sites)
+    return sites
+
+
+def _sites(strings: pl.Series) -> Array:
+    return characters(strings.str.join("").item(), len(strings))
+
+
+def _check_slips(column: Column, strings: pl.Series, sites: Array) -> None:
+    """Among bits, a letter or a single 2."""
+    strange = (sites.min(axis=0) < ord("0")) | (sites.max(axis=0) > ord("1"))
+    rows = np.flatnonzero(strange).tolist() if strange.sum() * 2 < len(strange) else []
+    for row in rows:
+        text = strings[row]
+        if len(rows) == 1 or not text.isdecimal():
+            site = len(text) - len(text.lstrip("01"))
+            column.refuse(
+                row,
+                f"has {text[site]} at site {site + 1}, beside 0 and 1; "
+                "if that is an allele, name the column with --genotype",
+            )
+
+
+def _padded(column: Column, strings: pl.Series, width: int) -> pl.Series:
+    if width > _SPREADSHEET_DIGITS:
+        column.refuse(
+            strings.str.len_chars() < width,
+            f"has lost leading zeros, and spreadsheets keep only {_SPREADSHEET_DIGITS} digits of "
+            "a number; export the column as text",
+        )
+    warn(
+        f"column {column.name!r} has lost its leading zeros; padded to its longest, {width} digits"
+    )
+    return strings.str.zfill(width)
+
+
+def _refuse(column: Column, strings: pl.Series) -> NoReturn:
+    if (rounded := strings.str.contains(r"^[0-9.,]+E\+?[0-9]+$")).any():
+        column.refuse(rounded, "was rounded by a spreadsheet; export the column as text")
+    lengths, bits = strings.str.len_chars(), strings.str.contains("^[01]+$")
+    wrong = (lengths != Counter(lengths).most_common(1)[0][0]) | no_sequences(strings)
+    if not strings.str.contains("^0.").any() and len(bits) < 2 * bits.sum() < 2 * len(bits):
+        wrong = ~bits  # the others may have lost their leading zeros
+    column.refuse(
+        wrong,
+        "is not a genotype like the others: bits or letters, all of one length, "
+        "or lists of mutations",
+    )
+
+
+# --- The genotype of each row.
+
+
+@dataclass(frozen=True)
+class RowGenotypes:
+    spelling: Spelling
+    words: Array
+    """Packed, with a column for each row of the table."""
+    column: Column
+    """One that can name the place of a row."""
+
+    def text(self, row: int) -> str:
+        one = Measurements(self.spelling, self.words[:, [row]], np.zeros(1))
+        return one.texts(np.arange(1))[0]
+
+
+def read_genotypes(
+    chosen: GenotypeColumns, columns: Mapping[str, Column], wild: str | None
+) -> RowGenotypes:
+    column = None if chosen.sequences is None else columns[chosen.sequences]
+    if chosen.lists is not None:
+        return _from_lists(columns[chosen.lists], column)
+    loci = [columns[name] for name in chosen.loci]
+    if column is None:
+        check_size(len(loci))
+        sites = np.stack([site_of(locus, declared=chosen.declared) for locus in loci])
+    else:
+        sites = sites_of(column, chosen)
+        check_agreement(column, sites, loci)
+    if not wild and chosen.wild_flag is not None:
+        wild = _flagged(columns[chosen.wild_flag], sites)
+    spelling = Sequences(letters_of(sites), chosen.loci or None, wild)
+    return RowGenotypes(spelling, _packed(sites, spelling), loci[0] if column is None else column)
+
+
+def _packed(sites: Array, spelling: Sequences) -> Array:
+    return Packing(spelling).pack(sequence_columns(sites, spelling), sites.shape[1])
+
+
+def _flagged(flag: Column, sites: Array) -> str | None:
+    """The one sequence that the column marks, if it marks just one."""
+    true = [cell for cell in flag.counts if cell.upper() == "T" or allele(cell.upper()) == "1"]
+    marked = np.unique(sites[:, flag.cells.is_in(true).to_numpy()], axis=1)
+    return "".join(map(chr, marked[:, 0].tolist())) if marked.shape[1] == 1 else None
+
+
+def _from_lists(column: Column, beside: Column | None) -> RowGenotypes:
+    texts = column.cells.to_list()
+    positioned = mutations.mostly_lists(column.sample)
+    reference = None if beside is None else mutations.reference(column.sample, beside.sample)
+    try:
+        spelling = lists_of(texts, reference)
+        for name in spelling.names:
+            if not (mutations.parse(name) if positioned else mutations.NAME.fullmatch(name)):
+                row = next(i for i, text in enumerate(texts) if name in mutations.words(text))
+                column.refuse(row, "is not a list of mutations like the others")
+        words = Packing(spelling).pack(list_columns(texts, spelling), len(texts))
+    except BadGenotype as fault:
+        column.refuse(fault.row, fault.why)
+    if not positioned:
+        _warn_of_rivals(spelling.names)
+    return RowGenotypes(spelling, words, column)
+
+
+def _warn_of_rivals(names: Iterable[str]) -> None:
+    """In SA108D the first letter may stand for a substitution, or for serine in chain A."""
+    by_stem: dict[str, str] = {}
+    for name in (name for name in names if re.fullmatch("[A-Z]{2,}[0-9]+[A-Z*]", name)):
+        if (other := by_stem.setdefault(name[:-1], name)) != name:
+            warn(
+                f"{other} and {name} are read as names, and so as two loci; if they change one "
+                "site, write each mutation as one letter, a position and a letter, as in K3R"
+            )
+            return
+
+
+def with_other_strand(table: Measurements) -> Measurements:
+    """Each sequence gives its fitness to its reverse complement too."""
+    spelling, texts = table.spelling, table.texts(np.arange(len(table)))
+    letters = "".join("".join(site) for site in spelling.alleles)
+    if not isinstance(spelling, Sequences) or letters.strip("ACGTU"):
+        raise InputError("--strands both takes sequences of the letters A, C, G and T or U")
+    paired = str.maketrans("ACGTU", "UGCAA" if "U" in letters else "TGCAA")
+    texts += [text.translate(paired)[::-1] for text in texts]
+    sites = characters("".join(texts), len(texts))
+    spelling = Sequences(letters_of(sites), spelling.loci, spelling.wild)
+    words, fitness = _packed(sites, spelling), np.tile(table.fitness, 2)
+    _, rows, same = np.unique(keys_of(words), return_index=True, return_inverse=True)
+    for row in np.flatnonzero(fitness != fitness[rows][same])[:1].tolist():
+        raise InputError(
+            f"{quoted(texts[row])} and its reverse complement differ in fitness; "
+            "if a row stands for one strand, give --strands one"
+        )
+    noise = table.noise and table.noise.only(rows % len(table))
+    return Measurements(spelling, words[:, rows], fitness[rows], noise)

@@ -1,0 +1,292 @@
+"""Guesses at where the header and the rows are. They are made only where no option says."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from gsgraph.core.errors import InputError
+from gsgraph.core.limits import TITLE_ROWS
+from gsgraph.core.text import listing, pasteable, quoted
+from gsgraph.landscapes import mutations
+from gsgraph.landscapes.io import headings
+from gsgraph.landscapes.io.cells import (
+    MISSING,
+    MOST_ALLELES,
+    NUMBER_LIKE,
+    Table,
+    TableLayout,
+    mostly_numbers,
+)
+
+# --- A header that names a genotype for each column.
+
+Across = dict[int, str]
+"""The genotype of each such column, by its position."""
+
+_FORMS = [
+    re.compile(r"(?P<prefix>[A-Za-z]{0,4}|[A-Za-z]\w*?(?=[_. ]))[_. ]?(?P<genotype>[01]{2,})"),
+    re.compile(r"(?:(?P<prefix>\w+)[_. ])?(?P<genotype>[A-Z*-]{2,})"),
+]
+
+
+def sets_in(cells: list[str], below: list[list[str]]) -> dict[str, Across]:
+    """The sets of such columns, by the prefix of their headings. Empty for any other header."""
+    if any(map(headings.GENOTYPE.fullmatch, cells)):
+        return {}
+    filled = sum(map(bool, cells))
+    for form in [*_FORMS, None]:
+        sets: dict[str, Across] = defaultdict(dict)
+        for i, cell in enumerate(cells):
+            if form and (found := form.fullmatch(cell)):
+                sets[found["prefix"] or ""][i] = found["genotype"]
+            elif not form and (cell.upper() == "WT" or mutations.is_list(cell)):
+                sets[""][i] = cell
+        sets = {prefix: x for prefix, x in sets.items() if _are_genotypes(x, below, bool(form))}
+        if (columns := sum(map(len, sets.values()))) > 3 or 2 * columns > filled:
+            return sets
+    return {}
+
+
+def _are_genotypes(found: Across, below: list[list[str]], sequences: bool) -> bool:
+    names = list(found.values())
+    values = [row[i] for row in below for i in found]
+    if len(set(names)) < 3 or not mostly_numbers(values) or set(values) <= {"", "0", "1"}:
+        return False
+    if not sequences:
+        return any(len(mutations.words(name)) > 1 for name in names)
+    sites, names = len(names[0]), list(set(names))
+    shadows = [name[:i] + " " + name[i + 1 :] for name in names for i in range(sites)]
+    near = len(shadows) - len(set(shadows))  # about the pairs that differ at one site
+    return set(map(len, names)) == {sites} and near >= len(names) - 1
+
+
+def chosen_set(sets: dict[str, Across], cells: list[str], prefix: str | None) -> Across:
+    if prefix in sets or (prefix is None and len(sets) == 1):
+        return sets[prefix] if prefix is not None else next(iter(sets.values()))
+    if prefix is not None:
+        raise InputError(
+            f"--where: no column has the prefix {quoted(prefix)}; there are {listing(sets)}"
+        )
+    examples = listing(cells[min(columns)] for columns in sets.values())
+    raise InputError(
+        f"the header has {len(sets)} sets of genotypes, such as {examples}; "
+        f"choose one, as with --where {pasteable('prefix=' + next(iter(sets)))}"
+    )
+
+
+# --- Where the header is, and which rows are titles, units and footnotes.
+
+Row = list[str]
+
+_SUMMARY_ROW = re.compile(r"(?i)(grand )?(totals?|sum|mean|average):?")
+_UNIT = re.compile(r"\(.*\)|\[.*\]")
+_SAMPLE_CELLS = 100_000
+
+
+class Body:
+    """Some rows from the second half of a table, which show what its columns hold."""
+
+    def __init__(self, table: Table) -> None:
+        size = max(5, min(500, _SAMPLE_CELLS // table.cells.width))
+        rows = table.rows(table.cells.height // 2, size)
+        self.comments = 2 * sum(row[0].startswith("#") for row in rows[-9:]) <= len(rows[-9:])
+        """Whether `#` starts a comment. It does not if most rows start with it."""
+        full = [row for row in rows if not self.is_comment(row) and len(set(row) - {""}) > 1]
+        self.columns = list(zip(*full or rows, strict=True))
+        self.used = [i for i, cells in enumerate(self.columns) if any(cells)]
+        self.numeric = [i for i in self.used if mostly_numbers(self.columns[i])]
+        measured = [i for i in self.numeric if "".join(self.columns[i]).strip("01")]
+        self.measured = measured or self.numeric
+
+    def is_comment(self, row: Row) -> bool:
+        return self.comments and row[0].startswith("#")
+
+    def is_data(self, row: Row) -> bool:
+        """Whether it has numbers, and no words, where the others have numbers."""
+        cells = [row[i] for i in self.numeric]
+        has_number = any(map(NUMBER_LIKE.fullmatch, cells)) and sum(map(bool, row)) > 1
+        return has_number and not any(map(_is_word, cells)) and not self.is_comment(row)
+
+    def has_genotype(self, row: Row) -> bool:
+        """Whether a cell is a sequence or a list of mutations, as those below it are."""
+        for cell, below in zip(row, self.columns, strict=True):
+            if len(cell) < 2:
+                continue
+            if set(map(len, below)) == {len(cell)} and set(cell) <= set("".join(below)):
+                return True
+            is_list = mutations.is_list(cell) or mutations.WILD_TYPE.fullmatch(cell)
+            if is_list and any(map(mutations.is_list, below)):
+                return True
+        return False
+
+
+def layout_of(table: Table, options: Mapping[str, Any], prefix: str | None) -> TableLayout:
+    if not table.cells.height:
+        raise InputError("it is empty")
+    body, top, width = Body(table), table.rows(0, TITLE_ROWS), table.cells.width
+    asked = {
+        name.strip().casefold()
+        for name in [
+            *options.get("fitness", ()),
+            *options.get("locus", ()),
+            options.get("genotype"),
+        ]
+        if name
+    }
+    counts = _allele_counts(table, top, body)
+    first = 0 if counts is None else counts + 1
+    if "header" in options:
+        header = _on_line(table, options["header"])
+    elif table.lines[0] == 0:
+        header = 0  # the format holds names apart from values
+    else:
+        header = _header(table, top, first, body, asked)
+
+    loci = 0 if counts is None or header not in (None, first) else sum(map(bool, top[counts]))
+    if header is None:
+        names = [*(f"locus{i + 1}" for i in range(loci)), "fitness"] if loci else []
+    else:
+        [names], first = table.rows(header, 1), header + 1
+        names = _without_comment_mark(names)
+    row_names = header is not None and _has_row_names(table, header, names, options)
+    names = ([""] if row_names else []) + names + [""] * width
+
+    across: Across = {}
+    sets = sets_in(names[:width], table.rows(first, TITLE_ROWS))
+    if sets := {} if asked & {name.casefold() for name in names} else sets:
+        across = chosen_set(sets, names, prefix)
+    others = frozenset(i for columns in sets.values() for i in columns) - across.keys()
+    rows = _without_units_and_footer(table, range(first, table.cells.height), body)
+    return TableLayout(
+        tuple(names[:width]), header, rows, body.comments, row_names, loci, across, others
+    )
+
+
+def _is_word(cell: str) -> bool:
+    return not (NUMBER_LIKE.fullmatch(cell) or cell.casefold() in MISSING or _UNIT.fullmatch(cell))
+
+
+def _on_line(table: Table, line: int | str) -> int | None:
+    if line == "none":
+        return None
+    position = table.lines.index_of(int(line)) if re.fullmatch("[0-9]{1,9}", str(line)) else None
+    if position is None:
+        raise InputError(f"--header {quoted(line)}: give none, or a {table.unit} that is not empty")
+    return position
+
+
+def _header(table: Table, top: list[Row], first: int, body: Body, asked: set[str]) -> int | None:
+    """Of the rows above the first that holds data, the one that best names the columns."""
+    data = next((i for i in range(first, len(top)) if body.is_data(top[i])), None)
+    if data is not None:  # headings may be numbers too: doses, positions or bits
+        cells = {cell.casefold() for cell in top[data]}
+        words = [cell for cell in top[data] if not any(cell in column for column in body.columns)]
+        named = any(map(headings.GENOTYPE.fullmatch, words)) or (asked and asked <= cells)
+        if (named and not data) or sets_in(top[data], top[data + 1 :]):
+            return data
+
+    def merit(position: int) -> tuple[int, ...]:
+        row = _without_comment_mark(top[position])
+        known = any(map(headings.is_known, row)) and len(set(row) - {""}) > 1
+        before_a_gap = table.lines[position] + 1 not in table.lines[position + 1 : position + 2]
+        return (
+            len(asked & {cell.casefold() for cell in row}),
+            known or not body.is_comment(top[position]),
+            len({row[i] for i in body.measured if _is_word(row[i])}),
+            not body.has_genotype(row),
+            known,
+            len({row[i] for i in body.used if _is_word(row[i])}),
+            sum(bool(row[i]) for i in body.used),
+            not before_a_gap,
+        )
+
+    best = max(range(first, len(top) if data is None else data), key=merit, default=None)
+    if best is None:
+        return None
+    names = _without_comment_mark(top[best])
+    if body.is_comment(top[best]) and not merit(best)[3] and not all(names[i] for i in body.used):
+        return None
+    return best
+
+
+def _without_comment_mark(names: Row) -> Row:
+    """NumPy and many scripts write the header as a comment."""
+    if names[0] == "#" and not names[-1]:
+        return names
+    if names[0] == "#" and len(names) > 2:
+        return [*names[1:], ""] if headings.is_known(names[1]) else names
+    return [names[0].removeprefix("#").strip(), *names[1:]]
+
+
+def _has_row_names(table: Table, header: int, names: Row, options: Mapping[str, Any]) -> bool:
+    """R's rows have one cell more than their header. So have rows with a last, unnamed column."""
+    if "row_names" in options:
+        return bool(options["row_names"] == "yes")
+    rows = [row for row in table.rows(header + 1, 100) if not row[0].startswith("#")]
+    width = table.widths.get(table.lines[header], table.cells.width)
+    if width >= table.cells.width:
+        return False
+    width -= not names[width - 1]  # every line may end with a separator
+    if 2 * sum(bool(row[width]) for row in rows) <= len(rows):
+        return False
+    firsts, seconds = [row[0] for row in rows], [row[1] for row in rows]
+    if len(set(firsts)) < len(firsts) or not all(firsts):
+        return False
+    numbers = all(re.fullmatch("[1-9][0-9]*|0", cell) for cell in firsts)
+    if width == 1 or (numbers and "".join(firsts).strip("01")):
+        return True
+    if headings.GENOTYPE.fullmatch(names[0]):
+        return min(map(len, seconds)) > 1 and not (
+            mostly_numbers(seconds) and "".join(seconds).strip("01")
+        )
+    if headings.is_known(names[0]) and not any("." in cell for cell in firsts):
+        return True
+    raise InputError(
+        f"the rows have one cell more than the header on {table.unit} {table.lines[header]}. If "
+        "the first is a row name, as R writes it, give --row-names yes; else --row-names no"
+    )
+
+
+def _allele_counts(table: Table, top: list[Row], body: Body) -> int | None:
+    """The position of a first row such as `2 2 2`, with a number above each locus's alleles."""
+    titles = [body.is_comment(row) or (_is_word(row[0]) and not any(row[1:])) for row in top]
+    position = 0 if all(titles) else titles.index(False)
+    counts = list(filter(None, top[position]))
+    if len(counts) == table.cells.width or position + 1 == table.cells.height:
+        return None
+    for count, cell, below in zip(counts, top[position], body.columns, strict=False):
+        if not (cell.isdecimal() and len(cell) < 3 and int(count) <= MOST_ALLELES):
+            return None
+        if not any(re.fullmatch(r"[0-9]{1,2}(\.0)?", x) and float(x) < int(count) for x in below):
+            return None
+    return position if max(map(int, counts)) > 1 else None
+
+
+def _without_units_and_footer(table: Table, rows: range, body: Body) -> range:
+    if rows:  # were it a genotype with no value, it would be missing either way
+        [row] = table.rows(rows[0], 1)
+        no_values = all(
+            _UNIT.fullmatch(row[i]) or row[i].casefold() in MISSING for i in body.measured
+        )
+        if no_values and (any(map(_UNIT.fullmatch, row)) or {x.casefold() for x in row} <= MISSING):
+            rows = rows[1:]
+    while rows and _is_footer(table.rows(rows[-1], 1)[0], body):
+        rows = rows[:-1]
+    return rows
+
+
+def _is_footer(row: Row, body: Body) -> bool:
+    """A note alone on its row, or a total. Beside a genotype, "mean" is a mere remark."""
+    at, first = next((i, cell) for i, cell in enumerate(row) if cell)
+    if sum(map(bool, row)) == 1 and " " in first and any(map(str.isalpha, first)):
+        return True
+    if not _SUMMARY_ROW.fullmatch(first):
+        return False
+    holding = [i for i in body.used if _may_be_genotypes(body.columns[i][:-1])]
+    return at in holding or not any(row[i] for i in holding if i not in body.measured)
+
+
+def _may_be_genotypes(cells: tuple[str, ...]) -> bool:
+    alike = len(set(map(len, cells))) == 1 and all(re.fullmatch(r"[\w*+-]+", x) for x in cells)
+    return alike or mostly_numbers(cells) or any(map(mutations.is_list, cells))

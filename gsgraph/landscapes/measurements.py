@@ -1,0 +1,371 @@
+"""A table of genotypes and their fitness, as arrays."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gsgraph.core.errors import InputError
+from gsgraph.core.limits import MAX_FILE_BYTES, check_size
+from gsgraph.core.text import decimal, quoted
+from gsgraph.core.values import as_list, as_number, as_text
+from gsgraph.landscapes import mutations
+from gsgraph.landscapes.spelling import Codes, Lists, Sequences, Spelling
+
+# --- From the texts of many genotypes to their spelling, and to allele numbers by site.
+
+Array = NDArray[Any]
+
+
+class BadGenotype(InputError):
+    """`why` completes a sentence that starts with the genotype in that row."""
+
+    def __init__(self, row: int, why: str) -> None:
+        super().__init__(f"genotype {row + 1} {why}")
+        self.row, self.why = row, why
+
+
+def characters(joined: str, rows: int) -> Array:
+    """Sequences of one length, laid end to end, as a row of code points for each site."""
+    narrow = joined.isascii()
+    encoded = joined.encode("ascii" if narrow else "utf-32-le")
+    table = np.frombuffer(encoded, np.uint8 if narrow else np.uint32).reshape(rows, -1)
+    check_size(table.shape[1])
+    return np.ascontiguousarray(table.T)
+
+
+def letters_of(sites: Array) -> tuple[str, ...]:
+    """The alleles of each site. In a table of bits, every site has both."""
+    letters = []
+    for site in sites:
+        low, high = int(site.min()), int(site.max())
+        found = (
+            sorted({low, high}) if high - low < 2 else np.flatnonzero(np.bincount(site)).tolist()
+        )
+        letters.append("".join(map(chr, found)))
+    return tuple(letters) if "".join(letters).strip("01") else ("01",) * len(letters)
+
+
+def sequence_columns(sites: Array, spelling: Sequences) -> Iterator[Array]:
+    for site, letters in zip(sites, spelling.letters, strict=True):
+        if letters == "01":
+            codes = site - site.dtype.type(ord("0"))
+        else:
+            numbers = np.full(max(int(site.max()), *map(ord, letters)) + 1, len(letters), np.uint32)
+            numbers[list(map(ord, letters))] = range(len(letters))
+            codes = numbers[site]
+        if codes.max() >= len(letters):
+            raise BadGenotype(int(codes.argmax()), f"has an allele that is not among {letters}")
+        yield codes
+
+
+def lists_of(texts: Sequence[str], reference: str | None = None) -> Lists:
+    """The spelling that `texts` use. Of two names for one mutation, the first is kept."""
+    names: dict[tuple[float | str, str], str] = {}
+    wild: dict[float, tuple[str, str]] = {}
+    seen: set[str] = set()
+    for row, text in enumerate(texts):
+        for word in mutations.words(text):
+            if word in seen:
+                continue
+            seen.add(word)
+            found = mutations.parse(word)
+            if found and found.old:
+                old, other = wild.setdefault(found.place, (found.old, word))
+                if old != found.old:
+                    raise BadGenotype(row, f"disagrees with {quoted(other)} about the wild type")
+            if not (found and found.is_silent):
+                names.setdefault(Lists.identity(word), word)
+    if not names:
+        raise InputError("no genotype has a mutation")
+    check_size(len({site for site, _ in names}))
+    several = next((text for text in texts if len(mutations.words(text)) > 1), "")
+    mutant = next(text for text in texts if mutations.words(text))
+    prefix = mutations.prefix(mutant)
+    plain = next((text for text in texts if text and not mutations.words(text)), None)
+    return Lists(
+        tuple(names[key] for key in sorted(names, key=lambda key: (isinstance(key[0], str), key))),
+        ";" if prefix else mutations.separator(several) or ":",
+        prefix,
+        plain or (f"{prefix}=" if prefix else "WT"),
+        reference,
+    )
+
+
+def list_columns(texts: Sequence[str], spelling: Lists) -> Iterator[Array]:
+    carriers: defaultdict[str, list[int]] = defaultdict(list)
+    for row, text in enumerate(texts):
+        for word in mutations.words(text):
+            carriers[word].append(row)
+    by_site: list[list[tuple[int, list[int]]]] = [[] for _ in spelling.alleles]
+    for word, rows in carriers.items():
+        if not ((found := mutations.parse(word)) and found.is_silent):
+            site, allele = spelling.mutation(word)
+            by_site[site].append((allele, rows))
+    for alleles in by_site:
+        codes = np.zeros(len(texts), np.uint32)
+        for allele, rows in alleles:
+            if (taken := (codes[rows] != 0) & (codes[rows] != allele)).any():
+                raise BadGenotype(rows[taken.argmax()], "has two mutations at one site")
+            codes[rows] = allele
+        yield codes
+
+
+# --- The standard error of each value of a table.
+
+EXACT = -1  # in place of a measurement, for a value that the user gave
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    source: str
+    """Where the errors come from: words that follow "with"."""
+    errors: Array
+    """Of each measurement; NaN where it has none."""
+    measurements: Array
+    """The measurement behind each row. Two strands of one sequence share theirs."""
+    lines: Array | None = None
+    """Of each measurement in its file."""
+    unit: str = "line"
+
+    def only(self, rows: Array) -> Self:
+        return replace(self, measurements=self.measurements[rows])
+
+    def with_exact_row(self, at: Array) -> Self:
+        return replace(self, measurements=np.insert(self.measurements, at, EXACT))
+
+    def of_rows(self) -> Array:
+        return np.append(self.errors, 0)[self.measurements]
+
+    def place(self, row: int) -> str:
+        return "" if self.lines is None else f"{self.unit} {self.lines[self.measurements[row]]}"
+
+
+# --- The measured genotypes of a table, and their fitness, as arrays.
+#
+# A genotype is packed into as few 64-bit words as its alleles need, and rows are sorted by them. So
+# memory grows with the rows, never with the number of possible genotypes.
+
+_CROWDED = 16  # with a row for one in this many keys, a key is looked up by position
+
+
+class Packing:
+    """Where each site lies in a genotype's words."""
+
+    def __init__(self, spelling: Spelling) -> None:
+        self.fields: list[tuple[int, int, int]] = []
+        """For each site: its word, its lowest bit, and the mask of its bits."""
+        word = shift = 0
+        for alleles in reversed(spelling.alleles):
+            bits = (len(alleles) - 1).bit_length()
+            if shift + bits > 64:
+                word, shift = word + 1, 0
+            self.fields.append((word, shift if bits else 0, (1 << bits) - 1 << shift))
+            shift += bits
+        self.fields.reverse()
+        self.width = word + 1
+
+    def pack(self, columns: Iterable[Array], rows: int) -> Array:
+        if 8 * self.width * rows > 4 * MAX_FILE_BYTES:
+            raise InputError(f"{rows:,} genotypes of {len(self.fields):,} sites are too many")
+        words = np.zeros((self.width, rows), np.uint64)
+        for (word, shift, mask), codes in zip(self.fields, columns, strict=True):
+            if mask:
+                words[word] |= np.left_shift(codes, shift, dtype=np.uint64)
+        return words
+
+    def one(self, genotype: Codes) -> Array:
+        words = [0] * self.width
+        for (word, shift, _), allele in zip(self.fields, genotype, strict=True):
+            words[word] |= allele << shift
+        return np.array(words, np.uint64)[:, None]
+
+
+def keys_of(words: Array) -> Array:
+    """One sortable value for each genotype."""
+    if len(words) == 1:
+        return np.asarray(words[0])
+    return np.ascontiguousarray(words[::-1].T, ">u8").view(f"V{8 * len(words)}")[:, 0]
+
+
+class Measurements:
+    """Distinct genotypes. A fitness of NaN marks a wild type that has no row, but is viable."""
+
+    def __init__(
+        self, spelling: Spelling, words: Array, fitness: Array, noise: Noise | None = None
+    ) -> None:
+        """`words` must be in the order of their keys."""
+        self.spelling, self.packing = spelling, Packing(spelling)
+        self.words, self.fitness, self.noise = words, fitness, noise
+
+    def __len__(self) -> int:
+        return len(self.fitness)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Measurements)
+            and self.spelling == other.spelling
+            and np.array_equal(self.words, other.words)
+            and np.array_equal(self.fitness, other.fitness, equal_nan=True)
+        )
+
+    def __hash__(self) -> int:
+        return len(self)
+
+    def only(self, rows: Array) -> Self:
+        return type(self)(
+            self.spelling,
+            self.words[:, rows],
+            self.fitness[rows],
+            self.noise and self.noise.only(rows),
+        )
+
+    def valued(self, fitness: Array) -> Self:
+        """The same genotypes with other values."""
+        other = copy(self)
+        other.fitness = fitness
+        return other
+
+    def with_error(self, error: float) -> Self:
+        """A copy in which every value has that standard error."""
+        other, rows = copy(self), np.arange(len(self))
+        source = f"a standard error of {decimal(error)}"
+        other.noise = Noise(source, np.full(len(self), error), rows)
+        return other
+
+    def having(self, genotype: Codes, fitness: float) -> Self:
+        """A copy in which `genotype` has that fitness."""
+        rest, words = (
+            self.only(np.arange(len(self)) != self.row(genotype)),
+            self.packing.one(genotype),
+        )
+        at = np.searchsorted(rest._keys, keys_of(words))
+        grown = np.insert(rest.words, at, words, axis=1), np.insert(rest.fitness, at, fitness)
+        return type(self)(self.spelling, *grown, rest.noise and rest.noise.with_exact_row(at))
+
+    @cached_property
+    def _keys(self) -> Array:
+        return keys_of(self.words)
+
+    @cached_property
+    def _rows_by_key(self) -> Array | None:
+        size = 1 << sum(mask.bit_count() for *_, mask in self.packing.fields)
+        if size > _CROWDED * len(self):
+            return None
+        rows = np.full(size, -1, np.int32)
+        rows[self._keys.view(np.int64)] = np.arange(len(self), dtype=np.int32)
+        return rows
+
+    def find(self, words: Array) -> Array:
+        """The row of each genotype, or -1."""
+        keys = keys_of(words)
+        if self._rows_by_key is not None:
+            return self._rows_by_key.take(keys.view(np.int64))
+        if not len(self):
+            return np.full(len(keys), -1)
+        rows = np.minimum(np.searchsorted(self._keys, keys), len(self) - 1)
+        return np.where(self._keys[rows] == keys, rows, -1)
+
+    def row(self, genotype: Codes) -> int:
+        return int(self.find(self.packing.one(genotype))[0])
+
+    def column(self, site: int, rows: Array | slice = slice(None)) -> Array:
+        word, shift, mask = self.packing.fields[site]
+        return np.asarray((self.words[word, rows] & mask) >> shift)
+
+    def texts(self, rows: Array) -> list[str]:
+        texts: list[str] = []
+        for part in np.array_split(rows, len(rows) * len(self.packing.fields) // 1_000_000 + 1):
+            columns = (self.column(site, part).tolist() for site in range(len(self.packing.fields)))
+            texts += map(self.spelling.write, zip(*columns, strict=True))
+        return texts
+
+    def between(self, a: Codes, b: Codes) -> Array:
+        """The rows that have, at every site, the allele of `a` or that of `b`."""
+        rows = np.arange(len(self))
+        for site, (x, y) in enumerate(zip(a, b, strict=True)):
+            if len(self.spelling.alleles[site]) > len({x, y}):
+                column = self.column(site, rows)
+                rows = rows[(column == x) | (column == y)]
+        return rows
+
+    def distances(self, genotype: Codes, rows: Array) -> Array:
+        """The number of sites at which each of some rows differs from a genotype."""
+        differences = np.zeros(len(rows), np.intp)
+        for site, allele in enumerate(genotype):
+            differences += self.column(site, rows) != allele
+        return differences
+
+    def marks(self, rows: Array, alleles: list[tuple[int, int]]) -> Array:
+        """For each row, whether it has each of some alleles, given as a site and a number."""
+        marks = np.zeros((len(rows), len(alleles)), np.bool_)
+        for bit, (site, allele) in enumerate(alleles):
+            marks[:, bit] = self.column(site, rows) == allele
+        return marks
+
+    def masks(self, rows: Array, alleles: list[tuple[int, int]]) -> list[int]:
+        """`marks`, as a vertex of a hypercube for each row."""
+        packed = np.packbits(self.marks(rows, alleles), axis=1, bitorder="little")
+        data, size = packed.tobytes(), packed.shape[1]
+        return [int.from_bytes(data[i * size : (i + 1) * size], "little") for i in range(len(rows))]
+
+
+# --- The table in an instance file.
+
+
+def table_of(keys: Mapping[str, Any]) -> Measurements:
+    """Its spelling is found from the genotypes, if not given."""
+    texts, values = as_list(keys["genotypes"], "genotypes"), as_list(keys["fitness"], "fitness")
+    if set(map(type, texts)) - {str}:
+        texts = [as_text(text, "a genotype") for text in texts]
+    if len(values) != len(texts):
+        raise InputError(f"fitness: there are {len(values)} values for {len(texts)} genotypes")
+    if set(map(type, values)) - {float}:
+        values = [
+            v if v != v else math.nan if v is None else as_number(v, "fitness") for v in values
+        ]
+    spelling = _spelling(keys, texts)
+    if not texts:
+        columns: Any = [np.zeros(0, np.uint8)] * len(spelling.alleles)
+    elif isinstance(spelling, Lists):
+        columns = list_columns(texts, spelling)
+    elif isinstance(spelling, Sequences) and set(map(len, texts)) == {len(spelling.letters)}:
+        sites = characters("".join(texts), len(texts))
+        columns = sequence_columns(sites, spelling)
+    else:
+        raise InputError("genotypes: they must all have one letter for each site")
+    words, fitness = Packing(spelling).pack(columns, len(texts)), np.array(values, np.float64)
+    _, rows, repeats = np.unique(keys_of(words), return_index=True, return_counts=True)
+    if len(rows) < len(texts):
+        raise InputError(f"genotypes: {quoted(texts[rows[repeats.argmax()]])} is listed twice")
+    rows = rows[~np.isnan(fitness[rows])]
+    return Measurements(spelling, words[:, rows], fitness[rows])
+
+
+def _spelling(keys: Mapping[str, Any], texts: list[str]) -> Spelling:
+    def names(key: str) -> tuple[str, ...]:
+        return tuple(as_text(name, f"each of {key}") for name in as_list(keys.get(key, ()), key))
+
+    def text(key: str) -> Any:
+        if not isinstance(keys.get(key, ""), str):
+            raise InputError(f"{key} must be text, not {quoted(keys[key])}")
+        return keys.get(key)
+
+    if "mutations" in keys:
+        style = text("separator") or ":", text("prefix") or "", text("wild_type") or "WT"
+        return Lists(names("mutations"), *style, text("reference"))
+    if not (letters := names("alleles")):
+        if not any(texts):
+            raise InputError("genotypes: there are none")
+        if any(map(mutations.is_list, texts[:100])) or len(set(map(len, texts))) > 1:
+            return lists_of(texts, text("reference"))
+        letters = letters_of(characters("".join(texts), len(texts)))
+    if len(names("loci")) not in (0, len(letters)):
+        raise InputError(f"loci: there must be a name for each of the {len(letters)} sites")
+    return Sequences(letters, names("loci") or None, text("wild_type"))

@@ -1,0 +1,269 @@
+"""Landscape instances: change one site at a time, through genotypes that are fit enough."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Self
+
+from gsgraph.core.bits import indices
+from gsgraph.core.cube import Cube
+from gsgraph.core.errors import InputError
+from gsgraph.core.options import FLAGS, QUESTION, Notation, choices_of, in_groups, taken_by
+from gsgraph.core.problem import Problem
+from gsgraph.core.text import decimal, flag_of, pasteable, plural
+from gsgraph.core.values import as_list, as_number, as_text, check_choice, trimmed
+from gsgraph.landscapes.selection import RULES, GenotypeSpace, Selection, TableProblem
+
+if TYPE_CHECKING:
+    from gsgraph.landscapes.measurements import Measurements
+
+
+_QUESTION = tuple(name for name in in_groups(QUESTION) if name != "source_fitness")
+_SPELLING = ("alleles", "loci", "mutations", "separator", "prefix", "wild_type", "reference")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Landscape(Selection):
+    """An instance on a table of genotypes and their fitness. A state is a genotype's text."""
+
+    problem = "landscape"
+    noun = "tables"
+    required = ("genotypes", "fitness")
+    optional = ("source", "target", *_QUESTION, *_SPELLING, "replicates", "forbidden", "name")
+    options = taken_by(problem)
+    state_property = "genotype"
+    known_rules = RULES
+    long_keys = required
+
+    replicates: str | None = None
+    """How replicates were combined, if there were any."""
+    has_source: bool = True
+    """If not, `source` is only some genotype, and only a survey of the table may be asked for."""
+    error_columns: tuple[str, ...] = field(default=(), compare=False)
+    """Those of its file that seem to hold errors."""
+
+    @classmethod
+    def from_lists(
+        cls, genotypes: Iterable[str], fitness: Iterable[float | None], **keys: Any
+    ) -> Self:
+        """Check and build an instance. `keys` are those of its file, such as `steps`."""
+        rules, detours = keys.pop("rules", ()), keys.pop("detours", None)
+        for key in keys.keys() - {*cls.optional, *cls.options}:
+            raise TypeError(f"there is no key {key!r}")
+        landscape = cls.from_keys({"genotypes": genotypes, "fitness": fitness} | keys)
+        return landscape.obeying(*rules).allowing(detours)
+
+    @classmethod
+    def from_keys(cls, keys: dict[str, Any]) -> Self:
+        from gsgraph.landscapes.measurements import table_of
+
+        keys = {
+            key: value for key, value in keys.items() if value is not None or key in cls.required
+        }
+        texts = {key: as_text(keys[key], key) for key in ("name", "replicates") if key in keys}
+        landscape = cls.on(table_of(keys), **texts).changed(keys, None)
+        return landscape.forbidding(
+            landscape._encode_each(as_list(keys.get("forbidden", []), "forbidden"))
+        )
+
+    @classmethod
+    def on(cls, table: "Measurements", **fields: Any) -> Self:
+        """An instance that has no ends until `changed` gives it some."""
+        return cls(n=len(table.spelling.alleles), source="", target="", table=table, **fields)
+
+    def changed(self, options: Mapping[str, Any], notation: Notation | None) -> Self:
+        """An end that neither it nor the options give gets its default."""
+        from gsgraph.landscapes import ends
+
+        given = {name: options[name] for name in in_groups(QUESTION) if name in options}
+        for name, value in given.items():
+            if FLAGS[name].value:
+                given[name] = as_number(value, flag_of(name))
+            elif choices_of(name):
+                check_choice(name, value, choices_of(name))
+        lower = given.get("lower_is_better") or "lethal_above" in given or self.lower_is_better
+        given["lower_is_better"] = bool(lower)
+        if not isinstance(given.get("genetic_code", False), bool):
+            raise InputError("genetic_code must be true or false")
+        table = (
+            self.table.with_error(_error(options["error"])) if "error" in options else self.table
+        )
+        text = options.get("source", self.source or None)
+        if text == ends.ANY and not (self.source or "source_fitness" in given):
+            source, given["has_source"] = ends.any_source(table)
+        else:
+            source = ends.source_of(table, (self.source or None) if text == ends.ANY else text)
+        table = ends.with_source(table, source, given.pop("source_fitness", None))
+        done = replace(self, table=table, **given)
+        if not 0 <= done.tolerance < math.inf:
+            raise InputError(f"--tolerance must be 0 or more, not {done.tolerance:g}")
+        target = ends.target_of(
+            table, done.score, source, options.get("target", self.target or None)
+        )
+        done = replace(
+            done, source=table.spelling.write(source), target=table.spelling.write(target)
+        )
+        if done.steps != "any":
+            done.check_measured(f"--steps {done.steps}")
+        if done.genetic_code:
+            assert done.possible_changes  # finding them refuses a table without amino acids
+        return done
+
+    def check_source(self) -> None:
+        if not self.has_source:
+            raise InputError(
+                "this needs a source that has a value; name one with --source, such as "
+                f"--source {pasteable(self.source)}, or give --source-fitness"
+            )
+
+    def to_solve(self) -> Problem[Any]:
+        self.check_source()
+        return super().to_solve()
+
+    def doubts(self) -> Iterator[str]:
+        if not self.has_source:
+            return
+        if self.tolerance and self.steps == "any":
+            yield "--tolerance acts only under a step rule, such as --steps increasing"
+        wild = self.table.spelling.wild_type
+        if self.steps != "any" and wild and (self.table.fitness != self.table.fitness).any():
+            on_the_way = all(x in pair for x, *pair in zip(wild, *self.ends, strict=True))
+            if on_the_way or self.detours is not None:
+                yield "the wild type has no row, so under a step rule no path goes through it"
+        for state, end in {self.target: "target", self.source: "source"}.items():
+            why, fitness = self.barrier(state), self.fitness(state)
+            if why == "lethal" and fitness is not None:
+                low = self.lethal_below is not None and fitness < self.lethal_below
+                bound = self.lethal_below if low else self.lethal_above
+                why += f" ({decimal(fitness)} {'<' if low else '>'} {decimal(bound or 0)})"
+            if why:
+                no_value = (end, why) == ("source", "missing")
+                hint = "; --source-fitness gives it a value" if no_value else ""
+                genotype = self.show_briefly(state, 60)
+                yield f"the {end} {genotype} is itself {why}, so no path exists{hint}"
+
+    def reduce(self) -> Problem[int]:
+        """Direct paths live in the hypercube of the sites at which the two ends differ."""
+        spelling, (source, target), changes = self.table.spelling, self.ends, self.changes
+
+        def restore(vertex: int) -> str:
+            codes = list(source)
+            for site, allele in map(changes.__getitem__, indices(vertex)):
+                codes[site] = allele
+            return spelling.write(tuple(codes))
+
+        listed = {state: spelling.read(state) for state in self.forbidden}
+        vertices = {
+            state: sum(1 << bit for bit, (site, new) in enumerate(changes) if codes[site] == new)
+            for state, codes in listed.items()
+        }
+        inside = frozenset(vertex for state, vertex in vertices.items() if restore(vertex) == state)
+        cube, why = Cube.of_dimension(len(changes)), self._against_the_code()
+        if self.missing == "forbid":
+            return TableProblem(
+                cube, inside, restore, why, test=lambda v: self.barrier(restore(v)), landscape=self
+            )
+        rows = self.table.between(source, target)
+        lethal = self.table.masks(rows[self.is_lethal(self.table.fitness[rows])], changes)
+        return Problem(cube, inside.union(lethal), restore, why, unlisted=len(set(lethal) - inside))
+
+    def _against_the_code(self) -> str | None:
+        """Why no direct path exists: each of them makes all the same changes."""
+        source, possible = self.ends[0], self.possible_changes
+        for site, allele in self.changes:
+            if possible and not possible[site][source[site], allele]:
+                change = self.table.spelling.change(site, source[site], allele)
+                return f"{change} needs more than one changed base, so no direct path exists"
+        return None
+
+    def unreduced(self) -> Problem[str]:
+        space = GenotypeSpace(self.source, self.target, self.table.spelling, self.possible_changes)
+        if self.missing == "forbid":
+            return TableProblem(space, self.forbidden, test=self.barrier, landscape=self)
+        return Problem(space, self.forbidden, test=self.barrier)
+
+    def account(self) -> dict[str, Any]:
+        return {"conventions": self.conventions()}
+
+    def essential(self) -> Self:
+        if self.detours is not None:
+            return self
+        rows = self.table.between(*self.ends)
+        return replace(self, table=self.table.only(rows)).changed({}, None)
+
+    @property
+    def title(self) -> str:
+        sites = sum(len(alleles) > 1 for alleles in self.table.spelling.alleles)
+        return f"Landscape on {plural(sites, 'site')}"
+
+    def differences(self, a: str, b: str) -> list[int]:
+        pairs = zip(*map(self.table.spelling.read, (a, b)), strict=True)
+        return [site for site, (x, y) in enumerate(pairs) if x != y]
+
+    def own_conventions(self) -> list[str]:
+        rise, fall = ("fall", "rise") if self.lower_is_better else ("rise", "fall")
+        margin = f" by more than {decimal(self.tolerance)}" if self.tolerance else ""
+        rule = {
+            "any": "fitness may rise or fall",
+            "increasing": f"fitness must {rise}{margin}",
+            "nondecreasing": f"fitness must not {fall}{margin}",
+        }[self.steps]
+        bounds = {"below": self.lethal_below, "above": self.lethal_above}
+        lethal = " or ".join(f"{way} {decimal(x)}" for way, x in bounds.items() if x is not None)
+        ends = (self.show_briefly(end, 40) for end in dict.fromkeys([self.source, self.target]))
+        return [
+            f"from {' to '.join(ends)}" if self.has_source else "no source",
+            *(["a step changes one base of a codon"] if self.genetic_code else []),
+            f"at each step {rule} (lower is better)"
+            if self.lower_is_better
+            else f"at each step {rule}",
+            f"lethal {lethal}" if lethal else "no lethal threshold",
+            f"missing genotypes are {'forbidden' if self.missing == 'forbid' else 'allowed'}",
+            f"replicates by their {self.replicates}" if self.replicates else "no replicates",
+        ]
+
+    def parse(
+        self, text: str, notation: Notation | None = None, *, among_bits: bool = False
+    ) -> str:
+        return self.encode(trimmed(text))
+
+    @property
+    def vocabulary(self) -> Sequence[str]:
+        alleles = self.table.spelling.alleles
+        return [self.source, self.target, *(a for site in alleles for a in site if len(a) > 1)]
+
+    def encode(self, value: object) -> str:
+        spelling = self.table.spelling
+        return spelling.write(spelling.read(as_text(value, "a genotype").strip(), self.ends[0]))
+
+    def plain(self, state: str) -> str:
+        return state
+
+    def show(self, state: str) -> str:
+        return state
+
+    def move(self, before: str, after: str) -> dict[str, Any]:
+        spelling = self.table.spelling
+        pairs = enumerate(zip(spelling.read(before), spelling.read(after), strict=True))
+        site, old, new = next(((i, a, b) for i, (a, b) in pairs if a != b), (0, 0, 0))
+        alleles = {"from": spelling.alleles[site][old], "to": spelling.alleles[site][new]}
+        return {"site": site + 1} | alleles | {"label": spelling.change(site, old, new)}
+
+    def show_move(self, before: str, after: str) -> str:
+        return str(self.move(before, after)["label"])
+
+    def own_keys(self) -> dict[str, Any]:
+        keys = {key: getattr(self, key) for key in ("source", "target", *_QUESTION, "replicates")}
+        keys["genetic_code"] = self.genetic_code or None
+        return {k: v for k, v in (keys | self.table.spelling.keys()).items() if v is not None}
+
+    def long_lists(self) -> dict[str, list[Any]]:
+        [rows] = (self.table.fitness == self.table.fitness).nonzero()
+        return {"genotypes": self.table.texts(rows), "fitness": self.table.fitness[rows].tolist()}
+
+
+def _error(value: Any) -> float:
+    error = as_number(value, "--error names no column here")
+    if not 0 <= error < math.inf:
+        raise InputError(f"--error must be 0 or more, not {error:g}")
+    return error

@@ -1,0 +1,131 @@
+"""Where a table has no step upwards: its peaks, its plateaus, and where greedy walks end.
+
+Scores are by row, with NaN for a row that is not allowed, which is then as good as absent.
+"""
+
+import numpy as np
+
+from gsgraph.core.budget import Budget
+from gsgraph.engines.models import Model
+from gsgraph.engines.sweep import Array
+from gsgraph.landscapes.model import Landscape
+from gsgraph.landscapes.resampling import Resampling
+from gsgraph.landscapes.selection import Selection
+from gsgraph.landscapes.sweeps import AllRows, Climbs, Neighbourhood, portions
+
+_PAIRS = 1 << 20
+
+
+def allowed_scores(landscape: Selection, fitness: Array) -> Array:
+    open_rows = landscape.unforbidden & ~landscape.is_lethal(fitness)
+    return np.where(open_rows, -fitness if landscape.lower_is_better else fitness, np.nan)
+
+
+def unbeaten(groups: Neighbourhood, score: Array) -> tuple[Array, Array]:
+    """Masks of the rows that no neighbour beats, and of those among them that one equals."""
+    values = score.take(groups.members)
+    best = values == groups.greatest_in_group(values)
+    top, tied = ~np.isnan(score), np.zeros(len(score), np.bool_)
+    if len(values):
+        top[groups.members[~best]] = False
+        several = np.add.reduceat(best, groups.starts, dtype=np.intp) > 1
+        tied[groups.members[np.repeat(several, groups.sizes)]] = True
+    return top, top & tied
+
+
+def plateaus(groups: Neighbourhood, score: Array, tied: Array, budget: Budget) -> list[Array]:
+    """The connected sets of equal rows, all of which are `tied` and unbeaten."""
+    rows, lows, highs = np.flatnonzero(tied), [], []
+    for part in portions(groups.degrees[rows], _PAIRS):
+        budget.spend()
+        low, high = groups.of(rows[part])
+        low = rows[part][low]
+        equal = score[low] == score[high]
+        lows.append(low[equal])
+        highs.append(high[equal])
+    low, high = np.concatenate(lows), np.concatenate(highs)
+    # Each row takes the least label that it is joined to. A row with a way up has the label 0.
+    label = np.concatenate([[0], np.where(tied, np.arange(1, len(tied) + 1), 0)])
+    while (differ := label[low + 1] != label[high + 1]).any():
+        budget.spend()
+        ends = label[low[differ] + 1], label[high[differ] + 1]
+        np.minimum.at(label, np.maximum(*ends), np.minimum(*ends))
+        label = _to_the_end(label)
+    rows = rows[label[rows + 1] > 0]
+    rows = rows[np.argsort(label[rows + 1], kind="stable")]
+    return np.split(rows, np.flatnonzero(np.diff(label[rows + 1])) + 1) if len(rows) else []
+
+
+def best_neighbours(groups: Neighbourhood, score: Array) -> Array:
+    """For each row, the fittest of itself and its neighbours; of equal ones, the first."""
+    order = np.argsort(-score, kind="stable")[::-1]
+    merit = np.empty_like(order)
+    merit[order] = np.arange(len(order))
+    np.maximum.at(merit, groups.members, groups.greatest_in_group(merit[groups.members]))
+    return np.asarray(order[merit])
+
+
+def greedy_ends(groups: Neighbourhood, score: Array, landscape: Selection) -> Array:
+    """For each row, where a walk ends that takes the greatest gain while the step rule lets it."""
+    best = best_neighbours(groups, score)
+    return _to_the_end(np.where(landscape.allows(score, score[best]), best, np.arange(len(score))))
+
+
+def peaks_despite(rivals: Array, groups: Neighbourhood, score: Array) -> Array:
+    """The rows that beat all their neighbours. Most rows lose to their one likely rival, and only
+    the others are compared with all."""
+    rows = np.flatnonzero(~((score.take(rivals) > score) | np.isnan(score)))
+    low, high = groups.of(rows)
+    start = rows.take(low)
+    return np.delete(rows, low[(score.take(high) >= score.take(start)) & (high != start)])
+
+
+def _to_the_end(pointers: Array) -> Array:
+    while ((further := pointers[pointers]) != pointers).any():
+        pointers = further
+    return pointers
+
+
+def walk_ends(
+    region: AllRows, score: Array, model: Model | None, from_source: bool
+) -> tuple[Array | None, Array | None, Array | None]:
+    """By row: the fewest steps to it, the chance that a walk ends there, and its basin.
+
+    Only a greedy walk, which is that of no `model`, has basins.
+    """
+    climbs = Climbs(region) if from_source else None
+    if model:
+        return (climbs.lengths, climbs.endings(model), None) if climbs else (None, None, None)
+    ends = greedy_ends(region.neighbours, score, region.landscape)
+    basins = np.bincount(ends[~np.isnan(score)], minlength=len(region))
+    if not climbs:
+        return None, None, basins
+    chances = np.bincount(ends[climbs.lengths == 0], minlength=len(region)).astype(float)
+    return climbs.lengths, chances, basins
+
+
+def measured_neighbours(region: AllRows, rows: Array) -> Array:
+    """A wild type that has no row is among the table's rows, but was not measured."""
+    _, beside = region.neighbours.of(np.flatnonzero(np.isnan(region.table.fitness)))
+    return np.asarray(region.neighbours.measured(rows) - np.isin(rows, beside))
+
+
+def possible_neighbours(landscape: Landscape, rows: Array) -> Array:
+    table, possible = landscape.table, landscape.possible_changes
+    if possible is None:
+        return np.full(len(rows), sum(len(alleles) - 1 for alleles in table.spelling.alleles))
+    others = (changes.sum(axis=1) - 1 for changes in possible)
+    return np.sum([n[table.column(site, rows)] for site, n in enumerate(others)], axis=0)  # type: ignore[no-any-return]
+
+
+def resampled_peaks(resampling: Resampling, region: AllRows, score: Array) -> tuple[Array, Array]:
+    """The number of peaks in each draw, and the share of draws in which each row is one."""
+    numbers, times = [], np.zeros(len(region))
+    rivals = best_neighbours(region.neighbours, score)
+    for block in resampling.blocks(region.budget):
+        for fitness in np.ascontiguousarray(block.T):
+            drawn = allowed_scores(resampling.landscape, fitness)
+            found = peaks_despite(rivals, region.neighbours, drawn)
+            times[found] += 1
+            numbers.append(len(found))
+    return np.array(numbers, float), times / resampling.draws

@@ -1,0 +1,227 @@
+"""Resampling: how far the error of the measurements moves an answer."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gsgraph.core.budget import Budget
+from gsgraph.core.chance import checked_seed
+from gsgraph.core.errors import InputError
+from gsgraph.core.instance import Instance
+from gsgraph.core.limits import MAX_SAMPLES
+from gsgraph.core.text import listing, plural, quoted
+from gsgraph.engines.methods import graph_of
+from gsgraph.engines.sweep import Array, Layer, Sweep
+from gsgraph.landscapes.model import Landscape
+from gsgraph.runs.solution import Resampled
+
+# --- Tables drawn at random around the measured one, and one graph swept for many of them at once.
+#
+# Only the values change between draws. So the steps are found once, and each draw is a column of
+# the arrays that go along them. Counts are floats, which are exact up to 2^53.
+
+CELLS = 1 << 21  # values in one block of draws
+MOST_COLUMNS = 256
+
+
+def drawn(landscape: Landscape, rows: Array, draws: int, seed: int) -> Iterator[Array]:
+    """Blocks of fitness, with a row for each of `rows` and a column for each draw."""
+    noise, random = landscape.table.noise, np.random.default_rng(seed)
+    assert noise
+    measurements, which = np.unique(noise.measurements[rows], return_inverse=True)
+    means, errors = landscape.table.fitness[rows, None], noise.of_rows()[rows, None]
+    width = min(max(CELLS // max(len(rows), 1), 1), MOST_COLUMNS)
+    for done in range(0, draws, width):
+        # Draw by draw, so that none depends on the width of a block.
+        normal = random.standard_normal((min(width, draws - done), len(measurements)), np.float32)
+        block = np.ascontiguousarray(normal.T)[which] * errors
+        block += means
+        yield block
+
+
+class _Steps(NamedTuple):
+    """Some steps into a layer, no two of which have the same end."""
+
+    numbers: Array
+    low: Array
+    high: Array | slice
+
+
+class _Arithmetic(NamedTuple):
+    none: float
+    """The value of no path."""
+    empty: float
+    """The value of a path with no step."""
+    add: Callable[..., Array]
+    only: Callable[[Array, Array], Array]
+    """The values where a mask holds, and `none` elsewhere."""
+
+
+_COUNTING = _Arithmetic(0, 1, np.add, np.multiply)
+_WIDEST = _Arithmetic(np.nan, np.inf, np.fmax, lambda values, mask: np.where(mask, values, np.nan))
+
+
+class Columns:
+    """A graph whose states are rows of the table. A block has the fitness of `rows`."""
+
+    def __init__(self, graph: Sweep, landscape: Landscape, rows: Array) -> None:
+        self._landscape, self._budget = landscape, graph.region.budget
+        place = np.full(len(landscape.table) + 1, -1)
+        place[rows] = np.arange(len(rows))
+        self._places = [place[graph.region.rows(x.numbers, landscape)] for x in graph.layers]
+        self._steps = [_without_shared_ends(layer) for layer in graph.layers[1:]]
+        self._sizes = [len(layer.low) for layer in graph.layers[1:]]
+
+    def _levels(self, block: Array) -> Iterator[tuple[Array, Array]]:
+        """Each layer's scores, with NaN for no value, and which of them are not lethal."""
+        for places in self._places:
+            self._budget.spend()
+            fitness = block[places] if len(block) else np.empty((len(places), block.shape[1]))
+            fitness[places < 0] = np.nan
+            score = -fitness if self._landscape.lower_is_better else fitness
+            yield score, ~self._landscape.is_lethal(fitness)
+
+    def _sweep(
+        self, block: Array, sums: _Arithmetic, visit: Callable[[Array, Array], Array]
+    ) -> Array:
+        """`visit` takes the scores of a layer of intermediates into their values."""
+        if not self._places:
+            return np.full(block.shape[1], sums.none, float)
+        levels = self._levels(block)
+        before, viable = next(levels)
+        values = sums.only(np.full(viable.shape, sums.empty, float), viable)
+        for steps, (score, viable) in zip(self._steps, levels, strict=True):
+            following = np.full(score.shape, sums.none, float)
+            for _, low, high in steps:
+                arriving = values.take(low, axis=0)
+                if self._landscape.steps != "any":
+                    allowed = self._landscape.allows(before.take(low, axis=0), score[high])
+                    arriving = sums.only(arriving, allowed)
+                following[high] = sums.add(following[high], arriving, out=arriving)
+            values, before = sums.only(following, viable), score
+            if steps is not self._steps[-1]:
+                values = visit(values, score)
+        return np.asarray(values[0])
+
+    def counts(self, block: Array, least: float = -np.inf) -> Array:
+        """The valid paths of each draw that have no intermediate whose score is below `least`."""
+
+        def visit(ways: Array, score: Array) -> Array:
+            return ways if least == -np.inf else np.asarray(ways * ~(score < least))
+
+        return self._sweep(block, _COUNTING, visit)
+
+    def bottlenecks(self, block: Array) -> Array:
+        """The greatest least score of a valid path's intermediates; NaN if there is no path."""
+
+        def visit(widest: Array, score: Array) -> Array:
+            return np.asarray(np.where(score < widest, score, widest))
+
+        return self._sweep(block, _WIDEST, visit)
+
+    def open_steps(self, block: Array) -> Iterator[Array]:
+        """For each layer but the first: whether each step, in each draw, may be taken."""
+        levels = self._levels(block)
+        before, was_viable = next(levels)
+        for size, steps, (score, viable) in zip(self._sizes, self._steps, levels, strict=True):
+            found = np.empty((size, block.shape[1]), np.bool_)
+            for numbers, low, high in steps:
+                allowed = self._landscape.allows(before.take(low, axis=0), score[high])
+                found[numbers] = allowed & was_viable.take(low, axis=0) & viable[high]
+            yield found
+            before, was_viable = score, viable
+
+
+def _without_shared_ends(layer: Layer) -> list[_Steps]:
+    """The first step into each state, the second, and so on. A sum then needs no scattering."""
+    order = np.argsort(layer.high, kind="stable")
+    ends = layer.high[order]
+    turns = np.arange(len(order)) - np.searchsorted(ends, ends)
+    by_turn = np.split(order[np.argsort(turns, kind="stable")], np.cumsum(np.bincount(turns))[:-1])
+    return [
+        _Steps(
+            some,
+            layer.low[some],
+            slice(None) if len(some) == len(layer.numbers) else layer.high[some],
+        )
+        for some in by_turn
+    ]
+
+
+# --- A question asked again of tables whose values are drawn around the measured ones.
+
+
+class Resampling:
+    """The same seed gives the same tables to `count`, `thresholds` and `routes`."""
+
+    def __init__(self, instance: Instance[Any], draws: int, seed: int | None) -> None:
+        if not isinstance(instance, Landscape):
+            raise InputError(f"--resample is for tables of measurements, not for {instance.noun}")
+        if not 1 <= draws <= MAX_SAMPLES:
+            raise InputError(f"--resample must lie in 1..{MAX_SAMPLES:,}, not {draws}")
+        self.landscape, self.draws = instance, draws
+        self.seed = checked_seed(seed)
+        table, direct = instance.table, instance.detours is None
+        self.rows = table.between(*instance.ends) if direct else np.arange(len(table))
+        self._errors = self._checked_errors()
+
+    def _checked_errors(self) -> str:
+        table, columns = self.landscape.table, self.landscape.error_columns
+        if not (noise := table.noise):
+            hint = f", such as {listing(columns, 5)}," if columns else ""
+            raise InputError(
+                "--resample needs the error of each value, and no replicates are in use; "
+                f"give a column of standard errors{hint} or one number, with --error"
+            )
+        errors = noise.of_rows()[self.rows]
+        if len(lacking := self.rows[np.isnan(errors)]):
+            [genotype] = table.texts(lacking[:1])
+            more = f", nor {plural(len(lacking) - 1, 'other')}" if len(lacking) > 1 else ""
+            raise InputError(
+                f"{noise.place(lacking[0])}: {quoted(genotype)} does not have two finite replicates"
+                f"{more}, so its error is not known; give a column or one number with --error"
+            )
+        exact = int((errors == 0).sum())
+        if 0 < exact < len(errors):
+            return f"{noise.source}, which are 0 for {exact:,} of {len(errors):,} genotypes"
+        return noise.source
+
+    def blocks(self, budget: Budget) -> Iterator[Array]:
+        done = 0
+        for block in drawn(self.landscape, self.rows, self.draws, self.seed):
+            budget.report(f"{done:,} of {plural(self.draws, 'table')} resampled")
+            yield block
+            done += block.shape[1]
+
+    def trials(self, budget: Budget) -> Iterator[tuple[Columns, Array]]:
+        """Blocks of draws, each with a graph that holds all their valid paths."""
+        landscape = self.landscape
+        if landscape.detours is None:
+            free = replace(landscape, lethal_below=None, lethal_above=None, steps="any")
+            columns = self.columns(_graph(free, budget))
+            yield from ((columns, block) for block in self.blocks(budget))
+            return
+        for block in self.blocks(budget):  # the least length, and so the graph, is each draw's own
+            for fitness in block.T:
+                graph = _graph(replace(landscape, table=landscape.table.valued(fitness)), budget)
+                yield self.columns(graph), fitness[:, None]
+
+    def columns(self, graph: Sweep) -> Columns:
+        return Columns(graph, self.landscape, self.rows)
+
+    def counts(self, budget: Budget) -> Array:
+        return np.concatenate([columns.counts(block) for columns, block in self.trials(budget)])
+
+    def summary(self, values: Array, yes: Array | None = None) -> Resampled:
+        """`yes` has an entry for each draw; by default, whether its value is above 0."""
+        share = float(np.mean(values > 0 if yes is None else yes))
+        return Resampled.of(values, share, self.draws, self.seed, self._errors)
+
+
+def _graph(landscape: Landscape, budget: Budget) -> Sweep:
+    problem = landscape.to_solve()
+    budget.watch(problem.space)
+    with budget.lent():
+        return graph_of(problem, budget)

@@ -1,0 +1,285 @@
+"""How a table writes its genotypes: as sequences, or as lists of mutations."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from gsgraph.core.errors import InputError, warn
+from gsgraph.core.text import did_you_mean, quoted
+from gsgraph.landscapes import mutations
+from gsgraph.landscapes.mutations import Mutation
+
+Codes = tuple[int, ...]
+"""A genotype: for each site, the number of its allele."""
+
+
+class Spelling(ABC):
+    @property
+    @abstractmethod
+    def alleles(self) -> Sequence[Sequence[str]]:
+        """For each site, what the table has there."""
+
+    @property
+    @abstractmethod
+    def wild_type(self) -> Codes | None: ...
+
+    @abstractmethod
+    def write(self, genotype: Codes) -> str: ...
+
+    @abstractmethod
+    def read(self, text: str, base: Codes | None = None) -> Codes:
+        """A sequence, or a list of mutations. Without a wild type, those apply to `base`."""
+
+    @abstractmethod
+    def mutation(self, word: str) -> tuple[int, int]:
+        """The site and the allele that a mutation leads to."""
+
+    @abstractmethod
+    def change(self, site: int, old: int, new: int) -> str:
+        """The name of a step."""
+
+    @abstractmethod
+    def site_name(self, site: int) -> str: ...
+
+    @abstractmethod
+    def residues(self, site: int) -> Sequence[str]:
+        """The letter of each allele of a site, as far as the table tells."""
+
+    @abstractmethod
+    def keys(self) -> dict[str, Any]:
+        """What an instance file says of it."""
+
+    def _mutated(self, base: Codes, words: Iterable[str]) -> Codes:
+        changes: dict[int, int] = {}
+        for word in words:
+            site, allele = self.mutation(word)
+            if changes.setdefault(site, allele) != allele:
+                raise InputError(f"{quoted(word)} is a second mutation at the same site")
+        return tuple(changes.get(site, allele) for site, allele in enumerate(base))
+
+
+@dataclass(frozen=True)
+class Sequences(Spelling):
+    """One character for each site, as in `01101` or `VDGV`."""
+
+    letters: tuple[str, ...]
+    loci: tuple[str, ...] | None = None
+    wild: str | None = None
+
+    @property
+    def alleles(self) -> Sequence[str]:
+        return self.letters
+
+    @cached_property
+    def is_bits(self) -> bool:
+        return set(self.letters) == {"01"}
+
+    @cached_property
+    def wild_type(self) -> Codes | None:
+        if self.wild is not None:
+            return self._sequence(self.wild)
+        return (0,) * len(self.letters) if all(site[0] == "0" for site in self.letters) else None
+
+    def write(self, genotype: Codes) -> str:
+        return "".join(map(str.__getitem__, self.letters, genotype))
+
+    def read(self, text: str, base: Codes | None = None) -> Codes:
+        try:
+            return self._sequence(text)
+        except InputError:
+            words = mutations.words(text)
+            named = all(word in self._loci for word in words) or text in self._loci
+            if not text or not (named or mutations.is_list(text) or len(words) > 1):
+                raise
+        if (base := self.wild_type or base) is None:
+            raise InputError("the table does not say which genotype is the wild type; spell it out")
+        return self._mutated(base, [text] if text in self._loci else words)
+
+    def _sequence(self, text: str) -> Codes:
+        if len(text) != len(self.letters):
+            raise InputError(
+                f"it has {len(text)} sites, but the table's genotypes have {len(self.letters)}"
+            )
+        text = text if self._has_lower_case else text.upper()
+        found = tuple(map(str.find, self.letters, text))
+        if -1 in found:  # a dash in a locus column may be given as 0
+            found = tuple(map(max, found, map(str.find, self.letters, text.replace("0", "-"))))
+        if -1 in found:
+            raise self._no_allele(found.index(-1), text[found.index(-1)])
+        return found
+
+    @cached_property
+    def _has_lower_case(self) -> bool:
+        return any(site != site.upper() for site in self.letters)
+
+    def _no_allele(self, site: int, letter: str) -> InputError:
+        known = " and ".join(self.letters[site]) if len(self.letters[site]) < 3 else None
+        return InputError(
+            f"it has {quoted(letter)} at site {site + 1}, "
+            f"where the table has {known or ', '.join(self.letters[site])}"
+        )
+
+    @cached_property
+    def _loci(self) -> dict[str, int]:
+        """The names that stand for allele 1 of a locus."""
+        names = self.loci or [f"locus{site + 1}" for site in range(len(self.letters))]
+        return {name: site for site, name in enumerate(names) if self.letters[site] == "01"}
+
+    def mutation(self, word: str) -> tuple[int, int]:
+        if word in self._loci:
+            return self._loci[word], 1
+        if (found := mutations.parse(word)) is None or self.is_bits:
+            hint = did_you_mean(word, self._loci) or f"; it has {self.change(0, 0, -1)} and others"
+            raise InputError(f"{quoted(word)} is not a mutation of this table{hint}")
+        # Columns such as V39 or pos39 say where their sites lie in the whole protein.
+        places = [re.sub(r"\D", "", name) for name in self.loci or ()]
+        position = str(found.position)
+        site = places.index(position) if position in places else found.position - 1
+        if not 0 <= site < len(self.letters):
+            raise InputError(f"{quoted(word)} lies outside the {len(self.letters)} sites")
+        new = found.old if found.is_silent else found.new
+        for letter in filter(None, [found.old, new]):
+            if len(letter) > 1 or letter not in self.letters[site]:
+                raise InputError(f"{quoted(word)}: {self._no_allele(site, letter)}")
+        return site, self.letters[site].index(new)
+
+    def change(self, site: int, old: int, new: int) -> str:
+        before, after = self.letters[site][old], self.letters[site][new]
+        if self.is_bits or before.isdigit():
+            name = self.loci[site] if self.loci else f"locus{site + 1}"
+            if self.letters[site] == "01":
+                return f"revert {name}" if after == "0" else name
+            return f"{name} {before}>{after}"
+        return f"{self.loci[site]} {before}>{after}" if self.loci else f"{before}{site + 1}{after}"
+
+    def site_name(self, site: int) -> str:
+        if self.loci:
+            return self.loci[site]
+        return f"locus{site + 1}" if self.letters[site][0].isdigit() else f"site {site + 1}"
+
+    def residues(self, site: int) -> Sequence[str]:
+        return self.letters[site]
+
+    def keys(self) -> dict[str, Any]:
+        loci = list(self.loci) if self.loci else None
+        return {"alleles": list(self.letters), "loci": loci, "wild_type": self.wild}
+
+
+@dataclass(frozen=True)
+class Lists(Spelling):
+    """The differences from the wild type, as in `K3R:T5S`. Allele 0 is the wild type's."""
+
+    names: tuple[str, ...]
+    """Each mutation, as the table writes it, in the order of the sites."""
+    separator: str = ":"
+    prefix: str = ""
+    """That of HGVS, such as `p.`."""
+    wild: str = "WT"
+    reference: str | None = None
+    """The wild type's sequence, if the table gives it."""
+
+    @staticmethod
+    def identity(word: str) -> tuple[float | str, str]:
+        """The site and the allele, however they are written. A plain name is a site itself."""
+        found = mutations.parse(word)
+        return (found.site, found.new) if found else (word, "")
+
+    @cached_property
+    def _sites(self) -> dict[float | str, list[str]]:
+        sites: dict[float | str, list[str]] = {}
+        for name in self.names:
+            sites.setdefault(self.identity(name)[0], [""]).append(name)
+        return sites
+
+    @cached_property
+    def alleles(self) -> list[list[str]]:
+        return list(self._sites.values())
+
+    @cached_property
+    def _codes(self) -> dict[Any, tuple[int, int]]:
+        """By each mutation's name, and by its identity."""
+        return {
+            key: (site, allele)
+            for site, names in enumerate(self.alleles)
+            for allele, name in enumerate(names[1:], 1)
+            for key in (name, self.identity(name))
+        }
+
+    @property
+    def wild_type(self) -> Codes:
+        return (0,) * len(self.alleles)
+
+    def write(self, genotype: Codes) -> str:
+        names = [self.alleles[site][allele] for site, allele in enumerate(genotype) if allele]
+        text = self.separator.join(names)
+        text = f"[{text}]" if self.prefix and len(names) > 1 else text
+        return self.prefix + text if names else self.wild
+
+    def read(self, text: str, base: Codes | None = None) -> Codes:
+        words = [] if text == self.wild else mutations.words(text)
+        if len(words) == 1 and text not in self._codes and re.fullmatch(r"[A-Za-z*-]{4,}", text):
+            words = self._differences(text.upper()) if self._wild_letters else words
+        parsed = ((word, None if word in self._codes else mutations.parse(word)) for word in words)
+        return self._mutated(self.wild_type, (w for w, m in parsed if not (m and m.is_silent)))
+
+    def mutation(self, word: str) -> tuple[int, int]:
+        if word in self._codes:
+            return self._codes[word]
+        [bare, *_] = mutations.words(word) or [word]
+        found = mutations.parse(bare)
+        wild = found and not found.offset and self._wild_letters.get(found.position)
+        if found and wild and found.old and wild != found.old:
+            raise InputError(f"{quoted(word)}: the wild type has {wild} at {found.position}")
+        if self.identity(bare) not in self._codes:
+            hint = did_you_mean(bare, self.names)
+            raise InputError(f"{quoted(word)} is not a mutation of this table{hint}")
+        return self._codes[self.identity(bare)]
+
+    @cached_property
+    def _wild_letters(self) -> dict[int, str]:
+        found: Iterable[Mutation] = filter(None, map(mutations.parse, self.names))
+        return {
+            mutation.position: mutation.old
+            for mutation in found
+            if mutation.old and not mutation.offset
+        }
+
+    def _differences(self, sequence: str) -> list[str]:
+        """The mutations in a whole sequence, whose first position may have any number."""
+        wild, known = self._wild_letters, self.reference or sequence
+        if len(known) != len(sequence):
+            raise InputError(f"it has {len(sequence)} letters, and the wild type {len(known)}")
+
+        def fits(first: int) -> bool:
+            letters = ((at, known[at - first]) for at in wild)
+            return all(wild[at] == x or (at, x) in self._codes for at, x in letters)
+
+        possible = range(max(wild) - len(known) + 1, min(wild) + 1)
+        first = next(filter(fits, sorted(possible, key=lambda first: abs(first - 1))), None)
+        if first is None:
+            raise InputError("this sequence does not fit the table's mutations; list them instead")
+        if self.reference is None:
+            warn("the table gives no sequences, so one is read only where the table has mutations")
+        letters = enumerate(zip(known, sequence, strict=True), first)
+        return [f"{wild.get(at, old)}{at}{new}" for at, (old, new) in letters]
+
+    def change(self, site: int, old: int, new: int) -> str:
+        before, after = self.alleles[site][old], self.alleles[site][new]
+        return f"{before} to {after}" if before and after else after or f"revert {before}"
+
+    def site_name(self, site: int) -> str:
+        _, first, *others = self.alleles[site]
+        found = mutations.parse(first)
+        return f"{found.old}{found.position}" if found and others else first
+
+    def residues(self, site: int) -> Sequence[str]:
+        found = list(map(mutations.parse, self.alleles[site][1:]))
+        wild = next((mutation.old for mutation in found if mutation and mutation.old), "")
+        return [wild, *(mutation.new if mutation else "" for mutation in found)]
+
+    def keys(self) -> dict[str, Any]:
+        style = {"separator": self.separator, "prefix": self.prefix, "wild_type": self.wild}
+        return {"mutations": list(self.names), "reference": self.reference} | style

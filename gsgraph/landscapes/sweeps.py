@@ -1,0 +1,452 @@
+"""Sweeps over the rows of a table: its paths, and why there is none."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+from operator import and_
+from typing import Any
+
+import numpy as np
+
+from gsgraph.core.budget import Budget
+from gsgraph.core.results import listed
+from gsgraph.engines.counting import find_causes
+from gsgraph.engines.models import Model, log_weights
+from gsgraph.engines.paths import Causes
+from gsgraph.engines.sweep import (
+    Array,
+    Layer,
+    Region,
+    Sweep,
+    Swept,
+    SweptDetours,
+    backward,
+    count_direct,
+    forward,
+    reached,
+    renumbered,
+    with_steps,
+)
+from gsgraph.landscapes.measurements import Measurements, keys_of
+from gsgraph.landscapes.model import Landscape
+from gsgraph.landscapes.selection import TableProblem
+
+# --- The rows of a table that differ at one site.
+
+
+class Neighbourhood:
+    """Rows that agree at all sites but one form a group. Only the groups are held, no pairs.
+
+    Where only some changes are `possible`, each pair that makes one is a group of its own.
+    """
+
+    def __init__(self, table: Measurements, possible: list[Array] | None, budget: Budget) -> None:
+        digests = _scrambled(table.words) if len(table.words) > 1 else table.words
+        digest = digests.sum(axis=0, dtype=np.uint64)
+        members, sizes = [], []
+        for site, (word, _, mask) in enumerate(table.packing.fields):
+            budget.spend()
+            rest = table.words[word] & ~np.uint64(mask)
+            if not mask:
+                rows = size = np.zeros(0, np.intp)
+            elif len(table.words) == 1:
+                rows, size = _groups(rest)
+            else:  # a digest only rules rows out; the few that are left are compared whole
+                likely, _ = _groups(digest - digests[word] + _scrambled(rest))
+                words = table.words[:, likely]
+                words[word] = rest[likely]
+                rows, size = _groups(keys_of(words))
+                rows = likely[rows]
+            if possible and not possible[site].all():
+                rows, size = _possible_pairs(rows, size, table.column(site, rows), possible[site])
+            members.append(rows)
+            sizes.append(size)
+        self.members = np.concatenate(members).astype(np.int32)
+        """The rows of one group after another."""
+        self.sizes = np.concatenate(sizes)
+        self.starts = np.cumsum(self.sizes) - self.sizes
+        self._sites = np.repeat(np.arange(len(sizes), dtype=np.int32), list(map(len, sizes)))
+        group = np.repeat(np.arange(len(self.sizes), dtype=np.int32), self.sizes)
+        self._groups = group[np.argsort(self.members, kind="stable")]
+        self._memberships = np.bincount(self.members, minlength=len(table))
+        self._first = np.cumsum(self._memberships) - self._memberships
+        self.degrees = np.bincount(self.members, self.sizes[group], len(table)).astype(np.intp)
+        """How many pairs `of` gives for each row."""
+
+    def measured(self, rows: Array) -> Array:
+        """The number of neighbours of each."""
+        return np.asarray(self.degrees[rows] - self._memberships[rows])
+
+    def of(self, rows: Array) -> tuple[Array, Array]:
+        """Pairs of a position in `rows` and a row in one of its groups, itself included."""
+        groups = self._groups_of(rows)
+        positions = np.repeat(np.arange(len(rows), dtype=np.int32), self._memberships[rows])
+        sizes = self.sizes[groups]
+        return np.repeat(positions, sizes), self.members.take(ranges(self.starts[groups], sizes))
+
+    def sites_of(self, rows: Array) -> Array:
+        """The site of each pair of `of`. For each row they ascend."""
+        groups = self._groups_of(rows)
+        return np.repeat(self._sites[groups], self.sizes[groups])
+
+    def greatest_in_group(self, values: Array) -> Array:
+        """For each of `members`, the greatest of `values`, which are by member, in its group."""
+        if not len(values):
+            return values
+        return np.repeat(np.fmax.reduceat(values, self.starts), self.sizes)
+
+    def _groups_of(self, rows: Array) -> Array:
+        return np.asarray(self._groups[ranges(self._first[rows], self._memberships[rows])])
+
+
+def ranges(starts: Array, sizes: Array) -> Array:
+    """The numbers of several ranges, one range after another."""
+    return np.asarray(np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum()))
+
+
+def portions(costs: Array, most: int) -> list[Array]:
+    """Their positions, in runs that cost about `most` each."""
+    cuts = np.flatnonzero(np.diff(np.cumsum(costs) // most)) + 1
+    return np.split(np.arange(len(costs), dtype=np.int32), cuts)
+
+
+def _groups(keys: Array) -> tuple[Array, Array]:
+    """The positions whose key is not alone, ordered by key, and the size of each group."""
+    order = np.argsort(keys)
+    ordered = keys[order]
+    sizes = np.diff(np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]])))
+    sizes = sizes[: len(keys)]
+    return order[np.repeat(sizes > 1, sizes)], sizes[sizes > 1]
+
+
+def _possible_pairs(
+    rows: Array, sizes: Array, alleles: Array, possible: Array
+) -> tuple[Array, Array]:
+    places = np.arange(len(rows))
+    later = np.repeat(np.cumsum(sizes), sizes) - places - 1
+    one, other = np.repeat(places, later), ranges(places + 1, later)
+    kept = possible[alleles[one], alleles[other]]
+    return np.stack([rows[one[kept]], rows[other[kept]]], axis=1).ravel(), np.full(kept.sum(), 2)
+
+
+def _scrambled(words: Array) -> Array:
+    mixed = (words ^ words >> 31) * np.uint64(0x9E3779B97F4A7C15)
+    return np.asarray(mixed ^ mixed >> 29)
+
+
+# --- Regions of a table. A state's number is its row, and no row costs a Python object.
+
+_PAIRS = 1 << 20  # how many neighbours are looked at in one go
+
+
+class TableRegion(Region):
+    """With `free`, every measured genotype and every step between two of them is allowed."""
+
+    def __init__(self, problem: TableProblem, budget: Budget, *, free: bool = False) -> None:
+        super().__init__(problem, budget)
+        self.landscape = landscape = problem.landscape
+        self.table = landscape.table
+        self.source, self.target = map(self.table.row, landscape.ends)
+        self._open = np.append(landscape.viable | free, False)  # the last is read for row -1
+        self._ruled = landscape.steps != "any" and not free
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def restore(self, numbers: Array) -> list[Any]:
+        return self.table.texts(numbers)
+
+    def rows(self, numbers: Array, landscape: Landscape) -> Array:
+        return numbers
+
+    def is_open(self, row: int) -> bool:
+        return bool(self._open[row])
+
+    def allowed(self, start: Array, end: Array) -> Array:
+        allowed = self._open.take(end)
+        if self._ruled:
+            score = self.landscape.score
+            allowed &= self.landscape.allows(score.take(start), score.take(end))
+        return allowed
+
+
+class DirectRows(TableRegion):
+    """A step gives one site the target's allele."""
+
+    def steps(self, numbers: Array, within: float = math.inf) -> tuple[Array, Array]:
+        table = self.table
+        source, target = map(table.packing.one, self.landscape.ends)
+        words = table.words[:, numbers]
+        lows, highs = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)]
+        for site, _ in self.landscape.changes:
+            self.budget.spend()
+            word, _, mask = table.packing.fields[site]
+            low = np.flatnonzero(words[word] & mask == source[word] & mask)
+            moved = words.take(low, axis=1)
+            moved[word] ^= (source[word] ^ target[word]) & mask
+            high = table.find(moved)
+            kept = np.flatnonzero(self.allowed(numbers.take(low), high))
+            lows.append(low.take(kept).astype(np.int32))
+            highs.append(high.take(kept))
+        return np.concatenate(lows), np.concatenate(highs)
+
+    def states(self, numbers: Array) -> list[Any]:
+        return self.table.masks(numbers, self.landscape.changes)
+
+    def moves_made(self, numbers: Array) -> Array:
+        return self.table.marks(numbers, self.landscape.changes)
+
+
+class AllRows(TableRegion):
+    """A step gives any site any allele that is possible."""
+
+    @cached_property
+    def neighbours(self) -> Neighbourhood:
+        return Neighbourhood(self.table, self.landscape.possible_changes, self.budget)
+
+    def steps(self, numbers: Array, within: float = math.inf) -> tuple[Array, Array]:
+        lows, highs = [], []
+        for part in portions(self.neighbours.degrees[numbers], _PAIRS):
+            self.budget.spend()
+            low, high = self.neighbours.of(numbers[part])
+            low = part.take(low)
+            start = numbers.take(low)
+            kept = np.flatnonzero(self.allowed(start, high) & (start != high))
+            lows.append(low.take(kept))
+            highs.append(high.take(kept))
+        return np.concatenate(lows), np.concatenate(highs)
+
+    def states(self, numbers: Array) -> list[Any]:
+        return self.restore(numbers)
+
+
+# --- Paths along which fitness rises. They form no cycle, so one pass follows all of them.
+
+_DIGIT = 38  # a digit from each of 2^24 neighbours still fits in 63 bits
+
+
+class Climbs:
+    """All that the source reaches in a region whose step rule is `increasing`."""
+
+    def __init__(self, region: AllRows) -> None:
+        self.region = region
+        self.lengths = np.full(len(region), -1)
+        """The fewest steps from the source to each row, or -1."""
+        self._degrees, self._firsts = np.zeros((2, len(region)), np.intp)
+        ends = [np.zeros(0, np.int32)]
+        rows = np.array([region.source] if region.is_open(region.source) else [], np.intp)
+        while len(rows):
+            self.lengths[rows] = len(ends) - 1
+            low, high = region.steps(rows)
+            degrees = self._degrees[rows] = np.bincount(low, minlength=len(rows))
+            self._firsts[rows] = sum(map(len, ends)) + np.cumsum(degrees) - degrees
+            ends.append(high)
+            rows, _ = renumbered(high, len(region))
+            rows = rows[self.lengths[rows] < 0]
+        self._ends = np.concatenate(ends)
+
+    def _waves(self) -> Iterator[tuple[Array, Array, Array]]:
+        """Rows, once every step into them has been given, with the steps out of them."""
+        waiting = np.bincount(self._ends, minlength=len(self.region))
+        rows = np.flatnonzero(self.lengths == 0)
+        while len(rows := rows[self._degrees[rows] > 0]):
+            self.region.budget.spend()
+            degrees = self._degrees[rows]
+            ends = self._ends.take(ranges(self._firsts[rows], degrees))
+            yield rows, degrees, ends
+            np.subtract.at(waiting, ends, 1)
+            rows, _ = renumbered(ends[waiting.take(ends) == 0], len(waiting))
+
+    def counts(self, wanted: Array) -> Array:
+        """The number of rising paths, of any length, from the source to each of some rows.
+
+        Counts are added in digits of `_DIGIT` bits, which is exact and far quicker than in objects.
+        """
+        digits = [(self.lengths == 0).astype(np.int64)]
+        for rows, degrees, ends in self._waves():
+            carry = np.zeros(len(rows), np.int64)
+            for digit in digits:
+                carry, digit[rows] = np.divmod(digit[rows] + carry, 1 << _DIGIT)
+                np.add.at(digit, ends, np.repeat(digit[rows], degrees))
+                if digit is digits[-1] and carry.any():
+                    digits.append(np.zeros_like(digit))
+        return np.asarray(sum(x[wanted].astype(object) << _DIGIT * i for i, x in enumerate(digits)))
+
+    def endings(self, model: Model) -> Array:
+        """For each row, the chance that a walk ends there."""
+        stuck = (self._degrees == 0) & (self.lengths >= 0)
+        if model.name == "uniform":
+            ways = self.counts(np.arange(len(stuck))) * stuck
+            return np.asarray(ways / max(ways.sum(), 1), np.float64)
+        score, chance = self.region.landscape.score, (self.lengths == 0).astype(np.float64)
+        for rows, degrees, ends in self._waves():
+            shares = np.repeat(chance[rows] / degrees, degrees)
+            if model.name != "equal":
+                logs = log_weights(model, np.repeat(score[rows], degrees), score.take(ends))
+                firsts = np.cumsum(degrees) - degrees
+                weights = np.exp(logs - np.repeat(np.maximum.reduceat(logs, firsts), degrees))
+                shares *= weights * np.repeat(degrees / np.add.reduceat(weights, firsts), degrees)
+            np.add.at(chance, ends, shares)
+        return np.asarray(chance * stuck)
+
+
+# --- Why a table has no path, where a step rule or detours take the question off the hypercube.
+
+
+def under_a_step_rule(problem: TableProblem, budget: Budget) -> Causes[Any]:
+    """Steps are blamed only if the forbidden genotypes alone would leave a path."""
+    if problem.impossible:
+        return Causes(0)
+    region = DirectRows(problem, budget, free=True)
+    layers = list(reached(region)) if region.source >= 0 else []
+    if len(layers) == 1 and not problem.refusal:
+        return Causes(1)
+    arrives = len(layers) > 1 and len(layers[-1].numbers)
+    causes = _among_measured(region, layers) if arrives else Causes(0)
+    if causes.count or causes.blocking_steps:
+        return causes
+    return replace(causes, blockers=find_causes(problem.without_step_rule(), budget).blockers)
+
+
+def _among_measured(region: DirectRows, layers: list[Layer]) -> Causes[Any]:
+    """`layers` hold every direct path through measured genotypes, valid or not.
+
+    first[v] counts the ways from the source that are valid up to v, and last[v] those that are
+    valid from v on. So allowing v alone opens first[v] * last[v] paths, and allowing a step from
+    a to b opens first[a] * last[b].
+    """
+    landscape = region.landscape
+    viable, scores = (
+        [x[layer.numbers] for layer in layers] for x in (landscape.viable, landscape.score)
+    )
+    # For each layer but the first, masks of its steps.
+    allowed, from_viable, to_viable = [], [], []
+    for level, (_, low, high) in enumerate(layers[1:]):
+        allowed.append(landscape.allows(scores[level].take(low), scores[level + 1].take(high)))
+        from_viable.append(viable[level].take(low))
+        to_viable.append(viable[level + 1].take(high))
+    first = list(forward(with_steps(layers, map(and_, allowed, from_viable))))
+    last = backward(with_steps(layers, map(and_, allowed, to_viable)))
+    causes: Causes[Any] = Causes(int(first[-1][0]) if viable[-1][0] else 0)
+
+    dead = [~fit & (a != 0) & (b != 0) for fit, a, b in zip(viable, first, last, strict=True)]
+    rows = np.concatenate([layer.numbers[mask] for layer, mask in zip(layers, dead, strict=True)])
+    gains = [_products(a[mask], b[mask]) for a, b, mask in zip(first, last, dead, strict=True)]
+    causes.rescuers = _most_first(lambda some: region.states(rows[some]), np.concatenate(gains))
+
+    def ends(masks: Iterable[Array]) -> tuple[Array, Array]:
+        """The rows that some steps join."""
+        kept = pairwise(with_steps(layers, masks))
+        pairs = [(before.numbers[x.low], x.numbers[x.high]) for before, x in kept]
+        return np.concatenate([low for low, _ in pairs]), np.concatenate(
+            [high for _, high in pairs]
+        )
+
+    alive, barred, gains = list(map(and_, from_viable, to_viable)), [], []
+    for level, (_, low, high) in enumerate(layers[1:]):
+        useful = (first[level] != 0).take(low) & (last[level + 1] != 0).take(high)
+        barred.append(mask := useful & alive[level] & ~allowed[level])
+        gains.append(_products(first[level][low[mask]], last[level + 1][high[mask]]))
+    low, high = ends(barred)
+    causes.rescuing_steps = _most_first(
+        lambda some: _steps(region, low[some], high[some]), np.concatenate(gains)
+    )
+    if not causes.count and not region.problem.refusal:
+        obeying = np.concatenate([a[mask] for a, mask in zip(allowed, alive, strict=True)])
+        causes.blocking_steps = _cut(region, *ends(alive), obeying)
+    return causes
+
+
+def _products(a: Array, b: Array) -> Array:
+    """In 64 bits if they surely fit."""
+    if object not in (a.dtype, b.dtype) and (a.astype(float) * b).max(initial=0) < 2.0**62:
+        return np.asarray(a * b)
+    return np.asarray(a.astype(object) * b.astype(object))
+
+
+def _most_first(rescuers: Callable[[Array], list[Any]], gains: Array) -> Sequence[tuple[Any, int]]:
+    """`rescuers` gives those at some positions."""
+    order = np.argsort(-gains, kind="stable")
+
+    def make(part: slice) -> list[tuple[Any, int]]:
+        return list(zip(rescuers(order[part]), gains[order[part]].tolist(), strict=True))
+
+    return listed(len(order), make)
+
+
+def of_no_path_at_all(problem: TableProblem, budget: Budget) -> Causes[Any]:
+    """What blocks the paths of every length. Genotypes that were not measured are not listed."""
+    region, landscape = AllRows(problem, budget, free=True), problem.landscape
+    low, high = region.steps(np.arange(len(region)))
+    alive = landscape.viable[low] & landscape.viable[high]
+    allowed = landscape.allows(landscape.score[low], landscape.score[high])
+    if steps := _cut(region, low[alive], high[alive], allowed[alive]):
+        return Causes(0, blocking_steps=steps)
+    hit = np.zeros(len(region), np.bool_)
+    hit[high[_reach(region, region.source, low[alive], high[alive])[low]]] = True
+    hit &= ~landscape.viable
+    onward = _reach(region, region.target, high[~hit[low]], low[~hit[low]])
+    return Causes(0, region.states(np.unique(low[hit[low] & onward[high]])))
+
+
+def _cut(region: TableRegion, low: Array, high: Array, allowed: Array) -> Sequence[tuple[Any, Any]]:
+    """The steps that leave what the source reaches, and from which the target needs no other."""
+    inside = _reach(region, region.source, low[allowed], high[allowed])
+    leaving = inside[low] & ~inside[high]
+    needed = leaving & _reach(region, region.target, high[~leaving], low[~leaving])[high]
+    low, high = low[needed], high[needed]
+    return listed(len(low), lambda part: _steps(region, low[part], high[part]))
+
+
+def _reach(region: TableRegion, start: int, low: Array, high: Array) -> Array:
+    seen = np.arange(len(region)) == start
+    while (taken := seen[low]).any():
+        region.budget.spend()
+        seen[high[taken]] = True
+        waiting = ~seen[high]
+        low, high = low[waiting], high[waiting]
+    return np.asarray(seen)
+
+
+def _steps(region: TableRegion, low: Array, high: Array) -> list[tuple[Any, Any]]:
+    return list(zip(region.states(low), region.states(high), strict=True))
+
+
+class TablePaths(Swept):
+    """The direct paths of a table."""
+
+    problem: TableProblem
+
+    def _sweep(self) -> Sweep:
+        region = DirectRows(self.problem, self.budget)
+        return Sweep(region, list(reached(region)))
+
+    def count_alone(self) -> int:
+        return 0 if self.problem.refusal else count_direct(DirectRows(self.problem, self.budget))
+
+    def causes(self) -> Causes[Any]:
+        if listed := self.problem.listed:
+            return find_causes(listed, self.budget)
+        return under_a_step_rule(self.problem, self.budget)
+
+
+class TableDetours(SweptDetours):
+    problem: TableProblem
+
+    def _sweep(self) -> Sweep:
+        region = AllRows(self.problem, self.budget)
+        longest = self.problem.space.distance + (self.problem.detours or 0)
+        return Sweep(region, list(reached(region, longest)))
+
+    def all_lengths(self) -> int | None:
+        if self.problem.detours != math.inf or self.problem.landscape.steps != "increasing":
+            return None
+        if self.problem.refusal:
+            return 0
+        region = AllRows(self.problem, self.budget)
+        return int(Climbs(region).counts(np.array([region.target]))[0])
+
+    def without_any_path(self) -> Causes[Any]:
+        return of_no_path_at_all(self.problem, self.budget)

@@ -1,1 +1,0 @@
-"""Instances, the spaces they live in, and the reductions from one to the other."""

@@ -1,1 +1,0 @@
-"""Signed permutations under reversals."""

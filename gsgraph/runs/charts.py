@@ -1,0 +1,373 @@
+"""The charts that do not depend on a subject."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from heapq import nlargest
+from itertools import pairwise
+from statistics import fmean
+from textwrap import wrap
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from gsgraph.core.figures import ACCENT, ALARM, INK, PALE, QUIET, Chart, fitness_scale, literal
+from gsgraph.core.text import mean_text, percent, rounded, shorten
+from gsgraph.runs.run import Map, MoveOrder, Run
+from gsgraph.runs.solution import Resampled
+
+# --- The map by level, and the order of the moves.
+
+WIDTH = 7.2
+CHARACTERS = 82  # how many fit across the map, in the labels' font
+GREY = "#a9b3be"
+LEAST_CARRIED = 0.2
+MOST_ON_A_LEVEL, LABELLED_LEVELS = 12, 40
+
+
+def _within(value: float, scale: Any) -> Any:
+    """What lies beyond the scale gets the colour of its end."""
+    return min(max(value, scale.vmin), scale.vmax)
+
+
+class _Shown(NamedTuple):
+    rows: list[list[int]]
+    """The vertices that are drawn on each level."""
+    names: dict[int, str] | None
+    """Their labels, if those fit."""
+    carried: list[float]
+
+
+def is_too_large(run: Run, routes: Map) -> bool:
+    """Whether the states that a map could show carry too little to stand for it."""
+    return min(_shown(run, routes).carried) < LEAST_CARRIED
+
+
+def _shown(run: Run, routes: Map) -> _Shown:
+    instance, vertices, best = run.instance, run.vertices, run.path or []
+    shares = {key: vertex.share for key, vertex in enumerate(vertices) if vertex.share is not None}
+    levels: defaultdict[int, list[int]] = defaultdict(list)
+    for key in shares:
+        levels[vertices[key].level or 0].append(key)
+    likely = {key for path, _ in routes.top[:3] for key in path}
+    rows = [
+        nlargest(MOST_ON_A_LEVEL, levels[i], lambda k: (k in best, k in likely, shares[k]))
+        for i in sorted(levels)
+    ]
+    names = {key: instance.show_briefly(vertices[key].state, 100) for row in rows for key in row}
+    longest = max(map(len, names.values()))
+    room = CHARACTERS // min(max(map(len, rows)), 3) - 3
+    folds = longest <= room or (longest <= 3 * room and max(map(len, rows)) <= 3)
+    labelled = folds and len(rows) <= LABELLED_LEVELS
+    if labelled:
+        rows = [row[: CHARACTERS // (min(longest, room) + 2)] for row in rows]
+        names = {
+            key: "\n".join(map(literal, wrap(name, room, break_on_hyphens=False)))
+            for key, name in names.items()
+        }
+    carried = [sum(map(shares.__getitem__, row)) for row in rows]
+    return _Shown(rows, names if labelled else None, carried)
+
+
+def map_chart(run: Run, routes: Map) -> Chart:
+    """Levels run down the page. A wide level shows its busiest states, and says what they carry."""
+    instance, vertices, best = run.instance, run.vertices, run.path or []
+    rows, names, carried = _shown(run, routes)
+    shown = {key for row in rows for key in row}
+    support = dict(zip((link[:2] for link in routes.links), routes.support or (), strict=False))
+    links = [link for link in routes.links if link[0] in shown and link[1] in shown]
+    places = _places(rows, links)
+    fitness = {key: instance.fitness(vertices[key].state) for key in shown}
+    measured = [value for value in fitness.values() if value is not None]
+    colours = ScalarMappable(fitness_scale(measured), colormaps["viridis"])
+
+    def draw(axes: Any) -> None:
+        taken = set(pairwise(best))
+        for chosen, colour in (False, QUIET if support else GREY), (True, ACCENT):
+            some = [link for link in links if (link[:2] in taken) == chosen]
+            segments = [(places[low], places[high]) for low, high, *_ in some]
+            widths = [_width(link[3]) for link in some]
+            shades = [_faded(colour, support.get(link[:2], 1)) for link in some]
+            axes.add_collection(
+                LineCollection(segments, linewidths=widths, colors=shades, capstyle="round")
+            )
+        for key, (x, y) in places.items():
+            value = fitness[key]
+            fill: Any = (
+                (0.9, 0.92, 0.94)
+                if value is None
+                else colours.to_rgba(_within(value, colours.norm))
+            )
+            edge = {"ec": "#e69f00", "lw": 2} if key in routes.gateways else {"ec": INK, "lw": 0.4}
+            if names:
+                ink = "white" if 0.3 * fill[0] + 0.6 * fill[1] + 0.1 * fill[2] < 0.5 else "black"
+                box = {"boxstyle": "round,pad=0.25", "fc": fill} | edge
+                axes.text(
+                    x,
+                    y,
+                    names[key],
+                    ha="center",
+                    va="center",
+                    size=6.5,
+                    color=ink,
+                    bbox=box,
+                )
+            else:
+                axes.scatter(
+                    x, y, 12 + 60 * (vertices[key].share or 0) ** 0.5, [fill], zorder=3, **edge
+                )
+        axes.set(xlim=(0, 1), ylim=(len(rows) - 0.6, -0.4), xticks=[], yticks=[])
+        axes.spines[:].set_visible(False)
+        _margins(axes, run, carried)
+        _legend(axes, links, routes, _sites(run) if names else "")
+        if measured:
+            axes.figure.colorbar(
+                colours, ax=axes, label="fitness", shrink=min(1, 5 / len(rows)), aspect=18, pad=0.02
+            )
+        part = f"the {len(shown):,} busiest of " if len(shown) < routes.figures.states else ""
+        axes.set_title(f"Valid routes: {part}{routes.figures.states:,} states")
+
+    pitch = 0.7 if any("\n" in name for name in (names or {}).values()) else 0.45
+    return Chart(WIDTH, 1.1 + min(pitch * len(rows), max(7.0, min(0.16 * len(rows), 16))), draw)
+
+
+def _faded(colour: str, support: float) -> tuple[float, float, float, float]:
+    """A step of the measured table is open in about half the draws or more, so those go palest."""
+    return to_rgba(colour, max(0.12, support**3))
+
+
+def _sites(run: Run) -> str:
+    """What the characters of a genotype stand for, if the table names them."""
+    loci = ", ".join(run.instance.header().get("loci", ()))
+    return literal(shorten(f"sites, from the left: {loci}", 110)) if loci else ""
+
+
+def _width(share: float) -> float:
+    return float(0.25 + 6 * share**0.75)
+
+
+def _places(
+    rows: list[list[int]], links: list[tuple[int, int, str, float]]
+) -> dict[int, tuple[float, float]]:
+    """Fewer crossings: move each state, a few times over, to the mean place of its neighbours."""
+    neighbours = defaultdict(list)
+    for low, high, _, share in links:
+        neighbours[low].append((high, share + 1e-12))
+        neighbours[high].append((low, share + 1e-12))
+    gap = 1 / max(3, *map(len, rows))
+    place = {key: 0.5 for row in rows for key in row}
+
+    def pull(key: int) -> float:
+        others, weights = zip(*neighbours[key] or [(key, 1)], strict=True)
+        return fmean([place[other] for other in others], weights)
+
+    for row in [*rows, *reversed(rows)] * 3:
+        row.sort(key=pull)
+        place.update({key: 0.5 + gap * (i - (len(row) - 1) / 2) for i, key in enumerate(row)})
+    return {key: (place[key], level) for level, row in enumerate(rows) for key in row}
+
+
+def _margins(axes: Any, run: Run, carried: list[float]) -> None:
+    """On the left, the moves of the first path; on the right, the share that each level shows."""
+    states = [run.vertices[key].state for key in run.path or []]
+    every = -(-len(states) // 100)
+    steps = range(0, len(states) - 1, every)
+    moves = (shorten(run.instance.show_move(*states[i : i + 2]), 60) for i in steps)
+    lines = 3 if len(states) < 12 else 1
+    names = [
+        "\n".join(
+            map(
+                literal,
+                wrap(
+                    x,
+                    16 if lines > 1 else 30,
+                    max_lines=lines,
+                    placeholder=" …",
+                    break_on_hyphens=False,
+                ),
+            )
+        )
+        for x in moves
+    ]
+    axes.set_yticks([i + 0.5 for i in steps], names, size=7, color=ACCENT)
+    axes.tick_params(length=0)
+    if min(carried) < 0.9995:
+        right = axes.secondary_yaxis("right")
+        texts = [f"{share:.0%}" if share >= 0.1 else f"{100 * share:.2g}%" for share in carried]
+        right.set_ticks(range(0, len(carried), every), texts[::every], size=7, color=QUIET)
+        right.set_ylabel("paths through the states shown", color=QUIET)
+        right.tick_params(length=0)
+        right.spines[:].set_visible(False)
+
+
+def _legend(axes: Any, links: list[tuple[int, int, str, float]], routes: Map, title: str) -> None:
+    shares = [link[3] for link in links] or [1]
+    samples = [x for x in (1, 0.5, 0.1, 0.01, 0.001) if min(shares) / 5 < x < 2 * max(shares)][:3]
+    keys = [
+        Line2D([], [], color=GREY, lw=_width(x), label=f"{percent(x)} of paths") for x in samples
+    ]
+    keys.append(Line2D([], [], color=ACCENT, lw=2, label="top path"))
+    if routes.support:
+        keys += [
+            Line2D([], [], color=_faded(QUIET, x), lw=3, label=f"open in {x:.0%} of tables")
+            for x in (1, 0.75, 0.5)
+        ]
+    if routes.gateways:
+        keys.append(
+            Line2D([], [], ls="", marker="o", mfc="none", mec="#e69f00", mew=2, label="gateway")
+        )
+    axes.legend(
+        handles=keys,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=4 if routes.support else 5,
+        fontsize=7,
+        columnspacing=1.2,
+        title=title,
+        title_fontsize=7,
+    )
+
+
+def order_chart(order: MoveOrder) -> Chart:
+    """A row for each move, the earliest on top."""
+    d = len(order.moves)
+    moves = sorted(range(d), key=lambda j: sum(k * row[j] for k, row in enumerate(order.at)))
+    chances = [[100 * row[j] for row in order.at] for j in moves]
+
+    def draw(axes: Any) -> None:
+        edges = [k + 0.5 for k in range(d + 1)]
+        cells = axes.pcolormesh(edges, edges, chances, cmap="Blues", vmin=0, rasterized=d > 30)
+        every = -(-d // 30)
+        names = [literal(shorten(order.moves[j], 24)) for j in moves]
+        axes.set_yticks(range(1, d + 1, every), names[::every], size=7)
+        axes.set_xticks(range(1, d + 1, -(-d // 16)))
+        axes.tick_params(labelsize=7)
+        axes.set(xlabel="step", ylim=(d + 0.5, 0.5), title="Order of the moves")
+        axes.figure.colorbar(cells, ax=axes, label="% of paths", aspect=25)
+        for y, row in enumerate(chances if d <= 8 else [], 1):
+            for x, chance in enumerate(row, 1):
+                ink = "white" if cells.norm(chance) > 0.6 else INK
+                axes.text(x, y, f"{chance:.0f}", ha="center", va="center", size=7, color=ink)
+
+    return Chart(3.6, min(2.2 + 0.07 * d, 4.5), draw)
+
+
+# --- What the valid paths have in common.
+
+EVENTS_SHOWN = 25
+
+
+class Shared(Protocol):
+    @property
+    def label(self) -> str: ...
+    @property
+    def share(self) -> float: ...
+    @property
+    def low(self) -> float: ...
+    @property
+    def high(self) -> float: ...
+    @property
+    def position(self) -> float: ...
+    @property
+    def position_margin(self) -> float: ...
+
+
+def kinds_chart(kinds: Mapping[str, Mapping[int, float]]) -> Chart:
+    """A row for each kind, with a bar for the share of paths that have each number of it."""
+
+    def draw(axes: Any) -> None:
+        most = max(map(max, kinds.values()))
+        for y, shares in enumerate(kinds.values()):
+            heights = [-0.75 * share / max(shares.values()) for share in shares.values()]
+            width = max(0.85, most / 400)
+            axes.bar(list(shares), heights, width, bottom=y + 0.4, color=ACCENT, lw=0)
+            axes.axhline(y + 0.4, color=PALE, lw=0.6, zorder=0)
+        means = (sum(n * share for n, share in shares.items()) for shares in kinds.values())
+        names = [
+            f"{kind}s, mean {mean_text(mean)}" for kind, mean in zip(kinds, means, strict=True)
+        ]
+        axes.set_yticks(range(len(kinds)), names)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set(xlim=(-0.6 - most / 100, 1.02 * most + 0.6), ylim=(len(kinds) - 0.5, -0.5))
+        axes.set(xlabel="steps of that kind in a path", title="Kinds of step")
+        axes.tick_params(axis="y", length=0)
+        axes.spines["left"].set_visible(False)
+
+    return Chart(WIDTH, 0.8 + 0.36 * len(kinds), draw)
+
+
+def events_charts(events: Sequence[Shared], steps: int, basis: str) -> list[Chart]:
+    """The commonest events, with their shares unless all are certain, and their mean steps."""
+    shown = events[:EVENTS_SHOWN]
+    rows, height = range(len(shown)), 1.1 + 0.17 * len(shown)
+    some = f"The {len(shown)} commonest of {len(events):,} events"
+    title = f"{some if len(shown) < len(events) else 'Events'}\n{basis}"
+    certain = all(event.low == 1 for event in shown)
+
+    def frame(axes: Any, title: str, *, named: bool) -> None:
+        names = [literal(shorten(event.label, 48)) if named else "" for event in shown]
+        axes.set_yticks(rows, names, size=7)
+        axes.set(ylim=(len(shown) - 0.4, -0.6), title=title)
+        axes.tick_params(axis="y", length=0)
+
+    def shares(axes: Any) -> None:
+        frame(axes, title, named=True)
+        axes.barh(rows, [100 * event.share for event in shown], 0.7, color=ACCENT)
+        lows, highs = [100 * event.low for event in shown], [100 * event.high for event in shown]
+        axes.hlines(rows, lows, highs, INK, lw=0.8)
+        interval = "" if lows == highs else ", with its 95% interval"
+        axes.set(xlim=(0, 100), xlabel=f"% of paths{interval}")
+
+    def positions(axes: Any) -> None:
+        frame(axes, title if certain else "When", named=certain)
+        axes.hlines(rows, 1, steps, PALE, lw=1.2)
+        means, margins = [x.position for x in shown], [x.position_margin for x in shown]
+        axes.errorbar(means, rows, xerr=margins, fmt="o", ms=4, color=ACCENT, ecolor=INK, lw=0.8)
+        axes.xaxis.set_major_locator(MaxNLocator(10 if certain else 4, integer=True, min_n_ticks=1))
+        axes.set(xlim=(0.5, steps + 0.5), xlabel="mean step")
+        axes.spines["left"].set_visible(False)
+
+    if certain:
+        return [Chart(WIDTH * 0.7, height, positions)]
+    return [Chart(WIDTH * 0.7, height, shares), Chart(WIDTH * 0.3, height, positions)]
+
+
+# --- How a number varies among resampled tables.
+
+BINS = 40
+
+
+def histogram_chart(values: Any, resampled: Resampled, measured: int, noun: str) -> Chart:
+    """Counts that span powers of ten get a logarithmic axis, with those of 0 told in words."""
+    positive = values[values > 0]
+    wide = len(positive) > 0 and positive.max() > 100 * positive.min()
+    shown = positive if wide else values
+    if wide:
+        edges = np.geomspace(shown.min(), shown.max(), BINS)
+    else:
+        width = max(np.ceil(np.ptp(shown) / BINS), shown.max() * 1e-9, 1)
+        edges = shown.min() - 0.5 + width * np.arange(np.ptp(shown) // width + 2)
+
+    def draw(axes: Any) -> None:
+        axes.hist(shown, edges, weights=np.full(len(shown), 100 / len(values)), color=ACCENT)
+        low, high = max(resampled.low or 0, shown.min()), resampled.high or 0
+        label = f"middle 95%: {rounded(resampled.low or 0)} to {rounded(high)}"
+        axes.axvspan(low, max(low, high), color=PALE, lw=0, zorder=0, label=label)
+        place = float(measured) if measured or not wide else np.nan
+        axes.axvline(place, color=ALARM, lw=1.4, label=f"as measured: {rounded(measured)}")
+        if wide:
+            axes.set_xscale("log")
+            if zeros := len(values) - len(shown):
+                axes.plot([], [], " ", color=QUIET, label=f"none: {percent(zeros / len(values))}")
+        else:
+            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        axes.set_ylim(top=1.3 * axes.get_ylim()[1])
+        axes.set(xlabel=noun, ylabel="% of tables", title=f"{len(values):,} resampled tables")
+        axes.legend(fontsize=7, loc="upper left", frameon=True, edgecolor="none")
+
+    return Chart(3.6, 2.8, draw)

@@ -1,0 +1,226 @@
+"""From an engine's trace to a run: number the vertices, and leave out what is too large."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from gsgraph.core.bits import indices
+from gsgraph.core.budget import Budget, Progress
+from gsgraph.core.cube import Cube
+from gsgraph.core.errors import InputError, LimitReached
+from gsgraph.core.instance import Instance
+from gsgraph.core.limits import MAX_TRACE, default_max_trace
+from gsgraph.core.problem import Problem
+from gsgraph.core.space import Space
+from gsgraph.core.text import digits, plural
+from gsgraph.engines.counting import first_hits, tabulate
+from gsgraph.engines.paper.frontier import construct_bipartite_graph
+from gsgraph.engines.trace import Bipartite, LehmanRonPath, Trace, Tree
+from gsgraph.runs.run import Run, Vertex, kept_in_part, new_info
+from gsgraph.runs.solution import Outcome, Solution
+
+COUNTED_PAIRS = 10**9  # edges are not even counted between frontiers with more pairs than this
+
+
+def record(
+    solution: Solution,
+    name: str | None = None,
+    *,
+    max_trace: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Run:
+    """Turn a solution into a run that can be stored, written to a file, verified or drawn.
+
+    Beyond `max_trace` explored vertices and bipartite edges, the run keeps a part of them and
+    says so in `info.omitted`. `time_limit` bounds the first-hit counts of a `count` run.
+    """
+    if solution.work is None:
+        raise InputError("only a solution fresh from gsgraph.solve can be recorded")
+    instance, outcome, (problem, trace) = (
+        solution.instance.essential(),
+        solution.outcome,
+        solution.work,
+    )
+    room = default_max_trace(instance.width) if max_trace is None else max_trace
+    omitted = []
+
+    explored = _explored_part(trace, room)
+    hits = (hit for tree in (trace.source, trace.target) for hit in tree.hits.items())
+    unlisted = (state for state, _ in hits if state not in problem.forbidden)
+    met = list(islice(unlisted, max(room, 0)))
+    crossing = [state for path in trace.lehman_ron for state in path.vertices]
+    levels: Iterable[int]
+    if problem.detours is None:
+        forbidden = [state for level in problem.forbidden_by_level for state in level]
+        levels = _levels(problem.space, trace, states := [*explored, *crossing, *forbidden, *met])
+    else:  # a level is then a place on the path
+        levels = range(len(states := trace.reconstruct_path() or []))
+    vertices, keys = _number(instance, problem, outcome, zip(states, levels, strict=True))
+    numbered = _renumber(trace, keys)
+    stored = len(numbered.source.parents) + len(numbered.target.parents)
+    if stored < outcome.explored:
+        omitted.append(kept_in_part(stored, outcome.explored))
+    if partial := _add_edges(trace, numbered, keys, room - outcome.explored):
+        graphs = plural(len(trace.graphs), "bipartite graph")
+        omitted.append(f"only the matched edges are kept in {partial} of {graphs}")
+
+    by_formula = outcome.engine == "count" and not problem.test and problem.detours is None
+    if by_formula and outcome.answer != "unknown" and not problem.impossible:
+        # A term is one addition on a hypercube, and a walk over a permutation elsewhere.
+        terms = max(room, MAX_TRACE) * (150 if isinstance(problem.space, Cube) else 3)
+        try:
+            count, first = _full_count(problem, Budget(1e7, time_limit, progress, max_terms=terms))
+        except LimitReached:
+            omitted.append("the first-hit counts are left out, as the answer did not need them")
+        else:
+            outcome = replace(outcome, count=digits(count))
+            for state, ways in first.items():
+                vertices[keys[state]].first_hits = digits(ways)
+
+    path = None if solution.states is None else numbered.reconstruct_path()
+    return new_run(instance, outcome, vertices, numbered, path, name, omitted)
+
+
+def new_run(
+    instance: Instance[Any],
+    outcome: Outcome,
+    vertices: list[Vertex],
+    trace: Trace[int],
+    path: list[int] | None,
+    name: str | None,
+    omitted: list[str],
+) -> Run:
+    info = new_info(name, instance.name, fingerprint(instance), omitted)
+    bare = replace(instance, name=None, duplicates=0, notes=())
+    return Run(info, bare, outcome, vertices, trace, path)
+
+
+def fingerprint(instance: Instance[Any]) -> str:
+    header = instance.header() | instance.long_lists()
+    header.pop("labels", None)
+    digest = hashlib.sha256(ascii(sorted(header.items())).encode())
+    for state in sorted(instance.forbidden):
+        digest.update((hex(state) if isinstance(state, int) else str(state)).encode())
+    return digest.hexdigest()[:32]
+
+
+def _explored_part(trace: Trace[Any], room: int) -> dict[Any, None]:
+    """What the answer rests on, then what was found first, each with its ancestors."""
+    trees = trace.source.parents, trace.target.parents
+    if sum(map(len, trees)) <= room:
+        return dict.fromkeys([*trees[0], *trees[1]])
+    kept: dict[Any, None] = {}
+
+    def keep(state: Any) -> None:
+        waiting = [state]
+        while waiting:
+            if (state := waiting.pop()) not in kept:
+                kept[state] = None
+                waiting += [parents[state] for parents in trees if state in parents]
+
+    for state in _evidence(trace):
+        keep(state)
+    spare = max(room - len(kept), 0)
+    first = min(len(trees[0]), max(spare // 2, spare - len(trees[1])))
+    for state in [*islice(trees[0], first), *islice(trees[1], spare - first)]:
+        keep(state)
+    return kept
+
+
+def _levels(space: Space[Any], trace: Trace[Any], states: list[Any]) -> Iterator[int]:
+    """Each state's. Measuring a wide state takes long, so a parent tells it where it can."""
+    if isinstance(space, Cube):
+        return map(space.level, states)
+    known = {space.source: 0, space.target: space.distance}
+    for tree, step in (trace.source, 1), (trace.target, -1):
+        for state, parent in tree.parents.items():
+            if parent in known:
+                known[state] = known[parent] + step
+    return (known[state] if state in known else space.level(state) for state in states)
+
+
+def _evidence(trace: Trace[Any]) -> Iterator[Any]:
+    yield from trace.bridge
+    for graph in trace.graphs:
+        yield from (state for pair in graph.matching for state in pair)
+    for path in trace.lehman_ron:
+        yield from path.vertices
+
+
+def _number(
+    instance: Instance[Any],
+    problem: Problem[Any],
+    outcome: Outcome,
+    levels: Iterable[tuple[Any, int]],
+) -> tuple[list[Vertex], dict[Any, int]]:
+    """The run's vertices, and the number of each of the engine's states."""
+    space = problem.space
+    ends = {instance.source: 0, instance.target: outcome.length or space.distance}
+    vertices = [Vertex(state, level) for state, level in ends.items()]
+    keys = {space.source: 0, space.target: len(vertices) - 1}
+    for state, level in levels:
+        if state not in keys:
+            keys[state] = len(vertices)
+            vertices.append(Vertex(problem.restore(state), level))
+    irrelevant = instance.forbidden.difference(vertex.state for vertex in vertices)
+    return vertices + [Vertex(state, None) for state in sorted(irrelevant)], keys
+
+
+def _renumber(trace: Trace[Any], keys: dict[Any, int]) -> Trace[int]:
+    def each(states: list[Any]) -> list[int]:
+        return [keys[state] for state in states]
+
+    def kept(states: list[Any]) -> list[int]:
+        return sorted({keys[state] for state in states if state in keys})
+
+    def links(ends: Mapping[Any, Any]) -> dict[int, int]:
+        starts = filter(ends.__contains__, keys) if len(ends) > len(keys) else ends
+        return {keys[a]: keys[b] for a in starts if a in keys and (b := ends[a]) in keys}
+
+    def tree(tree: Tree[Any]) -> Tree[int]:
+        return Tree(links(tree.parents), links(tree.hits), kept(tree.dead_ends))
+
+    def graph(graph: Bipartite[Any]) -> Bipartite[int]:
+        matching = sorted((keys[low], keys[high]) for low, high in graph.matching)
+        return replace(graph, matching=matching, cover=graph.cover and kept(graph.cover))
+
+    return Trace(
+        tree(trace.source),
+        tree(trace.target),
+        [replace(frontier, members=kept(frontier.members)) for frontier in trace.frontiers],
+        list(map(graph, trace.graphs)),
+        [LehmanRonPath(each(path.vertices), kept(path.blockers)) for path in trace.lehman_ron],
+        each(trace.bridge),
+    )
+
+
+def _add_edges(trace: Trace[int], numbered: Trace[int], keys: dict[int, int], room: int) -> int:
+    """Count each graph's edges and list them while there is room. Return the graphs left."""
+    frontiers = {frontier.step: frontier for frontier in trace.frontiers}
+    for graph in numbered.graphs:
+        lower, upper = frontiers[graph.lower], frontiers[graph.upper]
+        if lower.size * upper.size > COUNTED_PAIRS:
+            continue
+        neighbours = construct_bipartite_graph(lower, upper)
+        graph.edge_count = sum(neighbours(i).bit_count() for i in range(lower.size))
+        if graph.edge_count <= room:
+            room -= graph.edge_count
+            graph.edges = sorted(
+                (keys[low], keys[upper.members[j]])
+                for i, low in enumerate(lower.members)
+                for j in indices(neighbours(i))
+            )
+    return sum(graph.edges is None for graph in numbered.graphs)
+
+
+def _full_count(problem: Problem[Any], budget: Budget) -> tuple[int, dict[Any, int]]:
+    space = problem.space
+    if space.source in problem.forbidden:
+        return 0, {state: int(state == space.source) for state in problem.forbidden}
+    budget.watch(space)
+    first = tabulate(problem, budget)
+    count = 0 if problem.refusal else first(space.target, space.distance)
+    return count, first_hits(problem, first, budget)
