@@ -16,7 +16,6 @@ import neo4j
 import pytest
 
 import gsgraph
-from gsgraph.api import advice
 from gsgraph.cli import main
 from gsgraph.server import NEO4J_VERSION
 from gsgraph.server.local import LocalServer
@@ -39,7 +38,6 @@ def home(tmp_path, monkeypatch):
     for name in [name for name in os.environ if name.startswith("NEO4J_")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("GSGRAPH_HOME", str(tmp_path / "home"))
-    monkeypatch.setattr(advice, "GLANCE", 10)  # so that no hint depends on the machine's load
     monkeypatch.chdir(Path(__file__).parent)
     yield tmp_path / "home"
     throw_away(LocalServer(tmp_path / "home"))

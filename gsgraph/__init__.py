@@ -39,7 +39,6 @@ from gsgraph.version import __version__
 if TYPE_CHECKING:
     from gsgraph.api.estimates import Estimate, estimate
     from gsgraph.api.events import Event, Events, events
-    from gsgraph.api.figures import figures
     from gsgraph.api.genomes import distances, genes, pair
     from gsgraph.api.landscapes import (
         Epistasis,
@@ -55,10 +54,10 @@ if TYPE_CHECKING:
         thresholds,
     )
     from gsgraph.api.routes import Route, Routes, routes
-    from gsgraph.api.runs import verify
+    from gsgraph.api.runs import figures, verify
     from gsgraph.genomes.annotation.records import GeneOrder
-    from gsgraph.genomes.distances import Distances
     from gsgraph.genomes.io.matrices import write_distances
+    from gsgraph.genomes.set_runs import Distances
     from gsgraph.runs.records import record
     from gsgraph.runs.run import Run
     from gsgraph.store.export import to_networkx, to_py2neo
@@ -132,16 +131,15 @@ __all__ = [
 _ON_FIRST_USE = {
     "api.estimates": ["Estimate", "estimate"],
     "api.events": ["Event", "Events", "events"],
-    "api.figures": ["figures"],
     "api.genomes": ["distances", "genes", "pair"],
     "api.landscapes": [
         *("Epistasis", "Peak", "Peaks", "Plateau", "Reach", "Thresholds"),
         *("epistasis", "peaks", "reach", "read_landscape", "thresholds"),
     ],
     "api.routes": ["Route", "Routes", "routes"],
-    "api.runs": ["verify"],
+    "api.runs": ["figures", "verify"],
     "genomes.annotation.records": ["GeneOrder"],
-    "genomes.distances": ["Distances"],
+    "genomes.set_runs": ["Distances"],
     "genomes.io.matrices": ["write_distances"],
     "runs.records": ["record"],
     "runs.run": ["Run"],

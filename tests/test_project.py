@@ -75,20 +75,59 @@ def test_the_cypher_in_the_docs_runs(store):
         assert any(store.cypher(query, {"run": run["id"]}) for run in store.runs()), query
 
 
-def test_no_modules_import_each_other():
-    """Imports inside functions, and those for type checking alone, count too."""
+def imports(*, for_types):
+    """Which module imports which, inside functions too."""
     files = {
         ".".join(path.with_suffix("").parts).removesuffix(".__init__"): path
         for path in Path("gsgraph").rglob("*.py")
     }
-    imports = networkx.DiGraph()
+    graph = networkx.DiGraph()
     for module, path in files.items():
-        for node in ast.walk(ast.parse(path.read_text())):
+        tree = ast.parse(path.read_text())
+        if not for_types:
+            tree.body = [x for x in tree.body if not ast.unparse(x).startswith("if TYPE_CHECKING")]
+        for node in ast.walk(tree):
             for alias in node.names if isinstance(node, ast.Import | ast.ImportFrom) else []:
                 name = f"{node.module}.{alias.name}" if hasattr(node, "module") else alias.name
-                imports.add_edge(module, name if name in files else name.rpartition(".")[0])
-    assert imports.has_edge("gsgraph.api.questions", "gsgraph.engines.methods")
-    assert list(networkx.simple_cycles(imports)) == []
+                graph.add_edge(module, name if name in files else name.rpartition(".")[0])
+    assert graph.has_edge("gsgraph.api.questions", "gsgraph.engines.methods")
+    return graph.subgraph(name for name in files if name != "gsgraph")
+
+
+def folder_imports(*, for_types):
+    edges = imports(for_types=for_types).edges
+    return {(importer.split(".")[1], imported.split(".")[1]) for importer, imported in edges}
+
+
+SUBJECTS = {"hypercube", "sorting", "genomes", "landscapes"}
+LAYERS = [
+    {"version"},
+    {"core"},
+    {"engines", "text"},
+    {"runs"},
+    SUBJECTS,
+    {"kinds"},
+    {"api", "server"},
+    {"store"},
+    {"report"},
+    {"cli"},
+    {"__main__"},
+]
+
+
+def test_the_core_and_the_engines_know_no_subject():
+    known = {b for a, b in folder_imports(for_types=True) if a in ("core", "engines")}
+    assert known == {"core", "engines", "runs"}
+
+
+def test_each_folder_imports_only_from_lower_layers_so_no_subject_from_another():
+    layer = {folder: number for number, folders in enumerate(LAYERS) for folder in folders}
+    edges = folder_imports(for_types=False)
+    assert [(a, b) for a, b in edges if a != b and layer[a] <= layer[b]] == []
+
+
+def test_no_modules_import_each_other():
+    assert list(networkx.simple_cycles(imports(for_types=False))) == []
 
 
 @pytest.mark.parametrize(

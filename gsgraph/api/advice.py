@@ -1,16 +1,14 @@
 """Which questions an instance can answer, for the hints that follow an answer or a limit."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from gsgraph.core.budget import Budget
 from gsgraph.core.errors import LimitReached
 from gsgraph.core.problem import Problem
-from gsgraph.core.space import CountableSpace
 from gsgraph.engines.estimating import is_guided_by_a_closed_form
-from gsgraph.engines.foresight import are_more_than
-from gsgraph.engines.methods import has_a_formula, traits
+from gsgraph.engines.methods import has_a_formula
 from gsgraph.runs.solution import Solution
 
 ESTIMATE = "`gsgraph count --estimate` estimates the number of paths"
@@ -23,8 +21,6 @@ ROUTES = "`gsgraph routes` maps all valid paths"
 EXPLAIN = "`gsgraph explain` names what blocks every path"
 
 SOON = 5e5  # in `Space.effort`, for states that each have several steps
-GLANCE = 0.1  # seconds
-WIDE = 3000  # in `Space.effort`, for one path: beyond it a glance would show nothing
 FEW_STEPS = 4
 
 
@@ -44,7 +40,6 @@ def next_questions(solution: Solution) -> list[str]:
     """What is worth asking after a yes or a no, and will be answered in seconds."""
     assert solution.work
     problem, _ = solution.work
-    Budget().watch(problem.space)  # the question's own time may have run out since
     if solution.answer == "yes":
         if _is_soon_swept(problem):
             return [ROUTES] if problem.space.distance > 1 else []
@@ -53,26 +48,21 @@ def next_questions(solution: Solution) -> list[str]:
         return [EVENTS, ESTIMATE] if _is_soon_sampled(problem) else []
     # Rules are blamed by searches like the one that has just ended.
     ruled = solution.instance.rules and not solution.instance.forbidden
-    if ruled or has_a_formula(problem) or all(map(_is_soon_swept, [problem, problem.mirrored()])):
+    if ruled or has_a_formula(problem) or _is_soon_swept(problem):
         return [EXPLAIN]
     return []
 
 
 def _is_soon_swept(problem: Problem[Any]) -> bool:
-    """Whether a glance shows that the states which the source reaches are few."""
+    """Each further step doubles the states where all paths take the same steps, and elsewhere
+    multiplies them by about 5."""
     space = problem.space
-    if "table" in traits(problem):
+    if problem.tabulated:
         return True
     if problem.detours is not None:
         return space.distance <= FEW_STEPS
-    most = SOON / space.effort
-    if (
-        isinstance(space, CountableSpace)
-        and 2 ** min(space.distance, 99) - len(problem.forbidden) > most
-    ):
-        return False
-    wide = space.distance * space.effort > WIDE
-    return not wide and are_more_than(problem, space.source, most, GLANCE) is False
+    growth = 2 if space.same_events else 5
+    return space.distance * math.log(growth) <= math.log(SOON / space.effort)
 
 
 def _is_soon_sampled(problem: Problem[Any]) -> bool:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from gsgraph.api.choosing import chosen
 from gsgraph.api.questions import Count, as_count, counted, total_of
 from gsgraph.core.budget import Progress
 from gsgraph.core.chance import checked_seed
@@ -14,6 +13,7 @@ from gsgraph.core.errors import InputError, LimitReached
 from gsgraph.core.instance import Instance
 from gsgraph.core.text import brief
 from gsgraph.core.workers import Crew
+from gsgraph.engines.methods import chosen
 from gsgraph.engines.sampler import (
     FEWEST_SAMPLES,
     MOST_SAMPLES,

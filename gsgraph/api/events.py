@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from itertools import accumulate, chain, islice
 from typing import TYPE_CHECKING, Any, Self
 
-from gsgraph.api.choosing import chosen
 from gsgraph.core.budget import Progress
 from gsgraph.core.chance import checked_seed
 from gsgraph.core.cube import Cube
@@ -15,11 +14,11 @@ from gsgraph.core.errors import InputError, LimitReached
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.problem import Problem
-from gsgraph.core.results import mapped
+from gsgraph.core.results import Drawn, mapped
 from gsgraph.core.text import as_html, digits, mean_text, percent, plural, rounded, two_digits
 from gsgraph.core.workers import Crew
 from gsgraph.engines.estimating import Shares, Z, effective, student, wilson
-from gsgraph.engines.methods import graph_of, least_length
+from gsgraph.engines.methods import chosen, graph_of, least_length
 from gsgraph.engines.sampler import (
     EVENTS_WORK,
     Allowance,
@@ -37,7 +36,7 @@ from gsgraph.engines.trace import Answer, no_path
 from gsgraph.engines.traffic import shares_along, shares_on_a_cube
 
 if TYPE_CHECKING:
-    from gsgraph.core.figures import Figure
+    from gsgraph.core.figures import Chart
 
 
 FEW = 10  # effective samples below which even the intervals are rough
@@ -109,7 +108,7 @@ class Kind:
 
 
 @dataclass(frozen=True, repr=False)
-class Events:
+class Events(Drawn):
     instance: Instance[Any]
     answer: Answer
     reason: str
@@ -219,16 +218,14 @@ class Events:
             return f"{start} {', '.join(phrases)}."
         return f"{start} on average {', '.join(phrases)}; brackets hold the middle 95% of paths."
 
-    def figure(self) -> "Figure":
-        """The kinds and the commonest events, as a Matplotlib figure."""
-        from gsgraph.core.figures import stacked
+    def _charts(self) -> dict[str, "Chart"]:
         from gsgraph.runs.charts import events_charts, kinds_chart
 
         if not self.events:
             raise InputError("there is no event to draw")
         kinds = {name: kind.shares for name, kind in self.kinds.items()}
-        rows = [[kinds_chart(kinds)]] if any(len(x) > 1 for x in kinds.values()) else []
-        return stacked([*rows, events_charts(self.events, self.steps, self.reason)])
+        varying = {"kinds": kinds_chart(kinds)} if any(len(x) > 1 for x in kinds.values()) else {}
+        return varying | events_charts(self.events, self.steps, self.reason)
 
     def to_dict(self, most: int | None = None) -> dict[str, Any]:
         """With the `most` commonest events."""

@@ -14,7 +14,7 @@ from gsgraph.core.values import check_choice
 from gsgraph.genomes import pairs
 from gsgraph.genomes.annotation.identity import are_named_alike, with_serial_tags_apart
 from gsgraph.genomes.annotation.records import GeneOrder
-from gsgraph.genomes.distances import NONE, Distances, Genes, Matrix, Operations
+from gsgraph.genomes.distances import NONE, Genes, Matrix, Operations
 from gsgraph.genomes.indels.all_genes import check_operations
 from gsgraph.genomes.io.comparison import compared, orthologs_of
 from gsgraph.genomes.io.genome_file import GenomeFile, distinct_names
@@ -22,6 +22,7 @@ from gsgraph.genomes.io.sets import as_stored, from_stored, read_set
 from gsgraph.genomes.model import OPERATIONS, Genomes, genome_keys
 from gsgraph.genomes.notation import copies, shaped
 from gsgraph.genomes.pairs import fill, later_distances, pool_of, reporter
+from gsgraph.genomes.set_runs import Distances
 from gsgraph.runs.run import new_info
 
 

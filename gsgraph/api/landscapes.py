@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 
 from gsgraph.api.instances import build_table
-from gsgraph.api.questions import resampling_of
 from gsgraph.core.budget import Budget, Progress
 from gsgraph.core.errors import InputError
 from gsgraph.core.files import Location, replacing, table_delimiter
 from gsgraph.core.options import Combine, DecimalMark, Missing
+from gsgraph.core.results import Drawn
 from gsgraph.core.text import as_html, brief, decimal, defused, digits, percent, plural, shorten
 from gsgraph.engines.methods import graph_of, prepare
 from gsgraph.engines.models import Model, ModelName
@@ -38,7 +38,7 @@ from gsgraph.landscapes.thresholds import band_points, curve, widest
 from gsgraph.runs.solution import Resampled
 
 if TYPE_CHECKING:
-    from gsgraph.core.figures import Figure
+    from gsgraph.core.figures import Chart
 
 
 # --- How high a lethal threshold can be, in a table of fitness.
@@ -59,7 +59,7 @@ class Band:
 
 
 @dataclass(frozen=True, repr=False)
-class Thresholds:
+class Thresholds(Drawn):
     """What `gsgraph.thresholds` returns. Where lower is better, read "above" for "below"."""
 
     instance: Landscape
@@ -98,22 +98,14 @@ class Thresholds:
             "band": list(map(asdict, self.band)),
         }
 
-    def figure(self) -> "Figure":
-        """The curve as a Matplotlib figure, with the bottleneck marked."""
-        from gsgraph.core.figures import alone
+    def _charts(self) -> dict[str, "Chart"]:
         from gsgraph.landscapes.charts import thresholds_chart
 
         if not (self.curve or self.band):
             raise InputError("there is no curve to draw: no valid path has a measured intermediate")
-        return alone(
-            thresholds_chart(
-                self.instance,
-                self.curve,
-                self.bottleneck,
-                list(map(astuple, self.band)),
-                self.resampled,
-            )
-        )
+        band = list(map(astuple, self.band))
+        chart = thresholds_chart(self.instance, self.curve, self.bottleneck, band, self.resampled)
+        return {"thresholds": chart}
 
     def _repr_html_(self) -> str:
         lines = [f"Bottleneck: {self.bottleneck}", self.instance.conventions()]
@@ -137,7 +129,7 @@ def thresholds(
     if points < 2:
         raise InputError(f"a curve needs 2 points or more, not {points}")
     problem, budget = prepare(checked(instance), time_limit, max_states, progress)
-    resampling = resampling_of(instance, resample, seed)
+    resampling = None if resample is None else instance._resampling(resample, seed)
     with budget.lent():
         found = _measured(instance, graph_of(problem, budget), points, budget)
     return _resampled(found, resampling, points, budget) if resampling else found
@@ -147,8 +139,8 @@ def _measured(instance: Landscape, paths: Sweep, points: int, budget: Budget) ->
     if not paths.layers:
         return Thresholds(instance, None, None, [])
     # What has no value never limits a path: the two ends, and missing genotypes if allowed.
-    scores = [paths.region.scores(layer.numbers, instance) for layer in paths.layers]
-    scores = [np.where(np.isnan(score), np.inf, score) for score in scores]
+    known = np.append(np.where(np.isnan(instance.score), np.inf, instance.score), np.inf)
+    scores = [known[paths.region.rows(layer.numbers, instance.row)] for layer in paths.layers]
     scores[0] = scores[-1] = np.array([np.inf])
     through, positions = widest(paths.layers, scores)
     path = paths.region.restore(paths.numbers_at(positions))
@@ -220,7 +212,7 @@ class Plateau:
     basin: int | None = None
 
 
-class Peaks(list[Peak]):
+class Peaks(list[Peak], Drawn):
     """What `gsgraph.peaks` returns: the peaks, fittest first."""
 
     def __init__(
@@ -258,8 +250,7 @@ class Peaks(list[Peak]):
             "resampled": self.resampled and asdict(self.resampled),
         }
 
-    def figure(self) -> "Figure":
-        from gsgraph.core.figures import stacked
+    def _charts(self) -> dict[str, "Chart"]:
         from gsgraph.landscapes.charts import Mark, peaks_chart
         from gsgraph.runs.charts import histogram_chart
 
@@ -268,10 +259,10 @@ class Peaks(list[Peak]):
 
         marks = [Mark(p.genotype, weight(p), p.measured < p.neighbours, p.support) for p in self]
         marks += [Mark(p.genotypes[0], weight(p), plateau=len(p.genotypes)) for p in self.plateaus]
-        charts = [peaks_chart(self.instance, marks, basins=self._walk == GREEDY)]
+        charts = {"peaks": peaks_chart(self.instance, marks, basins=self._walk == GREEDY)}
         if self.resampled and self.draws is not None:
-            charts.append(histogram_chart(self.draws, self.resampled, len(self), "peaks"))
-        return stacked([charts])
+            charts["resampled"] = histogram_chart(self.draws, self.resampled, len(self), "peaks")
+        return charts
 
 
 def peaks(
@@ -289,7 +280,7 @@ def peaks(
     """List the local optima of the whole table, fittest first. The target plays no part."""
     walk = Model("equal" if model == "greedy" else model, population, scale)
     instance = climbing(instance)
-    resampling = resampling_of(instance, resample, seed)
+    resampling = None if resample is None else instance._resampling(resample, seed)
     region = whole_region(instance, time_limit, max_states, progress)
     groups, table = region.neighbours, instance.table
     score = allowed_scores(instance, table.fitness)
@@ -359,7 +350,7 @@ class Fitter(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Reach:
+class Reach(Drawn):
     """What `gsgraph.reach` returns."""
 
     instance: Landscape
@@ -411,12 +402,11 @@ class Reach:
         with replacing(location) as file:
             file.write(text.getvalue().encode())
 
-    def figure(self) -> "Figure":
-        from gsgraph.core.figures import stacked
+    def _charts(self) -> dict[str, "Chart"]:
         from gsgraph.landscapes.charts import reach_charts
 
         rows, ways, distances, _ = self.work
-        return stacked([reach_charts(self.instance.table.fitness[rows], ways, distances)])
+        return reach_charts(self.instance.table.fitness[rows], ways, distances)
 
     def _repr_html_(self) -> str:
         picture = self.figure().svg() if self.fitter else ""
@@ -437,7 +427,7 @@ class SitePair:
 
 
 @dataclass(frozen=True, repr=False)
-class Epistasis:
+class Epistasis(Drawn):
     """What `gsgraph.epistasis` returns."""
 
     instance: Landscape
@@ -469,11 +459,10 @@ class Epistasis:
         counts = {key: getattr(self, key) for key in ("squares", "sign", "reciprocal")}
         return counts | {"pairs": list(map(asdict, self.pairs))}
 
-    def figure(self) -> "Figure":
-        from gsgraph.core.figures import stacked
+    def _charts(self) -> dict[str, "Chart"]:
         from gsgraph.landscapes.charts import epistasis_charts
 
-        return stacked([epistasis_charts(self.to_dict()["pairs"])])
+        return epistasis_charts(self.to_dict()["pairs"])
 
     def _repr_html_(self) -> str:
         picture = self.figure().svg() if self.squares else ""

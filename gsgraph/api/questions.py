@@ -10,34 +10,32 @@ from time import monotonic, perf_counter
 from typing import TYPE_CHECKING, Any
 
 from gsgraph.api.advice import ESTIMATE, EVENTS, SOLVE, advising
-from gsgraph.api.choosing import chosen
 from gsgraph.core.budget import Budget, Progress
 from gsgraph.core.errors import InputError, LimitReached
-from gsgraph.core.instance import Instance, Plain
+from gsgraph.core.instance import Instance
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.problem import Problem
-from gsgraph.core.results import mapped
+from gsgraph.core.results import Drawn, mapped
 from gsgraph.core.space import CountableSpace
+from gsgraph.core.states import Plain
 from gsgraph.core.text import brief, plural
 from gsgraph.core.values import Item
-from gsgraph.engines.methods import Engine, least_length, paths_of, prepare, run_engine
+from gsgraph.engines.methods import Engine, chosen, least_length, paths_of, prepare, run_engine
 from gsgraph.engines.paper.lehman_ron import compute_lehman_ron_paths
 from gsgraph.engines.paths import Causes
 from gsgraph.engines.trace import Answer, no_path
 from gsgraph.hypercube.model import checked_pairs
-from gsgraph.landscapes.model import Landscape
 from gsgraph.runs.solution import Resampled, Solution, Task, irrelevant_in, outcome_of, restored
 
 if TYPE_CHECKING:
-    from gsgraph.core.figures import Figure
-    from gsgraph.landscapes.resampling import Resampling
+    from gsgraph.core.figures import Chart
 
 
 # --- What `count` and `explain` return.
 
 
 @dataclass(frozen=True, repr=False)
-class Count:
+class Count(Drawn):
     """What `gsgraph.count` returns."""
 
     count: int
@@ -57,14 +55,12 @@ class Count:
     draws: Any = field(default=None, compare=False)
     """The count in each resampled table, as an array."""
 
-    def figure(self) -> "Figure":
-        """The counts of the resampled tables, as a Matplotlib figure."""
-        from gsgraph.core.figures import alone
+    def _charts(self) -> dict[str, "Chart"]:
         from gsgraph.runs.charts import histogram_chart
 
         if not self.resampled:
             raise InputError("a count has a picture only if it is resampled")
-        return alone(histogram_chart(self.draws, self.resampled, self.count, "valid paths"))
+        return {"resampled": histogram_chart(self.draws, self.resampled, self.count, "valid paths")}
 
     @property
     def share(self) -> Fraction | None:
@@ -150,7 +146,7 @@ def count(
     progress: Progress | None = None,
 ) -> Count:
     """Count exactly the valid paths, and all shortest paths; and again in `resample` tables."""
-    resampling = resampling_of(instance, resample, seed)
+    resampling = None if resample is None else instance._resampling(resample, seed)
     instance = chosen(instance, time_limit, max_states, progress)
     problem, budget = prepare(instance, time_limit, max_states, progress, counting=True)
     with advising(problem, ESTIMATE, EVENTS):
@@ -179,8 +175,7 @@ def total_of(
     bare = instance.reduce() if instance.rules or problem.detours is not None else problem
     if bare.impossible:
         return 0
-    space = bare.space
-    budget.watch(space)
+    space = bare.space.under(budget)
     with suppress(LimitReached):
         if isinstance(space, CountableSpace):
             return space.paths(space.source, space.target)
@@ -198,16 +193,6 @@ def as_count(
     length = least_length(instance, problem, valid, length)
     irrelevant = irrelevant_in(instance, problem)
     return Count(valid, total, irrelevant, problem.refusal, problem.space.distance, length)
-
-
-def resampling_of(
-    instance: Instance[Any], draws: int | None, seed: int | None
-) -> "Resampling | None":
-    if draws is None:
-        return None
-    from gsgraph.landscapes.resampling import Resampling
-
-    return Resampling(instance, draws, seed)
 
 
 def sample(
@@ -295,11 +280,7 @@ def explain(
             raise LimitReached(solution.reason)
         return solution.answer == "no"
 
-    if (
-        not isinstance(instance, Instance)
-        or not instance.rules
-        or not blocked_by([*instance.rules])
-    ):
+    if not getattr(instance, "rules", ()) or not blocked_by([*instance.rules]):
         return _by_states(instance, limits())
     if blocked_by([]):
         found = _by_states(replace(instance, rules=()), limits())
@@ -312,7 +293,7 @@ def explain(
             else "every path that the detours allow"
         )
         found = Explanation("no", f"{every} breaks {which}", 0, [], [], rules=rules)
-    if instance.detours is not None or not (instance.forbidden or isinstance(instance, Landscape)):
+    if instance.detours is not None or not (instance.forbidden or instance._has_fitness):
         return found
     ruled = _by_states(instance, limits())  # a rescuer must open a path that obeys the rules
     return replace(found, rescuers=ruled.rescuers, rescuing_steps=ruled.rescuing_steps)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from itertools import islice, pairwise
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
@@ -10,25 +10,25 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gsgraph.api.advice import EVENTS, SAMPLE, advising
-from gsgraph.api.choosing import chosen
-from gsgraph.api.questions import explain, resampling_of
+from gsgraph.api.questions import explain
 from gsgraph.core.budget import Progress
 from gsgraph.core.cube import Cube
 from gsgraph.core.errors import InputError, LimitReached
-from gsgraph.core.instance import Instance, Plain
+from gsgraph.core.instance import Instance
+from gsgraph.core.results import Drawn
+from gsgraph.core.states import Plain
 from gsgraph.core.text import as_html, brief, digits, percent, plural
-from gsgraph.engines.methods import graph_of, prepare
+from gsgraph.engines.methods import chosen, graph_of, prepare
 from gsgraph.engines.models import Model, ModelName
 from gsgraph.engines.trace import Verdict, no_path
 from gsgraph.engines.traffic import Traffic
-from gsgraph.landscapes.model import Landscape
 from gsgraph.landscapes.resampling import Resampling
 from gsgraph.runs.maps import Work, record_map
 from gsgraph.runs.run import QUANTILES, MoveOrder, Totals
 from gsgraph.runs.solution import Outcome, Resampled, outcome_of
 
 if TYPE_CHECKING:
-    from gsgraph.core.figures import Figure
+    from gsgraph.core.figures import Chart
     from gsgraph.runs.run import Run
 
 
@@ -45,7 +45,7 @@ class Route:
 
 
 @dataclass(frozen=True, repr=False)
-class Routes:
+class Routes(Drawn):
     """What `gsgraph.routes` returns."""
 
     instance: Instance[Any]
@@ -73,11 +73,8 @@ class Routes:
         )
         return record_map(self.instance, self.outcome, figures, self.work, name, max_trace)
 
-    def figure(self) -> "Figure":
-        """The map, with the charts that go with it, as one Matplotlib figure."""
-        from gsgraph.api.figures import overview
-
-        return overview(self.record())
+    def _charts(self) -> dict[str, "Chart"]:
+        return self.record()._charts()
 
     def conventions(self) -> str:
         return self.instance.conventions(str(self.model))
@@ -129,8 +126,10 @@ def routes(
     started, walk = perf_counter(), Model(model, population, scale)
     if top < 1:
         raise InputError(f"top must be 1 or more, not {top}")
-    instance = chosen(_fit_for(walk, instance), time_limit, max_states, progress)
-    resampling = resampling_of(instance, resample, seed)
+    if walk.needs_fitness:
+        instance = instance._walked_by(model)
+    instance = chosen(instance, time_limit, max_states, progress)
+    resampling = None if resample is None else instance._resampling(resample, seed)
     problem, budget = prepare(instance, time_limit, max_states, progress, whole=model != "uniform")
     with advising(problem, EVENTS, SAMPLE):
         paths = graph_of(problem, budget)
@@ -157,10 +156,8 @@ def routes(
     )
     supports: Sequence[float | None] = work.top_support or [None] * len(likeliest)
     order = levels = None
-    if isinstance(instance, Landscape):
-        fitness = np.append(instance.table.fitness, np.nan)
-        values = [fitness[region.rows(layer.numbers, instance)] for layer in layers]
-        levels = traffic.quantiles(values, QUANTILES)
+    if fitness := instance._fitness_by_level(paths):
+        levels = traffic.quantiles(fitness, QUANTILES)
     if isinstance(problem.space, Cube) and instance.detours is None:
         start, bits = problem.restore(0), range(problem.space.distance)
         moves = [instance.show_move(start, problem.restore(1 << bit)) for bit in bits]
@@ -203,14 +200,3 @@ def _supported(work: Work, resampling: Resampling) -> Work:
         top += valid.sum(axis=1)
     support = np.concatenate([[], *steps]) / resampling.draws
     return work._replace(support=support, top_support=(top / resampling.draws).tolist())
-
-
-def _fit_for(model: Model, instance: Instance[Any]) -> Instance[Any]:
-    if not model.needs_fitness:
-        return instance
-    if not isinstance(instance, Landscape):
-        raise InputError(
-            f"--model {model.name} needs fitness, so a table; others take uniform or equal"
-        )
-    instance.check_measured(f"--model {model.name}")
-    return replace(instance, steps="increasing") if model.name == "proportional" else instance

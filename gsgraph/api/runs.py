@@ -1,24 +1,22 @@
 """Checking and drawing runs."""
 
-from itertools import islice
+from typing import TYPE_CHECKING
 
-from gsgraph.genomes.distances import Distances
-from gsgraph.genomes.set_runs import SECONDS, checked_entries, network_faults
-from gsgraph.runs import verification
+from gsgraph.genomes.set_runs import Distances
 from gsgraph.runs.run import Run
-from gsgraph.runs.verification import FAULTS_SHOWN, Check, Verification
+from gsgraph.runs.verification import Verification, verification_of
+
+if TYPE_CHECKING:
+    from gsgraph.core.figures import Figure
 
 
 def verify(run: Run | Distances, time_limit: float | None = None) -> Verification:
-    """Check everything that `run` holds.
+    """Check everything that `run` holds."""
+    return verification_of(run, time_limit)
 
-    Raises `LimitReached` if nothing is wrong but no other method can confirm the answer in time.
-    """
-    if not isinstance(run, Distances):
-        return verification.verify(run, time_limit)
-    square = (run.table == run.table.T).all() and not run.table.diagonal().any()
-    checks = [Check("matrix", [] if square else ["it is not symmetric with zeros on its diagonal"])]
-    if square:
-        checks.append(checked_entries(run, SECONDS if time_limit is None else time_limit))
-        checks.append(Check("network", list(islice(network_faults(run), FAULTS_SHOWN))))
-    return Verification(checks)
+
+def figures(run: Run | Distances) -> dict[str, "Figure"]:
+    """A run's Matplotlib figures, by name."""
+    from gsgraph.core.figures import panels
+
+    return {name: panels([chart]) for name, chart in run._charts().items()}

@@ -1,6 +1,5 @@
 """The commands for files of genomes."""
 
-from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -14,7 +13,7 @@ from gsgraph.core.options import FLAGS
 from gsgraph.core.text import and_more, listing, plural
 
 if TYPE_CHECKING:
-    from gsgraph.genomes.distances import Distances
+    from gsgraph.genomes.set_runs import Distances
 
 
 # --- `gsgraph genes`.
@@ -99,9 +98,7 @@ def distances(
         write_set(found, file)
         output.note(f"Wrote {file}.")
     if plot is not None:
-        from gsgraph.api.figures import overview
-
-        save_plot(plot, partial(overview, found))
+        save_plot(plot, found.figure)
     ideas = keep(found, None, found.streamed() if json else None, store=not no_store)
     if found.bounds:
         raise LimitReached(

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 from decimal import Decimal
-from functools import partial
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,7 +12,6 @@ from typer import Option
 from gsgraph.api import questions
 from gsgraph.api import questions as api
 from gsgraph.api.advice import next_questions
-from gsgraph.api.choosing import chosen
 from gsgraph.api.questions import Count
 from gsgraph.cli import display, options, output
 from gsgraph.cli.by import Answer, takes_by
@@ -26,15 +24,11 @@ from gsgraph.core.instance import Instance
 from gsgraph.core.json_text import check_keys, parse_object
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.text import brief, digits, percent, plural, shorten
-from gsgraph.genomes.model import Genomes
+from gsgraph.engines.methods import chosen
 from gsgraph.hypercube.model import Hypercube
-from gsgraph.landscapes.model import Landscape
-from gsgraph.runs.solution import Solution
 
 if TYPE_CHECKING:
     from gsgraph.api.estimates import Estimate
-    from gsgraph.core.figures import Figure
-    from gsgraph.runs.run import Run
 
 
 # --- `gsgraph solve`.
@@ -65,7 +59,7 @@ def solve(
     check_outputs(given, name, file_out, plot)
     limits = options.limits(time_limit, max_states)
     instance = given.instance()
-    if plot is not None and not isinstance(instance, Landscape | Genomes):
+    if plot is not None and not instance._has_charts:
         raise InputError(
             "solve draws tables and genomes; for others, use `routes --plot` or `report`"
         )
@@ -75,13 +69,12 @@ def solve(
         display.solution(solution, full=full)
 
     run = None
-    drawn_from_run = plot is not None and isinstance(instance, Landscape)
-    if file_out is not None or drawn_from_run or not no_store:
+    if file_out is not None or not no_store:
         from gsgraph.runs.records import record
 
         del limits["max_states"]
         run = record(solution, name, max_trace=max_trace, **limits)
-    save_plot(plot, partial(_figure, solution, run) if solution.states else None)
+    save_plot(plot, solution.figure if solution.states else None)
     answer = solution.streamed() | solution.instance.account() if json else None
     ideas = keep(run, file_out, answer, store=not no_store)
 
@@ -91,13 +84,6 @@ def solve(
         raise typer.Exit(LimitReached.exit_code)
     if not json and (ideas := ideas + next_questions(solution)):
         output.say("; ".join(ideas) + ".", head="Next:")
-
-
-def _figure(solution: Solution, run: "Run | None") -> "Figure":
-    from gsgraph.api.figures import overview, panels
-    from gsgraph.genomes.charts import scenario_charts
-
-    return overview(run) if run and not solution.scenario else panels(scenario_charts(solution))
 
 
 # --- `gsgraph count`.

@@ -51,7 +51,7 @@ def list_runs(
 @app.command()
 def show(run: options.RunName, full: options.Full = False, json: options.Json = False) -> None:
     """Show a run's answer, its path, and its phases in order; or its distances."""
-    from gsgraph.genomes.distances import Distances
+    from gsgraph.genomes.set_runs import Distances
 
     found: Run | Distances | Summary | None = run_file(run)
     if found is None:
@@ -144,7 +144,7 @@ def pair(
 ) -> None:
     """Print two genomes of a run of `distances` as an instance, for `gsgraph solve -`."""
     from gsgraph.api import genomes as api
-    from gsgraph.genomes.distances import Distances
+    from gsgraph.genomes.set_runs import Distances
 
     if not isinstance(found := whole_run(run), Distances):
         raise InputError(f"run {found.id} is not one of `gsgraph distances`")
@@ -165,8 +165,8 @@ def export(
     json: options.Json = False,
 ) -> None:
     """Write a run as a run file or as GraphML; distances also as `distances -o` does."""
-    from gsgraph.genomes.distances import Distances
     from gsgraph.genomes.io.matrices import WRITERS
+    from gsgraph.genomes.set_runs import Distances
     from gsgraph.store.export import write_graphml
     from gsgraph.store.run_file import write_run
 

@@ -14,7 +14,7 @@ from gsgraph.core.values import as_text
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Figure
-    from gsgraph.genomes.distances import Distances
+    from gsgraph.genomes.set_runs import Distances
     from gsgraph.runs.run import Run
     from gsgraph.store.store import Store
 

@@ -4,11 +4,10 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gsgraph.core.errors import LimitReached
 from gsgraph.core.limits import default_max_states
-from gsgraph.core.space import Space
 
 Progress = Callable[[str], None]
 """Receives a short description of the work done so far, a few times a second."""
@@ -46,15 +45,9 @@ class Budget:
         self._pace = math.inf
         self._next_report = monotonic() + 0.25
 
-    def watch(self, space: Space[Any]) -> None:
-        """Long work inside that space counts against this budget."""
-        space.spend, space.foresee = self.spend, self.foresee
-
-    def fit(self, space: Space[Any], max_states: int | None) -> None:
-        """Watch that space, under the cap that was asked for or else the default for its states."""
-        self.watch(space)
-        default = default_max_states(space.state_bytes)
-        self.max_states = default if max_states is None else max_states
+    def fit(self, state_bytes: int, max_states: int | None) -> None:
+        """Take the cap that was asked for, or else the default for states of that size."""
+        self.max_states = default_max_states(state_bytes) if max_states is None else max_states
 
     @contextmanager
     def lent(self) -> Iterator[None]:

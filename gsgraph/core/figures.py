@@ -47,6 +47,7 @@ STYLE: Any = {
     "text.usetex": False,  # users' text stays text
     "text.parse_math": True,
 }
+WIDEST_ROW = 8.5  # inches
 LARGEST_DRAWN = 1e100  # axes overflow near the limit of floats, which some programs write for inf
 _CJK_FONT = re.compile(
     r"CJK|Source Han|WenQuanYi|PingFang|Hiragino|YaHei|JhengHei|SimHei|Yu Gothic|Meiryo|Malgun"
@@ -77,6 +78,8 @@ class Chart(NamedTuple):
     width: float
     height: float
     draw: Callable[[Any], None]
+    minor: bool = False
+    """Whether it is left out of the figure that shows a whole result."""
 
 
 class Figure(matplotlib.figure.Figure):
@@ -100,12 +103,18 @@ class Figure(matplotlib.figure.Figure):
     _repr_svg_ = svg
 
 
-def alone(chart: Chart) -> Figure:
-    return stacked([[chart]])
+def draw_on(axes: Any, chart: Chart) -> None:
+    with _styled():
+        chart.draw(axes)
 
 
-def stacked(rows: list[list[Chart]]) -> Figure:
-    """Charts side by side in rows. If there are several, each gets a letter."""
+def panels(charts: Iterable[Chart]) -> Figure:
+    """Charts side by side, in as many rows as it takes. Of several, each gets a letter."""
+    rows: list[list[Chart]] = []
+    for chart in charts:
+        if not rows or sum(other.width for other in rows[-1]) + chart.width > WIDEST_ROW:
+            rows.append([])
+        rows[-1].append(chart)
     heights = [max(chart.height for chart in row) for row in rows]
     width = max(sum(chart.width for chart in row) for row in rows)
     letters = iter("abcdefgh" if sum(map(len, rows)) > 1 else [""])

@@ -1,14 +1,15 @@
 """What every instance has: two ends, forbidden states, and the user's way to write a state."""
 
 import re
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from math import inf
-from typing import Any, ClassVar, Generic, Literal, NamedTuple, Protocol, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self
 
+from gsgraph.core.budget import Progress
 from gsgraph.core.cube import Cube
 from gsgraph.core.errors import InputError, located
 from gsgraph.core.limits import check_size
@@ -16,11 +17,15 @@ from gsgraph.core.options import Notation
 from gsgraph.core.problem import Narrator, Problem, by_bit
 from gsgraph.core.rules import TAKERS, Definition, Rule, words_of
 from gsgraph.core.space import S
+from gsgraph.core.states import Plain, StateReader, StateWriter
 from gsgraph.core.text import plural, quoted, shorten
 from gsgraph.core.values import as_text, check_choice
 
-Plain = Any
-"""A state as files write it: a list of items, or for genotypes and genomes a text."""
+if TYPE_CHECKING:
+    from gsgraph.core.figures import Chart
+    from gsgraph.engines.sweep import Sweep
+    from gsgraph.runs.run import Run
+    from gsgraph.runs.solution import Solution
 
 
 class Choices(NamedTuple):
@@ -29,17 +34,8 @@ class Choices(NamedTuple):
     """Whether every shortest path is a path of one of them."""
 
 
-class Speller(Protocol):
-    """The methods of an instance that a long path or a whole run calls for state after state."""
-
-    def stored(self, state: Any) -> Plain: ...
-    def show_briefly(self, state: Any, width: int) -> str: ...
-    def move(self, before: Any, after: Any) -> dict[str, Any]: ...
-    def show_move(self, before: Any, after: Any) -> str: ...
-
-
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Instance(ABC, Generic[S]):
+class Instance(StateReader[S], StateWriter[S]):
     """A question: is there a shortest path from `source` to `target` that avoids `forbidden`?
 
     States are held in a compact form. `encode` and `plain` convert from and to the lists that
@@ -61,6 +57,8 @@ class Instance(ABC, Generic[S]):
     known_rules: ClassVar[Mapping[str, Definition]]
     long_keys: ClassVar[Sequence[str]] = ()
     """The keys that `long_lists` gives."""
+    _has_fitness: ClassVar[bool] = False
+    _has_charts: ClassVar[bool] = False
 
     n: int
     source: S
@@ -75,6 +73,8 @@ class Instance(ABC, Generic[S]):
     notes: tuple[str, ...] = field(default=(), compare=False)
     """What was made of the file that it came from, a line at a time."""
 
+    # Making one, and copies with more constraints.
+
     @classmethod
     @abstractmethod
     def from_keys(cls, keys: dict[str, Any]) -> Self:
@@ -84,6 +84,77 @@ class Instance(ABC, Generic[S]):
     def changed(self, options: Mapping[str, Any], notation: Notation | None) -> Self:
         """A copy with what some of its `options` say in place of what it had."""
 
+    def forbidding(self, states: Sequence[S]) -> Self:
+        """A copy in which `states`, already encoded, are forbidden too."""
+        listed = len(self.forbidden) + len(states)
+        check_size(self.width, listed)
+        forbidden = self.forbidden.union(states)
+        duplicates = self.duplicates + listed - len(forbidden)
+        return replace(self, forbidden=forbidden, duplicates=duplicates)
+
+    def obeying(self, *rules: str | Callable[[Plain], bool]) -> Self:
+        """A copy with these rules too. A state that breaks one is forbidden."""
+        given = (r if callable(r) else " ".join(as_text(r, "a rule").split()) for r in rules)
+        ruled = replace(self, rules=tuple(dict.fromkeys([*self.rules, *given])))
+        return ruled if ruled.tests else self
+
+    def allowing(self, detours: object) -> Self:
+        """A copy in which paths may take that many more steps: a number, `any`, or None."""
+        if detours is None or detours == "any":
+            return replace(self, detours=None if detours is None else "any")
+        if not re.fullmatch("[0-9]{1,9}", str(detours)):
+            raise InputError(f"detours must be a whole number or 'any', not {quoted(detours)}")
+        return replace(self, detours=int(str(detours)))
+
+    @property
+    def takes_detours(self) -> bool:
+        return True
+
+    def essential(self) -> Self:
+        """A copy without what no path of this question could meet, for a run to keep."""
+        return self
+
+    # What is forbidden without being listed.
+
+    @cached_property
+    def tests(self) -> dict[Any, Rule]:
+        return {rule: self._test(rule) for rule in self.rules}
+
+    def _test(self, rule: str | Callable[[Plain], bool]) -> Rule:
+        if callable(rule):
+            return Rule(lambda state: bool(rule(self.plain(state))))
+        name, *words = words_of(rule) or [""]
+        with located(f"rule {quoted(rule)}"):
+            if name in TAKERS and name not in self.known_rules:
+                raise InputError(f"{name} is for {TAKERS[name]}, not for {self.noun}")
+            check_choice("its first word", name, self.known_rules if name in TAKERS else TAKERS)
+            return self.known_rules[name](self, words)
+
+    def barrier(self, state: S) -> str | None:
+        """Why `state` is forbidden even if it is not listed: words that follow "it is"."""
+        for rule, test in self.tests.items():
+            if not test.holds(state):
+                return f"ruled out by '{rule_text(rule)}'"
+        return None
+
+    @abstractmethod
+    def differences(self, a: S, b: S) -> Iterable[Hashable]:
+        """The parts of a state that can change on the shortest paths between two."""
+
+    # The problem that engines get.
+
+    def choices(
+        self, time_limit: float | None, progress: Callable[[str], None] | None
+    ) -> Choices | None:
+        """Where something must be chosen before it can be reduced: the instances that result."""
+        return None
+
+    def _chosen(
+        self, time_limit: float | None, max_states: int | None, progress: Progress | None
+    ) -> Self:
+        """The one of its `choices` that a question is asked of."""
+        return self
+
     @abstractmethod
     def reduce(self) -> Problem[Any]:
         """The problem for engines: on a hypercube wherever the instance is equivalent to one."""
@@ -91,12 +162,6 @@ class Instance(ABC, Generic[S]):
     @abstractmethod
     def unreduced(self) -> Problem[Any]:
         """The problem on all states, as detours need it."""
-
-    def choices(
-        self, time_limit: float | None, progress: Callable[[str], None] | None
-    ) -> Choices | None:
-        """Where something must be chosen before it can be reduced: the instances that result."""
-        return None
 
     def to_solve(self) -> Problem[Any]:
         """The problem with the rules and the detours in it."""
@@ -134,65 +199,12 @@ class Instance(ABC, Generic[S]):
         """Where some paths are easier to read than others: the moves of those, from any state."""
         return None
 
-    def obeying(self, *rules: str | Callable[[Plain], bool]) -> Self:
-        """A copy with these rules too. A state that breaks one is forbidden."""
-        given = (r if callable(r) else " ".join(as_text(r, "a rule").split()) for r in rules)
-        ruled = replace(self, rules=tuple(dict.fromkeys([*self.rules, *given])))
-        return ruled if ruled.tests else self
-
-    @cached_property
-    def tests(self) -> dict[Any, Rule]:
-        return {rule: self._test(rule) for rule in self.rules}
-
-    def _test(self, rule: str | Callable[[Plain], bool]) -> Rule:
-        if callable(rule):
-            return Rule(lambda state: bool(rule(self.plain(state))))
-        name, *words = words_of(rule) or [""]
-        with located(f"rule {quoted(rule)}"):
-            if name in TAKERS and name not in self.known_rules:
-                raise InputError(f"{name} is for {TAKERS[name]}, not for {self.noun}")
-            check_choice("its first word", name, self.known_rules if name in TAKERS else TAKERS)
-            return self.known_rules[name](self, words)
-
-    @abstractmethod
-    def differences(self, a: S, b: S) -> Iterable[Hashable]:
-        """The parts of a state that can change on the shortest paths between two."""
+    # What it says of itself, and of a path.
 
     @property
-    def takes_detours(self) -> bool:
-        return True
-
-    def allowing(self, detours: object) -> Self:
-        """A copy in which paths may take that many more steps: a number, `any`, or None."""
-        if detours is None or detours == "any":
-            return replace(self, detours=None if detours is None else "any")
-        if not re.fullmatch("[0-9]{1,9}", str(detours)):
-            raise InputError(f"detours must be a whole number or 'any', not {quoted(detours)}")
-        return replace(self, detours=int(str(detours)))
-
-    def ways(self, path: Sequence[S]) -> list[str]:
-        """Whether each step goes `forwards`, `backwards` or `sideways`, seen from the target."""
-        left = pairwise(self.steps_left(path))
-        return ["forwards" if b < a else "backwards" if b > a else "sideways" for a, b in left]
-
-    def show_move_and_way(self, before: S, after: S) -> str:
-        """`show_move`, marked if the step is a detour."""
-        way = "forwards" if self.detours is None else self.ways([before, after])[0]
-        return self.show_move(before, after) + ("" if way == "forwards" else f" ({way})")
-
-    def steps_left(self, path: Sequence[S]) -> list[int]:
-        space = self.unreduced().space
-        return [space.gap(state, self.target) for state in path]
-
-    def barrier(self, state: S) -> str | None:
-        """Why `state` is forbidden even if it is not listed: words that follow "it is"."""
-        for rule, test in self.tests.items():
-            if not test.holds(state):
-                return f"ruled out by '{rule_text(rule)}'"
-        return None
-
-    def fitness(self, state: S) -> float | None:
-        return None
+    @abstractmethod
+    def title(self) -> str:
+        """Its kind and size, in a few words."""
 
     def doubts(self) -> Iterator[str]:
         """What its author should be warned of."""
@@ -205,15 +217,6 @@ class Instance(ABC, Generic[S]):
     def scope(self) -> str:
         """Words that follow "the source is the target", if that holds only for a part of them."""
         return ""
-
-    @property
-    def width(self) -> int:
-        """About how many numbers a state holds."""
-        return self.n
-
-    def essential(self) -> Self:
-        """A copy without what no path of this question could meet, for a run to keep."""
-        return self
 
     @abstractmethod
     def own_conventions(self) -> list[str]:
@@ -228,66 +231,54 @@ class Instance(ABC, Generic[S]):
         rules = rules if len(rules) <= 4 else [plural(len(rules), "rule")]
         return f"Conventions: {'; '.join([*self.own_conventions(), *rules, length, *more])}."
 
-    @abstractmethod
-    def parse(self, text: str, notation: Notation | None = None, *, among_bits: bool = False) -> S:
-        """The state that typed text names. `among_bits` says that it stands among bit strings."""
+    def steps_left(self, path: Sequence[S]) -> list[int]:
+        space = self.unreduced().space
+        return [space.gap(state, self.target) for state in path]
 
-    def parse_option(self, option: str, text: str, notation: Notation | None = None) -> S:
-        """As `parse`, with errors that name the option. `option` ends in a space or `=`."""
-        with located(f"{option}{quoted(text)}"):
-            return self.parse(text, notation)
+    def ways(self, path: Sequence[S]) -> list[str]:
+        """Whether each step goes `forwards`, `backwards` or `sideways`, seen from the target."""
+        left = pairwise(self.steps_left(path))
+        return ["forwards" if b < a else "backwards" if b > a else "sideways" for a, b in left]
 
-    def is_bit_string(self, text: str) -> bool:
-        return False
+    def show_move_and_way(self, before: S, after: S) -> str:
+        """`show_move`, marked if the step is a detour."""
+        way = "forwards" if self.detours is None else self.ways([before, after])[0]
+        return self.show_move(before, after) + ("" if way == "forwards" else f" ({way})")
+
+    def _scenario(self, solution: "Solution") -> Any:
+        """The path of a solution as events, where two steps can make one."""
+        return None
+
+    def _charts(self, solution: "Solution", run: "Run | None") -> dict[str, "Chart"]:
+        """The charts of a path. If it is the likeliest one of a map, `run` holds that map."""
+        return {}
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} n={self.n}, {len(self.forbidden)} forbidden>"
+
+    # Only for a kind whose states have a fitness.
+
+    def fitness(self, state: S) -> float | None:
+        return None
+
+    def _resampling(self, draws: int, seed: int | None) -> Any:
+        """What draws its measurements again, within their errors."""
+        raise InputError(f"--resample is for tables of measurements, not for {self.noun}")
+
+    def _walked_by(self, model: str) -> Self:
+        """The question as a walk that weighs steps by their fitness asks it."""
+        raise InputError(f"--model {model} needs fitness, so a table; others take uniform or equal")
+
+    def _fitness_by_level(self, paths: "Sweep") -> list[Any] | None:
+        """For each layer of the sweep, an array with the fitness of its states."""
+        return None
+
+    # Its instance file.
 
     @property
-    @abstractmethod
-    def vocabulary(self) -> Sequence[str]:
-        """The names that typed states are made of. Empty where they are made of numbers."""
-
-    @property
-    @abstractmethod
-    def title(self) -> str:
-        """Its kind and size, in a few words."""
-
-    @abstractmethod
-    def encode(self, value: object) -> S:
-        """The state that `value`, a list as in an instance file, stands for."""
-
-    @abstractmethod
-    def plain(self, state: S) -> Plain:
-        """`state` as an instance file writes it."""
-
-    @abstractmethod
-    def show(self, state: S) -> str:
-        """`state` for people to read."""
-
-    def show_briefly(self, state: S, width: int) -> str:
-        """`show`, shortened to about `width` characters."""
-        return shorten(self.show(state), width)
-
-    def stored(self, state: S) -> Plain:
-        """`state` as a run holds it."""
-        return self.plain(state)
-
-    def from_stored(self, value: object) -> S:
-        return self.encode(value)
-
-    @abstractmethod
-    def move(self, before: S, after: S) -> dict[str, Any]:
-        """The step between two neighbouring states, for programs."""
-
-    @abstractmethod
-    def show_move(self, before: S, after: S) -> str:
-        """The step between two neighbouring states, for people."""
-
-    def _speller(self) -> Speller:
-        """A kind with large states gives one that reuses its work on the state before."""
-        return self
-
-    def show_event(self, before: S, after: S) -> str:
-        """As `show_move`, in words that do not depend on what else a path has done."""
-        return self.show_move(before, after)
+    def width(self) -> int:
+        """About how many numbers a state holds."""
+        return self.n
 
     @abstractmethod
     def own_keys(self) -> dict[str, Any]:
@@ -312,26 +303,6 @@ class Instance(ABC, Generic[S]):
         name = {} if self.name is None else {"name": self.name}
         forbidden = {"forbidden": sorted(map(self.plain, self.forbidden))}
         return name | self.header() | self.long_lists() | forbidden
-
-    def forbidding(self, states: Sequence[S]) -> Self:
-        """A copy in which `states`, already encoded, are forbidden too."""
-        listed = len(self.forbidden) + len(states)
-        check_size(self.width, listed)
-        forbidden = self.forbidden.union(states)
-        duplicates = self.duplicates + listed - len(forbidden)
-        return replace(self, forbidden=forbidden, duplicates=duplicates)
-
-    def _encode_each(self, values: Sequence[object], start: int = 0) -> list[S]:
-        states: list[S] = []
-        try:
-            states.extend(map(self.encode, values))
-        except InputError as error:
-            place = f"forbidden state {start + len(states) + 1}, {quoted(values[len(states)])}"
-            raise InputError(f"{place}: {error}") from None
-        return states
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__} n={self.n}, {len(self.forbidden)} forbidden>"
 
 
 def rule_text(rule: Any) -> str:

@@ -4,10 +4,14 @@ from collections.abc import Callable, Container, Hashable, Iterable, Iterator, S
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import pairwise, starmap
-from typing import Any, Generic, Self, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, cast
 
+from gsgraph.core.budget import Budget
 from gsgraph.core.rules import Rule
 from gsgraph.core.space import S, Space
+
+if TYPE_CHECKING:
+    from gsgraph.engines.methods import Method
 
 # --- What engines solve: a space and the forbidden states in it.
 
@@ -28,6 +32,9 @@ class _Barred(Generic[S]):
 @dataclass(frozen=True)
 class Problem(Generic[S]):
     """An instance without what cannot matter. `restore` turns its states into the instance's."""
+
+    tabulated: ClassVar[bool] = False
+    """Whether its allowed states are the rows of a table, so that a sweep is sure to end."""
 
     space: Space[S]
     forbidden: frozenset[S]
@@ -58,6 +65,22 @@ class Problem(Generic[S]):
     def listed(self) -> "Problem[S] | None":
         """The same problem with a list and no test, as the paper needs it, if that can be had."""
         return None if self.test else self
+
+    @property
+    def methods(self) -> Sequence["Method"]:
+        """Its own rows of `METHODS`. They are tried before the general ones."""
+        return self.space.methods
+
+    @property
+    def has_step_rule(self) -> bool:
+        """Whether `steps` leaves out some steps of the space."""
+        return False
+
+    def under(self, budget: Budget) -> Self:
+        """The same problem, with long work inside its space counted against that budget."""
+        if self.space.budget is budget:
+            return self
+        return replace(self, space=self.space.under(budget))
 
     def steps(self, state: S, goal: S) -> Iterator[S]:
         """The steps of the space that the instance lets a path take."""

@@ -1,10 +1,62 @@
-"""Long lists whose entries are costly, and of which most users look at only a few."""
+"""What results have in common: figures, tables, and long lists that are made on demand."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+from gsgraph.core.errors import InputError
+from gsgraph.core.text import listing
+from gsgraph.core.values import check_choice
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from gsgraph.core.figures import Chart, Figure
 
 T = TypeVar("T")
+
+
+class Drawn:
+    """A result that has charts."""
+
+    def _charts(self) -> dict[str, "Chart"]:
+        raise NotImplementedError
+
+    def figure(self, chart: str | None = None, *, ax: "Axes | None" = None) -> "Figure":
+        """Draw the result with Matplotlib.
+
+        Parameters
+        ----------
+        chart : str, optional
+            The name of one chart. The result's class lists them. By default the figure has a
+            panel for each chart that tells something.
+        ax : matplotlib.axes.Axes, optional
+            Axes of your own to draw on. They take one chart.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure of `ax`, or else a new one. A new one shows itself in a notebook, and its
+            `save` writes SVG, PDF or PNG with the text left as text.
+
+        Raises
+        ------
+        InputError
+            If there is nothing to draw, or `ax` is given for several charts.
+        """
+        from gsgraph.core.figures import draw_on, panels
+
+        if not (charts := self._charts()):
+            raise InputError(f"there is nothing to draw for {self!r}")
+        if chart is not None:
+            check_choice("chart", chart, charts)
+        names = [chart] if chart else [name for name in charts if not charts[name].minor]
+        if ax is None:
+            return panels(charts[name] for name in names)
+        if len(names) > 1:
+            raise InputError(f"ax takes one chart; name one of {listing(charts)}")
+        draw_on(ax, charts[names[0]])
+        return cast("Figure", ax.figure)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,13 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from copy import copy
 from math import log
 from random import Random
-from typing import Any, Generic, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
+
+from gsgraph.core.budget import Budget
+
+if TYPE_CHECKING:
+    from gsgraph.engines.estimating import Estimator
+    from gsgraph.engines.methods import Method
 
 S = TypeVar("S", bound=Hashable)
 Below = Callable[[S, int], int]
@@ -35,10 +41,8 @@ class Space(ABC, Generic[S]):
     """By how much the lengths of two paths with the same ends can differ at least."""
     same_events = False
     """Whether all shortest paths take the same steps, and differ only in their order."""
-    spend: Callable[..., None] = staticmethod(lambda **_: None)
-    """Called during long work inside the space. Whoever has a budget puts its `spend` here."""
-    foresee: Callable[[float], None] = staticmethod(lambda _: None)
-    """Likewise, called with the number of states that such work is about to hold."""
+    budget = Budget()
+    """What long work inside the space counts against. `under` gives it one with limits."""
 
     def __init__(self, source: S, target: S) -> None:
         self.source = source
@@ -67,6 +71,20 @@ class Space(ABC, Generic[S]):
         """About how many microseconds a sampled step takes. It sizes work without a clock."""
         return 15 + self.state_bytes / 25
 
+    @property
+    def is_soon_summed(self) -> bool:
+        """False if it has a closed form for its paths that takes far more than a second."""
+        return True
+
+    @property
+    def methods(self) -> Sequence["Method"]:
+        """Its own rows of `METHODS`. They are tried before the general ones."""
+        return ()
+
+    def drafts(self, allows: Callable[[S, S], bool] | None) -> "Estimator[S] | None":
+        """Its own way to estimate the paths whose steps are allowed, if sweeps would be slow."""
+        return None
+
     def likely_steps(self, state: S, left: int) -> Iterator[S]:
         """For a sweep that has `left` steps to go: those towards the target, and maybe others.
 
@@ -83,6 +101,12 @@ class Space(ABC, Generic[S]):
 
     def __contains__(self, state: S) -> bool:
         return self.level(state) + self.gap(self.target, state) == self.distance
+
+    def under(self, budget: Budget) -> Self:
+        """The same space, with its long work counted against that budget."""
+        other = copy(self)
+        other.budget = budget
+        return other
 
     def mirrored(self) -> Self:
         """The same states with every path reversed."""

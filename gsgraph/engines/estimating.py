@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from random import Random
 from statistics import fmean, pstdev, stdev
-from typing import Any, Generic, NamedTuple, TypeGuard
+from typing import Any, Generic, NamedTuple, Protocol, TypeGuard
 
 from gsgraph.core.budget import Budget
 from gsgraph.core.chance import ALMOST_ONE
@@ -36,7 +36,7 @@ class Guide(Generic[S]):
         return evenly(v for v in space.neighbours(state) if self._is_within(v, left - 1))
 
     def _is_within(self, state: S, steps: int) -> bool:
-        self.space.spend()
+        self.space.budget.spend()
         return self.space.gap(state, self.target) <= steps
 
 
@@ -275,3 +275,11 @@ class Shares:
         return sorted(
             (number, share) for number, share in shares.items() if share > 1e-12 or number
         )
+
+
+class Estimator(Protocol[S]):
+    """What a space can offer in place of `thinned_sweep`."""
+
+    def sweep(
+        self, width: int, random: Random, budget: Budget, *, with_path: bool
+    ) -> Thinned[S]: ...

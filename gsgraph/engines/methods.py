@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar, get_args
 
 from gsgraph.core.budget import Budget, Progress
 from gsgraph.core.cube import Cube
@@ -16,17 +16,17 @@ from gsgraph.engines.paper.frontier import FrontierSearch
 from gsgraph.engines.paths import Paths
 from gsgraph.engines.search import BY_LENGTH, BY_SEARCH, DIRECT, Moves, Searches, preferred_search
 from gsgraph.engines.trace import Trace, Verdict
-from gsgraph.genomes.dcj import Dcj
-from gsgraph.genomes.reversals import Components, Reversals
-from gsgraph.landscapes.selection import TableProblem
 
 if TYPE_CHECKING:
     from gsgraph.engines.sweep import Sweep
 
 
-# --- The one place where a method is chosen. The first row of `METHODS` that fits is taken.
+# --- The one place where a method is chosen. The first row that fits is taken: of those
+# that the problem brings, and then of `METHODS`.
 
 Engine = Literal["auto", "paper", "frontier", "count", "search"]
+
+T = TypeVar("T", bound=Instance[Any])
 
 SMALL_DISTANCE = 16
 SMALL_FORBIDDEN = 100
@@ -37,34 +37,20 @@ def traits(problem: Problem[Any]) -> set[str]:
     """All that the choice depends on."""
     space, listed = problem.space, len(problem.forbidden)
     holding = {
-        "table": isinstance(problem, TableProblem),
-        "step rule": isinstance(problem, TableProblem) and problem.landscape.steps != "any",
+        "step rule": problem.has_step_rule,
         "detours": problem.detours is not None,
         "listed cube": isinstance(space, Cube) and not problem.test,
         "sparse": isinstance(space, Cube) and 1 << space.dimension > CROWDED * listed,
         "small": space.distance <= SMALL_DISTANCE and listed <= SMALL_FORBIDDEN,
         "closed form": isinstance(space, CountableSpace),
-        "components": isinstance(space, Reversals) and _is_open(problem) and space.has_parts,
+        "unobstructed": problem.detours is None
+        and not (listed or problem.test or problem.impossible),
         "local rules": all(rule.touches is not None for rule in problem.rules),
     }
     return {trait for trait, holds in holding.items() if holds}
 
 
-def _is_open(problem: Problem[Any]) -> bool:
-    return not (problem.forbidden or problem.test or problem.impossible)
-
-
 # These need NumPy, which takes longer to import than a small instance takes to solve.
-def _rows(problem: Problem[Any], budget: Budget) -> Paths[Any]:
-    from gsgraph.landscapes.sweeps import TablePaths
-
-    return TablePaths(problem, budget)
-
-
-def _all_rows(problem: Problem[Any], budget: Budget) -> Paths[Any]:
-    from gsgraph.landscapes.sweeps import TableDetours
-
-    return TableDetours(problem, budget)
 
 
 def _sweeps(problem: Problem[Any], budget: Budget) -> Paths[Any]:
@@ -89,9 +75,6 @@ class Method(NamedTuple):
 
 
 METHODS = [
-    Method({"table", "detours"}, _all_rows, None, ("count", "search")),
-    Method({"table", "step rule"}, _rows, DIRECT, ("count", "search")),
-    Method({"table"}, _rows, DIRECT, ("count", "search", "frontier", "paper")),
     Method({"detours", "listed cube", "sparse"}, _cube_walks, BY_LENGTH, ("count", "search")),
     Method({"detours", "listed cube"}, _sweeps, BY_LENGTH, ("count", "search")),
     Method({"detours"}, _sweeps, BY_LENGTH, ("search", "count")),
@@ -99,24 +82,24 @@ METHODS = [
     Method({"listed cube"}, FirstHits, DIRECT, ("count", "search", "frontier", "paper")),
     Method({"closed form", "local rules"}, FirstHits, DIRECT, ("count", "search")),
     Method({"closed form"}, FirstHits, DIRECT, ("search", "count")),
-    Method({"components"}, Components, DIRECT, ("search",)),
     Method(set(), FirstHits, DIRECT, ("search",)),
 ]
 
 
 def method_of(problem: Problem[Any]) -> Method:
     held = traits(problem)
-    return next(method for method in METHODS if method.needs <= held)
+    return next(method for method in [*problem.methods, *METHODS] if method.needs <= held)
 
 
 def paths_of(problem: Problem[Any], budget: Budget) -> Paths[Any]:
-    return method_of(problem).paths(problem, budget)
+    return method_of(problem).paths(problem.under(budget), budget)
 
 
 def graph_of(problem: Problem[Any], budget: Budget) -> "Sweep":
     """Every state and step on a valid path. Where a formula would count them, they are swept."""
     from gsgraph.engines.sweep import Swept, SweptDetours, direct_sweep
 
+    problem = problem.under(budget)
     paths = paths_of(problem, budget)
     if isinstance(paths, Swept):
         return paths.graph
@@ -128,11 +111,11 @@ def graph_of(problem: Problem[Any], budget: Budget) -> "Sweep":
 def has_a_formula(problem: Problem[Any]) -> bool:
     """Whether paths are counted, sampled and explained by a formula that is soon summed."""
     held = traits(problem)
-    if isinstance(problem.space, Dcj) and not problem.space.is_soon_summed:
-        return False
+    if problem.tabulated:
+        return True
     if "detours" in held:
-        return bool(held & {"table", "listed cube"})
-    return "table" in held or ("closed form" in held and not problem.rules)
+        return "listed cube" in held
+    return "closed form" in held and not problem.rules and problem.space.is_soon_summed
 
 
 # --- Running an engine: the one named, or for `auto` short searches and then the method's own.
@@ -150,7 +133,7 @@ def run_engine(
 
     The path is one of `preferred` moves, if a short search finds one.
     """
-    method = method_of(problem)
+    problem, method = problem.under(budget), method_of(problem)
     if engine != "auto" and engine not in method.engines:
         raise _unfit(engine, problem, method)
     chosen = method.engines[0] if engine == "auto" else engine
@@ -235,6 +218,18 @@ def check_time_limit(time_limit: float | None) -> None:
         raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
 
 
+def chosen(
+    instance: T,
+    time_limit: float | None = None,
+    max_states: int | None = None,
+    progress: Progress | None = None,
+) -> T:
+    """What every question starts with: the instance, with all that it leaves open decided."""
+    if not isinstance(instance, Instance):
+        raise TypeError("expected an instance; gsgraph.load makes one from a file or a dict")
+    return instance._chosen(time_limit, max_states, progress)
+
+
 def prepare(
     instance: Instance[Any],
     time_limit: float | None,
@@ -250,14 +245,12 @@ def prepare(
     which is far smaller; unless the `whole` one is asked for. For `counting`, any space with the
     same valid paths will do.
     """
-    if not isinstance(instance, Instance):
-        raise TypeError("expected an instance; gsgraph.load makes one from a file or a dict")
     check_time_limit(time_limit)
     budget = Budget(time_limit=time_limit, progress=progress)
 
     def watched(problem: Problem[Any]) -> Problem[Any]:
-        budget.fit(problem.space, max_states)
-        return problem
+        budget.fit(problem.space.state_bytes, max_states)
+        return problem.under(budget)
 
     problem = instance.to_count() if counting else instance.to_solve()
     if problem.detours is not None and not whole and method_of(problem).searches:

@@ -19,9 +19,11 @@ from gsgraph.core.cube import Cube
 from gsgraph.core.errors import LimitReached
 from gsgraph.core.instance import Instance
 from gsgraph.core.problem import EventKey, Problem
+from gsgraph.core.space import CountableSpace
 from gsgraph.core.text import two_digits
 from gsgraph.core.workers import Crew, cores_for
 from gsgraph.engines.estimating import (
+    Estimator,
     Pooled,
     Shares,
     Thinned,
@@ -40,8 +42,6 @@ from gsgraph.engines.methods import (
 )
 from gsgraph.engines.paths import Paths
 from gsgraph.engines.trace import Answer, Verdict
-from gsgraph.genomes.dcj import Dcj, Drafts
-from gsgraph.landscapes.selection import TableProblem
 
 QUICK_SECONDS = 4
 QUICK_STATES = 40_000
@@ -94,7 +94,7 @@ def step_effort(problem: Problem[Any]) -> float:
 
 def quick_problem(instance: Instance[Any], allowance: Allowance) -> Problem[Any]:
     problem, _ = prepare(instance, allowance.quick, None, allowance.progress, counting=True)
-    if isinstance(problem, TableProblem) and not allowance.is_given:
+    if problem.tabulated and not allowance.is_given:
         allowance.deadline = math.inf  # its work is bounded by its rows
     return problem
 
@@ -102,29 +102,27 @@ def quick_problem(instance: Instance[Any], allowance: Allowance) -> Problem[Any]
 def quick_budget(problem: Problem[Any], allowance: Allowance, max_states: int | None) -> Budget:
     """For about a second of exact work. A table is always swept whole."""
     space = problem.space
-    if isinstance(problem, TableProblem):
+    if problem.tabulated:
         return Budget(math.inf, allowance.left, allowance.progress)
-    if isinstance(space, Dcj) and space.is_soon_summed:  # these sums are no states of a sweep
-        Budget(math.inf, allowance.quick, allowance.progress).watch(space)
-        with suppress(LimitReached):
-            space.paths(space.source, space.target)
+    if isinstance(space, CountableSpace) and space.is_soon_summed:
+        apart = Budget(math.inf, allowance.quick, allowance.progress)
+        with suppress(LimitReached):  # the space keeps these sums, which are no states of a sweep
+            space.under(apart).paths(space.source, space.target)
     seconds = allowance.quick if max_states is None else allowance.most
     if max_states is None:
         max_states = min(int(1e6 / (step_effort(problem) + len(problem.rules))), QUICK_STATES)
         max_states += 3 * (len(problem.forbidden) + space.distance)
     terms = 3e7 if isinstance(space, Cube) else 2e7 / space.effort
-    budget = Budget(max_states, seconds, allowance.progress, max_terms=terms)
-    budget.watch(space)
-    return budget
+    return Budget(max_states, seconds, allowance.progress, max_terms=terms)
 
 
 def searched(problem: Problem[Any], allowance: Allowance) -> Verdict:
     """What a brief search finds out. With detours, that must include the least length."""
-    if isinstance(problem, TableProblem):
+    if problem.tabulated:
         raise LimitReached("the time limit came before the table was swept; --time-limit raises it")
     if problem.detours is not None:
         budget = Budget(time_limit=allowance.most, progress=allowance.progress)
-        budget.fit(problem.space, None)
+        budget.fit(problem.space.state_bytes, None)
         verdict = run_engine("auto", problem, budget, decide=True)[1]
         if verdict.answer == "unknown":
             raise LimitReached(
@@ -134,9 +132,9 @@ def searched(problem: Problem[Any], allowance: Allowance) -> Verdict:
     if not (problem.forbidden or problem.test):
         return Verdict("yes", "nothing is forbidden")
     budget = Budget(time_limit=allowance.quick, progress=allowance.progress)
-    budget.fit(problem.space, None)
+    budget.fit(problem.space.state_bytes, None)
     searches = method_of(problem).searches
-    settled = searches and searches.short(problem, budget)
+    settled = searches and searches.short(problem.under(budget), budget)
     return settled[0] if settled else Verdict("unknown", "no valid path was seen")
 
 
@@ -161,6 +159,7 @@ class Sampler:
         self.problem, self.length = problem, length or problem.space.distance
         self.narrator = instance.narrator(problem)
         self.paths: Paths[Any] | None = None
+        self._drafts: Estimator[Any] | None = None
 
     def __reduce__(self) -> tuple[Callable[..., "Sampler"], tuple[Any, ...]]:
         return _rebuilt, (replace(self._instance.essential()), self.length)
@@ -169,13 +168,6 @@ class Sampler:
     def seconds(self) -> float:
         """About what one particle takes, from the source to the target."""
         return self.length * step_effort(self.problem) / 1e6
-
-    @cached_property
-    def _drafts(self) -> Drafts | None:
-        problem, space = self.problem, self.problem.space
-        if not isinstance(space, Dcj) or self.length > space.distance or space.is_soon_summed:
-            return None
-        return Drafts(space, self._allows if problem.forbidden or problem.test else None)
 
     @cached_property
     def _allows(self) -> Callable[[Any, Any], bool]:
@@ -201,15 +193,17 @@ class Sampler:
         assert task.width
         random = Random(f"{task.seed} {task.width} {number} {with_path}")
         budget = self._budget(task)
+        space = self.problem.space.under(budget)
+        if self.length == space.distance:
+            obstructed = self.problem.forbidden or self.problem.test
+            self._drafts = self._drafts or space.drafts(self._allows if obstructed else None)
         if self._drafts:
             return self._drafts.sweep(task.width, random, budget, with_path=with_path)
-        guide = guide_of(self.problem.space, self.length)
+        guide = guide_of(space, self.length)
         return thinned_sweep(guide, self._allows, task.width, random, budget, with_path=with_path)
 
     def _budget(self, task: Errand) -> Budget:
-        budget = Budget(math.inf, max(task.deadline - time(), 0))
-        budget.watch(self.problem.space)
-        return budget
+        return Budget(math.inf, max(task.deadline - time(), 0))
 
 
 def _rebuilt(instance: Instance[Any], length: int) -> Sampler:

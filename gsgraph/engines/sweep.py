@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -16,7 +16,6 @@ from gsgraph.core.space import CountableSpace
 from gsgraph.engines.detours import WithDetours, lengths
 from gsgraph.engines.foresight import watch_growth
 from gsgraph.engines.paths import Paths, walk_back
-from gsgraph.landscapes.model import Landscape
 
 # --- The allowed states of a problem, numbered, with their steps found many at a time.
 
@@ -26,6 +25,8 @@ Array = NDArray[Any]
 class Region(ABC):
     source: int
     target: int
+    score: Array
+    """Only where states are the rows of a table: their fitness, turned so that more is better."""
 
     def __init__(self, problem: Problem[Any], budget: Budget) -> None:
         self.problem, self.budget = problem, budget
@@ -49,14 +50,9 @@ class Region(ABC):
         """The instance's states."""
         return list(map(self.problem.restore, self.states(numbers)))
 
-    def rows(self, numbers: Array, landscape: Landscape) -> Array:
-        """The row of each state in a table, or -1."""
-        return np.array(list(map(landscape.row, self.restore(numbers))), np.intp)
-
-    def scores(self, numbers: Array, landscape: Landscape) -> Array:
-        """The fitness of each state, turned so that more is better. NaN where it has none."""
-        rows = self.rows(numbers, landscape)
-        return np.where(rows >= 0, landscape.score[rows], np.nan)
+    def rows(self, numbers: Array, row_of: Callable[[Any], int]) -> Array:
+        """The row of each state in a table, given how to find that of one."""
+        return np.array(list(map(row_of, self.restore(numbers))), np.intp)
 
     def left(self, numbers: Array) -> Array | int:
         """A lower bound on the steps from each state to the target."""

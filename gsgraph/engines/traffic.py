@@ -14,7 +14,6 @@ from gsgraph.core.problem import EventKey, Narrator
 from gsgraph.engines.estimating import Shares
 from gsgraph.engines.models import Model, log_weights
 from gsgraph.engines.sweep import Array, Layer, Sweep, backward, forward, greatest, with_steps
-from gsgraph.landscapes.sweeps import TableRegion
 
 # --- The share of all valid paths that each state and step carries.
 #
@@ -60,8 +59,7 @@ class Traffic:
         low, ends = region.steps(before.numbers)
         if not self.model.needs_fitness:
             return np.asarray(-np.log(np.bincount(low)[layer.low]))
-        assert isinstance(region, TableRegion)
-        here, score = region.landscape.score[before.numbers], region.landscape.score
+        here, score = region.score[before.numbers], region.score
         every = _total(log_weights(self.model, here[low], score[ends]), low, len(here))
         taken = log_weights(self.model, here[layer.low], score[layer.numbers][layer.high])
         return np.asarray(taken - every[layer.low])

@@ -1,9 +1,11 @@
 """Charts of two genomes and of the scenario between them."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate, chain, pairwise
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection, PolyCollection
@@ -12,9 +14,11 @@ from matplotlib.ticker import MaxNLocator
 from gsgraph.core.figures import ACCENT, ALARM, INK, PALE, QUIET, Chart, literal
 from gsgraph.core.text import plural, shorten
 from gsgraph.genomes.layout import Block, State
-from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.scenarios import OF_TWO_STEPS, Row, Scenario, genes_in
-from gsgraph.runs.solution import Solution
+
+if TYPE_CHECKING:
+    from gsgraph.genomes.model import Genomes
+    from gsgraph.runs.solution import Solution
 
 # --- Two genomes that are too far apart for rows: a dot plot, and the tally of a scenario.
 
@@ -107,11 +111,9 @@ class Placed(NamedTuple):
     circular: bool
 
 
-def scenario_charts(solution: Solution) -> dict[str, Chart]:
+def scenario_charts(genomes: Genomes, solution: Solution) -> dict[str, Chart]:
     """Its rows; or if those would be too many or too long, the two genomes and its tally."""
-    genomes, states = solution.instance, solution.states
-    assert isinstance(genomes, Genomes)
-    assert states
+    states = solution.states or []
     blocks = sum(len(row) for row, _ in genomes.layout.blocks(genomes.source))
     if len(states) <= MOST_STEPS + 1 and blocks <= MOST_BLOCKS:
         return {"scenario": rows_chart(genomes, states)}

@@ -366,7 +366,7 @@ class Dcj(CountableSpace[Matching]):
         sizes = _sizes(a, b)
         even = (
             sum(sizes["AA"] + sizes["BB"]),
-            self._sums.total(sizes["AA"], sizes["BB"], self.spend, self.foresee),
+            self._sums.total(sizes["AA"], sizes["BB"], self.budget.spend, self.budget.foresee),
         )
         return interleaved([*((k, alone(k)) for k in sizes["other"]), even])
 
@@ -405,11 +405,15 @@ class Dcj(CountableSpace[Matching]):
         sizes = _sizes(self.source, self.target)
         return table_size(sizes["AA"], sizes["BB"]) <= SOON_SUMMED
 
+    def drafts(self, allows: Callable[[Matching, Matching], bool] | None) -> "Drafts | None":
+        return None if self.is_soon_summed else Drafts(self, allows)
+
     def draft_pairings(self) -> tuple[float, DraftPairings]:
         """The logarithm of the paths in which nothing recombines, and a way to weigh the rest."""
 
         def gain(a: int, b: int) -> float:
-            return self._sums.pair(a, b, self.spend) / interleaved([(a, alone(a)), (b, alone(b))])
+            together = self._sums.pair(a, b, self.budget.spend)
+            return together / interleaved([(a, alone(a)), (b, alone(b))])
 
         sizes = _sizes(self.source, self.target)
         unpaired = interleaved((k, alone(k)) for k in chain(*sizes.values()))
@@ -422,7 +426,7 @@ class Dcj(CountableSpace[Matching]):
         found = list(components(self.source, self.target))
         aa, bb = ([slots for kind, slots in found if kind == wanted] for wanted in ("AA", "BB"))
         a, b = ([len(slots) - 1 for slots in paths] for paths in (aa, bb))
-        pairs = self._sums.pairing(a, b, random, self.spend) if pairs is None else pairs
+        pairs = self._sums.pairing(a, b, random, self.budget.spend) if pairs is None else pairs
         parts = [[aa[i], bb[j]] for i, j in pairs]
         paired = [slots for part in parts for slots in part]
         parts += [[slots] for _, slots in found if slots not in paired]

@@ -1,16 +1,10 @@
 """The distances within a set of genomes, and the network and the tree that follow from them."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from gsgraph.core.text import as_html, plural
-from gsgraph.genomes.notation import copies, parse_genome
-from gsgraph.runs.run import RunInfo
 
 # --- The minimum spanning network: every edge that lies in some minimum spanning tree.
 
@@ -108,13 +102,7 @@ def neighbour_joining(table: Matrix) -> JoinedTree:
 
 Genes = Literal["shared", "all", "core"]
 Operations = Literal["dcj", "reversal"]
-ROWS_SHOWN = 30
 
-_GENES = {
-    "shared": "each pair is compared on the genes that both hold once",
-    "all": "all genes count, with deletions, insertions and the best matching of copies",
-    "core": "only the genes that every genome holds once are compared",
-}
 NO_METRIC = (
     "Where gene content differs, these distances can break the triangle inequality, which a tree "
     "assumes."
@@ -134,116 +122,3 @@ class Distinct:
     tag_lengths: list[int] = field(default_factory=list)
     unplaced: list[str] = field(default_factory=list)
     """The genes that it has, but not in its order."""
-
-
-@dataclass(repr=False, eq=False)
-class Distances:
-    """What `gsgraph.distances` returns."""
-
-    info: RunInfo
-    genes: Genes
-    operations: Operations
-    names: list[str]
-    places: list[int]
-    """For each name, its place in `distinct` and in `table`; NONE if it could not be read."""
-    distinct: list[Distinct]
-    table: Matrix
-    bounds: list[tuple[int, int, int, int]]
-    """Two places whose copies were not matched in time, and the least and the greatest distance."""
-    errors: list[str]
-    """What could not be read or compared, and why."""
-    notes: list[str]
-
-    @property
-    def id(self) -> str:
-        return self.info.id
-
-    @property
-    def orders(self) -> int:
-        return len(self.distinct)
-
-    @cached_property
-    def groups(self) -> list[list[str]]:
-        """The names of each distinct genome."""
-        groups: list[list[str]] = [[] for _ in self.distinct]
-        for name, place in zip(self.names, self.places, strict=True):
-            if place != NONE:
-                groups[place].append(name)
-        return groups
-
-    @cached_property
-    def edges(self) -> list[Edge]:
-        return network(self.table)
-
-    @property
-    def network(self) -> list[dict[str, Any]]:
-        """The edges of all minimum spanning trees. A group goes by its first name."""
-        groups = self.groups
-        return [{"from": groups[a][0], "to": groups[b][0], "distance": d} for a, b, d in self.edges]
-
-    @property
-    def matrix(self) -> list[list[int | None]]:
-        """By `names`, with None where there is no distance."""
-        return list(self.rows())
-
-    def rows(self) -> Iterator[list[int | None]]:
-        """The rows of `matrix`, one at a time."""
-        places = np.array(self.places)
-        for place in self.places:
-            row = np.append(self.table[place], NONE)[places].tolist()
-            if place == NONE or NONE in row:
-                row = [None if NONE in (place, entry) else entry for entry in row]
-            yield row
-
-    @cached_property
-    def have_the_same_genes(self) -> bool:
-        contents = (copies(parse_genome(genome.order)) for genome in self.distinct)
-        first = next(contents)
-        return all(content == first for content in contents)
-
-    def label(self, place: int) -> str:
-        first, *others = self.groups[place]
-        return f"{first} +{len(others):,}" if others else first
-
-    def headline(self) -> str:
-        read = plural(sum(map(len, self.groups)), "genome")
-        nearest = plural(len(self.edges), "edge joins", "edges join")
-        return f"{read} in {plural(self.orders, 'distinct order')}; {nearest} the nearest"
-
-    def conventions(self) -> str:
-        step = "a DCJ" if self.operations == "dcj" else "a reversal"
-        return f"Conventions: a step is {step}; {_GENES[self.genes]}."
-
-    def streamed(self) -> dict[str, Any]:
-        """As `to_dict`, but the matrix is an iterator."""
-        groups = self.groups
-        unknown = [
-            {"from": groups[a][0], "to": groups[b][0], "bounds": [low, high]}
-            for a, b, low, high in self.bounds
-        ]
-        return {
-            "names": self.names,
-            "matrix": self.rows(),
-            "orders": self.orders,
-            "groups": groups,
-            "network": self.network,
-            "genes": self.genes,
-            "operations": self.operations,
-            "unknown": unknown,
-            "errors": self.errors,
-        }
-
-    def to_dict(self) -> dict[str, Any]:
-        return self.streamed() | {"matrix": self.matrix}
-
-    def __repr__(self) -> str:
-        return f"<Distances of {plural(len(self.names), 'genome')}, {self.orders:,} distinct>"
-
-    def _repr_html_(self) -> str:
-        shown = range(self.orders if self.orders <= ROWS_SHOWN else 0)
-        rows = [
-            [f"{i + 1} {self.label(i)}", *("" if d == NONE else d for d in self.table[i].tolist())]
-            for i in shown
-        ]
-        heads = ["", *(str(i + 1) for i in shown)]
-        return as_html([f"{self.headline()}.", self.conventions()], heads, rows)

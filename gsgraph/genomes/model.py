@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import chain
-from typing import Any, ClassVar, Protocol, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
 
 from gsgraph.core.errors import InputError, located
 from gsgraph.core.instance import Instance
@@ -32,6 +32,11 @@ from gsgraph.genomes.notation import (
 from gsgraph.genomes.reduction import coding, coding_on
 from gsgraph.genomes.scenarios import LONG_RUN, Coding, GenomeNarrator, Scenario, describe
 from gsgraph.genomes.speller import GenomeSpeller
+
+if TYPE_CHECKING:
+    from gsgraph.core.figures import Chart
+    from gsgraph.runs.run import Run
+    from gsgraph.runs.solution import Solution
 
 # --- The rules on genomes.
 
@@ -131,6 +136,7 @@ class Genomes(Instance[State]):
     options = taken_by(problem)
     state_property = "blocks"
     known_rules = RULES
+    _has_charts = True
 
     layout: Layout
     operations: str = "dcj"
@@ -294,6 +300,17 @@ class Genomes(Instance[State]):
     def scenario(self, states: Sequence[State]) -> Scenario:
         code = self.coding_along(states)
         return Scenario(GenomeNarrator(self.layout, code), list(map(code.encode, states)))
+
+    def _scenario(self, solution: "Solution") -> Scenario:
+        if solution.work is None:
+            return self.scenario(solution.states or [])
+        problem, trace = solution.work
+        return Scenario(self.narrator(problem), trace.reconstruct_path() or [])
+
+    def _charts(self, solution: "Solution", run: "Run | None") -> dict[str, "Chart"]:
+        from gsgraph.genomes.charts import scenario_charts
+
+        return scenario_charts(self, solution)
 
     def coding_along(self, states: Sequence[State]) -> Coding:
         """One that holds those states, in as few blocks as it can."""

@@ -14,7 +14,9 @@ from gsgraph.core.chance import interleaved, weighted
 from gsgraph.core.problem import Problem
 from gsgraph.core.space import Outlook, S, Space
 from gsgraph.engines.counting import FirstHits
+from gsgraph.engines.methods import Method
 from gsgraph.engines.paths import Causes, Paths
+from gsgraph.engines.search import DIRECT
 
 # --- The breakpoint graph of a signed order, and Hannenhalli and Pevzner's distance.
 #
@@ -355,9 +357,11 @@ class Reversals(Space[Order]):
         return 24 * len(self.source)
 
     @property
-    def has_parts(self) -> bool:
-        """Whether the components of the source are independent, and the target is 1..n."""
-        return not (_numbering(self.target) or self._kept(self.source).unoriented)
+    def methods(self) -> Sequence[Method]:
+        """Components are independent if none is unoriented, and the target is 1..n."""
+        if _numbering(self.target) or self._kept(self.source).unoriented:
+            return ()
+        return [Method({"unobstructed"}, Components, DIRECT, ("search",))]
 
     def parts(self) -> Parts:
         return Parts(self.source, self._kept(self.source))
@@ -372,7 +376,7 @@ class Reversals(Space[Order]):
     def steps(self, state: Order, goal: Order) -> Iterator[Order]:
         graph = self._kept(relative(state, goal))
         for other in _reversals(state, _splitting(graph)):
-            self.spend()
+            self.budget.spend()
             if self.gap(other, goal) < graph.distance:
                 yield other
         yield from _reversals(state, _clearing(graph, len(state)))
@@ -403,14 +407,12 @@ class Components(Paths[Order]):
     def __init__(self, problem: Problem[Order], budget: Budget) -> None:
         super().__init__(problem, budget)
         assert isinstance(problem.space, Reversals)
-        assert problem.space.has_parts
         self._parts = problem.space.parts()
         self._own = {order: self._paths_of(order) for order in self._parts.orders}
 
     def _paths_of(self, order: Order) -> FirstHits[Order]:
         space = Reversals(order, tuple(range(1, len(order) + 1)))
-        self.budget.watch(space)
-        return FirstHits(Problem(space, frozenset()), self.budget)
+        return FirstHits(Problem(space.under(self.budget), frozenset()), self.budget)
 
     @cached_property
     def _sizes(self) -> list[tuple[int, int]]:

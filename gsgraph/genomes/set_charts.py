@@ -1,6 +1,8 @@
 """A set of genomes: its matrix beside its tree, and its network."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -12,13 +14,15 @@ from gsgraph.core.text import plural
 from gsgraph.genomes.distances import (
     NO_METRIC,
     NONE,
-    Distances,
     Edge,
     JoinedTree,
     comparable,
     neighbour_joining,
     network,
 )
+
+if TYPE_CHECKING:
+    from gsgraph.genomes.set_runs import Distances
 
 WIDTH = 7.2
 NAMED_ROWS, NUMBERED_ROWS = 70, 24

@@ -1,31 +1,162 @@
-"""A set of genomes as a run: in the graph, in a run file, and under `verify`."""
+"""The distances of a set of genomes as a result, and as a run to store and to verify."""
 
 import re
 import shlex
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields
-from itertools import chain, combinations
+from functools import cached_property
+from itertools import chain, combinations, islice
 from math import comb
 from os.path import commonprefix
 from time import monotonic
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 from msgspec import Meta
 
 from gsgraph.core.errors import InputError, located
-from gsgraph.core.text import plural, shorten
+from gsgraph.core.results import Drawn
+from gsgraph.core.text import as_html, plural, shorten
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation.identity import namings
-from gsgraph.genomes.distances import NONE, Distances, Distinct, Genes, Operations
+from gsgraph.genomes.distances import NONE, Distinct, Edge, Genes, Matrix, Operations, network
 from gsgraph.genomes.io.sets import from_stored
-from gsgraph.genomes.notation import written
-from gsgraph.runs.graph import HEAD, NAME_WIDTH, Link, Node, Properties, node_of
+from gsgraph.genomes.notation import copies, parse_genome, written
+from gsgraph.runs.graph import HEAD, NAME_WIDTH, Link, Node, Properties, node_of, rows_of
 from gsgraph.runs.reference.definitions import TooHard
 from gsgraph.runs.reference.indels import read
 from gsgraph.runs.reference.pairs import least_distance
 from gsgraph.runs.run import RunInfo
-from gsgraph.runs.verification import FAULTS_SHOWN, Check
+from gsgraph.runs.verification import FAULTS_SHOWN, Check, Verification, verification_of
+
+if TYPE_CHECKING:
+    from gsgraph.core.figures import Chart
+
+ROWS_SHOWN = 30
+_GENES = {
+    "shared": "each pair is compared on the genes that both hold once",
+    "all": "all genes count, with deletions, insertions and the best matching of copies",
+    "core": "only the genes that every genome holds once are compared",
+}
+
+
+@dataclass(repr=False, eq=False)
+class Distances(Drawn):
+    """What `gsgraph.distances` returns."""
+
+    info: RunInfo
+    genes: Genes
+    operations: Operations
+    names: list[str]
+    places: list[int]
+    """For each name, its place in `distinct` and in `table`; NONE if it could not be read."""
+    distinct: list[Distinct]
+    table: Matrix
+    bounds: list[tuple[int, int, int, int]]
+    """Two places whose copies were not matched in time, and the least and the greatest distance."""
+    errors: list[str]
+    """What could not be read or compared, and why."""
+    notes: list[str]
+
+    @property
+    def id(self) -> str:
+        return self.info.id
+
+    @property
+    def orders(self) -> int:
+        return len(self.distinct)
+
+    @cached_property
+    def groups(self) -> list[list[str]]:
+        """The names of each distinct genome."""
+        groups: list[list[str]] = [[] for _ in self.distinct]
+        for name, place in zip(self.names, self.places, strict=True):
+            if place != NONE:
+                groups[place].append(name)
+        return groups
+
+    @cached_property
+    def edges(self) -> list[Edge]:
+        return network(self.table)
+
+    @property
+    def network(self) -> list[dict[str, Any]]:
+        """The edges of all minimum spanning trees. A group goes by its first name."""
+        groups = self.groups
+        return [{"from": groups[a][0], "to": groups[b][0], "distance": d} for a, b, d in self.edges]
+
+    @property
+    def matrix(self) -> list[list[int | None]]:
+        """By `names`, with None where there is no distance."""
+        return list(self.rows())
+
+    def rows(self) -> Iterator[list[int | None]]:
+        """The rows of `matrix`, one at a time."""
+        places = np.array(self.places)
+        for place in self.places:
+            row = np.append(self.table[place], NONE)[places].tolist()
+            if place == NONE or NONE in row:
+                row = [None if NONE in (place, entry) else entry for entry in row]
+            yield row
+
+    @cached_property
+    def have_the_same_genes(self) -> bool:
+        contents = (copies(parse_genome(genome.order)) for genome in self.distinct)
+        first = next(contents)
+        return all(content == first for content in contents)
+
+    def label(self, place: int) -> str:
+        first, *others = self.groups[place]
+        return f"{first} +{len(others):,}" if others else first
+
+    def headline(self) -> str:
+        read = plural(sum(map(len, self.groups)), "genome")
+        nearest = plural(len(self.edges), "edge joins", "edges join")
+        return f"{read} in {plural(self.orders, 'distinct order')}; {nearest} the nearest"
+
+    def conventions(self) -> str:
+        step = "a DCJ" if self.operations == "dcj" else "a reversal"
+        return f"Conventions: a step is {step}; {_GENES[self.genes]}."
+
+    def streamed(self) -> dict[str, Any]:
+        """As `to_dict`, but the matrix is an iterator."""
+        groups = self.groups
+        unknown = [
+            {"from": groups[a][0], "to": groups[b][0], "bounds": [low, high]}
+            for a, b, low, high in self.bounds
+        ]
+        return {
+            "names": self.names,
+            "matrix": self.rows(),
+            "orders": self.orders,
+            "groups": groups,
+            "network": self.network,
+            "genes": self.genes,
+            "operations": self.operations,
+            "unknown": unknown,
+            "errors": self.errors,
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.streamed() | {"matrix": self.matrix}
+
+    def _charts(self) -> dict[str, "Chart"]:
+        from gsgraph.genomes.set_charts import matrix_chart, network_chart
+
+        return {"matrix": matrix_chart(self), "network": network_chart(self)}
+
+    def __repr__(self) -> str:
+        return f"<Distances of {plural(len(self.names), 'genome')}, {self.orders:,} distinct>"
+
+    def _repr_html_(self) -> str:
+        shown = range(self.orders if self.orders <= ROWS_SHOWN else 0)
+        rows = [
+            [f"{i + 1} {self.label(i)}", *("" if d == NONE else d for d in self.table[i].tolist())]
+            for i in shown
+        ]
+        heads = ["", *(str(i + 1) for i in shown)]
+        return as_html([f"{self.headline()}.", self.conventions()], heads, rows)
+
 
 # --- A set of genomes as nodes and relationships, and back.
 
@@ -72,6 +203,9 @@ class SetRows:
         for a, b, distance in run.edges:
             solve = solve_command(run.id[:8], run.groups[a][0], run.groups[b][0])
             yield Link("NEAR", a, b, {"distance": distance, "solve": solve})
+
+
+rows_of.register(Distances, SetRows)
 
 
 def solve_command(run: str, source: str, target: str) -> str:
@@ -138,7 +272,19 @@ def distances_of(content: Content) -> Distances:
     return Distances(**own | {"info": content.run, "table": np.array(content.table, np.int32)})  # type: ignore[arg-type]
 
 
+# --- A set of genomes under `verify`.
+
 SECONDS = 60
+
+
+@verification_of.register
+def _verified(run: Distances, time_limit: float | None = None) -> Verification:
+    square = (run.table == run.table.T).all() and not run.table.diagonal().any()
+    checks = [Check("matrix", [] if square else ["it is not symmetric with zeros on its diagonal"])]
+    if square:
+        checks.append(checked_entries(run, SECONDS if time_limit is None else time_limit))
+        checks.append(Check("network", list(islice(network_faults(run), FAULTS_SHOWN))))
+    return Verification(checks)
 
 
 def checked_entries(run: Distances, seconds: float) -> Check:

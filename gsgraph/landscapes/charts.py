@@ -1,9 +1,11 @@
 """Charts of a table: its paths, thresholds, peaks and surveys."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -25,9 +27,11 @@ from gsgraph.core.figures import (
     literal,
 )
 from gsgraph.core.text import percent, plural, shorten
-from gsgraph.landscapes.model import Landscape
-from gsgraph.runs.run import QUANTILES, Run, Totals
+from gsgraph.runs.run import QUANTILES, Totals
 from gsgraph.runs.solution import Resampled
+
+if TYPE_CHECKING:
+    from gsgraph.landscapes.model import Landscape
 
 # --- Fitness along paths, and the paths that survive a threshold.
 
@@ -35,10 +39,12 @@ PATHS_DRAWN = 5
 _OTHERS = ["#e69f00", "#009e73", "#cc79a7", "#6b7785"]
 
 
-def fitness_chart(run: Run, landscape: Landscape) -> Chart:
-    """The first path's moves name the steps."""
-    paths = run.routes.top[:PATHS_DRAWN] if run.routes else [(run.path or [], 1.0)]
-    states = [[run.vertices[key].state for key in path] for path, _ in paths]
+def fitness_chart(
+    landscape: Landscape, paths: Sequence[tuple[Sequence[str], float | None]]
+) -> Chart:
+    """Each path comes with its chance, if it is of a map. The first one's moves name the steps."""
+    paths = paths[:PATHS_DRAWN]
+    states, of_a_map = [path for path, _ in paths], paths[0][1] is not None
     values = [
         [math.nan if (x := landscape.fitness(s)) is None else x for s in path] for path in states
     ]
@@ -46,7 +52,7 @@ def fitness_chart(run: Run, landscape: Landscape) -> Chart:
     def draw(axes: Any) -> None:
         for number, (row, (_, chance)) in enumerate(zip(values, paths, strict=True)):
             colour, width = (_OTHERS[number - 1], 0.9) if number else (ACCENT, 1.8)
-            label = f"{number + 1}: {percent(chance)}" if run.routes else None
+            label = None if chance is None else f"{number + 1}: {percent(chance)}"
             drawn = [x if is_drawable(x) else math.nan for x in row]
             axes.plot(
                 drawn, "o-", color=colour, lw=width, ms=2 * width, zorder=9 - number, label=label
@@ -69,9 +75,7 @@ def fitness_chart(run: Run, landscape: Landscape) -> Chart:
             size=7,
             color=ACCENT,
         )
-        axes.set(
-            ylabel="fitness", title=f"Fitness along the {'top paths' if run.routes else 'path'}"
-        )
+        axes.set(ylabel="fitness", title=f"Fitness along the {'top paths' if of_a_map else 'path'}")
         if axes.get_legend_handles_labels()[0]:
             axes.legend(fontsize=6.5, handlelength=1.4)
 
@@ -304,7 +308,7 @@ WAYS = {"direct": ACCENT, "only indirect": "#e69f00", "unreachable": "#b8c0c9"}
 MOST_SITES, NUMBERED_SITES = 40, 8
 
 
-def reach_charts(fitness: Any, ways: Any, distances: Any) -> list[Chart]:
+def reach_charts(fitness: Any, ways: Any, distances: Any) -> dict[str, Chart]:
     """Each array has an entry for each fitter genotype. A way is a place in `WAYS`."""
 
     def by_distance(axes: Any) -> None:
@@ -337,10 +341,10 @@ def reach_charts(fitness: Any, ways: Any, distances: Any) -> list[Chart]:
         axes.set_title("By their fitness")
         axes.legend(fontsize=7)
 
-    return [Chart(3.6, 2.8, by_distance), Chart(3.6, 2.8, by_fitness)]
+    return {"distance": Chart(3.6, 2.8, by_distance), "fitness": Chart(3.6, 2.8, by_fitness)}
 
 
-def epistasis_charts(pairs: Sequence[Mapping[str, Any]]) -> list[Chart]:
+def epistasis_charts(pairs: Sequence[Mapping[str, Any]]) -> dict[str, Chart]:
     """Of many sites, those with the most squares are shown."""
     squares, names = Counter[int](), dict[int, str]()
     for pair in pairs:
@@ -373,7 +377,7 @@ def epistasis_charts(pairs: Sequence[Mapping[str, Any]]) -> list[Chart]:
 
         return Chart(3.6, 3.1, draw)
 
-    return [
-        chart("sign", "Sign epistasis", "Blues"),
-        chart("reciprocal", "Reciprocal sign epistasis", "Oranges"),
-    ]
+    return {
+        "sign": chart("sign", "Sign epistasis", "Blues"),
+        "reciprocal": chart("reciprocal", "Reciprocal sign epistasis", "Oranges"),
+    }

@@ -15,7 +15,12 @@ from gsgraph.core.values import as_list, as_number, as_text, check_choice, trimm
 from gsgraph.landscapes.selection import RULES, GenotypeSpace, Selection, TableProblem
 
 if TYPE_CHECKING:
+    from gsgraph.core.figures import Chart
+    from gsgraph.engines.sweep import Sweep
     from gsgraph.landscapes.measurements import Measurements
+    from gsgraph.landscapes.resampling import Resampling
+    from gsgraph.runs.run import Run
+    from gsgraph.runs.solution import Solution
 
 
 _QUESTION = tuple(name for name in in_groups(QUESTION) if name != "source_fitness")
@@ -34,6 +39,7 @@ class Landscape(Selection):
     state_property = "genotype"
     known_rules = RULES
     long_keys = required
+    _has_fitness = _has_charts = True
 
     replicates: str | None = None
     """How replicates were combined, if there were any."""
@@ -181,6 +187,32 @@ class Landscape(Selection):
         if self.missing == "forbid":
             return TableProblem(space, self.forbidden, test=self.barrier, landscape=self)
         return Problem(space, self.forbidden, test=self.barrier)
+
+    def _resampling(self, draws: int, seed: int | None) -> "Resampling":
+        from gsgraph.landscapes.resampling import Resampling
+
+        return Resampling(self, draws, seed)
+
+    def _walked_by(self, model: str) -> Self:
+        self.check_measured(f"--model {model}")
+        return replace(self, steps="increasing") if model == "proportional" else self
+
+    def _fitness_by_level(self, paths: "Sweep") -> list[Any]:
+        import numpy as np
+
+        fitness = np.append(self.table.fitness, np.nan)  # the last is read for row -1
+        return [fitness[paths.region.rows(layer.numbers, self.row)] for layer in paths.layers]
+
+    def _charts(self, solution: "Solution", run: "Run | None") -> dict[str, "Chart"]:
+        from gsgraph.landscapes.charts import fitness_chart, levels_chart
+
+        if not (run and run.routes):
+            return {"fitness": fitness_chart(self, [(solution.states or [], None)])}
+        top = [([run.vertices[key].state for key in path], p) for path, p in run.routes.top]
+        charts = {"fitness": fitness_chart(self, top)}
+        if run.routes.figures.levels:
+            charts["levels"] = levels_chart(self, run.routes.figures)
+        return charts
 
     def account(self) -> dict[str, Any]:
         return {"conventions": self.conventions()}

@@ -1,21 +1,24 @@
 """Resampling: how far the error of the measurements moves an answer."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from gsgraph.core.budget import Budget
 from gsgraph.core.chance import checked_seed
 from gsgraph.core.errors import InputError
-from gsgraph.core.instance import Instance
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.text import listing, plural, quoted
 from gsgraph.engines.methods import graph_of
 from gsgraph.engines.sweep import Array, Layer, Sweep
-from gsgraph.landscapes.model import Landscape
 from gsgraph.runs.solution import Resampled
+
+if TYPE_CHECKING:
+    from gsgraph.landscapes.model import Landscape
 
 # --- Tables drawn at random around the measured one, and one graph swept for many of them at once.
 #
@@ -70,7 +73,7 @@ class Columns:
         self._landscape, self._budget = landscape, graph.region.budget
         place = np.full(len(landscape.table) + 1, -1)
         place[rows] = np.arange(len(rows))
-        self._places = [place[graph.region.rows(x.numbers, landscape)] for x in graph.layers]
+        self._places = [place[graph.region.rows(x.numbers, landscape.row)] for x in graph.layers]
         self._steps = [_without_shared_ends(layer) for layer in graph.layers[1:]]
         self._sizes = [len(layer.low) for layer in graph.layers[1:]]
 
@@ -156,9 +159,7 @@ def _without_shared_ends(layer: Layer) -> list[_Steps]:
 class Resampling:
     """The same seed gives the same tables to `count`, `thresholds` and `routes`."""
 
-    def __init__(self, instance: Instance[Any], draws: int, seed: int | None) -> None:
-        if not isinstance(instance, Landscape):
-            raise InputError(f"--resample is for tables of measurements, not for {instance.noun}")
+    def __init__(self, instance: Landscape, draws: int, seed: int | None) -> None:
         if not 1 <= draws <= MAX_SAMPLES:
             raise InputError(f"--resample must lie in 1..{MAX_SAMPLES:,}, not {draws}")
         self.landscape, self.draws = instance, draws
@@ -221,7 +222,5 @@ class Resampling:
 
 
 def _graph(landscape: Landscape, budget: Budget) -> Sweep:
-    problem = landscape.to_solve()
-    budget.watch(problem.space)
     with budget.lent():
-        return graph_of(problem, budget)
+        return graph_of(landscape.to_solve(), budget)

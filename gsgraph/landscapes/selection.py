@@ -1,7 +1,7 @@
 """What a question on a table allows, and the problem that engines get from it."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import ne
@@ -15,6 +15,7 @@ from gsgraph.core.options import Missing, Steps
 from gsgraph.core.problem import Problem
 from gsgraph.core.rules import Definition, Rule, held_and_lacked
 from gsgraph.core.space import Space
+from gsgraph.engines.methods import Method
 
 if TYPE_CHECKING:
     from gsgraph.landscapes.measurements import Array, Measurements
@@ -162,7 +163,19 @@ RULES: dict[str, Definition] = {"never": never}
 class TableProblem(Problem[Any]):
     """Only measured genotypes are allowed, so the table's rows can be swept as arrays."""
 
+    tabulated = True
+
     landscape: Selection
+
+    @property
+    def methods(self) -> Sequence[Method]:
+        from gsgraph.landscapes.sweeps import METHODS
+
+        return METHODS
+
+    @property
+    def has_step_rule(self) -> bool:
+        return self.landscape.steps != "any"
 
     def steps(self, state: Any, goal: Any) -> Iterator[Any]:
         """On the cube, a goal below the state means that the step is taken backwards."""
@@ -174,7 +187,7 @@ class TableProblem(Problem[Any]):
 
     @cached_property
     def listed(self) -> Problem[int] | None:
-        return self.without_step_rule() if self.landscape.steps == "any" else None
+        return None if self.has_step_rule else self.without_step_rule()
 
     def without_step_rule(self) -> Problem[int]:
         landscape = self.landscape

@@ -1,20 +1,24 @@
 """Sweeps over the rows of a table: its paths, and why there is none."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from operator import and_
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gsgraph.core.budget import Budget
 from gsgraph.core.results import listed
 from gsgraph.engines.counting import find_causes
+from gsgraph.engines.methods import Method
 from gsgraph.engines.models import Model, log_weights
 from gsgraph.engines.paths import Causes
+from gsgraph.engines.search import DIRECT
 from gsgraph.engines.sweep import (
     Array,
     Layer,
@@ -30,8 +34,9 @@ from gsgraph.engines.sweep import (
     with_steps,
 )
 from gsgraph.landscapes.measurements import Measurements, keys_of
-from gsgraph.landscapes.model import Landscape
-from gsgraph.landscapes.selection import TableProblem
+
+if TYPE_CHECKING:
+    from gsgraph.landscapes.selection import TableProblem
 
 # --- The rows of a table that differ at one site.
 
@@ -147,7 +152,7 @@ class TableRegion(Region):
     def __init__(self, problem: TableProblem, budget: Budget, *, free: bool = False) -> None:
         super().__init__(problem, budget)
         self.landscape = landscape = problem.landscape
-        self.table = landscape.table
+        self.table, self.score = landscape.table, landscape.score
         self.source, self.target = map(self.table.row, landscape.ends)
         self._open = np.append(landscape.viable | free, False)  # the last is read for row -1
         self._ruled = landscape.steps != "any" and not free
@@ -158,7 +163,7 @@ class TableRegion(Region):
     def restore(self, numbers: Array) -> list[Any]:
         return self.table.texts(numbers)
 
-    def rows(self, numbers: Array, landscape: Landscape) -> Array:
+    def rows(self, numbers: Array, row_of: Callable[[Any], int]) -> Array:
         return numbers
 
     def is_open(self, row: int) -> bool:
@@ -167,8 +172,7 @@ class TableRegion(Region):
     def allowed(self, start: Array, end: Array) -> Array:
         allowed = self._open.take(end)
         if self._ruled:
-            score = self.landscape.score
-            allowed &= self.landscape.allows(score.take(start), score.take(end))
+            allowed &= self.landscape.allows(self.score.take(start), self.score.take(end))
         return allowed
 
 
@@ -450,3 +454,10 @@ class TableDetours(SweptDetours):
 
     def without_any_path(self) -> Causes[Any]:
         return of_no_path_at_all(self.problem, self.budget)
+
+
+METHODS = [
+    Method({"detours"}, TableDetours, None, ("count", "search")),
+    Method({"step rule"}, TablePaths, DIRECT, ("count", "search")),
+    Method(set(), TablePaths, DIRECT, ("count", "search", "frontier", "paper")),
+]

@@ -12,12 +12,11 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from gsgraph.api.figures import telling_charts
 from gsgraph.api.landscapes import thresholds
 from gsgraph.core.errors import LimitReached
-from gsgraph.core.figures import alone
+from gsgraph.core.figures import panels
 from gsgraph.core.text import percent, plural, printable, shorten
-from gsgraph.genomes.distances import Distances
+from gsgraph.genomes.set_runs import Distances
 from gsgraph.landscapes.model import Landscape
 from gsgraph.report import pictures
 from gsgraph.runs.run import Run
@@ -87,7 +86,7 @@ def render(run: Run | Distances) -> str:
 
 def _charts(run: Run | Distances) -> dict[str, Markup]:
     """Matplotlib escapes the text in its own SVG."""
-    found = {name: alone(chart) for name, chart in telling_charts(run).items()}
+    found = {name: panels([chart]) for name, chart in run._charts().items() if not chart.minor}
     if isinstance(run, Run) and isinstance(table := run.instance, Landscape):
         free = replace(table, lethal_below=None, lethal_above=None)
         with suppress(LimitReached):

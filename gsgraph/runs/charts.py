@@ -1,12 +1,14 @@
 """The charts that do not depend on a subject."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from heapq import nlargest
 from itertools import pairwise
 from statistics import fmean
 from textwrap import wrap
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 from matplotlib import colormaps
@@ -18,8 +20,10 @@ from matplotlib.ticker import MaxNLocator
 
 from gsgraph.core.figures import ACCENT, ALARM, INK, PALE, QUIET, Chart, fitness_scale, literal
 from gsgraph.core.text import mean_text, percent, rounded, shorten
-from gsgraph.runs.run import Map, MoveOrder, Run
-from gsgraph.runs.solution import Resampled
+
+if TYPE_CHECKING:
+    from gsgraph.runs.run import Map, MoveOrder, Run
+    from gsgraph.runs.solution import Resampled
 
 # --- The map by level, and the order of the moves.
 
@@ -43,9 +47,21 @@ class _Shown(NamedTuple):
     carried: list[float]
 
 
-def is_too_large(run: Run, routes: Map) -> bool:
-    """Whether the states that a map could show carry too little to stand for it."""
-    return min(_shown(run, routes).carried) < LEAST_CARRIED
+def run_charts(run: Run) -> dict[str, Chart]:
+    if run.path is None:
+        return {}
+    charts, routes = run.instance._charts(run.summary().solution, run), run.routes
+    if not routes:
+        return charts
+    charts = {"map": map_chart(run, routes)} | charts
+    if routes.figures.order and routes.figures.order.moves:
+        charts["order"] = order_chart(routes.figures.order)
+    if "levels" in charts:
+        # A large map and its top paths say little, so the spread of fitness takes their place.
+        too_large = min(_shown(run, routes).carried) < LEAST_CARRIED
+        for name in ("map", "fitness") if too_large else ("levels",):
+            charts[name] = charts[name]._replace(minor=True)
+    return charts
 
 
 def _shown(run: Run, routes: Map) -> _Shown:
@@ -301,7 +317,7 @@ def kinds_chart(kinds: Mapping[str, Mapping[int, float]]) -> Chart:
     return Chart(WIDTH, 0.8 + 0.36 * len(kinds), draw)
 
 
-def events_charts(events: Sequence[Shared], steps: int, basis: str) -> list[Chart]:
+def events_charts(events: Sequence[Shared], steps: int, basis: str) -> dict[str, Chart]:
     """The commonest events, with their shares unless all are certain, and their mean steps."""
     shown = events[:EVENTS_SHOWN]
     rows, height = range(len(shown)), 1.1 + 0.17 * len(shown)
@@ -333,8 +349,11 @@ def events_charts(events: Sequence[Shared], steps: int, basis: str) -> list[Char
         axes.spines["left"].set_visible(False)
 
     if certain:
-        return [Chart(WIDTH * 0.7, height, positions)]
-    return [Chart(WIDTH * 0.7, height, shares), Chart(WIDTH * 0.3, height, positions)]
+        return {"positions": Chart(WIDTH * 0.7, height, positions)}
+    return {
+        "shares": Chart(WIDTH * 0.7, height, shares),
+        "positions": Chart(WIDTH * 0.3, height, positions),
+    }
 
 
 # --- How a number varies among resampled tables.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
+from functools import singledispatch
 from itertools import pairwise
 from typing import Any, NamedTuple, Protocol
 
@@ -180,3 +181,9 @@ def _parts(run: Run) -> Iterator[Properties]:
     lists = run.instance.long_lists()
     for start in range(0, max(map(len, lists.values()), default=0), PART_ROWS):
         yield {name: values[start : start + PART_ROWS] for name, values in lists.items()}
+
+
+@singledispatch
+def rows_of(run: Any) -> Graph:
+    """A run of another class registers its own."""
+    return RunRows(run)

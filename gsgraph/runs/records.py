@@ -217,10 +217,9 @@ def _add_edges(trace: Trace[int], numbered: Trace[int], keys: dict[int, int], ro
 
 
 def _full_count(problem: Problem[Any], budget: Budget) -> tuple[int, dict[Any, int]]:
-    space = problem.space
+    problem, space = problem.under(budget), problem.space
     if space.source in problem.forbidden:
         return 0, {state: int(state == space.source) for state in problem.forbidden}
-    budget.watch(space)
     first = tabulate(problem, budget)
     count = 0 if problem.refusal else first(space.target, space.distance)
     return count, first_hits(problem, first, budget)

@@ -5,14 +5,18 @@ import secrets
 from dataclasses import asdict, dataclass, fields
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gsgraph.core.instance import Instance
+from gsgraph.core.results import Drawn
 from gsgraph.core.values import as_text
 from gsgraph.engines.models import Model
 from gsgraph.engines.trace import Bipartite, Frontier, Trace
 from gsgraph.runs.solution import Outcome, Resampled, Solution
 from gsgraph.version import __version__
+
+if TYPE_CHECKING:
+    from gsgraph.core.figures import Chart
 
 # --- A map of all valid routes, as a run holds it.
 
@@ -178,7 +182,7 @@ class Summary:
 
 
 @dataclass(repr=False)
-class Run:
+class Run(Drawn):
     """`trace` and `path` name each vertex by its position in `vertices`."""
 
     info: RunInfo
@@ -240,6 +244,11 @@ class Run:
             [bool(path.blockers) for path in self.trace.lehman_ron],
             asdict(self.routes.figures) if self.routes else None,
         )
+
+    def _charts(self) -> dict[str, "Chart"]:
+        from gsgraph.runs.charts import run_charts
+
+        return run_charts(self)
 
     def __repr__(self) -> str:
         return f"<Run {self.id}, {self.outcome.answer}, {len(self.vertices)} vertices>"

@@ -5,16 +5,19 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from itertools import pairwise, starmap
 from time import perf_counter
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from gsgraph.core.instance import Instance, Plain
+from gsgraph.core.instance import Instance
 from gsgraph.core.problem import Problem
-from gsgraph.core.results import mapped
+from gsgraph.core.results import Drawn, mapped
+from gsgraph.core.states import Plain
 from gsgraph.core.text import as_html, brief, digits, percent, plural, rounded
 from gsgraph.engines.methods import Engine, least_length
 from gsgraph.engines.trace import Answer, Trace, Verdict
-from gsgraph.genomes.model import Genomes
-from gsgraph.genomes.scenarios import Scenario
+
+if TYPE_CHECKING:
+    from gsgraph.core.figures import Chart
+    from gsgraph.genomes.scenarios import Scenario
 
 Task = Literal["search", "decision", "routes"]
 HUGE_PATH_BYTES = 64 << 20
@@ -49,7 +52,7 @@ def restored(problem: Problem[Any], path: list[Any]) -> Sequence[Any]:
 
 
 @dataclass(frozen=True, repr=False)
-class Solution:
+class Solution(Drawn):
     """What `gsgraph.solve` returns."""
 
     instance: Instance[Any]
@@ -101,14 +104,9 @@ class Solution:
         return [move | {"way": way} for move, way in zip(moves, ways, strict=True)]
 
     @cached_property
-    def scenario(self) -> Scenario | None:
+    def scenario(self) -> "Scenario | None":
         """For a path between genomes: its steps, with each circle that is taken back paired up."""
-        if self.states is None or not isinstance(self.instance, Genomes):
-            return None
-        if self.work is None:
-            return self.instance.scenario(self.states)
-        problem, trace = self.work
-        return Scenario(self.instance.narrator(problem), trace.reconstruct_path() or [])
+        return None if self.states is None else self.instance._scenario(self)
 
     @property
     def tally(self) -> dict[str, int] | None:
@@ -158,6 +156,9 @@ class Solution:
         if self.scenario and self.tally:
             lines.append(f"Tally: {self.scenario.tally_text()}")
         return as_html(lines, ["step", "move", "state", "fitness"], rows)
+
+    def _charts(self) -> dict[str, "Chart"]:
+        return {} if self.states is None else self.instance._charts(self, None)
 
     def __repr__(self) -> str:
         return f"<Solution {self.answer}, distance {self.distance}, engine {self.engine}>"

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, singledispatch
 from itertools import islice, pairwise
 from typing import Any
 
@@ -243,7 +243,14 @@ class Verification:
         return not any(check.faults for check in self.checks)
 
 
-def verify(run: Run, time_limit: float | None = None) -> Verification:
+@singledispatch
+def verification_of(run: object, time_limit: float | None = None) -> Verification:
+    """Each class of run registers its own checks."""
+    raise TypeError("expected a run; gsgraph.record makes one from a solution")
+
+
+@verification_of.register
+def _verified(run: Run, time_limit: float | None = None) -> Verification:
     """Check everything that `run` holds.
 
     Raises `LimitReached` if nothing is wrong but no other method can confirm the answer in time.

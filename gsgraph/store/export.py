@@ -6,10 +6,9 @@ from gsgraph.core.errors import InputError
 from gsgraph.core.files import Location, replacing
 from gsgraph.core.json_text import dumps
 from gsgraph.core.text import printable
-from gsgraph.genomes.distances import Distances
-from gsgraph.runs.graph import Properties
+from gsgraph.genomes.set_runs import Distances
+from gsgraph.runs.graph import Properties, rows_of
 from gsgraph.runs.run import Run
-from gsgraph.store.reader import rows_of
 
 if TYPE_CHECKING:
     import networkx

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from filelock import FileLock, Timeout
 
 from gsgraph.core.errors import DatabaseError, InputError, Refused, warn
-from gsgraph.genomes.distances import Distances
+from gsgraph.genomes.set_runs import Distances
 from gsgraph.runs.run import Run
 from gsgraph.server import settings
 from gsgraph.server.settings import Database

@@ -9,10 +9,9 @@ from typing import Any
 
 from gsgraph.core.errors import DamagedRun
 from gsgraph.core.text import quoted
-from gsgraph.genomes.distances import Distances
-from gsgraph.genomes.set_runs import SetRows, document_of
+from gsgraph.genomes.set_runs import Distances, document_of
 from gsgraph.kinds import COMMON_KEYS, KINDS, from_dict, kind_of
-from gsgraph.runs.graph import HEAD, Graph, Link, Node, Properties, RunRows
+from gsgraph.runs.graph import HEAD, Link, Node, Properties, rows_of
 from gsgraph.runs.run import Run, RunInfo, Summary, totals_of
 from gsgraph.runs.solution import Outcome, Solution
 from gsgraph.store.run_file import FORMAT, VERSION, from_document
@@ -195,7 +194,3 @@ def _document(nodes: list[Node], links: list[Link]) -> Properties:
         "trace": trace,
         "path": next((reached("VISITS", p) for p in paths if p["kind"] == "solution"), None),
     }
-
-
-def rows_of(run: Run | Distances) -> Graph:
-    return SetRows(run) if isinstance(run, Distances) else RunRows(run)

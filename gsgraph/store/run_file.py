@@ -16,8 +16,7 @@ from gsgraph.core.json_text import check_keys, parse_object, strict
 from gsgraph.core.text import quoted, shorten
 from gsgraph.core.values import as_text
 from gsgraph.engines.trace import Trace
-from gsgraph.genomes.distances import Distances
-from gsgraph.genomes.set_runs import Content, content_of, distances_of
+from gsgraph.genomes.set_runs import Content, Distances, content_of, distances_of
 from gsgraph.kinds import from_dict
 from gsgraph.runs.run import ID_PATTERN, QUANTILES, Map, Run, RunInfo, Vertex
 from gsgraph.runs.solution import Outcome

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote, urlencode, urlsplit
 
 from gsgraph.core.errors import DamagedRun, InputError
-from gsgraph.core.instance import Instance, Plain
+from gsgraph.core.instance import Instance
+from gsgraph.core.states import Plain
 from gsgraph.core.text import quoted
 from gsgraph.core.values import as_text
-from gsgraph.genomes.distances import Distances
+from gsgraph.genomes.set_runs import Distances
 from gsgraph.kinds import KINDS
 from gsgraph.runs.graph import Link, Node
 from gsgraph.runs.records import record

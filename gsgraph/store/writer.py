@@ -17,12 +17,11 @@ import psutil
 from neo4j import ManagedTransaction, Record
 
 from gsgraph.core.errors import DatabaseError, OutOfMemory, Refused, warn
-from gsgraph.genomes.distances import Distances
-from gsgraph.runs.graph import HEAD, Graph, Link, Node, Properties
+from gsgraph.genomes.set_runs import Distances
+from gsgraph.runs.graph import HEAD, Graph, Link, Node, Properties, rows_of
 from gsgraph.runs.run import Run
 from gsgraph.store.connection import Connection
 from gsgraph.store.cypher import statement
-from gsgraph.store.reader import rows_of
 
 # --- A run's rows in portions that fit a transaction, bounded in number and in bytes.
 

@@ -208,11 +208,12 @@ def test_a_sweep_that_cannot_end_says_so_and_names_what_will(cli, monkeypatch, q
     assert [word for word in ("--estimate", "events", "sample") if word in said] == named
 
 
-def test_a_time_limit_that_passes_after_the_answer_does_not_stop_the_hint(monkeypatch):
+def test_a_time_limit_that_passes_after_the_answer_does_not_stop_what_follows(monkeypatch):
     order = gsgraph.build(permutation="3 -1 4 -2", operations="reversal")
     solution = gsgraph.solve(order, time_limit=60)
     monkeypatch.setattr(budget, "monotonic", lambda: 1e12)
     assert advice.next_questions(solution) == [advice.ROUTES]
+    assert gsgraph.verify(gsgraph.record(solution)).valid
 
 
 def test_the_next_line_suggests_only_what_will_answer(cli):

@@ -12,8 +12,8 @@ from brute_indels import random_rows
 from brute_landscape import BruteTable, random_table
 
 import gsgraph
-from gsgraph.api.choosing import chosen
 from gsgraph.core import workers
+from gsgraph.engines.methods import chosen
 
 FLY = {"source": "fly", "target": "human"}
 

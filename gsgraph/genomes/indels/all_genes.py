@@ -4,14 +4,16 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, Literal, Self
 
+from gsgraph.core.budget import Budget, Progress
 from gsgraph.core.errors import InputError, LimitReached, located
 from gsgraph.core.instance import Choices
 from gsgraph.core.problem import Problem
 from gsgraph.core.text import plural, quoted, some_of
 from gsgraph.core.values import as_text, check_choice
+from gsgraph.engines.methods import run_engine
 from gsgraph.genomes import notation
 from gsgraph.genomes.indels import matching
 from gsgraph.genomes.indels.completions import (
@@ -43,6 +45,7 @@ CHOICES: dict[Choice, str] = {
     "all tried": f"every shortest {_WAY} was tried, and states that are named hold for the first",
 }
 MOST_NUMBERINGS = 10_000
+MOST_CHOICES = 1_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -139,6 +142,36 @@ class AllGenes(Genomes):
         if self._labels and self.choice == "one of several":
             every = False  # its copies are numbered by an earlier choice, among others
         return Choices(chain.from_iterable(one._completed() for one in matched), every)
+
+    def _chosen(
+        self, time_limit: float | None, max_states: int | None, progress: Progress | None
+    ) -> Self:
+        """The first choice with a valid path; or the first of all, if it is sure that none has."""
+        budget = Budget(time_limit=time_limit, progress=progress)
+        choices = self.choices(time_limit, progress)
+        first: Self = next(choices.instances)
+        second: list[Self] = list(islice(choices.instances, 1))
+        if not second and choices.every and first.choice in (None, "the only one"):
+            return replace(first, choice="the only one")
+        if not (self.forbidden or self.rules) or first._has_a_barred_end():
+            return replace(first, choice="one of several")
+        candidates, tried = chain([first], second, choices.instances), 0
+        for candidate in islice(candidates, MOST_CHOICES):
+            tried += 1
+            if _has_a_path(candidate.to_solve(), budget, max_states):
+                return replace(candidate, choice="one of several")
+        if choices.every and next(candidates, None) is None:
+            return replace(first, choice="all tried")
+        raise LimitReached(
+            f"no valid path was found under {plural(tried, 'way')} to match copies and to group "
+            "genes into deletions and insertions, but other ways may be as short"
+        )
+
+    def _has_a_barred_end(self) -> bool:
+        """For every choice alike, unless a rule names a copy."""
+        unnumbered = all(isinstance(rule, str) and "#" not in rule for rule in self.rules)
+        ends = self.source, self.target
+        return unnumbered and any(end in self.forbidden or self.barrier(end) for end in ends)
 
     def _matched(self, copies: Copies, pairs: dict[int, int]) -> Self:
         bare = self._of_singles(copies.labelled(pairs), {})
@@ -311,6 +344,16 @@ class AllGenes(Genomes):
             circles = ((chain(*self.layout.spelled(row)), True) for row in self.completion)
             keys |= {"completion": notation.written(circles), "choice": self.choice}
         return keys
+
+
+def _has_a_path(problem: Problem[Any], budget: Budget, max_states: int | None) -> bool:
+    budget.fit(problem.space.state_bytes, max_states)
+    budget.spend()
+    with budget.lent():
+        _, verdict, _ = run_engine("auto", problem, budget, decide=True)
+    if verdict.answer == "unknown":
+        raise LimitReached(verdict.reason)
+    return verdict.answer == "yes"
 
 
 def check_operations(operations: str) -> None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 from gsgraph.core.errors import InputError, located
 from gsgraph.core.files import Location, label
@@ -39,7 +39,6 @@ from gsgraph.genomes.io.gene_lists import read_lone, read_mauve
 from gsgraph.genomes.io.genome_file import GenomeFile, Reader, chosen_pair, reader_of
 from gsgraph.genomes.model import Genomes, genome_keys
 from gsgraph.genomes.notation import have_the_same_genes
-from gsgraph.kinds import from_dict
 
 
 def orthologs_of(options: Mapping[str, Any]) -> Orthologs | None:
@@ -146,7 +145,8 @@ def from_permutation(order: str, target: str | None, options: Mapping[str, Any])
                 )
             target = " ".join(genes)
     ends = {"source": source, "target": _one_line(target)}
-    return cast(Genomes, from_dict({"problem": "genomes"} | ends | genome_keys(options)))
+    keys = ends | genome_keys(options)
+    return (AllGenes if "genes" in keys else Genomes).from_keys(keys)
 
 
 def _one_line(text: str) -> str:

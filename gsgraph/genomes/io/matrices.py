@@ -10,7 +10,8 @@ from pathlib import Path
 from gsgraph.core.errors import InputError, warn
 from gsgraph.core.files import Location, label, replacing
 from gsgraph.core.text import defused, listing, printable
-from gsgraph.genomes.distances import NO_METRIC, Distances, comparable, neighbour_joining
+from gsgraph.genomes.distances import NO_METRIC, comparable, neighbour_joining
+from gsgraph.genomes.set_runs import Distances
 
 Writer = Callable[[Distances], Iterator[str]]
 

@@ -1,0 +1,95 @@
+"""How a kind of problem reads its states, and how it writes them and the steps between them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, Generic, Protocol
+
+from gsgraph.core.errors import InputError, located
+from gsgraph.core.options import Notation
+from gsgraph.core.space import S
+from gsgraph.core.text import quoted, shorten
+
+Plain = Any
+"""A state as files write it: a list of items, or for genotypes and genomes a text."""
+
+
+class StateReader(ABC, Generic[S]):
+    """From files and typed text to the compact form."""
+
+    @abstractmethod
+    def encode(self, value: object) -> S:
+        """The state that `value`, a list as in an instance file, stands for."""
+
+    def _encode_each(self, values: Sequence[object], start: int = 0) -> list[S]:
+        states: list[S] = []
+        try:
+            states.extend(map(self.encode, values))
+        except InputError as error:
+            place = f"forbidden state {start + len(states) + 1}, {quoted(values[len(states)])}"
+            raise InputError(f"{place}: {error}") from None
+        return states
+
+    def from_stored(self, value: object) -> S:
+        return self.encode(value)
+
+    @abstractmethod
+    def parse(self, text: str, notation: Notation | None = None, *, among_bits: bool = False) -> S:
+        """The state that typed text names. `among_bits` says that it stands among bit strings."""
+
+    def parse_option(self, option: str, text: str, notation: Notation | None = None) -> S:
+        """As `parse`, with errors that name the option. `option` ends in a space or `=`."""
+        with located(f"{option}{quoted(text)}"):
+            return self.parse(text, notation)
+
+    def is_bit_string(self, text: str) -> bool:
+        return False
+
+    @property
+    @abstractmethod
+    def vocabulary(self) -> Sequence[str]:
+        """The names that typed states are made of. Empty where they are made of numbers."""
+
+
+class Speller(Protocol):
+    """The methods of an instance that a long path or a whole run calls for state after state."""
+
+    def stored(self, state: Any) -> Plain: ...
+    def show_briefly(self, state: Any, width: int) -> str: ...
+    def move(self, before: Any, after: Any) -> dict[str, Any]: ...
+    def show_move(self, before: Any, after: Any) -> str: ...
+
+
+class StateWriter(ABC, Generic[S]):
+    """From the compact form to what programs, runs and people get."""
+
+    @abstractmethod
+    def plain(self, state: S) -> Plain:
+        """`state` as an instance file writes it."""
+
+    def stored(self, state: S) -> Plain:
+        """`state` as a run holds it."""
+        return self.plain(state)
+
+    @abstractmethod
+    def show(self, state: S) -> str:
+        """`state` for people to read."""
+
+    def show_briefly(self, state: S, width: int) -> str:
+        """`show`, shortened to about `width` characters."""
+        return shorten(self.show(state), width)
+
+    @abstractmethod
+    def move(self, before: S, after: S) -> dict[str, Any]:
+        """The step between two neighbouring states, for programs."""
+
+    @abstractmethod
+    def show_move(self, before: S, after: S) -> str:
+        """The step between two neighbouring states, for people."""
+
+    def show_event(self, before: S, after: S) -> str:
+        """As `show_move`, in words that do not depend on what else a path has done."""
+        return self.show_move(before, after)
+
+    def _speller(self) -> Speller:
+        """A kind with large states gives one that reuses its work on the state before."""
+        return self
