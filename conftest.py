@@ -8,6 +8,7 @@ import io
 import json
 import os
 import secrets
+import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -93,9 +94,18 @@ def store(database, cypher, monkeypatch):
         yield opened
 
 
+def needs_a_store(item):
+    return isinstance(item, pytest.DoctestItem) and "Store(" in item.dtest.docstring
+
+
 @pytest.fixture(autouse=True)
-def _store_for_the_library_page(request, home):
-    if request.node.path.name == "library.md":
+def _setting_of_examples(request, home, tmp_path, monkeypatch, doctest_namespace):
+    """Examples in docstrings and pages may write files, so they run beside a copy of examples/."""
+    if isinstance(request.node, pytest.DoctestItem):
+        doctest_namespace["gsgraph"] = gsgraph
+        shutil.copytree("examples", tmp_path / "examples")
+        monkeypatch.chdir(tmp_path)
+    if needs_a_store(request.node):
         request.getfixturevalue("store")
 
 
@@ -138,6 +148,6 @@ def chromium():
 def pytest_collection_modifyitems(items):
     """Tests that share the server run in one process."""
     for item in items:
-        if {"database", "local_server"} & set(item.fixturenames) or item.path.name == "library.md":
+        if {"database", "local_server"} & set(item.fixturenames) or needs_a_store(item):
             item.add_marker(pytest.mark.neo4j)
             item.add_marker(pytest.mark.xdist_group("server"))

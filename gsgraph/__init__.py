@@ -1,7 +1,12 @@
 """Guided sorting: shortest paths that avoid forbidden intermediates.
 
-Importing this package and solving touch no database. The names that need heavier libraries are
-imported on first use.
+Make a question with `build` or `load`, and ask it with `solve`, `count`, `sample`, `explain`,
+`routes` or `events`. Tables of fitness also have `thresholds`, `peaks`, `reach` and `epistasis`,
+and sets of genomes `distances`. Only `Store` touches a database.
+
+>>> order = build(permutation="2 3 1 4", forbid=["1 3 2 4"])
+>>> count(order)
+<Count 2 of 3>
 """
 
 from importlib import import_module
@@ -128,6 +133,7 @@ __all__ = [
     "write_run",
 ]
 
+# These need heavier libraries.
 _ON_FIRST_USE = {
     "api.estimates": ["Estimate", "estimate"],
     "api.events": ["Event", "Events", "events"],
@@ -147,6 +153,10 @@ _ON_FIRST_USE = {
     "store.run_file": ["read_run", "write_run"],
     "store.store": ["Store"],
 }
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "text"]
 
 
 def __getattr__(name: str) -> Any:

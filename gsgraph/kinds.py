@@ -46,11 +46,11 @@ def from_parsed(content: dict[str, Any], text: str) -> Instance[Any]:
         return from_dict(content)
     except InputError as error:
         # The message starts with the key at fault; only now is it worth finding its line.
-        if place := re.match(_PLACE, str(error)):
+        if place := re.match(_PLACE, error.message):
             state, unknown, key = place.groups()
             position = int(state) - 1 if state else None
             if line := line_of(text, unknown or key or "forbidden", position):
-                raise InputError(f"line {line}: {error}") from None
+                raise InputError(f"line {line}: {error.message}") from None
         raise
 
 

@@ -1,8 +1,11 @@
 """Runs and processes that several test modules use."""
 
+import re
 import subprocess
 import sys
 import time
+
+import pytest
 
 import gsgraph
 
@@ -41,3 +44,8 @@ def wait_until(condition, seconds=120):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.02)
     return value
+
+
+def refused(pattern):
+    """Expects bad input, with this in the message as the command words it."""
+    return pytest.raises(gsgraph.InputError, check=lambda error: re.search(pattern, error.message))

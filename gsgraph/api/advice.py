@@ -33,7 +33,7 @@ def advising(problem: Problem[Any], *questions: str) -> Iterator[None]:
         working = [hint for hint in questions if hint != SAMPLE or has_a_formula(problem)]
         if not _is_soon_sampled(problem):
             working = [PATIENT if hint == ESTIMATE else hint for hint in working]
-        raise LimitReached(f"{limit}. Instead, {'; '.join(working)}") from None
+        raise LimitReached(f"{limit.message}. Instead, {'; '.join(working)}") from None
 
 
 def next_questions(solution: Solution) -> list[str]:

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from gsgraph.api.instances import build
 from gsgraph.api.questions import solve
 from gsgraph.core import workers as pools
-from gsgraph.core.errors import InputError, LimitReached, located
+from gsgraph.core.errors import InputError, LimitReached, located, message_of
 from gsgraph.core.files import Loaded, label, read_bytes
 from gsgraph.core.workers import Workers
 from gsgraph.engines.methods import Engine
@@ -92,12 +92,12 @@ def solve_job(job: Job) -> Result:
             max_states=job.max_states,
         )
     except InputError as error:
-        return failure(job.file, str(error).removeprefix(f"{job.file}: "))
+        return failure(job.file, error.message.removeprefix(f"{job.file}: "))
     except LimitReached as limit:
-        return Result({"file": job.file, "answer": "unknown", "reason": str(limit), "run": None})
+        return Result({"file": job.file, "answer": "unknown", "reason": limit.message, "run": None})
     line = {"file": job.file} | solution.to_dict() | solution.instance.account() | {"run": None}
     if caught:
-        line["warnings"] = [str(warning.message) for warning in caught]
+        line["warnings"] = [message_of(warning.message) for warning in caught]
     if instance.notes:
         line["notes"] = list(instance.notes)
     if not job.recorded:

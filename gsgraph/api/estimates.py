@@ -32,26 +32,48 @@ LONGEST = 13.0  # by the clock
 
 @dataclass(frozen=True, repr=False)
 class Estimate:
-    """What `gsgraph.estimate` returns."""
+    """About how many valid paths there are, as `estimate` returns it.
+
+    Attributes
+    ----------
+    answer : {"yes", "no"}
+        Whether a valid path exists. This is never a guess.
+    exact : Count or None
+        The count, if that was quick.
+    log10, low, high : float or None
+        The logarithm of the number of valid paths, and its 95% interval. None for a no.
+    distance : int
+        The steps of a shortest path.
+    length : int or None
+        With detours, the steps of the paths that are counted.
+    total : int or None
+        All shortest paths, if that was quick.
+    irrelevant : int
+        Forbidden states that lie on no shortest path.
+    samples, seed : int or None
+        With these two, the same estimate is made again. None if it is exact.
+
+    Examples
+    --------
+    >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
+    >>> gsgraph.estimate(tem1)
+    <Estimate: exactly 18>
+    """
 
     answer: Answer
     exact: Count | None
-    """The count, if that was quick."""
     log10: float | None
     low: float | None
     high: float | None
-    """The logarithm of the number of valid paths, and its 95% interval. None for a no."""
     distance: int
     length: int | None
-    """With detours, that of the paths."""
     total: int | None
-    """All shortest paths, if that was quick."""
     irrelevant: int
     samples: int | None = None
     seed: int | None = None
-    """With these two, the same estimate is made again. None if it is exact."""
 
     def interval(self) -> str:
+        """The estimate and its 95% interval, as text."""
         assert self.log10 is not None
         middle, low, high = (
             f"{10 ** Decimal(x or 0):.2e}" for x in (self.log10, self.low, self.high)
@@ -74,11 +96,41 @@ def estimate(
     jobs: int | None = 1,
     progress: Progress | None = None,
 ) -> Estimate:
-    """Count the valid paths if that takes at most `max_states`; else estimate their number.
+    """Count the valid paths if that is quick, and else estimate their number.
 
-    It follows `samples` paths. Without that, it uses up `time_limit`, or else works for a few
-    seconds. It raises `LimitReached` rather than give an interval that may not cover. `jobs` is
-    as for `distances`.
+    Parameters
+    ----------
+    instance : Instance
+        The question, from `build` or `load`.
+    samples : int, optional
+        How many paths to follow, from 32 to 10⁹. By default it aims at ±4%, for a few seconds.
+    seed : int, optional
+        With the same `samples`, the same seed gives the same estimate.
+    time_limit : float, optional
+        Without `samples`, it narrows the interval for this many seconds.
+    max_states : int, optional
+        The most states that the exact count may take.
+    jobs : int or None
+        How many processes work on it. None is one for each core.
+    progress
+        As for `solve`.
+
+    Returns
+    -------
+    Estimate
+        With a 95% interval, or the exact count.
+
+    Raises
+    ------
+    LimitReached
+        If no interval can be trusted, or no valid path was met and none ruled out.
+
+    Examples
+    --------
+    >>> order = gsgraph.build(permutation="9 8 7 6 5 4 3 2 1", operations="adjacent")
+    >>> found = gsgraph.estimate(order, samples=2000, seed=1)
+    >>> found.exact, int(found.log10)
+    (None, 19)
     """
     if samples is not None and not FEWEST_SAMPLES <= samples <= MOST_SAMPLES:
         raise InputError(

@@ -14,8 +14,8 @@ from gsgraph.core.errors import InputError, LimitReached
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.problem import Problem
-from gsgraph.core.results import Drawn, mapped
-from gsgraph.core.text import as_html, digits, mean_text, percent, plural, rounded, two_digits
+from gsgraph.core.results import ByColumn, Drawn, Tabular, by_column, mapped
+from gsgraph.core.text import digits, mean_text, plural, rounded, two_digits
 from gsgraph.core.workers import Crew
 from gsgraph.engines.estimating import Shares, Z, effective, student, wilson
 from gsgraph.engines.methods import chosen, graph_of, least_length
@@ -68,19 +68,41 @@ def _margin(variance: float, samples: float, most: float) -> float:
 
 @dataclass(frozen=True)
 class Event:
+    """What a step does, and how many of the valid paths do it.
+
+    Attributes
+    ----------
+    label : str
+        The event in words.
+    kind : str or None
+        For genomes, such as "inversion".
+    share : float
+        Of the valid paths that hold it.
+    low, high : float
+        The 95% interval of a sampled share. If the share is exact, both equal it.
+    position : float
+        Its mean step in those paths, from 1. Where a path holds it twice, the first counts.
+    position_margin : float
+        Half the 95% interval of a sampled position; 0 if it is exact.
+    certain : bool
+        Whether it is proved that every valid path holds it. A sample proves nothing.
+
+    Examples
+    --------
+    >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
+    >>> first = gsgraph.events(tem1).events[0]
+    >>> first.label, first.certain
+    ('E104K', True)
+    """
+
     label: str
     kind: str | None
     share: float
-    """Of the valid paths that hold it."""
     low: float
     high: float
-    """The 95% interval of a sampled share; the share itself if it is exact."""
     position: float
-    """Its mean step in those paths, from 1. Where a path holds it twice, the first counts."""
     position_margin: float
-    """Half the 95% interval of a sampled position; 0 if it is exact."""
     certain: bool
-    """Whether it is proved that every valid path holds it. A sample proves nothing."""
 
 
 @dataclass(frozen=True)
@@ -108,20 +130,51 @@ class Kind:
 
 
 @dataclass(frozen=True, repr=False)
-class Events(Drawn):
+class Events(Tabular, Drawn):
+    """What the valid paths have in common, as `events` returns it.
+
+    `to_pandas` has a row for each `Event`. `figure` draws "positions"; "shares", unless all
+    events are certain; and "kinds", if paths differ in how many steps of each kind they have.
+
+    Attributes
+    ----------
+    instance : Instance
+        The question.
+    answer : {"yes", "no"}
+        Whether a valid path exists.
+    reason : str
+        What the answer rests on, in words.
+    distance : int
+        The steps of a shortest path.
+    length : int or None
+        With detours, the steps of the paths.
+    count : int or None
+        The number of valid paths, if the answer is exact.
+    sample : Sample or None
+        If it is not: the number of `paths` drawn, their `seed`, and the `margin` of a share.
+    kinds : dict
+        For genomes: for each kind of step, its `mean` number in a path, and the `low` and `high` of
+        the middle 95% of paths. The commonest kind is first.
+    events : sequence of Event
+        The commonest first, and then the earliest.
+
+    Examples
+    --------
+    >>> birds = gsgraph.build("examples/mitochondria.txt", source="chicken", target="human")
+    >>> shared = gsgraph.events(birds)
+    >>> shared.exact, shared.kinds["excision"].mean
+    (True, 1.0)
+    """
+
     instance: Instance[Any]
     answer: Answer
     reason: str
     distance: int
     length: int | None = None
-    """With detours, that of the paths."""
     count: int | None = None
-    """The number of valid paths, if the answer is exact."""
     sample: Sample | None = None
     kinds: dict[str, Kind] = field(default_factory=dict)
-    """For genomes, the commonest first."""
     events: Sequence[Event] = ()
-    """The commonest first, and then the earliest."""
 
     @classmethod
     def none(cls, instance: Instance[Any], problem: Problem[Any], reason: str) -> Self:
@@ -175,14 +228,17 @@ class Events(Drawn):
 
     @property
     def exact(self) -> bool:
+        """Whether all valid paths were looked at, and not a sample."""
         return self.sample is None
 
     @property
     def samples(self) -> int | None:
+        """How many paths were drawn, if any."""
         return self.sample.paths if self.sample else None
 
     @property
     def steps(self) -> int:
+        """Of each path."""
         return self.length or self.distance
 
     def precision(self) -> str:
@@ -249,12 +305,13 @@ class Events(Drawn):
     def __repr__(self) -> str:
         return f"<Events: {len(self.events):,} distinct; {self.reason}>"
 
-    def _repr_html_(self) -> str:
+    def _columns(self, most: int | None = None) -> ByColumn:
+        return by_column(self.events[:most], Event.__annotations__)
+
+    def _sentences(self) -> list[str]:
         lines = [f"{self.answer.upper()}: {self.reason}.", self.instance.conventions()]
         lines += [self.sentence()] if self.kinds else []
-        lines += [self.precision()] if self.sample else []
-        rows = [(percent(x.share, 3), f"{x.position:.1f}", x.label) for x in self.events[:30]]
-        return as_html(lines, ["share", "mean step", "event"], rows)
+        return lines + ([self.precision()] if self.sample else [])
 
 
 LONGEST = 9.0  # by the clock
@@ -272,10 +329,42 @@ def events(
     jobs: int | None = 1,
     progress: Progress | None = None,
 ) -> Events:
-    """The share of valid paths that hold each event, all paths weighing the same.
+    """Find the share of the valid paths that hold each event, such as an inversion of some genes.
 
-    It is exact if that takes at most `max_states`, and else from `samples` paths. Without that
-    number it uses up `time_limit`, or else works for a few seconds. `jobs` is as for `distances`.
+    All paths weigh the same. The shares are exact if that is quick, and else come from a sample.
+
+    Parameters
+    ----------
+    instance : Instance
+        The question, from `build` or `load`.
+    samples : int, optional
+        How many paths to draw. By default it draws for a few seconds.
+    seed : int, optional
+        The same seed draws the same paths.
+    time_limit : float, optional
+        Without `samples`, it draws for this many seconds.
+    max_states : int, optional
+        The most states that the exact answer may take.
+    jobs : int or None
+        How many processes work on it. None is one for each core.
+    progress
+        As for `solve`.
+
+    Returns
+    -------
+    Events
+        Its `exact` says which of the two it is.
+
+    Raises
+    ------
+    LimitReached
+        If no valid path was drawn in time.
+
+    Examples
+    --------
+    >>> birds = gsgraph.build("examples/mitochondria.txt", source="chicken", target="human")
+    >>> gsgraph.events(birds).sentence()
+    'Over 3 valid paths, a scenario of 2 steps has 1 excision, 1 integration.'
     """
     if samples is not None and not 1 <= samples <= MAX_SAMPLES:
         raise InputError(f"the number of samples must lie in 1..{MAX_SAMPLES:,}, not {samples}")

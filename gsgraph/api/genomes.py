@@ -6,9 +6,11 @@ from math import comb
 
 import numpy as np
 
+from gsgraph.api.inputs import as_files
 from gsgraph.core.budget import Progress
 from gsgraph.core.errors import InputError, located, warn
 from gsgraph.core.files import Location, label, stem
+from gsgraph.core.options import GenomeInput
 from gsgraph.core.text import did_you_mean, plural, quoted
 from gsgraph.core.values import check_choice
 from gsgraph.genomes import pairs
@@ -27,17 +29,44 @@ from gsgraph.runs.run import new_info
 
 
 def genes(
-    *files: Location,
+    *files: GenomeInput,
     orthologs: Location | None = None,
     circular: bool = False,
     linear: bool = False,
     encoding: str | None = None,
 ) -> list[GeneOrder]:
-    """Every genome of the files, as it is read for a question, before any gene is dropped."""
+    """Read the gene order of every genome, before any gene is dropped for a comparison.
+
+    Parameters
+    ----------
+    *files : str, path, SeqRecord, or a list of either
+        Annotated genomes, or files of gene orders. A list of records is read as one file of them.
+    circular, linear : bool
+        Every chromosome has that shape, whatever the file says.
+    orthologs : str or path, optional
+        A table that says which genes are the same.
+    encoding : str, optional
+        As for `load`.
+
+    Returns
+    -------
+    list of GeneOrder
+        In the order of the files.
+
+    Raises
+    ------
+    InputError
+        If the input is wrong, ambiguous or too large. The message names the cause and the place.
+
+    Examples
+    --------
+    >>> gsgraph.genes("examples/genbank/fly.gb")
+    [<GeneOrder fly, 37 genes>]
+    """
     shape = genome_keys({"circular": circular, "linear": linear})
     families = orthologs_of({"orthologs": orthologs, "encoding": encoding})
     found: list[tuple[str, GeneOrder]] = []
-    for location in files:
+    for location in as_files(files):
         with located(label(location)):
             file = GenomeFile.open(location, encoding, families)
             if not (genomes := file.genomes()):
@@ -58,7 +87,7 @@ def genes(
 
 
 def distances(
-    *files: Location,
+    *files: GenomeInput,
     genes: Genes = "shared",
     operations: Operations = "dcj",
     circular: bool = False,
@@ -71,16 +100,57 @@ def distances(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Distances:
-    """Compare every two genomes of the files. `time_limit` bounds the matching of each pair.
+    """Compare every two genomes of a set.
 
-    Slow pairs go to the Dask `scheduler`, or to `jobs` processes; None is one for each core.
+    Parameters
+    ----------
+    *files : str, path, SeqRecord, or a list of either
+        Annotated genomes, or files of gene orders. A list of records is read as one file of them.
+    genes : {"shared", "all", "core"}
+        Compare a pair on the genes that both hold once; or on all, with deletions, insertions and
+        copies; or on those that every genome holds once.
+    operations : {"dcj", "reversal"}
+        What a step is.
+    circular, linear : bool
+        Every chromosome has that shape, whatever the file says.
+    orthologs : str or path, optional
+        A table that says which genes are the same.
+    encoding : str, optional
+        As for `load`.
+    name : str, optional
+        For the run, if it is stored.
+    time_limit : float, optional
+        The seconds for matching the copies of each pair. By default 60.
+    jobs : int or None
+        How many processes work on it. None is one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, to use its workers instead.
+    progress
+        As for `solve`.
+
+    Returns
+    -------
+    Distances
+        A genome or a pair that fails has None in the matrix, and the reason in `errors`.
+
+    Raises
+    ------
+    InputError
+        If fewer than two genomes can be read.
+
+    Examples
+    --------
+    >>> plasmids = gsgraph.distances("examples/plasmids.txt", genes="all")
+    >>> plasmids.matrix[0]
+    [0, 3, 1, 0]
     """
     check_choice("--genes", genes, ["shared", "all", "core"])
     check_choice("operations", operations, OPERATIONS)
     if genes == "all":
         check_operations(operations)
     options = {"genes": genes, "operations": operations, "circular": circular, "linear": linear}
-    read = read_set(files, options | {"orthologs": orthologs, "encoding": encoding})
+    locations = as_files(files)
+    read = read_set(locations, options | {"orthologs": orthologs, "encoding": encoding})
     for caution in read.cautions:
         warn(caution)
 
@@ -99,14 +169,38 @@ def distances(
 
     stored = list(map(as_stored, read.distinct))
     digest = hashlib.sha256(ascii([genes, operations, read.places, stored]).encode())
-    default = stem(files[0]) if len(files) == 1 else plural(len(files), "file")
+    default = stem(locations[0]) if len(locations) == 1 else plural(len(locations), "file")
     info = new_info(name, default, digest.hexdigest()[:32], [])
     about = read.names, read.places, stored, table, bounds, read.errors, read.notes
     return Distances(info, genes, operations, *about)
 
 
 def pair(distances: Distances, source: str, target: str) -> Genomes:
-    """The instance of two of its genomes, by name, as they were compared."""
+    """Make the instance of two genomes of a set, as they were compared.
+
+    Parameters
+    ----------
+    distances : Distances
+        The set.
+    source, target : str
+        Two of its `names`.
+
+    Returns
+    -------
+    Genomes
+        For `solve` and the other questions.
+
+    Raises
+    ------
+    InputError
+        If there is no such genome, or it could not be read.
+
+    Examples
+    --------
+    >>> plasmids = gsgraph.distances("examples/plasmids.txt", genes="all")
+    >>> gsgraph.solve(gsgraph.pair(plasmids, "first", "third")).tally
+    {'inversion': 1}
+    """
     genes = "all" if distances.genes == "all" else "shared"
     ends = (_genome(distances, name) for name in (source, target))
     instance = compared(next(ends), next(ends), genes, operations=distances.operations)

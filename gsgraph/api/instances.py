@@ -1,14 +1,15 @@
 """Making instances."""
 
 import csv
+import inspect
 import re
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from os import PathLike
 from typing import Any, Unpack, cast
 
+from gsgraph.api.inputs import as_conditions, as_file, as_files
 from gsgraph.core.errors import InputError, located, warn
 from gsgraph.core.files import (
     Loaded,
@@ -24,7 +25,16 @@ from gsgraph.core.files import (
 from gsgraph.core.instance import Instance
 from gsgraph.core.json_text import parse_object
 from gsgraph.core.limits import MAX_PARTS, check_size
-from gsgraph.core.options import FLAGS, READING, Options, choices_of, in_groups, is_repeatable
+from gsgraph.core.options import (
+    FLAGS,
+    READING,
+    Input,
+    Options,
+    choices_of,
+    described,
+    in_groups,
+    is_repeatable,
+)
 from gsgraph.core.text import did_you_mean, flag_of, quoted
 from gsgraph.core.values import check_choice, number, trimmed, words
 from gsgraph.genomes.model import OPERATIONS as GENOME_OPERATIONS
@@ -41,31 +51,118 @@ _ALL_GENES_KEYS = ("genes", "completion", "choice")
 _BINARY_TABLES = (b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0")
 
 
-def load(source: Location | Mapping[str, Any], encoding: str | None = None) -> Instance[Any]:
-    """Read an instance from a file (`-` is standard input), or from a dict like a JSON file."""
+def load(source: Input | Mapping[str, Any], encoding: str | None = None) -> Instance[Any]:
+    """Read an instance from a file that needs no options, or from a dict.
+
+    Parameters
+    ----------
+    source : str, path, dict, DataFrame or SeqRecords
+        A file, where "-" is standard input; an object in its place, as for `build`; or the content
+        of a JSON instance file.
+    encoding : str, optional
+        That of a text that is not UTF-8, UTF-16 or Windows-1252.
+
+    Returns
+    -------
+    Instance
+        A `Hypercube`, `Sorting`, `Landscape` or `Genomes`, by the content.
+
+    Raises
+    ------
+    InputError
+        If the input is wrong, ambiguous or too large. The message names the cause and the place.
+
+    Examples
+    --------
+    >>> gsgraph.load({"problem": "sorting", "permutation": [2, 3, 1], "forbidden": [[1, 3, 2]]})
+    <Sorting n=3, 1 forbidden>
+    """
     if isinstance(source, Mapping):
         return from_dict(source)
-    with located(label(source)):
-        return _read(source, {"encoding": encoding}).changed({}, None)
+    file = as_file(source)
+    with located(label(file)):
+        return _read(file, {"encoding": encoding}).changed({}, None)
 
 
-def build(file: Location | None = None, **options: Unpack[Options]) -> Instance[Any]:
-    """The instance that the command would make of the same file and options."""
-    return _build(file, _given(options))
+def build(file: Input | None = None, **options: Unpack[Options]) -> Instance[Any]:
+    """Make the instance that the command would make of the same file and options.
+
+    An instance is a question: two ends, the steps between states, and what is forbidden.
+
+    Parameters
+    ----------
+    file : str, path, DataFrame, SeqRecord or list of SeqRecord, optional
+        An instance file, a table of fitness, or genomes. A DataFrame may be of pandas or of Polars.
+        Leave it out with `permutation` or `dimension`.
+    **options
+        Those of the command, with "_" for "-". None is the same as leaving one out. `where` may be
+        a dict of columns and values, and `target` and `forbid_file` may be SeqRecords.
+
+    Returns
+    -------
+    Instance
+        A `Hypercube`, `Sorting`, `Landscape` or `Genomes`. Its `notes` say how the file was read.
+
+    Raises
+    ------
+    InputError
+        If the input is wrong, ambiguous or too large. The message names the cause and the place.
+    TypeError
+        If there is no such option.
+
+    Examples
+    --------
+    >>> gsgraph.build(permutation="2 3 1 4", forbid=["1 3 2 4"])
+    <Sorting n=4, 1 forbidden>
+    >>> import polars
+    >>> frame = polars.DataFrame({"genotype": ["00", "01", "10", "11"], "fitness": [1, 2, 0, 3]})
+    >>> gsgraph.count(gsgraph.build(frame, steps="increasing"))
+    <Count 1 of 2>
+    """
+    return _build(None if file is None else as_file(file), _given(options))
 
 
-def build_table(file: Location, **options: Unpack[Options]) -> Landscape:
+if build.__doc__:  # it is None under `python -OO`
+    build.__doc__ = inspect.cleandoc(build.__doc__).replace(
+        "\nReturns\n", f"\n{described()}\nReturns\n"
+    )
+
+
+def build_table(file: Input, **options: Unpack[Options]) -> Landscape:
     """As `build`, for the questions that only a table can answer."""
-    return cast(Landscape, _build(file, _given(options), only_tables=True))
+    return cast(Landscape, _build(as_file(file), _given(options), only_tables=True))
 
 
-def whole_table(file: Location, **options: Unpack[Options]) -> Landscape:
-    """As `build`, for `peaks`, `reach` and `epistasis`. It needs no target, and for the first and
-    the last no source."""
+def whole_table(file: Input, **options: Unpack[Options]) -> Landscape:
+    """Read a table for `peaks`, `reach` or `epistasis`, which need no target.
+
+    Parameters
+    ----------
+    file : str, path or DataFrame
+        A table of genotypes and their fitness.
+    **options
+        As for `build`. Only `reach` needs a source.
+
+    Returns
+    -------
+    Landscape
+        With increasing steps, unless `steps` says otherwise.
+
+    Raises
+    ------
+    InputError
+        If the input is wrong, ambiguous or too large. The message names the cause and the place.
+
+    Examples
+    --------
+    >>> table = gsgraph.whole_table("examples/tem1.csv")
+    >>> len(gsgraph.peaks(table))
+    1
+    """
     from gsgraph.landscapes.ends import ANY
 
     given = {"source": ANY, "steps": "increasing"} | _given(options) | {"target": ANY}
-    return cast(Landscape, _build(file, given, only_tables=True))
+    return cast(Landscape, _build(as_file(file), given, only_tables=True))
 
 
 def options_by(
@@ -96,11 +193,40 @@ def options_by(
     return {value: given | {"where": [*others, f"{name}={value}"]} for value in values}
 
 
-def build_by(file: Location, column: str, **options: Unpack[Options]) -> dict[str, Landscape]:
-    """A table for each value of a column, such as each drug."""
-    file = Loaded(label(file), read_bytes(file))
-    parts = options_by(file, column, options)
-    return {value: build_table(file, **own) for value, own in parts.items()}
+def build_by(file: Input, column: str, **options: Unpack[Options]) -> dict[str, Landscape]:
+    """Read one table for each value of a column, such as each drug.
+
+    Parameters
+    ----------
+    file : str, path or DataFrame
+        A table of genotypes and their fitness.
+    column : str
+        The column that tells its parts apart. "fitness" stands for the columns of that option, if
+        it names several.
+    **options
+        As for `build`.
+
+    Returns
+    -------
+    dict of str to Landscape
+        In the order of the rows.
+
+    Raises
+    ------
+    InputError
+        If the input is wrong, ambiguous or too large. The message names the cause and the place.
+
+    Examples
+    --------
+    >>> drugs = gsgraph.build_by("examples/replicates.csv", "drug", steps="increasing")
+    >>> {drug: gsgraph.count(table).count for drug, table in drugs.items()}
+    {'ampicillin': 3, 'cefotaxime': 0}
+    """
+    file = as_file(file)
+    with located(label(file)):
+        loaded = Loaded(label(file), read_bytes(file))
+    parts = options_by(loaded, column, options)
+    return {value: build_table(loaded, **own) for value, own in parts.items()}
 
 
 def _build(
@@ -131,9 +257,19 @@ def _given(options: Mapping[str, Any]) -> dict[str, Any]:
     for name in options.keys() - FLAGS:
         raise TypeError(f"there is no option {name!r}{did_you_mean(name, FLAGS)}")
     given = {k: v for k, v in options.items() if v is not None and v is not False}
+    if isinstance(given.get("where"), Mapping):
+        given["where"] = as_conditions(given["where"])
+    if "target" in given:
+        given["target"] = as_file(given["target"])
+    if "forbid_file" in given:
+        given["forbid_file"] = as_files([given["forbid_file"]])
     for name in filter(is_repeatable, given):
-        one = isinstance(given[name], str | PathLike) or callable(given[name])
+        one = isinstance(given[name], str | int) or callable(given[name])
         given[name] = [given[name]] if one else list(given[name])
+    for name in given.keys() & {"fitness", "locus"}:  # a DataFrame's columns may be numbered
+        given[name] = list(map(str, given[name]))
+    if "genotype" in given:
+        given["genotype"] = str(given["genotype"])
     for name in filter(choices_of, given.keys() & {"genes", *in_groups(READING)}):
         check_choice(flag_of(name), given[name], choices_of(name))
     return {name: value for name, value in given.items() if value != []}
@@ -253,7 +389,7 @@ def read_states(
             try:
                 states.append(instance.parse(line, notation, among_bits=bits))
             except InputError as error:
-                raise InputError(f"line {at}, {quoted(line.strip())}: {error}") from None
+                raise InputError(f"line {at}, {quoted(line.strip())}: {error.message}") from None
         return states
 
 

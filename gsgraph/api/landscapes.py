@@ -3,7 +3,8 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, astuple, dataclass, field, replace
+from dataclasses import asdict, astuple, dataclass, field, fields, replace
+from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
@@ -12,9 +13,9 @@ from gsgraph.api.instances import build_table
 from gsgraph.core.budget import Budget, Progress
 from gsgraph.core.errors import InputError
 from gsgraph.core.files import Location, replacing, table_delimiter
-from gsgraph.core.options import Combine, DecimalMark, Missing
-from gsgraph.core.results import Drawn
-from gsgraph.core.text import as_html, brief, decimal, defused, digits, percent, plural, shorten
+from gsgraph.core.options import Combine, Conditions, DecimalMark, Input, Missing
+from gsgraph.core.results import ByColumn, Drawn, Tabular, by_column
+from gsgraph.core.text import brief, decimal, defused, digits, percent, plural, shorten
 from gsgraph.engines.methods import graph_of, prepare
 from gsgraph.engines.models import Model, ModelName
 from gsgraph.engines.sweep import Array, Sweep
@@ -59,24 +60,45 @@ class Band:
 
 
 @dataclass(frozen=True, repr=False)
-class Thresholds(Drawn):
-    """What `gsgraph.thresholds` returns. Where lower is better, read "above" for "below"."""
+class Thresholds(Tabular, Drawn):
+    """How high a lethal threshold can be, as `thresholds` returns it.
+
+    Where lower is better, read "above" for "below". `to_pandas` has the curve, as "threshold"
+    and "count". `figure` draws it, as the chart "thresholds".
+
+    Attributes
+    ----------
+    instance : Landscape
+        The question.
+    bottleneck : float or None
+        The highest X such that some valid path has no intermediate below X. None if there is no
+        valid path, or one without a measured intermediate.
+    path : list of str or None
+        Such a path.
+    curve : list of (float, int)
+        Thresholds up to the bottleneck, each with the paths that have no intermediate below it.
+    resampled : Resampled or None
+        The bottleneck in the resampled tables that have one.
+    band : list of Band
+        For each of some `threshold` values, the `low`, `median` and `high` of the paths in those
+        tables.
+
+    Examples
+    --------
+    >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
+    >>> gsgraph.thresholds(tem1).curve
+    [(0.13, 18), (1.4, 8)]
+    """
 
     instance: Landscape
     bottleneck: float | None
-    """The highest X such that some valid path has no intermediate below X.
-
-    None if there is no valid path, or one without a measured intermediate.
-    """
     path: list[str] | None
-    """Such a path."""
     curve: list[tuple[float, int]]
-    """Thresholds up to the bottleneck, each with the paths that have no intermediate below."""
     resampled: Resampled | None = None
-    """The bottleneck in the resampled tables that have one."""
     band: list[Band] = field(default_factory=list)
 
     def sentence(self) -> str | None:
+        """If it is resampled: the outcome of that, in words for a paper."""
         if not (resampled := self.resampled):
             return None
         found = f"{resampled.method()}, {percent(resampled.yes)} had a valid path"
@@ -89,6 +111,7 @@ class Thresholds(Drawn):
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The keys of the command's `--json`."""
         return {
             "answer": "yes" if self.path else "no",
             "bottleneck": self.bottleneck,
@@ -107,9 +130,15 @@ class Thresholds(Drawn):
         chart = thresholds_chart(self.instance, self.curve, self.bottleneck, band, self.resampled)
         return {"thresholds": chart}
 
-    def _repr_html_(self) -> str:
-        lines = [f"Bottleneck: {self.bottleneck}", self.instance.conventions()]
-        return as_html(lines, [], []) + (self.figure().svg() if self.curve else "")
+    def _columns(self, most: int | None = None) -> ByColumn:
+        return {"threshold": [x for x, _ in self.curve], "count": [n for _, n in self.curve]}
+
+    def _sentences(self) -> list[str]:
+        found = f"Bottleneck: {self.bottleneck}"
+        return [found, *filter(None, [self.sentence()]), self.instance.conventions()]
+
+    def _picture(self) -> str:
+        return self.figure().svg() if self.curve else ""
 
     def __repr__(self) -> str:
         return f"<Thresholds: bottleneck {self.bottleneck}>"
@@ -125,7 +154,35 @@ def thresholds(
     max_states: int | None = None,
     progress: Progress | None = None,
 ) -> Thresholds:
-    """Find how fit the least fit intermediate can be, and count the paths at each threshold."""
+    """Find how fit the least fit genotype on a path can be, and count the paths at each threshold.
+
+    Parameters
+    ----------
+    instance : Landscape
+        A table, from `build`.
+    points : int
+        The most thresholds on the curve.
+    resample, seed
+        As for `count`.
+    time_limit, max_states, progress
+        As for `solve`.
+
+    Returns
+    -------
+    Thresholds
+        The bottleneck and the curve.
+
+    Raises
+    ------
+    LimitReached
+        If `time_limit` or `max_states` comes before the answer.
+
+    Examples
+    --------
+    >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
+    >>> gsgraph.thresholds(tem1).bottleneck
+    1.4
+    """
     if points < 2:
         raise InputError(f"a curve needs 2 points or more, not {points}")
     problem, budget = prepare(checked(instance), time_limit, max_states, progress)
@@ -183,28 +240,64 @@ GREEDY = "a walk takes the greatest gain, and of equal ones the first genotype i
 
 @dataclass(frozen=True)
 class Peak:
-    """An allowed genotype that is fitter than each of its measured, allowed neighbours."""
+    """An allowed genotype that is fitter than each of its measured, allowed neighbours.
+
+    Attributes
+    ----------
+    genotype : str
+        As the table writes it.
+    fitness : float
+        Its value.
+    length : int or None
+        The fewest increasing steps from the source. None if no such path leads here.
+    probability : float or None
+        The chance that a walk from the source ends here. It may undo its steps, but must gain. None
+        if there is no source.
+    measured : int
+        How many of its neighbours have a value.
+    neighbours : int
+        How many it could have, with the table's alleles.
+    basin : int or None
+        Under "greedy": the genotypes whose walk ends here, itself included.
+    support : float or None
+        The share of resampled tables in which it is a peak.
+
+    Examples
+    --------
+    >>> table = gsgraph.whole_table("examples/tem1.csv")
+    >>> gsgraph.peaks(table)[0].fitness
+    4100.0
+    """
 
     genotype: str
     fitness: float
     length: int | None
-    """Of the shortest increasing path from the source; None if there is none."""
     probability: float | None
-    """That a walk from the source, which may undo its steps but must gain, ends here. None if
-    there is no source."""
     measured: int = 0
-    """How many of its neighbours have a value."""
     neighbours: int = 0
-    """How many it could have, with the table's alleles."""
     basin: int | None = None
-    """With the model `greedy`: the genotypes whose walk ends here, itself included."""
     support: float | None = None
-    """The share of resampled tables in which it is a peak."""
 
 
 @dataclass(frozen=True)
 class Plateau:
-    """Neighbours of equal fitness, none of which has a fitter one."""
+    """Neighbours of equal fitness, none of which has a fitter one.
+
+    Attributes
+    ----------
+    genotypes : list of str
+        In sorted order.
+    fitness : float
+        The value of each.
+    probability, basin
+        As for a `Peak`, summed over the genotypes.
+
+    Examples
+    --------
+    >>> flat = gsgraph.Landscape.from_lists(["00", "01", "10", "11"], [1, 2, 0, 2])
+    >>> gsgraph.peaks(flat).plateaus[0].genotypes
+    ['01', '11']
+    """
 
     genotypes: list[str]
     fitness: float
@@ -212,8 +305,29 @@ class Plateau:
     basin: int | None = None
 
 
-class Peaks(list[Peak], Drawn):
-    """What `gsgraph.peaks` returns: the peaks, fittest first."""
+class Peaks(list[Peak], Tabular, Drawn):
+    """The list of `Peak` that `peaks` returns, with the fittest first.
+
+    `to_pandas` has a row for each. `figure` draws "peaks", and if resampled the histogram
+    "resampled".
+
+    Attributes
+    ----------
+    instance : Landscape
+        The question.
+    plateaus : list of Plateau
+        The fittest first.
+    resampled : Resampled or None
+        How the number of peaks spreads over the resampled tables.
+    draws : numpy.ndarray or None
+        That number in each of them.
+
+    Examples
+    --------
+    >>> table = gsgraph.whole_table("examples/tem1.csv")
+    >>> gsgraph.peaks(table).to_polars()["genotype"].to_list()
+    ['11111']
+    """
 
     def __init__(
         self, peaks: Iterable[Peak], instance: Landscape, walk: str, plateaus: list[Plateau]
@@ -222,7 +336,6 @@ class Peaks(list[Peak], Drawn):
         self.instance, self.plateaus, self._walk = instance, plateaus, walk
         self.resampled: Resampled | None = None
         self.draws: Array | None = None
-        """The number of peaks in each resampled table."""
 
     @property
     def doubtful(self) -> int:
@@ -230,9 +343,11 @@ class Peaks(list[Peak], Drawn):
         return sum(peak.measured < peak.neighbours for peak in self)
 
     def conventions(self) -> str:
+        """The line that says under which assumptions the answer holds."""
         return self.instance.conventions(self._walk)
 
     def sentence(self) -> str | None:
+        """If it is resampled: the outcome of that, in words for a paper."""
         if not (resampled := self.resampled):
             return None
         firm = sum((peak.support or 0) >= 0.95 for peak in self)
@@ -243,12 +358,23 @@ class Peaks(list[Peak], Drawn):
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The keys of the command's `--json`."""
         return {
             "peaks": [dict(vars(peak)) for peak in self],
             "plateaus": list(map(asdict, self.plateaus)),
             "source": self.instance.source if self.instance.has_source else None,
             "resampled": self.resampled and asdict(self.resampled),
         }
+
+    def _columns(self, most: int | None = None) -> ByColumn:
+        return by_column(self[:most], Peak.__annotations__)
+
+    def _sentences(self) -> list[str]:
+        found = f"{plural(len(self), 'peak')} and {plural(len(self.plateaus), 'plateau')}."
+        return [found, *filter(None, [self.sentence()]), self.conventions()]
+
+    def _picture(self) -> str:
+        return self.figure().svg()
 
     def _charts(self) -> dict[str, "Chart"]:
         from gsgraph.landscapes.charts import Mark, peaks_chart
@@ -277,7 +403,42 @@ def peaks(
     max_states: int | None = None,
     progress: Progress | None = None,
 ) -> Peaks:
-    """List the local optima of the whole table, fittest first. The target plays no part."""
+    """List the genotypes that are fitter than all their neighbours. The target plays no part.
+
+    Parameters
+    ----------
+    instance : Landscape
+        A table, from `build` or `whole_table`.
+    model : {"equal", "proportional", "kimura", "uniform", "greedy"}
+        How a walk chooses among the steps that gain. "greedy" takes the greatest gain. The others
+        are as for `routes`.
+    population : float, optional
+        For "kimura": the size of the population.
+    scale : float, optional
+        For "kimura": the selection coefficient is this times the gain. By default 1.
+    resample, seed
+        As for `count`.
+    time_limit, max_states, progress
+        As for `solve`.
+
+    Returns
+    -------
+    Peaks
+        The fittest first.
+
+    Raises
+    ------
+    InputError
+        If the instance allows steps that gain nothing, or genotypes with no value.
+    LimitReached
+        If `time_limit` or `max_states` comes before the answer.
+
+    Examples
+    --------
+    >>> table = gsgraph.whole_table("examples/tem1.csv")
+    >>> [(peak.genotype, peak.basin) for peak in gsgraph.peaks(table, "greedy")]
+    [('11111', 32)]
+    """
     walk = Model("equal" if model == "greedy" else model, population, scale)
     instance = climbing(instance)
     resampling = None if resample is None else instance._resampling(resample, seed)
@@ -299,9 +460,16 @@ def peaks(
     def total(values: Array | None, members: Array) -> Any:
         return None if values is None else values[members].sum().item()
 
-    fewest = [None if length == -1 else length for length in each(lengths)]
-    about = measured_neighbours(region, rows).tolist(), possible_neighbours(instance, rows).tolist()
-    columns = table.texts(rows), each(table.fitness), fewest, each(chances), *about
+    columns = {
+        "genotype": table.texts(rows),
+        "fitness": each(table.fitness),
+        "length": [None if length == -1 else length for length in each(lengths)],
+        "probability": each(chances),
+        "measured": measured_neighbours(region, rows).tolist(),
+        "neighbours": possible_neighbours(instance, rows).tolist(),
+        "basin": each(basins),
+        "support": each(support),
+    }
     flat = sorted(plateaus(groups, score, tied, region.budget), key=lambda x: -score[x[0]])
     levels = [
         Plateau(
@@ -309,7 +477,7 @@ def peaks(
         )
         for x in flat
     ]
-    found = map(Peak, *columns, each(basins), each(support))
+    found = map(Peak, *(columns[field.name] for field in fields(Peak)))
     result = Peaks(found, instance, GREEDY if model == "greedy" else str(walk), levels)
     if resampling and numbers is not None:
         result.resampled, result.draws = resampling.summary(numbers), numbers
@@ -350,15 +518,38 @@ class Fitter(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Reach(Drawn):
-    """What `gsgraph.reach` returns."""
+class Reach(Tabular, Drawn):
+    """Which fitter genotypes evolution can get to, as `reach` returns it.
+
+    `to_pandas` has a row for each of them: its "genotype", "fitness", "reach", the "distance" in
+    sites, and the "length" of the shortest increasing path. `figure` draws "distance" and
+    "fitness".
+
+    Attributes
+    ----------
+    instance : Landscape
+        The question.
+    fitter : int
+        The genotypes that are fitter than the source.
+    direct : int
+        Those reached by an increasing path that changes each differing site once.
+    indirect : int
+        Those reached only by longer increasing paths.
+    unreachable : int
+        The rest.
+
+    Examples
+    --------
+    >>> table = gsgraph.whole_table("examples/tem1.csv")
+    >>> found = gsgraph.reach(table)
+    >>> found.direct, found.indirect, found.unreachable
+    (21, 1, 3)
+    """
 
     instance: Landscape
     fitter: int
     direct: int
-    """Reached by an increasing path that changes each differing site once."""
     indirect: int
-    """Reached only by longer increasing paths."""
     unreachable: int
     work: tuple[Array, Array, Array, Array] = field(compare=False)
     """The fitter rows, fittest first, with their places in `WAYS`, distances and lengths."""
@@ -371,6 +562,7 @@ class Reach(Drawn):
             yield Fitter(genotype, fitness, WAYS[way], distance, None if length < 0 else length)
 
     def by_distance(self) -> list[dict[str, int]]:
+        """The three counts for each number of changed sites."""
         _, ways, distances, _ = self.work
         return [
             {"distance": d}
@@ -379,6 +571,7 @@ class Reach(Drawn):
         ]
 
     def sentence(self) -> str:
+        """The counts, in words for a paper."""
         source = self.instance.show_briefly(self.instance.source, 40)
         if not self.fitter:
             return f"No genotype is fitter than {source}."
@@ -390,6 +583,7 @@ class Reach(Drawn):
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The keys of the command's `--json`."""
         counts = {key: getattr(self, key) for key in ("fitter", *WAYS)}
         return {"source": self.instance.source} | counts | {"by_distance": self.by_distance()}
 
@@ -408,9 +602,14 @@ class Reach(Drawn):
         rows, ways, distances, _ = self.work
         return reach_charts(self.instance.table.fitness[rows], ways, distances)
 
-    def _repr_html_(self) -> str:
-        picture = self.figure().svg() if self.fitter else ""
-        return as_html([self.sentence(), self.instance.conventions()], [], []) + picture
+    def _columns(self, most: int | None = None) -> ByColumn:
+        return by_column(list(islice(self.genotypes(), most)), Fitter._fields)
+
+    def _sentences(self) -> list[str]:
+        return [self.sentence(), self.instance.conventions()]
+
+    def _picture(self) -> str:
+        return self.figure().svg() if self.fitter else ""
 
     def __repr__(self) -> str:
         return f"<Reach: {self.direct + self.indirect:,} of {self.fitter:,} fitter genotypes>"
@@ -427,20 +626,40 @@ class SitePair:
 
 
 @dataclass(frozen=True, repr=False)
-class Epistasis(Drawn):
-    """What `gsgraph.epistasis` returns."""
+class Epistasis(Tabular, Drawn):
+    """The squares of a table by their kind, as `epistasis` returns them.
+
+    `to_pandas` has a row for each two sites: their names "first" and "second", and the three
+    counts. `figure` draws "sign" and "reciprocal".
+
+    Attributes
+    ----------
+    instance : Landscape
+        The question.
+    squares : int
+        Two changes on one background, with all four genotypes measured.
+    sign : int
+        The squares in which just one change gains on one side and loses on the other.
+    reciprocal : int
+        Those in which both do.
+    pairs : list of SitePair
+        The same three for each two `sites` that have a square, with their `names`.
+
+    Examples
+    --------
+    >>> table = gsgraph.whole_table("examples/tem1.csv")
+    >>> gsgraph.epistasis(table).to_polars().row(0)
+    ('g4205a', 'A42G', 8, 1, 0)
+    """
 
     instance: Landscape
     squares: int
-    """Two changes on one background, with all four genotypes measured."""
     sign: int
-    """The squares in which just one change gains on one side and loses on the other."""
     reciprocal: int
-    """Those in which both do."""
     pairs: list[SitePair]
-    """The same for each two sites that have a square, in the order of the sites."""
 
     def sentence(self) -> str:
+        """The counts, in words for a paper."""
         if not self.squares:
             return "No two changes were measured alone and together on one background."
         sign, reciprocal = (_with_share(x, self.squares) for x in (self.sign, self.reciprocal))
@@ -450,12 +669,14 @@ class Epistasis(Drawn):
         )
 
     def conventions(self) -> str:
+        """The line that says under which assumptions the answer holds."""
         tolerance, code = self.instance.tolerance, self.instance.genetic_code
         gain = f"must be more than {decimal(tolerance)}" if tolerance else "of any size counts"
         changes = "each change needs one changed base" if code else "any allele may follow any"
         return f"Conventions: a gain or a loss {gain}, and a tie is neither; {changes}."
 
     def to_dict(self) -> dict[str, Any]:
+        """The keys of the command's `--json`."""
         counts = {key: getattr(self, key) for key in ("squares", "sign", "reciprocal")}
         return counts | {"pairs": list(map(asdict, self.pairs))}
 
@@ -464,9 +685,18 @@ class Epistasis(Drawn):
 
         return epistasis_charts(self.to_dict()["pairs"])
 
-    def _repr_html_(self) -> str:
-        picture = self.figure().svg() if self.squares else ""
-        return as_html([self.sentence(), self.conventions()], [], []) + picture
+    def _columns(self, most: int | None = None) -> ByColumn:
+        sites: ByColumn = {
+            "first": [pair.names[0] for pair in self.pairs],
+            "second": [pair.names[1] for pair in self.pairs],
+        }
+        return sites | by_column(self.pairs, ["squares", "sign", "reciprocal"])
+
+    def _sentences(self) -> list[str]:
+        return [self.sentence(), self.conventions()]
+
+    def _picture(self) -> str:
+        return self.figure().svg() if self.squares else ""
 
     def __repr__(self) -> str:
         return (
@@ -477,7 +707,33 @@ class Epistasis(Drawn):
 def reach(
     instance: Landscape, *, time_limit: float | None = None, progress: Progress | None = None
 ) -> Reach:
-    """Sort the genotypes that are fitter than the source by how increasing steps get to them."""
+    """Sort the genotypes that are fitter than the source by how increasing steps get to them.
+
+    Parameters
+    ----------
+    instance : Landscape
+        A table, from `build` or `whole_table`.
+    time_limit, progress
+        As for `solve`.
+
+    Returns
+    -------
+    Reach
+        How many are reached directly, indirectly, or not at all.
+
+    Raises
+    ------
+    InputError
+        If the source is not known, or has no value.
+    LimitReached
+        At the time limit.
+
+    Examples
+    --------
+    >>> table = gsgraph.whole_table("examples/tem1.csv")
+    >>> gsgraph.reach(table)
+    <Reach: 22 of 25 fitter genotypes>
+    """
     instance = climbing(instance)
     instance.check_source()
     region, table, score = (
@@ -500,7 +756,33 @@ def reach(
 def epistasis(
     instance: Landscape, *, time_limit: float | None = None, progress: Progress | None = None
 ) -> Epistasis:
-    """Classify every measured square of the table. Its ends and what it forbids play no part."""
+    """Count the pairs of changes in which one change decides whether the other gains or loses.
+
+    The ends of the instance, and what it forbids, play no part.
+
+    Parameters
+    ----------
+    instance : Landscape
+        A table, from `build` or `whole_table`.
+    time_limit, progress
+        As for `solve`.
+
+    Returns
+    -------
+    Epistasis
+        In all, and for each two sites.
+
+    Raises
+    ------
+    LimitReached
+        At the time limit.
+
+    Examples
+    --------
+    >>> table = gsgraph.whole_table("examples/tem1.csv")
+    >>> gsgraph.epistasis(table).squares
+    80
+    """
     instance = replace(checked(instance), steps="increasing")
     found = by_sites(instance, Budget(time_limit=time_limit, progress=progress))
     name = instance.table.spelling.site_name
@@ -533,7 +815,7 @@ class TableAsCube:
 
 
 def read_landscape(
-    location: Location,
+    location: Input,
     lethal_below: float | str | None = None,
     *,
     source: str | None = None,
@@ -546,16 +828,62 @@ def read_landscape(
     decimal: DecimalMark | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    where: Sequence[str] = (),
+    where: Conditions = (),
     lethal_above: float | str | None = None,
     lower_is_better: bool = False,
     source_fitness: float | str | None = None,
     **more: Any,
 ) -> TableAsCube:
-    """Read a table as `gsgraph landscape` does; the arguments are its options."""
-    options: dict[str, Any] = dict(locals(), locus=loci, **more)
-    del options["location"], options["loci"], options["more"]
-    return as_cube(build_table(location, **options))
+    """Read a table with a lethal threshold as a hypercube, as `gsgraph landscape` does.
+
+    The hypercube has no fitness. To keep that, use `build`.
+
+    Parameters
+    ----------
+    location : str, path or DataFrame
+        A table of genotypes and their fitness.
+    lethal_below, lethal_above, lower_is_better, source, target, source_fitness, missing
+        The question, as for `build`.
+    fitness, genotype, where, combine, decimal, sheet, encoding, **more
+        How to read the table, as for `build`.
+    loci : list of str
+        The columns that `build` takes as `locus`.
+
+    Returns
+    -------
+    TableAsCube
+        Its `instance` is the `Hypercube`, and the lines of its `summary` say what was read.
+
+    Raises
+    ------
+    InputError
+        If the input is wrong, ambiguous or too large. The message names the cause and the place.
+
+    Examples
+    --------
+    >>> gsgraph.read_landscape("examples/tem1.csv", lethal_below=0.05).instance
+    <Hypercube n=5, 0 forbidden>
+    """
+    table = build_table(
+        location,
+        source=source,
+        target=target,
+        lethal_below=lethal_below,
+        lethal_above=lethal_above,
+        lower_is_better=lower_is_better,
+        source_fitness=source_fitness,
+        missing=missing,
+        fitness=fitness,
+        genotype=genotype,
+        locus=loci,
+        where=where,
+        combine=combine,
+        decimal=decimal,
+        sheet=sheet,
+        encoding=encoding,
+        **more,
+    )
+    return as_cube(table)
 
 
 def as_cube(landscape: Landscape) -> TableAsCube:

@@ -36,24 +36,48 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Count(Drawn):
-    """What `gsgraph.count` returns."""
+    """The number of valid paths, as `count` returns it.
+
+    If it is resampled, `figure` draws the chart "resampled", a histogram of `draws`.
+
+    Attributes
+    ----------
+    count : int
+        Shortest paths that avoid every forbidden state.
+    total : int or None
+        All shortest paths. None only where no formula gives it, if a limit came first.
+    irrelevant : int
+        Forbidden states that lie on no shortest path.
+    reason : str or None
+        Why nothing had to be counted, such as a forbidden target.
+    distance : int
+        The steps of a shortest path.
+    length : int or None
+        With detours: the least length of a valid path. `count` counts those of that length.
+    all_lengths : int or None
+        With increasing steps and any detours: the valid paths of every length.
+    resampled : Resampled or None
+        How the count spreads over the resampled tables.
+    draws : numpy.ndarray or None
+        The count in each of those.
+
+    Examples
+    --------
+    >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
+    >>> counted = gsgraph.count(tem1)
+    >>> counted.count, counted.total, counted.share
+    (18, 120, Fraction(3, 20))
+    """
 
     count: int
-    """Shortest paths that avoid every forbidden state."""
     total: int | None
-    """All shortest paths. None only where they must be swept, if a limit came first."""
     irrelevant: int
-    """Forbidden states that lie on no shortest path."""
     reason: str | None = None
-    """Why nothing had to be counted, such as a forbidden target."""
     distance: int | None = None
     length: int | None = None
-    """With detours: the least length of a valid path. `count` counts those of that length."""
     all_lengths: int | None = None
-    """With increasing steps and any detours: the valid paths of every length."""
     resampled: Resampled | None = None
     draws: Any = field(default=None, compare=False)
-    """The count in each resampled table, as an array."""
 
     def _charts(self) -> dict[str, "Chart"]:
         from gsgraph.runs.charts import histogram_chart
@@ -75,7 +99,21 @@ class Count(Drawn):
 
 @dataclass(frozen=True, repr=False)
 class Rescuer:
-    """A forbidden state, and the number of paths that open if it alone is allowed."""
+    """A forbidden state, and the paths that open if it alone is allowed.
+
+    Attributes
+    ----------
+    state : list or str
+        As an instance file writes it.
+    paths : int
+        How many open.
+
+    Examples
+    --------
+    >>> shut = gsgraph.build(dimension=2, forbid=["{1}", "{2}"])
+    >>> gsgraph.explain(shut).rescuers[0]
+    <Rescuer [1] opens 1>
+    """
 
     state: Plain
     paths: int
@@ -86,23 +124,45 @@ class Rescuer:
 
 @dataclass(frozen=True, repr=False)
 class Explanation:
-    """What `gsgraph.explain` returns."""
+    """What stands in the way of paths, as `explain` returns it. Huge lists are read-only sequences.
+
+    Attributes
+    ----------
+    answer : {"yes", "no"}
+        Whether a valid path exists.
+    reason : str
+        The same in words.
+    count : int
+        The valid paths.
+    blockers : list
+        For a no: forbidden states that block every path, none of which can be spared.
+    rescuers : sequence of Rescuer
+        The most paths first. For a yes, these are the forbidden states that cost the most.
+    blocking_steps : sequence of tuple
+        As `blockers`, for a no that a step rule causes. Each is a pair of states.
+    rescuing_steps : sequence of Rescuer
+        As `rescuers`, for the steps that a step rule bars. Each `state` is a pair of states.
+    length : int or None
+        With detours: the least length of a valid path, even if that is more than they allow.
+    rules : list
+        For a no that rules cause: some that block every path, none of which can be spared.
+
+    Examples
+    --------
+    >>> shut = gsgraph.build(dimension=2, forbid=["{1}", "{2}"])
+    >>> gsgraph.explain(shut)
+    <Explanation no: every shortest path runs into a set of 2 forbidden states>
+    """
 
     answer: Answer
     reason: str
     count: int
     blockers: list[Plain]
-    """For a no: forbidden states that block every path, none of which can be spared."""
     rescuers: Sequence[Rescuer]
-    """The most paths first. For a yes, these are the forbidden states that cost the most."""
     blocking_steps: Sequence[tuple[Plain, Plain]] = field(default_factory=list)
-    """As `blockers`, for a no that a step rule causes: each is a pair of states."""
     rescuing_steps: Sequence[Rescuer] = field(default_factory=list)
-    """As `rescuers`, for the steps that a step rule bars. Each `state` is a pair of states."""
     length: int | None = None
-    """With detours: the least length of a valid path, even if that is more than they allow."""
     rules: list[Any] = field(default_factory=list)
-    """For a no that rules cause: some that block every path, none of which can be spared."""
 
     def __repr__(self) -> str:
         return f"<Explanation {self.answer}: {self.reason}>"
@@ -122,7 +182,40 @@ def solve(
 ) -> Solution:
     """Find a shortest path that avoids the forbidden states, or the reason that there is none.
 
-    With `decide`, only answer yes or no.
+    Parameters
+    ----------
+    instance : Instance
+        The question, from `build` or `load`.
+    engine : {"auto", "paper", "frontier", "count", "search"}
+        The algorithm. All are exact. "paper" is that of Comin, Labarre, Rizzi and Vialette, and
+        "auto" chooses one that suits the instance.
+    decide : bool
+        Only answer yes or no, and find no path.
+    time_limit : float, optional
+        In seconds. By default there is none.
+    max_states : int, optional
+        The most states to explore: by default 5,000,000, and fewer where states are large.
+    progress : callable, optional
+        Called a few times a second with a line on the work so far.
+
+    Returns
+    -------
+    Solution
+        Its `answer` is "unknown" if a limit came first.
+
+    Raises
+    ------
+    InputError
+        If the engine cannot take this instance.
+    LimitReached
+        Only under `genes="all"`, if copies could not be matched in time or no matching that was
+        tried has a path.
+
+    Examples
+    --------
+    >>> order = gsgraph.build(permutation="2 3 1 4", forbid=["1 3 2 4", "3 2 1 4"])
+    >>> gsgraph.solve(order).path
+    [[2, 3, 1, 4], [2, 1, 3, 4], [1, 2, 3, 4]]
     """
     started = perf_counter()
     instance = chosen(instance, time_limit, max_states, progress)
@@ -145,7 +238,37 @@ def count(
     max_states: int | None = None,
     progress: Progress | None = None,
 ) -> Count:
-    """Count exactly the valid paths, and all shortest paths; and again in `resample` tables."""
+    """Count exactly the valid paths, and all shortest paths.
+
+    Parameters
+    ----------
+    instance : Instance
+        The question, from `build` or `load`.
+    resample : int, optional
+        For a table with errors: ask again of this many tables, drawn around the measured one.
+    seed : int, optional
+        The same seed draws the same tables. By default a new one is taken, and reported.
+    time_limit, max_states, progress
+        As for `solve`.
+
+    Returns
+    -------
+    Count
+        The two numbers, as Python integers.
+
+    Raises
+    ------
+    InputError
+        If `resample` is given and no errors are known.
+    LimitReached
+        If `time_limit` or `max_states` comes before the answer.
+
+    Examples
+    --------
+    >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
+    >>> gsgraph.count(tem1)
+    <Count 18 of 120>
+    """
     resampling = None if resample is None else instance._resampling(resample, seed)
     instance = chosen(instance, time_limit, max_states, progress)
     problem, budget = prepare(instance, time_limit, max_states, progress, counting=True)
@@ -204,7 +327,36 @@ def sample(
     max_states: int | None = None,
     progress: Progress | None = None,
 ) -> list[list[Plain]]:
-    """Draw valid paths independently and exactly uniformly. The list is empty if none exists."""
+    """Draw valid paths independently, each with exactly the same chance.
+
+    Parameters
+    ----------
+    instance : Instance
+        The question, from `build` or `load`.
+    samples : int
+        How many, up to 1,000,000.
+    seed : int, optional
+        The same seed draws the same paths.
+    time_limit, max_states, progress
+        As for `solve`.
+
+    Returns
+    -------
+    list of list
+        Each path is a list of states, written as in an instance file. The list is empty if there is
+        no valid path.
+
+    Raises
+    ------
+    LimitReached
+        If `time_limit` or `max_states` comes before the answer.
+
+    Examples
+    --------
+    >>> cube = gsgraph.load("examples/figure.json")
+    >>> gsgraph.sample(cube, 1, seed=1)
+    [[[], [1], [1, 3], [1, 2, 3]]]
+    """
     if not 0 <= samples <= MAX_SAMPLES:
         raise InputError(f"the number of samples must lie in 0..{MAX_SAMPLES:,}, not {samples}")
     paths = draw(
@@ -221,7 +373,33 @@ def draw(
     max_states: int | None = None,
     progress: Progress | None = None,
 ) -> Iterator[list[Plain]]:
-    """The paths of `sample`, one at a time and without end."""
+    """Draw the paths of `sample` one at a time, and without end.
+
+    Parameters
+    ----------
+    instance : Instance
+        The question, from `build` or `load`.
+    seed : int, optional
+        The same seed draws the same paths.
+    time_limit, max_states, progress
+        As for `solve`.
+
+    Returns
+    -------
+    iterator of list
+        It is empty if there is no valid path.
+
+    Raises
+    ------
+    LimitReached
+        From the iterator, at a limit.
+
+    Examples
+    --------
+    >>> cube = gsgraph.load("examples/figure.json")
+    >>> next(gsgraph.draw(cube))
+    [[], [1], [1, 3], [1, 2, 3]]
+    """
     instance = chosen(instance, time_limit, max_states, progress)
     paths = draw_states(instance, seed, time_limit, max_states, progress)
     return (list(map(instance.plain, path)) for path in paths)
@@ -246,9 +424,31 @@ def draw_states(
 
 
 def disjoint_paths(n: int, pairs: Iterable[Iterable[Iterable[int]]]) -> list[list[list[Item]]]:
-    """Lehman-Ron paths: vertex-disjoint, one from the lower set of each (lower, upper) pair.
+    """Join sets to larger ones by paths that share no vertex, as Lehman and Ron showed possible.
 
-    Every upper set ends one path, though not always the path from its own lower set.
+    Parameters
+    ----------
+    n : int
+        The elements are 1..n.
+    pairs : iterable of (lower, upper)
+        Each lower set is a subset of its upper one. The lower sets are distinct and of one size,
+        and so are the upper ones.
+
+    Returns
+    -------
+    list of list
+        A path from each lower set. Every upper set ends one path, though not always the path from
+        its own lower set.
+
+    Raises
+    ------
+    InputError
+        If the pairs are not like that.
+
+    Examples
+    --------
+    >>> gsgraph.disjoint_paths(3, [([1], [1, 2]), ([2], [2, 3])])
+    [[[1], [1, 2]], [[2], [2, 3]]]
     """
     cube, masks = checked_pairs(n, pairs)
     return [list(map(cube.plain, path)) for path in compute_lehman_ron_paths(masks, Budget())]
@@ -267,6 +467,29 @@ def explain(
     """Find the rules, states or steps that block every path, and what would open the most.
 
     Rules are blamed only if there would be a path without them.
+
+    Parameters
+    ----------
+    instance : Instance
+        The question, from `build` or `load`.
+    time_limit, max_states, progress
+        As for `solve`.
+
+    Returns
+    -------
+    Explanation
+        For a yes too: it then lists what costs the most paths.
+
+    Raises
+    ------
+    LimitReached
+        If `time_limit` or `max_states` comes before the answer.
+
+    Examples
+    --------
+    >>> shut = gsgraph.build(dimension=2, forbid=["{1}", "{2}"])
+    >>> gsgraph.explain(shut).blockers
+    [[1], [2]]
     """
     started = monotonic()
 

@@ -11,12 +11,54 @@ if TYPE_CHECKING:
 
 
 def verify(run: Run | Distances, time_limit: float | None = None) -> Verification:
-    """Check everything that `run` holds."""
+    """Check all that a run claims, by code that shares no logic with the engines.
+
+    Parameters
+    ----------
+    run : Run or Distances
+        From `record`, `distances`, `read_run` or `Store.load`.
+    time_limit : float, optional
+        In seconds.
+
+    Returns
+    -------
+    Verification
+        It is `valid` if none of its `checks` has `faults`. The `note` of a check says if a part was
+        too large to check.
+
+    Raises
+    ------
+    LimitReached
+        If nothing is wrong, but no other method can confirm the answer in time.
+
+    Examples
+    --------
+    >>> run = gsgraph.record(gsgraph.solve(gsgraph.load("examples/figure.json")))
+    >>> gsgraph.verify(run).valid
+    True
+    """
     return verification_of(run, time_limit)
 
 
 def figures(run: Run | Distances) -> dict[str, "Figure"]:
-    """A run's Matplotlib figures, by name."""
+    """Draw each chart of a run as a figure of its own.
+
+    Parameters
+    ----------
+    run : Run or Distances
+        From `record`, `distances`, `read_run` or `Store.load`.
+
+    Returns
+    -------
+    dict of str to matplotlib.figure.Figure
+        By the names that `figure` takes. It is empty if the run has no chart.
+
+    Examples
+    --------
+    >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
+    >>> list(gsgraph.figures(gsgraph.routes(tem1).record()))
+    ['map', 'fitness', 'levels', 'order']
+    """
     from gsgraph.core.figures import panels
 
     return {name: panels([chart]) for name, chart in run._charts().items()}

@@ -17,7 +17,7 @@ from typing import Annotated
 import typer
 
 from gsgraph.cli import output
-from gsgraph.core.errors import GsgraphError, InputWarning, LimitReached
+from gsgraph.core.errors import GsgraphError, InputWarning, LimitReached, message_of
 from gsgraph.version import __version__
 
 # Each command, by the panel of `--help` that lists it, with its module.
@@ -108,7 +108,9 @@ def _run(arguments: Sequence[str] | None) -> None:
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     with warnings.catch_warnings(action="always", category=InputWarning):
-        warnings.showwarning = lambda message, *_, **__: output.note(f"Warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: output.note(
+            f"Warning: {message_of(message)}"
+        )
         try:
             application(*(sys.argv[1:] if arguments is None else arguments)[:1])(
                 arguments, prog_name="gsgraph"

@@ -56,7 +56,7 @@ def batch(
             try:
                 content = read_bytes(file)
             except InputError as error:
-                return work.failure(file, str(error))
+                return work.failure(file, error.message)
             limits = time_limit, max_states, max_trace
             asked = work.Job(file, content, engine, decide, *limits, not no_store, shared)
             known = sink.known(asked.origin)

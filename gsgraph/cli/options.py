@@ -5,7 +5,7 @@ import inspect
 import os
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
@@ -16,10 +16,13 @@ from gsgraph.core.files import Location
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.options import (
+    ANY,
     CUBES,
     FLAGS,
     NOISE,
     ORDERS,
+    QUESTION,
+    READING,
     choices_of,
     in_groups,
     is_repeatable,
@@ -31,13 +34,26 @@ from gsgraph.landscapes.model import Landscape
 
 # --- Options that several commands share.
 
+OUTPUT = "Output"
+WORK = "Engines and limits"
+ESTIMATES = "Estimates"
+PANELS = [None, ESTIMATES, ANY, ORDERS, CUBES, QUESTION, NOISE, READING, OUTPUT, WORK]
+"""Of `--help`, in order. The first holds what most people need."""
+COMMON = ("permutation", "source", "target", "forbid", "steps", "lethal_below")
+
 Json = Annotated[bool, Option("--json", help="Print JSON, for programs.")]
-Full = Annotated[bool, Option("--full", help="Do not shorten long paths, states or numbers.")]
+Full = Annotated[
+    bool,
+    Option("--full", help="Do not shorten long paths, states or numbers.", rich_help_panel=OUTPUT),
+]
 RunName = Annotated[
     str, Argument(metavar="RUN", help="An id, the start of one, a name, `last`, or a run file.")
 ]
 TimeLimit = Annotated[
-    float | None, Option(min=0, metavar="SECONDS", help="Stop as `unknown` after this long.")
+    float | None,
+    Option(
+        min=0, metavar="SECONDS", help="Stop as `unknown` after this long.", rich_help_panel=WORK
+    ),
 ]
 MaxStates = Annotated[
     int | None,
@@ -46,6 +62,7 @@ MaxStates = Annotated[
         metavar="N",
         help="Stop as `unknown` after this many states.",
         show_default="5,000,000; fewer for wide states",
+        rich_help_panel=WORK,
     ),
 ]
 MaxTrace = Annotated[
@@ -55,13 +72,18 @@ MaxTrace = Annotated[
         metavar="N",
         help="Store this many states and edges; a larger run is stored in part.",
         show_default="200,000; fewer above n = 100",
+        rich_help_panel=WORK,
     ),
 ]
 Jobs = Annotated[
-    int | None, Option(min=1, metavar="N", help="Processes.", show_default="usable cores")
+    int | None,
+    Option(
+        min=1, metavar="N", help="Processes.", show_default="usable cores", rich_help_panel=WORK
+    ),
 ]
 Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Solve on this Dask scheduler's workers.")
+    str | None,
+    Option(metavar="ADDRESS", help="Solve on this Dask scheduler's workers.", rich_help_panel=WORK),
 ]
 Resample = Annotated[
     int | None,
@@ -74,13 +96,20 @@ Resample = Annotated[
     ),
 ]
 Seed = Annotated[int | None, Option(min=0, help="The same seed draws the same again.")]
-EngineName = Annotated[Engine, Option(help="Which algorithm answers.")]
-Decide = Annotated[bool, Option("--decide", help="Only answer yes or no; find no path.")]
+EngineName = Annotated[Engine, Option(help="Which algorithm answers.", rich_help_panel=WORK)]
+Decide = Annotated[
+    bool, Option("--decide", help="Only answer yes or no; find no path.", rich_help_panel=WORK)
+]
 NoStore = Annotated[bool, Option("--no-store", help="Use no database.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help=FLAGS["encoding"].help)]
-Name = Annotated[str | None, Option("--name", metavar="NAME", help="A name for the run.")]
+Name = Annotated[
+    str | None, Option("--name", metavar="NAME", help="A name for the run.", rich_help_panel=OUTPUT)
+]
 RunFile = Annotated[
-    str | None, Option("--output", "-o", metavar="RUNFILE", help="Write a run file too.")
+    str | None,
+    Option(
+        "--output", "-o", metavar="RUNFILE", help="Write a run file too.", rich_help_panel=OUTPUT
+    ),
 ]
 Plot = Annotated[
     str | None, Option(metavar="FILE", help="Draw a figure into this .svg, .pdf or .png file.")
@@ -182,8 +211,8 @@ def takes_instance(
             "file", inspect.Parameter.KEYWORD_ONLY, default=default, annotation=file
         )
         _, *own = inspect.signature(command).parameters.values()
-        own = [first, *own] if file else own
-        parameters = [p.replace(kind=first.kind) for p in own] + shared
+        parameters = sorted([*shared, *(p.replace(kind=first.kind) for p in own)], key=_place)
+        parameters = [first, *parameters] if file else parameters
 
         @functools.wraps(command)
         def with_instance(**values: Any) -> None:
@@ -198,6 +227,12 @@ def takes_instance(
     return decorate
 
 
+def _place(parameter: inspect.Parameter) -> tuple[int, int]:
+    panel = get_args(parameter.annotation)[1].rich_help_panel
+    first = COMMON.index(parameter.name) if parameter.name in COMMON else len(COMMON)
+    return PANELS.index(panel), first
+
+
 def _parameter(name: str) -> inspect.Parameter:
     flag, types = FLAGS[name], types_of(name)
     kind: Any = str  # the library reads numbers itself, so that no digit is lost
@@ -205,7 +240,8 @@ def _parameter(name: str) -> inspect.Parameter:
         kind = list[str]
     elif choices_of(name) or types in [(bool,), (int,)]:
         kind = types[0]
-    option = Option(flag_of(name), metavar=flag.value, help=flag.help, rich_help_panel=flag.group)
+    panel = None if name in COMMON else flag.group
+    option = Option(flag_of(name), metavar=flag.value, help=flag.help, rich_help_panel=panel)
     kind, default = (bool, False) if kind is bool else (kind | None, None)
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]

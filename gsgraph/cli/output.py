@@ -76,7 +76,7 @@ def note(text: str) -> None:
 
 def complain(error: GsgraphError) -> None:
     notes: list[str] = getattr(error, "__notes__", [])
-    first, *rest = str(error).split("\n") + notes
+    first, *rest = error.message.split("\n") + notes
     head = "Unknown:" if isinstance(error, LimitReached) else "Error:"
     say(first, head=head, style="bold red", stderr=True)
     for line in rest:
@@ -113,7 +113,7 @@ def or_unknown(json: bool, instance: Instance[Any], *keys: str) -> Iterator[None
         yield
     except LimitReached as limit:
         if json:
-            found: dict[str, Any] = {"answer": "unknown", "reason": str(limit)} | dict.fromkeys(
+            found: dict[str, Any] = {"answer": "unknown", "reason": limit.message} | dict.fromkeys(
                 keys
             )
             if isinstance(limit, DistanceUnknown):

@@ -88,8 +88,6 @@ def solve(
 
 # --- `gsgraph count`.
 
-_ESTIMATES = "Estimates"
-
 
 def _count_row(answer: Answer) -> dict[str, object]:
     numbers = {"valid paths": answer["count"], "of all shortest": answer["total"]}
@@ -110,12 +108,14 @@ def count(
         Option(
             "--estimate",
             help="If counting is not quick, estimate. A --time-limit is used up, to narrow it.",
-            rich_help_panel=_ESTIMATES,
+            rich_help_panel=options.ESTIMATES,
         ),
     ] = False,
     samples: Annotated[
         int | None,
-        Option(metavar="N", help="Paths that the estimate follows.", rich_help_panel=_ESTIMATES),
+        Option(
+            metavar="N", help="Paths that the estimate follows.", rich_help_panel=options.ESTIMATES
+        ),
     ] = None,
     jobs: options.Jobs = None,
     resample: options.Resample = None,
@@ -279,7 +279,7 @@ def _emit_samples(about: dict[str, Any], paths: Iterator[Any]) -> None:
         try:
             yield from paths
         except LimitReached as limit:
-            whole.update(answer="unknown", reason=str(limit))
+            whole.update(answer="unknown", reason=limit.message)
 
     whole: dict[str, Any] = {"paths": until_a_limit(), "reason": None} | about
     output.emit(whole)

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
@@ -26,7 +27,9 @@ if TYPE_CHECKING:
 def connected() -> Iterator["Store"]:
     """The store, with any runs that were waiting for it stored first."""
     from gsgraph.store.outbox import Outbox
-    from gsgraph.store.store import Store
+
+    with _without("pandas"):  # the driver would import it, which takes as long as a small run
+        from gsgraph.store.store import Store
 
     with Store(progress=output.progress.waiting) as store:
         if store.started_server:
@@ -36,6 +39,18 @@ def connected() -> Iterator["Store"]:
         if sent := Outbox().send(store):
             output.note(f"Stored {plural(len(sent), 'run')} that had been kept.")
         yield store
+
+
+@contextmanager
+def _without(module: str) -> Iterator[None]:
+    """Inside, that module seems not to be installed, unless it is imported already."""
+    modules: dict[str, Any] = sys.modules
+    modules.setdefault(module, None)
+    try:
+        yield
+    finally:
+        if modules[module] is None:
+            del modules[module]
 
 
 def run_file(name: str) -> "Run | Distances | None":

@@ -45,6 +45,10 @@ class Budget:
         self._pace = math.inf
         self._next_report = monotonic() + 0.25
 
+    def __reduce__(self) -> tuple[type["Budget"], tuple[()]]:
+        """Its work is over by the time that a result is pickled."""
+        return Budget, ()
+
     def fit(self, state_bytes: int, max_states: int | None) -> None:
         """Take the cap that was asked for, or else the default for states of that size."""
         self.max_states = default_max_states(state_bytes) if max_states is None else max_states

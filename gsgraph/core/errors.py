@@ -3,10 +3,25 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Self
+
+from gsgraph.core.options import with_parameters
 
 
-class GsgraphError(Exception):
-    """The base of all errors below."""
+class _Worded(Exception):
+    """Messages are written with the command's flags. A program gets the library's parameters."""
+
+    @property
+    def message(self) -> str:
+        """As the command prints it, with `--lethal-below` where `str` has `lethal_below`."""
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return with_parameters(self.message)
+
+
+class GsgraphError(_Worded):
+    """The base of every error that gsgraph raises on purpose."""
 
     exit_code = 2
 
@@ -28,6 +43,9 @@ class DistanceUnknown(LimitReached):
         super().__init__(message)
         self.low, self.high = low, high
 
+    def __reduce__(self) -> tuple[type[Self], tuple[str, int, int]]:
+        return type(self), (self.message, self.low, self.high)
+
 
 class DatabaseError(GsgraphError):
     """Neo4j could not be fetched, started, reached or used."""
@@ -47,12 +65,17 @@ class DamagedRun(DatabaseError):
     """A stored run was changed so that it can no longer be read."""
 
 
-class InputWarning(UserWarning):
+class InputWarning(_Worded, UserWarning):
     """The work went on, but in a way that the user should know of."""
 
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def message_of(warning: Warning | str) -> str:
+    """For the command, which shows the warnings of other libraries too."""
+    return warning.message if isinstance(warning, InputWarning) else str(warning)
 
 
 @contextmanager
@@ -61,4 +84,4 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}" if place else str(error)) from None
+        raise InputError(f"{place}: {error.message}" if place else error.message) from None

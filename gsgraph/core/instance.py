@@ -3,7 +3,7 @@
 import re
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import pairwise
 from math import inf
@@ -36,11 +36,34 @@ class Choices(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Instance(StateReader[S], StateWriter[S]):
-    """A question: is there a shortest path from `source` to `target` that avoids `forbidden`?
+    """A question: is there a shortest path from `source` to `target` that avoids what is forbidden?
 
-    States are held in a compact form. `encode` and `plain` convert from and to the lists that
-    instance files hold. A subclass is a kind of problem: it says how its states are read, shown
-    and stored, which rules it knows, and what engines are to solve.
+    `build` and `load` make one. It never changes: `obeying`, `allowing` and `forbidding` return
+    copies. Each subclass is a kind of problem.
+
+    Attributes
+    ----------
+    n : int
+        The number of elements, items, sites or genes.
+    source, target
+        The two ends, in a compact form. `plain` and `show` spell a state out, and `encode` and
+        `parse` read one.
+    forbidden : frozenset
+        The states that are listed as forbidden, in that form.
+    name : str or None
+        What its runs are called.
+    rules : tuple
+        Texts, or functions that say whether a state, as files write it, is allowed.
+    detours : int, "any" or None
+        How many steps more than the distance a path may take.
+    notes : tuple of str
+        What was made of the file that it came from, a line at a time.
+
+    Examples
+    --------
+    >>> cube = gsgraph.load("examples/figure.json")
+    >>> cube.show(cube.target), len(cube.forbidden)
+    ('{1,2,3}', 4)
     """
 
     problem: ClassVar[str]
@@ -67,11 +90,8 @@ class Instance(StateReader[S], StateWriter[S]):
     duplicates: int = 0
     name: str | None = None
     detours: int | Literal["any"] | None = None
-    """How many steps more than the distance a path may take."""
     rules: tuple[str | Callable[[Plain], bool], ...] = ()
-    """Texts, or functions that say whether a state, as files write it, is allowed."""
     notes: tuple[str, ...] = field(default=(), compare=False)
-    """What was made of the file that it came from, a line at a time."""
 
     # Making one, and copies with more constraints.
 
@@ -93,13 +113,52 @@ class Instance(StateReader[S], StateWriter[S]):
         return replace(self, forbidden=forbidden, duplicates=duplicates)
 
     def obeying(self, *rules: str | Callable[[Plain], bool]) -> Self:
-        """A copy with these rules too. A state that breaks one is forbidden."""
+        """Add rules. A state that breaks one is forbidden.
+
+        Parameters
+        ----------
+        *rules : str or callable
+            A text such as "never A !B", or a function that is given a state, as files write it, and
+            says whether it is allowed.
+
+        Returns
+        -------
+        Instance
+            A copy.
+
+        Raises
+        ------
+        InputError
+            If a text is no rule for this kind of problem.
+
+        Examples
+        --------
+        >>> gsgraph.count(gsgraph.build(dimension=4).obeying("never 1 !2"))
+        <Count 12 of 24>
+        """
         given = (r if callable(r) else " ".join(as_text(r, "a rule").split()) for r in rules)
         ruled = replace(self, rules=tuple(dict.fromkeys([*self.rules, *given])))
         return ruled if ruled.tests else self
 
     def allowing(self, detours: object) -> Self:
-        """A copy in which paths may take that many more steps: a number, `any`, or None."""
+        """Let paths be longer than the distance.
+
+        Parameters
+        ----------
+        detours : int, "any" or None
+            How many steps more they may take. None is for shortest paths only.
+
+        Returns
+        -------
+        Instance
+            A copy.
+
+        Examples
+        --------
+        >>> shut = gsgraph.build(dimension=3, target="1 2", forbid=["1", "2"])
+        >>> gsgraph.count(shut.allowing("any")).length
+        4
+        """
         if detours is None or detours == "any":
             return replace(self, detours=None if detours is None else "any")
         if not re.fullmatch("[0-9]{1,9}", str(detours)):
@@ -113,6 +172,10 @@ class Instance(StateReader[S], StateWriter[S]):
     def essential(self) -> Self:
         """A copy without what no path of this question could meet, for a run to keep."""
         return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what is cached, which holds functions."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     # What is forbidden without being listed.
 
@@ -259,6 +322,7 @@ class Instance(StateReader[S], StateWriter[S]):
     # Only for a kind whose states have a fitness.
 
     def fitness(self, state: S) -> float | None:
+        """That of a state in the compact form, if it has one."""
         return None
 
     def _resampling(self, draws: int, seed: int | None) -> Any:

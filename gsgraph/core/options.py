@@ -1,10 +1,30 @@
 """The options that describe an instance, each declared once for the library and the command."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
-from typing import Annotated, Any, Literal, NamedTuple, TypedDict, get_args, get_origin
+from typing import Annotated, Any, Literal, NamedTuple, Protocol, TypedDict, get_args, get_origin
+
+
+class Frame(Protocol):
+    """A DataFrame of pandas or of Polars."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+class Annotation(Protocol):
+    """A `SeqRecord` of Biopython."""
+
+    @property
+    def features(self) -> Any: ...
+
 
 File = str | PathLike[str]
+GenomeInput = File | Annotation | Iterable[Annotation]
+Input = GenomeInput | Frame
+"""A file, or an object that stands in for one."""
+Conditions = Sequence[str] | Mapping[str, object]
 Number = float | str
 Notation = Literal["one-line", "cycles"]
 Steps = Literal["any", "increasing", "nondecreasing"]
@@ -45,7 +65,7 @@ class Options(TypedDict, total=False):
         ),
     ]
     target: Annotated[
-        File | None,
+        GenomeInput | None,
         Flag(
             ANY,
             "STATE",
@@ -55,7 +75,7 @@ class Options(TypedDict, total=False):
     ]
     forbid: Annotated[Sequence[str] | None, Flag(ANY, "STATE", "A forbidden state; repeatable.")]
     forbid_file: Annotated[
-        Sequence[File] | None, Flag(ANY, "FILE", "Forbidden states, one a line; repeatable.")
+        Sequence[GenomeInput] | None, Flag(ANY, "FILE", "Forbidden states, one a line; repeatable.")
     ]
     rule: Annotated[
         Sequence[str | Callable[[Any], bool]] | None,
@@ -160,7 +180,7 @@ class Options(TypedDict, total=False):
     ]
     locus: Annotated[Sequence[str] | None, Flag(READING, "COLUMN", "One locus; repeat for each.")]
     where: Annotated[
-        Sequence[str] | None, Flag(READING, "COLUMN=VALUE", "Keep only these rows; repeatable.")
+        Conditions | None, Flag(READING, "COLUMN=VALUE", "Keep only these rows; repeatable.")
     ]
     combine: Annotated[
         Combine | None,
@@ -219,3 +239,37 @@ def taken_by(kind: str) -> tuple[str, ...]:
     """The options that are not for every kind of problem, and that this one takes."""
     own = tuple(name for name, flag in FLAGS.items() if kind in flag.kinds.split())
     return own + in_groups(QUESTION) if kind == "landscape" else own
+
+
+def described() -> str:
+    """All options, as a section of a docstring."""
+    lines = ["Other Parameters", "----------------"]
+    for name, flag in FLAGS.items():
+        kind = "list of str" if is_repeatable(name) else "str"
+        if choices_of(name):
+            kind = f"{{{', '.join(map(repr, choices_of(name)))}}}"
+        elif number := next((x for x in types_of(name) if x in (bool, int, float)), None):
+            kind = number.__name__
+        value = f"{flag.value}. " if flag.value in ("X", "N", "K|any", "COLUMN=VALUE") else ""
+        lines += [f"{name} : {kind}", f"    {value}{with_parameters(flag.help)}"]
+    return "\n".join(lines) + "\n"
+
+
+# What stands in quotes is the user's own text, and what stands in backticks is a command.
+_FLAG = re.compile(r"""`[^`]*`|(?<!\w)(['"]).*?\1|(?<![^\s(])--([a-z][a-z-]*)(?: ([a-z]+)\b)?""")
+
+
+def _as_parameter(found: re.Match[str]) -> str:
+    _, flag, word = found.groups()
+    if flag is None:
+        return found[0]
+    name = "build_by" if flag == "by" else flag.replace("-", "_")
+    is_a_choice = word in choices_of(name) if name in FLAGS else name in ("engine", "model")
+    if word and is_a_choice:
+        return f"`{name}={word!r}`"
+    return f"`{name}` {word}" if word else f"`{name}`"
+
+
+def with_parameters(text: str) -> str:
+    """A text on the command's flags, as it holds for the library."""
+    return _FLAG.sub(_as_parameter, text)

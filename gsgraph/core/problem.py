@@ -55,6 +55,12 @@ class Problem(Generic[S]):
     ones of that list which this space lacks."""
     coding: Any = None
     """For genomes: what `restore` belongs to."""
+    remake: Callable[[], "Problem[S]"] | None = None
+    """The method of the instance that made it. Its functions cannot be pickled, but that can."""
+
+    def __reduce__(self) -> tuple[Callable[[], "Problem[S]"], tuple[()]]:
+        assert self.remake
+        return self.remake, ()
 
     @cached_property
     def barred(self) -> Container[S]:

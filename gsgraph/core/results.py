@@ -1,19 +1,24 @@
 """What results have in common: figures, tables, and long lists that are made on demand."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from gsgraph.core.errors import InputError
-from gsgraph.core.text import listing
+from gsgraph.core.text import as_html, digits, listing
 from gsgraph.core.values import check_choice
 
 if TYPE_CHECKING:
+    import pandas
+    import polars
     from matplotlib.axes import Axes
 
     from gsgraph.core.figures import Chart, Figure
 
 T = TypeVar("T")
+
+ROWS_SHOWN = 30
 
 
 class Drawn:
@@ -59,6 +64,68 @@ class Drawn:
         return cast("Figure", ax.figure)
 
 
+ByColumn = dict[str, Sequence[Any]]
+
+
+class Tabular:
+    """A result that is rows. In a notebook it shows its first ones."""
+
+    def _columns(self, most: int | None = None) -> ByColumn:
+        """Of at least the `most` first rows."""
+        raise NotImplementedError
+
+    def _sentences(self) -> list[str]:
+        """What a notebook shows above the rows."""
+        raise NotImplementedError
+
+    def _picture(self) -> str:
+        """What it shows below them, as SVG."""
+        return ""
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """The rows as a pandas DataFrame. gsgraph does not install pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The result's class lists the columns. If a count does not fit in 64 bits, its column
+            holds decimal text, so that no digit is lost.
+        """
+        import pandas
+
+        return pandas.DataFrame({name: _exact(x) for name, x in self._columns().items()})
+
+    def to_polars(self) -> "polars.DataFrame":
+        """The rows as a Polars DataFrame.
+
+        Returns
+        -------
+        polars.DataFrame
+            With the columns of `to_pandas`.
+        """
+        import polars
+
+        columns = {name: _exact(values) for name, values in self._columns().items()}
+        return polars.DataFrame(columns, strict=False)
+
+    def _repr_html_(self) -> str:
+        columns = self._columns(ROWS_SHOWN + 1)
+        rows = list(islice(zip(*columns.values(), strict=True), ROWS_SHOWN + 1))
+        table = as_html(self._sentences(), list(columns), rows[:ROWS_SHOWN])
+        more = "<p>to_pandas() and to_polars() have all rows.</p>" if rows[ROWS_SHOWN:] else ""
+        return table + more + self._picture()
+
+
+def by_column(rows: Sequence[Any], names: Iterable[str]) -> ByColumn:
+    return {name: [getattr(row, name) for row in rows] for name in names}
+
+
+def _exact(values: Sequence[Any]) -> list[Any]:
+    if any(isinstance(value, int) and value >= 1 << 63 for value in values):
+        return [None if value is None else digits(value) for value in values]
+    return list(values)
+
+
 @dataclass(frozen=True, eq=False)
 class _Lazy(Sequence[Any]):
     size: int
@@ -77,6 +144,9 @@ class _Lazy(Sequence[Any]):
     def __iter__(self) -> Iterator[Any]:
         for start in range(0, self.size, self.at_once):
             yield from self.make(slice(start, start + self.at_once))
+
+    def __reduce__(self) -> tuple[type[list[Any]], tuple[list[Any]]]:
+        return list, (list(self),)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)

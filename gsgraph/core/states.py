@@ -26,7 +26,7 @@ class StateReader(ABC, Generic[S]):
             states.extend(map(self.encode, values))
         except InputError as error:
             place = f"forbidden state {start + len(states) + 1}, {quoted(values[len(states)])}"
-            raise InputError(f"{place}: {error}") from None
+            raise InputError(f"{place}: {error.message}") from None
         return states
 
     def from_stored(self, value: object) -> S:

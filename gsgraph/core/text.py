@@ -111,8 +111,13 @@ def as_html(lines: Iterable[str], heads: Sequence[str], rows: Sequence[Sequence[
     """Paragraphs, and a table without the columns that are all None."""
     from html import escape
 
+    def text(value: object) -> str:
+        if isinstance(value, float):
+            return f"{value:.4g}"
+        return brief(value) if type(value) is int else "" if value is None else str(value)
+
     def tagged(tag: str, values: Iterable[object]) -> str:
-        texts = (escape(printable("" if value is None else str(value))) for value in values)
+        texts = (escape(printable(text(value))) for value in values)
         return "".join(f"<{tag}>{text}</{tag}>" for text in texts)
 
     used = [i for i in range(len(heads)) if any(row[i] is not None for row in rows)]

@@ -176,7 +176,7 @@ def _run(
             else:
                 verdict = method.paths(problem, budget).solve(trace, decide=decide)
     except LimitReached as limit:
-        verdict = Verdict("unknown", str(limit))
+        verdict = Verdict("unknown", limit.message)
     assert verdict
     return verdict, trace
 
@@ -248,15 +248,19 @@ def prepare(
     check_time_limit(time_limit)
     budget = Budget(time_limit=time_limit, progress=progress)
 
-    def watched(problem: Problem[Any]) -> Problem[Any]:
-        budget.fit(problem.space.state_bytes, max_states)
-        return problem.under(budget)
+    def made(make: Callable[[], Problem[Any]]) -> Problem[Any]:
+        problem = make()
+        return replace(problem, space=problem.space.under(budget), remake=make)
 
-    problem = instance.to_count() if counting else instance.to_solve()
+    problem = made(instance.to_count if counting else instance.to_solve)
     if problem.detours is not None and not whole and method_of(problem).searches:
-        direct = watched(instance.allowing(None).to_solve())
+        shortest = instance.allowing(None)
+        direct = made(shortest.to_solve)
+        budget.fit(direct.space.state_bytes, max_states)
         answer = run_engine("auto", direct, budget, decide=True)[1].answer
         if answer == "yes":
-            return (watched(instance.allowing(None).to_count()) if counting else direct), budget
-        problem = replace(problem, no_direct_path=answer == "no" and not direct.impossible)
-    return watched(problem), budget
+            problem = made(shortest.to_count) if counting else direct
+        else:
+            problem = replace(problem, no_direct_path=answer == "no" and not direct.impossible)
+    budget.fit(problem.space.state_bytes, max_states)
+    return problem, budget

@@ -7,7 +7,6 @@ a seed gives the same answer on any machine and any number of cores, unless a ti
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from itertools import chain, count
 from random import Random
@@ -162,7 +161,7 @@ class Sampler:
         self._drafts: Estimator[Any] | None = None
 
     def __reduce__(self) -> tuple[Callable[..., "Sampler"], tuple[Any, ...]]:
-        return _rebuilt, (replace(self._instance.essential()), self.length)
+        return _rebuilt, (self._instance.essential(), self.length)
 
     @property
     def seconds(self) -> float:

@@ -163,7 +163,39 @@ class Genomes(Instance[State]):
         name: str | None = None,
         names: tuple[str, str] = ("source", "target"),
     ) -> Self:
-        """Check and build an instance. `names` are what messages call the two genomes."""
+        """Check and build an instance, on the genes that both genomes hold once.
+
+        Parameters
+        ----------
+        source, target : str
+            Signed genes, with "$" after each linear chromosome and "@" after each circular one.
+        forbidden : list of str
+            Genomes that no path may visit.
+        operations : {"dcj", "reversal"}
+            What a step is.
+        shape : {"circular", "linear"}, optional
+            That of every chromosome, whatever the texts say.
+        name : str, optional
+            What its runs are called.
+        names : (str, str)
+            What messages call the two genomes.
+
+        Returns
+        -------
+        Genomes
+            Its `dropped` has the other genes, and `why_dropped` has them by reason.
+
+        Raises
+        ------
+        InputError
+            If the input is wrong, ambiguous or too large. The message names the cause and the
+            place.
+
+        Examples
+        --------
+        >>> gsgraph.Genomes.from_text("1 -3 -2 $ 4 5 @", "1 2 3 4 5 $").distance
+        2
+        """
         genomes = []
         for text, called in zip((source, target), names, strict=True):
             with located(called):
@@ -248,6 +280,7 @@ class Genomes(Instance[State]):
 
     @property
     def distance(self) -> int:
+        """The fewest steps from the source to the target, with nothing forbidden."""
         return self.steps_left([self.source])[0]
 
     def reduce(self) -> Problem[Any]:

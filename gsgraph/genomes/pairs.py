@@ -166,7 +166,7 @@ def compare(job: PairJob) -> list[PairEntry]:
         try:
             found.append(PairEntry(a, b, *_bounds(job.genomes[a], job.genomes[b], job)))
         except InputError as error:
-            found.append(PairEntry(a, b, error=str(error)))
+            found.append(PairEntry(a, b, error=error.message))
     return found
 
 

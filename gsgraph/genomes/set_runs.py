@@ -15,7 +15,7 @@ import numpy as np
 from msgspec import Meta
 
 from gsgraph.core.errors import InputError, located
-from gsgraph.core.results import Drawn
+from gsgraph.core.results import ByColumn, Drawn, Tabular
 from gsgraph.core.text import as_html, plural, shorten
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation.identity import namings
@@ -30,6 +30,8 @@ from gsgraph.runs.run import RunInfo
 from gsgraph.runs.verification import FAULTS_SHOWN, Check, Verification, verification_of
 
 if TYPE_CHECKING:
+    import pandas
+
     from gsgraph.core.figures import Chart
 
 ROWS_SHOWN = 30
@@ -41,29 +43,59 @@ _GENES = {
 
 
 @dataclass(repr=False, eq=False)
-class Distances(Drawn):
-    """What `gsgraph.distances` returns."""
+class Distances(Tabular, Drawn):
+    """The distances within a set of genomes, as `distances` returns them.
+
+    It is a run too, so it can be stored, written and verified. `figure` draws "matrix" and
+    "network".
+
+    Attributes
+    ----------
+    info : RunInfo
+        Its `id`, `name` and time.
+    genes, operations : str
+        As `distances` was given them.
+    names : list of str
+        Of all genomes, in the order of the input.
+    places : list of int
+        For each name, its place in `distinct` and in `table`; -1 if it could not be read.
+    distinct : list
+        One of each set of equal genomes, with its `order`.
+    table : numpy.ndarray
+        Their distances, with -1 for none. `matrix` has them by name.
+    bounds : list of tuple
+        Two places whose copies were not matched in time, and the least and the greatest distance.
+    errors : list of str
+        What could not be read or compared, and why.
+    notes : list of str
+        What was made of the files.
+
+    Examples
+    --------
+    >>> plasmids = gsgraph.distances("examples/plasmids.txt", genes="all")
+    >>> plasmids.groups
+    [['first', 'fourth'], ['second'], ['third']]
+    """
 
     info: RunInfo
     genes: Genes
     operations: Operations
     names: list[str]
     places: list[int]
-    """For each name, its place in `distinct` and in `table`; NONE if it could not be read."""
     distinct: list[Distinct]
     table: Matrix
     bounds: list[tuple[int, int, int, int]]
-    """Two places whose copies were not matched in time, and the least and the greatest distance."""
     errors: list[str]
-    """What could not be read or compared, and why."""
     notes: list[str]
 
     @property
     def id(self) -> str:
+        """That of the run."""
         return self.info.id
 
     @property
     def orders(self) -> int:
+        """How many distinct genomes there are."""
         return len(self.distinct)
 
     @cached_property
@@ -106,15 +138,18 @@ class Distances(Drawn):
         return all(content == first for content in contents)
 
     def label(self, place: int) -> str:
+        """The first name of a distinct genome, with the number of its others."""
         first, *others = self.groups[place]
         return f"{first} +{len(others):,}" if others else first
 
     def headline(self) -> str:
+        """The size of the set and of its network, in words."""
         read = plural(sum(map(len, self.groups)), "genome")
         nearest = plural(len(self.edges), "edge joins", "edges join")
         return f"{read} in {plural(self.orders, 'distinct order')}; {nearest} the nearest"
 
     def conventions(self) -> str:
+        """The line that says under which assumptions the answer holds."""
         step = "a DCJ" if self.operations == "dcj" else "a reversal"
         return f"Conventions: a step is {step}; {_GENES[self.genes]}."
 
@@ -138,6 +173,7 @@ class Distances(Drawn):
         }
 
     def to_dict(self) -> dict[str, Any]:
+        """The keys of the command's `--json`."""
         return self.streamed() | {"matrix": self.matrix}
 
     def _charts(self) -> dict[str, "Chart"]:
@@ -148,7 +184,20 @@ class Distances(Drawn):
     def __repr__(self) -> str:
         return f"<Distances of {plural(len(self.names), 'genome')}, {self.orders:,} distinct>"
 
+    def _columns(self, most: int | None = None) -> ByColumn:
+        heading = "genome"
+        while heading in self.names:
+            heading += "_"
+        matrix: ByColumn = dict(zip(self.names, self.rows(), strict=True))  # it is symmetric
+        return {heading: self.names} | matrix
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """The square matrix, with the names of the genomes as its index and as its columns."""
+        frame = super().to_pandas()
+        return frame.set_index(frame.columns[0])
+
     def _repr_html_(self) -> str:
+        """Equal genomes share a row, and columns go by number, so that more of it fits."""
         shown = range(self.orders if self.orders <= ROWS_SHOWN else 0)
         rows = [
             [f"{i + 1} {self.label(i)}", *("" if d == NONE else d for d in self.table[i].tolist())]

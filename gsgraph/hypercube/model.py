@@ -149,7 +149,37 @@ class Hypercube(Instance[int]):
         labels: Iterable[str] | None = None,
         name: str | None = None,
     ) -> Self:
-        """Check and build an instance. States list element numbers, from 1, or labels."""
+        """Check and build an instance. A state lists element numbers, from 1, or labels.
+
+        Parameters
+        ----------
+        n : int
+            The elements are 1..n.
+        forbidden : list of states
+            Those that no path may visit.
+        source, target : state, optional
+            By default the empty set, and all elements.
+        labels : list of str, optional
+            A name for each element.
+        name : str, optional
+            What its runs are called.
+
+        Returns
+        -------
+        Hypercube
+            The instance.
+
+        Raises
+        ------
+        InputError
+            If the input is wrong, ambiguous or too large. The message names the cause and the
+            place.
+
+        Examples
+        --------
+        >>> gsgraph.Hypercube.from_lists(3, [["a"], ["b"]], labels=["a", "b", "c"])
+        <Hypercube n=3, 2 forbidden>
+        """
         with located("n"):
             size = as_item(n) if isinstance(n, Real) else None
             if not isinstance(size, int) or size < 0:

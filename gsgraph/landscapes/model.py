@@ -52,7 +52,33 @@ class Landscape(Selection):
     def from_lists(
         cls, genotypes: Iterable[str], fitness: Iterable[float | None], **keys: Any
     ) -> Self:
-        """Check and build an instance. `keys` are those of its file, such as `steps`."""
+        """Check and build an instance.
+
+        Parameters
+        ----------
+        genotypes : list of str
+            Sequences of one length.
+        fitness : list of float or None
+            The value of each.
+        **keys
+            Those of its instance file, such as `steps`, `source` and `lethal_below`.
+
+        Returns
+        -------
+        Landscape
+            The instance.
+
+        Raises
+        ------
+        InputError
+            If the input is wrong, ambiguous or too large. The message names the cause and the
+            place.
+
+        Examples
+        --------
+        >>> gsgraph.Landscape.from_lists(["00", "01", "10", "11"], [1, 2, 0, 3], lethal_below=1)
+        <Landscape n=2, 0 forbidden>
+        """
         rules, detours = keys.pop("rules", ()), keys.pop("detours", None)
         for key in keys.keys() - {*cls.optional, *cls.options}:
             raise TypeError(f"there is no key {key!r}")

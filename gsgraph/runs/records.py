@@ -32,10 +32,37 @@ def record(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Run:
-    """Turn a solution into a run that can be stored, written to a file, verified or drawn.
+    """Turn a solution into a run, which can be stored, written to a file, verified or drawn.
 
-    Beyond `max_trace` explored vertices and bipartite edges, the run keeps a part of them and
-    says so in `info.omitted`. `time_limit` bounds the first-hit counts of a `count` run.
+    Parameters
+    ----------
+    solution : Solution
+        From `solve`.
+    name : str, optional
+        By default that of the instance.
+    max_trace : int, optional
+        The most explored vertices and bipartite edges to keep: by default 200,000, and fewer where
+        states are large. `info.omitted` of the run says if some were left out.
+    time_limit : float, optional
+        The seconds for the first-hit counts of engine "count", which are left out after that.
+    progress
+        As for `solve`.
+
+    Returns
+    -------
+    Run
+        With all that the engine explored.
+
+    Raises
+    ------
+    InputError
+        If a rule is a function, or the solution is that of a stored run.
+
+    Examples
+    --------
+    >>> run = gsgraph.record(gsgraph.solve(gsgraph.load("examples/figure.json")))
+    >>> run.outcome.answer, len(run.path)
+    ('yes', 4)
     """
     if solution.work is None:
         raise InputError("only a solution fresh from gsgraph.solve can be recorded")

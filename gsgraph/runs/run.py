@@ -183,7 +183,33 @@ class Summary:
 
 @dataclass(repr=False)
 class Run(Drawn):
-    """`trace` and `path` name each vertex by its position in `vertices`."""
+    """An answer with all that led to it. It is the same in Neo4j and in a run file.
+
+    `figure` draws the charts of its `Solution` or its `Routes`.
+
+    Attributes
+    ----------
+    info : RunInfo
+        Its `id`, `name`, the time when it was `created`, and what was `omitted`.
+    instance : Instance
+        The question.
+    outcome : Outcome
+        Its `answer`, `reason`, `engine` and other figures.
+    vertices : list of Vertex
+        Each has a `state` and a `level`. All below names a vertex by its place in this list.
+    trace : Trace
+        The two parent maps, and the `frontiers`, bipartite `graphs` and `lehman_ron` paths.
+    path : list of int or None
+        The path that was found.
+    routes : Map or None
+        If the run is a map. Its `path` is then the likeliest one, and its `trace` is empty.
+
+    Examples
+    --------
+    >>> run = gsgraph.record(gsgraph.solve(gsgraph.load("examples/figure.json")))
+    >>> run.summary().solution.path
+    [[], [1], [1, 3], [1, 2, 3]]
+    """
 
     info: RunInfo
     instance: Instance[Any]
@@ -192,10 +218,10 @@ class Run(Drawn):
     trace: Trace[int]
     path: list[int] | None
     routes: Map | None = None
-    """If the run is a map. Its `path` is then the likeliest one, and its `trace` is empty."""
 
     @property
     def id(self) -> str:
+        """Sixteen hexadecimal digits, by which the store knows it."""
         return self.info.id
 
     @cached_property
@@ -236,6 +262,7 @@ class Run(Drawn):
         return sorted(phases, key=lambda phase: phase["step"])
 
     def summary(self) -> Summary:
+        """Its `solution` and the figures of its `phases`, without the explored states."""
         states = None if self.path is None else [self.vertices[key].state for key in self.path]
         return Summary(
             self.info,

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from gsgraph.core.instance import Instance
 from gsgraph.core.problem import Problem
-from gsgraph.core.results import Drawn, mapped
+from gsgraph.core.results import ByColumn, Drawn, Tabular, mapped
 from gsgraph.core.states import Plain
-from gsgraph.core.text import as_html, brief, digits, percent, plural, rounded
+from gsgraph.core.text import brief, digits, percent, plural, rounded
 from gsgraph.engines.methods import Engine, least_length
 from gsgraph.engines.trace import Answer, Trace, Verdict
 
@@ -52,13 +52,32 @@ def restored(problem: Problem[Any], path: list[Any]) -> Sequence[Any]:
 
 
 @dataclass(frozen=True, repr=False)
-class Solution(Drawn):
-    """What `gsgraph.solve` returns."""
+class Solution(Tabular, Drawn):
+    """One path, or the reason that there is none, as `solve` returns it.
+
+    `to_pandas` has a row for each step: its number "step", its "move" in words, the "state"
+    after it, in a table that state's "fitness", and the keys of `moves`. `figure` draws
+    "fitness" for a table, and "scenario" for genomes, with "tally" if they are far apart.
+
+    Attributes
+    ----------
+    instance : Instance
+        The question.
+    outcome : Outcome
+        The figures of the work, which `to_dict` has too.
+    states : sequence or None
+        The path in the instance's compact form. `path` spells it out.
+
+    Examples
+    --------
+    >>> solution = gsgraph.solve(gsgraph.build(permutation="2 1 3"))
+    >>> solution.answer, solution.distance, solution.moves
+    ('yes', 1, [{'exchange': [2, 1], 'positions': [1, 2]}])
+    """
 
     instance: Instance[Any]
     outcome: Outcome
     states: Sequence[Any] | None
-    """The path in the instance's compact form; `path` gives it as lists."""
     work: tuple[Problem[Any], Trace[Any]] | None = field(default=None, compare=False)
     """The reduced problem and the engine's trace, from which a run is recorded."""
 
@@ -69,6 +88,7 @@ class Solution(Drawn):
 
     @property
     def reason(self) -> str:
+        """Why that is the answer, in words."""
         return self.outcome.reason
 
     @property
@@ -78,6 +98,7 @@ class Solution(Drawn):
 
     @property
     def distance(self) -> int:
+        """The fewest steps from the source to the target, with nothing forbidden."""
         return self.outcome.distance
 
     @property
@@ -136,6 +157,7 @@ class Solution(Drawn):
         ]
 
     def to_dict(self) -> dict[str, Any]:
+        """The keys of the command's `--json`."""
         return self.streamed() | {"path": self.path}
 
     def streamed(self) -> dict[str, Any]:
@@ -143,19 +165,34 @@ class Solution(Drawn):
         path = None if self.states is None else map(self.instance.plain, self.states)
         return asdict(self.outcome) | {"path": path, "moves": self.moves, "tally": self.tally}
 
-    def _repr_html_(self) -> str:
-        """In a notebook: the answer, the path and the conventions."""
-        instance, states = self.instance, (self.states or [])[:200]
-        speller = instance._speller()
-        moves = ["", *starmap(speller.show_move, pairwise(states))]
-        rows = [
-            (step, move, speller.show_briefly(state, 120), instance.fitness(state))
-            for step, (move, state) in enumerate(zip(moves, states, strict=False))
-        ]
+    def _columns(self, most: int | None = None) -> ByColumn:
+        instance, speller = self.instance, self.instance._speller()
+        states = (self.states or [])[: None if most is None else most + 1]
+        columns: ByColumn = {
+            "step": range(1, len(states)),
+            "move": list(starmap(speller.show_move, pairwise(states))),
+            "state": [
+                speller.show_briefly(x, 120) if most else instance.show(x) for x in states[1:]
+            ],
+        }
+        if instance._has_fitness:
+            columns["fitness"] = list(map(instance.fitness, states[1:]))
+        if most is None:
+            moves = self.moves or []
+            keys = dict.fromkeys(key for move in moves for key in move if key != "label")
+            columns |= {key: [move.get(key) for move in moves] for key in keys}
+        return columns
+
+    def _sentences(self) -> list[str]:
         lines = [f"{self.answer.upper()}: {self.reason}.", *self.facts()]
         if self.scenario and self.tally:
             lines.append(f"Tally: {self.scenario.tally_text()}")
-        return as_html(lines, ["step", "move", "state", "fitness"], rows)
+        if self.states:
+            lines.append(f"From {self.instance.show_briefly(self.instance.source, 120)}:")
+        return lines
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "scenario"}
 
     def _charts(self) -> dict[str, "Chart"]:
         return {} if self.states is None else self.instance._charts(self, None)
@@ -196,17 +233,38 @@ def irrelevant_in(instance: Instance[Any], problem: Problem[Any]) -> int:
 
 @dataclass(frozen=True)
 class Resampled:
+    """How a number spreads over tables that are drawn around the measured one.
+
+    Attributes
+    ----------
+    draws : int
+        How many tables were drawn.
+    seed : int
+        With it, the same ones are drawn again.
+    errors : str
+        Where the errors came from.
+    yes : float
+        The share of the tables that have a valid path, or a peak.
+    mean, median : float or None
+        Of the number. None if no table has it.
+    low, high : float or None
+        The bounds of its middle 95%. They are no confidence interval for the true landscape.
+
+    Examples
+    --------
+    >>> noisy = gsgraph.build("examples/tem1.csv", steps="increasing", error=0.01)
+    >>> gsgraph.count(noisy, resample=100, seed=1).resampled.yes
+    1.0
+    """
+
     draws: int
     seed: int
     errors: str
-    """Where the errors came from."""
     yes: float
-    """The share of draws that have a valid path, or a peak."""
     mean: float | None
     median: float | None
     low: float | None
     high: float | None
-    """`low` and `high` bound the middle 95%. All four are None if no draw has the number."""
 
     @classmethod
     def of(cls, values: Any, yes: float, draws: int, seed: int, errors: str) -> "Resampled":
@@ -220,6 +278,7 @@ class Resampled:
         return cls(draws, seed, errors, yes, float(mean), *middle)
 
     def interval(self) -> str:
+        """The median and the middle 95%, as text."""
         if self.median is None or self.low is None or self.high is None:
             return "none"
         return f"{rounded(self.median)} (middle 95%: {rounded(self.low)} to {rounded(self.high)})"

@@ -270,7 +270,37 @@ class Sorting(Instance[Permutation]):
         operations: str = "exchange",
         name: str | None = None,
     ) -> Self:
-        """Check and build an instance. Without `target`, items are 1..n or 0..n-1."""
+        """Check and build an instance.
+
+        Parameters
+        ----------
+        permutation : list
+            The order to sort. Without `target`, its items are 1..n or 0..n-1.
+        forbidden : list of orders
+            Those that no path may visit.
+        target : list, optional
+            The order to reach. By default it is ascending.
+        operations : {"exchange", "adjacent"}
+            Whether a step exchanges any two items, or two neighbours.
+        name : str, optional
+            What its runs are called.
+
+        Returns
+        -------
+        Sorting
+            The instance.
+
+        Raises
+        ------
+        InputError
+            If the input is wrong, ambiguous or too large. The message names the cause and the
+            place.
+
+        Examples
+        --------
+        >>> gsgraph.Sorting.from_lists(["b", "c", "a"], target=["a", "b", "c"])
+        <Sorting n=3, 0 forbidden>
+        """
         check_choice("operations", operations, OPERATIONS)
         states = as_list(forbidden, "forbidden")
         with located("permutation"):
@@ -306,7 +336,29 @@ class Sorting(Instance[Permutation]):
         notation: Notation | None = None,
         zero_based: bool = False,
     ) -> Self:
-        """An instance, with nothing forbidden yet, from its two typed ends."""
+        """Build an instance, with nothing forbidden yet, from its two typed ends.
+
+        Parameters
+        ----------
+        permutation, target, notation, zero_based
+            As for `build`.
+
+        Returns
+        -------
+        Sorting
+            The instance.
+
+        Raises
+        ------
+        InputError
+            If the input is wrong, ambiguous or too large. The message names the cause and the
+            place.
+
+        Examples
+        --------
+        >>> gsgraph.Sorting.from_text("(1 2)(3 4)")
+        <Sorting n=4, 0 forbidden>
+        """
         order, goal = parse_ends(permutation, target, notation, zero_based=zero_based)
         return cls.from_lists(order, target=goal)
 

@@ -2,22 +2,47 @@
 
 from typing import TYPE_CHECKING, Any
 
+from gsgraph.api.routes import Routes
 from gsgraph.core.errors import InputError
 from gsgraph.core.files import Location, replacing
 from gsgraph.core.json_text import dumps
 from gsgraph.core.text import printable
 from gsgraph.genomes.set_runs import Distances
 from gsgraph.runs.graph import Properties, rows_of
+from gsgraph.runs.records import record
 from gsgraph.runs.run import Run
+from gsgraph.runs.solution import Solution
 
 if TYPE_CHECKING:
     import networkx
 
 
-def to_networkx(run: Run | Distances) -> "networkx.MultiDiGraph[int]":
-    """The graph as it is stored. Nodes are keys, with a `kinds` list; edges have a `type`."""
+def to_networkx(run: Run | Solution | Routes | Distances) -> "networkx.MultiDiGraph[int]":
+    """Give a run to networkx, as the graph that Neo4j would hold.
+
+    Parameters
+    ----------
+    run : Run, Solution, Routes or Distances
+        A map is given whole, however large.
+
+    Returns
+    -------
+    networkx.MultiDiGraph
+        Nodes are numbers, with their labels in "kinds". Edges have a "type". The steps of a map are
+        those of type "ROUTE".
+
+    Examples
+    --------
+    >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
+    >>> graph = gsgraph.to_networkx(gsgraph.routes(tem1))
+    >>> steps = [step for *_, step in graph.edges(data=True) if step["type"] == "ROUTE"]
+    >>> max(steps, key=lambda step: step["share"])["paths"]
+    '10'
+    """
     import networkx
 
+    if isinstance(run, Solution | Routes):
+        run = record(run) if isinstance(run, Solution) else run._unstored(whole=True)
     rows = rows_of(run)
     graph: networkx.MultiDiGraph[int] = networkx.MultiDiGraph()
     for labels, properties in [rows.head(), *rows.nodes()]:
@@ -48,10 +73,31 @@ def write_graphml(run: Run | Distances, location: Location) -> None:
 
 
 def to_py2neo(run: Run | Distances) -> Any:
-    """A py2neo `Subgraph`, bound to no server. Needs the extra `gsgraph[py2neo]`.
+    """Give a run to py2neo, which is end-of-life and so an extra: `gsgraph[py2neo]`.
 
     py2neo allows one relationship of a type between two nodes. Where a run has more, such as a
     step on two paths, the first is kept: the solution's.
+
+    Parameters
+    ----------
+    run : Run or Distances
+        From `record`, `distances`, `read_run` or `Store.load`.
+
+    Returns
+    -------
+    py2neo.Subgraph
+        Bound to no server.
+
+    Raises
+    ------
+    InputError
+        If py2neo is not installed.
+
+    Examples
+    --------
+    >>> run = gsgraph.record(gsgraph.solve(gsgraph.load("examples/figure.json")))
+    >>> "Forbidden" in gsgraph.to_py2neo(run).labels()
+    True
     """
     try:
         from py2neo import Node, Relationship, Subgraph

@@ -78,7 +78,7 @@ class Outbox:
                             path.unlink()
                     except (InputError, DatabaseError) as error:  # it must not hold up the rest
                         why = f"kept run {path.stem} cannot be stored and stays where it is"
-                        warn(f"{why}: {error}. {_set_aside(path)}")
+                        warn(f"{why}: {error.message}. {_set_aside(path)}")
                     for draft in self.folder.glob(f".{path.name}.*.part"):
                         draft.unlink()  # its writer was killed before it gave an answer
                 _tidy(path)

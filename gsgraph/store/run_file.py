@@ -41,7 +41,25 @@ class _Content:
 
 
 def write_run(run: Run | Distances, location: Location) -> None:
-    """Write a run file, compressed if its name ends in `.gz`. It appears whole or not at all."""
+    """Write a run file. It appears whole or not at all.
+
+    Parameters
+    ----------
+    run : Run or Distances
+        From `record`, `distances`, `read_run` or `Store.load`.
+    location : str or path
+        If the name ends in ".gz", the file is compressed.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> run = gsgraph.record(gsgraph.solve(gsgraph.load("examples/figure.json")))
+    >>> gsgraph.write_run(run, "run.json.gz")
+    """
     with replacing(location) as file:
         if os.fspath(location).endswith(".gz"):
             file.write(gzip.compress(to_bytes(run), 6))
@@ -50,7 +68,30 @@ def write_run(run: Run | Distances, location: Location) -> None:
 
 
 def read_run(location: Location) -> Run | Distances:
-    """Read a run file."""
+    """Read a run file, of this or any earlier version.
+
+    Parameters
+    ----------
+    location : str or path
+        It may be compressed.
+
+    Returns
+    -------
+    Run or Distances
+        Its shape is checked. `verify` checks its claims.
+
+    Raises
+    ------
+    InputError
+        If it is no run file, is damaged, or is of a later version.
+
+    Examples
+    --------
+    >>> run = gsgraph.record(gsgraph.solve(gsgraph.load("examples/figure.json")))
+    >>> gsgraph.write_run(run, "run.json")
+    >>> gsgraph.read_run("run.json").id == run.id
+    True
+    """
     with located(label(location)):
         return from_document(parse_object(read_text(location)))
 
@@ -98,7 +139,7 @@ def from_document(document: dict[str, Any]) -> Run | Distances:
         try:
             vertex.state = instance.from_stored(vertex.state)
         except InputError as error:
-            raise InputError(f"vertex {key}: {error}") from None
+            raise InputError(f"vertex {key}: {error.message}") from None
     for key in _references(content, forbidden):
         if not 0 <= key < len(content.vertices):
             raise InputError(f"it refers to vertex {quoted(key)}, which it does not hold")

@@ -34,9 +34,29 @@ if TYPE_CHECKING:
 class Store:
     """Runs in one Neo4j database. Use it in a `with` statement, or call `close`.
 
-    Without `uri` it uses the server that `NEO4J_URI` names, or else the local one, which it
-    fetches and starts if need be and leaves running. Wherever a method takes `run`, that is an
-    id, the start of one, a run's name, or `last`.
+    Wherever a method takes `run`, that is an id, the start of one, a run's name, or "last".
+
+    Parameters
+    ----------
+    uri : str, optional
+        By default the server that NEO4J_URI names, or else the local one. That is fetched and
+        started if need be, and left running.
+    username, password, database : str, optional
+        They go with `uri`.
+    progress : callable, optional
+        Called with a line during long waits.
+
+    Raises
+    ------
+    DatabaseError
+        From any method, if Neo4j cannot be fetched, started, reached or used.
+
+    Examples
+    --------
+    >>> run = gsgraph.record(gsgraph.solve(gsgraph.load("examples/figure.json")))
+    >>> with gsgraph.Store() as store:
+    ...     print(store.path(store.save(run)))
+    [[], [1], [1, 3], [1, 2, 3]]
     """
 
     def __init__(
@@ -66,6 +86,7 @@ class Store:
             raise
 
     def close(self) -> None:
+        """End the connection. A local server goes on running."""
         self._connection.close()
 
     def __enter__(self) -> Self:
@@ -75,7 +96,18 @@ class Store:
         self.close()
 
     def save(self, run: "Run | Solution | Routes | Distances") -> str:
-        """Store a run, a fresh solution, a map or distances, and return the run's id."""
+        """Store a result as a run.
+
+        Parameters
+        ----------
+        run : Run, Solution, Routes or Distances
+            A solution or a map is recorded first.
+
+        Returns
+        -------
+        str
+            The run's id.
+        """
         if not isinstance(run, Run | Distances):
             run = record(run) if isinstance(run, Solution) else run.record()
         self.add(run)
@@ -94,7 +126,22 @@ class Store:
         name: str | None = None,
         limit: int | None = None,
     ) -> list[dict[str, Any]]:
-        """The stored runs, newest first. `name` matches any part of a name, in any case."""
+        """List the stored runs, the newest first.
+
+        Parameters
+        ----------
+        answer, engine, problem : str, optional
+            Only the runs with that value.
+        name : str, optional
+            Only those with this in their name, in any letter case.
+        limit : int, optional
+            The most to list.
+
+        Returns
+        -------
+        list of dict
+            The rows of `gsgraph runs list`.
+        """
         filters = {"answer": answer, "engine": engine, "problem": problem, "name": name}
         most = sys.maxsize if limit is None else min(limit, sys.maxsize)
         return [dict(row) for row in self._connection.read("list_runs", limit=most, **filters)]
@@ -142,12 +189,20 @@ class Store:
         return to_run(run_id, *self._graph(run_id))
 
     def path(self, run: str, to: Plain | None = None) -> list[Plain] | None:
-        """The path that Neo4j rebuilds from the stored parent maps, or None if there is none.
+        """Let Neo4j rebuild a path from the stored parent maps. Of a map, the likeliest is given.
 
-        A map has no parent maps; its likeliest path is given.
+        Parameters
+        ----------
+        run : str
+            Which run.
+        to : list or str, optional
+            An explored state. The path then leads from the source to it; or, if only the search
+            from the target reached it, from it to the target.
 
-        With `to`, the path from the source to that explored state, or, if only the search from
-        the target reached it, from it to the target.
+        Returns
+        -------
+        list or None
+            Its states, or None if there is no such path.
         """
         run_id = self.resolve(run)
         instance = self.instance(run_id)
@@ -193,17 +248,46 @@ class Store:
         return Verification(checks)
 
     def delete(self, run: str) -> None:
+        """Remove a run, with all its nodes and relationships."""
         delete(self._connection, self.resolve(run))
 
     def query(self, name: str, run: str = "last", **parameters: Any) -> list[dict[str, Any]]:
-        """The rows of a named query."""
+        """Run a named query.
+
+        Parameters
+        ----------
+        name : str
+            Such as "frontiers". `gsgraph query` lists them.
+        run : str
+            Which run.
+        **parameters
+            Those of the query.
+
+        Returns
+        -------
+        list of dict
+            Its rows.
+        """
         query = named_query(name)
         runs = {"run": run} | {key: parameters[key] for key in parameters.keys() & {"other"}}
         ids = {key: self.resolve(value) for key, value in runs.items()}
         return self.cypher(query.text, query.arguments(parameters | ids))
 
     def cypher(self, text: str, parameters: Mapping[str, Any] = {}) -> list[dict[str, Any]]:
-        """The rows of a read-only query. Nodes and paths are the driver's own objects."""
+        """Run a query of your own, in a transaction that cannot write.
+
+        Parameters
+        ----------
+        text : str
+            The Cypher.
+        parameters : dict, optional
+            The value of each $name in it.
+
+        Returns
+        -------
+        list of dict
+            Its rows. Nodes and paths are the driver's own objects.
+        """
         return [dict(row) for row in self.table(text, parameters)[1]]
 
     def table(self, text: str, parameters: Mapping[str, Any]) -> tuple[list[str], list[Any]]:

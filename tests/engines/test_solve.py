@@ -73,7 +73,7 @@ def test_the_time_limit_gives_unknown(engine):
 @pytest.mark.parametrize("question", [gsgraph.count, gsgraph.sample, gsgraph.explain])
 def test_sweeps_stop_at_the_cap(question):
     reversal = Sorting.from_lists(range(12, 0, -1), operations="adjacent")
-    with pytest.raises(gsgraph.LimitReached, match="--max-states"):
+    with pytest.raises(gsgraph.LimitReached, match="`max_states`"):
         question(reversal, max_states=1000)
 
 

@@ -10,11 +10,11 @@ from random import Random
 
 import pytest
 from annotated import Gene, genbank, in_a_row, turned, written
+from helpers import refused
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gsgraph
-from gsgraph import InputError
 from gsgraph.genomes.notation import as_name, copies, parse_genome
 
 pytestmark = pytest.mark.filterwarnings("ignore:genes are matched by name alone")
@@ -126,16 +126,16 @@ def test_faults_that_cannot_matter_refuse_nothing(tmp_path, old, new):
 def test_a_fault_in_another_record_refuses_nothing(build):
     text = FIVE + FIVE.replace("FIVE", "SIX") + FIVE.replace("FIVE", "BAD").replace("..900", "..x")
     assert build(text, source="FIVE", target="six").n == 5
-    with pytest.raises(InputError, match=r"record BAD.1, line 37: the place of this CDS, '1\.\.x'"):
+    with refused(r"record BAD.1, line 37: the place of this CDS, '1\.\.x'"):
         build(text, source="FIVE", target="BAD")
 
 
 def test_what_can_matter_is_named_with_its_record_and_line(build):
     text = in_a_row("A", 'ATP6:product="ATPase8" COX1') + in_a_row("B", "ATP6 COX1")
     assert "A.1, line 6: 'ATP6' has the product 'ATPase8'; read as atp6" in build(text).notes
-    with pytest.raises(InputError, match=r"record FIVE\.1, line 10: the file is cut short"):
+    with refused(r"record FIVE\.1, line 10: the file is cut short"):
         build(FIVE.partition("     CDS             3001")[0], FIVE, target="second")
-    with pytest.raises(InputError, match="record X, line 2: the place of this CDS"):
+    with refused("record X, line 2: the place of this CDS"):
         build("##gff-version 3\nX\t.\tCDS\t1\tx\t.\t+\t.\tName=a\n", FIVE, target="second")
 
 
@@ -177,12 +177,12 @@ def zipped(*contents):
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, zipped])
 def test_packed_files(tmp_path, pack):
     assert order(tmp_path, pack(FIVE.encode())) == "a b -c d e @"
-    with pytest.raises(InputError, match="damaged"):
+    with refused("damaged"):
         order(tmp_path, pack(FIVE.encode())[:-30])
 
 
 def test_a_zip_of_several_files_is_refused(tmp_path):
-    with pytest.raises(InputError, match="must hold one file, and this has folder/0, folder/1"):
+    with refused("must hold one file, and this has folder/0, folder/1"):
         order(tmp_path, zipped(FIVE, FIVE))
 
 
@@ -209,14 +209,14 @@ def test_genomes_are_chosen_by_accession_or_by_organism(build):
     assert build(text).header()["source"] == "a b c @ d e @"
     assert build(text, source="P1", target="Testus two").header()["source"] == "d e @"
     twice = text + in_a_row("C3", "a -b c d e", source=organism("Testus two"))
-    with pytest.raises(InputError, match=re.escape("several genomes; choose one of C2.1, C3.1")):
+    with refused(re.escape("several genomes; choose one of C2.1, C3.1")):
         build(twice, source="C1", target="Testus two")
 
 
 def test_of_two_files_each_is_one_genome(build):
     draft = in_a_row("K1", "a b", source=(), shape="linear") + in_a_row("K2", "-c d e", source=())
     assert build(draft, FIVE, target="second").header()["source"] == "a b $ -c d e @"
-    with pytest.raises(InputError, match=re.escape("with --source; the file has FIVE.1, SIX.1")):
+    with refused(re.escape("with --source; the file has FIVE.1, SIX.1")):
         build(FIVE + FIVE.replace("FIVE", "SIX"), FIVE, target="second")
 
 
@@ -239,13 +239,13 @@ def test_an_instance_can_go_to_another_process(build):
     ],
 )
 def test_what_is_no_gene_order_is_refused_by_its_name(build, content, name):
-    with pytest.raises(InputError, match=name):
+    with refused(name):
         build(content)
-    with pytest.raises(InputError, match=f"--target second: .*{name}"):
+    with refused(f"--target second: .*{name}"):
         build(FIVE, content, target="second")
 
 
 def test_a_table_of_coordinates_is_not_read_as_genes(build):
     text = "block,genome,start,end\n" + "".join(f"{i},a,{i}00,{i}90\n" for i in range(1, 9))
-    with pytest.raises(InputError, match="this is a table, not an order of genes"):
+    with refused("this is a table, not an order of genes"):
         build(text, "1 2 3", target="second", linear=True)

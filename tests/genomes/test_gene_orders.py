@@ -4,9 +4,10 @@ import re
 
 import pytest
 from annotated import genbank
+from helpers import refused
 
 import gsgraph
-from gsgraph import InputError, InputWarning
+from gsgraph import InputWarning
 
 GRIMM = ">a\n1 -3\n-2 $ # the first\n+4 +5@\n> b\n1 2 3 4 5;\n"
 THREE = GRIMM + ">c\n1 2 3 9 $ 4 5 @\n"
@@ -123,10 +124,10 @@ def test_few_shared_genes_give_a_warning(build):
     ids=lambda value: value[-20:] if isinstance(value, str) else "",
 )
 def test_refusals_name_the_cause(build, content, options, message):
-    with pytest.raises(InputError, match=re.escape(message)):
+    with refused(re.escape(message)):
         build(content, **options)
 
 
 def test_a_signed_order_under_exchanges_is_told_its_option():
-    with pytest.raises(InputError, match="--operations reversal"):
+    with refused("--operations reversal"):
         gsgraph.build(permutation="2 -1")

@@ -9,6 +9,7 @@ from random import Random
 
 import openpyxl
 import pytest
+from helpers import refused
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -116,7 +117,7 @@ def test_summary_and_labels(read):
 
 
 def test_letters_need_a_source(read):
-    with pytest.raises(InputError, match="--source MAKT"):
+    with refused("--source MAKT"):
         read(LETTERS)
     instance = read(LETTERS, source="makt").instance.to_dict()
     assert (instance["labels"], instance["forbidden"]) == (["A2V", "K3R", "T4G"], FORBIDDEN)
@@ -211,9 +212,9 @@ def test_a_sparse_table_of_many_loci(read):
     ids=lambda value: value[-25:] if isinstance(value, str) else "xlsx",
 )
 def test_refusals_name_the_cause(read, content, message):
-    with pytest.raises(InputError, match=r"table\.csv: ") as error:
+    with refused(r"table\.csv: ") as error:
         read(content)
-    assert message in str(error.value)
+    assert message in error.value.message
 
 
 @st.composite

@@ -7,6 +7,7 @@ import shlex
 
 import polars as pl
 import pytest
+from helpers import refused
 
 import gsgraph
 from gsgraph import InputError, InputWarning
@@ -161,7 +162,7 @@ def test_wild_type_rows_are_pooled(build):
 
 
 def test_a_step_rule_needs_the_fitness_of_a_wild_type_with_no_row(build):
-    with pytest.raises(InputError, match="--source-fitness"):
+    with refused("--source-fitness"):
         build(GYM, steps="increasing")
     assert gsgraph.count(build(GYM, steps="increasing", source_fitness=0.5)).count == 1
 
@@ -180,13 +181,13 @@ def test_a_threshold_is_met_beyond_the_digits_of_a_float(build):
 
 
 def suggestion(error, flag):
-    return shlex.split(re.search(f"{flag} (.*)", str(error.value))[1])[0]
+    return shlex.split(re.search(f"{flag} (.*)", error.value.message)[1])[0]
 
 
 def test_conditions_are_not_taken_for_replicates(build):
     with pytest.raises(InputError) as error:
         build(LONG)
-    assert "--combine" not in str(error.value)
+    assert "--combine" not in error.value.message
     assert build(LONG, where=suggestion(error, "--where")).fitness("111") == 1.35
     with pytest.warns(InputWarning, match="differ in drug are pooled"):
         build(LONG, combine="mean")
@@ -229,7 +230,7 @@ def test_a_suggested_source_is_whole(build):
     ids=lambda value: value[-20:] if isinstance(value, str) else "",
 )
 def test_refusals_name_the_cause(build, content, options, message):
-    with pytest.raises(InputError, match=re.escape(message)):
+    with refused(re.escape(message)):
         build(content, **options)
 
 

@@ -12,6 +12,7 @@ from random import Random
 import openpyxl
 import polars as pl
 import pytest
+from helpers import refused
 
 import gsgraph
 from gsgraph import InputError, InputWarning
@@ -257,7 +258,7 @@ def test_layouts(build, layout):
     ids=lambda value: value[-20:],
 )
 def test_where_two_readings_fit_it_asks(build, content, message):
-    with pytest.raises(InputError, match=re.escape(message)):
+    with refused(re.escape(message)):
         build(content, **({"fitness": "W"} if "note" in content else {}))
 
 
@@ -293,7 +294,7 @@ def test_names_that_look_like_changes_of_one_site_are_pointed_out(build):
 
 
 def test_merged_cells_saved_as_text_are_refused(build):
-    with pytest.raises(InputError, match="line 3, column 'drug': '' is blank, as a merged cell"):
+    with refused("line 3, column 'drug': '' is blank, as a merged cell"):
         build("drug,g,W\nA,0,1.5\n,1,2\nB,0,3\n,1,4\n", where="drug=A")
 
 
@@ -304,7 +305,7 @@ def test_a_row_may_stand_for_both_strands(build):
     assert "both strands" in both.notes[1]
     one = {"source": "AT", "genotype": "column 1"}
     assert len(build(content, strands="one", **one).table) == 6
-    with pytest.raises(InputError, match="its reverse complement differ in fitness"):
+    with refused("its reverse complement differ in fitness"):
         build("seq,W\nAA,1\nAT,2.5\nTT,3\n", strands="both", source="AA")
 
 
@@ -340,15 +341,15 @@ def test_an_oversized_column_matters_only_if_it_is_used(build, monkeypatch):
         ["g", "W", "long"], [[f"{i:02b}", w, "A" * 50_000] for i, w in enumerate(SQUARE)]
     )
     assert len(build(content).table) == 4
-    with pytest.raises(InputError, match="column 'long' is larger than the limit"):
+    with refused("column 'long' is larger than the limit"):
         build(content, genotype="long")
 
 
 def test_too_many_loci_or_columns_are_refused(build, monkeypatch):
     content = "a,b,c,W\n0,0,0,1.5\n1,1,1,2\n"
     monkeypatch.setattr(limits, "MAX_N", 2)
-    with pytest.raises(InputError, match="above the limit of 2"):
+    with refused("above the limit of 2"):
         build(content)
     monkeypatch.setattr(limits, "MAX_COLUMNS", 3)
-    with pytest.raises(InputError, match="more columns than the limit of 3"):
+    with refused("more columns than the limit of 3"):
         build(content)

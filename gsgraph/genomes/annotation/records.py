@@ -97,15 +97,33 @@ def organelle_in(text: str) -> Organelle | None:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class GeneOrder:
-    """What `gsgraph.genes` returns for each genome."""
+    """The genes of one genome in their order, as `genes` returns them.
+
+    Attributes
+    ----------
+    name : str
+        What `source` and `target` call it.
+    chromosomes : list
+        Each has its signed `genes`, and is `circular` or not. `order` has them as text.
+    organism : str or None
+        If the file says.
+    left_out : dict
+        What the file lists but the order does not, by reason.
+    doubts : list of str
+        What was odd in the file, each with its record and line.
+
+    Examples
+    --------
+    >>> [fly] = gsgraph.genes("examples/genbank/fly.gb")
+    >>> fly.chromosomes[0].genes[:3]
+    ['cox1', 'trnL2', 'cox2']
+    """
 
     name: str
     chromosomes: Genome
     organism: str | None = None
     left_out: dict[str, list[str]] = field(default_factory=dict)
-    """What the file lists but the order does not, by reason."""
     doubts: list[str] = field(default_factory=list)
-    """What was odd in the file, each with its record and line."""
     annotated: bool = False
     """Whether it was read from features, and not from a list of names."""
     organelle: Organelle | None = None
@@ -133,6 +151,7 @@ class GeneOrder:
         return replace(self, chromosomes=chromosomes)
 
     def to_dict(self) -> dict[str, Any]:
+        """The keys of the command's `--json`."""
         about = {"name": self.name, "organism": self.organism, "order": self.order}
         return about | {"left_out": self.left_out, "doubts": self.doubts}
 

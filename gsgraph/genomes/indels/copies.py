@@ -38,7 +38,7 @@ class Copies:
         self._counts = ours, theirs = notation.copies(source), notation.copies(target)
         self._places: list[tuple[int, int]] = []
         followers = _followers(source, target, {x for x in ours if ours[x] == theirs[x] == 1})
-        self._families: defaultdict[str, Family] = defaultdict(lambda: Family([], []))
+        self._families: dict[str, Family] = {}
         self.source = self._numbered(0, followers)
         self.target = self._numbered(1, followers)
         self.families = list(self._families.values())
@@ -56,7 +56,8 @@ class Copies:
                 foreign = name not in theirs
                 if name not in followers and not (foreign and after_foreign):
                     if not foreign:
-                        self._families[name][side].append(len(self._places))
+                        family = self._families.setdefault(name, Family([], []))
+                        family[side].append(len(self._places))
                     entries.append(2 * len(self._places) + (gene[0] == "-"))
                     self._places.append((row, place))
                 after_foreign = foreign

@@ -17,7 +17,24 @@ Writer = Callable[[Distances], Iterator[str]]
 
 
 def write_distances(distances: Distances, location: Location) -> None:
-    """As .tsv, .csv, .phy, .nex, .nwk or .graphml. The file appears whole or not at all."""
+    """Write a matrix, a tree or a network for other programs. It appears whole or not at all.
+
+    Parameters
+    ----------
+    distances : Distances
+        The set.
+    location : str or path
+        Its suffix gives the format: .tsv, .csv, .phy, .nex, .nwk or .graphml.
+
+    Raises
+    ------
+    InputError
+        If the suffix is another, or the file cannot be written.
+
+    Examples
+    --------
+    >>> gsgraph.write_distances(gsgraph.distances("examples/mitochondria.txt"), "animals.nwk")
+    """
     with replacing(location) as file:
         file.writelines(text.encode() for text in writer_for(location)(distances))
 

@@ -80,7 +80,7 @@ def _entries(
                 file = GenomeFile.open(location, options.get("encoding"), orthologs)
                 each = file.each(alone=len(files) == 1)
         except InputError as error:
-            errors.append(str(error))
+            errors.append(error.message)
             continue
         if (total := total + len(each)) > MAX_GENOMES:
             raise InputError(f"there are more genomes than the limit of {MAX_GENOMES:,}")
@@ -91,7 +91,7 @@ def _entries(
                 with located(name):
                     checked = _checked(genome, circular)
             except InputError as error:
-                errors.append(f"{label(location)}: {error}")
+                errors.append(f"{label(location)}: {error.message}")
                 checked = None
             yield file.stem or "genome", name, checked
 

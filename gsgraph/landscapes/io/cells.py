@@ -35,6 +35,8 @@ class Table:
     """In a text: how many cells each of the first lines has."""
     faults: dict[int, str] = field(default_factory=dict)
     """Why a column, given by its position, was left blank."""
+    nulls: frozenset[int] = frozenset()
+    """In a format that tells missing values from empty text: the columns that have any."""
 
     @classmethod
     def of_frame(cls, frame: pl.DataFrame, lines: Iterable[int], **about: Any) -> Self:

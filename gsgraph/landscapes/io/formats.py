@@ -188,8 +188,9 @@ def read_parquet(content: bytes) -> Table:
         frame = lazy.select(column.alias(str(i)) for i, column in enumerate(columns)).collect()
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         raise InputError(f"this is not a readable Parquet file: {error}") from None
+    nulls = frozenset(i for i, column in enumerate(frame) if column.has_nulls())
     frame = pl.concat([pl.DataFrame({str(i): [name] for i, name in enumerate(kinds)}), frame])
-    return Table.of_frame(frame, range(frame.height), unit="row", faults=faults)
+    return Table.of_frame(frame, range(frame.height), unit="row", faults=faults, nulls=nulls)
 
 
 def _fault(column: pl.LazyFrame, kind: pl.DataType, height: int) -> str | None:

@@ -11,7 +11,7 @@ from gsgraph.core.errors import InputError, warn
 from gsgraph.core.limits import TITLE_ROWS
 from gsgraph.core.text import listing, plural, quoted
 from gsgraph.landscapes import mutations
-from gsgraph.landscapes.io.cells import Column, Reading, Table, TableLayout, find
+from gsgraph.landscapes.io.cells import Column, GenotypeColumns, Reading, Table, TableLayout, find
 
 _NO_GENOTYPE = ["na", "n/a", "#n/a", "nan", "null"]
 
@@ -167,7 +167,9 @@ def check_widths(table: Table, reading: Reading, columns: list[Column]) -> None:
             )
 
 
-def with_genotypes(columns: list[Column], reading: Reading) -> tuple[list[Column], list[int]]:
+def with_genotypes(
+    columns: list[Column], reading: Reading, nulls: frozenset[int]
+) -> tuple[list[Column], list[int]]:
     """Without the rows that say nothing of a genotype, and the lines of those."""
     by_name, genotypes = {column.name: column for column in columns}, reading.genotypes
     used = [by_name[name] for name in [*reading.fitness, *genotypes.names]]
@@ -177,6 +179,9 @@ def with_genotypes(columns: list[Column], reading: Reading) -> tuple[list[Column
     for column in used[1:] if idle.any() else []:
         idle &= column.cells == ""
     idle[0] |= reading.summary_row
+    for column in (by_name[name] for name in genotypes.names):
+        if column.position in nulls:
+            idle |= _unknown_genotypes(column, (column.cells == "") & ~idle, genotypes)
     elsewhere = None
     if genotypes.lists is not None:
         lists = by_name[genotypes.lists]
@@ -193,3 +198,16 @@ def with_genotypes(columns: list[Column], reading: Reading) -> tuple[list[Column
     if idle.all():
         raise InputError("no row has a genotype")
     return [column.only(~idle) for column in columns] if idle.any() else columns, lines
+
+
+def _unknown_genotypes(column: Column, blank: pl.Series, genotypes: GenotypeColumns) -> pl.Series:
+    """The missing values of a column, except where they stand for the lack of a mutation."""
+    marks_one_allele = column.name in genotypes.loci and len(column.counts) <= 2
+    if marks_one_allele or not blank.any():
+        return blank & False
+    rows, place = plural(int(blank.sum()), "row"), column.place(blank.arg_true()[0])
+    if column.name == genotypes.lists:
+        warn(f"{rows} with no value in {quoted(column.name)}, from {place} on, read as wild type")
+        return blank & False
+    warn(f"{rows} with no value in {quoted(column.name)}, from {place} on, not used")
+    return blank

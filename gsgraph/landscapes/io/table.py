@@ -34,7 +34,7 @@ def landscape_of(table: Table, options: dict[str, Any]) -> Landscape:
     reading = _propose(layout, columns, table.delimiter, prefix, options)
 
     rows.check_widths(table, reading, every)
-    columns, idle = rows.with_genotypes(columns, reading)
+    columns, idle = rows.with_genotypes(columns, reading, table.nulls)
     by_name = {column.name: column for column in columns}
     genotypes = read_genotypes(reading.genotypes, by_name, table.wild_type)
     measured = [by_name[name] for name in reading.fitness]
