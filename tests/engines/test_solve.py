@@ -148,7 +148,7 @@ def test_engines_agree_where_brute_force_cannot_go(family, size, extra, answer):
     ],
 )
 def test_an_unfit_engine_names_one_that_fits(operations, engine, better):
-    with pytest.raises(gsgraph.InputError, match=f"use --engine {better}"):
+    with pytest.raises(gsgraph.InputError, match=f"use `engine='{better}'`"):
         gsgraph.solve(Sorting.from_lists([2, 3, 1], operations=operations), engine)
 
 
