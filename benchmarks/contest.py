@@ -25,6 +25,8 @@ SECONDS = 15  # a contender that takes longer is stopped
 MEMORY = 6 << 30
 _IMPORTS = {"sat": ["pysat.solvers"], "networkx": ["networkx"], "networkx-count": ["networkx"]}
 _GSGRAPH = [
+    "gsgraph.api.instances",
+    "gsgraph.api.questions",
     "gsgraph.hypercube.masks",
     "gsgraph.engines.sums",
 ]

@@ -13,8 +13,6 @@ from gsgraph.hypercube.model import Hypercube
 from gsgraph.landscapes.model import Landscape
 from gsgraph.sorting.model import Sorting
 
-# --- The kinds of problem, by the names that files give them.
-
 COMMON_KEYS = ("rules", "detours")
 """The keys of instance files that every kind has, and none reads itself."""
 
@@ -34,8 +32,6 @@ def kind_of(keys: Mapping[str, Any]) -> type[Instance[Any]]:
 
     return AllGenes
 
-
-# --- Instance files.
 
 _PLACE = r"(?:forbidden state (\d+)|unknown key '(\w+)'|(\w+)(?::| must))"
 

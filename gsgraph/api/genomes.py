@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import replace
 from math import comb
+from pathlib import Path
 
 import numpy as np
 
@@ -29,7 +30,7 @@ from gsgraph.runs.run import new_info
 
 
 def genes(
-    *files: GenomeInput,
+    *files: GenomeInput | list[str] | list[Path],
     orthologs: Location | None = None,
     circular: bool = False,
     linear: bool = False,
@@ -87,7 +88,7 @@ def genes(
 
 
 def distances(
-    *files: GenomeInput,
+    *files: GenomeInput | list[str] | list[Path],
     genes: Genes = "shared",
     operations: Operations = "dcj",
     circular: bool = False,

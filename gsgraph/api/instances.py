@@ -44,8 +44,6 @@ from gsgraph.kinds import KINDS, from_dict, from_parsed
 from gsgraph.landscapes.model import Landscape
 from gsgraph.sorting.model import Sorting
 
-# --- An instance from a file, from options, or from a file that options change and add to.
-
 _ORTHOLOGS_NEED_FILES = "--orthologs is for annotated genomes and files of gene orders"
 _ALL_GENES_KEYS = ("genes", "completion", "choice")
 _BINARY_TABLES = (b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0")

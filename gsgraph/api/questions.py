@@ -31,9 +31,6 @@ if TYPE_CHECKING:
     from gsgraph.core.figures import Chart
 
 
-# --- What `count` and `explain` return.
-
-
 @dataclass(frozen=True, repr=False)
 class Count(Drawn):
     """The number of valid paths, as `count` returns it.
@@ -166,9 +163,6 @@ class Explanation:
 
     def __repr__(self) -> str:
         return f"<Explanation {self.answer}: {self.reason}>"
-
-
-# --- Solving, counting and sampling, for every kind of instance.
 
 
 def solve(
@@ -452,9 +446,6 @@ def disjoint_paths(n: int, pairs: Iterable[Iterable[Iterable[int]]]) -> list[lis
     """
     cube, masks = checked_pairs(n, pairs)
     return [list(map(cube.plain, path)) for path in compute_lehman_ron_paths(masks, Budget())]
-
-
-# --- Why there is no path, and what costs the most.
 
 
 def explain(

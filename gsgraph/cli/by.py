@@ -79,13 +79,13 @@ def _each(
         _tell({value: found.notes for value, found in collected.items()}, output.note)
     if not any(found.answer for found in collected.values()):
         raise next(iter(errors.values()))
-    answers = {v: found.answer or {"error": str(errors[v])} for v, found in collected.items()}
+    answers = {v: found.answer or {"error": errors[v].message} for v, found in collected.items()}
     if values["json"]:
         output.emit({"by": answers})
     else:
         _show(by, {v: answer for v, answer in answers.items() if v not in errors}, summary)
     if errors:
-        causes = "\n".join(f"{value}: {failure}" for value, failure in errors.items())
+        causes = "\n".join(f"{value}: {failure.message}" for value, failure in errors.items())
         kind = InputError if InputError in map(type, errors.values()) else LimitReached
         raise kind(f"{plural(len(errors), 'value')} of {by} had no answer: {causes}")
 

@@ -16,9 +16,6 @@ if TYPE_CHECKING:
     from gsgraph.genomes.set_runs import Distances
 
 
-# --- `gsgraph genes`.
-
-
 @takes_instance(None, without=FLAGS.keys() - {"orthologs", "circular", "linear", "encoding"})
 def genes(
     given: Given,
@@ -38,8 +35,6 @@ def genes(
     for line in grimm_lines(genomes):
         output.say(line)
 
-
-# --- `gsgraph distances`.
 
 TAKEN = {"genes", "operations", "circular", "linear", "orthologs", "encoding"}
 WHOLE_ROWS = 20

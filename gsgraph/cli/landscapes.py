@@ -14,10 +14,8 @@ from gsgraph.core.files import table_delimiter
 from gsgraph.core.text import brief, decimal, percent, plural, rounded, some_of
 
 if TYPE_CHECKING:
-    from gsgraph.api.landscapes import Peaks
+    from gsgraph.api.surveys import Peaks
 
-
-# --- `gsgraph thresholds` and `landscape`: questions on the paths of a table.
 
 POINTS_SHOWN = 15
 
@@ -41,13 +39,13 @@ def thresholds(
     json: options.Json = False,
 ) -> None:
     """Find the highest lethal threshold that leaves a path, and count the paths at lower ones."""
-    from gsgraph.api import landscapes
+    from gsgraph.api.thresholds import thresholds
 
     check_outputs(given, plot=plot)
     table, limits = given.table(), options.limits(time_limit, max_states)
     limits |= given.resampling(table, resample, seed)
     with output.or_unknown(json, table, "bottleneck", "path", "curve"):
-        found = landscapes.thresholds(table, points, **limits)
+        found = thresholds(table, points, **limits)
     save_plot(plot, found.figure if found.curve or found.band else None)
     if json:
         output.emit(found.to_dict() | table.account())
@@ -106,7 +104,7 @@ def landscape(
     json: Annotated[bool, Option("--json", help="No effect: the instance is JSON.")] = False,
 ) -> None:
     """Write a table with a lethal threshold as a hypercube instance."""
-    from gsgraph.api.landscapes import as_cube
+    from gsgraph.api.conversion import as_cube
 
     assert given.file is not None
     found = as_cube(build_table(given.file, **given.options))
@@ -114,8 +112,6 @@ def landscape(
         output.note(line)
     output.emit(found.instance.to_dict())
 
-
-# --- `gsgraph peaks`, `reach` and `epistasis`: questions on the whole of a table.
 
 NO_TARGET = (*NOT_FOR_TABLES, "target", "detours")
 NO_PATHS = ("steps", "missing", "lethal_below", "lethal_above", "rule", "forbid", "forbid_file")
@@ -152,13 +148,13 @@ def peaks(
     json: options.Json = False,
 ) -> None:
     """List the genotypes that are fitter than all their neighbours, and where walks end."""
-    from gsgraph.api import landscapes as api
+    from gsgraph.api.surveys import peaks
 
     check_outputs(given, plot=plot)
     table, limits = given.whole_table(), options.limits(time_limit, max_states)
     limits |= given.resampling(table, resample, seed)
     with output.or_unknown(json, table, "peaks", "plateaus"):
-        found = api.peaks(table, model, population=population, scale=scale, **limits)
+        found = peaks(table, model, population=population, scale=scale, **limits)
     save_plot(plot, found.figure)
     if json:
         output.emit(found.to_dict() | {"conventions": found.conventions()})
@@ -241,15 +237,14 @@ def reach(
     json: options.Json = False,
 ) -> None:
     """Count the genotypes fitter than the source that increasing steps reach, directly or not."""
-    from gsgraph.api import landscapes
-    from gsgraph.api.landscapes import WAYS
+    from gsgraph.api.surveys import WAYS, reach
 
     check_outputs(given, file=file_out, plot=plot)
     if file_out is not None:
         table_delimiter(file_out)
     table = given.whole_table()
     with output.or_unknown(json, table, "fitter", *WAYS):
-        found = landscapes.reach(table, time_limit=time_limit, progress=output.progress.working)
+        found = reach(table, time_limit=time_limit, progress=output.progress.working)
     save_plot(plot, found.figure if found.fitter else None, "genotype")
     if file_out is not None:
         found.write(file_out)
@@ -276,12 +271,12 @@ def epistasis(
     json: options.Json = False,
 ) -> None:
     """Count the pairs of changes in which a gain turns into a loss, by their two sites."""
-    from gsgraph.api import landscapes
+    from gsgraph.api.surveys import epistasis
 
     check_outputs(given, plot=plot)
     table = given.whole_table()
     with output.or_unknown(json, table, "squares", "sign", "reciprocal", "pairs"):
-        found = landscapes.epistasis(table, time_limit=time_limit, progress=output.progress.working)
+        found = epistasis(table, time_limit=time_limit, progress=output.progress.working)
     save_plot(plot, found.figure if found.squares else None, "square")
     if json:
         output.emit(found.to_dict() | {"conventions": found.conventions()})

@@ -32,8 +32,6 @@ from gsgraph.core.text import flag_of, pasteable
 from gsgraph.engines.methods import Engine
 from gsgraph.landscapes.model import Landscape
 
-# --- Options that several commands share.
-
 OUTPUT = "Output"
 WORK = "Engines and limits"
 ESTIMATES = "Estimates"
@@ -127,8 +125,6 @@ def limits(time_limit: float | None, max_states: int | None) -> dict[str, Any]:
     """The keyword arguments that every question of the library takes."""
     return {"time_limit": time_limit, "max_states": max_states, "progress": output.progress.working}
 
-
-# --- The options that describe an instance, as parameters of a command.
 
 Command = Callable[..., None]
 NOT_FOR_TABLES = in_groups(ORDERS, CUBES)

@@ -20,8 +20,6 @@ if TYPE_CHECKING:
     from gsgraph.api.routes import Routes
 
 
-# --- `gsgraph routes`.
-
 NEARLY_ALWAYS = 0.9
 ROWS_SHOWN = 12
 TOP = 5
@@ -136,8 +134,6 @@ def _show_routes(found: "Routes", *, full: bool, paths_wanted: bool) -> None:
     output.say()
     display.conventions(instance, found.count, str(found.model))
 
-
-# --- `gsgraph events`.
 
 LISTED = 10_000  # in JSON
 LABEL_WIDTH = 100

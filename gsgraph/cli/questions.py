@@ -31,9 +31,6 @@ if TYPE_CHECKING:
     from gsgraph.api.estimates import Estimate
 
 
-# --- `gsgraph solve`.
-
-
 def _solution_row(answer: Answer) -> dict[str, object]:
     moves = " → ".join(move["label"] for move in answer["moves"] or ())
     return {"answer": answer["answer"], "moves": shorten(moves, 120)}
@@ -84,9 +81,6 @@ def solve(
         raise typer.Exit(LimitReached.exit_code)
     if not json and (ideas := ideas + next_questions(solution)):
         output.say("; ".join(ideas) + ".", head="Next:")
-
-
-# --- `gsgraph count`.
 
 
 def _count_row(answer: Answer) -> dict[str, object]:
@@ -224,9 +218,6 @@ def _show_estimate(instance: Instance[Any], found: "Estimate") -> None:
     _say_dropped(found.irrelevant)
     display.again(found.seed, found.samples)
     display.conventions(instance, True)
-
-
-# --- `gsgraph sample`, `explain` and `disjoint-paths`. None of them uses the database.
 
 
 @takes_instance(without=["error"])

@@ -20,9 +20,6 @@ if TYPE_CHECKING:
     from gsgraph.store.store import Store
 
 
-# --- How commands reach the store, and the run that RUN names.
-
-
 @contextmanager
 def connected() -> Iterator["Store"]:
     """The store, with any runs that were waiting for it stored first."""

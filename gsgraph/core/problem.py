@@ -13,8 +13,6 @@ from gsgraph.core.space import S, Space
 if TYPE_CHECKING:
     from gsgraph.engines.methods import Method
 
-# --- What engines solve: a space and the forbidden states in it.
-
 
 def _same(state: S) -> S:
     return state

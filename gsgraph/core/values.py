@@ -9,8 +9,6 @@ from typing import Any
 from gsgraph.core.errors import InputError
 from gsgraph.core.text import did_you_mean, quoted
 
-# --- Checks on the values that files and callers give.
-
 Item = int | str
 
 

@@ -12,8 +12,6 @@ from gsgraph.core.problem import Problem
 from gsgraph.core.space import S
 from gsgraph.engines.paths import Causes, Paths
 
-# --- Whether a path of any length exists, and so which lengths are worth trying.
-
 
 def lengths(problem: Problem[Any], budget: Budget) -> Iterator[int]:
     """The lengths that the detours allow, ascending. They stop if the two ends are cut apart."""

@@ -10,8 +10,6 @@ from gsgraph.core.budget import Budget
 from gsgraph.core.problem import Problem
 from gsgraph.core.space import CountableSpace, S
 
-# --- The inner sum of the counting formula.
-
 _FEW = 8  # up to this many terms, a plain loop beats NumPy
 
 

@@ -20,8 +20,6 @@ if TYPE_CHECKING:
     from gsgraph.genomes.model import Genomes
     from gsgraph.runs.solution import Solution
 
-# --- Two genomes that are too far apart for rows: a dot plot, and the tally of a scenario.
-
 WIDTH = 7.2
 NAMED = 1 / 70  # a chromosome with a smaller share of the genes has no room for a name
 
@@ -95,8 +93,6 @@ def tally_chart(tally: dict[str, int], steps: int) -> Chart:
 
     return Chart(WIDTH, 0.7 + 0.2 * len(tally), draw)
 
-
-# --- A scenario as rows of oriented blocks. What a step does not move stays where it is.
 
 MOST_STEPS, MOST_BLOCKS, NAMED_BLOCKS = 70, 200, 26
 LOST = (0.75, 0.75, 0.75, 1)

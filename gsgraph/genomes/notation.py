@@ -11,8 +11,6 @@ from gsgraph.core.errors import InputError, located
 from gsgraph.core.limits import MAX_GENES, MAX_GENES_READ
 from gsgraph.core.text import plural, quoted, some_of
 
-# --- Genomes as text: signed genes, with a mark after each chromosome.
-
 _ENDS = re.compile(r"([$;|@?])")
 _CIRCULAR = {"$": False, ";": False, "|": False, "@": True, "?": None}
 MARKS = {True: "@", False: "$", None: "?"}

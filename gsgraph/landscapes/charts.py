@@ -33,8 +33,6 @@ from gsgraph.runs.solution import Resampled
 if TYPE_CHECKING:
     from gsgraph.landscapes.model import Landscape
 
-# --- Fitness along paths, and the paths that survive a threshold.
-
 PATHS_DRAWN = 5
 _OTHERS = ["#e69f00", "#009e73", "#cc79a7", "#6b7785"]
 
@@ -191,8 +189,6 @@ def thresholds_chart(
     return Chart(3.6, 2.8, draw)
 
 
-# --- The peaks of a table, above the rest of it.
-
 NAMED = 6
 MOST_DRAWN = 3_000
 
@@ -301,8 +297,6 @@ def _legend(axes: Any, marks: Sequence[Mark], weight: str) -> None:
         handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, fontsize=6.5
     )
 
-
-# --- What evolution can reach, and the epistasis of each two sites.
 
 WAYS = {"direct": ACCENT, "only indirect": "#e69f00", "unreachable": "#b8c0c9"}
 MOST_SITES, NUMBERED_SITES = 40, 8

@@ -325,3 +325,9 @@ def _error(value: Any) -> float:
     if not 0 <= error < math.inf:
         raise InputError(f"--error must be 0 or more, not {error:g}")
     return error
+
+
+def as_landscape(instance: Any) -> Landscape:
+    if not isinstance(instance, Landscape):
+        raise TypeError("expected a Landscape; gsgraph.build makes one from a table")
+    return instance

@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     from gsgraph.landscapes.spelling import Codes, Spelling
 
 
-# --- Which genotypes and which steps a question on a table allows.
-
 ROUNDING = 6e-16  # the most by which rounding moves a gain, as a part of the values in it
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from gsgraph.api.landscapes import thresholds
+from gsgraph.api.thresholds import thresholds
 from gsgraph.core.errors import LimitReached
 from gsgraph.core.figures import panels
 from gsgraph.core.text import percent, plural, printable, shorten

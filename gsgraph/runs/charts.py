@@ -25,8 +25,6 @@ if TYPE_CHECKING:
     from gsgraph.runs.run import Map, MoveOrder, Run
     from gsgraph.runs.solution import Resampled
 
-# --- The map by level, and the order of the moves.
-
 WIDTH = 7.2
 CHARACTERS = 82  # how many fit across the map, in the labels' font
 GREY = "#a9b3be"
@@ -273,8 +271,6 @@ def order_chart(order: MoveOrder) -> Chart:
     return Chart(3.6, min(2.2 + 0.07 * d, 4.5), draw)
 
 
-# --- What the valid paths have in common.
-
 EVENTS_SHOWN = 25
 
 
@@ -355,8 +351,6 @@ def events_charts(events: Sequence[Shared], steps: int, basis: str) -> dict[str,
         "positions": Chart(WIDTH * 0.3, height, positions),
     }
 
-
-# --- How a number varies among resampled tables.
 
 BINS = 40
 

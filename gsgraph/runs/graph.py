@@ -9,8 +9,6 @@ from typing import Any, NamedTuple, Protocol
 from gsgraph.engines.trace import SIDES
 from gsgraph.runs.run import Run, describe
 
-# --- Nodes and relationships, as they go to Neo4j and come back.
-
 HEAD = -1  # the key of the Run node; vertices count from 0, and other nodes follow them
 NAME_WIDTH = 120
 

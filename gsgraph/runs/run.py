@@ -18,8 +18,6 @@ from gsgraph.version import __version__
 if TYPE_CHECKING:
     from gsgraph.core.figures import Chart
 
-# --- A map of all valid routes, as a run holds it.
-
 QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
 
 

@@ -14,8 +14,6 @@ from gsgraph.core.errors import DatabaseError, InputError, OutOfMemory, Refused
 from gsgraph.server.settings import Database
 from gsgraph.store.cypher import statement, statements
 
-# --- The official driver, with its many errors turned into a few clear ones.
-
 T = TypeVar("T")
 Answer = tuple[list[str], Iterator[neo4j.Record]]
 """The names of the columns, and the rows as they arrive."""

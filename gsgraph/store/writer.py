@@ -23,8 +23,6 @@ from gsgraph.runs.run import Run
 from gsgraph.store.connection import Connection
 from gsgraph.store.cypher import statement
 
-# --- A run's rows in portions that fit a transaction, bounded in number and in bytes.
-
 Row = TypeVar("Row", Node, Link)
 
 # Small enough that the server starts on one batch while the next is made.

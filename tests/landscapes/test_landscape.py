@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import gsgraph
 from gsgraph import InputError
-from gsgraph.api import landscapes
+from gsgraph.api import conversion
 from gsgraph.core.errors import InputWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore::gsgraph.InputWarning")
@@ -173,7 +173,7 @@ def test_listing_only_nearby_gaps_changes_no_count_or_rescuer(read, monkeypatch)
         )
         whole = gsgraph.explain(read(content).instance)
         with monkeypatch.context() as patched:
-            patched.setattr(landscapes, "LISTED_DISTANCE", 0)
+            patched.setattr(conversion, "LISTED_DISTANCE", 0)
             sparse = gsgraph.explain(read(content).instance)
         assert (sparse.count, sparse.rescuers) == (whole.count, whole.rescuers)
         rescued += bool(whole.rescuers)

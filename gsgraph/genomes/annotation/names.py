@@ -12,8 +12,6 @@ from gsgraph.genomes.annotation.records import Organelle
 from gsgraph.genomes.annotation.vocabulary import Trna, anticodons_in, class_of, trna_in, vocabulary
 from gsgraph.genomes.notation import Chromosome, as_name, flipped, name_of
 
-# --- One name for each gene, such that the same gene has it in every genome.
-
 TWINNED = ("L", "S")
 """The amino acids that have two tRNAs in a mitochondrion."""
 LONGEST_TRNA = 250  # bases, without an intron
@@ -203,8 +201,6 @@ def _name_twins(copies: list[Named], amino_acid: str, record: str) -> None:
     for one, stated in zip(copies, classes, strict=True):
         one.name = f"trn{amino_acid}{stated or ''}"
 
-
-# --- The two inverted repeats of a plastid, and the small single-copy region between them.
 
 MIRROR_SLACK = 300  # bases by which two annotations of one repeat may differ
 LEAST_PAIRS = 4

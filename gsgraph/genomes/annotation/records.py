@@ -8,8 +8,6 @@ from typing import Any, Literal, NamedTuple, Self
 from gsgraph.genomes import notation
 from gsgraph.genomes.notation import Chromosome, Genome
 
-# --- What readers yield: records of features, or genomes that are in order already.
-
 Organelle = Literal["mitochondrion", "plastid"]
 Role = Literal["gene", "transcript", "product"]
 """A product is a CDS or an RNA. The other two enclose one."""
@@ -90,9 +88,6 @@ def organelle_in(text: str) -> Organelle | None:
     if "mitochondri" in text.lower():
         return "mitochondrion"
     return "plastid" if "plast" in text.lower().replace("kinetoplast", "") else None
-
-
-# --- A genome as it was read: named genes in order, and an account of all that is not among them.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -54,7 +54,7 @@ def from_file(text: str, read: Reader, location: Location, options: Mapping[str,
         replace(source, name=source.name or "source"), target, **genome_keys(options)
     )
     name = f"{source.name} to {target.name}" if source.name else None
-    return replace(instance, name=name, others=_Spelled(file, instance))
+    return replace(instance, name=name, others=_GenomesByName(file, instance))
 
 
 def compared(source: GeneOrder, target: GeneOrder, genes: str = "shared", **keys: Any) -> Genomes:
@@ -98,7 +98,7 @@ def compared(source: GeneOrder, target: GeneOrder, genes: str = "shared", **keys
 
 
 @dataclass(frozen=True, eq=False)
-class _Spelled(Mapping[str, str]):
+class _GenomesByName(Mapping[str, str]):
     """The genomes of a file as states of an instance. Each is read when it is asked for."""
 
     file: GenomeFile

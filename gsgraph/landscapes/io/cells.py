@@ -17,8 +17,6 @@ from gsgraph.core.options import Censored, Combine, DecimalMark
 from gsgraph.core.text import did_you_mean, listing, quoted, shorten
 from gsgraph.core.values import number
 
-# --- A table as columns of trimmed text, whatever format it came in.
-
 
 @dataclass
 class Table:

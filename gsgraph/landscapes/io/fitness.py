@@ -17,8 +17,6 @@ from gsgraph.landscapes.io.genotypes import RowGenotypes
 from gsgraph.landscapes.measurements import Array, Measurements, Noise, Packing, keys_of
 from gsgraph.landscapes.spelling import Sequences
 
-# --- The fitness of each row.
-
 _SPACERS = {"−": "-", "\xa0": " ", "\u202f": " ", "'": " ", "’": " "}
 _INFINITY = r"(?i)^[-+]?inf(inity)?$"
 

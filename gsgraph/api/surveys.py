@@ -1,27 +1,25 @@
-"""The questions that only a table of fitness can answer."""
+"""Surveys of a whole table of fitness: its peaks, what evolution can reach, and epistasis."""
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, astuple, dataclass, field, fields, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass, field, fields, replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
-from gsgraph.api.instances import build_table
 from gsgraph.core.budget import Budget, Progress
 from gsgraph.core.errors import InputError
 from gsgraph.core.files import Location, replacing, table_delimiter
-from gsgraph.core.options import Combine, Conditions, DecimalMark, Input, Missing
+from gsgraph.core.instance import Instance
 from gsgraph.core.results import ByColumn, Drawn, Tabular, by_column
-from gsgraph.core.text import brief, decimal, defused, digits, percent, plural, shorten
-from gsgraph.engines.methods import graph_of, prepare
+from gsgraph.core.text import decimal, defused, percent, plural
+from gsgraph.engines.methods import prepare
 from gsgraph.engines.models import Model, ModelName
-from gsgraph.engines.sweep import Array, Sweep
-from gsgraph.hypercube.model import Hypercube
+from gsgraph.engines.sweep import Array
 from gsgraph.landscapes.epistasis import by_sites
-from gsgraph.landscapes.model import Landscape
+from gsgraph.landscapes.model import Landscape, as_landscape
 from gsgraph.landscapes.peaks import (
     allowed_scores,
     measured_neighbours,
@@ -31,206 +29,12 @@ from gsgraph.landscapes.peaks import (
     unbeaten,
     walk_ends,
 )
-from gsgraph.landscapes.resampling import Resampling
-from gsgraph.landscapes.selection import TableProblem, absent
-from gsgraph.landscapes.spelling import Sequences
+from gsgraph.landscapes.selection import TableProblem
 from gsgraph.landscapes.sweeps import AllRows, Climbs
-from gsgraph.landscapes.thresholds import band_points, curve, widest
 from gsgraph.runs.solution import Resampled
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Chart
-
-
-# --- How high a lethal threshold can be, in a table of fitness.
-
-POINTS = 100
-BAND_POINTS = 12  # at least; more, up to those of the curve, while BAND_WORK allows
-BAND_WORK = 40_000_000  # rows times draws times points
-
-
-@dataclass(frozen=True)
-class Band:
-    """The paths that survive a threshold in resampled tables: the median and the middle 95%."""
-
-    threshold: float
-    low: float | None
-    median: float | None
-    high: float | None
-
-
-@dataclass(frozen=True, repr=False)
-class Thresholds(Tabular, Drawn):
-    """How high a lethal threshold can be, as `thresholds` returns it.
-
-    Where lower is better, read "above" for "below". `to_pandas` has the curve, as "threshold"
-    and "count". `figure` draws it, as the chart "thresholds".
-
-    Attributes
-    ----------
-    instance : Landscape
-        The question.
-    bottleneck : float or None
-        The highest X such that some valid path has no intermediate below X. None if there is no
-        valid path, or one without a measured intermediate.
-    path : list of str or None
-        Such a path.
-    curve : list of (float, int)
-        Thresholds up to the bottleneck, each with the paths that have no intermediate below it.
-    resampled : Resampled or None
-        The bottleneck in the resampled tables that have one.
-    band : list of Band
-        For each of some `threshold` values, the `low`, `median` and `high` of the paths in those
-        tables.
-
-    Examples
-    --------
-    >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
-    >>> gsgraph.thresholds(tem1).curve
-    [(0.13, 18), (1.4, 8)]
-    """
-
-    instance: Landscape
-    bottleneck: float | None
-    path: list[str] | None
-    curve: list[tuple[float, int]]
-    resampled: Resampled | None = None
-    band: list[Band] = field(default_factory=list)
-
-    def sentence(self) -> str | None:
-        """If it is resampled: the outcome of that, in words for a paper."""
-        if not (resampled := self.resampled):
-            return None
-        found = f"{resampled.method()}, {percent(resampled.yes)} had a valid path"
-        if resampled.median is None:
-            return f"{found}."
-        measured = "" if self.bottleneck is None else f", against {self.bottleneck:.4g} as measured"
-        return (
-            f"{found}, and their median bottleneck was {resampled.interval()}{measured}."
-            + resampled.caveat(self.bottleneck)
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        """The keys of the command's `--json`."""
-        return {
-            "answer": "yes" if self.path else "no",
-            "bottleneck": self.bottleneck,
-            "path": self.path,
-            "curve": [{"threshold": x, "count": digits(count)} for x, count in self.curve],
-            "resampled": self.resampled and asdict(self.resampled),
-            "band": list(map(asdict, self.band)),
-        }
-
-    def _charts(self) -> dict[str, "Chart"]:
-        from gsgraph.landscapes.charts import thresholds_chart
-
-        if not (self.curve or self.band):
-            raise InputError("there is no curve to draw: no valid path has a measured intermediate")
-        band = list(map(astuple, self.band))
-        chart = thresholds_chart(self.instance, self.curve, self.bottleneck, band, self.resampled)
-        return {"thresholds": chart}
-
-    def _columns(self, most: int | None = None) -> ByColumn:
-        return {"threshold": [x for x, _ in self.curve], "count": [n for _, n in self.curve]}
-
-    def _sentences(self) -> list[str]:
-        found = f"Bottleneck: {self.bottleneck}"
-        return [found, *filter(None, [self.sentence()]), self.instance.conventions()]
-
-    def _picture(self) -> str:
-        return self.figure().svg() if self.curve else ""
-
-    def __repr__(self) -> str:
-        return f"<Thresholds: bottleneck {self.bottleneck}>"
-
-
-def thresholds(
-    instance: Landscape,
-    points: int = POINTS,
-    *,
-    resample: int | None = None,
-    seed: int | None = None,
-    time_limit: float | None = None,
-    max_states: int | None = None,
-    progress: Progress | None = None,
-) -> Thresholds:
-    """Find how fit the least fit genotype on a path can be, and count the paths at each threshold.
-
-    Parameters
-    ----------
-    instance : Landscape
-        A table, from `build`.
-    points : int
-        The most thresholds on the curve.
-    resample, seed
-        As for `count`.
-    time_limit, max_states, progress
-        As for `solve`.
-
-    Returns
-    -------
-    Thresholds
-        The bottleneck and the curve.
-
-    Raises
-    ------
-    LimitReached
-        If `time_limit` or `max_states` comes before the answer.
-
-    Examples
-    --------
-    >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
-    >>> gsgraph.thresholds(tem1).bottleneck
-    1.4
-    """
-    if points < 2:
-        raise InputError(f"a curve needs 2 points or more, not {points}")
-    problem, budget = prepare(checked(instance), time_limit, max_states, progress)
-    resampling = None if resample is None else instance._resampling(resample, seed)
-    with budget.lent():
-        found = _measured(instance, graph_of(problem, budget), points, budget)
-    return _resampled(found, resampling, points, budget) if resampling else found
-
-
-def _measured(instance: Landscape, paths: Sweep, points: int, budget: Budget) -> Thresholds:
-    if not paths.layers:
-        return Thresholds(instance, None, None, [])
-    # What has no value never limits a path: the two ends, and missing genotypes if allowed.
-    known = np.append(np.where(np.isnan(instance.score), np.inf, instance.score), np.inf)
-    scores = [known[paths.region.rows(layer.numbers, instance.row)] for layer in paths.layers]
-    scores[0] = scores[-1] = np.array([np.inf])
-    through, positions = widest(paths.layers, scores)
-    path = paths.region.restore(paths.numbers_at(positions))
-    sign, best = -1 if instance.lower_is_better else 1, through[0].item()
-    steps = curve(paths.layers, scores, through, points, budget)
-    counts = [(sign * score, count) for score, count in steps if score < np.inf]
-    return Thresholds(instance, sign * best if best < np.inf else None, path, counts)
-
-
-def _resampled(found: Thresholds, resampling: Resampling, most: int, budget: Budget) -> Thresholds:
-    """The band reaches as far as the bottlenecks of the draws do, so it takes a second pass."""
-    sign = -1 if found.instance.lower_is_better else 1
-    widest = np.concatenate([x.bottlenecks(block) for x, block in resampling.trials(budget)])
-    finite = widest[np.isfinite(widest)]
-    resampled = resampling.summary(sign * finite, ~np.isnan(widest))
-    if not len(finite):
-        return replace(found, resampled=resampled)
-    scores = np.array([sign * threshold for threshold, _ in found.curve])
-    affordable = BAND_WORK // (len(resampling.rows) * resampling.draws)
-    points = band_points(
-        scores[np.isfinite(scores)], finite, max(BAND_POINTS, min(affordable, most))
-    )
-    trials = resampling.trials(budget)
-    counts = np.hstack([[x.counts(block, least) for least in points] for x, block in trials])
-    spreads = map(resampling.summary, counts)
-    band = [Band(sign * x, r.low, r.median, r.high) for x, r in zip(points, spreads, strict=True)]
-    return replace(found, resampled=resampled, band=band)
-
-
-def checked(instance: Any) -> Landscape:
-    if not isinstance(instance, Landscape):
-        raise TypeError("expected a Landscape; gsgraph.build makes one from a table")
-    return instance
 
 
 # --- The peaks of a whole table, and where walks end.
@@ -392,7 +196,7 @@ class Peaks(list[Peak], Tabular, Drawn):
 
 
 def peaks(
-    instance: Landscape,
+    instance: Instance[Any],
     model: ModelName | Literal["greedy"] = "equal",
     *,
     population: float | None = None,
@@ -440,17 +244,17 @@ def peaks(
     [('11111', 32)]
     """
     walk = Model("equal" if model == "greedy" else model, population, scale)
-    instance = climbing(instance)
-    resampling = None if resample is None else instance._resampling(resample, seed)
-    region = whole_region(instance, time_limit, max_states, progress)
-    groups, table = region.neighbours, instance.table
-    score = allowed_scores(instance, table.fitness)
+    landscape = climbing(as_landscape(instance))
+    resampling = None if resample is None else landscape._resampling(resample, seed)
+    region = whole_region(landscape, time_limit, max_states, progress)
+    groups, table = region.neighbours, landscape.table
+    score = allowed_scores(landscape, table.fitness)
     top, tied = unbeaten(groups, score)
     rows = np.flatnonzero(top & ~tied)
     rows = rows[np.argsort(-score[rows], kind="stable")]
 
     lengths, chances, basins = walk_ends(
-        region, score, None if model == "greedy" else walk, instance.has_source
+        region, score, None if model == "greedy" else walk, landscape.has_source
     )
     numbers, support = resampled_peaks(resampling, region, score) if resampling else (None, None)
 
@@ -466,7 +270,7 @@ def peaks(
         "length": [None if length == -1 else length for length in each(lengths)],
         "probability": each(chances),
         "measured": measured_neighbours(region, rows).tolist(),
-        "neighbours": possible_neighbours(instance, rows).tolist(),
+        "neighbours": possible_neighbours(landscape, rows).tolist(),
         "basin": each(basins),
         "support": each(support),
     }
@@ -478,7 +282,7 @@ def peaks(
         for x in flat
     ]
     found = map(Peak, *(columns[field.name] for field in fields(Peak)))
-    result = Peaks(found, instance, GREEDY if model == "greedy" else str(walk), levels)
+    result = Peaks(found, landscape, GREEDY if model == "greedy" else str(walk), levels)
     if resampling and numbers is not None:
         result.resampled, result.draws = resampling.summary(numbers), numbers
     return result
@@ -486,7 +290,7 @@ def peaks(
 
 def climbing(instance: Landscape) -> Landscape:
     """The question of a survey: every step gains, and may go anywhere."""
-    if checked(instance).steps == "nondecreasing":
+    if instance.steps == "nondecreasing":
         raise InputError("this needs a gain at each step; leave out --steps nondecreasing")
     instance = replace(instance, steps="increasing", detours="any", target=instance.source)
     instance.check_measured("a survey of the table")
@@ -705,7 +509,7 @@ class Epistasis(Tabular, Drawn):
 
 
 def reach(
-    instance: Landscape, *, time_limit: float | None = None, progress: Progress | None = None
+    instance: Instance[Any], *, time_limit: float | None = None, progress: Progress | None = None
 ) -> Reach:
     """Sort the genotypes that are fitter than the source by how increasing steps get to them.
 
@@ -734,27 +538,27 @@ def reach(
     >>> gsgraph.reach(table)
     <Reach: 22 of 25 fitter genotypes>
     """
-    instance = climbing(instance)
-    instance.check_source()
+    landscape = climbing(as_landscape(instance))
+    landscape.check_source()
     region, table, score = (
-        whole_region(instance, time_limit, None, progress),
-        instance.table,
-        instance.score,
+        whole_region(landscape, time_limit, None, progress),
+        landscape.table,
+        landscape.score,
     )
     if region.source < 0:
         raise InputError("the source has no value to compare with; give it with --source-fitness")
     rows = np.flatnonzero(score > score[region.source])
     rows = rows[np.argsort(-score[rows], kind="stable")]
-    distances, lengths = table.distances(instance.ends[0], rows), Climbs(region).lengths[rows]
+    distances, lengths = table.distances(landscape.ends[0], rows), Climbs(region).lengths[rows]
     ways = np.select([lengths == distances, lengths >= 0], [0, 1], 2)
     direct, indirect, unreachable = np.bincount(ways, minlength=3).tolist()
     return Reach(
-        instance, len(rows), direct, indirect, unreachable, (rows, ways, distances, lengths)
+        landscape, len(rows), direct, indirect, unreachable, (rows, ways, distances, lengths)
     )
 
 
 def epistasis(
-    instance: Landscape, *, time_limit: float | None = None, progress: Progress | None = None
+    instance: Instance[Any], *, time_limit: float | None = None, progress: Progress | None = None
 ) -> Epistasis:
     """Count the pairs of changes in which one change decides whether the other gains or loses.
 
@@ -783,9 +587,9 @@ def epistasis(
     >>> gsgraph.epistasis(table).squares
     80
     """
-    instance = replace(checked(instance), steps="increasing")
-    found = by_sites(instance, Budget(time_limit=time_limit, progress=progress))
-    name = instance.table.spelling.site_name
+    landscape = replace(as_landscape(instance), steps="increasing")
+    found = by_sites(landscape, Budget(time_limit=time_limit, progress=progress))
+    name = landscape.table.spelling.site_name
     pairs = [
         SitePair((i + 1, j + 1), (name(i), name(j)), plain + sign + reciprocal, sign, reciprocal)
         for (i, j), (plain, sign, reciprocal) in found.items()
@@ -793,141 +597,8 @@ def epistasis(
     totals = [
         sum(getattr(pair, key) for pair in pairs) for key in ("squares", "sign", "reciprocal")
     ]
-    return Epistasis(instance, totals[0], totals[1], totals[2], pairs)
+    return Epistasis(landscape, totals[0], totals[1], totals[2], pairs)
 
 
 def _with_share(part: int, whole: int) -> str:
     return f"{part:,} ({percent(part / whole, 3)})"
-
-
-# --- A table with a lethal threshold as a hypercube instance, which `gsgraph landscape` writes.
-
-LISTED_DISTANCE = 20  # beyond it, only the absent genotypes next to a measured one are listed
-
-
-@dataclass(frozen=True)
-class TableAsCube:
-    """What `gsgraph.read_landscape` returns."""
-
-    instance: Hypercube
-    summary: list[str]
-    """Which columns were chosen and what was found in them, a line at a time."""
-
-
-def read_landscape(
-    location: Input,
-    lethal_below: float | str | None = None,
-    *,
-    source: str | None = None,
-    target: str | None = None,
-    missing: Missing = "forbid",
-    fitness: Sequence[str] = (),
-    genotype: str | None = None,
-    loci: Sequence[str] = (),
-    combine: Combine | None = None,
-    decimal: DecimalMark | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    where: Conditions = (),
-    lethal_above: float | str | None = None,
-    lower_is_better: bool = False,
-    source_fitness: float | str | None = None,
-    **more: Any,
-) -> TableAsCube:
-    """Read a table with a lethal threshold as a hypercube, as `gsgraph landscape` does.
-
-    The hypercube has no fitness. To keep that, use `build`.
-
-    Parameters
-    ----------
-    location : str, path or DataFrame
-        A table of genotypes and their fitness.
-    lethal_below, lethal_above, lower_is_better, source, target, source_fitness, missing
-        The question, as for `build`.
-    fitness, genotype, where, combine, decimal, sheet, encoding, **more
-        How to read the table, as for `build`.
-    loci : list of str
-        The columns that `build` takes as `locus`.
-
-    Returns
-    -------
-    TableAsCube
-        Its `instance` is the `Hypercube`, and the lines of its `summary` say what was read.
-
-    Raises
-    ------
-    InputError
-        If the input is wrong, ambiguous or too large. The message names the cause and the place.
-
-    Examples
-    --------
-    >>> gsgraph.read_landscape("examples/tem1.csv", lethal_below=0.05).instance
-    <Hypercube n=5, 0 forbidden>
-    """
-    table = build_table(
-        location,
-        source=source,
-        target=target,
-        lethal_below=lethal_below,
-        lethal_above=lethal_above,
-        lower_is_better=lower_is_better,
-        source_fitness=source_fitness,
-        missing=missing,
-        fitness=fitness,
-        genotype=genotype,
-        locus=loci,
-        where=where,
-        combine=combine,
-        decimal=decimal,
-        sheet=sheet,
-        encoding=encoding,
-        **more,
-    )
-    return as_cube(table)
-
-
-def as_cube(landscape: Landscape) -> TableAsCube:
-    table, (source, target) = landscape.table, landscape.ends
-    inside = table.between(source, target)
-    elements, rows = _elements(landscape), inside
-    if all(len(alleles) <= 2 for alleles in table.spelling.alleles):
-        rows = np.arange(len(table))
-    labels = [table.spelling.change(*element) for element in elements]
-    ends = [
-        sum(1 << i for i, (at, _, x) in enumerate(elements) if end[at] == x)
-        for end in (source, target)
-    ]
-    cube = Hypercube.from_lists(len(labels), labels=labels, name=landscape.name)
-    cube = replace(cube, source=ends[0], target=ends[1])
-
-    marks = [(site, allele) for site, _, allele in elements]
-    forbidden = table.masks(rows[~landscape.viable[rows]], marks)
-    if landscape.missing == "forbid":
-        every = len(landscape.changes) <= LISTED_DISTANCE
-        forbidden += absent(set(table.masks(inside, marks)), *ends, every=every)
-
-    between, dead = 1 << len(landscape.changes), int((~landscape.viable[inside]).sum())
-    unbounded = landscape.lethal_below is None and landscape.lethal_above is None
-    summary = [
-        f"Source: {shorten(landscape.source, 60)}",
-        f"Target: {shorten(landscape.target, 60)}",
-        f"Between them: {brief(between)} genotypes: {len(inside) - dead:,} viable, "
-        + ("none lethal (no --lethal-below)" if unbounded else f"{dead:,} lethal")
-        + f", {brief(between - len(inside))} missing"
-        + (" (forbidden)" if landscape.missing == "forbid" else " (allowed)"),
-    ]
-    return TableAsCube(cube.forbidding(forbidden), [*landscape.notes, *summary])
-
-
-def _elements(landscape: Landscape) -> list[tuple[int, int, int]]:
-    """For each element: its site, the allele without it, and the allele with it.
-
-    With two alleles, every site that varies is an element. With more, those where the ends differ.
-    """
-    spelling, (source, target) = landscape.table.spelling, landscape.ends
-    if any(len(alleles) > 2 for alleles in spelling.alleles):
-        return [(site, source[site], allele) for site, allele in landscape.changes]
-    if isinstance(spelling, Sequences) and spelling.is_bits:
-        reverting = (old > new for old, new in zip(source, target, strict=True))
-        return [(site, int(back), int(not back)) for site, back in enumerate(reverting)]
-    return [(site, x, 1 - x) for site, x in enumerate(source) if len(spelling.alleles[site]) == 2]

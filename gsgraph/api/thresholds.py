@@ -1,0 +1,205 @@
+"""How high a lethal threshold can be, in a table of fitness."""
+
+from dataclasses import asdict, astuple, dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gsgraph.core.budget import Budget, Progress
+from gsgraph.core.errors import InputError
+from gsgraph.core.instance import Instance
+from gsgraph.core.results import ByColumn, Drawn, Tabular
+from gsgraph.core.text import digits, percent
+from gsgraph.engines.methods import graph_of, prepare
+from gsgraph.engines.sweep import Sweep
+from gsgraph.landscapes.model import Landscape, as_landscape
+from gsgraph.landscapes.resampling import Resampling
+from gsgraph.landscapes.thresholds import band_points, curve, widest
+from gsgraph.runs.solution import Resampled
+
+if TYPE_CHECKING:
+    from gsgraph.core.figures import Chart
+
+
+POINTS = 100
+BAND_POINTS = 12  # at least; more, up to those of the curve, while BAND_WORK allows
+BAND_WORK = 40_000_000  # rows times draws times points
+
+
+@dataclass(frozen=True)
+class Band:
+    """The paths that survive a threshold in resampled tables: the median and the middle 95%."""
+
+    threshold: float
+    low: float | None
+    median: float | None
+    high: float | None
+
+
+@dataclass(frozen=True, repr=False)
+class Thresholds(Tabular, Drawn):
+    """How high a lethal threshold can be, as `thresholds` returns it.
+
+    Where lower is better, read "above" for "below". `to_pandas` has the curve, as "threshold"
+    and "count". `figure` draws it, as the chart "thresholds".
+
+    Attributes
+    ----------
+    instance : Landscape
+        The question.
+    bottleneck : float or None
+        The highest X such that some valid path has no intermediate below X. None if there is no
+        valid path, or one without a measured intermediate.
+    path : list of str or None
+        Such a path.
+    curve : list of (float, int)
+        Thresholds up to the bottleneck, each with the paths that have no intermediate below it.
+    resampled : Resampled or None
+        The bottleneck in the resampled tables that have one.
+    band : list of Band
+        For each of some `threshold` values, the `low`, `median` and `high` of the paths in those
+        tables.
+
+    Examples
+    --------
+    >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
+    >>> gsgraph.thresholds(tem1).curve
+    [(0.13, 18), (1.4, 8)]
+    """
+
+    instance: Landscape
+    bottleneck: float | None
+    path: list[str] | None
+    curve: list[tuple[float, int]]
+    resampled: Resampled | None = None
+    band: list[Band] = field(default_factory=list)
+
+    def sentence(self) -> str | None:
+        """If it is resampled: the outcome of that, in words for a paper."""
+        if not (resampled := self.resampled):
+            return None
+        found = f"{resampled.method()}, {percent(resampled.yes)} had a valid path"
+        if resampled.median is None:
+            return f"{found}."
+        measured = "" if self.bottleneck is None else f", against {self.bottleneck:.4g} as measured"
+        return (
+            f"{found}, and their median bottleneck was {resampled.interval()}{measured}."
+            + resampled.caveat(self.bottleneck)
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of the command's `--json`."""
+        return {
+            "answer": "yes" if self.path else "no",
+            "bottleneck": self.bottleneck,
+            "path": self.path,
+            "curve": [{"threshold": x, "count": digits(count)} for x, count in self.curve],
+            "resampled": self.resampled and asdict(self.resampled),
+            "band": list(map(asdict, self.band)),
+        }
+
+    def _charts(self) -> dict[str, "Chart"]:
+        from gsgraph.landscapes.charts import thresholds_chart
+
+        if not (self.curve or self.band):
+            raise InputError("there is no curve to draw: no valid path has a measured intermediate")
+        band = list(map(astuple, self.band))
+        chart = thresholds_chart(self.instance, self.curve, self.bottleneck, band, self.resampled)
+        return {"thresholds": chart}
+
+    def _columns(self, most: int | None = None) -> ByColumn:
+        return {"threshold": [x for x, _ in self.curve], "count": [n for _, n in self.curve]}
+
+    def _sentences(self) -> list[str]:
+        found = f"Bottleneck: {self.bottleneck}"
+        return [found, *filter(None, [self.sentence()]), self.instance.conventions()]
+
+    def _picture(self) -> str:
+        return self.figure().svg() if self.curve else ""
+
+    def __repr__(self) -> str:
+        return f"<Thresholds: bottleneck {self.bottleneck}>"
+
+
+def thresholds(
+    instance: Instance[Any],
+    points: int = POINTS,
+    *,
+    resample: int | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    max_states: int | None = None,
+    progress: Progress | None = None,
+) -> Thresholds:
+    """Find how fit the least fit genotype on a path can be, and count the paths at each threshold.
+
+    Parameters
+    ----------
+    instance : Landscape
+        A table, from `build`.
+    points : int
+        The most thresholds on the curve.
+    resample, seed
+        As for `count`.
+    time_limit, max_states, progress
+        As for `solve`.
+
+    Returns
+    -------
+    Thresholds
+        The bottleneck and the curve.
+
+    Raises
+    ------
+    LimitReached
+        If `time_limit` or `max_states` comes before the answer.
+
+    Examples
+    --------
+    >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
+    >>> gsgraph.thresholds(tem1).bottleneck
+    1.4
+    """
+    if points < 2:
+        raise InputError(f"a curve needs 2 points or more, not {points}")
+    landscape = as_landscape(instance)
+    problem, budget = prepare(landscape, time_limit, max_states, progress)
+    resampling = None if resample is None else landscape._resampling(resample, seed)
+    with budget.lent():
+        found = _measured(landscape, graph_of(problem, budget), points, budget)
+    return _resampled(found, resampling, points, budget) if resampling else found
+
+
+def _measured(instance: Landscape, paths: Sweep, points: int, budget: Budget) -> Thresholds:
+    if not paths.layers:
+        return Thresholds(instance, None, None, [])
+    # What has no value never limits a path: the two ends, and missing genotypes if allowed.
+    known = np.append(np.where(np.isnan(instance.score), np.inf, instance.score), np.inf)
+    scores = [known[paths.region.rows(layer.numbers, instance.row)] for layer in paths.layers]
+    scores[0] = scores[-1] = np.array([np.inf])
+    through, positions = widest(paths.layers, scores)
+    path = paths.region.restore(paths.numbers_at(positions))
+    sign, best = -1 if instance.lower_is_better else 1, through[0].item()
+    steps = curve(paths.layers, scores, through, points, budget)
+    counts = [(sign * score, count) for score, count in steps if score < np.inf]
+    return Thresholds(instance, sign * best if best < np.inf else None, path, counts)
+
+
+def _resampled(found: Thresholds, resampling: Resampling, most: int, budget: Budget) -> Thresholds:
+    """The band reaches as far as the bottlenecks of the draws do, so it takes a second pass."""
+    sign = -1 if found.instance.lower_is_better else 1
+    widest = np.concatenate([x.bottlenecks(block) for x, block in resampling.trials(budget)])
+    finite = widest[np.isfinite(widest)]
+    resampled = resampling.summary(sign * finite, ~np.isnan(widest))
+    if not len(finite):
+        return replace(found, resampled=resampled)
+    scores = np.array([sign * threshold for threshold, _ in found.curve])
+    affordable = BAND_WORK // (len(resampling.rows) * resampling.draws)
+    points = band_points(
+        scores[np.isfinite(scores)], finite, max(BAND_POINTS, min(affordable, most))
+    )
+    trials = resampling.trials(budget)
+    counts = np.hstack([[x.counts(block, least) for least in points] for x, block in trials])
+    spreads = map(resampling.summary, counts)
+    band = [Band(sign * x, r.low, r.median, r.high) for x, r in zip(points, spreads, strict=True)]
+    return replace(found, resampled=resampled, band=band)
