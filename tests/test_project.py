@@ -69,7 +69,7 @@ def test_the_cypher_in_the_docs_runs(store):
 
     for name in ("lehman-ron", "compression"):
         store.save(example(name))
-    queries = re.findall(r"```cypher\n(.*?)```", Path("docs/graph.md").read_text(), re.DOTALL)
+    queries = re.findall(r"```cypher\n(.*?)```", Path("docs/reference/graph.md").read_text(), re.DOTALL)
     assert queries
     for query in queries:
         assert any(store.cypher(query, {"run": run["id"]}) for run in store.runs()), query

@@ -26,7 +26,7 @@ from gsgraph.engines.trace import Trace, Verdict
 #
 # For the target that is the number of valid paths. For a forbidden state it is its first-hit count.
 # Counting, sampling and explaining all read this one table. N(a, b) is the number of shortest paths
-# from a to b with nothing forbidden. docs/algorithms.md has the proofs.
+# from a to b with nothing forbidden. docs/reference/algorithms.md has the proofs.
 
 First = Callable[[S, int], int]
 """From a state and its level to first(state)."""

@@ -4,7 +4,7 @@ Each gene has two vertices, and each telomere a cap. Chosen edges split the grap
 all adjacencies, and for each gene either the two edges to the ends of its match, or the indel edge
 along it. The distance is the number of matched genes, less the cycles that have no indel edge, plus
 half the changes between the two genomes' indel edges along a cycle, plus the circles that share no
-gene. docs/algorithms.md has the constraints.
+gene. docs/reference/algorithms.md has the constraints.
 """
 
 import math
