@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP_FLAGS ?=
 
-.PHONY: demo install test lint docs bench
+.PHONY: demo install test lint docs site bench
 
 demo: .venv/installed
 	$(BIN)/gsgraph solve examples/figure.json
@@ -26,8 +26,14 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-docs: .venv/installed
+docs: .venv/installed-dev
 	$(BIN)/python scripts/command_reference.py
+	$(MAKE) site
+
+site: .venv/installed-dev
+	rm -rf docs/reference/library
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --builder html docs docs/_build
+	@echo "Open docs/_build/index.html"
 
 bench: .venv/installed-dev .venv-peers/installed
 	$(BIN)/python -m benchmarks $(ONLY)

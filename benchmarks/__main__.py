@@ -1,4 +1,7 @@
-"""Print the tables of docs/reference/performance.md. `make bench ONLY="solve count"` runs some sections."""
+"""Print the tables of docs/reference/performance.md.
+
+`make bench ONLY="solve count"` runs some sections.
+"""
 
 import compileall
 import os

@@ -1,51 +1,66 @@
-"""Write docs/commands.md from the command's own `--help`. A test checks that it is fresh."""
+"""Write the reference of the commands from their own help. A test checks that it is fresh."""
 
-import os
-import subprocess
-import sys
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import typer
+
+from gsgraph.cli import application
+from gsgraph.core.options import FLAGS
+
 PAGE = Path(__file__).parent.parent / "docs" / "reference" / "commands.md"
 INTRODUCTION = """# Commands
 
-Written by `make docs` from `--help`. Results go to standard output; progress and warnings go to
-standard error. [output.md](output.md) has the exit statuses and the keys of `--json`.
+<!-- `make docs` writes this page from the help of the commands. -->
 
-The options that describe an instance, from `--source` on, are listed once, under `solve`. Every
-command that reads an instance or a table takes those that apply to it.
+`gsgraph COMMAND --help` prints the same. Results go to standard output, and progress and warnings
+to standard error. [Output](output.md) has the exit statuses and the keys of `--json`.
+
+Many commands read an instance, which is the question that you ask. The options that describe it are
+listed once, [at the end](#options-of-an-instance).
+"""
+SHARED = """## Options of an instance
+
+Each command that reads an instance takes those that apply to it. Its `--help` lists them.
 """
 
 
-def sections(command: Any, name: str, parent: Any = None) -> Iterator[str]:
-    shared = [p for p in command.params if getattr(p, "rich_help_panel", None)]
-    for parameter in shared * (name != "solve"):
-        parameter.hidden = True
-    context = command.context_class(command, parent, name, terminal_width=100)
-    yield f"## {context.command_path}\n\n```text\n{command.get_help(context)}\n```\n"
+def row(parameter: Any) -> str:
+    choices = "|".join(getattr(parameter.type, "choices", ()))
+    value = parameter.metavar or choices or parameter.name.upper()
+    if parameter.param_type_name == "option":
+        value = ", ".join(parameter.opts) + ("" if parameter.is_flag else f" {value}")
+    default = parameter.show_default if isinstance(parameter.show_default, str) else None
+    default = default or parameter.default
+    text = f"{parameter.help or ''} Default: {default}." if default else parameter.help or ""
+    cells = (f"`{value}`", re.sub(r"(?<![`\w])(--[a-z-]+)", r"`\1`", text))
+    return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
+
+
+def table(parameters: list[Any]) -> str:
+    return "\n".join(["| Give | Meaning |", "|---|---|", *map(row, parameters)]) + "\n"
+
+
+def sections(command: Any, name: str) -> Iterator[str]:
     for child_name, child in getattr(command, "commands", {}).items():
-        yield from sections(child, child_name, context)
+        yield from sections(child, f"{name} {child_name}".strip())
+    if not hasattr(command, "commands"):
+        yield f"## `{name}`\n\n{command.help}\n"
+        reads_an_instance = any(parameter.name == "source" for parameter in command.params)
+        yield table([p for p in command.params if not (reads_an_instance and p.name in FLAGS)])
 
 
 def render() -> str:
-    """Typer chooses plain help when it is imported, so this takes a process of its own."""
-    environment = os.environ | {"TYPER_USE_RICH": "0", "PYTHONUTF8": "1"}
-    command = [sys.executable, __file__, "--print"]
-    return subprocess.check_output(command, env=environment, encoding="utf-8")
+    root: Any = typer.main.get_command(application())
+    groups: dict[str, list[Any]] = {flag.group: [] for flag in FLAGS.values()}
+    for parameter in root.commands["count"].params:
+        if parameter.name in FLAGS:
+            groups[FLAGS[parameter.name].group].append(parameter)
+    shared = (f"### {group}\n\n{table(parameters)}" for group, parameters in groups.items())
+    return "\n".join([INTRODUCTION, *sections(root, ""), SHARED, *shared])
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] == ["--print"]:
-        import typer
-
-        from gsgraph.cli import application
-
-        print(
-            INTRODUCTION,
-            *sections(typer.main.get_command(application()), "gsgraph"),
-            sep="\n",
-            end="",
-        )
-    else:
-        PAGE.write_text(render(), encoding="utf-8")
+    PAGE.write_text(render(), encoding="utf-8")

@@ -15,7 +15,10 @@ import networkx
 import pytest
 from packaging.requirements import Requirement
 
+import gsgraph
 from scripts import command_reference, dependencies
+
+PAGES = [Path("README.md"), *sorted(Path("docs").rglob("*.md"))]
 
 
 def test_the_wheel_solves_stores_and_reports_outside_the_checkout(store, tmp_path):
@@ -26,6 +29,7 @@ def test_the_wheel_solves_stores_and_reports_outside_the_checkout(store, tmp_pat
     shipped = {path.name for path in (tmp_path / "site").rglob("*")}
     assert shipped >= {path.name for path in Path("cypher").rglob("*.cypher")}
     assert shipped >= {"jars.lock", "neo4j.conf", "gsgraph.grass", "py.typed", "plastid.toml"}
+    assert "__init__.pyi" in shipped
 
     def python(*arguments):
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
@@ -41,7 +45,7 @@ def test_the_transcripts_in_the_docs_are_real(store, cli, tmp_path, monkeypatch)
     def steady(text):
         return re.sub(r"\b[0-9a-f]{8,16}\b|[0-9.]+ ms", "…", text).strip()
 
-    pages = "".join(page.read_text() for page in [Path("README.md"), *Path("docs").glob("*.md")])
+    pages = "".join(page.read_text() for page in PAGES)
     blocks = re.findall(r"```console\n(.*?)```", pages, re.DOTALL)
     sessions = [session for block in blocks for session in re.split(r"(?m)^\$ ", block)[1:]]
     assert sessions
@@ -59,9 +63,14 @@ def test_the_command_reference_is_fresh():
 
 
 def test_links_in_the_docs_lead_somewhere():
-    for page in [Path("README.md"), *Path("docs").glob("*.md")]:
+    for page in PAGES:
         for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page} links to {target}"
+
+
+def test_the_reference_of_the_library_has_every_name():
+    listed = re.findall(r"(?m)^   (\w+)$", Path("docs/reference/library.md").read_text())
+    assert sorted([*listed, "__version__"]) == sorted(gsgraph.__all__)
 
 
 def test_the_cypher_in_the_docs_runs(store):
@@ -69,7 +78,9 @@ def test_the_cypher_in_the_docs_runs(store):
 
     for name in ("lehman-ron", "compression"):
         store.save(example(name))
-    queries = re.findall(r"```cypher\n(.*?)```", Path("docs/reference/graph.md").read_text(), re.DOTALL)
+    queries = re.findall(
+        r"```cypher\n(.*?)```", Path("docs/reference/graph.md").read_text(), re.DOTALL
+    )
     assert queries
     for query in queries:
         assert any(store.cypher(query, {"run": run["id"]}) for run in store.runs()), query
