@@ -14,9 +14,13 @@ exclude_patterns = ["_build", "_templates"]
 suppress_warnings = ["misc.highlighting_failure"]  # Pygments does not know Cypher's $parameters
 
 myst_heading_anchors = 3
-smartquotes = False  # it would turn the two hyphens of a flag into a dash
+smartquotes_action = "D"  # quotes stay straight, since they mark values
 default_role = "code"
 
+# Some systems would take the pages of `Peaks` and `peaks` for one file.
+autosummary_filename_map = {
+    f"gsgraph.{name}": f"class.{name}" for name in gsgraph.__all__ if name[0].isupper()
+}
 autodoc_typehints = "none"  # the docstrings give the types, in words
 autodoc_member_order = "groupwise"
 napoleon_use_param = napoleon_use_rtype = False

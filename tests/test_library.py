@@ -180,6 +180,7 @@ def test_rows_are_the_same_in_both_frames_and_show_in_a_notebook(name, rows):
     assert (ours.columns, ours.height) == (list(theirs.columns), len(theirs))
     assert ours[:, 0].to_list() == theirs.iloc[:, 0].tolist()
     assert ours.height == result._repr_html_().count("<tr>") - 1 == rows
+    assert "<svg" in result._repr_html_()
 
 
 def test_a_no_has_columns_and_no_rows():

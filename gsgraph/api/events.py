@@ -14,7 +14,7 @@ from gsgraph.core.errors import InputError, LimitReached
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.problem import Problem
-from gsgraph.core.results import ByColumn, Drawn, Tabular, by_column, mapped
+from gsgraph.core.results import ByColumn, Tabular, by_column, mapped
 from gsgraph.core.text import digits, mean_text, plural, rounded, two_digits
 from gsgraph.core.workers import Crew
 from gsgraph.engines.estimating import Shares, Z, effective, student, wilson
@@ -130,7 +130,7 @@ class Kind:
 
 
 @dataclass(frozen=True, repr=False)
-class Events(Tabular, Drawn):
+class Events(Tabular):
     """What the valid paths have in common, as `events` returns it.
 
     `to_pandas` has a row for each `Event`. `figure` draws "positions"; "shares", unless all

@@ -16,7 +16,7 @@ from gsgraph.core.budget import Progress
 from gsgraph.core.cube import Cube
 from gsgraph.core.errors import InputError, LimitReached
 from gsgraph.core.instance import Instance
-from gsgraph.core.results import ByColumn, Drawn, Tabular, by_column
+from gsgraph.core.results import ByColumn, Tabular, by_column
 from gsgraph.core.states import Plain
 from gsgraph.core.text import as_html, brief, digits, percent, plural
 from gsgraph.engines.methods import chosen, graph_of, prepare
@@ -72,7 +72,7 @@ class _Step(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Routes(Tabular, Drawn):
+class Routes(Tabular):
     """The map of all valid paths, as `routes` returns it.
 
     `to_pandas` has a row for each step: its place "step" on a path, the states "before" and
@@ -202,8 +202,7 @@ class Routes(Tabular, Drawn):
         """The likeliest paths say more than the first steps would."""
         rows = [(percent(route.probability), " → ".join(self.moves(route))) for route in self.top]
         lines = [f"{self.outcome.answer.upper()}: {self.outcome.reason}.", self.conventions()]
-        picture = self.figure().svg() if self.count else ""
-        return as_html(lines, ["chance", "moves"], rows) + picture
+        return as_html(lines, ["chance", "moves"], rows) + self._picture()
 
 
 def routes(

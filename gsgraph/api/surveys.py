@@ -13,7 +13,7 @@ from gsgraph.core.budget import Budget, Progress
 from gsgraph.core.errors import InputError
 from gsgraph.core.files import Location, replacing, table_delimiter
 from gsgraph.core.instance import Instance
-from gsgraph.core.results import ByColumn, Drawn, Tabular, by_column
+from gsgraph.core.results import ByColumn, Tabular, by_column
 from gsgraph.core.text import decimal, defused, percent, plural
 from gsgraph.engines.methods import prepare
 from gsgraph.engines.models import Model, ModelName
@@ -109,7 +109,7 @@ class Plateau:
     basin: int | None = None
 
 
-class Peaks(list[Peak], Tabular, Drawn):
+class Peaks(list[Peak], Tabular):
     """The list of `Peak` that `peaks` returns, with the fittest first.
 
     `to_pandas` has a row for each. `figure` draws "peaks", and if resampled the histogram
@@ -176,9 +176,6 @@ class Peaks(list[Peak], Tabular, Drawn):
     def _sentences(self) -> list[str]:
         found = f"{plural(len(self), 'peak')} and {plural(len(self.plateaus), 'plateau')}."
         return [found, *filter(None, [self.sentence()]), self.conventions()]
-
-    def _picture(self) -> str:
-        return self.figure().svg()
 
     def _charts(self) -> dict[str, "Chart"]:
         from gsgraph.landscapes.charts import Mark, peaks_chart
@@ -322,7 +319,7 @@ class Fitter(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Reach(Tabular, Drawn):
+class Reach(Tabular):
     """Which fitter genotypes evolution can get to, as `reach` returns it.
 
     `to_pandas` has a row for each of them: its "genotype", "fitness", "reach", the "distance" in
@@ -404,16 +401,13 @@ class Reach(Tabular, Drawn):
         from gsgraph.landscapes.charts import reach_charts
 
         rows, ways, distances, _ = self.work
-        return reach_charts(self.instance.table.fitness[rows], ways, distances)
+        return reach_charts(self.instance.table.fitness[rows], ways, distances) if len(rows) else {}
 
     def _columns(self, most: int | None = None) -> ByColumn:
         return by_column(list(islice(self.genotypes(), most)), Fitter._fields)
 
     def _sentences(self) -> list[str]:
         return [self.sentence(), self.instance.conventions()]
-
-    def _picture(self) -> str:
-        return self.figure().svg() if self.fitter else ""
 
     def __repr__(self) -> str:
         return f"<Reach: {self.direct + self.indirect:,} of {self.fitter:,} fitter genotypes>"
@@ -430,7 +424,7 @@ class SitePair:
 
 
 @dataclass(frozen=True, repr=False)
-class Epistasis(Tabular, Drawn):
+class Epistasis(Tabular):
     """The squares of a table by their kind, as `epistasis` returns them.
 
     `to_pandas` has a row for each two sites: their names "first" and "second", and the three
@@ -487,7 +481,7 @@ class Epistasis(Tabular, Drawn):
     def _charts(self) -> dict[str, "Chart"]:
         from gsgraph.landscapes.charts import epistasis_charts
 
-        return epistasis_charts(self.to_dict()["pairs"])
+        return epistasis_charts(self.to_dict()["pairs"]) if self.pairs else {}
 
     def _columns(self, most: int | None = None) -> ByColumn:
         sites: ByColumn = {
@@ -498,9 +492,6 @@ class Epistasis(Tabular, Drawn):
 
     def _sentences(self) -> list[str]:
         return [self.sentence(), self.conventions()]
-
-    def _picture(self) -> str:
-        return self.figure().svg() if self.squares else ""
 
     def __repr__(self) -> str:
         return (

@@ -8,7 +8,7 @@ import numpy as np
 from gsgraph.core.budget import Budget, Progress
 from gsgraph.core.errors import InputError
 from gsgraph.core.instance import Instance
-from gsgraph.core.results import ByColumn, Drawn, Tabular
+from gsgraph.core.results import ByColumn, Tabular
 from gsgraph.core.text import digits, percent
 from gsgraph.engines.methods import graph_of, prepare
 from gsgraph.engines.sweep import Sweep
@@ -37,7 +37,7 @@ class Band:
 
 
 @dataclass(frozen=True, repr=False)
-class Thresholds(Tabular, Drawn):
+class Thresholds(Tabular):
     """How high a lethal threshold can be, as `thresholds` returns it.
 
     Where lower is better, read "above" for "below". `to_pandas` has the curve, as "threshold"
@@ -113,9 +113,6 @@ class Thresholds(Tabular, Drawn):
     def _sentences(self) -> list[str]:
         found = f"Bottleneck: {self.bottleneck}"
         return [found, *filter(None, [self.sentence()]), self.instance.conventions()]
-
-    def _picture(self) -> str:
-        return self.figure().svg() if self.curve else ""
 
     def __repr__(self) -> str:
         return f"<Thresholds: bottleneck {self.bottleneck}>"

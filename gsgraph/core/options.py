@@ -250,7 +250,7 @@ def described() -> str:
             kind = f"{{{', '.join(map(repr, choices_of(name)))}}}"
         elif number := next((x for x in types_of(name) if x in (bool, int, float)), None):
             kind = number.__name__
-        value = f"{flag.value}. " if flag.value in ("X", "N", "K|any", "COLUMN=VALUE") else ""
+        value = f"{flag.value}: " if flag.value in ("X", "N", "K|any", "COLUMN=VALUE") else ""
         lines += [f"{name} : {kind}", f"    {value}{with_parameters(flag.help)}"]
     return "\n".join(lines) + "\n"
 

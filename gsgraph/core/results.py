@@ -67,8 +67,8 @@ class Drawn:
 ByColumn = dict[str, Sequence[Any]]
 
 
-class Tabular:
-    """A result that is rows. In a notebook it shows its first ones."""
+class Tabular(Drawn):
+    """A result that is rows. In a notebook it shows its first ones, and its figure."""
 
     def _columns(self, most: int | None = None) -> ByColumn:
         """Of at least the `most` first rows."""
@@ -77,10 +77,6 @@ class Tabular:
     def _sentences(self) -> list[str]:
         """What a notebook shows above the rows."""
         raise NotImplementedError
-
-    def _picture(self) -> str:
-        """What it shows below them, as SVG."""
-        return ""
 
     def to_pandas(self) -> "pandas.DataFrame":
         """The rows as a pandas DataFrame. gsgraph does not install pandas.
@@ -114,6 +110,12 @@ class Tabular:
         table = as_html(self._sentences(), list(columns), rows[:ROWS_SHOWN])
         more = "<p>to_pandas() and to_polars() have all rows.</p>" if rows[ROWS_SHOWN:] else ""
         return table + more + self._picture()
+
+    def _picture(self) -> str:
+        try:
+            return self.figure().svg()
+        except InputError:  # there is nothing to draw
+            return ""
 
 
 def by_column(rows: Sequence[Any], names: Iterable[str]) -> ByColumn:

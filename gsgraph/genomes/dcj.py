@@ -22,7 +22,8 @@ from gsgraph.engines.estimating import Thinned
 #
 # A component that needs k steps is sorted alone in (k + 1)^(k - 1) ways (Braga and Stoye;
 # Ouangraoua and Bergeron). An AA path may instead recombine with one BB path.
-# docs/reference/algorithms.md has the formulas; here they are multiplied through by factorials, so that all are integers.
+# docs/reference/algorithms.md has the formulas; here they are multiplied through by factorials,
+# so that all are integers.
 
 Sizes = tuple[int, ...]
 Spend = Callable[..., None]

@@ -128,7 +128,7 @@ NO_CIRCLES = "no-circles"
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Genomes(Instance[State]):
-    """An instance on the arrangements of a set of genes. `layout` is the target."""
+    """An `Instance` on two genomes. A state is an arrangement of their genes."""
 
     problem = noun = "genomes"
     required = ("source", "target")
@@ -139,6 +139,7 @@ class Genomes(Instance[State]):
     _has_charts = True
 
     layout: Layout
+    """The target, from which every state is told by its differences."""
     operations: str = "dcj"
     dropped: tuple[str, ...] = field(default=(), compare=False)
     """The genes that the two genomes do not both hold exactly once."""

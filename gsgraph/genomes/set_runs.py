@@ -15,7 +15,7 @@ import numpy as np
 from msgspec import Meta
 
 from gsgraph.core.errors import InputError, located
-from gsgraph.core.results import ByColumn, Drawn, Tabular
+from gsgraph.core.results import ByColumn, Tabular
 from gsgraph.core.text import as_html, plural, shorten
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation.identity import namings
@@ -43,7 +43,7 @@ _GENES = {
 
 
 @dataclass(repr=False, eq=False)
-class Distances(Tabular, Drawn):
+class Distances(Tabular):
     """The distances within a set of genomes, as `distances` returns them.
 
     It is a run too, so it can be stored, written and verified. `figure` draws "matrix" and
@@ -204,7 +204,8 @@ class Distances(Tabular, Drawn):
             for i in shown
         ]
         heads = ["", *(str(i + 1) for i in shown)]
-        return as_html([f"{self.headline()}.", self.conventions()], heads, rows)
+        table = as_html([f"{self.headline()}.", self.conventions()], heads, rows)
+        return table + self._picture() if rows else table
 
 
 # --- A set of genomes as nodes and relationships, and back.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from gsgraph.core.instance import Instance
 from gsgraph.core.problem import Problem
-from gsgraph.core.results import ByColumn, Drawn, Tabular, mapped
+from gsgraph.core.results import ByColumn, Tabular, mapped
 from gsgraph.core.states import Plain
 from gsgraph.core.text import brief, digits, percent, plural, rounded
 from gsgraph.engines.methods import Engine, least_length
@@ -52,7 +52,7 @@ def restored(problem: Problem[Any], path: list[Any]) -> Sequence[Any]:
 
 
 @dataclass(frozen=True, repr=False)
-class Solution(Tabular, Drawn):
+class Solution(Tabular):
     """One path, or the reason that there is none, as `solve` returns it.
 
     `to_pandas` has a row for each step: its number "step", its "move" in words, the "state"
