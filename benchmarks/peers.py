@@ -133,7 +133,10 @@ def sat(case: Case) -> Path:
 
 def neo4j_path(case: Case) -> Path:
     """Load the allowed cube into the benchmark's own Neo4j, and ask for a shortest path."""
-    from benchmarks.storing import batches, driver
+    from benchmarks.storing import driver
+
+    def batches(rows: list[Any]) -> list[list[Any]]:
+        return [rows[start : start + 4000] for start in range(0, len(rows), 4000)]
 
     allowed, arcs = _allowed_cube(case)
     with driver() as neo4j:
