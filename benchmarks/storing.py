@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import neo4j
 
@@ -84,8 +85,17 @@ def bare(run: Any) -> float:
 
 
 def stored() -> Table:
-    """The main job, from the file to the database, against the version before."""
+    """Neo4j's driver imports pandas if it can, and the tests install that. Users need not."""
     own_neo4j()
+    hidden = Path(FOLDER.name, "hidden")
+    hidden.mkdir(exist_ok=True)
+    (hidden / "pandas.py").write_text("raise ImportError")
+    with patch.dict(os.environ, PYTHONPATH=str(hidden)):
+        yield from _stored()
+
+
+def _stored() -> Table:
+    """The main job, from the file to the database, against the version before."""
     yield ["Whole process", "gsgraph", f"Commit {BEFORE}", "Ratio", "Rows", "Bare batches of them"]
     ours, before = [*GSGRAPH, "solve"], [*released(BEFORE), "solve"]
     race(*([*solve, file_of("needle 100 1000")] for solve in (ours, before)))  # warms the server

@@ -169,7 +169,7 @@ def test_bacteria_by_name_get_a_warning_and_lose_their_numbered_copies(build):
     text = in_a_row("A", "a x_1 b c x_2 d", **BACTERIUM) + in_a_row(
         "B", "c x_1 d a x_2 b", **BACTERIUM
     )
-    with pytest.warns(InputWarning, match="by name alone.*--orthologs"):
+    with pytest.warns(InputWarning, match="by name alone.*`orthologs`"):
         instance = build(text)
     assert (instance.distance, instance.why_dropped) == (0, {"repeated": ["x"]})
     assert gsgraph.solve(instance).reason.endswith("on the 4 genes compared, with 1 dropped")
