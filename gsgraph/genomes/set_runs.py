@@ -15,7 +15,7 @@ import numpy as np
 from msgspec import Meta
 
 from gsgraph.core.errors import InputError, located
-from gsgraph.core.results import ByColumn, Tabular
+from gsgraph.core.results import ROWS_SHOWN, ByColumn, Tabular
 from gsgraph.core.text import as_html, plural, shorten
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation.identity import namings
@@ -34,7 +34,6 @@ if TYPE_CHECKING:
 
     from gsgraph.core.figures import Chart
 
-ROWS_SHOWN = 30
 _GENES = {
     "shared": "each pair is compared on the genes that both hold once",
     "all": "all genes count, with deletions, insertions and the best matching of copies",
@@ -198,14 +197,16 @@ class Distances(Tabular):
 
     def _repr_html_(self) -> str:
         """Equal genomes share a row, and columns go by number, so that more of it fits."""
-        shown = range(self.orders if self.orders <= ROWS_SHOWN else 0)
+        shown = range(min(self.orders, ROWS_SHOWN))
+        table = self.table[:ROWS_SHOWN, :ROWS_SHOWN].tolist()
         rows = [
-            [f"{i + 1} {self.label(i)}", *("" if d == NONE else d for d in self.table[i].tolist())]
-            for i in shown
+            [f"{i + 1} {self.label(i)}", *("" if d == NONE else d for d in table[i])] for i in shown
         ]
         heads = ["", *(str(i + 1) for i in shown)]
-        table = as_html([f"{self.headline()}.", self.conventions()], heads, rows)
-        return table + self._picture() if rows else table
+        lines = [f"{self.headline()}.", self.conventions()]
+        if self.orders > ROWS_SHOWN:
+            lines.append(f"These are the first {ROWS_SHOWN}; to_pandas() and to_polars() have all.")
+        return as_html(lines, heads, rows) + self._picture()
 
 
 # --- A set of genomes as nodes and relationships, and back.
