@@ -100,6 +100,13 @@ def test_records_are_read_as_their_files_are_and_stay_unchanged(records):
     assert records[0].annotations == before
 
 
+@pytest.mark.parametrize("several", [list, tuple, set, iter])
+def test_forbid_files_may_come_in_any_collection(several):
+    for files in [], [ANIMALS[2]]:
+        barred = gsgraph.build(ANIMALS[0], target=ANIMALS[3], forbid_file=several(files))
+        assert len(barred.forbidden) == len(files)
+
+
 def test_a_gene_with_no_strand_is_not_taken_to_run_forwards(records):
     next(x for x in records[0].features if x.type == "CDS").location.strand = None
     with pytest.raises(gsgraph.InputError, match=r"the CDS at .* has no strand"):

@@ -5,7 +5,7 @@ Each becomes the bytes of a file, Parquet or GenBank, so that one reader checks 
 
 import io
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from copy import copy
 from os import PathLike
 from typing import TYPE_CHECKING, Any, cast
@@ -39,10 +39,12 @@ def as_files(given: Iterable[Any]) -> list[Location]:
     """A list of names of files is as good as those names one by one."""
     files: list[Location] = []
     for one in given:
-        is_a_list = isinstance(one, Iterator | list)
-        entries = list(one) if is_a_list else [one]
+        if isinstance(one, str | PathLike) or hasattr(one, "features"):
+            files.append(as_file(one))
+            continue
+        entries = list(one)
         are_names = all(isinstance(entry, str | PathLike) for entry in entries)
-        files += entries if are_names else [as_file(entries if is_a_list else one)]
+        files += entries if are_names else [as_file(entries)]
     return files
 
 
