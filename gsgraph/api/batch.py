@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 from gsgraph.api.instances import build
 from gsgraph.api.questions import solve
 from gsgraph.core import workers as pools
-from gsgraph.core.errors import InputError, LimitReached, located, message_of
-from gsgraph.core.files import Loaded, label, read_bytes
+from gsgraph.core.errors import InputError, LimitReached, message_of
+from gsgraph.core.files import Loaded, preloaded
 from gsgraph.core.workers import Workers
 from gsgraph.engines.methods import Engine
 from gsgraph.runs.records import record
@@ -66,16 +66,11 @@ def instance_files(paths: Iterable[str]) -> list[str]:
 
 def loaded(options: dict[str, Any]) -> dict[str, Any]:
     """`options` with the files that they name read, so that they can travel with each job."""
-
-    def read(file: str) -> Loaded:
-        with located(label(file)):
-            return Loaded(label(file), read_bytes(file))
-
-    files: dict[str, Any] = {"forbid_file": list(map(read, options.get("forbid_file", [])))}
+    files: dict[str, Any] = {"forbid_file": list(map(preloaded, options.get("forbid_file", [])))}
     if os.path.isfile(options.get("target", "")):
-        files["target"] = read(options["target"])
+        files["target"] = preloaded(options["target"])
     if "orthologs" in options:
-        files["orthologs"] = read(options["orthologs"])
+        files["orthologs"] = preloaded(options["orthologs"])
     return options | {name: value for name, value in files.items() if value}
 
 

@@ -12,10 +12,10 @@ from typing import Any, Unpack, cast
 from gsgraph.api.inputs import as_conditions, as_file, as_files
 from gsgraph.core.errors import InputError, located, warn
 from gsgraph.core.files import (
-    Loaded,
     Location,
     decode,
     label,
+    preloaded,
     read_bytes,
     read_text,
     stem,
@@ -220,9 +220,7 @@ def build_by(file: Input, column: str, **options: Unpack[Options]) -> dict[str, 
     >>> {drug: gsgraph.count(table).count for drug, table in drugs.items()}
     {'ampicillin': 3, 'cefotaxime': 0}
     """
-    file = as_file(file)
-    with located(label(file)):
-        loaded = Loaded(label(file), read_bytes(file))
+    loaded = preloaded(as_file(file))
     parts = options_by(loaded, column, options)
     return {value: build_table(loaded, **own) for value, own in parts.items()}
 

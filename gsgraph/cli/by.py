@@ -13,8 +13,8 @@ from gsgraph.api.instances import options_by
 from gsgraph.cli import output
 from gsgraph.cli.options import Command, Given
 from gsgraph.core.chance import fresh_seed
-from gsgraph.core.errors import InputError, LimitReached, located
-from gsgraph.core.files import Loaded, label, read_bytes, stem, unpacked_name
+from gsgraph.core.errors import InputError, LimitReached
+from gsgraph.core.files import preloaded, stem, unpacked_name
 from gsgraph.core.options import QUESTION
 from gsgraph.core.text import percent, plural
 from gsgraph.runs.solution import Resampled
@@ -58,8 +58,7 @@ def _each(
     if given.file is None:
         raise InputError("--by takes a table")
     name = values.get("name") or stem(given.file) or "table"
-    with located(label(given.file)):
-        file = Loaded(label(given.file), read_bytes(given.file))
+    file = preloaded(given.file)
     parts = options_by(file, by, given.options)
     if values.get("resample") is not None and values["seed"] is None:
         values["seed"] = fresh_seed()

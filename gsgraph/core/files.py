@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, NamedTuple, cast
 
 from gsgraph.core import limits
-from gsgraph.core.errors import InputError, warn
+from gsgraph.core.errors import InputError, located, warn
 from gsgraph.core.text import listing, quoted
 
 
@@ -70,6 +70,12 @@ def read_bytes(location: Location) -> bytes:
             return file.read() if stat.S_ISREG(status.st_mode) else _read_all(file)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
+
+
+def preloaded(location: Location) -> Loaded:
+    """For a file that is needed several times, or on another machine."""
+    with located(label(location)):
+        return Loaded(label(location), read_bytes(location))
 
 
 def _read_all(stream: IO[bytes]) -> bytes:
