@@ -82,7 +82,7 @@ class Space(ABC, Generic[S]):
         return ()
 
     def drafts(self, allows: Callable[[S, S], bool] | None) -> "Estimator[S] | None":
-        """Its own way to estimate the paths whose steps are allowed, if sweeps would be slow."""
+        """Where it is not soon summed: its own way to estimate the paths with allowed steps."""
         return None
 
     def likely_steps(self, state: S, left: int) -> Iterator[S]:

@@ -169,6 +169,11 @@ class Sampler:
         return self.length * step_effort(self.problem) / 1e6
 
     @cached_property
+    def _needs_drafts(self) -> bool:
+        space = self.problem.space
+        return self.length == space.distance and not space.is_soon_summed
+
+    @cached_property
     def _allows(self) -> Callable[[Any, Any], bool]:
         return step_test(self.problem, self.narrator.touched)
 
@@ -193,9 +198,9 @@ class Sampler:
         random = Random(f"{task.seed} {task.width} {number} {with_path}")
         budget = self._budget(task)
         space = self.problem.space.under(budget)
-        if self.length == space.distance:
+        if self._needs_drafts and not self._drafts:
             obstructed = self.problem.forbidden or self.problem.test
-            self._drafts = self._drafts or space.drafts(self._allows if obstructed else None)
+            self._drafts = space.drafts(self._allows if obstructed else None)
         if self._drafts:
             return self._drafts.sweep(task.width, random, budget, with_path=with_path)
         guide = guide_of(space, self.length)

@@ -406,8 +406,8 @@ class Dcj(CountableSpace[Matching]):
         sizes = _sizes(self.source, self.target)
         return table_size(sizes["AA"], sizes["BB"]) <= SOON_SUMMED
 
-    def drafts(self, allows: Callable[[Matching, Matching], bool] | None) -> "Drafts | None":
-        return None if self.is_soon_summed else Drafts(self, allows)
+    def drafts(self, allows: Callable[[Matching, Matching], bool] | None) -> "Drafts":
+        return Drafts(self, allows)
 
     def draft_pairings(self) -> tuple[float, DraftPairings]:
         """The logarithm of the paths in which nothing recombines, and a way to weigh the rest."""
