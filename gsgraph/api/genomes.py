@@ -4,7 +4,7 @@ import hashlib
 from dataclasses import replace
 from math import comb
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from gsgraph.api.inputs import as_files
 from gsgraph.core.budget import Progress
@@ -24,7 +24,7 @@ from gsgraph.genomes.io.comparison import compared
 from gsgraph.genomes.io.folders import files_in
 from gsgraph.genomes.io.genome_file import GenomeFile, distinct_names
 from gsgraph.genomes.io.sets import as_stored, from_stored, read_set
-from gsgraph.genomes.model import OPERATIONS, Genomes
+from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import copies
 from gsgraph.genomes.pairs import Tables, fill, fill_at_once, pool_of, reporter
 from gsgraph.genomes.set_runs import Distances
@@ -170,7 +170,12 @@ def distances(
     [0, 3, 1, 0]
     """
     check_choice("--genes", genes, ["shared", "all", "core"])
-    check_choice("operations", operations, OPERATIONS)
+    if str(operations) == "mitochondrial":
+        raise InputError(
+            "mitochondrial steps have a direction, and distant genomes have no known distance "
+            "under them; `gsgraph changes` compares each genome with a reference"
+        )
+    check_choice("operations", operations, get_args(Operations))
     if genes == "all":
         check_operations(operations)
     options: dict[str, Any] = {

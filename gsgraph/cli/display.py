@@ -66,7 +66,7 @@ def path(
             return "…", "", "", ""
         step: int | str = act.last
         if scenario and act.first < act.last:
-            step, move = f"{act.first}–{act.last}", scenario.label(act)
+            step, move = f"{act.first}–{act.last}", scenario.told(act).label
         elif step:
             show = speller.show_move if instance.detours is None else instance.show_move_and_way
             move = show(state_at(act.last - 1), state_at(act.last))

@@ -277,6 +277,10 @@ class Instance(StateReader[S], StateWriter[S]):
         """What was made of its file, as keys for the JSON of an answer."""
         return {}
 
+    def remarks(self) -> Iterator[str]:
+        """Sentences that follow a solution."""
+        return iter(())
+
     def scope(self) -> str:
         """Words that follow "the source is the target", if that holds only for a part of them."""
         return ""

@@ -97,12 +97,12 @@ class Options(TypedDict, total=False):
 
     permutation: Annotated[str | None, Flag(ORDERS, "ORDER", 'The order to sort: "2 3 1 4".')]
     operations: Annotated[
-        Literal["exchange", "adjacent", "dcj", "reversal"] | None,
+        Literal["exchange", "adjacent", "dcj", "reversal", "mitochondrial"] | None,
         Flag(
             ORDERS,
             None,
             "What a step is. Orders: exchange (the default) or adjacent. "
-            "Genomes and signed orders: dcj (the default for genomes) or reversal.",
+            "Genomes and signed orders: dcj (the usual default), reversal or mitochondrial.",
             "sorting genomes",
         ),
     ]

@@ -12,14 +12,22 @@ from gsgraph.core.errors import InputError, located
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import MAX_N
 from gsgraph.core.options import Notation, taken_by
-from gsgraph.core.problem import Problem
+from gsgraph.core.problem import Narrator, Problem
 from gsgraph.core.rules import Definition, Rule, check_words, words_of
+from gsgraph.core.states import Speller
 from gsgraph.core.text import did_you_mean, listing, plural, quoted
 from gsgraph.core.values import as_list, as_text, check_choice, check_distinct
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.circles import TidySteps, cannot_spare_a_circle, knot, unknotted
 from gsgraph.genomes.layout import Block, Layout, State, stored_blocks, stored_text
+from gsgraph.genomes.mitochondrial.narration import (
+    RegionNarrator,
+    RegionScenario,
+    described,
+    way_back,
+)
+from gsgraph.genomes.mitochondrial.space import RegionCoding
 from gsgraph.genomes.notation import (
     Chromosome,
     Dropped,
@@ -123,7 +131,14 @@ class _Named:
 
 # --- Genome instances: rearrange one signed gene order into another.
 
-OPERATIONS = {"dcj": "DCJ", "reversal": "reversals"}
+OPERATIONS = {"dcj": "DCJ", "reversal": "reversals", "mitochondrial": "mitochondrial steps"}
+STEPS = {
+    "dcj": "a DCJ",
+    "reversal": "a reversal",
+    "mitochondrial": (
+        "an inversion, a transposition, an inverse transposition or a TDRL, within one region"
+    ),
+}
 SHAPES = {"circular": True, "linear": False}
 NO_CIRCLES = "no-circles"
 
@@ -176,7 +191,7 @@ class Genomes(Instance[State]):
             Signed genes, with "$" after each linear chromosome and "@" after each circular one.
         forbidden : list of str
             Genomes that no path may visit.
-        operations : {"dcj", "reversal"}
+        operations : {"dcj", "reversal", "mitochondrial"}
             What a step is.
         shape : {"circular", "linear"}, optional
             That of every chromosome, whatever the texts say.
@@ -223,7 +238,9 @@ class Genomes(Instance[State]):
         check_choice("shape", shape or "linear", SHAPES)
         shaped = with_shapes(genomes, names, SHAPES.get(shape or ""))
         start, goal, why = shared_part(shaped, names, left_out or {})
-        capped = operations == "reversal" and check_one_chromosome(start, goal, names)
+        capped = operations != "dcj" and check_one_chromosome(
+            start, goal, names, OPERATIONS[operations]
+        )
         layout = Layout.of(goal if capped else notation.canonical(goal), capped=capped)
         dropped = dict.fromkeys(chain.from_iterable(why.values()))
         done = cls(
@@ -256,7 +273,43 @@ class Genomes(Instance[State]):
             )
 
     def account(self) -> dict[str, Any]:
-        return {"genes": {"kept": self.n, "dropped": dict(self.why_dropped)}}
+        keys: dict[str, Any] = {"genes": {"kept": self.n, "dropped": dict(self.why_dropped)}}
+        return keys | ({"way_back": self._way_back} if self._by_regions else {})
+
+    @property
+    def _by_regions(self) -> bool:
+        return self.operations == "mitochondrial"
+
+    @cached_property
+    def _regions(self) -> RegionCoding:
+        return RegionCoding(self.layout, self.source)
+
+    @property
+    def _bounds(self) -> tuple[int, int]:
+        """On the distance. They are equal, but for a region that is too hard."""
+        return self._regions.bounds() if self._by_regions else (self.distance,) * 2
+
+    @property
+    def _way_back(self) -> list[int] | None:
+        """Bounds on the steps from the target to the source, if the distance itself is known."""
+        low, high = self._bounds
+        return list(self._regions.bounds(back=True)) if low == high else None
+
+    def remarks(self) -> Iterator[str]:
+        if self._by_regions and (back := self._way_back):
+            yield from way_back(self.distance, *back)
+
+    @property
+    def takes_detours(self) -> bool:
+        return not self._by_regions
+
+    def allowing(self, detours: object) -> Self:
+        if detours is not None and self._by_regions:
+            raise InputError(
+                "mitochondrial steps take no detours, since a longer path could leave the regions; "
+                "--operations dcj and reversal do"
+            )
+        return super().allowing(detours)
 
     def scope(self) -> str:
         if not self.dropped:
@@ -289,8 +342,13 @@ class Genomes(Instance[State]):
         """The fewest steps from the source to the target, with nothing forbidden."""
         return self.steps_left([self.source])[0]
 
+    def _coding(self, source: State) -> Any:
+        if self._by_regions:
+            return self._regions if source == self.source else RegionCoding(self.layout, source)
+        return coding(self.layout, self.operations, source)
+
     def reduce(self) -> Problem[Any]:
-        code = coding(self.layout, self.operations, self.source)
+        code = self._coding(self.source)
         space: Any = code.space(self.source)
         inside = filter(space.__contains__, map(code.encode, filter(code.holds, self.forbidden)))
         return Problem(space, frozenset(inside), code.restore, coding=code)
@@ -325,7 +383,9 @@ class Genomes(Instance[State]):
         forbidden = frozenset(map(code.encode, self.forbidden))
         return Problem(code.space(self.source), forbidden, code.restore, coding=code)
 
-    def narrator(self, problem: Problem[Any]) -> GenomeNarrator:
+    def narrator(self, problem: Problem[Any]) -> Narrator[Any]:
+        if self._by_regions:
+            return RegionNarrator(self.layout, problem.restore, self._places)
         return self._narrator(problem.coding)
 
     def _narrator(self, code: Coding) -> GenomeNarrator:
@@ -336,6 +396,8 @@ class Genomes(Instance[State]):
         return Places(self.layout, self._ends)
 
     def preferred_moves(self, problem: Problem[Any]) -> Callable[[Any], Iterator[list[Any]]] | None:
+        if self._by_regions:
+            return self._regions.plainest_moves
         if self.operations != "dcj" or problem.detours is not None:
             return None
         tidy = TidySteps(problem.space, problem.coding)
@@ -344,14 +406,16 @@ class Genomes(Instance[State]):
         return tidy
 
     def scenario(self, states: Sequence[State]) -> Scenario:
+        if self._by_regions:
+            return RegionScenario(self.layout, states, self._places)
         code = self.coding_along(states)
         return Scenario(self._narrator(code), list(map(code.encode, states)))
 
     def _scenario(self, solution: "Solution") -> Scenario:
-        if solution.work is None:
+        if solution.work is None or self._by_regions:
             return self.scenario(solution.states or [])
         problem, trace = solution.work
-        return Scenario(self.narrator(problem), trace.reconstruct_path() or [])
+        return Scenario(self._narrator(problem.coding), trace.reconstruct_path() or [])
 
     def _charts(self, solution: "Solution", run: "Run | None") -> dict[str, "Chart"]:
         from gsgraph.genomes.charts import scenario_charts
@@ -364,7 +428,7 @@ class Genomes(Instance[State]):
         return coding_on(self.layout, self.operations, ends)
 
     def steps_left(self, path: Sequence[State]) -> list[int]:
-        return [coding(self.layout, self.operations, state).space(state).distance for state in path]
+        return [self._coding(state).space(state).distance for state in path]
 
     @property
     def width(self) -> int:
@@ -383,7 +447,7 @@ class Genomes(Instance[State]):
         if self.operations == "dcj":
             return [f"a step is a DCJ; {shape} chromosomes, each equal to its mirror image"]
         ends = "with fixed ends" if self.layout.capped else "equal to its mirror image"
-        return [f"a step is a reversal; one {shape} chromosome, {ends}"]
+        return [f"a step is {STEPS[self.operations]}; one {shape} chromosome, {ends}"]
 
     def parse(
         self, text: str, notation: Notation | None = None, *, among_bits: bool = False
@@ -454,9 +518,11 @@ class Genomes(Instance[State]):
         return [end >> 1 for end in range(2 * self.n)]
 
     def _joined(self, chromosomes: list[tuple[list[Block], bool]]) -> State:
-        if self.operations == "reversal" and [c for _, c in chromosomes] != [self._usual_shape]:
+        if self.operations != "dcj" and [c for _, c in chromosomes] != [self._usual_shape]:
             shape = "circular" if self._usual_shape else "linear"
-            raise InputError(f"under reversals, every genome here is one {shape} chromosome")
+            raise InputError(
+                f"under {OPERATIONS[self.operations]}, every genome here is one {shape} chromosome"
+            )
         return self.layout.state(chromosomes)
 
     def _check_genes(self, copies: Counter[str]) -> None:
@@ -498,12 +564,16 @@ class Genomes(Instance[State]):
 
     def move(self, before: State, after: State) -> dict[str, Any]:
         layout = self.layout
+        if self._by_regions:
+            return described(layout, before, after)
         return describe(layout, layout.blocks(before, after), layout.blocks(after, before))
 
     def show_move(self, before: State, after: State) -> str:
         return str(self.move(before, after)["label"])
 
-    def _speller(self) -> GenomeSpeller:
+    def _speller(self) -> Speller:
+        if self._by_regions:
+            return self
         return GenomeSpeller(self.layout, self.source, self.show_block)
 
     def own_keys(self) -> dict[str, Any]:

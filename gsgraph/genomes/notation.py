@@ -235,17 +235,17 @@ def told(dropped: Dropped, names: Sequence[str]) -> Iterator[str]:
         yield f"Left out, {'; '.join(rest)}"
 
 
-def check_one_chromosome(start: Genome, goal: Genome, names: tuple[str, str]) -> bool:
-    """Refuse what reversals cannot join. True if the chromosome is linear."""
+def check_one_chromosome(start: Genome, goal: Genome, names: tuple[str, str], steps: str) -> bool:
+    """Refuse what `steps`, such as reversals, cannot join. True if the chromosome is linear."""
     for genome, name in zip((start, goal), names, strict=True):
         if len(genome) > 1:
             raise InputError(
-                f"{name} has {len(genome):,} chromosomes, and reversals take one; "
+                f"{name} has {len(genome):,} chromosomes, and {steps} take one; "
                 "--operations dcj takes any number"
             )
     if start[0].circular != goal[0].circular:
         raise InputError(
-            "one genome is circular and the other linear, which no reversal changes; "
+            f"one genome is circular and the other linear, which {steps} do not change; "
             "give --circular, --linear or --operations dcj"
         )
     return not goal[0].circular

@@ -9,7 +9,7 @@ from gsgraph.genomes.dcj import Dcj, Matching, differences, matching
 from gsgraph.genomes.layout import Block, Blocks, Layout, Pair, State, edited
 from gsgraph.genomes.reversals import Order, Reversals, breakpoint_graph
 
-_NO_STEP = "two genomes in a row of the path are not one step apart; `gsgraph verify` says more"
+NO_STEP = "two genomes in a row of the path are not one step apart; `gsgraph verify` says more"
 
 
 class DcjCoding:
@@ -57,7 +57,7 @@ class DcjCoding:
 def new_joins(before: Matching, after: Matching, ends: Sequence[int]) -> list[Pair]:
     """`ends` names the places of a matching. Any places beyond it are passed over."""
     if not 2 <= len(changed := list(differences(before, after))) <= 4:
-        raise InputError(_NO_STEP)
+        raise InputError(NO_STEP)
     return [(ends[a], ends[after[a]]) for a in changed if a <= after[a] < len(ends)]
 
 
@@ -94,9 +94,18 @@ class ReversalCoding:
             end = self._blocks[order[-1]][1]
         return tuple(order)
 
-    def restore(self, order: Order) -> State:
+    def junctions(self, order: Order) -> list[Pair]:
+        """The two ends at each gap."""
         blocks = [self._fixed, *map(self._blocks.__getitem__, order), self._fixed]
-        joined = ((left[1], right[0]) for left, right in pairwise(blocks))
+        return [(left[1], right[0]) for left, right in pairwise(blocks)]
+
+    def sizes(self, order: Order) -> list[int]:
+        """The genes of the fixed block, and of each other."""
+        moving = [abs(a - b) // 2 + 1 for a, b in map(self._blocks.__getitem__, order)]
+        return [len(self._partners) // 2 - sum(moving), *moving]
+
+    def restore(self, order: Order) -> State:
+        joined = self.junctions(order)
         return tuple(sorted((min(a, b), max(a, b)) for a, b in joined if self._partners[a] != b))
 
     def chromosomes(self, state: Order) -> Blocks:
@@ -111,7 +120,7 @@ class ReversalCoding:
         moved = list(compress(count(), map(ne, before, after)))
         span = slice(moved[0], moved[-1] + 1) if moved else slice(0)
         if not moved or after[span] != tuple(map(neg, reversed(before[span]))):
-            raise InputError(_NO_STEP)
+            raise InputError(NO_STEP)
 
         def block(place: int) -> Block:
             return self._blocks[after[place]] if 0 <= place < len(after) else self._fixed

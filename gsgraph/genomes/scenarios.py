@@ -288,7 +288,7 @@ class Replayed(NamedTuple):
 
 class GenomeNarrator(Narrator[Any]):
     def __init__(self, layout: Layout, coding: Coding, places: Places) -> None:
-        self._layout, self.coding, self.places = layout, coding, places
+        self.layout, self.coding, self.places = layout, coding, places
         self.touched = lambda before, after: chain(*coding.joins(before, after))
         # The steps out of one state are asked for together.
         self._arranged = lru_cache(1)(lambda state: Arrangement(coding.chromosomes(state)))
@@ -313,10 +313,10 @@ class GenomeNarrator(Narrator[Any]):
     def label(self, event: EventKey) -> str:
         kind, what = event
         if kind == "fusion":
-            return f"fusion at {self.place((what[0][0], what[1][0]))}"
+            return f"fusion at {cut_text(self.layout, (what[0][0], what[1][0]))}"
         if kind in BY_CUTS:
-            return f"{kind} at {' and '.join(map(self.place, what))}"
-        return f"{kind} of {self.genes(what)}"
+            return f"{kind} at {' and '.join(cut_text(self.layout, cut) for cut in what)}"
+        return f"{kind} of {genes_text(self.layout, what)}"
 
     def where(self, event: EventKey) -> Place | None:
         """In bases, if the source's file has them."""
@@ -325,29 +325,37 @@ class GenomeNarrator(Narrator[Any]):
             return None
         return self.places.of_cuts(what) if kind in BY_CUTS else self.places.of_blocks(what)
 
-    def place(self, cut: Pair) -> str:
-        """It reads the way in which its genes do in the target, as far as they agree."""
-        names, (a, b) = self._layout.names, cut
-        if a == b:
-            return f"{names[a ^ 1]}|end" if a % 2 else f"end|{names[a]}"
-        left, right = (b, a) if b % 2 > a % 2 else (a, b)
-        return f"{names[left ^ 1]}|{names[right]}"
 
-    def genes(self, ends: Sequence[int]) -> str:
-        """The genes of blocks whose ends are sorted, without signs, in the order of the target."""
-        runs: list[list[int]] = []
-        for left, right in zip(ends[::2], ends[1::2], strict=True):
-            if runs and runs[-1][1] + 1 == left and self._layout.is_block(runs[-1][0], right):
-                runs[-1][1] = right
-            else:
-                runs.append([left, right])
-        words = []
-        for left, right in runs:
-            genes = self._layout.genes[left // 2 : right // 2 + 1]
-            shown = genes if len(genes) < LONG_RUN else (genes[0], genes[-1])
-            names = [gene.removeprefix("-") for gene in shown]
-            words += names if len(genes) < LONG_RUN else [f"[{'..'.join(names)}]"]
-        return " ".join(words)
+def cut_text(layout: Layout, cut: Pair) -> str:
+    """It reads the way in which its genes do in the target, as far as they agree."""
+    names, (a, b) = layout.names, cut
+    if a == b:
+        return f"{names[a ^ 1]}|end" if a % 2 else f"end|{names[a]}"
+    left, right = (b, a) if b % 2 > a % 2 else (a, b)
+    return f"{names[left ^ 1]}|{names[right]}"
+
+
+def genes_of(layout: Layout, ends: Sequence[int]) -> list[str]:
+    """The genes of blocks whose ends are sorted, without signs, in the order of the target."""
+    blocks = zip(ends[::2], ends[1::2], strict=True)
+    return [gene.removeprefix("-") for gene in chain(*layout.spelled(blocks))]
+
+
+def genes_text(layout: Layout, ends: Sequence[int]) -> str:
+    """`genes_of`, with each long run as its first and its last."""
+    runs: list[list[int]] = []
+    for left, right in zip(ends[::2], ends[1::2], strict=True):
+        if runs and runs[-1][1] + 1 == left and layout.is_block(runs[-1][0], right):
+            runs[-1][1] = right
+        else:
+            runs.append([left, right])
+    words = []
+    for left, right in runs:
+        genes = layout.genes[left // 2 : right // 2 + 1]
+        shown = genes if len(genes) < LONG_RUN else (genes[0], genes[-1])
+        names = [gene.removeprefix("-") for gene in shown]
+        words += names if len(genes) < LONG_RUN else [f"[{'..'.join(names)}]"]
+    return " ".join(words)
 
 
 # --- One path between two genomes as a biologist reads it, and as rows to draw.
@@ -363,6 +371,21 @@ class Act(NamedTuple):
     first: int
     last: int
     """Its steps, from 1."""
+
+
+class Told(NamedTuple):
+    """What an act does."""
+
+    kind: str
+    label: str
+    genes: list[str]
+    """Those that move. An event that only cuts and joins chromosomes has none."""
+    moved: Sequence[int]
+    """The sorted ends of their blocks."""
+    ends: set[int]
+    """Those that it parts or joins."""
+    lost: list[list[str]] | None = None
+    """Under a TDRL, the genes that the first copy loses, and those that the second does."""
 
 
 class Scenario:
@@ -390,22 +413,24 @@ class Scenario:
 
     def tally_text(self) -> str:
         counts = ", ".join(plural(number, kind) for kind, number in self.tally.items())
-        paired = " or ".join(kind for kind in OF_TWO_STEPS if kind in self.tally)
+        paired = " or ".join(sorted({x.kind for x in self.acts if x.first < x.last}, reverse=True))
         return counts + (f". A {paired} is two steps." if paired else ".")
 
     def where(self, act: Act) -> Place | None:
         return self._narrator.where(self._steps[act.first - 1].event)
 
-    def label(self, act: Act) -> str:
-        """Of an act of two steps."""
-        out, back = self._steps[act.first - 1 : act.last]
-        circle = out.event[1]
-        genes = some_of(self._narrator.genes(circle).split(), MOVED_WIDTH)
-        inside, outside = sorted(back.cuts, key=lambda cut: cut[0] not in circle)
-        place = self._narrator.place
-        if inside in out.joins:
-            return f"transposition of {genes} to {place(outside)}"
-        return f"{act.kind} of {genes}, opened at {place(inside)}, to {place(outside)}"
+    def told(self, act: Act) -> Told:
+        layout, steps = self._narrator.layout, self._steps[act.first - 1 : act.last]
+        moved = () if act.kind in BY_CUTS else steps[0].event[1]
+        ends = {end for step in steps for pair in step.cuts + step.joins for end in pair}
+        label = self._narrator.label(steps[0].event)
+        if act.first < act.last:
+            genes = some_of(genes_text(layout, moved).split(), MOVED_WIDTH)
+            inside, outside = sorted(steps[1].cuts, key=lambda cut: cut[0] not in moved)
+            opened = "" if inside in steps[0].joins else f", opened at {cut_text(layout, inside)},"
+            kind = act.kind if opened else "transposition"
+            label = f"{kind} of {genes}{opened} to {cut_text(layout, outside)}"
+        return Told(act.kind, label, genes_of(layout, moved), moved, ends)
 
     def genomes(self) -> Iterator[dict[int, Row]]:
         """From the target back to the source, the chromosomes by a number that each one keeps."""

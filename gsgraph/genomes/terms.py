@@ -11,7 +11,7 @@ from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.blocks import without_short_blocks
 from gsgraph.genomes.drafts import joined
 from gsgraph.genomes.indels.all_genes import AllGenes
-from gsgraph.genomes.model import SHAPES, Genomes, shape_of
+from gsgraph.genomes.model import OPERATIONS, SHAPES, Genomes, shape_of
 from gsgraph.genomes.notation import (
     Dropped,
     Genome,
@@ -72,7 +72,7 @@ class Terms:
     def cost(self, source: GeneOrder, target: GeneOrder) -> tuple[int, int]:
         """More genes in common come before fewer steps."""
         instance = self.instance(source, target)
-        return 0 if self.genes == "all" else -instance.n, instance.distance
+        return 0 if self.genes == "all" else -instance.n, instance._bounds[1]
 
     def _prepared(
         self, source: GeneOrder, target: GeneOrder
@@ -100,16 +100,16 @@ class Terms:
         shared = held_once(start, goal)
         pieces = [cut_to(rows, shared) for rows in (start, goal)]
         in_one_piece = [c.circular for rows in pieces for c in rows] == [None, None]
-        closed = in_one_piece and (self.shape == "circular" or self.operations == "reversal")
+        closed = in_one_piece and (self.shape == "circular" or self.operations != "dcj")
         start, goal = shaped(start, None, closed), shaped(goal, None, closed)
-        if self.operations != "reversal" or not shared:
+        if self.operations == "dcj" or not shared:
             return start, goal
         for genome, rows in zip(pair, pieces, strict=True):
             if genome.draft and len(rows) > 1:
                 raise InputError(
                     f"joined for the least distance, the contigs of {genome.name} are still in "
-                    f"{len(rows):,} pieces, and reversals take one; --operations dcj takes any "
-                    "number"
+                    f"{len(rows):,} pieces, and {OPERATIONS[self.operations]} take one; "
+                    "--operations dcj takes any number"
                 )
         # A draft does not say from which end it is read.
         readings = start, [c.mirrored() for c in start]

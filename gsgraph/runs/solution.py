@@ -151,6 +151,7 @@ class Solution(Tabular):
         )
         return [
             f"{self.instance.title}, distance {outcome.distance:,}{forbidden}.",
+            *self.instance.remarks(),
             f"Engine {outcome.engine} {work} {took}.",
             self.instance.conventions(),
         ]

@@ -276,13 +276,16 @@ def _verified(run: Run, time_limit: float | None = None) -> Verification:
         # Later checks lean on earlier ones, so they stop at the first that fails.
         if applies and Verification(checks).valid:
             verifier.note = ""
-            checks.append(Check(name, list(islice(check(), FAULTS_SHOWN)), verifier.note))
+            try:
+                checks.append(Check(name, list(islice(check(), FAULTS_SHOWN)), verifier.note))
+            except TooHard:
+                checks.append(Check(name, [], "not checked: too many states to visit one by one"))
     return Verification(checks)
 
 
 class _Verifier(PaperChecks):
     def vertices(self) -> Faults:
-        outcome = self.run.outcome
+        outcome, self.note = self.run.outcome, self.defined.unproved
         if outcome.distance != self.defined.distance:
             yield f"the distance is {self.defined.distance}, not {outcome.distance}"
         if outcome.forbidden != (listed := len(self.run.instance.forbidden)):

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, compress, count, product
+from itertools import chain, compress, count, pairwise, product
 from math import perm, prod
 from typing import NamedTuple
 
@@ -299,8 +299,11 @@ def as_state(genome: GeneOrder, instance: Genomes) -> str:
     def by_way_of(text: str) -> tuple[int, str]:
         ends = instance.plain(instance.source), instance.plain(instance.target)
         state = instance.plain(instance.encode(text))
-        legs = (Genomes.from_text(end, state, operations=instance.operations) for end in ends)
-        return sum(leg.distance for leg in legs), state
+        legs = (
+            Genomes.from_text(*leg, operations=instance.operations)
+            for leg in pairwise([ends[0], state, ends[1]])
+        )
+        return sum(leg._bounds[1] for leg in legs), state
 
     return min(texts, key=by_way_of) if len(texts) > 1 else texts[0]
 

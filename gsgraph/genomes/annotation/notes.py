@@ -7,6 +7,7 @@ from itertools import compress
 from gsgraph.core.text import and_more, plural, some_of
 from gsgraph.genomes.annotation.identity import NamedPair, Pair, comparable_genes
 from gsgraph.genomes.annotation.names import TWINNED, with_small_region_turned
+from gsgraph.genomes.annotation.orders import is_of_an_animal
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.blocks import MANY_GENES, partners_in, strays, without_short_blocks
 from gsgraph.genomes.indels.all_genes import AllGenes
@@ -139,6 +140,15 @@ def all_genes(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
         yield f"With --genes all, which drops none of the genes, the distance{steps} is {distance}"
 
 
+def mitochondria(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
+    whole = all(len(genome.chromosomes) == 1 for genome in pair)
+    if terms.operations == "dcj" and instance.source and whole and all(map(is_of_an_animal, pair)):
+        yield (
+            "Animal mitochondria mostly change by transposition, and by tandem duplication with "
+            "random loss; --operations mitochondrial counts each as one step"
+        )
+
+
 def drafts(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
     contigs = {
         g.title or g.name: sum(c.circular is None for c in g.chromosomes) for g in pair if g.draft
@@ -149,6 +159,8 @@ def drafts(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
     claim = "so the distance is a lower bound on the true one"
     if isinstance(instance, AllGenes):
         claim = "but a gene in a gap counts as lost, so the true distance may be lower or higher"
+    elif terms.operations == "mitochondrial":
+        claim = "and another joining may need fewer mitochondrial steps"
     elif terms.operations != "dcj":
         least = replace(terms, operations="dcj").instance(*pair).distance
         if least < instance.distance:

@@ -1,5 +1,6 @@
 """From the records of a genome, or from a list of names, to its named genes in order."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -166,6 +167,14 @@ def organelle_of(genome: GeneOrder) -> Organelle | None:
     if genome.annotated or sum(len(c.genes) for c in genome.chromosomes) > MOST_GENES:
         return genome.organelle
     return organelle_with([[name_of(gene)] for c in genome.chromosomes for gene in c.genes])
+
+
+def is_of_an_animal(genome: GeneOrder) -> bool:
+    """Whether it is a mitochondrion with none of the genes of plants, fungi and protists."""
+    if organelle_of(genome) != "mitochondrion":
+        return False
+    names = {vocabulary("mitochondrion").name_of(name_of(gene)) for gene in genome._genes()}
+    return all(re.fullmatch("atp[68]|cob|cox.|nad[1-6]L?|rrn[LS]", name) for name in names if name)
 
 
 def respelled(genome: GeneOrder, organelle: Organelle, but: Collection[str]) -> GeneOrder:

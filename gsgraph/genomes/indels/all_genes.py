@@ -358,7 +358,7 @@ def _has_a_path(problem: Problem[Any], budget: Budget, max_states: int | None) -
 
 def check_operations(operations: str) -> None:
     if operations != "dcj":
-        raise InputError("--genes all takes DCJ steps; reversals cannot delete or insert")
+        raise InputError("--genes all takes DCJ steps; the others cannot delete or insert")
 
 
 def _unequal(counts: list[Counter[str]], names: Sequence[str]) -> Iterator[str]:

@@ -1,11 +1,12 @@
 """The instance that two genomes make, from files or from typed orders."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from gsgraph.core.errors import InputError, located
+from gsgraph.core.errors import DistanceUnknown, InputError, located
 from gsgraph.core.files import Location, label
 from gsgraph.core.text import quoted
 from gsgraph.core.values import trimmed, unbracketed
@@ -26,6 +27,7 @@ from gsgraph.genomes.annotation.notes import (
     drafts,
     heading,
     lone_genes,
+    mitochondria,
     numbering,
     renamings,
     serial_tags,
@@ -71,7 +73,16 @@ def compared(
     instance = terms.instance(*pair, left_out)
     advisers = [drafts, shape, lone_genes]
     if not isinstance(instance, AllGenes):
-        advisers = [drafts, numbering, shape, small_region, lone_genes, short_blocks, all_genes]
+        advisers = [
+            drafts,
+            numbering,
+            shape,
+            small_region,
+            lone_genes,
+            short_blocks,
+            all_genes,
+            mitochondria,
+        ]
     shared = replace(terms, genes="shared")
     notes = [
         heading(pair, instance),
@@ -81,7 +92,7 @@ def compared(
         *serial_tags(named.serial_tags),
         *assignment(named),
         *instance.notes,
-        *(line for adviser in advisers for line in adviser(pair, instance, shared)),
+        *(line for adviser in advisers for line in _advice(adviser, pair, instance, shared)),
     ]
     cautions, aliases = [*cautions, *weak_evidence(pair)], identity.aliases(*pair)
     if terms.genes == "all":
@@ -91,6 +102,12 @@ def compared(
     return replace(
         instance, notes=tuple(notes), cautions=tuple(cautions), aliases=aliases, _ends=pair
     )
+
+
+def _advice(adviser: Callable[..., Iterator[str]], *about: Any) -> Iterator[str]:
+    """There is none that would need a distance which cannot be found."""
+    with suppress(DistanceUnknown):
+        yield from adviser(*about)
 
 
 def _as_state(genome: GeneOrder, instance: Genomes, reading: Reading) -> str:

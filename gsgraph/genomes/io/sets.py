@@ -224,7 +224,7 @@ def _identity(genome: GeneOrder, options: Mapping[str, Any]) -> Hashable:
     rows = genome.chromosomes
     if genome.organelle == "mitochondrion":  # the numbers of open tRNAs mean nothing
         rows = [c._replace(genes=[_unnumbered(gene) for gene in c.genes]) for c in rows]
-    if options.get("operations") != "reversal" or [c.circular for c in rows] != [False]:
+    if options.get("operations", "dcj") == "dcj" or [c.circular for c in rows] != [False]:
         rows = notation.canonical(rows)
     unplaced = frozenset(identity.unplaced(genome) if options.get("genes") == "all" else ())
     tags = frozenset(genome.tagged.items())

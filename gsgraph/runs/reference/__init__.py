@@ -11,6 +11,7 @@ from gsgraph.runs.reference.definitions import Definitions
 from gsgraph.runs.reference.genomes import Arrangements
 from gsgraph.runs.reference.genotypes import TableDefinitions
 from gsgraph.runs.reference.indels import Completed
+from gsgraph.runs.reference.mitochondria import Mitochondria
 from gsgraph.runs.reference.orders import Orders
 from gsgraph.runs.reference.sets import Sets
 
@@ -25,4 +26,6 @@ _BY_KIND: dict[str, type[Definitions]] = {
 def definitions_of(instance: Instance[Any]) -> Definitions:
     if getattr(instance, "completion", None) is not None:
         return Completed(instance)
+    if getattr(instance, "operations", None) == "mitochondrial":
+        return Mitochondria(instance)
     return _BY_KIND[instance.problem](instance)

@@ -19,6 +19,8 @@ class Definitions(ABC):
     """2 where every step changes a parity."""
     scope = ""
     """What follows a note on the answer, if that is checked for one choice among several."""
+    unproved = ""
+    """What is not checked of the distance."""
 
     def __init__(self, instance: Any) -> None:
         self.instance = instance

@@ -1,0 +1,1 @@
+"""The steps of animal mitochondria: their search, their space, and their words."""
