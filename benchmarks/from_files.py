@@ -290,6 +290,18 @@ def sets() -> Table:
     yield times(work, ours, "HiGHS's own time", theirs.answer["seconds"])
 
 
+def histories() -> Table:
+    yield ["Work", "gsgraph", "Compared with", "Its figure", "Ratio"]
+    file, quiet = file_of("mitochondria", "histories", ".txt"), ["--no-store", "--json"]
+    start, ours = race(
+        [*GSGRAPH, "--version"], [*GSGRAPH, "changes", file, "--reference", "vertebrate", *quiet]
+    )
+    assert len(ours.answer["genomes"]) == 100
+    exact = sum(genome["exact"] for genome in ours.answer["genomes"])
+    work = f"`changes`, 100 mitochondria of one to three steps, {exact} exact"
+    yield times(work, ours, "`--version`", start.seconds)
+
+
 def rules() -> Table:
     yield ["Work", "gsgraph", "Compared with", "Its figure", "Ratio"]
     solve, count = [*GSGRAPH, "solve", "--no-store", "--json"], [*GSGRAPH, "count", "--json"]

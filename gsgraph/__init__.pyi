@@ -1,6 +1,7 @@
 # Every public name. Type checkers read this, and so does __init__.py.
 
 from . import text as text
+from .api.changes import changes as changes
 from .api.conversion import read_landscape as read_landscape
 from .api.epistasis import Epistasis as Epistasis
 from .api.epistasis import epistasis as epistasis
@@ -46,6 +47,9 @@ from .core.errors import InputWarning as InputWarning
 from .core.errors import LimitReached as LimitReached
 from .core.instance import Instance as Instance
 from .genomes.annotation.records import GeneOrder as GeneOrder
+from .genomes.history import Branch as Branch
+from .genomes.history import Change as Change
+from .genomes.history import Changes as Changes
 from .genomes.io.matrices import write_distances as write_distances
 from .genomes.model import Genomes as Genomes
 from .genomes.set_runs import Distances as Distances

@@ -1,17 +1,17 @@
 """What files of genomes hold, and how far apart every two of them are."""
 
-import hashlib
 from dataclasses import replace
 from math import comb
 from pathlib import Path
 from typing import Any, get_args
 
+from gsgraph.api.changes import info_for
 from gsgraph.api.inputs import as_files
 from gsgraph.core.budget import Progress
 from gsgraph.core.errors import InputError, located, warn
-from gsgraph.core.files import Location, label, stem
+from gsgraph.core.files import Location, label
 from gsgraph.core.options import GenomeInput, Match
-from gsgraph.core.text import did_you_mean, plural, quoted
+from gsgraph.core.text import did_you_mean, quoted
 from gsgraph.core.values import check_choice
 from gsgraph.genomes import pairs
 from gsgraph.genomes.annotation.evidence import examined
@@ -19,6 +19,7 @@ from gsgraph.genomes.annotation.identity import are_named_alike, with_serial_tag
 from gsgraph.genomes.annotation.orders import Reading
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.distances import NONE, Genes, Operations
+from gsgraph.genomes.history import History
 from gsgraph.genomes.indels.all_genes import check_operations
 from gsgraph.genomes.io.comparison import compared
 from gsgraph.genomes.io.folders import files_in
@@ -29,7 +30,6 @@ from gsgraph.genomes.notation import copies
 from gsgraph.genomes.pairs import Tables, fill, fill_at_once, pool_of, reporter
 from gsgraph.genomes.set_runs import Distances
 from gsgraph.genomes.terms import Terms
-from gsgraph.runs.run import new_info
 
 
 def genes(
@@ -201,23 +201,21 @@ def distances(
         bounds = fill(tables, entries, read, report)
 
     stored = list(map(as_stored, read.distinct))
-    digest = hashlib.sha256(ascii([terms, read.places, stored]).encode())
-    default = stem(locations[0]) if len(locations) == 1 else plural(len(locations), "file")
-    info = new_info(name, default, digest.hexdigest()[:32], [])
+    info = info_for(name, locations, [terms, read.places, stored])
     about = read.names, read.places, stored, tables.distances, bounds, read.errors, read.notes
     more = terms.min_block, read.titles, tables.kept, tables.caveats
     return Distances(info, genes, operations, *about, *more)
 
 
-def pair(distances: Distances, source: str, target: str) -> Genomes:
+def pair(distances: Distances | History, source: str, target: str) -> Genomes:
     """Make the instance of two genomes of a set, as they were compared.
 
     Parameters
     ----------
-    distances : Distances
+    distances : Distances, Changes or Ancestors
         The set.
     source, target : str
-        Two of its `names` or `titles`.
+        The names or titles of two of its genomes.
 
     Returns
     -------
@@ -235,6 +233,9 @@ def pair(distances: Distances, source: str, target: str) -> Genomes:
     >>> gsgraph.solve(gsgraph.pair(plasmids, "first", "third")).tally
     {'inversion': 1}
     """
+    if isinstance(distances, History):
+        instance = distances._pair(distances._find(source), distances._find(target))
+        return replace(instance, name=f"{source} to {target}")
     genes = "all" if distances.genes == "all" else "shared"
     ends = (_genome(distances, name) for name in (source, target))
     terms = Terms(genes, distances.operations, distances.min_block)

@@ -2,21 +2,20 @@
 
 from typing import TYPE_CHECKING
 
-from gsgraph.genomes.set_runs import Distances
-from gsgraph.runs.run import Run
+from gsgraph.genomes.history_runs import AnyRun
 from gsgraph.runs.verification import Verification, verification_of
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Figure
 
 
-def verify(run: Run | Distances, time_limit: float | None = None) -> Verification:
+def verify(run: AnyRun, time_limit: float | None = None) -> Verification:
     """Check all that a run claims, by code that shares no logic with the engines.
 
     Parameters
     ----------
-    run : Run or Distances
-        From `record`, `distances`, `read_run` or `Store.load`.
+    run : Run, Distances, Changes or Ancestors
+        From `record`, `distances`, `changes`, `ancestors`, `read_run` or `Store.load`.
     time_limit : float, optional
         In seconds.
 
@@ -40,13 +39,13 @@ def verify(run: Run | Distances, time_limit: float | None = None) -> Verificatio
     return verification_of(run, time_limit)
 
 
-def figures(run: Run | Distances) -> dict[str, "Figure"]:
+def figures(run: AnyRun) -> dict[str, "Figure"]:
     """Draw each chart of a run as a figure of its own.
 
     Parameters
     ----------
-    run : Run or Distances
-        From `record`, `distances`, `read_run` or `Store.load`.
+    run : Run, Distances, Changes or Ancestors
+        From `record`, `distances`, `changes`, `ancestors`, `read_run` or `Store.load`.
 
     Returns
     -------

@@ -31,7 +31,10 @@ COMMANDS = {
     "Tables": dict.fromkeys(
         ["thresholds", "peaks", "reach", "epistasis", "landscape"], "landscapes"
     ),
-    "Genomes": dict.fromkeys(["genes", "distances"], "genomes"),
+    "Genomes": {
+        **dict.fromkeys(["genes", "distances"], "genomes"),
+        **dict.fromkeys(["changes"], "histories"),
+    },
     "Explore": dict.fromkeys(["query", "browse", "report", "verify"], "explore"),
     "Store": {"runs": "runs", "db": "db"},
 }

@@ -20,7 +20,12 @@ if TYPE_CHECKING:
     from gsgraph.store.store import Store
 
 
-_VIEWS: dict[str | None, str] = {"routes": "map", "distances": "network"}
+_VIEWS: dict[str | None, str] = {
+    "routes": "map",
+    "distances": "network",
+    "changes": "branches",
+    "ancestors": "branches",
+}
 
 Parameters = Annotated[
     list[str] | None, Option("--param", metavar="NAME=VALUE", help="A parameter; repeatable.")
@@ -125,7 +130,7 @@ def browse(
         Option(
             metavar="NAME",
             help="The named query to fill in.",
-            show_default="map, network or region",
+            show_default="map, network, branches or region",
         ),
     ] = None,
     param: Parameters = None,

@@ -16,17 +16,17 @@ from gsgraph.core.text import and_more, listing, plural
 if TYPE_CHECKING:
     from gsgraph.genomes.set_runs import Distances
 
-
+Files = Annotated[
+    list[str],
+    Argument(metavar="FILE...", help="Annotated genomes, gene orders, or folders of them."),
+]
 READING = {"orthologs", "match", "draft", "circular", "linear", "encoding"}
 
 
 @takes_instance(None, without=FLAGS.keys() - READING)
 def genes(
     given: Given,
-    files: Annotated[
-        list[str],
-        Argument(metavar="FILE...", help="Annotated genomes, gene orders, or folders of them."),
-    ],
+    files: Files,
     json: options.Json = False,
 ) -> None:
     """Print the genes that were read, as a GRIMM file that can be corrected and given back."""
@@ -49,10 +49,7 @@ ROWS_SHOWN = 8
 @takes_instance(None, without=FLAGS.keys() - TAKEN)
 def distances(
     given: Given,
-    files: Annotated[
-        list[str],
-        Argument(metavar="FILE...", help="Annotated genomes, gene orders, or folders of them."),
-    ],
+    files: Files,
     outputs: Annotated[
         list[str] | None,
         Option(
@@ -87,12 +84,7 @@ def distances(
     found = api.distances(
         *files, name=name, jobs=jobs, scheduler=scheduler, **limits, **given.options
     )
-    for line in found.notes:
-        output.note(line)
-    for line in found.errors[: None if full else ROWS_SHOWN]:
-        output.note(f"Warning: {line}")
-    if not full and len(found.errors) > ROWS_SHOWN:
-        output.note(f"… and {len(found.errors) - ROWS_SHOWN:,} more; --full or --json lists them.")
+    tell_reading(found.notes, found.errors, full=full)
     if json:
         for line in found._legend():
             output.note(line)
@@ -115,6 +107,15 @@ def distances(
         ends = (found.groups[place][0] for place in found.edges[0][:2])
         ideas.append(f"`{solve_command(found.id[:8], *ends)}` gives the steps of one pair")
         output.say("; ".join(ideas) + ".", head="Next:")
+
+
+def tell_reading(notes: list[str], errors: list[str], *, full: bool) -> None:
+    for line in notes:
+        output.note(line)
+    for line in errors[: None if full else ROWS_SHOWN]:
+        output.note(f"Warning: {line}")
+    if not full and len(errors) > ROWS_SHOWN:
+        output.note(f"… and {len(errors) - ROWS_SHOWN:,} more; --full or --json lists them.")
 
 
 def show(found: "Distances", *, full: bool) -> None:

@@ -2,12 +2,12 @@
 
 import sys
 from decimal import Decimal
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 import typer
 from typer import Argument, Option
 
-from gsgraph.cli import display, genomes, options, output
+from gsgraph.cli import display, genomes, histories, options, output
 from gsgraph.cli.session import connected, run_file, stored, whole_run, write_set
 from gsgraph.core.errors import InputError
 from gsgraph.core.files import check_destination
@@ -15,7 +15,7 @@ from gsgraph.core.text import plural, quoted, shorten
 from gsgraph.engines.models import Model
 from gsgraph.engines.trace import Answer
 from gsgraph.runs.run import Run, Summary
-from gsgraph.runs.solution import Resampled
+from gsgraph.runs.solution import Resampled, Task
 
 app = typer.Typer(help="List, show, move and delete stored runs.", no_args_is_help=True)
 
@@ -50,22 +50,27 @@ def list_runs(
 
 @app.command()
 def show(run: options.RunName, full: options.Full = False, json: options.Json = False) -> None:
-    """Show a run's answer, its path, and its phases in order; or its distances."""
-    from gsgraph.genomes.set_runs import Distances
+    """Show a run's answer, its path, and its phases in order; or its distances, or its events."""
+    from gsgraph.genomes.history import History
+    from gsgraph.genomes.history_runs import AnyRun
 
-    found: Run | Distances | Summary | None = run_file(run)
+    found: AnyRun | Summary | None = run_file(run)
     if found is None:
         with connected() as store:
-            found = store.load(run) if store.task(run) == "distances" else store.summary(run)
+            has_a_path = store.task(run) in get_args(Task)
+            found = store.summary(run) if has_a_path else store.load(run)
     info = found.info
     if not json:
         output.say(
             f"{info.name}, {info.created[:19].replace('T', ' ')} UTC", head=f"Run {info.id}:"
         )
-    if not isinstance(found, Distances):
+    if isinstance(found, Run | Summary):
         _show(found.summary() if isinstance(found, Run) else found, full=full, json=json)
     elif json:
-        output.emit(found.streamed() | {"run": info.id, "name": info.name, "created": info.created})
+        keys = found.to_dict() if isinstance(found, History) else found.streamed()
+        output.emit(keys | {"run": info.id, "name": info.name, "created": info.created})
+    elif isinstance(found, History):
+        histories.show(found, full=full)
     else:
         genomes.show(found, full=full)
 
@@ -142,12 +147,11 @@ def pair(
     source: Annotated[str, Argument(help="The name of one of its genomes.")],
     target: Annotated[str, Argument(help="That of another.")],
 ) -> None:
-    """Print two genomes of a run of `distances` as an instance, for `gsgraph solve -`."""
+    """Print two genomes of a set or a tree as an instance, for `gsgraph solve -`."""
     from gsgraph.api import genomes as api
-    from gsgraph.genomes.set_runs import Distances
 
-    if not isinstance(found := whole_run(run), Distances):
-        raise InputError(f"run {found.id} is not one of `gsgraph distances`")
+    if isinstance(found := whole_run(run), Run):
+        raise InputError(f"run {found.id} is not one of a set of genomes")
     instance = api.pair(found, source, target)
     for line in instance.notes:
         output.note(line)
@@ -164,16 +168,16 @@ def export(
     ] = None,
     json: options.Json = False,
 ) -> None:
-    """Write a run as a run file or as GraphML; distances also as `distances -o` does."""
+    """Write a run as a run file or as GraphML; a set of genomes also as its own `-o` does."""
     from gsgraph.genomes.io.matrices import WRITERS
-    from gsgraph.genomes.set_runs import Distances
     from gsgraph.store.export import write_graphml
     from gsgraph.store.run_file import write_run
 
     check_destination(file, [run])
     found = whole_run(run)
     graphml = kind == "graphml" or (kind is None and file.lower().endswith(".graphml"))
-    if isinstance(found, Distances) and kind is None and file.lower().endswith(tuple(WRITERS)):
+    suffixes = tuple(getattr(found, "suffixes", WRITERS))
+    if not isinstance(found, Run) and kind is None and file.lower().endswith(suffixes):
         write_set(found, file)
     else:
         (write_graphml if graphml else write_run)(found, file)

@@ -15,8 +15,9 @@ from gsgraph.core.values import as_text
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Figure
+    from gsgraph.genomes.history import History
+    from gsgraph.genomes.history_runs import AnyRun
     from gsgraph.genomes.set_runs import Distances
-    from gsgraph.runs.run import Run
     from gsgraph.store.store import Store
 
 
@@ -50,7 +51,7 @@ def _without(module: str) -> Iterator[None]:
             del modules[module]
 
 
-def run_file(name: str) -> "Run | Distances | None":
+def run_file(name: str) -> "AnyRun | None":
     """The run in the file of that name, if RUN means a file."""
     from gsgraph.store.run_file import read_run
 
@@ -59,7 +60,7 @@ def run_file(name: str) -> "Run | Distances | None":
     return read_run(name) if exists or name.endswith((".json", ".json.gz")) else None
 
 
-def whole_run(name: str) -> "Run | Distances":
+def whole_run(name: str) -> "AnyRun":
     """From its file, with no database, or else from the store."""
     if run := run_file(name):
         return run
@@ -109,20 +110,23 @@ def is_run_file(file: str) -> bool:
     return file.lower().endswith((".json", ".json.gz"))
 
 
-def write_set(distances: "Distances", file: str) -> None:
+def write_set(found: "Distances | History", file: str) -> None:
     """By the file's suffix."""
+    from gsgraph.genomes.history import History
+    from gsgraph.genomes.io.matrices import write_distances
+
     if is_run_file(file):
         from gsgraph.store.run_file import write_run
 
-        write_run(distances, file)
+        write_run(found, file)
+    elif isinstance(found, History):
+        found.write(file)
     else:
-        from gsgraph.genomes.io.matrices import write_distances
-
-        write_distances(distances, file)
+        write_distances(found, file)
 
 
 def keep(
-    run: "Run | Distances | None", file: str | None, answer: dict[str, Any] | None, *, store: bool
+    run: "AnyRun | None", file: str | None, answer: dict[str, Any] | None, *, store: bool
 ) -> list[str]:
     """Print `answer` if it is JSON, write the file and store the run. Returns what to do next."""
     ideas = []

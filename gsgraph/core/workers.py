@@ -11,7 +11,7 @@ import pickle
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache, partial
@@ -218,6 +218,19 @@ class Crew(ExitStack, Generic[W]):
             return (work(self.worker, task) for task in tasks)
         workers, pickled = self._pool
         return results(partial(_on_a_copy, pickled, work), tasks, workers, in_order=True)
+
+    def as_needed(self, work: Callable[[W, J], R], tasks: Sequence[J]) -> Iterator[R]:
+        """As `each`, for tasks of unknown length: they start here, and their pace decides."""
+        began = time.monotonic()
+        for done, task in enumerate(tasks, 1):
+            yield work(self.worker, task)
+            spent = time.monotonic() - began
+            if (
+                spent > WORTH_A_POOL
+                and (left := spent / done * (len(tasks) - done)) > 2 * WORTH_A_POOL
+            ):
+                yield from self.each(work, tasks[done:], left)
+                return
 
     def _start(self) -> None:
         from loky.backend.reduction import dumps

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
-from itertools import accumulate, chain, pairwise
+from collections.abc import Collection, Sequence
+from itertools import accumulate, chain, groupby, pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from matplotlib import colormaps
@@ -103,7 +103,7 @@ def tally_chart(tally: dict[str, int], steps: int) -> Chart:
     return Chart(WIDTH, 0.7 + 0.2 * len(tally), draw)
 
 
-MOST_STEPS, MOST_BLOCKS, NAMED_BLOCKS = 70, 200, 26
+MOST_STEPS, MOST_BLOCKS, NAMED_BLOCKS, MOST_STRANDS = 70, 200, 26, 6
 LOST = (0.75, 0.75, 0.75, 1)
 GAP = 0.9  # between chromosomes, in blocks
 
@@ -127,9 +127,30 @@ def scenario_charts(genomes: Genomes, solution: Solution) -> dict[str, Chart]:
     return found | ({"tally": tally_chart(tally, len(states) - 1)} if tally else {})
 
 
-def placed(scenario: Scenario) -> list[list[Placed]]:
-    """The source and the genome after each act. Each chromosome has a column of its own."""
+def _titles(genomes: Genomes) -> list[str]:
+    """A stored run knows its two genomes only by its name."""
+    names = [genome.title or genome.name for genome in genomes._ends] or (genomes.name or "").split(
+        " to "
+    )
+    return (
+        [literal(shorten(name, 36)) for name in names] if len(names) == 2 else ["source", "target"]
+    )
+
+
+def _as_in_the_source(genomes: Genomes) -> set[int]:
+    """The ends at which the source's file enters its genes."""
+    entries = genomes.layout.entries
+    return {entries[gene] for end in genomes._ends[:1] for gene in end._genes() if gene in entries}
+
+
+def placed(scenario: Scenario, entered: Collection[int] = ()) -> list[list[Placed]]:
+    """The source and the genome after each act. Each chromosome has a column of its own, and
+    is read so that the source's genes are `entered` as far as they can be."""
     genomes = list(scenario.genomes())[::-1]
+    for number, row in genomes[0].items() if entered else ():
+        if sum(genes_in(x) * (1 if x[0] in entered else -1) for x in row.blocks) < 0:
+            for genome in (genome for genome in genomes if number in genome):
+                genome[number] = genome[number]._replace(ends=genome[number].ends[::-1])
     shown = [genomes[step] for step in (0, *(act.last for act in scenario.acts))]
     rows: list[dict[int, Placed]] = []
     for genome in reversed(shown):
@@ -172,7 +193,7 @@ def _commonest_shift(blocks: list[Block], places: dict[Block, int], *, around: b
 def rows_chart(genomes: Genomes, states: Sequence[State]) -> Chart:
     """Each row is a genome, with a mark above each place where the next act cuts or joins it."""
     scenario = genomes.scenario(states)
-    rows = placed(scenario)
+    rows = placed(scenario, _as_in_the_source(genomes))
     width = max(c.x + len(c.blocks) for row in rows for c in row)
     held = [{min(block) for c in row for block in c.blocks} for row in rows]
     ranks = {left: rank for rank, left in enumerate(sorted(held[-1]))}
@@ -186,13 +207,14 @@ def rows_chart(genomes: Genomes, states: Sequence[State]) -> Chart:
                 if chromosome.circular:
                     _draw_loop(axes, chromosome, y)
                 for i, block in enumerate(chromosome.blocks):
-                    arrows.append(_arrow(chromosome.x + i, y, block))
+                    arrows += (own := _arrows(genomes, block, chromosome.x + i, y))
                     rank = ranks.get(min(block))
-                    colours.append(LOST if rank is None else _colour((rank + 0.5) / len(ranks)))
+                    colour = LOST if rank is None else place_colour((rank + 0.5) / len(ranks))
+                    colours += [colour] * len(own)
                     if min(block) not in held[min(y + 1, len(rows) - 1)]:
-                        outlined["deleted next"].append(arrows[-1])
+                        outlined["deleted next"] += own
                     elif y and min(block) not in held[y - 1]:
-                        outlined["just inserted"].append(arrows[-1])
+                        outlined["just inserted"] += own
                     if named:
                         _draw_name(axes, _name(genomes, block), chromosome.x + i, y, width)
         fill: Any = {"alpha": 0.6 if named else 0.9, "edgecolors": INK, "linewidths": 0.3}
@@ -214,13 +236,18 @@ def rows_chart(genomes: Genomes, states: Sequence[State]) -> Chart:
         )
         steps = (f"{x.first}–{x.last}" if x.first < x.last else x.first for x in scenario.acts)
         labels = (f"{step}  {act.kind}" for step, act in zip(steps, scenario.acts, strict=True))
-        axes.set_yticks(range(len(rows)), ["source", *labels], size=7)
+        texts, (first, last) = ["", *labels], _titles(genomes)
+        texts[-1] = f"{texts[-1]}\n{last}".strip() if named else f"{texts[-1]}: {last}"
+        axes.set_yticks(range(len(rows)), [first, *texts[1:]], size=7)
         axes.set(xticks=[], ylim=(len(rows) - 0.5, -0.6), xlim=(-0.3, width + 0.3))
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
         below: Any = {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 0}
         axes.legend(ncols=3, fontsize=7, handletextpad=0.4, **below)
-        key = "colour: place in the target; arrows point right in the target"
+        key = (
+            "colour: place in the target; arrows: the strand of the genes, or of most in a long "
+            "block"
+        )
         if any(c.circular for row in rows for c in row):
             key += "; loop: a circle"
         if held[0] - held[-1]:
@@ -255,13 +282,28 @@ def _draw_name(axes: Any, name: str, x: float, y: int, width: float) -> None:
     axes.text(x + 0.5, y, name, ha="center", va="center", size=size, linespacing=0.95)
 
 
-def _colour(place: float) -> Any:
+def place_colour(place: float) -> Any:
     return colormaps["turbo"](0.08 + 0.84 * place)
 
 
-def _arrow(x: float, y: int, block: Block) -> list[tuple[float, float]]:
-    outline = [(0.03, -0.26), (0.78, -0.26), (0.97, 0), (0.78, 0.26), (0.03, 0.26)]
-    return [(x + (across if block[0] < block[1] else 1 - across), y + up) for across, up in outline]
+def _arrows(genomes: Genomes, block: Block, x: float, y: int) -> list[list[tuple[float, float]]]:
+    """One for each run of genes on one strand; or if they are many, one for the commoner."""
+    strands = [gene[0] != "-" for gene in next(genomes.layout.spelled([block]))]
+    runs = [forwards for forwards, _ in groupby(strands)]
+    if len(runs) > MOST_STRANDS:
+        runs = [2 * sum(strands) + (block[0] < block[1]) > len(strands)]
+    width = 0.94 / len(runs)
+    return [
+        arrow(x + 0.03 + i * width, y, width, min(0.19, width / 2), 0.26, forwards=forwards)
+        for i, forwards in enumerate(runs)
+    ]
+
+
+def arrow(
+    x: float, y: float, width: float, tip: float, half: float, *, forwards: bool
+) -> list[tuple[float, float]]:
+    outline = [(0, -half), (width - tip, -half), (width, 0), (width - tip, half), (0, half)]
+    return [(x + (across if forwards else width - across), y + up) for across, up in outline]
 
 
 def _name(genomes: Genomes, block: Block) -> str:

@@ -96,13 +96,12 @@ class ReversalCoding:
 
     def junctions(self, order: Order) -> list[Pair]:
         """The two ends at each gap."""
-        blocks = [self._fixed, *map(self._blocks.__getitem__, order), self._fixed]
+        blocks = [self._fixed, *self.blocks(order), self._fixed]
         return [(left[1], right[0]) for left, right in pairwise(blocks)]
 
-    def sizes(self, order: Order) -> list[int]:
-        """The genes of the fixed block, and of each other."""
-        moving = [abs(a - b) // 2 + 1 for a, b in map(self._blocks.__getitem__, order)]
-        return [len(self._partners) // 2 - sum(moving), *moving]
+    def blocks(self, order: Order) -> list[Block]:
+        """But for the fixed one."""
+        return list(map(self._blocks.__getitem__, order))
 
     def restore(self, order: Order) -> State:
         joined = self.junctions(order)

@@ -335,23 +335,29 @@ def cut_text(layout: Layout, cut: Pair) -> str:
     return f"{names[left ^ 1]}|{names[right]}"
 
 
+def _runs(layout: Layout, ends: Sequence[int]) -> list[tuple[str, ...]]:
+    """The genes of blocks whose ends are sorted, as the target has them side by side."""
+    spans: list[list[int]] = []
+    for left, right in zip(ends[::2], ends[1::2], strict=True):
+        if spans and spans[-1][1] + 1 == left and layout.is_block(spans[-1][0], right):
+            spans[-1][1] = right
+        else:
+            spans.append([left, right])
+    runs = [layout.genes[left // 2 : right // 2 + 1] for left, right in spans]
+    if runs[1:] and layout.partners[ends[0]] == ends[-1]:  # across the start of a circle
+        return [*runs[1:-1], runs[-1] + runs[0]]
+    return runs
+
+
 def genes_of(layout: Layout, ends: Sequence[int]) -> list[str]:
-    """The genes of blocks whose ends are sorted, without signs, in the order of the target."""
-    blocks = zip(ends[::2], ends[1::2], strict=True)
-    return [gene.removeprefix("-") for gene in chain(*layout.spelled(blocks))]
+    """Those of `_runs`, without signs."""
+    return [gene.removeprefix("-") for run in _runs(layout, ends) for gene in run]
 
 
 def genes_text(layout: Layout, ends: Sequence[int]) -> str:
     """`genes_of`, with each long run as its first and its last."""
-    runs: list[list[int]] = []
-    for left, right in zip(ends[::2], ends[1::2], strict=True):
-        if runs and runs[-1][1] + 1 == left and layout.is_block(runs[-1][0], right):
-            runs[-1][1] = right
-        else:
-            runs.append([left, right])
     words = []
-    for left, right in runs:
-        genes = layout.genes[left // 2 : right // 2 + 1]
+    for genes in _runs(layout, ends):
         shown = genes if len(genes) < LONG_RUN else (genes[0], genes[-1])
         names = [gene.removeprefix("-") for gene in shown]
         words += names if len(genes) < LONG_RUN else [f"[{'..'.join(names)}]"]

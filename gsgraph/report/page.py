@@ -16,6 +16,8 @@ from gsgraph.api.thresholds import thresholds
 from gsgraph.core.errors import LimitReached
 from gsgraph.core.figures import panels
 from gsgraph.core.text import percent, plural, printable, shorten
+from gsgraph.genomes.history import History
+from gsgraph.genomes.history_runs import AnyRun
 from gsgraph.genomes.set_runs import Distances
 from gsgraph.landscapes.model import Landscape
 from gsgraph.report import pictures
@@ -43,7 +45,9 @@ def _template(name: str) -> jinja2.Template:
     return environment.get_template(name)
 
 
-def render(run: Run | Distances) -> str:
+def render(run: AnyRun) -> str:
+    if isinstance(run, History):
+        return _template("history.html").render(run=run, charts=_charts(run))
     if isinstance(run, Distances):
         return _template("distances.html").render(
             run=run,
@@ -84,7 +88,7 @@ def render(run: Run | Distances) -> str:
     )
 
 
-def _charts(run: Run | Distances) -> dict[str, Markup]:
+def _charts(run: AnyRun) -> dict[str, Markup]:
     """Matplotlib escapes the text in its own SVG."""
     found = {name: panels([chart]) for name, chart in run._charts().items() if not chart.minor}
     if isinstance(run, Run) and isinstance(table := run.instance, Landscape):

@@ -7,22 +7,21 @@ from gsgraph.core.errors import InputError
 from gsgraph.core.files import Location, replacing
 from gsgraph.core.json_text import dumps
 from gsgraph.core.text import printable
-from gsgraph.genomes.set_runs import Distances
+from gsgraph.genomes.history_runs import AnyRun
 from gsgraph.runs.graph import Properties, rows_of
 from gsgraph.runs.records import record
-from gsgraph.runs.run import Run
 from gsgraph.runs.solution import Solution
 
 if TYPE_CHECKING:
     import networkx
 
 
-def to_networkx(run: Run | Solution | Routes | Distances) -> "networkx.MultiDiGraph[int]":
+def to_networkx(run: AnyRun | Solution | Routes) -> "networkx.MultiDiGraph[int]":
     """Give a run to networkx, as the graph that Neo4j would hold.
 
     Parameters
     ----------
-    run : Run, Solution, Routes or Distances
+    run : Run, Solution, Routes, Distances, Changes or Ancestors
         A map is given whole, however large.
 
     Returns
@@ -52,7 +51,7 @@ def to_networkx(run: Run | Solution | Routes | Distances) -> "networkx.MultiDiGr
     return graph
 
 
-def write_graphml(run: Run | Distances, location: Location) -> None:
+def write_graphml(run: AnyRun, location: Location) -> None:
     """GraphML has no lists, so they are written as JSON text."""
     import networkx
 
@@ -72,7 +71,7 @@ def write_graphml(run: Run | Distances, location: Location) -> None:
         networkx.write_graphml(graph, file, edge_id_from_attribute="id")
 
 
-def to_py2neo(run: Run | Distances) -> Any:
+def to_py2neo(run: AnyRun) -> Any:
     """Give a run to py2neo, which is end-of-life and so an extra: `gsgraph[py2neo]`.
 
     py2neo allows one relationship of a type between two nodes. Where a run has more, such as a
@@ -80,8 +79,8 @@ def to_py2neo(run: Run | Distances) -> Any:
 
     Parameters
     ----------
-    run : Run or Distances
-        From `record`, `distances`, `read_run` or `Store.load`.
+    run : Run, Distances, Changes or Ancestors
+        From `record`, `distances`, `changes`, `ancestors`, `read_run` or `Store.load`.
 
     Returns
     -------

@@ -14,8 +14,7 @@ from typing import TYPE_CHECKING
 from filelock import FileLock, Timeout
 
 from gsgraph.core.errors import DatabaseError, InputError, Refused, warn
-from gsgraph.genomes.set_runs import Distances
-from gsgraph.runs.run import Run
+from gsgraph.genomes.history_runs import AnyRun
 from gsgraph.server import settings
 from gsgraph.server.settings import Database
 from gsgraph.store.run_file import read_run, write_run
@@ -40,7 +39,7 @@ class Outbox:
         return sorted(self.folder.glob("*.json"))
 
     @contextmanager
-    def holding(self, run: Run | Distances) -> Iterator[None]:
+    def holding(self, run: AnyRun) -> Iterator[None]:
         """Keep `run` here unless the block, which should store it, ends without an error."""
         path = self.folder / f"{run.id}.json"
         with ExitStack() as stack:

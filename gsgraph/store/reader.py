@@ -9,19 +9,32 @@ from typing import Any
 
 from gsgraph.core.errors import DamagedRun
 from gsgraph.core.text import quoted
-from gsgraph.genomes.set_runs import Distances, document_of
+from gsgraph.genomes.history_runs import HISTORIES, AnyRun, history_document
+from gsgraph.genomes.set_runs import document_of
 from gsgraph.kinds import COMMON_KEYS, KINDS, from_dict, kind_of
 from gsgraph.runs.graph import HEAD, Link, Node, Properties, rows_of
-from gsgraph.runs.run import Run, RunInfo, Summary, totals_of
+from gsgraph.runs.run import RunInfo, Summary, totals_of
 from gsgraph.runs.solution import Outcome, Solution
 from gsgraph.store.run_file import FORMAT, VERSION, from_document
 
 _ROLES = {"Source", "Target", "Forbidden", "Gateway", "OnPath", "Cover", "DeadEnd"}
-_LABELS = {"Run", "Vertex", "Frontier", "Bipartite", "Path", "Part", "Genome", "Group", *_ROLES}
+_LABELS = {
+    "Run",
+    "Vertex",
+    "Frontier",
+    "Bipartite",
+    "Path",
+    "Part",
+    "Genome",
+    "Group",
+    "Ancestor",
+    "Root",
+    *_ROLES,
+}
 _TYPES = {
     *("SOURCE", "TARGET", "HAS", "MEETS_AT", "CROSSES_BY", "PARENT", "HIT", "NEXT", "CONTAINS"),
     *("LOWER", "UPPER", "EDGE", "MATCHED", "COVER", "VISITS", "STEP", "BLOCKED_BY", "ROUTE"),
-    "NEAR",
+    *("NEAR", "BRANCH"),
 }
 
 
@@ -54,13 +67,13 @@ def to_summary(run_id: str, record: Any, path: list[Any], parts: list[Properties
         )
 
 
-def to_run(run_id: str, nodes: list[Node], links: list[Link]) -> Run | Distances:
+def to_run(run_id: str, nodes: list[Node], links: list[Link]) -> AnyRun:
     """Goes through the layout of a run file, so that one reader checks the shape of both."""
     with _readable(run_id):
         return from_document(_document(nodes, links))
 
 
-def differences(run: Run | Distances, nodes: list[Node], links: list[Link]) -> Iterator[str]:
+def differences(run: AnyRun, nodes: list[Node], links: list[Link]) -> Iterator[str]:
     """Where the graph differs from the one that gsgraph writes for the run read from it.
 
     Labels, properties and relationship types that a user has added are not differences.
@@ -78,7 +91,7 @@ def differences(run: Run | Distances, nodes: list[Node], links: list[Link]) -> I
                 yield f"the {name} of {quoted(properties['name'])} should be {quoted(value)}"
 
     def tally(links: Iterable[Link]) -> Counter[Any]:
-        own = ("side", "step", "position", "path", "move", "distance")
+        own = ("side", "step", "position", "path", "move", "distance", "events", "keys")
         return Counter((*link[:3], *(str(link.properties.get(k)) for k in own)) for link in links)
 
     actual, expected = tally(link for link in links if link.type in _TYPES), tally(rows.links())
@@ -137,6 +150,8 @@ def _document(nodes: list[Node], links: list[Link]) -> Properties:
     [head] = labelled["Run"]
     if head["task"] == "distances":
         return {"format": FORMAT, "version": VERSION} | document_of(head, labelled["Genome"])
+    if head["task"] in HISTORIES:
+        return {"format": FORMAT, "version": VERSION} | history_document(head, labelled["Genome"])
     for expected, key in enumerate(keys("Vertex")):
         if key != expected:
             raise ValueError(f"vertex {expected} is missing")

@@ -4,7 +4,7 @@ import gzip
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from datetime import datetime
 from typing import Any
 
@@ -16,6 +16,8 @@ from gsgraph.core.json_text import check_keys, parse_object, strict
 from gsgraph.core.text import quoted, shorten
 from gsgraph.core.values import as_text
 from gsgraph.engines.trace import Trace
+from gsgraph.genomes.history import History
+from gsgraph.genomes.history_runs import HISTORIES, AnyRun, check_shape, keys_of
 from gsgraph.genomes.set_runs import Content, Distances, content_of, distances_of
 from gsgraph.kinds import from_dict
 from gsgraph.runs.run import ID_PATTERN, QUANTILES, Map, Run, RunInfo, Vertex
@@ -40,13 +42,13 @@ class _Content:
     vertices: list[Vertex] = field(default_factory=list)
 
 
-def write_run(run: Run | Distances, location: Location) -> None:
+def write_run(run: AnyRun, location: Location) -> None:
     """Write a run file. It appears whole or not at all.
 
     Parameters
     ----------
-    run : Run or Distances
-        From `record`, `distances`, `read_run` or `Store.load`.
+    run : Run, Distances, Changes or Ancestors
+        From `record`, `distances`, `changes`, `ancestors`, `read_run` or `Store.load`.
     location : str or path
         If the name ends in ".gz", the file is compressed.
 
@@ -67,7 +69,7 @@ def write_run(run: Run | Distances, location: Location) -> None:
             file.writelines(_pieces(run))
 
 
-def read_run(location: Location) -> Run | Distances:
+def read_run(location: Location) -> AnyRun:
     """Read a run file, of this or any earlier version.
 
     Parameters
@@ -77,7 +79,7 @@ def read_run(location: Location) -> Run | Distances:
 
     Returns
     -------
-    Run or Distances
+    Run, Distances, Changes or Ancestors
         Its shape is checked. `verify` checks its claims.
 
     Raises
@@ -96,15 +98,18 @@ def read_run(location: Location) -> Run | Distances:
         return from_document(parse_object(read_text(location)))
 
 
-def to_bytes(run: Run | Distances) -> bytes:
+def to_bytes(run: AnyRun) -> bytes:
     return b"".join(_pieces(run))
 
 
-def _pieces(run: Run | Distances) -> Iterator[bytes]:
+def _pieces(run: AnyRun) -> Iterator[bytes]:
     """The vertices come last and one at a time: spelled out, they can be hundreds of megabytes."""
     encode = msgspec.json.Encoder(enc_hook=lambda numpy_number: numpy_number.item()).encode
     if isinstance(run, Distances):
         yield encode(content_of(run, format=FORMAT, version=VERSION)) + b"\n"
+        return
+    if isinstance(run, History):
+        yield encode({"format": FORMAT, "version": VERSION} | keys_of(run)) + b"\n"
         return
     instance, stored = run.instance, run.instance._speller().stored
     forbidden = sorted(map(run.keys.__getitem__, instance.forbidden))
@@ -119,7 +124,7 @@ def _pieces(run: Run | Distances) -> Iterator[bytes]:
     yield b"]}\n"
 
 
-def from_document(document: dict[str, Any]) -> Run | Distances:
+def from_document(document: dict[str, Any]) -> AnyRun:
     """A run from the JSON of a run file. This checks its shape; `verify` checks its claims."""
     if document.get("format") != FORMAT:
         hint = "; `gsgraph solve --output` makes one from it" if "problem" in document else ""
@@ -131,6 +136,8 @@ def from_document(document: dict[str, Any]) -> Run | Distances:
         )
     if document.get("task") == "distances":
         return distances_of(_checked(Content, document))
+    if isinstance(task := document.get("task"), str) and task in HISTORIES:
+        return _history(HISTORIES[task], document)
     content: _Content = _checked(_Content, document)
     forbidden = _validated(list[int], content.instance.pop("forbidden", []), "instance.forbidden")
     with located("instance"):
@@ -160,14 +167,27 @@ def from_document(document: dict[str, Any]) -> Run | Distances:
 def _checked(shape: type, document: dict[str, Any]) -> Any:
     check_keys(document, shape.__annotations__, [])
     content = _validated(shape, document, "")
-    if not re.fullmatch(ID_PATTERN, content.run.id):
-        raise InputError(f"{quoted(content.run.id)} is not a run's id")
-    as_text(content.run.name, "the run's name")
-    try:
-        datetime.fromisoformat(content.run.created)
-    except ValueError:
-        raise InputError(f"{quoted(content.run.created)} is not a date and time") from None
+    _check_info(content.run)
     return content
+
+
+def _history(kind: type[History], document: dict[str, Any]) -> History:
+    keys = ["format", "version", "task", "run", *(key.name for key in fields(kind)[1:])]
+    check_keys(document, keys, ["run"])
+    run: History = _validated(kind, document | {"info": document["run"]}, "")
+    _check_info(run.info)
+    check_shape(run)
+    return run
+
+
+def _check_info(info: RunInfo) -> None:
+    if not re.fullmatch(ID_PATTERN, info.id):
+        raise InputError(f"{quoted(info.id)} is not a run's id")
+    as_text(info.name, "the run's name")
+    try:
+        datetime.fromisoformat(info.created)
+    except ValueError:
+        raise InputError(f"{quoted(info.created)} is not a date and time") from None
 
 
 def _validated(shape: type, value: Any, name: str) -> Any:

@@ -13,11 +13,11 @@ from gsgraph.core.instance import Instance
 from gsgraph.core.states import Plain
 from gsgraph.core.text import quoted
 from gsgraph.core.values import as_text
-from gsgraph.genomes.set_runs import Distances
+from gsgraph.genomes.history_runs import HISTORIES, AnyRun
 from gsgraph.kinds import KINDS
 from gsgraph.runs.graph import Link, Node
 from gsgraph.runs.records import record
-from gsgraph.runs.run import Run, Summary
+from gsgraph.runs.run import Summary
 from gsgraph.runs.solution import Solution
 from gsgraph.server.local import LocalServer
 from gsgraph.server.settings import Database
@@ -95,12 +95,12 @@ class Store:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def save(self, run: "Run | Solution | Routes | Distances") -> str:
+    def save(self, run: "AnyRun | Solution | Routes") -> str:
         """Store a result as a run.
 
         Parameters
         ----------
-        run : Run, Solution, Routes or Distances
+        run : Run, Solution, Routes, Distances, Changes or Ancestors
             A solution or a map is recorded first.
 
         Returns
@@ -108,12 +108,12 @@ class Store:
         str
             The run's id.
         """
-        if not isinstance(run, Run | Distances):
+        if not isinstance(run, AnyRun):
             run = record(run) if isinstance(run, Solution) else run.record()
         self.add(run)
         return run.id
 
-    def add(self, run: Run | Distances) -> bool:
+    def add(self, run: AnyRun) -> bool:
         """Store a run unless it is stored already. True if it was new."""
         return save(self._connection, run, self._progress)
 
@@ -170,7 +170,7 @@ class Store:
 
     def _summary(self, run_id: str, path: list[Any]) -> Summary:
         for row in self._connection.read("read_summary", run=run_id):
-            if row["head"].get("task") == "distances":
+            if row["head"].get("task") in ("distances", *HISTORIES):
                 raise InputError(
                     f"run {run_id} compares a set of genomes, and has no path; "
                     "`gsgraph runs pair` gives the instance of two of them"
@@ -183,7 +183,7 @@ class Store:
         """A run's instance, without the forbidden states."""
         return self._summary(self.resolve(run), []).solution.instance
 
-    def load(self, run: str) -> Run | Distances:
+    def load(self, run: str) -> AnyRun:
         """A whole run, rebuilt from its nodes and relationships."""
         run_id = self.resolve(run)
         return to_run(run_id, *self._graph(run_id))
@@ -223,7 +223,7 @@ class Store:
         return [instance.from_stored(row["state"]) for row in rows]
 
     def task(self, run: str) -> str | None:
-        """`search`, `decision`, `routes` or `distances`."""
+        """`search`, `decision`, `routes`, `distances`, `changes` or `ancestors`."""
         heads = self._connection.read("find_run_by_id", run=self.resolve(run))
         return next((head["task"] for head in heads), None)
 

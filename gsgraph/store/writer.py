@@ -17,9 +17,8 @@ import psutil
 from neo4j import ManagedTransaction, Record
 
 from gsgraph.core.errors import DatabaseError, OutOfMemory, Refused, warn
-from gsgraph.genomes.set_runs import Distances
+from gsgraph.genomes.history_runs import AnyRun
 from gsgraph.runs.graph import HEAD, Graph, Link, Node, Properties, rows_of
-from gsgraph.runs.run import Run
 from gsgraph.store.connection import Connection
 from gsgraph.store.cypher import statement
 
@@ -70,7 +69,7 @@ _KIND = itemgetter(0)
 _tokens_in_use: set[str] = set()
 
 
-def save(connection: Connection, run: Run | Distances, progress: Callable[[str], None]) -> bool:
+def save(connection: Connection, run: AnyRun, progress: Callable[[str], None]) -> bool:
     """Store `run`, unless it is there already. True if it was not."""
     with _Writer(connection, run.id) as writer:
         if not writer.claim(progress):

@@ -178,7 +178,7 @@ def test_shared_says_when_all_genes_give_another_distance(cli, tmp_path):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        (["--genes", "all", "--operations", "reversal"], "reversals cannot delete"),
+        (["--genes", "all", "--operations", "reversal"], "the others cannot delete"),
         (["--genes", "all", "--detours", "1"], "detours need genomes with the same genes"),
         (["--genes", "core"], "gsgraph distances"),
         (["--genes", "all", "--rule", "apart 1 2"], "name one, such as 2#1"),

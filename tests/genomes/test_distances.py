@@ -154,7 +154,7 @@ def test_a_bad_genome_is_reported_and_the_others_go_on(cli, tmp_path):
         ({"a": "1 2", "b": "2 1"}, [], "give --circular or --linear"),
         ({"a": "1 @", "b": "2 @"}, ["--genes", "core"], "no gene is in every genome"),
         (SET, ["-o", "out.xls"], "must end in .tsv"),
-        (SET, ["--genes", "all", "--operations", "reversal"], "reversals cannot delete"),
+        (SET, ["--genes", "all", "--operations", "reversal"], "the others cannot delete"),
         ({str(i): "1 @" for i in range(5001)}, [], "limit of 5,000"),
     ],
 )

@@ -111,7 +111,7 @@ def test_few_shared_genes_give_a_warning(build):
         (GRIMM, {"forbid": "1 2 3 4 $"}, "it lacks 1 gene: 5"),
         (GRIMM, {"forbid": "1 2 3 4 -4 $"}, "gene '4' appears 2 times"),
         (GRIMM, {"operations": "reversal"}, "a has 2 chromosomes, and reversals take one"),
-        (GRIMM, {"operations": "exchange"}, "must be 'dcj' or 'reversal'"),
+        (GRIMM, {"operations": "exchange"}, "'reversal' or 'mitochondrial'"),
         (GRIMM + ">a\n1 $", {}, "line 7: a second genome is called 'a'"),
         (">a\n1 - 2 $\n>b\n1 2 $", {}, "a: '-' is not a gene"),
         (">a\n1 $\n>b\n2 $", {}, "share no gene"),

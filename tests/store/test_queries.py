@@ -88,6 +88,7 @@ TESTED_APART = {
     "network",
     "nearest",
     "equal-genomes",
+    "branches",
 }
 
 

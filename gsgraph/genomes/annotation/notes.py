@@ -249,3 +249,24 @@ def short_blocks(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
 def weak_evidence(pair: Pair) -> Iterator[str]:
     if any(genome.by_name for genome in pair) and all(g.by_name or g.sequenced for g in pair):
         yield WEAK_EVIDENCE
+
+
+def branch_caveats(named: NamedPair, instance: Genomes, terms: Terms) -> Iterator[str]:
+    """The gist of those notes that bear on the events from a reference to a genome."""
+    pair, shared = named[:2], replace(terms, genes="shared")
+    if named.guessed:
+        yield "Which tRNA is which was not stated, and is chosen for the fewest steps"
+    if any(genome.draft for genome in pair):
+        yield "Contigs are joined for the fewest DCJ steps"
+    lone, turned = suspects(pair, shared)
+    if turned:
+        yield f"Inverted alone, so perhaps annotated on the wrong strand: {some_of(turned, 40)}"
+    if lone:
+        yield f"Moved alone, so perhaps falsely paired: {some_of(lone, 40)}"
+    if pair[0].organelle == "plastid" and terms.operations != "mitochondrial":
+        plain = shared.instance(*pair) if terms.genes == "all" else instance
+        if without_small_region(pair, plain, shared) is not None:
+            yield (
+                "One step only turns the small single-copy region, which lies both ways in one "
+                "plant"
+            )

@@ -62,6 +62,8 @@ def compared(
     terms: Terms,
     told: Sequence[str] = (),
     cautions: Sequence[str] = (),
+    *,
+    advised: bool = True,
 ) -> Genomes:
     """Two genomes on the genes that are the same, with notes on all that was made of them."""
     named = named_alike(source, target, terms)
@@ -92,7 +94,11 @@ def compared(
         *serial_tags(named.serial_tags),
         *assignment(named),
         *instance.notes,
-        *(line for adviser in advisers for line in _advice(adviser, pair, instance, shared)),
+        *(
+            line
+            for adviser in advisers * advised
+            for line in _advice(adviser, pair, instance, shared)
+        ),
     ]
     cautions, aliases = [*cautions, *weak_evidence(pair)], identity.aliases(*pair)
     if terms.genes == "all":

@@ -1,16 +1,21 @@
 """All genomes of some files, with the equal ones merged."""
 
+import os
+import re
 import sys
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Any, NamedTuple
+from difflib import get_close_matches
+from functools import cached_property, partial
+from typing import Any, NamedTuple, get_args
 
 from gsgraph.core.errors import InputError, located
 from gsgraph.core.files import Location, label
 from gsgraph.core.limits import MAX_GENOMES
-from gsgraph.core.text import listing, plural
+from gsgraph.core.text import listing, plural, quoted
+from gsgraph.core.values import check_choice
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation import identity
 from gsgraph.genomes.annotation.evidence import examined
@@ -19,10 +24,11 @@ from gsgraph.genomes.annotation.names import TWINNED
 from gsgraph.genomes.annotation.notes import WEAK_EVIDENCE, may_be_a_circle
 from gsgraph.genomes.annotation.orders import Reading, organelle_of, respelled
 from gsgraph.genomes.annotation.records import GeneOrder
-from gsgraph.genomes.distances import NONE, Distinct
+from gsgraph.genomes.distances import NONE, Distinct, Genes
 from gsgraph.genomes.indels.copies import family_of
 from gsgraph.genomes.io.folders import Found, files_in
 from gsgraph.genomes.io.genome_file import GenomeFile, distinct_names
+from gsgraph.genomes.model import shape_of
 from gsgraph.genomes.notation import check_genes
 from gsgraph.genomes.terms import Terms
 
@@ -39,6 +45,69 @@ class GenomeSet:
     annotated: bool = False
     unchecked: bool = False
     """Whether an organelle has no sequence by which to check its strands."""
+    genomes: dict[str, GeneOrder] = field(default_factory=dict)
+    """By name, those that could be read. `read_set` keeps only the `distinct` ones."""
+    stems: list[str] = field(default_factory=list)
+    """For each name, that of its file, if it is alone there."""
+    given: int = 0
+    """How many of the names do not come from the extra file alone."""
+    of_the_extra_file: list[str] = field(default_factory=list)
+
+    def fitting(self, text: str) -> list[str]:
+        """The names that a user's word may mean: by the whole name; else by its accession, organism
+        or file, with any case and punctuation; else by an accession that stands in the word."""
+        if text in self.names:
+            return [text]
+        folded = _folded(text)
+        for by_key in self._keys:
+            if folded in by_key:
+                return by_key[folded]
+        inside = (key for key in self._keys[1] if f" {key} " in f" {folded} ")
+        return [
+            name for key in inside if re.search(r"[a-z] ?\d{5}", key) for name in self._keys[1][key]
+        ]
+
+    @cached_property
+    def _keys(self) -> list[dict[str, list[str]]]:
+        """The surest kind first."""
+        found: list[dict[str, list[str]]] = [{} for _ in range(5)]
+        for name, title, stem in zip(self.names, self.titles, self.stems, strict=True):
+            organism = self.genomes[name].organism if name in self.genomes else None
+            accession = re.sub(r"(\.\d+)?( .*)?$", "", name)
+            for by_key, key in zip(found, [name, accession, stem, title, organism], strict=True):
+                by_key.setdefault(_folded(key or name), []).append(name)
+        return found
+
+    def named(self, text: str, advice: str = "") -> str:
+        if len(names := self.fitting(text)) > 1:
+            raise InputError(f"{quoted(text)} fits several genomes; name one of {listing(names)}")
+        if not names:
+            known = dict.fromkeys([*self.names, *self.titles])
+            near = get_close_matches(text.replace("_", " ")[:100], known, 3, 0.5) or self.names
+            raise InputError(
+                f"there is no genome {quoted(text)}; the nearest names are "
+                f"{listing(near, 3)}{advice}"
+            )
+        return names[0]
+
+    def tell_of_shapes(self, *, shape_given: bool, close: bool = False) -> None:
+        """Of those that may be circles. With `close`, they become circles."""
+        linear = [genome for genome in self.genomes.values() if may_be_a_circle(genome)]
+        if linear and not shape_given:
+            titles = dict(zip(self.names, self.titles, strict=True))
+            advice = (
+                "they are read as circles, like the others" if close else "--circular closes them"
+            )
+            self.notes.append(
+                "Marked linear, as many circles are by mistake: "
+                f"{listing((titles[genome.name] for genome in linear), 8)}; {advice}"
+            )
+        if close:
+            self.genomes |= {g.name: Terms(shape="circular").with_shape(g) for g in linear}
+
+
+def _folded(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
 class _Entry(NamedTuple):
@@ -48,36 +117,59 @@ class _Entry(NamedTuple):
     """None if it is bad."""
     alone: bool
     """Whether it is its file's only one."""
+    location: Location
 
 
-def read_set(files: Sequence[Location], options: Mapping[str, Any]) -> GenomeSet:
-    """A genome that cannot be read keeps its name, and has no place."""
+def read_genomes(
+    files: Sequence[Location], options: Mapping[str, Any], extra: Location | None = None
+) -> GenomeSet:
+    """A genome that cannot be read keeps its name. The `extra` file is read unless it is given."""
+    check_choice("--genes", options.get("genes", "shared"), get_args(Genes))
     found = GenomeSet()
-    reading, terms = Reading.of(options), Terms.of(options)
-    entries = list(_entries(files_in(files, found.notes), reading, terms, found.errors))
+    reading, terms, listed = Reading.of(options), Terms.of(options), files_in(files, found.notes)
+    entries = list(_entries(listed, reading, terms, found.errors))
+    found.given = len(entries)
+    if extra is not None and not any(_is_same(extra, entry.location) for entry in entries):
+        entries += _entries(files_in([extra], found.notes), reading, terms, errors := list[str]())
+        if errors:
+            raise InputError(errors[0])
     found.names = distinct_names([(entry.file, entry.name) for entry in entries])
     found.titles = _titles(found.names, entries)
-    named = zip(found.names, entries, strict=True)
+    found.stems = [entry.file if entry.alone else "" for entry in entries]
+    named = list(zip(found.names, entries, strict=True))
+    found.of_the_extra_file = [name for name, x in named if extra and _is_same(extra, x.location)]
     genomes = [replace(entry.genome, name=name) for name, entry in named if entry.genome]
     del entries, named
-    if len(genomes) < 2:
-        held = f"{plural(len(genomes), 'genome')} could be read, and it takes two or more"
-        raise InputError(found.errors[0] if found.errors else held)
+    if not genomes:
+        raise InputError(found.errors[0] if found.errors else "no genome could be read")
     genomes, told, found.cautions = examined(genomes, reading)
-    genomes = list(map(_bare, genomes))
     titles = dict(zip(found.names, found.titles, strict=True))
-    _tell(
-        [replace(g, name=titles[g.name]) for g in genomes],
-        found,
-        shape_given=terms.shape is not None,
-    )
+    _tell([replace(g, name=titles[g.name]) for g in genomes], found)
     found.notes += told
     found.annotated = all(genome.annotated for genome in genomes)
     found.unchecked = any(g.organelle and not g.sequenced for g in genomes)
-    if options.get("genes") == "core":
-        genomes = _cut_to_core(genomes, found.notes)
-    elif options.get("genes") == "all":
+    if options.get("genes") == "all":
         found.cautions += unnamed(genomes)
+    found.genomes = {genome.name: genome for genome in genomes}
+    return found
+
+
+def _is_same(one: Location, other: Location) -> bool:
+    with suppress(OSError, TypeError):
+        return one is other or os.path.samefile(one, other)
+    return False
+
+
+def read_set(files: Sequence[Location], options: Mapping[str, Any]) -> GenomeSet:
+    """With the place of each name among the distinct genomes. One that cannot be read has none."""
+    found = read_genomes(files, options)
+    if len(found.genomes) < 2:
+        held = "1 genome could be read, and it takes two or more"
+        raise InputError(found.errors[0] if found.errors else held)
+    found.tell_of_shapes(shape_given=shape_of(options) is not None)
+    genomes, found.genomes = list(map(_bare, found.genomes.values())), {}
+    if options.get("genes") == "core":
+        genomes = cut_to_core(genomes, found.notes)
 
     identity = partial(_identity, options=options)
     places: dict[Hashable, int] = {}
@@ -124,6 +216,7 @@ def _entries(
                 folder if folder and alone else name,
                 checked,
                 alone,
+                location,
             )
 
 
@@ -145,7 +238,7 @@ def _titles(names: list[str], entries: list[_Entry]) -> list[str]:
     """By organism and strain, else by a file of its own. Namesakes add their names."""
     titles = [
         (genome and (genome.title or (alone and genome.annotated and file))) or name
-        for name, (file, _, genome, alone) in zip(names, entries, strict=True)
+        for name, (file, _, genome, alone, _) in zip(names, entries, strict=True)
     ]
     uses = Counter(titles)
     return [
@@ -154,7 +247,7 @@ def _titles(names: list[str], entries: list[_Entry]) -> list[str]:
     ]
 
 
-def _tell(genomes: list[GeneOrder], found: GenomeSet, *, shape_given: bool) -> None:
+def _tell(genomes: list[GeneOrder], found: GenomeSet) -> None:
     sizes = sorted((sum(len(c.genes) for c in g.chromosomes), g.name) for g in genomes)
     (least, _), (usual, _), (most, _) = sizes[0], sizes[len(sizes) // 2], sizes[-1]
     span = f"{least:,} to {most:,} genes" if least < most else plural(most, "gene")
@@ -165,12 +258,6 @@ def _tell(genomes: list[GeneOrder], found: GenomeSet, *, shape_given: bool) -> N
         )
     if any(genome.left_out or genome.doubts for genome in genomes):
         found.notes.append("Some features are left out; `gsgraph genes` shows all that was read")
-    linear = [genome.name for genome in genomes if may_be_a_circle(genome)]
-    if linear and not shape_given:
-        found.notes.append(
-            f"Marked linear, as many circles are by mistake: {listing(linear, 8)}; "
-            "--circular closes them"
-        )
     if drafts := [genome.name for genome in genomes if genome.draft]:
         found.notes.append(
             f"Drafts, whose contigs are joined for each pair in the way that takes the fewest "
@@ -182,15 +269,20 @@ def _tell(genomes: list[GeneOrder], found: GenomeSet, *, shape_given: bool) -> N
         found.cautions.append(some + WEAK_EVIDENCE)
 
 
-def _cut_to_core(genomes: list[GeneOrder], notes: list[str]) -> list[GeneOrder]:
-    """As plain lists of names. A tRNA that is only told apart from its twin is not in the core."""
+def spelled_as_a_set(genomes: list[GeneOrder]) -> tuple[list[GeneOrder], list[set[str]]]:
+    """With one name for one gene in all; and the genes that each holds once. A tRNA that is only
+    told apart from its twin is not among those."""
     genomes = with_serial_tags_apart(genomes)[0]
-    singles = list(map(_singles, genomes))
     organelle = next(filter(None, map(organelle_of, genomes)), None)
     if organelle and not all(genome.annotated for genome in genomes):
-        alike = set.intersection(*singles)
+        alike = set.intersection(*map(_singles, genomes))
         genomes = [g if g.annotated else respelled(g, organelle, alike) for g in genomes]
-        singles = list(map(_singles, genomes))
+    return genomes, list(map(_singles, genomes))
+
+
+def cut_to_core(genomes: list[GeneOrder], notes: list[str]) -> list[GeneOrder]:
+    """As plain lists of names."""
+    genomes, singles = spelled_as_a_set(genomes)
     core = set.intersection(*singles)
     held = Counter(name for names in singles for name in names)
     common = {name for name, times in held.items() if 10 * times >= 9 * len(genomes)}
@@ -201,7 +293,7 @@ def _cut_to_core(genomes: list[GeneOrder], notes: list[str]) -> list[GeneOrder]:
     notes.append(
         f"The core is {len(core):,} of {plural(len(held), 'gene')}{blame if lacking else ''}"
     )
-    if organelle == "plastid":
+    if any(genome.organelle == "plastid" for genome in genomes):
         notes.append("Under core, a flipped small single-copy region is a step that is not marked")
     return [
         GeneOrder(
@@ -209,6 +301,7 @@ def _cut_to_core(genomes: list[GeneOrder], notes: list[str]) -> list[GeneOrder]:
             organism=g.organism,
             chromosomes=notation.cut_to(g.chromosomes, core),
             draft=g.draft,
+            loci=g._cut_to(core).loci,
         )
         for g in genomes
     ]

@@ -44,8 +44,8 @@ def middles(
         orders = waiting.pop()
         rank, end = stage(len(orders) + 1)
         spend((orders := _inserted(orders, rank)).size)
-        orders = orders[:, _within(orders, before, linear)]
-        orders = orders[:, _within(_seen_from(orders, end), after, linear)]
+        orders = orders.compress(_within(orders, before, linear), axis=1)
+        orders = orders.compress(_within(_seen_from(orders, end), after, linear), axis=1)
         if len(orders) == len(target):
             yield from map(tuple, (orders - np.sign(orders))[1:].T.tolist())
         else:
@@ -101,11 +101,23 @@ def _inserted(orders: Array, rank: int) -> Array:
 
 def _seen_from(orders: Array, end: Array) -> Array:
     """`end`, by the places that its blocks have in each of the orders."""
-    places = np.empty_like(orders)
     numbers = np.arange(1, len(orders) + 1, dtype=np.int16)[:, None]
-    np.put_along_axis(places, np.abs(orders) - 1, np.sign(orders) * numbers, axis=0)
+    places = _scattered(np.sign(orders) * numbers, np.abs(orders) - 1)
     seen: Array = places[np.abs(end) - 1] * np.sign(end)[:, None]
     return seen
+
+
+def _scattered(values: Array, rows: Array) -> Array:
+    """Each value goes to that row of its column."""
+    width, found = values.shape[1], np.empty(values.size, values.dtype)
+    found[(rows * np.intp(width) + np.arange(width)).ravel()] = values.ravel()
+    return found.reshape(values.shape)
+
+
+def _around(steps: Array, n: int) -> Array:
+    """As `steps % n` for those above -n, which is several times slower."""
+    around: Array = steps + (steps < 0) * np.int16(n)
+    return around
 
 
 def _following(orders: Array) -> Array:
@@ -133,9 +145,10 @@ def _within(orders: Array, steps: int, linear: bool) -> Array:
             few_cuts &= ~(broken & inverted & (following < 0)).any(axis=0)
         return near | few_cuts
     if few_cuts.any():
-        near[few_cuts] = _two_steps(linear)[_keys(orders[:, few_cuts])]
-    if len(undecided := np.flatnonzero(turned & ~few_cuts)):
-        some = orders[:, undecided]
+        near[few_cuts] = _two_steps(linear)[_keys(orders.compress(few_cuts, axis=1))]
+    few_runs = _count((following < orders) & (inverted == (following < 0))) <= 4
+    if len(undecided := np.flatnonzero(turned & few_runs & ~few_cuts)):
+        some = orders.take(undecided, axis=1)
         if not linear:  # then the inverted blocks may be those that stayed
             some = np.concatenate([some, -some[::-1]], axis=1)
         found = _tdrl_then_turn(some) | _turn_then_tdrl(some)
@@ -171,14 +184,15 @@ def _tdrl_then_turn(orders: Array) -> Array:
     the order goes round the circle at most twice."""
     n, inverted = len(orders), orders < 0
     found: Array = _count(inverted != _following(inverted)) == 2
-    places, inverted = np.abs(orders[:, found]), inverted[:, found]
+    orders = orders.compress(found, axis=1)
+    places, inverted = np.abs(orders), orders < 0
     following, before_inverted = _following(places), _following(inverted)
     entering, leaving = ~inverted & before_inverted, inverted & ~before_inverted
     first, last = _count(places * leaving), _count(following * entering)
     following = np.where(entering, _count(following * leaving), following)
-    ways = np.where(inverted, places - following, following - places) % n * ~leaving
-    detours = (first - places) % n + (following - last) % n - ways
-    found[found] = ways.sum(axis=0) + np.where(inverted, 2 * n, detours).min(axis=0) <= 2 * n
+    ways = _around((following - places) * np.sign(orders), n) * ~leaving
+    detours = _around(first - places, n) + _around(following - last, n) - ways
+    found[found] = ways.sum(axis=0) + (detours + inverted * np.int16(4 * n)).min(axis=0) <= 2 * n
     return found
 
 
@@ -186,19 +200,17 @@ def _turn_then_tdrl(orders: Array) -> Array:
     """Whether the inverted blocks were one stretch, which could be put somewhere so that the
     order has at most two descents."""
     n, inverted, places = len(orders), orders < 0, np.abs(orders) - 1
-    were = np.empty_like(inverted)
-    np.put_along_axis(were, places, inverted, axis=0)
+    were = _scattered(inverted, places)
     starts = ~were & _following(were)
     found: Array = _count(starts) == 1
-    inverted = inverted[:, found]
-    places = (places[:, found] - starts[:, found].argmax(axis=0).astype(np.int16) - 1) % n
+    first = _count(starts * np.arange(1, n + 1, dtype=np.int16)[:, None])
+    inverted, places = (x.compress(found, axis=1) for x in (inverted, _around(places - first, n)))
     following, before_inverted = _following(places), _following(inverted)
     alike = inverted == before_inverted
     inner = _count(alike & ((following < places) != inverted))
     # Put before place g, it is entered by a descent from g on, and left by one to below g.
-    entered, left = np.zeros_like(places), np.zeros_like(places)
-    np.put_along_axis(entered, places, ~alike & ~inverted, axis=0)
-    np.put_along_axis(left, following, ~alike & inverted, axis=0)
-    joints = _count(entered) + (left - entered).cumsum(axis=0, dtype=np.int16).min(axis=0)
+    entered, left = ~alike & ~inverted, np.roll(~alike & inverted, 1, axis=0)
+    gains = _scattered(left.astype(np.int16) - entered, places)
+    joints = _count(entered) + gains.cumsum(axis=0, dtype=np.int16).min(axis=0)
     found[found] = inner + joints <= 2
     return found

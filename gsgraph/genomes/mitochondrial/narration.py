@@ -10,6 +10,8 @@ from gsgraph.core.problem import EventKey, Narrator
 from gsgraph.core.text import plural
 from gsgraph.genomes.layout import Block, Layout, Pair, State
 from gsgraph.genomes.mitochondrial.region import move_to
+from gsgraph.genomes.mitochondrial.space import sizes_of
+from gsgraph.genomes.notation import name_of
 from gsgraph.genomes.places import Place, Places
 from gsgraph.genomes.reduction import NO_STEP
 from gsgraph.genomes.scenarios import (
@@ -24,6 +26,8 @@ from gsgraph.genomes.scenarios import (
     genes_text,
 )
 
+WORDS = 6  # a TDRL of more is told by its ends
+
 Stretch = tuple[int, ...]
 """Some genes, as the sorted ends of the runs that they are in the target."""
 
@@ -33,7 +37,8 @@ class Shift(NamedTuple):
 
     pieces: tuple[Stretch, ...]
     """One; or under a TDRL those that the first copy and the second lose in turn."""
-    to: Pair | None = None
+    ends: Pair | None = None
+    """Those between which it is put; or under a TDRL its own first and last."""
 
     @property
     def moved(self) -> Stretch:
@@ -56,12 +61,15 @@ def _event(layout: Layout, before: State, after: State) -> tuple[str, Shift]:
     old, new = _ring(layout, before, after), _ring(layout, after, before)
     places = {block[::way]: way * i for i, block in enumerate(old) for way in (1, -1)}
     goal = tuple(map(places.__getitem__, new[1:]))
-    if not (move := move_to(goal, list(map(genes_in, old)), layout.capped)):
+    if not (move := move_to(goal, sizes_of(layout, old[1:]), layout.capped)):
         raise InputError(NO_STEP)
     runs = groupby(move.stretch, set(move.second).__contains__)
     pieces = tuple(_stretch(old[i] for i in run) for _, run in runs)
-    if move.kind in ("inversion", "tdrl"):
-        return move.kind, Shift(max(pieces, pieces[::-1]))
+    if move.kind == "inversion":
+        return move.kind, Shift(pieces)
+    if move.kind == "tdrl":
+        first, last = old[move.stretch[0]][0], old[move.stretch[-1]][1]
+        return move.kind, max(Shift(pieces, (first, last)), Shift(pieces[::-1], (last, first)))
     moving = [abs(places[block]) in move.stretch for block in new]
     start = next(i for i, moves in enumerate(moving) if moves and not moving[i - 1])
     sides = new[start - 1][1], new[(start + len(move.stretch)) % len(new)][0]
@@ -72,10 +80,16 @@ def _event(layout: Layout, before: State, after: State) -> tuple[str, Shift]:
 def _label(layout: Layout, kind: str, shift: Shift) -> str:
     words = [genes_text(layout, piece) for piece in shift.pieces]
     label = f"{kind} of {' '.join(words)}"
-    if kind == "tdrl":
-        first, second = " ".join(words[::2]), " ".join(words[1::2])
-        return f"{label}: the first copy loses {first}, and the second {second}"
-    return f"{label} to {cut_text(layout, shift.to)}" if shift.to else label
+    if not shift.ends:
+        return label
+    if kind != "tdrl":
+        return f"{label} to {cut_text(layout, shift.ends)}"
+    lost = [" ".join(words[::2]), " ".join(words[1::2])]
+    if len(label.split()) > 2 + WORDS:
+        first, last = (name_of(layout.names[end]) for end in shift.ends)
+        label = f"tdrl of the {genes_in(shift.moved)} genes from {first} to {last}"
+        lost[len(lost[1]) > len(lost[0])] = "all others"
+    return f"{label}: the first copy loses {lost[0]}, and the second {lost[1]}"
 
 
 def _told(layout: Layout, before: State, after: State) -> Told:

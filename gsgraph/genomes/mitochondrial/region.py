@@ -33,10 +33,10 @@ class Move(NamedTuple):
     """Under a TDRL, those that are left of the second copy. The first keeps the others."""
 
 
-def move_to(goal: Order, genes: Sequence[int], linear: bool) -> Move | None:
-    """The one step that gives the goal, if there is one. `genes` has the size of each block.
+def move_to(goal: Order, sizes: Sequence[int], linear: bool) -> Move | None:
+    """The one step that gives the goal, if there is one. `sizes` has that of each block.
 
-    On a circle a step can be told in several ways. The one that moves the fewest genes is taken.
+    On a circle a step can be told in several ways. The one that moves the least is taken.
     """
     runs = _runs(goal)
     pieces = [sorted(map(abs, run)) for run in runs]
@@ -45,7 +45,7 @@ def move_to(goal: Order, genes: Sequence[int], linear: bool) -> Move | None:
     inverted = [piece for piece, run in zip(pieces, runs, strict=True) if run[0] < 0]
 
     def size(piece: list[int]) -> float:
-        return math.inf if linear and piece is pieces[0] else sum(genes[i] for i in piece)
+        return math.inf if linear and piece is pieces[0] else sum(sizes[i] for i in piece)
 
     if len(pieces) == 2:
         return Move("inversion", min(pieces[::-1], key=size))
@@ -57,7 +57,7 @@ def move_to(goal: Order, genes: Sequence[int], linear: bool) -> Move | None:
         return None
     at = pieces.index(still := max(pieces, key=size))
     rest = pieces[at + 1 :] + pieces[:at]
-    places = [(still[-1] + i) % len(genes) for i in range(1, len(genes) - len(still) + 1)]
+    places = [(still[-1] + i) % len(sizes) for i in range(1, len(sizes) - len(still) + 1)]
     return Move("tdrl", places, [i for piece in rest[len(rest) // 2 :] for i in piece])
 
 
@@ -146,13 +146,13 @@ def stations(goal: Order, steps: int, after: int, linear: bool, spend: Spend) ->
         seen.update(found)
 
 
-def plainest(goal: Order, genes: Sequence[int], linear: bool) -> list[Order]:
-    """A scenario as short as that of `least`, whose last three steps move few genes."""
+def plainest(goal: Order, sizes: Sequence[int], linear: bool) -> list[Order]:
+    """A scenario as short as that of `least`, whose last three steps move little."""
 
     def moved(before: Order, after: Order) -> int:
-        sizes = [genes[0], *(genes[abs(block)] for block in before)]
-        move = move_to(relative(after, before), sizes, linear)
-        return sum(sizes[place] for place in move.stretch) if move else 0
+        own = [sizes[0], *(sizes[abs(block)] for block in before)]
+        move = move_to(relative(after, before), own, linear)
+        return sum(own[place] for place in move.stretch) if move else 0
 
     known = least(goal, linear).path
     path = [_sorted(goal), *known[:-3]]

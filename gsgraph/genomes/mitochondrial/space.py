@@ -1,7 +1,8 @@
 """The space of mitochondrial steps. Each region is sorted alone, and their steps interleave."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from functools import lru_cache
+from itertools import accumulate, chain
 from random import Random
 
 from gsgraph.core.bits import indices
@@ -10,7 +11,8 @@ from gsgraph.core.chance import choose, interleaved
 from gsgraph.core.errors import DistanceUnknown, LimitReached
 from gsgraph.core.space import Below, CountableSpace
 from gsgraph.core.text import plural
-from gsgraph.genomes.layout import Layout, State
+from gsgraph.genomes.annotation.vocabulary import trna_in
+from gsgraph.genomes.layout import Block, Layout, State
 from gsgraph.genomes.mitochondrial.region import (
     CELLS,
     SEARCHED,
@@ -20,13 +22,15 @@ from gsgraph.genomes.mitochondrial.region import (
     shortest,
     stations,
 )
+from gsgraph.genomes.notation import name_of
 from gsgraph.genomes.reduction import ReversalCoding
 from gsgraph.genomes.reversals import Order, breakpoint_graph, components, gaps_of, relative
 
 Orders = tuple[Order, ...]
 """One for each region."""
 
-CELLS_PER_STATE = 12  # so that the usual cap on states ends the listing of a hard region
+CELLS_PER_STATE = 6  # so that the usual cap on states ends the listing of a hard region
+TRNAS_IN_A_GENE = 15  # by length
 NOT_CREDIBLE = "so many steps in one region leave no credible scenario"
 
 
@@ -69,7 +73,7 @@ class Region:
         hard = self.least.low >= SEARCHED
 
         def spend(cells: int) -> None:
-            budget.spend(states=hard * (100 + cells // CELLS_PER_STATE))
+            budget.spend(states=hard * (200 + cells // CELLS_PER_STATE))
 
         a, b, after = (order, goal, 1) if rise > 0 else (goal, order, -rise - 1)
         found = []
@@ -158,11 +162,25 @@ class Regions(CountableSpace[Orders]):
             yield tuple(state)
 
 
+def sizes_of(layout: Layout, blocks: Sequence[Block]) -> list[int]:
+    """Roughly, that of all other genes, and then that of each block."""
+    before = _running_sizes(layout.genes)
+    sizes = [before[max(block) // 2 + 1] - before[min(block) // 2] for block in blocks]
+    return [before[-1] - sum(sizes), *sizes]
+
+
+@lru_cache(16)
+def _running_sizes(genes: tuple[str, ...]) -> list[int]:
+    return list(
+        accumulate((1 if trna_in(name_of(x)) else TRNAS_IN_A_GENE for x in genes), initial=0)
+    )
+
+
 class RegionCoding:
     """A region is a component of the breakpoint graph. Its blocks lie between its own cuts."""
 
     def __init__(self, layout: Layout, source: State) -> None:
-        self._linear = layout.capped
+        self._layout, self._linear = layout, layout.capped
         whole = ReversalCoding(layout, sorted(set(chain.from_iterable(source))))
         order = whole.encode(source)
         joins = whole.junctions(order)
@@ -200,7 +218,8 @@ class RegionCoding:
         """The best scenario that was found, a region at a time. It need not be a shortest one."""
         path = [self._source]
         for i, (start, goal) in enumerate(zip(self._source, self.goals(), strict=True)):
-            for step in plainest(goal, self._codings[i].sizes(start), self._linear):
+            sizes = sizes_of(self._layout, self._codings[i].blocks(start))
+            for step in plainest(goal, sizes, self._linear):
                 path.append((*path[-1][:i], applied(start, step), *path[-1][i + 1 :]))
         return path
 

@@ -1,0 +1,519 @@
+"""Genomes that descend from each other, with the events on each branch; and `Changes`, in which
+all descend from one reference."""
+
+import csv
+import hashlib
+import io
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from gsgraph.core.errors import InputError
+from gsgraph.core.files import Location, label, replacing
+from gsgraph.core.results import ByColumn, Tabular
+from gsgraph.core.text import and_more, defused, did_you_mean, plural, quoted
+from gsgraph.genomes.distances import Distinct, Genes
+from gsgraph.genomes.io.comparison import compared
+from gsgraph.genomes.io.sets import from_stored
+from gsgraph.genomes.layout import State
+from gsgraph.genomes.mitochondrial.space import NOT_CREDIBLE
+from gsgraph.genomes.model import STEPS, Genomes
+from gsgraph.genomes.notation import Genome, canonical, copies, cut_to, parse_genome, written
+from gsgraph.genomes.terms import Terms
+from gsgraph.runs.run import RunInfo
+
+if TYPE_CHECKING:
+    from gsgraph.core.figures import Chart
+
+SATURATING = 3  # TDRLs
+
+Operations = Literal["dcj", "reversal", "mitochondrial"]
+
+
+@dataclass(frozen=True)
+class Change:
+    """One event on a branch.
+
+    Attributes
+    ----------
+    kind, label : str
+        Such as "transposition", and the whole event in words.
+    genes : list of str
+        Those that move or are duplicated.
+    steps : int
+        2 for a transposition under DCJ, and else 1.
+    key : str
+        The same wherever the same event occurs.
+    place : list of dict or None
+        For an annotated genome: the `record`, `start` and `end` of those genes in it.
+    bases : int or None
+        Their size.
+    lost : list of list or None
+        For a TDRL: the genes that the first copy loses, and those that the second does.
+    agreed : bool or None
+        On a tree: whether all equally good solutions that were found have it on this branch.
+
+    Examples
+    --------
+    >>> birds = gsgraph.changes("examples/genbank/chicken.gb", reference="vertebrate")
+    >>> birds.genomes[0].events[0].genes
+    ['nad6', 'trnE']
+    """
+
+    kind: str
+    label: str
+    genes: list[str]
+    steps: int
+    key: str
+    place: list[dict[str, Any]] | None = None
+    bases: int | None = None
+    lost: list[list[str]] | None = None
+    agreed: bool | None = None
+
+
+def changes_along(instance: Genomes, path: Sequence[State]) -> list[Change]:
+    """Their places are those in the target, which is the genome that has the changes."""
+    scenario = replace(instance, _ends=instance._ends[::-1]).scenario(path)
+    found = []
+    for act in scenario.acts:
+        told, place = scenario.told(act), scenario.where(act)
+        names = instance.layout.names
+        sides = sorted(names[end] for end in told.ends if end < len(names))
+        # An inversion that is undone is the same event. What moves may go to several places.
+        about = sorted(told.genes) if act.kind == "inversion" else [sorted(told.genes), sides]
+        key = hashlib.sha256(ascii([act.kind, about]).encode()).hexdigest()[:12]
+        change = Change(act.kind, told.label, told.genes, act.last - act.first + 1, key)
+        found.append(replace(change, lost=told.lost, **(place.to_dict() if place else {})))
+    return found
+
+
+@dataclass(frozen=True, repr=False)
+class Branch:
+    """A genome, and how it differs from its parent.
+
+    Attributes
+    ----------
+    name, title : str
+        What `pair` calls it, and what figures do: its organism and strain, if known.
+    parent : str or None
+        The name of the reference, or of its ancestor. The root has none.
+    order : str or None
+        Its genes, under the names that the events use. None if it could not be read.
+    distance : int or None
+        The steps of the best scenario that was found. None if it could not be compared.
+    least : int or None
+        No scenario has fewer. Only under mitochondrial steps can that be less than `distance`.
+    events : list of Change
+        Of that scenario.
+    lost, gained, repeated : list of str
+        The genes that only the parent has, that only this one has, and whose copies differ.
+    left_out : list of str
+        The genes that `min_block` leaves out.
+    caveats : list of str
+        Why the events may not be those that took place.
+    blocked : str or None
+        What blocks every shortest scenario. The events are then those of one that is not valid.
+    agreed : bool or None
+        For an ancestor: whether all equally good solutions that were found have it.
+
+    Examples
+    --------
+    >>> [chicken] = gsgraph.changes("examples/genbank/chicken.gb", reference="vertebrate").genomes
+    >>> chicken.distance, chicken.exact, chicken.tally
+    (1, True, {'transposition': 1})
+    """
+
+    name: str
+    title: str
+    parent: str | None = None
+    order: str | None = None
+    distance: int | None = None
+    least: int | None = None
+    events: list[Change] = field(default_factory=list)
+    lost: list[str] = field(default_factory=list)
+    gained: list[str] = field(default_factory=list)
+    repeated: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
+    blocked: str | None = None
+    agreed: bool | None = None
+    read: Distinct | None = None
+    """The genome before any comparison, unless `order` says it all."""
+    path: list[str] = field(default_factory=list)
+    """The genomes after each step, as runs hold them."""
+
+    @property
+    def organism(self) -> str | None:
+        """If its file says."""
+        return self.read.organism if self.read else None
+
+    @property
+    def exact(self) -> bool:
+        """Whether it is proved that no scenario is shorter."""
+        return self.distance is not None and self.least == self.distance
+
+    @property
+    def tally(self) -> dict[str, int]:
+        """The number of events of each kind, the commonest first."""
+        return dict(Counter(event.kind for event in self.events).most_common())
+
+    @cached_property
+    def _genome(self) -> Genome:
+        genome = parse_genome(self.order or "")
+        return cut_to(genome, copies(genome).keys() - self.left_out) if self.left_out else genome
+
+    @property
+    def _is_credible(self) -> bool:
+        """A few TDRLs make any order in which no gene is inverted."""
+        return self.exact and self.tally.get("tdrl", 0) < SATURATING
+
+    @property
+    def _steps(self) -> str:
+        steps = plural(self.distance or 0, "step")
+        return steps if self.exact else f"{self.least} to {steps}"
+
+    @property
+    def _tally(self) -> str:
+        return ", ".join(plural(number, kind) for kind, number in self.tally.items())
+
+    def _keys(self) -> dict[str, Any]:
+        keys = (
+            "distance",
+            "exact",
+            "least",
+            "tally",
+            "lost",
+            "gained",
+            "repeated",
+            "left_out",
+            "caveats",
+        )
+        return {key: getattr(self, key) for key in keys} | {
+            "events": list(map(asdict, self.events))
+        }
+
+    def __repr__(self) -> str:
+        return f"<Branch to {self.name}{'' if self.distance is None else ', ' + self._steps}>"
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class History(Tabular):
+    """What `Changes` and `Ancestors` share. Each is a run, so it can be stored and verified."""
+
+    task: ClassVar[str]
+    suffixes: ClassVar[Sequence[str]] = (".tsv", ".csv")
+
+    info: RunInfo
+    operations: Operations
+    genes: Genes
+    min_block: int
+    nodes: list[Branch]
+    """The root first, and each after its parent."""
+    errors: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    sizes: dict[str, int] = field(default_factory=dict)
+    """The bases from each gene to the next, to draw large genomes to scale."""
+
+    @property
+    def id(self) -> str:
+        """That of the run."""
+        return self.info.id
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        """In `nodes`, by name. A reference comes before the genome that it is."""
+        return {node.name: place for place, node in reversed(list(enumerate(self.nodes)))}
+
+    def _find(self, name: str) -> Branch:
+        for node in [*(x for x in self.nodes if x.name == name), *self.nodes]:
+            if name in (node.name, node.title):
+                if node.order is None:
+                    raise InputError(f"genome {quoted(name)} could not be read")
+                return node
+        raise InputError(f"there is no genome {quoted(name)}{did_you_mean(name, self._places)}")
+
+    def _pair(self, source: Branch, target: Branch) -> Genomes:
+        raise NotImplementedError
+
+    def _drawn(self) -> list[list[int]]:
+        """The places of the genomes that each node of the graph stands for."""
+        return [[place] for place in range(len(self.nodes))]
+
+    def _about(self) -> dict[str, Any]:
+        """For the Run node."""
+        return {}
+
+    def _faults(self) -> Iterator[str]:
+        """In what it claims beyond its branches."""
+        return iter(())
+
+    def headline(self) -> str:
+        """The answer in a line."""
+        raise NotImplementedError
+
+    def sentence(self) -> str:
+        """The answer as a paper could give it."""
+        raise NotImplementedError
+
+    def conventions(self) -> str:
+        """The line that says under which assumptions the answer holds."""
+        raise NotImplementedError
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of the command's `--json`."""
+        own = {key: getattr(self, key) for key in ("operations", "genes", "min_block", "errors")}
+        return own | {"sentence": self.sentence()}
+
+    def _sections(self) -> Iterator[tuple[str, list[str]]]:
+        """What the command and the report list: headings, each with its lines."""
+        raise NotImplementedError
+
+    def _sentences(self) -> list[str]:
+        return [self.sentence(), self.conventions()]
+
+    @classmethod
+    def _suffix(cls, location: Location) -> str:
+        if (suffix := Path(location).suffix.lower()) not in cls.suffixes:
+            known = ", ".join(cls.suffixes)
+            raise InputError(
+                f"{label(location)}: the name must end in {known}, or for a run file .json"
+            )
+        return suffix
+
+    def write(self, location: Location) -> None:
+        """Write it for other programs. The file appears whole or not at all.
+
+        Parameters
+        ----------
+        location : str or path
+            ".tsv" and ".csv" get the rows of `to_pandas`. For `Ancestors`, ".nwk" gets the tree
+            with steps as lengths, and ".txt" the orders of the ancestors.
+
+        Raises
+        ------
+        InputError
+            If the suffix is another, or the file cannot be written.
+        """
+        text = self._text(self._suffix(location))
+        with replacing(location) as file:
+            file.write(text.encode())
+
+    def _text(self, suffix: str) -> str:
+        columns, text = self._columns(), io.StringIO()
+        writer = csv.writer(text, delimiter="," if suffix == ".csv" else "\t", lineterminator="\n")
+        for row in [columns, *zip(*columns.values(), strict=True)]:
+            writer.writerow(defused(cell) if isinstance(cell, str) else cell for cell in row)
+        return text.getvalue()
+
+
+def names_text(names: Iterable[str], most: int = 12) -> str:
+    every = list(names)
+    return ", ".join(every[:most]) + and_more(len(every) - most)
+
+
+def event_lines(branch: Branch) -> Iterator[str]:
+    if not branch.exact:
+        yield f"{NOT_CREDIBLE.capitalize()}. The shortest that was found has {branch._tally}."
+    elif not branch._is_credible:
+        yield "So many TDRLs can make almost any order, so these events are weak evidence."
+    for event in branch.events if branch.exact else ():
+        size = f" ({event.bases:,} bp)" if event.bases else ""
+        yield event.label + size + (" ?" if event.agreed is False else "")
+    yield from (f"{caveat}." for caveat in branch.caveats)
+
+
+_COMPARED = {
+    "shared": "each genome is compared on the genes that it and the reference hold once",
+    "all": "all genes count, with deletions, insertions and the best matching of copies",
+    "core": "only the genes that every genome holds once are compared",
+}
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class Changes(History):
+    """How some genomes differ from a reference, as `changes` returns it.
+
+    It is a run too, so it can be stored, written and verified. `to_pandas` has a row for each
+    genome. `figure` draws "orders".
+
+    Attributes
+    ----------
+    info : RunInfo
+        Its `id`, `name` and time.
+    operations, genes : str
+        What a step was, and which genes were compared.
+    min_block : int
+        As `changes` was given it.
+    errors : list of str
+        What could not be read or compared, and why.
+    notes : list of str
+        What was made of the files.
+
+    Examples
+    --------
+    >>> found = gsgraph.changes("examples/genbank", reference="vertebrate")
+    >>> {genome.name: genome.distance for genome in found.genomes if genome.exact}
+    {'chicken': 1, 'human': 0, 'lamprey': 1}
+    """
+
+    task = "changes"
+
+    @property
+    def reference(self) -> Branch:
+        """What all others are compared with."""
+        return self.nodes[0]
+
+    @property
+    def genomes(self) -> list[Branch]:
+        """In the order of the input."""
+        return self.nodes[1:]
+
+    @property
+    def groups(self) -> list[list[Branch]]:
+        """The genomes of each distinct order, the nearest first.
+
+        One that merely lacks some genes of another is in that one's group, after it.
+        """
+        return [[self.nodes[place] for place in group] for group in self._groups]
+
+    @cached_property
+    def _groups(self) -> list[list[int]]:
+        nodes, groups = self.nodes, list[list[int]]()
+        known = copies(self.reference._genome).keys()
+        compared = {place: node for place, node in enumerate(nodes) if node.distance is not None}
+        held = {
+            place: copies(node._genome).keys() - node.gained - set(node.repeated)
+            for place, node in compared.items()
+        }
+        seen: dict[tuple[str | None, int | None], list[int]] = {}
+
+        def order(place: int, genes: set[str]) -> str:
+            return written(canonical(cut_to(nodes[place]._genome, genes)))
+
+        def fits(place: int, first: int) -> bool:
+            if nodes[first].distance != nodes[place].distance or not nodes[place].distance:
+                return nodes[first].distance == nodes[place].distance
+            own = held[place]
+            return own <= held[first] and order(first, own) == order(place, own)
+
+        for place in sorted(compared, key=lambda x: (-len(held[x]), len(known ^ held[x]))):
+            if (key := (nodes[place].order, nodes[place].distance)) not in seen:
+                seen[key] = next((group for group in groups if fits(place, group[0])), [])
+                groups += [] if seen[key] else [seen[key]]
+            seen[key].append(place)
+        return sorted(groups, key=lambda x: (nodes[x[0]].distance, -len(x), x[0]))
+
+    def _drawn(self) -> list[list[int]]:
+        same = [place for place, node in enumerate(self.nodes) if not place or node.distance == 0]
+        failed = [
+            [place] for place, node in enumerate(self.nodes) if place and node.distance is None
+        ]
+        return [same, *(group for group in self._groups if self.nodes[group[0]].distance), *failed]
+
+    def _about(self) -> dict[str, Any]:
+        return {
+            "reference": self.reference.name,
+            "n": len(self.genomes),
+            "orders": len(self._groups),
+        }
+
+    def _pair(self, source: Branch, target: Branch) -> Genomes:
+        start, goal = (
+            from_stored(x.read or Distinct(x.order or ""), x.name) for x in (source, target)
+        )
+        genes = "all" if self.genes == "all" else "shared"
+        return compared(start, goal, Terms(genes, self.operations, self.min_block), advised=False)
+
+    def headline(self) -> str:
+        genomes = plural(sum(map(len, self._groups)), "genome")
+        orders = plural(len(self._groups), "distinct order")
+        return f"{genomes} in {orders}, against {self.reference.title}"
+
+    def sentence(self) -> str:
+        total, others = sum(map(len, self._groups)), [x for x in self.groups if x[0].distance]
+        same = total - sum(map(len, others))
+        shared = "" if self.genes == "all" else ", on the genes that they share with it"
+        have = plural(same, "has", "have") if same else "none has"
+        text = (
+            f"Of {plural(total, 'genome')}, {have} the gene order of "
+            f"{self.reference.title}{shared}."
+        )
+        if told := [group for group in others if group[0]._is_credible]:
+            steps = sorted({group[0].distance or 0 for group in told})
+            span = f"{steps[0]:,} to " * (len(steps) > 1) + plural(steps[-1], "step")
+            first, *rest = max(told, key=len)
+            who = first.title + (
+                f" and {plural(len(rest), 'other')} differ" if rest else " differs"
+            )
+            events = " and ".join(f"the {event.label.split(':')[0]}" for event in first.events)
+            text += (
+                f" {plural(sum(map(len, told)), 'genome has', 'genomes have')} "
+                f"{plural(len(told), 'other order')}, {span} from it; {who} by "
+                f"{events if len(first.events) <= 2 else first._tally}."
+            )
+        if hard := sum(len(group) for group in others if not group[0]._is_credible):
+            text += (
+                f" {plural(hard, 'genome is', 'genomes are')} too rearranged for a credible "
+                "scenario."
+            )
+        return text
+
+    def conventions(self) -> str:
+        blocks = f"; runs of fewer than {self.min_block:,} shared genes are left out"
+        return (
+            f"Conventions: a step is {STEPS[self.operations]}; {_COMPARED[self.genes]}"
+            f"{blocks * (self.min_block > 1)}; the events are those of one shortest scenario."
+        )
+
+    def _sections(self) -> Iterator[tuple[str, list[str]]]:
+        for group in self.groups:
+            first = group[0]
+            steps = first._steps if first.distance else "As the reference"
+            lines = list(event_lines(replace(first, caveats=[])))
+            remarks: dict[str, list[str]] = {}
+            for genome in group:
+                for remark in _content(genome) + genome.caveats:
+                    remarks.setdefault(remark, []).append(genome.title)
+            for remark, titles in remarks.items():
+                lines.append(
+                    remark + (f" ({names_text(titles, 4)})." if titles[1:] or group[1:] else ".")
+                )
+            yield f"{steps}: {names_text((genome.title for genome in group), len(group))}", lines
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "reference": self.reference.name,
+            "genomes": [{"name": x.name, "organism": x.organism} | x._keys() for x in self.genomes],
+            "groups": [[genome.name for genome in group] for group in self.groups],
+        }
+
+    def _columns(self, most: int | None = None) -> ByColumn:
+        genomes = self.genomes
+        numbers = {place: i for i, group in enumerate(self._groups, 1) for place in group}
+        plain, listed = ("name", "organism", "distance", "exact"), ("lost", "gained", "repeated")
+        return {
+            **{key: [getattr(genome, key) for genome in genomes] for key in plain},
+            "group": [numbers.get(place) for place in range(1, len(self.nodes))],
+            "events": ["; ".join(event.label for event in genome.events) for genome in genomes],
+            **{key: [" ".join(getattr(genome, key)) for genome in genomes] for key in listed},
+        }
+
+    def _charts(self) -> dict[str, "Chart"]:
+        from gsgraph.genomes.history_charts import orders_chart
+
+        return {"orders": orders_chart(self)}
+
+    def __repr__(self) -> str:
+        return f"<Changes: {self.headline()}>"
+
+
+def _content(genome: Branch) -> list[str]:
+    kinds = {
+        "Lacks": genome.lost,
+        "Also has": genome.gained,
+        "Other number of copies of": genome.repeated,
+    }
+    return [f"{words} {names_text(genes, 6)}" for words, genes in kinds.items() if genes]
