@@ -301,6 +301,38 @@ def histories() -> Table:
     work = f"`changes`, 100 mitochondria of one to three steps, {exact} exact"
     yield times(work, ours, "`--version`", start.seconds)
 
+    def ancestors(numbers: str) -> tuple[str, Whole]:
+        leaves, genes, events = map(int, numbers.split())
+        file, tree = (
+            file_of(f"{kind} {numbers}", "histories", ".txt") for kind in ("genomes", "tree")
+        )
+        [found] = race(
+            [*GSGRAPH, "ancestors", file, "--tree", tree, "--seed", "1", *quiet], repeats=2
+        )
+        score = f"score {found.answer['score']:,}, bound {found.answer['lower_bound']:,}"
+        return f"`ancestors`, {leaves:,} leaves of {genes} genes, {events:,} events: {score}", found
+
+    yield times(*ancestors("13 105 60"), "`--version`", start.seconds)
+    work, usual = ancestors("200 125 80")
+    yield times(work, usual, "`--version`", start.seconds)
+    yield times(*ancestors("2000 125 800"), "the row above", usual.seconds)
+
+
+def recovery() -> Table:
+    heads = (
+        "True ancestors",
+        "Of those marked as agreed",
+        "True branch lengths",
+        "Score at most the events",
+    )
+    yield ["Events on a branch", *heads]
+    for each in 1, 2, 4, 8, 16:
+        found = once(
+            [sys.executable, "-m", "benchmarks.histories", "accuracy", 13, 105, 23 * each, 10]
+        ).answer
+        shares = (found[key] for key in ("ancestors", "agreed", "lengths", "score"))
+        yield [str(each), *(f"{right} of {of}" for right, of in shares)]
+
 
 def rules() -> Table:
     yield ["Work", "gsgraph", "Compared with", "Its figure", "Ratio"]

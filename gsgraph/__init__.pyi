@@ -1,6 +1,7 @@
 # Every public name. Type checkers read this, and so does __init__.py.
 
 from . import text as text
+from .api.ancestors import ancestors as ancestors
 from .api.changes import changes as changes
 from .api.conversion import read_landscape as read_landscape
 from .api.epistasis import Epistasis as Epistasis
@@ -46,6 +47,7 @@ from .core.errors import InputError as InputError
 from .core.errors import InputWarning as InputWarning
 from .core.errors import LimitReached as LimitReached
 from .core.instance import Instance as Instance
+from .genomes.ancestry.result import Ancestors as Ancestors
 from .genomes.annotation.records import GeneOrder as GeneOrder
 from .genomes.history import Branch as Branch
 from .genomes.history import Change as Change

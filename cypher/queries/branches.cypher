@@ -1,9 +1,9 @@
 // In changes or ancestors: each genome with the branch that leads to it, and its events.
 // @param run: the id of a run
-// @param limit = 1000: the most branches to return, from the root on
+// @param limit = 300: the most genomes to return; those inside a clade of one order come last
 MATCH (genome:Genome {run: $run})
 USING INDEX genome:Genome(run)
 OPTIONAL MATCH (parent)-[branch:BRANCH]->(genome)
 RETURN parent, branch, genome
-ORDER BY genome.key
+ORDER BY genome.folded, genome.key
 LIMIT $limit

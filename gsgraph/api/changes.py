@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, cast
@@ -140,8 +140,6 @@ def _reference(read: GenomeSet, wanted: Location, is_a_file: bool) -> tuple[Gene
         return pattern, f"the {wanted} ground pattern"
     else:
         name = read.named(str(wanted), f"; or give a file, {' or '.join(GROUND_PATTERNS)}")
-    if name not in read.genomes:
-        raise InputError(f"{name} could not be read: {next(x for x in read.errors if name in x)}")
     return read.genomes[name], read.titles[read.names.index(name)]
 
 
@@ -211,12 +209,14 @@ def scenario_of(instance: Genomes, time_limit: float | None) -> tuple[Genomes, S
     return cast(Genomes, solution.instance), solution.states
 
 
-def with_scenario(node: Branch, instance: Genomes, path: Sequence[State]) -> Branch:
+def with_scenario(
+    node: Branch, instance: Genomes, path: Sequence[State], doubtful: Set[str] | None = None
+) -> Branch:
     return replace(
         node,
         distance=len(path) - 1,
         least=instance._bounds[0],
-        events=changes_along(instance, path),
+        events=changes_along(instance, path, doubtful),
         path=list(map(instance.stored, path[1:])),
     )
 

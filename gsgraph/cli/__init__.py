@@ -33,7 +33,7 @@ COMMANDS = {
     ),
     "Genomes": {
         **dict.fromkeys(["genes", "distances"], "genomes"),
-        **dict.fromkeys(["changes"], "histories"),
+        **dict.fromkeys(["changes", "ancestors"], "histories"),
     },
     "Explore": dict.fromkeys(["query", "browse", "report", "verify"], "explore"),
     "Store": {"runs": "runs", "db": "db"},

@@ -70,6 +70,65 @@ def changes(
     _finish(found, outputs or [], plot, store=not no_store, full=full, json=json)
 
 
+@takes_instance(None, without=FLAGS.keys() - TAKEN - {"rule", "forbid", "forbid_file"})
+def ancestors(
+    given: Given,
+    files: Files,
+    tree: Annotated[str, Option(metavar="FILE", help="Newick or NEXUS, with genomes as leaves.")],
+    outgroup: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="The leaves on one side of the root; repeatable."),
+    ] = None,
+    any_shape: Annotated[
+        bool, Option("--any-shape", help="Let an ancestor have more circles than any leaf.")
+    ] = False,
+    outputs: Annotated[
+        list[str] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write the tree (.nwk), the ancestors (.txt), the events (.tsv, .csv), or a run "
+            "file (.json); repeatable.",
+        ),
+    ] = None,
+    plot: options.Plot = None,
+    no_store: options.NoStore = False,
+    name: options.Name = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    time_limit: Annotated[
+        float | None,
+        Option(
+            min=0, metavar="SECONDS", help="Search this long, unless the score is proved least."
+        ),
+    ] = None,
+    full: options.Full = False,
+    json: options.Json = False,
+) -> None:
+    """Reconstruct viable ancestors on a tree, with the events on each branch.
+
+    For animal mitochondria the steps are mitochondrial by default, and else DCJ.
+    """
+    from gsgraph.api import ancestors as api
+    from gsgraph.genomes.ancestry.result import Ancestors
+
+    _check(Ancestors, given, [*files, tree], name, outputs or [], plot)
+    found = api.ancestors(
+        *files,
+        tree=tree,
+        outgroup=outgroup or (),
+        any_shape=any_shape,
+        name=name,
+        seed=seed,
+        time_limit=time_limit,
+        jobs=jobs,
+        progress=output.progress.working,
+        **given.options,
+    )
+    _finish(found, outputs or [], plot, store=not no_store, full=full, json=json)
+
+
 def _check(
     kind: "type[History]",
     given: Given,

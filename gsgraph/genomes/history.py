@@ -5,7 +5,7 @@ import csv
 import hashlib
 import io
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -74,8 +74,13 @@ class Change:
     agreed: bool | None = None
 
 
-def changes_along(instance: Genomes, path: Sequence[State]) -> list[Change]:
-    """Their places are those in the target, which is the genome that has the changes."""
+def changes_along(
+    instance: Genomes, path: Sequence[State], doubtful: Set[str] | None = None
+) -> list[Change]:
+    """Their places are those in the target, which is the genome that has the changes.
+
+    On a tree, what happens before the `doubtful` signed genes is not agreed.
+    """
     scenario = replace(instance, _ends=instance._ends[::-1]).scenario(path)
     found = []
     for act in scenario.acts:
@@ -86,7 +91,14 @@ def changes_along(instance: Genomes, path: Sequence[State]) -> list[Change]:
         about = sorted(told.genes) if act.kind == "inversion" else [sorted(told.genes), sides]
         key = hashlib.sha256(ascii([act.kind, about]).encode()).hexdigest()[:12]
         change = Change(act.kind, told.label, told.genes, act.last - act.first + 1, key)
-        found.append(replace(change, lost=told.lost, **(place.to_dict() if place else {})))
+        found.append(
+            replace(
+                change,
+                lost=told.lost,
+                agreed=None if doubtful is None else doubtful.isdisjoint(sides),
+                **(place.to_dict() if place else {}),
+            )
+        )
     return found
 
 
@@ -244,6 +256,9 @@ class History(Tabular):
 
     def _about(self) -> dict[str, Any]:
         """For the Run node."""
+        return {}
+
+    def _node_about(self, place: int) -> dict[str, Any]:
         return {}
 
     def _faults(self) -> Iterator[str]:

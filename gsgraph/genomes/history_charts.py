@@ -22,7 +22,7 @@ from gsgraph.genomes.notation import Chromosome, Genome, copies, cut_to, name_of
 if TYPE_CHECKING:
     from gsgraph.genomes.history import Branch, Changes
 
-WIDTH = 9.5
+WIDTH = 10
 NAMED_GENES = 60  # a larger genome is drawn in blocks
 MOST_ROWS = 80
 ROW, LINE = 0.15, 0.095  # inches, as is the whole height of the axes
@@ -179,7 +179,8 @@ class Strips:
         return [
             *(kinds if self.by_gene else blocks),
             Line2D([], [], color=INK, lw=0.9, label=reverse),
-            Patch(fc="none", ec=ALARM if self.by_gene else INK, lw=0.9, label=moved),
+            *[Patch(fc="none", ec=ALARM if self.by_gene else INK, lw=0.9, label=moved)]
+            * bool(moved),
         ]
 
 

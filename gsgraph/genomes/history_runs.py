@@ -12,6 +12,7 @@ import msgspec
 from gsgraph.core.errors import InputError, LimitReached, located
 from gsgraph.core.text import plural, quoted, shorten
 from gsgraph.engines.methods import chosen
+from gsgraph.genomes.ancestry.result import Ancestors
 from gsgraph.genomes.history import Branch, Changes, History, changes_along
 from gsgraph.genomes.notation import copies
 from gsgraph.genomes.set_runs import SECONDS, Distances, solve_command
@@ -28,7 +29,7 @@ from gsgraph.runs.verification import (
 )
 
 AnyRun = Run | Distances | History
-HISTORIES: dict[str, type[History]] = {kind.task: kind for kind in (Changes,)}
+HISTORIES: dict[str, type[History]] = {kind.task: kind for kind in (Changes, Ancestors)}
 
 
 def keys_of(run: History) -> dict[str, Any]:
@@ -84,7 +85,7 @@ class HistoryRows:
                 "agreed": first.agreed,
                 "places": places,
                 "records": list(map(_json, members)),
-            }
+            } | self.run._node_about(places[0])
             yield node_of(self.run.id, ("Genome", *filter(roles.get, roles)), key, about)
 
     def links(self) -> Iterator[Link]:
@@ -96,6 +97,7 @@ class HistoryRows:
                 about = {
                     "distance": node.distance,
                     "exact": node.exact,
+                    "credible": node._is_credible,
                     "caption": node.events[0].label if len(node.events) == 1 else node._tally,
                     "events": [event.label for event in node.events],
                     "kinds": [event.kind for event in node.events],
@@ -171,5 +173,9 @@ def _branch_faults(run: History, node: Branch, unproved: list[str]) -> Iterator[
         yield "its events are not those of its scenario"
     elif bool(node.blocked) != any(map(defined.is_barred, path)):
         yield f"its scenario is {'valid' if node.blocked else 'forbidden, or breaks a rule'}"
-    elif node.blocked and node.exact and defined.path_exists(COUNTING_WORK):
+    elif (
+        node.blocked
+        and not node.blocked.startswith("unknown")
+        and defined.path_exists(COUNTING_WORK)
+    ):
         yield "it has a valid shortest scenario"

@@ -89,6 +89,8 @@ TESTED_APART = {
     "nearest",
     "equal-genomes",
     "branches",
+    "lineage",
+    "recurrent",
 }
 
 

@@ -72,7 +72,10 @@ def _phylip(distances: Distances) -> Iterator[str]:
 
 
 def _nexus(distances: Distances) -> Iterator[str]:
-    names, size = list(map(_word, distances.names)), f"DIMENSIONS NTAX={len(distances.names)};"
+    names, size = (
+        list(map(newick_word, distances.names)),
+        f"DIMENSIONS NTAX={len(distances.names)};",
+    )
     yield f"#NEXUS\nBEGIN TAXA;\n{size}\nTAXLABELS\n"
     yield from (f"  {name}\n" for name in names)
     yield f";\nEND;\nBEGIN DISTANCES;\n{size}\n"
@@ -93,7 +96,7 @@ def _newick(distances: Distances) -> Iterator[str]:
         if children:
             parts = [f"{texts.pop(child)}:{tree.lengths[child]:.6g}" for child in children]
         else:
-            parts = [f"{_word(name)}:0" for name in distances.groups[kept[node]]]
+            parts = [f"{newick_word(name)}:0" for name in distances.groups[kept[node]]]
         texts[node] = f"({','.join(parts)})" if len(parts) > 1 else parts[0].removesuffix(":0")
     yield f"[&U] {texts.popitem()[1]};\n"
 
@@ -110,7 +113,7 @@ def _graphml(distances: Distances) -> Iterator[str]:
     yield content.getvalue().decode()
 
 
-def _word(name: str) -> str:
+def newick_word(name: str) -> str:
     """For NEXUS and Newick, where a bare `_` would be read as a space."""
     if re.fullmatch(r"[A-Za-z][A-Za-z0-9.]*", name):
         return name

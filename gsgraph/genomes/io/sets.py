@@ -88,6 +88,9 @@ class GenomeSet:
                 f"there is no genome {quoted(text)}; the nearest names are "
                 f"{listing(near, 3)}{advice}"
             )
+        if names[0] not in self.genomes:
+            why = next((error for error in self.errors if names[0] in error), self.errors[0])
+            raise InputError(f"{names[0]} could not be read: {why}")
         return names[0]
 
     def tell_of_shapes(self, *, shape_given: bool, close: bool = False) -> None:
@@ -260,7 +263,7 @@ def _tell(genomes: list[GeneOrder], found: GenomeSet) -> None:
         found.notes.append("Some features are left out; `gsgraph genes` shows all that was read")
     if drafts := [genome.name for genome in genomes if genome.draft]:
         found.notes.append(
-            f"Drafts, whose contigs are joined for each pair in the way that takes the fewest "
+            f"Drafts, whose contigs are joined in the way that takes the fewest "
             f"steps: {listing(drafts, 8)}; --no-draft takes contigs for chromosomes"
         )
     by_name = [genome.name for genome in genomes if genome.by_name]

@@ -171,7 +171,7 @@ def plainest(goal: Order, sizes: Sequence[int], linear: bool) -> list[Order]:
 
 def _long_way(goal: Order, linear: bool) -> list[Order]:
     """By TDRLs; or if that is no longer, by greedy steps until the search finds the rest."""
-    best, path = _by_tdrls(goal), [_sorted(goal)]
+    best, path = by_tdrls(goal), [_sorted(goal)]
     while len(path) + SEARCHED - 1 <= len(best):
         choices = islice(_promising(path[-1], goal, linear), 4 * COMPARED)
         path.append(min(choices, key=lambda order: _disorder(relative(order, goal))))
@@ -203,7 +203,7 @@ def _turned(blocks: Order) -> Order:
     return tuple(-block for block in reversed(blocks))
 
 
-def _by_tdrls(goal: Order) -> list[Order]:
+def by_tdrls(goal: Order) -> list[Order]:
     """Gather the inverted blocks and turn them; then each TDRL halves the ascending runs."""
     start = order = _sorted(goal)
     path = []

@@ -1,0 +1,1 @@
+"""Ancestors on a tree: its files, medians, the search, and the result."""

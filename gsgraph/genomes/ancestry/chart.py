@@ -1,0 +1,198 @@
+"""The tree with its events on the branches, and the gene orders beside its leaves."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+
+from gsgraph.core.figures import ACCENT, ALARM, INK, QUIET, Chart, literal
+from gsgraph.core.text import shorten
+from gsgraph.genomes.history_charts import (
+    CENTRED,
+    LINE,
+    ROW,
+    WIDTH,
+    Strips,
+    brief_label,
+    framed,
+    style_of,
+)
+from gsgraph.genomes.notation import copies
+
+if TYPE_CHECKING:
+    from gsgraph.genomes.ancestry.result import Ancestors
+    from gsgraph.genomes.history import Branch
+
+TREE, NAMES = 0.25, 0.42  # where each ends, as a share of the width
+ROOMY = 45  # tips
+MARK = 0.012  # the width of an event
+LISTED, COLUMNS = 120, 3
+
+
+@dataclass
+class Clade:
+    """A node of the drawn tree. A tip stands for all its `leaves`, which have one order."""
+
+    way: list[Branch]
+    """The branches from the root that have steps."""
+    branch: Branch | None
+    """The last of those, if it leads to this node."""
+    children: list[Clade] = field(default_factory=list)
+    leaves: list[Branch] = field(default_factory=list)
+    x: float = 0
+    y: float = 0
+
+
+def _clades(run: Ancestors, *, contracted: bool) -> list[Clade]:
+    """Each after its parent. If `contracted`, branches with no step have no node of their own."""
+    found, waiting = [], [(Clade([], None), [0])]
+    while waiting:
+        clade, places = waiting.pop()
+        found.append(clade)
+        same, below = Clade(clade.way, None), []
+        for place in places:
+            for child in run._tree.children[place]:
+                node, still = run.nodes[child], run._has_one_order[child]
+                leaves = [run.nodes[leaf] for leaf in run._leaves[child]] if still else []
+                if not node.distance and (still or contracted):
+                    same.leaves += leaves
+                    places += [] if still else [child]
+                else:
+                    changed = node if node.distance else None
+                    own = Clade(clade.way + [node] * bool(changed), changed, leaves=leaves)
+                    below.append((own, [] if still else [child]))
+        below = [(same, [])] * bool(same.leaves) + below
+        clade.children = [child for child, _ in below]
+        waiting += reversed(below)
+    return found
+
+
+def tree_chart(run: Ancestors) -> Chart:
+    clades = _clades(run, contracted=False)
+    if contracted := sum(bool(clade.leaves) for clade in clades) > ROOMY:
+        clades = _clades(run, contracted=True)
+    tips = [clade for clade in clades if clade.leaves]
+    pitch = ROW + (0.09 if len(tips) <= ROOMY else 0.03)
+    for row, tip in enumerate(tips, 1):
+        tip.y = ROW / 2 + 0.1 + pitch * row
+    marked = _place(clades)
+    numbers: dict[str, tuple[int, str]] = {}
+    for branch in (x.branch for x in clades if marked and x.branch and x.branch._is_credible):
+        for event in branch.events:
+            numbers.setdefault(event.key, (len(numbers) + 1, event.label))
+    listed = list(numbers.values())[:LISTED]
+    lines, bottom = -(-len(listed) // COLUMNS), tips[-1].y + ROW + 0.1
+    fullest = (max(tip.leaves, key=lambda leaf: len(copies(leaf._genome))) for tip in tips)
+    strips = Strips([run.nodes[0]._genome, *(leaf._genome for leaf in fullest)], run.sizes)
+
+    def draw(axes: Any) -> None:
+        ways = [[], *(tip.way if strips.by_gene else [] for tip in tips)]
+        strips.draw(axes, [ROW / 2, *(tip.y for tip in tips)], ways, NAMES)
+        at: Any = {
+            "size": 6.2,
+            "ha": "right",
+            "va": "center",
+            "bbox": {"fc": "white", "ec": "none", "pad": 1},
+        }
+        root = run.nodes[0]
+        axes.text(
+            NAMES - 0.008,
+            ROW / 2,
+            literal(f"the root, {root.name}{' ?' * (not root.agreed)}"),
+            **at,
+        )
+        for tip in tips:
+            first, *others = tip.leaves
+            name = literal(shorten(first.title, 32)) + f" +{len(others):,}" * bool(others)
+            axes.text(NAMES - 0.008, tip.y, name, **at, **style_of(first))
+        forks = [[(x.x, x.y), (x.x, c.y), (c.x, c.y)] for x in clades for c in x.children]
+        leaders = [[(tip.x, tip.y), (NAMES - 0.01, tip.y)] for tip in tips]
+        axes.add_collection(LineCollection(forks, colors=INK, lw=0.7))
+        axes.add_collection(LineCollection(leaders, colors=QUIET, lw=0.3, linestyles=":"))
+        recurring = {event.key for event, _ in run.recurrent}
+        for clade in clades:
+            _draw_events(axes, clade, numbers, recurring)
+        for i, (number, label) in enumerate(listed):
+            text = literal(f"{number}  {shorten(brief_label(label), 78)}")
+            axes.text(i // lines / COLUMNS, bottom + LINE * (i % lines), text, size=5.5, va="top")
+        key = strips.key("moved since the root" if strips.by_gene else "")
+        marks = [
+            ("event", ACCENT, ACCENT),
+            ("on several branches", ALARM, ALARM),
+            ("its branch is in doubt", ACCENT, "white"),
+        ]
+        key += [
+            Line2D([], [], ls="", marker="o", ms=5, mec=edge, mfc=fill, label=x)
+            for x, edge, fill in marks
+            if numbers
+        ]
+        title = run.headline() + ("; branches with no step are contracted" if contracted else "")
+        framed(axes, bottom + LINE * lines + 0.05, title, key)
+
+    return Chart(WIDTH, bottom + LINE * lines + 0.7, draw)
+
+
+def _place(clades: list[Clade]) -> bool:
+    """A branch is as long as it has events. True if there is room to mark each."""
+    for marked in True, False:
+        for clade in clades:
+            for child in clade.children:
+                branch, length = child.branch, 0.0
+                if branch:
+                    length = (
+                        len(branch.events)
+                        if marked and branch._is_credible
+                        else 2
+                        if marked
+                        else branch.distance or 0
+                    )
+                child.x = clade.x + length + 0.4
+        unit = (TREE - 0.003) / max(clade.x for clade in clades)
+        if unit >= MARK * 0.9:
+            break
+    for clade in reversed(clades):
+        clade.x = 0.003 + clade.x * unit
+        if clade.children:
+            clade.y = (clade.children[0].y + clade.children[-1].y) / 2
+    return marked
+
+
+def _draw_events(
+    axes: Any, clade: Clade, numbers: dict[str, tuple[int, str]], recurring: set[str]
+) -> None:
+    if not (branch := clade.branch):
+        return
+    if not (numbers and branch._is_credible) or branch.blocked:
+        text = (
+            branch._steps.removesuffix(" steps").removesuffix(" step")
+            if not numbers
+            else branch._steps
+        )
+        colour = ALARM if branch.blocked else INK
+        axes.text(
+            clade.x,
+            clade.y - 0.045,
+            text + ", blocked" * bool(branch.blocked),
+            size=5,
+            color=colour,
+            ha="right",
+            va="bottom",
+        )
+    for back, event in enumerate(
+        reversed(branch.events) if numbers and branch._is_credible else ()
+    ):
+        x, colour = clade.x - MARK * (0.6 + 0.9 * back), ALARM if event.key in recurring else ACCENT
+        axes.plot(
+            x, clade.y, "o", ms=7, mec=colour, mew=0.6, mfc=colour if event.agreed else "white"
+        )
+        axes.text(
+            x,
+            clade.y,
+            numbers[event.key][0],
+            size=4.2,
+            color="white" if event.agreed else colour,
+            **CENTRED,
+        )

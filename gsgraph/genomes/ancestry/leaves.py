@@ -1,0 +1,162 @@
+"""From a tree and a set of genomes to the leaves that are compared."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, pairwise
+
+from gsgraph.core.errors import InputError, located
+from gsgraph.core.text import listing, plural, quoted, some_of
+from gsgraph.genomes.ancestry.trees import ROOT, Tree
+from gsgraph.genomes.annotation.identity import aliases
+from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.blocks import without_short_blocks
+from gsgraph.genomes.io.sets import GenomeSet, cut_to_core, spelled_as_a_set
+from gsgraph.genomes.model import OPERATIONS, Genomes
+from gsgraph.genomes.notation import Genome, by_name, check_one_chromosome, copies, held_once
+from gsgraph.genomes.terms import Terms
+
+
+def rooted(tree: Tree, read: GenomeSet, outgroup: Sequence[str]) -> tuple[Tree, str]:
+    """The tree with the names of genomes on its leaves; and which root it has, in words."""
+    labels, leaves = tree.labels.copy(), dict[str, int]()
+    for leaf in tree.leaves:
+        with located(f"leaf {quoted(labels[leaf])}"):
+            labels[leaf] = name = read.named(labels[leaf])
+            if leaves.setdefault(name, leaf) != leaf:
+                raise InputError(
+                    f"{name} is the genome of the leaf {quoted(tree.labels[leaves[name]])} too"
+                )
+    if spare := [name for name in read.names if name not in leaves]:
+        read.notes.append(f"Left out, since the tree lacks them: {listing(spare, 8)}")
+    tree, titles = Tree(tree.parents, labels), dict(zip(read.names, read.titles, strict=True))
+    if outgroup:
+        with located("--outgroup"):
+            names = [
+                read.named(x)
+                for text in outgroup
+                for x in ([text] if read.fitting(text) else text.split(","))
+            ]
+            for name in (name for name in names if name not in leaves):
+                raise InputError(f"{name} is no leaf of the tree")
+            tree = tree.rooted_at({leaves[name] for name in names})
+    sides = [
+        titles[tree.labels[tree.first_leaf(child)]]
+        + f" +{tree.sizes[child] - 1:,}" * (tree.sizes[child] > 1)
+        for child in tree.children[ROOT]
+    ]
+    words = (
+        f"the root joins {', '.join(sides[: min(len(sides) - 1, 4)])}{', …' * (len(sides) > 5)} "
+        f"and {sides[-1]}"
+    )
+    return tree, words + ("" if outgroup else ", as in the file (--outgroup takes another)")
+
+
+@dataclass(frozen=True)
+class Leaves:
+    genomes: dict[int, GeneOrder]
+    """By node, on the genes that count."""
+    named: dict[str, GeneOrder]
+    """All genomes of the set, with the same names for their genes."""
+    operations: str
+    capped: bool
+    """Whether each is one linear chromosome with fixed ends."""
+
+    def instance(self, genome: Genome) -> Genomes:
+        """One that reads rules and forbidden genomes as `solve` does. `genome` has every gene."""
+        instance = Genomes.from_genomes(genome, genome, operations=self.operations)
+        every = set().union(*(copies(x.chromosomes) for x in self.named.values()))
+        first, second, *_ = self.genomes.values()
+        return replace(
+            instance,
+            dropped=tuple(every.difference(instance.known_names)),
+            others={name: genome.order for name, genome in self.named.items()},
+            aliases=aliases(self.named[first.name], self.named[second.name]),
+        )
+
+
+def leaves_of(tree: Tree, read: GenomeSet, terms: Terms) -> Leaves:
+    """A gene counts for the leaves that hold it once, if those are two or more."""
+    spelled, singles = spelled_as_a_set(list(read.genomes.values()))
+    named, once = (
+        {x.name: x for x in spelled},
+        {x.name: own for x, own in zip(spelled, singles, strict=True)},
+    )
+    genomes = [named[tree.labels[leaf]] for leaf in tree.leaves]
+    if terms.genes == "core":
+        genomes = cut_to_core(genomes, read.notes)
+    else:
+        _tell_of_genes(genomes, once, read.notes)
+        holders = Counter(chain.from_iterable(once[genome.name] for genome in genomes))
+        genomes = [x._cut_to({gene for gene in once[x.name] if holders[gene] > 1}) for x in genomes]
+    genomes = _without_short_blocks(genomes, terms.min_block, read.notes)
+    for genome in (genome for genome in genomes if not genome.chromosomes):
+        raise InputError(f"{genome.name} has no gene that it and another leaf hold once")
+    genomes = _joined(genomes, terms, read.notes)
+    capped = False
+    for other in genomes[1:] if terms.operations != "dcj" else ():
+        names = genomes[0].name, other.name
+        with located(" and ".join(names)):
+            capped = check_one_chromosome(
+                genomes[0].chromosomes, other.chromosomes, names, OPERATIONS[terms.operations]
+            )
+    return Leaves(dict(zip(tree.leaves, genomes, strict=True)), named, terms.operations, capped)
+
+
+def _tell_of_genes(genomes: list[GeneOrder], once: dict[str, set[str]], notes: list[str]) -> None:
+    holders = Counter(chain.from_iterable(once[genome.name] for genome in genomes))
+    repeated = set().union(*(copies(x.chromosomes).keys() - once[x.name] for x in genomes))
+    kinds = {
+        "that only one leaf holds once: left out": {gene for gene, n in holders.items() if n == 1},
+        "that some leaf repeats, or does not tell from a twin: not counted there": repeated,
+        "that some leaves lack: counted for the others": {
+            x for x, n in holders.items() if 1 < n < len(genomes)
+        }
+        - repeated,
+    }
+    for words, genes in kinds.items():
+        if genes:
+            notes.append(
+                f"{plural(len(genes), 'gene')} {words} ({some_of(sorted(genes, key=by_name), 60)})"
+            )
+
+
+def _without_short_blocks(
+    genomes: list[GeneOrder], least: int, notes: list[str]
+) -> list[GeneOrder]:
+    """What is in a short block for two leaves that follow each other is left out of all."""
+    short: set[str] = set()
+    for a, b in pairwise([*genomes, genomes[0]]) if least > 1 else ():
+        [merged] = without_short_blocks(a.chromosomes, b.chromosomes, [least])
+        short |= held_once(a.chromosomes, b.chromosomes).difference(*merged.blocks.values())
+    if not short:
+        return genomes
+    notes.append(
+        f"Dropped {plural(len(short), 'gene')}, in short blocks: "
+        f"{some_of(sorted(short, key=by_name))}"
+    )
+    return [genome._cut_to(copies(genome.chromosomes).keys() - short) for genome in genomes]
+
+
+def _joined(genomes: list[GeneOrder], terms: Terms, notes: list[str]) -> list[GeneOrder]:
+    """Each draft is joined for the fewest DCJ steps to the next whole genome in the tree."""
+    whole = [place for place, genome in enumerate(genomes) if not genome.draft]
+    if len(whole) == len(genomes):
+        return genomes
+    if not whole:
+        raise InputError(
+            "every leaf is a draft, so nothing says how contigs are joined; --no-draft takes "
+            "them for chromosomes"
+        )
+    notes.append(
+        "Each draft is joined once, to be like the nearest whole leaf, so steps between its "
+        "contigs go unseen"
+    )
+    plain, joined = Terms(operations=terms.operations), genomes.copy()
+    for place, genome in enumerate(genomes):
+        if genome.draft:
+            guide = genomes[min(whole, key=lambda other: abs(other - place))]
+            joined[place] = replace(
+                genome, chromosomes=plain.genomes(genome, guide)[0], draft=False, loci=()
+            )
+    return joined

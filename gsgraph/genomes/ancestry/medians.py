@@ -1,0 +1,245 @@
+"""The genome with the fewest DCJ steps to three others, by branch and bound.
+
+Twice its steps are the three distances between the others, plus an excess. Deciding one join of
+the median shrinks all three, and adds to the excess an amount that is seen at once: for each two
+genomes, from the cycle or path in which they put the two ends. So the least excess is sought.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+from random import Random
+from time import monotonic
+from typing import NamedTuple
+
+from gsgraph.genomes.ancestry.joins import Joins, chromosomes, dcj_distance
+
+Links = dict[int, int]
+OWN, DECIDED = -1, -2
+"""In place of a partner: a telomere of that genome; or an end that is one in the median."""
+
+# A path of two genomes stops twice: at OWN or DECIDED in the one (0, 1) or in the other (2, 3).
+# This is the most half cycles that it can still add, beyond one for each end on it.
+_WORTH = [[0, 1, 1, 0], [1, 0, 0, -1], [1, 0, 0, 1], [0, -1, 1, 0]]
+_PATHS = list(product(range(4), repeat=2))
+_CYCLE = len(_PATHS)
+_ACROSS = [
+    [1 - (_WORTH[a][c] + _WORTH[b][d] - _WORTH[a][b] - _WORTH[c][d]) // 2 for c, d in _PATHS] + [2]
+    for a, b in _PATHS
+] + [[2] * (_CYCLE + 1)]
+"""The excess of a join between two components, by their kinds."""
+_ALONE = [(1 - _WORTH[a][1] - _WORTH[b][3] + _WORTH[a][b]) // 2 for a, b in _PATHS] + [2]
+"""That of a telomere."""
+
+
+class Shape(NamedTuple):
+    circles: float = math.inf
+    """The most that an ancestor may have."""
+    telomeres: bool = True
+
+    @classmethod
+    def of(cls, leaves: Iterable[Joins]) -> "Shape":
+        shapes = [[circular for _, circular in chromosomes(leaf)] for leaf in leaves]
+        return cls(max(map(sum, shapes)), not all(map(all, shapes)))
+
+
+class Median(NamedTuple):
+    joins: Joins | None
+    """None if none was found that is allowed."""
+    least: int
+    """No genome that was searched for has fewer steps to the three."""
+
+
+class _Side(NamedTuple):
+    """Every other end of a cycle or path."""
+
+    component: int
+    kind: int
+    size: int
+
+
+@dataclass(slots=True)
+class _Partial:
+    genomes: list[Links]
+    """On the ends that are still to be decided."""
+    joins: Links
+    far: Links
+    """For each of those, the other end of its piece of the median, unless that is a telomere."""
+    circles: int = 0
+    excess: int = 0
+
+    def copy(self) -> "_Partial":
+        links = [genome.copy() for genome in self.genomes]
+        return _Partial(links, self.joins.copy(), self.far.copy(), self.circles, self.excess)
+
+    def may_join(self, u: int, v: int, shape: Shape) -> bool:
+        if u == v or self.far[u] != v:
+            return u != v or shape.telomeres
+        return self.circles + 1 + (len(self.far) > 2 and not shape.telomeres) <= shape.circles
+
+    def join(self, u: int, v: int) -> None:
+        """If they are the same, it becomes a telomere."""
+        self.joins[u], self.joins[v] = v, u
+        self.circles += self.far[u] == v
+        for links in *self.genomes, self.far:
+            a, b = links.pop(u), links.pop(v, DECIDED)
+            if a >= 0 and a != v:
+                links[a] = b
+            if b >= 0 and b != u:
+                links[b] = a
+
+    def join_agreed(self, votes: int, shape: Shape) -> None:
+        """What two of the three join is in some median, if its shape is free."""
+        waiting, (a, b, c) = list(self.genomes[0]), self.genomes
+        for u in waiting:
+            if u in a:
+                found = [a[u], b[u], c[u]]
+                v = a[u] if a[u] in found[1:] else b[u]
+                v, enough = (u, 3) if v == OWN else (v, votes)
+                if (
+                    v >= 0
+                    and found.count(OWN if v == u else v) >= enough
+                    and self.may_join(u, v, shape)
+                ):
+                    waiting += found
+                    waiting += a[v], b[v], c[v]
+                    self.join(u, v)
+
+
+def median(
+    genomes: Sequence[Joins],
+    shape: Shape,
+    random: Random,
+    work: float,
+    *,
+    allowed: Callable[[Joins], bool] | None = None,
+    deadline: float = math.inf,
+) -> Median:
+    """One of the best, at random. After `work` ends have been looked at, the best so far.
+
+    `least` is for any shape; unless `allowed` is given, which makes the search thorough and slow.
+    It is then for those that are allowed, and have the joins that all three do.
+    """
+    links = [{u: OWN if u == v else v for u, v in enumerate(genome)} for genome in genomes]
+    state = _Partial(links, {}, {end: end ^ 1 for end in links[0]})
+    search = _Search(shape, random, allowed, deadline)
+    state.join_agreed(search.votes, shape)
+    links, proved = state.genomes, 0
+    for ends in [list(links[0])] if allowed else _parts(links):
+        state.genomes, state.excess = [{end: genome[end] for end in ends} for genome in links], 0
+        found, finished = search.best(state, work)
+        proved += found.excess if found and finished and (allowed or shape == Shape()) else 0
+        if not found:
+            return Median(None, 0)
+        state = found
+    perimeter = sum(dcj_distance(a, b) for a, b in combinations(genomes, 2))
+    return Median(_whole(state), (perimeter + proved + 1) // 2)
+
+
+def _whole(state: _Partial) -> Joins:
+    return tuple(map(state.joins.__getitem__, range(len(state.joins))))
+
+
+def _parts(genomes: list[Links]) -> list[list[int]]:
+    """Ends that no genome links are decided apart; but any two with telomeres may be joined."""
+    parts: list[list[int]] = [[]]
+    seen = {OWN, DECIDED}
+    for first in genomes[0]:
+        if first not in seen:
+            seen.add(first)
+            for end in (part := [first]):
+                part += (new := {genome[end] for genome in genomes} - seen)
+                seen |= new
+            if any(genome[end] < 0 for genome in genomes for end in part):
+                parts[0] += part
+            else:
+                parts.append(part)
+    return parts
+
+
+@dataclass
+class _Search:
+    shape: Shape
+    random: Random
+    allowed: Callable[[Joins], bool] | None
+    deadline: float
+
+    @property
+    def votes(self) -> int:
+        return 3 if self.allowed else 2
+
+    def best(self, start: _Partial, work: float) -> tuple[_Partial | None, bool]:
+        """The best way to decide its ends, and whether that is proved."""
+        best, most = None, math.inf
+        stack = [iter([start])]
+
+        def branches(state: _Partial) -> Iterator[_Partial]:
+            u, choices = self._choices(state)
+            for excess, v in choices:
+                if state.excess + excess > most:
+                    return
+                if state.may_join(u, v, self.shape):
+                    child = state.copy()
+                    child.join(u, v)
+                    child.excess += excess
+                    child.join_agreed(self.votes, self.shape)
+                    yield child
+
+        while stack and most >= 0:
+            if (state := next(stack[-1], None)) is None:
+                stack.pop()
+            elif state.genomes[0]:
+                work -= len(state.genomes[0]) + 10
+                if (best or self.allowed) and (work < 0 or monotonic() > self.deadline):
+                    return best, False
+                stack.append(branches(state))
+            elif not self.allowed or self.allowed(_whole(state)):
+                best, most = state, state.excess - 2  # it keeps its parity
+        return best, True
+
+    def _choices(self, state: _Partial) -> tuple[int, list[tuple[int, int]]]:
+        """The end with the fewest good partners; and each partner with its excess, best first."""
+        one, two, three = sides = [_sides(*pair) for pair in combinations(state.genomes, 2)]
+        ends = list(one)
+        self.random.shuffle(ends)
+        u = min(ends, key=lambda end: one[end].size * two[end].size * three[end].size)
+        excesses = dict.fromkeys(ends, 0)
+        for of in sides:
+            own, across = of[u], _ACROSS[of[u].kind]
+            for v, side in of.items():
+                excesses[v] += side is own if side.component == own.component else across[side.kind]
+        excesses[u] = sum(_ALONE[of[u].kind] for of in sides)
+        partners = {genome[u] for genome in state.genomes}
+        ends.sort(key=lambda v: 2 * excesses[v] + (v not in partners))
+        return u, [(excesses[v], v) for v in ends]
+
+
+def _sides(a: Links, b: Links) -> dict[int, _Side]:
+    found: dict[int, _Side] = {}
+    for first in a:
+        if first in found:
+            continue
+        even, odd = [first], list[int]()
+        ahead = _follow(a, b, first, even, odd)
+        kinds = _CYCLE, _CYCLE
+        if ahead is not None:
+            behind = (_follow(b, a, first, even, odd) or 0) ^ 2
+            kinds = 4 * ahead + behind, 4 * behind + ahead
+        size = len(even) + len(odd) + 2 * (ahead is not None)
+        found.update(dict.fromkeys(even, _Side(first, kinds[0], size)))
+        found.update(dict.fromkeys(odd, _Side(first, kinds[1], size)))
+    return found
+
+
+def _follow(a: Links, b: Links, first: int, even: list[int], odd: list[int]) -> int | None:
+    """Gathers the ends that are met, and returns how the path stops. A cycle does not."""
+    end = first
+    while (end := a[end]) >= 0:
+        odd.append(end)
+        if (end := b[end]) < 0:
+            return 1 - end
+        if end == first:
+            return None
+        even.append(end)
+    return -1 - end

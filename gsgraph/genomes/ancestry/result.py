@@ -1,0 +1,333 @@
+"""The ancestors of a tree as a result."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from gsgraph.core.results import ByColumn
+from gsgraph.core.rules import words_of
+from gsgraph.core.text import plural, printable
+from gsgraph.genomes.ancestry.trees import Tree
+from gsgraph.genomes.history import Branch, Change, History, event_lines, names_text
+from gsgraph.genomes.io.matrices import newick_word
+from gsgraph.genomes.model import NO_CIRCLES, STEPS, Genomes
+from gsgraph.genomes.notation import (
+    Genome,
+    copies,
+    cut_to,
+    name_of,
+    parse_genome,
+    written,
+)
+from gsgraph.runs.reference import definitions_of
+
+if TYPE_CHECKING:
+    from gsgraph.core.figures import Chart
+
+
+def constrained(
+    ends: list[tuple[str, Genome]], operations: str, rules: list[str], forbidden: list[str]
+) -> Genomes:
+    """Two named genomes, with what the rules and the forbidden genomes say of their genes."""
+    (first, source), (second, target) = ends
+    instance = Genomes.from_genomes(source, target, operations=operations, names=(first, second))
+    held = instance.known_names
+    for name, *genes in map(words_of, rules):
+        if len(kept := [gene for gene in genes if name_of(gene) in held]) > 1 or name == NO_CIRCLES:
+            instance = instance.obeying(" ".join([name, *kept]))
+    states = [instance.encode(written(cut_to(parse_genome(text), held))) for text in forbidden]
+    return instance.forbidding(states)
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class Ancestors(History):
+    """The ancestors of a tree and the events on its branches, as `ancestors` returns them.
+
+    It is a run too, so it can be stored, written and verified. `to_pandas` has a row for each
+    event. `figure` draws "tree".
+
+    Attributes
+    ----------
+    info : RunInfo
+        Its `id`, `name` and time.
+    lower_bound : int
+        No choice of ancestors has a lower `score`.
+    seed : int
+        With it, and with no time limit, the same answer is found again.
+    root : str
+        Which root was taken, in words.
+    operations, genes : str
+        What a step was, and which genes were compared.
+    rules, forbidden : list of str
+        What every ancestor obeys, and the genomes that none is.
+    any_shape : bool
+        As `ancestors` was given it.
+    errors, notes : list of str
+        What could not be read, and what was made of the files.
+
+    Examples
+    --------
+    >>> found = gsgraph.ancestors("examples/genbank", tree="((human,chicken),lamprey);", seed=1)
+    >>> found.score, found.is_least, [branch.name for branch in found.branches if branch.events]
+    (2, True, ['chicken', 'lamprey'])
+    """
+
+    task = "ancestors"
+    suffixes = (".nwk", ".txt", ".tsv", ".csv")
+
+    lower_bound: int
+    seed: int
+    root: str
+    any_shape: bool = False
+    rules: list[str] = field(default_factory=list)
+    forbidden: list[str] = field(default_factory=list)
+
+    @property
+    def score(self) -> int:
+        """The steps on all branches."""
+        return sum(branch.distance or 0 for branch in self.branches)
+
+    @property
+    def is_least(self) -> bool:
+        """Whether it is proved that no ancestors need fewer steps."""
+        return self.score == self.lower_bound
+
+    @property
+    def ancestors(self) -> list[Branch]:
+        """The inner nodes, the root first."""
+        return [self.nodes[place] for place in self._tree.inner]
+
+    @property
+    def branches(self) -> list[Branch]:
+        """Every node but the root, each with the events since its `parent`."""
+        return self.nodes[1:]
+
+    @property
+    def recurrent(self) -> list[tuple[Change, list[str]]]:
+        """Each event that occurs on several branches, with their names; the commonest first."""
+        found: dict[str, tuple[Change, dict[str, None]]] = {}
+        for branch in self.branches:
+            for event in branch.events if branch._is_credible else ():
+                found.setdefault(event.key, (event, {}))[1][branch.name] = None
+        several = [(event, list(names)) for event, names in found.values() if len(names) > 1]
+        return sorted(several, key=lambda entry: -len(entry[1]))
+
+    @cached_property
+    def _tree(self) -> Tree:
+        parents = [self._places.get(node.parent or "", -1) for node in self.nodes]
+        return Tree(parents, [node.name for node in self.nodes])
+
+    @cached_property
+    def _leaves(self) -> list[list[int]]:
+        """Those below each node."""
+        below = [[] if children else [node] for node, children in enumerate(self._tree.children)]
+        for node in reversed(self._tree.inner):
+            below[node] = [leaf for child in self._tree.children[node] for leaf in below[child]]
+        return below
+
+    @cached_property
+    def _has_one_order(self) -> list[bool]:
+        """For each node, whether no branch below it has a step."""
+        still = [True] * len(self.nodes)
+        for node in range(len(still) - 1, 0, -1):
+            still[self._tree.parents[node]] &= still[node] and not self.nodes[node].distance
+        return still
+
+    def _called(self, place: int) -> str:
+        """An ancestor is known by its leaves."""
+        node, leaves = self.nodes[place], self._leaves[place]
+        titles = names_text((self.nodes[leaf].title for leaf in leaves), 3)
+        return f"{node.name} ({titles})" if leaves[1:] else node.title
+
+    def _pair(self, source: Branch, target: Branch) -> Genomes:
+        ends = [(node.name, node._genome) for node in (source, target)]
+        return constrained(ends, self.operations, self.rules, self.forbidden)
+
+    def _about(self) -> dict[str, Any]:
+        keys = "score", "lower_bound", "seed", "root"
+        return {key: getattr(self, key) for key in keys} | {
+            "n": len(self._tree.leaves),
+            "distance": self.score,
+        }
+
+    def _node_about(self, place: int) -> dict[str, Any]:
+        still, leaves = self._has_one_order, self._leaves[place]
+        about: dict[str, Any] = {
+            "leaves": len(leaves),
+            "folded": bool(place) and still[self._tree.parents[place]],
+        }
+        if still[place] and leaves[1:]:
+            about["caption"] = f"{self.nodes[leaves[0]].title} +{len(leaves) - 1:,}"
+        return about
+
+    def _faults(self) -> Iterator[str]:
+        def circles(node: Branch) -> int:
+            return sum(bool(chromosome.circular) for chromosome in node._genome)
+
+        leaves = [self.nodes[leaf] for leaf in self._tree.leaves]
+        genes, most = (
+            Counter(set().union(*(copies(x._genome) for x in leaves))),
+            max(map(circles, leaves)),
+        )
+        for node in self.ancestors:
+            if copies(node._genome) != genes:
+                yield f"{node.name} does not hold each gene once"
+            elif circles(node) > most and not self.any_shape:
+                yield f"{node.name} has more circles than any leaf"
+            elif (self.rules or self.forbidden) and definitions_of(
+                self._pair(node, node)
+            ).is_barred(()):
+                yield f"{node.name} is forbidden, or breaks a rule"
+        if any(branch.distance is None for branch in self.branches):
+            yield "a branch has no distance"
+        if self.lower_bound > self.score:
+            yield f"its lower bound is above its score of {self.score:,}"
+
+    def headline(self) -> str:
+        bound = (
+            "which is the least possible"
+            if self.is_least
+            else f"and no history has under {self.lower_bound:,}"
+        )
+        return (
+            f"{plural(self.score, 'step')} on a tree of {len(self._tree.leaves):,} genomes, {bound}"
+        )
+
+    def sentence(self) -> str:
+        steps, genomes = plural(self.score, "step"), f"{len(self._tree.leaves):,} genomes"
+        text = f"The shortest history of the {genomes} has {steps}"
+        if not self.is_least:
+            text = (
+                f"The shortest history that was found for the {genomes} has {steps} (lower bound "
+                f"{self.lower_bound:,})"
+            )
+        events = [event for branch in self.branches for event in branch.events]
+        tally = ", ".join(
+            plural(n, kind) for kind, n in Counter(x.kind for x in events).most_common()
+        )
+        if not events:
+            return f"{text}: they have one gene order."
+        text += (
+            f": {tally}. All equally short histories that were found agree on "
+            f"{sum(bool(x.agreed) for x in self.ancestors):,} of "
+            f"{plural(len(self.ancestors), 'ancestor')}, "
+            f"and on the branch of {sum(bool(x.agreed) for x in events):,} of "
+            f"{plural(len(events), 'event')}."
+        )
+        for event, names in self.recurrent[:1]:
+            text += f" The {event.label.split(':')[0]} occurs on {len(names):,} branches."
+        if hard := sum(not branch._is_credible for branch in self.branches):
+            text += (
+                f" {plural(hard, 'branch is', 'branches are')} too rearranged for a credible "
+                "scenario."
+            )
+        if blocked := sum(bool(branch.blocked) for branch in self.branches):
+            text += (
+                f" For {plural(blocked, 'branch', 'branches')}, no valid shortest scenario was "
+                "found."
+            )
+        return text
+
+    def conventions(self) -> str:
+        phrases = [
+            f"a step is {STEPS[self.operations]}",
+            self.root,
+            "only the genes that every leaf holds once count"
+            if self.genes == "core"
+            else "a gene that a leaf lacks says nothing of that leaf",
+            *["an ancestor has no more circles than some leaf"]
+            * (self.operations == "dcj" and not self.any_shape),
+            *[f"runs of fewer than {self.min_block:,} genes are left out"] * (self.min_block > 1),
+            *(f"rule '{rule}'" for rule in self.rules),
+            *[plural(len(self.forbidden), "forbidden genome")] * bool(self.forbidden),
+            "each branch shows one shortest scenario",
+            "? marks what an equally short history has otherwise",
+            f"seed {self.seed}",
+        ]
+        return f"Conventions: {'; '.join(phrases)}."
+
+    def _sections(self) -> Iterator[tuple[str, list[str]]]:
+        def ends(place: int) -> str:
+            parent, node = self.nodes[self._tree.parents[place]], self.nodes[place]
+            marks = ["?" * (x.agreed is False) for x in (parent, node)]
+            return (
+                f"{parent.name}{marks[0]} to "
+                f"{self._called(place).replace(node.name, node.name + marks[1], 1)}"
+            )
+
+        if blocked := [
+            f"{ends(place)}: {x.blocked}." for place, x in enumerate(self.nodes) if x.blocked
+        ]:
+            yield "Blocked branches", blocked
+        if recurrent := self.recurrent:
+            titles = {node.name: node.title for node in self.nodes}
+            yield (
+                "On several branches",
+                [
+                    f"{len(names):,} times: {event.label}; to "
+                    f"{names_text(map(titles.__getitem__, names), 6)}"
+                    for event, names in recurrent
+                ],
+            )
+        for place, node in enumerate(self.nodes):
+            if node.distance:
+                yield f"{node._steps}, {ends(place)}", list(event_lines(node))
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = "score", "lower_bound", "is_least", "seed", "root", "any_shape", "rules"
+        return (
+            super().to_dict()
+            | {key: getattr(self, key) for key in keys}
+            | {
+                "ancestors": [
+                    {"name": x.name, "order": x.order, "agreed": x.agreed} for x in self.ancestors
+                ],
+                "branches": [
+                    {"from": x.parent, "to": x.name, "blocked": x.blocked} | x._keys()
+                    for x in self.branches
+                ],
+                "recurrent": [
+                    {key: getattr(event, key) for key in ("label", "kind", "genes", "key")}
+                    | {"count": len(names), "branches": names}
+                    for event, names in self.recurrent
+                ],
+            }
+        )
+
+    def _columns(self, most: int | None = None) -> ByColumn:
+        rows = [(branch, event) for branch in self.branches for event in branch.events]
+        times = {event.key: len(names) for event, names in self.recurrent}
+        return {
+            "from": [branch.parent for branch, _ in rows],
+            "to": [branch.name for branch, _ in rows],
+            **{
+                key: [getattr(event, key) for _, event in rows]
+                for key in ("kind", "label", "steps", "agreed", "bases")
+            },
+            "genes": [" ".join(event.genes) for _, event in rows],
+            "branches": [times.get(event.key, 1) for _, event in rows],
+            "exact": [branch.exact for branch, _ in rows],
+            "blocked": [branch.blocked for branch, _ in rows],
+        }
+
+    def _text(self, suffix: str) -> str:
+        if suffix == ".txt":
+            return "".join(f">{printable(node.name)}\n{node.order}\n" for node in self.ancestors)
+        if suffix != ".nwk":
+            return super()._text(suffix)
+        texts: dict[int, str] = {}
+        for place, node in reversed(list(enumerate(self.nodes))):
+            clade = ",".join(map(texts.pop, self._tree.children[place]))
+            length = f":{node.distance}" if place else ";\n"
+            texts[place] = (clade and f"({clade})") + newick_word(node.name) + length
+        return texts[0]
+
+    def _charts(self) -> dict[str, "Chart"]:
+        from gsgraph.genomes.ancestry.chart import tree_chart
+
+        return {"tree": tree_chart(self)}
+
+    def __repr__(self) -> str:
+        return f"<Ancestors: {self.headline()}>"
