@@ -217,7 +217,7 @@ def with_scenario(
         distance=len(path) - 1,
         least=instance._bounds[0],
         events=changes_along(instance, path, doubtful),
-        path=list(map(instance.stored, path[1:])),
+        path=list(map(instance._speller().stored, path[1:])),
     )
 
 

@@ -22,6 +22,7 @@ from gsgraph.genomes.layout import State
 from gsgraph.genomes.mitochondrial.space import NOT_CREDIBLE
 from gsgraph.genomes.model import STEPS, Genomes
 from gsgraph.genomes.notation import Genome, canonical, copies, cut_to, parse_genome, written
+from gsgraph.genomes.scenarios import LONG_RUN
 from gsgraph.genomes.terms import Terms
 from gsgraph.runs.run import RunInfo
 
@@ -86,10 +87,12 @@ def changes_along(
     for act in scenario.acts:
         told, place = scenario.told(act), scenario.where(act)
         names = instance.layout.names
-        sides = sorted(names[end] for end in told.ends if end < len(names))
-        # An inversion that is undone is the same event. What moves may go to several places.
-        about = sorted(told.genes) if act.kind == "inversion" else [sorted(told.genes), sides]
-        key = hashlib.sha256(ascii([act.kind, about]).encode()).hexdigest()[:12]
+        sides, to = (
+            sorted(names[end] for end in x if end < len(names)) for x in (told.ends, told.to)
+        )
+        # A few genes are known by their names, and a long stretch by its cuts, whatever is inside.
+        about = [sorted(told.genes), to, told.lost] if 0 < len(told.genes) < LONG_RUN else sides
+        key = hashlib.sha256(ascii([act.kind, about or told.genes]).encode()).hexdigest()[:12]
         change = Change(act.kind, told.label, told.genes, act.last - act.first + 1, key)
         found.append(
             replace(

@@ -208,7 +208,7 @@ def framed(axes: Any, height: float, title: str, key: list[Any]) -> None:
     axes.set_title(literal(title))
     axes.legend(
         handles=key,
-        ncols=min(len(key), 7),
+        ncols=len(key),
         fontsize=6.5,
         loc="upper left",
         bbox_to_anchor=(0, 0),

@@ -390,6 +390,8 @@ class Told(NamedTuple):
     """The sorted ends of their blocks."""
     ends: set[int]
     """Those that it parts or joins."""
+    to: Sequence[int] = ()
+    """Those between which a transposition puts the genes."""
     lost: list[list[str]] | None = None
     """Under a TDRL, the genes that the first copy loses, and those that the second does."""
 
@@ -429,14 +431,14 @@ class Scenario:
         layout, steps = self._narrator.layout, self._steps[act.first - 1 : act.last]
         moved = () if act.kind in BY_CUTS else steps[0].event[1]
         ends = {end for step in steps for pair in step.cuts + step.joins for end in pair}
-        label = self._narrator.label(steps[0].event)
+        label, outside = self._narrator.label(steps[0].event), tuple[int, ...]()
         if act.first < act.last:
             genes = some_of(genes_text(layout, moved).split(), MOVED_WIDTH)
             inside, outside = sorted(steps[1].cuts, key=lambda cut: cut[0] not in moved)
             opened = "" if inside in steps[0].joins else f", opened at {cut_text(layout, inside)},"
             kind = act.kind if opened else "transposition"
             label = f"{kind} of {genes}{opened} to {cut_text(layout, outside)}"
-        return Told(act.kind, label, genes_of(layout, moved), moved, ends)
+        return Told(act.kind, label, genes_of(layout, moved), moved, ends, outside)
 
     def genomes(self) -> Iterator[dict[int, Row]]:
         """From the target back to the source, the chromosomes by a number that each one keeps."""

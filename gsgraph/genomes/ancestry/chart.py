@@ -20,7 +20,6 @@ from gsgraph.genomes.history_charts import (
     framed,
     style_of,
 )
-from gsgraph.genomes.notation import copies
 
 if TYPE_CHECKING:
     from gsgraph.genomes.ancestry.result import Ancestors
@@ -77,6 +76,7 @@ def tree_chart(run: Ancestors) -> Chart:
     tips = [clade for clade in clades if clade.leaves]
     pitch = ROW + (0.09 if len(tips) <= ROOMY else 0.03)
     for row, tip in enumerate(tips, 1):
+        tip.leaves.sort(key=lambda leaf: len(leaf.lost))  # the fullest stands for all
         tip.y = ROW / 2 + 0.1 + pitch * row
     marked = _place(clades)
     numbers: dict[str, tuple[int, str]] = {}
@@ -85,8 +85,7 @@ def tree_chart(run: Ancestors) -> Chart:
             numbers.setdefault(event.key, (len(numbers) + 1, event.label))
     listed = list(numbers.values())[:LISTED]
     lines, bottom = -(-len(listed) // COLUMNS), tips[-1].y + ROW + 0.1
-    fullest = (max(tip.leaves, key=lambda leaf: len(copies(leaf._genome))) for tip in tips)
-    strips = Strips([run.nodes[0]._genome, *(leaf._genome for leaf in fullest)], run.sizes)
+    strips = Strips([run.nodes[0]._genome, *(tip.leaves[0]._genome for tip in tips)], run.sizes)
 
     def draw(axes: Any) -> None:
         ways = [[], *(tip.way if strips.by_gene else [] for tip in tips)]
@@ -106,7 +105,7 @@ def tree_chart(run: Ancestors) -> Chart:
         )
         for tip in tips:
             first, *others = tip.leaves
-            name = literal(shorten(first.title, 32)) + f" +{len(others):,}" * bool(others)
+            name = literal(shorten(first.title, 36)) + f" +{len(others):,}" * bool(others)
             axes.text(NAMES - 0.008, tip.y, name, **at, **style_of(first))
         forks = [[(x.x, x.y), (x.x, c.y), (c.x, c.y)] for x in clades for c in x.children]
         leaders = [[(tip.x, tip.y), (NAMES - 0.01, tip.y)] for tip in tips]

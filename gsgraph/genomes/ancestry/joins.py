@@ -129,6 +129,24 @@ def completed(joins: Joins, guide: Joins, random: Random) -> Joins:
     return tuple(other if other != ABSENT else guide[end] for end, other in enumerate(whole))
 
 
+def filled(joins: Joins, guides: Sequence[Joins]) -> Joins:
+    """With those stretches that it lacks, and that a guide has between two of its neighbours.
+
+    Unlike `completed` it never guesses in which order the stretches of two guides lie.
+    """
+    whole = list(joins)
+    for guide in [*guides, *guides] if ABSENT in joins else ():
+        for first in [end for end, other in enumerate(whole) if other == ABSENT]:
+            if whole[first] == ABSENT != (left := guide[first]) and whole[left] != ABSENT:
+                stretch = [first, first ^ 1]
+                while whole[right := guide[stretch[-1]]] == ABSENT and right != stretch[-1]:
+                    stretch += right, right ^ 1
+                if whole[left] == (left if right == stretch[-1] else right):
+                    for end in left, right, *stretch:
+                        whole[end] = guide[end]
+    return tuple(whole)
+
+
 def with_all_blocks(leaves: Iterable[Joins]) -> Joins:
     """Some genome that has them all."""
     return reduce(partial(completed, random=Random(0)), leaves)

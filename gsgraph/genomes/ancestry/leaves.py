@@ -30,6 +30,11 @@ def rooted(tree: Tree, read: GenomeSet, outgroup: Sequence[str]) -> tuple[Tree, 
     if spare := [name for name in read.names if name not in leaves]:
         read.notes.append(f"Left out, since the tree lacks them: {listing(spare, 8)}")
     tree, titles = Tree(tree.parents, labels), dict(zip(read.names, read.titles, strict=True))
+    if polytomies := sum(len(tree.neighbours(node)) > 3 for node in tree.inner):
+        read.notes.append(
+            f"The tree has {plural(polytomies, 'polytomy', 'polytomies')}; an event that only some "
+            "children of one share is counted for each"
+        )
     if outgroup:
         with located("--outgroup"):
             names = [

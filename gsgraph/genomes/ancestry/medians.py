@@ -15,6 +15,8 @@ from typing import NamedTuple
 
 from gsgraph.genomes.ancestry.joins import Joins, chromosomes, dcj_distance
 
+LARGEST = 100  # ends that are searched with next to no work allowed
+
 Links = dict[int, int]
 OWN, DECIDED = -1, -2
 """In place of a partner: a telomere of that genome; or an end that is one in the median."""
@@ -126,10 +128,12 @@ def median(
     search = _Search(shape, random, allowed, deadline)
     state.join_agreed(search.votes, shape)
     links, proved = state.genomes, 0
-    for ends in [list(links[0])] if allowed else _parts(links):
+    is_free = not allowed and shape.circles == math.inf
+    for ends in _parts(links) if is_free else [list(links[0])]:
         state.genomes, state.excess = [{end: genome[end] for end in ends} for genome in links], 0
+        hasty = not allowed and search.shrink(state, LARGEST + int(math.sqrt(min(work, 1e7))))
         found, finished = search.best(state, work)
-        proved += found.excess if found and finished and (allowed or shape == Shape()) else 0
+        proved += found.excess if found and finished and not hasty and (allowed or is_free) else 0
         if not found:
             return Median(None, 0)
         state = found
@@ -169,6 +173,32 @@ class _Search:
     def votes(self) -> int:
         return 3 if self.allowed else 2
 
+    def shrink(self, state: _Partial, size: int) -> bool:
+        """Decide ends greedily, many at a time, until so many are left. True if any were."""
+        before = len(state.genomes[0])
+        while (left := len(state.genomes[0])) > size:
+            sides = [_sides(*pair) for pair in combinations(state.genomes, 2)]
+
+            def promise(
+                join: tuple[int, int], sides: list[dict[int, _Side]] = sides
+            ) -> tuple[int, int]:
+                u, v = join
+                return sum(_excess(of[u], of[v]) for of in sides), math.prod(
+                    of[u].size for of in sides
+                )
+
+            joins = [(u, v) for genome in state.genomes for u, v in genome.items() if u < v]
+            self.random.shuffle(joins)
+            for u, v in sorted(joins, key=promise)[: left // 25]:
+                if any(genome.get(u) == v for genome in state.genomes) and state.may_join(
+                    u, v, self.shape
+                ):
+                    state.join(u, v)
+            state.join_agreed(self.votes, self.shape)
+            if len(state.genomes[0]) == left:
+                break
+        return len(state.genomes[0]) < before
+
     def best(self, start: _Partial, work: float) -> tuple[_Partial | None, bool]:
         """The best way to decide its ends, and whether that is proved."""
         best, most = None, math.inf
@@ -206,13 +236,17 @@ class _Search:
         u = min(ends, key=lambda end: one[end].size * two[end].size * three[end].size)
         excesses = dict.fromkeys(ends, 0)
         for of in sides:
-            own, across = of[u], _ACROSS[of[u].kind]
+            own = of[u]
             for v, side in of.items():
-                excesses[v] += side is own if side.component == own.component else across[side.kind]
+                excesses[v] += _excess(own, side)
         excesses[u] = sum(_ALONE[of[u].kind] for of in sides)
         partners = {genome[u] for genome in state.genomes}
         ends.sort(key=lambda v: 2 * excesses[v] + (v not in partners))
         return u, [(excesses[v], v) for v in ends]
+
+
+def _excess(a: _Side, b: _Side) -> int:
+    return a is b if a.component == b.component else _ACROSS[a.kind][b.kind]
 
 
 def _sides(a: Links, b: Links) -> dict[int, _Side]:

@@ -8,7 +8,8 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, compress, count, pairwise, zip_longest
+from functools import cache, cached_property
+from itertools import chain, compress, count, product, zip_longest
 from operator import add, ne
 from random import Random
 from time import monotonic
@@ -18,7 +19,7 @@ from gsgraph.core.budget import Progress
 from gsgraph.core.errors import LimitReached
 from gsgraph.core.workers import Crew
 from gsgraph.genomes.ancestry.costs import Costs
-from gsgraph.genomes.ancestry.joins import ABSENT, Joins, chromosomes, completed, cut_like
+from gsgraph.genomes.ancestry.joins import ABSENT, Joins, chromosomes, completed, cut_like, filled
 from gsgraph.genomes.ancestry.medians import Shape, median
 from gsgraph.genomes.ancestry.trees import ROOT, Tree
 
@@ -27,7 +28,8 @@ PATIENCE, ROUNDS = 2, 8  # without a time limit: rounds in a row that gain nothi
 SWEEPS = 3  # in an attempt
 NEAR, POOLED = 10, 24  # genomes among which a node chooses: in an attempt, and after a round
 MEDIAN_WORK, PROOF_WORK = 1_500, 1_500_000
-TOURS = 20
+WALKS = 4  # through a clade, that are kept for the lower bound
+GUIDES = 6  # leaves to either side
 BARRED = 10**6  # the cost of an ancestor that is not allowed
 
 Labelling = list[Joins]
@@ -113,6 +115,7 @@ class Search:
         genomes = list(start or self._from_leaves(random))
         for _ in range(SWEEPS):
             pool = [[genome] for genome in genomes]
+            genomes = self._following(genomes, random)
             for node in random.sample(self.tree.inner, len(self.tree.inner)):
                 if monotonic() > self.deadline:
                     break
@@ -120,21 +123,51 @@ class Search:
                     self._proposals(node, genomes, random),
                     key=lambda x: self._around(node, x, genomes),
                 )
-                pool[node] = [*tried[:3], genomes[node]]
+                pool[node][:0] = [*tried[:3], genomes[node]]
                 genomes[node] = min(pool[node], key=lambda x: self._around(node, x, genomes))
             genomes = self.choose(pool, NEAR, random, sure=False).genomes
         return genomes
 
     def _from_leaves(self, random: Random) -> Labelling:
         tree = self.tree
-        genomes = [self.leaves.get(node, ()) for node in range(len(tree.parents))]
+        genomes = [self._filled.get(node, ()) for node in range(len(tree.parents))]
         for node in reversed(tree.inner):
-            first, *others = random.sample(tree.children[node], len(tree.children[node]))
-            genomes[node] = genomes[first]
-            for other in others:
-                genomes[node] = completed(genomes[node], genomes[other], random)
+            genomes[node] = genomes[random.choice(tree.children[node])]
+        for leaf in random.sample(tree.leaves, len(tree.leaves)):
+            genomes[ROOT] = completed(filled(genomes[ROOT], [genomes[leaf]]), genomes[leaf], random)
         for node in tree.inner[1:]:
             genomes[node] = completed(genomes[node], genomes[tree.parents[node]], random)
+        return [self.leaves.get(node, genome) for node, genome in enumerate(genomes)]
+
+    @cached_property
+    def _filled(self) -> dict[int, Joins]:
+        """Each leaf, with what the leaves around it say of the blocks that it lacks."""
+        leaves = list(self.leaves.values())
+        for _ in range(2):
+            near = (
+                sorted(
+                    range(max(i - GUIDES, 0), min(i + GUIDES, len(leaves))),
+                    key=lambda j: abs(j - i),
+                )
+                for i in range(len(leaves))
+            )
+            leaves = [filled(leaves[own], [leaves[j] for j in others]) for own, *others in near]
+        return dict(zip(self.leaves, leaves, strict=True))
+
+    def _following(self, genomes: Labelling, random: Random) -> Labelling:
+        """Outwards from some node, each block that no further leaf has goes where it was before.
+        That adds no step, and may save some."""
+        if not any(ABSENT in leaf for leaf in self.leaves.values()):
+            return genomes.copy()
+        for node, before in (way := [(random.choice(self.tree.inner), -1)]):
+            way += ((other, node) for other in self.tree.neighbours(node) if other != before)
+        further, genomes = self.leaves.copy(), genomes.copy()
+        for node, before in reversed(way):
+            further[before] = tuple(map(max, further[node], further.get(before, further[node])))
+        for node, before in way[1:]:
+            if node not in self.leaves:
+                own = cut_like(genomes[node], further[node])
+                genomes[node] = completed(own, genomes[before], random)
         return genomes
 
     def _neighbours(self, node: int) -> list[int]:
@@ -154,19 +187,31 @@ class Search:
 
     def _proposals(self, node: int, genomes: Labelling, random: Random) -> list[Joins]:
         now = genomes[node]
-        around = [completed(genomes[other], now, random) for other in self._neighbours(node)]
+        around = [genomes[other] for other in self._neighbours(node)]
+        guide = now
+        for genome in random.sample(around, len(around)) if random.random() < 0.7 else ():
+            guide = completed(genome, guide, random)
+        around = [completed(genome, guide, random) for genome in around]
         found = distinct = list(dict.fromkeys(around))
         if len(distinct) > 2 or not self.is_allowed(now):
             three = random.sample(around * (1 + (len(around) < 3)), 3)
-            best = median(three, self.shape, random, MEDIAN_WORK).joins
-            if self.viable and not (best and self.is_allowed(best)):
-                best = median(
-                    three, self.shape, random, 20 * MEDIAN_WORK, allowed=self.is_allowed
-                ).joins
+            best = self._median(three, random)
             found = [*filter(None, [best]), *distinct]
         for other in distinct if len(distinct) > 1 else ():
             found = [*found, *self.costs.towards(now, other)]
         return list(dict.fromkeys(found))
+
+    def _median(self, three: list[Joins], random: Random) -> Joins | None:
+        """Each further demand makes it slower to find."""
+        for shape, allowed, work in [
+            (Shape(telomeres=self.shape.telomeres), None, MEDIAN_WORK),
+            (self.shape, None, MEDIAN_WORK),
+            (self.shape, self.is_allowed, 20 * MEDIAN_WORK),
+        ]:
+            best = median(three, shape, random, work, allowed=allowed).joins
+            if best and self.is_allowed(best):
+                return best
+        return None
 
     # The choice among pooled genomes.
 
@@ -256,25 +301,33 @@ class Search:
 
     # What no solution can beat.
 
-    def lower_bound(self, random: Random) -> int:
-        """A walk around the tree takes each branch twice, and each branch changes one order."""
-        tree, apart = self.tree, dict[tuple[int, int], int]()
+    def lower_bound(self) -> int:
+        """A walk around the tree takes each branch twice, in whichever order it meets the children.
 
-        def tour() -> int:
-            met, waiting = [], [ROOT]
-            while waiting:
-                node = waiting.pop()
-                waiting += random.sample(tree.children[node], len(tree.children[node]))
-                met += [self._number(self.leaves[node])] if node in self.leaves else []
-            for a, b in set(pairwise([*met, met[0]])) - apart.keys():
-                one, other = self._genomes[a], self._genomes[b]
-                shared = cut_like(one, other), cut_like(other, one)
-                apart[a, b] = apart[b, a] = (
-                    0 if shared[0] == shared[1] else self.costs.apart(*shared)
-                )
-            return sum(map(apart.__getitem__, pairwise([*met, met[0]])))
+        The longest walks through each clade are kept, by their first and last leaf.
+        """
 
-        return max((max(tour() for _ in range(TOURS)) + 1) // 2, self._changes_of_order())
+        @cache
+        def apart(a: int, b: int) -> int:
+            one, other = self._genomes[a], self._genomes[b]
+            shared = cut_like(one, other), cut_like(other, one)
+            return 0 if shared[0] == shared[1] else self.costs.apart(*shared)
+
+        walks: dict[int, dict[tuple[int, ...], int]]
+        walks = {leaf: {(self._number(x),) * 2: 0} for leaf, x in self.leaves.items()}
+        for node in reversed(self.tree.inner):
+            walks[node], *others = map(walks.pop, self.tree.children[node])
+            for other in others:
+                longer: Counter[tuple[int, ...]] = Counter()
+                for (ours, steps), (theirs, more) in product(walks[node].items(), other.items()):
+                    for (first, a), (b, last) in product(
+                        [ours, ours[::-1]], [theirs, theirs[::-1]]
+                    ):
+                        ends = min(first, last), max(first, last)
+                        longer[ends] = max(longer[ends], steps + more + apart(min(a, b), max(a, b)))
+                walks[node] = dict(longer.most_common(WALKS))
+        tour = max(steps + apart(*ends) for ends, steps in walks[ROOT].items())
+        return max((tour + 1) // 2, self._changes_of_order())
 
     def _changes_of_order(self) -> int:
         """Fitch and Hartigan's count, with each order of the core genes as a state."""
@@ -323,7 +376,7 @@ def best_ancestors(
     """The best solution that is found, and a lower bound. The same on any number of cores."""
     random, tree = Random(search.seed), search.tree
     medians, bound = search.exact_median(random)
-    bound = max(bound, search.lower_bound(random))
+    bound = max(bound, search.lower_bound())
     pool = [medians.copy() for _ in tree.parents]
     best, idle, seconds = None, 0, 0.0
     for number in count():

@@ -97,7 +97,15 @@ def _told(layout: Layout, before: State, after: State) -> Told:
     genes = [genes_of(layout, piece) for piece in shift.pieces]
     lost = [list(chain(*genes[copy::2])) for copy in (0, 1)] if kind == "tdrl" else None
     ends = set(chain(*set(before) ^ set(after)))
-    return Told(kind, _label(layout, kind, shift), list(chain(*genes)), shift.moved, ends, lost)
+    return Told(
+        kind,
+        _label(layout, kind, shift),
+        list(chain(*genes)),
+        shift.moved,
+        ends,
+        () if lost else shift.ends or (),
+        lost,
+    )
 
 
 def described(layout: Layout, before: State, after: State) -> dict[str, Any]:
