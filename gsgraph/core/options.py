@@ -116,7 +116,7 @@ class Options(TypedDict, total=False):
             ORDERS,
             None,
             "Compare the genes that both genomes hold once (the default); or all, with deletions, "
-            "insertions and copies; or, for distances, those that every genome holds once.",
+            "insertions and copies; or, for a set, those that every genome holds once.",
             "genomes",
         ),
     ]

@@ -15,7 +15,7 @@ from gsgraph.engines.methods import chosen
 from gsgraph.genomes.ancestry.result import Ancestors
 from gsgraph.genomes.history import Branch, Changes, History, changes_along
 from gsgraph.genomes.notation import copies
-from gsgraph.genomes.set_runs import SECONDS, Distances, solve_command
+from gsgraph.genomes.set_runs import SECONDS, Distances, common_start, solve_command
 from gsgraph.runs.graph import HEAD, NAME_WIDTH, Link, Node, Properties, node_of, rows_of
 from gsgraph.runs.reference import definitions_of
 from gsgraph.runs.reference.definitions import TooHard
@@ -72,6 +72,7 @@ class HistoryRows:
         return node_of(run.id, ("Run",), HEAD, asdict(run.info) | about)
 
     def nodes(self) -> Iterator[Node]:
+        common = common_start([node.title for node in self.run.nodes if node.agreed is None])
         for key, places in enumerate(self._drawn):
             first, *others = members = [self.run.nodes[place] for place in places]
             name = shorten(first.title + f" +{len(others):,}" * bool(others), NAME_WIDTH)
@@ -86,6 +87,7 @@ class HistoryRows:
                 "places": places,
                 "records": list(map(_json, members)),
             } | self.run._node_about(places[0])
+            about["caption"] = str(about["caption"]).removeprefix(common)
             yield node_of(self.run.id, ("Genome", *filter(roles.get, roles)), key, about)
 
     def links(self) -> Iterator[Link]:

@@ -603,7 +603,9 @@ def shape_of(options: Mapping[str, Any]) -> str | None:
 def genome_keys(options: Mapping[str, Any]) -> dict[str, Any]:
     """How genomes are read, as the keys of an instance file."""
     if options.get("genes") == "core":
-        raise InputError("--genes core is for `gsgraph distances`; for two genomes it is `shared`")
+        raise InputError(
+            "--genes core is for sets, as in `gsgraph distances`; for two genomes it is `shared`"
+        )
     genes = "all" if options.get("genes") == "all" else None
     keys = {"operations": options.get("operations"), "shape": shape_of(options), "genes": genes}
     return {key: value for key, value in keys.items() if value}

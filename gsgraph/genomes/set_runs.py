@@ -354,8 +354,7 @@ class SetRows:
 
     def nodes(self) -> Iterator[Node]:
         run = self.run
-        # Browser cuts captions short, and the names of a set often differ only at their ends.
-        common = re.sub(r"[^ ._:-]*$", "", commonprefix(run.titles)[:NAME_WIDTH])  # noqa: RUF071
+        common = common_start(run.titles)
         for key, (genome, names) in enumerate(zip(run.distinct, run.groups, strict=True)):
             about = {
                 "name": shorten(run.label(key), NAME_WIDTH),
@@ -380,6 +379,11 @@ class SetRows:
 
 
 rows_of.register(Distances, SetRows)
+
+
+def common_start(titles: list[str]) -> str:
+    """Browser cuts captions short, and the names of a set often differ only at their ends."""
+    return re.sub(r"[^ ._:-]*$", "", commonprefix(titles)[:NAME_WIDTH])  # noqa: RUF071
 
 
 def solve_command(run: str, source: str, target: str) -> str:

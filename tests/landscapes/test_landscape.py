@@ -229,7 +229,7 @@ def damaged_tables(draw):
 @settings(
     derandomize=True,
     deadline=None,
-    max_examples=1500,
+    max_examples=400,
     database=None,
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )

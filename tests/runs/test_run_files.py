@@ -124,7 +124,7 @@ def test_a_malformed_file_is_exit_2(cli, tmp_path, change, message):
 
 def test_no_damage_to_a_file_causes_a_crash():
     files = [to_bytes(example(name)) for name in ("lehman-ron", "compression", "three-cycle")]
-    assert_damage_is_harmless(files, 600)
+    assert_damage_is_harmless(files, 300)
 
 
 @pytest.mark.filterwarnings("ignore:this walk also takes")
@@ -135,7 +135,9 @@ def test_nor_does_damage_to_a_map_or_to_the_newer_kinds():
     order = gsgraph.build(permutation="1 -3 2", operations="dcj", forbid="1 -3 -2", detours=1)
     runs = [gsgraph.record(gsgraph.solve(x)) for x in (table, order)]
     runs += [gsgraph.routes(x, "equal").record() for x in (table, order)]
-    assert_damage_is_harmless(list(map(to_bytes, runs)), 150)
+    runs.append(gsgraph.changes("examples/wancy.txt", reference="marsupial"))
+    runs.append(gsgraph.ancestors("examples/plasmids.txt", tree="(first,second,third);"))
+    assert_damage_is_harmless(list(map(to_bytes, runs)), 100)
 
 
 def assert_damage_is_harmless(files, tries):

@@ -98,8 +98,8 @@ def cut_like(joins: Joins, leaf: Joins) -> Joins:
     if ABSENT not in leaf:
         return joins
     cut = list(joins)
-    for end in range(0, len(leaf), 2):
-        if leaf[end] == ABSENT != cut[end]:
+    for end in compress(count(0, 2), map(ABSENT.__eq__, leaf[::2])):
+        if cut[end] != ABSENT:
             left, right = cut[end], cut[end + 1]
             cut[left] = left if right == end + 1 else right
             cut[right] = right if left == end else left
@@ -122,11 +122,21 @@ def completed(joins: Joins, guide: Joins, random: Random) -> Joins:
     ]
     for end in random.sample(held, len(held)):
         while whole[entry := guide[end]] == ABSENT:
-            beyond = entry ^ 1 if whole[end] == end else whole[end]
-            whole[entry ^ 1], whole[beyond] = beyond, entry ^ 1
-            whole[end], whole[entry] = entry, end
+            _insert(whole, entry, end)
             end = entry ^ 1
     return tuple(other if other != ABSENT else guide[end] for end, other in enumerate(whole))
+
+
+def beside(joins: Joins, entry: int, end: int) -> Joins:
+    """With a block that it lacked, whose `entry` is joined to that `end`."""
+    _insert(whole := list(joins), entry, end)
+    return tuple(whole)
+
+
+def _insert(joins: list[int], entry: int, end: int) -> None:
+    beyond = entry ^ 1 if joins[end] == end else joins[end]
+    joins[entry ^ 1], joins[beyond] = beyond, entry ^ 1
+    joins[end], joins[entry] = entry, end
 
 
 def filled(joins: Joins, guides: Sequence[Joins]) -> Joins:

@@ -19,7 +19,15 @@ from gsgraph.core.budget import Progress
 from gsgraph.core.errors import LimitReached
 from gsgraph.core.workers import Crew
 from gsgraph.genomes.ancestry.costs import Costs
-from gsgraph.genomes.ancestry.joins import ABSENT, Joins, chromosomes, completed, cut_like, filled
+from gsgraph.genomes.ancestry.joins import (
+    ABSENT,
+    Joins,
+    beside,
+    chromosomes,
+    completed,
+    cut_like,
+    filled,
+)
 from gsgraph.genomes.ancestry.medians import Shape, median
 from gsgraph.genomes.ancestry.trees import ROOT, Tree
 
@@ -28,6 +36,7 @@ PATIENCE, ROUNDS = 2, 8  # without a time limit: rounds in a row that gain nothi
 SWEEPS = 3  # in an attempt
 NEAR, POOLED = 10, 24  # genomes among which a node chooses: in an attempt, and after a round
 MEDIAN_WORK, PROOF_WORK = 1_500, 1_500_000
+REPLACING_WORK = 1_000_000
 WALKS = 4  # through a clade, that are kept for the lower bound
 GUIDES = 6  # leaves to either side
 BARRED = 10**6  # the cost of an ancestor that is not allowed
@@ -113,9 +122,11 @@ class Search:
         number, start = task
         random = Random(f"{self.seed} {number}")
         genomes = list(start or self._from_leaves(random))
-        for _ in range(SWEEPS):
+        for sweep in range(SWEEPS):
             pool = [[genome] for genome in genomes]
-            genomes = self._following(genomes, random)
+            genomes = self._following(
+                self._replacing(genomes, random) if sweep == 1 else genomes, random
+            )
             for node in random.sample(self.tree.inner, len(self.tree.inner)):
                 if monotonic() > self.deadline:
                     break
@@ -157,7 +168,7 @@ class Search:
     def _following(self, genomes: Labelling, random: Random) -> Labelling:
         """Outwards from some node, each block that no further leaf has goes where it was before.
         That adds no step, and may save some."""
-        if not any(ABSENT in leaf for leaf in self.leaves.values()):
+        if ABSENT not in self._core:
             return genomes.copy()
         for node, before in (way := [(random.choice(self.tree.inner), -1)]):
             way += ((other, node) for other in self.tree.neighbours(node) if other != before)
@@ -169,6 +180,44 @@ class Search:
                 own = cut_like(genomes[node], further[node])
                 genomes[node] = completed(own, genomes[before], random)
         return genomes
+
+    def _replacing(self, genomes: Labelling, random: Random) -> Labelling:
+        """Try to move a block that some leaves lack in all ancestors at once, to its place in a
+        leaf. No median does that, since each ancestor agrees with its neighbours."""
+        tree, core = self.tree, self._core
+
+        def steps(node: int, genomes: Labelling) -> int:
+            parent, child = genomes[tree.parents[node]], genomes[node]
+            return 0 if parent == child else self.costs.guess(cut_like(parent, child), child)
+
+        def total(genomes: Labelling) -> int:
+            return sum(steps(node, genomes) for node in range(1, len(genomes)))
+
+        least, work = total(genomes), REPLACING_WORK if ABSENT in core else 0
+        for leaf in random.sample(tree.leaves, len(tree.leaves)) if work else ():
+            own = genomes[leaf]
+            cuts = compress(count(), map(ne, cut_like(genomes[tree.parents[leaf]], own), own))
+            for block in sorted({end // 2 for end in cuts if core[end] == ABSENT}):
+                if (work := work - len(own) * len(genomes)) < 0 or monotonic() > self.deadline:
+                    return genomes
+                without = (0,) * 2 * block + (ABSENT,) * 2 + (0,) * (len(own) - 2 * block - 2)
+                guide = completed(own, cut_like(genomes[tree.parents[leaf]], without), random)
+                side = 2 * block + random.randrange(2)
+                if guide[side] // 2 == block:
+                    continue
+                moved = {
+                    x: beside(cut_like(x, without), side, guide[side])
+                    for x in {genomes[node] for node in tree.inner}
+                }
+                tried = [x if node in self.leaves else moved[x] for node, x in enumerate(genomes)]
+                if (found := total(tried)) <= least:
+                    genomes, least = tried, found
+        return genomes
+
+    @cached_property
+    def _core(self) -> Joins:
+        """`ABSENT` at the blocks that some leaf lacks."""
+        return tuple(map(min, zip(*self.leaves.values(), strict=True)))
 
     def _neighbours(self, node: int) -> list[int]:
         """Where steps have no direction, a root with two children is a mere point on a branch."""
@@ -331,9 +380,9 @@ class Search:
 
     def _changes_of_order(self) -> int:
         """Fitch and Hartigan's count, with each order of the core genes as a state."""
-        core = tuple(map(min, zip(*self.leaves.values(), strict=True)))
         states = {
-            leaf: {self._number(cut_like(genome, core))} for leaf, genome in self.leaves.items()
+            leaf: {self._number(cut_like(genome, self._core))}
+            for leaf, genome in self.leaves.items()
         }
         changes = 0
         for node in reversed(self.tree.inner):
