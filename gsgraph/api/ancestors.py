@@ -21,12 +21,13 @@ from gsgraph.core.text import listing, quoted
 from gsgraph.core.values import as_text
 from gsgraph.core.workers import Crew
 from gsgraph.engines.methods import check_time_limit
+from gsgraph.genomes.ancestry.choice import Choice, Chooser
 from gsgraph.genomes.ancestry.costs import costs_of
 from gsgraph.genomes.ancestry.joins import Blocks, Joins, with_all_blocks
 from gsgraph.genomes.ancestry.leaves import Leaves, leaves_of, rooted
 from gsgraph.genomes.ancestry.medians import Shape
 from gsgraph.genomes.ancestry.result import Ancestors, constrained
-from gsgraph.genomes.ancestry.search import Choice, Search, best_ancestors
+from gsgraph.genomes.ancestry.search import best_ancestors
 from gsgraph.genomes.ancestry.trees import ROOT, Tree, read_tree
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.distances import Distinct
@@ -156,17 +157,9 @@ def ancestors(
         viable = _Viable(blocks, replace(whole, rules=own, others={}).forbidding(barred))
     deadline = math.inf if time_limit is None else monotonic() + time_limit
     costs = costs_of(terms.operations, leaves.capped)
-    search = Search(
-        topology,
-        joins,
-        costs,
-        Shape() if any_shape else Shape.of(joins.values()),
-        viable,
-        seed,
-        deadline,
-    )
-    with Crew(search, jobs) as crew:
-        best, bound = best_ancestors(search, crew, progress)
+    shape = Shape() if any_shape else Shape.of(joins.values())
+    chooser = Chooser(topology, joins, costs, shape, viable)
+    best, bound = best_ancestors(chooser, seed, deadline, jobs, progress)
 
     nodes = _nodes(topology, leaves, blocks, best, dict(zip(read.names, read.titles, strict=True)))
     tasks = [

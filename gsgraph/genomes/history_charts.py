@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 WIDTH = 10
 NAMED_GENES = 60  # a larger genome is drawn in blocks
+OUTLINED = 250  # blocks in a row; the lines of more would hide their colours
 MOST_ROWS = 80
 ROW, LINE = 0.15, 0.095  # inches, as is the whole height of the axes
 KINDS = {"protein": "#9cc5e3", "rRNA": "#9fd3b0", "tRNA": "#f7dc9b", "other": "#d9dde2"}
@@ -160,9 +161,12 @@ class Strips:
                     size = min(5.5, 100 * WIDTH * width / (len(cell.text) + 0.3))
                     axes.text(x + width / 2, y, literal(cell.text), size=size, color=INK, **CENTRED)
                 x += width or gap
-        axes.add_collection(PolyCollection(shapes, facecolors=colours, edgecolors=QUIET, lw=0.25))
+        line = 0.25 if len(shapes) <= OUTLINED * len(ys) else 0
+        axes.add_collection(PolyCollection(shapes, facecolors=colours, edgecolors=QUIET, lw=line))
         outline = ALARM if self.by_gene else INK
-        axes.add_collection(PolyCollection(marked, facecolors="none", edgecolors=outline, lw=0.9))
+        axes.add_collection(
+            PolyCollection(marked, facecolors="none", edgecolors=outline, lw=3.6 * line)
+        )
         axes.add_collection(LineCollection(reverse, colors=INK, lw=0.9))
 
     def key(self, moved: str) -> list[Any]:

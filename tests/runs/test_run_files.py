@@ -160,7 +160,7 @@ def assert_damage_is_harmless(files, tries):
         else:
             outcomes[gsgraph.verify(run).valid] += 1
             assert run.id in render(run)
-            assert len(gsgraph.to_networkx(run)) > len(run.vertices)
+            assert len(gsgraph.to_networkx(run)) > len(getattr(run, "vertices", ()))
     assert min(outcomes[True], outcomes[False], outcomes["refused"]) > tries // 60
 
 

@@ -93,6 +93,11 @@ def chromosomes(joins: Joins) -> Iterator[tuple[list[int], bool]]:
             yield row, joins[end] != end
 
 
+def core_of(leaves: Iterable[Joins]) -> Joins:
+    """For `cut_like`: it lacks the blocks that any of them does."""
+    return tuple(map(min, zip(*leaves, strict=True)))
+
+
 def cut_like(joins: Joins, leaf: Joins) -> Joins:
     """Without the blocks that the leaf lacks."""
     if ABSENT not in leaf:

@@ -92,8 +92,18 @@ def leaves_of(tree: Tree, read: GenomeSet, terms: Terms) -> Leaves:
         genomes = cut_to_core(genomes, read.notes)
     else:
         _tell_of_genes(genomes, once, read.notes)
+        if any(genome.organelle == "plastid" for genome in genomes):
+            read.notes.append(
+                "An inversion of the small single-copy region, from about ndhF to rps15, is no "
+                "event of evolution: that lies both ways round in one plant"
+            )
         holders = Counter(chain.from_iterable(once[genome.name] for genome in genomes))
         genomes = [x._cut_to({gene for gene in once[x.name] if holders[gene] > 1}) for x in genomes]
+    if any(named[x.name].organelle and not named[x.name].sequenced for x in genomes):
+        read.notes.append(
+            "With no sequence to check it by, a tRNA that is inverted alone may be annotated "
+            "on the wrong strand"
+        )
     genomes = _without_short_blocks(genomes, terms.min_block, read.notes)
     for genome in (genome for genome in genomes if not genome.chromosomes):
         raise InputError(f"{genome.name} has no gene that it and another leaf hold once")
@@ -105,6 +115,13 @@ def leaves_of(tree: Tree, read: GenomeSet, terms: Terms) -> Leaves:
             capped = check_one_chromosome(
                 genomes[0].chromosomes, other.chromosomes, names, OPERATIONS[terms.operations]
             )
+    if terms.operations != "dcj" and not set.intersection(
+        *(set(copies(x.chromosomes)) for x in genomes)
+    ):
+        raise InputError(
+            f"{OPERATIONS[terms.operations]} need a gene that every leaf holds once; "
+            "--operations dcj does not"
+        )
     return Leaves(dict(zip(tree.leaves, genomes, strict=True)), named, terms.operations, capped)
 
 
