@@ -240,7 +240,7 @@ def test_a_ladder_of_thousands_of_leaves_is_read():
 def test_clades_of_one_order_are_drawn_as_one(tmp_path):
     [axes] = gsgraph.ancestors(written(tmp_path, TWICE), tree=TREE, seed=1).figure().axes
     texts = [text.get_text() for text in axes.texts]
-    assert {"c +1", "a", "b", "e", "f"} <= set(texts)
+    assert {"d +1", "a", "b", "e", "f"} <= set(texts)
     assert sum(text.endswith("inversion of 2") for text in texts) == 1
 
 

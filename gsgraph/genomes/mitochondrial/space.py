@@ -11,7 +11,6 @@ from gsgraph.core.chance import choose, interleaved
 from gsgraph.core.errors import DistanceUnknown, LimitReached
 from gsgraph.core.space import Below, CountableSpace
 from gsgraph.core.text import plural
-from gsgraph.genomes.annotation.vocabulary import trna_in
 from gsgraph.genomes.layout import Block, Layout, State
 from gsgraph.genomes.mitochondrial.region import (
     CELLS,
@@ -171,6 +170,8 @@ def sizes_of(layout: Layout, blocks: Sequence[Block]) -> list[int]:
 
 @lru_cache(16)
 def _running_sizes(genes: tuple[str, ...]) -> list[int]:
+    from gsgraph.genomes.annotation.vocabulary import trna_in
+
     return list(
         accumulate((1 if trna_in(name_of(x)) else TRNAS_IN_A_GENE for x in genes), initial=0)
     )
