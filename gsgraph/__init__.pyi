@@ -49,9 +49,9 @@ from .core.errors import LimitReached as LimitReached
 from .core.instance import Instance as Instance
 from .genomes.ancestry.result import Ancestors as Ancestors
 from .genomes.annotation.records import GeneOrder as GeneOrder
+from .genomes.changes import Changes as Changes
 from .genomes.history import Branch as Branch
 from .genomes.history import Change as Change
-from .genomes.history import Changes as Changes
 from .genomes.io.matrices import write_distances as write_distances
 from .genomes.model import Genomes as Genomes
 from .genomes.set_runs import Distances as Distances

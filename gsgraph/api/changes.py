@@ -20,8 +20,9 @@ from gsgraph.genomes.annotation.identity import named_alike, unplaced
 from gsgraph.genomes.annotation.notes import branch_caveats
 from gsgraph.genomes.annotation.orders import is_of_an_animal
 from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.changes import Changes
 from gsgraph.genomes.distances import Genes
-from gsgraph.genomes.history import Branch, Changes, Operations, changes_along
+from gsgraph.genomes.history import Branch, Operations, changes_along
 from gsgraph.genomes.indels.all_genes import check_operations
 from gsgraph.genomes.io.sets import GenomeSet, as_stored, cut_to_core, read_genomes
 from gsgraph.genomes.layout import State

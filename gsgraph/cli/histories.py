@@ -55,7 +55,7 @@ def changes(
     For animal mitochondria the steps are mitochondrial by default, and else DCJ.
     """
     from gsgraph.api import changes as api
-    from gsgraph.genomes.history import Changes
+    from gsgraph.genomes.changes import Changes
 
     _check(Changes, given, [*files, reference], name, outputs or [], plot)
     found = api.changes(

@@ -20,7 +20,8 @@ from gsgraph.genomes.charts import arrow, place_colour
 from gsgraph.genomes.notation import Chromosome, Genome, copies, cut_to, name_of
 
 if TYPE_CHECKING:
-    from gsgraph.genomes.history import Branch, Changes
+    from gsgraph.genomes.changes import Changes
+    from gsgraph.genomes.history import Branch
 
 WIDTH = 10
 NAMED_GENES = 60  # a larger genome is drawn in blocks

@@ -13,7 +13,8 @@ from gsgraph.core.errors import InputError, LimitReached, located
 from gsgraph.core.text import plural, quoted, shorten
 from gsgraph.engines.methods import chosen
 from gsgraph.genomes.ancestry.result import Ancestors
-from gsgraph.genomes.history import Branch, Changes, History, changes_along
+from gsgraph.genomes.changes import Changes
+from gsgraph.genomes.history import Branch, History, changes_along
 from gsgraph.genomes.notation import copies
 from gsgraph.genomes.set_runs import SECONDS, Distances, common_start, solve_command
 from gsgraph.runs.graph import HEAD, NAME_WIDTH, Link, Node, Properties, node_of, rows_of

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from gsgraph.core.figures import ACCENT, ALARM, INK, QUIET, Chart, literal
-from gsgraph.core.text import shorten
+from gsgraph.core.text import and_more, shorten
 from gsgraph.genomes.history_charts import (
     CENTRED,
     LINE,
@@ -117,6 +117,9 @@ def tree_chart(run: Ancestors) -> Chart:
         for i, (number, label) in enumerate(listed):
             text = literal(f"{number}  {shorten(brief_label(label), 78)}")
             axes.text(i // lines / COLUMNS, bottom + LINE * (i % lines), text, size=5.5, va="top")
+        if len(numbers) > LISTED:
+            more = f"{and_more(len(numbers) - LISTED)} events, which the text lists"
+            axes.text(1, bottom + LINE * lines, more, size=5.5, ha="right", va="top", color=QUIET)
         key = strips.key("moved since the root" if strips.by_gene else "")
         marks = [
             ("event", ACCENT, ACCENT),
@@ -129,7 +132,7 @@ def tree_chart(run: Ancestors) -> Chart:
             if numbers
         ]
         title = run.headline() + ("; branches with no step are contracted" if contracted else "")
-        framed(axes, bottom + LINE * lines + 0.05, title, key)
+        framed(axes, bottom + LINE * (lines + 1), title, key)
 
     return Chart(WIDTH, bottom + LINE * lines + 0.7, draw)
 

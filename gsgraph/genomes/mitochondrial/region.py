@@ -17,6 +17,7 @@ from gsgraph.genomes.reversals import Order, breakpoint_graph, relative
 
 SEARCHED = 4  # steps, up to which the search is exhaustive
 CELLS = 30_000_000  # for the search for four steps, which then gives up after a few seconds
+MOST_BLOCKS, GREEDY_BLOCKS = 1_000, 60  # beyond which a search, and greedy steps, are too slow
 COMPARED = 60  # steps, among which a heuristic chooses
 
 Spend = Callable[[int], None]
@@ -96,6 +97,8 @@ class Least(NamedTuple):
 
 @lru_cache(1 << 14)
 def least(goal: Order, linear: bool) -> Least:
+    if len(goal) > MOST_BLOCKS and not is_step(goal, linear):
+        return Least(2, by_tdrls(goal))
     try:
         path = shortest(goal, linear, CELLS)
     except LimitReached:
@@ -172,7 +175,7 @@ def plainest(goal: Order, sizes: Sequence[int], linear: bool) -> list[Order]:
 def _long_way(goal: Order, linear: bool) -> list[Order]:
     """By TDRLs; or if that is no longer, by greedy steps until the search finds the rest."""
     best, path = by_tdrls(goal), [_sorted(goal)]
-    while len(path) + SEARCHED - 1 <= len(best):
+    while len(path) + SEARCHED - 1 <= len(best) and len(goal) <= GREEDY_BLOCKS:
         choices = islice(_promising(path[-1], goal, linear), 4 * COMPARED)
         path.append(min(choices, key=lambda order: _disorder(relative(order, goal))))
         with suppress(LimitReached):

@@ -206,10 +206,11 @@ class RegionCoding:
         pairs, (low, high) = zip(self.encode(source), self._codings, strict=True), self.bounds()
         regions = [Region(order, coding.target, self._linear) for order, coding in pairs]
         for region in (x for x in regions if x.least.low < len(x.least.path)):
+            why = NOT_CREDIBLE if region.least.low >= SEARCHED else "is too large to search"
             raise DistanceUnknown(
                 f"the distance is {low:,} to {high:,}. A region of "
                 f"{plural(len(region.source) + 1, 'block')} takes at least {region.least.low} "
-                f"steps, and {NOT_CREDIBLE}; --operations dcj gives a distance",
+                f"steps, and {why}; --operations dcj gives a distance",
                 low,
                 high,
             )
