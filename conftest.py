@@ -25,7 +25,8 @@ from gsgraph.server.settings import Database
 # Each server lives for minutes at most, so the optimising compiler would only take a core away.
 # Its jars are checked by their sums, so their classes need no verifying.
 os.environ["JAVA_TOOL_OPTIONS"] = (
-    "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-BytecodeVerificationRemote"
+    "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+UnlockDiagnosticVMOptions "
+    "-XX:-BytecodeVerificationRemote"
 )
 gc.set_threshold(100_000)  # as the command does: the brute force keeps millions of small sets
 

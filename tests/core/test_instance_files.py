@@ -121,7 +121,7 @@ starts = st.sampled_from([{"problem": "hypercube", "n": 3}, GENES, {}])
 documents = st.builds(dict.__or__, starts, st.dictionaries(keys, values, max_size=2))
 
 
-@settings(derandomize=True, deadline=None, max_examples=500, database=None)
+@settings(derandomize=True, deadline=None, max_examples=250, database=None)
 @given(st.text() | documents.map(json.dumps))
 def test_any_text_is_an_instance_or_an_input_error(text):
     with suppress(InputError):

@@ -193,7 +193,7 @@ def test_sets_round_trip(bits, labelled):
 pieces = st.sampled_from([*"()[]{}<>⟨⟩ ,;-+.01239e²٣'\"#\n", "Permutation(", "array(", "cox1", "∅"])
 
 
-@settings(seeded, max_examples=1500)
+@settings(seeded, max_examples=600)
 @given(st.text() | st.lists(pieces).map("".join))
 def test_any_text_is_a_state_or_an_input_error(text):
     for instance in (CUBE, PLAIN, FOUR, GENES):

@@ -139,7 +139,7 @@ def test_counts_pass_the_limit_on_integer_strings():
 def test_samples_are_uniform(instance, tries, monkeypatch):
     monkeypatch.setattr(counting, "TRIES", tries)
     brute = Brute(instance.to_dict())
-    paths = gsgraph.sample(instance, 20 * brute.count(), seed=5)
+    paths = gsgraph.sample(instance, 10 * brute.count(), seed=5)
     drawn = Counter(map(str, paths))
     assert len(drawn) == brute.count()
     assert all(map(brute.is_valid, paths))

@@ -43,7 +43,7 @@ def walled(kind, rng):
 def test_every_question(kind, monkeypatch):
     monkeypatch.setattr(methods, "CROWDED", 0 if "formula" in kind else 1000)
     rng, seen = Random(1), Counter()
-    for _ in range(150 if "hypercube" in kind else 14):
+    for _ in range(150 if "hypercube" in kind else 14 if kind in ("linear", "circular") else 30):
         case = walled(kind.split()[0], rng) | {"detours": rng.choice(["any", "any", 0, 1, 2])}
         instance, brute = gsgraph.load(case), Brute(case)
         if kind == "dcj" and brute.n > 4:

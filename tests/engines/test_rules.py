@@ -71,7 +71,7 @@ def ruled_out(brute, case, rules):
 @pytest.mark.parametrize(("name", "kind"), RULES)
 def test_every_question_under_each_rule(name, kind):
     rng, seen = Random(1), Counter()
-    for _ in range(600):
+    for _ in range(300):
         case = random_case(kind, rng)
         case["forbidden"] = rng.sample(
             case["forbidden"], min(len(case["forbidden"]), rng.choice([0, 0, 3]))

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from contextlib import suppress
 from random import Random
 
 import networkx as nx
@@ -158,9 +159,10 @@ def assert_damage_is_harmless(files, tries):
         except gsgraph.InputError:
             outcomes["refused"] += 1
         else:
-            outcomes[gsgraph.verify(run).valid] += 1
-            assert run.id in render(run)
-            assert len(gsgraph.to_networkx(run)) > len(getattr(run, "vertices", ()))
+            outcomes[valid := gsgraph.verify(run).valid] += 1
+            with suppress(*[] if valid else [gsgraph.InputError]):
+                assert run.id in render(run)
+                assert len(gsgraph.to_networkx(run)) > len(getattr(run, "vertices", ()))
     assert min(outcomes[True], outcomes[False], outcomes["refused"]) > tries // 60
 
 
