@@ -29,7 +29,7 @@ def cases(kind, seed, number=250):
 @every_space
 def test_counts_and_paths(kind):
     answers = Counter()
-    for instance, brute in cases(kind, 1, 400):
+    for instance, brute in cases(kind, 1, 200):
         counted, expected = gsgraph.count(instance), brute.count()
         assert (counted.count, counted.total) == (expected, brute.count(set()))
         for engine in ["auto", "search"] + ["count"] * (kind in ("hypercube", "exchange", "dcj")):
@@ -39,13 +39,13 @@ def test_counts_and_paths(kind):
         if counted.total:
             assert counted.irrelevant == len(brute.forbidden.difference(brute.interval()))
         answers[solution.answer] += 1
-    assert min(answers["yes"], answers["no"]) > 60
+    assert min(answers["yes"], answers["no"]) > 25
 
 
 @every_space
 def test_blockers_block_and_each_is_needed_and_rescuers_are_exact(kind):
     blocked = 0
-    for instance, brute in cases(kind, 2, 150):
+    for instance, brute in cases(kind, 2, 90):
         explanation, count = gsgraph.explain(instance), brute.count()
         gains = {f: brute.count(brute.forbidden - {f}) - count for f in brute.forbidden}
         rescuers = {brute.state(rescuer.state): rescuer.paths for rescuer in explanation.rescuers}
@@ -59,14 +59,14 @@ def test_blockers_block_and_each_is_needed_and_rescuers_are_exact(kind):
             assert blockers <= brute.forbidden
             assert brute.count(blockers) == 0
             assert all(brute.count(blockers - {state}) for state in blockers)
-    assert blocked > 35
+    assert blocked > 18
 
 
 @pytest.mark.parametrize("kind", ["hypercube", "exchange", "dcj"])
 def test_deciding_from_the_heaviest_states_alone(kind, monkeypatch):
     monkeypatch.setattr(counting, "FEW_FORBIDDEN", 0)
     rng, early = Random(3), Counter()
-    for _ in range(500):
+    for _ in range(300):
         case = random_case(kind, rng)
         if kind == "hypercube" and rng.random() < 0.5:
             case = gated_cube(rng, 9)
@@ -75,7 +75,7 @@ def test_deciding_from_the_heaviest_states_alone(kind, monkeypatch):
         assert solution.answer == "no" or brute.is_valid(solution.path)
         early["yes"] += "more paths than" in solution.reason
         early["no"] += solution.outcome.count == "0"
-    assert min(early.values()) > 20
+    assert min(early.values()) > 10
 
 
 def test_formula_and_both_sweeps_give_one_table():

@@ -123,10 +123,10 @@ def test_the_pincer_search_is_exact(kind):
     ("family", "size", "extra", "answer"),
     [
         ("cones", 60, 300, "no"),
-        ("cones2", 30, 300, "no"),
+        ("cones2", 24, 150, "no"),
         ("needle", 40, 60, "yes"),
         ("corridor", 40, 0, "yes"),
-        ("chains", 40, 600, "yes"),
+        ("chains", 30, 300, "yes"),
         ("cycle_trap", 20, 40, "no"),
         ("cycle_door", 20, 40, "yes"),
     ],

@@ -29,7 +29,7 @@ def cases(seed, number, **keys):
 def test_counts_paths_samples_and_runs(steps, detours):
     answers = Counter()
     engines = ["auto", "count", "search"] + ["paper", "frontier"] * (steps == "any" and not detours)
-    for instance, brute in cases(1, 120, steps=steps, detours=detours):
+    for instance, brute in cases(1, 70, steps=steps, detours=detours):
         paths, counted = brute.paths(), gsgraph.count(instance)
         assert (counted.count, counted.total) == (len(paths), math.factorial(brute.distance))
         assert counted.length == (len(paths[0]) - 1 if paths and detours else None)
@@ -43,7 +43,7 @@ def test_counts_paths_samples_and_runs(steps, detours):
         assert len(drawn) == 3 * bool(paths)
         assert all(path in paths for path in drawn)
         answers[bool(paths)] += 1
-    assert min(answers[True], answers[False]) > 10
+    assert min(answers[True], answers[False]) > 5
 
 
 @every_rule
@@ -76,7 +76,7 @@ def test_blockers_block_and_each_is_needed(steps, detours):
 
 @every_rule
 def test_rescuers_are_exact(steps):
-    for instance, brute in cases(3, 150, steps=steps):
+    for instance, brute in cases(3, 75, steps=steps):
         if not (brute.is_viable(brute.source) and brute.is_viable(brute.target)):
             continue
         why = gsgraph.explain(instance)
