@@ -161,7 +161,7 @@ def ancestors(
     chooser = Chooser(topology, joins, costs, shape, viable)
     best, bound = best_ancestors(chooser, seed, deadline, jobs, progress)
 
-    nodes = _nodes(topology, leaves, blocks, best, dict(zip(read.names, read.titles, strict=True)))
+    nodes = _nodes(topology, leaves, blocks, best, read.title_of)
     tasks = [
         (
             node,

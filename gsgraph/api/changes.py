@@ -141,7 +141,7 @@ def _reference(read: GenomeSet, wanted: Location, is_a_file: bool) -> tuple[Gene
         return pattern, f"the {wanted} ground pattern"
     else:
         name = read.named(str(wanted), f"; or give a file, {' or '.join(GROUND_PATTERNS)}")
-    return read.genomes[name], read.titles[read.names.index(name)]
+    return read.genomes[name], read.title_of[name]
 
 
 def terms_for(

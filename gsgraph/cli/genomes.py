@@ -1,6 +1,6 @@
 """The commands for files of genomes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -75,11 +75,7 @@ def distances(
     from gsgraph.api import genomes as api
     from gsgraph.genomes.io.matrices import writer_for
 
-    check_outputs(given, name, plot=plot)
-    for file in [*(outputs or []), *filter(None, [plot])]:
-        check_destination(file, [*files, *given.inputs])
-        if file != plot and not is_run_file(file):
-            writer_for(file)
+    check_set_outputs(given, files, name, outputs or [], plot, writer_for)
     limits: dict[str, Any] = {"time_limit": time_limit, "progress": output.progress.working}
     found = api.distances(
         *files, name=name, jobs=jobs, scheduler=scheduler, **limits, **given.options
@@ -107,6 +103,21 @@ def distances(
         ends = (found.groups[place][0] for place in found.edges[0][:2])
         ideas.append(f"`{solve_command(found.id[:8], *ends)}` gives the steps of one pair")
         output.say("; ".join(ideas) + ".", head="Next:")
+
+
+def check_set_outputs(
+    given: Given,
+    inputs: list[str],
+    name: str | None,
+    outputs: list[str],
+    plot: str | None,
+    check_suffix: Callable[[str], object],
+) -> None:
+    check_outputs(given, name, plot=plot)
+    for file in [*outputs, *filter(None, [plot])]:
+        check_destination(file, [*inputs, *given.inputs])
+        if file != plot and not is_run_file(file):
+            check_suffix(file)
 
 
 def tell_reading(notes: list[str], errors: list[str], *, full: bool) -> None:

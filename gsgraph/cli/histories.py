@@ -6,10 +6,9 @@ from typer import Option
 
 from gsgraph.cli import options, output
 from gsgraph.cli.display import SHORTENED
-from gsgraph.cli.genomes import TAKEN, Files, tell_reading
+from gsgraph.cli.genomes import TAKEN, Files, check_set_outputs, tell_reading
 from gsgraph.cli.options import Given, takes_instance
-from gsgraph.cli.session import check_outputs, is_run_file, keep, save_plot, write_set
-from gsgraph.core.files import check_destination
+from gsgraph.cli.session import keep, save_plot, write_set
 from gsgraph.core.options import FLAGS
 from gsgraph.core.text import and_more, shorten
 
@@ -57,7 +56,7 @@ def changes(
     from gsgraph.api import changes as api
     from gsgraph.genomes.changes import Changes
 
-    _check(Changes, given, [*files, reference], name, outputs or [], plot)
+    check_set_outputs(given, [*files, reference], name, outputs or [], plot, Changes._suffix)
     found = api.changes(
         *files,
         reference=reference,
@@ -113,7 +112,7 @@ def ancestors(
     from gsgraph.api import ancestors as api
     from gsgraph.genomes.ancestry.result import Ancestors
 
-    _check(Ancestors, given, [*files, tree], name, outputs or [], plot)
+    check_set_outputs(given, [*files, tree], name, outputs or [], plot, Ancestors._suffix)
     found = api.ancestors(
         *files,
         tree=tree,
@@ -127,21 +126,6 @@ def ancestors(
         **given.options,
     )
     _finish(found, outputs or [], plot, store=not no_store, full=full, json=json)
-
-
-def _check(
-    kind: "type[History]",
-    given: Given,
-    inputs: list[str],
-    name: str | None,
-    outputs: list[str],
-    plot: str | None,
-) -> None:
-    check_outputs(given, name, plot=plot)
-    for file in [*outputs, *filter(None, [plot])]:
-        check_destination(file, [*inputs, *given.inputs])
-        if file != plot and not is_run_file(file):
-            kind._suffix(file)
 
 
 def _finish(

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.files import Location, label, replacing
@@ -21,9 +21,6 @@ from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import Genome, copies, cut_to, parse_genome
 from gsgraph.genomes.scenarios import LONG_RUN
 from gsgraph.runs.run import RunInfo
-
-if TYPE_CHECKING:
-    pass
 
 SATURATING = 3  # TDRLs
 

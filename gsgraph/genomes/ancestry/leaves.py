@@ -29,7 +29,7 @@ def rooted(tree: Tree, read: GenomeSet, outgroup: Sequence[str]) -> tuple[Tree, 
                 )
     if spare := [name for name in read.names if name not in leaves]:
         read.notes.append(f"Left out, since the tree lacks them: {listing(spare, 8)}")
-    tree, titles = Tree(tree.parents, labels), dict(zip(read.names, read.titles, strict=True))
+    tree = Tree(tree.parents, labels)
     if polytomies := sum(len(tree.neighbours(node)) > 3 for node in tree.inner):
         read.notes.append(
             f"The tree has {plural(polytomies, 'polytomy', 'polytomies')}; an event that only some "
@@ -46,7 +46,7 @@ def rooted(tree: Tree, read: GenomeSet, outgroup: Sequence[str]) -> tuple[Tree, 
                 raise InputError(f"{name} is no leaf of the tree")
             tree = tree.rooted_at({leaves[name] for name in names})
     sides = [
-        titles[tree.labels[tree.first_leaf(child)]]
+        read.title_of[tree.labels[tree.first_leaf(child)]]
         + f" +{tree.sizes[child] - 1:,}" * (tree.sizes[child] > 1)
         for child in tree.children[ROOT]
     ]
@@ -91,13 +91,13 @@ def leaves_of(tree: Tree, read: GenomeSet, terms: Terms) -> Leaves:
     if terms.genes == "core":
         genomes = cut_to_core(genomes, read.notes)
     else:
-        _tell_of_genes(genomes, once, read.notes)
+        holders = Counter(chain.from_iterable(once[genome.name] for genome in genomes))
+        _tell_of_genes(genomes, once, holders, read.notes)
         if any(genome.organelle == "plastid" for genome in genomes):
             read.notes.append(
                 "An inversion of the small single-copy region, from about ndhF to rps15, is no "
                 "event of evolution: that lies both ways round in one plant"
             )
-        holders = Counter(chain.from_iterable(once[genome.name] for genome in genomes))
         genomes = [x._cut_to({gene for gene in once[x.name] if holders[gene] > 1}) for x in genomes]
     if any(named[x.name].organelle and not named[x.name].sequenced for x in genomes):
         read.notes.append(
@@ -125,8 +125,9 @@ def leaves_of(tree: Tree, read: GenomeSet, terms: Terms) -> Leaves:
     return Leaves(dict(zip(tree.leaves, genomes, strict=True)), named, terms.operations, capped)
 
 
-def _tell_of_genes(genomes: list[GeneOrder], once: dict[str, set[str]], notes: list[str]) -> None:
-    holders = Counter(chain.from_iterable(once[genome.name] for genome in genomes))
+def _tell_of_genes(
+    genomes: list[GeneOrder], once: dict[str, set[str]], holders: Counter[str], notes: list[str]
+) -> None:
     repeated = set().union(*(copies(x.chromosomes).keys() - once[x.name] for x in genomes))
     kinds = {
         "that only one leaf holds once: left out": {gene for gene, n in holders.items() if n == 1},

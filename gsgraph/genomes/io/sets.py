@@ -53,6 +53,10 @@ class GenomeSet:
     """How many of the names do not come from the extra file alone."""
     of_the_extra_file: list[str] = field(default_factory=list)
 
+    @cached_property
+    def title_of(self) -> dict[str, str]:
+        return dict(zip(self.names, self.titles, strict=True))
+
     def fitting(self, text: str) -> list[str]:
         """The names that a user's word may mean: by the whole name; else by its accession, organism
         or file, with any case and punctuation; else by an accession that stands in the word."""
@@ -97,13 +101,12 @@ class GenomeSet:
         """Of those that may be circles. With `close`, they become circles."""
         linear = [genome for genome in self.genomes.values() if may_be_a_circle(genome)]
         if linear and not shape_given:
-            titles = dict(zip(self.names, self.titles, strict=True))
             advice = (
                 "they are read as circles, like the others" if close else "--circular closes them"
             )
             self.notes.append(
                 "Marked linear, as many circles are by mistake: "
-                f"{listing((titles[genome.name] for genome in linear), 8)}; {advice}"
+                f"{listing((self.title_of[genome.name] for genome in linear), 8)}; {advice}"
             )
         if close:
             self.genomes |= {g.name: Terms(shape="circular").with_shape(g) for g in linear}
@@ -146,8 +149,7 @@ def read_genomes(
     if not genomes:
         raise InputError(found.errors[0] if found.errors else "no genome could be read")
     genomes, told, found.cautions = examined(genomes, reading)
-    titles = dict(zip(found.names, found.titles, strict=True))
-    _tell([replace(g, name=titles[g.name]) for g in genomes], found)
+    _tell([replace(g, name=found.title_of[g.name]) for g in genomes], found)
     found.notes += told
     found.annotated = all(genome.annotated for genome in genomes)
     found.unchecked = any(g.organelle and not g.sequenced for g in genomes)
