@@ -14,7 +14,7 @@ from gsgraph.cli import app
 from gsgraph.store.run_file import to_bytes
 
 FOLDER = Path(__file__).parent / "released"
-FORMAT_VERSIONS = {"97c5a42": 1, "a386498": 2, "6e5cdad": 3}  # by commit
+FORMAT_VERSIONS = {"97c5a42": 1, "a386498": 2, "6e5cdad": 3, "01be74e": 4}  # by commit
 RUN_FILES = sorted(FOLDER.glob("*/run-*.json"))
 
 
@@ -120,7 +120,7 @@ def test_a_stored_graph_opens_whole(store, cypher, release):
         assert len(opened.runs()) == len(files) >= 5
         for run in map(gsgraph.read_run, files):
             assert opened.verify(run.id).valid
-            if isinstance(run, gsgraph.Distances):
+            if not isinstance(run, gsgraph.Run):
                 assert to_bytes(opened.load(run.id)) == to_bytes(run)
             else:
                 assert opened.load(run.id) == run
