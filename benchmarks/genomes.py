@@ -11,7 +11,7 @@ from itertools import combinations, islice, pairwise
 from random import Random
 
 import gsgraph
-from gsgraph.genomes.reversals import breakpoint_graph
+from gsgraph.genomes.rearrangements.reversals import breakpoint_graph
 
 
 def _flipped(genes: list[int]) -> list[int]:

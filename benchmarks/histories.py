@@ -14,7 +14,7 @@ from random import Random
 from typing import Any
 
 import gsgraph
-from gsgraph.api.changes import GROUND_PATTERNS
+from gsgraph.genomes.history.comparing import GROUND_PATTERNS
 from gsgraph.genomes.notation import canonical, flipped, parse_genome, written
 
 

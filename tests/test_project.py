@@ -118,6 +118,7 @@ LAYERS = [
     {"runs"},
     SUBJECTS,
     {"kinds"},
+    {"run_kinds"},
     {"api", "server"},
     {"store"},
     {"report"},

@@ -2,16 +2,13 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from decimal import Decimal
+from dataclasses import replace
 from typing import Any
 
-from gsgraph.api.questions import Count, as_count, counted, total_of
 from gsgraph.core.budget import Progress
-from gsgraph.core.chance import checked_seed
 from gsgraph.core.errors import InputError, LimitReached
 from gsgraph.core.instance import Instance
-from gsgraph.core.text import brief
+from gsgraph.core.randomness import checked_seed
 from gsgraph.core.workers import Crew
 from gsgraph.engines.methods import chosen
 from gsgraph.engines.sampler import (
@@ -26,64 +23,9 @@ from gsgraph.engines.sampler import (
     why_untrusted,
 )
 from gsgraph.engines.trace import Answer
+from gsgraph.runs.counts import Count, Estimate, as_count, counted, total_of
 
 LONGEST = 13.0  # by the clock
-
-
-@dataclass(frozen=True, repr=False)
-class Estimate:
-    """About how many valid paths there are, as `estimate` returns it.
-
-    Attributes
-    ----------
-    answer : {"yes", "no"}
-        Whether a valid path exists. This is never a guess.
-    exact : Count or None
-        The count, if that was quick.
-    log10, low, high : float or None
-        The logarithm of the number of valid paths, and its 95% interval. None for a no.
-    distance : int
-        The steps of a shortest path.
-    length : int or None
-        With detours, the steps of the paths that are counted.
-    total : int or None
-        All shortest paths, if that was quick.
-    irrelevant : int
-        Forbidden states that lie on no shortest path.
-    samples, seed : int or None
-        With these two, the same estimate is made again. None if it is exact.
-
-    Examples
-    --------
-    >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
-    >>> gsgraph.estimate(tem1)
-    <Estimate: exactly 18>
-    """
-
-    answer: Answer
-    exact: Count | None
-    log10: float | None
-    low: float | None
-    high: float | None
-    distance: int
-    length: int | None
-    total: int | None
-    irrelevant: int
-    samples: int | None = None
-    seed: int | None = None
-
-    def interval(self) -> str:
-        """The estimate and its 95% interval, as text."""
-        assert self.log10 is not None
-        middle, low, high = (
-            f"{10 ** Decimal(x or 0):.2e}" for x in (self.log10, self.low, self.high)
-        )
-        return f"{middle} (95% interval: {low} to {high})"
-
-    def __repr__(self) -> str:
-        if self.exact:
-            return f"<Estimate: exactly {brief(self.exact.count)}>"
-        return f"<Estimate: {self.interval()}>"
 
 
 def estimate(

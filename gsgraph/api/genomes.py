@@ -5,7 +5,6 @@ from math import comb
 from pathlib import Path
 from typing import Any, get_args
 
-from gsgraph.api.changes import info_for
 from gsgraph.api.inputs import as_files
 from gsgraph.core.budget import Progress
 from gsgraph.core.errors import InputError, located, warn
@@ -13,23 +12,24 @@ from gsgraph.core.files import Location, label
 from gsgraph.core.options import GenomeInput, Match
 from gsgraph.core.text import did_you_mean, quoted
 from gsgraph.core.values import check_choice
-from gsgraph.genomes import pairs
 from gsgraph.genomes.annotation.evidence import examined
 from gsgraph.genomes.annotation.identity import are_named_alike, with_serial_tags_apart
 from gsgraph.genomes.annotation.orders import Reading
 from gsgraph.genomes.annotation.records import GeneOrder
-from gsgraph.genomes.distances import NONE, Genes, Operations
-from gsgraph.genomes.history import History
+from gsgraph.genomes.comparison import Terms
+from gsgraph.genomes.history.branches import History
 from gsgraph.genomes.indels.all_genes import check_operations
-from gsgraph.genomes.io.comparison import compared
 from gsgraph.genomes.io.folders import files_in
 from gsgraph.genomes.io.genome_file import GenomeFile, distinct_names
+from gsgraph.genomes.io.instances import compared
 from gsgraph.genomes.io.sets import as_stored, from_stored, read_set
 from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import copies
-from gsgraph.genomes.pairs import Tables, fill, fill_at_once, pool_of, reporter
-from gsgraph.genomes.set_runs import Distances
-from gsgraph.genomes.terms import Terms
+from gsgraph.genomes.sets import pairs
+from gsgraph.genomes.sets.network import NONE, Genes, Operations
+from gsgraph.genomes.sets.pairs import Tables, fill, fill_at_once, pool_of, reporter
+from gsgraph.genomes.sets.result import Distances
+from gsgraph.runs.info import info_for
 
 
 def genes(

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from gsgraph.genomes.history_runs import AnyRun
+from gsgraph.run_kinds.histories import AnyRun
 from gsgraph.runs.verification import Verification, verification_of
 
 if TYPE_CHECKING:

@@ -12,12 +12,12 @@ from typer import Option
 from gsgraph.api.instances import options_by
 from gsgraph.cli import output
 from gsgraph.cli.options import Command, Given
-from gsgraph.core.chance import fresh_seed
 from gsgraph.core.errors import InputError, LimitReached
 from gsgraph.core.files import preloaded, stem, unpacked_name
 from gsgraph.core.options import QUESTION
+from gsgraph.core.randomness import fresh_seed
 from gsgraph.core.text import percent, plural
-from gsgraph.runs.solution import Resampled
+from gsgraph.runs.resampled import Resampled
 
 Answer = dict[str, Any]
 Summary = Callable[[Answer], dict[str, object]]

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-from gsgraph.api.questions import Explanation, Rescuer
 from gsgraph.cli import output
 from gsgraph.core.instance import Instance
 from gsgraph.core.text import brief, digits
-from gsgraph.genomes.scenarios import Act, Scenario
+from gsgraph.genomes.rearrangements.scenarios import Act, Scenario
+from gsgraph.runs.explanations import Explanation, Rescuer
 from gsgraph.runs.solution import Solution
 
 STEPS_SHOWN = 30

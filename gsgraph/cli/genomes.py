@@ -14,7 +14,7 @@ from gsgraph.core.options import FLAGS
 from gsgraph.core.text import and_more, listing, plural
 
 if TYPE_CHECKING:
-    from gsgraph.genomes.set_runs import Distances
+    from gsgraph.genomes.sets.result import Distances
 
 Files = Annotated[
     list[str],
@@ -73,7 +73,7 @@ def distances(
 ) -> None:
     """Compare every two genomes: the matrix, the equal ones, and the network of the nearest."""
     from gsgraph.api import genomes as api
-    from gsgraph.genomes.io.matrices import writer_for
+    from gsgraph.genomes.sets.writers import writer_for
 
     check_set_outputs(given, files, name, outputs or [], plot, writer_for)
     limits: dict[str, Any] = {"time_limit": time_limit, "progress": output.progress.working}
@@ -98,7 +98,7 @@ def distances(
             "network is that of the others; --time-limit raises it"
         )
     if ideas and found.edges and not json:
-        from gsgraph.genomes.set_runs import solve_command
+        from gsgraph.run_kinds.genome_graphs import solve_command
 
         ends = (found.groups[place][0] for place in found.edges[0][:2])
         ideas.append(f"`{solve_command(found.id[:8], *ends)}` gives the steps of one pair")
@@ -184,7 +184,7 @@ def _genes_kept(found: "Distances") -> Iterator[str]:
 def _summary(found: "Distances") -> None:
     import numpy as np
 
-    from gsgraph.genomes.distances import nearest, network
+    from gsgraph.genomes.sets.network import nearest, network
 
     size = found.table.max() + 1
     earlier = (row[:place] for place, row in enumerate(found.table))

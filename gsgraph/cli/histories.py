@@ -13,7 +13,7 @@ from gsgraph.core.options import FLAGS
 from gsgraph.core.text import and_more, shorten
 
 if TYPE_CHECKING:
-    from gsgraph.genomes.history import History
+    from gsgraph.genomes.history.branches import History
 
 SECTIONS_SHOWN, LINES_SHOWN, LINE_WIDTH = 40, 8, 240
 
@@ -54,7 +54,7 @@ def changes(
     For animal mitochondria the steps are mitochondrial by default, and else DCJ.
     """
     from gsgraph.api import changes as api
-    from gsgraph.genomes.changes import Changes
+    from gsgraph.genomes.history.changes import Changes
 
     check_set_outputs(given, [*files, reference], name, outputs or [], plot, Changes._suffix)
     found = api.changes(
@@ -131,7 +131,7 @@ def ancestors(
 def _finish(
     found: "History", outputs: list[str], plot: str | None, *, store: bool, full: bool, json: bool
 ) -> None:
-    from gsgraph.genomes.set_runs import solve_command
+    from gsgraph.run_kinds.genome_graphs import solve_command
 
     tell_reading(found.notes, found.errors, full=full)
     if not json:

@@ -14,7 +14,7 @@ from gsgraph.core.files import table_delimiter
 from gsgraph.core.text import brief, decimal, percent, plural, rounded, some_of
 
 if TYPE_CHECKING:
-    from gsgraph.api.surveys import Peaks
+    from gsgraph.landscapes.results.peaks import Peaks
 
 
 POINTS_SHOWN = 15
@@ -104,7 +104,7 @@ def landscape(
     json: Annotated[bool, Option("--json", help="No effect: the instance is JSON.")] = False,
 ) -> None:
     """Write a table with a lethal threshold as a hypercube instance."""
-    from gsgraph.api.conversion import as_cube
+    from gsgraph.landscapes.results.conversion import as_cube
 
     assert given.file is not None
     found = as_cube(build_table(given.file, **given.options))
@@ -246,7 +246,8 @@ def reach(
     json: options.Json = False,
 ) -> None:
     """Count the genotypes fitter than the source that increasing steps reach, directly or not."""
-    from gsgraph.api.surveys import WAYS, reach
+    from gsgraph.api.surveys import reach
+    from gsgraph.landscapes.results.reach import WAYS
 
     check_outputs(given, file=file_out, plot=plot)
     if file_out is not None:

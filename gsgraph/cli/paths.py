@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from gsgraph.api.advice import EXPLAIN
 from gsgraph.cli import display, options, output
 from gsgraph.cli.by import Answer, takes_by
 from gsgraph.cli.options import ERRORS, Given, takes_instance
@@ -15,10 +14,11 @@ from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.text import and_more, brief, percent, plural, shorten
 from gsgraph.engines.models import ModelName
 from gsgraph.genomes.places import Place, Stretch
+from gsgraph.runs.advice import EXPLAIN
 
 if TYPE_CHECKING:
-    from gsgraph.api.events import Events
-    from gsgraph.api.routes import Routes
+    from gsgraph.runs.events import Events
+    from gsgraph.runs.routes import Routes
 
 
 NEARLY_ALWAYS = 0.9

@@ -11,24 +11,24 @@ from typer import Option
 
 from gsgraph.api import questions
 from gsgraph.api import questions as api
-from gsgraph.api.advice import next_questions
-from gsgraph.api.questions import Count
 from gsgraph.cli import display, options, output
 from gsgraph.cli.by import Answer, takes_by
 from gsgraph.cli.options import Given, takes_instance
 from gsgraph.cli.session import check_outputs, keep, save_plot
-from gsgraph.core.chance import fresh_seed
 from gsgraph.core.errors import InputError, LimitReached, located, warn
 from gsgraph.core.files import label, read_text
 from gsgraph.core.instance import Instance
 from gsgraph.core.json_text import check_keys, parse_object
 from gsgraph.core.limits import MAX_SAMPLES
+from gsgraph.core.randomness import fresh_seed
 from gsgraph.core.text import brief, digits, percent, plural, shorten
 from gsgraph.engines.methods import chosen
 from gsgraph.hypercube.model import Hypercube
+from gsgraph.runs.advice import next_questions
+from gsgraph.runs.counts import Count
 
 if TYPE_CHECKING:
-    from gsgraph.api.estimates import Estimate
+    from gsgraph.runs.counts import Estimate
 
 
 def _solution_row(answer: Answer) -> dict[str, object]:

@@ -14,8 +14,9 @@ from gsgraph.core.files import check_destination
 from gsgraph.core.text import plural, quoted, shorten
 from gsgraph.engines.models import Model
 from gsgraph.engines.trace import Answer
+from gsgraph.runs.resampled import Resampled
 from gsgraph.runs.run import Run, Summary
-from gsgraph.runs.solution import Resampled, Task
+from gsgraph.runs.solution import Task
 
 app = typer.Typer(help="List, show, move and delete stored runs.", no_args_is_help=True)
 
@@ -51,8 +52,8 @@ def list_runs(
 @app.command()
 def show(run: options.RunName, full: options.Full = False, json: options.Json = False) -> None:
     """Show a run's answer, its path, and its phases in order; or its distances, or its events."""
-    from gsgraph.genomes.history import History
-    from gsgraph.genomes.history_runs import AnyRun
+    from gsgraph.genomes.history.branches import History
+    from gsgraph.run_kinds.histories import AnyRun
 
     found: AnyRun | Summary | None = run_file(run)
     if found is None:
@@ -169,7 +170,7 @@ def export(
     json: options.Json = False,
 ) -> None:
     """Write a run as a run file or as GraphML; a set of genomes also as its own `-o` does."""
-    from gsgraph.genomes.io.matrices import WRITERS
+    from gsgraph.genomes.sets.writers import WRITERS
     from gsgraph.store.export import write_graphml
     from gsgraph.store.run_file import write_run
 

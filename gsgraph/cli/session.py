@@ -15,9 +15,9 @@ from gsgraph.core.values import as_text
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Figure
-    from gsgraph.genomes.history import History
-    from gsgraph.genomes.history_runs import AnyRun
-    from gsgraph.genomes.set_runs import Distances
+    from gsgraph.genomes.history.branches import History
+    from gsgraph.genomes.sets.result import Distances
+    from gsgraph.run_kinds.histories import AnyRun
     from gsgraph.store.store import Store
 
 
@@ -112,8 +112,8 @@ def is_run_file(file: str) -> bool:
 
 def write_set(found: "Distances | History", file: str) -> None:
     """By the file's suffix."""
-    from gsgraph.genomes.history import History
-    from gsgraph.genomes.io.matrices import write_distances
+    from gsgraph.genomes.history.branches import History
+    from gsgraph.genomes.sets.writers import write_distances
 
     if is_run_file(file):
         from gsgraph.store.run_file import write_run

@@ -5,12 +5,11 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from copy import copy
 from math import log
 from random import Random
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 from gsgraph.core.budget import Budget
 
 if TYPE_CHECKING:
-    from gsgraph.engines.estimating import Estimator
     from gsgraph.engines.methods import Method
 
 S = TypeVar("S", bound=Hashable)
@@ -152,3 +151,18 @@ def blended(a: Sequence[int], b: Sequence[int], part: frozenset[int]) -> tuple[i
     for position in part:
         mixed[position] = b[position]
     return tuple(mixed)
+
+
+class Thinned(NamedTuple, Generic[S]):
+    log_count: float
+    """Its exponential has the number of valid paths as its mean. -inf if nothing arrived."""
+    path: list[S] | None
+    """If paths are weighted by that estimate, every valid one is equally likely."""
+
+
+class Estimator(Protocol[S]):
+    """What a space can offer in place of `thinned_sweep`."""
+
+    def sweep(
+        self, width: int, random: Random, budget: Budget, *, with_path: bool
+    ) -> Thinned[S]: ...

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from functools import partial
 from random import Random
 from statistics import fmean, pstdev, stdev
-from typing import Any, Generic, NamedTuple, Protocol, TypeGuard
+from typing import Any, Generic, NamedTuple, TypeGuard
 
 from gsgraph.core.budget import Budget
-from gsgraph.core.chance import ALMOST_ONE
 from gsgraph.core.cube import Cube
 from gsgraph.core.problem import EventKey, Problem
+from gsgraph.core.randomness import ALMOST_ONE
 from gsgraph.core.rules import Rule
-from gsgraph.core.space import CountableSpace, Outlook, S, Space, evenly
+from gsgraph.core.space import CountableSpace, Outlook, S, Space, Thinned, evenly
 
 # --- What steers a thinned sweep: a closed form where there is one, and else the space's own guess.
 
@@ -110,13 +110,6 @@ def step_test(
 
 Line = tuple[Any, Any]
 """A state, and the line that led to it, or None."""
-
-
-class Thinned(NamedTuple, Generic[S]):
-    log_count: float
-    """Its exponential has the number of valid paths as its mean. -inf if nothing arrived."""
-    path: list[S] | None
-    """If paths are weighted by that estimate, every valid one is equally likely."""
 
 
 class _Particle:
@@ -275,11 +268,3 @@ class Shares:
         return sorted(
             (number, share) for number, share in shares.items() if share > 1e-12 or number
         )
-
-
-class Estimator(Protocol[S]):
-    """What a space can offer in place of `thinned_sweep`."""
-
-    def sweep(
-        self, width: int, random: Random, budget: Budget, *, with_path: bool
-    ) -> Thinned[S]: ...

@@ -11,7 +11,7 @@ from gsgraph.core.instance import Instance
 from gsgraph.core.problem import Problem
 from gsgraph.core.space import CountableSpace
 from gsgraph.core.text import quoted
-from gsgraph.engines.counting import FirstHits
+from gsgraph.engines.first_hit_paths import FirstHits
 from gsgraph.engines.paper.frontier import FrontierSearch
 from gsgraph.engines.paths import Paths
 from gsgraph.engines.search import BY_LENGTH, BY_SEARCH, DIRECT, Moves, Searches, preferred_search

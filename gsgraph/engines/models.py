@@ -8,7 +8,7 @@ from gsgraph.core.errors import InputError
 from gsgraph.core.values import check_choice
 
 if TYPE_CHECKING:
-    from gsgraph.engines.sweep import Array
+    from gsgraph.core.arrays import Array
 
 
 ModelName = Literal["uniform", "equal", "proportional", "kimura"]

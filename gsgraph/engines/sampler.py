@@ -18,19 +18,10 @@ from gsgraph.core.cube import Cube
 from gsgraph.core.errors import LimitReached
 from gsgraph.core.instance import Instance
 from gsgraph.core.problem import EventKey, Problem
-from gsgraph.core.space import CountableSpace
+from gsgraph.core.space import CountableSpace, Estimator, Thinned
 from gsgraph.core.text import two_digits
 from gsgraph.core.workers import Crew, cores_for
-from gsgraph.engines.estimating import (
-    Estimator,
-    Pooled,
-    Shares,
-    Thinned,
-    guide_of,
-    pooled,
-    step_test,
-    thinned_sweep,
-)
+from gsgraph.engines.estimating import Pooled, Shares, guide_of, pooled, step_test, thinned_sweep
 from gsgraph.engines.methods import (
     check_time_limit,
     has_a_formula,

@@ -7,19 +7,17 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gsgraph.core.arrays import Array
 from gsgraph.core.bits import flags
 from gsgraph.core.budget import Budget
 from gsgraph.core.problem import Problem
 from gsgraph.core.space import CountableSpace
 from gsgraph.engines.detours import WithDetours, lengths
-from gsgraph.engines.foresight import watch_growth
 from gsgraph.engines.paths import Paths, walk_back
+from gsgraph.engines.size_estimate import watch_growth
 
 # --- The allowed states of a problem, numbered, with their steps found many at a time.
-
-Array = NDArray[Any]
 
 
 class Region(ABC):

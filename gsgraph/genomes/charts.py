@@ -14,7 +14,8 @@ from matplotlib.ticker import MaxNLocator
 from gsgraph.core.figures import ACCENT, ALARM, INK, PALE, QUIET, Chart, literal
 from gsgraph.core.text import plural, shorten, some_of
 from gsgraph.genomes.layout import Block, State
-from gsgraph.genomes.scenarios import OF_TWO_STEPS, Row, Scenario, genes_in
+from gsgraph.genomes.rearrangements.arrangement import Row, genes_in
+from gsgraph.genomes.rearrangements.scenarios import OF_TWO_STEPS, Scenario
 
 if TYPE_CHECKING:
     from gsgraph.genomes.model import Genomes

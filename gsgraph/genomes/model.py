@@ -6,130 +6,59 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import chain
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from gsgraph.core.errors import InputError, located
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import MAX_N
 from gsgraph.core.options import Notation, taken_by
 from gsgraph.core.problem import Narrator, Problem
-from gsgraph.core.rules import Definition, Rule, check_words, words_of
+from gsgraph.core.rules import words_of
 from gsgraph.core.states import Speller
 from gsgraph.core.text import did_you_mean, listing, plural, quoted
-from gsgraph.core.values import as_list, as_text, check_choice, check_distinct
+from gsgraph.core.values import as_list, as_text, check_choice
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation.records import GeneOrder
-from gsgraph.genomes.circles import TidySteps, cannot_spare_a_circle, knot, unknotted
+from gsgraph.genomes.formatter import GenomeSpeller
 from gsgraph.genomes.layout import Block, Layout, State, stored_blocks, stored_text
-from gsgraph.genomes.mitochondrial.narration import (
-    RegionNarrator,
-    RegionScenario,
-    described,
-    way_back,
-)
-from gsgraph.genomes.mitochondrial.space import RegionCoding
 from gsgraph.genomes.notation import (
     Chromosome,
     Dropped,
     Genome,
     check_one_chromosome,
-    name_of,
     shared_part,
     told,
     with_shapes,
 )
 from gsgraph.genomes.places import Places
-from gsgraph.genomes.reduction import coding, coding_on
-from gsgraph.genomes.scenarios import LONG_RUN, Coding, GenomeNarrator, Scenario, describe
-from gsgraph.genomes.speller import GenomeSpeller
+from gsgraph.genomes.rearrangements.circle_free import (
+    TidySteps,
+    cannot_spare_a_circle,
+    knot,
+    unknotted,
+)
+from gsgraph.genomes.rearrangements.codings import coding, coding_on
+from gsgraph.genomes.rearrangements.mitochondrial.descriptions import (
+    RegionNarrator,
+    RegionScenario,
+    described,
+    way_back,
+)
+from gsgraph.genomes.rearrangements.mitochondrial.space import RegionCoding
+from gsgraph.genomes.rearrangements.scenarios import (
+    LONG_RUN,
+    Coding,
+    GenomeNarrator,
+    Scenario,
+    describe,
+)
+from gsgraph.genomes.rules import RULES
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Chart
     from gsgraph.runs.run import Run
     from gsgraph.runs.solution import Solution
 
-# --- The rules on genomes.
-
-
-class Compared(Protocol):
-    """What rules need of an instance on genomes."""
-
-    layout: Layout
-    source: State
-    target: State
-    dropped: tuple[str, ...]
-
-
-def together(genomes: Compared, words: list[str]) -> Rule:
-    """Of genes that may be deleted or inserted, it takes those that are there."""
-    check_words(words, 2, None, "together a b c")
-    named = _Named(genomes, words)
-    return Rule(lambda state: named.form_a_run(state, named.held_by(state)), named.touches)
-
-
-def apart(genomes: Compared, words: list[str]) -> Rule:
-    check_words(words, 2, 2, "apart a b")
-    named = _Named(genomes, words)
-
-    def holds(state: State) -> bool:
-        return named.held_by(state) != named.ends or not named.form_a_run(state, named.ends)
-
-    return Rule(holds, named.touches)
-
-
-def no_circles(genomes: Compared, words: list[str]) -> Rule:
-    check_words(words, 0, 0, "no-circles")
-
-    def circles(state: State) -> int:
-        return sum(circular for _, circular in genomes.layout.blocks(state))
-
-    most = max(circles(genomes.source), circles(genomes.target))
-    return Rule(lambda state: circles(state) <= most)
-
-
-RULES: dict[str, Definition] = {"together": together, "apart": apart, "no-circles": no_circles}
-
-
-class _Named:
-    """The genes of a rule."""
-
-    def __init__(self, genomes: Compared, words: list[str]) -> None:
-        self._layout = layout = genomes.layout
-        names = list(map(name_of, words))
-        check_distinct(names, "is named twice")
-        for name in (name for name in names if name not in layout.entries):
-            if name in genomes.dropped:
-                raise InputError(f"gene {quoted(name)} was dropped: not both genomes hold it once")
-            if f"{name}#1" in layout.entries:
-                raise InputError(f"gene {quoted(name)} has copies; name one, such as {name}#1")
-            known = map(name_of, layout.genes)
-            raise InputError(f"{quoted(name)} is not one of the genes{did_you_mean(name, known)}")
-        self.ends = frozenset(layout.entries[name] ^ side for name in names for side in (0, 1))
-        self._may_lack = layout.reserve is not None and any(
-            self._found_in(end) != self.ends for end in (genomes.source, genomes.target)
-        )
-        # Whether a gene is there depends on all the joins of its stretch.
-        self.touches = None if self._may_lack else self.ends
-
-    def held_by(self, state: State) -> frozenset[int]:
-        return self._found_in(state) if self._may_lack else self.ends
-
-    def _found_in(self, state: State) -> frozenset[int]:
-        spans = [sorted(block) for row, _ in self._layout.blocks(state) for block in row]
-        return frozenset(end for end in self.ends if any(a <= end <= b for a, b in spans))
-
-    def form_a_run(self, state: State, ends: frozenset[int]) -> bool:
-        joined = {
-            a: b for pair in state if not ends.isdisjoint(pair) for a, b in (pair, pair[::-1])
-        }
-        met = [min(ends), min(ends) ^ 1] if ends else []
-        for end in met:
-            if (other := joined.get(end, self._layout.partners[end])) in ends and other not in met:
-                met += other, other ^ 1
-        return len(met) == len(ends)
-
-
-# --- Genome instances: rearrange one signed gene order into another.
 
 OPERATIONS = {"dcj": "DCJ", "reversal": "reversals", "mitochondrial": "mitochondrial steps"}
 STEPS = {

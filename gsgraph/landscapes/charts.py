@@ -28,8 +28,8 @@ from gsgraph.core.figures import (
     literal,
 )
 from gsgraph.core.text import percent, plural, shorten
-from gsgraph.runs.run import QUANTILES, Totals
-from gsgraph.runs.solution import Resampled
+from gsgraph.runs.resampled import Resampled
+from gsgraph.runs.route_map import QUANTILES, Totals
 
 if TYPE_CHECKING:
     from gsgraph.landscapes.model import Landscape

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from gsgraph.core.arrays import Array
 from gsgraph.core.errors import InputError, located, warn
 from gsgraph.core.text import pasteable, quoted, shorten
 from gsgraph.core.values import as_text
 from gsgraph.landscapes import mutations
-from gsgraph.landscapes.measurements import Array, Measurements
+from gsgraph.landscapes.measurements import Measurements
 from gsgraph.landscapes.spelling import Codes, Lists
 
 ANY = "\0"

@@ -10,8 +10,8 @@ from functools import partial
 
 import numpy as np
 
+from gsgraph.core.arrays import Array
 from gsgraph.core.budget import Budget
-from gsgraph.engines.sweep import Array
 from gsgraph.landscapes.resampling import Resampling
 from gsgraph.landscapes.selection import Selection
 from gsgraph.landscapes.sweeps import Neighbourhood, portions, ranges

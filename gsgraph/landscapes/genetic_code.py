@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from gsgraph.core.arrays import Array
 from gsgraph.core.errors import InputError
-from gsgraph.landscapes.measurements import Array
 from gsgraph.landscapes.spelling import Spelling
 
 

@@ -15,10 +15,10 @@ from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
+from gsgraph.core.arrays import Array
 from gsgraph.core.budget import Budget
 from gsgraph.core.figures import ACCENT, ALARM, INK, QUIET, Chart, fitness_scale, ink_on, literal
 from gsgraph.core.text import percent, plural, rounded, shorten
-from gsgraph.engines.sweep import Array
 from gsgraph.landscapes.model import Landscape
 from gsgraph.landscapes.peaks import allowed_scores, unbeaten
 from gsgraph.landscapes.sweeps import Neighbourhood

@@ -10,8 +10,8 @@ from itertools import chain
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gsgraph.core.arrays import Array
 from gsgraph.core.errors import InputError
 from gsgraph.core.limits import MAX_FILE_BYTES, check_size
 from gsgraph.core.text import decimal, quoted
@@ -21,8 +21,6 @@ from gsgraph.landscapes.mutations import Site, Split
 from gsgraph.landscapes.spelling import Codes, Lists, Sequences, Spelling
 
 # --- From the texts of many genotypes to their spelling, and to allele numbers by site.
-
-Array = NDArray[Any]
 
 
 class BadGenotype(InputError):

@@ -5,9 +5,9 @@ Scores are by row, with NaN for a row that is not allowed, which is then as good
 
 import numpy as np
 
+from gsgraph.core.arrays import Array
 from gsgraph.core.budget import Budget
 from gsgraph.engines.models import Model
-from gsgraph.engines.sweep import Array
 from gsgraph.landscapes.model import Landscape
 from gsgraph.landscapes.resampling import Resampling
 from gsgraph.landscapes.selection import Selection

@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from gsgraph.core.arrays import Array
 from gsgraph.core.budget import Budget
-from gsgraph.core.chance import checked_seed
 from gsgraph.core.errors import InputError
 from gsgraph.core.limits import MAX_SAMPLES
+from gsgraph.core.randomness import checked_seed
 from gsgraph.core.text import listing, plural, quoted
 from gsgraph.engines.methods import graph_of
 from gsgraph.engines.models import Model, log_weights
-from gsgraph.engines.sweep import Array, Layer, Sweep
-from gsgraph.engines.traffic import order_of
+from gsgraph.engines.path_weights import order_of
+from gsgraph.engines.sweep import Layer, Sweep
 from gsgraph.landscapes.variances import moderated
-from gsgraph.runs.solution import Resampled
+from gsgraph.runs.resampled import Resampled
 
 if TYPE_CHECKING:
     from gsgraph.landscapes.model import Landscape

@@ -18,7 +18,8 @@ from gsgraph.core.space import Space
 from gsgraph.engines.methods import Method
 
 if TYPE_CHECKING:
-    from gsgraph.landscapes.measurements import Array, Measurements
+    from gsgraph.core.arrays import Array
+    from gsgraph.landscapes.measurements import Measurements
     from gsgraph.landscapes.spelling import Codes, Spelling
 
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gsgraph.core.arrays import Array
 from gsgraph.core.budget import Budget
 from gsgraph.core.results import listed
 from gsgraph.engines.counting import find_causes
@@ -20,7 +21,6 @@ from gsgraph.engines.models import Model, log_weights
 from gsgraph.engines.paths import Causes
 from gsgraph.engines.search import DIRECT
 from gsgraph.engines.sweep import (
-    Array,
     Layer,
     Region,
     Sweep,

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from gsgraph.core.arrays import Array
 from gsgraph.core.budget import Budget
-from gsgraph.engines.sweep import Array, Layer, forward, greatest, with_steps
+from gsgraph.engines.sweep import Layer, forward, greatest, with_steps
 
 
 def widest(layers: list[Layer], scores: list[Array]) -> tuple[list[Array], list[int]]:

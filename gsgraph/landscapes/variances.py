@@ -9,7 +9,7 @@ from math import inf, lgamma
 
 import numpy as np
 
-from gsgraph.engines.sweep import Array
+from gsgraph.core.arrays import Array
 
 _STEP = 1e-3  # of a derivative, as a share of its argument
 

@@ -16,11 +16,11 @@ from gsgraph.api.thresholds import thresholds
 from gsgraph.core.errors import LimitReached
 from gsgraph.core.figures import panels
 from gsgraph.core.text import percent, plural, printable, shorten
-from gsgraph.genomes.history import History
-from gsgraph.genomes.history_runs import AnyRun
-from gsgraph.genomes.set_runs import Distances
+from gsgraph.genomes.history.branches import History
+from gsgraph.genomes.sets.result import Distances
 from gsgraph.landscapes.model import Landscape
 from gsgraph.report import pictures
+from gsgraph.run_kinds.histories import AnyRun
 from gsgraph.runs.run import Run
 
 STEPS_SHOWN = 40

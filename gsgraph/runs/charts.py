@@ -33,8 +33,9 @@ from gsgraph.core.text import mean_text, percent, rounded, shorten
 
 if TYPE_CHECKING:
     from gsgraph.core.instance import Instance
-    from gsgraph.runs.run import Map, MoveOrder, Run
-    from gsgraph.runs.solution import Resampled
+    from gsgraph.runs.resampled import Resampled
+    from gsgraph.runs.route_map import Map, MoveOrder
+    from gsgraph.runs.run import Run
 
 WIDTH = 7.2
 CHARACTERS = 82  # how many fit across the map, in the labels' font

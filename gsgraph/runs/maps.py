@@ -5,14 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gsgraph.core.arrays import Array
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import default_max_trace
 from gsgraph.core.text import digits, percent
-from gsgraph.engines.sweep import Array
+from gsgraph.engines.path_weights import Traffic
 from gsgraph.engines.trace import Trace
-from gsgraph.engines.traffic import Traffic
 from gsgraph.runs.records import new_run
-from gsgraph.runs.run import Map, Run, Totals, Vertex
+from gsgraph.runs.route_map import Map, Totals, Vertex
+from gsgraph.runs.run import Run
 from gsgraph.runs.solution import Outcome
 
 ORDERED_MOVES = 300  # beyond it, the two matrices of the order are too large for one node

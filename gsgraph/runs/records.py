@@ -18,7 +18,9 @@ from gsgraph.core.text import digits, plural
 from gsgraph.engines.counting import first_hits, tabulate
 from gsgraph.engines.paper.frontier import construct_bipartite_graph
 from gsgraph.engines.trace import Bipartite, LehmanRonPath, Trace, Tree
-from gsgraph.runs.run import Run, Vertex, kept_in_part, new_info
+from gsgraph.runs.info import new_info
+from gsgraph.runs.route_map import Vertex
+from gsgraph.runs.run import Run, kept_in_part
 from gsgraph.runs.solution import Outcome, Solution
 
 COUNTED_PAIRS = 10**9  # edges are not even counted between frontiers with more pairs than this

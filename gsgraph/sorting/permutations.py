@@ -9,7 +9,7 @@ from math import log
 from random import Random
 from typing import ClassVar
 
-from gsgraph.core.chance import interleaved
+from gsgraph.core.randomness import interleaved
 from gsgraph.core.space import Below, CountableSpace, Outlook, Space, blended
 
 # --- Permutations of 0..n-1 as tuples, and what their spaces have in common.

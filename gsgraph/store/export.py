@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
-from gsgraph.api.routes import Routes
 from gsgraph.core.errors import InputError
 from gsgraph.core.files import Location, replacing
 from gsgraph.core.json_text import dumps
 from gsgraph.core.text import printable
-from gsgraph.genomes.history_runs import AnyRun
+from gsgraph.run_kinds.histories import AnyRun
 from gsgraph.runs.graph import Properties, rows_of
 from gsgraph.runs.records import record
+from gsgraph.runs.routes import Routes
 from gsgraph.runs.solution import Solution
 
 if TYPE_CHECKING:

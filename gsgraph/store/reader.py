@@ -9,11 +9,13 @@ from typing import Any
 
 from gsgraph.core.errors import DamagedRun
 from gsgraph.core.text import quoted
-from gsgraph.genomes.history_runs import HISTORIES, AnyRun, history_document
-from gsgraph.genomes.set_runs import document_of
 from gsgraph.kinds import COMMON_KEYS, KINDS, from_dict, kind_of
+from gsgraph.run_kinds.distances import document_of
+from gsgraph.run_kinds.histories import HISTORIES, AnyRun, history_document
 from gsgraph.runs.graph import HEAD, Link, Node, Properties, rows_of
-from gsgraph.runs.run import RunInfo, Summary, totals_of
+from gsgraph.runs.info import RunInfo
+from gsgraph.runs.route_map import totals_of
+from gsgraph.runs.run import Summary
 from gsgraph.runs.solution import Outcome, Solution
 from gsgraph.store.run_file import FORMAT, VERSION, from_document
 

@@ -16,11 +16,14 @@ from gsgraph.core.json_text import check_keys, parse_object, strict
 from gsgraph.core.text import quoted, shorten
 from gsgraph.core.values import as_text
 from gsgraph.engines.trace import Trace
-from gsgraph.genomes.history import History
-from gsgraph.genomes.history_runs import HISTORIES, AnyRun, check_shape, keys_of
-from gsgraph.genomes.set_runs import Content, Distances, content_of, distances_of
+from gsgraph.genomes.history.branches import History
+from gsgraph.genomes.sets.result import Distances
 from gsgraph.kinds import from_dict
-from gsgraph.runs.run import ID_PATTERN, QUANTILES, Map, Run, RunInfo, Vertex
+from gsgraph.run_kinds.distances import Content, content_of, distances_of
+from gsgraph.run_kinds.histories import HISTORIES, AnyRun, check_shape, keys_of
+from gsgraph.runs.info import ID_PATTERN, RunInfo
+from gsgraph.runs.route_map import QUANTILES, Map, Vertex
+from gsgraph.runs.run import Run
 from gsgraph.runs.solution import Outcome
 
 FORMAT = "gsgraph-run"

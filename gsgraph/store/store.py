@@ -13,8 +13,8 @@ from gsgraph.core.instance import Instance
 from gsgraph.core.states import Plain
 from gsgraph.core.text import quoted
 from gsgraph.core.values import as_text
-from gsgraph.genomes.history_runs import HISTORIES, AnyRun
 from gsgraph.kinds import KINDS
+from gsgraph.run_kinds.histories import HISTORIES, AnyRun
 from gsgraph.runs.graph import Link, Node
 from gsgraph.runs.records import record
 from gsgraph.runs.run import Summary
@@ -27,7 +27,7 @@ from gsgraph.store.reader import differences, to_run, to_summary
 from gsgraph.store.writer import clean_up, delete, save
 
 if TYPE_CHECKING:
-    from gsgraph.api.routes import Routes
+    from gsgraph.runs.routes import Routes
     from gsgraph.runs.verification import Verification
 
 

@@ -106,7 +106,7 @@ def test_workers_end_with_their_command(end, tmp_path):
 def test_a_script_needs_no_main_guard(tmp_path):
     (tmp_path / "script.py").write_text(
         "import gsgraph, gsgraph.genomes.pairs\n"
-        "gsgraph.genomes.pairs.SECONDS_ALONE = 0\n"
+        "gsgraph.genomes.sets.pairs.SECONDS_ALONE = 0\n"
         "print(gsgraph.distances('examples/mitochondria.txt', genes='all', jobs=2).matrix)"
     )
     done = subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gsgraph import Hypercube, InputError, Sorting
-from gsgraph.api.instances import read_states
+from gsgraph.api.state_files import read_states
 from gsgraph.core.errors import InputWarning
 from gsgraph.sorting.permutations import cycles
 

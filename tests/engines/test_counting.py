@@ -13,7 +13,7 @@ from benchmarks import families
 from gsgraph import Genomes, Hypercube, Sorting
 from gsgraph.core.budget import Budget
 from gsgraph.core.text import digits
-from gsgraph.engines import counting
+from gsgraph.engines import counting, first_hit_paths
 from gsgraph.engines.counting import find_causes
 
 every_space = pytest.mark.parametrize("kind", SPACES)
@@ -137,7 +137,7 @@ def test_counts_pass_the_limit_on_integer_strings():
     ],
 )
 def test_samples_are_uniform(instance, tries, monkeypatch):
-    monkeypatch.setattr(counting, "TRIES", tries)
+    monkeypatch.setattr(first_hit_paths, "TRIES", tries)
     brute = Brute(instance.to_dict())
     paths = gsgraph.sample(instance, 10 * brute.count(), seed=5)
     drawn = Counter(map(str, paths))

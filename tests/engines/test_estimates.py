@@ -12,13 +12,13 @@ from scipy import stats
 
 import gsgraph
 from benchmarks import estimates
-from gsgraph.api import advice
 from gsgraph.core import budget, workers
 from gsgraph.engines.estimating import pooled, student, wilson
-from gsgraph.engines.foresight import are_more_than
 from gsgraph.engines.sampler import Errand, Sampler
-from gsgraph.genomes import dcj
-from gsgraph.genomes.reversals import Reversals, breakpoint_graph
+from gsgraph.engines.size_estimate import are_more_than
+from gsgraph.genomes.rearrangements import dcj
+from gsgraph.genomes.rearrangements.reversals import Reversals, breakpoint_graph
+from gsgraph.runs import advice
 
 FLY = ["examples/mitochondria.txt", "--source", "fly", "--target", "human"]
 

@@ -15,7 +15,7 @@ from scipy.stats import chisquare
 import gsgraph
 from benchmarks import families, genomes
 from gsgraph.core.budget import Budget
-from gsgraph.engines import counting
+from gsgraph.engines import constrained
 from gsgraph.store.run_file import from_document, to_bytes
 
 ORDERS = ["exchange", "adjacent"]
@@ -158,10 +158,11 @@ def test_split_and_unsplit_counts_agree(kind, monkeypatch):
     for _ in range(12):
         instance = splittable(kind, rng)
         split += isinstance(
-            counting.with_rules_in_space(instance.to_solve(), Budget()).space, counting.Product
+            constrained.with_rules_in_space(instance.to_solve(), Budget()).space,
+            constrained.Product,
         )
         with monkeypatch.context() as unsplit:
-            unsplit.setattr(counting, "_groups", lambda *_: None)
+            unsplit.setattr(constrained, "_groups", lambda *_: None)
             whole = gsgraph.explain(instance)
         assert gsgraph.explain(instance) == whole
     assert split > 3

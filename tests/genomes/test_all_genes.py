@@ -13,10 +13,10 @@ from brute_indels import BruteIndels, random_rows, state, text
 import gsgraph
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.comparison import Terms
 from gsgraph.genomes.indels import matching, program
 from gsgraph.genomes.indels.copies import Copies
-from gsgraph.genomes.io.comparison import compared
-from gsgraph.genomes.terms import Terms
+from gsgraph.genomes.io.instances import compared
 from gsgraph.runs.reference.indels import indel_distance, read
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import gsgraph
 from benchmarks.histories import History, mitochondrial_step
-from gsgraph.genomes.ancestry.joins import ABSENT, completed, cut_like, dcj_distance
+from gsgraph.genomes.ancestry.adjacencies import ABSENT, completed, cut_like, dcj_distance
 from gsgraph.genomes.ancestry.medians import Shape, median
 from gsgraph.genomes.ancestry.trees import read_tree
 

@@ -7,7 +7,7 @@ import pickle
 import pytest
 
 import gsgraph
-from gsgraph.genomes.history_charts import Strips
+from gsgraph.genomes.history.charts import Strips
 from gsgraph.genomes.notation import parse_genome
 
 ORDERS = {

@@ -17,8 +17,8 @@ from helpers import HOSTILE
 
 import gsgraph
 from benchmarks.annotations import mitochondria
-from gsgraph.genomes import pairs
-from gsgraph.genomes.distances import NONE, neighbour_joining, network
+from gsgraph.genomes.sets import pairs
+from gsgraph.genomes.sets.network import NONE, neighbour_joining, network
 
 SET = {
     "one": "1 2 3 4 5 @",

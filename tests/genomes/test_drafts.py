@@ -9,7 +9,7 @@ from annotated import in_a_row
 from helpers import refused
 
 import gsgraph
-from gsgraph.genomes.distances import alike
+from gsgraph.genomes.sets.network import alike
 
 pytestmark = pytest.mark.filterwarnings("ignore:genes are matched by name alone")
 

@@ -13,8 +13,8 @@ from scipy.stats import chisquare
 import gsgraph
 from benchmarks import genomes
 from gsgraph import Genomes
-from gsgraph.genomes.dcj import Recombinations
-from gsgraph.genomes.reversals import breakpoint_graph
+from gsgraph.genomes.rearrangements.dcj import Recombinations
+from gsgraph.genomes.rearrangements.reversals import breakpoint_graph
 from gsgraph.runs.reference import definitions_of
 
 

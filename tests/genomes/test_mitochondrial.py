@@ -10,8 +10,8 @@ import pytest
 
 import gsgraph
 from gsgraph.core.budget import Budget
-from gsgraph.genomes.mitochondrial.region import is_step, least
-from gsgraph.genomes.mitochondrial.space import Region
+from gsgraph.genomes.rearrangements.mitochondrial.region import is_step, least
+from gsgraph.genomes.rearrangements.mitochondrial.space import Region
 
 MITO = {"operations": "mitochondrial"}
 

@@ -8,7 +8,8 @@ from brute_genomes import written
 from brute_indels import random_rows
 
 import gsgraph
-from gsgraph.genomes import dcj, layout
+from gsgraph.genomes import layout
+from gsgraph.genomes.rearrangements import dcj
 
 
 def genomes(kind, rng):

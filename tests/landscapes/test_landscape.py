@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 
 import gsgraph
 from gsgraph import InputError
-from gsgraph.api import conversion
 from gsgraph.core.errors import InputWarning
+from gsgraph.landscapes.results import conversion
 
 pytestmark = pytest.mark.filterwarnings("ignore::gsgraph.InputWarning")
 

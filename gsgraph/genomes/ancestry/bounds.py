@@ -7,10 +7,10 @@ from itertools import chain, product
 from random import Random
 from time import monotonic
 
-from gsgraph.genomes.ancestry.choice import Chooser
+from gsgraph.genomes.ancestry.adjacencies import ABSENT, Joins, core_of, cut_like
 from gsgraph.genomes.ancestry.costs import Costs
-from gsgraph.genomes.ancestry.joins import ABSENT, Joins, core_of, cut_like
 from gsgraph.genomes.ancestry.medians import Median, Shape, median
+from gsgraph.genomes.ancestry.parsimony import Chooser
 from gsgraph.genomes.ancestry.trees import ROOT, Tree
 
 WALKS = 4  # that are kept for each clade

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from gsgraph.core.figures import ACCENT, ALARM, INK, QUIET, Chart, literal
 from gsgraph.core.text import and_more, shorten
-from gsgraph.genomes.history_charts import (
+from gsgraph.genomes.history.charts import (
     CENTRED,
     LINE,
     ROW,
@@ -23,7 +23,7 @@ from gsgraph.genomes.history_charts import (
 
 if TYPE_CHECKING:
     from gsgraph.genomes.ancestry.result import Ancestors
-    from gsgraph.genomes.history import Branch
+    from gsgraph.genomes.history.branches import Branch
 
 TREE, NAMES = 0.25, 0.42  # where each ends, as a share of the width
 ROOMY = 45  # tips

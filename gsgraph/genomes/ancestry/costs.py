@@ -6,8 +6,8 @@ from functools import lru_cache
 from itertools import islice
 
 from gsgraph.core.errors import LimitReached
-from gsgraph.genomes.ancestry.joins import Joins, as_order, dcj_distance, from_order
-from gsgraph.genomes.mitochondrial.region import (
+from gsgraph.genomes.ancestry.adjacencies import Joins, as_order, dcj_distance, from_order
+from gsgraph.genomes.rearrangements.mitochondrial.region import (
     SEARCHED,
     applied,
     by_tdrls,
@@ -15,7 +15,7 @@ from gsgraph.genomes.mitochondrial.region import (
     shortest,
     stations,
 )
-from gsgraph.genomes.reversals import Order, Parts, breakpoint_graph, relative
+from gsgraph.genomes.rearrangements.reversals import Order, Parts, breakpoint_graph, relative
 
 TRIED = 10  # first steps in one region
 SURELY_FOUR = 13  # blocks, which nearly always take no more steps
@@ -96,7 +96,7 @@ def _first_steps(goal: Order, linear: bool) -> list[Order]:
 
 @lru_cache(1 << 16)
 def _guess(goal: Order, linear: bool) -> int:
-    from gsgraph.genomes.mitochondrial.middles import is_within_two
+    from gsgraph.genomes.rearrangements.mitochondrial.midpoints import is_within_two
 
     if is_step(goal, linear):
         return 1

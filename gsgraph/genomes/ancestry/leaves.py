@@ -11,10 +11,10 @@ from gsgraph.genomes.ancestry.trees import ROOT, Tree
 from gsgraph.genomes.annotation.identity import aliases
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.blocks import without_short_blocks
+from gsgraph.genomes.comparison import Terms
 from gsgraph.genomes.io.sets import GenomeSet, cut_to_core, spelled_as_a_set
 from gsgraph.genomes.model import OPERATIONS, Genomes
 from gsgraph.genomes.notation import Genome, by_name, check_one_chromosome, copies, held_once
-from gsgraph.genomes.terms import Terms
 
 
 def rooted(tree: Tree, read: GenomeSet, outgroup: Sequence[str]) -> tuple[Tree, str]:

@@ -13,7 +13,7 @@ from random import Random
 from time import monotonic
 from typing import NamedTuple
 
-from gsgraph.genomes.ancestry.joins import Joins, chromosomes, dcj_distance
+from gsgraph.genomes.ancestry.adjacencies import Joins, chromosomes, dcj_distance
 
 LARGEST = 100  # ends that are searched with next to no work allowed
 

@@ -10,8 +10,7 @@ from gsgraph.core.results import ByColumn
 from gsgraph.core.rules import words_of
 from gsgraph.core.text import plural, printable
 from gsgraph.genomes.ancestry.trees import Tree
-from gsgraph.genomes.history import Branch, Change, History, event_lines, names_text
-from gsgraph.genomes.io.matrices import newick_word
+from gsgraph.genomes.history.branches import Branch, Change, History, event_lines, names_text
 from gsgraph.genomes.model import NO_CIRCLES, STEPS, Genomes
 from gsgraph.genomes.notation import (
     Genome,
@@ -21,6 +20,7 @@ from gsgraph.genomes.notation import (
     parse_genome,
     written,
 )
+from gsgraph.genomes.sets.writers import newick_word
 from gsgraph.runs.reference import definitions_of
 
 if TYPE_CHECKING:

@@ -13,11 +13,11 @@ from time import monotonic
 from gsgraph.core.budget import Progress
 from gsgraph.core.errors import LimitReached
 from gsgraph.core.workers import Crew
-from gsgraph.genomes.ancestry import lacking
+from gsgraph.genomes.ancestry import missing_genes
+from gsgraph.genomes.ancestry.adjacencies import ABSENT, Joins, completed, core_of, filled
 from gsgraph.genomes.ancestry.bounds import by_a_median, lower_bound
-from gsgraph.genomes.ancestry.choice import BARRED, Choice, Chooser, Labelling
-from gsgraph.genomes.ancestry.joins import ABSENT, Joins, completed, core_of, filled
 from gsgraph.genomes.ancestry.medians import Shape, median
+from gsgraph.genomes.ancestry.parsimony import BARRED, Choice, Chooser, Labelling
 from gsgraph.genomes.ancestry.trees import ROOT
 
 ATTEMPTS = 4  # in a round
@@ -74,7 +74,7 @@ class Search:
     def __init__(self, chooser: Chooser, seed: int, deadline: float) -> None:
         self._chooser, self._seed, self._deadline = chooser, seed, deadline
         self._tree, self._costs = chooser.tree, chooser.costs
-        self._filled = lacking.filled_in(chooser.leaves)
+        self._filled = missing_genes.filled_in(chooser.leaves)
         self._some_lack = ABSENT in core_of(chooser.leaves.values())
 
     def attempt(self, task: tuple[object, Labelling | None]) -> Labelling:
@@ -85,11 +85,11 @@ class Search:
         for sweep in range(SWEEPS):
             pool = [[genome] for genome in genomes]
             if self._some_lack and sweep == 1:
-                genomes = lacking.moved_everywhere(
+                genomes = missing_genes.moved_everywhere(
                     tree, genomes, self._costs, random, self._deadline
                 )
             if self._some_lack:
-                genomes = lacking.carried_outwards(tree, genomes, random)
+                genomes = missing_genes.carried_outwards(tree, genomes, random)
             for node in random.sample(tree.inner, len(tree.inner)):
                 if monotonic() > self._deadline:
                     break

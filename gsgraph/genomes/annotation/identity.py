@@ -13,6 +13,7 @@ from gsgraph.core.text import listing, plural
 from gsgraph.genomes.annotation.orders import organelle_of, respelled
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.annotation.vocabulary import THREE_LETTERS, vocabulary
+from gsgraph.genomes.comparison import Terms
 from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import (
     Genome,
@@ -26,7 +27,6 @@ from gsgraph.genomes.notation import (
     pairings,
     written,
 )
-from gsgraph.genomes.terms import Terms
 
 # --- A mitochondrion's tRNAs for one amino acid, where a record does not say which is which.
 #

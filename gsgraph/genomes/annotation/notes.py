@@ -10,6 +10,7 @@ from gsgraph.genomes.annotation.names import TWINNED, with_small_region_turned
 from gsgraph.genomes.annotation.orders import is_of_an_animal
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.blocks import MANY_GENES, partners_in, strays, without_short_blocks
+from gsgraph.genomes.comparison import Terms
 from gsgraph.genomes.indels.all_genes import AllGenes
 from gsgraph.genomes.indels.copies import Copies
 from gsgraph.genomes.indels.matching import at_once
@@ -22,7 +23,6 @@ from gsgraph.genomes.notation import (
     held_once,
     name_of,
 )
-from gsgraph.genomes.terms import Terms
 
 SHOWN = 4
 WEAK_EVIDENCE = (

@@ -8,9 +8,9 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from gsgraph.core.problem import EventKey
-from gsgraph.genomes.dcj import Dcj, Matching, differences, matching
 from gsgraph.genomes.layout import Block, Blocks, Layout, Pair, State, edited
-from gsgraph.genomes.reduction import new_joins
+from gsgraph.genomes.rearrangements.codings import new_joins
+from gsgraph.genomes.rearrangements.dcj import Dcj, Matching, differences, matching
 
 # --- The DCJ distance with deletions and insertions, and the completions that reach it.
 #

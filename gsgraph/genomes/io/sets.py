@@ -24,13 +24,13 @@ from gsgraph.genomes.annotation.names import TWINNED
 from gsgraph.genomes.annotation.notes import WEAK_EVIDENCE, may_be_a_circle
 from gsgraph.genomes.annotation.orders import Reading, organelle_of, respelled
 from gsgraph.genomes.annotation.records import GeneOrder
-from gsgraph.genomes.distances import NONE, Distinct, Genes
+from gsgraph.genomes.comparison import Terms
 from gsgraph.genomes.indels.copies import family_of
 from gsgraph.genomes.io.folders import Found, files_in
 from gsgraph.genomes.io.genome_file import GenomeFile, distinct_names
 from gsgraph.genomes.model import shape_of
 from gsgraph.genomes.notation import check_genes
-from gsgraph.genomes.terms import Terms
+from gsgraph.genomes.sets.network import NONE, Distinct, Genes
 
 
 @dataclass

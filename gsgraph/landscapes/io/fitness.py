@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from gsgraph.core.arrays import Array
 from gsgraph.core.errors import InputError, warn
 from gsgraph.core.options import Censored, Combine, DecimalMark
 from gsgraph.core.text import listing, pasteable, quoted
 from gsgraph.landscapes.io.cells import BOUND, MISSING, Column, Reading
 from gsgraph.landscapes.io.genotypes import RowGenotypes
-from gsgraph.landscapes.measurements import Array, Measurements, Noise, Packing, keys_of
+from gsgraph.landscapes.measurements import Measurements, Noise, Packing, keys_of
 from gsgraph.landscapes.spelling import Sequences
 
 _SPACERS = {"−": "-", "\xa0": " ", "\u202f": " ", "'": " ", "’": " "}

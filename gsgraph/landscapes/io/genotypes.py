@@ -9,13 +9,13 @@ from typing import NoReturn
 import numpy as np
 import polars as pl
 
+from gsgraph.core.arrays import Array
 from gsgraph.core.errors import InputError, warn
 from gsgraph.core.limits import check_size
 from gsgraph.core.text import quoted
 from gsgraph.landscapes import mutations
 from gsgraph.landscapes.io.cells import Column, GenotypeColumns, allele, are_even, no_sequences
 from gsgraph.landscapes.measurements import (
-    Array,
     BadGenotype,
     Carriers,
     Measurements,

@@ -1,0 +1,110 @@
+"""Files of typed states, one on each line, for any kind of instance."""
+
+import csv
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from gsgraph.core.errors import InputError, located, warn
+from gsgraph.core.files import (
+    Location,
+    label,
+    read_text,
+)
+from gsgraph.core.instance import Instance
+from gsgraph.core.limits import check_size
+from gsgraph.core.text import did_you_mean, quoted
+from gsgraph.core.values import number, trimmed, words
+from gsgraph.genomes.model import Genomes
+
+# A spreadsheet's error value is a fault in a state, not a comment that would hide the line.
+_COMMENT = re.compile(r"""(?:^\s*["']?|\s)#(?!N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!).*""")
+_STATE_COLUMN = re.compile(
+    r"(?i)(forbidden|lethal)?[ _]?(state|set|genotype|sequence|permutation|(gene[ _])?order)s?"
+)
+_HEADER_LINES = 5
+
+
+def read_states(
+    location: Location,
+    instance: Instance[Any],
+    options: Mapping[str, Any],
+) -> list[Any]:
+    """The states in a file. Blank lines, `#` comments and a header are passed over."""
+    notation, encoding = options.get("notation"), options.get("encoding")
+    with located(label(location)):
+        text = read_text(location, encoding).replace("\r\n", "\n").replace("\r", "\n")
+        if isinstance(instance, Genomes):
+            from gsgraph.genomes.io.instances import forbidden_in
+
+            if (named := forbidden_in(text, location, instance, options)) is not None:
+                return named
+        check_size(instance.width, text.count("\n"))
+        bare = (_COMMENT.sub("", line) if "#" in line else line for line in text.split("\n"))
+        lines = [(at, line) for at, line in enumerate(bare, 1) if line.strip().strip(',;" \t')]
+        bits = any(instance.is_bit_string(line) for _, line in lines)
+        header = ""
+        for _ in range(_HEADER_LINES):
+            if lines and _is_header(lines[0][1], instance, bits):
+                at, header = lines.pop(0)
+                warn(f"{label(location)}: line {at}, {quoted(header)}, is taken as a header")
+        if not lines:
+            warn(f"{label(location)} lists no states, so it forbids nothing")
+        if columns := _state_columns(header, [line for _, line in lines], instance):
+            warn(f"{label(location)}: only some of its columns hold states; the rest are not read")
+            lines = [(at, cells) for (at, _), cells in zip(lines, columns, strict=True)]
+            bits = any(instance.is_bit_string(line) for _, line in lines)
+        states = []
+        for at, line in lines:
+            try:
+                states.append(instance.parse(line, notation, among_bits=bits))
+            except InputError as error:
+                raise InputError(f"line {at}, {quoted(line.strip())}: {error.message}") from None
+        return states
+
+
+def _state_columns(header: str, lines: list[str], instance: Instance[Any]) -> list[str] | None:
+    """Each line's state, if the file is a table in which other columns stand beside it."""
+    delimiter = next((mark for mark in "\t;," if mark in header), None)
+    if delimiter is None or not lines:
+        return None
+    try:
+        heads, *rows = (next(csv.reader([line], delimiter=delimiter)) for line in [header, *lines])
+    except csv.Error:
+        return None
+    if any(len(row) != len(heads) for row in rows):
+        return None
+    names = instance.vocabulary
+
+    def is_remark(column: int) -> bool:
+        cells = {row[column].strip() for row in rows} - {""}
+        return bool(cells) and all(_is_header(cell, instance, False) for cell in cells)
+
+    kept = [i for i, head in enumerate(heads) if _STATE_COLUMN.fullmatch(head.strip())]
+    if len(kept) != 1 or heads[kept[0]] in names:
+        # Names that are all misspelt look like remarks, so beside names nothing is left out.
+        kept = [i for i in range(len(heads)) if names or not is_remark(i)]
+    if not any(row[i].strip() for row in rows for i in range(len(heads)) if i not in kept):
+        return None
+    return [",".join(row[i] for i in kept) for row in rows]
+
+
+def _is_header(line: str, instance: Instance[Any], above_bits: bool) -> bool:
+    """A line of words that is no attempt at a state. When in doubt it is not a header."""
+    line, names = trimmed(line), instance.vocabulary
+    if line[:1] in "([{<⟨" or line.startswith(("Permutation(", "set()")) or line in ("Ø", "ø"):
+        return False
+    cells = words(line, names)
+    if above_bits and len(cells) > 1 and cells == list(names):
+        return True  # the labels, as the heads of columns of 0 and 1
+    if not any(map(str.isalpha, line)) or line in names:
+        return False
+    with suppress(InputError):
+        instance.parse(line)
+        return False
+    like_items = [
+        word for word in cells[:50] if number(word) is not None or did_you_mean(word, names)
+    ]
+    numbered_title = not names and cells[0].isalpha() and len(cells[0]) > 3  # such as "Table 1"
+    return 2 * len(like_items) < len(cells[:50]) + numbered_title

@@ -1,0 +1,227 @@
+"""How the valid paths spread over the states, the steps and the events of a sweep."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from heapq import heappop, heappush
+from itertools import count, pairwise
+from typing import Any
+
+import numpy as np
+
+from gsgraph.core.arrays import Array
+from gsgraph.core.problem import EventKey, Narrator
+from gsgraph.engines.estimating import Shares
+from gsgraph.engines.models import Model, log_weights
+from gsgraph.engines.sweep import Layer, Sweep, backward, forward, greatest, with_steps
+
+# --- The share of all valid paths that each state and step carries.
+#
+# Sweep forward from the source and backward from the target; a share is the product of the two
+# values over the total. Weights are added as logarithms, so that none underflows.
+
+
+class Traffic:
+    """Lists of steps have an entry for each layer but the first. `sweep` must have a path."""
+
+    def __init__(self, sweep: Sweep, model: Model) -> None:
+        self.sweep, self.model, self.layers = sweep, model, sweep.layers
+        self._logs = [self._log_chances(*pair) for pair in pairwise(self.layers)]
+        ahead, behind = [np.zeros(1)], self._to_target(self._logs, _total)
+        for layer, logs in zip(self.layers[1:], self._logs, strict=True):
+            ahead.append(_total(ahead[-1][layer.low] + logs, layer.high, len(layer.numbers)))
+        self._log_total = float(behind[0][0])
+        self.states = [_shares(a + b) for a, b in zip(ahead, behind, strict=True)]
+        self.steps = [
+            _shares(ahead[i][layer.low] + self._logs[i] + behind[i + 1][layer.high])
+            for i, layer in enumerate(self.layers[1:])
+        ]
+
+    @property
+    def reach(self) -> float | None:
+        """The chance that the walk arrives."""
+        return None if self.model.name == "uniform" else min(float(np.exp(self._log_total)), 1.0)
+
+    @cached_property
+    def paths(self) -> list[Array]:
+        """The exact number of valid paths through each step."""
+        ahead, behind = self.sweep.ways, backward(self.layers)
+        return [
+            ahead[i].astype(object)[layer.low] * behind[i + 1].astype(object)[layer.high]
+            for i, layer in enumerate(self.layers[1:])
+        ]
+
+    def _log_chances(self, before: Layer, layer: Layer) -> Array:
+        """The walk chooses among all open steps, those into dead ends included."""
+        if self.model.name == "uniform":
+            return np.zeros(len(layer.low))
+        region = self.sweep.region
+        low, ends = region.steps(before.numbers)
+        if not self.model.needs_fitness:
+            return np.asarray(-np.log(np.bincount(low)[layer.low]))
+        here, score = region.score[before.numbers], region.score
+        every = _total(log_weights(self.model, here[low], score[ends]), low, len(here))
+        taken = log_weights(self.model, here[layer.low], score[layer.numbers][layer.high])
+        return np.asarray(taken - every[layer.low])
+
+    def _to_target(
+        self, logs: list[Array], combine: Callable[[Array, Array, int], Array]
+    ) -> list[Array]:
+        values = [np.zeros(1)]
+        for i in reversed(range(len(logs))):
+            layer, size = self.layers[i + 1], len(self.layers[i].numbers)
+            values.append(combine(logs[i] + values[-1][layer.high], layer.low, size))
+        return values[::-1]
+
+    def likeliest(self) -> Iterator[tuple[list[int], float]]:
+        """Paths, as the number of each of their steps, with their chances, the greatest first.
+
+        Best first, by what a path loses against the best way on. Where all paths weigh the same,
+        those along the busiest steps come first.
+        """
+        uniform = self.model.name == "uniform"
+        logs = [np.log(np.maximum(x, 1e-300)) for x in self.steps] if uniform else self._logs
+        best, serial = self._to_target(logs, greatest), count()
+        waiting: list[tuple[float, int, int, int, list[int]]] = [(0.0, 0, 0, 0, [])]
+        while waiting:
+            self.sweep.region.budget.spend()
+            loss, _, _, position, steps = heappop(waiting)
+            if (i := len(steps)) == len(logs):
+                log = sum(float(x[step]) for x, step in zip(self._logs, steps, strict=True))
+                yield (
+                    steps,
+                    1 / self.sweep.count
+                    if uniform
+                    else min(float(np.exp(log - self._log_total)), 1.0),
+                )
+                continue
+            layer = self.layers[i + 1]
+            for step in np.flatnonzero(layer.low == position).tolist():
+                end = int(layer.high[step])
+                lost = float(best[i][position] - (logs[i][step] + best[i + 1][end]))
+                heappush(waiting, (loss + lost, -i, next(serial), end, [*steps, step]))
+
+    def quantiles(self, values: list[Array], at: Sequence[float]) -> list[list[float | None]]:
+        """Of the states' values on each level, weighted by their shares. None where a value is
+        lacking or infinite."""
+        found: list[list[float | None]] = []
+        for level, shares in zip(values, self.states, strict=True):
+            known = ~np.isnan(level) & (shares > 0)
+            row = np.full(len(at), np.nan)
+            if known.any():
+                row = np.quantile(level[known], at, method="inverted_cdf", weights=shares[known])
+            found.append([x if math.isfinite(x) else None for x in row.tolist()])
+        return found
+
+    def positions(self, steps: list[int]) -> list[int]:
+        return [0, *(int(x.high[step]) for x, step in zip(self.layers[1:], steps, strict=True))]
+
+
+def order_of(sweep: Sweep, steps: list[Array]) -> tuple[Array, Array]:
+    """On a cube: the chance that move j is step k + 1, and that move i comes before move j.
+
+    `steps` has the share of each step, by layer.
+    """
+    d, region = len(steps), sweep.region
+    at, before, made = (
+        np.zeros((d, d)),
+        np.zeros((d, d)),
+        region.moves_made(sweep.layers[0].numbers),
+    )
+    for k, (layer, shares) in enumerate(zip(sweep.layers[1:], steps, strict=True)):
+        following = region.moves_made(layer.numbers)
+        # A state's moves, numbered, add up to more than its predecessor's by the one just made.
+        moves = (following @ np.arange(d))[layer.high] - (made @ np.arange(d))[layer.low]
+        at[k] = np.bincount(moves, shares, d)
+        for move in np.flatnonzero(at[k]):
+            taken = moves == move
+            before[:, move] += shares[taken] @ made[layer.low[taken]]
+        made = following
+    return np.minimum(at, 1), np.minimum(before, 1)
+
+
+def _total(logs: Array, ends: Array, size: int) -> Array:
+    """The logarithm of the sum of the weights at each end."""
+    most = greatest(logs, ends, size)
+    return np.asarray(most + np.log(np.bincount(ends, np.exp(logs - most[ends]), size)))
+
+
+def _shares(logs: Array) -> Array:
+    """Every path crosses a level once, so the shares there add up to 1."""
+    weights = np.exp(logs - logs.max())
+    return np.asarray(weights / weights.sum())
+
+
+# --- The exact shares of events, from the graph of all valid paths.
+
+
+def shares_on_a_cube(graph: Sweep, narrator: Narrator[int]) -> Shares:
+    """Every path makes every move, and a move's step is the number of states that lack it."""
+    traffic, d = Traffic(graph, Model("uniform")), len(graph.layers) - 1
+    positions = np.zeros(d)
+    for layer, shares in zip(graph.layers, traffic.states, strict=True):
+        positions += np.einsum("i,ij->j", shares, ~graph.region.moves_made(layer.numbers))
+    events = [narrator.event(0, 1 << bit) for bit in range(d)]
+    found = Shares(1)
+    for event, position in zip(events, positions.tolist(), strict=True):
+        found.hold(event, 1, position)
+    return found
+
+
+def shares_along(graph: Sweep, narrator: Narrator[Any]) -> Shares:
+    """In whole numbers of paths."""
+    numbers: dict[EventKey, int] = {}
+    steps = []  # for each level, the number of each step's event
+    for before, layer in pairwise(graph.layers):
+        starts, ends = (graph.region.states(x.numbers) for x in (before, layer))
+        pairs = zip(layer.low.tolist(), layer.high.tolist(), strict=True)
+        events = (narrator.event(starts[low], ends[high]) for low, high in pairs)
+        steps.append(np.array([numbers.setdefault(event, len(numbers)) for event in events]))
+        graph.region.budget.spend()
+    found, events_by_number, behind = Shares(graph.count), list(numbers), backward(graph.layers)
+
+    def hold(ahead: list[Array], chosen: list[Array]) -> None:
+        for level, (layer, taken) in enumerate(zip(graph.layers[1:], chosen, strict=True)):
+            before, after = ahead[level][layer.low[taken]], behind[level + 1][layer.high[taken]]
+            for number, a, b in zip(
+                *(x.tolist() for x in (steps[level][taken], before, after)), strict=True
+            ):
+                found.hold(events_by_number[number], a * b, level + 1)
+
+    repeated = _repeated(graph, steps)
+    hold(graph.ways, [~np.isin(level, repeated) for level in steps])
+    for number in repeated:  # only its first time counts, so the way there must avoid it
+        graph.region.budget.spend()
+        taken = [level == number for level in steps]
+        hold(list(forward(with_steps(graph.layers, (~x for x in taken)))), taken)
+    kinds = np.array([kind for kind, _ in events_by_number])
+    for kind in set(kinds.tolist()) - {""}:
+        found.kinds[kind] = _paths_by_number(graph, [kinds[level] == kind for level in steps])
+    return found
+
+
+def _repeated(graph: Sweep, steps: list[Array]) -> list[int]:
+    """The events that some path holds twice."""
+    earlier, found = [0], set()  # for each state, a bit for every event on a way to it
+    for layer, events in zip(graph.layers[1:], steps, strict=True):
+        following = [0] * len(layer.numbers)
+        for low, high, event in zip(
+            *(x.tolist() for x in (layer.low, layer.high, events)), strict=True
+        ):
+            if earlier[low] >> event & 1:
+                found.add(event)
+            following[high] |= earlier[low] | 1 << event
+        earlier = following
+    return sorted(found)
+
+
+def _paths_by_number(graph: Sweep, marked: list[Array]) -> Counter[int]:
+    """How many paths have 0, 1, 2, ... marked steps. The counts are the digits of one integer."""
+    digit, ways = graph.count.bit_length(), np.ones(1, object)
+    for layer, marks in zip(graph.layers[1:], marked, strict=True):
+        sums = np.zeros(len(layer.numbers), object)
+        np.add.at(sums, layer.high, ways[layer.low] << (marks * digit).astype(object))
+        ways = sums
+    counts = (ways[0] >> digit * number & (1 << digit) - 1 for number in range(len(marked) + 1))
+    return +Counter(dict(enumerate(counts)))

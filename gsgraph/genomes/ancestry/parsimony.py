@@ -1,0 +1,173 @@
+"""The best choice among some genomes for all nodes at once, by dynamic programming."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, compress, count, zip_longest
+from operator import add, ne
+from random import Random
+from typing import NamedTuple
+
+from gsgraph.genomes.ancestry.adjacencies import Joins, chromosomes, completed, cut_like
+from gsgraph.genomes.ancestry.costs import Costs
+from gsgraph.genomes.ancestry.medians import Shape
+from gsgraph.genomes.ancestry.trees import ROOT, Tree
+
+BARRED = 10**6  # the cost of an ancestor that is not allowed
+
+Labelling = list[Joins]
+"""A genome for each node."""
+
+
+class Choice(NamedTuple):
+    genomes: Labelling
+    score: int
+    ties: list[list[tuple[Joins, Joins]]]
+    """For each node but the root, its parent and itself in all solutions that are as good."""
+
+    def equals(self, node: int) -> list[Joins]:
+        """The genomes that the node has in those solutions."""
+        return list(dict.fromkeys(pair[node != ROOT] for pair in self.ties[node or 1]))
+
+    def doubtful(self, node: int) -> set[int]:
+        """The ends at which those solutions differ on the branch to the node."""
+        sides = ([cut_like(a, b) for a, b in self.ties[node]], [b for _, b in self.ties[node]])
+        return {
+            end
+            for side in sides
+            for other in side[1:]
+            for end in compress(count(), map(ne, side[0], other))
+        }
+
+
+class Chooser:
+    """It keeps the costs that it meets. Inside, genomes go by numbers: they are slow to hash."""
+
+    def __init__(
+        self,
+        tree: Tree,
+        leaves: dict[int, Joins],
+        costs: Costs,
+        shape: Shape,
+        viable: Callable[[Joins], bool] | None,
+    ) -> None:
+        self.tree, self.leaves, self.costs, self.shape = tree, leaves, costs, shape
+        self._viable = viable
+        self._numbers: dict[Joins, int] = {}
+        self._genomes: list[Joins] = []
+        self._allowed: dict[int, bool] = {}
+        self._guesses: dict[tuple[int, int], int] = {}
+        self._sure: dict[tuple[int, int], int] = {}
+
+    def __reduce__(self) -> tuple[type["Chooser"], tuple[object, ...]]:
+        return Chooser, (self.tree, self.leaves, self.costs, self.shape, self._viable)
+
+    def _number(self, genome: Joins) -> int:
+        if (number := self._numbers.setdefault(genome, len(self._genomes))) == len(self._genomes):
+            self._genomes.append(genome)
+        return number
+
+    def _pair(self, parent: int, child: int) -> tuple[Joins, Joins]:
+        return cut_like(self._genomes[parent], self._genomes[child]), self._genomes[child]
+
+    def _guess(self, parent: int, child: int) -> int:
+        if (steps := self._guesses.get((parent, child))) is None:
+            steps = 0 if parent == child else self.costs.guess(*self._pair(parent, child))
+            self._guesses[parent, child] = steps
+        return steps
+
+    def guess(self, parent: Joins, child: Joins) -> int:
+        return self._guess(self._number(parent), self._number(child))
+
+    def is_allowed(self, genome: Joins) -> bool:
+        if (number := self._number(genome)) not in self._allowed:
+            circles = sum(circular for _, circular in chromosomes(genome))
+            self._allowed[number] = circles <= self.shape.circles and (
+                not self._viable or self._viable(genome)
+            )
+        return self._allowed[number]
+
+    def choose(self, pool: list[list[Joins]], near: int, random: Random, *, sure: bool) -> Choice:
+        """If it is to be `sure`, the guessed costs of all best solutions are checked."""
+        known = self._sure if sure else {}
+        candidates = self._candidates(pool, near, random)
+        while True:
+            chosen, score, ties = self._best(candidates, known, ties=sure)
+            unsure = {
+                pair for pairs in ties for pair in pairs if pair not in known and self.costs.guesses
+            }
+            known |= {pair: self.costs.steps(*self._pair(*pair)) for pair in unsure}
+            if all(known[pair] == self._guess(*pair) for pair in unsure):
+                break
+        genomes = self._genomes
+        return Choice(
+            [genomes[x] for x in chosen],
+            score,
+            [[(genomes[a], genomes[b]) for a, b in x] for x in ties],
+        )
+
+    def _candidates(self, pool: list[list[Joins]], near: int, random: Random) -> list[list[int]]:
+        """For each node its own genomes, and those of the nearest nodes that have others."""
+        tree = self.tree
+        own = [list(dict.fromkeys(map(self._number, genomes))) for genomes in pool]
+        for leaf, genome in self.leaves.items():
+            own[leaf] = [self._number(completed(genome, pool[tree.parents[leaf]][0], random))]
+
+        def merged(first: list[int], others: Iterable[list[int]]) -> list[int]:
+            in_turn = (x for row in zip_longest(*others) for x in row if x is not None)
+            return list(dict.fromkeys(chain(first, in_turn)))[: max(near, len(first) + near // 2)]
+
+        found = own.copy()
+        for node in reversed(tree.inner):
+            found[node] = merged(own[node], (found[child] for child in tree.children[node]))[:near]
+        for node in tree.inner:
+            found[node] = merged(own[node], (found[other] for other in tree.neighbours(node)))
+        return [
+            [self._number(self.leaves[x])] if x in self.leaves else row
+            for x, row in enumerate(found)
+        ]
+
+    def _best(
+        self, candidates: list[list[int]], known: dict[tuple[int, int], int], *, ties: bool
+    ) -> tuple[list[int], int, list[list[tuple[int, int]]]]:
+        """Sankoff's algorithm. Among equals, a change is put as far from the root as it can be."""
+        tree, guess = self.tree, self._guess
+        below = [
+            [0 if node in self.leaves or self.is_allowed(self._genomes[x]) else BARRED for x in row]
+            for node, row in enumerate(candidates)
+        ]
+        tables: list[list[list[int]]] = [[] for _ in candidates]
+        for node in range(len(candidates) - 1, ROOT, -1):
+            parent, row = tree.parents[node], candidates[node]
+            for i, above in enumerate(candidates[parent]):
+                steps = [known.get((above, x)) or guess(above, x) for x in row]
+                tables[node].append(totals := list(map(add, steps, below[node])))
+                below[parent][i] += min(totals)
+        score = min(below[ROOT])
+        optimal = [[i for i, total in enumerate(below[ROOT]) if total == score]]
+        largest = max(tree.children[ROOT], key=tree.sizes.__getitem__)
+        places = [max(optimal[ROOT], key=lambda i: _nearness(tables[largest][i], below[largest]))]
+        pairs: list[list[tuple[int, int]]] = [[]]
+        for node, parent in enumerate(tree.parents[1:], 1):
+            best = {
+                i: _least(tables[node][i]) for i in (optimal[parent] if ties else [places[parent]])
+            }
+            places.append(max(best[places[parent]], key=below[node].__getitem__))
+            optimal.append(sorted(set(chain(*best.values()))))
+            pairs.append(
+                [
+                    (candidates[parent][i], candidates[node][j])
+                    for i in best
+                    for j in best[i]
+                    if ties
+                ]
+            )
+        return [row[place] for row, place in zip(candidates, places, strict=True)], score, pairs
+
+
+def _least(totals: Sequence[int]) -> list[int]:
+    least = min(totals)
+    return [place for place, total in enumerate(totals) if total == least]
+
+
+def _nearness(totals: list[int], below: list[int]) -> int:
+    """Minus the fewest steps that the branch to a child can take in a best solution."""
+    return max(below[j] - totals[j] for j in _least(totals))

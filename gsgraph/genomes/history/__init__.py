@@ -1,0 +1,1 @@
+"""Genomes that descend from one another, with the events on each branch."""

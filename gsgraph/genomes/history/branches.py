@@ -1,0 +1,336 @@
+"""Genomes that descend from each other, with the events on each branch."""
+
+import csv
+import hashlib
+import io
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence, Set
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Literal
+
+from gsgraph.core.errors import InputError
+from gsgraph.core.files import Location, label, replacing
+from gsgraph.core.results import Tabular
+from gsgraph.core.text import and_more, defused, did_you_mean, plural, quoted
+from gsgraph.genomes.layout import State
+from gsgraph.genomes.model import Genomes
+from gsgraph.genomes.notation import Genome, copies, cut_to, parse_genome
+from gsgraph.genomes.rearrangements.mitochondrial.space import NOT_CREDIBLE
+from gsgraph.genomes.rearrangements.scenarios import LONG_RUN
+from gsgraph.genomes.sets.network import Distinct, Genes
+from gsgraph.runs.info import RunInfo
+
+SATURATING = 3  # TDRLs
+
+Operations = Literal["dcj", "reversal", "mitochondrial"]
+
+
+@dataclass(frozen=True)
+class Change:
+    """One event on a branch.
+
+    Attributes
+    ----------
+    kind, label : str
+        Such as "transposition", and the whole event in words.
+    genes : list of str
+        Those that move or are duplicated.
+    steps : int
+        2 for a transposition under DCJ, and else 1.
+    key : str
+        The same wherever the same event occurs.
+    place : list of dict or None
+        For an annotated genome: the `record`, `start` and `end` of those genes in it.
+    bases : int or None
+        Their size.
+    lost : list of list or None
+        For a TDRL: the genes that the first copy loses, and those that the second does.
+    agreed : bool or None
+        On a tree: whether all equally good solutions that were found have it on this branch.
+
+    Examples
+    --------
+    >>> birds = gsgraph.changes("examples/genbank/chicken.gb", reference="vertebrate")
+    >>> birds.genomes[0].events[0].genes
+    ['nad6', 'trnE']
+    """
+
+    kind: str
+    label: str
+    genes: list[str]
+    steps: int
+    key: str
+    place: list[dict[str, Any]] | None = None
+    bases: int | None = None
+    lost: list[list[str]] | None = None
+    agreed: bool | None = None
+
+
+def changes_along(
+    instance: Genomes, path: Sequence[State], doubtful: Set[str] | None = None
+) -> list[Change]:
+    """Their places are those in the target, which is the genome that has the changes.
+
+    On a tree, what happens before the `doubtful` signed genes is not agreed.
+    """
+    scenario = replace(instance, _ends=instance._ends[::-1]).scenario(path)
+    found = []
+    for act in scenario.acts:
+        told, place = scenario.told(act), scenario.where(act)
+        names = instance.layout.names
+        sides, to = (
+            sorted(names[end] for end in x if end < len(names)) for x in (told.ends, told.to)
+        )
+        # A few genes are known by their names, and a long stretch by its cuts, whatever is inside.
+        about = [sorted(told.genes), to, told.lost] if 0 < len(told.genes) < LONG_RUN else sides
+        key = hashlib.sha256(ascii([act.kind, about or told.genes]).encode()).hexdigest()[:12]
+        change = Change(act.kind, told.label, told.genes, act.last - act.first + 1, key)
+        found.append(
+            replace(
+                change,
+                lost=told.lost,
+                agreed=None if doubtful is None else doubtful.isdisjoint(sides),
+                **(place.to_dict() if place else {}),
+            )
+        )
+    return found
+
+
+@dataclass(frozen=True, repr=False)
+class Branch:
+    """A genome, and how it differs from its parent.
+
+    Attributes
+    ----------
+    name, title : str
+        What `pair` calls it, and what figures do: its organism and strain, if known.
+    parent : str or None
+        The name of the reference, or of its ancestor. The root has none.
+    order : str or None
+        Its genes, under the names that the events use. None if it could not be read.
+    distance : int or None
+        The steps of the best scenario that was found. None if it could not be compared.
+    least : int or None
+        No scenario has fewer. Only under mitochondrial steps can that be less than `distance`.
+    events : list of Change
+        Of that scenario.
+    lost, gained, repeated : list of str
+        The genes that only the parent has, that only this one has, and whose copies differ.
+    left_out : list of str
+        The genes that `min_block` leaves out.
+    caveats : list of str
+        Why the events may not be those that took place.
+    blocked : str or None
+        What blocks every shortest scenario. The events are then those of one that is not valid.
+    agreed : bool or None
+        For an ancestor: whether all equally good solutions that were found have it.
+
+    Examples
+    --------
+    >>> [chicken] = gsgraph.changes("examples/genbank/chicken.gb", reference="vertebrate").genomes
+    >>> chicken.distance, chicken.exact, chicken.tally
+    (1, True, {'transposition': 1})
+    """
+
+    name: str
+    title: str
+    parent: str | None = None
+    order: str | None = None
+    distance: int | None = None
+    least: int | None = None
+    events: list[Change] = field(default_factory=list)
+    lost: list[str] = field(default_factory=list)
+    gained: list[str] = field(default_factory=list)
+    repeated: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
+    blocked: str | None = None
+    agreed: bool | None = None
+    read: Distinct | None = None
+    """The genome before any comparison, unless `order` says it all."""
+    path: list[str] = field(default_factory=list)
+    """The genomes after each step, as runs hold them."""
+
+    @property
+    def organism(self) -> str | None:
+        """If its file says."""
+        return self.read.organism if self.read else None
+
+    @property
+    def exact(self) -> bool:
+        """Whether it is proved that no scenario is shorter."""
+        return self.distance is not None and self.least == self.distance
+
+    @property
+    def tally(self) -> dict[str, int]:
+        """The number of events of each kind, the commonest first."""
+        return dict(Counter(event.kind for event in self.events).most_common())
+
+    @cached_property
+    def _genome(self) -> Genome:
+        genome = parse_genome(self.order or "")
+        return cut_to(genome, copies(genome).keys() - self.left_out) if self.left_out else genome
+
+    @property
+    def _is_credible(self) -> bool:
+        """A few TDRLs make any order in which no gene is inverted."""
+        return self.exact and self.tally.get("tdrl", 0) < SATURATING
+
+    @property
+    def _steps(self) -> str:
+        steps = plural(self.distance or 0, "step")
+        return steps if self.exact else f"{self.least} to {steps}"
+
+    @property
+    def _tally(self) -> str:
+        return ", ".join(plural(number, kind) for kind, number in self.tally.items())
+
+    def _keys(self) -> dict[str, Any]:
+        keys = (
+            "distance",
+            "exact",
+            "least",
+            "tally",
+            "lost",
+            "gained",
+            "repeated",
+            "left_out",
+            "caveats",
+        )
+        return {key: getattr(self, key) for key in keys} | {
+            "events": list(map(asdict, self.events))
+        }
+
+    def __repr__(self) -> str:
+        return f"<Branch to {self.name}{'' if self.distance is None else ', ' + self._steps}>"
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class History(Tabular):
+    """What `Changes` and `Ancestors` share. Each is a run, so it can be stored and verified."""
+
+    task: ClassVar[str]
+    suffixes: ClassVar[Sequence[str]] = (".tsv", ".csv")
+
+    info: RunInfo
+    operations: Operations
+    genes: Genes
+    min_block: int
+    nodes: list[Branch]
+    """The root first, and each after its parent."""
+    errors: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    sizes: dict[str, int] = field(default_factory=dict)
+    """The bases from each gene to the next, to draw large genomes to scale."""
+
+    @property
+    def id(self) -> str:
+        """That of the run."""
+        return self.info.id
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        """In `nodes`, by name. A reference comes before the genome that it is."""
+        return {node.name: place for place, node in reversed(list(enumerate(self.nodes)))}
+
+    def _find(self, name: str) -> Branch:
+        for node in [*(x for x in self.nodes if x.name == name), *self.nodes]:
+            if name in (node.name, node.title):
+                if node.order is None:
+                    raise InputError(f"genome {quoted(name)} could not be read")
+                return node
+        raise InputError(f"there is no genome {quoted(name)}{did_you_mean(name, self._places)}")
+
+    def _pair(self, source: Branch, target: Branch) -> Genomes:
+        raise NotImplementedError
+
+    def _drawn(self) -> list[list[int]]:
+        """The places of the genomes that each node of the graph stands for."""
+        return [[place] for place in range(len(self.nodes))]
+
+    def _about(self) -> dict[str, Any]:
+        """For the Run node."""
+        return {}
+
+    def _node_about(self, place: int) -> dict[str, Any]:
+        return {}
+
+    def _faults(self) -> Iterator[str]:
+        """In what it claims beyond its branches."""
+        return iter(())
+
+    def headline(self) -> str:
+        """The answer in a line."""
+        raise NotImplementedError
+
+    def sentence(self) -> str:
+        """The answer as a paper could give it."""
+        raise NotImplementedError
+
+    def conventions(self) -> str:
+        """The line that says under which assumptions the answer holds."""
+        raise NotImplementedError
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of the command's `--json`."""
+        own = {key: getattr(self, key) for key in ("operations", "genes", "min_block", "errors")}
+        return own | {"sentence": self.sentence()}
+
+    def _sections(self) -> Iterator[tuple[str, list[str]]]:
+        """What the command and the report list: headings, each with its lines."""
+        raise NotImplementedError
+
+    def _sentences(self) -> list[str]:
+        return [self.sentence(), self.conventions()]
+
+    @classmethod
+    def _suffix(cls, location: Location) -> str:
+        if (suffix := Path(location).suffix.lower()) not in cls.suffixes:
+            known = ", ".join(cls.suffixes)
+            raise InputError(
+                f"{label(location)}: the name must end in {known}, or for a run file .json"
+            )
+        return suffix
+
+    def write(self, location: Location) -> None:
+        """Write it for other programs. The file appears whole or not at all.
+
+        Parameters
+        ----------
+        location : str or path
+            ".tsv" and ".csv" get the rows of `to_pandas`. For `Ancestors`, ".nwk" gets the tree
+            with steps as lengths, and ".txt" the orders of the ancestors.
+
+        Raises
+        ------
+        InputError
+            If the suffix is another, or the file cannot be written.
+        """
+        text = self._text(self._suffix(location))
+        with replacing(location) as file:
+            file.write(text.encode())
+
+    def _text(self, suffix: str) -> str:
+        columns, text = self._columns(), io.StringIO()
+        writer = csv.writer(text, delimiter="," if suffix == ".csv" else "\t", lineterminator="\n")
+        for row in [columns, *zip(*columns.values(), strict=True)]:
+            writer.writerow(defused(cell) if isinstance(cell, str) else cell for cell in row)
+        return text.getvalue()
+
+
+def names_text(names: Iterable[str], most: int = 12) -> str:
+    every = list(names)
+    return ", ".join(every[:most]) + and_more(len(every) - most)
+
+
+def event_lines(branch: Branch) -> Iterator[str]:
+    if not branch.exact:
+        yield f"{NOT_CREDIBLE.capitalize()}. The shortest that was found has {branch._tally}."
+    elif not branch._is_credible:
+        yield "So many TDRLs can make almost any order, so these events are weak evidence."
+    for event in branch.events if branch.exact else ():
+        size = f" ({event.bases:,} bp)" if event.bases else ""
+        yield event.label + size + (" ?" if event.agreed is False else "")
+    yield from (f"{caveat}." for caveat in branch.caveats)

@@ -1,0 +1,212 @@
+"""How genomes differ from a reference, as a result."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from gsgraph.core.results import ByColumn
+from gsgraph.core.text import plural
+from gsgraph.genomes.comparison import Terms
+from gsgraph.genomes.history.branches import Branch, History, event_lines, names_text
+from gsgraph.genomes.io.instances import compared
+from gsgraph.genomes.io.sets import from_stored
+from gsgraph.genomes.model import STEPS, Genomes
+from gsgraph.genomes.notation import canonical, copies, cut_to, written
+from gsgraph.genomes.sets.network import Distinct
+
+if TYPE_CHECKING:
+    from gsgraph.core.figures import Chart
+
+_COMPARED = {
+    "shared": "each genome is compared on the genes that it and the reference hold once",
+    "all": "all genes count, with deletions, insertions and the best matching of copies",
+    "core": "only the genes that every genome holds once are compared",
+}
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class Changes(History):
+    """How some genomes differ from a reference, as `changes` returns it.
+
+    It is a run too, so it can be stored, written and verified. `to_pandas` has a row for each
+    genome. `figure` draws "orders".
+
+    Attributes
+    ----------
+    info : RunInfo
+        Its `id`, `name` and time.
+    operations, genes : str
+        What a step was, and which genes were compared.
+    min_block : int
+        As `changes` was given it.
+    errors : list of str
+        What could not be read or compared, and why.
+    notes : list of str
+        What was made of the files.
+
+    Examples
+    --------
+    >>> found = gsgraph.changes("examples/genbank", reference="vertebrate")
+    >>> {genome.name: genome.distance for genome in found.genomes if genome.exact}
+    {'chicken': 1, 'human': 0, 'lamprey': 1}
+    """
+
+    task = "changes"
+
+    @property
+    def reference(self) -> Branch:
+        """What all others are compared with."""
+        return self.nodes[0]
+
+    @property
+    def genomes(self) -> list[Branch]:
+        """In the order of the input."""
+        return self.nodes[1:]
+
+    @property
+    def groups(self) -> list[list[Branch]]:
+        """The genomes of each distinct order, the nearest first.
+
+        One that merely lacks some genes of another is in that one's group, after it.
+        """
+        return [[self.nodes[place] for place in group] for group in self._groups]
+
+    @cached_property
+    def _groups(self) -> list[list[int]]:
+        nodes, groups = self.nodes, list[list[int]]()
+        known = copies(self.reference._genome).keys()
+        compared = {place: node for place, node in enumerate(nodes) if node.distance is not None}
+        held = {
+            place: copies(node._genome).keys() - node.gained - set(node.repeated)
+            for place, node in compared.items()
+        }
+        seen: dict[tuple[str | None, int | None], list[int]] = {}
+
+        def order(place: int, genes: set[str]) -> str:
+            return written(canonical(cut_to(nodes[place]._genome, genes)))
+
+        def fits(place: int, first: int) -> bool:
+            if nodes[first].distance != nodes[place].distance or not nodes[place].distance:
+                return nodes[first].distance == nodes[place].distance
+            own = held[place]
+            return own <= held[first] and order(first, own) == order(place, own)
+
+        for place in sorted(compared, key=lambda x: (-len(held[x]), len(known ^ held[x]))):
+            if (key := (nodes[place].order, nodes[place].distance)) not in seen:
+                seen[key] = next((group for group in groups if fits(place, group[0])), [])
+                groups += [] if seen[key] else [seen[key]]
+            seen[key].append(place)
+        return sorted(groups, key=lambda x: (nodes[x[0]].distance, -len(x), x[0]))
+
+    def _drawn(self) -> list[list[int]]:
+        same = [place for place, node in enumerate(self.nodes) if not place or node.distance == 0]
+        failed = [
+            [place] for place, node in enumerate(self.nodes) if place and node.distance is None
+        ]
+        return [same, *(group for group in self._groups if self.nodes[group[0]].distance), *failed]
+
+    def _about(self) -> dict[str, Any]:
+        return {
+            "reference": self.reference.name,
+            "n": len(self.genomes),
+            "orders": len(self._groups),
+        }
+
+    def _pair(self, source: Branch, target: Branch) -> Genomes:
+        start, goal = (
+            from_stored(x.read or Distinct(x.order or ""), x.name) for x in (source, target)
+        )
+        genes = "all" if self.genes == "all" else "shared"
+        return compared(start, goal, Terms(genes, self.operations, self.min_block), advised=False)
+
+    def headline(self) -> str:
+        genomes = plural(sum(map(len, self._groups)), "genome")
+        orders = plural(len(self._groups), "distinct order")
+        return f"{genomes} in {orders}, against {self.reference.title}"
+
+    def sentence(self) -> str:
+        total, others = sum(map(len, self._groups)), [x for x in self.groups if x[0].distance]
+        same = total - sum(map(len, others))
+        shared = "" if self.genes == "all" else ", on the genes that they share with it"
+        have = plural(same, "has", "have") if same else "none has"
+        text = (
+            f"Of {plural(total, 'genome')}, {have} the gene order of "
+            f"{self.reference.title}{shared}."
+        )
+        if told := [group for group in others if group[0]._is_credible]:
+            steps = sorted({group[0].distance or 0 for group in told})
+            span = f"{steps[0]:,} to " * (len(steps) > 1) + plural(steps[-1], "step")
+            first, *rest = max(told, key=len)
+            who = first.title + (
+                f" and {plural(len(rest), 'other')} differ" if rest else " differs"
+            )
+            events = " and ".join(f"the {event.label.split(':')[0]}" for event in first.events)
+            text += (
+                f" {plural(sum(map(len, told)), 'genome has', 'genomes have')} "
+                f"{plural(len(told), 'other order')}, {span} from it; {who} by "
+                f"{events if len(first.events) <= 2 else first._tally}."
+            )
+        if hard := sum(len(group) for group in others if not group[0]._is_credible):
+            text += (
+                f" {plural(hard, 'genome is', 'genomes are')} too rearranged for a credible "
+                "scenario."
+            )
+        return text
+
+    def conventions(self) -> str:
+        blocks = f"; runs of fewer than {self.min_block:,} shared genes are left out"
+        return (
+            f"Conventions: a step is {STEPS[self.operations]}; {_COMPARED[self.genes]}"
+            f"{blocks * (self.min_block > 1)}; the events are those of one shortest scenario."
+        )
+
+    def _sections(self) -> Iterator[tuple[str, list[str]]]:
+        for group in self.groups:
+            first = group[0]
+            steps = first._steps if first.distance else "As the reference"
+            lines = list(event_lines(replace(first, caveats=[])))
+            remarks: dict[str, list[str]] = {}
+            for genome in group:
+                for remark in _content(genome) + genome.caveats:
+                    remarks.setdefault(remark, []).append(genome.title)
+            for remark, titles in remarks.items():
+                lines.append(
+                    remark + (f" ({names_text(titles, 4)})." if titles[1:] or group[1:] else ".")
+                )
+            yield f"{steps}: {names_text((genome.title for genome in group), len(group))}", lines
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "reference": self.reference.name,
+            "genomes": [{"name": x.name, "organism": x.organism} | x._keys() for x in self.genomes],
+            "groups": [[genome.name for genome in group] for group in self.groups],
+        }
+
+    def _columns(self, most: int | None = None) -> ByColumn:
+        genomes = self.genomes
+        numbers = {place: i for i, group in enumerate(self._groups, 1) for place in group}
+        plain, listed = ("name", "organism", "distance", "exact"), ("lost", "gained", "repeated")
+        return {
+            **{key: [getattr(genome, key) for genome in genomes] for key in plain},
+            "group": [numbers.get(place) for place in range(1, len(self.nodes))],
+            "events": ["; ".join(event.label for event in genome.events) for genome in genomes],
+            **{key: [" ".join(getattr(genome, key)) for genome in genomes] for key in listed},
+        }
+
+    def _charts(self) -> dict[str, "Chart"]:
+        from gsgraph.genomes.history.charts import orders_chart
+
+        return {"orders": orders_chart(self)}
+
+    def __repr__(self) -> str:
+        return f"<Changes: {self.headline()}>"
+
+
+def _content(genome: Branch) -> list[str]:
+    kinds = {
+        "Lacks": genome.lost,
+        "Also has": genome.gained,
+        "Other number of copies of": genome.repeated,
+    }
+    return [f"{words} {names_text(genes, 6)}" for words, genes in kinds.items() if genes]

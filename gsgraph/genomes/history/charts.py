@@ -1,0 +1,302 @@
+"""Rows of genes under a reference, and beside a tree."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from textwrap import wrap
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from gsgraph.core.figures import ALARM, INK, QUIET, Chart, literal
+from gsgraph.core.text import and_more, plural, shorten
+from gsgraph.genomes.annotation.vocabulary import anticodons_in, class_of, trna_in, vocabulary
+from gsgraph.genomes.charts import arrow, place_colour
+from gsgraph.genomes.notation import Chromosome, Genome, copies, cut_to, name_of
+
+if TYPE_CHECKING:
+    from gsgraph.genomes.history.branches import Branch
+    from gsgraph.genomes.history.changes import Changes
+
+WIDTH = 10
+NAMED_GENES = 60  # a larger genome is drawn in blocks
+OUTLINED = 250  # blocks in a row; the lines of more would hide their colours
+MOST_ROWS = 80
+ROW, LINE = 0.15, 0.095  # inches, as is the whole height of the axes
+KINDS = {"protein": "#9cc5e3", "rRNA": "#9fd3b0", "tRNA": "#f7dc9b", "other": "#d9dde2"}
+CENTRED = {"ha": "center", "va": "center_baseline"}
+
+
+class Cell(NamedTuple):
+    """A gene or a block in a row."""
+
+    genes: list[str]
+    width: float
+    forwards: bool
+    colour: Any
+    text: str = ""
+
+
+GAP = Cell([], 0, True, None)
+
+
+class Strips:
+    """Genomes as rows that start at the same gene, and point the way that the first does."""
+
+    def __init__(self, genomes: Sequence[Genome], sizes: dict[str, int]) -> None:
+        first = genomes[0]
+        self.by_gene = copies(first).total() <= NAMED_GENES
+        self._sizes, self._usual = sizes, sum(sizes.values()) / len(sizes) if sizes else 1
+        singles = [{name for name, n in copies(genome).items() if n == 1} for genome in genomes]
+        genes = [gene for c in first for gene in c.genes if name_of(gene) in singles[0]]
+        common = set.intersection(*singles)
+        cox1 = vocabulary("mitochondrion").name_of
+        start = min(
+            map(name_of, genes),
+            key=lambda x: (x not in common, not self.by_gene or cox1(x) != "cox1"),
+            default="",
+        )
+        if self.by_gene and first[0].circular and cox1(start) == "cox1" and f"-{start}" in genes:
+            first = [c.mirrored() for c in first]
+        first = [_opened(c, {start: 0}) for c in first]
+        genes = [gene for c in first for gene in c.genes if name_of(gene) in singles[0]]
+        self._signed, self._ranks = set(genes), {name_of(x): i for i, x in enumerate(genes)}
+        if not self.by_gene:
+            genomes = [cut_to(g, own & singles[0]) for g, own in zip(genomes, singles, strict=True)]
+        laid = list(map(self._laid, genomes))
+        self._starts = self._block_starts(laid)
+        self.rows = [list(self._cells(genome)) for genome in laid]
+        self._longest = max(sum(cell.width for cell in row) for row in self.rows)
+
+    def _laid(self, genome: Genome) -> Genome:
+        def agreeing(chromosome: Chromosome) -> int:
+            return len(self._signed.intersection(chromosome.genes))
+
+        def middle(chromosome: Chromosome) -> int:
+            ranks = sorted(
+                self._ranks.get(name_of(gene), len(self._ranks)) for gene in chromosome.genes
+            )
+            return ranks[len(ranks) // 2]
+
+        turned = (max(c, c.mirrored(), key=agreeing) for c in genome)
+        return sorted((_opened(c, self._ranks) for c in turned), key=middle)
+
+    def _runs(self, genes: list[str]) -> Iterator[list[str]]:
+        """Those that the first genome has too, but for genes that this one lacks."""
+        own = {
+            name: i
+            for i, name in enumerate(sorted(map(name_of, genes), key=self._ranks.__getitem__))
+        }
+        ways = [1 if gene in self._signed else -1 for gene in genes]
+        for _, run in groupby(
+            range(len(genes)), lambda i: (ways[i], own[name_of(genes[i])] - ways[i] * i)
+        ):
+            yield [genes[i] for i in run]
+
+    def _block_starts(self, genomes: list[Genome]) -> list[int]:
+        runs = (
+            () if self.by_gene else (run for g in genomes for c in g for run in self._runs(c.genes))
+        )
+        ends = ((self._ranks[name_of(run[0])], self._ranks[name_of(run[-1])]) for run in runs)
+        return sorted({rank for two in ends for rank in (min(two), max(two) + 1)})
+
+    def _cells(self, genome: Genome) -> Iterator[Cell]:
+        for chromosome in genome:
+            if self.by_gene:
+                yield from map(_gene_cell, chromosome.genes)
+            for run in () if self.by_gene else self._runs(chromosome.genes):
+                for block, genes in groupby(
+                    map(name_of, run), lambda x: bisect(self._starts, self._ranks[x])
+                ):
+                    names = list(genes)
+                    width = sum(self._sizes.get(name, self._usual) for name in names)
+                    middle = sum(self._starts[block - 1 : block + 1]) / 2 / len(self._ranks)
+                    yield Cell(names, width, run[0] in self._signed, place_colour(middle))
+            yield GAP
+
+    def _moved(self, row: list[Cell], branches: Sequence[Branch]) -> set[str]:
+        """What the events move. Of what a TDRL duplicates, and where no scenario is credible: the
+        genes beside the most that are still in their order."""
+        events = [event for branch in branches if branch._is_credible for event in branch.events]
+        moved = {gene for event in events if event.kind != "tdrl" for gene in event.genes}
+        shuffled = {gene for event in events if event.kind == "tdrl" for gene in event.genes}
+        if not all(branch._is_credible for branch in branches):
+            shuffled = set(self._ranks)
+        genes = [
+            (x if cell.forwards else f"-{x}") for cell in row for x in cell.genes if x not in moved
+        ]
+        chains: list[list[str]] = []  # the lowest of each length
+        for name in map(
+            name_of, filter(self._signed.__contains__, genes if self.by_gene and shuffled else ())
+        ):
+            at = bisect(chains, self._ranks[name] - 1, key=lambda chain: self._ranks[chain[-1]])
+            chains[at : at + 1] = [[*(chains[at - 1] if at else ()), name]]
+        return moved | shuffled.difference(*chains[-1:])
+
+    def draw(
+        self, axes: Any, ys: Sequence[float], branches: Sequence[Sequence[Branch]], left: float
+    ) -> None:
+        """Each row at its height, from `left` to 1, with what moved on its `branches` outlined."""
+        gaps = max(row.count(GAP) for row in self.rows) - 1
+        gap = min(0.008, 0.15 / max(gaps, 1))
+        unit = (1 - left - gap * gaps) / self._longest
+        shapes, colours, marked, reverse = [], [], [], []
+        for row, y, own in zip(self.rows, ys, branches, strict=True):
+            x, genes = left, self._moved(row, own)
+            for cell in row:
+                width = cell.width * unit
+                if cell is not GAP:
+                    tip = min(0.0035, width / 2)
+                    shapes.append(arrow(x, y, width, tip, 0.44 * ROW, forwards=cell.forwards))
+                    colours.append(cell.colour)
+                    if all(gene in genes for gene in cell.genes):
+                        marked.append(shapes[-1])
+                    if not cell.forwards:
+                        reverse.append([(x, y + 0.6 * ROW), (x + width, y + 0.6 * ROW)])
+                if cell.text:
+                    size = min(5.5, 100 * WIDTH * width / (len(cell.text) + 0.3))
+                    axes.text(x + width / 2, y, literal(cell.text), size=size, color=INK, **CENTRED)
+                x += width or gap
+        line = 0.25 if len(shapes) <= OUTLINED * len(ys) else 0
+        axes.add_collection(PolyCollection(shapes, facecolors=colours, edgecolors=QUIET, lw=line))
+        outline = ALARM if self.by_gene else INK
+        axes.add_collection(
+            PolyCollection(marked, facecolors="none", edgecolors=outline, lw=3.6 * line)
+        )
+        axes.add_collection(LineCollection(reverse, colors=INK, lw=0.9))
+
+    def key(self, moved: str) -> list[Any]:
+        used = {cell.colour for row in self.rows for cell in row}
+        kinds = [Patch(fc=colour, label=kind) for kind, colour in KINDS.items() if colour in used]
+        reverse = "reverse strand" if self.by_gene else "inverted against the first row"
+        scale = "to scale" if self._sizes else "as wide as they have genes"
+        blocks = [
+            Patch(
+                fc=place_colour(0.2),
+                label=f"blocks, {scale}, coloured by their place in the first row",
+            )
+        ]
+        return [
+            *(kinds if self.by_gene else blocks),
+            Line2D([], [], color=INK, lw=0.9, label=reverse),
+            *[Patch(fc="none", ec=ALARM if self.by_gene else INK, lw=0.9, label=moved)]
+            * bool(moved),
+        ]
+
+
+def _opened(chromosome: Chromosome, ranks: dict[str, int]) -> Chromosome:
+    """A circle starts at its gene of least rank."""
+    genes = chromosome.genes
+    at = min(range(len(genes)), key=lambda i: ranks.get(name_of(genes[i]), len(ranks) + 1))
+    return chromosome._replace(genes=genes[at:] + genes[:at]) if chromosome.circular else chromosome
+
+
+def _gene_cell(gene: str) -> Cell:
+    name = text = name_of(gene)
+    usual = vocabulary("mitochondrion").name_of(name) or vocabulary("plastid").name_of(name)
+    kind = "other" if not usual else "rRNA" if usual.startswith("rrn") else "protein"
+    if not usual and (trna := trna_in(name)):
+        twin = trna.amino_acid in "LS" and class_of(trna.amino_acid, anticodons_in([trna.rest]))
+        kind, text = "tRNA", f"{trna.amino_acid}{trna.number or twin or ''}"
+    width = 1 if kind == "tRNA" or len(text) < 3 else 2.1
+    return Cell([name], width, gene == name, KINDS[kind], shorten(text, 9))
+
+
+def framed(axes: Any, height: float, title: str, key: list[Any]) -> None:
+    axes.set(xlim=(0, 1.002), ylim=(height, 0))
+    axes.set_axis_off()
+    axes.set_title(literal(title))
+    axes.legend(
+        handles=key,
+        ncols=len(key),
+        fontsize=6.5,
+        loc="upper left",
+        bbox_to_anchor=(0, 0),
+        borderaxespad=0,
+    )
+
+
+def style_of(node: Branch) -> dict[str, Any]:
+    """The name of a species is in italics."""
+    return {"style": "italic" if node.organism else "normal"}
+
+
+def brief_label(label: str) -> str:
+    return shorten(re.sub(":.*", "", label), 90)
+
+
+def orders_chart(changes: Changes) -> Chart:
+    """Of very many orders, it has the commonest."""
+    reference, left = changes.reference, 0.2
+    same = [genome for genome in changes.genomes if genome.distance == 0]
+    others = [group for group in changes.groups if group[0].distance]
+    kept = sorted(sorted(range(len(others)), key=lambda i: -len(others[i]))[: MOST_ROWS - 1])
+    groups = [
+        [reference, *(x for x in same if x.name != reference.name)],
+        *(others[i] for i in kept),
+    ]
+    strips = Strips([group[0]._genome for group in groups], changes.sizes)
+    captions = [["the reference"], *(_caption(group[0]) for group in groups[1:])]
+    ys, y = [], 0.0
+    for lines, group in zip(captions, groups, strict=True):
+        ys.append(y + ROW / 2)
+        y += ROW + LINE * max(len(lines), min(len(group), 3) - 1) + 0.07
+
+    def draw(axes: Any) -> None:
+        strips.draw(axes, ys, [[], *(group[:1] for group in groups[1:])], left)
+        for y_, lines, group in zip(ys, captions, groups, strict=True):
+            for line, text in enumerate(lines):
+                axes.text(
+                    left,
+                    y_ + 0.95 * ROW + LINE * line,
+                    literal(text),
+                    size=5.8,
+                    va="center",
+                    color=INK,
+                )
+            shown = group if len(group) <= 3 else group[:2]
+            for line, genome in enumerate(shown):
+                name = literal(shorten(genome.title, 38))
+                axes.text(
+                    left - 0.008,
+                    y_ + LINE * line,
+                    name,
+                    size=6.2,
+                    ha="right",
+                    va="center",
+                    **style_of(genome),
+                )
+            if more := and_more(len(group) - len(shown)):
+                axes.text(
+                    left - 0.008,
+                    y_ + 2 * LINE,
+                    more,
+                    size=6.2,
+                    ha="right",
+                    va="center",
+                    color=QUIET,
+                )
+        part = (
+            f": the {len(groups)} commonest of {len(others) + 1:,}"
+            if len(kept) < len(others)
+            else ""
+        )
+        title = f"Gene orders against {shorten(reference.title, 60)}{part}"
+        framed(axes, y, title, strips.key("moved"))
+
+    return Chart(WIDTH, y + 0.55, draw)
+
+
+def _caption(genome: Branch) -> list[str]:
+    """Its events in a line or two, or else their tally."""
+    if not genome._is_credible:
+        return [f"{genome._steps}: too rearranged for a credible scenario"]
+    lines = wrap("; ".join(brief_label(event.label) for event in genome.events), 175)
+    return (
+        lines if len(lines) <= 2 else [f"{plural(genome.distance or 0, 'step')}: {genome._tally}"]
+    )

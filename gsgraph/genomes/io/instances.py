@@ -1,0 +1,181 @@
+"""The instance that two genomes make, from files or from typed orders."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gsgraph.core.errors import DistanceUnknown, InputError, located
+from gsgraph.core.files import Location, label
+from gsgraph.core.text import quoted
+from gsgraph.core.values import trimmed, unbracketed
+from gsgraph.genomes import notation
+from gsgraph.genomes.annotation import identity
+from gsgraph.genomes.annotation.evidence import examined
+from gsgraph.genomes.annotation.identity import (
+    as_state,
+    content_notes,
+    named_alike,
+    pooled_trnas,
+    unnamed,
+)
+from gsgraph.genomes.annotation.notes import (
+    all_genes,
+    assignment,
+    doubts,
+    drafts,
+    heading,
+    lone_genes,
+    mitochondria,
+    numbering,
+    renamings,
+    serial_tags,
+    shape,
+    short_blocks,
+    small_region,
+    weak_evidence,
+)
+from gsgraph.genomes.annotation.orders import Reading
+from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.comparison import Terms
+from gsgraph.genomes.indels.all_genes import AllGenes
+from gsgraph.genomes.io.gene_lists import read_lone, read_mauve
+from gsgraph.genomes.io.genome_file import GenomeFile, Reader, chosen_pair, reader_of
+from gsgraph.genomes.model import Genomes, genome_keys
+
+
+def from_file(text: str, read: Reader, location: Location, options: Mapping[str, Any]) -> Genomes:
+    genome_keys(options)  # refuses what is only for sets
+    terms, file = Terms.of(options), GenomeFile(text, read, location, Reading.of(options))
+    source, target = chosen_pair(file, options)
+    stated = replace(source, name=source.name or "source"), target
+    (start, goal), told, cautions = examined(stated, file.reading)
+    instance = compared(start, goal, terms, told, cautions)
+    name = f"{source.name} to {target.name}" if source.name else None
+    return replace(instance, name=name, others=_GenomesByName(file, instance))
+
+
+def compared(
+    source: GeneOrder,
+    target: GeneOrder,
+    terms: Terms,
+    told: Sequence[str] = (),
+    cautions: Sequence[str] = (),
+    *,
+    advised: bool = True,
+) -> Genomes:
+    """Two genomes on the genes that are the same, with notes on all that was made of them."""
+    named = named_alike(source, target, terms)
+    pair = named.source, named.target
+    left_out = {
+        reason: [name for genome in pair for name in genome.left_out.get(reason, [])]
+        for reason in named.source.left_out | named.target.left_out
+    }
+    instance = terms.instance(*pair, left_out)
+    advisers = [drafts, shape, lone_genes]
+    if not isinstance(instance, AllGenes):
+        advisers = [
+            drafts,
+            numbering,
+            shape,
+            small_region,
+            lone_genes,
+            short_blocks,
+            all_genes,
+            mitochondria,
+        ]
+    shared = replace(terms, genes="shared")
+    notes = [
+        heading(pair, instance),
+        *renamings(g for g in pair if g.organelle or not g.sequenced),
+        *told,
+        *doubts(pair),
+        *serial_tags(named.serial_tags),
+        *assignment(named),
+        *instance.notes,
+        *(
+            line
+            for adviser in advisers * advised
+            for line in _advice(adviser, pair, instance, shared)
+        ),
+    ]
+    cautions, aliases = [*cautions, *weak_evidence(pair)], identity.aliases(*pair)
+    if terms.genes == "all":
+        notes += content_notes(named.whole, pair)
+        cautions += unnamed(list(pair))
+        aliases |= {old.casefold(): new for old, new in pooled_trnas(*named.whole).items()}
+    return replace(
+        instance, notes=tuple(notes), cautions=tuple(cautions), aliases=aliases, _ends=pair
+    )
+
+
+def _advice(adviser: Callable[..., Iterator[str]], *about: Any) -> Iterator[str]:
+    """There is none that would need a distance which cannot be found."""
+    with suppress(DistanceUnknown):
+        yield from adviser(*about)
+
+
+def _as_state(genome: GeneOrder, instance: Genomes, reading: Reading) -> str:
+    """A third genome's sequence is held against those of the two ends, whose names come first."""
+    if genome.sequenced:
+        genome = examined([*instance._ends, genome], reading).genomes[-1]
+    return as_state(genome, instance)
+
+
+@dataclass(frozen=True, eq=False)
+class _GenomesByName(Mapping[str, str]):
+    """The genomes of a file as states of an instance. Each is read when it is asked for."""
+
+    file: GenomeFile
+    instance: Genomes
+
+    def __getitem__(self, name: str) -> str:
+        if not (genome := self.file.find(name)):
+            raise KeyError(name)
+        return _as_state(genome, self.instance, self.file.reading)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.file.names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.file.names)
+
+    def __len__(self) -> int:
+        return len(self.file.names)
+
+
+def forbidden_in(
+    text: str, location: Location, instance: Genomes, options: Mapping[str, Any]
+) -> list[Any] | None:
+    """Every genome of a forbid file. None if it has a genome on each line."""
+    read = reader_of(text, label(location), expected=False)
+    if read is None or read in (read_lone, read_mauve):
+        return None
+    states = []
+    file = GenomeFile(text, read, location, Reading.of(options))
+    for genome in file.genomes():
+        with located(f"genome {quoted(genome.name)}"):
+            states.append(instance.encode(_as_state(genome, instance, file.reading)))
+    return states
+
+
+def from_permutation(order: str, target: str | None, options: Mapping[str, Any]) -> Genomes:
+    """A typed order is one linear chromosome, unless it or the options say otherwise."""
+    with located(f"--permutation {quoted(order)}"):
+        source = _one_line(order)
+        if target is None:
+            genes = sorted(notation.copies(notation.parse_genome(source)), key=notation.by_name)
+            if names := [gene for gene in genes if not gene.isdecimal()]:
+                raise InputError(
+                    f"{quoted(names[0])} is a name, and names need a target order (--target)"
+                )
+            target = " ".join(genes)
+    ends = {"source": source, "target": _one_line(target)}
+    keys = ends | genome_keys(options)
+    return (AllGenes if "genes" in keys else Genomes).from_keys(keys)
+
+
+def _one_line(text: str) -> str:
+    _, genes = unbracketed(trimmed(text))
+    return f"{' '.join(genes) if re.fullmatch('[0-9]{2,9}', genes) else genes} $"

@@ -1,0 +1,1 @@
+"""The steps between genomes: DCJ, reversals and mitochondrial steps, and their scenarios."""

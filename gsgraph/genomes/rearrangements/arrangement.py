@@ -1,0 +1,179 @@
+"""A genome as rows of blocks that steps cut and join.
+
+A step costs only the chromosomes that it touches. What it does not move keeps its direction, so
+that successive genomes can be drawn one below another."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain, pairwise
+from operator import sub
+from typing import NamedTuple
+
+from gsgraph.core.problem import EventKey
+from gsgraph.genomes.layout import Block, Blocks, Pair
+
+# The kind of a step, by how many linear and circular chromosomes it adds.
+_EVENTS = {
+    (-1, 0): "fusion",
+    (1, 0): "fission",
+    (0, 1): "excision",
+    (0, -1): "integration",
+    (-1, 1): "fusion",
+    (1, -1): "fission",
+}
+
+
+def event_of(linear: int, circular: int, *, alone: bool) -> str:
+    """Of a step that gains so many chromosomes of each shape, and acts on one `alone` or on two."""
+    return _EVENTS.get((linear, circular), "inversion" if alone else "translocation")
+
+
+Ends = list[int]
+"""Blocks in a row, each as the end at which it is entered and that at which it is left."""
+BY_CUTS = ("translocation", "fusion", "fission")
+"""The kinds whose events are told apart by their cuts. The others go by the genes that move."""
+
+
+class Row(NamedTuple):
+    ends: Ends
+    circular: bool
+
+    @property
+    def blocks(self) -> list[Block]:
+        return list(zip(self.ends[::2], self.ends[1::2], strict=True))
+
+
+class Step(NamedTuple):
+    kind: str
+    cuts: list[Pair]
+    moved: Ends
+    """What is inverted, excised or integrated. On a circle, the side with fewer genes."""
+    old: list[int]
+    """The numbers of the rows that it replaces."""
+    new: list[Row]
+    """In the same order. The first stays the most like the first of the old."""
+    arrivals: list[Ends]
+    """What each new row has from another."""
+
+    @property
+    def event(self) -> EventKey:
+        if self.kind in BY_CUTS:
+            return self.kind, tuple(self.cuts)
+        return self.kind, tuple(sorted(self.moved))
+
+
+class _Piece(NamedTuple):
+    ends: Ends
+    row: int
+    is_loose: bool
+    """Whether the step joins both its ends anew."""
+
+
+def genes_in(ends: Sequence[int]) -> int:
+    return (sum(map(abs, map(sub, ends[::2], ends[1::2]))) + len(ends) // 2) // 2
+
+
+class Arrangement:
+    def __init__(self, genome: Blocks) -> None:
+        self.rows = {
+            number: Row(list(chain.from_iterable(blocks)), circular)
+            for number, (blocks, circular) in enumerate(genome)
+        }
+        self.row_of = {end: number for number, row in self.rows.items() for end in row.ends}
+        self._unused = len(self.rows)
+
+    def parted_by(self, a: int, b: int) -> list[Ends]:
+        """The circles that joining two ends, and their partners with each other, would make.
+
+        The one that holds the partners comes first.
+        """
+        if (number := self.row_of[a]) != self.row_of[b]:
+            return []
+        ends, circular = self.rows[number]
+        i, j = sorted([ends.index(a), ends.index(b)])
+        if i % 2 == j % 2:
+            return []
+        start, stop = (i + 1, j) if i % 2 else (i, j + 1)
+        circles = [ends[start:stop], *([ends[stop:] + ends[:start]] if circular else [])]
+        return circles if i % 2 else circles[::-1]
+
+    def step(self, joins: Sequence[Pair]) -> Step:
+        """What making these joins would do."""
+        partners = {a: b for pair in joins for a, b in (pair, pair[::-1])}
+        places = {end: self.rows[self.row_of[end]].ends.index(end) for end in partners}
+        old = sorted({self.row_of[end] for end in partners})
+        pieces = [piece for number in old for piece in self._pieces(number, places)]
+        loose = [piece.ends for piece in pieces if piece.is_loose]
+        if len(loose) > 1:
+            loose.sort(key=lambda ends: (genes_in(ends), -min(ends)))
+        # Each new row is built around a piece that stays still: a flank, or else the longer one.
+        pieces.sort(key=lambda piece: (piece.is_loose, -len(piece.ends)))
+        old.sort(key=lambda number: number != pieces[0].row)
+        new: list[Row] = []
+        arrivals: list[Ends] = []
+        while pieces:
+            glued, circular = _glued(pieces, partners)
+            own = old[len(new)] if len(new) < len(old) else None
+            arrivals.append(_together(piece for piece in glued if piece.row != own))
+            new.append(Row(_together(glued), circular))
+            pieces.sort(key=lambda piece: piece.row == old[0])
+        circles = sum(row.circular for row in new) - sum(self.rows[n].circular for n in old)
+        kind = event_of(len(new) - len(old) - circles, circles, alone=len(old) == 1)
+        cuts = {self._cut_at(end, place) for end, place in places.items()}
+        return Step(kind, sorted(cuts), loose[0] if loose else [], old, new, arrivals)
+
+    def take(self, step: Step) -> None:
+        numbers = [*step.old, self._unused]
+        self._unused += len(step.new) > len(step.old)
+        for number in step.old[len(step.new) :]:
+            del self.rows[number]
+        for number, row, arrived in zip(numbers, step.new, step.arrivals, strict=False):
+            self.rows[number] = row
+            self.row_of.update(dict.fromkeys(arrived, number))
+
+    def _pieces(self, number: int, places: dict[int, int]) -> list[_Piece]:
+        """A row, cut beside each of the ends that have those places."""
+        ends, circular = self.rows[number]
+        gaps = {place + place % 2 for end, place in places.items() if self.row_of[end] == number}
+        if circular:
+            cuts = sorted({gap % len(ends) for gap in gaps})
+            cuts.append(cuts[0] + len(ends))
+            ends = ends + ends
+        else:
+            cuts = sorted({0, *gaps, len(ends)})
+        return [
+            _Piece(ends[start:stop], number, ends[start] in places and ends[stop - 1] in places)
+            for start, stop in pairwise(cuts)
+        ]
+
+    def _cut_at(self, end: int, place: int) -> Pair:
+        ends, circular = self.rows[self.row_of[end]]
+        beside = place + 1 if place % 2 else place - 1
+        other = ends[beside % len(ends)] if circular or 0 <= beside < len(ends) else end
+        return min(end, other), max(end, other)
+
+
+def _glued(waiting: list[_Piece], partners: dict[int, int]) -> tuple[list[_Piece], bool]:
+    """Take the first piece out of `waiting` with all that is joined to it. Is it a circle?"""
+
+    def joined_to(end: int, side: int) -> list[_Piece]:
+        """The next piece, if any, turned so that the join is at that `side` of it."""
+        for number, piece in enumerate(waiting):
+            if partners.get(end) in (piece.ends[0], piece.ends[-1]):
+                del waiting[number]
+                as_it_is = piece.ends[side] == partners[end]
+                return [piece if as_it_is else piece._replace(ends=piece.ends[::-1])]
+        return []
+
+    glued = [waiting.pop(0)]
+    while after := joined_to(glued[-1].ends[-1], 0):
+        glued += after
+    while before := joined_to(glued[0].ends[0], -1):
+        glued = before + glued
+    return glued, partners.get(glued[-1].ends[-1]) == glued[0].ends[0]
+
+
+def _together(pieces: Iterable[_Piece]) -> Ends:
+    ends: Ends = []
+    for piece in pieces:
+        ends += piece.ends
+    return ends

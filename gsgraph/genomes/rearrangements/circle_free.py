@@ -1,0 +1,204 @@
+"""Scenarios under DCJ that leave no circle loose, and where there can be none."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import accumulate, chain, pairwise, product, starmap, takewhile
+from typing import Protocol
+
+from gsgraph.core.space import Space
+from gsgraph.genomes.layout import Block, Layout, State
+from gsgraph.genomes.rearrangements.arrangement import Arrangement, Ends, Step, genes_in
+from gsgraph.genomes.rearrangements.dcj import Matching, components, differences, joined
+from gsgraph.genomes.rearrangements.reversals import breakpoint_graph, gaps_of
+from gsgraph.genomes.rearrangements.scenarios import Coding
+
+# --- The DCJ steps that leave no circle loose: one that is cut out is taken back by the next step.
+#
+# With nothing forbidden, such steps always make a shortest scenario (Yancopoulos et al. 2005; Kováč
+# et al. 2011). Joining two ends as the target does is always a step of one, so those are tried
+# first.
+
+WINDOW = 16  # after so many joins that would each cut a circle out, the best of them is taken
+
+
+class MatchingCoding(Coding, Protocol):
+    @property
+    def ends(self) -> Sequence[int]: ...
+    @property
+    def numbers(self) -> Mapping[int, int]: ...
+
+
+class TidySteps:
+    """Gives the moves from a state, each as the one or two states that it visits.
+
+    An empty move stands for a step that was looked at and passed over.
+    """
+
+    def __init__(self, space: Space[Matching], coding: MatchingCoding) -> None:
+        self._space, self._coding, self._target = space, coding, space.target
+        rows = Arrangement(coding.chromosomes(space.target)).rows.values()
+        self._circles = {frozenset(row.ends) for row in rows if row.circular}
+        self._sizes = set(map(len, self._circles))
+        self._may_recombine, self._latest = True, 0
+        self._genome = Arrangement([])
+        self._state: Matching = ()
+        self._move: list[Matching] = [self._state]
+
+    def __call__(self, state: Matching) -> Iterator[list[Matching]]:
+        for move in chain(self._recombining(state), self._joining(state), self._others(state)):
+            self._move = [state, *move]
+            yield move
+
+    def _arranged(self, state: Matching) -> Arrangement:
+        """A search mostly goes on from the last move, and then that is all that has changed."""
+        if state is self._state:
+            return self._genome
+        if self._state is self._move[0] and state is self._move[-1]:
+            for joins in filter(None, starmap(self._coding.joins, pairwise(self._move))):
+                self._genome.take(self._genome.step(joins))
+        else:
+            self._genome = Arrangement(self._coding.chromosomes(state))
+        self._state = state
+        return self._genome
+
+    def _recombining(self, state: Matching) -> Iterator[list[Matching]]:
+        """Steps that move a telomere to its place. Each spares a fusion and a fission."""
+        found = list(components(state, self._target)) if self._may_recombine else []
+        tips = [end for kind, slots in found if kind == "AA" for end in (slots[0][1], slots[-1][0])]
+        cuts = [end for kind, slots in found if kind == "BB" for end in (slots[0][1], slots[-2][0])]
+        self._may_recombine, ends = bool(tips and cuts), self._coding.ends
+        for tip, cut in product(tips, cuts):
+            if not self._arranged(state).parted_by(ends[tip], ends[cut]):
+                yield [joined(state, tip, cut)]
+
+    def _joining(self, state: Matching) -> Iterator[list[Matching]]:
+        """Steps that make no circle, then transpositions of few genes, then block interchanges."""
+        ends, target, waiting = self._coding.ends, self._target, []
+        self._arranged(state)
+        # It goes on from the last join, so that those which must wait are not asked at each step.
+        earlier = takewhile(self._latest.__gt__, differences(state, target))
+        for a in chain(differences(state, target, self._latest), earlier):
+            if a >= target[a]:
+                continue
+            self._latest = a
+            sides = a < len(ends) and self._arranged(state).parted_by(ends[a], ends[target[a]])
+            if not sides or any(map(self._stays, sides)):
+                yield from self._round_trips(state, self._instead_of_translocations(state, a))
+                yield [joined(state, a, target[a])]
+                continue
+            size = genes_in(sides[0]).bit_length()  # of two that are about as long, the first
+            waiting.append((not self._goes_whole(sides[0]), size, a))
+            if len(waiting) == WINDOW:
+                yield from self._round_trips(state, waiting)
+                waiting = []
+        yield from self._round_trips(state, waiting)
+
+    def _instead_of_translocations(self, state: Matching, a: int) -> list[tuple[bool, int, int]]:
+        """If `a` borders a stretch that has only moved to another chromosome, its excision."""
+        ends, target, cycle = self._coding.ends, self._target, [a]
+        for _ in range(3):
+            cycle.append(state[target[cycle[-1]]])
+        if cycle.pop() != a or len({*cycle, *map(target.__getitem__, cycle)}) < 6:
+            return []
+        genome = self._arranged(state)
+        if len({genome.row_of[ends[x]] for x in cycle}) != 2:
+            return []
+        sides = {x: genome.parted_by(ends[x], ends[target[x]]) for x in cycle}
+        return [(False, 0, x) for x in cycle if sides[x]]
+
+    def _stays(self, circle: Ends) -> bool:
+        """Whether the target has a circle of just those genes, or deletes them."""
+        return len(circle) in self._sizes and frozenset(circle) in self._circles
+
+    def _goes_whole(self, stretch: Ends) -> bool:
+        """Whether it belongs beside something else by one of its two outer ends."""
+        numbers, ends = self._coding.numbers, self._coding.ends
+        outer = (numbers.get(end) for end in (stretch[0], stretch[-1]))
+        return any(x is not None and ends[self._target[x]] not in stretch for x in outer)
+
+    def _round_trips(
+        self, state: Matching, waiting: list[tuple[bool, int, int]]
+    ) -> Iterator[list[Matching]]:
+        for *_, a in sorted(waiting):
+            between = joined(state, a, self._target[a])
+            yield from self._taken_back(between, self._step(state, between), every=False)
+
+    def _others(self, state: Matching) -> Iterator[list[Matching]]:
+        for after in self._space.steps(state, self._target):
+            if self._coding.indel(state, after):
+                yield [after]
+                continue
+            step = self._step(state, after)
+            made = [row.ends for row in step.new if row.circular]
+            if step.kind not in ("excision", "fusion") or not made or any(map(self._stays, made)):
+                yield [after]
+            else:
+                yield from self._taken_back(after, step, every=True)
+
+    def _step(self, state: Matching, after: Matching) -> Step:
+        return self._arranged(state).step(self._coding.joins(state, after))
+
+    def _taken_back(self, state: Matching, step: Step, *, every: bool) -> Iterator[list[Matching]]:
+        """The integrations after a step: `every` one, or those that make a join of the target."""
+        yield []
+        if step.kind != "excision":
+            return
+        coding, target, circle = self._coding, self._target, set(step.moved)
+        outer_first = chain(*step.cuts, step.moved)
+        places = (a for end in outer_first if (a := coding.numbers.get(end)) is not None)
+        across = (
+            a for a in places if (coding.ends[a] in circle) != (coding.ends[target[a]] in circle)
+        )
+        joining = (joined(state, a, target[a]) for a in across)
+        for after in self._space.steps(state, target) if every else joining:
+            sides = {end in circle for end in chain(*coding.joins(state, after))}
+            yield [state, after] if len(sides) == 2 and not coding.indel(state, after) else []
+
+
+# --- Where DCJ cannot do without a circle.
+#
+# An unoriented component that lies within one chromosome of both genomes is a knot. Each of its own
+# steps cuts a circle out, and no other component's step changes that.
+
+
+def cannot_spare_a_circle(layout: Layout, source: State) -> bool:
+    """Whether `no-circles` bars each excision: both ends are one circle, or have none."""
+    shapes = [[circular for _, circular in layout.blocks(state)] for state in (source, ())]
+    same_genes = layout.reserve is None
+    return same_genes and (shapes == [[True], [True]] or not any(chain(*shapes)))
+
+
+def unknotted(
+    moves: TidySteps, layout: Layout, restore: Callable[[Matching], State], state: Matching
+) -> Iterator[list[Matching]]:
+    """The single steps among those moves, but for any that ties a knot: that is a dead end."""
+    for move in moves(state):
+        yield move if len(move) == 1 and not knot(layout, restore(move[0])) else []
+
+
+def knot(layout: Layout, source: State) -> Block | None:
+    """The run of the target that the least knot spans. Both must be one circle, or have none."""
+    rows, targets = layout.blocks(source), layout.blocks((), source)
+    blocks = [block for row, _ in targets for block in row]
+    circular = rows[0][1]
+    # A circle starts with its first block in both, which then serves as the frame.
+    names = dict(enumerate(blocks[circular:], 1))
+    numbers = {block: x for x, block in names.items()}
+    numbers |= {block[::-1]: -x for block, x in numbers.items()}
+    order = tuple(numbers[block] for row, _ in rows for block in row if block in numbers)
+    ours, theirs = (
+        [] if circular else [0, *accumulate(len(row) for row, _ in genome)]
+        for genome in (rows, targets)
+    )
+    spans = []
+    for component in breakpoint_graph(order).unoriented:
+        first, *_, last = gaps_of(component)
+        least = min(map(abs, order[first:last]))
+        most = least + last - first - 1
+        if not (_any_within(ours, first, last) or _any_within(theirs, least - 1, most)):
+            spans.append((names[least][0], names[most][1]))
+    return min(spans, key=lambda span: span[1] - span[0], default=None)
+
+
+def _any_within(gaps: list[int], first: int, last: int) -> bool:
+    return bisect_left(gaps, first) < bisect_left(gaps, last + 1)

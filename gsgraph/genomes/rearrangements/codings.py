@@ -1,0 +1,147 @@
+"""From states as differences from the target to the states of a space, and back."""
+
+from collections.abc import Collection, Sequence
+from itertools import chain, compress, count, pairwise
+from operator import ne, neg
+
+from gsgraph.core.errors import InputError
+from gsgraph.genomes.layout import Block, Blocks, Layout, Pair, State, edited
+from gsgraph.genomes.rearrangements.dcj import Dcj, Matching, differences, matching
+from gsgraph.genomes.rearrangements.reversals import Order, Reversals, breakpoint_graph
+
+NO_STEP = "two genomes in a row of the path are not one step apart; `gsgraph verify` says more"
+
+
+class DcjCoding:
+    """Only `ends` can change. No shortest path parts two ends that both genomes join."""
+
+    def __init__(self, layout: Layout, ends: Sequence[int]) -> None:
+        self._layout, self.ends = layout, ends
+        self.numbers = {end: number for number, end in enumerate(ends)}
+        self.target = matching([self.numbers[layout.partners[end]] for end in ends])
+        self._last: tuple[Matching, State] = self.target, ()
+
+    def space(self, source: State) -> Dcj:
+        return Dcj(self.encode(source), self.target)
+
+    def holds(self, state: State) -> bool:
+        return all(map(self.numbers.__contains__, chain.from_iterable(state)))
+
+    def encode(self, state: State) -> Matching:
+        partners, numbers = list(self.target), self.numbers
+        for a, b in state:
+            partners[numbers[a]], partners[numbers[b]] = numbers[b], numbers[a]
+        return matching(partners)
+
+    def restore(self, partners: Matching) -> State:
+        """It edits the state that it restored last, which is mostly one step away."""
+        ends, target, (before, state) = self.ends, self.target, self._last
+        changed = list(differences(before, partners))
+        parted, made = (
+            [(ends[a], ends[joined[a]]) for a in changed if a <= joined[a] != target[a]]
+            for joined in (before, partners)
+        )
+        self._last = partners, (state := edited(state, parted, made))
+        return state
+
+    def chromosomes(self, state: Matching) -> Blocks:
+        return self._layout.blocks(self.restore(state), _as_cuts(self.ends))
+
+    def joins(self, before: Matching, after: Matching) -> list[Pair]:
+        return new_joins(before, after, self.ends)
+
+    def indel(self, before: Matching, after: Matching) -> None:
+        return None
+
+
+def new_joins(before: Matching, after: Matching, ends: Sequence[int]) -> list[Pair]:
+    """`ends` names the places of a matching. Any places beyond it are passed over."""
+    if not 2 <= len(changed := list(differences(before, after))) <= 4:
+        raise InputError(NO_STEP)
+    return [(ends[a], ends[after[a]]) for a in changed if a <= after[a] < len(ends)]
+
+
+def _as_cuts(ends: Collection[int]) -> State:
+    return tuple((end, end) for end in ends)
+
+
+class ReversalCoding:
+    """The circle is cut at `ends` into blocks. The last is fixed, and the others are 1, 2, ..."""
+
+    def __init__(self, layout: Layout, ends: Collection[int]) -> None:
+        self._layout, self._partners = layout, layout.partners
+        self._ends = set(ends) or {0, len(layout.partners) - 1}
+        starts = sorted(end for end in self._ends if end % 2 == 0)
+        rights = [self._partners[start] for start in [*starts[1:], starts[0]]]
+        *moving, self._fixed = zip(starts, rights, strict=True)
+        self._blocks = dict(enumerate(moving, 1)) | {
+            -i: (b, a) for i, (a, b) in enumerate(moving, 1)
+        }
+        self._entered_at = {entry: number for number, (entry, _) in self._blocks.items()}
+        self.target = tuple(range(1, len(moving) + 1))
+
+    def space(self, source: State) -> Reversals:
+        return Reversals(self.encode(source), self.target)
+
+    def holds(self, state: State) -> bool:
+        return self._ends.issuperset(chain.from_iterable(state))
+
+    def encode(self, state: State) -> Order:
+        joined = dict(state) | {b: a for a, b in state}
+        order, end = [], self._fixed[1]
+        for _ in self.target:
+            order.append(self._entered_at[joined.get(end, self._partners[end])])
+            end = self._blocks[order[-1]][1]
+        return tuple(order)
+
+    def junctions(self, order: Order) -> list[Pair]:
+        """The two ends at each gap."""
+        blocks = [self._fixed, *self.blocks(order), self._fixed]
+        return [(left[1], right[0]) for left, right in pairwise(blocks)]
+
+    def blocks(self, order: Order) -> list[Block]:
+        """But for the fixed one."""
+        return list(map(self._blocks.__getitem__, order))
+
+    def restore(self, order: Order) -> State:
+        joined = self.junctions(order)
+        return tuple(sorted((min(a, b), max(a, b)) for a, b in joined if self._partners[a] != b))
+
+    def chromosomes(self, state: Order) -> Blocks:
+        """Fixed ends are blocks of no genes, so that no reversal is taken for its mirror image."""
+        [(blocks, circular)] = self._layout.blocks(self.restore(state), _as_cuts(self._ends))
+        if not self._layout.capped:
+            return [(blocks, circular)]
+        cap = 2 * len(self._layout.genes)
+        return [([(-2, cap + 1), *blocks, (cap, -1)], False)]
+
+    def joins(self, before: Order, after: Order) -> list[Pair]:
+        moved = list(compress(count(), map(ne, before, after)))
+        span = slice(moved[0], moved[-1] + 1) if moved else slice(0)
+        if not moved or after[span] != tuple(map(neg, reversed(before[span]))):
+            raise InputError(NO_STEP)
+
+        def block(place: int) -> Block:
+            return self._blocks[after[place]] if 0 <= place < len(after) else self._fixed
+
+        return [(block(gap - 1)[1], block(gap)[0]) for gap in (span.start, span.stop)]
+
+    def indel(self, before: Order, after: Order) -> None:
+        return None
+
+
+def coding_on(layout: Layout, operations: str, ends: Sequence[int]) -> DcjCoding | ReversalCoding:
+    return (DcjCoding if operations == "dcj" else ReversalCoding)(layout, ends)
+
+
+def coding(layout: Layout, operations: str, source: State | None) -> DcjCoding | ReversalCoding:
+    """For the shortest paths from `source`, or with None for all paths."""
+    every = range(len(layout.partners))
+    ends = every if source is None else sorted(set(chain.from_iterable(source)))
+    if operations == "dcj":
+        return DcjCoding(layout, ends)
+    merged = ReversalCoding(layout, ends)
+    # To clear a hurdle, a shortest path may part two genes that both genomes have side by side.
+    if source is not None and breakpoint_graph(merged.encode(source)).unoriented:
+        return ReversalCoding(layout, every)
+    return merged

@@ -1,0 +1,508 @@
+"""Double cut and join (DCJ): its steps, and how its shortest scenarios are counted and drawn."""
+
+import math
+from array import array
+from collections import Counter
+from collections.abc import Callable, Iterator, MutableSequence, Sequence
+from functools import cached_property, lru_cache
+from itertools import chain, combinations, compress, count, product
+from math import comb, log, prod
+from operator import eq, ne
+from random import Random
+from typing import Literal
+from zlib import crc32
+
+from gsgraph.core.bits import SetIndex, from_flags, indices
+from gsgraph.core.budget import Budget
+from gsgraph.core.randomness import choose, interleaved
+from gsgraph.core.space import Below, CountableSpace, Thinned, blended
+
+# --- Counting and drawing the shortest DCJ scenarios between two genomes, from component sizes.
+#
+# A component that needs k steps is sorted alone in (k + 1)^(k - 1) ways (Braga and Stoye;
+# Ouangraoua and Bergeron). An AA path may instead recombine with one BB path.
+# docs/reference/algorithms.md has the formulas; here they are multiplied through by factorials,
+# so that all are integers.
+
+Sizes = tuple[int, ...]
+Spend = Callable[..., None]
+
+
+@lru_cache(maxsize=4096)
+def alone(k: int) -> int:
+    return int((k + 1) ** max(k - 1, 0))
+
+
+@lru_cache(maxsize=1024)
+def _first_part(steps: int) -> list[int]:
+    """For each k: the ways to sort a component of k steps, spread among `steps` in all."""
+    return [comb(steps, k) * alone(k) for k in range(steps + 1)]
+
+
+@lru_cache(maxsize=256)
+def split_weights(k: int) -> list[int]:
+    """The ways to finish a component of k steps once it has split into i and k - 1 - i."""
+    return [ways * alone(k - 1 - i) for i, ways in enumerate(_first_part(k - 1))]
+
+
+class Recombinations:
+    """The sums that involve both AA and BB paths. What is computed once is kept."""
+
+    def __init__(self) -> None:
+        self._pairs: dict[tuple[int, int], int] = {}
+        self._totals: dict[tuple[Sizes, Sizes], int] = {}
+        self._last: tuple[object, list[dict[Sizes, int]]] = None, []
+
+    def pair(self, a: int, b: int, spend: Spend) -> int:
+        """The ways to sort an AA path of a steps and a BB path of b, if they must recombine."""
+        if (a, b) not in self._pairs:
+            for sizes in ((i, j) for i in range(1, a + 1) for j in range(1, b + 1)):
+                if sizes not in self._pairs:
+                    spend(states=1, terms=sum(sizes))
+                    self._pairs[sizes] = self._pairs[sizes[::-1]] = sum(
+                        map(sum, self.first_steps(*sizes))
+                    )
+        return self._pairs[a, b]
+
+    def first_steps(self, a: int, b: int) -> tuple[list[int], list[int], list[int]]:
+        """Those ways by their first step.
+
+        It cuts a cycle of k = 0, 1, ... steps out of the AA path, or out of the BB path, or it
+        recombines them into a path of k steps and another.
+        """
+        spread, pairs = _first_part(a + b - 1), self._pairs
+        return (
+            [(a - k) * spread[k] * pairs[a - 1 - k, b] for k in range(a - 1)],
+            [(b - 1 - k) * spread[k] * pairs[a, b - 1 - k] for k in range(b - 1)],
+            [
+                2 * (min(a, k) - max(0, k - b + 1) + 1) * ways
+                for k, ways in enumerate(split_weights(a + b))
+            ],
+        )
+
+    def total(self, aa: Sequence[int], bb: Sequence[int], spend: Spend, foresee: Spend) -> int:
+        """The ways to sort all even paths, over all the ways to pair some of them off."""
+        key = tuple(sorted(aa)), tuple(sorted(bb))
+        if key not in self._totals:
+            foresee(table_size(aa, bb))
+            takers, pool = sorted(key, key=_subsets, reverse=True)
+            last = self._tables(takers, pool, spend)[-1]
+            self._totals[key] = sum(_finished(sum(aa) + sum(bb), *entry) for entry in last.items())
+        return self._totals[key]
+
+    def _tables(self, takers: Sequence[int], pool: Sizes, spend: Spend) -> list[dict[Sizes, int]]:
+        """After each of `takers` has chosen: the ways so far, by the sizes left in `pool`."""
+        if self._last[0] == (takers, pool):  # each path that is drawn asks for the same
+            return self._last[1].copy()
+        tables, steps = [{pool: 1}], sum(pool)
+        for size in takers:
+            following: Counter[Sizes] = Counter()
+            for left, ways in tables[-1].items():
+                spend(states=1)
+                for _, rest, weight in self._choices(size, left, steps - sum(left), spend):
+                    following[rest] += ways * weight
+            tables.append(following)
+            steps += size
+        self._last = (takers, pool), tables
+        return tables.copy()
+
+    def _choices(
+        self, size: int, left: Sizes, steps: int, spend: Spend
+    ) -> list[tuple[int, Sizes, int]]:
+        """A path's partner, or 0; what that leaves; and the ways to add the two to `steps`."""
+        choices = [(0, left, comb(steps + size, size) * alone(size))]
+        for i, other in enumerate(left):
+            if other not in left[:i]:
+                ways = comb(steps + size + other, steps) * self.pair(size, other, spend)
+                choices.append((other, left[:i] + left[i + 1 :], left.count(other) * ways))
+        return choices
+
+    def pairing(
+        self, aa: Sequence[int], bb: Sequence[int], random: Random, spend: Spend
+    ) -> list[tuple[int, int]]:
+        """Which AA and BB paths recombine in a uniform scenario, as pairs of positions."""
+        if _subsets(aa) < _subsets(bb):
+            return [(i, j) for j, i in self.pairing(bb, aa, random, spend)]
+        tables, steps = self._tables(aa, tuple(sorted(bb)), spend), sum(aa) + sum(bb)
+        ends = list(tables.pop().items())
+        left, _ = ends[choose((_finished(steps, *entry) for entry in ends), random)]
+        free, pairs = random.sample(range(len(bb)), len(bb)), []
+        for i in reversed(range(len(aa))):
+            table, steps, options = tables.pop(), steps - aa[i], []
+            for partner in (0, *sorted(set(bb))):
+                before = tuple(sorted((*left, partner))) if partner else left
+                if before in table:
+                    choices = self._choices(aa[i], before, steps - sum(before), spend)
+                    options += [
+                        (partner, before, table[before] * w) for x, _, w in choices if x == partner
+                    ]
+            partner, left, _ = options[choose((weight for *_, weight in options), random)]
+            if partner:
+                pairs.append((i, next(j for j in free if bb[j] == partner)))
+                free.remove(pairs[-1][1])
+        return pairs
+
+
+def table_size(aa: Sequence[int], bb: Sequence[int]) -> int:
+    """How many entries the sum over all pairings holds: one for each choice of partners so far."""
+    takers, pool = sorted([aa, bb], key=_subsets, reverse=True)
+    by_size = [1]
+    for times in Counter(pool).values():
+        by_size = [sum(by_size[max(i - times, 0) : i + 1]) for i in range(len(by_size) + times)]
+    return sum(sum(by_size[: taken + 1]) for taken in range(len(takers)))
+
+
+def _subsets(sizes: Sequence[int]) -> int:
+    return prod(times + 1 for times in Counter(sizes).values())
+
+
+def _finished(steps: int, left: Sizes, ways: int) -> int:
+    return interleaved([(steps - sum(left), ways), *((k, alone(k)) for k in left)])
+
+
+# --- Which even paths recombine, where they are too many to sum over: as between draft assemblies.
+#
+# A pairing's scenarios are those with no recombination, times a gain for each of its pairs. Each AA
+# path in turn draws a partner, by that gain and by how likely the later ones are to leave it free.
+# The pairing then weighs its gain over its chance, and the mean weight is the sum over all
+# pairings.
+
+ROUNDS = 30
+
+
+class DraftPairings:
+    def __init__(
+        self, aa: Sequence[int], bb: Sequence[int], gain: Callable[[int, int], float]
+    ) -> None:
+        """`aa` and `bb` are the sizes of the paths."""
+        self._aa, self._sizes = aa, sorted(set(bb))
+        self._having = [[j for j, b in enumerate(bb) if b == size] for size in self._sizes]
+        self._gains = {a: [gain(a, b) for b in self._sizes] for a in set(aa)}
+        free = dict.fromkeys(self._gains, 1.0)  # about the chance that an AA path stays alone
+        for _ in range(ROUNDS):
+            demand = [sum(self._gains[a][k] * free[a] for a in aa) for k in range(len(self._sizes))]
+            supply = [len(js) / (1 + x) for js, x in zip(self._having, demand, strict=True)]
+            free = {a: 1 / (1 + sum(map(float.__mul__, self._gains[a], supply))) for a in free}
+        self._odds: list[list[float]] = []
+        demand = [0.0] * len(self._sizes)
+        for a in reversed(aa):
+            gains = self._gains[a]
+            self._odds.append([x / (1 + later) for x, later in zip(gains, demand, strict=True)])
+            demand = [later + x * free[a] for x, later in zip(gains, demand, strict=True)]
+        self._odds.reverse()
+
+    def draw(self, random: Random) -> tuple[float, list[tuple[int, int]]]:
+        """The logarithm of a pairing's weight, and its pairs of positions."""
+        left = [random.sample(js, len(js)) for js in self._having]
+        log_weight, pairs = 0.0, []
+        for i, (a, odds) in enumerate(zip(self._aa, self._odds, strict=True)):
+            weights = [*(x * len(js) for x, js in zip(odds, left, strict=True)), 1.0]
+            [k] = random.choices(range(len(weights)), weights)
+            log_weight += math.log(sum(weights))
+            if k < len(left):
+                log_weight += math.log(self._gains[a][k] / odds[k])
+                pairs.append((i, left[k].pop()))
+        return log_weight, pairs
+
+
+# --- Genomes under double cut and join. A state gives the partner of each end; a telomere is its
+# own.
+#
+# Laid over each other, two genomes fall into cycles and paths. A component is held as the first
+# genome's adjacencies along it. A step swaps partners between two of them, and so splits it.
+
+Matching = Sequence[int]
+Slot = tuple[int, int]
+"""Two ends that are joined. NOTHING stands beside a telomere."""
+Kind = Literal["AA", "BB", "other"]
+NOTHING = -1
+WIDE = 256
+STRETCH = 96
+SOON_SUMMED = 40_000
+
+
+class _Wide(array):  # type: ignore[type-arg]
+    """A long state, in two or four bytes an end. It keeps what takes long to find: its hash, and
+    what the step into it changed."""
+
+    name: object
+    made_from: object = None
+    """The `name` of the state before it. The state itself would keep a whole path alive."""
+    changed: list[int]
+
+    @cached_property
+    def _hash(self) -> int:
+        return crc32(self)
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return self._hash
+
+
+def matching(partners: Sequence[int]) -> Matching:
+    """The state with those partners. A wide one equals no tuple, so all must be made here."""
+    if len(partners) <= WIDE:
+        return tuple(partners)
+    wide = _Wide("H" if len(partners) <= 1 << 16 else "I", partners)
+    wide.name = object()
+    return wide
+
+
+def differences(a: Matching, b: Matching, first: int = 0) -> Iterator[int]:
+    """Where two states differ, from a `first` place on. Equal stretches are passed over at once."""
+    if isinstance(a, _Wide) and isinstance(b, _Wide) and not first:
+        for before, after in (a, b), (b, a):
+            if after.made_from is before.name:
+                yield from after.changed
+                return
+    for start in range(first, len(a), STRETCH):
+        if (ours := a[start : start + STRETCH]) != (theirs := b[start : start + STRETCH]):
+            yield from compress(count(start), map(ne, ours, theirs))
+
+
+def components(a: Matching, b: Matching) -> Iterator[tuple[Kind, list[Slot]]]:
+    """Each component that needs k > 0 steps, as k + 1 slots. A BB path ends with an empty one."""
+    seen: set[int] = set()
+
+    def onwards(end: int) -> Iterator[Slot]:
+        while end != NOTHING and (entry := b[end]) not in seen:
+            end = NOTHING if a[entry] == entry else a[entry]
+            seen.update((entry, end))
+            yield entry, end
+
+    for right in differences(a, b):
+        if right not in seen:
+            left = NOTHING if a[right] == right else a[right]
+            seen.update((left, right))
+            slots = [(left, right), *onwards(right)]
+            slots = _mirrored(list(onwards(left))) + slots
+            first, last = slots[0][0], slots[-1][1]
+            if NOTHING not in (first, last) and b[first] == first:
+                yield "BB", [*slots, (NOTHING, NOTHING)]
+            else:
+                yield "AA" if first == last else "other", slots
+
+
+def _sizes(a: Matching, b: Matching) -> dict[Kind, list[int]]:
+    """The steps that each component needs."""
+    sizes: dict[Kind, list[int]] = {"AA": [], "BB": [], "other": []}
+    for kind, slots in components(a, b):
+        sizes[kind].append(len(slots) - 1)
+    return sizes
+
+
+def _mirrored(slots: list[Slot]) -> list[Slot]:
+    return [(right, left) for left, right in reversed(slots)]
+
+
+def _swapped(state: Matching, one: Slot, other: Slot) -> Matching:
+    """(a, b) and (c, d) become (a, d) and (c, b)."""
+    if not isinstance(state, _Wide):
+        _swap(partners := list(state), one, other)
+        return tuple(partners)
+    _swap(wide := _Wide(state.typecode, state), one, other)
+    wide.name, wide.made_from = object(), state.name
+    wide.changed = sorted({*one, *other} - {NOTHING})
+    return wide
+
+
+def _swap(partners: MutableSequence[int], one: Slot, other: Slot) -> None:
+    for x, y in (one[0], other[1]), (other[0], one[1]):
+        if x != NOTHING:
+            partners[x] = x if y == NOTHING else y
+        if y != NOTHING:
+            partners[y] = y if x == NOTHING else x
+
+
+def _split(slots: list[Slot], i: int, j: int) -> tuple[list[Slot], list[Slot]]:
+    """What swapping slots i < j leaves: the cycle between them, and the rest."""
+    inner = [(slots[j][0], slots[i][1]), *slots[i + 1 : j]]
+    return inner, [*slots[:i], (slots[i][0], slots[j][1]), *slots[j + 1 :]]
+
+
+def _steps_in(part: list[list[Slot]]) -> int:
+    return sum(map(len, part)) - len(part)
+
+
+def joined(state: Matching, a: int, b: int) -> Matching:
+    """After the step that joins two ends, and their partners with each other."""
+    x, y = (NOTHING if state[end] == end else state[end] for end in (a, b))
+    return _swapped(state, (a, x), (y, b))
+
+
+class Dcj(CountableSpace[Matching]):
+    def __init__(self, source: Matching, target: Matching) -> None:
+        super().__init__(source, target)
+        self._sums = Recombinations()
+
+    @property
+    def state_bytes(self) -> int:
+        return 8 * len(self.source)
+
+    @property
+    def effort(self) -> float:
+        return 45 + len(self.source) / 40
+
+    def gap(self, a: Matching, b: Matching) -> int:
+        return sum(len(slots) - 1 for _, slots in components(a, b))
+
+    def steps(self, state: Matching, goal: Matching) -> Iterator[Matching]:
+        even: dict[Kind, list[Slot]] = {"AA": [], "BB": [], "other": []}
+        for kind, slots in components(state, goal):
+            yield from (_swapped(state, *pair) for pair in combinations(slots, 2))
+            even[kind] += slots[:-1] if kind == "BB" else slots
+        for pair in product(even["AA"], even["BB"] + _mirrored(even["BB"])):
+            yield _swapped(state, *pair)
+
+    def neighbours(self, state: Matching) -> Iterator[Matching]:
+        inner = [(a, b) for a, b in enumerate(state) if a < b]
+        tips = [(a, NOTHING) for a, b in enumerate(state) if a == b]
+        for one, other in [*combinations(inner, 2), *product(inner, tips)]:
+            yield _swapped(state, one, other)
+            yield _swapped(state, one, other[::-1])
+        yield from (_swapped(state, one, other[::-1]) for one, other in combinations(tips, 2))
+        yield from (_swapped(state, slot, (NOTHING, NOTHING)) for slot in inner)
+
+    def paths(self, a: Matching, b: Matching) -> int:
+        sizes = _sizes(a, b)
+        even = (
+            sum(sizes["AA"] + sizes["BB"]),
+            self._sums.total(sizes["AA"], sizes["BB"], self.budget.spend, self.budget.foresee),
+        )
+        return interleaved([*((k, alone(k)) for k in sizes["other"]), even])
+
+    def order(self, states: Sequence[Matching]) -> Below[Matching]:
+        # A path never undoes what is as in the target, nor returns to what was in the source.
+        def still_to_do(state: Matching) -> int:
+            return from_flags([*map(ne, state, self.target), *map(eq, state, self.source)])
+
+        index = SetIndex(list(map(still_to_do, states)), 2 * len(self.source))
+        levels = list(map(self.level, states))
+
+        def below(state: Matching, among: int) -> int:
+            level, likely = self.level(state), indices(index.supersets(still_to_do(state), among))
+            earlier = (i for i in likely if levels[i] <= level)
+            return sum(1 << i for i in earlier if self.gap(states[i], state) == level - levels[i])
+
+        return below
+
+    def parts(self) -> list[frozenset[int]]:
+        """Each component; but where AA and BB paths can recombine, all of those are one part."""
+        found = [
+            (kind, frozenset(chain(*slots)) - {NOTHING})
+            for kind, slots in components(self.source, self.target)
+        ]
+        if not {"AA", "BB"} <= {kind for kind, _ in found}:
+            return [ends for _, ends in found]
+        even = frozenset(end for kind, ends in found if kind != "other" for end in ends)
+        return [even, *(ends for kind, ends in found if kind == "other")]
+
+    def blend(self, a: Matching, b: Matching, part: frozenset[int]) -> Matching:
+        return matching(blended(a, b, part))
+
+    @property
+    def is_soon_summed(self) -> bool:
+        """Whether the closed form takes a second or so. Many even paths make it take far longer."""
+        sizes = _sizes(self.source, self.target)
+        return table_size(sizes["AA"], sizes["BB"]) <= SOON_SUMMED
+
+    def drafts(self, allows: Callable[[Matching, Matching], bool] | None) -> "Drafts":
+        return Drafts(self, allows)
+
+    def draft_pairings(self) -> tuple[float, DraftPairings]:
+        """The logarithm of the paths in which nothing recombines, and a way to weigh the rest."""
+
+        def gain(a: int, b: int) -> float:
+            together = self._sums.pair(a, b, self.budget.spend)
+            return together / interleaved([(a, alone(a)), (b, alone(b))])
+
+        sizes = _sizes(self.source, self.target)
+        unpaired = interleaved((k, alone(k)) for k in chain(*sizes.values()))
+        return log(unpaired), DraftPairings(sizes["AA"], sizes["BB"], gain)
+
+    def random_path(
+        self, random: Random, pairs: list[tuple[int, int]] | None = None
+    ) -> Iterator[Matching]:
+        """First draw the `pairs` of paths that recombine. Then all parts interleave uniformly."""
+        found = list(components(self.source, self.target))
+        aa, bb = ([slots for kind, slots in found if kind == wanted] for wanted in ("AA", "BB"))
+        a, b = ([len(slots) - 1 for slots in paths] for paths in (aa, bb))
+        pairs = self._sums.pairing(a, b, random, self.budget.spend) if pairs is None else pairs
+        parts = [[aa[i], bb[j]] for i, j in pairs]
+        paired = [slots for part in parts for slots in part]
+        parts += [[slots] for _, slots in found if slots not in paired]
+        state, sizes = self.source, list(map(_steps_in, parts))
+        while parts:
+            part = parts.pop(number := choose(sizes, random))
+            del sizes[number]
+            one, other, *rest = (self._step_alone if len(part) == 1 else self._step_together)(
+                part, random
+            )
+            parts += (unsorted := [pieces for pieces in rest if len(pieces[0]) > 1])
+            sizes += map(_steps_in, unsorted)
+            yield (state := _swapped(state, one, other))
+
+    def _step_alone(self, part: list[list[Slot]], random: Random) -> "_Step":
+        [slots] = part
+        k = len(slots) - 1
+        width = 1 + choose(((k - i) * ways for i, ways in enumerate(split_weights(k))), random)
+        i = random.randrange(len(slots) - width)
+        inner, outer = _split(slots, i, i + width)
+        return slots[i], slots[i + width], [inner], [outer]
+
+    def _step_together(self, part: list[list[Slot]], random: Random) -> "_Step":
+        aa, bb = part
+        a, b = len(aa) - 1, len(bb) - 1
+        weights = self._sums.first_steps(a, b)
+        side = choose(map(sum, weights), random)
+        k = choose(weights[side], random)
+        if side < 2:  # a cycle leaves one of the two paths
+            slots = part[side]
+            i = random.randrange(len(slots) - side - 1 - k)
+            inner, outer = _split(slots, i, i + k + 1)
+            return slots[i], slots[i + k + 1], [inner], [aa, outer] if side else [outer, bb]
+        bb = random.choice([bb[:-1], _mirrored(bb[:-1])])
+        i = random.randint(max(0, k - b + 1), min(a, k))
+        j = b - 1 - (k - i)
+        one, other = (
+            [*aa[:i], (aa[i][0], bb[j][1]), *bb[j + 1 :]],
+            [*bb[:j], (bb[j][0], aa[i][1]), *aa[i + 1 :]],
+        )
+        return aa[i], bb[j], [one], [other]
+
+
+_Step = tuple[Slot, Slot, list[list[Slot]], list[list[Slot]]]
+"""The two slots to swap, and the two parts that this leaves."""
+
+
+# --- Estimates for DCJ where even the closed form is too large to sum: pairings are drawn instead.
+
+PAIRINGS = 8  # for each unit of width: a pairing costs far less than a path
+
+
+class Drafts:
+    """One path stands for a whole sweep, so a forbidden state loses all of it."""
+
+    def __init__(self, space: Dcj, allows: Callable[[Matching, Matching], bool] | None) -> None:
+        self._space, self._allows = space, allows
+        self._log_unpaired, self._pairings = space.draft_pairings()
+
+    def sweep(
+        self, width: int, random: Random, budget: Budget, *, with_path: bool
+    ) -> Thinned[Matching]:
+        drawn = []
+        for _ in range(PAIRINGS * width):
+            budget.spend()
+            drawn.append(self._pairings.draw(random))
+        top = max(log for log, _ in drawn)
+        weights = [math.exp(log - top) for log, _ in drawn]
+        log_count = self._log_unpaired + top + math.log(sum(weights) / len(weights))
+        if not (with_path or self._allows):
+            return Thinned(log_count, None)
+        [(_, pairs)] = random.choices(drawn, weights)
+        path = [self._space.source]
+        for state in self._space.random_path(random, pairs):
+            budget.spend()
+            if self._allows and not self._allows(path[-1], state):
+                return Thinned(-math.inf, None)
+            path.append(state)
+        return Thinned(log_count, path)

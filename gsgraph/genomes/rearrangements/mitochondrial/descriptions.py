@@ -1,0 +1,170 @@
+"""Mitochondrial steps in a biologist's words."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import chain, groupby, pairwise, starmap
+from typing import Any, NamedTuple
+
+from gsgraph.core.errors import InputError
+from gsgraph.core.problem import EventKey, Narrator
+from gsgraph.core.text import plural
+from gsgraph.genomes.layout import Block, Layout, Pair, State
+from gsgraph.genomes.notation import name_of
+from gsgraph.genomes.places import Place, Places
+from gsgraph.genomes.rearrangements.arrangement import Row, genes_in
+from gsgraph.genomes.rearrangements.codings import NO_STEP
+from gsgraph.genomes.rearrangements.mitochondrial.region import move_to
+from gsgraph.genomes.rearrangements.mitochondrial.space import sizes_of
+from gsgraph.genomes.rearrangements.scenarios import (
+    Act,
+    Scenario,
+    Told,
+    cut_text,
+    describe,
+    genes_of,
+    genes_text,
+)
+
+WORDS = 6  # a TDRL of more is told by its ends
+
+Stretch = tuple[int, ...]
+"""Some genes, as the sorted ends of the runs that they are in the target."""
+
+
+class Shift(NamedTuple):
+    """What a step moves, in terms that do not depend on what other regions have done."""
+
+    pieces: tuple[Stretch, ...]
+    """One; or under a TDRL those that the first copy and the second lose in turn."""
+    ends: Pair | None = None
+    """Those between which it is put; or under a TDRL its own first and last."""
+
+    @property
+    def moved(self) -> Stretch:
+        return _stretch(self.pieces)
+
+
+def _stretch(blocks: Iterable[Sequence[int]]) -> Stretch:
+    ends = set(chain(*blocks))
+    return tuple(sorted(end for end in ends if end + (1 if end % 2 else -1) not in ends))
+
+
+def _ring(layout: Layout, state: State, *others: State) -> list[Block]:
+    """On a linear chromosome, it starts with the unseen gene that joins the two ends."""
+    [(blocks, _)] = layout.blocks(state, *others)
+    cap = 2 * len(layout.genes)
+    return [(cap, cap + 1), *blocks] if layout.capped else blocks
+
+
+def _event(layout: Layout, before: State, after: State) -> tuple[str, Shift]:
+    old, new = _ring(layout, before, after), _ring(layout, after, before)
+    places = {block[::way]: way * i for i, block in enumerate(old) for way in (1, -1)}
+    goal = tuple(map(places.__getitem__, new[1:]))
+    if not (move := move_to(goal, sizes_of(layout, old[1:]), layout.capped)):
+        raise InputError(NO_STEP)
+    runs = groupby(move.stretch, set(move.second).__contains__)
+    pieces = tuple(_stretch(old[i] for i in run) for _, run in runs)
+    if move.kind == "inversion":
+        return move.kind, Shift(pieces)
+    if move.kind == "tdrl":
+        first, last = old[move.stretch[0]][0], old[move.stretch[-1]][1]
+        return move.kind, max(Shift(pieces, (first, last)), Shift(pieces[::-1], (last, first)))
+    moving = [abs(places[block]) in move.stretch for block in new]
+    start = next(i for i, moves in enumerate(moving) if moves and not moving[i - 1])
+    sides = new[start - 1][1], new[(start + len(move.stretch)) % len(new)][0]
+    ends = [end for end in sides if end < len(layout.names)]
+    return move.kind, Shift(pieces, (min(ends), max(ends)))
+
+
+def _label(layout: Layout, kind: str, shift: Shift) -> str:
+    words = [genes_text(layout, piece) for piece in shift.pieces]
+    label = f"{kind} of {' '.join(words)}"
+    if not shift.ends:
+        return label
+    if kind != "tdrl":
+        return f"{label} to {cut_text(layout, shift.ends)}"
+    lost = [" ".join(words[::2]), " ".join(words[1::2])]
+    if len(label.split()) > 2 + WORDS:
+        first, last = (name_of(layout.names[end]) for end in shift.ends)
+        label = f"tdrl of the {genes_in(shift.moved)} genes from {first} to {last}"
+        lost[len(lost[1]) > len(lost[0])] = "all others"
+    return f"{label}: the first copy loses {lost[0]}, and the second {lost[1]}"
+
+
+def _told(layout: Layout, before: State, after: State) -> Told:
+    kind, shift = _event(layout, before, after)
+    genes = [genes_of(layout, piece) for piece in shift.pieces]
+    lost = [list(chain(*genes[copy::2])) for copy in (0, 1)] if kind == "tdrl" else None
+    ends = set(chain(*set(before) ^ set(after)))
+    return Told(
+        kind,
+        _label(layout, kind, shift),
+        list(chain(*genes)),
+        shift.moved,
+        ends,
+        () if lost else shift.ends or (),
+        lost,
+    )
+
+
+def described(layout: Layout, before: State, after: State) -> dict[str, Any]:
+    """As `describe`, with the `genes` that move, and what the copies of a TDRL have `lost`."""
+    told = _told(layout, before, after)
+    cuts = describe(layout, layout.blocks(before, after), layout.blocks(after, before))
+    own = {"event": told.kind, "genes": told.genes, "label": told.label}
+    return cuts | own | ({"lost": told.lost} if told.lost else {})
+
+
+class RegionNarrator(Narrator[Any]):
+    def __init__(self, layout: Layout, restore: Callable[[Any], State], places: Places) -> None:
+        self._layout, self._restore, self._places = layout, restore, places
+        self.touched = lambda a, b: chain(*set(restore(a)) ^ set(restore(b)))
+
+    def event(self, before: Any, after: Any) -> EventKey:
+        return _event(self._layout, self._restore(before), self._restore(after))
+
+    def label(self, event: EventKey) -> str:
+        return _label(self._layout, *event)
+
+    def where(self, event: EventKey) -> Place | None:
+        return self._places.of_blocks(event[1].moved) if self._places else None
+
+
+class RegionScenario(Scenario):
+    """Each step is an act of its own."""
+
+    def __init__(self, layout: Layout, states: Sequence[State], places: Places) -> None:
+        self._layout, self._path, self._places = layout, states, places
+        self._told = list(starmap(lambda a, b: _told(layout, a, b), pairwise(states)))
+
+    @cached_property
+    def acts(self) -> list[Act]:
+        return [Act(told.kind, number, number) for number, told in enumerate(self._told, 1)]
+
+    def told(self, act: Act) -> Told:
+        return self._told[act.first - 1]
+
+    def where(self, act: Act) -> Place | None:
+        return self._places.of_blocks(self.told(act).moved) if self._places else None
+
+    def genomes(self) -> Iterator[dict[int, Row]]:
+        """Each is read so that most genes point as they do in the next."""
+        later: list[Block] = []
+        for state in reversed(self._path):
+            [(blocks, circular)] = self._layout.blocks(state, *self._path)
+            agreeing = sum(genes_in(block) * (1 if block in later else -1) for block in blocks)
+            later = (
+                [(b, a) for a, b in blocks[::-1]] if circular and later and agreeing < 0 else blocks
+            )
+            yield {0: Row(list(chain(*later)), circular)}
+
+
+def way_back(distance: int, low: int, high: int) -> Iterator[str]:
+    """One TDRL can take several steps to undo, so the shorter way suggests which order is older."""
+    if not low <= distance <= high:
+        steps = plural(high, "step") if low == high else f"{low:,} to {high:,} steps"
+        longer, older = ("longer", "source") if low > distance else ("shorter", "target")
+        yield (
+            f"The way back is {longer}, {steps}, "
+            f"which suggests that the {older} has the older order."
+        )

@@ -1,0 +1,222 @@
+"""One region: its steps, and the fewest that lead to a goal.
+
+An order lists the blocks after a fixed one, which on a linear chromosome holds its two ends. A
+goal is given by the places that its blocks have now, so a search always starts from 1..n.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from itertools import accumulate, islice, pairwise
+from typing import NamedTuple
+
+from gsgraph.core.budget import Budget
+from gsgraph.core.errors import LimitReached
+from gsgraph.genomes.rearrangements.reversals import Order, breakpoint_graph, relative
+
+SEARCHED = 4  # steps, up to which the search is exhaustive
+CELLS = 30_000_000  # for the search for four steps, which then gives up after a few seconds
+MOST_BLOCKS, GREEDY_BLOCKS = 1_000, 60  # beyond which a search, and greedy steps, are too slow
+COMPARED = 60  # steps, among which a heuristic chooses
+
+Spend = Callable[[int], None]
+
+
+# --- What one step is.
+
+
+class Move(NamedTuple):
+    kind: str
+    stretch: list[int]
+    """The places, from 0 for the fixed block, of those that move or are duplicated."""
+    second: Sequence[int] = ()
+    """Under a TDRL, those that are left of the second copy. The first keeps the others."""
+
+
+def move_to(goal: Order, sizes: Sequence[int], linear: bool) -> Move | None:
+    """The one step that gives the goal, if there is one. `sizes` has that of each block.
+
+    On a circle a step can be told in several ways. The one that moves the least is taken.
+    """
+    runs = _runs(goal)
+    pieces = [sorted(map(abs, run)) for run in runs]
+    if len(runs) > 1 and runs[-1][-1] == len(goal):
+        pieces[0], runs = pieces.pop() + pieces[0], runs[:-1]
+    inverted = [piece for piece, run in zip(pieces, runs, strict=True) if run[0] < 0]
+
+    def size(piece: list[int]) -> float:
+        return math.inf if linear and piece is pieces[0] else sum(sizes[i] for i in piece)
+
+    if len(pieces) == 2:
+        return Move("inversion", min(pieces[::-1], key=size))
+    if len(pieces) == 3 and not inverted:
+        return Move("transposition", min(pieces[::-1], key=size))
+    if len(pieces) == 3 and not (linear and inverted[1:]):
+        return Move("inverse transposition", pieces[0] if inverted[1:] else inverted[0])
+    if inverted or sum(a > b for a, b in pairwise(goal)) != 1:
+        return None
+    at = pieces.index(still := max(pieces, key=size))
+    rest = pieces[at + 1 :] + pieces[:at]
+    places = [(still[-1] + i) % len(sizes) for i in range(1, len(sizes) - len(still) + 1)]
+    return Move("tdrl", places, [i for piece in rest[len(rest) // 2 :] for i in piece])
+
+
+def _runs(goal: Order) -> list[list[int]]:
+    runs = [[0]]
+    for block in goal:
+        if block == runs[-1][-1] + 1:
+            runs[-1].append(block)
+        else:
+            runs.append([block])
+    return runs
+
+
+def is_step(goal: Order, linear: bool) -> bool:
+    return move_to(goal, [1] * (len(goal) + 1), linear) is not None
+
+
+def applied(order: Order, step: Order) -> Order:
+    """The reverse of `relative`."""
+    return tuple(order[i - 1] if i > 0 else -order[-i - 1] for i in step)
+
+
+def _sorted(goal: Order) -> Order:
+    return tuple(range(1, len(goal) + 1))
+
+
+# --- The fewest steps.
+
+
+class Least(NamedTuple):
+    low: int
+    """No scenario is shorter."""
+    path: list[Order]
+    """The orders after each step of the shortest one that was found."""
+
+
+@lru_cache(1 << 14)
+def least(goal: Order, linear: bool) -> Least:
+    if len(goal) > MOST_BLOCKS and not is_step(goal, linear):
+        return Least(2, by_tdrls(goal))
+    try:
+        path = shortest(goal, linear, CELLS)
+    except LimitReached:
+        return Least(SEARCHED, _long_way(goal, linear))
+    return Least(SEARCHED + 1, _long_way(goal, linear)) if path is None else Least(len(path), path)
+
+
+@lru_cache(1 << 14)
+def shortest(goal: Order, linear: bool, cells: int) -> list[Order] | None:
+    """None if it takes more than four steps. A search for four may work on so many `cells`."""
+    if goal == _sorted(goal):
+        return []
+    if is_step(goal, linear):
+        return [goal]
+    from gsgraph.genomes.rearrangements.mitochondrial.midpoints import is_within_two, middles
+
+    cap = Budget(cells)
+    for before, after in [(1, 1)] if is_within_two(goal, linear) else [(1, 2), (2, 2)]:
+        for middle in middles(goal, before, after, linear, cap.spend if before == 2 else _free):
+            there, on = (shortest(x, linear, 0) or [] for x in (middle, relative(goal, middle)))
+            return [*there, *(applied(middle, step) for step in on)]
+    return None
+
+
+def _free(cells: int) -> None:
+    pass
+
+
+def stations(goal: Order, steps: int, after: int, linear: bool, spend: Spend) -> Iterator[Order]:
+    """Where the shortest scenarios, of so many `steps`, are `after` one or all but one of them."""
+    if steps == 1:
+        yield goal if after else _sorted(goal)
+        return
+    from gsgraph.genomes.rearrangements.mitochondrial.midpoints import middles
+
+    if steps < SEARCHED:
+        yield from middles(goal, after, steps - after, linear, spend)
+        return
+    yield (known := least(goal, linear).path[after - 1])
+    if steps > SEARCHED:
+        raise LimitReached(f"of a region of {steps} steps, only one scenario can be found")
+    seen = {known}
+    for middle in middles(goal, 2, 2, linear, spend):
+        start = _sorted(goal) if after == 1 else middle
+        leg = middle if after == 1 else relative(goal, middle)
+        found = [applied(start, step) for step in middles(leg, 1, 1, linear, spend)]
+        yield from (order for order in found if order not in seen)
+        seen.update(found)
+
+
+def plainest(goal: Order, sizes: Sequence[int], linear: bool) -> list[Order]:
+    """A scenario as short as that of `least`, whose last three steps move little."""
+
+    def moved(before: Order, after: Order) -> int:
+        own = [sizes[0], *(sizes[abs(block)] for block in before)]
+        move = move_to(relative(after, before), own, linear)
+        return sum(own[place] for place in move.stretch) if move else 0
+
+    known = least(goal, linear).path
+    path = [_sorted(goal), *known[:-3]]
+    for left in range(min(len(known), 3), 0, -1):
+        now = path[-1]
+        found = islice(stations(relative(goal, now), left, 1, linear, _free), COMPARED)
+        choices = [applied(now, step) for step in found]
+        path.append(
+            min(choices, key=lambda x: moved(now, x) + (moved(x, goal) if left == 2 else 0))
+        )
+    return path[1:]
+
+
+# --- Some scenario, where no shortest one is found. It bounds the distance.
+
+
+def _long_way(goal: Order, linear: bool) -> list[Order]:
+    """By TDRLs; or if that is no longer, by greedy steps until the search finds the rest."""
+    best, path = by_tdrls(goal), [_sorted(goal)]
+    while len(path) + SEARCHED - 1 <= len(best) and len(goal) <= GREEDY_BLOCKS:
+        choices = islice(_promising(path[-1], goal, linear), 4 * COMPARED)
+        path.append(min(choices, key=lambda order: _disorder(relative(order, goal))))
+        with suppress(LimitReached):
+            if (rest := shortest(relative(goal, path[-1]), linear, CELLS // 8)) is not None:
+                return min([*path[1:], *(applied(path[-1], x) for x in rest)], best, key=len)
+    return best
+
+
+def _disorder(order: Order) -> tuple[int, int]:
+    cycles = breakpoint_graph(order).cycles
+    return sum(len(cycle) // 2 for cycle in cycles), sum(map(len, cycles))
+
+
+def _promising(order: Order, goal: Order, linear: bool) -> Iterator[Order]:
+    """The steps, but for TDRLs, at gaps that follow each other on a cycle of the graph."""
+    for cycle in breakpoint_graph(relative(order, goal)).cycles:
+        gaps = [at >> 1 for at in cycle]
+        for start in range(len(gaps)):
+            i, j, *more = sorted((gaps + gaps)[start : start + min(len(gaps), 3)])
+            yield order[:i] + _turned(order[i:j]) + order[j:]
+            for k in more:
+                b, c = order[i:j], order[j:k]
+                middles = [c + b, _turned(c) + b, c + _turned(b), _turned(b) + _turned(c)]
+                yield from (order[:i] + middle + order[k:] for middle in middles[: 4 - linear])
+
+
+def _turned(blocks: Order) -> Order:
+    return tuple(-block for block in reversed(blocks))
+
+
+def by_tdrls(goal: Order) -> list[Order]:
+    """Gather the inverted blocks and turn them; then each TDRL halves the ascending runs."""
+    start = order = _sorted(goal)
+    path = []
+    if inverted := tuple(sorted(-block for block in goal if block < 0)):
+        if inverted[-1] - inverted[0] >= len(inverted):
+            path.append(order := (*sorted(block for block in goal if block > 0), *inverted))
+        at = order.index(inverted[0])
+        path.append(order := order[:at] + _turned(inverted) + order[at + len(inverted) :])
+    descents = (a > b for a, b in pairwise(relative(goal, order)))
+    runs = dict(zip(goal, accumulate(descents, initial=0), strict=True))
+    for bit in range(runs[goal[-1]].bit_length()):
+        path.append(order := tuple(sorted(order, key=lambda block: runs[block] >> bit & 1)))
+    return [after for before, after in pairwise([start, *path]) if before != after]

@@ -1,0 +1,449 @@
+"""Signed permutations under reversals."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, cached_property, lru_cache, partial
+from itertools import accumulate, chain, combinations, groupby, product
+from math import comb, exp, factorial, lgamma, log, prod, sqrt
+from operator import neg
+from typing import NamedTuple
+
+from gsgraph.core.bits import from_flags, indices
+from gsgraph.core.budget import Budget
+from gsgraph.core.problem import Problem
+from gsgraph.core.randomness import interleaved, weighted
+from gsgraph.core.space import Outlook, S, Space
+from gsgraph.engines.first_hit_paths import FirstHits
+from gsgraph.engines.methods import Method
+from gsgraph.engines.paths import Causes, Paths
+from gsgraph.engines.search import DIRECT
+
+# --- The breakpoint graph of a signed order, and Hannenhalli and Pevzner's distance.
+#
+# An order of 1..n has n + 1 gaps, which its graph joins into cycles. Cycles whose gaps alternate
+# form a component. Its distance from 1..n is n + 1 - cycles + hurdles + fortress.
+
+Order = tuple[int, ...]
+Cycle = list[int]
+"""Its gaps in turn, from its first: twice the gap, plus 1 if it is crossed to the left."""
+Cuts = tuple[int, int]
+"""The two gaps of a reversal."""
+Ring = tuple[int, ...]
+"""The unoriented components as they are met around the circle, each stretch of one named once."""
+
+
+class BreakpointGraph(NamedTuple):
+    distance: int
+    cycles: list[Cycle]
+    """Those of two gaps or more."""
+    unoriented: list[list[Cycle]]
+    """The components in which no cycle crosses a gap to the left."""
+
+
+def ends_of(order: Order) -> list[int]:
+    """Gap g lies between the ends at places 2g and 2g + 1. In 1..n those are 2g and 2g + 1."""
+    ends = [0]
+    for x in order:
+        ends += (2 * x - 1, 2 * x) if x > 0 else (-2 * x, -2 * x - 1)
+    ends.append(len(ends))
+    return ends
+
+
+def breakpoint_graph(order: Order) -> BreakpointGraph:
+    ends = ends_of(order)
+    place = sorted(range(len(ends)), key=ends.__getitem__)
+    cycles: list[Cycle] = []
+    met, steps, stuck = [False] * (len(order) + 1), 0, False
+    for start in range(0, len(ends), 2):
+        if not met[start >> 1] and ends[start] != ends[start + 1] ^ 1:
+            cycle, at, sides = [], start, 0
+            while not met[gap := at >> 1]:
+                met[gap] = True
+                cycle.append(at)
+                sides |= at
+                at = place[ends[at ^ 1] ^ 1]
+            cycles.append(cycle)
+            steps += len(cycle) - 1
+            stuck = stuck or not sides & 1
+    if not stuck:
+        return BreakpointGraph(steps, cycles, [])
+    unoriented = [c for c in components(cycles) if not any(at & 1 for cycle in c for at in cycle)]
+    return BreakpointGraph(steps + obstacles(_ring(unoriented)[0]), cycles, unoriented)
+
+
+def components(cycles: list[Cycle]) -> Iterator[list[Cycle]]:
+    """Components nest, so a stack finds them."""
+    begun: list[list[int]] = []  # each with its first place, its gaps to come, and its cycles
+    for at, number in sorted((at, n) for n, cycle in enumerate(cycles) for at in cycle):
+        first = cycles[number][0]
+        if at == first:
+            begun.append([first, len(cycles[number]), number])
+        while begun[-1][0] > first:
+            _, to_come, *members = begun.pop()
+            begun[-1][1] += to_come
+            begun[-1] += members
+        begun[-1][1] -= 1
+        if not begun[-1][1]:
+            yield [cycles[member] for member in begun.pop()[2:]]
+
+
+def gaps_of(component: list[Cycle]) -> list[int]:
+    return sorted(at >> 1 for cycle in component for at in cycle)
+
+
+def _ring(unoriented: list[list[Cycle]]) -> tuple[Ring, list[tuple[int, int]]]:
+    """The ring, and the first and last gap of each stretch. The first may go round the end."""
+    owners = sorted((gap, number) for number, c in enumerate(unoriented) for gap in gaps_of(c))
+    runs = [list(run) for _, run in groupby(owners, key=lambda owner: owner[1])]
+    if len(runs) > 1 and runs[0][0][1] == runs[-1][0][1]:
+        runs[0] = runs.pop() + runs[0]
+    return tuple(run[0][1] for run in runs), [(run[0][0], run[-1][0]) for run in runs]
+
+
+@lru_cache(maxsize=1 << 12)
+def obstacles(ring: Ring) -> int:
+    """Hurdles + fortress. A hurdle is a component with a single stretch."""
+    stretches = Counter(ring)
+    hurdles = [i for i, number in enumerate(ring) if stretches[number] == 1]
+    # A superhurdle alone keeps the component around it from being a hurdle.
+    supers = (
+        ring[i - 1] == ring[(i + 1) % len(ring)] and stretches[ring[i - 1]] == 2 for i in hurdles
+    )
+    return len(hurdles) + (len(hurdles) % 2 == 1 and all(supers))
+
+
+class Clearing(NamedTuple):
+    """The useful reversals that split no cycle, but take away hurdles."""
+
+    within: list[list[int]]
+    """Each has the gaps of a cycle, any two of which will do."""
+    between: list[tuple[list[int], list[int]]]
+    """Any gap of the one list will do with any of the other."""
+    hurdles: list[list[int]]
+    """The gaps of each, with those that it encloses."""
+
+
+def clearing(graph: BreakpointGraph, n: int) -> Clearing:
+    if not graph.unoriented:
+        return Clearing([], [], [])
+    ring, spans = _ring(graph.unoriented)
+    around = [*range(n + 1)] * 2
+    zones = []
+    for (first, last), (following, _) in zip(spans, [*spans[1:], spans[0]], strict=True):
+        zones.append(around[first : first + (last - first) % (n + 1) + 1])
+        zones.append(around[last + 1 : last + (following - last) % (n + 1)])
+    alone, pairs = _useful(ring)
+    return Clearing(
+        [[at >> 1 for at in cycle] for number in alone for cycle in graph.unoriented[number]],
+        [(zones[i], zones[j]) for i, j in pairs if zones[i] and zones[j]],
+        [zones[2 * i] for i, number in enumerate(ring) if ring.count(number) == 1],
+    )
+
+
+@lru_cache(maxsize=1 << 10)
+def _useful(ring: Ring) -> tuple[list[int], list[tuple[int, int]]]:
+    """The components that it pays to orient alone, and the zones between which it pays to reverse.
+
+    Zone 2i is stretch i, and zone 2i + 1 what follows it. A reversal between two zones costs a
+    cycle, and orients each component that it starts in, ends in or cuts in two. So whether it
+    helps depends on the zones alone.
+    """
+
+    def saved(oriented: set[int]) -> int:
+        rest = [number for number, _ in groupby(x for x in ring if x not in oriented)]
+        return obstacles(ring) - obstacles(tuple(rest[len(rest) > 1 and rest[0] == rest[-1] :]))
+
+    def touched(i: int, j: int) -> set[int]:
+        inside, outside = ring[(i + 1) // 2 : j // 2 + 1], ring[: i // 2 + 1] + ring[(j + 1) // 2 :]
+        return set(inside) & set(outside)
+
+    hurdles = {2 * i for i, number in enumerate(ring) if ring.count(number) == 1}
+    pairs = (pair for pair in combinations(range(2 * len(ring)), 2) if hurdles.intersection(pair))
+    alone = [number for number in sorted(set(ring)) if saved({number}) == 1]
+    return alone, [pair for pair in pairs if saved(touched(*pair)) == 2]
+
+
+# --- About how many reversal scenarios follow a state, and each of its steps.
+#
+# Without hurdles they are the DCJ scenarios that make no circle, so the DCJ count is the guide: a
+# cycle of k steps has (k + 1)^(k - 1) of those. With hurdles it is rougher. The guess needs no
+# proof. A poor one widens an estimate's interval, and does not bias it.
+
+_Group = tuple[float, Callable[[float], tuple[Cuts, float]]]
+"""Some reversals: their weight together, and from a point of [0, 1) to one and its share."""
+
+ORIENTED = 0.5
+"""About the share of a cycle's DCJ steps that are reversals."""
+PER_GAP = 0.6
+"""Times the gaps in a hurdle: about what the ways to clear it multiply the count by."""
+CUT = 0.5
+"""About the worth of cutting a hurdle alone, against merging two."""
+
+
+def guided(graph: BreakpointGraph, n: int, reverse: Callable[[Cuts], S]) -> Outlook[S]:
+    """`reverse` makes the state after a reversal."""
+    groups: list[_Group] = []
+    log_paths = 0.0
+    for cycle in graph.cycles:
+        log_paths += _log_ways(len(cycle) - 1)
+        totals, opposed = _splits(bytes([at & 1 for at in cycle]))
+        if totals:
+            groups.append((totals[-1], partial(_split, cycle, totals, opposed)))
+    if graph.unoriented:
+        found = clearing(graph, n)
+        groups += _clearings(graph, found)
+        log_paths += sum(log(PER_GAP * len(gaps)) for gaps in found.hurdles)
+        log_paths += lgamma(len(found.hurdles) + 1) / 2  # the ways to pair them off
+    running = list(accumulate([weight for weight, _ in groups]))
+
+    def step(at: float) -> tuple[S, float]:
+        number, within = weighted(running, at)
+        weight, pick = groups[number]
+        cuts, share = pick(within)
+        return reverse(cuts), share * weight / running[-1]
+
+    return Outlook(log_paths + log(running[-1]), step)
+
+
+@cache
+def _log_ways(k: int) -> float:
+    """For a cycle of k steps, over the k! by which its steps interleave with the others."""
+    return (k - 1) * log(k + 1) - lgamma(k + 1) if k else 0.0
+
+
+@lru_cache(maxsize=1 << 13)
+def _splits(directions: bytes) -> tuple[list[float], list[tuple[int, int]]]:
+    """The reversals that split a cycle, by how far apart their gaps are along it.
+
+    Returns their running weights, and each distance with a bit for every gap that starts one.
+    """
+    k, leftwards = len(directions) - 1, from_flags(map(bool, directions))
+    masks = ((far, (leftwards ^ leftwards >> far) & (2 << k - far) - 1) for far in range(1, k + 1))
+    opposed = [(far, firsts) for far, firsts in masks if firsts]
+    weights = (
+        firsts.bit_count() * exp(_log_ways(far - 1) + _log_ways(k - far) - _log_ways(k))
+        for far, firsts in opposed
+    )
+    return list(accumulate(weights)), opposed
+
+
+def _split(
+    cycle: Cycle, totals: list[float], opposed: list[tuple[int, int]], at: float
+) -> tuple[Cuts, float]:
+    number, within = weighted(totals, at)
+    far, firsts = opposed[number]
+    starts = indices(firsts)
+    first = starts[int(within * len(starts))]
+    weight = totals[number] - (totals[number - 1] if number else 0)
+    return (cycle[first] >> 1, cycle[first + far] >> 1), weight / totals[-1] / len(starts)
+
+
+def _clearings(graph: BreakpointGraph, found: Clearing) -> Iterator[_Group]:
+    """Like any part, the unoriented components get the share that they have of the steps.
+
+    A hurdle that is cut alone leaves more ways to pair the others off than two that are merged.
+    """
+    sizes = {gap: len(gaps) for gaps in found.hurdles for gap in gaps}
+    cut = CUT * sqrt(len(found.hurdles))
+    groups: list[_Group] = [(1.0, partial(_one_of_each, *two)) for two in found.between]
+    for gaps in found.within:
+        weight = cut * comb(len(gaps), 2) / sizes.get(gaps[0], len(gaps))
+        groups.append((weight, partial(_two_of, gaps)))
+    steps = sum(map(_steps_of, graph.unoriented)) + graph.distance - _steps_of(graph.cycles)
+    scale = ORIENTED * steps / sum(weight for weight, _ in groups)
+    return ((weight * scale, pick) for weight, pick in groups)
+
+
+def _steps_of(cycles: list[Cycle]) -> int:
+    return sum(map(len, cycles)) - len(cycles)
+
+
+def _one_of_each(one: list[int], other: list[int], at: float) -> tuple[Cuts, float]:
+    i, j = divmod(int(at * len(one) * len(other)), len(other))
+    return (one[i], other[j]), 1 / len(one) / len(other)
+
+
+def _two_of(gaps: list[int], at: float) -> tuple[Cuts, float]:
+    pairs = list(combinations(gaps, 2))
+    return pairs[int(at * len(pairs))], 1 / len(pairs)
+
+
+# --- Without hurdles, each component of an order is sorted on its own, and their steps interleave.
+
+
+class Parts:
+    """Each component as a short order of its own, whose target is 1, 2, ..."""
+
+    def __init__(self, order: Order, graph: BreakpointGraph) -> None:
+        ends = ends_of(order)
+        self._size = len(ends)
+        self._ends: list[list[int]] = []
+        self.orders: list[Order] = []
+        for component in components(graph.cycles):
+            own = [end for gap in gaps_of(component) for end in ends[2 * gap : 2 * gap + 2]]
+            self._ends.append(sorted(own))
+            rank = {end: number for number, end in enumerate(self._ends[-1])}
+            ranks = [rank[end] for end in (own if own[0] < own[-1] else reversed(own))]
+            self.orders.append(tuple(map(_entered_at, ranks[1:-1:2])))
+
+    def joined(self, orders: Sequence[Order]) -> Order:
+        """The whole order in which each component is as in `orders`."""
+        partners = [end ^ 1 for end in range(self._size)]
+        for names, order in zip(self._ends, orders, strict=True):
+            ends = [names[end] for end in ends_of(order)]
+            for a, b in zip(ends[::2], ends[1::2], strict=True):
+                partners[a], partners[b] = b, a
+        whole, entry = [], partners[0]
+        while entry != self._size - 1:
+            whole.append(_entered_at(entry))
+            entry = partners[entry + 1 if entry % 2 else entry - 1]
+        return tuple(whole)
+
+
+def _entered_at(end: int) -> int:
+    return (end + 1) // 2 if end % 2 else -(end // 2)
+
+
+# --- The space of reversals. No closed form counts its paths, so it is searched and swept.
+
+_KEPT_BYTES = 8 << 20
+
+
+def _reversals(order: Order, cuts: Iterable[Cuts]) -> Iterator[Order]:
+    """`_reversed` for many cuts, which share one mirror image."""
+    mirror, n = tuple(map(neg, reversed(order))), len(order)
+    for i, j in cuts:
+        if i > j:
+            i, j = j, i
+        yield order[:i] + mirror[n - j : n - i] + order[j:]
+
+
+def _reversed(order: Order, cuts: Cuts) -> Order:
+    i, j = sorted(cuts)
+    return (*order[:i], *map(neg, reversed(order[i:j])), *order[j:])
+
+
+@lru_cache(maxsize=8)
+def _numbering(goal: Order) -> dict[int, int] | None:
+    """The names under which `goal` is 1..n, or None if it is that already."""
+    places = {sign * x: sign * place for place, x in enumerate(goal, 1) for sign in (1, -1)}
+    return None if all(x == place for x, place in places.items()) else places
+
+
+def relative(order: Order, goal: Order) -> Order:
+    numbering = _numbering(goal)
+    return order if numbering is None else tuple(map(numbering.__getitem__, order))
+
+
+def _splitting(graph: BreakpointGraph) -> Iterator[Cuts]:
+    """Between two gaps that a cycle crosses in opposite directions. Most of these are steps."""
+    for cycle in graph.cycles:
+        leftwards = [at >> 1 for at in cycle if at & 1]
+        yield from product([at >> 1 for at in cycle if not at & 1], leftwards)
+
+
+def _clearing(graph: BreakpointGraph, n: int) -> Iterator[Cuts]:
+    within, between, _ = clearing(graph, n)
+    return chain(*(combinations(gaps, 2) for gaps in within), *(product(*two) for two in between))
+
+
+class Reversals(Space[Order]):
+    def __init__(self, source: Order, target: Order) -> None:
+        self._kept = lru_cache(_KEPT_BYTES // (50 * len(source) + 300))(breakpoint_graph)
+        super().__init__(source, target)
+
+    @property
+    def state_bytes(self) -> int:
+        return 24 * len(self.source)
+
+    @property
+    def methods(self) -> Sequence[Method]:
+        """Components are independent if none is unoriented, and the target is 1..n."""
+        if _numbering(self.target) or self._kept(self.source).unoriented:
+            return ()
+        return [Method({"unobstructed"}, Components, DIRECT, ("search",))]
+
+    def parts(self) -> Parts:
+        return Parts(self.source, self._kept(self.source))
+
+    @property
+    def effort(self) -> float:
+        return 10 + 0.7 * len(self.source) + 0.7 * self.distance
+
+    def gap(self, a: Order, b: Order) -> int:
+        return self._kept(relative(a, b)).distance
+
+    def steps(self, state: Order, goal: Order) -> Iterator[Order]:
+        graph = self._kept(relative(state, goal))
+        for other in _reversals(state, _splitting(graph)):
+            self.budget.spend()
+            if self.gap(other, goal) < graph.distance:
+                yield other
+        yield from _reversals(state, _clearing(graph, len(state)))
+
+    def likely_steps(self, state: Order, left: int) -> Iterator[Order]:
+        """Whether a reversal made a hurdle is seen once, when the state's own turn comes."""
+        graph = breakpoint_graph(relative(state, self.target))
+        if graph.distance != left:
+            return iter(())
+        if not graph.unoriented:
+            return _reversals(state, _splitting(graph))
+        return _reversals(state, chain(_splitting(graph), _clearing(graph, len(state))))
+
+    def outlook(self, state: Order, left: int) -> Outlook[Order] | None:
+        graph = breakpoint_graph(relative(state, self.target))
+        if graph.distance != left:
+            return None
+        return guided(graph, len(state), partial(_reversed, state))
+
+    def neighbours(self, state: Order) -> Iterator[Order]:
+        return _reversals(state, combinations(range(len(state) + 1), 2))
+
+
+# --- Reversal scenarios with nothing in their way, as shuffles of those of the components.
+
+
+class Components(Paths[Order]):
+    def __init__(self, problem: Problem[Order], budget: Budget) -> None:
+        super().__init__(problem, budget)
+        assert isinstance(problem.space, Reversals)
+        self._parts = problem.space.parts()
+        self._own = {order: self._paths_of(order) for order in self._parts.orders}
+
+    def _paths_of(self, order: Order) -> FirstHits[Order]:
+        space = Reversals(order, tuple(range(1, len(order) + 1)))
+        return FirstHits(Problem(space.under(self.budget), frozenset()), self.budget)
+
+    @cached_property
+    def _sizes(self) -> list[tuple[int, int]]:
+        """Each component's steps and scenarios. The largest goes first, as it may not finish."""
+        for paths in sorted(self._own.values(), key=lambda paths: -paths.problem.space.distance):
+            paths.count()
+        each = map(self._own.__getitem__, self._parts.orders)
+        return [(paths.problem.space.distance, paths.count()) for paths in each]
+
+    def count(self) -> int:
+        return interleaved(self._sizes)
+
+    def causes(self) -> Causes[Order]:
+        return Causes(self.count())
+
+    def ranked(self, rank: int) -> list[Order]:
+        """The rank's digits give each component's scenario, and then whose turn each step is."""
+        orders, own = list(self._parts.orders), []
+        for order, (_, ways) in zip(orders, self._sizes, strict=True):
+            rank, digit = divmod(rank, ways)
+            own.append(iter(self._own[order].ranked(digit)[1:]))
+        left = Counter(dict(enumerate(steps for steps, _ in self._sizes)))
+        shuffles = factorial(left.total()) // prod(map(factorial, left.values()))
+        path = [self.problem.space.source]
+        while steps := left.total():
+            self.budget.spend()
+            for number in left:
+                if rank < (starting_so := shuffles * left[number] // steps):
+                    break
+                rank -= starting_so
+            shuffles, orders[number] = starting_so, next(own[number])
+            left[number] -= 1
+            path.append(self._parts.joined(orders))
+        return path

@@ -1,0 +1,299 @@
+"""Scenarios: the steps between two genomes as events that a biologist can read."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
+from itertools import chain, pairwise
+from typing import Any, NamedTuple, Protocol
+
+from gsgraph.core.problem import EventKey, Narrator
+from gsgraph.core.text import plural, some_of
+from gsgraph.genomes.layout import Blocks, Layout, Pair
+from gsgraph.genomes.places import Place, Places
+from gsgraph.genomes.rearrangements.arrangement import BY_CUTS, Arrangement, Row, event_of
+
+# --- What one step did to a genome, in a biologist's words.
+
+
+_REMARKS = {(-1, 1): " into a circle", (1, -1): " of a circle"}
+NAMES_WIDTH = 30
+
+
+def describe(layout: Layout, old: Blocks, new: Blocks) -> dict[str, Any]:
+    """The event, and the neighbours that it parts and joins. None stands for a chromosome's end.
+
+    `old` and `new` are cut alike. They may leave out the chromosomes that the step leaves alone.
+    """
+    if (gained := sum(len(row) for row, _ in new) - sum(len(row) for row, _ in old)) < 0:
+        return _indel(layout, "deletion", old, new)
+    if gained:
+        return _indel(layout, "insertion", new, old)
+    was, now = _junctions(layout, old), _junctions(layout, new)
+    cuts = [was[pair] for pair in was if pair not in now]
+    joins = [now[pair] for pair in now if pair not in was]
+    circles = sum(circle for _, circle in new) - sum(circle for _, circle in old)
+    change = len(new) - len(old) - circles, circles
+    one = len({number for number, _ in cuts}) == 1
+    event = event_of(*change, alone=one)
+    cut, joined = ([_neighbours(layout, *ends) for _, ends in found] for found in (cuts, joins))
+    places = " and ".join(
+        "|".join(x or "end" for x in pair) for pair in (joined if event == "fusion" else cut)
+    )
+    label = f"{event}{_REMARKS.get(change, '')} at {places}"
+    return {"event": event, "cuts": cut, "joins": joined, "label": label}
+
+
+def _indel(layout: Layout, event: str, fuller: Blocks, other: Blocks) -> dict[str, Any]:
+    """The stretch that only `fuller` has. A whole chromosome has no neighbours."""
+    staying = {min(block) for row, _ in other for block in row}
+    row, circular = next(c for c in fuller if not staying.issuperset(map(min, c[0])))
+    places = [i for i, block in enumerate(row) if min(block) not in staying]
+    # On a circle it may run past the end, and then starts after the last block that stays.
+    start = next((i for i in reversed(places) if i and min(row[i - 1]) in staying), places[0])
+    stretch = (row + row)[start : start + len(places)]
+    genes = [gene for block in layout.spelled(stretch) for gene in block]
+    label = f"{event} of {some_of(genes, NAMES_WIDTH)}"
+    cuts: list[list[str | None]] = []
+    joins: list[list[str | None]] = []
+    if len(stretch) == len(row):
+        label += ", a whole chromosome"
+    else:
+        after = start + len(stretch)
+        left = row[start - 1][1] if start or circular else -1
+        right = row[after % len(row)][0] if after < len(row) or circular else -1
+        cuts = [
+            _neighbours(layout, left, stretch[0][0]),
+            _neighbours(layout, stretch[-1][1], right),
+        ]
+        joins = [_neighbours(layout, left, right)]
+        label += f" at {'|'.join(x or 'end' for x in joins[0])}"
+    cuts, joins = (cuts, joins) if event == "deletion" else (joins, cuts)
+    return {"event": event, "genes": genes, "cuts": cuts, "joins": joins, "label": label}
+
+
+def _junctions(
+    layout: Layout, genome: Blocks
+) -> dict[tuple[int, int], tuple[int, tuple[int, int]]]:
+    """By pair of ends: the chromosome's number, and the ends in the order that it has them."""
+    found = {}
+    for number, (blocks, circular) in enumerate(genome):
+        for a, b in layout.junctions(blocks, circular):
+            ends = (a, b) if a != b else (-1, b) if b == blocks[0][0] else (a, -1)
+            found[(a, b) if a < b else (b, a)] = number, ends
+    return found
+
+
+def _neighbours(layout: Layout, left: int, right: int) -> list[str | None]:
+    return [
+        layout.names[end] if 0 <= end < len(layout.names) else None for end in (left ^ 1, right)
+    ]
+
+
+# --- The events of a scenario: each a kind, with the genes that it moves or else with its cuts.
+
+LONG_RUN = 4  # so many genes that stay together are shown as one block
+
+
+class Coding(Protocol):
+    """Between the states of a space and the ends of genes."""
+
+    def encode(self, state: Any) -> Any: ...
+
+    def chromosomes(self, state: Any) -> Blocks:
+        """Cut wherever a path can cut them."""
+
+    def joins(self, before: Any, after: Any) -> list[Pair]:
+        """Those that a step makes."""
+
+    def indel(self, before: Any, after: Any) -> EventKey | None:
+        """The step as a deletion or an insertion, if it is one."""
+
+
+class Replayed(NamedTuple):
+    event: EventKey
+    cuts: list[Pair]
+    joins: list[Pair]
+    """Each pair is sorted."""
+
+
+class GenomeNarrator(Narrator[Any]):
+    def __init__(self, layout: Layout, coding: Coding, places: Places) -> None:
+        self.layout, self.coding, self.places = layout, coding, places
+        self.touched = lambda before, after: chain(*coding.joins(before, after))
+        # The steps out of one state are asked for together.
+        self._arranged = lru_cache(1)(lambda state: Arrangement(coding.chromosomes(state)))
+
+    def event(self, before: Any, after: Any) -> EventKey:
+        indel = self.coding.indel(before, after)
+        return indel or self._arranged(before).step(self.coding.joins(before, after)).event
+
+    def along(self, path: Sequence[Any]) -> Iterator[EventKey]:
+        return (step.event for step in self.replayed(path))
+
+    def replayed(self, path: Sequence[Any]) -> Iterator[Replayed]:
+        genome = Arrangement(self.coding.chromosomes(path[0]))
+        for before, after in pairwise(path):
+            indel, joins = self.coding.indel(before, after), self.coding.joins(before, after)
+            if indel and not joins:  # a whole circle
+                yield Replayed(indel, [], [])
+                continue
+            genome.take(step := genome.step(joins))
+            yield Replayed(indel or step.event, step.cuts, [(min(x), max(x)) for x in joins])
+
+    def label(self, event: EventKey) -> str:
+        kind, what = event
+        if kind == "fusion":
+            return f"fusion at {cut_text(self.layout, (what[0][0], what[1][0]))}"
+        if kind in BY_CUTS:
+            return f"{kind} at {' and '.join(cut_text(self.layout, cut) for cut in what)}"
+        return f"{kind} of {genes_text(self.layout, what)}"
+
+    def where(self, event: EventKey) -> Place | None:
+        """In bases, if the source's file has them."""
+        kind, what = event
+        if not self.places:
+            return None
+        return self.places.of_cuts(what) if kind in BY_CUTS else self.places.of_blocks(what)
+
+
+def cut_text(layout: Layout, cut: Pair) -> str:
+    """It reads the way in which its genes do in the target, as far as they agree."""
+    names, (a, b) = layout.names, cut
+    if a == b:
+        return f"{names[a ^ 1]}|end" if a % 2 else f"end|{names[a]}"
+    left, right = (b, a) if b % 2 > a % 2 else (a, b)
+    return f"{names[left ^ 1]}|{names[right]}"
+
+
+def _runs(layout: Layout, ends: Sequence[int]) -> list[tuple[str, ...]]:
+    """The genes of blocks whose ends are sorted, as the target has them side by side."""
+    spans: list[list[int]] = []
+    for left, right in zip(ends[::2], ends[1::2], strict=True):
+        if spans and spans[-1][1] + 1 == left and layout.is_block(spans[-1][0], right):
+            spans[-1][1] = right
+        else:
+            spans.append([left, right])
+    runs = [layout.genes[left // 2 : right // 2 + 1] for left, right in spans]
+    if runs[1:] and layout.partners[ends[0]] == ends[-1]:  # across the start of a circle
+        return [*runs[1:-1], runs[-1] + runs[0]]
+    return runs
+
+
+def genes_of(layout: Layout, ends: Sequence[int]) -> list[str]:
+    """Those of `_runs`, without signs."""
+    return [gene.removeprefix("-") for run in _runs(layout, ends) for gene in run]
+
+
+def genes_text(layout: Layout, ends: Sequence[int]) -> str:
+    """`genes_of`, with each long run as its first and its last."""
+    words = []
+    for genes in _runs(layout, ends):
+        shown = genes if len(genes) < LONG_RUN else (genes[0], genes[-1])
+        names = [gene.removeprefix("-") for gene in shown]
+        words += names if len(genes) < LONG_RUN else [f"[{'..'.join(names)}]"]
+    return " ".join(words)
+
+
+# --- One path between two genomes as a biologist reads it, and as rows to draw.
+
+MOVED_WIDTH = 50
+OF_TWO_STEPS = ("transposition", "block interchange")
+
+
+class Act(NamedTuple):
+    """A step, or an excision together with the integration that takes its circle back."""
+
+    kind: str
+    first: int
+    last: int
+    """Its steps, from 1."""
+
+
+class Told(NamedTuple):
+    """What an act does."""
+
+    kind: str
+    label: str
+    genes: list[str]
+    """Those that move. An event that only cuts and joins chromosomes has none."""
+    moved: Sequence[int]
+    """The sorted ends of their blocks."""
+    ends: set[int]
+    """Those that it parts or joins."""
+    to: Sequence[int] = ()
+    """Those between which a transposition puts the genes."""
+    lost: list[list[str]] | None = None
+    """Under a TDRL, the genes that the first copy loses, and those that the second does."""
+
+
+class Scenario:
+    """`path` holds the states of the narrator's space."""
+
+    def __init__(self, narrator: GenomeNarrator, path: Sequence[Any]) -> None:
+        self._narrator, self._path = narrator, path
+        self._steps = list(narrator.replayed(path))
+
+    @cached_property
+    def acts(self) -> list[Act]:
+        acts: list[Act] = []
+        for number, step in enumerate(self._steps, 1):
+            if acts and _takes_back(before := self._steps[number - 2], step):
+                three_cuts = not set(before.joins).isdisjoint(step.cuts)
+                acts[-1] = Act(OF_TWO_STEPS[not three_cuts], number - 1, number)
+            else:
+                acts.append(Act(step.event[0], number, number))
+        return acts
+
+    @property
+    def tally(self) -> dict[str, int]:
+        """The number of acts of each kind, the commonest first."""
+        return dict(Counter(act.kind for act in self.acts).most_common())
+
+    def tally_text(self) -> str:
+        counts = ", ".join(plural(number, kind) for kind, number in self.tally.items())
+        paired = " or ".join(sorted({x.kind for x in self.acts if x.first < x.last}, reverse=True))
+        return counts + (f". A {paired} is two steps." if paired else ".")
+
+    def where(self, act: Act) -> Place | None:
+        return self._narrator.where(self._steps[act.first - 1].event)
+
+    def told(self, act: Act) -> Told:
+        layout, steps = self._narrator.layout, self._steps[act.first - 1 : act.last]
+        moved = () if act.kind in BY_CUTS else steps[0].event[1]
+        ends = {end for step in steps for pair in step.cuts + step.joins for end in pair}
+        label, outside = self._narrator.label(steps[0].event), tuple[int, ...]()
+        if act.first < act.last:
+            genes = some_of(genes_text(layout, moved).split(), MOVED_WIDTH)
+            inside, outside = sorted(steps[1].cuts, key=lambda cut: cut[0] not in moved)
+            opened = "" if inside in steps[0].joins else f", opened at {cut_text(layout, inside)},"
+            kind = act.kind if opened else "transposition"
+            label = f"{kind} of {genes}{opened} to {cut_text(layout, outside)}"
+        return Told(act.kind, label, genes_of(layout, moved), moved, ends, outside)
+
+    def genomes(self) -> Iterator[dict[int, Row]]:
+        """From the target back to the source, the chromosomes by a number that each one keeps."""
+        coding = self._narrator.coding
+        genome = Arrangement(coding.chromosomes(self._path[-1]))
+        absent = {
+            end for step in self._steps if step.event[0] == "deletion" for end in step.event[1]
+        }
+
+        def present() -> dict[int, Row]:
+            return {n: row for n, row in genome.rows.items() if row.ends[0] not in absent}
+
+        yield present()
+        for step, (before, after) in zip(
+            self._steps[::-1], list(pairwise(self._path))[::-1], strict=True
+        ):
+            if joins := coding.joins(after, before):
+                genome.take(genome.step(joins))
+            if step.event[0] in ("deletion", "insertion"):
+                absent.symmetric_difference_update(step.event[1])
+            yield present()
+
+
+def _takes_back(before: Replayed, step: Replayed) -> bool:
+    (was, circle), (kind, _) = before.event, step.event
+    return (was, kind) == ("excision", "integration") and sum(
+        a in circle for a, _ in step.cuts
+    ) == 1

@@ -1,0 +1,88 @@
+"""The rules that can be placed on genomes: `together`, `apart` and `no-circles`."""
+
+from typing import Protocol
+
+from gsgraph.core.errors import InputError
+from gsgraph.core.rules import Definition, Rule, check_words
+from gsgraph.core.text import did_you_mean, quoted
+from gsgraph.core.values import check_distinct
+from gsgraph.genomes.layout import Layout, State
+from gsgraph.genomes.notation import name_of
+
+
+class Compared(Protocol):
+    """What rules need of an instance on genomes."""
+
+    layout: Layout
+    source: State
+    target: State
+    dropped: tuple[str, ...]
+
+
+def together(genomes: Compared, words: list[str]) -> Rule:
+    """Of genes that may be deleted or inserted, it takes those that are there."""
+    check_words(words, 2, None, "together a b c")
+    named = _Named(genomes, words)
+    return Rule(lambda state: named.form_a_run(state, named.held_by(state)), named.touches)
+
+
+def apart(genomes: Compared, words: list[str]) -> Rule:
+    check_words(words, 2, 2, "apart a b")
+    named = _Named(genomes, words)
+
+    def holds(state: State) -> bool:
+        return named.held_by(state) != named.ends or not named.form_a_run(state, named.ends)
+
+    return Rule(holds, named.touches)
+
+
+def no_circles(genomes: Compared, words: list[str]) -> Rule:
+    check_words(words, 0, 0, "no-circles")
+
+    def circles(state: State) -> int:
+        return sum(circular for _, circular in genomes.layout.blocks(state))
+
+    most = max(circles(genomes.source), circles(genomes.target))
+    return Rule(lambda state: circles(state) <= most)
+
+
+RULES: dict[str, Definition] = {"together": together, "apart": apart, "no-circles": no_circles}
+
+
+class _Named:
+    """The genes of a rule."""
+
+    def __init__(self, genomes: Compared, words: list[str]) -> None:
+        self._layout = layout = genomes.layout
+        names = list(map(name_of, words))
+        check_distinct(names, "is named twice")
+        for name in (name for name in names if name not in layout.entries):
+            if name in genomes.dropped:
+                raise InputError(f"gene {quoted(name)} was dropped: not both genomes hold it once")
+            if f"{name}#1" in layout.entries:
+                raise InputError(f"gene {quoted(name)} has copies; name one, such as {name}#1")
+            known = map(name_of, layout.genes)
+            raise InputError(f"{quoted(name)} is not one of the genes{did_you_mean(name, known)}")
+        self.ends = frozenset(layout.entries[name] ^ side for name in names for side in (0, 1))
+        self._may_lack = layout.reserve is not None and any(
+            self._found_in(end) != self.ends for end in (genomes.source, genomes.target)
+        )
+        # Whether a gene is there depends on all the joins of its stretch.
+        self.touches = None if self._may_lack else self.ends
+
+    def held_by(self, state: State) -> frozenset[int]:
+        return self._found_in(state) if self._may_lack else self.ends
+
+    def _found_in(self, state: State) -> frozenset[int]:
+        spans = [sorted(block) for row, _ in self._layout.blocks(state) for block in row]
+        return frozenset(end for end in self.ends if any(a <= end <= b for a, b in spans))
+
+    def form_a_run(self, state: State, ends: frozenset[int]) -> bool:
+        joined = {
+            a: b for pair in state if not ends.isdisjoint(pair) for a, b in (pair, pair[::-1])
+        }
+        met = [min(ends), min(ends) ^ 1] if ends else []
+        for end in met:
+            if (other := joined.get(end, self._layout.partners[end])) in ends and other not in met:
+                met += other, other ^ 1
+        return len(met) == len(ends)

@@ -1,0 +1,1 @@
+"""Sets of genomes: their pairwise distances, network and tree."""

@@ -1,0 +1,192 @@
+"""A set of genomes: its matrix beside its tree, and its network."""
+
+from __future__ import annotations
+
+from textwrap import fill
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
+
+from gsgraph.core.figures import ACCENT, INK, QUIET, Chart, literal
+from gsgraph.core.text import listing, plural, shorten
+from gsgraph.genomes.sets.network import (
+    NO_METRIC,
+    NONE,
+    Edge,
+    JoinedTree,
+    comparable,
+    nearest,
+    neighbour_joining,
+    network,
+)
+
+if TYPE_CHECKING:
+    from gsgraph.genomes.sets.result import Distances
+
+WIDTH = 7.2
+NAMED_ROWS, NUMBERED_ROWS = 70, 24
+MOST_NODES, NAMED_NODES, NUMBERED_EDGES = 400, 12, 35
+ALIKE = "#e69f00"
+CENTRED = {"ha": "center", "va": "center"}
+ROUNDS = 300  # of stress majorisation
+
+
+def matrix_chart(distances: Distances) -> Chart:
+    """Genomes that lack a distance have no place in the tree, and come last."""
+    kept = comparable(distances.table)
+    tree = neighbour_joining(distances.table[kept][:, kept])
+    order = [kept[leaf] for leaf in tree.leaves()]
+    order += sorted(set(range(distances.orders)).difference(kept))
+    n, table = len(order), np.ma.masked_equal(distances.table[order][:, order], NONE)
+
+    def draw(axes: Any) -> None:
+        colours = colormaps["YlGnBu"].with_extremes(bad="#d0d4da")
+        image = axes.imshow(
+            table, colours, aspect="auto", interpolation="nearest", vmin=0, vmax=max(table.max(), 1)
+        )
+        branches = LineCollection(_branches(tree, n), colors=INK, lw=0.7 if n < 200 else 0.25)
+        axes.add_collection(branches)
+        axes.set(xlim=(-0.5 - 0.27 * n, n - 0.5), xticks=[], yticks=[])
+        axes.spines[:].set_visible(False)
+        if n <= NAMED_ROWS:
+            axes.yaxis.tick_right()
+            axes.set_yticks(
+                range(n),
+                [f"{p + 1}  {_name(distances.label(p), 44)}" for p in order],
+                size=min(7, 330 / n),
+            )
+            axes.tick_params(length=0)
+        for y, x in np.argwhere(~np.ma.getmaskarray(table)) if n <= NUMBERED_ROWS else ():
+            entry = table[y, x]
+            colour = "white" if image.norm(entry) > 0.55 else INK
+            size = min(
+                7, 330 / (n * (max(len(str(table.max())), 2) + bool(distances._caveats_met)))
+            )
+            axes.text(
+                x, y, distances._marked(order[y], order[x]), size=size, color=colour, **CENTRED
+            )
+        bar = axes.figure.colorbar(
+            image, ax=axes, location="bottom", shrink=0.4, aspect=30, pad=0.01
+        )
+        bar.locator = MaxNLocator(integer=True)
+        bar.set_label("steps" + ("; grey: no distance" if np.ma.is_masked(table) else ""))
+        key = [*distances._legend(), *([] if distances.have_the_same_genes else [NO_METRIC])]
+        axes.set_xlabel("\n".join(_filled(line) for line in key), loc="left", size=7, color=QUIET)
+        orders = plural(n, "distinct genome")
+        axes.set_title(f"Distances of {orders}, in the order of their neighbour-joining tree")
+
+    return Chart(WIDTH, min(2.6 + 0.16 * n, 6.6), draw)
+
+
+def _branches(tree: JoinedTree, rows: int) -> list[list[tuple[float, float]]]:
+    """To the left of the matrix, in its units."""
+    depth = [0.0] * len(tree.children)
+    for node in reversed(range(len(depth))):
+        for child in tree.children[node]:
+            depth[child] = depth[node] + tree.lengths[child]
+    deepest = max(depth) or 1
+    x = [-0.5 - rows * (0.26 - 0.25 * d / deepest) for d in depth]
+    y = {leaf: float(row) for row, leaf in enumerate(tree.leaves())}
+    lines = []
+    for node, children in enumerate(tree.children):
+        if children:
+            y[node] = sum(map(y.__getitem__, children)) / len(children)
+            lines += [[(x[node], y[node]), (x[node], y[c]), (x[c], y[c])] for c in children]
+    return lines
+
+
+def network_chart(distances: Distances) -> Chart:
+    """Of very many genomes, it is the network of the commonest."""
+    nodes, between = distances._nodes
+    sizes = np.array(list(map(distances._size, nodes)))
+    chosen = np.sort(np.argsort(-sizes, kind="stable")[:MOST_NODES])
+    shown, sizes, n = [nodes[i] for i in chosen], sizes[chosen], len(chosen)
+    edges = network(nearest(distances.table, shown))
+    points, labels = _layout(n, edges), [distances._steps(shown[a], shown[b]) for a, b, _ in edges]
+    numbered = NAMED_NODES < n <= NAMED_ROWS
+    least = 60 if n <= NAMED_ROWS else 3000 / n
+    areas = least + (sizes - 1) * min(least, 1200 / sizes.max())
+
+    def draw(axes: Any) -> None:
+        key = ["larger: more genomes, with no step between them"] if sizes.max() > 1 else []
+        key += _draw_edges(axes, points, edges, labels)
+        order = np.argsort(-sizes, kind="stable")
+        axes.scatter(*points[order].T, areas[order], ACCENT, edgecolors="white", lw=0.6, zorder=2)
+        for node in order:
+            place, below = shown[node][0], (0, -np.sqrt(areas[node]) / 2 - 1.5)
+            if numbered:
+                axes.text(*points[node], place + 1, size=5, color="white", **CENTRED)
+            elif n <= NAMED_NODES or sizes[node] > max(1, sizes.max() / 4):
+                at: Any = {"xy": points[node], "xytext": below, "textcoords": "offset points"}
+                name = _name(distances._titled[place][0], 36)
+                more = f" +{sizes[node] - 1:,}" if sizes[node] > 1 else ""
+                axes.annotate(name + more, size=6, ha="center", va="top", **at)
+        axes.margins(0.12)
+        axes.set(xticks=[], yticks=[])
+        axes.spines[:].set_visible(False)
+        key += ["a node has the number of its first row in the matrix"] if numbered else []
+        if between:
+            names = listing(map(distances.label, between), 4)
+            key.append(f"not drawn, since no step parts them from several nodes: {names}")
+        axes.set_xlabel(_filled(literal("; ".join(key))), loc="left", size=7, color=QUIET)
+        part = f" of the {n:,} commonest orders" if n < len(nodes) else ""
+        axes.set_title(f"Minimum spanning network{part}")
+
+    return Chart(WIDTH, min(2.6 + 0.12 * n, 6), draw)
+
+
+def _draw_edges(axes: Any, points: Any, edges: list[Edge], labels: list[str]) -> list[str]:
+    """Returns the key. Among many edges, only the longer ones carry their number."""
+    lines = [_arc(points[a], points[b]) for a, b, _ in edges]
+    colours = [QUIET if edge.distance else ALIKE for edge in edges]
+    width = 0.8 if len(edges) < 100 else 0.4
+    axes.add_collection(LineCollection(lines, colors=colours, lw=width, zorder=1))
+    lengths = sorted(edge.distance for edge in edges)
+    plain = lengths[-NUMBERED_EDGES - 1] if len(edges) > NUMBERED_EDGES else -1
+    box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
+    for line, edge, label in zip(lines, edges, labels, strict=True):
+        if edge.distance > plain:
+            axes.text(*line[len(line) // 2], label, size=6, bbox=box, zorder=1.5, **CENTRED)
+    key = ["on an edge: its steps" + (f", if more than {plain:,}" if plain >= 0 else "")]
+    return key + (["orange: no step"] if 0 in lengths else []) if edges else []
+
+
+def _arc(start: Any, end: Any) -> Any:
+    """A straight edge could pass through a third node, and seem to end there."""
+    along, (dx, dy) = np.linspace(0, 1, 13)[:, None], end - start
+    return start + along * (end - start) + 0.3 * along * (1 - along) * np.array([-dy, dx])
+
+
+def _filled(text: str) -> str:
+    return fill(text, 110, break_on_hyphens=False)
+
+
+def _name(name: str, width: int) -> str:
+    """The middle goes, since strains differ at the end."""
+    return literal(shorten(name, width))
+
+
+def _layout(n: int, edges: list[Edge]) -> Any:
+    """Points as far apart as they are along the edges, by stress majorisation from a classical
+    scaling. A long edge is drawn shorter than its share, so that near genomes stay apart."""
+    wanted = np.full((n, n), np.inf)
+    for a, b, distance in edges:
+        wanted[a, b] = wanted[b, a] = np.sqrt(distance + 4)
+    np.fill_diagonal(wanted, 0)
+    for via in range(n):
+        wanted = np.minimum(wanted, wanted[:, via, None] + wanted[via])
+    wanted[np.isinf(wanted)] = wanted[np.isfinite(wanted)].max() / 2 + 2
+    centring = np.eye(n) - 1 / n
+    values, vectors = np.linalg.eigh(-centring @ wanted**2 @ centring / 2)
+    points = np.random.default_rng(0).normal(0, 0.05, (n, 2))  # parts nodes that are alike
+    points[:, : min(n, 2)] += (vectors * np.sqrt(values.clip(0)))[:, ::-1][:, :2]
+    weights = np.divide(1, wanted**2, out=np.zeros((n, n)), where=wanted > 0)
+    inverse = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights)
+    for _ in range(ROUNDS):
+        apart = np.hypot(*(axis[:, None] - axis for axis in points.T))
+        pulls = weights * wanted / apart.clip(1e-9)
+        points = inverse @ (pulls.sum(axis=1)[:, None] * points - pulls @ points)
+    return points

@@ -1,0 +1,265 @@
+"""Comparing every two genomes of a set."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import combinations_with_replacement, product
+from math import isqrt
+from operator import countOf
+from time import monotonic
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gsgraph.core.budget import Progress
+from gsgraph.core.errors import DistanceUnknown, InputError
+from gsgraph.core.text import plural
+from gsgraph.core.workers import Workers, dask_workers, local_workers, results
+from gsgraph.genomes.annotation.identity import namings
+from gsgraph.genomes.annotation.notes import suspects, without_small_region
+from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.blocks import partners_in, strays
+from gsgraph.genomes.comparison import Terms
+from gsgraph.genomes.indels import matching as copy_matching
+from gsgraph.genomes.indels.copies import Copies
+from gsgraph.genomes.io.sets import GenomeSet
+from gsgraph.genomes.notation import copies, held_once
+from gsgraph.genomes.sets.network import NONE, Caveat, Matrix
+
+
+class Tables(NamedTuple):
+    distances: Matrix
+    kept: Matrix
+    caveats: NDArray[np.int8]
+
+    @classmethod
+    def of(cls, genomes: Sequence[GeneOrder], genes: str) -> Self:
+        """With only what holds for two equal genomes."""
+        size = len(genomes), len(genomes)
+        tables = cls(np.zeros(size, np.int32), np.zeros(size, np.int32), np.zeros(size, np.int8))
+        for place, genome in enumerate(genomes):
+            held = copies(genome.chromosomes)
+            kept = held.total() if genes == "all" else countOf(held.values(), 1)
+            guess = genome.organelle == "mitochondrion" and any("#" in name for name in held)
+            tables.kept[place, place] = kept
+            tables.caveats[place, place] = genome.draft * Caveat.DRAFT | guess * Caveat.GUESS
+        return tables
+
+
+# --- The DCJ distances of many genomes that have the same genes.
+#
+# A genome is sorted towards another by making that one's adjacencies in turn, and then its
+# telomeres. Each step that is needed shortens the distance (Bergeron, Mixtacki and Stoye 2006).
+# Here one genome is the goal of all later ones at once, which are the columns of an array.
+
+CELLS = 1 << 22  # of the array that is worked on
+
+
+def fill_at_once(tables: Tables, read: GenomeSet, report: Callable[[int], None]) -> None:
+    names, partners = partners_in([genome.chromosomes for genome in read.distinct])
+    width = max(CELLS // len(partners), 1)
+    tables.kept[:] = len(names)
+    for first in range(len(read.distinct) - 1):
+        for start in range(first + 1, len(read.distinct), width):
+            later, one = slice(start, start + width), partners[:, first]
+            row = _steps(one, partners[:, later])
+            tables.distances[first, later] = tables.distances[later, first] = row
+            if read.annotated or read.unchecked:
+                lone, turned = strays(names, one, partners[:, later])
+                stray = (lone & read.annotated | turned & read.unchecked).any(axis=0)
+                tables.caveats[first, later] = tables.caveats[later, first] = stray * Caveat.STRAY
+            report(len(row))
+
+
+def _steps(goal: NDArray[Any], partners: NDArray[Any]) -> NDArray[np.intp]:
+    """A cell holds the place of its partner's cell. Once an end has had its turn, no step touches
+    its row, which so keeps what that turn found."""
+    nothing, width = len(goal) - 1, partners.shape[1]
+    cells = partners * np.intp(width) + np.arange(width)
+    flat, rows, ends = cells.reshape(-1), list(cells), np.arange(nothing)
+    inner, telomeres = ends[(ends < goal[:-1]) & (goal[:-1] < nothing)], ends[goal[:-1] == nothing]
+    for x, y in zip(inner.tolist(), goal[inner].tolist(), strict=True):
+        u, v = rows[x].copy(), rows[y].copy()  # x-u and y-v become x-y and u-v
+        flat[u] = v
+        flat[v] = u
+    for x in telomeres.tolist():
+        flat[rows[x]] = nothing * width + np.arange(width)
+    turns = np.concatenate([inner, telomeres])
+    wanted = goal[turns, None] * np.intp(width) + np.arange(width)
+    return np.count_nonzero(cells[turns] != wanted, axis=0)  # type: ignore[no-any-return]
+
+
+# --- The distances of many pairs of genomes: here while that is quick, and then on workers.
+
+JOB_GENES = 60_000  # in all pairs of one job, which then takes a fraction of a second
+SECONDS_ALONE = 1  # workers take about half of that to start
+
+
+class PairEntry(NamedTuple):
+    first: int
+    second: int
+    low: int | None = None
+    high: int | None = None
+    """Equal to `low`, unless the time ran out."""
+    kept: int = NONE
+    caveats: int = 0
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class PairJob:
+    genomes: dict[int, GeneOrder]
+    pairs: list[tuple[int, int]]
+    terms: Terms
+    time_limit: float | None
+    patient: bool = False
+    """Whether to run the integer program. If not, a pair that needs it gets an empty entry."""
+
+
+def entries(
+    genomes: Sequence[GeneOrder],
+    question: PairJob,
+    pool: Callable[[], AbstractContextManager[Workers]] | None,
+    progress: Callable[[str], None] | None,
+) -> Iterator[PairEntry]:
+    """For all pairs, in any order. `question` is a job with no genomes."""
+    with ExitStack() as stack:
+        workers: list[Workers] = []
+        deadline = monotonic() + SECONDS_ALONE
+
+        def done(jobs: list[PairJob] | Iterator[PairJob], *, slow: bool) -> Iterator[PairEntry]:
+            jobs = iter(jobs)
+            while pool is None or (not slow and monotonic() < deadline):
+                if (job := next(jobs, None)) is None:
+                    return
+                yield from compare(job)
+            if not workers:
+                workers.append(stack.enter_context(pool()))
+            for found in results(compare, jobs, workers[0], _failed):
+                yield from found
+
+        def job_for(pairs: list[tuple[int, int]], *, patient: bool = False) -> PairJob:
+            own = {place: genomes[place] for pair in pairs for place in pair}
+            return replace(question, genomes=own, pairs=pairs, patient=patient)
+
+        hard = []
+        for entry in done(map(job_for, _tiles(genomes)), slow=False):
+            if entry.low is None and entry.error is None:
+                hard.append(job_for([entry[:2]], patient=True))
+            else:
+                yield entry
+        if hard and progress:
+            progress(f"Matching the copies of {plural(len(hard), 'pair')} by integer programs")
+        yield from done(hard, slow=len(hard) > 1)
+
+
+def _tiles(genomes: Sequence[GeneOrder]) -> Iterator[list[tuple[int, int]]]:
+    """Squares of the matrix, so that a job carries few genomes for its pairs."""
+    genes = sum(len(c.genes) for genome in genomes for c in genome.chromosomes) // len(genomes)
+    side = max(isqrt(JOB_GENES // (genes + 50)), 1)
+    spans = [range(len(genomes))[start : start + side] for start in range(0, len(genomes), side)]
+    for rows, columns in combinations_with_replacement(spans, 2):
+        if pairs := [(a, b) for a, b in product(rows, columns) if a < b]:
+            yield pairs
+
+
+def _failed(job: PairJob, why: str) -> list[PairEntry]:
+    return [
+        PairEntry(a, b, error=f"{job.genomes[a].name} and {job.genomes[b].name}: {why}")
+        for a, b in job.pairs
+    ]
+
+
+def compare(job: PairJob) -> list[PairEntry]:
+    """What a worker does."""
+    found = []
+    for a, b in job.pairs:
+        try:
+            found.append(PairEntry(a, b, *_entry(job.genomes[a], job.genomes[b], job)))
+        except InputError as error:
+            found.append(PairEntry(a, b, error=error.message))
+    return found
+
+
+def _entry(source: GeneOrder, target: GeneOrder, job: PairJob) -> tuple[Any, ...]:
+    """The fields of a `PairEntry` from `low` on."""
+    terms, pairs = job.terms, namings(source, target, job.terms.genes)
+    shared = replace(terms, genes="shared")
+    if terms.genes == "all":
+        rows = [terms.genomes(*pair) for pair in pairs]
+        if not all(costs := [_bounds(Copies(*both), job) for both in rows]):
+            return ()
+        best = costs.index(min(costs))
+        low, high = costs[best][0], min(high for _, high in costs)
+        kept = (copies(rows[best][0]) | copies(rows[best][1])).total()
+        flips = source.organelle == "plastid" and held_once(*rows[best])
+        instance = shared.instance(*pairs[best]) if flips else None
+    else:
+        instances = [terms.instance(*pair) for pair in pairs]
+        costs = [(-instance.n, instance.distance) for instance in instances]
+        instance = instances[best := costs.index(min(costs))]
+        kept, low, high = instance.n, costs[best][1], costs[best][1]
+    caveats = {
+        Caveat.GUESS: len(set(costs)) > 1,
+        Caveat.DRAFT: source.draft or target.draft,
+        Caveat.STRAY: high and any(suspects(pairs[best], terms)),
+        Caveat.FLIP: instance and without_small_region(pairs[best], instance, shared) is not None,
+    }
+    return low, high, kept, sum(caveat for caveat, holds in caveats.items() if holds)
+
+
+def _bounds(both: Copies, job: PairJob) -> tuple[int, ...]:
+    """None at all, if it needs the integer program and the job has no patience for that."""
+    try:
+        best = (
+            copy_matching.best(both, job.time_limit) if job.patient else copy_matching.at_once(both)
+        )
+    except DistanceUnknown as unknown:
+        return unknown.low, unknown.high
+    return (best.distance, best.distance) if best else ()
+
+
+ERRORS_KEPT = 20
+
+
+def pool_of(
+    jobs: int | None, scheduler: str | None
+) -> Callable[[], AbstractContextManager[Workers]] | None:
+    if scheduler:
+        return partial(dask_workers, scheduler)
+    return None if jobs == 1 else partial(local_workers, jobs)
+
+
+def reporter(total: int, progress: Progress | None) -> Callable[[int], None]:
+    done, due = 0, monotonic()
+
+    def report(more: int) -> None:
+        nonlocal done, due
+        done += more
+        if progress and monotonic() > due:
+            due = monotonic() + 0.25
+            progress(f"{done:,} of {plural(total, 'pair')} compared")
+
+    return report
+
+
+def fill(
+    tables: Tables, entries: Iterator[PairEntry], read: GenomeSet, report: Callable[[int], None]
+) -> list[tuple[int, int, int, int]]:
+    """Returns the pairs of which only bounds are known. Errors go to `read`."""
+    bounds, failed = [], []
+    for a, b, low, high, kept, caveats, error in entries:
+        distance = low if low is not None and low == high else NONE
+        both = [a, b], [b, a]
+        tables.distances[both], tables.kept[both], tables.caveats[both] = distance, kept, caveats
+        if error:
+            failed.append((a, b, error))
+        elif low is not None and high is not None and low < high:
+            bounds.append((a, b, low, high))
+        report(1)
+    if failed:
+        reasons = list(dict.fromkeys(error for *_, error in sorted(failed)))[:ERRORS_KEPT]
+        read.errors += [f"{plural(len(failed), 'pair has', 'pairs have')} no distance", *reasons]
+    return sorted(bounds)

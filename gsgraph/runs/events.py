@@ -1,0 +1,301 @@
+"""What the valid paths have in common, as a result."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any, Self
+
+from gsgraph.core.errors import InputError
+from gsgraph.core.instance import Instance
+from gsgraph.core.problem import Problem
+from gsgraph.core.results import ByColumn, Tabular, by_column, mapped
+from gsgraph.core.text import digits, mean_text, plural, rounded
+from gsgraph.engines.estimating import Shares, Z, student, wilson
+from gsgraph.engines.methods import least_length
+from gsgraph.engines.trace import Answer
+
+if TYPE_CHECKING:
+    from gsgraph.core.figures import Chart
+FEW = 10  # effective samples below which even the intervals are rough
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The paths that an answer is estimated from."""
+
+    paths: int
+    effective: float
+    """How many independent uniform paths would be as precise."""
+    seed: int
+    uniform: bool
+    """If not, each path has a weight that makes up for how it was drawn."""
+
+    @property
+    def margin(self) -> float:
+        """The most that a share's 95% interval reaches to either side."""
+        return Z / 2 / math.sqrt(self.effective + Z * Z)
+
+
+def _margin(variance: float, samples: float, most: float) -> float:
+    """Half the 95% interval of a mean. A single sample shows no variance, and gets the `most`."""
+    if samples < 2:
+        return most
+    return min(student(samples - 1) * math.sqrt(max(variance, 0) / (samples - 1)), most)
+
+
+@dataclass(frozen=True)
+class Event:
+    """What a step does, and how many of the valid paths do it.
+
+    Attributes
+    ----------
+    label : str
+        The event in words.
+    kind : str or None
+        For genomes, such as "inversion".
+    share : float
+        Of the valid paths that hold it.
+    low, high : float
+        The 95% interval of a sampled share. If the share is exact, both equal it.
+    position : float
+        Its mean step in those paths, from 1. Where a path holds it twice, the first counts.
+    position_margin : float
+        Half the 95% interval of a sampled position; 0 if it is exact.
+    certain : bool
+        Whether it is proved that every valid path holds it. A sample proves nothing.
+    place : list of dict or None
+        For annotated genomes: the `record`, `start` and `end` of what it moves or cuts.
+    bases : int or None
+        The size of what it moves.
+
+    Examples
+    --------
+    >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
+    >>> first = gsgraph.events(tem1).events[0]
+    >>> first.label, first.certain
+    ('E104K', True)
+    """
+
+    label: str
+    kind: str | None
+    share: float
+    low: float
+    high: float
+    position: float
+    position_margin: float
+    certain: bool
+    place: list[dict[str, Any]] | None = None
+    bases: int | None = None
+
+
+@dataclass(frozen=True)
+class Kind:
+    """How many steps of one kind a path has."""
+
+    mean: float
+    low: int
+    high: int
+    """The middle 95% of paths."""
+    margin: float
+    """Half the 95% interval of a sampled mean; 0 if it is exact."""
+    shares: dict[int, float] = field(repr=False)
+    """The share of paths with each number."""
+
+    @classmethod
+    def of(cls, spread: list[tuple[int, float]], sample: Sample | None) -> Self:
+        first = spread[0][0]
+        mean = first + math.fsum((number - first) * share for number, share in spread)
+        variance = math.fsum((number - mean) ** 2 * share for number, share in spread)
+        below = list(zip(accumulate(share for _, share in spread), spread, strict=True))
+        low, high = (next(n for part, (n, _) in below if part >= x - 1e-9) for x in (0.025, 0.975))
+        margin = _margin(variance, sample.effective, mean) if sample else 0.0
+        return cls(mean, low, high, margin, dict(spread))
+
+
+@dataclass(frozen=True, repr=False)
+class Events(Tabular):
+    """What the valid paths have in common, as `events` returns it.
+
+    `to_pandas` has a row for each `Event`. `figure` draws "positions"; "shares", unless all
+    events are certain; and "kinds", if paths differ in how many steps of each kind they have.
+
+    Attributes
+    ----------
+    instance : Instance
+        The question.
+    answer : {"yes", "no"}
+        Whether a valid path exists.
+    reason : str
+        What the answer rests on, in words.
+    distance : int
+        The steps of a shortest path.
+    length : int or None
+        With detours, the steps of the paths.
+    count : int or None
+        The number of valid paths, if the answer is exact.
+    sample : Sample or None
+        If it is not: the number of `paths` drawn, their `seed`, and the `margin` of a share.
+    kinds : dict
+        For genomes: for each kind of step, its `mean` number in a path, and the `low` and `high` of
+        the middle 95% of paths. The commonest kind is first.
+    events : sequence of Event
+        The commonest first, and then the earliest.
+
+    Examples
+    --------
+    >>> birds = gsgraph.build("examples/mitochondria.txt", source="chicken", target="human")
+    >>> shared = gsgraph.events(birds)
+    >>> shared.exact, shared.kinds["excision"].mean
+    (True, 1.0)
+    """
+
+    instance: Instance[Any]
+    answer: Answer
+    reason: str
+    distance: int
+    length: int | None = None
+    count: int | None = None
+    sample: Sample | None = None
+    kinds: dict[str, Kind] = field(default_factory=dict)
+    events: Sequence[Event] = ()
+
+    @classmethod
+    def none(cls, instance: Instance[Any], problem: Problem[Any], reason: str) -> Self:
+        return cls(instance, "no", reason, problem.space.distance, count=0)
+
+    @classmethod
+    def of(
+        cls,
+        instance: Instance[Any],
+        problem: Problem[Any],
+        steps: int,
+        shares: Shares,
+        *,
+        count: int | None = None,
+        sample: Sample | None = None,
+    ) -> Self:
+        narrator, held, total = instance.narrator(problem), shares.held, shares.total
+        always = problem.space.same_events and problem.detours is None
+
+        def event(key: Any) -> Event:
+            weight, first, second = held[key]
+            share, position = min(weight / total, 1), first / weight
+            low, high, margin = share, share, 0.0
+            if sample:
+                low, high = (1, 1) if always else wilson(share, sample.effective)
+                margin = _margin(second / weight - position**2, share * sample.effective, steps)
+            certain = always or (not sample and weight == total)
+            label, kind = narrator.label(key), key[0] or None
+            place = where.to_dict() if (where := narrator.where(key)) else {}
+            return Event(label, kind, share, low, high, position, margin, certain, **place)
+
+        order = sorted(held, key=lambda key: (-held[key][0], held[key][1]))
+        kinds = {kind: Kind.of(shares.spread(kind), sample) for kind in sorted(shares.kinds)}
+        long = plural(steps, "step")
+        if not steps:
+            reason = f"the source is the target{instance.scope()}"
+        elif sample:
+            reason = f"{plural(sample.paths, 'valid path')} of {long}, sampled"
+        else:
+            reason = f"exact over {plural(count or 0, 'valid path')} of {long}"
+        return cls(
+            instance,
+            "yes",
+            reason,
+            problem.space.distance,
+            least_length(instance, problem, True, None if problem.detours is None else steps),
+            count,
+            sample,
+            dict(sorted(kinds.items(), key=lambda item: -item[1].mean)),
+            mapped(event, order, 1000),
+        )
+
+    @property
+    def exact(self) -> bool:
+        """Whether all valid paths were looked at, and not a sample."""
+        return self.sample is None
+
+    @property
+    def samples(self) -> int | None:
+        """How many paths were drawn, if any."""
+        return self.sample.paths if self.sample else None
+
+    @property
+    def steps(self) -> int:
+        """Of each path."""
+        return self.length or self.distance
+
+    def precision(self) -> str:
+        """A sentence on how a sampled answer was made, and how far it may be off."""
+        sample = self.sample
+        assert sample
+        how = "drawn uniformly"
+        if not sample.uniform:
+            how = f"weighted, and worth {sample.effective:,.0f} uniform ones"
+        rough = " So few give only a rough idea." if sample.effective < FEW else ""
+        within = f"each share is within {100 * sample.margin:.2g} points"
+        if self.events[-1].certain:
+            widest = max(event.position_margin for event in self.events)
+            within = f"each mean step is within {rounded(float(f'{widest:.2g}'))}"
+        return (
+            f"Estimated from {plural(sample.paths, 'path')}, {how} (seed {sample.seed}): "
+            f"{within}, with 95% confidence.{rough}"
+        )
+
+    def sentence(self) -> str:
+        """For genomes: how many steps of each kind a path has."""
+        paths = plural(
+            self.samples or self.count or 0, "valid path" if self.exact else "sampled path"
+        )
+        phrases = [
+            plural(kind.low, name)
+            if len(kind.shares) == 1
+            else f"{mean_text(kind.mean)} {name}s ({kind.low:,} to {kind.high:,})"
+            for name, kind in self.kinds.items()
+        ]
+        start = f"Over {paths}, a scenario of {plural(self.steps, 'step')} has"
+        if all(len(kind.shares) == 1 for kind in self.kinds.values()):
+            return f"{start} {', '.join(phrases)}."
+        return f"{start} on average {', '.join(phrases)}; brackets hold the middle 95% of paths."
+
+    def _charts(self) -> dict[str, "Chart"]:
+        from gsgraph.runs.charts import events_charts, kinds_chart
+
+        if not self.events:
+            raise InputError("there is no event to draw")
+        kinds = {name: kind.shares for name, kind in self.kinds.items()}
+        varying = {"kinds": kinds_chart(kinds)} if any(len(x) > 1 for x in kinds.values()) else {}
+        return varying | events_charts(self.events, self.steps, self.reason)
+
+    def to_dict(self, most: int | None = None) -> dict[str, Any]:
+        """With the `most` commonest events."""
+        about = {key: getattr(self, key) for key in ("answer", "reason", "distance", "length")}
+        sample = self.sample
+        return about | {
+            "exact": self.exact,
+            "count": None if self.count is None else digits(self.count),
+            "samples": self.samples,
+            "effective_samples": sample and sample.effective,
+            "margin": sample.margin if sample else 0.0,
+            "seed": sample and sample.seed,
+            "kinds": {
+                name: {key: getattr(kind, key) for key in ("mean", "low", "high", "margin")}
+                for name, kind in self.kinds.items()
+            },
+            "distinct": len(self.events),
+            "events": list(map(vars, self.events[:most])),
+        }
+
+    def __repr__(self) -> str:
+        return f"<Events: {len(self.events):,} distinct; {self.reason}>"
+
+    def _columns(self, most: int | None = None) -> ByColumn:
+        columns = by_column(self.events[:most], Event.__annotations__)
+        placed = self.events and self.events[0].place
+        return {k: v for k, v in columns.items() if placed or k not in ("place", "bases")}
+
+    def _sentences(self) -> list[str]:
+        lines = [f"{self.answer.upper()}: {self.reason}.", self.instance.conventions()]
+        lines += [self.sentence()] if self.kinds else []
+        return lines + ([self.precision()] if self.sample else [])

@@ -1,0 +1,140 @@
+"""Why there is no valid path: the rules, states and steps that block every one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from gsgraph.core.instance import Instance
+from gsgraph.core.problem import Problem
+from gsgraph.core.results import mapped
+from gsgraph.core.states import Plain
+from gsgraph.core.text import brief, plural
+from gsgraph.engines.methods import chosen, least_length, paths_of, prepare
+from gsgraph.engines.paths import Causes
+from gsgraph.engines.trace import Answer, no_path
+from gsgraph.runs.advice import EVENTS, SOLVE, advising
+
+
+@dataclass(frozen=True, repr=False)
+class Rescuer:
+    """A forbidden state, and the paths that open if it alone is allowed.
+
+    Attributes
+    ----------
+    state : list or str
+        As an instance file writes it.
+    paths : int
+        How many open.
+
+    Examples
+    --------
+    >>> shut = gsgraph.build(dimension=2, forbid=["{1}", "{2}"])
+    >>> gsgraph.explain(shut).rescuers[0]
+    <Rescuer [1] opens 1>
+    """
+
+    state: Plain
+    paths: int
+
+    def __repr__(self) -> str:
+        return f"<Rescuer {self.state} opens {brief(self.paths)}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """What stands in the way of paths, as `explain` returns it. Huge lists are read-only sequences.
+
+    Attributes
+    ----------
+    answer : {"yes", "no"}
+        Whether a valid path exists.
+    reason : str
+        The same in words.
+    count : int
+        The valid paths.
+    blockers : list
+        For a no: forbidden states that block every path, none of which can be spared.
+    rescuers : sequence of Rescuer
+        The most paths first. For a yes, these are the forbidden states that cost the most.
+    blocking_steps : sequence of tuple
+        As `blockers`, for a no that a step rule causes. Each is a pair of states.
+    rescuing_steps : sequence of Rescuer
+        As `rescuers`, for the steps that a step rule bars. Each `state` is a pair of states.
+    length : int or None
+        With detours: the least length of a valid path, even if that is more than they allow.
+    rules : list
+        For a no that rules cause: some that block every path, none of which can be spared.
+
+    Examples
+    --------
+    >>> shut = gsgraph.build(dimension=2, forbid=["{1}", "{2}"])
+    >>> gsgraph.explain(shut)
+    <Explanation no: every shortest path runs into a set of 2 forbidden states>
+    """
+
+    answer: Answer
+    reason: str
+    count: int
+    blockers: list[Plain]
+    rescuers: Sequence[Rescuer]
+    blocking_steps: Sequence[tuple[Plain, Plain]] = field(default_factory=list)
+    rescuing_steps: Sequence[Rescuer] = field(default_factory=list)
+    length: int | None = None
+    rules: list[Any] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return f"<Explanation {self.answer}: {self.reason}>"
+
+
+def _minimal(rules: list[Any], blocks: Callable[[list[Any]], bool]) -> list[Any]:
+    """Drop rules for as long as the rest still block: many at a time, and in the end singly."""
+    size = len(rules)
+    while size > 1:
+        size, start = (size + 1) // 2, 0
+        while start < len(rules):
+            if blocks(rest := rules[:start] + rules[start + size :]):
+                rules = rest
+            else:
+                start += size
+    return rules
+
+
+def _by_states(instance: Instance[Any], limits: dict[str, Any]) -> Explanation:
+    instance = chosen(instance, **limits)
+    problem, budget = prepare(instance, **limits)
+    with advising(problem, SOLVE, EVENTS):
+        causes = paths_of(problem, budget).causes()
+    causes.length = least_length(instance, problem, causes.count, causes.length)
+
+    def plain(state: Any) -> Plain:
+        return instance.plain(problem.restore(state))
+
+    def step(ends: tuple[Any, Any]) -> tuple[Plain, Plain]:
+        return plain(ends[0]), plain(ends[1])
+
+    return Explanation(
+        "yes" if causes.count else "no",
+        problem.refusal or _reason(causes, problem),
+        causes.count,
+        list(map(plain, causes.blockers)),
+        mapped(lambda found: Rescuer(plain(found[0]), found[1]), causes.rescuers),
+        mapped(step, causes.blocking_steps),
+        mapped(lambda found: Rescuer(step(found[0]), found[1]), causes.rescuing_steps),
+        causes.length,
+    )
+
+
+def _reason(causes: Causes[Any], problem: Problem[Any]) -> str:
+    long = "" if causes.length is None else f" of {plural(causes.length, 'step')}"
+    if causes.count:
+        return plural(causes.count, f"valid path{long} exists", f"valid paths{long} exist")
+    if causes.length is not None:
+        needed = causes.length - problem.space.distance
+        return f"{no_path(problem)}; --detours {needed} allows one{long}"
+    every = "every shortest path" if problem.detours is None else "every path, of any length,"
+    if causes.blocking_steps:
+        steps = plural(len(causes.blocking_steps), "step")
+        return f"{every} runs into a set of {steps} that the step rule bars"
+    if not causes.blockers:
+        return "no path of any length joins the two ends through measured genotypes"
+    return f"{every} runs into a set of {plural(len(causes.blockers), 'forbidden state')}"
