@@ -1,10 +1,9 @@
 """The kinds of problem, and the instance files that name them."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
-from gsgraph.core.errors import InputError
+from gsgraph.core.errors import InputError, within
 from gsgraph.core.instance import Instance
 from gsgraph.core.json_text import check_keys, line_of
 from gsgraph.core.values import as_list, check_choice
@@ -33,20 +32,13 @@ def kind_of(keys: Mapping[str, Any]) -> type[Instance[Any]]:
     return AllGenes
 
 
-_PLACE = r"(?:forbidden state (\d+)|unknown key '(\w+)'|(\w+)(?::| must))"
-
-
 def from_parsed(content: dict[str, Any], text: str) -> Instance[Any]:
-    """As `from_dict`, with errors that name the line in `text`."""
+    """Build an instance from parsed JSON. An error names the line of `text` that caused it."""
     try:
         return from_dict(content)
     except InputError as error:
-        # The message starts with the key at fault; only now is it worth finding its line.
-        if place := re.match(_PLACE, error.message):
-            state, unknown, key = place.groups()
-            position = int(state) - 1 if state else None
-            if line := line_of(text, unknown or key or "forbidden", position):
-                raise InputError(f"line {line}: {error.message}") from None
+        if error.option and (line := line_of(text, error.option, error.position)):
+            raise within(error, f"line {line}") from None
         raise
 
 

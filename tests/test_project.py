@@ -8,6 +8,8 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from dataclasses import fields
+from functools import cache
 from glob import glob
 from pathlib import Path
 
@@ -16,6 +18,13 @@ import pytest
 from packaging.requirements import Requirement
 
 import gsgraph
+from gsgraph.core.options import FLAGS
+from gsgraph.core.parsed_options import (
+    GenomeOptions,
+    InstanceOptions,
+    SelectionOptions,
+    TableOptions,
+)
 from scripts import command_reference, dependencies
 
 PAGES = [Path("README.md"), *sorted(Path("docs").rglob("*.md"))]
@@ -86,8 +95,9 @@ def test_the_cypher_in_the_docs_runs(store):
         assert any(store.cypher(query, {"run": run["id"]}) for run in store.runs()), query
 
 
-def imports(*, for_types):
-    """Which module imports which, inside functions too."""
+@cache
+def imports():
+    """Return which module imports which, also inside functions and for type checking."""
     files = {
         ".".join(path.with_suffix("").parts).removesuffix(".__init__"): path
         for path in Path("gsgraph").rglob("*.py")
@@ -95,8 +105,6 @@ def imports(*, for_types):
     graph = networkx.DiGraph()
     for module, path in files.items():
         tree = ast.parse(path.read_text())
-        if not for_types:
-            tree.body = [x for x in tree.body if not ast.unparse(x).startswith("if TYPE_CHECKING")]
         for node in ast.walk(tree):
             for alias in node.names if isinstance(node, ast.Import | ast.ImportFrom) else []:
                 name = f"{node.module}.{alias.name}" if hasattr(node, "module") else alias.name
@@ -105,9 +113,10 @@ def imports(*, for_types):
     return graph.subgraph(name for name in files if name != "gsgraph")
 
 
-def folder_imports(*, for_types):
-    edges = imports(for_types=for_types).edges
-    return {(importer.split(".")[1], imported.split(".")[1]) for importer, imported in edges}
+def folder_imports():
+    return {
+        (importer.split(".")[1], imported.split(".")[1]) for importer, imported in imports().edges
+    }
 
 
 SUBJECTS = {"hypercube", "sorting", "genomes", "landscapes"}
@@ -128,18 +137,51 @@ LAYERS = [
 
 
 def test_the_core_and_the_engines_know_no_subject():
-    known = {b for a, b in folder_imports(for_types=True) if a in ("core", "engines")}
-    assert known == {"core", "engines", "runs"}
+    assert {b for a, b in folder_imports() if a in ("core", "engines")} == {"core", "engines"}
 
 
 def test_each_folder_imports_only_from_lower_layers_so_no_subject_from_another():
     layer = {folder: number for number, folders in enumerate(LAYERS) for folder in folders}
-    edges = folder_imports(for_types=False)
+    edges = folder_imports()
     assert [(a, b) for a, b in edges if a != b and layer[a] <= layer[b]] == []
 
 
 def test_no_modules_import_each_other():
-    assert list(networkx.simple_cycles(imports(for_types=False))) == []
+    assert next(networkx.simple_cycles(imports()), None) is None
+
+
+def private_names_of_other_modules(tree):
+    """Yield each private name that a module imports, or uses without defining it."""
+    nodes = list(ast.walk(tree))
+    own = {x.name for x in nodes if isinstance(x, ast.FunctionDef | ast.ClassDef)}
+    own |= {
+        ast.unparse(x).split(".")[-1]
+        for x in nodes
+        if isinstance(getattr(x, "ctx", None), ast.Store)
+    }
+    own |= {"_replace", "_asdict", "_fields", "_exit"}  # public in the standard library
+    for node in nodes:
+        if isinstance(node, ast.ImportFrom):
+            yield from (x.name for x in node.names if re.match("_[^_]", x.name))
+        elif isinstance(node, ast.Attribute) and re.match("_[^_]", node.attr):
+            is_inherited = ast.unparse(node.value) in ("self", "cls", "super()")
+            if node.attr not in own and not is_inherited:
+                yield ast.unparse(node)
+
+
+def test_no_module_uses_the_private_names_of_another():
+    modules = {path: ast.parse(path.read_text()) for path in Path("gsgraph").rglob("*.py")}
+    assert [
+        (str(path), name)
+        for path, tree in modules.items()
+        for name in private_names_of_other_modules(tree)
+    ] == []
+
+
+def test_every_declared_option_is_parsed():
+    groups = [InstanceOptions, TableOptions, SelectionOptions, GenomeOptions]
+    parsed = {field.name for group in groups for field in fields(group)}
+    assert parsed - {"table", "selection", "genomes", "given"} == FLAGS.keys()
 
 
 @pytest.mark.parametrize(

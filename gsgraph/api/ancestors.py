@@ -1,37 +1,21 @@
 """Viable ancestors on a tree, with the events on each branch."""
 
-import math
-import os
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from time import monotonic
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 from gsgraph.api.inputs import as_files
-from gsgraph.api.state_files import read_states
-from gsgraph.core.budget import Progress
-from gsgraph.core.errors import InputError, located
-from gsgraph.core.files import Location, label, read_text
+from gsgraph.api.state_files import forbidden_states
+from gsgraph.core.budget import Limits, Progress
+from gsgraph.core.files import Location
 from gsgraph.core.options import GenomeInput, Match
+from gsgraph.core.parsed_options import GenomeOptions, InstanceOptions
 from gsgraph.core.randomness import checked_seed
 from gsgraph.core.values import as_text
-from gsgraph.core.workers import Crew
-from gsgraph.engines.methods import check_time_limit
-from gsgraph.genomes.ancestry.adjacencies import Blocks, with_all_blocks
-from gsgraph.genomes.ancestry.costs import costs_of
-from gsgraph.genomes.ancestry.leaves import leaves_of, rooted
-from gsgraph.genomes.ancestry.medians import Shape
-from gsgraph.genomes.ancestry.parsimony import Chooser
-from gsgraph.genomes.ancestry.reconstruction import _Limits, _nodes, _Viable
+from gsgraph.genomes.ancestry.reconstruction import AncestorRequest, reconstruct_ancestors
 from gsgraph.genomes.ancestry.result import Ancestors
-from gsgraph.genomes.ancestry.search import best_ancestors
-from gsgraph.genomes.ancestry.trees import ROOT, read_tree
 from gsgraph.genomes.history.branches import Operations
-from gsgraph.genomes.history.comparing import sizes_of, terms_for
-from gsgraph.genomes.io.sets import read_genomes
-from gsgraph.genomes.model import NO_CIRCLES
-from gsgraph.runs.info import info_for
+from gsgraph.genomes.model import Genomes
 
 
 def ancestors(
@@ -104,91 +88,38 @@ def ancestors(
     >>> found
     <Ancestors: 2 steps on a tree of 3 genomes, which is the least possible>
     """
-    check_time_limit(time_limit)
-    if str(genes) == "all":
-        raise InputError(
-            "--genes all is not for ancestors, where a gene that a leaf lacks says nothing "
-            "of that leaf"
-        )
-    seed, locations = checked_seed(seed), as_files(files)
-    options: dict[str, Any] = {
-        "circular": circular,
-        "linear": linear,
-        "genes": genes,
-        "encoding": encoding,
-    }
-    options |= {"min_block": min_block, "orthologs": orthologs, "match": match, "draft": draft}
-    is_text = isinstance(tree, str) and tree.lstrip()[:1] == "(" and not os.path.exists(tree)
-    with located("--tree" if is_text else f"--tree {label(tree)}"):
-        given = read_tree(str(tree) if is_text else read_text(tree, encoding))
-    read = read_genomes(locations, options)
-    topology, root = rooted(given, read, _listed(outgroup))
-    terms = terms_for(
-        [read.genomes[topology.labels[x]] for x in topology.leaves], operations, options, read
-    )
-    leaves = leaves_of(topology, read, replace(terms, genes=genes))
-
-    blocks = Blocks(
-        [genome.chromosomes for genome in leaves.genomes.values()], capped=leaves.capped
-    )
-    joins = {leaf: blocks.joins(genome.chromosomes) for leaf, genome in leaves.genomes.items()}
-    whole = leaves.instance(blocks.genome(with_all_blocks(joins.values())))
-    whole = whole.obeying(*(as_text(text, "a rule") for text in _listed(rule)))
-    barred = [whole.parse_option("--forbid ", text, None) for text in _listed(forbid)]
-    barred += (
-        x
-        for file in as_files([forbid_file] if forbid_file else [])
-        for x in read_states(file, whole, options)
-    )
-    limits = _Limits(
-        terms.operations, list(map(str, whole.rules)), sorted(set(map(whole.plain, barred)))
-    )
-    limits.check(leaves.genomes.values())
-
-    any_shape = any_shape and terms.operations == "dcj" and NO_CIRCLES not in limits.rules
-    viable = None
-    if limits.forbidden or limits.rules:
-        own = tuple(text for text in whole.rules if text != NO_CIRCLES)
-        viable = _Viable(blocks, replace(whole, rules=own, others={}).forbidding(barred))
-    deadline = math.inf if time_limit is None else monotonic() + time_limit
-    costs = costs_of(terms.operations, leaves.capped)
-    shape = Shape() if any_shape else Shape.of(joins.values())
-    chooser = Chooser(topology, joins, costs, shape, viable)
-    best, bound = best_ancestors(chooser, seed, deadline, jobs, progress)
-
-    nodes = _nodes(topology, leaves, blocks, best, read.title_of)
-    tasks = [
-        (
-            node,
-            nodes[topology.parents[place]],
-            leaves.genomes.get(place),
-            set(map(blocks.entered, best.doubtful(place))),
-        )
-        for place, node in enumerate(nodes)
-        if place != ROOT
-    ]
-    with Crew(limits, jobs) as solvers:
-        nodes[1:] = solvers.as_needed(_Limits.solved, tasks)
-    return Ancestors(
-        info=info_for(
-            name,
-            locations,
-            [terms, limits, topology.parents, [x.order for x in leaves.genomes.values()]],
-        ),
-        operations=cast(Operations, terms.operations),
+    limits = Limits(time_limit, progress=progress)
+    options = GenomeOptions(
+        operations=operations,
         genes=genes,
-        min_block=terms.min_block,
-        nodes=nodes,
-        errors=read.errors,
-        notes=read.notes,
-        sizes=sizes_of(max(leaves.genomes.values(), key=lambda genome: len(genome.loci))),
-        lower_bound=bound,
-        seed=seed,
-        root=root,
-        any_shape=any_shape,
-        rules=limits.rules,
-        forbidden=limits.forbidden,
+        circular=circular,
+        linear=linear,
+        min_block=min_block,
+        orthologs=orthologs,
+        match=match,
+        draft=draft,
+        encoding=encoding,
     )
+    forbid_files = as_files([forbid_file]) if forbid_file else []
+
+    def forbidden_in(instance: Genomes) -> list[Any]:
+        forbidding = InstanceOptions(
+            forbid=_listed(forbid), forbid_file=forbid_files, encoding=encoding, genomes=options
+        )
+        return forbidden_states(instance, forbidding)
+
+    request = AncestorRequest(
+        files=as_files(files),
+        tree=tree,
+        outgroup=_listed(outgroup),
+        options=options,
+        rules=[as_text(text, "a rule") for text in _listed(rule)],
+        forbidden_in=forbidden_in,
+        any_shape=any_shape,
+        seed=checked_seed(seed),
+        name=name,
+    )
+    return reconstruct_ancestors(request, limits, jobs)
 
 
 def _listed(texts: str | Sequence[str] | None) -> list[str]:

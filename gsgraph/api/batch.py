@@ -87,7 +87,8 @@ def solve_job(job: Job) -> Result:
             max_states=job.max_states,
         )
     except InputError as error:
-        return failure(job.file, error.message.removeprefix(f"{job.file}: "))
+        places = [place for place in error.places if place != job.file]
+        return failure(job.file, ": ".join([*places, error.cause]))
     except LimitReached as limit:
         return Result({"file": job.file, "answer": "unknown", "reason": limit.message, "run": None})
     line = {"file": job.file} | solution.to_dict() | solution.instance.account() | {"run": None}

@@ -1,11 +1,29 @@
 """Read a table with a lethal threshold as a hypercube instance."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from gsgraph.api.instances import build_table
 from gsgraph.core.options import Combine, Conditions, DecimalMark, Input, Missing
-from gsgraph.landscapes.results.conversion import TableAsCube, as_cube
+from gsgraph.core.text import brief, shorten
+from gsgraph.hypercube.model import Hypercube
+from gsgraph.landscapes.model import Landscape
+from gsgraph.landscapes.selection import absent
+from gsgraph.landscapes.spelling import Sequences
+
+LISTED_DISTANCE = 20  # beyond it, only the absent genotypes next to a measured one are listed
+
+
+@dataclass(frozen=True)
+class TableAsCube:
+    """What `gsgraph.read_landscape` returns."""
+
+    instance: Hypercube
+    summary: list[str]
+    """Which columns were chosen and what was found in them, a line at a time."""
 
 
 def read_landscape(
@@ -78,3 +96,50 @@ def read_landscape(
         **more,
     )
     return as_cube(table)
+
+
+def as_cube(landscape: Landscape) -> TableAsCube:
+    table, (source, target) = landscape.table, landscape.ends
+    inside = table.between(source, target)
+    elements, rows = _elements(landscape), inside
+    if all(len(alleles) <= 2 for alleles in table.spelling.alleles):
+        rows = np.arange(len(table))
+    labels = [table.spelling.change(*element) for element in elements]
+    ends = [
+        sum(1 << i for i, (at, _, x) in enumerate(elements) if end[at] == x)
+        for end in (source, target)
+    ]
+    cube = Hypercube.from_lists(len(labels), labels=labels, name=landscape.name)
+    cube = replace(cube, source=ends[0], target=ends[1])
+
+    marks = [(site, allele) for site, _, allele in elements]
+    forbidden = table.masks(rows[~landscape.viable[rows]], marks)
+    if landscape.missing == "forbid":
+        every = len(landscape.changes) <= LISTED_DISTANCE
+        forbidden += absent(set(table.masks(inside, marks)), *ends, every=every)
+
+    between, dead = 1 << len(landscape.changes), int((~landscape.viable[inside]).sum())
+    unbounded = landscape.lethal_below is None and landscape.lethal_above is None
+    summary = [
+        f"Source: {shorten(landscape.source, 60)}",
+        f"Target: {shorten(landscape.target, 60)}",
+        f"Between them: {brief(between)} genotypes: {len(inside) - dead:,} viable, "
+        + ("none lethal (no --lethal-below)" if unbounded else f"{dead:,} lethal")
+        + f", {brief(between - len(inside))} missing"
+        + (" (forbidden)" if landscape.missing == "forbid" else " (allowed)"),
+    ]
+    return TableAsCube(cube.forbidding(forbidden), [*landscape.notes, *summary])
+
+
+def _elements(landscape: Landscape) -> list[tuple[int, int, int]]:
+    """For each element: its site, the allele without it, and the allele with it.
+
+    With two alleles, every site that varies is an element. With more, those where the ends differ.
+    """
+    spelling, (source, target) = landscape.table.spelling, landscape.ends
+    if any(len(alleles) > 2 for alleles in spelling.alleles):
+        return [(site, source[site], allele) for site, allele in landscape.changes]
+    if isinstance(spelling, Sequences) and spelling.is_bits:
+        reverting = (old > new for old, new in zip(source, target, strict=True))
+        return [(site, int(back), int(not back)) for site, back in enumerate(reverting)]
+    return [(site, x, 1 - x) for site, x in enumerate(source) if len(spelling.alleles[site]) == 2]

@@ -7,6 +7,7 @@ from gsgraph.core.budget import Budget, Progress
 from gsgraph.core.instance import Instance
 from gsgraph.landscapes.epistasis import by_sites, resampled_squares
 from gsgraph.landscapes.model import as_landscape
+from gsgraph.landscapes.resampling import resampling_of
 from gsgraph.landscapes.results.epistasis import Epistasis, SitePair
 from gsgraph.runs.resampled import FIRM
 
@@ -53,7 +54,7 @@ def epistasis(
         Budget(time_limit=time_limit, progress=progress),
         replace(landscape, detours="any"),
     )
-    resampling = None if resample is None else whole._resampling(resample, seed)
+    resampling = None if resample is None else resampling_of(whole, resample, seed)
     found, turning = by_sites(landscape, budget, listed=resampling is not None)
     name = landscape.table.spelling.site_name
     pairs = [

@@ -5,12 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from gsgraph.core.budget import Progress
+from gsgraph.core.budget import Limits, Progress
 from gsgraph.core.errors import InputError, LimitReached
-from gsgraph.core.instance import Instance
+from gsgraph.core.instance import Instance, chosen
 from gsgraph.core.randomness import checked_seed
 from gsgraph.core.workers import Crew
-from gsgraph.engines.methods import chosen
 from gsgraph.engines.sampler import (
     FEWEST_SAMPLES,
     MOST_SAMPLES,
@@ -78,8 +77,9 @@ def estimate(
         raise InputError(
             f"an estimate takes {FEWEST_SAMPLES} to {MOST_SAMPLES:,} samples, not {samples}"
         )
-    seed, instance = checked_seed(seed), chosen(instance, time_limit, None, progress)
-    allowance = Allowance(time_limit, math.inf if samples else LONGEST, jobs, progress)
+    limits = Limits(time_limit, progress=progress)
+    seed, instance = checked_seed(seed), chosen(instance, limits)
+    allowance = Allowance(limits, math.inf if samples else LONGEST, jobs)
     problem = quick_problem(instance, allowance)
     with suppress(LimitReached):
         return _exactly(counted(instance, problem, quick_budget(problem, allowance, max_states)))

@@ -5,17 +5,17 @@ from contextlib import suppress
 from itertools import chain, islice
 from typing import Any
 
-from gsgraph.core.budget import Progress
+from gsgraph.core.budget import Limits, Progress
 from gsgraph.core.cube import Cube
 from gsgraph.core.errors import InputError, LimitReached
-from gsgraph.core.instance import Instance
+from gsgraph.core.instance import Instance, chosen
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.problem import Problem
 from gsgraph.core.randomness import checked_seed
 from gsgraph.core.text import two_digits
 from gsgraph.core.workers import Crew
 from gsgraph.engines.estimating import effective
-from gsgraph.engines.methods import chosen, graph_of
+from gsgraph.engines.methods import graph_of
 from gsgraph.engines.path_weights import shares_along, shares_on_a_cube
 from gsgraph.engines.sampler import (
     EVENTS_WORK,
@@ -87,8 +87,9 @@ def events(
     """
     if samples is not None and not 1 <= samples <= MAX_SAMPLES:
         raise InputError(f"the number of samples must lie in 1..{MAX_SAMPLES:,}, not {samples}")
-    seed, instance = checked_seed(seed), chosen(instance, time_limit, None, progress)
-    allowance = Allowance(time_limit, math.inf if samples else LONGEST, jobs, progress)
+    limits = Limits(time_limit, progress=progress)
+    seed, instance = checked_seed(seed), chosen(instance, limits)
+    allowance = Allowance(limits, math.inf if samples else LONGEST, jobs)
     problem = quick_problem(instance, allowance)
     with suppress(LimitReached):
         return _exactly(instance, problem, allowance, max_states)

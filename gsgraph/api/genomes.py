@@ -1,35 +1,19 @@
 """What files of genomes hold, and how far apart every two of them are."""
 
-from dataclasses import replace
-from math import comb
 from pathlib import Path
-from typing import Any, get_args
 
 from gsgraph.api.inputs import as_files
-from gsgraph.core.budget import Progress
-from gsgraph.core.errors import InputError, located, warn
-from gsgraph.core.files import Location, label
+from gsgraph.core.budget import Limits, Progress
+from gsgraph.core.files import Location
 from gsgraph.core.options import GenomeInput, Match
-from gsgraph.core.text import did_you_mean, quoted
-from gsgraph.core.values import check_choice
-from gsgraph.genomes.annotation.evidence import examined
-from gsgraph.genomes.annotation.identity import are_named_alike, with_serial_tags_apart
-from gsgraph.genomes.annotation.orders import Reading
+from gsgraph.core.parsed_options import GenomeOptions
 from gsgraph.genomes.annotation.records import GeneOrder
-from gsgraph.genomes.comparison import Terms
-from gsgraph.genomes.history.branches import History
-from gsgraph.genomes.indels.all_genes import check_operations
-from gsgraph.genomes.io.folders import files_in
-from gsgraph.genomes.io.genome_file import GenomeFile, distinct_names
-from gsgraph.genomes.io.instances import compared
-from gsgraph.genomes.io.sets import as_stored, from_stored, read_set
+from gsgraph.genomes.io.sets import read_gene_orders
 from gsgraph.genomes.model import Genomes
-from gsgraph.genomes.notation import copies
-from gsgraph.genomes.sets import pairs
-from gsgraph.genomes.sets.network import NONE, Genes, Operations
-from gsgraph.genomes.sets.pairs import Tables, fill, fill_at_once, pool_of, reporter
+from gsgraph.genomes.set_run import GenomeSetRun, pair_of
+from gsgraph.genomes.sets.network import Genes, Operations
+from gsgraph.genomes.sets.pairs import compare_all_pairs, pool_of
 from gsgraph.genomes.sets.result import Distances
-from gsgraph.runs.info import info_for
 
 
 def genes(
@@ -75,29 +59,15 @@ def genes(
     >>> gsgraph.genes("examples/genbank/fly.gb")
     [<GeneOrder fly, 37 genes>]
     """
-    options = {"circular": circular, "linear": linear, "match": match, "draft": draft}
-    reading = Reading.of(options | {"orthologs": orthologs, "encoding": encoding})
-    found: list[tuple[str, GeneOrder]] = []
-    for location, folder in files_in(as_files(files), []):
-        with located(label(location)):
-            file = GenomeFile.open(location, reading)
-            genomes = file.genomes()
-            if not any(g.chromosomes or not g.annotated for g in genomes):
-                raise InputError("it has no annotated gene")
-            for genome in genomes:
-                with located(genome.name):
-                    copies(genome.chromosomes)  # refuses what is no name
-                name = folder if folder and len(genomes) == 1 else genome.name
-                found.append((folder or file.stem or "genome", replace(genome, name=name)))
-
-    names = distinct_names([(stem, genome.name) for stem, genome in found])
-    named = [replace(genome, name=name) for name, (_, genome) in zip(names, found, strict=True)]
-    if reading.shape:
-        named = list(map(Terms(shape=reading.shape).with_shape, named))
-    named, _, cautions = examined(named, reading)
-    for caution in cautions:
-        warn(caution)
-    return with_serial_tags_apart(named)[0]
+    options = GenomeOptions(
+        circular=circular,
+        linear=linear,
+        orthologs=orthologs,
+        match=match,
+        draft=draft,
+        encoding=encoding,
+    )
+    return read_gene_orders(as_files(files), options)
 
 
 def distances(
@@ -169,45 +139,22 @@ def distances(
     >>> plasmids.matrix[0]
     [0, 3, 1, 0]
     """
-    check_choice("--genes", genes, ["shared", "all", "core"])
-    if str(operations) == "mitochondrial":
-        raise InputError(
-            "mitochondrial steps have a direction, and distant genomes have no known distance "
-            "under them; `gsgraph changes` compares each genome with a reference"
-        )
-    check_choice("operations", operations, get_args(Operations))
-    if genes == "all":
-        check_operations(operations)
-    options: dict[str, Any] = {
-        "genes": genes,
-        "operations": operations,
-        "circular": circular,
-        "linear": linear,
-    }
-    options |= {"min_block": min_block, "match": match, "draft": draft}
-    locations, terms = as_files(files), replace(Terms.of(options), shape=None)
-    read = read_set(locations, options | {"orthologs": orthologs, "encoding": encoding})
-    for caution in read.cautions:
-        warn(caution)
-
-    tables = Tables.of(read.distinct, genes)
-    bounds: list[tuple[int, int, int, int]] = []
-    report = reporter(comb(len(read.distinct), 2), progress)
-    if operations == "dcj" and terms.min_block == 1 and are_named_alike(read.distinct):
-        fill_at_once(tables, read, report)
-    else:
-        question = pairs.PairJob({}, [], terms, time_limit)
-        entries = pairs.entries(read.distinct, question, pool_of(jobs, scheduler), progress)
-        bounds = fill(tables, entries, read, report)
-
-    stored = list(map(as_stored, read.distinct))
-    info = info_for(name, locations, [terms, read.places, stored])
-    about = read.names, read.places, stored, tables.distances, bounds, read.errors, read.notes
-    more = terms.min_block, read.titles, tables.kept, tables.caveats
-    return Distances(info, genes, operations, *about, *more)
+    options = GenomeOptions(
+        operations=operations,
+        genes=genes,
+        circular=circular,
+        linear=linear,
+        min_block=min_block,
+        orthologs=orthologs,
+        match=match,
+        draft=draft,
+        encoding=encoding,
+    )
+    limits = Limits(time_limit, progress=progress)
+    return compare_all_pairs(as_files(files), options, limits, pool_of(jobs, scheduler), name)
 
 
-def pair(distances: Distances | History, source: str, target: str) -> Genomes:
+def pair(distances: GenomeSetRun, source: str, target: str) -> Genomes:
     """Make the instance of two genomes of a set, as they were compared.
 
     Parameters
@@ -233,21 +180,4 @@ def pair(distances: Distances | History, source: str, target: str) -> Genomes:
     >>> gsgraph.solve(gsgraph.pair(plasmids, "first", "third")).tally
     {'inversion': 1}
     """
-    if isinstance(distances, History):
-        instance = distances._pair(distances._find(source), distances._find(target))
-        return replace(instance, name=f"{source} to {target}")
-    genes = "all" if distances.genes == "all" else "shared"
-    ends = (_genome(distances, name) for name in (source, target))
-    terms = Terms(genes, distances.operations, distances.min_block)
-    instance = compared(next(ends), next(ends), terms)
-    return replace(instance, name=f"{source} to {target}")
-
-
-def _genome(distances: Distances, name: str) -> GeneOrder:
-    if name not in distances.names and name in distances.titles:
-        name = distances.names[distances.titles.index(name)]
-    if name not in distances.names:
-        raise InputError(f"there is no genome {quoted(name)}{did_you_mean(name, distances.names)}")
-    if (place := distances.places[distances.names.index(name)]) == NONE:
-        raise InputError(f"genome {quoted(name)} could not be read")
-    return from_stored(distances.distinct[place], name)
+    return pair_of(distances, source, target)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, Unpack, cast
 
 from gsgraph.api.inputs import as_conditions, as_file, as_files
-from gsgraph.api.state_files import read_states
+from gsgraph.api.state_files import forbidden_states
 from gsgraph.core.errors import InputError, located, warn
 from gsgraph.core.files import (
     Location,
@@ -20,7 +20,7 @@ from gsgraph.core.files import (
     unpack,
     unpacked_name,
 )
-from gsgraph.core.instance import Instance
+from gsgraph.core.instance import Instance, apply_options
 from gsgraph.core.json_text import parse_object
 from gsgraph.core.limits import MAX_PARTS
 from gsgraph.core.options import (
@@ -34,10 +34,11 @@ from gsgraph.core.options import (
     in_groups,
     is_repeatable,
 )
+from gsgraph.core.parsed_options import InstanceOptions, TableOptions
 from gsgraph.core.text import did_you_mean, flag_of
 from gsgraph.core.values import check_choice
-from gsgraph.genomes.model import FOR_FILES, Genomes, expects_genomes, genome_keys
-from gsgraph.genomes.model import OPERATIONS as GENOME_OPERATIONS
+from gsgraph.genomes.model import FOR_FILES, expects_genomes, genome_keys
+from gsgraph.genomes.rearrangements.operations import MODELS
 from gsgraph.hypercube.model import Hypercube
 from gsgraph.kinds import KINDS, from_dict, from_parsed
 from gsgraph.landscapes.model import Landscape
@@ -77,7 +78,9 @@ def load(source: Input | Mapping[str, Any], encoding: str | None = None) -> Inst
         return from_dict(source)
     file = as_file(source)
     with located(label(file)):
-        return _read(file, {"encoding": encoding}).changed({}, None)
+        options = InstanceOptions.of({"encoding": encoding})
+        instance, _ = _read_file(file, options)
+        return apply_options(instance, options)
 
 
 def build(file: Input | None = None, **options: Unpack[Options]) -> Instance[Any]:
@@ -115,7 +118,7 @@ def build(file: Input | None = None, **options: Unpack[Options]) -> Instance[Any
     >>> gsgraph.count(gsgraph.build(frame, steps="increasing"))
     <Count 1 of 2>
     """
-    return _build(None if file is None else as_file(file), _given(options))
+    return _build(None if file is None else as_file(file), _parse_options(options))
 
 
 if build.__doc__:  # it is None under `python -OO`
@@ -126,7 +129,7 @@ if build.__doc__:  # it is None under `python -OO`
 
 def build_table(file: Input, **options: Unpack[Options]) -> Landscape:
     """As `build`, for the questions that only a table can answer."""
-    return cast(Landscape, _build(as_file(file), _given(options), only_tables=True))
+    return cast(Landscape, _build(as_file(file), _parse_options(options), only_tables=True))
 
 
 def whole_table(file: Input, **options: Unpack[Options]) -> Landscape:
@@ -157,36 +160,36 @@ def whole_table(file: Input, **options: Unpack[Options]) -> Landscape:
     """
     from gsgraph.landscapes.ends import ANY
 
-    given = {"source": ANY, "steps": "increasing"} | _given(options) | {"target": ANY}
-    return cast(Landscape, _build(as_file(file), given, only_tables=True))
+    survey = {"source": ANY, "steps": "increasing"} | given_in(options) | {"target": ANY}
+    return cast(Landscape, _build(as_file(file), _parse_options(survey), only_tables=True))
 
 
 def options_by(
-    file: Location, column: str, options: Mapping[str, Any]
+    file: Location, column: str, keywords: Mapping[str, Any]
 ) -> dict[str, dict[str, Any]]:
-    """For each value of a table's column, the options that keep just its rows. The name `fitness`
-    stands for the columns of that option, if it gives several."""
-    given = _given(options)
-    if column == "fitness" and len(given.get("fitness", ())) > 1:
-        return {name: given | {"fitness": [name]} for name in given["fitness"]}
+    """Return, for each value of a table's column, the keywords of `build` that keep its rows.
+
+    If several fitness columns are given, the column name "fitness" selects each of them in turn.
+    """
+    options = _parse_options(keywords)
+    if column == "fitness" and len(options.table.fitness) > 1:
+        return {name: {**keywords, "fitness": [name]} for name in options.table.fitness}
+
     from gsgraph.landscapes.io.formats import read_cells
     from gsgraph.landscapes.io.table import values_of
 
     with located(label(file)), located("--by"), warnings.catch_warnings(action="ignore"):
-        content = unpack(read_bytes(file))
-        text = (
-            None if content.startswith(_BINARY_TABLES) else decode(content, given.get("encoding"))
-        )
-        if text is not None and re.match(r"\s*[{>]", text):
+        content = _read_content(file, options.encoding)
+        if isinstance(content, str) and re.match(r"\s*[{>]", content):
             raise InputError("this takes a table with a column that tells its parts apart")
-        name, values = values_of(
-            read_cells(content if text is None else text, given), column, given
-        )
+        name, values = values_of(read_cells(content, options.table), column, options.table)
         if len(values) > MAX_PARTS:
             raise InputError(f"{name} has {len(values):,} values, above the limit of {MAX_PARTS:,}")
-    mine = tuple(f"{text.casefold()}=" for text in (name, column))
-    others = [text for text in given.get("where", ()) if not text.casefold().startswith(mine)]
-    return {value: given | {"where": [*others, f"{name}={value}"]} for value in values}
+    on_this_column = tuple(f"{text.casefold()}=" for text in (name, column))
+    others = [
+        text for text in options.table.where if not text.casefold().startswith(on_this_column)
+    ]
+    return {value: {**keywords, "where": [*others, f"{name}={value}"]} for value in values}
 
 
 def build_by(file: Input, column: str, **options: Unpack[Options]) -> dict[str, Landscape]:
@@ -224,119 +227,155 @@ def build_by(file: Input, column: str, **options: Unpack[Options]) -> dict[str, 
 
 
 def _build(
-    file: Location | None, given: dict[str, Any], *, only_tables: bool = False
+    file: Location | None, options: InstanceOptions, *, only_tables: bool = False
 ) -> Instance[Any]:
-    notation = given.get("notation")
-    if (file is not None) + ("permutation" in given) + ("dimension" in given) != 1:
+    """Make the instance from its one source, and add its detours, rules and forbidden states."""
+    if [file, options.permutation, options.dimension].count(None) != 2:
         raise InputError("give one instance: a file, -, --permutation or --dimension")
-    if [file, given.get("orthologs"), *given.get("forbid_file", [])].count("-") > 1:
+    if [file, options.genomes.orthologs, *options.forbid_file].count("-") > 1:
         raise InputError("standard input (-) can be read only once")
+    if file is None:
+        instance = _from_options_alone(options)
+    else:
+        instance = _from_file(file, options, only_tables)
 
-    instance = _unchanged(file, given)
-    if only_tables and not isinstance(instance, Landscape):
-        raise InputError(f"this takes a table of genotypes and their fitness, not {instance.noun}")
-    _check_fit(instance, given)
-    instance = instance.changed(given, notation).allowing(given.get("detours", instance.detours))
-    instance = instance.obeying(*given.get("rule", ()))
-
-    states = [instance.parse_option("--forbid ", t, notation) for t in given.get("forbid", [])]
-    for location in given.get("forbid_file", []):
-        states += read_states(location, instance, given)
-    for doubt in instance.doubts():
-        warn(doubt)
+    instance = instance.allowing(instance.detours if options.detours is None else options.detours)
+    instance = instance.obeying(*options.rule)
+    states = forbidden_states(instance, options)
+    for warning in instance.doubts():
+        warn(warning)
     return instance.forbidding(states) if states else instance
 
 
-def _given(options: Mapping[str, Any]) -> dict[str, Any]:
-    for name in options.keys() - FLAGS:
-        raise TypeError(f"there is no option {name!r}{did_you_mean(name, FLAGS)}")
-    given = given_in(options)
-    if isinstance(given.get("where"), Mapping):
-        given["where"] = as_conditions(given["where"])
-    if "target" in given:
-        given["target"] = as_file(given["target"])
-    if "forbid_file" in given:
-        given["forbid_file"] = as_files([given["forbid_file"]])
-    for name in filter(is_repeatable, given):
-        one = isinstance(given[name], str | int) or callable(given[name])
-        given[name] = [given[name]] if one else list(given[name])
-    for name in given.keys() & {"fitness", "locus"}:  # a DataFrame's columns may be numbered
-        given[name] = list(map(str, given[name]))
-    if "genotype" in given:
-        given["genotype"] = str(given["genotype"])
-    for name in filter(choices_of, given.keys() & {"genes", *in_groups(READING)}):
-        check_choice(flag_of(name), given[name], choices_of(name))
-    return {name: value for name, value in given.items() if value != []}
+def _parse_options(keywords: Mapping[str, Any]) -> InstanceOptions:
+    """Check the keywords of `build`, and turn each value into the one form that readers expect."""
+    for name in keywords:
+        if name not in FLAGS:
+            raise TypeError(f"there is no option {name!r}{did_you_mean(name, FLAGS)}")
+    values = {name: _normalize_option(name, value) for name, value in given_in(keywords).items()}
+    return InstanceOptions.of({name: value for name, value in values.items() if value != []})
 
 
-def _unchanged(file: Location | None, given: dict[str, Any]) -> Instance[Any]:
-    """The instance as its one source gives it. Options that this uses up leave `given`."""
-    if file is not None:
-        with located(label(file)):
-            instance = _read(file, given)
-        return replace(instance, name=instance.name or stem(file))
-    _refuse_options_for_files(given)
-    if "permutation" in given and (
-        given.get("operations") in GENOME_OPERATIONS or "genes" in given
-    ):
+def _normalize_option(name: str, value: Any) -> Any:
+    """Turn objects into files, a lone value into a list, and a column's number into its name."""
+    if name == "target":
+        return as_file(value)
+    if name == "forbid_file":
+        return as_files([value])
+    if name == "where" and isinstance(value, Mapping):
+        return as_conditions(value)
+    if name == "genotype":
+        return str(value)
+    if is_repeatable(name):
+        is_single = isinstance(value, str | int) or callable(value)
+        values = [value] if is_single else list(value)
+        return list(map(str, values)) if name in ("fitness", "locus") else values
+    if choices_of(name) and name in ("genes", *in_groups(READING)):
+        check_choice(flag_of(name), value, choices_of(name))
+    return value
+
+
+def _from_file(file: Location, options: InstanceOptions, only_tables: bool) -> Instance[Any]:
+    """Read a file, and change its instance as the options say."""
+    with located(label(file)):
+        instance, is_table_file = _read_file(file, options)
+    if only_tables and not isinstance(instance, Landscape):
+        raise InputError(f"this takes a table of genotypes and their fitness, not {instance.noun}")
+    _check_options_fit(instance, options, is_table_file=is_table_file)
+    if is_table_file:  # the reader has applied these already
+        options = replace(options, table=TableOptions())
+    return apply_options(replace(instance, name=instance.name or stem(file)), options)
+
+
+def _from_options_alone(options: InstanceOptions) -> Instance[Any]:
+    """Make the instance of `--permutation` or of `--dimension`."""
+    _refuse_annotation_options(options)
+    instance: Instance[Any]
+    if options.permutation is None:
+        assert options.dimension is not None
+        with located("--dimension"):
+            instance = Hypercube.from_lists(options.dimension)
+    elif options.operations in MODELS or options.genomes.genes is not None:
         from gsgraph.genomes.io.instances import from_permutation
 
-        if "source" in given:
+        if options.source is not None:
             raise InputError("--permutation is the source already; leave out --source")
-        return from_permutation(given["permutation"], given.get("target"), given)
-    if "permutation" in given:
-        ends = given["permutation"], given.pop("target", None)
-        notation, zero_based = given.get("notation"), "zero_based" in given
-        return Sorting.from_text(*ends, notation=notation, zero_based=zero_based)
-    with located("--dimension"):
-        return Hypercube.from_lists(given["dimension"])
+        instance = from_permutation(options.permutation, options.target, options.genomes)
+    else:
+        instance = Sorting.from_text(
+            options.permutation,
+            options.target,
+            notation=options.notation,
+            zero_based=options.zero_based,
+        )
+        options = replace(options, target=None)  # the items are numbered by it already
+    _check_options_fit(instance, options, is_table_file=False)
+    return apply_options(instance, options)
 
 
-def _refuse_options_for_files(given: Mapping[str, Any]) -> None:
-    for name in filter(given.__contains__, FOR_FILES):
-        raise InputError(f"{flag_of(name)} is for annotated genomes and files of gene orders")
+def _read_content(file: Location, encoding: str | None) -> str | bytes:
+    """Return the text of a file, or its bytes if it is a workbook or Parquet."""
+    content = unpack(read_bytes(file))
+    return content if content.startswith(_BINARY_TABLES) else decode(content, encoding)
 
 
-def _read(file: Location, given: dict[str, Any]) -> Instance[Any]:
-    """Files are told apart by their content."""
-    content: Any = unpack(read_bytes(file))
-    if not content.startswith(_BINARY_TABLES):
-        content = text = decode(content, given.get("encoding"))
-        if re.match(r"\s*(\{|\Z)", text) or unpacked_name(file).endswith(".json"):
-            content = parse_object(text)
-            _refuse_options_for_files(given)
-            if content.get("problem") == "genomes":
-                content |= genome_keys(given) | {
-                    k: given[k] for k in Genomes.required if k in given
-                }
-                if given.get("genes") == "shared":
-                    content = {k: v for k, v in content.items() if k not in _ALL_GENES_KEYS}
-            if "problem" in content or not content.keys() & {"genotypes", "data"}:
-                return from_parsed(content, text)
+def _read_file(file: Location, options: InstanceOptions) -> tuple[Instance[Any], bool]:
+    """Read JSON, genomes or a table, by the file's content. Also return whether it was a table."""
+    content: Any = _read_content(file, options.encoding)
+    if isinstance(content, str):
+        if re.match(r"\s*(\{|\Z)", content) or unpacked_name(file).endswith(".json"):
+            keys = parse_object(content)
+            _refuse_annotation_options(options)
+            if "problem" in keys or not keys.keys() & {"genotypes", "data"}:
+                return from_parsed(_with_genome_options(keys, options), content), False
+            content = keys  # a table as gpmap writes it
         else:
             from gsgraph.genomes.io.genome_file import reader_of
 
-            if read := reader_of(text, label(file), expected=expects_genomes(given)):
+            if reader := reader_of(content, label(file), expected=expects_genomes(options)):
                 from gsgraph.genomes.io.instances import from_file
 
-                return from_file(text, read, file, given)
-        del text
+                return from_file(content, reader, file, options), False
+
     from gsgraph.landscapes.io.formats import read_cells
     from gsgraph.landscapes.io.table import landscape_of
 
-    cells = read_cells(content, given)
-    del content
-    landscape = landscape_of(cells, given)
-    for name in in_groups(READING):
-        given.pop(name, None)
-    return landscape
+    cells = read_cells(content, options.table)
+    del content  # it can be a gigabyte
+    return landscape_of(cells, options), True
 
 
-def _check_fit(instance: Instance[Any], given: Mapping[str, Any]) -> None:
-    for name in given:
-        takers = [kind.noun for kind in KINDS.values() if name in kind.options]
+def _with_genome_options(keys: dict[str, Any], options: InstanceOptions) -> dict[str, Any]:
+    """Override the keys of a genome instance, since its options decide how its texts are read."""
+    if keys.get("problem") != "genomes":
+        return keys
+    ends = {"source": options.source, "target": options.target}
+    keys = keys | genome_keys(options.genomes)
+    keys |= {end: text for end, text in ends.items() if text is not None}
+    if options.genomes.genes == "shared":
+        return {key: value for key, value in keys.items() if key not in _ALL_GENES_KEYS}
+    return keys
+
+
+def _refuse_annotation_options(options: InstanceOptions) -> None:
+    """Refuse the options that need a file of genomes."""
+    for name in FOR_FILES:
+        if name in options.given:
+            cause = f"{flag_of(name)} is for annotated genomes and files of gene orders"
+            raise InputError(cause, option=name)
+
+
+def _check_options_fit(
+    instance: Instance[Any], options: InstanceOptions, *, is_table_file: bool
+) -> None:
+    """Refuse each option that is for another kind of problem or of file."""
+    for name in options.given:
         flag = flag_of(name)
-        if name in (*in_groups(READING), "deviation", "replicates"):
-            raise InputError(f"{flag} is for reading a table, and this instance is none")
-        if takers and name not in instance.options:
-            raise InputError(f"{flag} is for {' and '.join(takers)}, not for {instance.noun}")
+        if name in (*in_groups(READING), "deviation", "replicates") and not is_table_file:
+            raise InputError(
+                f"{flag} is for reading a table, and this instance is none", option=name
+            )
+        kinds = [kind.noun for kind in KINDS.values() if name in kind.options]
+        if kinds and name not in instance.options:
+            cause = f"{flag} is for {' and '.join(kinds)}, not for {instance.noun}"
+            raise InputError(cause, option=name)

@@ -4,22 +4,22 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 from random import Random
-from time import monotonic, perf_counter
 from typing import Any
 
-from gsgraph.core.budget import Budget, Progress
-from gsgraph.core.errors import InputError, LimitReached
-from gsgraph.core.instance import Instance
+from gsgraph.core.budget import Budget, Limits, Progress
+from gsgraph.core.errors import InputError
+from gsgraph.core.instance import Instance, chosen
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.states import Plain
 from gsgraph.core.values import Item
-from gsgraph.engines.methods import Engine, chosen, paths_of, prepare, run_engine
+from gsgraph.engines.methods import Engine, paths_of, prepare
 from gsgraph.engines.paper.lehman_ron import compute_lehman_ron_paths
 from gsgraph.hypercube.model import checked_pairs
+from gsgraph.landscapes.model import Landscape
 from gsgraph.runs.advice import ESTIMATE, EVENTS, advising
 from gsgraph.runs.counts import Count, counted
-from gsgraph.runs.explanations import Explanation, _by_states, _minimal
-from gsgraph.runs.solution import Solution, Task, outcome_of, restored
+from gsgraph.runs.explanations import Explanation, find_explanation
+from gsgraph.runs.solution import Solution, find_solution
 
 
 def solve(
@@ -68,16 +68,7 @@ def solve(
     >>> gsgraph.solve(order).path
     [[2, 3, 1, 4], [2, 1, 3, 4], [1, 2, 3, 4]]
     """
-    started = perf_counter()
-    instance = chosen(instance, time_limit, max_states, progress)
-    problem, budget = prepare(instance, time_limit, max_states, progress, whole=engine != "auto")
-    preferred = None if decide else instance.preferred_moves(problem)
-    used, verdict, trace = run_engine(engine, problem, budget, decide=decide, preferred=preferred)
-    path = None if decide else trace.reconstruct_path()
-    explored = len(trace.source.parents) + len(trace.target.parents)
-    task: Task = "decision" if decide else "search"
-    outcome = outcome_of(instance, problem, verdict, used, task, started, explored)
-    return Solution(instance, outcome, path and restored(problem, path), (problem, trace))
+    return find_solution(instance, Limits(time_limit, max_states, progress), engine, decide=decide)
 
 
 def count(
@@ -120,9 +111,13 @@ def count(
     >>> gsgraph.count(tem1)
     <Count 18 of 120>
     """
-    resampling = None if resample is None else instance._resampling(resample, seed)
-    instance = chosen(instance, time_limit, max_states, progress)
-    problem, budget = prepare(instance, time_limit, max_states, progress, counting=True)
+    limits, resampling = Limits(time_limit, max_states, progress), None
+    if resample is not None:
+        from gsgraph.landscapes.resampling import resampling_of
+
+        resampling = resampling_of(instance, resample, seed)
+    instance = chosen(instance, limits)
+    problem, budget = prepare(instance, limits, counting=True)
     with advising(problem, ESTIMATE, EVENTS):
         found = counted(instance, problem, budget)
     if not resampling:
@@ -213,20 +208,15 @@ def draw(
     >>> next(gsgraph.draw(cube))
     [[], [1], [1, 3], [1, 2, 3]]
     """
-    instance = chosen(instance, time_limit, max_states, progress)
-    paths = draw_states(instance, seed, time_limit, max_states, progress)
+    limits = Limits(time_limit, max_states, progress)
+    instance = chosen(instance, limits)
+    paths = draw_states(instance, seed, limits)
     return (list(map(instance.plain, path)) for path in paths)
 
 
-def draw_states(
-    instance: Instance[Any],
-    seed: int | None,
-    time_limit: float | None,
-    max_states: int | None,
-    progress: Progress | None,
-) -> Iterator[list[Any]]:
+def draw_states(instance: Instance[Any], seed: int | None, limits: Limits) -> Iterator[list[Any]]:
     """As `draw`, for an instance that is `chosen`, with states in its compact form."""
-    problem, budget = prepare(instance, time_limit, max_states, progress, counting=True)
+    problem, budget = prepare(instance, limits, counting=True)
 
     def drawn() -> Iterator[list[Any]]:
         with advising(problem, EVENTS):
@@ -301,32 +291,5 @@ def explain(
     >>> gsgraph.explain(shut).blockers
     [[1], [2]]
     """
-    started = monotonic()
-
-    def limits() -> dict[str, Any]:
-        left = time_limit and max(time_limit - round(monotonic() - started, 1), 0)
-        return {"time_limit": left, "max_states": max_states, "progress": progress}
-
-    def blocked_by(rules: list[Any]) -> bool:
-        solution = solve(replace(instance, rules=tuple(rules)), decide=True, **limits())
-        if solution.answer == "unknown":
-            raise LimitReached(solution.reason)
-        return solution.answer == "no"
-
-    if not getattr(instance, "rules", ()) or not blocked_by([*instance.rules]):
-        return _by_states(instance, limits())
-    if blocked_by([]):
-        found = _by_states(replace(instance, rules=()), limits())
-    else:
-        rules = _minimal(list(instance.rules), blocked_by)
-        which = "the rule" if len(rules) == 1 else f"one of {len(rules):,} rules"
-        every = (
-            "every shortest path"
-            if instance.detours is None
-            else "every path that the detours allow"
-        )
-        found = Explanation("no", f"{every} breaks {which}", 0, [], [], rules=rules)
-    if instance.detours is not None or not (instance.forbidden or instance._has_fitness):
-        return found
-    ruled = _by_states(instance, limits())  # a rescuer must open a path that obeys the rules
-    return replace(found, rescuers=ruled.rescuers, rescuing_steps=ruled.rescuing_steps)
+    limits = Limits(time_limit, max_states, progress)
+    return find_explanation(instance, limits, has_unlisted_states=isinstance(instance, Landscape))

@@ -1,7 +1,7 @@
 """All valid paths at once, for every kind of instance."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from time import perf_counter
 from typing import Any
@@ -9,19 +9,20 @@ from typing import Any
 import numpy as np
 
 from gsgraph.api.questions import explain
-from gsgraph.core.budget import Progress
+from gsgraph.core.budget import Budget, Limits, Progress
 from gsgraph.core.cube import Cube
 from gsgraph.core.errors import InputError, LimitReached, warn
-from gsgraph.core.instance import Instance
+from gsgraph.core.instance import Instance, chosen
+from gsgraph.core.problem import Problem
 from gsgraph.core.states import Plain
 from gsgraph.core.text import plural
-from gsgraph.engines.methods import chosen, graph_of, prepare
+from gsgraph.engines.methods import graph_of, prepare
 from gsgraph.engines.models import Model, ModelName
 from gsgraph.engines.path_weights import Traffic, order_of
 from gsgraph.engines.sweep import Sweep
 from gsgraph.engines.trace import Verdict, no_path
 from gsgraph.landscapes.model import Landscape
-from gsgraph.landscapes.resampling import Resampling
+from gsgraph.landscapes.resampling import Resampling, resampling_of
 from gsgraph.runs.advice import EVENTS, SAMPLE, advising
 from gsgraph.runs.maps import Work
 from gsgraph.runs.route_map import QUANTILES, MoveOrder
@@ -87,73 +88,53 @@ def routes(
     started, walk = perf_counter(), Model(model, population, scale)
     if top < 1:
         raise InputError(f"top must be 1 or more, not {top}")
+    limits = Limits(time_limit, max_states, progress)
     if walk.needs_fitness:
-        instance = instance._walked_by(model)
-    instance = chosen(instance, time_limit, max_states, progress)
-    resampling = None if resample is None else instance._resampling(resample, seed)
-    problem, budget = prepare(instance, time_limit, max_states, progress, whole=model != "uniform")
+        instance = _for_adaptive_walk(instance, model)
+    instance = chosen(instance, limits)
+    resampling = None if resample is None else resampling_of(instance, resample, seed)
+    problem, budget = prepare(instance, limits, whole=model != "uniform")
     with advising(problem, EVENTS, SAMPLE):
-        paths = graph_of(problem, budget)
+        graph = graph_of(problem, budget)
     resampled = resampling.summary(resampling.counts(budget)) if resampling else None
-    if not paths.count:
-        reason = problem.refusal or no_path(problem)
-        with suppress(LimitReached):
-            reason = explain(instance, time_limit=EXPLAINING_SECONDS, max_states=max_states).reason
-        outcome = outcome_of(
-            instance, problem, Verdict("no", reason, 0), "count", "routes", started
-        )
-        return Routes(
-            instance, outcome, walk, reach=None if model == "uniform" else 0.0, resampled=resampled
-        )
 
-    traffic, region, layers = Traffic(paths, walk), paths.region, paths.layers
-    likeliest = list(islice(traffic.likeliest(), top))
+    if not graph.count:
+        verdict = Verdict("no", _why_no_path(instance, problem, max_states), 0)
+        outcome = outcome_of(instance, problem, verdict, "count", "routes", started)
+        reach = None if model == "uniform" else 0.0
+        return Routes(instance, outcome, walk, reach=reach, resampled=resampled)
 
-    def plain(numbers: Any) -> list[Plain]:
-        return list(map(instance.plain, region.restore(numbers)))
-
-    work = (
-        _supported(Work(traffic, likeliest), resampling) if resampling else Work(traffic, likeliest)
-    )
-    supports: Sequence[float | None] = work.top_support or [None] * len(likeliest)
-    if model == "equal" and _may_fall(paths, instance):
+    weights = Traffic(graph, walk)
+    work = Work(weights, list(islice(weights.likeliest(), top)))
+    if resampling:
+        work = _supported(work, resampling)
+    if model == "equal" and _may_fall(graph, instance):
         warn(
             "this walk also takes steps that gain nothing, unlike that of `gsgraph peaks`; "
             "--steps increasing keeps it out of valleys"
         )
-    order = levels = None
-    if fitness := instance._fitness_by_level(paths):
-        levels = traffic.quantiles(fitness, QUANTILES)
-    if isinstance(problem.space, Cube) and instance.detours is None:
-        start, bits = problem.restore(0), range(problem.space.distance)
-        moves = [instance.show_move(start, problem.restore(1 << bit)) for bit in bits]
-        at, before = order_of(paths, traffic.steps)
-        support = resampling.order(walk, budget) if resampling else None
-        order = MoveOrder(
-            moves, at.tolist(), before.tolist(), None if support is None else support.tolist()
-        )
-    states, steps = sum(map(len, traffic.states)), sum(map(len, traffic.steps))
-    long = "" if instance.detours is None else f" of length {paths.length}"
+    order = _move_order(instance, problem, weights, resampling, budget)
+
+    states, steps = sum(map(len, weights.states)), sum(map(len, weights.steps))
+    length = None if instance.detours is None else graph.length
+    of_length = "" if length is None else f" of length {length}"
     through = f"through {plural(states, 'state')} and {plural(steps, 'step')}"
-    reason = f"{plural(paths.count, 'valid path')}{long}, {through}"
-    verdict = Verdict("yes", reason, paths.count, paths.length if long else None)
+    reason = f"{plural(graph.count, 'valid path')}{of_length}, {through}"
+    verdict = Verdict("yes", reason, graph.count, length)
     return Routes(
         instance,
         outcome_of(instance, problem, verdict, "count", "routes", started),
         walk,
-        paths.count,
-        states,
-        steps,
-        [plain(layer.numbers)[0] for layer in layers[1:-1] if len(layer.numbers) == 1],
-        traffic.reach,
-        [
-            Route(plain(paths.numbers_at(traffic.positions(path))), probability, support)
-            for (path, probability), support in zip(likeliest, supports, strict=True)
-        ],
-        order,
-        work,
-        levels,
-        resampled,
+        count=graph.count,
+        states=states,
+        steps=steps,
+        gateways=_gateways(instance, graph),
+        reach=weights.reach,
+        top=_likeliest_routes(instance, work),
+        order=order,
+        work=work,
+        levels=_fitness_quantiles(instance, weights),
+        resampled=resampled,
     )
 
 
@@ -183,3 +164,67 @@ def _supported(work: Work, resampling: Resampling) -> Work:
         top += valid.sum(axis=1)
     support = np.concatenate([[], *steps]) / resampling.draws
     return work._replace(support=support, top_support=(top / resampling.draws).tolist())
+
+
+def _for_adaptive_walk(instance: Instance[Any], model: str) -> Landscape:
+    """Check that every genotype has a fitness. A proportional walk only takes steps that gain."""
+    if not isinstance(instance, Landscape):
+        raise InputError(f"--model {model} needs fitness, so a table; others take uniform or equal")
+    instance.check_measured(f"--model {model}")
+    return replace(instance, steps="increasing") if model == "proportional" else instance
+
+
+def _why_no_path(instance: Instance[Any], problem: Problem[Any], max_states: int | None) -> str:
+    """Return the reason that `explain` gives, if that is quick to find, and else a general one."""
+    try:
+        return explain(instance, time_limit=EXPLAINING_SECONDS, max_states=max_states).reason
+    except LimitReached:
+        return problem.refusal or no_path(problem)
+
+
+def _gateways(instance: Instance[Any], graph: Sweep) -> list[Plain]:
+    """Return the intermediates that every valid path visits: each is alone on its level."""
+    narrow = [layer.numbers for layer in graph.layers[1:-1] if len(layer.numbers) == 1]
+    return [instance.plain(graph.region.restore(numbers)[0]) for numbers in narrow]
+
+
+def _likeliest_routes(instance: Instance[Any], work: Work) -> list[Route]:
+    """Spell out the likeliest paths, each with its probability and its support."""
+    graph = work.traffic.sweep
+    supports: Sequence[float | None] = work.top_support or [None] * len(work.top)
+    likeliest = []
+    for (steps, probability), support in zip(work.top, supports, strict=True):
+        states = graph.region.restore(graph.numbers_at(work.traffic.positions(steps)))
+        likeliest.append(Route(list(map(instance.plain, states)), probability, support))
+    return likeliest
+
+
+def _move_order(
+    instance: Instance[Any],
+    problem: Problem[Any],
+    weights: Traffic,
+    resampling: Resampling | None,
+    budget: Budget,
+) -> MoveOrder | None:
+    """Find in which order the moves are made, if all paths make the same ones."""
+    if not isinstance(problem.space, Cube) or instance.detours is not None:
+        return None
+    start, bits = problem.restore(0), range(problem.space.distance)
+    moves = [instance.show_move(start, problem.restore(1 << bit)) for bit in bits]
+    at, before = order_of(weights.sweep, weights.steps)
+    support = resampling.order(weights.model, budget) if resampling else None
+    return MoveOrder(
+        moves, at.tolist(), before.tolist(), None if support is None else support.tolist()
+    )
+
+
+def _fitness_quantiles(
+    instance: Instance[Any], weights: Traffic
+) -> list[list[float | None]] | None:
+    """Return the quantiles of fitness after each step, if the instance is a table."""
+    if not isinstance(instance, Landscape):
+        return None
+    fitness = np.append(instance.table.fitness, np.nan)  # the last entry is read for row -1
+    region = weights.sweep.region
+    by_level = [fitness[region.rows(layer.numbers, instance.row)] for layer in weights.layers]
+    return weights.quantiles(by_level, QUANTILES)

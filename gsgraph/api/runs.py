@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from gsgraph.run_kinds.histories import AnyRun
-from gsgraph.runs.verification import Verification, verification_of
+from gsgraph.core.results import charts_of
+from gsgraph.run_kinds.table import AnyRun, kind_of_run
+from gsgraph.runs.verification import Verification
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Figure
@@ -36,7 +37,7 @@ def verify(run: AnyRun, time_limit: float | None = None) -> Verification:
     >>> gsgraph.verify(run).valid
     True
     """
-    return verification_of(run, time_limit)
+    return kind_of_run(run).verify(run, time_limit)
 
 
 def figures(run: AnyRun) -> dict[str, "Figure"]:
@@ -60,4 +61,4 @@ def figures(run: AnyRun) -> dict[str, "Figure"]:
     """
     from gsgraph.core.figures import panels
 
-    return {name: panels([chart]) for name, chart in run._charts().items()}
+    return {name: panels([chart]) for name, chart in charts_of(run).items()}

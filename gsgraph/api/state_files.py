@@ -2,11 +2,10 @@
 
 import csv
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from gsgraph.core.errors import InputError, located, warn
+from gsgraph.core.errors import InputError, located, warn, within
 from gsgraph.core.files import (
     Location,
     label,
@@ -14,6 +13,7 @@ from gsgraph.core.files import (
 )
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import check_size
+from gsgraph.core.parsed_options import InstanceOptions
 from gsgraph.core.text import did_you_mean, quoted
 from gsgraph.core.values import number, trimmed, words
 from gsgraph.genomes.model import Genomes
@@ -29,16 +29,16 @@ _HEADER_LINES = 5
 def read_states(
     location: Location,
     instance: Instance[Any],
-    options: Mapping[str, Any],
+    options: InstanceOptions,
 ) -> list[Any]:
     """The states in a file. Blank lines, `#` comments and a header are passed over."""
-    notation, encoding = options.get("notation"), options.get("encoding")
+    notation, encoding = options.notation, options.encoding
     with located(label(location)):
         text = read_text(location, encoding).replace("\r\n", "\n").replace("\r", "\n")
         if isinstance(instance, Genomes):
             from gsgraph.genomes.io.instances import forbidden_in
 
-            if (named := forbidden_in(text, location, instance, options)) is not None:
+            if (named := forbidden_in(text, location, instance, options.genomes)) is not None:
                 return named
         check_size(instance.width, text.count("\n"))
         bare = (_COMMENT.sub("", line) if "#" in line else line for line in text.split("\n"))
@@ -60,7 +60,7 @@ def read_states(
             try:
                 states.append(instance.parse(line, notation, among_bits=bits))
             except InputError as error:
-                raise InputError(f"line {at}, {quoted(line.strip())}: {error.message}") from None
+                raise within(error, f"line {at}, {quoted(line.strip())}") from None
         return states
 
 
@@ -108,3 +108,11 @@ def _is_header(line: str, instance: Instance[Any], above_bits: bool) -> bool:
     ]
     numbered_title = not names and cells[0].isalpha() and len(cells[0]) > 3  # such as "Table 1"
     return 2 * len(like_items) < len(cells[:50]) + numbered_title
+
+
+def forbidden_states(instance: Instance[Any], options: InstanceOptions) -> list[Any]:
+    """Parse the states of `--forbid`, and read those of `--forbid-file`."""
+    states = [instance.parse_option("--forbid ", text, options.notation) for text in options.forbid]
+    for location in options.forbid_file:
+        states += read_states(location, instance, options)
+    return states

@@ -6,13 +6,15 @@ from typing import Any, Literal
 import numpy as np
 
 from gsgraph.core.arrays import Array
-from gsgraph.core.budget import Progress
+from gsgraph.core.budget import Limits, Progress
 from gsgraph.core.errors import InputError
 from gsgraph.core.instance import Instance
 from gsgraph.engines.methods import prepare
 from gsgraph.engines.models import Model, ModelName
+from gsgraph.landscapes.measurements import Measurements
 from gsgraph.landscapes.model import Landscape, as_landscape
 from gsgraph.landscapes.peaks import (
+    WalkEnds,
     allowed_scores,
     measured_neighbours,
     plateaus,
@@ -21,12 +23,11 @@ from gsgraph.landscapes.peaks import (
     unbeaten,
     walk_ends,
 )
+from gsgraph.landscapes.resampling import resampling_of
 from gsgraph.landscapes.results.peaks import GREEDY, Peak, Peaks, Plateau, Rival
 from gsgraph.landscapes.results.reach import Reach
 from gsgraph.landscapes.selection import TableProblem
 from gsgraph.landscapes.sweeps import AllRows, Climbs
-
-# --- The peaks of a whole table, and where walks end.
 
 RIVAL = 0.05  # a share of the resampled tables
 
@@ -81,51 +82,69 @@ def peaks(
     """
     walk = Model("equal" if model == "greedy" else model, population, scale)
     landscape = climbing(as_landscape(instance))
-    resampling = None if resample is None else landscape._resampling(resample, seed)
-    region = whole_region(landscape, time_limit, max_states, progress)
+    resampling = None if resample is None else resampling_of(landscape, resample, seed)
+    region = whole_region(landscape, Limits(time_limit, max_states, progress))
     groups, table = region.neighbours, landscape.table
     score = allowed_scores(landscape, table.fitness)
     top, tied = unbeaten(groups, score)
     rows = np.flatnonzero(top & ~tied)
     rows = rows[np.argsort(-score[rows], kind="stable")]
-
-    lengths, chances, basins = walk_ends(
-        region, score, None if model == "greedy" else walk, landscape.has_source
-    )
+    ends = walk_ends(region, score, None if model == "greedy" else walk, landscape.has_source)
     numbers, support = resampled_peaks(resampling, region, score) if resampling else (None, None)
-
-    def each(values: Array | None) -> list[Any]:
-        return [None] * len(rows) if values is None else values[rows].tolist()
-
-    def total(values: Array | None, members: Array) -> Any:
-        return None if values is None else values[members].sum().item()
-
-    columns = {
-        "genotype": table.texts(rows),
-        "fitness": each(table.fitness),
-        "length": [None if length == -1 else length for length in each(lengths)],
-        "probability": each(chances),
-        "measured": measured_neighbours(region, rows).tolist(),
-        "neighbours": possible_neighbours(landscape, rows).tolist(),
-        "basin": each(basins),
-        "support": each(support),
-    }
-    flat = sorted(plateaus(groups, score, tied, region.budget), key=lambda x: -score[x[0]])
-    levels = [
-        Plateau(
-            sorted(table.texts(x)), table.fitness[x[0]].item(), total(chances, x), total(basins, x)
-        )
-        for x in flat
-    ]
-    found = map(Peak, *(columns[field.name] for field in fields(Peak)))
-    result = Peaks(found, landscape, GREEDY if model == "greedy" else str(walk), levels)
+    result = Peaks(
+        _list_peaks(region, rows, ends, support),
+        landscape,
+        GREEDY if model == "greedy" else str(walk),
+        _list_plateaus(region, score, tied, ends),
+    )
     if resampling and numbers is not None and support is not None:
         result.resampled, result.draws = resampling.summary(numbers), numbers
-        others = np.setdiff1d(np.flatnonzero(support >= RIVAL), rows)
-        others = others[np.argsort(-support[others], kind="stable")]
-        about = table.texts(others), table.fitness[others].tolist(), support[others].tolist()
-        result.rivals = list(map(Rival, *about))
+        result.rivals = _list_rivals(table, rows, support)
     return result
+
+
+def _list_peaks(region: AllRows, rows: Array, ends: WalkEnds, support: Array | None) -> list[Peak]:
+    """Describe the peaks in these rows of the table."""
+
+    def at_peaks(by_row: Array | None) -> list[Any]:
+        return [None] * len(rows) if by_row is None else by_row[rows].tolist()
+
+    columns = {
+        "genotype": region.table.texts(rows),
+        "fitness": at_peaks(region.table.fitness),
+        "length": [None if length == -1 else length for length in at_peaks(ends.lengths)],
+        "probability": at_peaks(ends.chances),
+        "measured": measured_neighbours(region, rows).tolist(),
+        "neighbours": possible_neighbours(region.landscape, rows).tolist(),
+        "basin": at_peaks(ends.basins),
+        "support": at_peaks(support),
+    }
+    return list(map(Peak, *(columns[field.name] for field in fields(Peak))))
+
+
+def _list_plateaus(region: AllRows, score: Array, tied: Array, ends: WalkEnds) -> list[Plateau]:
+    """Describe the plateaus among the `tied` rows, the fittest first."""
+
+    def total(by_row: Array | None, rows: Array) -> Any:
+        return None if by_row is None else by_row[rows].sum().item()
+
+    table, row_sets = region.table, plateaus(region.neighbours, score, tied, region.budget)
+    return [
+        Plateau(
+            sorted(table.texts(rows)),
+            table.fitness[rows[0]].item(),
+            total(ends.chances, rows),
+            total(ends.basins, rows),
+        )
+        for rows in sorted(row_sets, key=lambda rows: -score[rows[0]])
+    ]
+
+
+def _list_rivals(table: Measurements, peak_rows: Array, support: Array) -> list[Rival]:
+    """Describe the genotypes that are often a peak when resampled, but not as measured."""
+    rows = np.setdiff1d(np.flatnonzero(support >= RIVAL), peak_rows)
+    rows = rows[np.argsort(-support[rows], kind="stable")]
+    return list(map(Rival, table.texts(rows), table.fitness[rows].tolist(), support[rows].tolist()))
 
 
 def climbing(instance: Landscape) -> Landscape:
@@ -137,15 +156,11 @@ def climbing(instance: Landscape) -> Landscape:
     return instance
 
 
-def whole_region(
-    instance: Landscape, time_limit: float | None, max_states: int | None, progress: Progress | None
-) -> AllRows:
-    problem, budget = prepare(replace(instance, has_source=True), time_limit, max_states, progress)
+def whole_region(instance: Landscape, limits: Limits) -> AllRows:
+    """Return all rows of the table as one region, in which a step may change any site."""
+    problem, budget = prepare(replace(instance, has_source=True), limits)
     assert isinstance(problem, TableProblem)
     return AllRows(problem, budget)
-
-
-# --- Which fitter genotypes evolution can get to.
 
 
 def reach(
@@ -180,11 +195,8 @@ def reach(
     """
     landscape = climbing(as_landscape(instance))
     landscape.check_source()
-    region, table, score = (
-        whole_region(landscape, time_limit, None, progress),
-        landscape.table,
-        landscape.score,
-    )
+    region = whole_region(landscape, Limits(time_limit, progress=progress))
+    table, score = landscape.table, landscape.score
     if region.source < 0:
         raise InputError("the source has no value to compare with; give it with --source-fitness")
     rows = np.flatnonzero(score > score[region.source])

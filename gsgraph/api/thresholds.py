@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from gsgraph.core.budget import Budget, Progress
+from gsgraph.core.budget import Budget, Limits, Progress
 from gsgraph.core.errors import InputError
 from gsgraph.core.instance import Instance
 from gsgraph.engines.methods import graph_of, prepare
 from gsgraph.engines.sweep import Sweep
 from gsgraph.landscapes.model import Landscape, as_landscape
-from gsgraph.landscapes.resampling import Resampling
+from gsgraph.landscapes.resampling import Resampling, resampling_of
 from gsgraph.landscapes.results.thresholds import Band, Thresholds
 from gsgraph.landscapes.thresholds import band_points, curve, widest
 
@@ -62,8 +62,8 @@ def thresholds(
     if points < 2:
         raise InputError(f"a curve needs 2 points or more, not {points}")
     landscape = as_landscape(instance)
-    problem, budget = prepare(landscape, time_limit, max_states, progress)
-    resampling = None if resample is None else landscape._resampling(resample, seed)
+    problem, budget = prepare(landscape, Limits(time_limit, max_states, progress))
+    resampling = None if resample is None else resampling_of(landscape, resample, seed)
     with budget.lent():
         found = _measured(landscape, graph_of(problem, budget), points, budget)
     return _resampled(found, resampling, points, budget) if resampling else found

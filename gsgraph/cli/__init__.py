@@ -9,7 +9,6 @@ import io
 import os
 import sys
 import threading
-import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated
@@ -17,7 +16,7 @@ from typing import Annotated
 import typer
 
 from gsgraph.cli import output
-from gsgraph.core.errors import GsgraphError, InputWarning, LimitReached, message_of
+from gsgraph.core.errors import GsgraphError, LimitReached
 from gsgraph.version import __version__
 
 # Each command, by the panel of `--help` that lists it, with its module.
@@ -110,14 +109,10 @@ def _run(arguments: Sequence[str] | None) -> None:
             # Windows would write files and pipes in its code page. Some terminals lack ⟨ and ∅.
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
-    with warnings.catch_warnings(action="always", category=InputWarning):
-        warnings.showwarning = lambda message, *_, **__: output.note(
-            f"Warning: {message_of(message)}"
-        )
+    with output.warnings_to(output.note):
         try:
-            application(*(sys.argv[1:] if arguments is None else arguments)[:1])(
-                arguments, prog_name="gsgraph"
-            )
+            words = sys.argv[1:] if arguments is None else arguments
+            application(only=words[0] if words else None)(arguments, prog_name="gsgraph")
         except GsgraphError as error:
             output.complain(error)
             sys.exit(error.exit_code)

@@ -6,6 +6,7 @@ from typing import Any
 
 from gsgraph.cli import output
 from gsgraph.core.instance import Instance
+from gsgraph.core.states import formatter_of
 from gsgraph.core.text import brief, digits
 from gsgraph.genomes.rearrangements.scenarios import Act, Scenario
 from gsgraph.runs.explanations import Explanation, Rescuer
@@ -59,7 +60,7 @@ def path(
         acts[STEPS_SHOWN // 2 + 1 : -STEPS_SHOWN // 2] = [None]
 
     state_at = lru_cache(2)(states.__getitem__)  # a huge path makes each state anew
-    speller = instance._speller()
+    speller = formatter_of(instance)
 
     def row(act: Act | None) -> tuple[Any, ...]:
         if act is None:
@@ -90,7 +91,8 @@ def solution(solved: Solution, *, full: bool) -> None:
     headline(solved.answer, solved.reason)
     if solved.states is not None:
         output.say()
-        path(solved.instance, solved.states, full=full, scenario=solved.scenario)
+        scenario = solved.scenario if isinstance(solved.scenario, Scenario) else None
+        path(solved.instance, solved.states, full=full, scenario=scenario)
         output.say()
     if solved.scenario and solved.tally:
         output.say(solved.scenario.tally_text(), head="Tally:")

@@ -3,7 +3,6 @@
 import os
 import sys
 from contextlib import suppress
-from dataclasses import asdict
 from json import loads
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -19,13 +18,6 @@ from gsgraph.core.text import quoted
 if TYPE_CHECKING:
     from gsgraph.store.store import Store
 
-
-_VIEWS: dict[str | None, str] = {
-    "routes": "map",
-    "distances": "network",
-    "changes": "branches",
-    "ancestors": "branches",
-}
 
 Parameters = Annotated[
     list[str] | None, Option("--param", metavar="NAME=VALUE", help="A parameter; repeatable.")
@@ -138,12 +130,13 @@ def browse(
     json: options.Json = False,
 ) -> None:
     """Open Neo4j Browser on a run, and print the link."""
+    from gsgraph.run_kinds.table import kind_of_task
     from gsgraph.server import STYLE
     from gsgraph.store.cypher import named_query
 
     named, given = named_query(view or "region"), _pairs(param)
     with stored(run) as (store, run_id):
-        named = named_query(view or _VIEWS.get(store.task(run_id), "region"))
+        named = named_query(view or kind_of_task(store.task(run_id)).view)
         url = store.browser_link(named.filled_in(_arguments(store, run_id, given)))
     output.result({"url": url, "run": run_id}, url, json=json)
     secret = "that `gsgraph db password` prints" if store.is_local else "in NEO4J_PASSWORD"
@@ -191,7 +184,7 @@ def verify(
             output.progress.working("Verifying")
             result = store.verify(run, time_limit)
     if json:
-        output.emit({"valid": result.valid} | asdict(result))
+        output.emit(result.to_dict())
     else:
         for check in result.checks:
             head, style = ("FAILED", "bold red") if check.faults else ("ok    ", "green")

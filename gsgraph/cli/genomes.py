@@ -1,20 +1,24 @@
 """The commands for files of genomes."""
 
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from itertools import chain
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from gsgraph.cli import options, output
 from gsgraph.cli.options import Given, takes_instance
-from gsgraph.cli.session import check_outputs, is_run_file, keep, save_plot, write_set
+from gsgraph.cli.runner import Outputs, Question, ask
+from gsgraph.cli.session import is_run_file
 from gsgraph.core.errors import LimitReached
-from gsgraph.core.files import check_destination
 from gsgraph.core.options import FLAGS
-from gsgraph.core.text import and_more, listing, plural
+from gsgraph.core.text import and_more, listing, plural, with_others
 
 if TYPE_CHECKING:
+    from gsgraph.genomes.set_run import GenomeSetRun
     from gsgraph.genomes.sets.result import Distances
+    from gsgraph.genomes.sets.view import MatrixView
 
 Files = Annotated[
     list[str],
@@ -73,138 +77,152 @@ def distances(
 ) -> None:
     """Compare every two genomes: the matrix, the equal ones, and the network of the nearest."""
     from gsgraph.api import genomes as api
-    from gsgraph.genomes.sets.writers import writer_for
+    from gsgraph.genomes.sets.writers import WRITERS, write_distances
 
-    check_set_outputs(given, files, name, outputs or [], plot, writer_for)
-    limits: dict[str, Any] = {"time_limit": time_limit, "progress": output.progress.working}
-    found = api.distances(
-        *files, name=name, jobs=jobs, scheduler=scheduler, **limits, **given.options
+    question = Question["Distances"](
+        build=lambda given: given.options,
+        compute=lambda keywords: api.distances(
+            *files,
+            name=name,
+            jobs=jobs,
+            scheduler=scheduler,
+            time_limit=time_limit,
+            progress=output.progress.working,
+            **keywords,
+        ),
+        notes=lambda x: chain(reading_notes(x, full=full), _legend(x) if json else ()),
+        show=lambda x: show_distances(x, full=full),
+        to_json=lambda x: x.streamed(),
+        figure=lambda x: x.figure(),
+        write=write_distances,
+        record=lambda x, _: x,
+        check_finished=_check_all_matched,
+        next_steps=_suggest_a_pair,
     )
-    tell_reading(found.notes, found.errors, full=full)
-    if json:
-        for line in found._legend():
-            output.note(line)
-    else:
-        show(found, full=full)
-    for file in outputs or []:
-        write_set(found, file)
-        output.note(f"Wrote {file}.")
-    if plot is not None:
-        save_plot(plot, found.figure)
-    ideas = keep(found, None, found.streamed() if json else None, store=not no_store)
-    if found.bounds:
+    wanted = Outputs(json, plot, name=name, store=not no_store)
+    ask(question, replace(given, other_files=files), with_files(wanted, outputs or [], WRITERS))
+
+
+def with_files(outputs: Outputs, files: list[str], suffixes: Collection[str]) -> Outputs:
+    """Add the files of `--output`. Each is a run file, or has one of the `suffixes`."""
+    from gsgraph.genomes.set_run import checked_suffix
+
+    others = [file for file in files if not is_run_file(file)]
+    for file in others:
+        checked_suffix(file, suffixes)
+    return replace(outputs, files=others, run_files=list(filter(is_run_file, files)))
+
+
+def reading_notes(run: "GenomeSetRun", *, full: bool) -> Iterator[str]:
+    """Yield what was made of the files, and what could not be read or compared."""
+    yield from run.notes
+    shown = run.errors if full else run.errors[:ROWS_SHOWN]
+    yield from (f"Warning: {line}" for line in shown)
+    if len(shown) < len(run.errors):
+        yield f"… and {len(run.errors) - len(shown):,} more; --full or --json lists them."
+
+
+def _legend(distances: "Distances") -> list[str]:
+    from gsgraph.genomes.sets.result import view_of
+
+    return view_of(distances).legend()
+
+
+def _check_all_matched(distances: "Distances") -> None:
+    if distances.bounds:
         raise LimitReached(
-            f"the copies of {plural(len(found.bounds), 'pair')} were not matched in time, and the "
-            "network is that of the others; --time-limit raises it"
+            f"the copies of {plural(len(distances.bounds), 'pair')} were not matched in time, and "
+            "the network is that of the others; --time-limit raises it"
         )
-    if ideas and found.edges and not json:
-        from gsgraph.run_kinds.genome_graphs import solve_command
-
-        ends = (found.groups[place][0] for place in found.edges[0][:2])
-        ideas.append(f"`{solve_command(found.id[:8], *ends)}` gives the steps of one pair")
-        output.say("; ".join(ideas) + ".", head="Next:")
 
 
-def check_set_outputs(
-    given: Given,
-    inputs: list[str],
-    name: str | None,
-    outputs: list[str],
-    plot: str | None,
-    check_suffix: Callable[[str], object],
-) -> None:
-    check_outputs(given, name, plot=plot)
-    for file in [*outputs, *filter(None, [plot])]:
-        check_destination(file, [*inputs, *given.inputs])
-        if file != plot and not is_run_file(file):
-            check_suffix(file)
+def _suggest_a_pair(distances: "Distances", run_id: str | None) -> list[str]:
+    from gsgraph.run_kinds.genome_graphs import solve_command
+
+    if not (run_id and distances.edges):
+        return []
+    ends = (distances.groups[place][0] for place in distances.edges[0][:2])
+    return [f"`{solve_command(run_id[:8], *ends)}` gives the steps of one pair"]
 
 
-def tell_reading(notes: list[str], errors: list[str], *, full: bool) -> None:
-    for line in notes:
-        output.note(line)
-    for line in errors[: None if full else ROWS_SHOWN]:
-        output.note(f"Warning: {line}")
-    if not full and len(errors) > ROWS_SHOWN:
-        output.note(f"… and {len(errors) - ROWS_SHOWN:,} more; --full or --json lists them.")
+def show_distances(distances: "Distances", *, full: bool) -> None:
+    """Print the matrix or a summary of it, its caveats, and the groups of equal genomes."""
+    from gsgraph.genomes.sets.result import view_of
 
-
-def show(found: "Distances", *, full: bool) -> None:
-    most = None if full else ROWS_SHOWN
-    output.say(head=f"{found.headline()}.")
+    view, most = view_of(distances), None if full else ROWS_SHOWN
+    output.say(head=f"{distances.headline()}.")
     output.say()
-    if full or found.orders <= WHOLE_ROWS:
-        places, named = range(found.orders), found.titles != found.names
-        rows = (
-            [
-                a + 1,
-                found.label(a),
-                *found.groups[a][:named],
-                *(found._marked(a, b) for b in places),
-            ]
-            for a in places
-        )
-        output.table(["", "genome", *["name"][:named], *(str(a + 1) for a in places)], rows)
+    if full or distances.orders <= WHOLE_ROWS:
+        _show_matrix(distances, view)
     else:
-        _summary(found)
-    if legend := [*_genes_kept(found), *found._legend()]:
+        _show_summary(view)
+    if legend := [*_describe_genes_kept(view), *view.legend()]:
         output.say()
         for line in legend:
             output.say(line)
-    if groups := sorted((g for g in found._titled if len(g) > 1), key=len, reverse=True):
+    if groups := view.equal_genomes():
         output.say()
         output.say(head="Equal genomes")
-        names = [(len(g), listing(g, len(g) if full else 4)) for g in groups[:most]]
-        output.table(["genomes", "names"], names)
-        if len(groups) > len(names):
-            output.say(f"…{and_more(len(groups) - len(names))} groups; --full shows them.")
-    for a, b, low, high in found.bounds[:most]:
-        output.say(f"{found.label(a)} to {found.label(b)} is {low:,} to {high:,}.", head="Unknown:")
+        rows = [(len(group), listing(group, len(group) if full else 4)) for group in groups[:most]]
+        output.table(["genomes", "names"], rows)
+        if len(groups) > len(rows):
+            output.say(f"…{and_more(len(groups) - len(rows))} groups; --full shows them.")
+    for a, b, low, high in distances.bounds[:most]:
+        output.say(f"{view.label(a)} to {view.label(b)} is {low:,} to {high:,}.", head="Unknown:")
     output.say()
-    if (
-        found.genes == "shared"
-        and (alike := int((found.table == 0).sum()) - found.orders)
-        and not found.have_the_same_genes
-    ):
+    pairs_at_zero = (int((view.table == 0).sum()) - distances.orders) // 2
+    if distances.genes == "shared" and pairs_at_zero and not distances.have_the_same_genes:
         output.say(
-            f"{plural(alike // 2, 'pair')} of distinct genomes differ in nothing that both hold "
+            f"{plural(pairs_at_zero, 'pair')} of distinct genomes differ in nothing that both hold "
             "once; --genes all counts lost, gained and copied genes too."
         )
-    output.say(found.conventions())
+    output.say(distances.conventions())
 
 
-def _genes_kept(found: "Distances") -> Iterator[str]:
-    """Unless all entries rest on the same number."""
-    rows = (row[:place] for place, row in enumerate(found._kept))
-    spans = [(row.min(), row.max()) for row in (row[row >= 0] for row in rows) if len(row)]
+def _show_matrix(distances: "Distances", view: "MatrixView") -> None:
+    """Print every entry. Where titles differ from names, the names get a column too."""
+    places, has_titles = range(distances.orders), distances.titles != distances.names
+
+    def row(a: int) -> list[object]:
+        name = [distances.groups[a][0]] if has_titles else []
+        return [a + 1, view.label(a), *name, *(view.entry(a, b) for b in places)]
+
+    headings = ["", "genome", "name"] if has_titles else ["", "genome"]
+    output.table([*headings, *(str(a + 1) for a in places)], map(row, places))
+
+
+def _describe_genes_kept(view: "MatrixView") -> Iterator[str]:
+    """Yield a line on how many genes the entries rest on, unless that is the same for all."""
+    below_diagonal = (row[:place] for place, row in enumerate(view.kept))
+    known = (row[row >= 0] for row in below_diagonal)
+    spans = [(row.min(), row.max()) for row in known if len(row)]
     if spans and (least := min(spans)[0]) < (most := max(high for _, high in spans)):
         yield f"An entry rests on {least:,} to {most:,} genes; `kept` in --json has them all."
 
 
-def _summary(found: "Distances") -> None:
+def _show_summary(view: "MatrixView") -> None:
+    """Print the range of the distances and the nearest pairs, in place of a large matrix."""
     import numpy as np
 
     from gsgraph.genomes.sets.network import nearest, network
 
-    size = found.table.max() + 1
-    earlier = (row[:place] for place, row in enumerate(found.table))
-    running = np.cumsum(sum(np.bincount(row[row >= 0], minlength=size) for row in earlier))
+    size = view.table.max() + 1
+    below_diagonal = (row[:place] for place, row in enumerate(view.table))
+    running = np.cumsum(sum(np.bincount(row[row >= 0], minlength=size) for row in below_diagonal))
     if running[-1]:
         low, median, high = np.searchsorted(running, [1, running[-1] / 2, running[-1]]).tolist()
         output.say(
             f"Distinct genomes are {low:,} to {high:,} steps apart, with a median of {median:,}."
         )
     output.say("-o FILE writes the matrix, and --full prints it.")
-    nodes, _ = found._nodes
-    names = [
-        found._titled[node[0]][0] + f" +{found._size(node) - 1:,}" * (found._size(node) > 1)
-        for node in nodes
-    ]
-    edges = sorted(network(nearest(found.table, nodes)), key=lambda edge: edge.distance)
+    nodes, _ = view.nodes
+    names = [with_others(view.titles[node[0]][0], view.node_size(node) - 1) for node in nodes]
+    edges = sorted(network(nearest(view.table, nodes)), key=lambda edge: edge.distance)
     if edges:
         output.say()
         output.say(head="The nearest pairs; + counts the genomes that no step parts from one")
         rows = [
-            (found._steps(nodes[a], nodes[b]), names[a], names[b]) for a, b, _ in edges[:ROWS_SHOWN]
+            (view.steps_between(nodes[a], nodes[b]), names[a], names[b])
+            for a, b, _ in edges[:ROWS_SHOWN]
         ]
         output.table(["steps", "from", "to"], rows)

@@ -1,14 +1,17 @@
 """The commands that say what happened on the way to each genome."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from gsgraph.cli import options, output
 from gsgraph.cli.display import SHORTENED
-from gsgraph.cli.genomes import TAKEN, Files, check_set_outputs, tell_reading
+from gsgraph.cli.genomes import TAKEN, Files, reading_notes, with_files
 from gsgraph.cli.options import Given, takes_instance
-from gsgraph.cli.session import keep, save_plot, write_set
+from gsgraph.cli.runner import Outputs, Question, ask
 from gsgraph.core.options import FLAGS
 from gsgraph.core.text import and_more, shorten
 
@@ -56,17 +59,21 @@ def changes(
     from gsgraph.api import changes as api
     from gsgraph.genomes.history.changes import Changes
 
-    check_set_outputs(given, [*files, reference], name, outputs or [], plot, Changes._suffix)
-    found = api.changes(
+    compute = partial(
+        api.changes,
         *files,
         reference=reference,
         name=name,
         time_limit=time_limit,
         jobs=jobs,
         progress=output.progress.working,
-        **given.options,
     )
-    _finish(found, outputs or [], plot, store=not no_store, full=full, json=json)
+    wanted = Outputs(json, plot, name=name, store=not no_store)
+    ask(
+        _question(compute, full=full),
+        replace(given, other_files=[*files, reference]),
+        with_files(wanted, outputs or [], Changes.suffixes),
+    )
 
 
 @takes_instance(None, without=FLAGS.keys() - TAKEN - {"rule", "forbid", "forbid_file"})
@@ -112,8 +119,8 @@ def ancestors(
     from gsgraph.api import ancestors as api
     from gsgraph.genomes.ancestry.result import Ancestors
 
-    check_set_outputs(given, [*files, tree], name, outputs or [], plot, Ancestors._suffix)
-    found = api.ancestors(
+    compute = partial(
+        api.ancestors,
         *files,
         tree=tree,
         outgroup=outgroup or (),
@@ -123,40 +130,54 @@ def ancestors(
         time_limit=time_limit,
         jobs=jobs,
         progress=output.progress.working,
-        **given.options,
     )
-    _finish(found, outputs or [], plot, store=not no_store, full=full, json=json)
+    wanted = Outputs(json, plot, name=name, store=not no_store)
+    ask(
+        _question(compute, full=full),
+        replace(given, other_files=[*files, tree]),
+        with_files(wanted, outputs or [], Ancestors.suffixes),
+    )
 
 
-def _finish(
-    found: "History", outputs: list[str], plot: str | None, *, store: bool, full: bool, json: bool
-) -> None:
+def _question(compute: Callable[..., "History"], *, full: bool) -> Question["History"]:
+    """Return the stages of a command whose `compute` takes the options on genomes as keywords."""
+    return Question(
+        build=lambda given: given.options,
+        compute=lambda keywords: compute(**keywords),
+        notes=lambda history: reading_notes(history, full=full),
+        show=lambda history: show_history(history, full=full),
+        to_json=lambda history: history.to_dict(),
+        figure=lambda history: history.figure(),
+        write=lambda history, file: history.write(file),
+        record=lambda history, _: history,
+        next_steps=_suggest_a_branch,
+    )
+
+
+def _suggest_a_branch(history: "History", run_id: str | None) -> list[str]:
     from gsgraph.run_kinds.genome_graphs import solve_command
 
-    tell_reading(found.notes, found.errors, full=full)
-    if not json:
-        show(found, full=full)
-    for file in outputs:
-        write_set(found, file)
-        output.note(f"Wrote {file}.")
-    save_plot(plot, found.figure)
-    ideas = keep(found, None, found.to_dict() if json else None, store=store)
-    if ideas and not json:
-        for node in [node for node in found.nodes if node.distance and node.exact][:1]:
-            command = solve_command(found.id[:8], node.parent or "", node.name)
-            ideas.append(f"`{command}` gives the steps of one branch")
-        output.say("; ".join(ideas) + ".", head="Next:")
+    node = next((node for node in history.nodes if node.distance and node.exact), None)
+    if not (run_id and node):
+        return []
+    return [
+        f"`{solve_command(run_id[:8], node.parent or '', node.name)}` gives the steps of one branch"
+    ]
 
 
-def show(found: "History", *, full: bool) -> None:
-    output.say(head=f"{found.headline()}.")
-    sections, whole = list(found._sections()), True
+def show_history(history: "History", *, full: bool) -> None:
+    """Print the events of each branch. Unless `full`, long lists and lines are shortened."""
+    from gsgraph.genomes.history.branches import sections_of
+
+    output.say(head=f"{history.headline()}.")
+    sections, is_whole = sections_of(history), True
     for heading, lines in sections if full else sections[:SECTIONS_SHOWN]:
         shown = [heading, *lines]
         if not full:
             shown = [shorten(line, LINE_WIDTH) for line in shown[: LINES_SHOWN + 1]]
-            shown += [f"…{and_more(len(lines) - LINES_SHOWN)}"] * (len(lines) > LINES_SHOWN)
-        whole = whole and shown == [heading, *lines]
+            if len(lines) > LINES_SHOWN:
+                shown.append(f"…{and_more(len(lines) - LINES_SHOWN)}")
+        is_whole = is_whole and shown == [heading, *lines]
         output.say()
         output.say(head=shown[0])
         for line in shown[1:]:
@@ -166,7 +187,7 @@ def show(found: "History", *, full: bool) -> None:
         output.say(
             f"…{and_more(len(sections) - SECTIONS_SHOWN)}; --full or --json gives everything."
         )
-    elif not whole:
+    elif not is_whole:
         output.say(SHORTENED)
-    output.say(found.sentence())
-    output.say(found.conventions())
+    output.say(history.sentence())
+    output.say(history.conventions())

@@ -1,5 +1,7 @@
 """The commands for tables of fitness."""
 
+import math
+from collections.abc import Sized
 from dataclasses import astuple, replace
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -7,26 +9,31 @@ from typer import Option
 
 from gsgraph.api.instances import build_table
 from gsgraph.cli import display, options, output
-from gsgraph.cli.by import Answer, takes_by
-from gsgraph.cli.options import ERRORS, NOT_FOR_TABLES, TABLE_FILE, Given, takes_instance
-from gsgraph.cli.session import check_outputs, save_plot
+from gsgraph.cli.by import By, ask_by, resampled_cells
+from gsgraph.cli.options import (
+    ERRORS,
+    NOT_FOR_TABLES,
+    TABLE_FILE,
+    Given,
+    ResamplingOptions,
+    takes_instance,
+)
+from gsgraph.cli.runner import Outputs, Question, Row, as_list_of_files
 from gsgraph.core.files import table_delimiter
 from gsgraph.core.text import brief, decimal, percent, plural, rounded, some_of
+from gsgraph.landscapes.model import Landscape
 
 if TYPE_CHECKING:
+    from gsgraph.landscapes.results.epistasis import Epistasis
     from gsgraph.landscapes.results.peaks import Peaks
+    from gsgraph.landscapes.results.reach import Reach
+    from gsgraph.landscapes.results.thresholds import Thresholds
 
 
 POINTS_SHOWN = 15
 
 
 @takes_instance(TABLE_FILE, without=NOT_FOR_TABLES)
-@takes_by(
-    lambda answer: {
-        "answer": answer["answer"],
-        "bottleneck": display.fitness_text(answer["bottleneck"]),
-    }
-)
 def thresholds(
     given: Given,
     plot: options.Plot = None,
@@ -37,52 +44,69 @@ def thresholds(
     max_states: options.MaxStates = None,
     full: options.Full = False,
     json: options.Json = False,
+    by: By = None,
 ) -> None:
     """Find the highest lethal threshold that leaves a path, and count the paths at lower ones."""
-    from gsgraph.api.thresholds import thresholds
+    from gsgraph.api import thresholds as api
 
-    check_outputs(given, plot=plot)
-    table, limits = given.table(), options.limits(time_limit, max_states)
-    limits |= given.resampling(table, resample, seed)
-    with output.or_unknown(json, table, "bottleneck", "path", "curve"):
-        found = thresholds(table, points, **limits)
-    save_plot(plot, found.figure if found.curve or found.band else None)
-    if json:
-        output.emit(found.to_dict() | table.account())
-        return
-    worse = "above" if table.lower_is_better else "below"
-    if found.path is None:
+    resampling = ResamplingOptions(resample, seed)
+    keywords = resampling.keywords() | options.limits(time_limit, max_states).keywords()
+    question = Question["Thresholds"](
+        build=Given.table,
+        hints=resampling.hints,
+        compute=lambda table: api.thresholds(table, points, **keywords),
+        unknown_keys=["bottleneck", "path", "curve"],
+        show=lambda x: _show_thresholds(x, full=full),
+        to_json=lambda x: x.to_dict() | x.instance.account(),
+        to_row=_thresholds_row,
+        figure=lambda x: x.figure() if x.curve or x.band else None,
+    )
+    ask_by(question, given, Outputs(json, plot), by)
+
+
+def _thresholds_row(result: "Thresholds") -> Row:
+    cells: dict[str, object] = {
+        "answer": "yes" if result.path else "no",
+        "bottleneck": display.fitness_text(result.bottleneck),
+    }
+    return Row(
+        cells | resampled_cells(result.resampled), result.instance.conventions(), result.resampled
+    )
+
+
+def _show_thresholds(result: "Thresholds", *, full: bool) -> None:
+    table = result.instance
+    condition = "no intermediate above" if table.lower_is_better else "no intermediate below"
+
+    def stride(points: Sized) -> int:
+        return 1 if full else math.ceil(len(points) / POINTS_SHOWN)
+
+    if result.path is None:
         display.headline(
             "no", "there is no valid path at any threshold; `gsgraph explain` says why"
         )
     else:
         text = "none, since this path has no intermediate with a value."
-        if found.bottleneck is not None:
-            text = f"{decimal(found.bottleneck)}. This path has no intermediate {worse} it."
+        if result.bottleneck is not None:
+            text = f"{decimal(result.bottleneck)}. This path has {condition} it."
         output.say(text, head="Bottleneck:")
         output.say()
-        display.path(table, found.path, full=full)
-    if found.curve:
-        step = 1 if full else -(-len(found.curve) // POINTS_SHOWN)
-        rows = [(decimal(x), brief(count)) for x, count in found.curve[::-step]][::-1]
+        display.path(table, result.path, full=full)
+    if curve := result.curve:
+        points = curve[:: -stride(curve)][::-1]  # counted from the bottleneck, which must be shown
         output.say()
-        output.table([f"no intermediate {worse}", "valid paths"], rows)
-        if step > 1:
-            output.say(
-                f"{len(rows)} of {len(found.curve)} points; --full or --json gives them all."
-            )
-    if sentence := found.sentence():
+        output.table([condition, "valid paths"], [(decimal(x), brief(n)) for x, n in points])
+        if len(points) < len(curve):
+            output.say(f"{len(points)} of {len(curve)} points; --full or --json gives them all.")
+    if sentence := result.sentence():
         output.say()
         output.say(sentence)
-    if found.band:
-        spreads = (
-            [rounded(x or 0) for x in astuple(point)]
-            for point in found.band[:: 1 if full else -(-len(found.band) // POINTS_SHOWN)]
-        )
+    if band := result.band:
+        rows = ([rounded(x or 0) for x in astuple(point)] for point in band[:: stride(band)])
         output.say()
-        output.table([f"no intermediate {worse}", "2.5%", "median", "97.5%"], spreads)
+        output.table([condition, "2.5%", "median", "97.5%"], rows)
     output.say()
-    display.conventions(table, found.path)
+    display.conventions(table, result.path)
 
 
 @takes_instance(
@@ -104,7 +128,7 @@ def landscape(
     json: Annotated[bool, Option("--json", help="No effect: the instance is JSON.")] = False,
 ) -> None:
     """Write a table with a lethal threshold as a hypercube instance."""
-    from gsgraph.landscapes.results.conversion import as_cube
+    from gsgraph.api.conversion import as_cube
 
     assert given.file is not None
     found = as_cube(build_table(given.file, **given.options))
@@ -118,18 +142,19 @@ NO_PATHS = ("steps", "missing", "lethal_below", "lethal_above", "rule", "forbid"
 Top = Annotated[int, Option(min=1, metavar="N", help="Rows shown.")]
 
 
-def _peaks_row(answer: Answer) -> dict[str, object]:
-    found = answer["peaks"]
-    return {
-        "peaks": len(found),
-        "with unmeasured neighbours": sum(p["measured"] < p["neighbours"] for p in found),
-        "plateaus": len(answer["plateaus"]),
-        "fittest": found[0]["genotype"] if found else None,
+def _peaks_row(peaks: "Peaks") -> Row:
+    cells: dict[str, object] = {
+        "peaks": len(peaks),
+        "with unmeasured neighbours": peaks.doubtful,
+        "plateaus": len(peaks.plateaus),
+        "fittest": peaks[0].genotype if peaks else None,
     }
+    if peaks.resampled:
+        cells["resampled median"] = peaks.resampled.interval()
+    return Row(cells, peaks.conventions(), peaks.resampled)
 
 
 @takes_instance(TABLE_FILE, without=NO_TARGET)
-@takes_by(_peaks_row)
 def peaks(
     given: Given,
     model: Annotated[
@@ -146,20 +171,26 @@ def peaks(
     max_states: options.MaxStates = None,
     full: options.Full = False,
     json: options.Json = False,
+    by: By = None,
 ) -> None:
     """List the genotypes that are fitter than all their neighbours, and where walks end."""
-    from gsgraph.api.surveys import peaks
+    from gsgraph.api import surveys as api
 
-    check_outputs(given, plot=plot)
-    table, limits = given.whole_table(), options.limits(time_limit, max_states)
-    limits |= given.resampling(table, resample, seed)
-    with output.or_unknown(json, table, "peaks", "plateaus"):
-        found = peaks(table, model, population=population, scale=scale, **limits)
-    save_plot(plot, found.figure)
-    if json:
-        output.emit(found.to_dict() | {"conventions": found.conventions()})
-    else:
-        _show_peaks(found, None if full else top)
+    resampling = ResamplingOptions(resample, seed)
+    keywords = resampling.keywords() | options.limits(time_limit, max_states).keywords()
+    question = Question["Peaks"](
+        build=Given.whole_table,
+        hints=resampling.hints,
+        compute=lambda table: api.peaks(
+            table, model, population=population, scale=scale, **keywords
+        ),
+        unknown_keys=["peaks", "plateaus"],
+        show=lambda x: _show_peaks(x, None if full else top),
+        to_json=lambda x: x.to_dict() | {"conventions": x.conventions()},
+        to_row=_peaks_row,
+        figure=lambda x: x.figure(),
+    )
+    ask_by(question, given, Outputs(json, plot), by)
 
 
 def _show_peaks(found: "Peaks", top: int | None) -> None:
@@ -230,9 +261,6 @@ def _show_peaks(found: "Peaks", top: int | None) -> None:
 
 
 @takes_instance(TABLE_FILE, without=(*NO_TARGET, "steps", "missing", *ERRORS))
-@takes_by(
-    lambda answer: {key: answer[key] for key in ("fitter", "direct", "indirect", "unreachable")}
-)
 def reach(
     given: Given,
     file_out: Annotated[
@@ -244,34 +272,43 @@ def reach(
     plot: options.Plot = None,
     time_limit: options.TimeLimit = None,
     json: options.Json = False,
+    by: By = None,
 ) -> None:
     """Count the genotypes fitter than the source that increasing steps reach, directly or not."""
-    from gsgraph.api.surveys import reach
+    from gsgraph.api import surveys as api
     from gsgraph.landscapes.results.reach import WAYS
 
-    check_outputs(given, file=file_out, plot=plot)
     if file_out is not None:
         table_delimiter(file_out)
-    table = given.whole_table()
-    with output.or_unknown(json, table, "fitter", *WAYS):
-        found = reach(table, time_limit=time_limit, progress=output.progress.working)
-    save_plot(plot, found.figure if found.fitter else None, "genotype")
-    if file_out is not None:
-        found.write(file_out)
-        output.note(f"Wrote {file_out}.")
-    if json:
-        output.emit(found.to_dict() | found.instance.account())
-        return
-    output.say(found.sentence())
-    if found.fitter:
+    counts = ["fitter", *WAYS]
+    question = Question["Reach"](
+        build=Given.whole_table,
+        compute=lambda table: api.reach(
+            table, time_limit=time_limit, progress=output.progress.working
+        ),
+        unknown_keys=counts,
+        show=_show_reach,
+        to_json=lambda x: x.to_dict() | x.instance.account(),
+        to_row=lambda x: Row({key: getattr(x, key) for key in counts}, x.instance.conventions()),
+        figure=lambda x: x.figure() if x.fitter else None,
+        drawn="genotype",
+        write=lambda x, file: x.write(file),
+    )
+    ask_by(question, given, Outputs(json, plot, files=as_list_of_files(file_out)), by)
+
+
+def _show_reach(result: "Reach") -> None:
+    from gsgraph.landscapes.results.reach import WAYS
+
+    output.say(result.sentence())
+    if result.fitter:
         output.say()
-        output.table(["sites changed", *WAYS], (list(x.values()) for x in found.by_distance()))
+        output.table(["sites changed", *WAYS], (list(row.values()) for row in result.by_distance()))
     output.say()
-    output.say(found.instance.conventions())
+    output.say(result.instance.conventions())
 
 
 @takes_instance(TABLE_FILE, without=(*NO_TARGET, *NO_PATHS, "lower_is_better"))
-@takes_by(lambda answer: {key: answer[key] for key in ("squares", "sign", "reciprocal")})
 def epistasis(
     given: Given,
     plot: options.Plot = None,
@@ -281,27 +318,52 @@ def epistasis(
     time_limit: options.TimeLimit = None,
     full: options.Full = False,
     json: options.Json = False,
+    by: By = None,
 ) -> None:
     """Count the pairs of changes in which a gain turns into a loss, by their two sites."""
-    from gsgraph.api.epistasis import epistasis
+    from gsgraph.api import epistasis as api
 
-    check_outputs(given, plot=plot)
-    # The counts are the same whichever way is better, so no heading should raise that question.
-    table = replace(given, options=given.options | {"lower_is_better": True}).whole_table()
-    drawn = given.resampling(table, resample, seed)
-    with output.or_unknown(json, table, "squares", "sign", "reciprocal", "pairs"):
-        found = epistasis(table, time_limit=time_limit, progress=output.progress.working, **drawn)
-    save_plot(plot, found.figure if found.squares else None, "square")
-    if json:
-        output.emit(found.to_dict() | {"conventions": found.conventions()})
-        return
-    output.say(found.sentence())
-    pairs = sorted(found.pairs, key=lambda pair: (-pair.reciprocal, -pair.sign))
-    if shown := pairs if full else pairs[:top]:
+    def build(given: Given) -> Landscape:
+        # The counts are the same whichever way is better, so no heading should raise that question.
+        return replace(given, options=given.options | {"lower_is_better": True}).whole_table()
+
+    resampling = ResamplingOptions(resample, seed)
+    keywords = resampling.keywords()
+    question = Question["Epistasis"](
+        build=build,
+        hints=resampling.hints,
+        compute=lambda table: api.epistasis(
+            table, time_limit=time_limit, progress=output.progress.working, **keywords
+        ),
+        unknown_keys=["squares", "sign", "reciprocal", "pairs"],
+        show=lambda x: _show_epistasis(x, None if full else top),
+        to_json=lambda x: x.to_dict() | {"conventions": x.conventions()},
+        to_row=_epistasis_row,
+        figure=lambda x: x.figure() if x.squares else None,
+        drawn="square",
+    )
+    ask_by(question, given, Outputs(json, plot), by)
+
+
+def _epistasis_row(result: "Epistasis") -> Row:
+    cells: dict[str, object] = {
+        "squares": result.squares,
+        "sign": result.sign,
+        "reciprocal": result.reciprocal,
+    }
+    if result.supported is not None:
+        cells["supported"] = result.supported
+    return Row(cells, result.conventions(), result.resampled)
+
+
+def _show_epistasis(result: "Epistasis", top: int | None) -> None:
+    output.say(result.sentence())
+    pairs = sorted(result.pairs, key=lambda pair: (-pair.reciprocal, -pair.sign))
+    if shown := pairs[:top]:
         output.say()
         output.say(head="The pairs of sites with the most reciprocal squares")
         rows = ((" and ".join(p.names), p.squares, p.sign, p.reciprocal) for p in shown)
         output.table(["sites", "squares", "sign", "reciprocal"], rows)
         display.more(len(pairs) - len(shown))
     output.say()
-    output.say(found.conventions())
+    output.say(result.conventions())

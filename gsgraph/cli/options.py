@@ -3,7 +3,7 @@
 import functools
 import inspect
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, get_args
 
@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from gsgraph.api.instances import build, build_table, whole_table
 from gsgraph.cli import output
+from gsgraph.core.budget import Limits
 from gsgraph.core.errors import warn
 from gsgraph.core.files import Location
 from gsgraph.core.instance import Instance
@@ -30,6 +31,7 @@ from gsgraph.core.options import (
     is_repeatable,
     types_of,
 )
+from gsgraph.core.randomness import fresh_seed
 from gsgraph.core.text import flag_of, pasteable
 from gsgraph.engines.methods import Engine
 from gsgraph.landscapes.model import Landscape
@@ -123,9 +125,9 @@ Scale = Annotated[
 ]
 
 
-def limits(time_limit: float | None, max_states: int | None) -> dict[str, Any]:
-    """The keyword arguments that every question of the library takes."""
-    return {"time_limit": time_limit, "max_states": max_states, "progress": output.progress.working}
+def limits(time_limit: float | None, max_states: int | None = None) -> Limits:
+    """Return the limits of a command, which reports its progress on the terminal."""
+    return Limits(time_limit, max_states, output.progress.working)
 
 
 Command = Callable[..., None]
@@ -145,63 +147,67 @@ TABLE_FILE = Annotated[
 
 @dataclass(frozen=True)
 class Given:
-    """A file, or options, or a file that options change and add to."""
+    """What the user gave to describe an instance: a file, options, or both."""
 
     file: Location | None
     options: dict[str, Any]
+    """The keyword arguments of `gsgraph.build`."""
+    other_files: Sequence[str] = ()
+    """The files of a command that takes several."""
 
     @property
     def inputs(self) -> list[str | None]:
+        """The files that are read, and so must not be written."""
         return [
             None if self.file is None else os.fspath(self.file),
             *map(self.options.get, ["target", "orthologs"]),
             *self.options.get("forbid_file", []),
+            *self.other_files,
         ]
 
     def instance(self) -> Instance[Any]:
-        instance = build(self.file, **self.options)
-        _tell(instance)
-        return instance
+        """Build an instance of any kind."""
+        return build(self.file, **self.options)
 
     def table(self) -> Landscape:
+        """Build an instance that must be a table."""
         assert self.file is not None
-        _tell(landscape := build_table(self.file, **self.options))
-        return landscape
+        return build_table(self.file, **self.options)
 
     def whole_table(self) -> Landscape:
+        """Build a table that needs no target."""
         assert self.file is not None
-        _tell(landscape := whole_table(self.file, **self.options))
-        return landscape
-
-    def resampling(
-        self, instance: Instance[Any], draws: int | None, seed: int | None
-    ) -> dict[str, Any]:
-        """The library's arguments. Without `--resample`, a note says if the table would take it."""
-        idle = [name for name in ERRORS if name in self.options] + ["seed"] * (seed is not None)
-        if draws is None and idle:
-            warn(f"{flag_of(idle[0])} acts only with --resample N")
-        elif draws is None and isinstance(instance, Landscape):
-            if instance.table.noise:
-                output.note(
-                    "This table has replicates: --resample 1000 says how sure the answer is"
-                )
-            elif instance.error_columns:
-                from gsgraph.landscapes.io.column_guesses import is_a_deviation
-
-                column = instance.error_columns[0]
-                given = f"errors, --error {pasteable(column)}"
-                if is_a_deviation(column):
-                    given = f"deviations, --deviation {pasteable(column)} --replicates N"
-                output.note(
-                    f"If {column} holds standard {given} --resample 1000 says how sure the answer "
-                    "is"
-                )
-        return {"resample": draws, "seed": seed}
+        return whole_table(self.file, **self.options)
 
 
-def _tell(instance: Instance[Any]) -> None:
-    for line in instance.notes:
-        output.note(line)
+class ResamplingOptions:
+    """The options `--resample` and `--seed`. All values of `--by` get the same seed."""
+
+    def __init__(self, draws: int | None, seed: int | None) -> None:
+        self.draws = draws
+        self.seed = fresh_seed() if draws is not None and seed is None else seed
+
+    def keywords(self) -> dict[str, Any]:
+        """Return the keyword arguments for a question of the library."""
+        return {"resample": self.draws, "seed": self.seed}
+
+    def hints(self, given: Given, instance: Instance[Any]) -> Iterator[str]:
+        """Warn of options that need `--resample`, or say that the table would take it."""
+        if self.draws is not None:
+            return
+        unused = [name for name in ERRORS if name in given.options]
+        if unused or self.seed is not None:
+            warn(f"{flag_of(unused[0] if unused else 'seed')} acts only with --resample N")
+        elif isinstance(instance, Landscape) and instance.table.noise:
+            yield "This table has replicates: --resample 1000 says how sure the answer is"
+        elif isinstance(instance, Landscape) and instance.error_columns:
+            from gsgraph.landscapes.io.column_guesses import is_a_deviation
+
+            column = instance.error_columns[0]
+            usage = f"errors, --error {pasteable(column)}"
+            if is_a_deviation(column):
+                usage = f"deviations, --deviation {pasteable(column)} --replicates N"
+            yield f"If {column} holds standard {usage} --resample 1000 says how sure the answer is"
 
 
 def takes_instance(

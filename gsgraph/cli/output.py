@@ -4,14 +4,18 @@ Users' text is never read as Rich markup, and control characters in it are shown
 """
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from gsgraph.core.errors import DistanceUnknown, GsgraphError, LimitReached
-from gsgraph.core.instance import Instance
+from gsgraph.core.errors import (
+    GsgraphError,
+    InputWarning,
+    LimitReached,
+    message_of,
+)
 from gsgraph.core.json_text import dumps
 from gsgraph.core.text import printable
 
@@ -48,30 +52,17 @@ def say(text: str = "", *, head: str = "", style: str = "bold", stderr: bool = F
     console(stderr=stderr).print(line, soft_wrap=True)
 
 
-@dataclass
-class Collected:
-    answer: dict[str, Any] | None = None
-    notes: list[str] = field(default_factory=list)
-
-
-_collectors: list[Collected] = []
+def note(text: str) -> None:
+    """Print a line on standard error."""
+    say(text, stderr=True)
 
 
 @contextmanager
-def collecting() -> Iterator[Collected]:
-    """Keep a command's JSON and its notes, and print neither."""
-    _collectors.append(Collected())
-    try:
-        yield _collectors[-1]
-    finally:
-        _collectors.pop()
-
-
-def note(text: str) -> None:
-    if _collectors:
-        _collectors[-1].notes.append(text)
-    else:
-        say(text, stderr=True)
+def warnings_to(write: Callable[[str], None]) -> Iterator[None]:
+    """Pass each warning that is issued inside the block to `write`, as a line."""
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = lambda message, *_, **__: write(f"Warning: {message_of(message)}")
+        yield
 
 
 def complain(error: GsgraphError) -> None:
@@ -88,10 +79,6 @@ def emit(value: dict[str, Any]) -> None:
 
     Each value is looked up only when its turn comes, so an iterator can still change later ones.
     """
-    if _collectors:
-        listed = {k: list(v) if isinstance(v, Iterator) else v for k, v in value.items()}
-        _collectors[-1].answer = listed
-        return
     progress.stop()
     write = sys.stdout.write
     for number, key in enumerate(value):
@@ -104,22 +91,6 @@ def emit(value: dict[str, Any]) -> None:
         else:
             write(dumps(entries))
     print("}", flush=True)
-
-
-@contextmanager
-def or_unknown(json: bool, instance: Instance[Any], *keys: str) -> Iterator[None]:
-    """At a limit, a program still gets its object, with nothing claimed in it."""
-    try:
-        yield
-    except LimitReached as limit:
-        if json:
-            found: dict[str, Any] = {"answer": "unknown", "reason": limit.message} | dict.fromkeys(
-                keys
-            )
-            if isinstance(limit, DistanceUnknown):
-                found["bounds"] = [limit.low, limit.high]
-            emit(found | instance.account())
-        raise
 
 
 def result(value: Any, sentence: str, *, json: bool) -> None:

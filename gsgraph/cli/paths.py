@@ -1,16 +1,16 @@
 """The commands that describe all valid paths."""
 
-from decimal import Decimal
 from itertools import takewhile
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from gsgraph.cli import display, options, output
-from gsgraph.cli.by import Answer, takes_by
-from gsgraph.cli.options import ERRORS, Given, takes_instance
-from gsgraph.cli.session import check_outputs, keep, save_plot
+from gsgraph.cli.by import By, ask_by, resampled_cells
+from gsgraph.cli.options import ERRORS, Given, ResamplingOptions, takes_instance
+from gsgraph.cli.runner import Outputs, Question, Row, as_list_of_files
 from gsgraph.core.limits import MAX_SAMPLES
+from gsgraph.core.results import charts_of
 from gsgraph.core.text import and_more, brief, percent, plural, shorten
 from gsgraph.engines.models import ModelName
 from gsgraph.genomes.places import Place, Stretch
@@ -27,14 +27,22 @@ TOP = 5
 LEAST_TELLING = 1e-4  # top paths with less chance than this in all stand for nothing
 
 
-def _routes_row(answer: Answer) -> dict[str, object]:
-    sizes = {key: answer[key] for key in ("states", "steps")}
-    paths = brief(int(Decimal(answer["count"])))
-    return {"valid paths": paths} | sizes | {"gateways": len(answer["gateways"])}
+def _routes_row(routes: "Routes") -> Row:
+    cells = {
+        "valid paths": brief(routes.count),
+        "states": routes.states,
+        "steps": routes.steps,
+        "gateways": len(routes.gateways),
+    }
+    return Row(
+        cells | resampled_cells(routes.resampled),
+        routes.conventions(),
+        routes.resampled,
+        is_map=bool(routes.top),
+    )
 
 
 @takes_instance()
-@takes_by(_routes_row)
 def routes(
     given: Given,
     model: Annotated[
@@ -56,31 +64,31 @@ def routes(
     max_trace: options.MaxTrace = None,
     full: options.Full = False,
     json: options.Json = False,
+    by: By = None,
 ) -> None:
     """Map all valid paths at once, and store the map."""
-    from gsgraph.api.routes import routes
+    from gsgraph.api import routes as api
 
-    check_outputs(given, name, file_out, plot)
-    instance, limits = given.instance(), options.limits(time_limit, max_states)
-    limits |= given.resampling(instance, resample, seed)
-    with output.or_unknown(
-        json, instance, "count", "states", "steps", "gateways", "reach", "top", "order", "run"
-    ):
-        found = routes(instance, model, population=population, scale=scale, top=top, **limits)
-    if not json:
-        _show_routes(found, full=full, paths_wanted=full or top != TOP)
-    save_plot(plot, found.figure if plot and (found.count or found._charts()) else None)
-    run = None if no_store and file_out is None else found.record(name, max_trace=max_trace)
-    answer = (
-        found.to_dict() | found.instance.account() | {"conventions": found.conventions()}
-        if json
-        else None
+    resampling = ResamplingOptions(resample, seed)
+    keywords = resampling.keywords() | options.limits(time_limit, max_states).keywords()
+    question = Question["Routes"](
+        build=Given.instance,
+        hints=resampling.hints,
+        compute=lambda instance: api.routes(
+            instance, model, population=population, scale=scale, top=top, **keywords
+        ),
+        unknown_keys=["count", "states", "steps", "gateways", "reach", "top", "order", "run"],
+        show=lambda x: _show_routes(x, full=full, paths_wanted=full or top != TOP),
+        to_json=lambda x: x.to_dict() | x.instance.account() | {"conventions": x.conventions()},
+        to_row=_routes_row,
+        figure=lambda x: x.figure() if x.count or charts_of(x) else None,
+        record=lambda x, name: x.record(name, max_trace=max_trace),
+        next_steps=lambda x, _: [] if x.count else [EXPLAIN],
     )
-    ideas = keep(run, file_out, answer, store=not no_store)
-    if not found.count:
-        ideas.append(EXPLAIN)
-    if ideas and not json:
-        output.say("; ".join(ideas) + ".", head="Next:")
+    outputs = Outputs(
+        json, plot, run_files=as_list_of_files(file_out), name=name, store=not no_store
+    )
+    ask_by(question, given, outputs, by)
 
 
 def _show_paths(found: "Routes", *, full: bool) -> None:
@@ -145,14 +153,17 @@ LISTED = 10_000  # in JSON
 LABEL_WIDTH = 100
 
 
-def _events_row(answer: Answer) -> dict[str, object]:
-    in_turn = sorted(answer["events"], key=lambda event: event["position"])
-    labels = ", ".join(f"{x['label']} {x['position']:.1f}" for x in in_turn if x["share"] >= 0.5)
-    return {"answer": answer["answer"], "events in most paths, by mean step": shorten(labels, 120)}
+def _events_row(events: "Events") -> Row:
+    usual = sorted((x for x in events.events if x.share >= 0.5), key=lambda event: event.position)
+    labels = ", ".join(f"{event.label} {event.position:.1f}" for event in usual)
+    cells: dict[str, object] = {
+        "answer": events.answer,
+        "events in most paths, by mean step": shorten(labels, 120),
+    }
+    return Row(cells, events.instance.conventions())
 
 
 @takes_instance(without=ERRORS)
-@takes_by(_events_row)
 def events(
     given: Given,
     samples: Annotated[
@@ -177,19 +188,23 @@ def events(
     jobs: options.Jobs = None,
     full: options.Full = False,
     json: options.Json = False,
+    by: By = None,
 ) -> None:
     """Say what the valid paths have in common: events, and how many of each kind."""
     from gsgraph.api import events as api
 
-    check_outputs(given, plot=plot)
-    instance, limits = given.instance(), options.limits(time_limit, max_states)
-    with output.or_unknown(json, instance, "exact", "samples", "kinds", "events"):
-        found = api.events(instance, samples, seed=seed, jobs=jobs, **limits)
-    if json:
-        output.emit(found.to_dict(None if full else max(top, LISTED)) | found.instance.account())
-    else:
-        _show_paths_events(found, None if full else top)
-    save_plot(plot, found.figure if found.events else None, "event")
+    limits = options.limits(time_limit, max_states).keywords()
+    question = Question["Events"](
+        build=Given.instance,
+        compute=lambda instance: api.events(instance, samples, seed=seed, jobs=jobs, **limits),
+        unknown_keys=["exact", "samples", "kinds", "events"],
+        show=lambda x: _show_paths_events(x, None if full else top),
+        to_json=lambda x: x.to_dict(None if full else max(top, LISTED)) | x.instance.account(),
+        to_row=_events_row,
+        figure=lambda x: x.figure() if x.events else None,
+        drawn="event",
+    )
+    ask_by(question, given, Outputs(json, plot), by)
 
 
 def _show_paths_events(found: "Events", top: int | None) -> None:

@@ -1,43 +1,46 @@
 """The commands that answer one question on an instance."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
-from decimal import Decimal
+from dataclasses import replace
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 from typer import Option
 
-from gsgraph.api import questions
 from gsgraph.api import questions as api
 from gsgraph.cli import display, options, output
-from gsgraph.cli.by import Answer, takes_by
-from gsgraph.cli.options import Given, takes_instance
-from gsgraph.cli.session import check_outputs, keep, save_plot
+from gsgraph.cli.by import By, ask_by, resampled_cells
+from gsgraph.cli.options import Given, ResamplingOptions, takes_instance
+from gsgraph.cli.runner import Outputs, Question, Row, as_list_of_files, ask
+from gsgraph.core.budget import Limits
 from gsgraph.core.errors import InputError, LimitReached, located, warn
 from gsgraph.core.files import label, read_text
-from gsgraph.core.instance import Instance
+from gsgraph.core.instance import Instance, chosen
 from gsgraph.core.json_text import check_keys, parse_object
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.randomness import fresh_seed
 from gsgraph.core.text import brief, digits, percent, plural, shorten
-from gsgraph.engines.methods import chosen
+from gsgraph.genomes.model import Genomes
 from gsgraph.hypercube.model import Hypercube
+from gsgraph.landscapes.model import Landscape
 from gsgraph.runs.advice import next_questions
-from gsgraph.runs.counts import Count
+from gsgraph.runs.counts import Count, Estimate
+from gsgraph.runs.explanations import Explanation, streamed_explanation
+from gsgraph.runs.solution import Solution
 
 if TYPE_CHECKING:
-    from gsgraph.runs.counts import Estimate
+    from gsgraph.runs.run import Run
 
 
-def _solution_row(answer: Answer) -> dict[str, object]:
-    moves = " → ".join(move["label"] for move in answer["moves"] or ())
-    return {"answer": answer["answer"], "moves": shorten(moves, 120)}
+def _solution_row(solution: Solution) -> Row:
+    moves = " → ".join(move["label"] for move in solution.moves or ())
+    return Row(
+        {"answer": solution.answer, "moves": shorten(moves, 120)}, solution.instance.conventions()
+    )
 
 
 @takes_instance(without=["error"])
-@takes_by(_solution_row)
 def solve(
     given: Given,
     engine: options.EngineName = "auto",
@@ -51,50 +54,86 @@ def solve(
     max_trace: options.MaxTrace = None,
     full: options.Full = False,
     json: options.Json = False,
+    by: By = None,
 ) -> None:
     """Find a shortest path that avoids the forbidden states, and store the run."""
-    check_outputs(given, name, file_out, plot)
     limits = options.limits(time_limit, max_states)
-    instance = given.instance()
-    if plot is not None and not instance._has_charts:
-        raise InputError(
-            "solve draws tables and genomes; for others, use `routes --plot` or `report`"
+
+    def build(given: Given) -> Instance[Any]:
+        instance = given.instance()
+        if plot is not None and not isinstance(instance, Landscape | Genomes):
+            raise InputError(
+                "solve draws tables and genomes; for others, use `routes --plot` or `report`"
+            )
+        return instance
+
+    def record(solution: Solution, name: str | None) -> "Run":
+        from gsgraph.runs import records
+
+        return records.record(
+            solution, name, max_trace=max_trace, time_limit=time_limit, progress=limits.progress
         )
-    with output.or_unknown(json, instance, "distance", "path", "moves", "tally", "run"):
-        solution = api.solve(instance, engine, decide=decide, **limits)
-    if not json:
-        display.solution(solution, full=full)
 
-    run = None
-    if file_out is not None or not no_store:
-        from gsgraph.runs.records import record
-
-        del limits["max_states"]
-        run = record(solution, name, max_trace=max_trace, **limits)
-    save_plot(plot, solution.figure if solution.states else None)
-    answer = solution.streamed() | solution.instance.account() if json else None
-    ideas = keep(run, file_out, answer, store=not no_store)
-
-    if solution.answer == "unknown":
-        if json:
+    def check_finished(solution: Solution) -> None:
+        if solution.answer != "unknown":
+            return
+        if json or by:
             raise LimitReached(solution.reason)
-        raise typer.Exit(LimitReached.exit_code)
-    if not json and (ideas := ideas + next_questions(solution)):
-        output.say("; ".join(ideas) + ".", head="Next:")
+        raise typer.Exit(LimitReached.exit_code)  # the headline has given the reason
+
+    question = Question[Solution](
+        build=build,
+        compute=lambda instance: api.solve(instance, engine, decide=decide, **limits.keywords()),
+        unknown_keys=["distance", "path", "moves", "tally", "run"],
+        show=lambda solution: display.solution(solution, full=full),
+        to_json=lambda solution: solution.streamed() | solution.instance.account(),
+        to_row=_solution_row,
+        figure=lambda solution: solution.figure() if solution.states else None,
+        record=record,
+        check_finished=check_finished,
+        next_steps=lambda solution, _: next_questions(solution),
+    )
+    outputs = Outputs(
+        json, plot, run_files=as_list_of_files(file_out), name=name, store=not no_store
+    )
+    ask_by(question, given, outputs, by)
 
 
-def _count_row(answer: Answer) -> dict[str, object]:
-    numbers = {"valid paths": answer["count"], "of all shortest": answer["total"]}
-    cells: dict[str, object] = {head: n and brief(int(Decimal(n))) for head, n in numbers.items()}
-    if answer["count"] is None:
-        cells["estimate, log10"] = "{log10:.2f} ({low:.2f} to {high:.2f})".format(
-            **answer["estimate"]
-        )
-    return cells | ({"length": answer["length"]} if answer["length"] is not None else {})
+class _Counted(NamedTuple):
+    """A count or an estimate, with the instance that it is for."""
+
+    instance: Instance[Any]
+    result: Count | Estimate
+
+    @property
+    def exact(self) -> Count | None:
+        return self.result if isinstance(self.result, Count) else self.result.exact
+
+    def notes(self) -> Iterator[str]:
+        if self.exact and self.exact.total is None:
+            yield "The total passed a limit; --max-states or --time-limit raises it."
+
+    def show(self) -> None:
+        if self.exact:
+            _show_count(self.instance, self.exact)
+        elif isinstance(self.result, Estimate):
+            _show_estimate(self.instance, self.result)
+
+    def row(self) -> Row:
+        exact, result = self.exact, self.result
+        cells: dict[str, object] = {
+            "valid paths": brief(exact.count) if exact else None,
+            "of all shortest": None if result.total is None else brief(result.total),
+        }
+        if isinstance(result, Estimate) and not exact:
+            cells["estimate, log10"] = f"{result.log10:.2f} ({result.low:.2f} to {result.high:.2f})"
+        if result.length is not None:
+            cells["length"] = result.length
+        resampled = exact.resampled if exact else None
+        return Row(cells | resampled_cells(resampled), self.instance.conventions(), resampled)
 
 
 @takes_instance()
-@takes_by(_count_row)
 def count(
     given: Given,
     estimate: Annotated[
@@ -120,64 +159,43 @@ def count(
     time_limit: options.TimeLimit = None,
     max_states: options.MaxStates = None,
     json: options.Json = False,
+    by: By = None,
 ) -> None:
     """Count exactly the valid paths, all shortest paths, and the share that survives."""
-    check_outputs(given, plot=plot)
     if plot is not None and resample is None:
         raise InputError("count draws only with --resample; `routes --plot` draws the paths")
     if estimate and resample is not None:
         raise InputError("--resample counts exactly in each table; leave out --estimate")
     if not estimate and (samples, jobs) != (None, None):
         warn(f"{'--jobs' if samples is None else '--samples'} acts only with --estimate")
-    instance, limits = given.instance(), options.limits(time_limit, max_states)
-    resampling = given.resampling(instance, resample, None if estimate else seed)
-    estimated: Estimate | None = None
-    with output.or_unknown(json, instance, "count", "total", "share", "estimate"):
-        instance = chosen(instance, **limits)
-        if estimate:
-            from gsgraph.api import estimates
+    limits = options.limits(time_limit, max_states)
+    resampling = ResamplingOptions(resample, None if estimate else seed)
 
-            estimated = estimates.estimate(
-                instance, samples=samples, seed=seed, jobs=jobs, **limits
+    def compute(instance: Instance[Any]) -> _Counted:
+        instance = chosen(instance, limits)
+        if not estimate:
+            return _Counted(
+                instance, api.count(instance, **resampling.keywords(), **limits.keywords())
             )
-            counted = estimated.exact
-        else:
-            counted = api.count(instance, **resampling, **limits)
-    if counted:
-        save_plot(plot, counted.figure)
-        if counted.total is None:
-            output.note("The total passed a limit; --max-states or --time-limit raises it.")
-    if json:
-        output.emit(_as_json(counted, estimated) | instance.account())
-    elif counted:
-        _show_count(instance, counted)
-    elif estimated:
-        _show_estimate(instance, estimated)
+        from gsgraph.api import estimates
 
+        estimated = estimates.estimate(
+            instance, samples=samples, seed=seed, jobs=jobs, **limits.keywords()
+        )
+        return _Counted(instance, estimated)
 
-def _as_json(counted: Count | None, estimated: "Estimate | None") -> dict[str, Any]:
-    about = counted or estimated
-    assert about
-    numbers = {
-        "count": counted.count if counted else None,
-        "total": about.total,
-        "all_lengths": counted.all_lengths if counted else None,
-    }
-    share = counted.share if counted else None
-    keys = "log10", "low", "high", "samples", "seed"
-    return {
-        "answer": "no" if counted and not counted.count else "yes",
-        "reason": counted.reason if counted else None,
-        **{key: None if number is None else digits(number) for key, number in numbers.items()},
-        "share": None if share is None else float(share),
-        "distance": about.distance,
-        "length": about.length,
-        "irrelevant": about.irrelevant,
-        "resampled": asdict(counted.resampled) if counted and counted.resampled else None,
-        "estimate": {key: getattr(estimated, key) for key in keys}
-        if estimated and estimated.log10 is not None
-        else None,
-    }
+    question = Question[_Counted](
+        build=Given.instance,
+        hints=resampling.hints,
+        compute=compute,
+        unknown_keys=["count", "total", "share", "estimate"],
+        notes=_Counted.notes,
+        show=_Counted.show,
+        to_json=lambda counted: counted.result.to_dict() | counted.instance.account(),
+        to_row=_Counted.row,
+        figure=lambda counted: counted.exact.figure() if counted.exact else None,
+    )
+    ask_by(question, given, Outputs(json, plot), by)
 
 
 def _say_number(head: str, number: int | None) -> None:
@@ -220,6 +238,52 @@ def _show_estimate(instance: Instance[Any], found: "Estimate") -> None:
     display.conventions(instance, True)
 
 
+class _Sample:
+    """Paths that are drawn while they are printed. Only the first is drawn at once."""
+
+    def __init__(self, instance: Instance[Any], size: int, seed: int, limits: Limits) -> None:
+        self._seed = seed
+        self._first: list[Any] = []
+        limits = replace(limits, progress=self._report_progress)
+        self._instance = chosen(instance, limits)
+        drawn = api.draw_states(self._instance, seed, limits)
+        self._first += islice(drawn, 1)
+        self._paths = chain(self._first, islice(drawn, size - 1))
+        self.json: dict[str, Any] = {
+            "paths": self._spell_until_a_limit(),
+            "reason": None,
+            "seed": seed,
+            "answer": "yes" if self._first else "no",
+        } | self._instance.account()
+
+    def _report_progress(self, text: str) -> None:
+        if not self._first:  # from then on, a spinner would get in the way of the paths
+            output.progress.working(text)
+
+    def _spell_until_a_limit(self) -> Iterator[list[Any]]:
+        """Yield the paths for the JSON. At a limit it still ends properly, as `unknown`."""
+        try:
+            for path in self._paths:
+                yield list(map(self._instance.plain, path))
+        except LimitReached as limit:
+            self.json.update(answer="unknown", reason=limit.message)
+
+    def check_finished(self) -> None:
+        if self.json["reason"]:
+            raise LimitReached(self.json["reason"])
+
+    def show(self, *, full: bool) -> None:
+        for number, path in enumerate(self._paths, 1):
+            output.say(head=f"Path {number}")
+            display.path(self._instance, path, full=full)
+            output.say()
+        if self._first:
+            output.say(f"--seed {self._seed} draws the same again.")
+        else:
+            display.headline("no", "there is no valid path to draw; `gsgraph explain` says why")
+        display.conventions(self._instance, self._first)
+
+
 @takes_instance(without=["error"])
 def sample(
     given: Given,
@@ -233,53 +297,26 @@ def sample(
     json: options.Json = False,
 ) -> None:
     """Draw valid paths exactly uniformly."""
-    instance = given.instance()
-    seed = fresh_seed() if seed is None else seed
-    first: list[Any] = []
-
-    def progress(text: str) -> None:
-        if not first:  # from then on, a spinner would get in the way of the paths
-            output.progress.working(text)
-
-    with output.or_unknown(json, instance, "paths"):
-        instance = chosen(instance, time_limit, max_states, progress)
-        drawn = api.draw_states(instance, seed, time_limit, max_states, progress)
-        first += islice(drawn, 1)
-    paths = chain(first, islice(drawn, samples - 1))
-    if json:
-        plain = (list(map(instance.plain, path)) for path in paths)
-        _emit_samples(
-            {"seed": seed, "answer": "yes" if first else "no"} | instance.account(), plain
-        )
-    elif not first:
-        display.headline("no", "there is no valid path to draw; `gsgraph explain` says why")
-    else:
-        for number, path in enumerate(paths, 1):
-            output.say(head=f"Path {number}")
-            display.path(instance, path, full=full)
-            output.say()
-        output.say(f"--seed {seed} draws the same again.")
-    if not json:
-        display.conventions(instance, first)
+    limits = options.limits(time_limit, max_states)
+    question = Question[_Sample](
+        build=Given.instance,
+        compute=lambda instance: _Sample(
+            instance, samples, fresh_seed() if seed is None else seed, limits
+        ),
+        unknown_keys=["paths"],
+        show=lambda drawn: drawn.show(full=full),
+        to_json=lambda drawn: drawn.json,
+        check_finished=_Sample.check_finished,
+    )
+    ask(question, given, Outputs(json))
 
 
-def _emit_samples(about: dict[str, Any], paths: Iterator[Any]) -> None:
-    """At a limit, the object still ends properly: with the paths so far, and `unknown`."""
-
-    def until_a_limit() -> Iterator[Any]:
-        try:
-            yield from paths
-        except LimitReached as limit:
-            whole.update(answer="unknown", reason=limit.message)
-
-    whole: dict[str, Any] = {"paths": until_a_limit(), "reason": None} | about
-    output.emit(whole)
-    if whole["reason"]:
-        raise LimitReached(whole["reason"])
+class _Explained(NamedTuple):
+    instance: Instance[Any]
+    result: Explanation
 
 
 @takes_instance(without=["error"])
-@takes_by(lambda answer: {key: answer[key] for key in ("answer", "reason")})
 def explain(
     given: Given,
     top: Annotated[int, typer.Option(min=1, metavar="N", help="Rows shown in each list.")] = 20,
@@ -287,28 +324,26 @@ def explain(
     max_states: options.MaxStates = None,
     full: options.Full = False,
     json: options.Json = False,
+    by: By = None,
 ) -> None:
     """Name the states, steps or rules that block every path, and what would open the most."""
-    instance, limits = given.instance(), options.limits(time_limit, max_states)
-    with output.or_unknown(json, instance, "blockers", "rescuers"):
-        found = questions.explain(instance := chosen(instance, **limits), **limits)
-    if json:
-        about: dict[str, Any] = {
-            "answer": found.answer,
-            "reason": found.reason,
-            "count": digits(found.count),
-        }
-        states = ({"state": r.state, "paths": digits(r.paths)} for r in found.rescuers)
-        steps = ({"step": r.state, "paths": digits(r.paths)} for r in found.rescuing_steps)
-        about |= {
-            "blockers": found.blockers,
-            "rescuers": states,
-            "length": found.length,
-            "rules": found.rules,
-        } | instance.account()
-        output.emit(about | {"blocking_steps": iter(found.blocking_steps), "rescuing_steps": steps})
-    else:
-        display.explanation(instance, found, None if full else top)
+    limits = options.limits(time_limit, max_states)
+
+    def compute(instance: Instance[Any]) -> _Explained:
+        instance = chosen(instance, limits)
+        return _Explained(instance, api.explain(instance, **limits.keywords()))
+
+    question = Question[_Explained](
+        build=Given.instance,
+        compute=compute,
+        unknown_keys=["blockers", "rescuers"],
+        show=lambda x: display.explanation(x.instance, x.result, None if full else top),
+        to_json=lambda x: streamed_explanation(x.result) | x.instance.account(),
+        to_row=lambda x: Row(
+            {"answer": x.result.answer, "reason": x.result.reason}, x.instance.conventions()
+        ),
+    )
+    ask_by(question, given, Outputs(json), by)
 
 
 def disjoint_paths(

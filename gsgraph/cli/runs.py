@@ -1,14 +1,18 @@
 """`gsgraph runs`: list, show, move and delete stored runs."""
 
 import sys
+from collections.abc import Callable
 from decimal import Decimal
-from typing import Annotated, Any, Literal, get_args
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 from typer import Argument, Option
 
-from gsgraph.cli import display, genomes, histories, options, output
-from gsgraph.cli.session import connected, run_file, stored, whole_run, write_set
+from gsgraph.cli import display, options, output
+from gsgraph.cli.genomes import show_distances
+from gsgraph.cli.histories import show_history
+from gsgraph.cli.session import connected, run_file, stored, whole_run
 from gsgraph.core.errors import InputError
 from gsgraph.core.files import check_destination
 from gsgraph.core.text import plural, quoted, shorten
@@ -16,7 +20,9 @@ from gsgraph.engines.models import Model
 from gsgraph.engines.trace import Answer
 from gsgraph.runs.resampled import Resampled
 from gsgraph.runs.run import Run, Summary
-from gsgraph.runs.solution import Task
+
+if TYPE_CHECKING:
+    from gsgraph.run_kinds.table import AnyRun
 
 app = typer.Typer(help="List, show, move and delete stored runs.", no_args_is_help=True)
 
@@ -52,34 +58,25 @@ def list_runs(
 @app.command()
 def show(run: options.RunName, full: options.Full = False, json: options.Json = False) -> None:
     """Show a run's answer, its path, and its phases in order; or its distances, or its events."""
-    from gsgraph.genomes.history.branches import History
-    from gsgraph.run_kinds.histories import AnyRun
+    from gsgraph.run_kinds.table import kind_of_task
 
-    found: AnyRun | Summary | None = run_file(run)
-    if found is None:
+    loaded: AnyRun | Summary | None = run_file(run)
+    if loaded is None:
         with connected() as store:
-            has_a_path = store.task(run) in get_args(Task)
-            found = store.summary(run) if has_a_path else store.load(run)
-    info = found.info
-    if not json:
+            has_path = kind_of_task(store.task(run)).has_path
+            loaded = store.summary(run) if has_path else store.load(run)
+    shown = loaded.summary() if isinstance(loaded, Run) else loaded
+    info = shown.info
+    if json:
+        output.emit(shown.streamed() | {"run": info.id, "name": info.name, "created": info.created})
+    else:
         output.say(
             f"{info.name}, {info.created[:19].replace('T', ' ')} UTC", head=f"Run {info.id}:"
         )
-    if isinstance(found, Run | Summary):
-        _show(found.summary() if isinstance(found, Run) else found, full=full, json=json)
-    elif json:
-        keys = found.to_dict() if isinstance(found, History) else found.streamed()
-        output.emit(keys | {"run": info.id, "name": info.name, "created": info.created})
-    elif isinstance(found, History):
-        histories.show(found, full=full)
-    else:
-        genomes.show(found, full=full)
+        _PAGES[kind_of_task(shown.task).page](shown, full=full)
 
 
-def _show(summary: Summary, *, full: bool, json: bool) -> None:
-    if json:
-        output.emit(summary.to_dict())
-        return
+def _show_summary(summary: Summary, *, full: bool) -> None:
     info, blocked = summary.info, summary.lehman_ron_blocked
     display.solution(summary.solution, full=full)
     if count := summary.solution.outcome.count:
@@ -100,6 +97,14 @@ def _show(summary: Summary, *, full: bool, json: bool) -> None:
             output.say(f"… and {len(rows) - PHASES_SHOWN:,} more; --full shows them.")
     if blocked:
         output.say(f"{plural(len(blocked), 'Lehman-Ron path')}, {sum(blocked):,} blocked.")
+
+
+_PAGES: dict[str, Callable[..., None]] = {
+    "path": _show_summary,
+    "distances": show_distances,
+    "history": show_history,
+}
+"""For each `page` of a kind of run, the function that prints it."""
 
 
 def _phase(phase: dict[str, Any]) -> tuple[str, str]:
@@ -170,19 +175,20 @@ def export(
     json: options.Json = False,
 ) -> None:
     """Write a run as a run file or as GraphML; a set of genomes also as its own `-o` does."""
-    from gsgraph.genomes.sets.writers import WRITERS
+    from gsgraph.run_kinds.table import kind_of_run
     from gsgraph.store.export import write_graphml
     from gsgraph.store.run_file import write_run
 
     check_destination(file, [run])
-    found = whole_run(run)
-    graphml = kind == "graphml" or (kind is None and file.lower().endswith(".graphml"))
-    suffixes = tuple(getattr(found, "suffixes", WRITERS))
-    if not isinstance(found, Run) and kind is None and file.lower().endswith(suffixes):
-        write_set(found, file)
+    loaded = whole_run(run)
+    run_kind, suffix = kind_of_run(loaded), Path(file).suffix.lower()
+    if kind is None and run_kind.write and suffix in run_kind.suffixes:
+        run_kind.write(loaded, file)
+    elif kind == "graphml" or (kind is None and suffix == ".graphml"):
+        write_graphml(loaded, file)
     else:
-        (write_graphml if graphml else write_run)(found, file)
-    output.result({"run": found.id, "file": file}, f"Wrote run {found.id} to {file}.", json=json)
+        write_run(loaded, file)
+    output.result({"run": loaded.id, "file": file}, f"Wrote run {loaded.id} to {file}.", json=json)
 
 
 @app.command("import")

@@ -3,14 +3,41 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from time import monotonic
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
-from gsgraph.core.errors import LimitReached
+from gsgraph.core.errors import InputError, LimitReached
 from gsgraph.core.limits import default_max_states
 
 Progress = Callable[[str], None]
 """Receives a short description of the work done so far, a few times a second."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The limits that a caller puts on one question, and where its progress is reported."""
+
+    time_limit: float | None = None
+    max_states: int | None = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None and not self.time_limit >= 0:
+            raise InputError(f"the time limit must be a number of seconds, not {self.time_limit}")
+
+    def after(self, seconds: float) -> Self:
+        """Return the limits that remain once `seconds` have been spent."""
+        if not self.time_limit:
+            return self
+        return replace(self, time_limit=max(self.time_limit - round(seconds, 1), 0))
+
+    def keywords(self) -> dict[str, Any]:
+        """Return the limits as keyword arguments for a question of the library."""
+        return dict(vars(self))
+
+
+NO_LIMITS = Limits()
 
 MOMENT = 0.3
 SURELY_SLOWER = 2  # the first moments of a sweep are taken to be at least half its later pace

@@ -1,7 +1,7 @@
 """Every error that gsgraph raises on purpose, each with the exit status it becomes."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Self
 
@@ -27,7 +27,37 @@ class GsgraphError(_Worded):
 
 
 class InputError(GsgraphError, ValueError):
-    """The input is wrong, ambiguous or too large. The message names the cause and the place."""
+    """The input is wrong, ambiguous or too large. The message names the cause and the place.
+
+    Attributes
+    ----------
+    cause : str
+        What is wrong, without the place.
+    places : tuple of str
+        Where it is wrong, from the outside in: for instance a file, and then a line.
+    option : str or None
+        The option, or the key of an instance file, whose value is wrong.
+    position : int or None
+        If that value is a list, the index of the wrong entry.
+    """
+
+    def __init__(
+        self,
+        cause: str = "",
+        *more: object,
+        places: Sequence[str] = (),
+        option: str | None = None,
+        position: int | None = None,
+    ) -> None:
+        super().__init__(": ".join([*places, str(cause)]), *more)
+        self.cause, self.places = str(cause), tuple(places)
+        self.option, self.position = option, position
+
+
+def within(error: InputError, place: str) -> InputError:
+    """Return a copy of `error` with `place` as its outermost place."""
+    places = [place, *error.places] if place else error.places
+    return InputError(error.cause, places=places, option=error.option, position=error.position)
 
 
 class LimitReached(GsgraphError):
@@ -80,8 +110,17 @@ def message_of(warning: Warning | str) -> str:
 
 @contextmanager
 def located(place: str) -> Iterator[None]:
-    """Put `place` in front of any input error raised inside."""
+    """Add `place` to any input error that is raised inside the block."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error.message}" if place else error.message) from None
+        raise within(error, place) from None
+
+
+@contextmanager
+def located_at_key(key: str) -> Iterator[None]:
+    """Blame a key of the instance file for any input error that is raised inside the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, places=[key, *error.places], option=key) from None

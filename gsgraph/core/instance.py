@@ -7,25 +7,20 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import pairwise
 from math import inf
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar
 
-from gsgraph.core.budget import Progress
+from gsgraph.core.budget import NO_LIMITS, Limits
 from gsgraph.core.cube import Cube
 from gsgraph.core.errors import InputError, located
 from gsgraph.core.limits import check_size
 from gsgraph.core.options import Notation
+from gsgraph.core.parsed_options import InstanceOptions
 from gsgraph.core.problem import Narrator, Problem, by_bit
 from gsgraph.core.rules import TAKERS, Definition, Rule, words_of
 from gsgraph.core.space import S
 from gsgraph.core.states import Plain, StateReader, StateWriter
 from gsgraph.core.text import plural, quoted, shorten
 from gsgraph.core.values import as_text, check_choice
-
-if TYPE_CHECKING:
-    from gsgraph.core.figures import Chart
-    from gsgraph.engines.sweep import Sweep
-    from gsgraph.runs.run import Run
-    from gsgraph.runs.solution import Solution
 
 
 class Choices(NamedTuple):
@@ -80,8 +75,6 @@ class Instance(StateReader[S], StateWriter[S]):
     known_rules: ClassVar[Mapping[str, Definition]]
     long_keys: ClassVar[Sequence[str]] = ()
     """The keys that `long_lists` gives."""
-    _has_fitness: ClassVar[bool] = False
-    _has_charts: ClassVar[bool] = False
 
     n: int
     source: S
@@ -100,9 +93,21 @@ class Instance(StateReader[S], StateWriter[S]):
     def from_keys(cls, keys: dict[str, Any]) -> Self:
         """Check and build an instance from the keys of its file."""
 
-    @abstractmethod
     def changed(self, options: Mapping[str, Any], notation: Notation | None) -> Self:
-        """A copy with what some of its `options` say in place of what it had."""
+        """Return a copy with other ends or settings.
+
+        Parameters
+        ----------
+        options : dict
+            Some of the options of `build`. Only those that this kind lists in `options` are used.
+        notation : {"one-line", "cycles"} or None
+            How to read a permutation in round brackets.
+        """
+        return self._with_options(InstanceOptions.of({**options, "notation": notation}))
+
+    def _with_options(self, options: InstanceOptions) -> Self:
+        """Return a copy with the ends and settings that `options` give."""
+        return self
 
     def forbidding(self, states: Sequence[S]) -> Self:
         """A copy in which `states`, already encoded, are forbidden too."""
@@ -162,7 +167,9 @@ class Instance(StateReader[S], StateWriter[S]):
         if detours is None or detours == "any":
             return replace(self, detours=None if detours is None else "any")
         if not re.fullmatch("[0-9]{1,9}", str(detours)):
-            raise InputError(f"detours must be a whole number or 'any', not {quoted(detours)}")
+            raise InputError(
+                f"detours must be a whole number or 'any', not {quoted(detours)}", option="detours"
+            )
         return replace(self, detours=int(str(detours)))
 
     @property
@@ -212,10 +219,8 @@ class Instance(StateReader[S], StateWriter[S]):
         """Where something must be chosen before it can be reduced: the instances that result."""
         return None
 
-    def _chosen(
-        self, time_limit: float | None, max_states: int | None, progress: Progress | None
-    ) -> Self:
-        """The one of its `choices` that a question is asked of."""
+    def _chosen(self, limits: Limits) -> Self:
+        """Return the one of its `choices` that a question is asked of."""
         return self
 
     @abstractmethod
@@ -312,33 +317,11 @@ class Instance(StateReader[S], StateWriter[S]):
         way = "forwards" if self.detours is None else self.ways([before, after])[0]
         return self.show_move(before, after) + ("" if way == "forwards" else f" ({way})")
 
-    def _scenario(self, solution: "Solution") -> Any:
-        """The path of a solution as events, where two steps can make one."""
-        return None
-
-    def _charts(self, solution: "Solution", run: "Run | None") -> dict[str, "Chart"]:
-        """The charts of a path. If it is the likeliest one of a map, `run` holds that map."""
-        return {}
-
     def __repr__(self) -> str:
         return f"<{type(self).__name__} n={self.n}, {len(self.forbidden)} forbidden>"
 
-    # Only for a kind whose states have a fitness.
-
     def fitness(self, state: S) -> float | None:
         """That of a state in the compact form, if it has one."""
-        return None
-
-    def _resampling(self, draws: int, seed: int | None) -> Any:
-        """What draws its measurements again, within their errors."""
-        raise InputError(f"--resample is for tables of measurements, not for {self.noun}")
-
-    def _walked_by(self, model: str) -> Self:
-        """The question as a walk that weighs steps by their fitness asks it."""
-        raise InputError(f"--model {model} needs fitness, so a table; others take uniform or equal")
-
-    def _fitness_by_level(self, paths: "Sweep") -> list[Any] | None:
-        """For each layer of the sweep, an array with the fitness of its states."""
         return None
 
     # Its instance file.
@@ -375,3 +358,21 @@ class Instance(StateReader[S], StateWriter[S]):
 
 def rule_text(rule: Any) -> str:
     return str(getattr(rule, "__name__", rule))
+
+
+T = TypeVar("T", bound=Instance[Any])
+
+
+def apply_options(instance: T, options: InstanceOptions) -> T:
+    """Return a copy of `instance` with the ends and settings that `options` give."""
+    return instance._with_options(options)
+
+
+def chosen(instance: T, limits: Limits = NO_LIMITS) -> T:
+    """Decide what the instance leaves open, such as which copies of a gene are matched.
+
+    Every question starts with this.
+    """
+    if not isinstance(instance, Instance):
+        raise TypeError("expected an instance; gsgraph.load makes one from a file or a dict")
+    return instance._chosen(limits)

@@ -105,7 +105,7 @@ def check_keys(given: Mapping[str, Any], known: Collection[str], required: Colle
     for key in given:
         if key not in known:
             hint = did_you_mean(str(key), known) or f"; the keys are {', '.join(known)}"
-            raise InputError(f"unknown key {quoted(key)}{hint}")
+            raise InputError(f"unknown key {quoted(key)}{hint}", option=key)
     for key in required:
         if key not in given:
             raise InputError(f"the key {key!r} is missing")

@@ -4,14 +4,11 @@ from collections.abc import Callable, Container, Hashable, Iterable, Iterator, S
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import pairwise, starmap
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, cast
+from typing import Any, ClassVar, Generic, Self, cast
 
 from gsgraph.core.budget import Budget
 from gsgraph.core.rules import Rule
 from gsgraph.core.space import S, Space
-
-if TYPE_CHECKING:
-    from gsgraph.engines.methods import Method
 
 
 def _same(state: S) -> S:
@@ -69,11 +66,6 @@ class Problem(Generic[S]):
     def listed(self) -> "Problem[S] | None":
         """The same problem with a list and no test, as the paper needs it, if that can be had."""
         return None if self.test else self
-
-    @property
-    def methods(self) -> Sequence["Method"]:
-        """Its own rows of `METHODS`. They are tried before the general ones."""
-        return self.space.methods
 
     @property
     def has_step_rule(self) -> bool:

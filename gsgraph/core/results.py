@@ -64,6 +64,11 @@ class Drawn:
         return cast("Figure", ax.figure)
 
 
+def charts_of(result: Drawn) -> dict[str, "Chart"]:
+    """Return the charts of a result by name, none of them drawn yet."""
+    return result._charts()
+
+
 ByColumn = dict[str, Sequence[Any]]
 
 
@@ -163,3 +168,11 @@ def mapped(
     function: Callable[[Any], T], entries: Sequence[Any], at_once: int = 100_000
 ) -> Sequence[T]:
     return listed(len(entries), lambda part: list(map(function, entries[part])), at_once)
+
+
+def materialize(streamed: dict[str, Any]) -> dict[str, Any]:
+    """Return a copy of a result's JSON in which every iterator has become a list."""
+    return {
+        key: list(value) if isinstance(value, Iterator) else value
+        for key, value in streamed.items()
+    }

@@ -5,12 +5,9 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from copy import copy
 from math import log
 from random import Random
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, Self, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 from gsgraph.core.budget import Budget
-
-if TYPE_CHECKING:
-    from gsgraph.engines.methods import Method
 
 S = TypeVar("S", bound=Hashable)
 Below = Callable[[S, int], int]
@@ -74,11 +71,6 @@ class Space(ABC, Generic[S]):
     def is_soon_summed(self) -> bool:
         """False if it has a closed form for its paths that takes far more than a second."""
         return True
-
-    @property
-    def methods(self) -> Sequence["Method"]:
-        """Its own rows of `METHODS`. They are tried before the general ones."""
-        return ()
 
     def drafts(self, allows: Callable[[S, S], bool] | None) -> "Estimator[S] | None":
         """Where it is not soon summed: its own way to estimate the paths with allowed steps."""

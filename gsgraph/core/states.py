@@ -20,15 +20,6 @@ class StateReader(ABC, Generic[S]):
     def encode(self, value: object) -> S:
         """The state that `value`, a list as in an instance file, stands for."""
 
-    def _encode_each(self, values: Sequence[object], start: int = 0) -> list[S]:
-        states: list[S] = []
-        try:
-            states.extend(map(self.encode, values))
-        except InputError as error:
-            place = f"forbidden state {start + len(states) + 1}, {quoted(values[len(states)])}"
-            raise InputError(f"{place}: {error.message}") from None
-        return states
-
     def from_stored(self, value: object) -> S:
         return self.encode(value)
 
@@ -93,3 +84,22 @@ class StateWriter(ABC, Generic[S]):
     def _speller(self) -> Speller:
         """A kind with large states gives one that reuses its work on the state before."""
         return self
+
+
+def formatter_of(writer: StateWriter[Any]) -> Speller:
+    """Return the quickest way to write many states of an instance in a row."""
+    return writer._speller()
+
+
+def encode_forbidden(reader: StateReader[S], values: Sequence[object], start: int = 0) -> list[S]:
+    """Encode the entries of the key `forbidden`. `start` is the position of the first of them."""
+    states: list[S] = []
+    try:
+        states.extend(map(reader.encode, values))
+    except InputError as error:
+        position, value = start + len(states), values[len(states)]
+        places = [f"forbidden state {position + 1}, {quoted(value)}", *error.places]
+        raise InputError(
+            error.cause, places=places, option="forbidden", position=position
+        ) from None
+    return states

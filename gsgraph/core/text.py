@@ -156,3 +156,8 @@ def percent(share: Fraction | float, figures: int = 4) -> str:
 
 def with_share(part: int, whole: int) -> str:
     return f"{part:,} ({percent(part / whole, 3)})"
+
+
+def with_others(name: str, others: int) -> str:
+    """Return a name that stands for a group, such as "human +3"."""
+    return f"{name} +{others:,}" if others else name

@@ -17,7 +17,7 @@ def as_list(value: object, what: str) -> list[Any]:
     if isinstance(value, list):
         return value
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
-        raise InputError(f"{what} must be a list, not {quoted(value)}")
+        raise InputError(f"{what} must be a list, not {quoted(value)}", option=what)
     return value.tolist() if hasattr(value, "tolist") else list(value)
 
 
@@ -34,9 +34,9 @@ def as_item(value: object) -> Item:
 
 def as_text(value: object, what: str) -> str:
     if not isinstance(value, str):
-        raise InputError(f"{what} must be text, not {quoted(value)}")
+        raise InputError(f"{what} must be text, not {quoted(value)}", option=what)
     if not value.strip():
-        raise InputError(f"{what} must not be blank")
+        raise InputError(f"{what} must not be blank", option=what)
     if not value.isascii() and any("\ud800" <= char <= "\udfff" for char in value):
         raise InputError(f"{quoted(value)} is not valid Unicode text")
     return value
@@ -48,7 +48,8 @@ def as_number(value: Any, what: str) -> float:
     except ValueError:
         number = math.nan
     if math.isnan(number):
-        raise InputError(f"{what}: {quoted(value)} is not a number with a decimal point")
+        cause = f"{quoted(value)} is not a number with a decimal point"
+        raise InputError(cause, places=[what], option=what)
     return number
 
 
@@ -56,7 +57,9 @@ def check_choice(what: str, value: object, known: Collection[str]) -> None:
     if not isinstance(value, str) or value not in known:
         *others, last = map(repr, known)
         hint = did_you_mean(value, known) if isinstance(value, str) else ""
-        raise InputError(f"{what} must be {', '.join(others)} or {last}, not {quoted(value)}{hint}")
+        raise InputError(
+            f"{what} must be {', '.join(others)} or {last}, not {quoted(value)}{hint}", option=what
+        )
 
 
 def check_distinct(values: Iterable[Hashable], complaint: str) -> None:

@@ -1,10 +1,11 @@
 """From an instance to the method and the engine that answer it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar, get_args
+from functools import singledispatch
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
-from gsgraph.core.budget import Budget, Progress
+from gsgraph.core.budget import Budget, Limits
 from gsgraph.core.cube import Cube
 from gsgraph.core.errors import InputError, LimitReached
 from gsgraph.core.instance import Instance
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
 
 Engine = Literal["auto", "paper", "frontier", "count", "search"]
 
-T = TypeVar("T", bound=Instance[Any])
 
 SMALL_DISTANCE = 16
 SMALL_FORBIDDEN = 100
@@ -87,8 +87,16 @@ METHODS = [
 
 
 def method_of(problem: Problem[Any]) -> Method:
-    held = traits(problem)
-    return next(method for method in [*problem.methods, *METHODS] if method.needs <= held)
+    """Return the first method that fits: those of the problem's subject, then of `METHODS`."""
+    candidates = [*subject_methods(problem), *subject_methods(problem.space), *METHODS]
+    present = traits(problem)
+    return next(method for method in candidates if method.needs <= present)
+
+
+@singledispatch
+def subject_methods(problem_or_space: object) -> Sequence[Method]:
+    """Return the methods that a subject has registered for its own class of problem or space."""
+    return ()
 
 
 def paths_of(problem: Problem[Any], budget: Budget) -> Paths[Any]:
@@ -213,54 +221,31 @@ def least_length(
     return problem.space.distance if found and solved_directly else length
 
 
-def check_time_limit(time_limit: float | None) -> None:
-    if time_limit is not None and not time_limit >= 0:
-        raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
-
-
-def chosen(
-    instance: T,
-    time_limit: float | None = None,
-    max_states: int | None = None,
-    progress: Progress | None = None,
-) -> T:
-    """What every question starts with: the instance, with all that it leaves open decided."""
-    if not isinstance(instance, Instance):
-        raise TypeError("expected an instance; gsgraph.load makes one from a file or a dict")
-    return instance._chosen(time_limit, max_states, progress)
-
-
 def prepare(
-    instance: Instance[Any],
-    time_limit: float | None,
-    max_states: int | None,
-    progress: Progress | None,
-    *,
-    whole: bool = False,
-    counting: bool = False,
+    instance: Instance[Any], limits: Limits, *, whole: bool = False, counting: bool = False
 ) -> tuple[Problem[Any], Budget]:
-    """The problem, and a budget for it.
+    """Reduce an instance to the problem that engines get, and make a budget for it.
 
-    Where detours are allowed but a shortest path survives, the problem is that of shortest paths,
-    which is far smaller; unless the `whole` one is asked for. For `counting`, any space with the
-    same valid paths will do.
+    If detours are allowed but a shortest path survives, the result is the far smaller problem of
+    shortest paths, unless the `whole` one is asked for. With `counting`, it may be a problem in
+    another space that has the same valid paths.
     """
-    check_time_limit(time_limit)
-    budget = Budget(time_limit=time_limit, progress=progress)
+    budget = Budget(time_limit=limits.time_limit, progress=limits.progress)
 
-    def made(make: Callable[[], Problem[Any]]) -> Problem[Any]:
-        problem = make()
-        return replace(problem, space=problem.space.under(budget), remake=make)
+    def build(reduce: Callable[[], Problem[Any]]) -> Problem[Any]:
+        problem = reduce()
+        return replace(problem, space=problem.space.under(budget), remake=reduce)
 
-    problem = made(instance.to_count if counting else instance.to_solve)
+    problem = build(instance.to_count if counting else instance.to_solve)
     if problem.detours is not None and not whole and method_of(problem).searches:
-        shortest = instance.allowing(None)
-        direct = made(shortest.to_solve)
-        budget.fit(direct.space.state_bytes, max_states)
-        answer = run_engine("auto", direct, budget, decide=True)[1].answer
-        if answer == "yes":
-            problem = made(shortest.to_count) if counting else direct
+        without_detours = instance.allowing(None)
+        direct = build(without_detours.to_solve)
+        budget.fit(direct.space.state_bytes, limits.max_states)
+        _, verdict, _ = run_engine("auto", direct, budget, decide=True)
+        if verdict.answer == "yes":
+            problem = build(without_detours.to_count) if counting else direct
         else:
-            problem = replace(problem, no_direct_path=answer == "no" and not direct.impossible)
-    budget.fit(problem.space.state_bytes, max_states)
+            needs_detour = verdict.answer == "no" and not direct.impossible
+            problem = replace(problem, no_direct_path=needs_detour)
+    budget.fit(problem.space.state_bytes, limits.max_states)
     return problem, budget

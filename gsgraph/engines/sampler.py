@@ -13,7 +13,7 @@ from random import Random
 from time import time
 from typing import Any, NamedTuple
 
-from gsgraph.core.budget import Budget, Progress
+from gsgraph.core.budget import Budget, Limits
 from gsgraph.core.cube import Cube
 from gsgraph.core.errors import LimitReached
 from gsgraph.core.instance import Instance
@@ -22,14 +22,7 @@ from gsgraph.core.space import CountableSpace, Estimator, Thinned
 from gsgraph.core.text import two_digits
 from gsgraph.core.workers import Crew, cores_for
 from gsgraph.engines.estimating import Pooled, Shares, guide_of, pooled, step_test, thinned_sweep
-from gsgraph.engines.methods import (
-    check_time_limit,
-    has_a_formula,
-    method_of,
-    paths_of,
-    prepare,
-    run_engine,
-)
+from gsgraph.engines.methods import has_a_formula, method_of, paths_of, prepare, run_engine
 from gsgraph.engines.paths import Paths
 from gsgraph.engines.trace import Answer, Verdict
 
@@ -44,11 +37,9 @@ class Allowance:
     as long, so that it can come to the same answer.
     """
 
-    def __init__(
-        self, limit: float | None, usual: float, jobs: int | None, progress: Progress | None
-    ) -> None:
-        check_time_limit(limit)
-        self.is_given, self.progress = limit is not None, progress
+    def __init__(self, limits: Limits, usual: float, jobs: int | None) -> None:
+        limit = limits.time_limit
+        self.is_given, self.progress = limit is not None, limits.progress
         self.seconds = usual * 2 / min(cores_for(jobs), 2) if limit is None else limit
         self.deadline = time() + self.seconds
 
@@ -83,7 +74,8 @@ def step_effort(problem: Problem[Any]) -> float:
 
 
 def quick_problem(instance: Instance[Any], allowance: Allowance) -> Problem[Any]:
-    problem, _ = prepare(instance, allowance.quick, None, allowance.progress, counting=True)
+    limits = Limits(allowance.quick, progress=allowance.progress)
+    problem, _ = prepare(instance, limits, counting=True)
     if problem.tabulated and not allowance.is_given:
         allowance.deadline = math.inf  # its work is bounded by its rows
     return problem

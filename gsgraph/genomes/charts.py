@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import accumulate, chain, groupby, pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection, PolyCollection
@@ -13,19 +13,30 @@ from matplotlib.ticker import MaxNLocator
 
 from gsgraph.core.figures import ACCENT, ALARM, INK, PALE, QUIET, Chart, literal
 from gsgraph.core.text import plural, shorten, some_of
-from gsgraph.genomes.layout import Block, State
+from gsgraph.genomes.annotation.records import GeneOrder, signed_genes
+from gsgraph.genomes.layout import Block, Layout, State
+from gsgraph.genomes.places import Places
 from gsgraph.genomes.rearrangements.arrangement import Row, genes_in
 from gsgraph.genomes.rearrangements.scenarios import OF_TWO_STEPS, Scenario
 
-if TYPE_CHECKING:
-    from gsgraph.genomes.model import Genomes
-    from gsgraph.runs.solution import Solution
+
+class GenomePair(NamedTuple):
+    """The parts of an instance that its charts need."""
+
+    layout: Layout
+    source: State
+    target: State
+    name: str | None
+    annotations: tuple[GeneOrder, ...]
+    places: Places
+    scenario: Callable[[Sequence[State]], Scenario]
+
 
 WIDTH = 7.2
 NAMED = 1 / 70  # a chromosome with a smaller share of the genes has no room for a name
 
 
-def dot_plot(genomes: Genomes) -> Chart:
+def dot_plot(genomes: GenomePair) -> Chart:
     """Each block of genes that the two share, at its place in the source and in the target."""
     layout = genomes.layout
     targets = [row for row, _ in layout.blocks(genomes.target)]
@@ -59,20 +70,21 @@ def dot_plot(genomes: Genomes) -> Chart:
     return Chart(WIDTH, 6.6, draw)
 
 
-def _mark_chromosomes(axis: Any, rows: list[list[Block]], genomes: Genomes, side: int) -> None:
+def _mark_chromosomes(axis: Any, rows: list[list[Block]], genomes: GenomePair, side: int) -> None:
     edges = list(accumulate((sum(map(genes_in, row)) for row in rows), initial=0))
     axis.set_view_interval(0, edges[-1], ignore=True)
     label = ("source", "target")[side]
-    if genomes._ends and (name := genomes._ends[side].title or genomes._ends[side].name) != label:
+    if (
+        genomes.annotations
+        and (name := genomes.annotations[side].title or genomes.annotations[side].name) != label
+    ):
         label += f", {literal(shorten(name, 60))}"
     label += f": {edges[-1]:,} genes"
     if len(rows) > 1:
         spans = zip(rows, pairwise(edges), strict=True)
         wide = {(a + b) / 2: row for row, (a, b) in spans if b - a >= NAMED * edges[-1]}
         held = ((end // 2 for block in row for end in block) for row in wide.values())
-        names = [
-            some_of(x, 14) for genes in held if (x := genomes._places.chromosomes(side, genes))
-        ]
+        names = [some_of(x, 14) for genes in held if (x := genomes.places.chromosomes(side, genes))]
         label += f" on {len(rows):,} chromosomes"
         if len(names) < len(wide):
             names = [genomes.layout.names[row[0][0]].removeprefix("-") for row in wide.values()]
@@ -117,31 +129,38 @@ class Placed(NamedTuple):
     circular: bool
 
 
-def scenario_charts(genomes: Genomes, solution: Solution) -> dict[str, Chart]:
-    """Its rows; or if those would be too many or too long, the two genomes and its tally."""
-    states = solution.states or []
+def scenario_charts(
+    genomes: GenomePair, states: Sequence[State], tally: dict[str, int]
+) -> dict[str, Chart]:
+    """Draw a scenario as rows of genes; or, if it is too large, as a dot plot and its tally."""
     blocks = sum(len(row) for row, _ in genomes.layout.blocks(genomes.source))
     if len(states) <= MOST_STEPS + 1 and blocks <= MOST_BLOCKS:
         return {"scenario": rows_chart(genomes, states)}
-    found = {"scenario": dot_plot(genomes)}
-    tally = solution.tally
-    return found | ({"tally": tally_chart(tally, len(states) - 1)} if tally else {})
+    charts = {"scenario": dot_plot(genomes)}
+    if tally:
+        charts["tally"] = tally_chart(tally, len(states) - 1)
+    return charts
 
 
-def _titles(genomes: Genomes) -> list[str]:
+def _titles(genomes: GenomePair) -> list[str]:
     """A stored run knows its two genomes only by its name."""
-    names = [genome.title or genome.name for genome in genomes._ends] or (genomes.name or "").split(
-        " to "
-    )
+    names = [genome.title or genome.name for genome in genomes.annotations] or (
+        genomes.name or ""
+    ).split(" to ")
     return (
         [literal(shorten(name, 36)) for name in names] if len(names) == 2 else ["source", "target"]
     )
 
 
-def _as_in_the_source(genomes: Genomes) -> set[int]:
+def _as_in_the_source(genomes: GenomePair) -> set[int]:
     """The ends at which the source's file enters its genes."""
     entries = genomes.layout.entries
-    return {entries[gene] for end in genomes._ends[:1] for gene in end._genes() if gene in entries}
+    return {
+        entries[gene]
+        for end in genomes.annotations[:1]
+        for gene in signed_genes(end)
+        if gene in entries
+    }
 
 
 def placed(scenario: Scenario, entered: Collection[int] = ()) -> list[list[Placed]]:
@@ -191,7 +210,7 @@ def _commonest_shift(blocks: list[Block], places: dict[Block, int], *, around: b
     return genes.most_common(1)[0][0]
 
 
-def rows_chart(genomes: Genomes, states: Sequence[State]) -> Chart:
+def rows_chart(genomes: GenomePair, states: Sequence[State]) -> Chart:
     """Each row is a genome, with a mark above each place where the next act cuts or joins it."""
     scenario = genomes.scenario(states)
     rows = placed(scenario, _as_in_the_source(genomes))
@@ -260,7 +279,7 @@ def rows_chart(genomes: Genomes, states: Sequence[State]) -> Chart:
     return Chart(WIDTH, 0.9 + len(rows) * (0.5 if named else 0.19), draw)
 
 
-def _cuts(genomes: Genomes, row: list[Placed], following: list[Placed]) -> list[float]:
+def _cuts(genomes: GenomePair, row: list[Placed], following: list[Placed]) -> list[float]:
     """The places of the joins and telomeres that the following row lacks."""
     junctions = genomes.layout.junctions
     kept = set(map(frozenset, chain(*(junctions(c.blocks, c.circular) for c in following))))
@@ -287,7 +306,7 @@ def place_colour(place: float) -> Any:
     return colormaps["turbo"](0.08 + 0.84 * place)
 
 
-def _arrows(genomes: Genomes, block: Block, x: float, y: int) -> list[list[tuple[float, float]]]:
+def _arrows(genomes: GenomePair, block: Block, x: float, y: int) -> list[list[tuple[float, float]]]:
     """One for each run of genes on one strand; or if they are many, one for the commoner."""
     strands = [gene[0] != "-" for gene in next(genomes.layout.spelled([block]))]
     runs = [forwards for forwards, _ in groupby(strands)]
@@ -307,7 +326,7 @@ def arrow(
     return [(x + (across if forwards else width - across), y + up) for across, up in outline]
 
 
-def _name(genomes: Genomes, block: Block) -> str:
+def _name(genomes: GenomePair, block: Block) -> str:
     first, last = (genomes.layout.names[end].removeprefix("-") for end in block)
     lines = [first] if first == last else [first, f"…{last}"]
     return "\n".join(literal(shorten(line, 11)) for line in lines)

@@ -1,17 +1,17 @@
 """The terms on which two genomes are compared, once their genes are named alike."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, Self
 
 from gsgraph.core.errors import InputError
+from gsgraph.core.parsed_options import GenomeOptions
 from gsgraph.core.text import quoted
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.blocks import without_short_blocks
 from gsgraph.genomes.drafts import joined
 from gsgraph.genomes.indels.all_genes import AllGenes
-from gsgraph.genomes.model import OPERATIONS, SHAPES, Genomes, shape_of
+from gsgraph.genomes.model import SHAPES, Genomes
 from gsgraph.genomes.notation import (
     Dropped,
     Genome,
@@ -22,6 +22,7 @@ from gsgraph.genomes.notation import (
     shaped,
     with_shapes,
 )
+from gsgraph.genomes.rearrangements.operations import MODELS
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,10 @@ class Terms:
             raise InputError(f"--min-block must be 1 or more, not {quoted(self.min_block)}")
 
     @classmethod
-    def of(cls, options: Mapping[str, Any]) -> Self:
-        names = "genes", "operations", "min_block"
-        given = {name: options[name] for name in names if options.get(name) is not None}
-        return cls(**given, shape=shape_of(options))
+    def of(cls, options: GenomeOptions) -> Self:
+        """Take the options on comparison, with defaults for those that were not given."""
+        min_block = 1 if options.min_block is None else options.min_block
+        return cls(options.genes or "shared", options.operations or "dcj", min_block, options.shape)
 
     def with_shape(self, genome: GeneOrder) -> GeneOrder:
         """No option closes a contig."""
@@ -72,7 +73,7 @@ class Terms:
     def cost(self, source: GeneOrder, target: GeneOrder) -> tuple[int, int]:
         """More genes in common come before fewer steps."""
         instance = self.instance(source, target)
-        return 0 if self.genes == "all" else -instance.n, instance._bounds[1]
+        return 0 if self.genes == "all" else -instance.n, instance.distance_bounds[1]
 
     def _prepared(
         self, source: GeneOrder, target: GeneOrder
@@ -108,7 +109,7 @@ class Terms:
             if genome.draft and len(rows) > 1:
                 raise InputError(
                     f"joined for the least distance, the contigs of {genome.name} are still in "
-                    f"{len(rows):,} pieces, and {OPERATIONS[self.operations]} take one; "
+                    f"{len(rows):,} pieces, and {MODELS[self.operations].noun} take one; "
                     "--operations dcj takes any number"
                 )
         # A draft does not say from which end it is read.

@@ -4,22 +4,22 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from gsgraph.core.errors import InputError, located
+from gsgraph.core.errors import InputError, located_at_key
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import MAX_N
 from gsgraph.core.options import Notation, taken_by
+from gsgraph.core.parsed_options import GenomeOptions, InstanceOptions
 from gsgraph.core.problem import Narrator, Problem
 from gsgraph.core.rules import words_of
-from gsgraph.core.states import Speller
+from gsgraph.core.states import Speller, encode_forbidden
 from gsgraph.core.text import did_you_mean, listing, plural, quoted
 from gsgraph.core.values import as_list, as_text, check_choice
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation.records import GeneOrder
-from gsgraph.genomes.formatter import GenomeSpeller
 from gsgraph.genomes.layout import Block, Layout, State, stored_blocks, stored_text
 from gsgraph.genomes.notation import (
     Chromosome,
@@ -32,42 +32,25 @@ from gsgraph.genomes.notation import (
 )
 from gsgraph.genomes.places import Places
 from gsgraph.genomes.rearrangements.circle_free import (
-    TidySteps,
     cannot_spare_a_circle,
     knot,
-    unknotted,
 )
-from gsgraph.genomes.rearrangements.codings import coding, coding_on
 from gsgraph.genomes.rearrangements.mitochondrial.descriptions import (
-    RegionNarrator,
-    RegionScenario,
-    described,
     way_back,
 )
-from gsgraph.genomes.rearrangements.mitochondrial.space import RegionCoding
+from gsgraph.genomes.rearrangements.operations import MODELS, RearrangementModel
 from gsgraph.genomes.rearrangements.scenarios import (
     LONG_RUN,
     Coding,
-    GenomeNarrator,
     Scenario,
-    describe,
 )
 from gsgraph.genomes.rules import RULES
+from gsgraph.runs.presenter import EngineWork, PathEvents, Presenter, presenter_of
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Chart
-    from gsgraph.runs.run import Run
-    from gsgraph.runs.solution import Solution
 
 
-OPERATIONS = {"dcj": "DCJ", "reversal": "reversals", "mitochondrial": "mitochondrial steps"}
-STEPS = {
-    "dcj": "a DCJ",
-    "reversal": "a reversal",
-    "mitochondrial": (
-        "an inversion, a transposition, an inverse transposition or a TDRL, within one region"
-    ),
-}
 SHAPES = {"circular": True, "linear": False}
 NO_CIRCLES = "no-circles"
 
@@ -82,7 +65,6 @@ class Genomes(Instance[State]):
     options = taken_by(problem)
     state_property = "blocks"
     known_rules = RULES
-    _has_charts = True
 
     layout: Layout
     """The target, from which every state is told by its differences."""
@@ -147,11 +129,11 @@ class Genomes(Instance[State]):
         """
         genomes = []
         for text, called in zip((source, target), names, strict=True):
-            with located(called):
+            with located_at_key(called):
                 genomes.append(notation.parse_genome(as_text(text, "a genome")))
         done = cls.from_genomes(*genomes, operations=operations, shape=shape, names=names)
         done = replace(done, name=None if name is None else as_text(name, "name"))
-        return done.forbidding(done._encode_each(as_list(forbidden, "forbidden")))
+        return done.forbidding(encode_forbidden(done, as_list(forbidden, "forbidden")))
 
     @classmethod
     def from_genomes(
@@ -163,13 +145,12 @@ class Genomes(Instance[State]):
         left_out: Dropped | None = None,
     ) -> Self:
         """As `from_text`, for a source and a target that are lists of chromosomes."""
-        check_choice("operations", operations, OPERATIONS)
+        check_choice("operations", operations, MODELS)
         check_choice("shape", shape or "linear", SHAPES)
         shaped = with_shapes(genomes, names, SHAPES.get(shape or ""))
         start, goal, why = shared_part(shaped, names, left_out or {})
-        capped = operations != "dcj" and check_one_chromosome(
-            start, goal, names, OPERATIONS[operations]
-        )
+        model = MODELS[operations]
+        capped = model.needs_one_chromosome and check_one_chromosome(start, goal, names, model.noun)
         layout = Layout.of(goal if capped else notation.canonical(goal), capped=capped)
         dropped = dict.fromkeys(chain.from_iterable(why.values()))
         done = cls(
@@ -189,9 +170,6 @@ class Genomes(Instance[State]):
     def from_keys(cls, keys: dict[str, Any]) -> Self:
         return cls.from_text(**keys)
 
-    def changed(self, options: Mapping[str, Any], notation: Notation | None) -> Self:
-        return self  # its options decide how the texts are read, so they were used in building it
-
     def doubts(self) -> Iterator[str]:
         yield from self.cautions
         by_sequence = self._ends and all(g.sequenced and not g.organelle for g in self._ends)
@@ -202,38 +180,23 @@ class Genomes(Instance[State]):
             )
 
     def account(self) -> dict[str, Any]:
-        keys: dict[str, Any] = {"genes": {"kept": self.n, "dropped": dict(self.why_dropped)}}
-        return keys | ({"way_back": self._way_back} if self._by_regions else {})
-
-    @property
-    def _by_regions(self) -> bool:
-        return self.operations == "mitochondrial"
+        genes = {"kept": self.n, "dropped": dict(self.why_dropped)}
+        return {"genes": genes, **self._model.reverse_distance()}
 
     @cached_property
-    def _regions(self) -> RegionCoding:
-        return RegionCoding(self.layout, self.source)
-
-    @property
-    def _bounds(self) -> tuple[int, int]:
-        """On the distance. They are equal, but for a region that is too hard."""
-        return self._regions.bounds() if self._by_regions else (self.distance,) * 2
-
-    @property
-    def _way_back(self) -> list[int] | None:
-        """Bounds on the steps from the target to the source, if the distance itself is known."""
-        low, high = self._bounds
-        return list(self._regions.bounds(back=True)) if low == high else None
+    def _model(self) -> RearrangementModel:
+        return MODELS[self.operations](self.layout, self.source, Places(self.layout, self._ends))
 
     def remarks(self) -> Iterator[str]:
-        if self._by_regions and (back := self._way_back):
-            yield from way_back(self.distance, *back)
+        if bounds := self._model.reverse_distance().get("way_back"):
+            yield from way_back(self.distance, *bounds)
 
     @property
     def takes_detours(self) -> bool:
-        return not self._by_regions
+        return self._model.takes_detours
 
     def allowing(self, detours: object) -> Self:
-        if detours is not None and self._by_regions:
+        if detours is not None and not self._model.takes_detours:
             raise InputError(
                 "mitochondrial steps take no detours, since a longer path could leave the regions; "
                 "--operations dcj and reversal do"
@@ -271,13 +234,13 @@ class Genomes(Instance[State]):
         """The fewest steps from the source to the target, with nothing forbidden."""
         return self.steps_left([self.source])[0]
 
-    def _coding(self, source: State) -> Any:
-        if self._by_regions:
-            return self._regions if source == self.source else RegionCoding(self.layout, source)
-        return coding(self.layout, self.operations, source)
+    @property
+    def distance_bounds(self) -> tuple[int, int]:
+        """A lower and an upper bound on `distance`. They differ only under mitochondrial steps."""
+        return self._model.bounds() or (self.distance, self.distance)
 
     def reduce(self) -> Problem[Any]:
-        code = self._coding(self.source)
+        code = self._model.coding(self.source)
         space: Any = code.space(self.source)
         inside = filter(space.__contains__, map(code.encode, filter(code.holds, self.forbidden)))
         return Problem(space, frozenset(inside), code.restore, coding=code)
@@ -308,56 +271,28 @@ class Genomes(Instance[State]):
         return ruled and cannot_spare_a_circle(self.layout, self.source)
 
     def unreduced(self) -> Problem[Any]:
-        code = coding(self.layout, self.operations, None)
+        code = self._model.whole_coding()
         forbidden = frozenset(map(code.encode, self.forbidden))
         return Problem(code.space(self.source), forbidden, code.restore, coding=code)
 
     def narrator(self, problem: Problem[Any]) -> Narrator[Any]:
-        if self._by_regions:
-            return RegionNarrator(self.layout, problem.restore, self._places)
-        return self._narrator(problem.coding)
-
-    def _narrator(self, code: Coding) -> GenomeNarrator:
-        return GenomeNarrator(self.layout, code, self._places)
-
-    @cached_property
-    def _places(self) -> Places:
-        return Places(self.layout, self._ends)
+        return self._model.narrator(problem)
 
     def preferred_moves(self, problem: Problem[Any]) -> Callable[[Any], Iterator[list[Any]]] | None:
-        if self._by_regions:
-            return self._regions.plainest_moves
-        if self.operations != "dcj" or problem.detours is not None:
-            return None
-        tidy = TidySteps(problem.space, problem.coding)
-        if self._must_stay_whole:
-            return partial(unknotted, tidy, self.layout, problem.restore)
-        return tidy
+        return self._model.preferred_moves(problem, no_excision=self._must_stay_whole)
 
     def scenario(self, states: Sequence[State]) -> Scenario:
-        if self._by_regions:
-            return RegionScenario(self.layout, states, self._places)
-        code = self.coding_along(states)
-        return Scenario(self._narrator(code), list(map(code.encode, states)))
-
-    def _scenario(self, solution: "Solution") -> Scenario:
-        if solution.work is None or self._by_regions:
-            return self.scenario(solution.states or [])
-        problem, trace = solution.work
-        return Scenario(self._narrator(problem.coding), trace.reconstruct_path() or [])
-
-    def _charts(self, solution: "Solution", run: "Run | None") -> dict[str, "Chart"]:
-        from gsgraph.genomes.charts import scenario_charts
-
-        return scenario_charts(self, solution)
+        """Group the steps of a path, given as `states` in the compact form, into events."""
+        return self._model.scenario(states, self.coding_along)
 
     def coding_along(self, states: Sequence[State]) -> Coding:
         """One that holds those states, in as few blocks as it can."""
         ends = sorted(set(chain.from_iterable(chain.from_iterable(states))))
-        return coding_on(self.layout, self.operations, ends)
+        coding: Coding = self._model.coding_on(ends)
+        return coding
 
     def steps_left(self, path: Sequence[State]) -> list[int]:
-        return [self._coding(state).space(state).distance for state in path]
+        return [self._model.coding(state).space(state).distance for state in path]
 
     @property
     def width(self) -> int:
@@ -365,7 +300,7 @@ class Genomes(Instance[State]):
 
     @property
     def title(self) -> str:
-        return f"Genomes of {plural(self.n, 'gene')} under {OPERATIONS[self.operations]}"
+        return f"Genomes of {plural(self.n, 'gene')} under {MODELS[self.operations].noun}"
 
     def differences(self, a: State, b: State) -> Iterable[int]:
         return chain.from_iterable(set(a) ^ set(b))
@@ -373,10 +308,7 @@ class Genomes(Instance[State]):
     def own_conventions(self) -> list[str]:
         shapes = self._shapes(self.source) + self._shapes(self.target)
         shape = " and ".join(name for name, circular in SHAPES.items() if circular in shapes)
-        if self.operations == "dcj":
-            return [f"a step is a DCJ; {shape} chromosomes, each equal to its mirror image"]
-        ends = "with fixed ends" if self.layout.capped else "equal to its mirror image"
-        return [f"a step is {STEPS[self.operations]}; one {shape} chromosome, {ends}"]
+        return [self._model.convention(shape)]
 
     def parse(
         self, text: str, notation: Notation | None = None, *, among_bits: bool = False
@@ -447,10 +379,10 @@ class Genomes(Instance[State]):
         return [end >> 1 for end in range(2 * self.n)]
 
     def _joined(self, chromosomes: list[tuple[list[Block], bool]]) -> State:
-        if self.operations != "dcj" and [c for _, c in chromosomes] != [self._usual_shape]:
+        if self._model.needs_one_chromosome and [c for _, c in chromosomes] != [self._usual_shape]:
             shape = "circular" if self._usual_shape else "linear"
             raise InputError(
-                f"under {OPERATIONS[self.operations]}, every genome here is one {shape} chromosome"
+                f"under {MODELS[self.operations].noun}, every genome here is one {shape} chromosome"
             )
         return self.layout.state(chromosomes)
 
@@ -492,22 +424,71 @@ class Genomes(Instance[State]):
         return self._joined(stored_blocks(self.layout, value))
 
     def move(self, before: State, after: State) -> dict[str, Any]:
-        layout = self.layout
-        if self._by_regions:
-            return described(layout, before, after)
-        return describe(layout, layout.blocks(before, after), layout.blocks(after, before))
+        return self._model.move(before, after)
 
     def show_move(self, before: State, after: State) -> str:
         return str(self.move(before, after)["label"])
 
     def _speller(self) -> Speller:
-        if self._by_regions:
-            return self
-        return GenomeSpeller(self.layout, self.source, self.show_block)
+        return self._model.formatter(self.show_block) or self
 
     def own_keys(self) -> dict[str, Any]:
         ends = {"source": self.plain(self.source), "target": self.plain(self.target)}
         return ends | {"operations": self.operations}
+
+
+# --- What the other modules on genomes need of an instance, and users do not.
+
+
+def model_of(genomes: Genomes) -> RearrangementModel:
+    """Return the rearrangement model of an instance."""
+    return genomes._model
+
+
+def state_of(genomes: Genomes, genome: Genome) -> State:
+    """Return the state of an instance for a genome that is given as chromosomes."""
+    return genomes._state(genome)
+
+
+def annotations_of(genomes: Genomes) -> tuple[GeneOrder, ...]:
+    """Return the source and the target as their files have them, or nothing for a stored run."""
+    return genomes._ends
+
+
+def with_annotations(genomes: Genomes, annotations: Iterable[GeneOrder]) -> Genomes:
+    """Return a copy that knows where the genes of its source and target lie in their files."""
+    return replace(genomes, _ends=tuple(annotations))
+
+
+@dataclass(frozen=True)
+class _GenomePresenter(Presenter):
+    """Shows a path as a scenario of rearrangements."""
+
+    genomes: Genomes
+
+    def events(self, states: Sequence[State], work: EngineWork | None) -> Scenario:
+        if work is None:
+            return self.genomes.scenario(states)
+        problem, trace = work
+        return model_of(self.genomes).solved_scenario(problem, trace.reconstruct_path() or [])
+
+    def path_charts(self, states: Sequence[State], events: PathEvents | None) -> dict[str, "Chart"]:
+        from gsgraph.genomes.charts import GenomePair, scenario_charts
+
+        genomes = self.genomes
+        pair = GenomePair(
+            genomes.layout,
+            genomes.source,
+            genomes.target,
+            genomes.name,
+            annotations_of(genomes),
+            model_of(genomes).places,
+            genomes.scenario,
+        )
+        return scenario_charts(pair, states, events.tally if events else {})
+
+
+presenter_of.register(Genomes, _GenomePresenter)
 
 
 # --- What the options say of genomes.
@@ -515,26 +496,18 @@ class Genomes(Instance[State]):
 FOR_FILES = ("orthologs", "match", "min_block", "draft")
 
 
-def expects_genomes(options: Mapping[str, Any]) -> bool:
-    return (
-        bool(options.keys() & {*SHAPES, *FOR_FILES, "genes"})
-        or options.get("operations") in OPERATIONS
-    )
+def expects_genomes(options: InstanceOptions) -> bool:
+    """Return whether an option was given that only genomes take."""
+    only_for_genomes = {*SHAPES, *FOR_FILES, "genes"}
+    return not only_for_genomes.isdisjoint(options.given) or options.operations in MODELS
 
 
-def shape_of(options: Mapping[str, Any]) -> str | None:
-    shapes = [shape for shape in SHAPES if options.get(shape)]
-    if len(shapes) > 1:
-        raise InputError("give --circular or --linear, not both")
-    return shapes[0] if shapes else None
-
-
-def genome_keys(options: Mapping[str, Any]) -> dict[str, Any]:
-    """How genomes are read, as the keys of an instance file."""
-    if options.get("genes") == "core":
+def genome_keys(options: GenomeOptions) -> dict[str, Any]:
+    """Return the keys of an instance file that say the same as these options."""
+    if options.genes == "core":
         raise InputError(
             "--genes core is for sets, as in `gsgraph distances`; for two genomes it is `shared`"
         )
-    genes = "all" if options.get("genes") == "all" else None
-    keys = {"operations": options.get("operations"), "shape": shape_of(options), "genes": genes}
+    genes = "all" if options.genes == "all" else None
+    keys = {"operations": options.operations, "shape": options.shape, "genes": genes}
     return {key: value for key, value in keys.items() if value}

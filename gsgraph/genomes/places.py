@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from gsgraph.core.text import and_more
-from gsgraph.genomes.annotation.records import GeneOrder, Locus
+from gsgraph.genomes.annotation.records import GeneOrder, Locus, signed_genes
 from gsgraph.genomes.layout import Layout
 
 STRETCHES_SHOWN = 2
@@ -65,7 +65,7 @@ class Places:
     def _sides(self) -> list[dict[int, _Placed]]:
         entries, sides = self._layout.entries, []
         for side, genome in enumerate(self._ends):
-            placed = zip(genome._genes(), genome.loci, strict=False)
+            placed = zip(signed_genes(genome), genome.loci, strict=False)
             kept = enumerate((entries[gene], locus) for gene, locus in placed if gene in entries)
             sides.append({end // 2: _Placed(side, i, x, end % 2 == 0) for i, (end, x) in kept})
         return sides

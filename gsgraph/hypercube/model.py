@@ -9,12 +9,14 @@ from typing import Any, Self
 
 from gsgraph.core.bits import flags, indices, single_bits
 from gsgraph.core.cube import Cube
-from gsgraph.core.errors import InputError, located
+from gsgraph.core.errors import InputError, located, located_at_key
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import check_size
 from gsgraph.core.options import Notation, taken_by
+from gsgraph.core.parsed_options import InstanceOptions
 from gsgraph.core.problem import Problem
 from gsgraph.core.rules import Definition, Rule, held_and_lacked
+from gsgraph.core.states import encode_forbidden
 from gsgraph.core.text import did_you_mean, plural, quoted
 from gsgraph.core.values import (
     Item,
@@ -180,7 +182,7 @@ class Hypercube(Instance[int]):
         >>> gsgraph.Hypercube.from_lists(3, [["a"], ["b"]], labels=["a", "b", "c"])
         <Hypercube n=3, 2 forbidden>
         """
-        with located("n"):
+        with located_at_key("n"):
             size = as_item(n) if isinstance(n, Real) else None
             if not isinstance(size, int) or size < 0:
                 raise InputError(f"expected a whole number of elements, not {quoted(n)}")
@@ -193,9 +195,9 @@ class Hypercube(Instance[int]):
             labels=None if labels is None else _checked_labels(labels, size),
             name=None if name is None else as_text(name, "name"),
         )
-        with located("source"):
+        with located_at_key("source"):
             low = whole.encode(source)
-        with located("target"):
+        with located_at_key("target"):
             high = whole.target if target is None else whole.encode(target)
         return replace(whole, source=low, target=high).forbidding(whole._encode_all(states))
 
@@ -203,16 +205,15 @@ class Hypercube(Instance[int]):
     def from_keys(cls, keys: dict[str, Any]) -> Self:
         return cls.from_lists(**keys)
 
-    def changed(self, options: Mapping[str, Any], notation: Notation | None) -> Self:
+    def _with_options(self, options: InstanceOptions) -> Self:
         cube = self
-        if "labels" in options:
-            labels = options["labels"]
-            labels = words(labels, None) if isinstance(labels, str) else labels
-            cube = replace(cube, labels=_checked_labels(labels, self.n))
-        if "source" in options:
-            cube = replace(cube, source=cube.parse_option("--source ", options["source"]))
-        if "target" in options:
-            cube = replace(cube, target=cube.parse_option("--target ", options["target"]))
+        if (labels := options.labels) is not None:
+            names = words(labels, None) if isinstance(labels, str) else labels
+            cube = replace(cube, labels=_checked_labels(names, self.n))
+        if options.source is not None:
+            cube = replace(cube, source=cube.parse_option("--source ", options.source))
+        if options.target is not None:
+            cube = replace(cube, target=cube.parse_option("--target ", options.target))
         return cube
 
     def reduce(self) -> Problem[int]:
@@ -286,16 +287,16 @@ class Hypercube(Instance[int]):
 
     def _encode_all(self, values: Sequence[object]) -> list[int]:
         if self.n * len(values) < _BULK_FROM:
-            return self._encode_each(values)
+            return encode_forbidden(self, values)
         if self.n <= _NARROW_ELEMENTS and len(values) <= _NARROW_UP_TO:
-            return _narrow_masks(values, self.n) or self._encode_each(values)
+            return _narrow_masks(values, self.n) or encode_forbidden(self, values)
         from gsgraph.hypercube.masks import masks_of
 
         masks: list[int] = []
         rows = _BULK_CELLS // self.n
         for start in range(0, len(values), rows):
             chunk = values[start : start + rows]
-            masks += masks_of(chunk, self.n) or self._encode_each(chunk, start)
+            masks += masks_of(chunk, self.n) or encode_forbidden(self, chunk, start)
         return masks
 
     @cached_property
@@ -336,7 +337,9 @@ class Hypercube(Instance[int]):
 def _checked_labels(labels: object, n: int) -> tuple[str, ...]:
     names = tuple(as_text(label, "a label") for label in as_list(labels, "labels"))
     if len(names) != n:
-        raise InputError(f"labels: there are {len(names)} labels for {n} elements")
+        raise InputError(
+            f"there are {len(names)} labels for {n} elements", places=["labels"], option="labels"
+        )
     check_distinct(names, "is the label of two elements")
     return names
 

@@ -32,14 +32,14 @@ from gsgraph.runs.resampled import Resampled
 from gsgraph.runs.route_map import QUANTILES, Totals
 
 if TYPE_CHECKING:
-    from gsgraph.landscapes.model import Landscape
+    from gsgraph.landscapes.selection import Selection
 
 PATHS_DRAWN = 5
 _COLOURS = [ACCENT, "#e69f00", "#009e73", "#cc79a7", "#6b7785"]
 
 
 def fitness_chart(
-    landscape: Landscape, paths: Sequence[tuple[Sequence[str], float | None]], tied: int = 0
+    landscape: Selection, paths: Sequence[tuple[Sequence[str], float | None]], tied: int = 0
 ) -> Chart:
     """Each path comes with its chance, if it is of a map. If all weigh the same, `tied` says how
     many there are. The moves of a single path name its steps, and those of several their lines."""
@@ -86,7 +86,7 @@ def fitness_chart(
     return Chart(3.6, 2.8 + 0.5 * several, draw)
 
 
-def levels_chart(landscape: Landscape, figures: Totals) -> Chart:
+def levels_chart(landscape: Selection, figures: Totals) -> Chart:
     """For a map too large to draw."""
     spread = np.array(figures.levels, float)
     spread[abs(spread) >= LARGEST_DRAWN] = np.nan
@@ -119,14 +119,14 @@ def draw_band(axes: Any, places: Any, spread: Any, colour: str, prefix: str = ""
     axes.plot(places, median, color=colour, lw=1.2, label="median")
 
 
-def draw_lethal(landscape: Landscape, line: Any) -> None:
+def draw_lethal(landscape: Selection, line: Any) -> None:
     for bound in (landscape.lethal_below, landscape.lethal_above):
         if bound is not None and is_drawable(bound):
             line(bound, color=QUIET, ls=":", lw=1, label="lethal threshold")
 
 
 def thresholds_chart(
-    landscape: Landscape,
+    landscape: Selection,
     curve: list[tuple[float, int]],
     bottleneck: float | None,
     band: Sequence[tuple[float, ...]] = (),
@@ -210,7 +210,7 @@ class Mark(NamedTuple):
     """Whether it is a peak only in some resampled tables."""
 
 
-def peaks_chart(landscape: Landscape, marks: Sequence[Mark], *, basins: bool) -> Chart:
+def peaks_chart(landscape: Selection, marks: Sequence[Mark], *, basins: bool) -> Chart:
     """By distance from the source, or without one from the fittest genotype."""
     table, peaks = landscape.table, sum(not (mark.plateau or mark.rival) for mark in marks)
     marks = [m for m in marks if not m.plateau][:MOST_DRAWN] + [m for m in marks if m.plateau][:50]
@@ -256,7 +256,7 @@ def peaks_chart(landscape: Landscape, marks: Sequence[Mark], *, basins: bool) ->
 
 
 def _name_some(
-    axes: Any, landscape: Landscape, marks: Sequence[Mark], points: Any, areas: Any
+    axes: Any, landscape: Selection, marks: Sequence[Mark], points: Any, areas: Any
 ) -> None:
     """The fittest and the largest, where a name covers neither a mark nor another name."""
     axes.autoscale_view()

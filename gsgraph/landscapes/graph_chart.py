@@ -19,8 +19,8 @@ from gsgraph.core.arrays import Array
 from gsgraph.core.budget import Budget
 from gsgraph.core.figures import ACCENT, ALARM, INK, QUIET, Chart, fitness_scale, ink_on, literal
 from gsgraph.core.text import percent, plural, rounded, shorten
-from gsgraph.landscapes.model import Landscape
 from gsgraph.landscapes.peaks import allowed_scores, unbeaten
+from gsgraph.landscapes.selection import Selection
 from gsgraph.landscapes.sweeps import Neighbourhood
 from gsgraph.runs.charts import sites_of, untangled
 
@@ -40,7 +40,7 @@ STEPS = {
 
 
 def graph_charts(
-    landscape: Landscape, supports: Mapping[str, float] | None = None, *, with_target: bool = False
+    landscape: Selection, supports: Mapping[str, float] | None = None, *, with_target: bool = False
 ) -> dict[str, Chart]:
     """Of all genotypes, or else of those between the two ends; none if those are too many."""
     table = landscape.table
@@ -64,7 +64,7 @@ class _Graph:
     """Levels run from left to right, so that a wide one has room for its names."""
 
     def __init__(
-        self, landscape: Landscape, supports: Mapping[str, float], with_target: bool
+        self, landscape: Selection, supports: Mapping[str, float], with_target: bool
     ) -> None:
         self._landscape, table = landscape, landscape.table
         every, texts = np.arange(len(table)), table.texts(np.arange(len(table)))

@@ -336,7 +336,11 @@ def table_of(keys: Mapping[str, Any]) -> Measurements:
     if set(map(type, texts)) - {str}:
         texts = [as_text(text, "a genotype") for text in texts]
     if len(values) != len(texts):
-        raise InputError(f"fitness: there are {len(values)} values for {len(texts)} genotypes")
+        raise InputError(
+            f"there are {len(values)} values for {len(texts)} genotypes",
+            places=["fitness"],
+            option="fitness",
+        )
     if set(map(type, values)) - {float}:
         values = [
             v if v != v else math.nan if v is None else as_number(v, "fitness") for v in values
@@ -350,11 +354,17 @@ def table_of(keys: Mapping[str, Any]) -> Measurements:
         sites = characters("".join(texts), len(texts))
         columns = sequence_columns(sites, spelling)
     else:
-        raise InputError("genotypes: they must all have one letter for each site")
+        raise InputError(
+            "they must all have one letter for each site", places=["genotypes"], option="genotypes"
+        )
     words, fitness = Packing(spelling).pack(columns, len(texts)), np.array(values, np.float64)
     _, rows, repeats = np.unique(keys_of(words), return_index=True, return_counts=True)
     if len(rows) < len(texts):
-        raise InputError(f"genotypes: {quoted(texts[rows[repeats.argmax()]])} is listed twice")
+        raise InputError(
+            f"{quoted(texts[rows[repeats.argmax()]])} is listed twice",
+            places=["genotypes"],
+            option="genotypes",
+        )
     rows = rows[~np.isnan(fitness[rows])]
     return Measurements(spelling, words[:, rows], fitness[rows])
 
@@ -365,21 +375,25 @@ def _spelling(keys: Mapping[str, Any], texts: list[str]) -> Spelling:
 
     def text(key: str) -> Any:
         if not isinstance(keys.get(key, ""), str):
-            raise InputError(f"{key} must be text, not {quoted(keys[key])}")
+            raise InputError(f"{key} must be text, not {quoted(keys[key])}", option=key)
         return keys.get(key)
 
     if not isinstance(numbered := keys.get("numbered", False), bool):
-        raise InputError("numbered must be true or false")
+        raise InputError("numbered must be true or false", option="numbered")
     if "mutations" in keys:
         style = text("separator") or ":", text("prefix") or "", text("wild_type") or "WT"
         return Lists(names("mutations"), *style, text("reference"), numbered)
     if not (letters := names("alleles")):
         if not any(texts):
-            raise InputError("genotypes: there are none")
+            raise InputError("there are none", places=["genotypes"], option="genotypes")
         if any(map(mutations.is_list, texts[:100])) or len(set(map(len, texts))) > 1:
             split = Split(mutations.genes_in(texts))
             return lists_of(texts, carriers_of(texts, split.words), split, text("reference"))
         letters = letters_of(characters("".join(texts), len(texts)))
     if len(names("loci")) not in (0, len(letters)):
-        raise InputError(f"loci: there must be a name for each of the {len(letters)} sites")
+        raise InputError(
+            f"there must be a name for each of the {len(letters)} sites",
+            places=["loci"],
+            option="loci",
+        )
     return Sequences(letters, names("loci") or None, text("wild_type"), numbered)

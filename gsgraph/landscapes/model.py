@@ -1,26 +1,28 @@
 """Landscape instances: change one site at a time, through genotypes that are fit enough."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from gsgraph.core.bits import indices
 from gsgraph.core.cube import Cube
 from gsgraph.core.errors import InputError
 from gsgraph.core.options import FLAGS, QUESTION, Notation, choices_of, in_groups, taken_by
+from gsgraph.core.parsed_options import InstanceOptions, SelectionOptions
 from gsgraph.core.problem import Problem
+from gsgraph.core.results import ByColumn
+from gsgraph.core.states import encode_forbidden
 from gsgraph.core.text import decimal, flag_of, pasteable, plural
 from gsgraph.core.values import as_list, as_number, as_text, check_choice, trimmed
+from gsgraph.engines.methods import Method, subject_methods
 from gsgraph.landscapes.selection import RULES, GenotypeSpace, Selection, TableProblem
+from gsgraph.runs.presenter import PathEvents, Presenter, presenter_of
+from gsgraph.runs.route_map import MapView
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Chart
-    from gsgraph.engines.sweep import Sweep
     from gsgraph.landscapes.measurements import Measurements
-    from gsgraph.landscapes.resampling import Resampling
-    from gsgraph.runs.run import Run
-    from gsgraph.runs.solution import Solution
 
 
 _QUESTION = tuple(name for name in in_groups(QUESTION) if name != "source_fitness")
@@ -48,14 +50,6 @@ class Landscape(Selection):
     state_property = "genotype"
     known_rules = RULES
     long_keys = required
-    _has_fitness = _has_charts = True
-
-    replicates: str | None = None
-    """How replicates were combined, if there were any."""
-    has_source: bool = True
-    """If not, `source` is only some genotype, and only a survey of the table may be asked for."""
-    error_columns: tuple[str, ...] = field(default=(), compare=False)
-    """Those of its file that seem to hold errors."""
 
     @classmethod
     def from_lists(
@@ -102,9 +96,10 @@ class Landscape(Selection):
             key: value for key, value in keys.items() if value is not None or key in cls.required
         }
         texts = {key: as_text(keys[key], key) for key in ("name", "replicates") if key in keys}
-        landscape = cls.on(table_of(keys), **texts).changed(keys, None)
+        question = {key: keys[key] for key in keys.keys() & {"target", *cls.options}}
+        landscape = cls.on(table_of(keys), **texts).changed(question, None)
         return landscape.forbidding(
-            landscape._encode_each(as_list(keys.get("forbidden", []), "forbidden"))
+            encode_forbidden(landscape, as_list(keys.get("forbidden", []), "forbidden"))
         )
 
     @classmethod
@@ -112,43 +107,40 @@ class Landscape(Selection):
         """An instance that has no ends until `changed` gives it some."""
         return cls(n=len(table.spelling.alleles), source="", target="", table=table, **fields)
 
-    def changed(self, options: Mapping[str, Any], notation: Notation | None) -> Self:
-        """An end that neither it nor the options give gets its default."""
+    def _with_options(self, options: InstanceOptions) -> Self:
+        """Apply the options. An end that neither they nor the instance give gets its default."""
         from gsgraph.landscapes import ends
 
-        given = {name: options[name] for name in in_groups(QUESTION) if name in options}
-        for name, value in given.items():
-            if FLAGS[name].value:
-                given[name] = as_number(value, flag_of(name))
-            elif choices_of(name):
-                check_choice(name, value, choices_of(name))
-        lower = given.get("lower_is_better") or "lethal_above" in given or self.lower_is_better
-        given["lower_is_better"] = bool(lower)
-        if not isinstance(given.get("genetic_code", False), bool):
-            raise InputError("genetic_code must be true or false")
-        table = (
-            self.table.with_error(_error(options["error"])) if "error" in options else self.table
+        settings = _selection_settings(options.selection)
+        source_fitness = settings.pop("source_fitness", None)
+        settings["lower_is_better"] = bool(
+            options.selection.lower_is_better or "lethal_above" in settings or self.lower_is_better
         )
-        text = options.get("source", self.source or None)
-        if text == ends.ANY and not (self.source or "source_fitness" in given):
-            source, given["has_source"] = ends.any_source(table)
+        table = self.table
+        if options.table.error is not None:
+            table = table.with_error(constant_error(options.table.error))
+
+        source_text = self.source or None
+        if options.source not in (None, ends.ANY):
+            source_text = options.source
+        if options.source == ends.ANY and source_text is None and source_fitness is None:
+            source, settings["has_source"] = ends.any_source(table)
         else:
-            source = ends.source_of(table, (self.source or None) if text == ends.ANY else text)
-        table = ends.with_source(table, source, given.pop("source_fitness", None))
-        done = replace(self, table=table, **given)
-        if not 0 <= done.tolerance < math.inf:
-            raise InputError(f"--tolerance must be 0 or more, not {done.tolerance:g}")
-        target = ends.target_of(
-            table, done.score, source, options.get("target", self.target or None)
-        )
-        done = replace(
-            done, source=table.spelling.write(source), target=table.spelling.write(target)
-        )
-        if done.steps != "any":
-            done.check_measured(f"--steps {done.steps}")
-        if done.genetic_code:
-            assert done.possible_changes  # finding them refuses a table without amino acids
-        return done
+            source = ends.source_of(table, source_text)
+        table = ends.with_source(table, source, source_fitness)
+
+        landscape = replace(self, table=table, **settings)
+        if not 0 <= landscape.tolerance < math.inf:
+            raise InputError(f"--tolerance must be 0 or more, not {landscape.tolerance:g}")
+        target_text = (self.target or None) if options.target is None else options.target
+        target = ends.target_of(table, landscape.score, source, target_text)
+        spelling = table.spelling
+        landscape = replace(landscape, source=spelling.write(source), target=spelling.write(target))
+        if landscape.steps != "any":
+            landscape.check_measured(f"--steps {landscape.steps}")
+        if landscape.genetic_code:
+            assert landscape.possible_changes  # finding them refuses a table without amino acids
+        return landscape
 
     def check_source(self) -> None:
         if not self.has_source:
@@ -222,32 +214,6 @@ class Landscape(Selection):
         if self.missing == "forbid":
             return TableProblem(space, self.forbidden, test=self.barrier, landscape=self)
         return Problem(space, self.forbidden, test=self.barrier)
-
-    def _resampling(self, draws: int, seed: int | None) -> "Resampling":
-        from gsgraph.landscapes.resampling import Resampling
-
-        return Resampling(self, draws, seed)
-
-    def _walked_by(self, model: str) -> Self:
-        self.check_measured(f"--model {model}")
-        return replace(self, steps="increasing") if model == "proportional" else self
-
-    def _fitness_by_level(self, paths: "Sweep") -> list[Any]:
-        import numpy as np
-
-        fitness = np.append(self.table.fitness, np.nan)  # the last is read for row -1
-        return [fitness[paths.region.rows(layer.numbers, self.row)] for layer in paths.layers]
-
-    def _charts(self, solution: "Solution", run: "Run | None") -> dict[str, "Chart"]:
-        from gsgraph.landscapes.charts import fitness_chart, levels_chart
-
-        if not (run and run.routes):
-            return {"fitness": fitness_chart(self, [(solution.states or [], None)])}
-        top = [([run.vertices[key].state for key in path], p) for path, p in run.routes.top]
-        charts = {"fitness": fitness_chart(self, top, run._tied_paths)}
-        if run.routes.figures.levels:
-            charts["levels"] = levels_chart(self, run.routes.figures)
-        return charts
 
     def account(self) -> dict[str, Any]:
         return {"conventions": self.conventions()}
@@ -329,14 +295,69 @@ class Landscape(Selection):
         return {"genotypes": self.table.texts(rows), "fitness": self.table.fitness[rows].tolist()}
 
 
-def _error(value: Any) -> float:
+def as_landscape(instance: Any) -> Landscape:
+    if not isinstance(instance, Landscape):
+        raise TypeError("expected a Landscape; gsgraph.build makes one from a table")
+    return instance
+
+
+def _selection_settings(options: SelectionOptions) -> dict[str, Any]:
+    """Check the options that were given, and return them as fields of a `Landscape`."""
+    settings = {name: value for name, value in vars(options).items() if value is not None}
+    for name, value in settings.items():
+        if choices_of(name):
+            check_choice(name, value, choices_of(name))
+        elif FLAGS[name].value:
+            settings[name] = as_number(value, flag_of(name))
+    if not isinstance(options.genetic_code, bool | None):
+        raise InputError("genetic_code must be true or false", option="genetic_code")
+    return settings
+
+
+def constant_error(value: object) -> float:
+    """Read the value of `--error` as one standard error for every genotype."""
     error = as_number(value, "--error names no column here")
     if not 0 <= error < math.inf:
         raise InputError(f"--error must be 0 or more, not {error:g}")
     return error
 
 
-def as_landscape(instance: Any) -> Landscape:
-    if not isinstance(instance, Landscape):
-        raise TypeError("expected a Landscape; gsgraph.build makes one from a table")
-    return instance
+@subject_methods.register
+def _table_methods(problem: TableProblem) -> Sequence[Method]:
+    from gsgraph.landscapes.sweeps import METHODS
+
+    return METHODS
+
+
+@dataclass(frozen=True)
+class _LandscapePresenter(Presenter):
+    """Shows the fitness along paths."""
+
+    landscape: Landscape
+
+    def columns(self, states: Sequence[str]) -> ByColumn:
+        return {"fitness": list(map(self.landscape.fitness, states))}
+
+    def path_charts(self, states: Sequence[str], events: PathEvents | None) -> dict[str, "Chart"]:
+        from gsgraph.landscapes.charts import fitness_chart
+
+        return {"fitness": fitness_chart(self.landscape, [(states, None)])}
+
+    def map_charts(self, view: MapView, events: PathEvents | None) -> dict[str, "Chart"]:
+        from gsgraph.landscapes.charts import fitness_chart, levels_chart
+
+        likeliest = [
+            ([view.vertices[key].state for key in path], chance) for path, chance in view.routes.top
+        ]
+        charts = {"fitness": fitness_chart(self.landscape, likeliest, view.tied_paths)}
+        if view.routes.figures.levels:
+            charts["levels"] = levels_chart(self.landscape, view.routes.figures)
+        return charts
+
+    def charts_without_path(self) -> dict[str, "Chart"]:
+        from gsgraph.landscapes.graph_chart import graph_charts
+
+        return graph_charts(self.landscape, with_target=True)
+
+
+presenter_of.register(Landscape, _LandscapePresenter)

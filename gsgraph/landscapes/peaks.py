@@ -3,12 +3,13 @@
 Scores are by row, with NaN for a row that is not allowed, which is then as good as absent.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gsgraph.core.arrays import Array
 from gsgraph.core.budget import Budget
 from gsgraph.engines.models import Model
-from gsgraph.landscapes.model import Landscape
 from gsgraph.landscapes.resampling import Resampling
 from gsgraph.landscapes.selection import Selection
 from gsgraph.landscapes.sweeps import AllRows, Climbs, Neighbourhood, portions
@@ -86,22 +87,28 @@ def _to_the_end(pointers: Array) -> Array:
     return pointers
 
 
-def walk_ends(
-    region: AllRows, score: Array, model: Model | None, from_source: bool
-) -> tuple[Array | None, Array | None, Array | None]:
-    """By row: the fewest steps to it, the chance that a walk ends there, and its basin.
+class WalkEnds(NamedTuple):
+    """Where adaptive walks end. Each array has an entry for each row of the table."""
 
-    Only a greedy walk, which is that of no `model`, has basins.
-    """
-    climbs = Climbs(region) if from_source else None
+    lengths: Array | None = None
+    """The fewest steps on an accessible path from the source, or -1."""
+    chances: Array | None = None
+    """The chance that a walk from the source ends there."""
+    basins: Array | None = None
+    """How many genotypes have their greedy walk end there."""
+
+
+def walk_ends(region: AllRows, score: Array, model: Model | None, from_source: bool) -> WalkEnds:
+    """Find where walks end under `model`. None stands for the greedy walk, which has basins."""
+    accessible = Climbs(region) if from_source else None
     if model:
-        return (climbs.lengths, climbs.endings(model), None) if climbs else (None, None, None)
+        return WalkEnds(accessible.lengths, accessible.endings(model)) if accessible else WalkEnds()
     ends = greedy_ends(region.neighbours, score, region.landscape)
     basins = np.bincount(ends[~np.isnan(score)], minlength=len(region))
-    if not climbs:
-        return None, None, basins
-    chances = np.bincount(ends[climbs.lengths == 0], minlength=len(region)).astype(float)
-    return climbs.lengths, chances, basins
+    if not accessible:
+        return WalkEnds(basins=basins)
+    chances = np.bincount(ends[accessible.lengths == 0], minlength=len(region)).astype(float)
+    return WalkEnds(accessible.lengths, chances, basins)
 
 
 def measured_neighbours(region: AllRows, rows: Array) -> Array:
@@ -110,7 +117,7 @@ def measured_neighbours(region: AllRows, rows: Array) -> Array:
     return np.asarray(region.neighbours.measured(rows) - np.isin(rows, beside))
 
 
-def possible_neighbours(landscape: Landscape, rows: Array) -> Array:
+def possible_neighbours(landscape: Selection, rows: Array) -> Array:
     table, possible = landscape.table, landscape.possible_changes
     if possible is None:
         return np.full(len(rows), sum(len(alleles) - 1 for alleles in table.spelling.alleles))

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from gsgraph.core.arrays import Array
 from gsgraph.core.budget import Budget
 from gsgraph.core.errors import InputError
+from gsgraph.core.instance import Instance
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.randomness import checked_seed
 from gsgraph.core.text import listing, plural, quoted
@@ -18,11 +19,12 @@ from gsgraph.engines.methods import graph_of
 from gsgraph.engines.models import Model, log_weights
 from gsgraph.engines.path_weights import order_of
 from gsgraph.engines.sweep import Layer, Sweep
+from gsgraph.landscapes.selection import Selection
 from gsgraph.landscapes.variances import moderated
 from gsgraph.runs.resampled import Resampled
 
 if TYPE_CHECKING:
-    from gsgraph.landscapes.model import Landscape
+    from gsgraph.landscapes.selection import Selection
 
 # --- Tables drawn at random around the measured one, and one graph swept for many of them at once.
 #
@@ -33,7 +35,7 @@ CELLS = 1 << 21  # values in one block of draws
 MOST_COLUMNS = 256
 
 
-def drawn(landscape: Landscape, rows: Array, draws: int, seed: int) -> Iterator[Array]:
+def drawn(landscape: Selection, rows: Array, draws: int, seed: int) -> Iterator[Array]:
     """Blocks of fitness, with a row for each of `rows` and a column for each draw."""
     noise, random = landscape.table.noise, np.random.default_rng(seed)
     assert noise
@@ -56,7 +58,7 @@ def drawn(landscape: Landscape, rows: Array, draws: int, seed: int) -> Iterator[
         yield block
 
 
-def _places_in_block(landscape: Landscape, rows: Array) -> Array:
+def _places_in_block(landscape: Selection, rows: Array) -> Array:
     """By row of the table: its place among `rows`, or -1. Row -1, which is none, has -1 too."""
     place = np.full(len(landscape.table) + 1, -1)
     place[rows] = np.arange(len(rows))
@@ -88,7 +90,7 @@ _WIDEST = _Arithmetic(np.nan, np.inf, np.fmax, lambda values, mask: np.where(mas
 class Columns:
     """A graph whose states are rows of the table. A block has the fitness of `rows`."""
 
-    def __init__(self, graph: Sweep, landscape: Landscape, rows: Array) -> None:
+    def __init__(self, graph: Sweep, landscape: Selection, rows: Array) -> None:
         self._landscape, self._budget = landscape, graph.region.budget
         place = _places_in_block(landscape, rows)
         self._places = [place[graph.region.rows(x.numbers, landscape.row)] for x in graph.layers]
@@ -177,7 +179,7 @@ class _Walks:
     Weights are kept as logarithms only under Kimura's model, where they would underflow.
     """
 
-    def __init__(self, graph: Sweep, landscape: Landscape, rows: Array, model: Model) -> None:
+    def __init__(self, graph: Sweep, landscape: Selection, rows: Array, model: Model) -> None:
         self._landscape, self._model, self._layers = landscape, model, graph.layers
         self._budget, region = graph.region.budget, graph.region
         self._logs = model.name == "kimura"
@@ -241,7 +243,7 @@ class _Walks:
 class Resampling:
     """The same seed gives the same tables to `count`, `thresholds` and `routes`."""
 
-    def __init__(self, instance: Landscape, draws: int, seed: int | None) -> None:
+    def __init__(self, instance: Selection, draws: int, seed: int | None) -> None:
         if not 1 <= draws <= MAX_SAMPLES:
             raise InputError(f"--resample must lie in 1..{MAX_SAMPLES:,}, not {draws}")
         self.landscape, self.draws = instance, draws
@@ -318,6 +320,13 @@ class Resampling:
         return Resampled.of(values, share, self.draws, self.seed, self._errors)
 
 
-def _graph(landscape: Landscape, budget: Budget) -> Sweep:
+def _graph(landscape: Selection, budget: Budget) -> Sweep:
     with budget.lent():
         return graph_of(landscape.to_solve(), budget)
+
+
+def resampling_of(instance: Instance[Any], draws: int, seed: int | None) -> Resampling:
+    """Prepare `draws` resampled tables, or refuse an instance that is not a table."""
+    if not isinstance(instance, Selection):
+        raise InputError(f"--resample is for tables of measurements, not for {instance.noun}")
+    return Resampling(instance, draws, seed)

@@ -1,8 +1,8 @@
 """What a question on a table allows, and the problem that engines get from it."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 from operator import ne
 from typing import TYPE_CHECKING, Any
@@ -15,7 +15,6 @@ from gsgraph.core.options import Missing, Steps
 from gsgraph.core.problem import Problem
 from gsgraph.core.rules import Definition, Rule, held_and_lacked
 from gsgraph.core.space import Space
-from gsgraph.engines.methods import Method
 
 if TYPE_CHECKING:
     from gsgraph.core.arrays import Array
@@ -38,6 +37,12 @@ class Selection(Instance[str]):
     tolerance: float = 0.0
     missing: Missing = "forbid"
     genetic_code: bool = False
+    replicates: str | None = None
+    """How replicates were combined, if there were any."""
+    has_source: bool = True
+    """False if `source` is an arbitrary genotype. Only a survey of the table may then be asked."""
+    error_columns: tuple[str, ...] = field(default=(), compare=False)
+    """The columns of its file that seem to hold measurement errors."""
 
     @cached_property
     def ends(self) -> tuple["Codes", "Codes"]:
@@ -165,12 +170,6 @@ class TableProblem(Problem[Any]):
     tabulated = True
 
     landscape: Selection
-
-    @property
-    def methods(self) -> Sequence[Method]:
-        from gsgraph.landscapes.sweeps import METHODS
-
-        return METHODS
 
     @property
     def has_step_rule(self) -> bool:

@@ -1,6 +1,7 @@
 """The report: one HTML page with no script, no link and nothing to fetch."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -15,12 +16,13 @@ from markupsafe import Markup
 from gsgraph.api.thresholds import thresholds
 from gsgraph.core.errors import LimitReached
 from gsgraph.core.figures import panels
+from gsgraph.core.results import charts_of
 from gsgraph.core.text import percent, plural, printable, shorten
-from gsgraph.genomes.history.branches import History
-from gsgraph.genomes.sets.result import Distances
+from gsgraph.genomes.history.branches import History, sections_of
+from gsgraph.genomes.sets.result import Distances, view_of
 from gsgraph.landscapes.model import Landscape
 from gsgraph.report import pictures
-from gsgraph.run_kinds.histories import AnyRun
+from gsgraph.run_kinds.table import AnyRun, kind_of_run
 from gsgraph.runs.run import Run
 
 STEPS_SHOWN = 40
@@ -46,16 +48,26 @@ def _template(name: str) -> jinja2.Template:
 
 
 def render(run: AnyRun) -> str:
-    if isinstance(run, History):
-        return _template("history.html").render(run=run, charts=_charts(run))
-    if isinstance(run, Distances):
-        return _template("distances.html").render(
-            run=run,
-            charts=_charts(run),
-            groups=sorted((names for names in run._titled if names[1:]), key=len, reverse=True),
-            edges=sorted(run.edges, key=lambda edge: edge.distance),
-            most=ROWS_SHOWN,
-        )
+    """Return the page of a run, from the template that its kind names."""
+    page = kind_of_run(run).page
+    return _template(f"{page}.html").render(run=run, charts=_charts(run), **_VARIABLES[page](run))
+
+
+def _history_variables(run: History) -> dict[str, Any]:
+    return {"sections": sections_of(run)}
+
+
+def _distances_variables(run: Distances) -> dict[str, Any]:
+    view = view_of(run)
+    return {
+        "view": view,
+        "groups": view.equal_genomes(),
+        "edges": sorted(run.edges, key=lambda edge: edge.distance),
+        "most": ROWS_SHOWN,
+    }
+
+
+def _path_variables(run: Run) -> dict[str, Any]:
     painter, trace, solution = pictures.Painter(run), run.trace, run.summary().solution
     largest = math.log1p(max((frontier.size for frontier in trace.frontiers), default=1) or 1)
     # The chosen path first, then the blocked ones: they are why there are so many.
@@ -66,31 +78,36 @@ def render(run: AnyRun) -> str:
     hits = [
         (vertex.first_hits, key) for key, vertex in enumerate(run.vertices) if vertex.first_hits
     ]
-    return _template("page.html").render(
-        run=run,
-        facts=solution.facts(),
-        solution=solution,
-        charts=_charts(run),
-        percent=percent,
-        count=int(Decimal(run.outcome.count or 0)),
-        likely=[(p, _moves(run, path)) for path, p in run.routes.top[:PATHS_SHOWN]]
-        if run.routes
-        else [],
-        painter=painter,
-        width=pictures.WIDTH,
-        plural=plural,
-        steps=_steps(run, painter),
-        frontiers=[(f, math.log1p(f.size) / largest) for f in trace.frontiers[:FRONTIERS_SHOWN]],
-        frontier_at={frontier.step: frontier for frontier in trace.frontiers},
-        graphs=trace.graphs[:GRAPHS_SHOWN],
-        crossing=crossing[:PATHS_SHOWN],
-        hits=sorted(hits, key=lambda hit: (len(hit[0]), hit[0]), reverse=True)[:HITS_SHOWN],
-    )
+    likeliest = run.routes.top[:PATHS_SHOWN] if run.routes else []
+    return {
+        "facts": solution.facts(),
+        "solution": solution,
+        "percent": percent,
+        "count": int(Decimal(run.outcome.count or 0)),
+        "likely": [(probability, _moves(run, path)) for path, probability in likeliest],
+        "painter": painter,
+        "width": pictures.WIDTH,
+        "plural": plural,
+        "steps": _steps(run, painter),
+        "frontiers": [(f, math.log1p(f.size) / largest) for f in trace.frontiers[:FRONTIERS_SHOWN]],
+        "frontier_at": {frontier.step: frontier for frontier in trace.frontiers},
+        "graphs": trace.graphs[:GRAPHS_SHOWN],
+        "crossing": crossing[:PATHS_SHOWN],
+        "hits": sorted(hits, key=lambda hit: (len(hit[0]), hit[0]), reverse=True)[:HITS_SHOWN],
+    }
+
+
+_VARIABLES: dict[str, Callable[[Any], dict[str, Any]]] = {
+    "path": _path_variables,
+    "distances": _distances_variables,
+    "history": _history_variables,
+}
+"""For each template, the function that gives its variables."""
 
 
 def _charts(run: AnyRun) -> dict[str, Markup]:
     """Matplotlib escapes the text in its own SVG."""
-    found = {name: panels([chart]) for name, chart in run._charts().items() if not chart.minor}
+    found = {name: panels([chart]) for name, chart in charts_of(run).items() if not chart.minor}
     if isinstance(run, Run) and isinstance(table := run.instance, Landscape):
         free = replace(table, lethal_below=None, lethal_above=None)
         with suppress(LimitReached):

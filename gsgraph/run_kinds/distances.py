@@ -17,15 +17,24 @@ from gsgraph.genomes.annotation.identity import namings
 from gsgraph.genomes.comparison import Terms
 from gsgraph.genomes.io.sets import from_stored
 from gsgraph.genomes.notation import written
-from gsgraph.genomes.sets.network import NONE, Caveat, Distinct, Genes, Operations
-from gsgraph.genomes.sets.result import Distances
+from gsgraph.genomes.sets.network import NONE, Caveat, Distinct, Genes, Operations, caveat_names
+from gsgraph.genomes.sets.result import Distances, view_of
+from gsgraph.run_kinds.documents import (
+    FORMAT,
+    VERSION,
+    Document,
+    encode_json,
+    fields_from,
+    nodes_labelled,
+    parse_content,
+)
 from gsgraph.run_kinds.genome_graphs import common_start, solve_command
-from gsgraph.runs.graph import HEAD, NAME_WIDTH, Link, Node, Properties, node_of, rows_of
+from gsgraph.runs.graph import HEAD, NAME_WIDTH, Link, Node, Properties, node_of
 from gsgraph.runs.info import RunInfo
 from gsgraph.runs.reference.definitions import TooHard
 from gsgraph.runs.reference.indels import read
 from gsgraph.runs.reference.pairs import least_distance
-from gsgraph.runs.verification import FAULTS_SHOWN, Check, Verification, verification_of
+from gsgraph.runs.verification import FAULTS_SHOWN, Check, Verification
 
 _OWN = ("genes", "operations", "names", "places", "errors", "notes")
 
@@ -63,7 +72,7 @@ class SetRows:
         return node_of(run.id, ("Run",), HEAD, asdict(run.info) | about | own)
 
     def nodes(self) -> Iterator[Node]:
-        run = self.run
+        run, view = self.run, view_of(self.run)
         common = common_start(run.titles)
         for key, (genome, names) in enumerate(zip(run.distinct, run.groups, strict=True)):
             about = {
@@ -72,8 +81,8 @@ class SetRows:
                 "names": names,
                 "members": len(names),
                 "distances": run.table[key].tolist(),
-                "kept": _packed(run._kept[key], NONE) or None,
-                "caveats": _packed(run._caveats[key], 0) or None,
+                "kept": _packed(view.kept[key], NONE) or None,
+                "caveats": _packed(view.caveats[key], 0) or None,
             }
             labels = ("Genome", "Group") if len(names) > 1 else ("Genome",)
             yield node_of(run.id, labels, key, asdict(genome) | about)
@@ -83,20 +92,17 @@ class SetRows:
         yield from (Link("HAS", HEAD, key, {}) for key in range(run.orders))
         for a, b, distance in run.edges:
             solve = solve_command(run.id[:8], run.groups[a][0], run.groups[b][0])
-            doubts = [str(caveat.name).lower() for caveat in Caveat(int(run._caveats[a, b]))]
+            doubts = caveat_names(int(view_of(run).caveats[a, b]))
             about = {"distance": distance, "solve": solve} | ({"caveats": doubts} if doubts else {})
             yield Link("NEAR", a, b, about)
 
 
-rows_of.register(Distances, SetRows)
-
-
-def document_of(head: Properties, genomes: list[Properties]) -> dict[str, Any]:
-    """The keys of its run file, but for the format. `genomes` are in the order of their keys."""
-    flat = iter(head["bounds"])
+def distances_document(head: Properties, nodes: list[Node], _links: list[Link]) -> Document:
+    """Return the keys of the run file that has the same content as this graph."""
+    genomes, flat = nodes_labelled(nodes, "Genome"), iter(head["bounds"])
     return {key: head[key] for key in ("task", *_OWN)} | {
-        "run": {key.name: head.get(key.name) for key in fields(RunInfo)},
-        "distinct": [{key.name: g.get(key.name) for key in fields(Distinct)} for g in genomes],
+        "run": fields_from(RunInfo, head),
+        "distinct": [fields_from(Distinct, genome) for genome in genomes],
         "table": [genome["distances"] for genome in genomes],
         "bounds": list(zip(flat, flat, flat, flat, strict=True)),
         "min_block": head.get("min_block", 1),
@@ -132,17 +138,19 @@ class Content:
     )
 
 
-def content_of(distances: Distances, **head: Any) -> Content:
+def encode_distances(distances: Distances) -> Iterator[bytes]:
+    """Yield the run file of a set."""
     own = {key.name: getattr(distances, key.name) for key in fields(distances)}
     own |= {"run": own.pop("info"), "table": distances.table.tolist()}
     own["distinct"] = list(map(asdict, distances.distinct))  # with the keys that a file left out
     own["kept"] = [_packed(row, NONE) for row in own.pop("_kept")]
     own["caveats"] = [_packed(row, 0) for row in own.pop("_caveats")]
-    return Content(**head, task="distances", **own)
+    yield encode_json(Content(FORMAT, VERSION, task=distances.task, **own)) + b"\n"
 
 
-def distances_of(content: Content) -> Distances:
-    """This checks its shape; `verify` checks its claims."""
+def decode_distances(document: Document) -> Distances:
+    """Build a set from its run file. This checks its shape, and `verify` checks its claims."""
+    content: Content = parse_content(Content, document)
     n = len(content.distinct)
     if not n or len(content.table) != n or any(len(row) != n for row in content.table):
         raise InputError("its table must have a row and a column for each distinct genome")
@@ -155,9 +163,8 @@ def distances_of(content: Content) -> Distances:
         raise InputError("its places must be those of its distinct genomes")
     for place, genome in enumerate(content.distinct):
         with located(f"genome {place}"):
-            if not notation.copies(
-                notation.shaped(notation.parse_genome(genome.order), None, genome.draft)
-            ):
+            chromosomes = notation.shaped(notation.parse_genome(genome.order), None, genome.draft)
+            if not notation.copies(chromosomes):
                 raise InputError("it has no gene")
     own = {key.name: getattr(content, key.name, None) for key in fields(Distances)}
     own |= {"info": content.run, "table": np.array(content.table, np.int32)}
@@ -168,8 +175,7 @@ def distances_of(content: Content) -> Distances:
 SECONDS = 60
 
 
-@verification_of.register
-def _verified(run: Distances, time_limit: float | None = None) -> Verification:
+def verify_distances(run: Distances, time_limit: float | None = None) -> Verification:
     square = (run.table == run.table.T).all() and not run.table.diagonal().any()
     checks = [Check("matrix", [] if square else ["it is not symmetric with zeros on its diagonal"])]
     if square:

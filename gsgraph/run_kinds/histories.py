@@ -1,56 +1,83 @@
 """Changes and ancestors as runs: their nodes and relationships, their files, and their checks."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, fields
 from itertools import islice, pairwise
 from time import monotonic
 from typing import Any
 
-import msgspec
-
 from gsgraph.core.errors import InputError, LimitReached, located
-from gsgraph.core.text import plural, quoted, shorten
-from gsgraph.engines.methods import chosen
+from gsgraph.core.instance import chosen
+from gsgraph.core.json_text import check_keys
+from gsgraph.core.text import plural, quoted, shorten, with_others
+from gsgraph.genomes.ancestry.phylogeny import Phylogeny
 from gsgraph.genomes.ancestry.result import Ancestors
-from gsgraph.genomes.history.branches import Branch, History, changes_along
-from gsgraph.genomes.history.changes import Changes
+from gsgraph.genomes.ancestry.trees import ROOT
+from gsgraph.genomes.history.branches import (
+    Branch,
+    History,
+    changes_along,
+    chromosomes_of,
+    instance_between,
+    is_credible,
+    positions_by_name,
+    steps_text,
+    tally_text,
+)
+from gsgraph.genomes.history.changes import Changes, group_positions
+from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import copies
-from gsgraph.genomes.sets.result import Distances
 from gsgraph.run_kinds.distances import SECONDS
+from gsgraph.run_kinds.documents import (
+    HEADER,
+    Document,
+    check_info,
+    convert,
+    encode_json,
+    fields_from,
+    nodes_labelled,
+)
 from gsgraph.run_kinds.genome_graphs import common_start, solve_command
-from gsgraph.runs.graph import HEAD, NAME_WIDTH, Link, Node, Properties, node_of, rows_of
+from gsgraph.runs.graph import HEAD, NAME_WIDTH, Link, Node, Properties, node_of
 from gsgraph.runs.info import RunInfo
 from gsgraph.runs.reference import definitions_of
 from gsgraph.runs.reference.definitions import TooHard
-from gsgraph.runs.run import Run
-from gsgraph.runs.verification import (
-    COUNTING_WORK,
-    FAULTS_SHOWN,
-    Check,
-    Verification,
-    verification_of,
-)
-
-AnyRun = Run | Distances | History
-HISTORIES: dict[str, type[History]] = {kind.task: kind for kind in (Changes, Ancestors)}
+from gsgraph.runs.verification import COUNTING_WORK, FAULTS_SHOWN, Check, Verification
 
 
-def keys_of(run: History) -> dict[str, Any]:
-    """Those of its run file, but for the format."""
+def keys_of(run: History) -> Document:
+    """Return the keys of a history's run file, but for the format."""
     own = {key.name: getattr(run, key.name) for key in fields(run)}
     return {"task": run.task, "run": own.pop("info")} | own
+
+
+def encode_history(run: History) -> Iterator[bytes]:
+    """Yield the run file of a history."""
+    yield encode_json(HEADER | keys_of(run)) + b"\n"
+
+
+def decode_history(kind: type[History], document: Document) -> History:
+    """Build a history from its run file. This checks its shape, and `verify` checks its claims."""
+    keys = [*HEADER, "task", "run", *(key.name for key in fields(kind) if key.name != "info")]
+    check_keys(document, keys, ["run"])
+    run: History = convert(kind, document | {"info": document["run"]}, "")
+    check_info(run.info)
+    check_shape(run)
+    return run
 
 
 def check_shape(run: History) -> None:
     """Refuse what no run could be. `verify` checks its claims."""
     if not run.nodes or run.nodes[0].parent is not None or run.min_block < 1:
         raise InputError("its first genome must be the root, and min_block 1 or more")
+    positions = positions_by_name(run.nodes)
     for place, node in enumerate(run.nodes):
         with located(f"genome {quoted(node.name)}"):
-            if place and not run._places.get(node.parent or "", place) < place:
+            if place and not positions.get(node.parent or "", place) < place:
                 raise InputError("its parent must come before it")
-            if not copies(node._genome) and (node.distance is not None or not place):
+            if not copies(chromosomes_of(node)) and (node.distance is not None or not place):
                 raise InputError("it has no gene")
             if not 0 <= (node.least or 0) <= (node.distance or 0) < 1 << 31:
                 raise InputError("its distance is out of range")
@@ -59,71 +86,119 @@ def check_shape(run: History) -> None:
 # --- In Neo4j. What queries need stands in properties of its own, and everything in JSON texts.
 
 
+_OWN_PROPERTIES = ("task", "operations", "genes", "errors", "notes")
+
+
 def _json(value: Any) -> str:
-    return msgspec.json.encode(value).decode()
+    return encode_json(value).decode()
 
 
-class HistoryRows:
-    def __init__(self, run: History) -> None:
-        self.run, self._drawn = run, run._drawn()
-        self.size = len(self._drawn)
+class _HistoryGraph:
+    """The graph of a history. A node stands for the genomes at some positions of `run.nodes`."""
+
+    def __init__(self, run: History, members: list[list[int]], figures: Properties) -> None:
+        self.run, self._members, self._figures = run, members, figures
+        self.size = len(members)
 
     def head(self) -> Node:
         run, keys = self.run, keys_of(self.run)
-        about = {key: keys[key] for key in ("task", "operations", "genes", "errors", "notes")}
-        rest = {key: value for key, value in keys.items() if key not in (*about, "run", "nodes")}
-        about |= run._about() | {"problem": "genomes", "record": _json(rest)}
-        return node_of(run.id, ("Run",), HEAD, asdict(run.info) | about)
+        own = {key: keys[key] for key in _OWN_PROPERTIES}
+        rest = {key: value for key, value in keys.items() if key not in (*own, "run", "nodes")}
+        properties = own | self._figures | {"problem": "genomes", "record": _json(rest)}
+        return node_of(run.id, ("Run",), HEAD, asdict(run.info) | properties)
 
     def nodes(self) -> Iterator[Node]:
         common = common_start([node.title for node in self.run.nodes if node.agreed is None])
-        for key, places in enumerate(self._drawn):
-            first, *others = members = [self.run.nodes[place] for place in places]
-            name = shorten(first.title + f" +{len(others):,}" * bool(others), NAME_WIDTH)
-            roles = {"Group": others, "Ancestor": first.agreed is not None, "Root": not key}
-            about = {
+        for key, positions in enumerate(self._members):
+            first, *others = members = [self.run.nodes[position] for position in positions]
+            name = shorten(with_others(first.title, len(others)), NAME_WIDTH)
+            roles = {"Group": others, "Ancestor": first.agreed is not None, "Root": key == 0}
+            properties = {
                 "name": name,
                 "caption": name,
                 "names": [member.name for member in members],
                 "members": len(members),
                 "order": first.order,
                 "agreed": first.agreed,
-                "places": places,
+                "places": positions,
                 "records": list(map(_json, members)),
-            } | self.run._node_about(places[0])
-            about["caption"] = str(about["caption"]).removeprefix(common)
-            yield node_of(self.run.id, ("Genome", *filter(roles.get, roles)), key, about)
+            } | self._extra_properties(positions[0])
+            properties["caption"] = str(properties["caption"]).removeprefix(common)
+            yield node_of(self.run.id, ("Genome", *filter(roles.get, roles)), key, properties)
+
+    def _extra_properties(self, position: int) -> Properties:
+        """Return what this kind of history adds to the node of a genome."""
+        return {}
 
     def links(self) -> Iterator[Link]:
-        run = self.run
+        run, positions = self.run, positions_by_name(self.run.nodes)
         yield from (Link("HAS", HEAD, key, {}) for key in range(self.size))
-        keys = {place: key for key, places in enumerate(self._drawn) for place in places}
-        for key, (place, *_) in enumerate(self._drawn):
-            if (node := run.nodes[place]).parent is not None and node.distance is not None:
-                about = {
-                    "distance": node.distance,
-                    "exact": node.exact,
-                    "credible": node._is_credible,
-                    "caption": node.events[0].label if len(node.events) == 1 else node._tally,
-                    "events": [event.label for event in node.events],
-                    "kinds": [event.kind for event in node.events],
-                    "keys": [event.key for event in node.events],
-                    "agreed": [event.agreed is not False for event in node.events],
-                    "solve": solve_command(run.id[:8], node.parent, node.name),
-                } | ({"blocked": node.blocked} if node.blocked else {})
-                yield Link("BRANCH", keys[run._places[node.parent]], key, about)
+        keys = {position: key for key, members in enumerate(self._members) for position in members}
+        for key, members in enumerate(self._members):
+            node = run.nodes[members[0]]
+            if node.parent is None or node.distance is None:
+                continue
+            properties = {
+                "distance": node.distance,
+                "exact": node.exact,
+                "credible": is_credible(node),
+                "caption": node.events[0].label if len(node.events) == 1 else tally_text(node),
+                "events": [event.label for event in node.events],
+                "kinds": [event.kind for event in node.events],
+                "keys": [event.key for event in node.events],
+                "agreed": [event.agreed is not False for event in node.events],
+                "solve": solve_command(run.id[:8], node.parent, node.name),
+            }
+            if node.blocked:
+                properties["blocked"] = node.blocked
+            yield Link("BRANCH", keys[positions[node.parent]], key, properties)
 
 
-rows_of.register(History, HistoryRows)
+class ChangesGraph(_HistoryGraph):
+    """The genomes of one order share a node. One that could not be compared has its own."""
+
+    def __init__(self, run: Changes) -> None:
+        groups, genomes = group_positions(run), list(enumerate(run.genomes, 1))
+        as_reference = [0, *(position for position, genome in genomes if genome.distance == 0)]
+        changed = [group for group in groups if run.nodes[group[0]].distance]
+        failed = [[position] for position, genome in genomes if genome.distance is None]
+        figures = {"reference": run.reference.name, "n": len(genomes), "orders": len(groups)}
+        super().__init__(run, [as_reference, *changed, *failed], figures)
 
 
-def history_document(head: Properties, genomes: list[Properties]) -> dict[str, Any]:
-    """`keys_of` the run that these nodes hold."""
+class AncestorsGraph(_HistoryGraph):
+    """Each leaf and each ancestor is a node."""
+
+    def __init__(self, run: Ancestors) -> None:
+        self._phylogeny = Phylogeny(run.nodes)
+        figures = {
+            "score": run.score,
+            "lower_bound": run.lower_bound,
+            "seed": run.seed,
+            "root": run.root,
+            "n": len(self._phylogeny.tree.leaves),
+            "distance": run.score,
+        }
+        super().__init__(run, [[position] for position in range(len(run.nodes))], figures)
+
+    def _extra_properties(self, position: int) -> Properties:
+        phylogeny = self._phylogeny
+        leaves, parent = phylogeny.leaves_below[position], phylogeny.tree.parents[position]
+        is_folded = position != ROOT and phylogeny.has_one_order[parent]
+        properties: Properties = {"leaves": len(leaves), "folded": is_folded}
+        if phylogeny.has_one_order[position] and len(leaves) > 1:
+            properties["caption"] = with_others(self.run.nodes[leaves[0]].title, len(leaves) - 1)
+        return properties
+
+
+def history_document(head: Properties, nodes: list[Node], _links: list[Link]) -> Document:
+    """Return the keys of the run file that has the same content as this graph."""
+    genomes = nodes_labelled(nodes, "Genome")
     records = dict(pair for x in genomes for pair in zip(x["places"], x["records"], strict=True))
     return {
         **json.loads(head["record"]),
-        **{key: head[key] for key in ("task", "operations", "genes", "errors", "notes")},
-        "run": {key.name: head.get(key.name) for key in fields(RunInfo)},
+        **{key: head[key] for key in _OWN_PROPERTIES},
+        "run": fields_from(RunInfo, head),
         "nodes": [json.loads(records[place]) for place in range(len(records))],
     }
 
@@ -131,8 +206,9 @@ def history_document(head: Properties, genomes: list[Properties]) -> dict[str, A
 # --- Under `verify`.
 
 
-@verification_of.register
-def _verified(run: History, time_limit: float | None = None) -> Verification:
+def verify_branches(run: History, time_limit: float | None = None) -> Verification:
+    """Check the scenario of each branch, the shortest first in case the time runs out."""
+    parents = {name: run.nodes[i] for name, i in positions_by_name(run.nodes).items()}
     deadline = monotonic() + (SECONDS if time_limit is None else time_limit)
     branches = [node for node in run.nodes[1:] if node.distance is not None]
     faults: list[str] = []
@@ -142,7 +218,8 @@ def _verified(run: History, time_limit: float | None = None) -> Verification:
         if monotonic() > deadline or len(faults) >= FAULTS_SHOWN:
             break
         try:
-            faults += (f"to {node.name}: {x}" for x in _branch_faults(run, node, unproved))
+            instance = chosen(instance_between(run, parents[node.parent or ""], node))
+            faults += (f"to {node.name}: {x}" for x in _branch_faults(instance, node, unproved))
         except InputError as error:
             faults.append(f"to {node.name}: {error.message}")
         except (TooHard, LimitReached):
@@ -154,21 +231,16 @@ def _verified(run: History, time_limit: float | None = None) -> Verification:
         notes.insert(
             0, f"{checked:,} of {of}; the rest are too hard, or need a longer --time-limit"
         )
-    checks = [Check("branches", faults[:FAULTS_SHOWN], "; ".join(notes))]
-    if run.task == "ancestors" and not faults:
-        checks.append(Check("ancestors", list(islice(run._faults(), FAULTS_SHOWN))))
-    return Verification(checks)
+    return Verification([Check("branches", faults[:FAULTS_SHOWN], "; ".join(notes))])
 
 
-def _branch_faults(run: History, node: Branch, unproved: list[str]) -> Iterator[str]:
-    instance = chosen(run._pair(run.nodes[run._places[node.parent or ""]], node))
-    defined, path = (
-        definitions_of(instance),
-        [instance.source, *map(instance.from_stored, node.path)],
-    )
+def _branch_faults(instance: Genomes, node: Branch, unproved: list[str]) -> Iterator[str]:
+    """Yield what is wrong with a branch, and add to `unproved` what could not be checked."""
+    defined = definitions_of(instance)
+    path = [instance.source, *map(instance.from_stored, node.path)]
     unproved.append(defined.unproved)
-    if (node.least, node.distance) != (instance._bounds[0], defined.distance):
-        yield f"the distance is {defined.distance:,}, not {node._steps}"
+    if (node.least, node.distance) != (instance.distance_bounds[0], defined.distance):
+        yield f"the distance is {defined.distance:,}, not {steps_text(node)}"
     elif len(path) != defined.distance + 1 or path[-1] != instance.target:
         yield "its scenario does not lead to it in so many steps"
     elif not all(defined.leads_to(*step, 1) for step in pairwise(path)):
@@ -185,3 +257,36 @@ def _branch_faults(run: History, node: Branch, unproved: list[str]) -> Iterator[
         and defined.path_exists(COUNTING_WORK)
     ):
         yield "it has a valid shortest scenario"
+
+
+def verify_ancestors(run: Ancestors, time_limit: float | None = None) -> Verification:
+    """Check the branches, and then that every ancestor is allowed."""
+    branches = verify_branches(run, time_limit)
+    if not branches.valid:
+        return branches
+    faults = list(islice(_ancestor_faults(run), FAULTS_SHOWN))
+    return Verification([*branches.checks, Check("ancestors", faults)])
+
+
+def _ancestor_faults(run: Ancestors) -> Iterator[str]:
+    def circles(node: Branch) -> int:
+        return sum(bool(chromosome.circular) for chromosome in chromosomes_of(node))
+
+    def is_barred(node: Branch) -> bool:
+        instance = instance_between(run, node, node)
+        return definitions_of(instance).is_barred(instance.target)
+
+    leaves = [run.nodes[leaf] for leaf in Phylogeny(run.nodes).tree.leaves]
+    each_gene_once = Counter(set().union(*(copies(chromosomes_of(leaf)) for leaf in leaves)))
+    most_circles = max(map(circles, leaves))
+    for node in run.ancestors:
+        if copies(chromosomes_of(node)) != each_gene_once:
+            yield f"{node.name} does not hold each gene once"
+        elif circles(node) > most_circles and not run.any_shape:
+            yield f"{node.name} has more circles than any leaf"
+        elif (run.rules or run.forbidden) and is_barred(node):
+            yield f"{node.name} is forbidden, or breaks a rule"
+    if any(branch.distance is None for branch in run.branches):
+        yield "a branch has no distance"
+    if run.lower_bound > run.score:
+        yield f"its lower bound is above its score of {run.score:,}"

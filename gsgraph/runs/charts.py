@@ -30,12 +30,12 @@ from gsgraph.core.figures import (
     literal,
 )
 from gsgraph.core.text import mean_text, percent, rounded, shorten
+from gsgraph.runs.route_map import MapView
 
 if TYPE_CHECKING:
     from gsgraph.core.instance import Instance
     from gsgraph.runs.resampled import Resampled
     from gsgraph.runs.route_map import Map, MoveOrder
-    from gsgraph.runs.run import Run
 
 WIDTH = 7.2
 CHARACTERS = 82  # how many fit across the map, in the labels' font
@@ -57,13 +57,10 @@ class _Shown(NamedTuple):
     carried: list[float]
 
 
-def run_charts(run: Run) -> dict[str, Chart]:
-    if run.path is None:
-        return {}
-    charts, routes = run.instance._charts(run.summary().solution, run), run.routes
-    if not routes:
-        return charts
-    charts = {"map": map_chart(run, routes)} | charts
+def map_charts(run: MapView, subject_charts: dict[str, Chart]) -> dict[str, Chart]:
+    """Return the charts of a map, with those that its subject adds."""
+    routes = run.routes
+    charts = {"map": map_chart(run, routes)} | subject_charts
     if routes.figures.order and routes.figures.order.moves:
         charts["order"] = order_chart(routes.figures.order)
     if "levels" in charts:
@@ -74,8 +71,8 @@ def run_charts(run: Run) -> dict[str, Chart]:
     return charts
 
 
-def _shown(run: Run, routes: Map) -> _Shown:
-    instance, vertices, best = run.instance, run.vertices, run.path or []
+def _shown(run: MapView, routes: Map) -> _Shown:
+    instance, vertices, best = run.instance, run.vertices, run.path
     shares = {key: vertex.share for key, vertex in enumerate(vertices) if vertex.share is not None}
     levels: defaultdict[int, list[int]] = defaultdict(list)
     for key in shares:
@@ -100,10 +97,10 @@ def _shown(run: Run, routes: Map) -> _Shown:
     return _Shown(rows, names if labelled else None, carried)
 
 
-def map_chart(run: Run, routes: Map) -> Chart:
+def map_chart(run: MapView, routes: Map) -> Chart:
     """Levels run down the page. A wide level shows its busiest states, and says what they carry."""
     instance, vertices = run.instance, run.vertices
-    best = [] if run._tied_paths else run.path or []
+    best = [] if run.tied_paths else run.path
     rows, names, carried = _shown(run, routes)
     shown = {key for row in rows for key in row}
     support = dict(zip((link[:2] for link in routes.links), routes.support or (), strict=False))
@@ -204,9 +201,9 @@ def untangled(
     return {key: (place[key], level) for level, row in enumerate(rows) for key in row}
 
 
-def _margins(axes: Any, run: Run, carried: list[float]) -> None:
+def _margins(axes: Any, run: MapView, carried: list[float]) -> None:
     """On the left, the moves of any top path; on the right, the share that each level shows."""
-    states = [run.vertices[key].state for key in run.path or []]
+    states = [run.vertices[key].state for key in run.path]
     every = -(-len(states) // 100)
     steps = range(0, len(states) - 1, every)
     moves = (shorten(run.instance.show_move(*states[i : i + 2]), 60) for i in steps)
@@ -226,7 +223,7 @@ def _margins(axes: Any, run: Run, carried: list[float]) -> None:
         )
         for x in moves
     ]
-    if run._tied_paths:
+    if run.tied_paths:
         axes.set_yticks(
             [i + 0.5 for i in steps], [f"step {i + 1}" for i in steps], size=7, color=QUIET
         )

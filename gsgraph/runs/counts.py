@@ -1,7 +1,7 @@
 """The number of valid paths, exact or estimated."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ from gsgraph.core.instance import Instance
 from gsgraph.core.problem import Problem
 from gsgraph.core.results import Drawn
 from gsgraph.core.space import CountableSpace
-from gsgraph.core.text import brief
+from gsgraph.core.text import brief, digits
 from gsgraph.engines.methods import least_length, paths_of
 from gsgraph.engines.trace import Answer
 from gsgraph.runs.resampled import Resampled
@@ -83,6 +83,22 @@ class Count(Drawn):
     def __repr__(self) -> str:
         total = "an unknown number" if self.total is None else brief(self.total)
         return f"<Count {brief(self.count)} of {total}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the keys of the command's `--json`. Counts are text, so that no digit is lost."""
+        return {
+            "answer": "yes" if self.count else "no",
+            "reason": self.reason,
+            "count": digits(self.count),
+            "total": None if self.total is None else digits(self.total),
+            "all_lengths": None if self.all_lengths is None else digits(self.all_lengths),
+            "share": None if self.share is None else float(self.share),
+            "distance": self.distance,
+            "length": self.length,
+            "irrelevant": self.irrelevant,
+            "resampled": asdict(self.resampled) if self.resampled else None,
+            "estimate": None,
+        }
 
 
 def counted(instance: Instance[Any], problem: Problem[Any], budget: Budget) -> Count:
@@ -177,3 +193,17 @@ class Estimate:
         if self.exact:
             return f"<Estimate: exactly {brief(self.exact.count)}>"
         return f"<Estimate: {self.interval()}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the keys of the command's `--json`. Without an exact count, "count" is None."""
+        if self.exact:
+            keys = self.exact.to_dict()
+        else:
+            known = Count(
+                1, self.total, self.irrelevant, distance=self.distance, length=self.length
+            )
+            keys = known.to_dict() | {"count": None, "share": None}
+        if self.log10 is not None:
+            interval = {"log10": self.log10, "low": self.low, "high": self.high}
+            keys["estimate"] = interval | {"samples": self.samples, "seed": self.seed}
+        return keys

@@ -1,18 +1,22 @@
 """Why there is no valid path: the rules, states and steps that block every one."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from time import monotonic
 from typing import Any
 
-from gsgraph.core.instance import Instance
+from gsgraph.core.budget import Limits
+from gsgraph.core.errors import LimitReached
+from gsgraph.core.instance import Instance, chosen
 from gsgraph.core.problem import Problem
-from gsgraph.core.results import mapped
+from gsgraph.core.results import mapped, materialize
 from gsgraph.core.states import Plain
-from gsgraph.core.text import brief, plural
-from gsgraph.engines.methods import chosen, least_length, paths_of, prepare
+from gsgraph.core.text import brief, digits, plural
+from gsgraph.engines.methods import least_length, paths_of, prepare
 from gsgraph.engines.paths import Causes
 from gsgraph.engines.trace import Answer, no_path
 from gsgraph.runs.advice import EVENTS, SOLVE, advising
+from gsgraph.runs.solution import find_solution
 
 
 @dataclass(frozen=True, repr=False)
@@ -85,6 +89,67 @@ class Explanation:
     def __repr__(self) -> str:
         return f"<Explanation {self.answer}: {self.reason}>"
 
+    def to_dict(self) -> dict[str, Any]:
+        """Return the keys of the command's `--json`."""
+        return materialize(streamed_explanation(self))
+
+
+def streamed_explanation(explanation: Explanation) -> dict[str, Any]:
+    """Return `to_dict` with iterators in place of the lists, which can be huge."""
+    return {
+        "answer": explanation.answer,
+        "reason": explanation.reason,
+        "count": digits(explanation.count),
+        "blockers": explanation.blockers,
+        "rescuers": ({"state": r.state, "paths": digits(r.paths)} for r in explanation.rescuers),
+        "length": explanation.length,
+        "rules": explanation.rules,
+        "blocking_steps": iter(explanation.blocking_steps),
+        "rescuing_steps": (
+            {"step": r.state, "paths": digits(r.paths)} for r in explanation.rescuing_steps
+        ),
+    }
+
+
+def find_explanation(
+    instance: Instance[Any], limits: Limits, *, has_unlisted_states: bool = False
+) -> Explanation:
+    """Blame the rules if there would be a path without them, and else the forbidden states.
+
+    `has_unlisted_states` says that states may be forbidden though neither listed nor ruled out,
+    as lethal genotypes are.
+    """
+    started = monotonic()
+
+    def remaining() -> Limits:
+        return limits.after(monotonic() - started)
+
+    def is_blocked_by(rules: list[Any]) -> bool:
+        solution = find_solution(replace(instance, rules=tuple(rules)), remaining(), decide=True)
+        if solution.answer == "unknown":
+            raise LimitReached(solution.reason)
+        return solution.answer == "no"
+
+    if not getattr(instance, "rules", ()) or not is_blocked_by(list(instance.rules)):
+        return _by_states(instance, remaining())
+    if is_blocked_by([]):
+        explanation = _by_states(replace(instance, rules=()), remaining())
+    else:
+        explanation = _blame_rules(instance, _minimal(list(instance.rules), is_blocked_by))
+    if instance.detours is not None or not (instance.forbidden or has_unlisted_states):
+        return explanation
+    with_rules = _by_states(instance, remaining())  # a rescuer must open a path that obeys them
+    return replace(
+        explanation, rescuers=with_rules.rescuers, rescuing_steps=with_rules.rescuing_steps
+    )
+
+
+def _blame_rules(instance: Instance[Any], rules: list[Any]) -> Explanation:
+    """Return the explanation that every path breaks one of these rules."""
+    which = "the rule" if len(rules) == 1 else f"one of {len(rules):,} rules"
+    paths = "shortest path" if instance.detours is None else "path that the detours allow"
+    return Explanation("no", f"every {paths} breaks {which}", 0, [], [], rules=rules)
+
 
 def _minimal(rules: list[Any], blocks: Callable[[list[Any]], bool]) -> list[Any]:
     """Drop rules for as long as the rest still block: many at a time, and in the end singly."""
@@ -99,9 +164,10 @@ def _minimal(rules: list[Any], blocks: Callable[[list[Any]], bool]) -> list[Any]
     return rules
 
 
-def _by_states(instance: Instance[Any], limits: dict[str, Any]) -> Explanation:
-    instance = chosen(instance, **limits)
-    problem, budget = prepare(instance, **limits)
+def _by_states(instance: Instance[Any], limits: Limits) -> Explanation:
+    """Find the forbidden states and steps that block paths, and those that would open most."""
+    instance = chosen(instance, limits)
+    problem, budget = prepare(instance, limits)
     with advising(problem, SOLVE, EVENTS):
         causes = paths_of(problem, budget).causes()
     causes.length = least_length(instance, problem, causes.count, causes.length)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
-from functools import singledispatch
 from itertools import pairwise
 from typing import Any, NamedTuple, Protocol
 
+from gsgraph.core.states import formatter_of
 from gsgraph.engines.trace import SIDES
 from gsgraph.runs.run import Run, describe
 
@@ -69,7 +69,7 @@ class RunRows:
         self._first_path_key = len(run.vertices) + len(steps)
         self._parts = dict(enumerate(_parts(run), self._first_path_key + len(self._paths) + 1))
         self.size = self._first_path_key + len(self._paths) + len(self._parts)
-        self._speller = run.instance._speller()
+        self._speller = formatter_of(run.instance)
 
     def head(self) -> Node:
         run = self.run
@@ -179,9 +179,3 @@ def _parts(run: Run) -> Iterator[Properties]:
     lists = run.instance.long_lists()
     for start in range(0, max(map(len, lists.values()), default=0), PART_ROWS):
         yield {name: values[start : start + PART_ROWS] for name, values in lists.items()}
-
-
-@singledispatch
-def rows_of(run: Any) -> Graph:
-    """A run of another class registers its own."""
-    return RunRows(run)

@@ -60,13 +60,6 @@ class Resampled:
             return "none"
         return f"{rounded(self.median)} (middle 95%: {rounded(self.low)} to {rounded(self.high)})"
 
-    def _range(self) -> str:
-        """A clause that says what the middle 95% is."""
-        return (
-            f"a repeat of this much noise moves that number within {rounded(self.low or 0)} to "
-            f"{rounded(self.high or 0)} (middle 95% of the tables; not a confidence interval)"
-        )
-
     def method(self) -> str:
         """The start of a sentence."""
         tables = "table" if self.draws == 1 else "tables"
@@ -84,5 +77,14 @@ class Resampled:
         return (
             f"{self.method()}, {percent(self.yes)} had a valid path, and the median number of "
             f"valid paths was {rounded(self.median or 0)}, against {brief(measured)} as measured; "
-            f"{self._range()}.{self.caveat(measured)}"
+            f"{describe_range(self)}.{self.caveat(measured)}"
         )
+
+
+def describe_range(resampled: Resampled) -> str:
+    """Return a clause that gives the middle 95% of the resampled values, and what it means."""
+    low, high = rounded(resampled.low or 0), rounded(resampled.high or 0)
+    return (
+        f"a repeat of this much noise moves that number within {low} to {high} "
+        "(middle 95% of the tables; not a confidence interval)"
+    )

@@ -2,8 +2,9 @@
 
 import math
 from dataclasses import asdict, dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
+from gsgraph.core.instance import Instance
 from gsgraph.engines.models import Model
 from gsgraph.runs.resampled import Resampled
 
@@ -121,3 +122,15 @@ class Vertex:
     first_hits: str | None = None
     share: float | None = None
     """In a map: the part of all valid paths, by weight, that visit it."""
+
+
+class MapView(NamedTuple):
+    """The parts of a run that the charts of its map need."""
+
+    instance: Instance[Any]
+    vertices: list[Vertex]
+    path: list[int]
+    """The likeliest path."""
+    routes: Map
+    tied_paths: int
+    """The number of paths, if there are several and all weigh the same. Otherwise 0."""

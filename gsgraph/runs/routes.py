@@ -7,12 +7,12 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gsgraph.core.instance import Instance
-from gsgraph.core.results import ByColumn, Tabular, by_column
+from gsgraph.core.results import ByColumn, Tabular, by_column, charts_of
 from gsgraph.core.states import Plain
 from gsgraph.core.text import as_html, brief, digits, percent
 from gsgraph.engines.models import Model
-from gsgraph.landscapes.model import Landscape
 from gsgraph.runs.maps import record_map
+from gsgraph.runs.presenter import presenter_of
 from gsgraph.runs.resampled import Resampled
 from gsgraph.runs.route_map import MoveOrder, Totals
 from gsgraph.runs.solution import Outcome
@@ -135,11 +135,9 @@ class Routes(Tabular):
         return record_map(self.instance, self.outcome, figures, self.work, name, max_trace)
 
     def _charts(self) -> dict[str, "Chart"]:
-        if self.count or not isinstance(self.instance, Landscape):
-            return self._unstored(whole=False)._charts()
-        from gsgraph.landscapes.graph_chart import graph_charts
-
-        return graph_charts(self.instance, with_target=True)
+        if not self.count:
+            return presenter_of(self.instance).charts_without_path()
+        return charts_of(run_for_display(self, whole=False))
 
     def conventions(self) -> str:
         """The line that says under which assumptions the answer holds."""
@@ -169,14 +167,8 @@ class Routes(Tabular):
     def __repr__(self) -> str:
         return f"<Routes: {brief(self.count)} paths, {self.states:,} states, {self.steps:,} steps>"
 
-    def _unstored(self, *, whole: bool) -> "Run":
-        """As `record`, without the rules that are functions: they have done their work."""
-        texts = tuple(rule for rule in self.instance.rules if isinstance(rule, str))
-        storable = replace(self, instance=replace(self.instance, rules=texts))
-        return storable.record(max_trace=self.states + self.steps if whole else None)
-
     def _columns(self, most: int | None = None) -> ByColumn:
-        run, instance = self._unstored(whole=True), self.instance
+        run, instance = run_for_display(self, whole=True), self.instance
         assert run.routes
         names = [instance.show(vertex.state) for vertex in run.vertices]
         supports: Sequence[float | None] = run.routes.support or [None] * self.steps
@@ -193,3 +185,13 @@ class Routes(Tabular):
         rows = [(percent(route.probability), " → ".join(self.moves(route))) for route in self.top]
         lines = [f"{self.outcome.answer.upper()}: {self.outcome.reason}.", self.conventions()]
         return as_html(lines, ["chance", "moves"], rows) + self._picture()
+
+
+def run_for_display(routes: Routes, *, whole: bool) -> "Run":
+    """Record a map without the rules that are Python functions, which a run cannot hold.
+
+    With `whole`, every state and step is kept, however many there are.
+    """
+    text_rules = tuple(rule for rule in routes.instance.rules if isinstance(rule, str))
+    storable = replace(routes, instance=replace(routes.instance, rules=text_rules))
+    return storable.record(max_trace=routes.states + routes.steps if whole else None)

@@ -6,10 +6,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from gsgraph.core.instance import Instance
-from gsgraph.core.results import Drawn
+from gsgraph.core.results import Drawn, charts_of, materialize
 from gsgraph.engines.trace import Bipartite, Frontier, Trace
 from gsgraph.runs.info import RunInfo
-from gsgraph.runs.route_map import Map, Vertex
+from gsgraph.runs.presenter import presenter_of
+from gsgraph.runs.route_map import Map, MapView, Vertex
 from gsgraph.runs.solution import Outcome, Solution
 
 if TYPE_CHECKING:
@@ -28,11 +29,21 @@ class Summary:
     routes: dict[str, Any] | None = None
     """If the run is a map, its figures."""
 
-    def to_dict(self) -> dict[str, Any]:
+    @property
+    def task(self) -> str:
+        """What was asked: "search", "decision" or "routes"."""
+        return self.solution.outcome.task
+
+    def streamed(self) -> dict[str, Any]:
+        """Return the keys of `runs show --json`, with an iterator in place of the path."""
         info = asdict(self.info)
         paths = {"paths": len(self.lehman_ron_blocked), "blocked": sum(self.lehman_ron_blocked)}
         extra = {"run": info.pop("id"), "phases": self.phases, "lehman_ron": paths}
-        return self.solution.to_dict() | info | extra | (self.routes or {})
+        return self.solution.streamed() | info | extra | (self.routes or {})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the keys of `runs show --json`."""
+        return materialize(self.streamed())
 
 
 @dataclass(repr=False)
@@ -126,21 +137,31 @@ class Run(Drawn):
             asdict(self.routes.figures) if self.routes else None,
         )
 
-    @property
-    def _tied_paths(self) -> int:
-        """The number of a map's paths, if there are several and none weighs more than another."""
-        if not (self.routes and self.routes.top):
-            return 0
-        count, chance = Decimal(self.outcome.count or 0), Decimal(self.routes.top[0][1])
-        return int(count) if count > 1 and chance * count < 1 + 1e-9 else 0
-
     def _charts(self) -> dict[str, "Chart"]:
-        from gsgraph.runs.charts import run_charts
+        if self.path is None:
+            return {}
+        solution = self.summary().solution
+        if not self.routes:
+            return charts_of(solution)
+        from gsgraph.runs.charts import map_charts
 
-        return run_charts(self)
+        count, best_chance = Decimal(self.outcome.count or 0), Decimal(self.routes.top[0][1])
+        all_weigh_the_same = count > 1 and best_chance * count < 1 + 1e-9
+        tied_paths = int(count) if all_weigh_the_same else 0
+        view = MapView(self.instance, self.vertices, self.path, self.routes, tied_paths)
+        return map_charts(view, presenter_of(self.instance).map_charts(view, solution.scenario))
+
+    @property
+    def task(self) -> str:
+        """What was asked: "search", "decision" or "routes"."""
+        return self.outcome.task
 
     def __repr__(self) -> str:
         return f"<Run {self.id}, {self.outcome.answer}, {len(self.vertices)} vertices>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the keys of `runs show --json`. `write_run` writes the explored states too."""
+        return self.summary().to_dict()
 
 
 def kept_in_part(stored: int, explored: int) -> str:

@@ -7,17 +7,18 @@ from itertools import pairwise, starmap
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, Literal
 
-from gsgraph.core.instance import Instance
+from gsgraph.core.budget import Limits
+from gsgraph.core.instance import Instance, chosen
 from gsgraph.core.problem import Problem
 from gsgraph.core.results import ByColumn, Tabular, mapped
-from gsgraph.core.states import Plain
+from gsgraph.core.states import Plain, formatter_of
 from gsgraph.core.text import digits, plural
-from gsgraph.engines.methods import Engine, least_length
-from gsgraph.engines.trace import Answer, Trace, Verdict
+from gsgraph.engines.methods import Engine, least_length, prepare, run_engine
+from gsgraph.engines.trace import Answer, Verdict
+from gsgraph.runs.presenter import EngineWork, PathEvents, presenter_of
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Chart
-    from gsgraph.genomes.rearrangements.scenarios import Scenario
 
 Task = Literal["search", "decision", "routes"]
 HUGE_PATH_BYTES = 64 << 20
@@ -78,7 +79,7 @@ class Solution(Tabular):
     instance: Instance[Any]
     outcome: Outcome
     states: Sequence[Any] | None
-    work: tuple[Problem[Any], Trace[Any]] | None = field(default=None, compare=False)
+    work: EngineWork | None = field(default=None, compare=False)
     """The reduced problem and the engine's trace, from which a run is recorded."""
 
     @property
@@ -111,22 +112,20 @@ class Solution(Tabular):
         """One entry for each step, with the keys of its kind; with detours, also `way`."""
         if self.states is None:
             return None
-        moves = list(starmap(self.instance._speller().move, pairwise(self.states)))
+        moves = list(starmap(formatter_of(self.instance).move, pairwise(self.states)))
         if self.scenario:
-            for act in self.scenario.acts:
-                place = self.scenario.where(act)
-                for move in moves[act.first - 1 : act.last]:
-                    move["part_of"] = act.kind if act.first < act.last else None
-                    move |= place.to_dict() if place else {}
+            self.scenario.annotate(moves)
         if self.instance.detours is None:
             return moves
         ways = self.instance.ways(self.states)
         return [move | {"way": way} for move, way in zip(moves, ways, strict=True)]
 
     @cached_property
-    def scenario(self) -> "Scenario | None":
-        """For a path between genomes: its steps, with each circle that is taken back paired up."""
-        return None if self.states is None else self.instance._scenario(self)
+    def scenario(self) -> PathEvents | None:
+        """For a path between genomes: its steps, grouped into events such as transpositions."""
+        if self.states is None:
+            return None
+        return presenter_of(self.instance).events(self.states, self.work)
 
     @property
     def tally(self) -> dict[str, int] | None:
@@ -166,7 +165,7 @@ class Solution(Tabular):
         return asdict(self.outcome) | {"path": path, "moves": self.moves, "tally": self.tally}
 
     def _columns(self, most: int | None = None) -> ByColumn:
-        instance, speller = self.instance, self.instance._speller()
+        instance, speller = self.instance, formatter_of(self.instance)
         states = (self.states or [])[: None if most is None else most + 1]
         columns: ByColumn = {
             "step": range(1, len(states)),
@@ -175,8 +174,7 @@ class Solution(Tabular):
                 speller.show_briefly(x, 120) if most else instance.show(x) for x in states[1:]
             ],
         }
-        if instance._has_fitness:
-            columns["fitness"] = list(map(instance.fitness, states[1:]))
+        columns |= presenter_of(instance).columns(states[1:])
         if most is None:
             moves = self.moves or []
             keys = dict.fromkeys(key for move in moves for key in move if key != "label")
@@ -195,7 +193,9 @@ class Solution(Tabular):
         return {name: value for name, value in vars(self).items() if name != "scenario"}
 
     def _charts(self) -> dict[str, "Chart"]:
-        return {} if self.states is None else self.instance._charts(self, None)
+        if self.states is None:
+            return {}
+        return presenter_of(self.instance).path_charts(self.states, self.scenario)
 
     def __repr__(self) -> str:
         return f"<Solution {self.answer}, distance {self.distance}, engine {self.engine}>"
@@ -229,3 +229,19 @@ def outcome_of(
 
 def irrelevant_in(instance: Instance[Any], problem: Problem[Any]) -> int:
     return len(instance.forbidden) - len(problem.forbidden) + problem.unlisted
+
+
+def find_solution(
+    instance: Instance[Any], limits: Limits, engine: Engine = "auto", *, decide: bool = False
+) -> Solution:
+    """Run an engine on an instance. `gsgraph.solve` documents the arguments."""
+    started = perf_counter()
+    instance = chosen(instance, limits)
+    problem, budget = prepare(instance, limits, whole=engine != "auto")
+    preferred = None if decide else instance.preferred_moves(problem)
+    used, verdict, trace = run_engine(engine, problem, budget, decide=decide, preferred=preferred)
+    path = None if decide else trace.reconstruct_path()
+    explored = len(trace.source.parents) + len(trace.target.parents)
+    task: Task = "decision" if decide else "search"
+    outcome = outcome_of(instance, problem, verdict, used, task, started, explored)
+    return Solution(instance, outcome, path and restored(problem, path), (problem, trace))

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial, singledispatch
+from dataclasses import asdict, dataclass
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -46,15 +46,12 @@ class Verification:
     def valid(self) -> bool:
         return not any(check.faults for check in self.checks)
 
-
-@singledispatch
-def verification_of(run: object, time_limit: float | None = None) -> Verification:
-    """Each class of run registers its own checks."""
-    raise TypeError("expected a run; gsgraph.record makes one from a solution")
+    def to_dict(self) -> dict[str, Any]:
+        """Return the keys of the command's `--json`."""
+        return {"valid": self.valid} | asdict(self)
 
 
-@verification_of.register
-def _verified(run: Run, time_limit: float | None = None) -> Verification:
+def verify_path_run(run: Run, time_limit: float | None = None) -> Verification:
     """Check everything that `run` holds.
 
     Raises `LimitReached` if nothing is wrong but no other method can confirm the answer in time.

@@ -8,12 +8,14 @@ from typing import Any, NoReturn, Self
 
 from gsgraph.core.bits import indices
 from gsgraph.core.cube import Cube
-from gsgraph.core.errors import InputError, located
+from gsgraph.core.errors import InputError, located, located_at_key
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import check_size
 from gsgraph.core.options import Notation, taken_by
+from gsgraph.core.parsed_options import InstanceOptions
 from gsgraph.core.problem import Problem
 from gsgraph.core.rules import Definition, Rule, check_words
+from gsgraph.core.states import encode_forbidden
 from gsgraph.core.text import did_you_mean, plural, quoted
 from gsgraph.core.values import (
     Item,
@@ -303,11 +305,11 @@ class Sorting(Instance[Permutation]):
         """
         check_choice("operations", operations, OPERATIONS)
         states = as_list(forbidden, "forbidden")
-        with located("permutation"):
+        with located_at_key("permutation"):
             order = _checked_order(permutation)
             items = _ascending(order) if target is None else []
         if target is not None:
-            with located("target"):
+            with located_at_key("target"):
                 items = _checked_order(target)
         check_size(len(items), len(states))
         identity = tuple(range(len(items)))
@@ -319,9 +321,9 @@ class Sorting(Instance[Permutation]):
             operations=operations,
             name=None if name is None else as_text(name, "name"),
         )
-        with located("permutation"):
+        with located_at_key("permutation"):
             source = done.encode(order)
-        return replace(done, source=source).forbidding(done._encode_each(states))
+        return replace(done, source=source).forbidding(encode_forbidden(done, states))
 
     @classmethod
     def from_keys(cls, keys: dict[str, Any]) -> Self:
@@ -362,12 +364,12 @@ class Sorting(Instance[Permutation]):
         order, goal = parse_ends(permutation, target, notation, zero_based=zero_based)
         return cls.from_lists(order, target=goal)
 
-    def changed(self, options: Mapping[str, Any], notation: Notation | None) -> Self:
-        operations = options.get("operations", self.operations)
+    def _with_options(self, options: InstanceOptions) -> Self:
+        operations = self.operations if options.operations is None else options.operations
         check_choice("--operations", operations, OPERATIONS)
-        if "target" not in options:
+        if options.target is None:
             return replace(self, operations=operations)
-        goal = self.parse_option("--target ", options["target"], notation)
+        goal = self.parse_option("--target ", options.target, options.notation)
         place = inverse(goal).__getitem__  # states count by the target, so all are renumbered
         return replace(
             self,

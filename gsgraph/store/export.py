@@ -6,10 +6,10 @@ from gsgraph.core.errors import InputError
 from gsgraph.core.files import Location, replacing
 from gsgraph.core.json_text import dumps
 from gsgraph.core.text import printable
-from gsgraph.run_kinds.histories import AnyRun
-from gsgraph.runs.graph import Properties, rows_of
+from gsgraph.run_kinds.table import AnyRun, rows_of
+from gsgraph.runs.graph import Properties
 from gsgraph.runs.records import record
-from gsgraph.runs.routes import Routes
+from gsgraph.runs.routes import Routes, run_for_display
 from gsgraph.runs.solution import Solution
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def to_networkx(run: AnyRun | Solution | Routes) -> "networkx.MultiDiGraph[int]"
     import networkx
 
     if isinstance(run, Solution | Routes):
-        run = record(run) if isinstance(run, Solution) else run._unstored(whole=True)
+        run = record(run) if isinstance(run, Solution) else run_for_display(run, whole=True)
     rows = rows_of(run)
     graph: networkx.MultiDiGraph[int] = networkx.MultiDiGraph()
     for labels, properties in [rows.head(), *rows.nodes()]:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from filelock import FileLock, Timeout
 
 from gsgraph.core.errors import DatabaseError, InputError, Refused, warn
-from gsgraph.run_kinds.histories import AnyRun
+from gsgraph.run_kinds.table import AnyRun
 from gsgraph.server import settings
 from gsgraph.server.settings import Database
 from gsgraph.store.run_file import read_run, write_run

@@ -14,7 +14,7 @@ from gsgraph.core.states import Plain
 from gsgraph.core.text import quoted
 from gsgraph.core.values import as_text
 from gsgraph.kinds import KINDS
-from gsgraph.run_kinds.histories import HISTORIES, AnyRun
+from gsgraph.run_kinds.table import AnyRun, kind_of_task
 from gsgraph.runs.graph import Link, Node
 from gsgraph.runs.records import record
 from gsgraph.runs.run import Summary
@@ -170,7 +170,7 @@ class Store:
 
     def _summary(self, run_id: str, path: list[Any]) -> Summary:
         for row in self._connection.read("read_summary", run=run_id):
-            if row["head"].get("task") in ("distances", *HISTORIES):
+            if not kind_of_task(row["head"].get("task")).has_path:
                 raise InputError(
                     f"run {run_id} compares a set of genomes, and has no path; "
                     "`gsgraph runs pair` gives the instance of two of them"

@@ -17,8 +17,8 @@ import psutil
 from neo4j import ManagedTransaction, Record
 
 from gsgraph.core.errors import DatabaseError, OutOfMemory, Refused, warn
-from gsgraph.run_kinds.histories import AnyRun
-from gsgraph.runs.graph import HEAD, Graph, Link, Node, Properties, rows_of
+from gsgraph.run_kinds.table import AnyRun, rows_of
+from gsgraph.runs.graph import HEAD, Graph, Link, Node, Properties
 from gsgraph.store.connection import Connection
 from gsgraph.store.cypher import statement
 

@@ -13,7 +13,7 @@ from brute_landscape import BruteTable, random_table
 
 import gsgraph
 from gsgraph.core import workers
-from gsgraph.engines.methods import chosen
+from gsgraph.core.instance import chosen
 
 FLY = {"source": "fly", "target": "human"}
 

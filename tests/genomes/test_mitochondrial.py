@@ -10,6 +10,7 @@ import pytest
 
 import gsgraph
 from gsgraph.core.budget import Budget
+from gsgraph.genomes.model import model_of
 from gsgraph.genomes.rearrangements.mitochondrial.region import is_step, least
 from gsgraph.genomes.rearrangements.mitochondrial.space import Region
 
@@ -73,7 +74,7 @@ def text(order, linear):
 
 
 def is_one_region(instance, size):
-    return [len(goal) for goal in instance._regions.goals()] == [size]
+    return [len(goal) for goal in model_of(instance).regions.goals()] == [size]
 
 
 @pytest.mark.parametrize("linear", [False, True])

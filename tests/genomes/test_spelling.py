@@ -8,6 +8,7 @@ from brute_genomes import written
 from brute_indels import random_rows
 
 import gsgraph
+from gsgraph.core.states import formatter_of
 from gsgraph.genomes import layout
 from gsgraph.genomes.rearrangements import dcj
 
@@ -35,7 +36,7 @@ def test_a_speller_agrees_with_the_instance_in_any_order(kind, monkeypatch):
     for _ in range(60):
         solution = gsgraph.solve(genomes(kind, rng))
         instance, states = solution.instance, solution.states
-        speller, steps = instance._speller(), list(pairwise(states))
+        speller, steps = formatter_of(instance), list(pairwise(states))
         for state in [*states, *rng.choices(states, k=10)]:
             assert speller.stored(state) == instance.stored(state)
             for width in (12, 40, 120):

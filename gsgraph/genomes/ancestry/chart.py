@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from gsgraph.core.figures import ACCENT, ALARM, INK, QUIET, Chart, literal
 from gsgraph.core.text import and_more, shorten
+from gsgraph.genomes.ancestry.phylogeny import Phylogeny
+from gsgraph.genomes.history.branches import Branch, chromosomes_of, is_credible, steps_text
 from gsgraph.genomes.history.charts import (
     CENTRED,
     LINE,
@@ -20,10 +22,6 @@ from gsgraph.genomes.history.charts import (
     framed,
     style_of,
 )
-
-if TYPE_CHECKING:
-    from gsgraph.genomes.ancestry.result import Ancestors
-    from gsgraph.genomes.history.branches import Branch
 
 TREE, NAMES = 0.25, 0.42  # where each ends, as a share of the width
 ROOMY = 45  # tips
@@ -45,7 +43,7 @@ class Clade:
     y: float = 0
 
 
-def _clades(run: Ancestors, *, contracted: bool) -> list[Clade]:
+def _clades(phylogeny: Phylogeny, *, contracted: bool) -> list[Clade]:
     """Each after its parent. If `contracted`, branches with no step have no node of their own."""
     found, waiting = [], [(Clade([], None), [0])]
     while waiting:
@@ -53,9 +51,13 @@ def _clades(run: Ancestors, *, contracted: bool) -> list[Clade]:
         found.append(clade)
         same, below = Clade(clade.way, None), []
         for place in places:
-            for child in run._tree.children[place]:
-                node, still = run.nodes[child], run._has_one_order[child]
-                leaves = [run.nodes[leaf] for leaf in run._leaves[child]] if still else []
+            for child in phylogeny.tree.children[place]:
+                node, still = phylogeny.nodes[child], phylogeny.has_one_order[child]
+                leaves = (
+                    [phylogeny.nodes[leaf] for leaf in phylogeny.leaves_below[child]]
+                    if still
+                    else []
+                )
                 if not node.distance and (still or contracted):
                     same.leaves += leaves
                     places += [] if still else [child]
@@ -69,10 +71,13 @@ def _clades(run: Ancestors, *, contracted: bool) -> list[Clade]:
     return found
 
 
-def tree_chart(run: Ancestors) -> Chart:
-    clades = _clades(run, contracted=False)
+def tree_chart(
+    phylogeny: Phylogeny, sizes: dict[str, int], recurring: set[str], headline: str
+) -> Chart:
+    """Draw the tree beside the gene orders. `recurring` has the keys of the events that recur."""
+    clades = _clades(phylogeny, contracted=False)
     if contracted := sum(bool(clade.leaves) for clade in clades) > ROOMY:
-        clades = _clades(run, contracted=True)
+        clades = _clades(phylogeny, contracted=True)
     tips = [clade for clade in clades if clade.leaves]
     pitch = ROW + (0.09 if len(tips) <= ROOMY else 0.03)
     for row, tip in enumerate(tips, 1):
@@ -80,12 +85,15 @@ def tree_chart(run: Ancestors) -> Chart:
         tip.y = ROW / 2 + 0.1 + pitch * row
     marked = _place(clades)
     numbers: dict[str, tuple[int, str]] = {}
-    for branch in (x.branch for x in clades if marked and x.branch and x.branch._is_credible):
+    for branch in (x.branch for x in clades if marked and x.branch and is_credible(x.branch)):
         for event in branch.events:
             numbers.setdefault(event.key, (len(numbers) + 1, event.label))
     listed = list(numbers.values())[:LISTED]
     lines, bottom = -(-len(listed) // COLUMNS), tips[-1].y + ROW + 0.1
-    strips = Strips([run.nodes[0]._genome, *(tip.leaves[0]._genome for tip in tips)], run.sizes)
+    strips = Strips(
+        [chromosomes_of(phylogeny.nodes[0]), *(chromosomes_of(tip.leaves[0]) for tip in tips)],
+        sizes,
+    )
 
     def draw(axes: Any) -> None:
         ways = [[], *(tip.way if strips.by_gene else [] for tip in tips)]
@@ -96,7 +104,7 @@ def tree_chart(run: Ancestors) -> Chart:
             "va": "center",
             "bbox": {"fc": "white", "ec": "none", "pad": 1},
         }
-        root = run.nodes[0]
+        root = phylogeny.nodes[0]
         axes.text(
             NAMES - 0.008,
             ROW / 2,
@@ -111,7 +119,6 @@ def tree_chart(run: Ancestors) -> Chart:
         leaders = [[(tip.x, tip.y), (NAMES - 0.01, tip.y)] for tip in tips]
         axes.add_collection(LineCollection(forks, colors=INK, lw=0.7))
         axes.add_collection(LineCollection(leaders, colors=QUIET, lw=0.3, linestyles=":"))
-        recurring = {event.key for event, _ in run.recurrent}
         for clade in clades:
             _draw_events(axes, clade, numbers, recurring)
         for i, (number, label) in enumerate(listed):
@@ -131,7 +138,7 @@ def tree_chart(run: Ancestors) -> Chart:
             for x, edge, fill in marks
             if numbers
         ]
-        title = run.headline() + ("; branches with no step are contracted" if contracted else "")
+        title = headline + ("; branches with no step are contracted" if contracted else "")
         framed(axes, bottom + LINE * (lines + 1), title, key)
 
     return Chart(WIDTH, bottom + LINE * lines + 0.7, draw)
@@ -146,7 +153,7 @@ def _place(clades: list[Clade]) -> bool:
                 if branch:
                     length = (
                         len(branch.events)
-                        if marked and branch._is_credible
+                        if marked and is_credible(branch)
                         else 2
                         if marked
                         else branch.distance or 0
@@ -167,11 +174,11 @@ def _draw_events(
 ) -> None:
     if not (branch := clade.branch):
         return
-    if not (numbers and branch._is_credible) or branch.blocked:
+    if not (numbers and is_credible(branch)) or branch.blocked:
         text = (
-            branch._steps.removesuffix(" steps").removesuffix(" step")
+            steps_text(branch).removesuffix(" steps").removesuffix(" step")
             if not numbers
-            else branch._steps
+            else steps_text(branch)
         )
         colour = ALARM if branch.blocked else INK
         axes.text(
@@ -184,7 +191,7 @@ def _draw_events(
             va="bottom",
         )
     for back, event in enumerate(
-        reversed(branch.events) if numbers and branch._is_credible else ()
+        reversed(branch.events) if numbers and is_credible(branch) else ()
     ):
         x, colour = clade.x - MARK * (0.6 + 0.9 * back), ALARM if event.key in recurring else ACCENT
         axes.plot(

@@ -9,12 +9,13 @@ from gsgraph.core.errors import InputError, located
 from gsgraph.core.text import listing, plural, quoted, some_of
 from gsgraph.genomes.ancestry.trees import ROOT, Tree
 from gsgraph.genomes.annotation.identity import aliases
-from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.annotation.records import GeneOrder, keep_genes
 from gsgraph.genomes.blocks import without_short_blocks
 from gsgraph.genomes.comparison import Terms
 from gsgraph.genomes.io.sets import GenomeSet, cut_to_core, spelled_as_a_set
-from gsgraph.genomes.model import OPERATIONS, Genomes
+from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import Genome, by_name, check_one_chromosome, copies, held_once
+from gsgraph.genomes.rearrangements.operations import MODELS
 
 
 def rooted(tree: Tree, read: GenomeSet, outgroup: Sequence[str]) -> tuple[Tree, str]:
@@ -98,7 +99,9 @@ def leaves_of(tree: Tree, read: GenomeSet, terms: Terms) -> Leaves:
                 "An inversion of the small single-copy region, from about ndhF to rps15, is no "
                 "event of evolution: that lies both ways round in one plant"
             )
-        genomes = [x._cut_to({gene for gene in once[x.name] if holders[gene] > 1}) for x in genomes]
+        genomes = [
+            keep_genes(x, {gene for gene in once[x.name] if holders[gene] > 1}) for x in genomes
+        ]
     if any(named[x.name].organelle and not named[x.name].sequenced for x in genomes):
         read.notes.append(
             "With no sequence to check it by, a tRNA that is inverted alone may be annotated "
@@ -113,13 +116,13 @@ def leaves_of(tree: Tree, read: GenomeSet, terms: Terms) -> Leaves:
         names = genomes[0].name, other.name
         with located(" and ".join(names)):
             capped = check_one_chromosome(
-                genomes[0].chromosomes, other.chromosomes, names, OPERATIONS[terms.operations]
+                genomes[0].chromosomes, other.chromosomes, names, MODELS[terms.operations].noun
             )
     if terms.operations != "dcj" and not set.intersection(
         *(set(copies(x.chromosomes)) for x in genomes)
     ):
         raise InputError(
-            f"{OPERATIONS[terms.operations]} need a gene that every leaf holds once; "
+            f"{MODELS[terms.operations].noun} need a gene that every leaf holds once; "
             "--operations dcj does not"
         )
     return Leaves(dict(zip(tree.leaves, genomes, strict=True)), named, terms.operations, capped)
@@ -158,7 +161,7 @@ def _without_short_blocks(
         f"Dropped {plural(len(short), 'gene')}, in short blocks: "
         f"{some_of(sorted(short, key=by_name))}"
     )
-    return [genome._cut_to(copies(genome.chromosomes).keys() - short) for genome in genomes]
+    return [keep_genes(genome, copies(genome.chromosomes).keys() - short) for genome in genomes]
 
 
 def _joined(genomes: list[GeneOrder], terms: Terms, notes: list[str]) -> list[GeneOrder]:

@@ -1,34 +1,159 @@
 """From the leaves of a tree to its ancestors, with a valid scenario on each branch."""
 
-from collections.abc import Iterable, Sequence
+import math
+import os
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from time import monotonic
+from typing import Any, NamedTuple, cast
 
-from gsgraph.api.questions import explain, solve
-from gsgraph.core.errors import InputError, LimitReached
+from gsgraph.core.budget import Limits
+from gsgraph.core.errors import InputError, LimitReached, located
+from gsgraph.core.files import Location, label, read_text
+from gsgraph.core.parsed_options import GenomeOptions
 from gsgraph.core.text import listing, quoted
-from gsgraph.genomes.ancestry.adjacencies import Blocks, Joins
-from gsgraph.genomes.ancestry.leaves import Leaves
-from gsgraph.genomes.ancestry.parsimony import Choice
-from gsgraph.genomes.ancestry.result import constrained
-from gsgraph.genomes.ancestry.trees import ROOT, Tree
+from gsgraph.core.workers import Crew
+from gsgraph.genomes.ancestry.adjacencies import Blocks, Joins, with_all_blocks
+from gsgraph.genomes.ancestry.costs import costs_of
+from gsgraph.genomes.ancestry.leaves import Leaves, leaves_of, rooted
+from gsgraph.genomes.ancestry.medians import Shape
+from gsgraph.genomes.ancestry.parsimony import Choice, Chooser
+from gsgraph.genomes.ancestry.result import Ancestors, constrained
+from gsgraph.genomes.ancestry.search import best_ancestors
+from gsgraph.genomes.ancestry.trees import ROOT, Tree, read_tree
 from gsgraph.genomes.annotation.records import GeneOrder
-from gsgraph.genomes.history.branches import Branch
-from gsgraph.genomes.history.comparing import scenario_of, with_scenario
-from gsgraph.genomes.model import Genomes
+from gsgraph.genomes.history.branches import Branch, Operations, chromosomes_of
+from gsgraph.genomes.history.comparing import scenario_of, sizes_of, terms_for, with_scenario
+from gsgraph.genomes.io.sets import read_genomes
+from gsgraph.genomes.model import NO_CIRCLES, Genomes, state_of, with_annotations
 from gsgraph.genomes.notation import by_name, copies, written
-from gsgraph.genomes.sets.network import Distinct
+from gsgraph.genomes.sets.network import Distinct, Genes
+from gsgraph.runs.explanations import find_explanation
+from gsgraph.runs.info import info_for
+from gsgraph.runs.solution import find_solution
 
 BRANCH_SECONDS = 20  # to find a valid scenario on one branch, or what blocks it
 
 
 @dataclass(frozen=True)
+class AncestorRequest:
+    """What `gsgraph.ancestors` was asked. That function documents the fields."""
+
+    files: Sequence[Location]
+    tree: Location
+    outgroup: Sequence[str]
+    options: GenomeOptions
+    rules: Sequence[str]
+    forbidden_in: Callable[[Genomes], list[Any]]
+    """Reads the forbidden genomes, as states of an instance that has every gene."""
+    any_shape: bool
+    seed: int
+    name: str | None
+
+
+def reconstruct_ancestors(request: AncestorRequest, limits: Limits, jobs: int | None) -> Ancestors:
+    """Search for the most parsimonious viable ancestors, and then solve each branch."""
+    options = request.options
+    if options.genes == "all":
+        raise InputError(
+            "--genes all is not for ancestors, where a gene that a leaf lacks says nothing "
+            "of that leaf"
+        )
+    unrooted = _load_tree(request.tree, options.encoding)
+    read = read_genomes(request.files, options)
+    tree, root = rooted(unrooted, read, request.outgroup)
+    terms = terms_for([read.genomes[tree.labels[leaf]] for leaf in tree.leaves], options, read)
+    leaves = leaves_of(tree, read, replace(terms, genes=options.genes or "shared"))
+    blocks = Blocks(
+        [genome.chromosomes for genome in leaves.genomes.values()], capped=leaves.capped
+    )
+    joins = {leaf: blocks.joins(genome.chromosomes) for leaf, genome in leaves.genomes.items()}
+
+    constraints, is_viable = _read_constraints(
+        request, leaves, blocks, with_all_blocks(joins.values())
+    )
+    any_shape = (
+        request.any_shape and terms.operations == "dcj" and NO_CIRCLES not in constraints.rules
+    )
+    shape = Shape() if any_shape else Shape.of(joins.values())
+    deadline = math.inf if limits.time_limit is None else monotonic() + limits.time_limit
+    chooser = Chooser(tree, joins, costs_of(terms.operations, leaves.capped), shape, is_viable)
+    best, bound = best_ancestors(chooser, request.seed, deadline, jobs, limits.progress)
+
+    nodes = _nodes(tree, leaves, blocks, best, read.title_of)
+    tasks = [
+        (
+            node,
+            nodes[tree.parents[i]],
+            leaves.genomes.get(i),
+            set(map(blocks.entered, best.doubtful(i))),
+        )
+        for i, node in enumerate(nodes)
+        if i != ROOT
+    ]
+    with Crew(constraints, jobs) as pool:
+        nodes[1:] = pool.as_needed(_Limits.solved, tasks)
+    orders = [genome.order for genome in leaves.genomes.values()]
+    return Ancestors(
+        info=info_for(request.name, request.files, [terms, constraints, tree.parents, orders]),
+        operations=cast(Operations, terms.operations),
+        genes=cast(Genes, options.genes),
+        min_block=terms.min_block,
+        nodes=nodes,
+        errors=read.errors,
+        notes=read.notes,
+        sizes=sizes_of(max(leaves.genomes.values(), key=lambda genome: len(genome.loci))),
+        lower_bound=bound,
+        seed=request.seed,
+        root=root,
+        any_shape=any_shape,
+        rules=constraints.rules,
+        forbidden=constraints.forbidden,
+    )
+
+
+def _load_tree(tree: Location, encoding: str | None) -> Tree:
+    """Read a tree that is given as Newick text or as a file."""
+    if isinstance(tree, str) and tree.lstrip().startswith("(") and not os.path.exists(tree):
+        with located("--tree"):
+            return read_tree(tree)
+    with located(f"--tree {label(tree)}"):
+        return read_tree(read_text(tree, encoding))
+
+
+def _read_constraints(
+    request: AncestorRequest, leaves: Leaves, blocks: Blocks, complete: Joins
+) -> tuple["_Limits", "_Viable | None"]:
+    """Return the constraints on branches, and the test for ancestors if there are any.
+
+    `complete` is some genome that has every block.
+    """
+    instance = leaves.instance(blocks.genome(complete)).obeying(*request.rules)
+    forbidden = request.forbidden_in(instance)
+    constraints = _Limits(
+        leaves.operations,
+        list(map(str, instance.rules)),
+        sorted(set(map(instance.plain, forbidden))),
+    )
+    constraints.check(leaves.genomes.values())
+    if not constraints.forbidden and not constraints.rules:
+        return constraints, None
+    # The shape of ancestors already keeps them from having more circles.
+    rules = tuple(rule for rule in instance.rules if rule != NO_CIRCLES)
+    return constraints, _Viable(
+        blocks, replace(instance, rules=rules, others={}).forbidding(forbidden)
+    )
+
+
+@dataclass(frozen=True)
 class _Viable:
+    """Tests whether an ancestor is neither forbidden nor breaks a rule."""
+
     blocks: Blocks
     instance: Genomes
 
     def __call__(self, joins: Joins) -> bool:
-        state = self.instance._state(self.blocks.genome(joins))
+        state = state_of(self.instance, self.blocks.genome(joins))
         return state not in self.instance.forbidden and not self.instance.barrier(state)
 
 
@@ -78,9 +203,9 @@ class _Limits(NamedTuple):
         node, parent, leaf, doubtful = task
         if node.order == parent.order:
             return replace(node, distance=0, least=0)
-        instance = constrained([(x.name, x._genome) for x in (parent, node)], *self)
+        instance = constrained([(x.name, chromosomes_of(x)) for x in (parent, node)], *self)
         if leaf:
-            instance = replace(instance, _ends=(GeneOrder(name="", chromosomes=[]), leaf))
+            instance = with_annotations(instance, [GeneOrder(name="", chromosomes=[]), leaf])
         _, path = scenario_of(replace(instance, rules=(), forbidden=frozenset()), None)
         blocked = None
         if any(state in instance.forbidden or instance.barrier(state) for state in path):
@@ -93,13 +218,13 @@ class _Limits(NamedTuple):
 def _valid_path(instance: Genomes) -> tuple[Sequence[Any] | None, str | None]:
     """One, or else what blocks all."""
     try:
-        solution = solve(instance, time_limit=BRANCH_SECONDS)
+        solution = find_solution(instance, Limits(BRANCH_SECONDS))
         if solution.answer != "no":
             return solution.states, None if solution.states else f"unknown, since {solution.reason}"
     except LimitReached as limit:
         return None, f"unknown, since {limit.message}"
     try:
-        found = explain(instance, time_limit=BRANCH_SECONDS)
+        found = find_explanation(instance, Limits(BRANCH_SECONDS))
     except LimitReached:
         return None, solution.reason
     blockers = [instance.show_briefly(instance.encode(x), 100) for x in found.blockers]

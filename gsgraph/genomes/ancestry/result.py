@@ -9,19 +9,29 @@ from typing import TYPE_CHECKING, Any
 from gsgraph.core.results import ByColumn
 from gsgraph.core.rules import words_of
 from gsgraph.core.text import plural, printable
+from gsgraph.genomes.ancestry.phylogeny import Phylogeny
 from gsgraph.genomes.ancestry.trees import Tree
-from gsgraph.genomes.history.branches import Branch, Change, History, event_lines, names_text
-from gsgraph.genomes.model import NO_CIRCLES, STEPS, Genomes
+from gsgraph.genomes.history.branches import (
+    Branch,
+    Change,
+    History,
+    branch_keys,
+    chromosomes_of,
+    event_lines,
+    is_credible,
+    names_text,
+    steps_text,
+)
+from gsgraph.genomes.model import NO_CIRCLES, Genomes
 from gsgraph.genomes.notation import (
     Genome,
-    copies,
     cut_to,
     name_of,
     parse_genome,
     written,
 )
+from gsgraph.genomes.rearrangements.operations import MODELS
 from gsgraph.genomes.sets.writers import newick_word
-from gsgraph.runs.reference import definitions_of
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Chart
@@ -109,81 +119,22 @@ class Ancestors(History):
         """Each event that occurs on several branches, with their names; the commonest first."""
         found: dict[str, tuple[Change, dict[str, None]]] = {}
         for branch in self.branches:
-            for event in branch.events if branch._is_credible else ():
+            for event in branch.events if is_credible(branch) else ():
                 found.setdefault(event.key, (event, {}))[1][branch.name] = None
         several = [(event, list(names)) for event, names in found.values() if len(names) > 1]
         return sorted(several, key=lambda entry: -len(entry[1]))
 
     @cached_property
+    def _phylogeny(self) -> Phylogeny:
+        return Phylogeny(self.nodes)
+
+    @property
     def _tree(self) -> Tree:
-        parents = [self._places.get(node.parent or "", -1) for node in self.nodes]
-        return Tree(parents, [node.name for node in self.nodes])
+        return self._phylogeny.tree
 
-    @cached_property
-    def _leaves(self) -> list[list[int]]:
-        """Those below each node."""
-        below = [[] if children else [node] for node, children in enumerate(self._tree.children)]
-        for node in reversed(self._tree.inner):
-            below[node] = [leaf for child in self._tree.children[node] for leaf in below[child]]
-        return below
-
-    @cached_property
-    def _has_one_order(self) -> list[bool]:
-        """For each node, whether no branch below it has a step."""
-        still = [True] * len(self.nodes)
-        for node in range(len(still) - 1, 0, -1):
-            still[self._tree.parents[node]] &= still[node] and not self.nodes[node].distance
-        return still
-
-    def _called(self, place: int) -> str:
-        """An ancestor is known by its leaves."""
-        node, leaves = self.nodes[place], self._leaves[place]
-        titles = names_text((self.nodes[leaf].title for leaf in leaves), 3)
-        return f"{node.name} ({titles})" if leaves[1:] else node.title
-
-    def _pair(self, source: Branch, target: Branch) -> Genomes:
-        ends = [(node.name, node._genome) for node in (source, target)]
+    def _instance_between(self, source: Branch, target: Branch) -> Genomes:
+        ends = [(node.name, chromosomes_of(node)) for node in (source, target)]
         return constrained(ends, self.operations, self.rules, self.forbidden)
-
-    def _about(self) -> dict[str, Any]:
-        keys = "score", "lower_bound", "seed", "root"
-        return {key: getattr(self, key) for key in keys} | {
-            "n": len(self._tree.leaves),
-            "distance": self.score,
-        }
-
-    def _node_about(self, place: int) -> dict[str, Any]:
-        still, leaves = self._has_one_order, self._leaves[place]
-        about: dict[str, Any] = {
-            "leaves": len(leaves),
-            "folded": bool(place) and still[self._tree.parents[place]],
-        }
-        if still[place] and leaves[1:]:
-            about["caption"] = f"{self.nodes[leaves[0]].title} +{len(leaves) - 1:,}"
-        return about
-
-    def _faults(self) -> Iterator[str]:
-        def circles(node: Branch) -> int:
-            return sum(bool(chromosome.circular) for chromosome in node._genome)
-
-        leaves = [self.nodes[leaf] for leaf in self._tree.leaves]
-        genes, most = (
-            Counter(set().union(*(copies(x._genome) for x in leaves))),
-            max(map(circles, leaves)),
-        )
-        for node in self.ancestors:
-            if copies(node._genome) != genes:
-                yield f"{node.name} does not hold each gene once"
-            elif circles(node) > most and not self.any_shape:
-                yield f"{node.name} has more circles than any leaf"
-            elif (self.rules or self.forbidden) and definitions_of(
-                self._pair(node, node)
-            ).is_barred(()):
-                yield f"{node.name} is forbidden, or breaks a rule"
-        if any(branch.distance is None for branch in self.branches):
-            yield "a branch has no distance"
-        if self.lower_bound > self.score:
-            yield f"its lower bound is above its score of {self.score:,}"
 
     def headline(self) -> str:
         bound = (
@@ -218,7 +169,7 @@ class Ancestors(History):
         )
         for event, names in self.recurrent[:1]:
             text += f" The {event.label.split(':')[0]} occurs on {len(names):,} branches."
-        if hard := sum(not branch._is_credible for branch in self.branches):
+        if hard := sum(not is_credible(branch) for branch in self.branches):
             text += (
                 f" {plural(hard, 'branch is', 'branches are')} too rearranged for a credible "
                 "scenario."
@@ -231,17 +182,20 @@ class Ancestors(History):
         return text
 
     def conventions(self) -> str:
-        phrases = [
-            f"a step is {STEPS[self.operations]}",
-            self.root,
-            "only the genes that every leaf holds once count"
-            if self.genes == "core"
-            else "a gene that a leaf lacks says nothing of that leaf",
-            *["an ancestor has no more circles than some leaf"]
-            * (self.operations == "dcj" and not self.any_shape),
-            *[f"runs of fewer than {self.min_block:,} genes are left out"] * (self.min_block > 1),
-            *(f"rule '{rule}'" for rule in self.rules),
-            *[plural(len(self.forbidden), "forbidden genome")] * bool(self.forbidden),
+        """Return the line that says under which assumptions the answer holds."""
+        phrases = [f"a step is {MODELS[self.operations].step}", self.root]
+        if self.genes == "core":
+            phrases.append("only the genes that every leaf holds once count")
+        else:
+            phrases.append("a gene that a leaf lacks says nothing of that leaf")
+        if self.operations == "dcj" and not self.any_shape:
+            phrases.append("an ancestor has no more circles than some leaf")
+        if self.min_block > 1:
+            phrases.append(f"runs of fewer than {self.min_block:,} genes are left out")
+        phrases += [f"rule '{rule}'" for rule in self.rules]
+        if self.forbidden:
+            phrases.append(plural(len(self.forbidden), "forbidden genome"))
+        phrases += [
             "each branch shows one shortest scenario",
             "? marks what an equally short history has otherwise",
             f"seed {self.seed}",
@@ -249,31 +203,23 @@ class Ancestors(History):
         return f"Conventions: {'; '.join(phrases)}."
 
     def _sections(self) -> Iterator[tuple[str, list[str]]]:
-        def ends(place: int) -> str:
-            parent, node = self.nodes[self._tree.parents[place]], self.nodes[place]
-            marks = ["?" * (x.agreed is False) for x in (parent, node)]
-            return (
-                f"{parent.name}{marks[0]} to "
-                f"{self._called(place).replace(node.name, node.name + marks[1], 1)}"
-            )
-
-        if blocked := [
-            f"{ends(place)}: {x.blocked}." for place, x in enumerate(self.nodes) if x.blocked
-        ]:
+        describe = self._phylogeny.describe_branch
+        blocked = [
+            f"{describe(i)}: {node.blocked}." for i, node in enumerate(self.nodes) if node.blocked
+        ]
+        if blocked:
             yield "Blocked branches", blocked
-        if recurrent := self.recurrent:
-            titles = {node.name: node.title for node in self.nodes}
-            yield (
-                "On several branches",
-                [
-                    f"{len(names):,} times: {event.label}; to "
-                    f"{names_text(map(titles.__getitem__, names), 6)}"
-                    for event, names in recurrent
-                ],
-            )
-        for place, node in enumerate(self.nodes):
+        titles = {node.name: node.title for node in self.nodes}
+        recurrent = [
+            f"{len(names):,} times: {event.label}; "
+            f"to {names_text(map(titles.__getitem__, names), 6)}"
+            for event, names in self.recurrent
+        ]
+        if recurrent:
+            yield "On several branches", recurrent
+        for position, node in enumerate(self.nodes):
             if node.distance:
-                yield f"{node._steps}, {ends(place)}", list(event_lines(node))
+                yield f"{steps_text(node)}, {describe(position)}", list(event_lines(node))
 
     def to_dict(self) -> dict[str, Any]:
         keys = "score", "lower_bound", "is_least", "seed", "root", "any_shape", "rules"
@@ -285,7 +231,7 @@ class Ancestors(History):
                     {"name": x.name, "order": x.order, "agreed": x.agreed} for x in self.ancestors
                 ],
                 "branches": [
-                    {"from": x.parent, "to": x.name, "blocked": x.blocked} | x._keys()
+                    {"from": x.parent, "to": x.name, "blocked": x.blocked} | branch_keys(x)
                     for x in self.branches
                 ],
                 "recurrent": [
@@ -327,7 +273,8 @@ class Ancestors(History):
     def _charts(self) -> dict[str, "Chart"]:
         from gsgraph.genomes.ancestry.chart import tree_chart
 
-        return {"tree": tree_chart(self)}
+        recurring = {event.key for event, _ in self.recurrent}
+        return {"tree": tree_chart(self._phylogeny, self.sizes, recurring, self.headline())}
 
     def __repr__(self) -> str:
         return f"<Ancestors: {self.headline()}>"

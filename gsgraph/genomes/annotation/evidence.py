@@ -11,7 +11,7 @@ from gsgraph.core.errors import InputError
 from gsgraph.core.text import listing, plural
 from gsgraph.genomes.annotation.names import says_nothing
 from gsgraph.genomes.annotation.orders import Reading
-from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.annotation.records import GeneOrder, signed_genes, with_genes
 from gsgraph.genomes.annotation.sequences import anticodon_in, reverse_complement
 from gsgraph.genomes.annotation.vocabulary import vocabulary
 from gsgraph.genomes.notation import as_name, copies, flipped, held_once, name_of
@@ -28,7 +28,7 @@ class Examined(NamedTuple):
 def examined(genomes: Sequence[GeneOrder], reading: Reading) -> Examined:
     """The genomes with the names and strands that their sequences give."""
     if reading.orthologs and not any(genome.listed for genome in genomes):
-        raise reading.orthologs.unused(genomes[0]._genes())
+        raise reading.orthologs.unused(signed_genes(genomes[0]))
     found = Examined(_with_true_strands(genomes), [], [])
     found.notes.extend(_changes(found.genomes))
     able = [i for i, genome in enumerate(genomes) if _has_proteins(genome)]
@@ -82,7 +82,7 @@ def _by_family(genomes: Sequence[GeneOrder]) -> list[GeneOrder]:
         keys.append(
             [
                 next(protein) if x.protein else ~next(rna) if x.rna and with_rnas else name_of(gene)
-                for gene, x in zip(genome._genes(), genome.loci, strict=True)
+                for gene, x in zip(signed_genes(genome), genome.loci, strict=True)
             ]
         )
     names = _family_names(genomes, keys)
@@ -121,7 +121,7 @@ def _renamed(genome: GeneOrder, keys: list[Hashable], names: dict[Hashable, str]
     """Its loci take the new names as their symbols, so that a further genome is named alike."""
     held, spellings = copies(genome.chromosomes), defaultdict[str, list[str]](list)
     genes, loci, told, formerly = [], [], [], dict(genome.formerly)
-    for gene, locus, key in zip(genome._genes(), genome.loci, keys, strict=True):
+    for gene, locus, key in zip(signed_genes(genome), genome.loci, keys, strict=True):
         old, new = name_of(gene), names[key]
         genes.append(gene.removesuffix(old) + new)
         loci.append(locus._replace(symbol=new))
@@ -131,7 +131,7 @@ def _renamed(genome: GeneOrder, keys: list[Hashable], names: dict[Hashable, str]
         if old != new and locus.spellings and new not in locus.spellings:
             told.append(f"{locus.symbol or locus.spellings[0]} is {new}")
     return replace(
-        genome._with_genes(genes),
+        with_genes(genome, genes),
         loci=loci,
         spellings=dict(spellings),
         formerly=formerly,
@@ -147,7 +147,7 @@ def _matches(before: Sequence[GeneOrder], after: Sequence[GeneOrder]) -> str:
     def pairs(genomes: Sequence[GeneOrder]) -> set[tuple[int, int, int]]:
         found = set()
         for number, pair in enumerate(pairwise(genomes)):
-            ours, theirs = ({name_of(x): i for i, x in enumerate(g._genes())} for g in pair)
+            ours, theirs = ({name_of(x): i for i, x in enumerate(signed_genes(g))} for g in pair)
             shared = held_once(*(genome.chromosomes for genome in pair))
             found |= {(number, ours[name], theirs[name]) for name in shared}
         return found
@@ -184,7 +184,7 @@ _TURNED = "lies on the other strand"
 
 
 def _with_true_strands(genomes: Sequence[GeneOrder]) -> list[GeneOrder]:
-    rows = [genome._genes() if genome.organelle else [] for genome in genomes]
+    rows = [signed_genes(genome) if genome.organelle else [] for genome in genomes]
     kin = defaultdict(list)
     for number, genome in enumerate(genomes):
         for place, (gene, locus) in enumerate(zip(rows[number], genome.loci, strict=False)):
@@ -202,12 +202,12 @@ def _with_true_strands(genomes: Sequence[GeneOrder]) -> list[GeneOrder]:
 def _turned(genome: GeneOrder, places: list[int]) -> GeneOrder:
     if not places:
         return genome
-    genes, loci = genome._genes(), list(genome.loci)
+    genes, loci = signed_genes(genome), list(genome.loci)
     for place in places:
         genes[place] = flipped(genes[place])
         loci[place] = loci[place]._replace(rna=reverse_complement(loci[place].rna))
     told = [f"{name_of(genes[place])} {_TURNED}" for place in sorted(places)]
-    return replace(genome._with_genes(genes), loci=loci, by_sequence=genome.by_sequence + told)
+    return replace(with_genes(genome, genes), loci=loci, by_sequence=genome.by_sequence + told)
 
 
 def _are_turned(rnas: list[str], anticodons: list[str]) -> list[bool]:

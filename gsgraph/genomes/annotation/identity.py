@@ -11,7 +11,7 @@ from typing import NamedTuple
 from gsgraph.core.errors import InputError
 from gsgraph.core.text import listing, plural
 from gsgraph.genomes.annotation.orders import organelle_of, respelled
-from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.annotation.records import GeneOrder, keep_genes
 from gsgraph.genomes.annotation.vocabulary import THREE_LETTERS, vocabulary
 from gsgraph.genomes.comparison import Terms
 from gsgraph.genomes.model import Genomes
@@ -113,7 +113,7 @@ def comparable_genes(source: GeneOrder, target: GeneOrder) -> Pair:
         source, target = _with_loose_contigs(source, anchors), _with_loose_contigs(target, anchors)
     if unsure := {*unplaced(source), *unplaced(target)}:
         source, target = (
-            g._cut_to(copies(g.chromosomes).keys() - unsure) for g in (source, target)
+            keep_genes(g, copies(g.chromosomes).keys() - unsure) for g in (source, target)
         )
     if names := pooled_trnas(source, target):
         return source.renamed(names), target.renamed(names)
@@ -303,7 +303,7 @@ def as_state(genome: GeneOrder, instance: Genomes) -> str:
             Genomes.from_text(*leg, operations=instance.operations)
             for leg in pairwise([ends[0], state, ends[1]])
         )
-        return sum(leg._bounds[1] for leg in legs), state
+        return sum(leg.distance_bounds[1] for leg in legs), state
 
     return min(texts, key=by_way_of) if len(texts) > 1 else texts[0]
 

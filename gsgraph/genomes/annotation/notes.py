@@ -8,7 +8,7 @@ from gsgraph.core.text import and_more, plural, some_of
 from gsgraph.genomes.annotation.identity import NamedPair, Pair, comparable_genes
 from gsgraph.genomes.annotation.names import TWINNED, with_small_region_turned
 from gsgraph.genomes.annotation.orders import is_of_an_animal
-from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.annotation.records import GeneOrder, keep_genes
 from gsgraph.genomes.blocks import MANY_GENES, partners_in, strays, without_short_blocks
 from gsgraph.genomes.comparison import Terms
 from gsgraph.genomes.indels.all_genes import AllGenes
@@ -220,7 +220,7 @@ def lone_genes(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
     if lone and isinstance(instance, AllGenes):
         yield f"Steps go to {genes}, and may be falsely paired: {some_of(lone)}"
     elif lone:
-        rest = (genome._cut_to(copies(genome.chromosomes).keys() - lone) for genome in pair)
+        rest = (keep_genes(genome, copies(genome.chromosomes).keys() - lone) for genome in pair)
         distance = replace(terms, min_block=1).instance(next(rest), next(rest)).distance
         yield (
             f"Without {genes}, and may be falsely paired, the distance is {distance:,}: "

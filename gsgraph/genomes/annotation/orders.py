@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, compress
-from typing import Any, Self
+from typing import Self
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.options import choices_of
+from gsgraph.core.parsed_options import GenomeOptions
 from gsgraph.core.text import plural, some_of
 from gsgraph.core.values import check_choice
 from gsgraph.genomes.annotation import names
@@ -32,10 +33,10 @@ from gsgraph.genomes.annotation.records import (
     Organelle,
     Record,
     role_of,
+    signed_genes,
 )
 from gsgraph.genomes.annotation.sequences import made_of
 from gsgraph.genomes.annotation.vocabulary import MOST_GENES, organelle_with, vocabulary
-from gsgraph.genomes.model import shape_of
 from gsgraph.genomes.notation import Chromosome, as_name, name_of
 
 
@@ -50,14 +51,14 @@ class Reading:
     encoding: str | None = None
 
     @classmethod
-    def of(cls, options: Mapping[str, Any]) -> Self:
-        table, encoding = options.get("orthologs"), options.get("encoding")
-        match = options.get("match") or "auto"
+    def of(cls, options: GenomeOptions) -> Self:
+        table, encoding = options.orthologs, options.encoding
+        match = options.match or "auto"
         check_choice("--match", match, choices_of("match"))
         if table is not None and match == "sequence":
             raise InputError("give --orthologs or --match sequence, not both")
         orthologs = None if table is None else read_orthologs(table, encoding)
-        return cls(orthologs, match, options.get("draft"), shape_of(options), encoding)
+        return cls(orthologs, match, options.draft, options.shape, encoding)
 
     def takes_proteins(self, organelle: Organelle | None) -> bool:
         automatic = self.match == "auto" and not (organelle or self.orthologs)
@@ -173,7 +174,7 @@ def is_of_an_animal(genome: GeneOrder) -> bool:
     """Whether it is a mitochondrion with none of the genes of plants, fungi and protists."""
     if organelle_of(genome) != "mitochondrion":
         return False
-    names = {vocabulary("mitochondrion").name_of(name_of(gene)) for gene in genome._genes()}
+    names = {vocabulary("mitochondrion").name_of(name_of(gene)) for gene in signed_genes(genome)}
     return all(re.fullmatch("atp[68]|cob|cox.|nad[1-6]L?|rrn[LS]", name) for name in names if name)
 
 

@@ -208,20 +208,6 @@ class GeneOrder:
         chromosomes = [Chromosome(list(map(signed, c.genes)), c.circular) for c in self.chromosomes]
         return replace(self, chromosomes=chromosomes)
 
-    def _genes(self) -> list[str]:
-        return [gene for chromosome in self.chromosomes for gene in chromosome.genes]
-
-    def _with_genes(self, genes: Iterable[str]) -> Self:
-        """With these in the places of its own."""
-        rest = iter(genes)
-        rows = [c._replace(genes=list(islice(rest, len(c.genes)))) for c in self.chromosomes]
-        return replace(self, chromosomes=rows)
-
-    def _cut_to(self, names: Container[str]) -> Self:
-        placed = zip(self._genes(), self.loci, strict=False)
-        loci = [locus for gene, locus in placed if notation.name_of(gene) in names]
-        return replace(self, chromosomes=notation.cut_to(self.chromosomes, names), loci=loci)
-
     def to_dict(self) -> dict[str, Any]:
         """The keys of the command's `--json`."""
         about = {"name": self.name, "organism": self.organism, "order": self.order}
@@ -230,3 +216,25 @@ class GeneOrder:
 
     def __repr__(self) -> str:
         return f"<GeneOrder {self.name}, {sum(len(c.genes) for c in self.chromosomes)} genes>"
+
+
+def signed_genes(genome: GeneOrder) -> list[str]:
+    """Return the signed genes of all chromosomes in one list."""
+    return [gene for chromosome in genome.chromosomes for gene in chromosome.genes]
+
+
+def with_genes(genome: GeneOrder, genes: Iterable[str]) -> GeneOrder:
+    """Return a copy with `genes` in place of its own, one for one."""
+    remaining = iter(genes)
+    chromosomes = [
+        chromosome._replace(genes=list(islice(remaining, len(chromosome.genes))))
+        for chromosome in genome.chromosomes
+    ]
+    return replace(genome, chromosomes=chromosomes)
+
+
+def keep_genes(genome: GeneOrder, names: Container[str]) -> GeneOrder:
+    """Return a copy that has only the genes with these names."""
+    genes_and_loci = zip(signed_genes(genome), genome.loci, strict=False)
+    loci = [locus for gene, locus in genes_and_loci if notation.name_of(gene) in names]
+    return replace(genome, chromosomes=notation.cut_to(genome.chromosomes, names), loci=loci)

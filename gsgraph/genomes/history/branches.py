@@ -7,18 +7,17 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any, ClassVar, Literal
 
 from gsgraph.core.errors import InputError
-from gsgraph.core.files import Location, label, replacing
-from gsgraph.core.results import Tabular
+from gsgraph.core.files import Location, replacing
 from gsgraph.core.text import and_more, defused, did_you_mean, plural, quoted
 from gsgraph.genomes.layout import State
-from gsgraph.genomes.model import Genomes
+from gsgraph.genomes.model import Genomes, annotations_of, with_annotations
 from gsgraph.genomes.notation import Genome, copies, cut_to, parse_genome
 from gsgraph.genomes.rearrangements.mitochondrial.space import NOT_CREDIBLE
 from gsgraph.genomes.rearrangements.scenarios import LONG_RUN
+from gsgraph.genomes.set_run import GenomeSetRun, checked_suffix
 from gsgraph.genomes.sets.network import Distinct, Genes
 from gsgraph.runs.info import RunInfo
 
@@ -75,7 +74,7 @@ def changes_along(
 
     On a tree, what happens before the `doubtful` signed genes is not agreed.
     """
-    scenario = replace(instance, _ends=instance._ends[::-1]).scenario(path)
+    scenario = with_annotations(instance, reversed(annotations_of(instance))).scenario(path)
     found = []
     for act in scenario.acts:
         told, place = scenario.told(act), scenario.where(act)
@@ -173,45 +172,57 @@ class Branch:
         genome = parse_genome(self.order or "")
         return cut_to(genome, copies(genome).keys() - self.left_out) if self.left_out else genome
 
-    @property
-    def _is_credible(self) -> bool:
-        """A few TDRLs make any order in which no gene is inverted."""
-        return self.exact and self.tally.get("tdrl", 0) < SATURATING
-
-    @property
-    def _steps(self) -> str:
-        steps = plural(self.distance or 0, "step")
-        return steps if self.exact else f"{self.least} to {steps}"
-
-    @property
-    def _tally(self) -> str:
-        return ", ".join(plural(number, kind) for kind, number in self.tally.items())
-
-    def _keys(self) -> dict[str, Any]:
-        keys = (
-            "distance",
-            "exact",
-            "least",
-            "tally",
-            "lost",
-            "gained",
-            "repeated",
-            "left_out",
-            "caveats",
-        )
-        return {key: getattr(self, key) for key in keys} | {
-            "events": list(map(asdict, self.events))
-        }
-
     def __repr__(self) -> str:
-        return f"<Branch to {self.name}{'' if self.distance is None else ', ' + self._steps}>"
+        steps = "" if self.distance is None else f", {steps_text(self)}"
+        return f"<Branch to {self.name}{steps}>"
+
+
+def chromosomes_of(branch: Branch) -> Genome:
+    """Return the genome at the end of a branch, without the genes that were left out."""
+    return branch._genome
+
+
+def is_credible(branch: Branch) -> bool:
+    """Return whether the scenario is a shortest one, and has too few TDRLs to fit any order."""
+    return branch.exact and branch.tally.get("tdrl", 0) < SATURATING
+
+
+def steps_text(branch: Branch) -> str:
+    """Return the number of steps in words, or its range if it is not exact."""
+    steps = plural(branch.distance or 0, "step")
+    return steps if branch.exact else f"{branch.least} to {steps}"
+
+
+def tally_text(branch: Branch) -> str:
+    """Return the number of events of each kind, in words."""
+    return ", ".join(plural(number, kind) for kind, number in branch.tally.items())
+
+
+def branch_keys(branch: Branch) -> dict[str, Any]:
+    """Return the keys that `--json` gives for every branch."""
+    return {
+        "distance": branch.distance,
+        "exact": branch.exact,
+        "least": branch.least,
+        "tally": branch.tally,
+        "lost": branch.lost,
+        "gained": branch.gained,
+        "repeated": branch.repeated,
+        "left_out": branch.left_out,
+        "caveats": branch.caveats,
+        "events": list(map(asdict, branch.events)),
+    }
+
+
+def positions_by_name(nodes: Sequence[Branch]) -> dict[str, int]:
+    """Return the position of each name. A reference that is among the genomes keeps position 0."""
+    return {node.name: position for position, node in reversed(list(enumerate(nodes)))}
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
-class History(Tabular):
+class History(GenomeSetRun):
     """What `Changes` and `Ancestors` share. Each is a run, so it can be stored and verified."""
 
-    task: ClassVar[str]
     suffixes: ClassVar[Sequence[str]] = (".tsv", ".csv")
 
     info: RunInfo
@@ -225,52 +236,26 @@ class History(Tabular):
     sizes: dict[str, int] = field(default_factory=dict)
     """The bases from each gene to the next, to draw large genomes to scale."""
 
-    @property
-    def id(self) -> str:
-        """That of the run."""
-        return self.info.id
-
-    @cached_property
-    def _places(self) -> dict[str, int]:
-        """In `nodes`, by name. A reference comes before the genome that it is."""
-        return {node.name: place for place, node in reversed(list(enumerate(self.nodes)))}
-
     def _find(self, name: str) -> Branch:
-        for node in [*(x for x in self.nodes if x.name == name), *self.nodes]:
-            if name in (node.name, node.title):
-                if node.order is None:
-                    raise InputError(f"genome {quoted(name)} could not be read")
-                return node
-        raise InputError(f"there is no genome {quoted(name)}{did_you_mean(name, self._places)}")
+        """Return the node that has this name, or else the one that has this title."""
+        matches = [node for node in self.nodes if node.name == name]
+        matches += [node for node in self.nodes if node.title == name]
+        if not matches:
+            hint = did_you_mean(name, positions_by_name(self.nodes))
+            raise InputError(f"there is no genome {quoted(name)}{hint}")
+        if matches[0].order is None:
+            raise InputError(f"genome {quoted(name)} could not be read")
+        return matches[0]
 
-    def _pair(self, source: Branch, target: Branch) -> Genomes:
-        raise NotImplementedError
+    def _pair(self, source: str, target: str) -> Genomes:
+        return self._instance_between(self._find(source), self._find(target))
 
-    def _drawn(self) -> list[list[int]]:
-        """The places of the genomes that each node of the graph stands for."""
-        return [[place] for place in range(len(self.nodes))]
-
-    def _about(self) -> dict[str, Any]:
-        """For the Run node."""
-        return {}
-
-    def _node_about(self, place: int) -> dict[str, Any]:
-        return {}
-
-    def _faults(self) -> Iterator[str]:
-        """In what it claims beyond its branches."""
-        return iter(())
-
-    def headline(self) -> str:
-        """The answer in a line."""
+    def _instance_between(self, source: Branch, target: Branch) -> Genomes:
+        """Return the instance of two nodes, as they were compared."""
         raise NotImplementedError
 
     def sentence(self) -> str:
         """The answer as a paper could give it."""
-        raise NotImplementedError
-
-    def conventions(self) -> str:
-        """The line that says under which assumptions the answer holds."""
         raise NotImplementedError
 
     def to_dict(self) -> dict[str, Any]:
@@ -284,15 +269,6 @@ class History(Tabular):
 
     def _sentences(self) -> list[str]:
         return [self.sentence(), self.conventions()]
-
-    @classmethod
-    def _suffix(cls, location: Location) -> str:
-        if (suffix := Path(location).suffix.lower()) not in cls.suffixes:
-            known = ", ".join(cls.suffixes)
-            raise InputError(
-                f"{label(location)}: the name must end in {known}, or for a run file .json"
-            )
-        return suffix
 
     def write(self, location: Location) -> None:
         """Write it for other programs. The file appears whole or not at all.
@@ -308,7 +284,7 @@ class History(Tabular):
         InputError
             If the suffix is another, or the file cannot be written.
         """
-        text = self._text(self._suffix(location))
+        text = self._text(checked_suffix(location, self.suffixes))
         with replacing(location) as file:
             file.write(text.encode())
 
@@ -327,10 +303,20 @@ def names_text(names: Iterable[str], most: int = 12) -> str:
 
 def event_lines(branch: Branch) -> Iterator[str]:
     if not branch.exact:
-        yield f"{NOT_CREDIBLE.capitalize()}. The shortest that was found has {branch._tally}."
-    elif not branch._is_credible:
+        yield f"{NOT_CREDIBLE.capitalize()}. The shortest that was found has {tally_text(branch)}."
+    elif not is_credible(branch):
         yield "So many TDRLs can make almost any order, so these events are weak evidence."
     for event in branch.events if branch.exact else ():
         size = f" ({event.bases:,} bp)" if event.bases else ""
         yield event.label + size + (" ?" if event.agreed is False else "")
     yield from (f"{caveat}." for caveat in branch.caveats)
+
+
+def instance_between(history: History, source: Branch, target: Branch) -> Genomes:
+    """Return the instance of two nodes of a history, as they were compared."""
+    return history._instance_between(source, target)
+
+
+def sections_of(history: History) -> list[tuple[str, list[str]]]:
+    """Return what the command and the report list: headings, each with its lines."""
+    return list(history._sections())

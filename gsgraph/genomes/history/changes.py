@@ -8,20 +8,30 @@ from typing import TYPE_CHECKING, Any
 from gsgraph.core.results import ByColumn
 from gsgraph.core.text import plural
 from gsgraph.genomes.comparison import Terms
-from gsgraph.genomes.history.branches import Branch, History, event_lines, names_text
+from gsgraph.genomes.history.branches import (
+    Branch,
+    History,
+    branch_keys,
+    chromosomes_of,
+    event_lines,
+    is_credible,
+    names_text,
+    steps_text,
+    tally_text,
+)
 from gsgraph.genomes.io.instances import compared
 from gsgraph.genomes.io.sets import from_stored
-from gsgraph.genomes.model import STEPS, Genomes
+from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import canonical, copies, cut_to, written
+from gsgraph.genomes.rearrangements.operations import MODELS
+from gsgraph.genomes.set_run import COMPARED_GENES, describe_min_block
 from gsgraph.genomes.sets.network import Distinct
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Chart
 
-_COMPARED = {
-    "shared": "each genome is compared on the genes that it and the reference hold once",
-    "all": "all genes count, with deletions, insertions and the best matching of copies",
-    "core": "only the genes that every genome holds once are compared",
+_COMPARED = COMPARED_GENES | {
+    "shared": "each genome is compared on the genes that it and the reference hold once"
 }
 
 
@@ -75,16 +85,16 @@ class Changes(History):
     @cached_property
     def _groups(self) -> list[list[int]]:
         nodes, groups = self.nodes, list[list[int]]()
-        known = copies(self.reference._genome).keys()
+        known = copies(chromosomes_of(self.reference)).keys()
         compared = {place: node for place, node in enumerate(nodes) if node.distance is not None}
         held = {
-            place: copies(node._genome).keys() - node.gained - set(node.repeated)
+            place: copies(chromosomes_of(node)).keys() - node.gained - set(node.repeated)
             for place, node in compared.items()
         }
         seen: dict[tuple[str | None, int | None], list[int]] = {}
 
         def order(place: int, genes: set[str]) -> str:
-            return written(canonical(cut_to(nodes[place]._genome, genes)))
+            return written(canonical(cut_to(chromosomes_of(nodes[place]), genes)))
 
         def fits(place: int, first: int) -> bool:
             if nodes[first].distance != nodes[place].distance or not nodes[place].distance:
@@ -99,21 +109,7 @@ class Changes(History):
             seen[key].append(place)
         return sorted(groups, key=lambda x: (nodes[x[0]].distance, -len(x), x[0]))
 
-    def _drawn(self) -> list[list[int]]:
-        same = [place for place, node in enumerate(self.nodes) if not place or node.distance == 0]
-        failed = [
-            [place] for place, node in enumerate(self.nodes) if place and node.distance is None
-        ]
-        return [same, *(group for group in self._groups if self.nodes[group[0]].distance), *failed]
-
-    def _about(self) -> dict[str, Any]:
-        return {
-            "reference": self.reference.name,
-            "n": len(self.genomes),
-            "orders": len(self._groups),
-        }
-
-    def _pair(self, source: Branch, target: Branch) -> Genomes:
+    def _instance_between(self, source: Branch, target: Branch) -> Genomes:
         start, goal = (
             from_stored(x.read or Distinct(x.order or ""), x.name) for x in (source, target)
         )
@@ -134,7 +130,7 @@ class Changes(History):
             f"Of {plural(total, 'genome')}, {have} the gene order of "
             f"{self.reference.title}{shared}."
         )
-        if told := [group for group in others if group[0]._is_credible]:
+        if told := [group for group in others if is_credible(group[0])]:
             steps = sorted({group[0].distance or 0 for group in told})
             span = f"{steps[0]:,} to " * (len(steps) > 1) + plural(steps[-1], "step")
             first, *rest = max(told, key=len)
@@ -145,9 +141,9 @@ class Changes(History):
             text += (
                 f" {plural(sum(map(len, told)), 'genome has', 'genomes have')} "
                 f"{plural(len(told), 'other order')}, {span} from it; {who} by "
-                f"{events if len(first.events) <= 2 else first._tally}."
+                f"{events if len(first.events) <= 2 else tally_text(first)}."
             )
-        if hard := sum(len(group) for group in others if not group[0]._is_credible):
+        if hard := sum(len(group) for group in others if not is_credible(group[0])):
             text += (
                 f" {plural(hard, 'genome is', 'genomes are')} too rearranged for a credible "
                 "scenario."
@@ -155,16 +151,19 @@ class Changes(History):
         return text
 
     def conventions(self) -> str:
-        blocks = f"; runs of fewer than {self.min_block:,} shared genes are left out"
-        return (
-            f"Conventions: a step is {STEPS[self.operations]}; {_COMPARED[self.genes]}"
-            f"{blocks * (self.min_block > 1)}; the events are those of one shortest scenario."
-        )
+        """Return the line that says under which assumptions the answer holds."""
+        phrases = [
+            f"a step is {MODELS[self.operations].step}",
+            _COMPARED[self.genes],
+            *describe_min_block(self.min_block),
+            "the events are those of one shortest scenario",
+        ]
+        return f"Conventions: {'; '.join(phrases)}."
 
     def _sections(self) -> Iterator[tuple[str, list[str]]]:
         for group in self.groups:
             first = group[0]
-            steps = first._steps if first.distance else "As the reference"
+            steps = steps_text(first) if first.distance else "As the reference"
             lines = list(event_lines(replace(first, caveats=[])))
             remarks: dict[str, list[str]] = {}
             for genome in group:
@@ -179,7 +178,9 @@ class Changes(History):
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
             "reference": self.reference.name,
-            "genomes": [{"name": x.name, "organism": x.organism} | x._keys() for x in self.genomes],
+            "genomes": [
+                {"name": x.name, "organism": x.organism} | branch_keys(x) for x in self.genomes
+            ],
             "groups": [[genome.name for genome in group] for group in self.groups],
         }
 
@@ -197,7 +198,7 @@ class Changes(History):
     def _charts(self) -> dict[str, "Chart"]:
         from gsgraph.genomes.history.charts import orders_chart
 
-        return {"orders": orders_chart(self)}
+        return {"orders": orders_chart(self.reference, self.groups, self.genomes, self.sizes)}
 
     def __repr__(self) -> str:
         return f"<Changes: {self.headline()}>"
@@ -210,3 +211,8 @@ def _content(genome: Branch) -> list[str]:
         "Other number of copies of": genome.repeated,
     }
     return [f"{words} {names_text(genes, 6)}" for words, genes in kinds.items() if genes]
+
+
+def group_positions(changes: Changes) -> list[list[int]]:
+    """Return `changes.groups` with positions in `changes.nodes` in place of the genomes."""
+    return changes._groups

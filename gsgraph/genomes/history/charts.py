@@ -7,7 +7,7 @@ from bisect import bisect
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from textwrap import wrap
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
@@ -17,11 +17,14 @@ from gsgraph.core.figures import ALARM, INK, QUIET, Chart, literal
 from gsgraph.core.text import and_more, plural, shorten
 from gsgraph.genomes.annotation.vocabulary import anticodons_in, class_of, trna_in, vocabulary
 from gsgraph.genomes.charts import arrow, place_colour
+from gsgraph.genomes.history.branches import (
+    Branch,
+    chromosomes_of,
+    is_credible,
+    steps_text,
+    tally_text,
+)
 from gsgraph.genomes.notation import Chromosome, Genome, copies, cut_to, name_of
-
-if TYPE_CHECKING:
-    from gsgraph.genomes.history.branches import Branch
-    from gsgraph.genomes.history.changes import Changes
 
 WIDTH = 10
 NAMED_GENES = 60  # a larger genome is drawn in blocks
@@ -122,10 +125,10 @@ class Strips:
     def _moved(self, row: list[Cell], branches: Sequence[Branch]) -> set[str]:
         """What the events move. Of what a TDRL duplicates, and where no scenario is credible: the
         genes beside the most that are still in their order."""
-        events = [event for branch in branches if branch._is_credible for event in branch.events]
+        events = [event for branch in branches if is_credible(branch) for event in branch.events]
         moved = {gene for event in events if event.kind != "tdrl" for gene in event.genes}
         shuffled = {gene for event in events if event.kind == "tdrl" for gene in event.genes}
-        if not all(branch._is_credible for branch in branches):
+        if not all(is_credible(branch) for branch in branches):
             shuffled = set(self._ranks)
         genes = [
             (x if cell.forwards else f"-{x}") for cell in row for x in cell.genes if x not in moved
@@ -230,17 +233,19 @@ def brief_label(label: str) -> str:
     return shorten(re.sub(":.*", "", label), 90)
 
 
-def orders_chart(changes: Changes) -> Chart:
+def orders_chart(
+    reference: Branch, all_groups: list[list[Branch]], genomes: list[Branch], sizes: dict[str, int]
+) -> Chart:
     """Of very many orders, it has the commonest."""
-    reference, left = changes.reference, 0.2
-    same = [genome for genome in changes.genomes if genome.distance == 0]
-    others = [group for group in changes.groups if group[0].distance]
+    left = 0.2
+    same = [genome for genome in genomes if genome.distance == 0]
+    others = [group for group in all_groups if group[0].distance]
     kept = sorted(sorted(range(len(others)), key=lambda i: -len(others[i]))[: MOST_ROWS - 1])
     groups = [
         [reference, *(x for x in same if x.name != reference.name)],
         *(others[i] for i in kept),
     ]
-    strips = Strips([group[0]._genome for group in groups], changes.sizes)
+    strips = Strips([chromosomes_of(group[0]) for group in groups], sizes)
     captions = [["the reference"], *(_caption(group[0]) for group in groups[1:])]
     ys, y = [], 0.0
     for lines, group in zip(captions, groups, strict=True):
@@ -294,9 +299,11 @@ def orders_chart(changes: Changes) -> Chart:
 
 def _caption(genome: Branch) -> list[str]:
     """Its events in a line or two, or else their tally."""
-    if not genome._is_credible:
-        return [f"{genome._steps}: too rearranged for a credible scenario"]
+    if not is_credible(genome):
+        return [f"{steps_text(genome)}: too rearranged for a credible scenario"]
     lines = wrap("; ".join(brief_label(event.label) for event in genome.events), 175)
     return (
-        lines if len(lines) <= 2 else [f"{plural(genome.distance or 0, 'step')}: {genome._tally}"]
+        lines
+        if len(lines) <= 2
+        else [f"{plural(genome.distance or 0, 'step')}: {tally_text(genome)}"]
     )

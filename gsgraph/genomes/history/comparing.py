@@ -1,25 +1,34 @@
 """Compare each genome of a set with a reference, and find the events between them."""
 
+import os
 from collections.abc import Sequence, Set
 from dataclasses import replace
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
-from gsgraph.api.questions import solve
-from gsgraph.core.errors import InputError, LimitReached, warn
+from gsgraph.core.budget import Limits
+from gsgraph.core.errors import InputError, LimitReached, located, warn
 from gsgraph.core.files import Location, label
-from gsgraph.core.text import listing
+from gsgraph.core.parsed_options import GenomeOptions
+from gsgraph.core.states import formatter_of
+from gsgraph.core.text import listing, plural
 from gsgraph.core.values import check_choice
+from gsgraph.core.workers import Crew
 from gsgraph.genomes.annotation.identity import named_alike, unplaced
 from gsgraph.genomes.annotation.notes import branch_caveats
 from gsgraph.genomes.annotation.orders import is_of_an_animal
-from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.annotation.records import GeneOrder, signed_genes
 from gsgraph.genomes.comparison import Terms
-from gsgraph.genomes.history.branches import Branch, changes_along
+from gsgraph.genomes.history.branches import Branch, Operations, changes_along
+from gsgraph.genomes.history.changes import Changes
 from gsgraph.genomes.indels.all_genes import check_operations
-from gsgraph.genomes.io.sets import GenomeSet, as_stored
+from gsgraph.genomes.io.sets import GenomeSet, as_stored, cut_to_core, read_genomes
 from gsgraph.genomes.layout import State
-from gsgraph.genomes.model import OPERATIONS, Genomes
+from gsgraph.genomes.model import Genomes, model_of, with_annotations
 from gsgraph.genomes.notation import by_name, copies, name_of, parse_genome
+from gsgraph.genomes.rearrangements.operations import MODELS
+from gsgraph.genomes.sets.network import Genes
+from gsgraph.runs.info import info_for
+from gsgraph.runs.solution import find_solution
 
 GROUND_PATTERNS = {
     "vertebrate": (
@@ -50,22 +59,20 @@ def _reference(read: GenomeSet, wanted: Location, is_a_file: bool) -> tuple[Gene
     return read.genomes[name], read.title_of[name]
 
 
-def terms_for(
-    genomes: Sequence[GeneOrder], operations: str | None, options: dict[str, Any], read: GenomeSet
-) -> Terms:
+def terms_for(genomes: Sequence[GeneOrder], options: GenomeOptions, read: GenomeSet) -> Terms:
     """With the steps that suit most of these genomes, unless `operations` are given. Mitochondria
     that are marked linear are then closed in `read`, if any is a circle."""
     for caution in read.cautions:
         warn(caution)
-    animals = 2 * sum(len(g.chromosomes) == 1 and is_of_an_animal(g) for g in genomes) > len(
-        genomes
-    )
+    from_animals = sum(len(g.chromosomes) == 1 and is_of_an_animal(g) for g in genomes)
+    animals = 2 * from_animals > len(genomes)
+    operations = options.operations
     if operations is None:
-        operations = "mitochondrial" if animals and options["genes"] != "all" else "dcj"
-    check_choice("operations", operations, OPERATIONS)
-    if options["genes"] == "all":
+        operations = "mitochondrial" if animals and options.genes != "all" else "dcj"
+    check_choice("operations", operations, MODELS)
+    if options.genes == "all":
         check_operations(operations)
-    terms = Terms.of(options | {"operations": operations})
+    terms = Terms.of(replace(options, operations=operations))
     circles = any(c.circular for genome in genomes for c in genome.chromosomes)
     read.tell_of_shapes(
         close=animals and circles and not terms.shape, shape_given=bool(terms.shape)
@@ -92,7 +99,7 @@ class _Comparison(NamedTuple):
     def _filled(self, node: Branch, genome: GeneOrder) -> Branch:
         named = named_alike(self.reference, genome, self.terms)
         pair = named.source, named.target
-        instance = replace(self.terms.instance(*pair), _ends=pair)
+        instance = with_annotations(self.terms.instance(*pair), pair)
         ours, theirs = (copies(end.chromosomes) for end in pair)
         unsure = {*unplaced(self.reference), *unplaced(genome)}
         return replace(
@@ -108,9 +115,9 @@ class _Comparison(NamedTuple):
 
 def scenario_of(instance: Genomes, time_limit: float | None) -> tuple[Genomes, Sequence[State]]:
     """For an instance with nothing forbidden: itself with its copies matched, and the best path."""
-    if instance.operations == "mitochondrial":
-        return instance, list(map(instance._regions.restore, instance._regions.plainest()))
-    solution = solve(instance, time_limit=time_limit)
+    if path := model_of(instance).best_known_path():
+        return instance, path
+    solution = find_solution(instance, Limits(time_limit))
     if solution.states is None:
         raise LimitReached(solution.reason)
     return cast(Genomes, solution.instance), solution.states
@@ -122,9 +129,9 @@ def with_scenario(
     return replace(
         node,
         distance=len(path) - 1,
-        least=instance._bounds[0],
+        least=instance.distance_bounds[0],
         events=changes_along(instance, path, doubtful),
-        path=list(map(instance._speller().stored, path[1:])),
+        path=list(map(formatter_of(instance).stored, path[1:])),
     )
 
 
@@ -135,5 +142,50 @@ def sizes_of(genome: GeneOrder) -> dict[str, int]:
         name_of(gene): after.start - locus.start
         if after.record == locus.record and after.start > locus.start
         else locus.size
-        for gene, locus, after in zip(genome._genes(), loci, [*loci[1:], *loci[:1]], strict=False)
+        for gene, locus, after in zip(
+            signed_genes(genome), loci, [*loci[1:], *loci[:1]], strict=False
+        )
     }
+
+
+def compare_with_reference(
+    files: Sequence[Location],
+    reference: Location,
+    options: GenomeOptions,
+    limits: Limits,
+    jobs: int | None,
+    name: str | None,
+) -> Changes:
+    """Find the events from a reference to each genome. `gsgraph.changes` documents the options."""
+    is_a_file = not isinstance(reference, str) or os.path.isfile(reference)
+    read = read_genomes(files, options, reference if is_a_file else None)
+    with located("--reference"):
+        start, title = _reference(read, reference, is_a_file)
+    terms = terms_for([start, *read.genomes.values()], options, read)
+    if options.genes == "core":
+        read.genomes = {g.name: g for g in cut_to_core(list(read.genomes.values()), read.notes)}
+    start = read.genomes.get(start.name, start)
+    nodes = [Branch(start.name, title, None, start.order, read=as_stored(start))]
+    tasks = [
+        (Branch(genome, read.title_of[genome], start.name), read.genomes.get(genome))
+        for genome in read.names[: read.given]
+    ]
+    with Crew(_Comparison(start, terms, limits.time_limit), jobs) as pool:
+        for node, error in pool.as_needed(_Comparison.of, tasks):
+            nodes.append(node)
+            if error:
+                read.errors.append(f"{node.title}: {error}")
+            if limits.progress:
+                limits.progress(f"{len(nodes) - 1:,} of {plural(read.given, 'genome')} compared")
+    if all(node.distance is None for node in nodes):
+        raise InputError(read.errors[0])
+    return Changes(
+        info=info_for(name, files, [terms, [node.order for node in nodes]]),
+        operations=cast(Operations, terms.operations),
+        genes=cast(Genes, options.genes),
+        min_block=terms.min_block,
+        nodes=nodes,
+        errors=read.errors,
+        notes=read.notes,
+        sizes=sizes_of(start),
+    )

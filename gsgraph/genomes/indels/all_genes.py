@@ -7,8 +7,8 @@ from functools import cached_property
 from itertools import chain, islice
 from typing import Any, Literal, Self
 
-from gsgraph.core.budget import Budget, Progress
-from gsgraph.core.errors import InputError, LimitReached, located
+from gsgraph.core.budget import Budget, Limits
+from gsgraph.core.errors import InputError, LimitReached, located_at_key
 from gsgraph.core.instance import Choices
 from gsgraph.core.problem import Problem
 from gsgraph.core.text import plural, quoted, some_of
@@ -107,14 +107,16 @@ class AllGenes(Genomes):
     def from_keys(cls, keys: dict[str, Any]) -> Self:
         keys = dict(keys)
         if (genes := keys.pop("genes")) != "all":
-            raise InputError(f"genes must be 'all' or left out, not {quoted(genes)}")
+            raise InputError(
+                f"genes must be 'all' or left out, not {quoted(genes)}", option="genes"
+            )
         completion, choice = keys.pop("completion", None), keys.pop("choice", None)
         instance = cls.from_text(**keys)
         if choice is not None:
             check_choice("choice", choice, CHOICES)
         if completion is None:
             return instance
-        with located("completion"):
+        with located_at_key("completion"):
             return replace(instance, completion=instance._circles(completion), choice=choice)
 
     def _circles(self, text: object) -> Circles:
@@ -143,12 +145,10 @@ class AllGenes(Genomes):
             every = False  # its copies are numbered by an earlier choice, among others
         return Choices(chain.from_iterable(one._completed() for one in matched), every)
 
-    def _chosen(
-        self, time_limit: float | None, max_states: int | None, progress: Progress | None
-    ) -> Self:
+    def _chosen(self, limits: Limits) -> Self:
         """The first choice with a valid path; or the first of all, if it is sure that none has."""
-        budget = Budget(time_limit=time_limit, progress=progress)
-        choices = self.choices(time_limit, progress)
+        budget = Budget(time_limit=limits.time_limit, progress=limits.progress)
+        choices = self.choices(limits.time_limit, limits.progress)
         first: Self = next(choices.instances)
         second: list[Self] = list(islice(choices.instances, 1))
         if not second and choices.every and first.choice in (None, "the only one"):
@@ -158,7 +158,7 @@ class AllGenes(Genomes):
         candidates, tried = chain([first], second, choices.instances), 0
         for candidate in islice(candidates, MOST_CHOICES):
             tried += 1
-            if _has_a_path(candidate.to_solve(), budget, max_states):
+            if _has_a_path(candidate.to_solve(), budget, limits.max_states):
                 return replace(candidate, choice="one of several")
         if choices.every and next(candidates, None) is None:
             return replace(first, choice="all tried")

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -298,9 +298,9 @@ def _checked(genome: GeneOrder) -> GeneOrder:
 NAMES_LISTED = 250
 
 
-def chosen_pair(file: GenomeFile, options: Mapping[str, Any]) -> tuple[GeneOrder, GeneOrder]:
+def chosen_pair(file: GenomeFile, source: str | None, target: Any) -> tuple[GeneOrder, GeneOrder]:
     """The target is a name in the file, a second file, or an order of genes."""
-    source, target = options.get("source"), options.get("target")
+
     start = None if source is None else _named("--source", source, file)
     if target and _is_a_file(target, file):
         with located(f"--target {label(target)}"):

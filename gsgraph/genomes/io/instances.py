@@ -8,6 +8,7 @@ from typing import Any
 
 from gsgraph.core.errors import DistanceUnknown, InputError, located
 from gsgraph.core.files import Location, label
+from gsgraph.core.parsed_options import GenomeOptions, InstanceOptions
 from gsgraph.core.text import quoted
 from gsgraph.core.values import trimmed, unbracketed
 from gsgraph.genomes import notation
@@ -42,13 +43,15 @@ from gsgraph.genomes.comparison import Terms
 from gsgraph.genomes.indels.all_genes import AllGenes
 from gsgraph.genomes.io.gene_lists import read_lone, read_mauve
 from gsgraph.genomes.io.genome_file import GenomeFile, Reader, chosen_pair, reader_of
-from gsgraph.genomes.model import Genomes, genome_keys
+from gsgraph.genomes.model import Genomes, annotations_of, genome_keys, with_annotations
 
 
-def from_file(text: str, read: Reader, location: Location, options: Mapping[str, Any]) -> Genomes:
-    genome_keys(options)  # refuses what is only for sets
-    terms, file = Terms.of(options), GenomeFile(text, read, location, Reading.of(options))
-    source, target = chosen_pair(file, options)
+def from_file(text: str, read: Reader, location: Location, options: InstanceOptions) -> Genomes:
+    """Build the instance of the two genomes that the options choose from a file."""
+    genome_keys(options.genomes)  # refuses what is only for sets
+    terms = Terms.of(options.genomes)
+    file = GenomeFile(text, read, location, Reading.of(options.genomes))
+    source, target = chosen_pair(file, options.source, options.target)
     stated = replace(source, name=source.name or "source"), target
     (start, goal), told, cautions = examined(stated, file.reading)
     instance = compared(start, goal, terms, told, cautions)
@@ -105,9 +108,8 @@ def compared(
         notes += content_notes(named.whole, pair)
         cautions += unnamed(list(pair))
         aliases |= {old.casefold(): new for old, new in pooled_trnas(*named.whole).items()}
-    return replace(
-        instance, notes=tuple(notes), cautions=tuple(cautions), aliases=aliases, _ends=pair
-    )
+    instance = replace(instance, notes=tuple(notes), cautions=tuple(cautions), aliases=aliases)
+    return with_annotations(instance, pair)
 
 
 def _advice(adviser: Callable[..., Iterator[str]], *about: Any) -> Iterator[str]:
@@ -119,7 +121,7 @@ def _advice(adviser: Callable[..., Iterator[str]], *about: Any) -> Iterator[str]
 def _as_state(genome: GeneOrder, instance: Genomes, reading: Reading) -> str:
     """A third genome's sequence is held against those of the two ends, whose names come first."""
     if genome.sequenced:
-        genome = examined([*instance._ends, genome], reading).genomes[-1]
+        genome = examined([*annotations_of(instance), genome], reading).genomes[-1]
     return as_state(genome, instance)
 
 
@@ -146,7 +148,7 @@ class _GenomesByName(Mapping[str, str]):
 
 
 def forbidden_in(
-    text: str, location: Location, instance: Genomes, options: Mapping[str, Any]
+    text: str, location: Location, instance: Genomes, options: GenomeOptions
 ) -> list[Any] | None:
     """Every genome of a forbid file. None if it has a genome on each line."""
     read = reader_of(text, label(location), expected=False)
@@ -160,7 +162,7 @@ def forbidden_in(
     return states
 
 
-def from_permutation(order: str, target: str | None, options: Mapping[str, Any]) -> Genomes:
+def from_permutation(order: str, target: str | None, options: GenomeOptions) -> Genomes:
     """A typed order is one linear chromosome, unless it or the options say otherwise."""
     with located(f"--permutation {quoted(order)}"):
         source = _one_line(order)

@@ -4,16 +4,17 @@ import os
 import re
 import sys
 from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property, partial
-from typing import Any, NamedTuple, get_args
+from typing import NamedTuple, get_args
 
-from gsgraph.core.errors import InputError, located
+from gsgraph.core.errors import InputError, located, warn
 from gsgraph.core.files import Location, label
 from gsgraph.core.limits import MAX_GENOMES
+from gsgraph.core.parsed_options import GenomeOptions
 from gsgraph.core.text import listing, plural, quoted
 from gsgraph.core.values import check_choice
 from gsgraph.genomes import notation
@@ -23,12 +24,11 @@ from gsgraph.genomes.annotation.identity import unnamed, unplaced, with_serial_t
 from gsgraph.genomes.annotation.names import TWINNED
 from gsgraph.genomes.annotation.notes import WEAK_EVIDENCE, may_be_a_circle
 from gsgraph.genomes.annotation.orders import Reading, organelle_of, respelled
-from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.annotation.records import GeneOrder, keep_genes, signed_genes, with_genes
 from gsgraph.genomes.comparison import Terms
 from gsgraph.genomes.indels.copies import family_of
 from gsgraph.genomes.io.folders import Found, files_in
 from gsgraph.genomes.io.genome_file import GenomeFile, distinct_names
-from gsgraph.genomes.model import shape_of
 from gsgraph.genomes.notation import check_genes
 from gsgraph.genomes.sets.network import NONE, Distinct, Genes
 
@@ -42,6 +42,8 @@ class GenomeSet:
     errors: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
+    failures: dict[str, str] = field(default_factory=dict)
+    """The error of each genome that could not be read, by its name."""
     annotated: bool = False
     unchecked: bool = False
     """Whether an organelle has no sequence by which to check its strands."""
@@ -93,8 +95,7 @@ class GenomeSet:
                 f"{listing(near, 3)}{advice}"
             )
         if names[0] not in self.genomes:
-            why = next((error for error in self.errors if names[0] in error), self.errors[0])
-            raise InputError(f"{names[0]} could not be read: {why}")
+            raise InputError(f"{names[0]} could not be read: {self.failures[names[0]]}")
         return names[0]
 
     def tell_of_shapes(self, *, shape_given: bool, close: bool = False) -> None:
@@ -124,13 +125,14 @@ class _Entry(NamedTuple):
     alone: bool
     """Whether it is its file's only one."""
     location: Location
+    error: str | None = None
 
 
 def read_genomes(
-    files: Sequence[Location], options: Mapping[str, Any], extra: Location | None = None
+    files: Sequence[Location], options: GenomeOptions, extra: Location | None = None
 ) -> GenomeSet:
     """A genome that cannot be read keeps its name. The `extra` file is read unless it is given."""
-    check_choice("--genes", options.get("genes", "shared"), get_args(Genes))
+    check_choice("--genes", (options.genes or "shared"), get_args(Genes))
     found = GenomeSet()
     reading, terms, listed = Reading.of(options), Terms.of(options), files_in(files, found.notes)
     entries = list(_entries(listed, reading, terms, found.errors))
@@ -145,6 +147,7 @@ def read_genomes(
     named = list(zip(found.names, entries, strict=True))
     found.of_the_extra_file = [name for name, x in named if extra and _is_same(extra, x.location)]
     genomes = [replace(entry.genome, name=name) for name, entry in named if entry.genome]
+    found.failures = {name: entry.error for name, entry in named if entry.error}
     del entries, named
     if not genomes:
         raise InputError(found.errors[0] if found.errors else "no genome could be read")
@@ -153,7 +156,7 @@ def read_genomes(
     found.notes += told
     found.annotated = all(genome.annotated for genome in genomes)
     found.unchecked = any(g.organelle and not g.sequenced for g in genomes)
-    if options.get("genes") == "all":
+    if options.genes == "all":
         found.cautions += unnamed(genomes)
     found.genomes = {genome.name: genome for genome in genomes}
     return found
@@ -165,15 +168,15 @@ def _is_same(one: Location, other: Location) -> bool:
     return False
 
 
-def read_set(files: Sequence[Location], options: Mapping[str, Any]) -> GenomeSet:
+def read_set(files: Sequence[Location], options: GenomeOptions) -> GenomeSet:
     """With the place of each name among the distinct genomes. One that cannot be read has none."""
     found = read_genomes(files, options)
     if len(found.genomes) < 2:
         held = "1 genome could be read, and it takes two or more"
         raise InputError(found.errors[0] if found.errors else held)
-    found.tell_of_shapes(shape_given=shape_of(options) is not None)
+    found.tell_of_shapes(shape_given=options.shape is not None)
     genomes, found.genomes = list(map(_bare, found.genomes.values())), {}
-    if options.get("genes") == "core":
+    if options.genes == "core":
         genomes = cut_to_core(genomes, found.notes)
 
     identity = partial(_identity, options=options)
@@ -211,10 +214,10 @@ def _entries(
             try:
                 if isinstance(genome, InputError):
                     raise genome
-                checked = _checked(genome, terms)
+                checked, failure = _checked(genome, terms), None
             except InputError as error:
-                errors.append(f"{label(location)}: {error.message}")
-                checked = None
+                checked, failure = None, f"{label(location)}: {error.message}"
+                errors.append(failure)
             alone = len(each) == 1
             yield _Entry(
                 folder or file.stem or "genome",
@@ -222,6 +225,7 @@ def _entries(
                 checked,
                 alone,
                 location,
+                failure,
             )
 
 
@@ -235,7 +239,7 @@ def _checked(genome: GeneOrder, terms: Terms) -> GeneOrder:
 
 def _bare(genome: GeneOrder) -> GeneOrder:
     """One text for each name, and nothing that only a pair's notes need: sets can be large."""
-    genome = genome._with_genes(map(sys.intern, genome._genes()))
+    genome = with_genes(genome, map(sys.intern, signed_genes(genome)))
     return replace(genome, spellings={}, loci=(), formerly={}, by_sequence=[], labels={})
 
 
@@ -243,7 +247,7 @@ def _titles(names: list[str], entries: list[_Entry]) -> list[str]:
     """By organism and strain, else by a file of its own. Namesakes add their names."""
     titles = [
         (genome and (genome.title or (alone and genome.annotated and file))) or name
-        for name, (file, _, genome, alone, _) in zip(names, entries, strict=True)
+        for name, (file, _, genome, alone, *_) in zip(names, entries, strict=True)
     ]
     uses = Counter(titles)
     return [
@@ -306,7 +310,7 @@ def cut_to_core(genomes: list[GeneOrder], notes: list[str]) -> list[GeneOrder]:
             organism=g.organism,
             chromosomes=notation.cut_to(g.chromosomes, core),
             draft=g.draft,
-            loci=g._cut_to(core).loci,
+            loci=keep_genes(g, core).loci,
         )
         for g in genomes
     ]
@@ -317,14 +321,14 @@ def _singles(genome: GeneOrder) -> set[str]:
     return {name for name in once if not (genome.annotated and "#" in name)}
 
 
-def _identity(genome: GeneOrder, options: Mapping[str, Any]) -> Hashable:
+def _identity(genome: GeneOrder, options: GenomeOptions) -> Hashable:
     """Equal for genomes that are equally far from any other."""
     rows = genome.chromosomes
     if genome.organelle == "mitochondrion":  # the numbers of open tRNAs mean nothing
         rows = [c._replace(genes=[_unnumbered(gene) for gene in c.genes]) for c in rows]
-    if options.get("operations", "dcj") == "dcj" or [c.circular for c in rows] != [False]:
+    if (options.operations or "dcj") == "dcj" or [c.circular for c in rows] != [False]:
         rows = notation.canonical(rows)
-    unplaced = frozenset(identity.unplaced(genome) if options.get("genes") == "all" else ())
+    unplaced = frozenset(identity.unplaced(genome) if options.genes == "all" else ())
     tags = frozenset(genome.tagged.items())
     return notation.written(rows), genome.annotated, genome.organelle, tags, unplaced
 
@@ -356,3 +360,33 @@ def from_stored(genome: Distinct, name: str) -> GeneOrder:
         tagged=dict(zip(genome.tags, genome.tag_lengths, strict=False)),
         left_out={"unplaced": genome.unplaced},
     )
+
+
+def read_gene_orders(files: Sequence[Location], options: GenomeOptions) -> list[GeneOrder]:
+    """Read every genome of some files whole, and stop at the first one that cannot be read."""
+    reading = Reading.of(options)
+    stems_and_genomes: list[tuple[str, GeneOrder]] = []
+    for location, folder in files_in(files, []):
+        with located(label(location)):
+            file = GenomeFile.open(location, reading)
+            genomes = file.genomes()
+            if all(genome.annotated and not genome.chromosomes for genome in genomes):
+                raise InputError("it has no annotated gene")
+            for genome in genomes:
+                with located(genome.name):
+                    notation.copies(genome.chromosomes)  # refuses what is no name
+                name = folder if folder and len(genomes) == 1 else genome.name
+                stems_and_genomes.append(
+                    (folder or file.stem or "genome", replace(genome, name=name))
+                )
+    names = distinct_names([(stem, genome.name) for stem, genome in stems_and_genomes])
+    genomes = [
+        replace(genome, name=name)
+        for name, (_, genome) in zip(names, stems_and_genomes, strict=True)
+    ]
+    if reading.shape:
+        genomes = list(map(Terms(shape=reading.shape).with_shape, genomes))
+    genomes, _, cautions = examined(genomes, reading)
+    for caution in cautions:
+        warn(caution)
+    return with_serial_tags_apart(genomes)[0]

@@ -7,7 +7,7 @@ from operator import ne, neg
 from gsgraph.core.errors import InputError
 from gsgraph.genomes.layout import Block, Blocks, Layout, Pair, State, edited
 from gsgraph.genomes.rearrangements.dcj import Dcj, Matching, differences, matching
-from gsgraph.genomes.rearrangements.reversals import Order, Reversals, breakpoint_graph
+from gsgraph.genomes.rearrangements.reversals import Order, Reversals
 
 NO_STEP = "two genomes in a row of the path are not one step apart; `gsgraph verify` says more"
 
@@ -128,20 +128,3 @@ class ReversalCoding:
 
     def indel(self, before: Order, after: Order) -> None:
         return None
-
-
-def coding_on(layout: Layout, operations: str, ends: Sequence[int]) -> DcjCoding | ReversalCoding:
-    return (DcjCoding if operations == "dcj" else ReversalCoding)(layout, ends)
-
-
-def coding(layout: Layout, operations: str, source: State | None) -> DcjCoding | ReversalCoding:
-    """For the shortest paths from `source`, or with None for all paths."""
-    every = range(len(layout.partners))
-    ends = every if source is None else sorted(set(chain.from_iterable(source)))
-    if operations == "dcj":
-        return DcjCoding(layout, ends)
-    merged = ReversalCoding(layout, ends)
-    # To clear a hurdle, a shortest path may part two genes that both genomes have side by side.
-    if source is not None and breakpoint_graph(merged.encode(source)).unoriented:
-        return ReversalCoding(layout, every)
-    return merged

@@ -14,7 +14,7 @@ from gsgraph.core.problem import Problem
 from gsgraph.core.randomness import interleaved, weighted
 from gsgraph.core.space import Outlook, S, Space
 from gsgraph.engines.first_hit_paths import FirstHits
-from gsgraph.engines.methods import Method
+from gsgraph.engines.methods import Method, subject_methods
 from gsgraph.engines.paths import Causes, Paths
 from gsgraph.engines.search import DIRECT
 
@@ -356,13 +356,6 @@ class Reversals(Space[Order]):
     def state_bytes(self) -> int:
         return 24 * len(self.source)
 
-    @property
-    def methods(self) -> Sequence[Method]:
-        """Components are independent if none is unoriented, and the target is 1..n."""
-        if _numbering(self.target) or self._kept(self.source).unoriented:
-            return ()
-        return [Method({"unobstructed"}, Components, DIRECT, ("search",))]
-
     def parts(self) -> Parts:
         return Parts(self.source, self._kept(self.source))
 
@@ -398,6 +391,11 @@ class Reversals(Space[Order]):
 
     def neighbours(self, state: Order) -> Iterator[Order]:
         return _reversals(state, combinations(range(len(state) + 1), 2))
+
+    @property
+    def has_independent_components(self) -> bool:
+        """Whether each component is sorted alone: none is unoriented, and the target is 1..n."""
+        return not (_numbering(self.target) or self._kept(self.source).unoriented)
 
 
 # --- Reversal scenarios with nothing in their way, as shuffles of those of the components.
@@ -447,3 +445,10 @@ class Components(Paths[Order]):
             left[number] -= 1
             path.append(self._parts.joined(orders))
         return path
+
+
+@subject_methods.register
+def _reversal_methods(space: Reversals) -> Sequence[Method]:
+    if space.has_independent_components:
+        return [Method({"unobstructed"}, Components, DIRECT, ("search",))]
+    return []

@@ -291,6 +291,15 @@ class Scenario:
                 absent.symmetric_difference_update(step.event[1])
             yield present()
 
+    def annotate(self, moves: list[dict[str, Any]]) -> None:
+        """Add to each move the event that it is part of, and its place in the source's file."""
+        for event in self.acts:
+            place = self.where(event)
+            for move in moves[event.first - 1 : event.last]:
+                move["part_of"] = event.kind if event.first < event.last else None
+                if place:
+                    move |= place.to_dict()
+
 
 def _takes_back(before: Replayed, step: Replayed) -> bool:
     (was, circle), (kind, _) = before.event, step.event

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from textwrap import fill
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -22,9 +22,7 @@ from gsgraph.genomes.sets.network import (
     neighbour_joining,
     network,
 )
-
-if TYPE_CHECKING:
-    from gsgraph.genomes.sets.result import Distances
+from gsgraph.genomes.sets.view import MatrixView
 
 WIDTH = 7.2
 NAMED_ROWS, NUMBERED_ROWS = 70, 24
@@ -34,13 +32,13 @@ CENTRED = {"ha": "center", "va": "center"}
 ROUNDS = 300  # of stress majorisation
 
 
-def matrix_chart(distances: Distances) -> Chart:
+def matrix_chart(view: MatrixView, *, is_metric: bool) -> Chart:
     """Genomes that lack a distance have no place in the tree, and come last."""
-    kept = comparable(distances.table)
-    tree = neighbour_joining(distances.table[kept][:, kept])
+    kept = comparable(view.table)
+    tree = neighbour_joining(view.table[kept][:, kept])
     order = [kept[leaf] for leaf in tree.leaves()]
-    order += sorted(set(range(distances.orders)).difference(kept))
-    n, table = len(order), np.ma.masked_equal(distances.table[order][:, order], NONE)
+    order += sorted(set(range(len(view.table))).difference(kept))
+    n, table = len(order), np.ma.masked_equal(view.table[order][:, order], NONE)
 
     def draw(axes: Any) -> None:
         colours = colormaps["YlGnBu"].with_extremes(bad="#d0d4da")
@@ -55,25 +53,21 @@ def matrix_chart(distances: Distances) -> Chart:
             axes.yaxis.tick_right()
             axes.set_yticks(
                 range(n),
-                [f"{p + 1}  {_name(distances.label(p), 44)}" for p in order],
+                [f"{p + 1}  {_name(view.label(p), 44)}" for p in order],
                 size=min(7, 330 / n),
             )
             axes.tick_params(length=0)
         for y, x in np.argwhere(~np.ma.getmaskarray(table)) if n <= NUMBERED_ROWS else ():
             entry = table[y, x]
             colour = "white" if image.norm(entry) > 0.55 else INK
-            size = min(
-                7, 330 / (n * (max(len(str(table.max())), 2) + bool(distances._caveats_met)))
-            )
-            axes.text(
-                x, y, distances._marked(order[y], order[x]), size=size, color=colour, **CENTRED
-            )
+            size = min(7, 330 / (n * (max(len(str(table.max())), 2) + bool(view.all_caveats))))
+            axes.text(x, y, view.entry(order[y], order[x]), size=size, color=colour, **CENTRED)
         bar = axes.figure.colorbar(
             image, ax=axes, location="bottom", shrink=0.4, aspect=30, pad=0.01
         )
         bar.locator = MaxNLocator(integer=True)
         bar.set_label("steps" + ("; grey: no distance" if np.ma.is_masked(table) else ""))
-        key = [*distances._legend(), *([] if distances.have_the_same_genes else [NO_METRIC])]
+        key = [*view.legend(), *([] if is_metric else [NO_METRIC])]
         axes.set_xlabel("\n".join(_filled(line) for line in key), loc="left", size=7, color=QUIET)
         orders = plural(n, "distinct genome")
         axes.set_title(f"Distances of {orders}, in the order of their neighbour-joining tree")
@@ -98,14 +92,17 @@ def _branches(tree: JoinedTree, rows: int) -> list[list[tuple[float, float]]]:
     return lines
 
 
-def network_chart(distances: Distances) -> Chart:
+def network_chart(view: MatrixView) -> Chart:
     """Of very many genomes, it is the network of the commonest."""
-    nodes, between = distances._nodes
-    sizes = np.array(list(map(distances._size, nodes)))
+    nodes, between = view.nodes
+    sizes = np.array(list(map(view.node_size, nodes)))
     chosen = np.sort(np.argsort(-sizes, kind="stable")[:MOST_NODES])
     shown, sizes, n = [nodes[i] for i in chosen], sizes[chosen], len(chosen)
-    edges = network(nearest(distances.table, shown))
-    points, labels = _layout(n, edges), [distances._steps(shown[a], shown[b]) for a, b, _ in edges]
+    edges = network(nearest(view.table, shown))
+    points, labels = (
+        _layout(n, edges),
+        [view.steps_between(shown[a], shown[b]) for a, b, _ in edges],
+    )
     numbered = NAMED_NODES < n <= NAMED_ROWS
     least = 60 if n <= NAMED_ROWS else 3000 / n
     areas = least + (sizes - 1) * min(least, 1200 / sizes.max())
@@ -121,7 +118,7 @@ def network_chart(distances: Distances) -> Chart:
                 axes.text(*points[node], place + 1, size=5, color="white", **CENTRED)
             elif n <= NAMED_NODES or sizes[node] > max(1, sizes.max() / 4):
                 at: Any = {"xy": points[node], "xytext": below, "textcoords": "offset points"}
-                name = _name(distances._titled[place][0], 36)
+                name = _name(view.titles[place][0], 36)
                 more = f" +{sizes[node] - 1:,}" if sizes[node] > 1 else ""
                 axes.annotate(name + more, size=6, ha="center", va="top", **at)
         axes.margins(0.12)
@@ -129,7 +126,7 @@ def network_chart(distances: Distances) -> Chart:
         axes.spines[:].set_visible(False)
         key += ["a node has the number of its first row in the matrix"] if numbered else []
         if between:
-            names = listing(map(distances.label, between), 4)
+            names = listing(map(view.label, between), 4)
             key.append(f"not drawn, since no step parts them from several nodes: {names}")
         axes.set_xlabel(_filled(literal("; ".join(key))), loc="left", size=7, color=QUIET)
         part = f" of the {n:,} commonest orders" if n < len(nodes) else ""

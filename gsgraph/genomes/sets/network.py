@@ -189,5 +189,12 @@ CAVEATS = {
 
 
 def marked(distance: int, caveats: int) -> str:
+    """Return a distance with the marks of its caveats: "≥" before it, and the others after it."""
     marks = dict.fromkeys(mark for caveat, (mark, _) in CAVEATS.items() if caveats & caveat)
-    return ("≥" if "≥" in marks else "") + f"{distance}{''.join(marks).lstrip('≥')}"
+    prefix = "≥" if "≥" in marks else ""
+    return f"{prefix}{distance}{''.join(marks).lstrip('≥')}"
+
+
+def caveat_names(caveats: int) -> list[str]:
+    """Return the names by which JSON and the graph know these caveats."""
+    return [str(caveat.name).lower() for caveat in Caveat(caveats)]

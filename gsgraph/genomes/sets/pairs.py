@@ -5,28 +5,37 @@ from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations_with_replacement, product
-from math import isqrt
+from math import comb, isqrt
 from operator import countOf
 from time import monotonic
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gsgraph.core.budget import Progress
-from gsgraph.core.errors import DistanceUnknown, InputError
+from gsgraph.core.budget import Limits, Progress
+from gsgraph.core.errors import DistanceUnknown, InputError, warn
+from gsgraph.core.files import Location
+from gsgraph.core.parsed_options import GenomeOptions
 from gsgraph.core.text import plural
+from gsgraph.core.values import check_choice
 from gsgraph.core.workers import Workers, dask_workers, local_workers, results
-from gsgraph.genomes.annotation.identity import namings
+from gsgraph.genomes.annotation.identity import are_named_alike, namings
 from gsgraph.genomes.annotation.notes import suspects, without_small_region
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.blocks import partners_in, strays
 from gsgraph.genomes.comparison import Terms
 from gsgraph.genomes.indels import matching as copy_matching
+from gsgraph.genomes.indels.all_genes import check_operations
 from gsgraph.genomes.indels.copies import Copies
-from gsgraph.genomes.io.sets import GenomeSet
+from gsgraph.genomes.io.sets import GenomeSet, as_stored, read_set
 from gsgraph.genomes.notation import copies, held_once
-from gsgraph.genomes.sets.network import NONE, Caveat, Matrix
+from gsgraph.genomes.sets.network import NONE, Caveat, Genes, Matrix, Operations
+from gsgraph.genomes.sets.result import Distances
+from gsgraph.runs.info import info_for
+
+PoolFactory = Callable[[], AbstractContextManager[Workers]]
+"""Starts the workers, which is put off until they are needed."""
 
 
 class Tables(NamedTuple):
@@ -121,7 +130,7 @@ class PairJob:
 def entries(
     genomes: Sequence[GeneOrder],
     question: PairJob,
-    pool: Callable[[], AbstractContextManager[Workers]] | None,
+    pool: PoolFactory | None,
     progress: Callable[[str], None] | None,
 ) -> Iterator[PairEntry]:
     """For all pairs, in any order. `question` is a job with no genomes."""
@@ -224,9 +233,7 @@ def _bounds(both: Copies, job: PairJob) -> tuple[int, ...]:
 ERRORS_KEPT = 20
 
 
-def pool_of(
-    jobs: int | None, scheduler: str | None
-) -> Callable[[], AbstractContextManager[Workers]] | None:
+def pool_of(jobs: int | None, scheduler: str | None) -> PoolFactory | None:
     if scheduler:
         return partial(dask_workers, scheduler)
     return None if jobs == 1 else partial(local_workers, jobs)
@@ -263,3 +270,57 @@ def fill(
         reasons = list(dict.fromkeys(error for *_, error in sorted(failed)))[:ERRORS_KEPT]
         read.errors += [f"{plural(len(failed), 'pair has', 'pairs have')} no distance", *reasons]
     return sorted(bounds)
+
+
+def compare_all_pairs(
+    files: Sequence[Location],
+    options: GenomeOptions,
+    limits: Limits,
+    pool: PoolFactory | None,
+    name: str | None,
+) -> Distances:
+    """Read a set of genomes, and fill in its matrix. `gsgraph.distances` documents the options."""
+    _check_options(options)
+    comparison = replace(Terms.of(options), shape=None)
+    read = read_set(files, options)
+    for caution in read.cautions:
+        warn(caution)
+    tables = Tables.of(read.distinct, comparison.genes)
+    report = reporter(comb(len(read.distinct), 2), limits.progress)
+    is_plain_dcj = comparison.operations == "dcj" and comparison.min_block == 1
+    if is_plain_dcj and are_named_alike(read.distinct):
+        fill_at_once(tables, read, report)
+        bounds = []
+    else:
+        template = PairJob({}, [], comparison, limits.time_limit)
+        bounds = fill(tables, entries(read.distinct, template, pool, limits.progress), read, report)
+    distinct = list(map(as_stored, read.distinct))
+    return Distances(
+        info=info_for(name, files, [comparison, read.places, distinct]),
+        genes=cast(Genes, comparison.genes),
+        operations=cast(Operations, comparison.operations),
+        names=read.names,
+        places=read.places,
+        distinct=distinct,
+        table=tables.distances,
+        bounds=bounds,
+        errors=read.errors,
+        notes=read.notes,
+        min_block=comparison.min_block,
+        titles=read.titles,
+        _kept=tables.kept,
+        _caveats=tables.caveats,
+    )
+
+
+def _check_options(options: GenomeOptions) -> None:
+    """Refuse the genes and the operations that give no symmetric distance."""
+    check_choice("--genes", options.genes, get_args(Genes))
+    if options.operations == "mitochondrial":
+        raise InputError(
+            "mitochondrial steps have a direction, and distant genomes have no known distance "
+            "under them; `gsgraph changes` compares each genome with a reference"
+        )
+    check_choice("operations", options.operations, get_args(Operations))
+    if options.genes == "all":
+        check_operations(str(options.operations))

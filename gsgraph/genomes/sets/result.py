@@ -7,11 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gsgraph.core.results import ROWS_SHOWN, ByColumn, Tabular
-from gsgraph.core.text import as_html, plural
+from gsgraph.core.errors import InputError
+from gsgraph.core.results import ROWS_SHOWN, ByColumn, materialize
+from gsgraph.core.text import as_html, did_you_mean, plural, quoted
+from gsgraph.genomes.annotation.records import GeneOrder
+from gsgraph.genomes.comparison import Terms
+from gsgraph.genomes.io.instances import compared
+from gsgraph.genomes.io.sets import from_stored
+from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import copies, parse_genome
+from gsgraph.genomes.set_run import COMPARED_GENES, GenomeSetRun, describe_min_block
 from gsgraph.genomes.sets.network import (
-    CAVEATS,
     NONE,
     Caveat,
     Distinct,
@@ -19,10 +25,10 @@ from gsgraph.genomes.sets.network import (
     Genes,
     Matrix,
     Operations,
-    alike,
-    marked,
+    caveat_names,
     network,
 )
+from gsgraph.genomes.sets.view import MatrixView
 from gsgraph.runs.info import RunInfo
 
 if TYPE_CHECKING:
@@ -30,16 +36,9 @@ if TYPE_CHECKING:
 
     from gsgraph.core.figures import Chart
 
-NEARLY_WHOLE = 0.9  # the share of the usual number of genes
-_GENES = {
-    "shared": "each pair is compared on the genes that both hold once",
-    "all": "all genes count, with deletions, insertions and the best matching of copies",
-    "core": "only the genes that every genome holds once are compared",
-}
-
 
 @dataclass(repr=False, eq=False)
-class Distances(Tabular):
+class Distances(GenomeSetRun):
     """The distances within a set of genomes, as `distances` returns them.
 
     It is a run too, so it can be stored, written and verified. `figure` draws "matrix" and
@@ -77,6 +76,8 @@ class Distances(Tabular):
     [['first', 'fourth'], ['second'], ['third']]
     """
 
+    task = "distances"
+
     info: RunInfo
     genes: Genes
     operations: Operations
@@ -99,11 +100,6 @@ class Distances(Tabular):
         self._caveats = np.broadcast_to(self._caveats, self.table.shape)
 
     @property
-    def id(self) -> str:
-        """That of the run."""
-        return self.info.id
-
-    @property
     def orders(self) -> int:
         """How many distinct genomes there are."""
         return len(self.distinct)
@@ -112,10 +108,6 @@ class Distances(Tabular):
     def groups(self) -> list[list[str]]:
         """The names of each distinct genome."""
         return self._grouped(self.names)
-
-    @cached_property
-    def _titled(self) -> list[list[str]]:
-        return self._grouped(self.titles)
 
     def _grouped(self, names: list[str]) -> list[list[str]]:
         groups: list[list[str]] = [[] for _ in self.distinct]
@@ -153,58 +145,30 @@ class Distances(Tabular):
         """The pairs of names whose entry rests on a guess of which tRNA is which, or on a draft."""
         return list(self._pairs_with(Caveat.GUESS | Caveat.DRAFT))
 
-    def _pairs_with(self, kinds: int) -> Iterator[dict[str, Any]]:
-        places = np.array(self.places)
-        for i, place in enumerate(self.places if self._caveats_met & kinds else []):
-            row = self._caveats[place, places] & kinds
-            for j in np.flatnonzero(row * (places != NONE) * (place != NONE)).tolist():
-                if i < j:
-                    why = [str(caveat.name).lower() for caveat in Caveat(int(row[j]))]
-                    yield {"from": self.names[i], "to": self.names[j], "why": why}
-
     @cached_property
-    def _caveats_met(self) -> int:
-        return int(np.bitwise_or.reduce(self._caveats, axis=None))
-
-    def _marked(self, a: int, b: int) -> int | str:
-        """An entry of `table`, with the marks that `_legend` explains."""
-        distance, caveats = int(self.table[a, b]), int(self._caveats[a, b]) * (a != b)
-        return "–" if distance == NONE else marked(distance, caveats) if caveats else distance
-
-    @cached_property
-    def _nodes(self) -> tuple[list[list[int]], list[int]]:
-        """The places that a network shows as one, and those that would belong to several."""
-        genes = self._kept.diagonal()
-        enough = genes >= NEARLY_WHOLE * np.median(genes)
-        return alike(
-            self.table, [x and not g.draft for x, g in zip(enough, self.distinct, strict=True)]
+    def _view(self) -> MatrixView:
+        return MatrixView(
+            self.table,
+            self._kept,
+            self._caveats,
+            titles=self._grouped(self.titles),
+            is_draft=[bool(genome.draft) for genome in self.distinct],
+            drafts_give_lower_bounds=self.genes != "all" and self.operations == "dcj",
         )
 
-    def _size(self, node: list[int]) -> int:
-        return sum(len(self.groups[place]) for place in node)
-
-    def _steps(self, one: list[int], other: list[int]) -> str:
-        """Between two nodes: from that of the nearest genomes, with its marks, to the greatest."""
-        entries = self.table[one][:, other]
-        a, b = np.unravel_index(entries.astype(np.uint32).argmin(), entries.shape)
-        least = self._marked(one[a], other[b])
-        return f"{least}–{entries.max()}" if entries.max() > entries[a, b] else str(least)
-
-    def _legend(self) -> list[str]:
-        """A line for each kind of caveat, with the number of pairs that have it."""
-        sizes, lines = np.array(list(map(len, self.groups))), []
-        for caveat in Caveat(self._caveats_met):
-            has, (mark, meaning) = self._caveats & int(caveat) > 0, CAVEATS[caveat]
-            pairs = (
-                sum(size * sizes[row].sum() for size, row in zip(sizes, has, strict=True))
-                - sizes @ has.diagonal()
-            ) // 2
-            if caveat is Caveat.DRAFT and (self.genes == "all" or self.operations != "dcj"):
-                meaning = (
-                    "no sure bound: a draft is joined for the fewest DCJ steps on the shared genes"
-                )
-            lines += [f"Marked {mark}, {plural(int(pairs), 'pair')}: {meaning}."] if pairs else []
-        return lines
+    def _pairs_with(self, wanted: int) -> Iterator[dict[str, Any]]:
+        """Yield the pairs of names whose entry has any of the `wanted` caveats."""
+        if not self._view.all_caveats & wanted:
+            return
+        places = np.array(self.places)
+        for i, place in enumerate(self.places):
+            if place == NONE:
+                continue
+            row = np.where(places == NONE, 0, self._caveats[place, places] & wanted)
+            for j in np.flatnonzero(row).tolist():
+                if i < j:
+                    why = caveat_names(int(row[j]))
+                    yield {"from": self.names[i], "to": self.names[j], "why": why}
 
     def _by_name(self, table: Matrix) -> Iterator[list[int | None]]:
         places = np.array(self.places)
@@ -221,9 +185,8 @@ class Distances(Tabular):
         return all(content == first for content in contents)
 
     def label(self, place: int) -> str:
-        """The first title of a distinct genome, with the number of its others."""
-        first, *others = self._titled[place]
-        return f"{first} +{len(others):,}" if others else first
+        """Return the first title of the genome at `place`, with the number of its equals."""
+        return self._view.label(place)
 
     def headline(self) -> str:
         """The size of the set and of its network, in words."""
@@ -232,12 +195,10 @@ class Distances(Tabular):
         return f"{read} in {plural(self.orders, 'distinct order')}; {nearest} the nearest"
 
     def conventions(self) -> str:
-        """The line that says under which assumptions the answer holds."""
-        step = "a DCJ" if self.operations == "dcj" else "a reversal"
-        blocks = f"; runs of fewer than {self.min_block:,} shared genes are left out"
-        return (
-            f"Conventions: a step is {step}; {_GENES[self.genes]}{blocks * (self.min_block > 1)}."
-        )
+        """Return the line that says under which assumptions the answer holds."""
+        step = "a step is a DCJ" if self.operations == "dcj" else "a step is a reversal"
+        phrases = [step, COMPARED_GENES[self.genes], *describe_min_block(self.min_block)]
+        return f"Conventions: {'; '.join(phrases)}."
 
     def streamed(self) -> dict[str, Any]:
         """As `to_dict`, but the matrices and the lists of pairs are iterators."""
@@ -264,13 +225,30 @@ class Distances(Tabular):
         }
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of the command's `--json`."""
-        return {k: list(v) if isinstance(v, Iterator) else v for k, v in self.streamed().items()}
+        """Return the keys of the command's `--json`."""
+        return materialize(self.streamed())
+
+    def _pair(self, source: str, target: str) -> Genomes:
+        genes = "all" if self.genes == "all" else "shared"
+        options = Terms(genes, self.operations, self.min_block)
+        return compared(self._genome_named(source), self._genome_named(target), options)
+
+    def _genome_named(self, name: str) -> GeneOrder:
+        """Return the genome that has this name or this title."""
+        if name not in self.names and name in self.titles:
+            name = self.names[self.titles.index(name)]
+        if name not in self.names:
+            raise InputError(f"there is no genome {quoted(name)}{did_you_mean(name, self.names)}")
+        place = self.places[self.names.index(name)]
+        if place == NONE:
+            raise InputError(f"genome {quoted(name)} could not be read")
+        return from_stored(self.distinct[place], name)
 
     def _charts(self) -> dict[str, "Chart"]:
         from gsgraph.genomes.sets.charts import matrix_chart, network_chart
 
-        return {"matrix": matrix_chart(self), "network": network_chart(self)}
+        matrix = matrix_chart(self._view, is_metric=self.have_the_same_genes)
+        return {"matrix": matrix, "network": network_chart(self._view)}
 
     def __repr__(self) -> str:
         return f"<Distances of {plural(len(self.names), 'genome')}, {self.orders:,} distinct>"
@@ -290,9 +268,16 @@ class Distances(Tabular):
     def _repr_html_(self) -> str:
         """Equal genomes share a row, and columns go by number, so that more of it fits."""
         shown = range(min(self.orders, ROWS_SHOWN))
-        rows = [[f"{i + 1} {self.label(i)}", *(self._marked(i, j) for j in shown)] for i in shown]
+        rows = [
+            [f"{i + 1} {self.label(i)}", *(self._view.entry(i, j) for j in shown)] for i in shown
+        ]
         heads = ["", *(str(i + 1) for i in shown)]
-        lines = [f"{self.headline()}.", *self._legend(), self.conventions()]
+        lines = [f"{self.headline()}.", *self._view.legend(), self.conventions()]
         if self.orders > ROWS_SHOWN:
             lines.append(f"These are the first {ROWS_SHOWN}; to_pandas() and to_polars() have all.")
         return as_html(lines, heads, rows) + self._picture()
+
+
+def view_of(distances: Distances) -> MatrixView:
+    """Return the matrix of a set, with what tables and figures need to show it."""
+    return distances._view

@@ -5,11 +5,11 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 
 from gsgraph.core.errors import InputError, warn
-from gsgraph.core.files import Location, label, replacing
+from gsgraph.core.files import Location, replacing
 from gsgraph.core.text import defused, listing, printable
+from gsgraph.genomes.set_run import checked_suffix
 from gsgraph.genomes.sets.network import NO_METRIC, comparable, neighbour_joining
 from gsgraph.genomes.sets.result import Distances
 
@@ -35,16 +35,9 @@ def write_distances(distances: Distances, location: Location) -> None:
     --------
     >>> gsgraph.write_distances(gsgraph.distances("examples/mitochondria.txt"), "animals.nwk")
     """
+    writer = WRITERS[checked_suffix(location, WRITERS)]
     with replacing(location) as file:
-        file.writelines(text.encode() for text in writer_for(location)(distances))
-
-
-def writer_for(location: Location) -> Writer:
-    if (suffix := Path(location).suffix.lower()) not in WRITERS:
-        raise InputError(
-            f"{label(location)}: the name must end in {', '.join(WRITERS)}, or for a run file .json"
-        )
-    return WRITERS[suffix]
+        file.writelines(text.encode() for text in writer(distances))
 
 
 def _table(delimiter: str, distances: Distances) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, groupby, pairwise
 from math import comb, prod
@@ -13,6 +13,7 @@ import numpy as np
 from gsgraph.core.errors import InputError, warn
 from gsgraph.core.limits import check_size
 from gsgraph.core.options import DecimalMark
+from gsgraph.core.parsed_options import TableOptions
 from gsgraph.core.text import listing, pasteable, quoted
 from gsgraph.core.values import number
 from gsgraph.landscapes import mutations
@@ -225,17 +226,21 @@ ROWS_FOR_A_SLIP = 7  # in fewer, a flag may well agree with a site in all rows b
 
 
 def genotype_columns(
-    columns: list[Column], layout: TableLayout, prefix: str | None, options: Mapping[str, Any]
+    columns: list[Column], layout: TableLayout, prefix: str | None, options: TableOptions
 ) -> GenotypeColumns:
     """Those that options name; else those that the file declares; else those that look so."""
     found = _genotypes(columns, layout, prefix, options)
-    unfit = "sites" if found.lists else "separator"
-    if unfit in options:
-        kinds = ("sequences or loci", "lists of mutations")[:: 1 if found.lists else -1]
-        raise InputError(f"--{unfit} is for {kinds[0]}, and the genotypes are {kinds[1]}")
+    if found.lists and options.sites is not None:
+        raise InputError(
+            "--sites is for sequences or loci, and the genotypes are lists of mutations"
+        )
+    if not found.lists and options.separator is not None:
+        raise InputError(
+            "--separator is for lists of mutations, and the genotypes are sequences or loci"
+        )
     if found.lists is not None:
         return replace(found, split=split_of(find(columns, found.lists), options))
-    return replace(found, sites=_sites_named(options.get("sites", ())))
+    return replace(found, sites=_sites_named(options.sites or ()))
 
 
 def _sites_named(given: str | Sequence[str | int]) -> tuple[str, ...]:
@@ -252,18 +257,18 @@ def _sites_named(given: str | Sequence[str | int]) -> tuple[str, ...]:
 
 
 def _genotypes(
-    columns: list[Column], layout: TableLayout, prefix: str | None, options: Mapping[str, Any]
+    columns: list[Column], layout: TableLayout, prefix: str | None, options: TableOptions
 ) -> GenotypeColumns:
-    if names := options.get("locus"):
+    if names := options.locus:
         return GenotypeColumns(loci=tuple(find(columns, x).name for x in names), declared=True)
-    if layout.loci and "genotype" not in options:
+    if layout.loci and options.genotype is None:
         declared = tuple(column.name for column in columns if column.position < layout.loci)
         return GenotypeColumns(loci=declared, declared=True)
     known = [column for column in columns if _is_known(column)]
-    if "separator" in options and ("genotype" in options or len(known) == 1):
-        found = GenotypeColumns(lists=find(columns, options.get("genotype") or known[0].name).name)
-    elif "genotype" in options:
-        found = _named(find(columns, options["genotype"]), columns)
+    if options.separator is not None and (options.genotype is not None or len(known) == 1):
+        found = GenotypeColumns(lists=find(columns, options.genotype or known[0].name).name)
+    elif options.genotype is not None:
+        found = _named(find(columns, options.genotype), columns)
     else:
         found = _looked_for(columns)
 
@@ -273,13 +278,13 @@ def _genotypes(
     flag = wild_flag(columns)
     found = replace(found, wild_flag=flag.name if flag else None)
     if found.sequences is None:
-        return replace(found, both_strands=options.get("strands") == "both")
+        return replace(found, both_strands=options.strands == "both")
     column = by_name[found.sequences]
-    other = None if options.get("strands") == "one" else reverse_complement(column, columns)
+    other = None if options.strands == "one" else reverse_complement(column, columns)
     return replace(
         found,
         width=lost_width(column),
-        both_strands=other is not None or options.get("strands") == "both",
+        both_strands=other is not None or options.strands == "both",
         reverse_complement=other.name if other else None,
     )
 
@@ -438,11 +443,11 @@ def has_summary_row(columns: list[Column], genotypes: GenotypeColumns) -> bool:
 # --- Which columns hold the fitness, and with which decimal mark.
 
 
-def named_fitness(columns: list[Column], options: Mapping[str, Any]) -> list[Column]:
+def named_fitness(columns: list[Column], options: TableOptions) -> list[Column]:
     """The columns asked for, or else those whose headings say that they hold fitness."""
-    if names := options.get("fitness"):
+    if names := options.fitness:
         return [find(columns, name) for name in names]
-    taken = [find(columns, x) for x in [*options.get("locus", ()), options.get("genotype")] if x]
+    taken = [find(columns, x) for x in [*options.locus, options.genotype] if x]
     columns = [column for column in columns if column not in taken]
     named = [column for column in columns if headings.FITNESS.fullmatch(column.heading)]
     named = list(filter(Column.is_numeric, named)) or named
@@ -550,7 +555,7 @@ _OTHER_SPREAD = re.compile(r"(?i)(?<![a-z])(sd|std|st_?dev\w*|deviation|var|vari
 
 
 def named_errors(
-    columns: list[Column], options: Mapping[str, Any]
+    columns: list[Column], options: TableOptions
 ) -> tuple[Column | None, Column | int | None]:
     """That of `--error`, unless it gives a number; or `--deviation` with `--replicates`."""
 
@@ -559,21 +564,21 @@ def named_errors(
         is_a_column = isinstance(name, str) and (headed or not NUMBER_LIKE.fullmatch(name))
         return find(columns, name) if is_a_column else None
 
-    if ("deviation" in options) != ("replicates" in options):
+    if (options.deviation is not None) != (options.replicates is not None):
         raise InputError("--deviation and --replicates go together; --error takes standard errors")
-    if "deviation" not in options:
-        if (column := named(options.get("error"))) and is_a_deviation(column.heading):
+    if options.deviation is None:
+        if (column := named(options.error)) and is_a_deviation(column.heading):
             warn(
                 f"{column.name} is taken as the standard error of each value; for a standard "
                 "deviation give --deviation with --replicates, and a variance needs its root"
             )
         return column, None
-    if "error" in options:
+    if options.error is not None:
         raise InputError("give --error or --deviation, not both")
-    replicates = named(options["replicates"]) or number(str(options["replicates"])) or 0
+    replicates = named(options.replicates) or number(str(options.replicates)) or 0
     if isinstance(replicates, int) and replicates < 2:
         raise InputError("--replicates takes a column, or a whole number of 2 or more")
-    return find(columns, str(options["deviation"])), replicates
+    return find(columns, str(options.deviation)), replicates
 
 
 def is_a_deviation(heading: str) -> bool:

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import dropwhile, islice
 from statistics import mode
@@ -13,6 +13,7 @@ import polars as pl
 
 from gsgraph.core import limits
 from gsgraph.core.errors import InputError, warn
+from gsgraph.core.parsed_options import TableOptions
 from gsgraph.landscapes.io.cells import DELIMITERS, NUMBER_LIKE, Table, as_cell, check_table_size
 
 if TYPE_CHECKING:
@@ -213,10 +214,10 @@ def _fault(column: pl.LazyFrame, kind: pl.DataType, height: int) -> str | None:
 # --- The formats that a table can come in.
 
 
-def read_cells(content: bytes | str | dict[str, Any], options: Mapping[str, Any]) -> Table:
+def read_cells(content: bytes | str | dict[str, Any], options: TableOptions) -> Table:
     """From a binary file, from text, or from parsed JSON."""
     if isinstance(content, str):
-        return read_delimited(content, DELIMITERS.get(options.get("delimiter", "")))
+        return read_delimited(content, DELIMITERS.get(options.delimiter or ""))
     if isinstance(content, dict):
         return _gpmap(content)
     if content.startswith(b"PAR1"):
@@ -225,7 +226,7 @@ def read_cells(content: bytes | str | dict[str, Any], options: Mapping[str, Any]
         raise InputError("this is an old or encrypted Excel file; save it as plain xlsx or CSV")
     from gsgraph.landscapes.io.workbook import read_workbook
 
-    return read_workbook(content, options.get("sheet"))
+    return read_workbook(content, options.sheet)
 
 
 def _gpmap(content: dict[str, Any]) -> Table:

@@ -2,11 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
-from typing import Any
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.limits import TITLE_ROWS
+from gsgraph.core.parsed_options import TableOptions
 from gsgraph.core.text import listing, pasteable, quoted
 from gsgraph.landscapes import mutations
 from gsgraph.landscapes.io import headings
@@ -122,23 +121,23 @@ class Body:
         return False
 
 
-def layout_of(table: Table, options: Mapping[str, Any], prefix: str | None) -> TableLayout:
+def layout_of(table: Table, options: TableOptions, prefix: str | None) -> TableLayout:
     if not table.cells.height:
         raise InputError("it is empty")
     body, top, width = Body(table), table.rows(0, TITLE_ROWS), table.cells.width
     asked = {
         name.removeprefix("#").strip().casefold()
         for name in [
-            *options.get("fitness", ()),
-            *options.get("locus", ()),
-            options.get("genotype"),
+            *options.fitness,
+            *options.locus,
+            options.genotype,
         ]
         if name
     }
     counts = _allele_counts(table, top, body)
     first = 0 if counts is None else counts + 1
-    if "header" in options:
-        header = _on_line(table, options["header"])
+    if options.header is not None:
+        header = _on_line(table, options.header)
     elif table.lines[0] == 0:
         header = 0  # the format holds names apart from values
     else:
@@ -236,10 +235,10 @@ def _without_comment_mark(names: Row) -> Row:
     return [names[0].removeprefix("#").strip(), *names[1:]]
 
 
-def _has_row_names(table: Table, header: int, names: Row, options: Mapping[str, Any]) -> bool:
+def _has_row_names(table: Table, header: int, names: Row, options: TableOptions) -> bool:
     """R's rows have one cell more than their header. So have rows with a last, unnamed column."""
-    if "row_names" in options:
-        return bool(options["row_names"] == "yes")
+    if options.row_names is not None:
+        return bool(options.row_names == "yes")
     rows = [row for row in table.rows(header + 1, 100) if not row[0].startswith("#")]
     width = table.widths.get(table.lines[header], table.cells.width)
     if width >= table.cells.width:

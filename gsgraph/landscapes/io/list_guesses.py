@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 from itertools import chain
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from gsgraph.core.errors import InputError, warn
+from gsgraph.core.parsed_options import TableOptions
 from gsgraph.core.text import pasteable, quoted
 from gsgraph.landscapes import mutations
 from gsgraph.landscapes.io.cells import MISSING, Column
@@ -19,8 +19,8 @@ _PROPER_NAME = re.compile(r"[A-Z]{2,}[a-z]*([ -].+|[0-9]*)|(?i:(wt|wild[ _-]?typ
 _WITHIN_A_NAME = re.compile(r"[^\s,;+][\s:/|]+[^\s,;+]")
 
 
-def split_of(column: Column, options: Mapping[str, Any]) -> Split:
-    mark, wild = options.get("separator"), options.get("wild_type")
+def split_of(column: Column, options: TableOptions) -> Split:
+    mark, wild = options.separator, options.wild_type
     if wild is not None and wild not in column.counts:
         raise InputError(f"--wild-type: no row has {quoted(wild)} in {quoted(column.name)}")
     if mark == "":

@@ -1,12 +1,11 @@
 """A table as a landscape, in two steps: propose a reading, then parse strictly by it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
 
 from gsgraph.core.errors import warn
-from gsgraph.core.options import NOISE, in_groups
-from gsgraph.core.text import flag_of, plural, shorten
+from gsgraph.core.parsed_options import InstanceOptions, SelectionOptions, TableOptions
+from gsgraph.core.text import plural, shorten
 from gsgraph.core.values import as_number
 from gsgraph.landscapes.ends import no_wild_type
 from gsgraph.landscapes.io import headings, rows
@@ -23,61 +22,79 @@ from gsgraph.landscapes.io.column_guesses import (
 from gsgraph.landscapes.io.fitness import pooled, read_errors, read_values
 from gsgraph.landscapes.io.genotypes import read_genotypes, with_other_strand
 from gsgraph.landscapes.io.layout_guesses import layout_of
-from gsgraph.landscapes.model import Landscape
+from gsgraph.landscapes.measurements import Measurements
+from gsgraph.landscapes.model import Landscape, constant_error
 
 
-def landscape_of(table: Table, options: dict[str, Any]) -> Landscape:
-    """The landscape, with no ends yet. `options` are those of `gsgraph.build`, and lose those on
-    errors that name a column."""
-    where, prefix = rows.split_conditions(options.get("where", ()), table)
-    layout = layout_of(table, options, prefix)
-    every = rows.columns_of(table, layout)
-    columns = rows.chosen_rows(every, where)
-    reading = _propose(layout, columns, table.delimiter, prefix, options)
+def landscape_of(table: Table, options: InstanceOptions) -> Landscape:
+    """Read the cells of a table as a landscape that has no ends yet."""
+    where, prefix = rows.split_conditions(options.table.where, table)
+    layout = layout_of(table, options.table, prefix)
+    all_columns = rows.columns_of(table, layout)
+    columns = rows.chosen_rows(all_columns, where)
+    reading = _propose(layout, columns, table.delimiter, prefix, options.table)
+    rows.check_widths(table, reading, all_columns)
+    columns, skipped_lines = rows.with_genotypes(columns, reading, table.nulls)
 
-    rows.check_widths(table, reading, every)
-    columns, idle = rows.with_genotypes(columns, reading, table.nulls)
-    by_name = {column.name: column for column in columns}
-    genotypes = read_genotypes(
-        reading.genotypes, by_name, options.get("wild_type", table.wild_type)
+    used = {*reading.genotypes.names, *reading.fitness, reading.error, reading.replicates}
+    used.add(reading.genotypes.reverse_complement)
+    unused = [column for column in columns if column.name not in used]
+    measurements, has_replicates = _read_measurements(table, columns, unused, reading, options)
+
+    sites = sum(len(alleles) > 1 for alleles in measurements.spelling.alleles)
+    size = f"{len(measurements):,} with a value, at {plural(sites, 'locus', 'loci')}"
+    skipped_lines = sorted([*rows.passed_over(table, layout, all_columns), *skipped_lines])
+    notes = (
+        *_frame(table, layout, skipped_lines),
+        *reading.lines([column.name for column in unused], size),
     )
-    measured = [by_name[name] for name in reading.fitness]
-    values = read_values(measured, reading, _bounds(options))
-    used = {
-        *reading.genotypes.names,
-        *reading.fitness,
-        reading.genotypes.reverse_complement,
-        reading.error,
-        reading.replicates,
-    }
+    return Landscape.on(
+        measurements,
+        replicates=(reading.combine or "mean") if has_replicates else None,
+        notes=notes,
+        error_columns=tuple(likely_errors(unused, reading.fitness[0])),
+    )
+
+
+def _read_measurements(
+    table: Table,
+    columns: list[Column],
+    unused: list[Column],
+    reading: Reading,
+    options: InstanceOptions,
+) -> tuple[Measurements, bool]:
+    """Parse genotypes, fitness and errors. Also return whether any replicates were combined."""
+    by_name = {column.name: column for column in columns}
+    wild_type = table.wild_type if options.table.wild_type is None else options.table.wild_type
+    genotypes = read_genotypes(reading.genotypes, by_name, wild_type)
+    fitness_columns = [by_name[name] for name in reading.fitness]
+    values = read_values(fitness_columns, reading, _bounds(options.selection))
     errors = read_errors(by_name, reading, values)
-    for name in in_groups(NOISE) if errors else ():
-        options.pop(name, None)
-    said = options.keys() & {"lower_is_better", "lethal_above"}
-    if not said and headings.LOWER_IS_BETTER.fullmatch(measured[0].heading):
+    _warn_if_lower_may_be_better(fitness_columns[0], options.selection)
+
+    measurements, has_replicates = pooled(genotypes, values, unused, reading.combine, errors)
+    if reading.genotypes.both_strands:
+        measurements = with_other_strand(measurements)
+    if measurements.spelling.wild_type is None and options.source is None:
+        raise no_wild_type(genotypes.text(0))
+    if options.table.error is not None and errors is None:
+        measurements = measurements.with_error(constant_error(options.table.error))
+    return measurements, has_replicates
+
+
+def _warn_if_lower_may_be_better(fitness: Column, options: SelectionOptions) -> None:
+    """Warn if the heading suggests a value such as Kd, and no option says which way is better."""
+    is_stated = options.lower_is_better or options.lethal_above is not None
+    if not is_stated and headings.LOWER_IS_BETTER.fullmatch(fitness.heading):
         warn(
-            f"a higher {measured[0].name} is taken as better; if a lower one is, as for binding "
+            f"a higher {fitness.name} is taken as better; if a lower one is, as for binding "
             "or stability, give --lower-is-better"
         )
-    others = [column for column in columns if column.name not in used]
-    found, combined = pooled(genotypes, values, others, reading.combine, errors)
-    if reading.genotypes.both_strands:
-        found = with_other_strand(found)
-    if found.spelling.wild_type is None and "source" not in options:
-        raise no_wild_type(genotypes.text(0))
-
-    sites = sum(len(alleles) > 1 for alleles in found.spelling.alleles)
-    size = f"{len(found):,} with a value, at {plural(sites, 'locus', 'loci')}"
-    passed_over = sorted([*rows.passed_over(table, layout, every), *idle])
-    notes = *_frame(table, layout, passed_over), *reading.lines([c.name for c in others], size)
-    replicates = (reading.combine or "mean") if combined else None
-    likely = tuple(likely_errors(others, reading.fitness[0]))
-    return Landscape.on(found, replicates=replicates, notes=notes, error_columns=likely)
 
 
-def values_of(table: Table, name: str, options: Mapping[str, Any]) -> tuple[str, list[str]]:
+def values_of(table: Table, name: str, options: TableOptions) -> tuple[str, list[str]]:
     """A column's own name, and its values in the rows that `--where` keeps."""
-    where, prefix = rows.split_conditions(options.get("where", ()), table)
+    where, prefix = rows.split_conditions(options.where, table)
     every = rows.columns_of(table, layout_of(table, options, prefix))
     column = find(every, name)
     kept = rows.chosen_rows(every, where, keeping=column)
@@ -92,7 +109,7 @@ def _propose(
     columns: list[Column],
     delimiter: str | None,
     prefix: str | None,
-    options: Mapping[str, Any],
+    options: TableOptions,
 ) -> Reading:
     error, replicates = named_errors(columns, options)
     columns = [column for column in columns if column not in (error, replicates)]
@@ -104,9 +121,9 @@ def _propose(
         layout,
         genotypes,
         tuple(column.name for column in measured),
-        options.get("decimal") or decimal_mark(measured, delimiter),
-        options.get("combine"),
-        options.get("censored"),
+        options.decimal or decimal_mark(measured, delimiter),
+        options.combine,
+        options.censored,
         has_summary_row(rest, genotypes),
         error.name if error else None,
         replicates.name if isinstance(replicates, Column) else replicates,
@@ -130,8 +147,12 @@ def _frame(table: Table, layout: TableLayout, passed_over: list[int]) -> Iterato
         yield f"Passed over: {table.unit} {shorten(', '.join(map(str, passed_over)), 60)}"
 
 
-def _bounds(options: Mapping[str, Any]) -> list[Decimal]:
-    bounds = {name: options[name] for name in ("lethal_below", "lethal_above") if name in options}
-    for name, bound in bounds.items():
-        as_number(bound, flag_of(name))
-    return [Decimal(str(bound).replace("−", "-")) for bound in bounds.values()]
+def _bounds(options: SelectionOptions) -> list[Decimal]:
+    """Return the lethal thresholds as exact decimals."""
+    given = {"--lethal-below": options.lethal_below, "--lethal-above": options.lethal_above}
+    thresholds = []
+    for flag, threshold in given.items():
+        if threshold is not None:
+            as_number(threshold, flag)  # refuses what is not a number
+            thresholds.append(Decimal(str(threshold).replace("−", "-")))
+    return thresholds

@@ -8,7 +8,7 @@ from gsgraph.core.arrays import Array
 from gsgraph.core.results import ByColumn, Tabular, by_column
 from gsgraph.core.text import plural, rounded
 from gsgraph.landscapes.model import Landscape
-from gsgraph.runs.resampled import FIRM, Resampled
+from gsgraph.runs.resampled import FIRM, Resampled, describe_range
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Chart
@@ -144,8 +144,9 @@ class Peaks(list[Peak], Tabular):
         return (
             f"{resampled.method()}, the median number of peaks was "
             f"{rounded(resampled.median or 0)}, against {len(self):,} as measured; "
-            f"{resampled._range()}. Of the measured peaks, {firm:,} remained in 95% of the tables "
-            f"or more, and {rivals} a peak in 5% or more.{resampled.caveat(len(self))}"
+            f"{describe_range(resampled)}. Of the measured peaks, {firm:,} remained in 95% of "
+            f"the tables or more, and {rivals} a peak in 5% or more."
+            f"{resampled.caveat(len(self))}"
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from gsgraph.core.errors import InputError
 from gsgraph.core.results import ByColumn, Tabular
 from gsgraph.core.text import digits, percent, rounded
 from gsgraph.landscapes.model import Landscape
-from gsgraph.runs.resampled import Resampled
+from gsgraph.runs.resampled import Resampled, describe_range
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Chart
@@ -71,7 +71,7 @@ class Thresholds(Tabular):
         measured = "" if self.bottleneck is None else f", against {self.bottleneck:.4g} as measured"
         return (
             f"{found}, and their median bottleneck was {rounded(resampled.median)}{measured}; "
-            f"{resampled._range()}.{resampled.caveat(self.bottleneck)}"
+            f"{describe_range(resampled)}.{resampled.caveat(self.bottleneck)}"
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -24,7 +24,7 @@ class Mitochondria(Definitions):
         self.instance = instance
         for ends in self._regions:
             ours, theirs = self._order(instance.source, ends), self._order((), ends)
-            claimed = replace(instance, source=_within(instance.source, ends))._bounds[1]
+            claimed = replace(instance, source=_within(instance.source, ends)).distance_bounds[1]
             proved = 0
             with suppress(TooHard):
                 proved = self._least(ours, theirs)

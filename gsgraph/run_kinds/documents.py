@@ -1,0 +1,66 @@
+"""What the run files of every kind share: their format, and the checks of their shape."""
+
+import re
+from dataclasses import fields
+from datetime import datetime
+from operator import itemgetter
+from typing import Any
+
+import msgspec
+
+from gsgraph.core.errors import InputError
+from gsgraph.core.json_text import check_keys
+from gsgraph.core.text import quoted, shorten
+from gsgraph.core.values import as_text
+from gsgraph.runs.graph import Node, Properties
+from gsgraph.runs.info import ID_PATTERN, RunInfo
+
+FORMAT = "gsgraph-run"
+VERSION = 4
+READABLE = (1, 2, 3, 4)  # each only adds to the one before
+
+Document = dict[str, Any]
+"""The JSON of a run file."""
+
+HEADER = {"format": FORMAT, "version": VERSION}
+
+encode_json = msgspec.json.Encoder(enc_hook=lambda numpy_number: numpy_number.item()).encode
+
+
+def fields_from(kind: type, properties: Properties) -> Properties:
+    """Return the fields of a dataclass from a node, which leaves out those that are None."""
+    return {field.name: properties.get(field.name) for field in fields(kind)}
+
+
+def nodes_labelled(nodes: list[Node], label: str) -> list[Properties]:
+    """Return the properties of the nodes that have a label, in the order of their keys."""
+    return sorted(
+        (node.properties for node in nodes if label in node.labels), key=itemgetter("key")
+    )
+
+
+def parse_content(shape: type, document: dict[str, Any]) -> Any:
+    check_keys(document, shape.__annotations__, [])
+    content = convert(shape, document, "")
+    check_info(content.run)
+    return content
+
+
+def check_info(info: RunInfo) -> None:
+    if not re.fullmatch(ID_PATTERN, info.id):
+        raise InputError(f"{quoted(info.id)} is not a run's id")
+    as_text(info.name, "the run's name")
+    try:
+        datetime.fromisoformat(info.created)
+    except ValueError:
+        raise InputError(f"{quoted(info.created)} is not a date and time") from None
+
+
+def convert(shape: type, value: Any, name: str) -> Any:
+    try:
+        return msgspec.convert(value, shape, strict=False)
+    except msgspec.ValidationError as error:
+        fault, _, place = str(error).partition(" - at `$.")
+        raise InputError(
+            f"{name or place.rstrip('`') or 'the run'}: {shorten(fault, 200)}"
+        ) from None
