@@ -16,7 +16,7 @@ import gsgraph
 from benchmarks import families
 from benchmarks.figures import FOLDER, Table, file_of, seconds, versus
 from benchmarks.from_files import GSGRAPH, race, released
-from gsgraph.runs.graph import RunRows
+from gsgraph.runs.graph import PathGraph
 from gsgraph.server.local import LocalServer
 from gsgraph.server.settings import Database
 from gsgraph.store.writer import batches
@@ -58,7 +58,7 @@ def run_of(vertices: int) -> Any:
 
 
 def size(run: Any) -> str:
-    return f"{RunRows(run).size:,} + {sum(1 for _ in RunRows(run).links()):,}"
+    return f"{PathGraph(run).size:,} + {sum(1 for _ in PathGraph(run).links()):,}"
 
 
 def bare(run: Any) -> float:
@@ -66,7 +66,7 @@ def bare(run: Any) -> float:
 
     They are made before the clock starts, and sent one batch after another.
     """
-    rows, nodes, links = RunRows(run), defaultdict(list), defaultdict(list)
+    rows, nodes, links = PathGraph(run), defaultdict(list), defaultdict(list)
     for node in rows.head(), *rows.nodes():
         nodes[":".join(node.labels)].append(node)
     for link in rows.links():

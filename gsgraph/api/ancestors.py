@@ -10,7 +10,7 @@ from gsgraph.core.budget import Limits, Progress
 from gsgraph.core.files import Location
 from gsgraph.core.options import GenomeInput, Match
 from gsgraph.core.parsed_options import GenomeOptions, InstanceOptions
-from gsgraph.core.randomness import checked_seed
+from gsgraph.core.randomness import seed_or_fresh
 from gsgraph.core.values import as_text
 from gsgraph.genomes.ancestry.reconstruction import AncestorRequest, reconstruct_ancestors
 from gsgraph.genomes.ancestry.result import Ancestors
@@ -104,23 +104,23 @@ def ancestors(
 
     def forbidden_in(instance: Genomes) -> list[Any]:
         forbidding = InstanceOptions(
-            forbid=_listed(forbid), forbid_file=forbid_files, encoding=encoding, genomes=options
+            forbid=_as_texts(forbid), forbid_file=forbid_files, encoding=encoding, genomes=options
         )
         return forbidden_states(instance, forbidding)
 
     request = AncestorRequest(
         files=as_files(files),
         tree=tree,
-        outgroup=_listed(outgroup),
+        outgroup=_as_texts(outgroup),
         options=options,
-        rules=[as_text(text, "a rule") for text in _listed(rule)],
+        rules=[as_text(text, "a rule") for text in _as_texts(rule)],
         forbidden_in=forbidden_in,
         any_shape=any_shape,
-        seed=checked_seed(seed),
+        seed=seed_or_fresh(seed),
         name=name,
     )
     return reconstruct_ancestors(request, limits, jobs)
 
 
-def _listed(texts: str | Sequence[str] | None) -> list[str]:
+def _as_texts(texts: str | Sequence[str] | None) -> list[str]:
     return [texts] if isinstance(texts, str) else list(texts or ())

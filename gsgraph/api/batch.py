@@ -16,7 +16,7 @@ from gsgraph.api.instances import build
 from gsgraph.api.questions import solve
 from gsgraph.core import workers as pools
 from gsgraph.core.errors import InputError, LimitReached, message_of
-from gsgraph.core.files import Loaded, preloaded
+from gsgraph.core.files import Loaded, preload
 from gsgraph.core.workers import Workers
 from gsgraph.engines.methods import Engine
 from gsgraph.runs.records import record
@@ -55,22 +55,22 @@ def instance_files(paths: Iterable[str]) -> list[str]:
     files = []
     for path in paths:
         if Path(path).is_dir():
-            found = [str(p) for kind in ("*.json", "*.json.gz") for p in Path(path).rglob(kind)]
-            if not found:
+            in_folder = [str(p) for kind in ("*.json", "*.json.gz") for p in Path(path).rglob(kind)]
+            if not in_folder:
                 raise InputError(f"{path}: there is no .json or .json.gz file in this folder")
-            files += sorted(found)
+            files += sorted(in_folder)
         else:
             files.append(path)
     return list(dict.fromkeys(files))
 
 
-def loaded(options: dict[str, Any]) -> dict[str, Any]:
+def preload_options(options: dict[str, Any]) -> dict[str, Any]:
     """`options` with the files that they name read, so that they can travel with each job."""
-    files: dict[str, Any] = {"forbid_file": list(map(preloaded, options.get("forbid_file", [])))}
+    files: dict[str, Any] = {"forbid_file": list(map(preload, options.get("forbid_file", [])))}
     if os.path.isfile(options.get("target", "")):
-        files["target"] = preloaded(options["target"])
+        files["target"] = preload(options["target"])
     if "orthologs" in options:
-        files["orthologs"] = preloaded(options["orthologs"])
+        files["orthologs"] = preload(options["orthologs"])
     return options | {name: value for name, value in files.items() if value}
 
 
@@ -107,7 +107,7 @@ def failure(file: str, error: str) -> Result:
     return Result({"file": file, "error": error})
 
 
-def results(jobs: Iterable[Job | Result], workers: Workers) -> Iterator[Result]:
+def solve_jobs(jobs: Iterable[Job | Result], workers: Workers) -> Iterator[Result]:
     """Results as they come. Files are read only shortly before a worker is free for them."""
-    given = (pools.Known(job) if isinstance(job, Result) else job for job in jobs)
-    return pools.results(solve_job, given, workers, lambda job, why: failure(job.file, why))
+    given = (pools.KnownResult(job) if isinstance(job, Result) else job for job in jobs)
+    return pools.run_jobs(solve_job, given, workers, lambda job, why: failure(job.file, why))

@@ -8,7 +8,7 @@ import numpy as np
 
 from gsgraph.api.instances import build_table
 from gsgraph.core.options import Combine, Conditions, DecimalMark, Input, Missing
-from gsgraph.core.text import brief, shorten
+from gsgraph.core.text import format_count, shorten
 from gsgraph.hypercube.model import Hypercube
 from gsgraph.landscapes.model import Landscape
 from gsgraph.landscapes.selection import absent
@@ -123,9 +123,9 @@ def as_cube(landscape: Landscape) -> TableAsCube:
     summary = [
         f"Source: {shorten(landscape.source, 60)}",
         f"Target: {shorten(landscape.target, 60)}",
-        f"Between them: {brief(between)} genotypes: {len(inside) - dead:,} viable, "
+        f"Between them: {format_count(between)} genotypes: {len(inside) - dead:,} viable, "
         + ("none lethal (no --lethal-below)" if unbounded else f"{dead:,} lethal")
-        + f", {brief(between - len(inside))} missing"
+        + f", {format_count(between - len(inside))} missing"
         + (" (forbidden)" if landscape.missing == "forbid" else " (allowed)"),
     ]
     return TableAsCube(cube.forbidding(forbidden), [*landscape.notes, *summary])

@@ -55,11 +55,11 @@ def epistasis(
         replace(landscape, detours="any"),
     )
     resampling = None if resample is None else resampling_of(whole, resample, seed)
-    found, turning = by_sites(landscape, budget, listed=resampling is not None)
+    counts_by_sites, turning = by_sites(landscape, budget, listed=resampling is not None)
     name = landscape.table.spelling.site_name
     pairs = [
         SitePair((i + 1, j + 1), (name(i), name(j)), plain + sign + reciprocal, sign, reciprocal)
-        for (i, j), (plain, sign, reciprocal) in found.items()
+        for (i, j), (plain, sign, reciprocal) in counts_by_sites.items()
     ]
     totals = [
         sum(getattr(pair, key) for pair in pairs) for key in ("squares", "sign", "reciprocal")

@@ -7,24 +7,24 @@ from typing import Any
 
 from gsgraph.core.budget import Limits, Progress
 from gsgraph.core.errors import InputError, LimitReached
-from gsgraph.core.instance import Instance, chosen
-from gsgraph.core.randomness import checked_seed
-from gsgraph.core.workers import Crew
+from gsgraph.core.instance import Instance, resolve_choices
+from gsgraph.core.randomness import seed_or_fresh
+from gsgraph.core.workers import WorkerPool
 from gsgraph.engines.sampler import (
     FEWEST_SAMPLES,
     MOST_SAMPLES,
-    Allowance,
     Sampler,
-    narrowed,
+    TimeBudget,
+    estimate_in_rounds,
     quick_budget,
     quick_problem,
-    searched,
+    search_briefly,
     why_untrusted,
 )
 from gsgraph.engines.trace import Answer
-from gsgraph.runs.counts import Count, Estimate, as_count, counted, total_of
+from gsgraph.runs.counts import Count, Estimate, as_count, count_all_shortest, count_paths
 
-LONGEST = 13.0  # by the clock
+USUAL_SECONDS = 13.0  # by the clock
 
 
 def estimate(
@@ -78,30 +78,32 @@ def estimate(
             f"an estimate takes {FEWEST_SAMPLES} to {MOST_SAMPLES:,} samples, not {samples}"
         )
     limits = Limits(time_limit, progress=progress)
-    seed, instance = checked_seed(seed), chosen(instance, limits)
-    allowance = Allowance(limits, math.inf if samples else LONGEST, jobs)
-    problem = quick_problem(instance, allowance)
+    seed, instance = seed_or_fresh(seed), resolve_choices(instance, limits)
+    time_budget = TimeBudget(limits, math.inf if samples else USUAL_SECONDS, jobs)
+    problem = quick_problem(instance, time_budget)
     with suppress(LimitReached):
-        return _exactly(counted(instance, problem, quick_budget(problem, allowance, max_states)))
-    verdict = searched(problem, allowance)
-    total = total_of(instance, problem, quick_budget(problem, allowance, max_states))
+        return _exact_estimate(
+            count_paths(instance, problem, quick_budget(problem, time_budget, max_states))
+        )
+    verdict = search_briefly(problem, time_budget)
+    total = count_all_shortest(instance, problem, quick_budget(problem, time_budget, max_states))
     if verdict.answer == "no":
-        return _exactly(as_count(instance, problem, 0, total, None))
-    with Crew(Sampler(instance, problem, verdict.length), jobs) as crew:
-        samples, found = narrowed(crew, seed, samples, allowance)
-    if not found.is_trustworthy:
-        raise LimitReached(why_untrusted(found, samples, verdict.answer))
+        return _exact_estimate(as_count(instance, problem, 0, total, None))
+    with WorkerPool(Sampler(instance, problem, verdict.length), jobs) as pool:
+        samples, pooled = estimate_in_rounds(pool, seed, samples, time_budget)
+    if not pooled.is_trustworthy:
+        raise LimitReached(why_untrusted(pooled, samples, verdict.answer))
     # If nearly all paths are valid, no repeat may meet one of the others.
-    margin = found.margin + 3 / samples
+    margin = pooled.margin + 3 / samples
     most = math.log10(total) if total and problem.detours is None else math.inf
     log10, low, high = (
-        min(max((found.log_mean + x) / math.log(10), 0.0), most) for x in (0, -margin, margin)
+        min(max((pooled.log_mean + x) / math.log(10), 0.0), most) for x in (0, -margin, margin)
     )
-    some = _exactly(as_count(instance, problem, 1, total, verdict.length))
+    some = _exact_estimate(as_count(instance, problem, 1, total, verdict.length))
     return replace(some, exact=None, log10=log10, low=low, high=high, samples=samples, seed=seed)
 
 
-def _exactly(count: Count) -> Estimate:
+def _exact_estimate(count: Count) -> Estimate:
     assert count.distance is not None
     log = math.log10(count.count) if count.count else None
     answer: Answer = "yes" if count.count else "no"

@@ -8,32 +8,32 @@ from typing import Any
 from gsgraph.core.budget import Limits, Progress
 from gsgraph.core.cube import Cube
 from gsgraph.core.errors import InputError, LimitReached
-from gsgraph.core.instance import Instance, chosen
+from gsgraph.core.instance import Instance, resolve_choices
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.problem import Problem
-from gsgraph.core.randomness import checked_seed
-from gsgraph.core.text import two_digits
-from gsgraph.core.workers import Crew
-from gsgraph.engines.estimating import effective
-from gsgraph.engines.methods import graph_of
-from gsgraph.engines.path_weights import shares_along, shares_on_a_cube
+from gsgraph.core.randomness import seed_or_fresh
+from gsgraph.core.text import floor_to_two_digits
+from gsgraph.core.workers import WorkerPool
+from gsgraph.engines.estimating import effective_sample_size
+from gsgraph.engines.methods import path_graph
+from gsgraph.engines.path_weights import shares_in_graph, shares_on_a_cube
 from gsgraph.engines.sampler import (
     EVENTS_WORK,
-    Allowance,
-    Errand,
     Sampler,
-    first_uniform,
-    gathered,
+    SampleTask,
+    TimeBudget,
+    first_uniform_paths,
+    plan_weighted_sampling,
     quick_budget,
     quick_problem,
-    searched,
-    stories_of,
-    weighted_task,
+    sample_paths,
+    search_briefly,
+    tally_events,
 )
-from gsgraph.engines.trace import no_path
+from gsgraph.engines.trace import describe_no_path
 from gsgraph.runs.events import Events, Sample
 
-LONGEST = 9.0  # by the clock
+USUAL_SECONDS = 9.0  # by the clock
 FEWEST_PATHS, USUAL_PATHS = 20, 2_000
 EXACT_STATES, EXACT_STEPS = 6_000, 50_000
 
@@ -88,45 +88,45 @@ def events(
     if samples is not None and not 1 <= samples <= MAX_SAMPLES:
         raise InputError(f"the number of samples must lie in 1..{MAX_SAMPLES:,}, not {samples}")
     limits = Limits(time_limit, progress=progress)
-    seed, instance = checked_seed(seed), chosen(instance, limits)
-    allowance = Allowance(limits, math.inf if samples else LONGEST, jobs)
-    problem = quick_problem(instance, allowance)
+    seed, instance = seed_or_fresh(seed), resolve_choices(instance, limits)
+    time_budget = TimeBudget(limits, math.inf if samples else USUAL_SECONDS, jobs)
+    problem = quick_problem(instance, time_budget)
     with suppress(LimitReached):
-        return _exactly(instance, problem, allowance, max_states)
-    task = Errand(seed, range(0), None, allowance.deadline)
+        return _exact_events(instance, problem, time_budget, max_states)
+    task = SampleTask(seed, range(0), None, time_budget.deadline)
     sampler = Sampler(instance, problem, None)
     try:
-        first, seconds = first_uniform(sampler, task, allowance, max_states)
+        first, seconds = first_uniform_paths(sampler, task, time_budget, max_states)
     except LimitReached:
-        if (verdict := searched(problem, allowance)).answer == "no":
+        if (verdict := search_briefly(problem, time_budget)).answer == "no":
             return Events.none(instance, problem, verdict.reason)
         sampler, first = Sampler(instance, problem, verdict.length), []
     else:
         if not first:
-            return Events.none(instance, problem, no_path(problem))
-    with Crew(sampler, jobs) as crew:
+            return Events.none(instance, problem, describe_no_path(problem))
+    with WorkerPool(sampler, jobs) as pool:
         if not first:
-            task, seconds = weighted_task(crew, task, allowance)
-        usual = min(max(two_digits(EVENTS_WORK / seconds), FEWEST_PATHS), USUAL_PATHS)
-        wanted = samples or (MAX_SAMPLES if allowance.is_given else usual)
-        told = chain(first, stories_of(crew, task, range(len(first), wanted), seconds))
-        shares, weights = gathered(islice(told, wanted), allowance)
-    sample = Sample(len(weights), effective(weights), seed, uniform=bool(first))
+            task, seconds = plan_weighted_sampling(pool, task, time_budget)
+        usual = min(max(floor_to_two_digits(EVENTS_WORK / seconds), FEWEST_PATHS), USUAL_PATHS)
+        wanted = samples or (MAX_SAMPLES if time_budget.is_given else usual)
+        sampled = chain(first, sample_paths(pool, task, range(len(first), wanted), seconds))
+        shares, weights = tally_events(islice(sampled, wanted), time_budget)
+    sample = Sample(len(weights), effective_sample_size(weights), seed, uniform=bool(first))
     return Events.of(instance, problem, sampler.length, shares, sample=sample)
 
 
-def _exactly(
-    instance: Instance[Any], problem: Problem[Any], allowance: Allowance, max_states: int | None
+def _exact_events(
+    instance: Instance[Any], problem: Problem[Any], time_budget: TimeBudget, max_states: int | None
 ) -> Events:
     on_a_cube = isinstance(problem.space, Cube) and problem.detours is None
-    budget = quick_budget(problem, allowance, max_states)
+    budget = quick_budget(problem, time_budget, max_states)
     if max_states is None and not on_a_cube:
         budget.max_states = min(budget.max_states, EXACT_STATES)
-    graph = graph_of(problem, budget)
+    graph = path_graph(problem, budget)
     if graph.length is None:
-        return Events.none(instance, problem, problem.refusal or no_path(problem))
+        return Events.none(instance, problem, problem.reason_for_no or describe_no_path(problem))
     steps = sum(len(layer.low) for layer in graph.layers)
     if max_states is None and not on_a_cube and steps > EXACT_STEPS:
         raise LimitReached("too many steps to name each")
-    shares = (shares_on_a_cube if on_a_cube else shares_along)(graph, instance.narrator(problem))
+    shares = (shares_on_a_cube if on_a_cube else shares_in_graph)(graph, instance.narrator(problem))
     return Events.of(instance, problem, graph.length, shares, count=graph.count)

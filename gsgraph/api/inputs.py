@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, cast
 from gsgraph.core.errors import InputError
 from gsgraph.core.files import Loaded, Location
 from gsgraph.core.options import Input
-from gsgraph.core.text import quoted
+from gsgraph.core.text import quote_value
 
 if TYPE_CHECKING:
     import polars
@@ -30,7 +30,7 @@ def as_file(given: Input) -> Location:
     if not records or not all(hasattr(record, "features") for record in records):
         raise TypeError(
             "expected the name of a file, a DataFrame, a SeqRecord or a list of SeqRecords, "
-            f"not {quoted(given)}"
+            f"not {quote_value(given)}"
         )
     return Loaded("SeqRecord", "".join(map(_genbank, records)).encode())
 
@@ -55,7 +55,7 @@ def as_conditions(where: Mapping[str, object]) -> list[str]:
         several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
         values = list(cast(Iterable[object], wanted)) if several else [wanted]
         if not values:
-            raise InputError(f"--where gives no value for {quoted(column)}")
+            raise InputError(f"--where gives no value for {quote_value(column)}")
         conditions += [f"{column}={'' if value is None else value}" for value in values]
     return conditions
 

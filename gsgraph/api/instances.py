@@ -13,12 +13,12 @@ from gsgraph.core.errors import InputError, located, warn
 from gsgraph.core.files import (
     Location,
     decode,
-    label,
-    preloaded,
+    decompress,
+    file_label,
+    preload,
     read_bytes,
     stem,
-    unpack,
-    unpacked_name,
+    uncompressed_name,
 )
 from gsgraph.core.instance import Instance, apply_options
 from gsgraph.core.json_text import parse_object
@@ -29,10 +29,10 @@ from gsgraph.core.options import (
     Input,
     Options,
     choices_of,
-    described,
-    given_in,
+    given_options,
     in_groups,
     is_repeatable,
+    options_docstring,
 )
 from gsgraph.core.parsed_options import InstanceOptions, TableOptions
 from gsgraph.core.text import did_you_mean, flag_of
@@ -77,7 +77,7 @@ def load(source: Input | Mapping[str, Any], encoding: str | None = None) -> Inst
     if isinstance(source, Mapping):
         return from_dict(source)
     file = as_file(source)
-    with located(label(file)):
+    with located(file_label(file)):
         options = InstanceOptions.of({"encoding": encoding})
         instance, _ = _read_file(file, options)
         return apply_options(instance, options)
@@ -123,7 +123,7 @@ def build(file: Input | None = None, **options: Unpack[Options]) -> Instance[Any
 
 if build.__doc__:  # it is None under `python -OO`
     build.__doc__ = inspect.cleandoc(build.__doc__).replace(
-        "\nReturns\n", f"\n{described()}\nReturns\n"
+        "\nReturns\n", f"\n{options_docstring()}\nReturns\n"
     )
 
 
@@ -160,7 +160,7 @@ def whole_table(file: Input, **options: Unpack[Options]) -> Landscape:
     """
     from gsgraph.landscapes.ends import ANY
 
-    survey = {"source": ANY, "steps": "increasing"} | given_in(options) | {"target": ANY}
+    survey = {"source": ANY, "steps": "increasing"} | given_options(options) | {"target": ANY}
     return cast(Landscape, _build(as_file(file), _parse_options(survey), only_tables=True))
 
 
@@ -178,7 +178,7 @@ def options_by(
     from gsgraph.landscapes.io.formats import read_cells
     from gsgraph.landscapes.io.table import values_of
 
-    with located(label(file)), located("--by"), warnings.catch_warnings(action="ignore"):
+    with located(file_label(file)), located("--by"), warnings.catch_warnings(action="ignore"):
         content = _read_content(file, options.encoding)
         if isinstance(content, str) and re.match(r"\s*[{>]", content):
             raise InputError("this takes a table with a column that tells its parts apart")
@@ -221,7 +221,7 @@ def build_by(file: Input, column: str, **options: Unpack[Options]) -> dict[str, 
     >>> {drug: gsgraph.count(table).count for drug, table in drugs.items()}
     {'ampicillin': 3, 'cefotaxime': 0}
     """
-    loaded = preloaded(as_file(file))
+    loaded = preload(as_file(file))
     parts = options_by(loaded, column, options)
     return {value: build_table(loaded, **own) for value, own in parts.items()}
 
@@ -252,7 +252,9 @@ def _parse_options(keywords: Mapping[str, Any]) -> InstanceOptions:
     for name in keywords:
         if name not in FLAGS:
             raise TypeError(f"there is no option {name!r}{did_you_mean(name, FLAGS)}")
-    values = {name: _normalize_option(name, value) for name, value in given_in(keywords).items()}
+    values = {
+        name: _normalize_option(name, value) for name, value in given_options(keywords).items()
+    }
     return InstanceOptions.of({name: value for name, value in values.items() if value != []})
 
 
@@ -277,7 +279,7 @@ def _normalize_option(name: str, value: Any) -> Any:
 
 def _from_file(file: Location, options: InstanceOptions, only_tables: bool) -> Instance[Any]:
     """Read a file, and change its instance as the options say."""
-    with located(label(file)):
+    with located(file_label(file)):
         instance, is_table_file = _read_file(file, options)
     if only_tables and not isinstance(instance, Landscape):
         raise InputError(f"this takes a table of genotypes and their fitness, not {instance.noun}")
@@ -315,7 +317,7 @@ def _from_options_alone(options: InstanceOptions) -> Instance[Any]:
 
 def _read_content(file: Location, encoding: str | None) -> str | bytes:
     """Return the text of a file, or its bytes if it is a workbook or Parquet."""
-    content = unpack(read_bytes(file))
+    content = decompress(read_bytes(file))
     return content if content.startswith(_BINARY_TABLES) else decode(content, encoding)
 
 
@@ -323,7 +325,7 @@ def _read_file(file: Location, options: InstanceOptions) -> tuple[Instance[Any],
     """Read JSON, genomes or a table, by the file's content. Also return whether it was a table."""
     content: Any = _read_content(file, options.encoding)
     if isinstance(content, str):
-        if re.match(r"\s*(\{|\Z)", content) or unpacked_name(file).endswith(".json"):
+        if re.match(r"\s*(\{|\Z)", content) or uncompressed_name(file).endswith(".json"):
             keys = parse_object(content)
             _refuse_annotation_options(options)
             if "problem" in keys or not keys.keys() & {"genotypes", "data"}:
@@ -332,7 +334,7 @@ def _read_file(file: Location, options: InstanceOptions) -> tuple[Instance[Any],
         else:
             from gsgraph.genomes.io.genome_file import reader_of
 
-            if reader := reader_of(content, label(file), expected=expects_genomes(options)):
+            if reader := reader_of(content, file_label(file), expected=expects_genomes(options)):
                 from gsgraph.genomes.io.instances import from_file
 
                 return from_file(content, reader, file, options), False

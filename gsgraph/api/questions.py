@@ -8,7 +8,7 @@ from typing import Any
 
 from gsgraph.core.budget import Budget, Limits, Progress
 from gsgraph.core.errors import InputError
-from gsgraph.core.instance import Instance, chosen
+from gsgraph.core.instance import Instance, resolve_choices
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.states import Plain
 from gsgraph.core.values import Item
@@ -16,8 +16,8 @@ from gsgraph.engines.methods import Engine, paths_of, prepare
 from gsgraph.engines.paper.lehman_ron import compute_lehman_ron_paths
 from gsgraph.hypercube.model import checked_pairs
 from gsgraph.landscapes.model import Landscape
-from gsgraph.runs.advice import ESTIMATE, EVENTS, advising
-from gsgraph.runs.counts import Count, counted
+from gsgraph.runs.advice import ESTIMATE, EVENTS, advise_at_limit
+from gsgraph.runs.counts import Count, count_paths
 from gsgraph.runs.explanations import Explanation, find_explanation
 from gsgraph.runs.solution import Solution, find_solution
 
@@ -116,14 +116,14 @@ def count(
         from gsgraph.landscapes.resampling import resampling_of
 
         resampling = resampling_of(instance, resample, seed)
-    instance = chosen(instance, limits)
+    instance = resolve_choices(instance, limits)
     problem, budget = prepare(instance, limits, counting=True)
-    with advising(problem, ESTIMATE, EVENTS):
-        found = counted(instance, problem, budget)
+    with advise_at_limit(problem, ESTIMATE, EVENTS):
+        result = count_paths(instance, problem, budget)
     if not resampling:
-        return found
+        return result
     draws = resampling.counts(budget)
-    return replace(found, resampled=resampling.summary(draws), draws=draws)
+    return replace(result, resampled=resampling.summary(draws), draws=draws)
 
 
 def sample(
@@ -209,7 +209,7 @@ def draw(
     [[], [1], [1, 3], [1, 2, 3]]
     """
     limits = Limits(time_limit, max_states, progress)
-    instance = chosen(instance, limits)
+    instance = resolve_choices(instance, limits)
     paths = draw_states(instance, seed, limits)
     return (list(map(instance.plain, path)) for path in paths)
 
@@ -218,12 +218,12 @@ def draw_states(instance: Instance[Any], seed: int | None, limits: Limits) -> It
     """As `draw`, for an instance that is `chosen`, with states in its compact form."""
     problem, budget = prepare(instance, limits, counting=True)
 
-    def drawn() -> Iterator[list[Any]]:
-        with advising(problem, EVENTS):
+    def generate() -> Iterator[list[Any]]:
+        with advise_at_limit(problem, EVENTS):
             for path in paths_of(problem, budget).draws(Random(seed)):
                 yield list(map(problem.restore, path))
 
-    return drawn()
+    return generate()
 
 
 def disjoint_paths(n: int, pairs: Iterable[Iterable[Iterable[int]]]) -> list[list[list[Item]]]:

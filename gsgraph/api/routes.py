@@ -12,19 +12,19 @@ from gsgraph.api.questions import explain
 from gsgraph.core.budget import Budget, Limits, Progress
 from gsgraph.core.cube import Cube
 from gsgraph.core.errors import InputError, LimitReached, warn
-from gsgraph.core.instance import Instance, chosen
+from gsgraph.core.instance import Instance, resolve_choices
 from gsgraph.core.problem import Problem
 from gsgraph.core.states import Plain
 from gsgraph.core.text import plural
-from gsgraph.engines.methods import graph_of, prepare
+from gsgraph.engines.methods import path_graph, prepare
 from gsgraph.engines.models import Model, ModelName
-from gsgraph.engines.path_weights import Traffic, order_of
+from gsgraph.engines.path_weights import PathWeights, move_order
 from gsgraph.engines.sweep import Sweep
-from gsgraph.engines.trace import Verdict, no_path
+from gsgraph.engines.trace import Verdict, describe_no_path
 from gsgraph.landscapes.model import Landscape
 from gsgraph.landscapes.resampling import Resampling, resampling_of
-from gsgraph.runs.advice import EVENTS, SAMPLE, advising
-from gsgraph.runs.maps import Work
+from gsgraph.runs.advice import EVENTS, SAMPLE, advise_at_limit
+from gsgraph.runs.maps import MapWork
 from gsgraph.runs.route_map import QUANTILES, MoveOrder
 from gsgraph.runs.routes import Route, Routes
 from gsgraph.runs.solution import outcome_of
@@ -91,11 +91,11 @@ def routes(
     limits = Limits(time_limit, max_states, progress)
     if walk.needs_fitness:
         instance = _for_adaptive_walk(instance, model)
-    instance = chosen(instance, limits)
+    instance = resolve_choices(instance, limits)
     resampling = None if resample is None else resampling_of(instance, resample, seed)
     problem, budget = prepare(instance, limits, whole=model != "uniform")
-    with advising(problem, EVENTS, SAMPLE):
-        graph = graph_of(problem, budget)
+    with advise_at_limit(problem, EVENTS, SAMPLE):
+        graph = path_graph(problem, budget)
     resampled = resampling.summary(resampling.counts(budget)) if resampling else None
 
     if not graph.count:
@@ -104,10 +104,10 @@ def routes(
         reach = None if model == "uniform" else 0.0
         return Routes(instance, outcome, walk, reach=reach, resampled=resampled)
 
-    weights = Traffic(graph, walk)
-    work = Work(weights, list(islice(weights.likeliest(), top)))
+    weights = PathWeights(graph, walk)
+    work = MapWork(weights, list(islice(weights.likeliest(), top)))
     if resampling:
-        work = _supported(work, resampling)
+        work = _with_support(work, resampling)
     if model == "equal" and _may_fall(graph, instance):
         warn(
             "this walk also takes steps that gain nothing, unlike that of `gsgraph peaks`; "
@@ -151,9 +151,9 @@ def _may_fall(paths: Sweep, instance: Instance[Any]) -> bool:
     return False
 
 
-def _supported(work: Work, resampling: Resampling) -> Work:
+def _with_support(work: MapWork, resampling: Resampling) -> MapWork:
     """With the share of draws in which each step is open, and each likely path valid."""
-    graph = work.traffic.sweep
+    graph = work.weights.sweep
     columns, paths = resampling.columns(graph), np.array([path for path, _ in work.top], np.intp)
     steps, top = [np.zeros(len(layer.low)) for layer in graph.layers[1:]], np.zeros(len(paths))
     for block in resampling.blocks(graph.region.budget):
@@ -179,7 +179,7 @@ def _why_no_path(instance: Instance[Any], problem: Problem[Any], max_states: int
     try:
         return explain(instance, time_limit=EXPLAINING_SECONDS, max_states=max_states).reason
     except LimitReached:
-        return problem.refusal or no_path(problem)
+        return problem.reason_for_no or describe_no_path(problem)
 
 
 def _gateways(instance: Instance[Any], graph: Sweep) -> list[Plain]:
@@ -188,13 +188,13 @@ def _gateways(instance: Instance[Any], graph: Sweep) -> list[Plain]:
     return [instance.plain(graph.region.restore(numbers)[0]) for numbers in narrow]
 
 
-def _likeliest_routes(instance: Instance[Any], work: Work) -> list[Route]:
+def _likeliest_routes(instance: Instance[Any], work: MapWork) -> list[Route]:
     """Spell out the likeliest paths, each with its probability and its support."""
-    graph = work.traffic.sweep
+    graph = work.weights.sweep
     supports: Sequence[float | None] = work.top_support or [None] * len(work.top)
     likeliest = []
     for (steps, probability), support in zip(work.top, supports, strict=True):
-        states = graph.region.restore(graph.numbers_at(work.traffic.positions(steps)))
+        states = graph.region.restore(graph.numbers_at(work.weights.positions(steps)))
         likeliest.append(Route(list(map(instance.plain, states)), probability, support))
     return likeliest
 
@@ -202,7 +202,7 @@ def _likeliest_routes(instance: Instance[Any], work: Work) -> list[Route]:
 def _move_order(
     instance: Instance[Any],
     problem: Problem[Any],
-    weights: Traffic,
+    weights: PathWeights,
     resampling: Resampling | None,
     budget: Budget,
 ) -> MoveOrder | None:
@@ -211,7 +211,7 @@ def _move_order(
         return None
     start, bits = problem.restore(0), range(problem.space.distance)
     moves = [instance.show_move(start, problem.restore(1 << bit)) for bit in bits]
-    at, before = order_of(weights.sweep, weights.steps)
+    at, before = move_order(weights.sweep, weights.steps)
     support = resampling.order(weights.model, budget) if resampling else None
     return MoveOrder(
         moves, at.tolist(), before.tolist(), None if support is None else support.tolist()
@@ -219,7 +219,7 @@ def _move_order(
 
 
 def _fitness_quantiles(
-    instance: Instance[Any], weights: Traffic
+    instance: Instance[Any], weights: PathWeights
 ) -> list[list[float | None]] | None:
     """Return the quantiles of fitness after each step, if the instance is a table."""
     if not isinstance(instance, Landscape):

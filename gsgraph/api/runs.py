@@ -59,6 +59,6 @@ def figures(run: AnyRun) -> dict[str, "Figure"]:
     >>> list(gsgraph.figures(gsgraph.routes(tem1).record()))
     ['map', 'fitness', 'levels', 'order']
     """
-    from gsgraph.core.figures import panels
+    from gsgraph.core.figures import arrange_panels
 
-    return {name: panels([chart]) for name, chart in charts_of(run).items()}
+    return {name: arrange_panels([chart]) for name, chart in charts_of(run).items()}

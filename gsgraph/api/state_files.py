@@ -8,14 +8,14 @@ from typing import Any
 from gsgraph.core.errors import InputError, located, warn, within
 from gsgraph.core.files import (
     Location,
-    label,
+    file_label,
     read_text,
 )
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import check_size
 from gsgraph.core.parsed_options import InstanceOptions
-from gsgraph.core.text import did_you_mean, quoted
-from gsgraph.core.values import number, trimmed, words
+from gsgraph.core.text import did_you_mean, quote_value
+from gsgraph.core.values import parse_whole_number, split_words, strip_padding
 from gsgraph.genomes.model import Genomes
 
 # A spreadsheet's error value is a fault in a state, not a comment that would hide the line.
@@ -33,7 +33,7 @@ def read_states(
 ) -> list[Any]:
     """The states in a file. Blank lines, `#` comments and a header are passed over."""
     notation, encoding = options.notation, options.encoding
-    with located(label(location)):
+    with located(file_label(location)):
         text = read_text(location, encoding).replace("\r\n", "\n").replace("\r", "\n")
         if isinstance(instance, Genomes):
             from gsgraph.genomes.io.instances import forbidden_in
@@ -48,11 +48,17 @@ def read_states(
         for _ in range(_HEADER_LINES):
             if lines and _is_header(lines[0][1], instance, bits):
                 at, header = lines.pop(0)
-                warn(f"{label(location)}: line {at}, {quoted(header)}, is taken as a header")
+                warn(
+                    f"{file_label(location)}: line {at}, {quote_value(header)}, "
+                    "is taken as a header"
+                )
         if not lines:
-            warn(f"{label(location)} lists no states, so it forbids nothing")
+            warn(f"{file_label(location)} lists no states, so it forbids nothing")
         if columns := _state_columns(header, [line for _, line in lines], instance):
-            warn(f"{label(location)}: only some of its columns hold states; the rest are not read")
+            warn(
+                f"{file_label(location)}: only some of its columns hold states; "
+                "the rest are not read"
+            )
             lines = [(at, cells) for (at, _), cells in zip(lines, columns, strict=True)]
             bits = any(instance.is_bit_string(line) for _, line in lines)
         states = []
@@ -60,7 +66,7 @@ def read_states(
             try:
                 states.append(instance.parse(line, notation, among_bits=bits))
             except InputError as error:
-                raise within(error, f"line {at}, {quoted(line.strip())}") from None
+                raise within(error, f"line {at}, {quote_value(line.strip())}") from None
         return states
 
 
@@ -92,10 +98,10 @@ def _state_columns(header: str, lines: list[str], instance: Instance[Any]) -> li
 
 def _is_header(line: str, instance: Instance[Any], above_bits: bool) -> bool:
     """A line of words that is no attempt at a state. When in doubt it is not a header."""
-    line, names = trimmed(line), instance.vocabulary
+    line, names = strip_padding(line), instance.vocabulary
     if line[:1] in "([{<⟨" or line.startswith(("Permutation(", "set()")) or line in ("Ø", "ø"):
         return False
-    cells = words(line, names)
+    cells = split_words(line, names)
     if above_bits and len(cells) > 1 and cells == list(names):
         return True  # the labels, as the heads of columns of 0 and 1
     if not any(map(str.isalpha, line)) or line in names:
@@ -104,7 +110,9 @@ def _is_header(line: str, instance: Instance[Any], above_bits: bool) -> bool:
         instance.parse(line)
         return False
     like_items = [
-        word for word in cells[:50] if number(word) is not None or did_you_mean(word, names)
+        word
+        for word in cells[:50]
+        if parse_whole_number(word) is not None or did_you_mean(word, names)
     ]
     numbered_title = not names and cells[0].isalpha() and len(cells[0]) > 3  # such as "Table 1"
     return 2 * len(like_items) < len(cells[:50]) + numbered_title

@@ -81,7 +81,7 @@ def peaks(
     [('11111', 32)]
     """
     walk = Model("equal" if model == "greedy" else model, population, scale)
-    landscape = climbing(as_landscape(instance))
+    landscape = as_survey(as_landscape(instance))
     resampling = None if resample is None else resampling_of(landscape, resample, seed)
     region = whole_region(landscape, Limits(time_limit, max_states, progress))
     groups, table = region.neighbours, landscape.table
@@ -147,7 +147,7 @@ def _list_rivals(table: Measurements, peak_rows: Array, support: Array) -> list[
     return list(map(Rival, table.texts(rows), table.fitness[rows].tolist(), support[rows].tolist()))
 
 
-def climbing(instance: Landscape) -> Landscape:
+def as_survey(instance: Landscape) -> Landscape:
     """The question of a survey: every step gains, and may go anywhere."""
     if instance.steps == "nondecreasing":
         raise InputError("this needs a gain at each step; leave out --steps nondecreasing")
@@ -193,7 +193,7 @@ def reach(
     >>> gsgraph.reach(table)
     <Reach: 22 of 25 fitter genotypes>
     """
-    landscape = climbing(as_landscape(instance))
+    landscape = as_survey(as_landscape(instance))
     landscape.check_source()
     region = whole_region(landscape, Limits(time_limit, progress=progress))
     table, score = landscape.table, landscape.score

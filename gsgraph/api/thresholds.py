@@ -8,7 +8,7 @@ import numpy as np
 from gsgraph.core.budget import Budget, Limits, Progress
 from gsgraph.core.errors import InputError
 from gsgraph.core.instance import Instance
-from gsgraph.engines.methods import graph_of, prepare
+from gsgraph.engines.methods import path_graph, prepare
 from gsgraph.engines.sweep import Sweep
 from gsgraph.landscapes.model import Landscape, as_landscape
 from gsgraph.landscapes.resampling import Resampling, resampling_of
@@ -64,12 +64,12 @@ def thresholds(
     landscape = as_landscape(instance)
     problem, budget = prepare(landscape, Limits(time_limit, max_states, progress))
     resampling = None if resample is None else resampling_of(landscape, resample, seed)
-    with budget.lent():
-        found = _measured(landscape, graph_of(problem, budget), points, budget)
-    return _resampled(found, resampling, points, budget) if resampling else found
+    with budget.temporary_states():
+        result = _measured_curve(landscape, path_graph(problem, budget), points, budget)
+    return _with_band(result, resampling, points, budget) if resampling else result
 
 
-def _measured(instance: Landscape, paths: Sweep, points: int, budget: Budget) -> Thresholds:
+def _measured_curve(instance: Landscape, paths: Sweep, points: int, budget: Budget) -> Thresholds:
     if not paths.layers:
         return Thresholds(instance, None, None, [])
     # What has no value never limits a path: the two ends, and missing genotypes if allowed.
@@ -84,15 +84,15 @@ def _measured(instance: Landscape, paths: Sweep, points: int, budget: Budget) ->
     return Thresholds(instance, sign * best if best < np.inf else None, path, counts)
 
 
-def _resampled(found: Thresholds, resampling: Resampling, most: int, budget: Budget) -> Thresholds:
+def _with_band(result: Thresholds, resampling: Resampling, most: int, budget: Budget) -> Thresholds:
     """The band reaches as far as the bottlenecks of the draws do, so it takes a second pass."""
-    sign = -1 if found.instance.lower_is_better else 1
+    sign = -1 if result.instance.lower_is_better else 1
     widest = np.concatenate([x.bottlenecks(block) for x, block in resampling.trials(budget)])
     finite = widest[np.isfinite(widest)]
     resampled = resampling.summary(sign * finite, ~np.isnan(widest))
     if not len(finite):
-        return replace(found, resampled=resampled)
-    scores = np.array([sign * threshold for threshold, _ in found.curve])
+        return replace(result, resampled=resampled)
+    scores = np.array([sign * threshold for threshold, _ in result.curve])
     affordable = BAND_WORK // (len(resampling.rows) * resampling.draws)
     points = band_points(
         scores[np.isfinite(scores)], finite, max(BAND_POINTS, min(affordable, most))
@@ -101,4 +101,4 @@ def _resampled(found: Thresholds, resampling: Resampling, most: int, budget: Bud
     counts = np.hstack([[x.counts(block, least) for least in points] for x, block in trials])
     spreads = map(resampling.summary, counts)
     band = [Band(sign * x, r.low, r.median, r.high) for x, r in zip(points, spreads, strict=True)]
-    return replace(found, resampled=resampled, band=band)
+    return replace(result, resampled=resampled, band=band)

@@ -90,11 +90,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
         _run(arguments)
     except SystemExit as stop:
         if arguments is None:
-            _hurry(stop.code)
+            _exit_quickly(stop.code)
         raise
 
 
-def _hurry(status: object) -> None:
+def _exit_quickly(status: object) -> None:
     """Python would collect all that it imported, and wait for a solver that was left behind."""
     gc.freeze()
     if isinstance(status, int) and any(t.name.startswith("HiGHS") for t in threading.enumerate()):
@@ -114,10 +114,10 @@ def _run(arguments: Sequence[str] | None) -> None:
             words = sys.argv[1:] if arguments is None else arguments
             application(only=words[0] if words else None)(arguments, prog_name="gsgraph")
         except GsgraphError as error:
-            output.complain(error)
+            output.show_error(error)
             sys.exit(error.exit_code)
         except MemoryError:
-            output.complain(LimitReached("the memory ran out; a lower --max-states stops sooner"))
+            output.show_error(LimitReached("the memory ran out; a lower --max-states stops sooner"))
             sys.exit(LimitReached.exit_code)
         finally:
             output.progress.stop()

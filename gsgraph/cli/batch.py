@@ -11,7 +11,7 @@ import typer
 
 from gsgraph.cli import options, output
 from gsgraph.cli.options import Given, takes_instance
-from gsgraph.cli.session import connected
+from gsgraph.cli.session import open_store
 from gsgraph.core.errors import DatabaseError, InputError, LimitReached, Refused
 from gsgraph.core.files import read_bytes
 from gsgraph.core.text import plural, printable
@@ -44,13 +44,13 @@ def batch(
     from gsgraph.api import batch as work
     from gsgraph.core.workers import dask_workers, local_workers
 
-    paths, shared = work.instance_files(files), work.loaded(given.options)
+    paths, shared = work.instance_files(files), work.preload_options(given.options)
     tally: Counter[str] = Counter()
     with ExitStack() as stack:
         workers = stack.enter_context(
             dask_workers(scheduler, _AGAIN) if scheduler else local_workers(jobs)
         )
-        sink = _Sink(stack, wanted=not no_store)
+        saver = _RunSaver(stack, wanted=not no_store)
 
         def job(file: str) -> work.Job | work.Result:
             try:
@@ -59,13 +59,13 @@ def batch(
                 return work.failure(file, error.message)
             limits = time_limit, max_states, max_trace
             asked = work.Job(file, content, engine, decide, *limits, not no_store, shared)
-            known = sink.known(asked.origin)
+            known = saver.stored_answer(asked.origin)
             return work.Result({"file": file} | known) if known else asked
 
-        show = stack.enter_context(_bar(len(paths)))
-        for line, run in work.results(map(job, paths), workers):
+        show = stack.enter_context(_progress_bar(len(paths)))
+        for line, run in work.solve_jobs(map(job, paths), workers):
             if run:
-                sink.store_or_keep(run)
+                saver.store_or_keep(run)
             tally["skipped" if line.get("skipped") else line.get("answer", "failed")] += 1
             show(dumps(line) if json else printable(_sentence(line)))
             if json and "error" in line:
@@ -73,10 +73,10 @@ def batch(
 
     parts = ", ".join(f"{number:,} {kind}" for kind, number in sorted(tally.items()))
     output.note(f"{plural(len(paths), 'file')}: {parts}.")
-    if sink.trouble:
-        sink.trouble.__notes__ = ["Runs are kept, and will be stored when that database answers."]
-        raise sink.trouble
-    if sink.refused:
+    if saver.failure:
+        saver.failure.__notes__ = ["Runs are kept, and will be stored when that database answers."]
+        raise saver.failure
+    if saver.refused:
         raise typer.Exit(DatabaseError.exit_code)
     if tally["failed"] or tally["unknown"]:
         raise typer.Exit(InputError.exit_code if tally["failed"] else LimitReached.exit_code)
@@ -91,36 +91,36 @@ def _sentence(line: dict[str, Any]) -> str:
     return f"{line['file']}: {line['answer']}, {line['reason']}{run}{warnings}"
 
 
-class _Sink:
+class _RunSaver:
     """Stores runs while the database answers, and keeps them once it does not."""
 
     def __init__(self, stack: ExitStack, *, wanted: bool) -> None:
-        self.trouble: DatabaseError | None = None
+        self.failure: DatabaseError | None = None
         self.refused = False
         self._store: Store | None = None
         self._origins: dict[str, str] = {}
         if wanted:
-            with self._surviving():
-                self._store = stack.enter_context(connected())
+            with self._noting_errors():
+                self._store = stack.enter_context(open_store())
                 self._origins = self._store.batch_origins()
             output.progress.stop()
 
     @contextmanager
-    def _surviving(self) -> Iterator[None]:
+    def _noting_errors(self) -> Iterator[None]:
         try:
             yield
         except Refused as error:
             if self._store is None:
-                self.trouble = error
+                self.failure = error
             else:  # that concerns one run, and the next may well be taken
                 self.refused = True
-                output.complain(error)
+                output.show_error(error)
         except DatabaseError as error:
-            self.trouble = error
+            self.failure = error
 
-    def known(self, origin: str) -> dict[str, Any] | None:
-        if self._store and origin in self._origins and not self.trouble:
-            with self._surviving():
+    def stored_answer(self, origin: str) -> dict[str, Any] | None:
+        if self._store and origin in self._origins and not self.failure:
+            with self._noting_errors():
                 summary = self._store.summary(self._origins[origin])
                 return summary.solution.to_dict() | {"run": summary.info.id, "skipped": True}
         return None
@@ -128,15 +128,15 @@ class _Sink:
     def store_or_keep(self, run: "Run") -> None:
         from gsgraph.store.outbox import Outbox
 
-        with self._surviving(), Outbox().holding(run):
-            if self.trouble or not self._store:
-                raise DatabaseError(str(self.trouble))
+        with self._noting_errors(), Outbox().holding(run):
+            if self.failure or not self._store:
+                raise DatabaseError(str(self.failure))
             self._store.add(run)
             output.progress.stop()
 
 
 @contextmanager
-def _bar(total: int) -> Iterator[Callable[[str], None]]:
+def _progress_bar(total: int) -> Iterator[Callable[[str], None]]:
     """Yields a function that prints one file's line and moves the progress bar on."""
     from rich.progress import MofNCompleteColumn, Progress
 

@@ -23,7 +23,7 @@ from gsgraph.cli.runner import (
     unknown_answer,
 )
 from gsgraph.core.errors import InputError, LimitReached
-from gsgraph.core.files import preloaded, stem, unpacked_name
+from gsgraph.core.files import preload, stem, uncompressed_name
 from gsgraph.core.options import QUESTION
 from gsgraph.core.results import materialize
 from gsgraph.core.text import percent, plural
@@ -61,7 +61,7 @@ def ask_by(question: Question[R], given: Given, outputs: Outputs, column: str | 
         return
     if given.file is None:
         raise InputError("--by takes a table")
-    name, file = outputs.name or stem(given.file) or "table", preloaded(given.file)
+    name, file = outputs.name or stem(given.file) or "table", preload(given.file)
     options = options_by(file, column, given.options)
     parts: dict[str, _Part[R]] = {}
     try:
@@ -125,7 +125,7 @@ def _tag_outputs(outputs: Outputs, tag: str, name: str) -> Outputs:
     """Return the outputs of one value, whose files have its tag in their names."""
 
     def with_tag(file: str) -> str:
-        base = Path(unpacked_name(file)).stem
+        base = Path(uncompressed_name(file)).stem
         return str(Path(file).parent / Path(file).name.replace(base, f"{base}-{tag}", 1))
 
     return replace(

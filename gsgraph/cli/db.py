@@ -23,12 +23,12 @@ def _server() -> "LocalServer":
 @app.command()
 def up(json: options.Json = False) -> None:
     """Start it, fetching it first if need be."""
-    from gsgraph.cli.session import connected
+    from gsgraph.cli.session import open_store
     from gsgraph.server.settings import Database
 
     _server().up()
     if Database.from_environment() is None:
-        with connected():
+        with open_store():
             pass  # this stores the runs that were waiting for it
     status(json)
 

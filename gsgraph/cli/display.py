@@ -7,7 +7,7 @@ from typing import Any
 from gsgraph.cli import output
 from gsgraph.core.instance import Instance
 from gsgraph.core.states import formatter_of
-from gsgraph.core.text import brief, digits
+from gsgraph.core.text import digits, format_count
 from gsgraph.genomes.rearrangements.scenarios import Act, Scenario
 from gsgraph.runs.explanations import Explanation, Rescuer
 from gsgraph.runs.solution import Solution
@@ -30,21 +30,21 @@ def fitness_text(fitness: float | None) -> str:
     return "" if fitness is None else f"{fitness:.6g}"
 
 
-def more(number: int) -> None:
+def say_more(number: int) -> None:
     if number > 0:
         output.say(f"… and {number:,} more; --top N or --full shows them.")
 
 
-def again(seed: int | None, samples: int | None) -> None:
+def say_how_to_repeat(seed: int | None, samples: int | None) -> None:
     """How to repeat a sampled answer, and how to improve it."""
     options = f"--seed {seed} --samples {samples}"
     output.say(f"{options} gives the same again; more samples or a --time-limit narrow it.")
 
 
-def conventions(instance: Instance[Any], found: object, *more: str) -> None:
+def conventions(instance: Instance[Any], has_path: object, *more: str) -> None:
     """The line that ends every answer, after a hint if nothing was `found`."""
     ends = instance.source, instance.target
-    needless = found or any(end in instance.forbidden or instance.barrier(end) for end in ends)
+    needless = has_path or any(end in instance.forbidden or instance.barrier(end) for end in ends)
     if not needless and instance.detours is None and instance.takes_detours:
         output.say(DETOURS)
     output.say(instance.conventions(*more))
@@ -101,7 +101,7 @@ def solution(solved: Solution, *, full: bool) -> None:
     conventions(solved.instance, solved.answer != "no")
 
 
-def explanation(instance: Instance[Any], found: Explanation, top: int | None) -> None:
+def explanation(instance: Instance[Any], result: Explanation, top: int | None) -> None:
     """With `top` None, nothing is shortened."""
 
     def text(plain: Any) -> str:
@@ -114,36 +114,36 @@ def explanation(instance: Instance[Any], found: Explanation, top: int | None) ->
         shown = state_text(instance, state, full=top is None)
         return f"{shown} ({about})" if about else shown
 
-    def listing(title: str, noun: str, entries: Sequence[Any]) -> None:
+    def show_list(title: str, noun: str, entries: Sequence[Any]) -> None:
         if not entries:
             return
         output.say()
         output.say(head=title)
         if isinstance(entries[0], Rescuer):
-            number = brief if top else digits
+            number = format_count if top else digits
             output.table([noun, "paths"], [(text(r.state), number(r.paths)) for r in entries[:top]])
         else:
             output.table([noun], [[text(entry)] for entry in entries[:top]])
-        more(len(entries) - len(entries[:top]))
+        say_more(len(entries) - len(entries[:top]))
 
-    headline(found.answer, found.reason)
+    headline(result.answer, result.reason)
     together = "together they block every path, and none can be spared"
-    if found.rules:
+    if result.rules:
         output.say()
         output.say(head=f"Rules: {together}")
-        for rule in found.rules:
+        for rule in result.rules:
             output.say(rule)
-    listing(f"Blockers: {together}", "state", found.blockers)
-    listing(f"Blocking steps: {together}", "step", found.blocking_steps)
-    if found.count:
+    show_list(f"Blockers: {together}", "state", result.blockers)
+    show_list(f"Blocking steps: {together}", "step", result.blocking_steps)
+    if result.count:
         gained = "the paths gained by allowing one alone"
-        listing(f"Costliest forbidden states: {gained}", "state", found.rescuers)
-        listing(f"Costliest barred steps: {gained}", "step", found.rescuing_steps)
+        show_list(f"Costliest forbidden states: {gained}", "state", result.rescuers)
+        show_list(f"Costliest barred steps: {gained}", "step", result.rescuing_steps)
     else:
         opens = "allowing any one of these alone opens a path"
-        listing(f"Rescuers: {opens}", "state", found.rescuers)
-        listing(f"Rescuing steps: {opens}", "step", found.rescuing_steps)
+        show_list(f"Rescuers: {opens}", "state", result.rescuers)
+        show_list(f"Rescuing steps: {opens}", "step", result.rescuing_steps)
     output.say()
-    if found.blockers and not found.rescuers and instance.detours is None:
+    if result.blockers and not result.rescuers and instance.detours is None:
         output.say("No single state would open a path if it were allowed.")
-    conventions(instance, found.count)
+    conventions(instance, result.count)

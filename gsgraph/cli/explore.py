@@ -10,10 +10,10 @@ import typer
 from typer import Argument, Option
 
 from gsgraph.cli import options, output
-from gsgraph.cli.session import connected, run_file, stored, whole_run
+from gsgraph.cli.session import load_run, open_store, open_stored_run, read_if_file
 from gsgraph.core.errors import InputError
-from gsgraph.core.files import check_destination, replacing
-from gsgraph.core.text import quoted
+from gsgraph.core.files import atomic_write, check_destination
+from gsgraph.core.text import quote_value
 
 if TYPE_CHECKING:
     from gsgraph.store.store import Store
@@ -48,7 +48,7 @@ def query(
     if (name is not None) + (cypher is not None) + list_them != 1:
         raise InputError("give one of: a query's name, --cypher TEXT, or --list")
     form = "json" if json else "csv" if csv else form
-    given = _pairs(param)
+    given = _parse_parameters(param)
     run = given.pop("run", run) if name is not None else run
     if list_them:
         rows = [
@@ -62,22 +62,22 @@ def query(
         print_rows(["name", "parameters", "purpose"], rows, form)
     elif name is not None:
         named = named_query(name)
-        with stored(run or "last") as (store, run_id):
+        with open_stored_run(run or "last") as (store, run_id):
             values = _arguments(store, run_id, given)
             if show:
-                text = named.filled_in(values)
+                text = named.with_values(values)
                 output.progress.stop()
                 print(text)
             else:
                 _print(store, named.text, named.arguments(values), form)
     else:
         assert cypher is not None
-        values = {key: _value(text) for key, text in given.items()}
+        values = {key: _parse_value(text) for key, text in given.items()}
         if run is not None or ("$run" in cypher and "run" not in values):
-            with stored(run or "last") as (store, run_id):
+            with open_stored_run(run or "last") as (store, run_id):
                 _print(store, cypher, values | {"run": run_id}, form)
         else:
-            with connected() as store:
+            with open_store() as store:
                 _print(store, cypher, values, form)
 
 
@@ -88,14 +88,14 @@ def _print(store: "Store", text: str, values: dict[str, Any], form: str) -> None
         print_rows(columns, rows, form)
 
 
-def _pairs(texts: list[str] | None) -> dict[str, str]:
+def _parse_parameters(texts: list[str] | None) -> dict[str, str]:
     for text in texts or []:
         if "=" not in text:
-            raise InputError(f"--param {quoted(text)}: write it as NAME=VALUE")
+            raise InputError(f"--param {quote_value(text)}: write it as NAME=VALUE")
     return dict(text.split("=", 1) for text in texts or [])
 
 
-def _value(text: str) -> Any:
+def _parse_value(text: str) -> Any:
     """JSON where it is that, else the text itself."""
     with suppress(ValueError, RecursionError):
         return loads(text)
@@ -104,7 +104,7 @@ def _value(text: str) -> Any:
 
 def _arguments(store: "Store", run_id: str, given: dict[str, str]) -> dict[str, Any]:
     """The values for a named query. A `state` may be typed in any form that its run takes."""
-    values = {key: _value(text) for key, text in given.items()}
+    values = {key: _parse_value(text) for key, text in given.items()}
     if "state" in given:
         instance = store.instance(run_id)
         values["state"] = instance.stored(instance.parse_option("--param state=", given["state"]))
@@ -134,10 +134,10 @@ def browse(
     from gsgraph.server import STYLE
     from gsgraph.store.cypher import named_query
 
-    named, given = named_query(view or "region"), _pairs(param)
-    with stored(run) as (store, run_id):
+    named, given = named_query(view or "region"), _parse_parameters(param)
+    with open_stored_run(run) as (store, run_id):
         named = named_query(view or kind_of_task(store.task(run_id)).view)
-        url = store.browser_link(named.filled_in(_arguments(store, run_id, given)))
+        url = store.browser_link(named.with_values(_arguments(store, run_id, given)))
     output.result({"url": url, "run": run_id}, url, json=json)
     secret = "that `gsgraph db password` prints" if store.is_local else "in NEO4J_PASSWORD"
     output.note(f"Log in as {store.database.username} with the password {secret}, then press Run.")
@@ -160,10 +160,10 @@ def report(
     from gsgraph.report.page import render
 
     check_destination(file, [run])
-    found = whole_run(run)
-    with replacing(file) as page:
-        page.write(render(found).encode())
-    output.result({"run": found.id, "file": file}, f"Wrote {file}.", json=json)
+    loaded = load_run(run)
+    with atomic_write(file) as page:
+        page.write(render(loaded).encode())
+    output.result({"run": loaded.id, "file": file}, f"Wrote {file}.", json=json)
 
 
 def verify(
@@ -176,11 +176,11 @@ def verify(
     """Check a run without the engine that made it. Exit status 1 means that it is wrong."""
     from gsgraph.api import runs
 
-    if found := run_file(run):
+    if loaded := read_if_file(run):
         output.progress.working("Verifying")
-        result = runs.verify(found, time_limit)
+        result = runs.verify(loaded, time_limit)
     else:
-        with connected() as store:
+        with open_store() as store:
             output.progress.working("Verifying")
             result = store.verify(run, time_limit)
     if json:

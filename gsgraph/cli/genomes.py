@@ -13,7 +13,7 @@ from gsgraph.cli.runner import Outputs, Question, ask
 from gsgraph.cli.session import is_run_file
 from gsgraph.core.errors import LimitReached
 from gsgraph.core.options import FLAGS
-from gsgraph.core.text import and_more, listing, plural, with_others
+from gsgraph.core.text import and_more, format_choices, plural, with_others
 
 if TYPE_CHECKING:
     from gsgraph.genomes.set_run import GenomeSetRun
@@ -163,7 +163,10 @@ def show_distances(distances: "Distances", *, full: bool) -> None:
     if groups := view.equal_genomes():
         output.say()
         output.say(head="Equal genomes")
-        rows = [(len(group), listing(group, len(group) if full else 4)) for group in groups[:most]]
+        rows = [
+            (len(group), format_choices(group, len(group) if full else 4))
+            for group in groups[:most]
+        ]
         output.table(["genomes", "names"], rows)
         if len(groups) > len(rows):
             output.say(f"…{and_more(len(groups) - len(rows))} groups; --full shows them.")

@@ -20,7 +20,14 @@ from gsgraph.cli.options import (
 )
 from gsgraph.cli.runner import Outputs, Question, Row, as_list_of_files
 from gsgraph.core.files import table_delimiter
-from gsgraph.core.text import brief, decimal, percent, plural, rounded, some_of
+from gsgraph.core.text import (
+    format_count,
+    format_float,
+    format_names,
+    format_number,
+    percent,
+    plural,
+)
 from gsgraph.landscapes.model import Landscape
 
 if TYPE_CHECKING:
@@ -88,21 +95,23 @@ def _show_thresholds(result: "Thresholds", *, full: bool) -> None:
     else:
         text = "none, since this path has no intermediate with a value."
         if result.bottleneck is not None:
-            text = f"{decimal(result.bottleneck)}. This path has {condition} it."
+            text = f"{format_float(result.bottleneck)}. This path has {condition} it."
         output.say(text, head="Bottleneck:")
         output.say()
         display.path(table, result.path, full=full)
     if curve := result.curve:
         points = curve[:: -stride(curve)][::-1]  # counted from the bottleneck, which must be shown
         output.say()
-        output.table([condition, "valid paths"], [(decimal(x), brief(n)) for x, n in points])
+        output.table(
+            [condition, "valid paths"], [(format_float(x), format_count(n)) for x, n in points]
+        )
         if len(points) < len(curve):
             output.say(f"{len(points)} of {len(curve)} points; --full or --json gives them all.")
     if sentence := result.sentence():
         output.say()
         output.say(sentence)
     if band := result.band:
-        rows = ([rounded(x or 0) for x in astuple(point)] for point in band[:: stride(band)])
+        rows = ([format_number(x or 0) for x in astuple(point)] for point in band[:: stride(band)])
         output.say()
         output.table([condition, "2.5%", "median", "97.5%"], rows)
     output.say()
@@ -131,10 +140,10 @@ def landscape(
     from gsgraph.api.conversion import as_cube
 
     assert given.file is not None
-    found = as_cube(build_table(given.file, **given.options))
-    for line in found.summary:
+    cube = as_cube(build_table(given.file, **given.options))
+    for line in cube.summary:
         output.note(line)
-    output.emit(found.instance.to_dict())
+    output.emit(cube.instance.to_dict())
 
 
 NO_TARGET = (*NOT_FOR_TABLES, "target", "detours")
@@ -193,23 +202,23 @@ def peaks(
     ask_by(question, given, Outputs(json, plot), by)
 
 
-def _show_peaks(found: "Peaks", top: int | None) -> None:
-    table, kinds = found.instance, {"peak": len(found), "plateau": len(found.plateaus)}
+def _show_peaks(result: "Peaks", top: int | None) -> None:
+    table, kinds = result.instance, {"peak": len(result), "plateau": len(result.plateaus)}
     head = " and ".join(plural(number, kind) for kind, number in kinds.items() if number)
-    reached = sum(peak.length is not None for peak in found)
-    reached += sum(bool(flat.probability) for flat in found.plateaus)
+    reached = sum(peak.length is not None for peak in result)
+    reached += sum(bool(flat.probability) for flat in result.plateaus)
     climbing = f"the source can climb to {reached:,}."
     no_source = "with --source, you also see where its walks end."
     if head:
         output.say(climbing if table.has_source else no_source, head=f"{head}:")
     else:
         output.say("every genotype is lethal or forbidden.", head="No peak:")
-    if doubtful := found.doubtful:
-        alone = sum(not peak.measured for peak in found)
+    if doubtful := result.doubtful:
+        alone = sum(not peak.measured for peak in result)
         some = plural(doubtful, "peak has", "peaks have")
         none = f"; {plural(alone, 'has', 'have')} no measured neighbour at all" if alone else ""
         output.say(f"{some} unmeasured neighbours, which may be fitter{none}.")
-    if sentence := found.sentence():
+    if sentence := result.sentence():
         output.say(sentence)
 
     def chance(share: float | None) -> str | None:
@@ -227,16 +236,16 @@ def _show_peaks(found: "Peaks", top: int | None) -> None:
             "basin": peak.basin,
             "support": chance(peak.support),
         }
-        for peak in found[:top]
+        for peak in result[:top]
     ]
     plateaus: list[dict[str, Any]] = [
         {
-            "plateau": some_of(flat.genotypes, 50) if top else " ".join(flat.genotypes),
+            "plateau": format_names(flat.genotypes, 50) if top else " ".join(flat.genotypes),
             "fitness": display.fitness_text(flat.fitness),
             "walks that end here": chance(flat.probability),
             "basin": flat.basin,
         }
-        for flat in found.plateaus[:top]
+        for flat in result.plateaus[:top]
     ]
     rivals: list[dict[str, Any]] = [
         {
@@ -244,20 +253,20 @@ def _show_peaks(found: "Peaks", top: int | None) -> None:
             "fitness": display.fitness_text(rival.fitness),
             "support": chance(rival.support),
         }
-        for rival in found.rivals[:top]
+        for rival in result.rivals[:top]
     ]
-    totals = len(found), len(found.plateaus), len(found.rivals)
+    totals = len(result), len(result.plateaus), len(result.rivals)
     for rows, total in zip((peaks, plateaus, rivals), totals, strict=True):
         if rows:
             heads = [head for head in rows[0] if any(row[head] is not None for row in rows)]
             output.say()
             output.table(heads, ([row[head] for head in heads] for row in rows))
-            display.more(total - len(rows))
-    ended = sum(end.probability or 0 for ends in (found, found.plateaus) for end in ends)
+            display.say_more(total - len(rows))
+    ended = sum(end.probability or 0 for ends in (result, result.plateaus) for end in ends)
     if 0 < ended < 1 - 1e-9:
         output.say(f"{percent(1 - ended)} of walks end elsewhere, with no step open to them.")
     output.say()
-    output.say(found.conventions())
+    output.say(result.conventions())
 
 
 @takes_instance(TABLE_FILE, without=(*NO_TARGET, "steps", "missing", *ERRORS))
@@ -364,6 +373,6 @@ def _show_epistasis(result: "Epistasis", top: int | None) -> None:
         output.say(head="The pairs of sites with the most reciprocal squares")
         rows = ((" and ".join(p.names), p.squares, p.sign, p.reciprocal) for p in shown)
         output.table(["sites", "squares", "sign", "reciprocal"], rows)
-        display.more(len(pairs) - len(shown))
+        display.say_more(len(pairs) - len(shown))
     output.say()
     output.say(result.conventions())

@@ -24,15 +24,15 @@ from gsgraph.core.options import (
     ORDERS,
     QUESTION,
     READING,
-    can_be_denied,
     choices_of,
-    given_in,
+    given_options,
+    has_negative_flag,
     in_groups,
     is_repeatable,
     types_of,
 )
 from gsgraph.core.randomness import fresh_seed
-from gsgraph.core.text import flag_of, pasteable
+from gsgraph.core.text import flag_of, shell_quote
 from gsgraph.engines.methods import Engine
 from gsgraph.landscapes.model import Landscape
 
@@ -204,9 +204,9 @@ class ResamplingOptions:
             from gsgraph.landscapes.io.column_guesses import is_a_deviation
 
             column = instance.error_columns[0]
-            usage = f"errors, --error {pasteable(column)}"
+            usage = f"errors, --error {shell_quote(column)}"
             if is_a_deviation(column):
-                usage = f"deviations, --deviation {pasteable(column)} --replicates N"
+                usage = f"deviations, --deviation {shell_quote(column)} --replicates N"
             yield f"If {column} holds standard {usage} --resample 1000 says how sure the answer is"
 
 
@@ -222,13 +222,13 @@ def takes_instance(
             "file", inspect.Parameter.KEYWORD_ONLY, default=default, annotation=file
         )
         _, *own = inspect.signature(command).parameters.values()
-        parameters = sorted([*shared, *(p.replace(kind=first.kind) for p in own)], key=_place)
+        parameters = sorted([*shared, *(p.replace(kind=first.kind) for p in own)], key=_help_order)
         parameters = [first, *parameters] if file else parameters
 
         @functools.wraps(command)
         def with_instance(**values: Any) -> None:
             options = {p.name: values.pop(p.name) for p in shared}
-            command(Given(values.pop("file", None), given_in(options)), **values)
+            command(Given(values.pop("file", None), given_options(options)), **values)
 
         with_instance.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         with_instance.__annotations__ = {p.name: p.annotation for p in parameters}
@@ -237,7 +237,7 @@ def takes_instance(
     return decorate
 
 
-def _place(parameter: inspect.Parameter) -> tuple[int, int]:
+def _help_order(parameter: inspect.Parameter) -> tuple[int, int]:
     panel = get_args(parameter.annotation)[1].rich_help_panel
     first = COMMON.index(parameter.name) if parameter.name in COMMON else len(COMMON)
     return PANELS.index(panel), first
@@ -251,10 +251,10 @@ def _parameter(name: str) -> inspect.Parameter:
     elif choices_of(name) or types in [(bool,), (int,)]:
         kind = types[0]
     panel = None if name in COMMON else flag.group
-    spelled = flag_of(name) + (f"/{flag_of(f'no_{name}')}" if can_be_denied(name) else "")
+    spelled = flag_of(name) + (f"/{flag_of(f'no_{name}')}" if has_negative_flag(name) else "")
     option = Option(spelled, metavar=flag.value, help=flag.help, rich_help_panel=panel)
     kind, default = (
-        (bool, False) if kind is bool and not can_be_denied(name) else (kind | None, None)
+        (bool, False) if kind is bool and not has_negative_flag(name) else (kind | None, None)
     )
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]

@@ -65,7 +65,7 @@ def warnings_to(write: Callable[[str], None]) -> Iterator[None]:
         yield
 
 
-def complain(error: GsgraphError) -> None:
+def show_error(error: GsgraphError) -> None:
     notes: list[str] = getattr(error, "__notes__", [])
     first, *rest = error.message.split("\n") + notes
     head = "Unknown:" if isinstance(error, LimitReached) else "Error:"
@@ -118,26 +118,26 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
     numeric = [any(type(row[i]) is int for row in first) for i in range(len(columns))]
     printed = 0
 
-    def aligned(row: list[str]) -> str:
+    def align(row: list[str]) -> str:
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
         parts = zip(row, gaps, numeric, strict=True)
         return "  ".join(gap + cell if right else cell + gap for cell, gap, right in parts).rstrip()
 
     folding = sys.stdout.isatty() and sum(widths) + 2 * len(widths) > console().width
     if not folding:
-        say(head=aligned(heads))
+        say(head=align(heads))
     while cells:
         if folding:
-            console().print(_folded(heads, cells))
+            console().print(_folding_table(heads, cells))
         else:
-            sys.stdout.writelines(aligned(row) + "\n" for row in cells)
+            sys.stdout.writelines(align(row) + "\n" for row in cells)
         printed += len(cells)
         cells = list(map(texts, islice(rows, ROWS_HELD)))
     sys.stdout.flush()
     return printed
 
 
-def _folded(heads: list[str], cells: list[list[str]]) -> "Table":
+def _folding_table(heads: list[str], cells: list[list[str]]) -> "Table":
     from rich.table import Column, Table
 
     folded = Table(*(Column(head, overflow="fold") for head in heads), box=None, pad_edge=False)
@@ -151,7 +151,7 @@ class _Progress:
 
     def __init__(self) -> None:
         self._status: Status | None = None
-        self._told = ""
+        self._last_topic = ""
 
     def working(self, text: str) -> None:
         if not sys.stderr.isatty():
@@ -166,8 +166,8 @@ class _Progress:
     def waiting(self, text: str) -> None:
         self.working(text)
         topic = text.partition(":")[0]
-        if self._status is None and topic != self._told:
-            self._told = topic
+        if self._status is None and topic != self._last_topic:
+            self._last_topic = topic
             say(f"{topic} ...", stderr=True)
 
     def stop(self) -> None:

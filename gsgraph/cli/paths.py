@@ -11,7 +11,7 @@ from gsgraph.cli.options import ERRORS, Given, ResamplingOptions, takes_instance
 from gsgraph.cli.runner import Outputs, Question, Row, as_list_of_files
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.results import charts_of
-from gsgraph.core.text import and_more, brief, percent, plural, shorten
+from gsgraph.core.text import and_more, format_count, percent, plural, shorten
 from gsgraph.engines.models import ModelName
 from gsgraph.genomes.places import Place, Stretch
 from gsgraph.runs.advice import EXPLAIN
@@ -29,7 +29,7 @@ LEAST_TELLING = 1e-4  # top paths with less chance than this in all stand for no
 
 def _routes_row(routes: "Routes") -> Row:
     cells = {
-        "valid paths": brief(routes.count),
+        "valid paths": format_count(routes.count),
         "states": routes.states,
         "steps": routes.steps,
         "gateways": len(routes.gateways),
@@ -91,44 +91,44 @@ def routes(
     ask_by(question, given, outputs, by)
 
 
-def _show_paths(found: "Routes", *, full: bool) -> None:
-    tied = found.model.name == "uniform"
+def _show_paths(routes: "Routes", *, full: bool) -> None:
+    tied = routes.model.name == "uniform"
     output.say(head="The paths along the busiest steps" if tied else "The likeliest paths")
     rows = []
-    for route in found.top:
-        moves = " → ".join(found.moves(route))
+    for route in routes.top:
+        moves = " → ".join(routes.moves(route))
         support = [] if route.support is None else [percent(route.support)]
         rows.append([percent(route.probability), *support, moves if full else shorten(moves, 160)])
-    output.table(["chance", *(["support"] if found.resampled else []), "moves"], rows)
+    output.table(["chance", *(["support"] if routes.resampled else []), "moves"], rows)
 
 
-def _show_routes(found: "Routes", *, full: bool, paths_wanted: bool) -> None:
-    instance, most = found.instance, None if full else ROWS_SHOWN
-    display.headline(found.outcome.answer, found.outcome.reason)
-    if found.resampled:
-        output.say(found.resampled.of_paths(found.count))
-    if found.count:
-        if found.reach is not None:
+def _show_routes(routes: "Routes", *, full: bool, paths_wanted: bool) -> None:
+    instance, most = routes.instance, None if full else ROWS_SHOWN
+    display.headline(routes.outcome.answer, routes.outcome.reason)
+    if routes.resampled:
+        output.say(routes.resampled.of_paths(routes.count))
+    if routes.count:
+        if routes.reach is not None:
             output.say(
-                f"{percent(found.reach)} of walks arrive. The chances below are among those."
+                f"{percent(routes.reach)} of walks arrive. The chances below are among those."
             )
         gateways = [
             display.state_text(instance, instance.encode(g), full=full)
-            for g in found.gateways[:most]
+            for g in routes.gateways[:most]
         ]
-        rest = and_more(len(found.gateways) - len(gateways))
+        rest = and_more(len(routes.gateways) - len(gateways))
         output.say(", ".join(gateways) + rest or "none.", head="Gateways, which every path visits:")
 
         output.say()
-        telling = sum(route.probability for route in found.top) >= LEAST_TELLING
-        if telling or paths_wanted or not found.levels:
-            _show_paths(found, full=full)
+        telling = sum(route.probability for route in routes.top) >= LEAST_TELLING
+        if telling or paths_wanted or not routes.levels:
+            _show_paths(routes, full=full)
         else:
             output.say(head="No path stands out, so here is the fitness after each step, by share")
-            levels = ([i, *map(display.fitness_text, x)] for i, x in enumerate(found.levels))
+            levels = ([i, *map(display.fitness_text, x)] for i, x in enumerate(routes.levels))
             output.table(["step", "2.5%", "25%", "median", "75%", "97.5%"], levels)
-    if found.order and len(found.order.moves) > 1:
-        order, places = found.order, {move: i for i, move in enumerate(found.order.moves)}
+    if routes.order and len(routes.order.moves) > 1:
+        order, places = routes.order, {move: i for i, move in enumerate(routes.order.moves)}
         habits = order.habits(NEARLY_ALWAYS)
         firmest = order.habits(max(map(max, order.support or order.before)))[:3]
         output.say()
@@ -146,7 +146,7 @@ def _show_routes(found: "Routes", *, full: bool, paths_wanted: bool) -> None:
         if not full and len(rows) > ROWS_SHOWN:
             output.say(f"… and {len(rows) - ROWS_SHOWN:,} more; --full shows them.")
     output.say()
-    display.conventions(instance, found.count, str(found.model))
+    display.conventions(instance, routes.count, str(routes.model))
 
 
 LISTED = 10_000  # in JSON
@@ -198,7 +198,7 @@ def events(
         build=Given.instance,
         compute=lambda instance: api.events(instance, samples, seed=seed, jobs=jobs, **limits),
         unknown_keys=["exact", "samples", "kinds", "events"],
-        show=lambda x: _show_paths_events(x, None if full else top),
+        show=lambda x: _show_events_answer(x, None if full else top),
         to_json=lambda x: x.to_dict(None if full else max(top, LISTED)) | x.instance.account(),
         to_row=_events_row,
         figure=lambda x: x.figure() if x.events else None,
@@ -207,49 +207,49 @@ def events(
     ask_by(question, given, Outputs(json, plot), by)
 
 
-def _show_paths_events(found: "Events", top: int | None) -> None:
-    display.headline(found.answer, found.reason)
-    if found.kinds:
+def _show_events_answer(events: "Events", top: int | None) -> None:
+    display.headline(events.answer, events.reason)
+    if events.kinds:
         output.say()
-        _show_kinds(found)
-    if found.events:
+        _show_kinds(events)
+    if events.events:
         output.say()
-        _show_events(found, top)
+        _show_events(events, top)
         output.say()
-    if found.kinds:
-        output.say(found.sentence())
-    if found.sample:
-        output.say(found.precision())
-        display.again(found.sample.seed, found.sample.paths)
-    display.conventions(found.instance, found.answer == "yes", "all paths weigh the same")
+    if events.kinds:
+        output.say(events.sentence())
+    if events.sample:
+        output.say(events.precision())
+        display.say_how_to_repeat(events.sample.seed, events.sample.paths)
+    display.conventions(events.instance, events.answer == "yes", "all paths weigh the same")
 
 
-def _show_kinds(found: "Events") -> None:
+def _show_kinds(events: "Events") -> None:
     rows = []
-    for name, kind in found.kinds.items():
+    for name, kind in events.kinds.items():
         mean = f"{kind.mean:,.2f}" + (f" ± {kind.margin:.2f}" if kind.margin else "")
         rows.append([name, mean, f"{kind.low:,} to {kind.high:,}"])
     output.table(["kind", "mean in a path", "middle 95% of paths"], rows)
 
 
-def _show_events(found: "Events", top: int | None) -> None:
-    shown = found.events[:top]
+def _show_events(events: "Events", top: int | None) -> None:
+    shown = events.events[:top]
     doubtful = any(event.low < event.high for event in shown)
     rows = []
     for event in shown:
         interval = [f"{percent(event.low, 3)} to {percent(event.high, 3)}"] if doubtful else []
         label = shorten(event.label, LABEL_WIDTH) if top else event.label
         step = f"{event.position:,.1f}" + (
-            f" ± {event.position_margin:.1f}" if found.sample else ""
+            f" ± {event.position_margin:.1f}" if events.sample else ""
         )
         if event.place:
             label += f", at {Place([Stretch(**x) for x in event.place], event.bases)}"
         rows.append([percent(event.share, 3), *interval, step, label])
     output.table(["share", *(["95% interval"] if doubtful else []), "mean step", "event"], rows)
-    display.more(len(found.events) - len(shown))
-    always = list(takewhile(lambda event: event.share == 1, found.events))
-    certain, every = sum(event.certain for event in always), plural(len(found.events), "event")
-    if found.exact or certain:
+    display.say_more(len(events.events) - len(shown))
+    always = list(takewhile(lambda event: event.share == 1, events.events))
+    certain, every = sum(event.certain for event in always), plural(len(events.events), "event")
+    if events.exact or certain:
         output.say(f"Certain, since every valid path holds them: {certain:,} of {every}.")
     else:
         output.say(f"In every sampled path, which is no proof: {len(always):,} of {every}.")

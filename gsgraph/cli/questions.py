@@ -15,12 +15,12 @@ from gsgraph.cli.options import Given, ResamplingOptions, takes_instance
 from gsgraph.cli.runner import Outputs, Question, Row, as_list_of_files, ask
 from gsgraph.core.budget import Limits
 from gsgraph.core.errors import InputError, LimitReached, located, warn
-from gsgraph.core.files import label, read_text
-from gsgraph.core.instance import Instance, chosen
+from gsgraph.core.files import file_label, read_text
+from gsgraph.core.instance import Instance, resolve_choices
 from gsgraph.core.json_text import check_keys, parse_object
 from gsgraph.core.limits import MAX_SAMPLES
 from gsgraph.core.randomness import fresh_seed
-from gsgraph.core.text import brief, digits, percent, plural, shorten
+from gsgraph.core.text import digits, format_count, percent, plural, shorten
 from gsgraph.genomes.model import Genomes
 from gsgraph.hypercube.model import Hypercube
 from gsgraph.landscapes.model import Landscape
@@ -122,8 +122,8 @@ class _Counted(NamedTuple):
     def row(self) -> Row:
         exact, result = self.exact, self.result
         cells: dict[str, object] = {
-            "valid paths": brief(exact.count) if exact else None,
-            "of all shortest": None if result.total is None else brief(result.total),
+            "valid paths": format_count(exact.count) if exact else None,
+            "of all shortest": None if result.total is None else format_count(result.total),
         }
         if isinstance(result, Estimate) and not exact:
             cells["estimate, log10"] = f"{result.log10:.2f} ({result.low:.2f} to {result.high:.2f})"
@@ -172,7 +172,7 @@ def count(
     resampling = ResamplingOptions(resample, None if estimate else seed)
 
     def compute(instance: Instance[Any]) -> _Counted:
-        instance = chosen(instance, limits)
+        instance = resolve_choices(instance, limits)
         if not estimate:
             return _Counted(
                 instance, api.count(instance, **resampling.keywords(), **limits.keywords())
@@ -200,7 +200,11 @@ def count(
 
 def _say_number(head: str, number: int | None) -> None:
     if number is not None:
-        every = f"{digits(number)} ({brief(number)})" if number >= 10**15 else brief(number)
+        every = (
+            f"{digits(number)} ({format_count(number)})"
+            if number >= 10**15
+            else format_count(number)
+        )
         output.say(every, head=head)
 
 
@@ -229,12 +233,12 @@ def _show_count(instance: Instance[Any], counted: Count) -> None:
     display.conventions(instance, counted.count)
 
 
-def _show_estimate(instance: Instance[Any], found: "Estimate") -> None:
-    long = _of_length(found.length) or f" (distance {found.distance:,})"
-    output.say(found.interval(), head=f"Estimate, not a count, of the valid paths{long}:")
-    _say_number("All shortest paths:", found.total)
-    _say_dropped(found.irrelevant)
-    display.again(found.seed, found.samples)
+def _show_estimate(instance: Instance[Any], estimate: "Estimate") -> None:
+    long = _of_length(estimate.length) or f" (distance {estimate.distance:,})"
+    output.say(estimate.interval(), head=f"Estimate, not a count, of the valid paths{long}:")
+    _say_number("All shortest paths:", estimate.total)
+    _say_dropped(estimate.irrelevant)
+    display.say_how_to_repeat(estimate.seed, estimate.samples)
     display.conventions(instance, True)
 
 
@@ -245,7 +249,7 @@ class _Sample:
         self._seed = seed
         self._first: list[Any] = []
         limits = replace(limits, progress=self._report_progress)
-        self._instance = chosen(instance, limits)
+        self._instance = resolve_choices(instance, limits)
         drawn = api.draw_states(self._instance, seed, limits)
         self._first += islice(drawn, 1)
         self._paths = chain(self._first, islice(drawn, size - 1))
@@ -330,7 +334,7 @@ def explain(
     limits = options.limits(time_limit, max_states)
 
     def compute(instance: Instance[Any]) -> _Explained:
-        instance = chosen(instance, limits)
+        instance = resolve_choices(instance, limits)
         return _Explained(instance, api.explain(instance, **limits.keywords()))
 
     question = Question[_Explained](
@@ -354,7 +358,7 @@ def disjoint_paths(
     json: options.Json = False,
 ) -> None:
     """Join sets on one level to supersets on another by disjoint (Lehman-Ron) paths."""
-    with located(label(file)):
+    with located(file_label(file)):
         content = parse_object(read_text(file, encoding))
         check_keys(content, ["n", "pairs"], ["n", "pairs"])
         paths = api.disjoint_paths(content["n"], content["pairs"])

@@ -10,8 +10,8 @@ from typing import Any
 from neo4j.graph import Node, Path, Relationship
 
 from gsgraph.cli import output
-from gsgraph.core.text import defused, plural
-from gsgraph.store.connection import unconvertible
+from gsgraph.core.text import escape_formula, plural
+from gsgraph.store.connection import conversion_error
 
 
 def print_rows(columns: list[str], rows: Iterable[Sequence[Any]], form: str) -> None:
@@ -19,12 +19,12 @@ def print_rows(columns: list[str], rows: Iterable[Sequence[Any]], form: str) -> 
     rows = iter(rows)
     rows = chain(list(islice(rows, 1)), rows)
     if form == "json":
-        objects = (dict(zip(columns, map(_plain, row), strict=True)) for row in rows)
+        objects = (dict(zip(columns, map(_to_json, row), strict=True)) for row in rows)
         output.emit({"columns": columns, "rows": objects})
     elif form == "csv":
         output.progress.stop()
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerows([_defused(_cell(v)) for v in row] for row in chain([columns], rows))
+        writer.writerows([_escape_cell(_cell(v)) for v in row] for row in chain([columns], rows))
     else:
         printed = output.table(columns, (list(map(_cell, row)) for row in rows))
         output.note(plural(printed, "row"))
@@ -48,33 +48,33 @@ def _text(value: Any) -> str:
         return f"{{{', '.join(f'{key}: {_text(item)}' for key, item in value.items())}}}"
     if isinstance(value, bool) or value is None:
         return {True: "true", False: "false", None: "null"}[value]
-    return _other(value)
+    return _unknown_type_text(value)
 
 
-def _other(value: Any) -> str:
+def _unknown_type_text(value: Any) -> str:
     """Inside a list or a map, the driver leaves a stand-in for what it could not convert."""
     if isinstance(error := getattr(value, "error", None), Exception):
-        raise unconvertible("a list or a map", error)
+        raise conversion_error("a list or a map", error)
     return str(value)
 
 
-def _defused(cell: Any) -> Any:
-    return defused(cell) if isinstance(cell, str) else cell
+def _escape_cell(cell: Any) -> Any:
+    return escape_formula(cell) if isinstance(cell, str) else cell
 
 
-def _plain(value: Any) -> Any:
+def _to_json(value: Any) -> Any:
     if isinstance(value, Node):
-        return {"labels": sorted(value.labels), "properties": _plain(dict(value))}
+        return {"labels": sorted(value.labels), "properties": _to_json(dict(value))}
     if isinstance(value, Relationship):
-        return {"type": value.type, "properties": _plain(dict(value))}
+        return {"type": value.type, "properties": _to_json(dict(value))}
     if isinstance(value, Path):
         parts = {"nodes": list(value.nodes), "relationships": list(value.relationships)}
-        return _plain(parts)
+        return _to_json(parts)
     if isinstance(value, list):
-        return list(map(_plain, value))
+        return list(map(_to_json, value))
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _to_json(item) for key, item in value.items()}
     fits = isinstance(value, str | int | None) or (
         isinstance(value, float) and math.isfinite(value)
     )
-    return value if fits else _other(value)
+    return value if fits else _unknown_type_text(value)

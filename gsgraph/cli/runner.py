@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from gsgraph.cli import output
 from gsgraph.cli.options import Given
-from gsgraph.cli.session import connected
+from gsgraph.cli.session import open_store
 from gsgraph.core.errors import DistanceUnknown, LimitReached
 from gsgraph.core.files import check_destination, figure_format
 from gsgraph.core.instance import Instance
@@ -171,7 +171,7 @@ def save_result(
             write_run(run, file)
             note(f"Wrote {file}.")
         if outputs.store:
-            stack.enter_context(connected()).add(run)
+            stack.enter_context(open_store()).add(run)
     return run_id
 
 

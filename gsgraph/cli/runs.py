@@ -12,10 +12,10 @@ from typer import Argument, Option
 from gsgraph.cli import display, options, output
 from gsgraph.cli.genomes import show_distances
 from gsgraph.cli.histories import show_history
-from gsgraph.cli.session import connected, run_file, stored, whole_run
+from gsgraph.cli.session import load_run, open_store, open_stored_run, read_if_file
 from gsgraph.core.errors import InputError
 from gsgraph.core.files import check_destination
-from gsgraph.core.text import plural, quoted, shorten
+from gsgraph.core.text import plural, quote_value, shorten
 from gsgraph.engines.models import Model
 from gsgraph.engines.trace import Answer
 from gsgraph.runs.resampled import Resampled
@@ -43,7 +43,7 @@ def list_runs(
     json: options.Json = False,
 ) -> None:
     """List the stored runs, newest first."""
-    with connected() as store:
+    with open_store() as store:
         runs = store.runs(answer=answer, engine=engine, problem=problem, name=name, limit=limit)
     if json:
         output.emit({"runs": runs})
@@ -60,9 +60,9 @@ def show(run: options.RunName, full: options.Full = False, json: options.Json = 
     """Show a run's answer, its path, and its phases in order; or its distances, or its events."""
     from gsgraph.run_kinds.table import kind_of_task
 
-    loaded: AnyRun | Summary | None = run_file(run)
+    loaded: AnyRun | Summary | None = read_if_file(run)
     if loaded is None:
-        with connected() as store:
+        with open_store() as store:
             has_path = kind_of_task(store.task(run)).has_path
             loaded = store.summary(run) if has_path else store.load(run)
     shown = loaded.summary() if isinstance(loaded, Run) else loaded
@@ -128,14 +128,14 @@ def path(
     json: options.Json = False,
 ) -> None:
     """Rebuild the path in Neo4j from the stored parent maps."""
-    with stored(run) as (store, run_id):
+    with open_stored_run(run) as (store, run_id):
         instance = store.instance(run_id)
         states = store.states(
             run_id, instance, None if to is None else instance.parse_option("--to ", to)
         )
         answer = None if states else store.summary(run_id).solution.answer
     if not states and to is not None:
-        raise InputError(f"--to {quoted(to)}: that state is in neither parent map of the run")
+        raise InputError(f"--to {quote_value(to)}: that state is in neither parent map of the run")
     if json:
         output.emit({"run": run_id, "path": map(instance.plain, states) if states else None})
     elif not states:
@@ -156,9 +156,9 @@ def pair(
     """Print two genomes of a set or a tree as an instance, for `gsgraph solve -`."""
     from gsgraph.api import genomes as api
 
-    if isinstance(found := whole_run(run), Run):
-        raise InputError(f"run {found.id} is not one of a set of genomes")
-    instance = api.pair(found, source, target)
+    if isinstance(loaded := load_run(run), Run):
+        raise InputError(f"run {loaded.id} is not one of a set of genomes")
+    instance = api.pair(loaded, source, target)
     for line in instance.notes:
         output.note(line)
     output.emit(instance.to_dict())
@@ -180,7 +180,7 @@ def export(
     from gsgraph.store.run_file import write_run
 
     check_destination(file, [run])
-    loaded = whole_run(run)
+    loaded = load_run(run)
     run_kind, suffix = kind_of_run(loaded), Path(file).suffix.lower()
     if kind is None and run_kind.write and suffix in run_kind.suffixes:
         run_kind.write(loaded, file)
@@ -200,7 +200,7 @@ def import_run(
     from gsgraph.store.run_file import read_run
 
     run = read_run(file)
-    with connected() as store:
+    with open_store() as store:
         new = store.add(run)
     text = f"Stored as run {run.id}." if new else f"Run {run.id} is stored already."
     output.result({"run": run.id, "new": new}, text, json=json)
@@ -215,9 +215,9 @@ def delete(
     """Remove a run from the database. A run file is never touched."""
     if not yes and not sys.stdin.isatty():
         raise InputError("deleting cannot be undone; confirm it with --yes")
-    found = run_file(run)
-    with connected() as store:
-        run_id = store.resolve(found.id if found else run)
+    loaded = read_if_file(run)
+    with open_store() as store:
+        run_id = store.resolve(loaded.id if loaded else run)
         output.progress.stop()
         if not yes and not typer.confirm(f"Delete run {run_id}?", err=True):
             return

@@ -15,11 +15,11 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def connected() -> Iterator["Store"]:
+def open_store() -> Iterator["Store"]:
     """The store, with any runs that were waiting for it stored first."""
     from gsgraph.store.outbox import Outbox
 
-    with _without("pandas"):  # the driver would import it, which takes as long as a small run
+    with _hide_module("pandas"):  # the driver would import it, which takes as long as a small run
         from gsgraph.store.store import Store
 
     with Store(progress=output.progress.waiting) as store:
@@ -33,7 +33,7 @@ def connected() -> Iterator["Store"]:
 
 
 @contextmanager
-def _without(module: str) -> Iterator[None]:
+def _hide_module(module: str) -> Iterator[None]:
     """Inside, that module seems not to be installed, unless it is imported already."""
     modules: dict[str, Any] = sys.modules
     modules.setdefault(module, None)
@@ -44,7 +44,7 @@ def _without(module: str) -> Iterator[None]:
             del modules[module]
 
 
-def run_file(name: str) -> "AnyRun | None":
+def read_if_file(name: str) -> "AnyRun | None":
     """The run in the file of that name, if RUN means a file."""
     from gsgraph.store.run_file import read_run
 
@@ -53,19 +53,19 @@ def run_file(name: str) -> "AnyRun | None":
     return read_run(name) if exists or name.endswith((".json", ".json.gz")) else None
 
 
-def whole_run(name: str) -> "AnyRun":
+def load_run(name: str) -> "AnyRun":
     """From its file, with no database, or else from the store."""
-    if run := run_file(name):
+    if run := read_if_file(name):
         return run
-    with connected() as store:
+    with open_store() as store:
         return store.load(name)
 
 
 @contextmanager
-def stored(name: str) -> Iterator[tuple["Store", str]]:
+def open_stored_run(name: str) -> Iterator[tuple["Store", str]]:
     """The store and a run's id in it. A run file is imported first."""
-    run = run_file(name)
-    with connected() as store:
+    run = read_if_file(name)
+    with open_store() as store:
         if run and store.add(run):
             output.note(f"Imported {name} as run {run.id}.")
         yield store, run.id if run else store.resolve(name)

@@ -36,7 +36,7 @@ def single_bits(mask: int) -> Iterator[int]:
         mask ^= bit
 
 
-def lowest(mask: int) -> int:
+def lowest_bit(mask: int) -> int:
     """The position of the lowest set bit."""
     return (mask & -mask).bit_length() - 1
 

@@ -39,12 +39,12 @@ class Limits:
 
 NO_LIMITS = Limits()
 
-MOMENT = 0.3
-SURELY_SLOWER = 2  # the first moments of a sweep are taken to be at least half its later pace
+FORECAST_AFTER_SECONDS = 0.3
+PACE_ALLOWANCE = 2  # the first moments of a sweep are taken to be at least half its later pace
 
 
-class _Look(NamedTuple):
-    look: Callable[[], None]
+class _Forecast(NamedTuple):
+    run: Callable[[], None]
     began: float
     held: int
 
@@ -68,7 +68,7 @@ class Budget:
         self._time_limit = time_limit
         self._deadline = math.inf if time_limit is None else monotonic() + time_limit
         self._progress = progress
-        self._look: _Look | None = None
+        self._forecast: _Forecast | None = None
         self._pace = math.inf
         self._next_report = monotonic() + 0.25
 
@@ -76,12 +76,12 @@ class Budget:
         """Its work is over by the time that a result is pickled."""
         return Budget, ()
 
-    def fit(self, state_bytes: int, max_states: int | None) -> None:
+    def set_state_cap(self, state_bytes: int, max_states: int | None) -> None:
         """Take the cap that was asked for, or else the default for states of that size."""
         self.max_states = default_max_states(state_bytes) if max_states is None else max_states
 
     @contextmanager
-    def lent(self) -> Iterator[None]:
+    def temporary_states(self) -> Iterator[None]:
         """For work whose states are let go when it ends."""
         held = self.states
         try:
@@ -90,34 +90,34 @@ class Budget:
             self.states = held
 
     @contextmanager
-    def looking_ahead(self, look: Callable[[], None]) -> Iterator[None]:
+    def with_forecast(self, look: Callable[[], None]) -> Iterator[None]:
         """For work that may not finish: if it is not over in a moment, `look` is called once."""
-        outer, began = self._look, (monotonic(), self.states)
-        self._look = _Look(look, *began)
+        outer, began = self._forecast, (monotonic(), self.states)
+        self._forecast = _Forecast(look, *began)
         try:
             yield
         finally:
-            self._look = outer
+            self._forecast = outer
 
-    def lift(self, time_limit: float) -> None:
+    def lift_caps(self, time_limit: float) -> None:
         """For work that has shown that it fits: only the time bounds it now, and it is silent."""
         self.max_states = self._max_terms = math.inf
         self._time_limit, self._deadline = time_limit, monotonic() + time_limit
         self._progress = None
 
-    def room(self) -> float:
+    def states_left(self) -> float:
         """How many more states fit under the cap, and in the time left at the pace of late."""
-        in_time = SURELY_SLOWER * self._pace * max(self._deadline - monotonic(), 1e-9)
+        in_time = PACE_ALLOWANCE * self._pace * max(self._deadline - monotonic(), 1e-9)
         return min(self.max_states - self.states, in_time)
 
-    def foresee(self, states: float) -> None:
+    def check_forecast(self, states: float) -> None:
         """Give up now if that many more states are to come."""
         if states > self.max_states - self.states:
             raise LimitReached(
                 f"there would be more than {self.max_states:,} states to sweep; "
                 "--max-states raises that cap"
             )
-        if states > self.room():
+        if states > self.states_left():
             raise LimitReached(
                 f"the sweep would not end within the time limit of {self._time_limit:g} s; "
                 "--time-limit raises it"
@@ -147,10 +147,10 @@ class Budget:
             raise LimitReached(
                 f"the time limit of {self._time_limit:g} s was reached; --time-limit raises it"
             )
-        if self._look and now > self._look.began + MOMENT:
-            look, began, held = self._look
-            self._look, self._pace = None, max(self.states - held, 1000) / (now - began)
-            look()
+        if self._forecast and now > self._forecast.began + FORECAST_AFTER_SECONDS:
+            forecast, began, held = self._forecast
+            self._forecast, self._pace = None, max(self.states - held, 1000) / (now - began)
+            forecast()
         if self._progress and now > self._next_report:
             self._next_report = now + 0.25
             summed = f", {self.terms:,} terms summed" if self.terms else ""

@@ -9,7 +9,7 @@ from random import Random
 from typing import Self
 
 from gsgraph.core.bits import SetIndex, SubsetMap, flags, indices, single_bits
-from gsgraph.core.space import Below, CountableSpace, Outlook
+from gsgraph.core.space import CountableSpace, Outlook, PredecessorQuery
 
 _factorial = lru_cache(maxsize=8192)(math.factorial)
 
@@ -19,7 +19,7 @@ class Cube(CountableSpace[int]):
 
     stride = 2
     same_events = True
-    graded = staticmethod(_factorial)
+    paths_of_length = staticmethod(_factorial)
 
     def __init__(self, source: int, target: int, dimension: int) -> None:
         super().__init__(source, target)
@@ -34,7 +34,7 @@ class Cube(CountableSpace[int]):
         return self.dimension // 7
 
     @property
-    def effort(self) -> float:
+    def step_microseconds(self) -> float:
         return 5 + self.dimension / 50
 
     def gap(self, a: int, b: int) -> int:
@@ -74,7 +74,7 @@ class Cube(CountableSpace[int]):
     def paths(self, a: int, b: int) -> int:
         return _factorial(self.gap(a, b))
 
-    def order(self, states: Sequence[int]) -> Below[int]:
+    def index_predecessors(self, states: Sequence[int]) -> PredecessorQuery[int]:
         # An earlier state still has to make every move that a later one has to make.
         index = SetIndex([state ^ self.target for state in states], self.dimension)
         return lambda state, among: index.supersets(state ^ self.target, among)

@@ -8,7 +8,7 @@ from typing import Self
 from gsgraph.core.options import with_parameters
 
 
-class _Worded(Exception):
+class _FlagMessage(Exception):
     """Messages are written with the command's flags. A program gets the library's parameters."""
 
     @property
@@ -20,7 +20,7 @@ class _Worded(Exception):
         return with_parameters(self.message)
 
 
-class GsgraphError(_Worded):
+class GsgraphError(_FlagMessage):
     """The base of every error that gsgraph raises on purpose."""
 
     exit_code = 2
@@ -95,7 +95,7 @@ class DamagedRun(DatabaseError):
     """A stored run was changed so that it can no longer be read."""
 
 
-class InputWarning(_Worded, UserWarning):
+class InputWarning(_FlagMessage, UserWarning):
     """The work went on, but in a way that the user should know of."""
 
 

@@ -26,7 +26,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.font_manager import fontManager
 
 from gsgraph.core.errors import warn
-from gsgraph.core.files import Location, figure_format, replacing
+from gsgraph.core.files import Location, atomic_write, figure_format
 from gsgraph.core.text import printable
 
 INK, QUIET, ACCENT, ALARM = "#1f2933", "#6b7785", "#1b75ad", "#c8372d"
@@ -59,7 +59,7 @@ logging.getLogger("matplotlib.font_manager").addFilter(lambda x: "font weight" n
 
 
 @contextmanager
-def _styled() -> Iterator[None]:
+def _figure_style() -> Iterator[None]:
     """With an installed font for Chinese, Japanese and Korean behind the usual one."""
     fonts = sorted({font.name for font in fontManager.ttflist if _CJK_FONT.search(font.name)})
     family = {"font.family": [*matplotlib.rcParams["font.family"], *fonts[:3]]}
@@ -88,13 +88,13 @@ class Figure(matplotlib.figure.Figure):
     def save(self, location: Location) -> None:
         """As SVG, PDF or PNG, by the name's ending. The file appears whole or not at all."""
         kind = figure_format(location)
-        with _styled(), replacing(location) as file:
+        with _figure_style(), atomic_write(location) as file:
             self.savefig(file, format=kind)
 
     def svg(self) -> str:
         """An `<svg>` element, to stand inside a page."""
         text = io.StringIO()
-        with _styled():
+        with _figure_style():
             self.savefig(
                 text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
             )
@@ -104,11 +104,11 @@ class Figure(matplotlib.figure.Figure):
 
 
 def draw_on(axes: Any, chart: Chart) -> None:
-    with _styled():
+    with _figure_style():
         chart.draw(axes)
 
 
-def panels(charts: Iterable[Chart]) -> Figure:
+def arrange_panels(charts: Iterable[Chart]) -> Figure:
     """Charts side by side, in as many rows as it takes. Of several, each gets a letter."""
     rows: list[list[Chart]] = []
     for chart in charts:
@@ -118,7 +118,7 @@ def panels(charts: Iterable[Chart]) -> Figure:
     heights = [max(chart.height for chart in row) for row in rows]
     width = max(sum(chart.width for chart in row) for row in rows)
     letters = iter("abcdefgh" if sum(map(len, rows)) > 1 else [""])
-    with _styled():
+    with _figure_style():
         figure = Figure((width, sum(heights)), layout="constrained")
         strips = figure.subfigures(len(rows), squeeze=False, height_ratios=heights)[:, 0]
         for strip, row in zip(strips, rows, strict=True):
@@ -129,12 +129,12 @@ def panels(charts: Iterable[Chart]) -> Figure:
     return figure
 
 
-def literal(text: str) -> str:
+def escape_mathtext(text: str) -> str:
     """Matplotlib would read what stands between two dollar signs as a formula."""
     return printable(text).replace("$", r"\$")
 
 
-def ink_on(fill: Any) -> str:
+def text_colour_on(fill: Any) -> str:
     """The colour of text that can be read on this one."""
     return "white" if 0.3 * fill[0] + 0.6 * fill[1] + 0.1 * fill[2] < 0.5 else "black"
 

@@ -14,7 +14,7 @@ from typing import IO, NamedTuple, cast
 
 from gsgraph.core import limits
 from gsgraph.core.errors import InputError, located, warn
-from gsgraph.core.text import listing, quoted
+from gsgraph.core.text import format_choices, quote_value
 
 
 class Loaded(NamedTuple):
@@ -31,8 +31,13 @@ Location = str | os.PathLike[str]
 
 _CHUNK = 1 << 22
 _HELD_UNMEASURED = 1 << 28
-_PACKED = {b"\x1f\x8b": "gzip", b"BZh[1-9]1AY": "bz2", b"\xfd7zXZ": "lzma", b"PK\x03\x04": "zip"}
-_MARKS = {
+_COMPRESSIONS = {
+    b"\x1f\x8b": "gzip",
+    b"BZh[1-9]1AY": "bz2",
+    b"\xfd7zXZ": "lzma",
+    b"PK\x03\x04": "zip",
+}
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -41,12 +46,12 @@ _MARKS = {
 }
 
 
-def label(location: Location) -> str:
+def file_label(location: Location) -> str:
     """How messages name a file."""
     return "standard input" if location == "-" else os.fspath(location)
 
 
-def unpacked_name(location: Location) -> str:
+def uncompressed_name(location: Location) -> str:
     """A file's own name, without the suffix of its compression."""
     name = os.fsencode(Path(location).name).decode(errors="replace")
     return re.sub(r"\.(gz|bz2|xz|zip)$", "", name)
@@ -54,7 +59,7 @@ def unpacked_name(location: Location) -> str:
 
 def stem(location: Location) -> str | None:
     """A default name for what a file holds."""
-    return None if location == "-" else Path(unpacked_name(location)).stem.strip() or None
+    return None if location == "-" else Path(uncompressed_name(location)).stem.strip() or None
 
 
 def read_bytes(location: Location) -> bytes:
@@ -72,10 +77,10 @@ def read_bytes(location: Location) -> bytes:
         raise InputError(f"cannot be read: {error.strerror}") from None
 
 
-def preloaded(location: Location) -> Loaded:
+def preload(location: Location) -> Loaded:
     """For a file that is needed several times, or on another machine."""
-    with located(label(location)):
-        return Loaded(label(location), read_bytes(location))
+    with located(file_label(location)):
+        return Loaded(file_label(location), read_bytes(location))
 
 
 def _read_all(stream: IO[bytes]) -> bytes:
@@ -91,9 +96,9 @@ def check_bytes(size: int, subject: str) -> None:
         raise InputError(f"{subject} larger than the limit of {limits.MAX_FILE_BYTES >> 20:,} MiB")
 
 
-def unpack(content: bytes) -> bytes:
+def decompress(content: bytes) -> bytes:
     """`content` without its compression, if it has any. A workbook stays the zip that it is."""
-    method = next((name for start, name in _PACKED.items() if re.match(start, content)), None)
+    method = next((name for start, name in _COMPRESSIONS.items() if re.match(start, content)), None)
     if method is None:
         return content
     if method == "zip" and re.search(rb"\[Content_Types]\.xml|xl/|docProps/", content[:100]):
@@ -106,7 +111,7 @@ def unpack(content: bytes) -> bytes:
         if method == "zip" and _only_member(content) is None:
             return content
         # The rest is measured before it is held, so that a small file cannot fill the memory.
-        with _opened(content, method) as stream:
+        with _open_compressed(content, method) as stream:
             unpacked = stream.read(min(_HELD_UNMEASURED, limits.MAX_FILE_BYTES))
             while stream.read(_CHUNK):
                 check_bytes(stream.tell(), "once decompressed, the file is")
@@ -122,10 +127,10 @@ def unpack(content: bytes) -> bytes:
         zipfile.BadZipFile,
     ) as error:
         raise InputError(f"the {method} data is damaged or cannot be read: {error}") from None
-    return unpack(unpacked) if method == "zip" and unpacked[:2] != b"PK" else unpacked
+    return decompress(unpacked) if method == "zip" and unpacked[:2] != b"PK" else unpacked
 
 
-def _opened(content: bytes, method: str) -> IO[bytes]:
+def _open_compressed(content: bytes, method: str) -> IO[bytes]:
     if method == "zip":
         from zipfile import ZipFile
 
@@ -143,13 +148,15 @@ def _only_member(content: bytes) -> str | None:
         return None
     names = [name for name in names if not re.search(r"/$|^__MACOSX/|\.DS_Store$", name)]
     if len(names) != 1:
-        raise InputError(f"a zip must hold one file, and this has {listing(names, 8) or 'none'}")
+        raise InputError(
+            f"a zip must hold one file, and this has {format_choices(names, 8) or 'none'}"
+        )
     return names[0]
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:
     """Text in the encoding that is given or marked; else UTF-8; else Windows-1252."""
-    encoding = encoding or _marked_encoding(content)
+    encoding = encoding or _detect_unicode(content)
     try:
         try:
             text = content.decode(encoding or "utf-8")
@@ -167,14 +174,14 @@ def decode(content: bytes, encoding: str | None = None) -> str:
             "name the encoding with --encoding"
         ) from None
     except (LookupError, UnicodeError):
-        raise InputError(f"{quoted(encoding)} is not a known text encoding") from None
+        raise InputError(f"{quote_value(encoding)} is not a known text encoding") from None
     if "\0" in text:
         raise InputError("this is not a text file")
     return text.removeprefix("\ufeff").removesuffix("\x1a")
 
 
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+def _detect_unicode(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
     # UTF-16 without a mark: digits and punctuation leave every other byte zero.
@@ -185,14 +192,14 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def read_text(location: Location, encoding: str | None = None) -> str:
-    return decode(unpack(read_bytes(location)), encoding)
+    return decode(decompress(read_bytes(location)), encoding)
 
 
 def check_destination(location: str, inputs: Iterable[str | None]) -> None:
     """Refuse, before any work is done, a place that cannot be written or that holds an input."""
     folder = os.path.dirname(os.path.abspath(location))
     if location in ("", "-") or os.path.isdir(location):
-        raise InputError(f"{quoted(location)} is not a name for a file to write")
+        raise InputError(f"{quote_value(location)} is not a name for a file to write")
     if not os.path.isdir(folder):
         raise InputError(f"{location}: cannot be written: there is no folder {folder}")
     for given in filter(None, inputs):
@@ -203,19 +210,21 @@ def check_destination(location: str, inputs: Iterable[str | None]) -> None:
 def table_delimiter(location: Location) -> str:
     suffix = Path(location).suffix.lower()
     if suffix not in (".csv", ".tsv"):
-        raise InputError(f"{label(location)}: the name of a table must end in .csv or .tsv")
+        raise InputError(f"{file_label(location)}: the name of a table must end in .csv or .tsv")
     return "," if suffix == ".csv" else "\t"
 
 
 def figure_format(location: Location) -> str:
     suffix = Path(location).suffix.lower()[1:]
     if suffix not in ("svg", "pdf", "png"):
-        raise InputError(f"{label(location)}: the name of a figure must end in .svg, .pdf or .png")
+        raise InputError(
+            f"{file_label(location)}: the name of a figure must end in .svg, .pdf or .png"
+        )
     return suffix
 
 
 @contextmanager
-def replacing(location: Location) -> Iterator[IO[bytes]]:
+def atomic_write(location: Location) -> Iterator[IO[bytes]]:
     """A file to write that takes the place of `location` only once it is whole and on disk."""
     path = Path(location)
     try:

@@ -15,11 +15,11 @@ from gsgraph.core.errors import InputError, located
 from gsgraph.core.limits import check_size
 from gsgraph.core.options import Notation
 from gsgraph.core.parsed_options import InstanceOptions
-from gsgraph.core.problem import Narrator, Problem, by_bit
-from gsgraph.core.rules import TAKERS, Definition, Rule, words_of
+from gsgraph.core.problem import EventNamer, Problem, cache_by_bit
+from gsgraph.core.rules import RULE_SUBJECTS, Definition, Rule, split_rule
 from gsgraph.core.space import S
 from gsgraph.core.states import Plain, StateReader, StateWriter
-from gsgraph.core.text import plural, quoted, shorten
+from gsgraph.core.text import plural, quote_value, shorten
 from gsgraph.core.values import as_text, check_choice
 
 
@@ -168,7 +168,8 @@ class Instance(StateReader[S], StateWriter[S]):
             return replace(self, detours=None if detours is None else "any")
         if not re.fullmatch("[0-9]{1,9}", str(detours)):
             raise InputError(
-                f"detours must be a whole number or 'any', not {quoted(detours)}", option="detours"
+                f"detours must be a whole number or 'any', not {quote_value(detours)}",
+                option="detours",
             )
         return replace(self, detours=int(str(detours)))
 
@@ -188,16 +189,18 @@ class Instance(StateReader[S], StateWriter[S]):
 
     @cached_property
     def tests(self) -> dict[Any, Rule]:
-        return {rule: self._test(rule) for rule in self.rules}
+        return {rule: self._parse_rule(rule) for rule in self.rules}
 
-    def _test(self, rule: str | Callable[[Plain], bool]) -> Rule:
+    def _parse_rule(self, rule: str | Callable[[Plain], bool]) -> Rule:
         if callable(rule):
             return Rule(lambda state: bool(rule(self.plain(state))))
-        name, *words = words_of(rule) or [""]
-        with located(f"rule {quoted(rule)}"):
-            if name in TAKERS and name not in self.known_rules:
-                raise InputError(f"{name} is for {TAKERS[name]}, not for {self.noun}")
-            check_choice("its first word", name, self.known_rules if name in TAKERS else TAKERS)
+        name, *words = split_rule(rule) or [""]
+        with located(f"rule {quote_value(rule)}"):
+            if name in RULE_SUBJECTS and name not in self.known_rules:
+                raise InputError(f"{name} is for {RULE_SUBJECTS[name]}, not for {self.noun}")
+            check_choice(
+                "its first word", name, self.known_rules if name in RULE_SUBJECTS else RULE_SUBJECTS
+            )
             return self.known_rules[name](self, words)
 
     def barrier(self, state: S) -> str | None:
@@ -219,7 +222,7 @@ class Instance(StateReader[S], StateWriter[S]):
         """Where something must be chosen before it can be reduced: the instances that result."""
         return None
 
-    def _chosen(self, limits: Limits) -> Self:
+    def _resolve_choices(self, limits: Limits) -> Self:
         """Return the one of its `choices` that a question is asked of."""
         return self
 
@@ -249,7 +252,7 @@ class Instance(StateReader[S], StateWriter[S]):
         """A problem with the same valid paths, where another space counts them more easily."""
         return self.to_solve()
 
-    def narrator(self, problem: Problem[Any]) -> Narrator[Any]:
+    def narrator(self, problem: Problem[Any]) -> EventNamer[Any]:
         """Tells the events of the steps of one of its problems."""
         restore = problem.restore
 
@@ -260,8 +263,8 @@ class Instance(StateReader[S], StateWriter[S]):
             return self.differences(restore(before), restore(after))
 
         if isinstance(problem.space, Cube) and problem.detours is None:
-            return Narrator(by_bit(name), by_bit(touched))
-        return Narrator(name, touched)
+            return EventNamer(cache_by_bit(name), cache_by_bit(touched))
+        return EventNamer(name, touched)
 
     def preferred_moves(self, problem: Problem[Any]) -> Callable[[Any], Iterator[list[Any]]] | None:
         """Where some paths are easier to read than others: the moves of those, from any state."""
@@ -368,11 +371,11 @@ def apply_options(instance: T, options: InstanceOptions) -> T:
     return instance._with_options(options)
 
 
-def chosen(instance: T, limits: Limits = NO_LIMITS) -> T:
+def resolve_choices(instance: T, limits: Limits = NO_LIMITS) -> T:
     """Decide what the instance leaves open, such as which copies of a gene are matched.
 
     Every question starts with this.
     """
     if not isinstance(instance, Instance):
         raise TypeError("expected an instance; gsgraph.load makes one from a file or a dict")
-    return instance._chosen(limits)
+    return instance._resolve_choices(limits)

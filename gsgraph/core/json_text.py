@@ -10,10 +10,10 @@ from typing import Any
 
 from gsgraph.core import limits
 from gsgraph.core.errors import InputError
-from gsgraph.core.text import did_you_mean, quoted
+from gsgraph.core.text import did_you_mean, quote_value
 from gsgraph.core.values import check_distinct
 
-_DEEP = f"lists and objects are nested deeper than the limit of {limits.MAX_NESTING} levels"
+_TOO_DEEP = f"lists and objects are nested deeper than the limit of {limits.MAX_NESTING} levels"
 _LONG = 1 << 19  # characters, from which importing msgspec pays
 _FEW_KEYS = 20
 
@@ -27,13 +27,13 @@ def parse_object(text: str) -> dict[str, Any]:
     collecting = gc.isenabled()
     gc.disable()  # looking for cycles among millions of new lists can double the time
     try:
-        value = _quickly(text) or json.loads(text, object_pairs_hook=_without_repeats)
+        value = _parse_large(text) or json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        near = quoted(text[error.pos : error.pos + 20]) if error.pos < len(text) else "the end"
+        near = quote_value(text[error.pos : error.pos + 20]) if error.pos < len(text) else "the end"
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not valid JSON: {error.msg}, near {near}") from None
     except RecursionError:
-        raise InputError(_DEEP) from None
+        raise InputError(_TOO_DEEP) from None
     except InputError:
         raise
     except ValueError:
@@ -43,11 +43,11 @@ def parse_object(text: str) -> dict[str, Any]:
             gc.enable()
     _check_depth(value)
     if not isinstance(value, dict):
-        raise InputError(f"expected a JSON object in braces, not {quoted(value)}")
+        raise InputError(f"expected a JSON object in braces, not {quote_value(value)}")
     return value
 
 
-def _quickly(text: str) -> dict[str, Any] | None:
+def _parse_large(text: str) -> dict[str, Any] | None:
     """A long object with few keys, as an instance is. None leaves the text to Python's own parser,
     which is a third as fast, but sees repeated keys and names the line of a fault."""
     if len(text) < _LONG:
@@ -64,20 +64,20 @@ def _quickly(text: str) -> dict[str, Any] | None:
     return value if len(value) == keys else None
 
 
-def strict(value: Any) -> Any:
+def to_strict_json(value: Any) -> Any:
     """JSON has no infinite numbers, so they become the texts `inf` and `-inf`."""
     if isinstance(value, float):
         return value if math.isfinite(value) else None if math.isnan(value) else str(value)
     if isinstance(value, dict):
-        return {key: strict(item) for key, item in value.items()}
-    return list(map(strict, value)) if isinstance(value, list | tuple) else value
+        return {key: to_strict_json(item) for key, item in value.items()}
+    return list(map(to_strict_json, value)) if isinstance(value, list | tuple) else value
 
 
 def dumps(value: Any, **options: Any) -> str:
     try:
         return json.dumps(value, allow_nan=False, **options)
     except ValueError:
-        return json.dumps(strict(value), **options)
+        return json.dumps(to_strict_json(value), **options)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -91,13 +91,13 @@ def _check_depth(value: Any) -> None:
     """Follow objects and the head of each list. Depth elsewhere fails as a wrong value."""
     values = [value]
     for _ in range(limits.MAX_NESTING):
-        nested = [v.values() if isinstance(v, dict) else v[:1] for v in values if _is_nest(v)]
+        nested = [v.values() if isinstance(v, dict) else v[:1] for v in values if _is_container(v)]
         values = [inner for outer in nested for inner in outer]
-    if any(map(_is_nest, values)):
-        raise InputError(_DEEP)
+    if any(map(_is_container, values)):
+        raise InputError(_TOO_DEEP)
 
 
-def _is_nest(value: Any) -> bool:
+def _is_container(value: Any) -> bool:
     return isinstance(value, dict | list)
 
 
@@ -105,7 +105,7 @@ def check_keys(given: Mapping[str, Any], known: Collection[str], required: Colle
     for key in given:
         if key not in known:
             hint = did_you_mean(str(key), known) or f"; the keys are {', '.join(known)}"
-            raise InputError(f"unknown key {quoted(key)}{hint}", option=key)
+            raise InputError(f"unknown key {quote_value(key)}{hint}", option=key)
     for key in required:
         if key not in given:
             raise InputError(f"the key {key!r} is missing")

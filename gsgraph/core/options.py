@@ -265,15 +265,15 @@ def choices_of(name: str) -> tuple[str, ...]:
     return get_args(kind) if get_origin(kind) is Literal else ()
 
 
-def can_be_denied(name: str) -> bool:
+def has_negative_flag(name: str) -> bool:
     """Whether False says something, where None leaves it open."""
     return bool(get_args(Options.__annotations__[name])[0] == bool | None)
 
 
-def given_in(options: Mapping[str, Any]) -> dict[str, Any]:
+def given_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """Without those that say nothing."""
     said = {name: value for name, value in options.items() if value is not None}
-    return {k: v for k, v in said.items() if v is not False or can_be_denied(k)}
+    return {k: v for k, v in said.items() if v is not False or has_negative_flag(k)}
 
 
 def is_repeatable(name: str) -> bool:
@@ -284,13 +284,13 @@ def in_groups(*groups: str) -> tuple[str, ...]:
     return tuple(name for name, flag in FLAGS.items() if flag.group in groups)
 
 
-def taken_by(kind: str) -> tuple[str, ...]:
+def options_of_kind(kind: str) -> tuple[str, ...]:
     """The options that are not for every kind of problem, and that this one takes."""
     own = tuple(name for name, flag in FLAGS.items() if kind in flag.kinds.split())
     return own + in_groups(QUESTION) if kind == "landscape" else own
 
 
-def described() -> str:
+def options_docstring() -> str:
     """All options, as a section of a docstring."""
     lines = ["Other Parameters", "----------------"]
     for name, flag in FLAGS.items():
@@ -308,10 +308,10 @@ def described() -> str:
 _FLAG = re.compile(r"""`[^`]*`|(?<!\w)(['"]).*?\1|(?<![^\s(])--([a-z][a-z-]*)(?: ([a-z]+)\b)?""")
 
 
-def _as_parameter(found: re.Match[str]) -> str:
-    _, flag, word = found.groups()
+def _as_parameter(match: re.Match[str]) -> str:
+    _, flag, word = match.groups()
     if flag is None:
-        return found[0]
+        return match[0]
     name = "build_by" if flag == "by" else flag.replace("-", "_")
     is_a_choice = word in choices_of(name) if name in FLAGS else name in ("engine", "model")
     if word and is_a_choice:

@@ -11,12 +11,12 @@ from gsgraph.core.rules import Rule
 from gsgraph.core.space import S, Space
 
 
-def _same(state: S) -> S:
+def _identity(state: S) -> S:
     return state
 
 
 @dataclass(frozen=True)
-class _Barred(Generic[S]):
+class _ForbiddenSet(Generic[S]):
     listed: frozenset[S]
     test: Callable[[S], str | None]
 
@@ -28,12 +28,12 @@ class _Barred(Generic[S]):
 class Problem(Generic[S]):
     """An instance without what cannot matter. `restore` turns its states into the instance's."""
 
-    tabulated: ClassVar[bool] = False
+    is_table: ClassVar[bool] = False
     """Whether its allowed states are the rows of a table, so that a sweep is sure to end."""
 
     space: Space[S]
     forbidden: frozenset[S]
-    restore: Callable[[S], Any] = _same
+    restore: Callable[[S], Any] = _identity
     impossible: str | None = None
     """Why there is no path even with nothing forbidden, if so."""
     test: Callable[[S], str | None] | None = None
@@ -50,20 +50,20 @@ class Problem(Generic[S]):
     ones of that list which this space lacks."""
     coding: Any = None
     """For genomes: what `restore` belongs to."""
-    remake: Callable[[], "Problem[S]"] | None = None
+    rebuild: Callable[[], "Problem[S]"] | None = None
     """The method of the instance that made it. Its functions cannot be pickled, but that can."""
 
     def __reduce__(self) -> tuple[Callable[[], "Problem[S]"], tuple[()]]:
-        assert self.remake
-        return self.remake, ()
+        assert self.rebuild
+        return self.rebuild, ()
 
     @cached_property
-    def barred(self) -> Container[S]:
+    def all_forbidden(self) -> Container[S]:
         """All that is forbidden, by the list or by the test."""
-        return _Barred(self.forbidden, self.test) if self.test else self.forbidden
+        return _ForbiddenSet(self.forbidden, self.test) if self.test else self.forbidden
 
     @cached_property
-    def listed(self) -> "Problem[S] | None":
+    def with_list_only(self) -> "Problem[S] | None":
         """The same problem with a list and no test, as the paper needs it, if that can be had."""
         return None if self.test else self
 
@@ -72,18 +72,18 @@ class Problem(Generic[S]):
         """Whether `steps` leaves out some steps of the space."""
         return False
 
-    def under(self, budget: Budget) -> Self:
+    def with_budget(self, budget: Budget) -> Self:
         """The same problem, with long work inside its space counted against that budget."""
         if self.space.budget is budget:
             return self
-        return replace(self, space=self.space.under(budget))
+        return replace(self, space=self.space.with_budget(budget))
 
     def steps(self, state: S, goal: S) -> Iterator[S]:
         """The steps of the space that the instance lets a path take."""
         return self.space.steps(state, goal)
 
-    def mirrored(self) -> Self:
-        return replace(self, space=self.space.mirrored())
+    def backwards(self) -> Self:
+        return replace(self, space=self.space.backwards())
 
     @cached_property
     def forbidden_by_level(self) -> list[list[S]]:
@@ -96,10 +96,10 @@ class Problem(Generic[S]):
     @property
     def forbidden_ends(self) -> list[S]:
         ends = dict.fromkeys([self.space.source, self.space.target])
-        return [state for state in ends if state in self.barred]
+        return [state for state in ends if state in self.all_forbidden]
 
     @property
-    def refusal(self) -> str | None:
+    def reason_for_no(self) -> str | None:
         """Why the answer is no before any search, if it is."""
         if self.impossible or not self.forbidden_ends:
             return self.impossible
@@ -118,29 +118,29 @@ EventKey = tuple[str, Any]
 OfStep = Callable[[S, S], Any]
 
 
-class Narrator(Generic[S]):
+class EventNamer(Generic[S]):
     """Tells the steps between the states of a problem, given how to tell one."""
 
     def __init__(self, name: OfStep[S], touched: OfStep[S]) -> None:
         self._name = name
-        self.touched: Callable[[S, S], Iterable[Hashable]] = touched
+        self.changed_parts: Callable[[S, S], Iterable[Hashable]] = touched
         """What a step changes, in the terms of `Rule.touches`."""
 
     def event(self, before: S, after: S) -> EventKey:
         return "", self._name(before, after)
 
-    def along(self, path: Sequence[S]) -> Iterator[EventKey]:
+    def events_along(self, path: Sequence[S]) -> Iterator[EventKey]:
         return starmap(self.event, pairwise(path))
 
     def label(self, event: EventKey) -> str:
         return str(event[1])
 
-    def where(self, event: EventKey) -> Any:
+    def place_of(self, event: EventKey) -> Any:
         """Its place in a genome's file, if it has one."""
         return None
 
 
-def by_bit(of_step: OfStep[int]) -> OfStep[int]:
+def cache_by_bit(of_step: OfStep[int]) -> OfStep[int]:
     """On the way across a cube, a step is told by its bit alone."""
     of_bit = cache(lambda bit: of_step(0, bit))
     return lambda before, after: of_bit(before ^ after)

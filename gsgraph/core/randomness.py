@@ -13,7 +13,7 @@ def fresh_seed() -> int:
     return SystemRandom().randrange(10**9)
 
 
-def checked_seed(seed: int | None) -> int:
+def seed_or_fresh(seed: int | None) -> int:
     """That seed, or a fresh one."""
     if seed is not None and not 0 <= seed < 1 << 63:
         raise InputError(f"--seed must be a whole number from 0 up to 2^63, not {seed}")
@@ -23,7 +23,7 @@ def checked_seed(seed: int | None) -> int:
 ALMOST_ONE = 1 - 1e-12
 
 
-def interleaved(parts: Iterable[tuple[int, int]]) -> int:
+def count_interleavings(parts: Iterable[tuple[int, int]]) -> int:
     """The ways to take the steps of independent parts, each given as its steps and its ways."""
     ways, steps = 1, 0
     for own_steps, own_ways in parts:
@@ -32,7 +32,7 @@ def interleaved(parts: Iterable[tuple[int, int]]) -> int:
     return ways
 
 
-def weighted(totals: Sequence[float], at: float) -> tuple[int, float]:
+def locate_in_totals(totals: Sequence[float], at: float) -> tuple[int, float]:
     """Where a point of [0, 1) falls among running totals: in which weight, and how far into it."""
     point = at * totals[-1]
     number = min(bisect_right(totals, point), len(totals) - 1)
@@ -40,7 +40,7 @@ def weighted(totals: Sequence[float], at: float) -> tuple[int, float]:
     return number, min((point - before) / (totals[number] - before), ALMOST_ONE)
 
 
-def choose(weights: Iterable[int], random: Random) -> int:
+def choose_weighted(weights: Iterable[int], random: Random) -> int:
     """A position, with a chance that is exactly proportional to its weight."""
     totals = list(accumulate(weights))
     return bisect_right(totals, random.randrange(totals[-1]))

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from gsgraph.core.errors import InputError
-from gsgraph.core.text import as_html, digits, listing
+from gsgraph.core.text import as_html, digits, format_choices
 from gsgraph.core.values import check_choice
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ T = TypeVar("T")
 ROWS_SHOWN = 30
 
 
-class Drawn:
+class Drawable:
     """A result that has charts."""
 
     def _charts(self) -> dict[str, "Chart"]:
@@ -49,7 +49,7 @@ class Drawn:
         InputError
             If there is nothing to draw, or `ax` is given for several charts.
         """
-        from gsgraph.core.figures import draw_on, panels
+        from gsgraph.core.figures import arrange_panels, draw_on
 
         if not (charts := self._charts()):
             raise InputError(f"there is nothing to draw for {self!r}")
@@ -57,14 +57,14 @@ class Drawn:
             check_choice("chart", chart, charts)
         names = [chart] if chart else [name for name in charts if not charts[name].minor]
         if ax is None:
-            return panels(charts[name] for name in names)
+            return arrange_panels(charts[name] for name in names)
         if len(names) > 1:
-            raise InputError(f"ax takes one chart; name one of {listing(charts)}")
+            raise InputError(f"ax takes one chart; name one of {format_choices(charts)}")
         draw_on(ax, charts[names[0]])
         return cast("Figure", ax.figure)
 
 
-def charts_of(result: Drawn) -> dict[str, "Chart"]:
+def charts_of(result: Drawable) -> dict[str, "Chart"]:
     """Return the charts of a result by name, none of them drawn yet."""
     return result._charts()
 
@@ -72,7 +72,7 @@ def charts_of(result: Drawn) -> dict[str, "Chart"]:
 ByColumn = dict[str, Sequence[Any]]
 
 
-class Tabular(Drawn):
+class Tabular(Drawable):
     """A result that is rows. In a notebook it shows its first ones, and its figure."""
 
     def _columns(self, most: int | None = None) -> ByColumn:
@@ -94,7 +94,7 @@ class Tabular(Drawn):
         """
         import pandas
 
-        return pandas.DataFrame({name: _exact(x) for name, x in self._columns().items()})
+        return pandas.DataFrame({name: _keep_all_digits(x) for name, x in self._columns().items()})
 
     def to_polars(self) -> "polars.DataFrame":
         """The rows as a Polars DataFrame.
@@ -106,7 +106,7 @@ class Tabular(Drawn):
         """
         import polars
 
-        columns = {name: _exact(values) for name, values in self._columns().items()}
+        columns = {name: _keep_all_digits(values) for name, values in self._columns().items()}
         return polars.DataFrame(columns, strict=False)
 
     def _repr_html_(self) -> str:
@@ -114,9 +114,9 @@ class Tabular(Drawn):
         rows = list(islice(zip(*columns.values(), strict=True), ROWS_SHOWN + 1))
         table = as_html(self._sentences(), list(columns), rows[:ROWS_SHOWN])
         more = "<p>to_pandas() and to_polars() have all rows.</p>" if rows[ROWS_SHOWN:] else ""
-        return table + more + self._picture()
+        return table + more + self._figure_svg()
 
-    def _picture(self) -> str:
+    def _figure_svg(self) -> str:
         try:
             return self.figure().svg()
         except InputError:  # there is nothing to draw
@@ -127,14 +127,14 @@ def by_column(rows: Sequence[Any], names: Iterable[str]) -> ByColumn:
     return {name: [getattr(row, name) for row in rows] for name in names}
 
 
-def _exact(values: Sequence[Any]) -> list[Any]:
+def _keep_all_digits(values: Sequence[Any]) -> list[Any]:
     if any(isinstance(value, int) and value >= 1 << 63 for value in values):
         return [None if value is None else digits(value) for value in values]
     return list(values)
 
 
 @dataclass(frozen=True, eq=False)
-class _Lazy(Sequence[Any]):
+class _LazyList(Sequence[Any]):
     size: int
     make: Callable[[slice], list[Any]]
     at_once: int
@@ -159,15 +159,15 @@ class _Lazy(Sequence[Any]):
         return isinstance(other, Sequence) and list(self) == list(other)
 
 
-def listed(size: int, make: Callable[[slice], list[T]], at_once: int = 100_000) -> Sequence[T]:
+def lazy_list(size: int, make: Callable[[slice], list[T]], at_once: int = 100_000) -> Sequence[T]:
     """A list, if it has at most `at_once` entries. Else they are made when they are asked for."""
-    return make(slice(None)) if size <= at_once else _Lazy(size, make, at_once)
+    return make(slice(None)) if size <= at_once else _LazyList(size, make, at_once)
 
 
-def mapped(
+def lazy_map(
     function: Callable[[Any], T], entries: Sequence[Any], at_once: int = 100_000
 ) -> Sequence[T]:
-    return listed(len(entries), lambda part: list(map(function, entries[part])), at_once)
+    return lazy_list(len(entries), lambda part: list(map(function, entries[part])), at_once)
 
 
 def materialize(streamed: dict[str, Any]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ class Rule(NamedTuple):
 Definition = Callable[[Any, list[str]], Rule]
 """Makes a rule of an instance and the words after the rule's name."""
 
-TAKERS = {
+RULE_SUBJECTS = {
     "never": "hypercubes and tables",
     "together": "orders and genomes",
     "apart": "orders and genomes",
@@ -26,7 +26,7 @@ TAKERS = {
 }
 
 
-def words_of(text: str) -> list[str]:
+def split_rule(text: str) -> list[str]:
     """Split at spaces and commas. Double quotes keep a name with those in it whole."""
     return [word.replace('"', "") for word in re.findall(r'(?:"[^"]*"|[^\s,])+', text)]
 
@@ -36,7 +36,7 @@ def check_words(words: list[str], least: int, most: int | None, example: str) ->
         raise InputError(f"write it like '{example}'")
 
 
-def held_and_lacked(words: list[str]) -> tuple[list[str], list[str]]:
+def present_and_absent(words: list[str]) -> tuple[list[str], list[str]]:
     """The two halves of `never A B !C`."""
     check_words(words, 1, None, "never A B !C")
     return [w for w in words if w[:1] != "!"], [w[1:] for w in words if w[:1] == "!"]

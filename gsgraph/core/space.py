@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 from gsgraph.core.budget import Budget
 
 S = TypeVar("S", bound=Hashable)
-Below = Callable[[S, int], int]
+PredecessorQuery = Callable[[S, int], int]
 """Given a state and a bit set of indexed states, the bit set of those on a path to the state."""
 
 
@@ -23,7 +23,7 @@ class Outlook(NamedTuple, Generic[S]):
     """From a point of [0, 1) to a next state, and the share of all points that give that one."""
 
 
-def evenly(steps: Iterable[S]) -> Outlook[S] | None:
+def uniform_outlook(steps: Iterable[S]) -> Outlook[S] | None:
     """For next states of which nothing more is known."""
     if not (states := list(steps)):
         return None
@@ -63,20 +63,20 @@ class Space(ABC, Generic[S]):
         """About how much memory one state takes."""
 
     @property
-    def effort(self) -> float:
+    def step_microseconds(self) -> float:
         """About how many microseconds a sampled step takes. It sizes work without a clock."""
         return 15 + self.state_bytes / 25
 
     @property
-    def is_soon_summed(self) -> bool:
+    def has_quick_formula(self) -> bool:
         """False if it has a closed form for its paths that takes far more than a second."""
         return True
 
-    def drafts(self, allows: Callable[[S, S], bool] | None) -> "Estimator[S] | None":
+    def own_estimator(self, allows: Callable[[S, S], bool] | None) -> "Estimator[S] | None":
         """Where it is not soon summed: its own way to estimate the paths with allowed steps."""
         return None
 
-    def likely_steps(self, state: S, left: int) -> Iterator[S]:
+    def candidate_steps(self, state: S, left: int) -> Iterator[S]:
         """For a sweep that has `left` steps to go: those towards the target, and maybe others.
 
         A space may let a wrong one through to save work, if it then gives that state no steps.
@@ -85,7 +85,7 @@ class Space(ABC, Generic[S]):
 
     def outlook(self, state: S, left: int) -> Outlook[S] | None:
         """It must give each of `likely_steps` a chance. None if there is no way on."""
-        return evenly(self.likely_steps(state, left))
+        return uniform_outlook(self.candidate_steps(state, left))
 
     def level(self, state: S) -> int:
         return self.gap(self.source, state)
@@ -93,13 +93,13 @@ class Space(ABC, Generic[S]):
     def __contains__(self, state: S) -> bool:
         return self.level(state) + self.gap(self.target, state) == self.distance
 
-    def under(self, budget: Budget) -> Self:
+    def with_budget(self, budget: Budget) -> Self:
         """The same space, with its long work counted against that budget."""
         other = copy(self)
         other.budget = budget
         return other
 
-    def mirrored(self) -> Self:
+    def backwards(self) -> Self:
         """The same states with every path reversed."""
         return self.between(self.target, self.source)
 
@@ -113,7 +113,7 @@ class Space(ABC, Generic[S]):
 class CountableSpace(Space[S]):
     """A space where the number of shortest paths between two states has a closed form."""
 
-    graded: Callable[[int], int] | None = None
+    paths_of_length: Callable[[int], int] | None = None
     """The number of paths as a function of their length, where nothing else matters."""
 
     @abstractmethod
@@ -121,7 +121,7 @@ class CountableSpace(Space[S]):
         """N(a, b): the number of shortest paths between two states."""
 
     @abstractmethod
-    def order(self, states: Sequence[S]) -> Below[S]:
+    def index_predecessors(self, states: Sequence[S]) -> PredecessorQuery[S]:
         """Index `states`, to find those that lie between the source and any given state."""
 
     @abstractmethod
@@ -137,7 +137,7 @@ class CountableSpace(Space[S]):
         """The states after the source on a shortest path drawn uniformly from all of them."""
 
 
-def blended(a: Sequence[int], b: Sequence[int], part: frozenset[int]) -> tuple[int, ...]:
+def blend_rows(a: Sequence[int], b: Sequence[int], part: frozenset[int]) -> tuple[int, ...]:
     """`blend` where states are rows of numbers, and a part is a set of positions."""
     mixed = list(a)
     for position in part:
@@ -145,7 +145,7 @@ def blended(a: Sequence[int], b: Sequence[int], part: frozenset[int]) -> tuple[i
     return tuple(mixed)
 
 
-class Thinned(NamedTuple, Generic[S]):
+class ParticleEstimate(NamedTuple, Generic[S]):
     log_count: float
     """Its exponential has the number of valid paths as its mean. -inf if nothing arrived."""
     path: list[S] | None
@@ -157,4 +157,4 @@ class Estimator(Protocol[S]):
 
     def sweep(
         self, width: int, random: Random, budget: Budget, *, with_path: bool
-    ) -> Thinned[S]: ...
+    ) -> ParticleEstimate[S]: ...

@@ -7,7 +7,7 @@ from typing import Any, Generic, Protocol
 from gsgraph.core.errors import InputError, located
 from gsgraph.core.options import Notation
 from gsgraph.core.space import S
-from gsgraph.core.text import quoted, shorten
+from gsgraph.core.text import quote_value, shorten
 
 Plain = Any
 """A state as files write it: a list of items, or for genotypes and genomes a text."""
@@ -29,7 +29,7 @@ class StateReader(ABC, Generic[S]):
 
     def parse_option(self, option: str, text: str, notation: Notation | None = None) -> S:
         """As `parse`, with errors that name the option. `option` ends in a space or `=`."""
-        with located(f"{option}{quoted(text)}"):
+        with located(f"{option}{quote_value(text)}"):
             return self.parse(text, notation)
 
     def is_bit_string(self, text: str) -> bool:
@@ -41,7 +41,7 @@ class StateReader(ABC, Generic[S]):
         """The names that typed states are made of. Empty where they are made of numbers."""
 
 
-class Speller(Protocol):
+class StateFormatter(Protocol):
     """The methods of an instance that a long path or a whole run calls for state after state."""
 
     def stored(self, state: Any) -> Plain: ...
@@ -81,14 +81,14 @@ class StateWriter(ABC, Generic[S]):
         """As `show_move`, in words that do not depend on what else a path has done."""
         return self.show_move(before, after)
 
-    def _speller(self) -> Speller:
+    def _formatter(self) -> StateFormatter:
         """A kind with large states gives one that reuses its work on the state before."""
         return self
 
 
-def formatter_of(writer: StateWriter[Any]) -> Speller:
+def formatter_of(writer: StateWriter[Any]) -> StateFormatter:
     """Return the quickest way to write many states of an instance in a row."""
-    return writer._speller()
+    return writer._formatter()
 
 
 def encode_forbidden(reader: StateReader[S], values: Sequence[object], start: int = 0) -> list[S]:
@@ -98,7 +98,7 @@ def encode_forbidden(reader: StateReader[S], values: Sequence[object], start: in
         states.extend(map(reader.encode, values))
     except InputError as error:
         position, value = start + len(states), values[len(states)]
-        places = [f"forbidden state {position + 1}, {quoted(value)}", *error.places]
+        places = [f"forbidden state {position + 1}, {quote_value(value)}", *error.places]
         raise InputError(
             error.cause, places=places, option="forbidden", position=position
         ) from None

@@ -18,21 +18,21 @@ def digits(number: int) -> str:
     return format(Decimal(number), "f")
 
 
-def brief(number: int) -> str:
+def format_count(number: int) -> str:
     """A count in full if it is short, else in scientific notation."""
     return f"{number:,}" if number < 10**15 else f"about {Decimal(number):.3e}"
 
 
 def plural(number: int, noun: str, nouns: str = "") -> str:
-    return f"{brief(number)} {noun if number == 1 else nouns or noun + 's'}"
+    return f"{format_count(number)} {noun if number == 1 else nouns or noun + 's'}"
 
 
 def printable(text: str) -> str:
     """`text` with whatever a terminal or an XML parser would act on written as an escape."""
-    return re.sub(_UNPRINTABLE, lambda found: ascii(found[0])[1:-1], text)
+    return re.sub(_UNPRINTABLE, lambda match: ascii(match[0])[1:-1], text)
 
 
-def defused(text: str) -> str:
+def escape_formula(text: str) -> str:
     """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
     text = printable(text)
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
@@ -51,7 +51,7 @@ def shorten(text: str, width: int) -> str:
     return f"{head}…{tail}"
 
 
-def quoted(value: object) -> str:
+def quote_value(value: object) -> str:
     """A user's value for an error message: short, whatever its size or depth."""
     if isinstance(value, str):
         return repr(shorten(value, 60))
@@ -72,25 +72,25 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     return f" (did you mean {spellings[near[0]]!r}?)" if near else ""
 
 
-def decimal(number: float) -> str:
+def format_float(number: float) -> str:
     """The shortest decimal that is exactly this float, with no `.0`."""
     return repr(number).removesuffix(".0")
 
 
-def pasteable(value: str) -> str:
+def shell_quote(value: str) -> str:
     """A value that a message suggests: whole, and quoted for a shell."""
     from shlex import quote
 
     return quote(value)
 
 
-def listing(values: Iterable[str], most: int = 30) -> str:
+def format_choices(values: Iterable[str], most: int = 30) -> str:
     """Values to choose from. Each is whole, so that it can be pasted."""
     texts = list(values)
-    return ", ".join(map(pasteable, texts[:most])) + and_more(len(texts) - most)
+    return ", ".join(map(shell_quote, texts[:most])) + and_more(len(texts) - most)
 
 
-def some_of(names: Sequence[str], width: int = 80) -> str:
+def format_names(names: Sequence[str], width: int = 80) -> str:
     """As many names as fit, and at least one."""
     ends = accumulate(len(name) + 1 for name in names[:width])
     shown = max(1, sum(end <= width for end in ends))
@@ -114,32 +114,32 @@ def as_html(lines: Iterable[str], heads: Sequence[str], rows: Sequence[Sequence[
     def text(value: object) -> str:
         if isinstance(value, float):
             return f"{value:.4g}"
-        return brief(value) if type(value) is int else "" if value is None else str(value)
+        return format_count(value) if type(value) is int else "" if value is None else str(value)
 
-    def tagged(tag: str, values: Iterable[object]) -> str:
+    def in_tags(tag: str, values: Iterable[object]) -> str:
         texts = (escape(printable(text(value))) for value in values)
         return "".join(f"<{tag}>{text}</{tag}>" for text in texts)
 
     used = [i for i in range(len(heads)) if any(row[i] is not None for row in rows)]
     cells = [
-        tagged("td" if n else "th", (row[i] for i in used)) for n, row in enumerate([heads, *rows])
+        in_tags("td" if n else "th", (row[i] for i in used)) for n, row in enumerate([heads, *rows])
     ]
     table = f"<table><tr>{'</tr><tr>'.join(cells)}</tr></table>" if rows else ""
-    return tagged("p", lines) + table
+    return in_tags("p", lines) + table
 
 
-def rounded(number: float) -> str:
+def format_number(number: float) -> str:
     """A whole number below a million as it is, and another to four digits."""
     whole = abs(number) < 1e6 and (number == int(number) or abs(number) >= 1000)
     return f"{number:,.0f}" if whole else f"{number:.4g}"
 
 
-def mean_text(mean: float) -> str:
+def format_mean(mean: float) -> str:
     """To one decimal, but never 0 for what is not."""
     return f"{mean:,.1f}" if mean >= 0.1 else f"{mean:.1g}"
 
 
-def two_digits(number: float) -> int:
+def floor_to_two_digits(number: float) -> int:
     """Rounded down to a whole number of two significant digits."""
     unit = 10 ** max(len(str(int(number))) - 2, 0)
     return int(number // unit * unit)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from gsgraph.core.errors import InputError
-from gsgraph.core.text import did_you_mean, quoted
+from gsgraph.core.text import did_you_mean, quote_value
 
 Item = int | str
 
@@ -17,7 +17,7 @@ def as_list(value: object, what: str) -> list[Any]:
     if isinstance(value, list):
         return value
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
-        raise InputError(f"{what} must be a list, not {quoted(value)}", option=what)
+        raise InputError(f"{what} must be a list, not {quote_value(value)}", option=what)
     return value.tolist() if hasattr(value, "tolist") else list(value)
 
 
@@ -28,17 +28,17 @@ def as_item(value: object) -> Item:
     if isinstance(value, float) and value.is_integer():
         return int(value)
     if isinstance(value, bool) or not hasattr(value, "__index__"):
-        raise InputError(f"{quoted(value)} is neither a whole number nor a name")
+        raise InputError(f"{quote_value(value)} is neither a whole number nor a name")
     return int(value.__index__())
 
 
 def as_text(value: object, what: str) -> str:
     if not isinstance(value, str):
-        raise InputError(f"{what} must be text, not {quoted(value)}", option=what)
+        raise InputError(f"{what} must be text, not {quote_value(value)}", option=what)
     if not value.strip():
         raise InputError(f"{what} must not be blank", option=what)
     if not value.isascii() and any("\ud800" <= char <= "\udfff" for char in value):
-        raise InputError(f"{quoted(value)} is not valid Unicode text")
+        raise InputError(f"{quote_value(value)} is not valid Unicode text")
     return value
 
 
@@ -48,7 +48,7 @@ def as_number(value: Any, what: str) -> float:
     except ValueError:
         number = math.nan
     if math.isnan(number):
-        cause = f"{quoted(value)} is not a number with a decimal point"
+        cause = f"{quote_value(value)} is not a number with a decimal point"
         raise InputError(cause, places=[what], option=what)
     return number
 
@@ -58,7 +58,8 @@ def check_choice(what: str, value: object, known: Collection[str]) -> None:
         *others, last = map(repr, known)
         hint = did_you_mean(value, known) if isinstance(value, str) else ""
         raise InputError(
-            f"{what} must be {', '.join(others)} or {last}, not {quoted(value)}{hint}", option=what
+            f"{what} must be {', '.join(others)} or {last}, not {quote_value(value)}{hint}",
+            option=what,
         )
 
 
@@ -66,7 +67,7 @@ def check_distinct(values: Iterable[Hashable], complaint: str) -> None:
     seen = set()
     for value in values:
         if value in seen:
-            raise InputError(f"{quoted(value)} {complaint}")
+            raise InputError(f"{quote_value(value)} {complaint}")
         seen.add(value)
 
 
@@ -79,7 +80,7 @@ _NUMPY_SCALAR = re.compile(r"np\.u?int\d+\((\d+)\)")
 _NUMBER = re.compile(r"[0-9]{1,18}(\.[0-9]{0,20})?([eE]\+0?[0-9])?")
 
 
-def trimmed(text: str) -> str:
+def strip_padding(text: str) -> str:
     """`text` without the padding, quotes and empty cells that a spreadsheet adds."""
     text = text.replace("\u200b", "").replace("\ufeff", "").strip().strip(",; \t")
     if len(text) > 1 and text[0] in _QUOTES and text[-1] in _QUOTES:
@@ -90,16 +91,16 @@ def trimmed(text: str) -> str:
     return _NUMPY_SCALAR.sub(r"\1", text) if "np." in text else text
 
 
-def unbracketed(text: str) -> tuple[str, str]:
+def split_bracket(text: str) -> tuple[str, str]:
     """The opening bracket around `text`, if any, and what is inside."""
     if text[:1] not in _CLOSING:
         return "", text
     if len(text) < 2 or text[-1] != _CLOSING[text[0]]:
-        raise InputError(f"the {quoted(text[0])} is not closed")
+        raise InputError(f"the {quote_value(text[0])} is not closed")
     return text[0], text[1:-1].strip()
 
 
-def words(text: str, names: Container[object] | None = ()) -> list[str]:
+def split_words(text: str, names: Container[object] | None = ()) -> list[str]:
     """Split at commas, semicolons and white space, but keep a name with spaces in it whole.
 
     With `names` None they are not known yet, and then commas, where present, say where each ends.
@@ -114,7 +115,7 @@ def words(text: str, names: Container[object] | None = ()) -> list[str]:
     ]
 
 
-def number(word: str) -> int | None:
+def parse_whole_number(word: str) -> int | None:
     """The whole number that `word` spells, if it has no sign."""
     if word.isascii() and word.isdigit() and len(word) < 19:
         return int(word)

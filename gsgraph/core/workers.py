@@ -25,8 +25,8 @@ W = TypeVar("W")
 Work = Callable[[Any], Any]
 
 CONNECT_SECONDS = 10
-PATIENCE = 2  # seconds between looks at whether the workers are still there
-WORTH_A_POOL = 1.0  # seconds of work
+POLL_SECONDS = 2  # seconds between looks at whether the workers are still there
+POOL_FROM_SECONDS = 1.0  # seconds of work
 _ENVIRONMENT = {
     **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"], "1"),
     "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",  # else it takes a large job for a leak, and warns
@@ -39,15 +39,15 @@ class Workers(NamedTuple):
     """How many jobs can run at once. Raises `InputError` if the workers are out of reach."""
 
 
-class Known(NamedTuple, Generic[R]):
+class KnownResult(NamedTuple, Generic[R]):
     """In place of a job that needs no worker."""
 
     result: R
 
 
-def results(
+def run_jobs(
     work: Callable[[J], R],
-    jobs: Iterable[J | Known[R]],
+    jobs: Iterable[J | KnownResult[R]],
     workers: Workers,
     failed: Callable[[J, str], R] | None = None,
     *,
@@ -62,15 +62,15 @@ def results(
 
     def result(future: "Future[R]", job: J) -> R:
         try:
-            return _surviving(future, work, job)
+            return _result_or_retry(future, work, job)
         except Exception as error:
             if failed is None:
                 raise
             return failed(job, f"its worker failed: {type(error).__name__}: {error}")
 
-    def finished() -> Iterator[R]:
+    def collect() -> Iterator[R]:
         awaited = [next(iter(running))] if in_order else list(running)
-        while not (done := wait(awaited, PATIENCE, FIRST_COMPLETED).done):
+        while not (done := wait(awaited, POLL_SECONDS, FIRST_COMPLETED).done):
             workers.slots()
         if any(future.cancelled() or future.exception() for future in done):
             workers.slots()  # the fault may not be the job's
@@ -79,20 +79,20 @@ def results(
 
     try:
         for job in jobs:
-            if isinstance(job, Known):
+            if isinstance(job, KnownResult):
                 yield job.result
                 continue
             running[workers.submit(work, job)] = job
             if len(running) >= 2 * max(workers.slots(), 1):
-                yield from finished()
+                yield from collect()
         while running:
-            yield from finished()
+            yield from collect()
     finally:
         for future in running:
             future.cancel()
 
 
-def _surviving(future: "Future[R]", work: Callable[[J], R], job: J) -> R:
+def _result_or_retry(future: "Future[R]", work: Callable[[J], R], job: J) -> R:
     """One dead worker fails all jobs in flight. Alone, only the guilty one fails again."""
     with suppress(BrokenExecutor):
         return future.result()
@@ -120,7 +120,11 @@ def local_workers(size: int | None) -> Iterator[Workers]:
 
     slots = cores_for(size)
     start = partial(
-        ProcessPoolExecutor, slots, initializer=_serve, initargs=(os.getpid(),), env=_ENVIRONMENT
+        ProcessPoolExecutor,
+        slots,
+        initializer=_start_worker,
+        initargs=(os.getpid(),),
+        env=_ENVIRONMENT,
     )
 
     pool = start()
@@ -141,7 +145,7 @@ def local_workers(size: int | None) -> Iterator[Workers]:
         pool.shutdown(kill_workers=True)
 
 
-def _serve(parent_id: int) -> None:
+def _start_worker(parent_id: int) -> None:
     """What a worker does first."""
     import psutil
 
@@ -169,7 +173,7 @@ def dask_workers(address: str, advice: str = "") -> Iterator[Workers]:
         client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-    executor, told = client.get_executor(pure=False), False
+    executor, has_warned = client.get_executor(pure=False), False
 
     def ask(question: Callable[[], Any]) -> Any:
         try:
@@ -180,11 +184,11 @@ def dask_workers(address: str, advice: str = "") -> Iterator[Workers]:
         raise InputError(f"the Dask scheduler at {address} has stopped answering{advice}")
 
     def slots() -> int:
-        nonlocal told
+        nonlocal has_warned
         threads: int = ask(lambda: sum(client.nthreads().values()))
-        if not threads and not told:
+        if not threads and not has_warned:
             warn(f"the Dask scheduler has no workers; waiting for `dask worker {address}`")
-        told = not threads
+        has_warned = not threads
         return threads
 
     logging.disable()  # Dask logs tracebacks of what `ask` says in a line
@@ -192,11 +196,11 @@ def dask_workers(address: str, advice: str = "") -> Iterator[Workers]:
         yield Workers(lambda work, job: ask(lambda: executor.submit(work, job)), slots)
     finally:
         with suppress(Exception):
-            client.close(timeout=PATIENCE)
+            client.close(timeout=POLL_SECONDS)
         logging.disable(logging.NOTSET)
 
 
-class Crew(ExitStack, Generic[W]):
+class WorkerPool(ExitStack, Generic[W]):
     """Many small tasks on one object, the `worker`: in this process, or on a pool if that is worth
     its start. Each process then gets its own copy."""
 
@@ -206,30 +210,32 @@ class Crew(ExitStack, Generic[W]):
         self._pool: tuple[Workers, bytes] | None = None
 
     @property
-    def speed_to_come(self) -> int:
+    def expected_speedup(self) -> int:
         """How many times faster later work may be than that so far."""
         return 1 if self._pool else self.size
 
-    def each(self, work: Callable[[W, J], R], tasks: Iterable[J], seconds: float) -> Iterator[R]:
+    def map_tasks(
+        self, work: Callable[[W, J], R], tasks: Iterable[J], seconds: float
+    ) -> Iterator[R]:
         """The results in order. `seconds` is about what all the tasks would take on one core."""
-        if seconds > WORTH_A_POOL and self.size > 1 and not self._pool:
+        if seconds > POOL_FROM_SECONDS and self.size > 1 and not self._pool:
             self._start()
         if not self._pool:
             return (work(self.worker, task) for task in tasks)
         workers, pickled = self._pool
-        return results(partial(_on_a_copy, pickled, work), tasks, workers, in_order=True)
+        return run_jobs(partial(_run_on_copy, pickled, work), tasks, workers, in_order=True)
 
-    def as_needed(self, work: Callable[[W, J], R], tasks: Sequence[J]) -> Iterator[R]:
+    def map_adaptively(self, work: Callable[[W, J], R], tasks: Sequence[J]) -> Iterator[R]:
         """As `each`, for tasks of unknown length: they start here, and their pace decides."""
         began = time.monotonic()
         for done, task in enumerate(tasks, 1):
             yield work(self.worker, task)
             spent = time.monotonic() - began
             if (
-                spent > WORTH_A_POOL
-                and (left := spent / done * (len(tasks) - done)) > 2 * WORTH_A_POOL
+                spent > POOL_FROM_SECONDS
+                and (left := spent / done * (len(tasks) - done)) > 2 * POOL_FROM_SECONDS
             ):
-                yield from self.each(work, tasks[done:], left)
+                yield from self.map_tasks(work, tasks[done:], left)
                 return
 
     def _start(self) -> None:
@@ -243,8 +249,8 @@ class Crew(ExitStack, Generic[W]):
             self._pool = self.enter_context(local_workers(self.size)), pickled
 
 
-_unpickled = lru_cache(1)(pickle.loads)
+_unpickle = lru_cache(1)(pickle.loads)
 
 
-def _on_a_copy(pickled: bytes, work: Callable[[Any, J], R], task: J) -> R:
-    return work(_unpickled(pickled), task)
+def _run_on_copy(pickled: bytes, work: Callable[[Any, J], R], task: J) -> R:
+    return work(_unpickle(pickled), task)

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple, Self
 
 from gsgraph.core.budget import Budget
 from gsgraph.core.problem import Problem
-from gsgraph.core.randomness import choose, interleaved
+from gsgraph.core.randomness import choose_weighted, count_interleavings
 from gsgraph.core.rules import Rule
-from gsgraph.core.space import Below, CountableSpace, S, Space
+from gsgraph.core.space import CountableSpace, PredecessorQuery, S, Space
 from gsgraph.engines.counting import sweep_levels
 
 REMEMBERED_BYTES = 16 << 20
@@ -37,15 +37,17 @@ def with_rules_in_space(problem: Problem[S], budget: Budget) -> Problem[S]:
 
         return lru_cache(REMEMBERED_BYTES // (base.state_bytes + 200))(holds)
 
-    space: Space[S] = Obeying(base, obeys(problem.rules))
-    if isinstance(base, CountableSpace) and (groups := _groups(problem, base)) is not None:
-        parts = [Group(part, obeys(rules)) for part, rules in groups]
-        space = Product(base, obeys(problem.rules), parts, budget)
+    space: Space[S] = ConstrainedSpace(base, obeys(problem.rules))
+    if isinstance(base, CountableSpace) and (groups := _group_rules(problem, base)) is not None:
+        parts = [RuleGroup(part, obeys(rules)) for part, rules in groups]
+        space = ProductSpace(base, obeys(problem.rules), parts, budget)
     forbidden = frozenset(filter(obeys(problem.rules), problem.forbidden))
     return replace(problem, space=space, forbidden=forbidden, test=None, rules=())
 
 
-def _groups(problem: Problem[S], space: CountableSpace[S]) -> list[tuple[Any, list[Rule]]] | None:
+def _group_rules(
+    problem: Problem[S], space: CountableSpace[S]
+) -> list[tuple[Any, list[Rule]]] | None:
     """The parts that rules link, each with its rules. None if that splits nothing off."""
     if any(rule.touches is None for rule in problem.rules):
         return None
@@ -72,7 +74,7 @@ def _groups(problem: Problem[S], space: CountableSpace[S]) -> list[tuple[Any, li
     return [(reduce(or_, map(parts.__getitem__, numbers)), rules) for numbers, rules in groups]
 
 
-class Obeying(Space[S]):
+class ConstrainedSpace(Space[S]):
     """A space without the states that fail a test."""
 
     def __init__(self, base: Space[S], test: Callable[[S], bool]) -> None:
@@ -89,8 +91,8 @@ class Obeying(Space[S]):
     def steps(self, state: S, goal: S) -> Iterator[S]:
         return filter(self.test, self.base.steps(state, goal))
 
-    def likely_steps(self, state: S, left: int) -> Iterator[S]:
-        return filter(self.test, self.base.likely_steps(state, left))
+    def candidate_steps(self, state: S, left: int) -> Iterator[S]:
+        return filter(self.test, self.base.candidate_steps(state, left))
 
     def neighbours(self, state: S) -> Iterator[S]:
         return filter(self.test, self.base.neighbours(state))
@@ -101,12 +103,12 @@ class Obeying(Space[S]):
         return other
 
 
-class Group(NamedTuple):
+class RuleGroup(NamedTuple):
     part: Any
     test: Callable[[Any], bool]
 
 
-class Product(Obeying[S], CountableSpace[S]):
+class ProductSpace(ConstrainedSpace[S], CountableSpace[S]):
     """Each group is swept alone, with everything outside it as in the source."""
 
     base: CountableSpace[S]
@@ -115,7 +117,7 @@ class Product(Obeying[S], CountableSpace[S]):
         self,
         base: CountableSpace[S],
         test: Callable[[S], bool],
-        groups: list[Group],
+        groups: list[RuleGroup],
         budget: Budget,
     ) -> None:
         super().__init__(base, test)
@@ -126,7 +128,9 @@ class Product(Obeying[S], CountableSpace[S]):
         """Within a group: the steps and the paths from `start` to each state that it reaches."""
         if (number, start) not in self._tables:
             whole, (part, test) = self._whole, self._groups[number]
-            space = Obeying(whole.between(start, whole.blend(start, whole.target, part)), test)
+            space = ConstrainedSpace(
+                whole.between(start, whole.blend(start, whole.target, part)), test
+            )
             levels = enumerate(sweep_levels(Problem(space, frozenset()), self._budget))
             self._tables[number, start] = {
                 v: (k, ways) for k, level in levels for v, ways in level.items()
@@ -143,10 +147,10 @@ class Product(Obeying[S], CountableSpace[S]):
                 return 0
             parts.append(table[end])
             a = whole.blend(a, b, part)
-        return interleaved([*parts, (whole.gap(a, b), whole.paths(a, b))])
+        return count_interleavings([*parts, (whole.gap(a, b), whole.paths(a, b))])
 
-    def order(self, states: Sequence[S]) -> Below[S]:
-        return self.base.order(states)
+    def index_predecessors(self, states: Sequence[S]) -> PredecessorQuery[S]:
+        return self.base.index_predecessors(states)
 
     def parts(self) -> list[Any]:
         return self.base.parts()
@@ -162,7 +166,7 @@ class Product(Obeying[S], CountableSpace[S]):
             table, path = self._table(number, state), [whole.blend(state, rest, part)]
             while path[-1] != state:
                 earlier = [v for v in whole.steps(path[-1], state) if v in table]
-                path.append(earlier[choose((table[v][1] for v in earlier), random)])
+                path.append(earlier[choose_weighted((table[v][1] for v in earlier), random)])
             turns += [(part, reversed(path[:-1]))] * (len(path) - 1)
             rest = whole.blend(rest, state, part)
         if (free := whole.between(state, rest)).distance:

@@ -78,7 +78,7 @@ def level_sweep(problem: Problem[S], budget: Budget) -> First[S]:
 
 def sweep_levels(problem: Problem[S], budget: Budget) -> list[dict[S, int]]:
     """It gives up early if it grows towards more states than the budget allows."""
-    with budget.looking_ahead(partial(watch_growth, problem, problem.space.source, budget)):
+    with budget.with_forecast(partial(watch_growth, problem, problem.space.source, budget)):
         return list(_sweep(problem, budget, math.inf, lambda _: math.inf))
 
 
@@ -92,7 +92,7 @@ def first_hit_formula(problem: Problem[S], budget: Budget) -> First[S]:
 
     space, by_level = problem.space, problem.forbidden_by_level
     assert isinstance(space, CountableSpace)
-    swept, alive = narrow_start(problem, list(map(len, by_level)), budget)
+    swept, alive = sweep_narrow_start(problem, list(map(len, by_level)), budget)
     cut = len(swept) - 1
     later = [(f, level) for level in range(cut + 1, len(by_level)) for f in by_level[level]]
     terms = PathSum(space, [(state, cut) for state in alive] + later, budget)
@@ -111,7 +111,7 @@ def first_hit_formula(problem: Problem[S], budget: Budget) -> First[S]:
     return first
 
 
-def narrow_start(
+def sweep_narrow_start(
     problem: Problem[S], forbidden_per_level: list[int], budget: Budget
 ) -> tuple[list[dict[S, int]], list[S]]:
     """Sweep a little way, and cut where the survivors are fewest against the forbidden passed.
@@ -127,7 +127,7 @@ def narrow_start(
         """A level is worth crossing only for the forbidden states soon after it."""
         return 1.25 * (passed[min(max(level + 3, d // 2), d)] - passed[level - 1]) + 2 * d
 
-    with budget.lent():
+    with budget.temporary_states():
         swept = list(_sweep(problem, budget, room, widest))
     alive = [[state for state in states if state not in problem.forbidden] for states in swept]
     cut = min(range(len(swept)), key=lambda level: len(alive[level]) - passed[level])
@@ -148,7 +148,7 @@ def _sweep(
         for state, ways in current.items():
             if state in forbidden:
                 continue
-            for neighbour in space.likely_steps(state, space.distance - level + 1):
+            for neighbour in space.candidate_steps(state, space.distance - level + 1):
                 before = following.get(neighbour, 0)
                 following[neighbour] = before + ways
                 if not before:
@@ -168,7 +168,7 @@ FEW_FORBIDDEN = 256  # up to this many, the full count is quick, so nothing is l
 
 def count_valid(problem: Problem[S], budget: Budget) -> int:
     """The number of shortest paths that avoid every forbidden state."""
-    if problem.refusal:
+    if problem.reason_for_no:
         return 0
     return tabulate(problem, budget)(problem.space.target, problem.space.distance)
 
@@ -186,7 +186,10 @@ def levels_by_weight(problem: Problem[S], budget: Budget) -> list[tuple[int, lis
         return space.paths(state, space.source) * space.paths(state, space.target)
 
     levels = [
-        (weight(states[0]) * len(states) if space.graded else sum(map(weight, states)), states)
+        (
+            weight(states[0]) * len(states) if space.paths_of_length else sum(map(weight, states)),
+            states,
+        )
         for states in filter(None, problem.forbidden_by_level)
     ]
     return sorted(levels, key=lambda level: level[0] // len(level[1]), reverse=True)
@@ -215,7 +218,7 @@ def solve_by_counting(
         )
         return Verdict("no", f"an exact count finds no {avoiding}", 0)
     if not decide:
-        difference = _difference(rest, first, space, budget) if rest else first
+        difference = _lower_bound_on_first(rest, first, space, budget) if rest else first
         budget.spend(states=space.distance)
         trace.follow(path_of_rank(problem, difference, 0, budget))
     if rest:
@@ -227,11 +230,11 @@ def _ends_exclude_each_other(problem: Problem[S], budget: Budget) -> str | None:
     """Sweep the narrow levels at both ends. If no survivors are comparable, the count is 0."""
     space, sizes = problem.space, list(map(len, problem.forbidden_by_level))
     assert isinstance(space, CountableSpace)
-    with budget.lent():
-        rising, lower = narrow_start(problem, sizes, budget)
-        falling, upper = narrow_start(problem.mirrored(), sizes[::-1], budget)
+    with budget.temporary_states():
+        rising, lower = sweep_narrow_start(problem, sizes, budget)
+        falling, upper = sweep_narrow_start(problem.backwards(), sizes[::-1], budget)
     low, high = len(rising) - 1, space.distance - len(falling) + 1
-    below, everything = space.order(lower), (1 << len(lower)) - 1
+    below, everything = space.index_predecessors(lower), (1 << len(lower)) - 1
     if low > high or any(below(state, everything) for state in upper):
         return None
     return f"no state on level {low} that the source reaches leads to an open one on level {high}"
@@ -245,7 +248,7 @@ def _decisive_part(problem: Problem[S], budget: Budget) -> tuple[Problem[S], Fir
     taken = 0
     while True:
         part = Problem(space, frozenset(f for _, states in levels[:taken] for f in states))
-        with budget.lent():
+        with budget.temporary_states():
             first = tabulate(part, budget)
         count = first(space.target, space.distance)
         if not count or count > spared[-1] - spared[taken]:
@@ -257,7 +260,9 @@ def _decisive_part(problem: Problem[S], budget: Budget) -> tuple[Problem[S], Fir
         taken = min(max(enough, least), most, len(levels))
 
 
-def _difference(rest: frozenset[S], first: First[S], space: Space[S], budget: Budget) -> First[S]:
+def _lower_bound_on_first(
+    rest: frozenset[S], first: First[S], space: Space[S], budget: Budget
+) -> First[S]:
     """A lower bound on the true first(v): take off N(S, f) * N(f, v) for each f outside H.
 
     A state where it is positive has an allowed predecessor where it is, down to S.
@@ -285,8 +290,8 @@ def find_causes(problem: Problem[S], budget: Budget) -> Causes[S]:
         opened = count_valid(Problem(space, problem.forbidden - {ends[0]}), budget)
         return Causes(0, ends[:1], [(ends[0], opened)] if opened else [])
 
-    count, first = _reached(problem, budget)
-    _, last = _reached(problem.mirrored(), budget)
+    count, first = _count_with_first_hits(problem, budget)
+    _, last = _count_with_first_hits(problem.backwards(), budget)
     rescuers = [(state, ways * last[state]) for state, ways in first.items() if state in last]
     rescuers.sort(key=lambda rescuer: -rescuer[1])
     if count:
@@ -295,16 +300,16 @@ def find_causes(problem: Problem[S], budget: Budget) -> Causes[S]:
     # forbidden, lies on a path that meets no other of them.
     needed = set(last)
     if len(first) < len(problem.forbidden):
-        needed = _hit_last(Problem(space.mirrored(), frozenset(first)), needed, budget)
+        needed = _last_hits(Problem(space.backwards(), frozenset(first)), needed, budget)
     return Causes(0, [state for state in first if state in needed], rescuers)
 
 
-def _hit_last(mirrored: Problem[S], known: set[S], budget: Budget) -> set[S]:
+def _last_hits(mirrored: Problem[S], known: set[S], budget: Budget) -> set[S]:
     """The forbidden states with last(f) > 0. No count is needed where a way is easy to find."""
     space, states = mirrored.space, list(mirrored.forbidden)
     if not isinstance(space, CountableSpace) or is_dense(mirrored):
-        return set(_reached(mirrored, budget)[1])
-    before, after = space.order(states), space.mirrored().order(states)
+        return set(_count_with_first_hits(mirrored, budget)[1])
+    before, after = space.index_predecessors(states), space.backwards().index_predecessors(states)
     doubtful = 0
     for position, state in enumerate(states):
         if state in known:
@@ -321,12 +326,12 @@ def _hit_last(mirrored: Problem[S], known: set[S], budget: Budget) -> set[S]:
         else:
             known.add(state)
     rest = frozenset(states[position] for position in indices(doubtful))
-    return known | set(_reached(Problem(space, rest), budget)[1])
+    return known | set(_count_with_first_hits(Problem(space, rest), budget)[1])
 
 
-def _reached(problem: Problem[S], budget: Budget) -> tuple[int, dict[S, int]]:
+def _count_with_first_hits(problem: Problem[S], budget: Budget) -> tuple[int, dict[S, int]]:
     """The number of valid paths, and the first-hit counts that are not zero."""
-    with budget.lent():  # only one table is held at a time
+    with budget.temporary_states():  # only one table is held at a time
         first = tabulate(problem, budget)
         hits = {state: ways for state, ways in first_hits(problem, first, budget).items() if ways}
         return first(problem.space.target, problem.space.distance), hits

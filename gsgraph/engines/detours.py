@@ -13,7 +13,7 @@ from gsgraph.core.space import S
 from gsgraph.engines.paths import Causes, Paths
 
 
-def lengths(problem: Problem[Any], budget: Budget) -> Iterator[int]:
+def allowed_lengths(problem: Problem[Any], budget: Budget) -> Iterator[int]:
     """The lengths that the detours allow, ascending. They stop if the two ends are cut apart."""
     space, listed = problem.space, len(problem.forbidden)
     length = first = space.distance + (space.stride if problem.no_direct_path else 0)
@@ -22,13 +22,13 @@ def lengths(problem: Problem[Any], budget: Budget) -> Iterator[int]:
     while length <= space.distance + (problem.detours or 0):
         # A small enclosure is found at once. The full search waits until short detours have failed.
         enough = {first: min(proof, 100 + listed // 8), first + 2: proof}.get(length)
-        if enough is not None and enclosure(problem, budget, enough) is not None:
+        if enough is not None and find_enclosure(problem, budget, enough) is not None:
             return
         yield length
         length += space.stride
 
 
-def enclosure(problem: Problem[S], budget: Budget, enough: float = math.inf) -> set[S] | None:
+def find_enclosure(problem: Problem[S], budget: Budget, enough: float = math.inf) -> set[S] | None:
     """All the states that one end can reach, if the other end is not among them.
 
     Both ends search in turn, each from its state nearest to the other. None is returned when
@@ -37,7 +37,7 @@ def enclosure(problem: Problem[S], budget: Budget, enough: float = math.inf) -> 
     space = problem.space
     ends = [space.source, space.target]
     seen, waiting = [{end} for end in ends], [[(0, 0, end)] for end in ends]
-    with budget.lent():
+    with budget.temporary_states():
         while min(map(len, seen)) <= enough and space.distance:
             side = len(seen[1]) < len(seen[0])
             if not waiting[side]:
@@ -45,7 +45,7 @@ def enclosure(problem: Problem[S], budget: Budget, enough: float = math.inf) -> 
             for other in space.neighbours(heappop(waiting[side])[2]):
                 if other in seen[not side]:
                     return None
-                if other not in seen[side] and other not in problem.barred:
+                if other not in seen[side] and other not in problem.all_forbidden:
                     budget.spend(states=1)
                     seen[side].add(other)
                     heappush(
@@ -54,9 +54,9 @@ def enclosure(problem: Problem[S], budget: Budget, enough: float = math.inf) -> 
     return None
 
 
-def wall(problem: Problem[S], budget: Budget) -> list[S]:
+def minimal_wall(problem: Problem[S], budget: Budget) -> list[S]:
     """Where no path exists: forbidden states that shut one end in, none of which can be spared."""
-    space, inside = problem.space, enclosure(problem, budget)
+    space, inside = problem.space, find_enclosure(problem, budget)
     assert inside
     around = frozenset(other for state in inside for other in space.neighbours(state)) - inside
     far = space.target if space.source in inside else space.source
@@ -65,7 +65,7 @@ def wall(problem: Problem[S], budget: Budget) -> list[S]:
     return [
         state
         for state in sorted(cast(frozenset[Any], around))
-        if enclosure(Problem(space.between(state, far), closed), budget) is None
+        if find_enclosure(Problem(space.between(state, far), closed), budget) is None
     ]
 
 
@@ -76,7 +76,7 @@ def path_within(
     problem: Problem[S], length: int, budget: Budget, patience: float = math.inf
 ) -> list[S] | None:
     """A valid path of at most `length` steps. None if there is none, or if patience runs out."""
-    space, barred = problem.space, problem.barred
+    space, barred = problem.space, problem.all_forbidden
 
     def onwards(state: S, left: int, spare: int) -> Iterator[tuple[S, int]]:
         """Neighbours with their distances to the target, the nearer ones first."""
@@ -104,11 +104,11 @@ def path_within(
 # --- What the methods for detours share.
 
 
-class WithDetours(Paths[S]):
+class DetourPaths(Paths[S]):
     def causes(self) -> Causes[S]:
         """Blockers are named where no path of any length exists; else the least length is."""
         problem = self.problem
-        if problem.refusal:
+        if problem.reason_for_no:
             return Causes(0, problem.forbidden_ends[:1])
         unbounded = type(self)(replace(problem, detours=math.inf), self.budget)
         if (length := unbounded.length()) is None:
@@ -117,4 +117,4 @@ class WithDetours(Paths[S]):
         return Causes(unbounded.count() if allowed else 0, length=length)
 
     def without_any_path(self) -> Causes[S]:
-        return Causes(0, wall(self.problem, self.budget))
+        return Causes(0, minimal_wall(self.problem, self.budget))

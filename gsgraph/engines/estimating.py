@@ -14,7 +14,7 @@ from gsgraph.core.cube import Cube
 from gsgraph.core.problem import EventKey, Problem
 from gsgraph.core.randomness import ALMOST_ONE
 from gsgraph.core.rules import Rule
-from gsgraph.core.space import CountableSpace, Outlook, S, Space, Thinned, evenly
+from gsgraph.core.space import CountableSpace, Outlook, ParticleEstimate, S, Space, uniform_outlook
 
 # --- What steers a thinned sweep: a closed form where there is one, and else the space's own guess.
 
@@ -33,14 +33,14 @@ class Guide(Generic[S]):
         space = self.space
         if self.length == space.distance or space.gap(state, self.target) == left:
             return space.outlook(state, left)
-        return evenly(v for v in space.neighbours(state) if self._is_within(v, left - 1))
+        return uniform_outlook(v for v in space.neighbours(state) if self._is_within(v, left - 1))
 
     def _is_within(self, state: S, steps: int) -> bool:
         self.space.budget.spend()
         return self.space.gap(state, self.target) <= steps
 
 
-class ClosedForm(Guide[S]):
+class ClosedFormGuide(Guide[S]):
     """A particle follows a uniform shortest path, so all weigh the same until one is forbidden."""
 
     space: CountableSpace[S]
@@ -73,7 +73,7 @@ def is_guided_by_a_closed_form(space: Space[S]) -> TypeGuard[CountableSpace[S]]:
 def guide_of(space: Space[S], length: int) -> Guide[S]:
     """For one sweep."""
     if length == space.distance and is_guided_by_a_closed_form(space):
-        return ClosedForm(space)
+        return ClosedFormGuide(space)
     return Guide(space, length)
 
 
@@ -82,7 +82,7 @@ def step_test(
 ) -> Callable[[S, S], bool]:
     """Whether a step out of an allowed state is allowed, by the rules that it touches."""
     if not problem.rules:
-        return lambda _, state: state not in problem.barred
+        return lambda _, state: state not in problem.all_forbidden
     everywhere = [rule for rule in problem.rules if rule.touches is None]
     local: dict[Hashable, list[Rule]] = {}
     for rule in problem.rules:
@@ -108,18 +108,18 @@ def step_test(
 # is the inverse of the number of times that it was expected to be taken, which removes the guess
 # from the result. Steps into forbidden states are lost, and those into one state add up.
 
-Line = tuple[Any, Any]
+Lineage = tuple[Any, Any]
 """A state, and the line that led to it, or None."""
 
 
 class _Particle:
     __slots__ = ("line", "weight")
 
-    def __init__(self, weight: float, line: Line) -> None:
+    def __init__(self, weight: float, line: Lineage) -> None:
         self.weight, self.line = weight, line
 
 
-def thinned_sweep(
+def particle_sweep(
     guide: Guide[S],
     allows: Callable[[S, S], bool],
     width: int,
@@ -127,7 +127,7 @@ def thinned_sweep(
     budget: Budget,
     *,
     with_path: bool = False,
-) -> Thinned[S]:
+) -> ParticleEstimate[S]:
     """`allows` says whether a step leads to a state that is not forbidden."""
     level, log_unit = {guide.source: _Particle(1.0, (guide.source, None))}, guide.log_scale
     for left in range(guide.length, 0, -1):
@@ -137,13 +137,15 @@ def thinned_sweep(
             if outlook := guide.outlook(state, left, random):
                 ahead.append((particle, outlook))
         if not ahead:
-            return Thinned(-math.inf, None)
+            return ParticleEstimate(-math.inf, None)
         best = max(outlook.log_paths for _, outlook in ahead)
         masses = [p.weight * math.exp(outlook.log_paths - best) for p, outlook in ahead]
         log_unit += math.log(sum(masses) / width)
         following: dict[S, _Particle] = {}
-        for (parent, outlook), times in zip(ahead, _shares(masses, width, random), strict=True):
-            for state, chance in _steps(outlook, times, random):
+        for (parent, outlook), times in zip(
+            ahead, _systematic_resample(masses, width, random), strict=True
+        ):
+            for state, chance in _stratified_steps(outlook, times, random):
                 budget.spend()
                 weight = math.exp(best - outlook.log_paths) / chance
                 line = state, parent.line if with_path else None
@@ -155,11 +157,13 @@ def thinned_sweep(
                     following[state] = _Particle(weight, line)
         level = following
     if not (arrived := level.get(guide.target)):
-        return Thinned(-math.inf, None)
-    return Thinned(log_unit + math.log(arrived.weight), _path(arrived.line) if with_path else None)
+        return ParticleEstimate(-math.inf, None)
+    return ParticleEstimate(
+        log_unit + math.log(arrived.weight), _unwind(arrived.line) if with_path else None
+    )
 
 
-def _shares(masses: list[float], width: int, random: Random) -> Iterator[int]:
+def _systematic_resample(masses: list[float], width: int, random: Random) -> Iterator[int]:
     """Whole numbers that add up to `width`. On average, each is its mass's share of that."""
     scale, reached = width / sum(masses), random.random()
     for mass in masses:
@@ -167,13 +171,13 @@ def _shares(masses: list[float], width: int, random: Random) -> Iterator[int]:
         yield int(reached) - int(before)
 
 
-def _steps(outlook: Outlook[S], times: int, random: Random) -> Iterator[tuple[S, float]]:
+def _stratified_steps(outlook: Outlook[S], times: int, random: Random) -> Iterator[tuple[S, float]]:
     """At evenly spaced points, so that a step is taken twice only if it deserves that."""
     offset = random.random() * ALMOST_ONE if times else 0
     return (outlook.step((offset + turn) / times) for turn in range(times))
 
 
-def _path(line: Line | None) -> list[Any]:
+def _unwind(line: Lineage | None) -> list[Any]:
     states = []
     while line:
         state, line = line
@@ -187,7 +191,7 @@ Z = 1.959964  # 95% of a normal distribution lies within so many standard deviat
 LEAST_EVENNESS, WIDEST_SPREAD = 0.45, 0.95
 
 
-class Pooled(NamedTuple):
+class PooledEstimate(NamedTuple):
     log_mean: float
     margin: float
     """Half the width of the 95% interval of that logarithm."""
@@ -202,28 +206,30 @@ class Pooled(NamedTuple):
         return self.evenness >= LEAST_EVENNESS and self.spread <= WIDEST_SPREAD
 
 
-def pooled(logs: Sequence[float]) -> Pooled:
+def pool_estimates(logs: Sequence[float]) -> PooledEstimate:
     """Of the logarithms of at least two estimates, some of which may be those of 0."""
     if (top := max(logs)) == -math.inf:
-        return Pooled(top, math.inf, 0.0, math.inf)
+        return PooledEstimate(top, math.inf, 0.0, math.inf)
     values = [math.exp(log - top) for log in logs]
     mean = fmean(values)
-    margin = student(len(values) - 1) * stdev(values) / mean / math.sqrt(len(values))
+    margin = student_t_975(len(values) - 1) * stdev(values) / mean / math.sqrt(len(values))
     spread = pstdev(filter(math.isfinite, logs))
-    return Pooled(top + math.log(mean), margin, effective(values) / len(values), spread)
+    return PooledEstimate(
+        top + math.log(mean), margin, effective_sample_size(values) / len(values), spread
+    )
 
 
-def effective(weights: Sequence[float]) -> float:
+def effective_sample_size(weights: Sequence[float]) -> float:
     """How many equal weights would be as good as these (Kish)."""
     return math.fsum(weights) ** 2 / math.fsum(weight * weight for weight in weights)
 
 
-def student(freedom: float) -> float:
+def student_t_975(freedom: float) -> float:
     """The 97.5% point of Student's t, by its series. It is within 0.002 from 7 degrees on."""
     return Z + 2.372272 / freedom + 2.822499 / freedom**2 + 2.555850 / freedom**3
 
 
-def wilson(share: float, samples: float) -> tuple[float, float]:
+def wilson_interval(share: float, samples: float) -> tuple[float, float]:
     """The 95% interval of a share that was seen among so many independent samples."""
     prior = Z * Z / samples
     spread = math.sqrt(max(prior * share * (1 - share), 0) + prior * prior / 4)
@@ -235,14 +241,14 @@ def wilson(share: float, samples: float) -> tuple[float, float]:
 
 
 @dataclass
-class Shares:
+class EventShares:
     total: float = 0
     held: dict[EventKey, list[float]] = field(default_factory=dict)
     """The weight of the paths that hold it, and that times its first step, and its square."""
     kinds: dict[str, Any] = field(default_factory=lambda: defaultdict(Counter))
     """The weight of the paths with each number of steps of a kind. That for 0 may be left out."""
 
-    def hold(self, event: EventKey, weight: float, step: float) -> None:
+    def add_event(self, event: EventKey, weight: float, step: float) -> None:
         sums = self.held.setdefault(event, [0, 0, 0])
         sums[0] += weight
         sums[1] += weight * step
@@ -256,11 +262,11 @@ class Shares:
             kinds[event[0]] += 1
         self.total += weight
         for event, step in firsts.items():
-            self.hold(event, weight, step)
+            self.add_event(event, weight, step)
         for kind in filter(None, kinds):
             self.kinds[kind][kinds[kind]] += weight
 
-    def spread(self, kind: str) -> list[tuple[int, float]]:
+    def distribution(self, kind: str) -> list[tuple[int, float]]:
         """Each number of steps of that kind, ascending, with the share of paths that have it."""
         some = {number: weight for number, weight in self.kinds[kind].items() if number}
         shares = {0: (self.total - sum(some.values())) / self.total}

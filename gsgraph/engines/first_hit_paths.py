@@ -33,13 +33,13 @@ class FirstHits(Paths[S]):
 
     def count(self) -> int:
         space = self.problem.space
-        return 0 if self.problem.refusal else self._first(space.target, space.distance)
+        return 0 if self.problem.reason_for_no else self._first(space.target, space.distance)
 
     def ranked(self, rank: int) -> list[S]:
         return path_of_rank(self.problem, self._first, rank, self.budget)
 
     def causes(self) -> Causes[S]:
-        listed = self.problem.listed
+        listed = self.problem.with_list_only
         return find_causes(listed, self.budget) if listed else Causes(0)  # an end breaks a rule
 
     def solve(self, trace: Trace[S], *, decide: bool) -> Verdict:
@@ -49,7 +49,11 @@ class FirstHits(Paths[S]):
 
     def draws(self, random: Random) -> Iterator[list[S]]:
         space = self.problem.space
-        if isinstance(space, CountableSpace) and not self.problem.refusal and self._often_valid:
+        if (
+            isinstance(space, CountableSpace)
+            and not self.problem.reason_for_no
+            and self._often_valid
+        ):
             yield from self._by_rejection(space, random)
         yield from super().draws(random)
 

@@ -11,7 +11,7 @@ from gsgraph.core.errors import InputError, LimitReached
 from gsgraph.core.instance import Instance
 from gsgraph.core.problem import Problem
 from gsgraph.core.space import CountableSpace
-from gsgraph.core.text import quoted
+from gsgraph.core.text import quote_value
 from gsgraph.engines.first_hit_paths import FirstHits
 from gsgraph.engines.paper.frontier import FrontierSearch
 from gsgraph.engines.paths import Paths
@@ -34,7 +34,7 @@ CROWDED = 8  # a cube with one state in this many forbidden is swept, even for d
 
 
 def traits(problem: Problem[Any]) -> set[str]:
-    """All that the choice depends on."""
+    """Return the features of a problem on which the choice of method depends."""
     space, listed = problem.space, len(problem.forbidden)
     holding = {
         "step rule": problem.has_step_rule,
@@ -100,16 +100,17 @@ def subject_methods(problem_or_space: object) -> Sequence[Method]:
 
 
 def paths_of(problem: Problem[Any], budget: Budget) -> Paths[Any]:
-    return method_of(problem).paths(problem.under(budget), budget)
+    """Return the valid paths of a problem, by the method that fits it."""
+    return method_of(problem).paths(problem.with_budget(budget), budget)
 
 
-def graph_of(problem: Problem[Any], budget: Budget) -> "Sweep":
-    """Every state and step on a valid path. Where a formula would count them, they are swept."""
-    from gsgraph.engines.sweep import Swept, SweptDetours, direct_sweep
+def path_graph(problem: Problem[Any], budget: Budget) -> "Sweep":
+    """Return every state and step on a valid path, by a sweep even if a formula counts them."""
+    from gsgraph.engines.sweep import SweptDetours, SweptPaths, direct_sweep
 
-    problem = problem.under(budget)
+    problem = problem.with_budget(budget)
     paths = paths_of(problem, budget)
-    if isinstance(paths, Swept):
+    if isinstance(paths, SweptPaths):
         return paths.graph
     if problem.detours is None:
         return direct_sweep(problem, budget)
@@ -117,13 +118,13 @@ def graph_of(problem: Problem[Any], budget: Budget) -> "Sweep":
 
 
 def has_a_formula(problem: Problem[Any]) -> bool:
-    """Whether paths are counted, sampled and explained by a formula that is soon summed."""
+    """Return whether a quick formula counts, samples and explains the paths."""
     held = traits(problem)
-    if problem.tabulated:
+    if problem.is_table:
         return True
     if "detours" in held:
         return "listed cube" in held
-    return "closed form" in held and not problem.rules and problem.space.is_soon_summed
+    return "closed form" in held and not problem.rules and problem.space.has_quick_formula
 
 
 # --- Running an engine: the one named, or for `auto` short searches and then the method's own.
@@ -137,16 +138,16 @@ def run_engine(
     decide: bool,
     preferred: Moves[Any] | None = None,
 ) -> tuple[Engine, Verdict, Trace[Any]]:
-    """The engine that answered, its verdict and its trace. A limit gives `unknown`.
+    """Return the engine that answered, its verdict and its trace. A limit gives `unknown`.
 
     The path is one of `preferred` moves, if a short search finds one.
     """
-    problem, method = problem.under(budget), method_of(problem)
+    problem, method = problem.with_budget(budget), method_of(problem)
     if engine != "auto" and engine not in method.engines:
-        raise _unfit(engine, problem, method)
+        raise _engine_error(engine, problem, method)
     chosen = method.engines[0] if engine == "auto" else engine
-    if problem.refusal:
-        return chosen, Verdict("no", problem.refusal), Trace()
+    if problem.reason_for_no:
+        return chosen, Verdict("no", problem.reason_for_no), Trace()
     if not problem.space.distance:
         length = None if problem.detours is None else 0
         verdict = Verdict("yes", "the source is the target", None, length)
@@ -174,11 +175,11 @@ def _run(
     trace: Trace[Any] = Trace()
     verdict: Verdict | None
     try:
-        with budget.lent():
+        with budget.temporary_states():
             if engine in ("paper", "frontier"):
-                assert problem.listed
+                assert problem.with_list_only
                 options = {"printed_thresholds": engine == "paper", "decide": decide}
-                verdict = FrontierSearch(problem.listed, trace, budget, **options).solve()
+                verdict = FrontierSearch(problem.with_list_only, trace, budget, **options).solve()
             elif engine == "search" and method.searches:
                 verdict = method.searches.full(problem, trace, budget)
             else:
@@ -189,10 +190,11 @@ def _run(
     return verdict, trace
 
 
-def _unfit(engine: str, problem: Problem[Any], method: Method) -> InputError:
+def _engine_error(engine: str, problem: Problem[Any], method: Method) -> InputError:
+    """Return the error that says why an engine cannot take this problem."""
     if engine not in get_args(Engine):
         known = ", ".join(get_args(Engine))
-        return InputError(f"there is no engine {quoted(engine)}; the engines are {known}")
+        return InputError(f"there is no engine {quote_value(engine)}; the engines are {known}")
     if engine == "count":
         return InputError(
             "engine count needs a closed form for the number of shortest paths, and none is "
@@ -214,11 +216,11 @@ def _unfit(engine: str, problem: Problem[Any], method: Method) -> InputError:
 
 
 def least_length(
-    instance: Instance[Any], problem: Problem[Any], found: object, length: int | None
+    instance: Instance[Any], problem: Problem[Any], has_path: object, length: int | None
 ) -> int | None:
-    """With detours, the least length; also where `prepare` found that none is needed."""
+    """Return the least length under detours, also where `prepare` found that none is needed."""
     solved_directly = instance.detours is not None and problem.detours is None
-    return problem.space.distance if found and solved_directly else length
+    return problem.space.distance if has_path and solved_directly else length
 
 
 def prepare(
@@ -234,18 +236,18 @@ def prepare(
 
     def build(reduce: Callable[[], Problem[Any]]) -> Problem[Any]:
         problem = reduce()
-        return replace(problem, space=problem.space.under(budget), remake=reduce)
+        return replace(problem, space=problem.space.with_budget(budget), rebuild=reduce)
 
     problem = build(instance.to_count if counting else instance.to_solve)
     if problem.detours is not None and not whole and method_of(problem).searches:
         without_detours = instance.allowing(None)
         direct = build(without_detours.to_solve)
-        budget.fit(direct.space.state_bytes, limits.max_states)
+        budget.set_state_cap(direct.space.state_bytes, limits.max_states)
         _, verdict, _ = run_engine("auto", direct, budget, decide=True)
         if verdict.answer == "yes":
             problem = build(without_detours.to_count) if counting else direct
         else:
             needs_detour = verdict.answer == "no" and not direct.impossible
             problem = replace(problem, no_direct_path=needs_detour)
-    budget.fit(problem.space.state_bytes, limits.max_states)
+    budget.set_state_cap(problem.space.state_bytes, limits.max_states)
     return problem, budget

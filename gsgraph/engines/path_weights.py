@@ -11,10 +11,17 @@ from typing import Any
 import numpy as np
 
 from gsgraph.core.arrays import Array
-from gsgraph.core.problem import EventKey, Narrator
-from gsgraph.engines.estimating import Shares
+from gsgraph.core.problem import EventKey, EventNamer
+from gsgraph.engines.estimating import EventShares
 from gsgraph.engines.models import Model, log_weights
-from gsgraph.engines.sweep import Layer, Sweep, backward, forward, greatest, with_steps
+from gsgraph.engines.sweep import (
+    Layer,
+    Sweep,
+    counts_from_source,
+    counts_to_target,
+    max_at_ends,
+    with_steps,
+)
 
 # --- The share of all valid paths that each state and step carries.
 #
@@ -22,15 +29,17 @@ from gsgraph.engines.sweep import Layer, Sweep, backward, forward, greatest, wit
 # values over the total. Weights are added as logarithms, so that none underflows.
 
 
-class Traffic:
+class PathWeights:
     """Lists of steps have an entry for each layer but the first. `sweep` must have a path."""
 
     def __init__(self, sweep: Sweep, model: Model) -> None:
         self.sweep, self.model, self.layers = sweep, model, sweep.layers
         self._logs = [self._log_chances(*pair) for pair in pairwise(self.layers)]
-        ahead, behind = [np.zeros(1)], self._to_target(self._logs, _total)
+        ahead, behind = [np.zeros(1)], self._to_target(self._logs, _log_sum_at_ends)
         for layer, logs in zip(self.layers[1:], self._logs, strict=True):
-            ahead.append(_total(ahead[-1][layer.low] + logs, layer.high, len(layer.numbers)))
+            ahead.append(
+                _log_sum_at_ends(ahead[-1][layer.low] + logs, layer.high, len(layer.numbers))
+            )
         self._log_total = float(behind[0][0])
         self.states = [_shares(a + b) for a, b in zip(ahead, behind, strict=True)]
         self.steps = [
@@ -46,7 +55,7 @@ class Traffic:
     @cached_property
     def paths(self) -> list[Array]:
         """The exact number of valid paths through each step."""
-        ahead, behind = self.sweep.ways, backward(self.layers)
+        ahead, behind = self.sweep.ways, counts_to_target(self.layers)
         return [
             ahead[i].astype(object)[layer.low] * behind[i + 1].astype(object)[layer.high]
             for i, layer in enumerate(self.layers[1:])
@@ -61,7 +70,7 @@ class Traffic:
         if not self.model.needs_fitness:
             return np.asarray(-np.log(np.bincount(low)[layer.low]))
         here, score = region.score[before.numbers], region.score
-        every = _total(log_weights(self.model, here[low], score[ends]), low, len(here))
+        every = _log_sum_at_ends(log_weights(self.model, here[low], score[ends]), low, len(here))
         taken = log_weights(self.model, here[layer.low], score[layer.numbers][layer.high])
         return np.asarray(taken - every[layer.low])
 
@@ -82,7 +91,7 @@ class Traffic:
         """
         uniform = self.model.name == "uniform"
         logs = [np.log(np.maximum(x, 1e-300)) for x in self.steps] if uniform else self._logs
-        best, serial = self._to_target(logs, greatest), count()
+        best, serial = self._to_target(logs, max_at_ends), count()
         waiting: list[tuple[float, int, int, int, list[int]]] = [(0.0, 0, 0, 0, [])]
         while waiting:
             self.sweep.region.budget.spend()
@@ -105,20 +114,20 @@ class Traffic:
     def quantiles(self, values: list[Array], at: Sequence[float]) -> list[list[float | None]]:
         """Of the states' values on each level, weighted by their shares. None where a value is
         lacking or infinite."""
-        found: list[list[float | None]] = []
+        rows: list[list[float | None]] = []
         for level, shares in zip(values, self.states, strict=True):
             known = ~np.isnan(level) & (shares > 0)
             row = np.full(len(at), np.nan)
             if known.any():
                 row = np.quantile(level[known], at, method="inverted_cdf", weights=shares[known])
-            found.append([x if math.isfinite(x) else None for x in row.tolist()])
-        return found
+            rows.append([x if math.isfinite(x) else None for x in row.tolist()])
+        return rows
 
     def positions(self, steps: list[int]) -> list[int]:
         return [0, *(int(x.high[step]) for x, step in zip(self.layers[1:], steps, strict=True))]
 
 
-def order_of(sweep: Sweep, steps: list[Array]) -> tuple[Array, Array]:
+def move_order(sweep: Sweep, steps: list[Array]) -> tuple[Array, Array]:
     """On a cube: the chance that move j is step k + 1, and that move i comes before move j.
 
     `steps` has the share of each step, by layer.
@@ -141,9 +150,9 @@ def order_of(sweep: Sweep, steps: list[Array]) -> tuple[Array, Array]:
     return np.minimum(at, 1), np.minimum(before, 1)
 
 
-def _total(logs: Array, ends: Array, size: int) -> Array:
+def _log_sum_at_ends(logs: Array, ends: Array, size: int) -> Array:
     """The logarithm of the sum of the weights at each end."""
-    most = greatest(logs, ends, size)
+    most = max_at_ends(logs, ends, size)
     return np.asarray(most + np.log(np.bincount(ends, np.exp(logs - most[ends]), size)))
 
 
@@ -156,20 +165,20 @@ def _shares(logs: Array) -> Array:
 # --- The exact shares of events, from the graph of all valid paths.
 
 
-def shares_on_a_cube(graph: Sweep, narrator: Narrator[int]) -> Shares:
+def shares_on_a_cube(graph: Sweep, narrator: EventNamer[int]) -> EventShares:
     """Every path makes every move, and a move's step is the number of states that lack it."""
-    traffic, d = Traffic(graph, Model("uniform")), len(graph.layers) - 1
+    weights, d = PathWeights(graph, Model("uniform")), len(graph.layers) - 1
     positions = np.zeros(d)
-    for layer, shares in zip(graph.layers, traffic.states, strict=True):
+    for layer, shares in zip(graph.layers, weights.states, strict=True):
         positions += np.einsum("i,ij->j", shares, ~graph.region.moves_made(layer.numbers))
     events = [narrator.event(0, 1 << bit) for bit in range(d)]
-    found = Shares(1)
+    result = EventShares(1)
     for event, position in zip(events, positions.tolist(), strict=True):
-        found.hold(event, 1, position)
-    return found
+        result.add_event(event, 1, position)
+    return result
 
 
-def shares_along(graph: Sweep, narrator: Narrator[Any]) -> Shares:
+def shares_in_graph(graph: Sweep, narrator: EventNamer[Any]) -> EventShares:
     """In whole numbers of paths."""
     numbers: dict[EventKey, int] = {}
     steps = []  # for each level, the number of each step's event
@@ -179,41 +188,45 @@ def shares_along(graph: Sweep, narrator: Narrator[Any]) -> Shares:
         events = (narrator.event(starts[low], ends[high]) for low, high in pairs)
         steps.append(np.array([numbers.setdefault(event, len(numbers)) for event in events]))
         graph.region.budget.spend()
-    found, events_by_number, behind = Shares(graph.count), list(numbers), backward(graph.layers)
+    result, events_by_number, behind = (
+        EventShares(graph.count),
+        list(numbers),
+        counts_to_target(graph.layers),
+    )
 
-    def hold(ahead: list[Array], chosen: list[Array]) -> None:
+    def add_events(ahead: list[Array], chosen: list[Array]) -> None:
         for level, (layer, taken) in enumerate(zip(graph.layers[1:], chosen, strict=True)):
             before, after = ahead[level][layer.low[taken]], behind[level + 1][layer.high[taken]]
             for number, a, b in zip(
                 *(x.tolist() for x in (steps[level][taken], before, after)), strict=True
             ):
-                found.hold(events_by_number[number], a * b, level + 1)
+                result.add_event(events_by_number[number], a * b, level + 1)
 
-    repeated = _repeated(graph, steps)
-    hold(graph.ways, [~np.isin(level, repeated) for level in steps])
+    repeated = _repeated_events(graph, steps)
+    add_events(graph.ways, [~np.isin(level, repeated) for level in steps])
     for number in repeated:  # only its first time counts, so the way there must avoid it
         graph.region.budget.spend()
         taken = [level == number for level in steps]
-        hold(list(forward(with_steps(graph.layers, (~x for x in taken)))), taken)
+        add_events(list(counts_from_source(with_steps(graph.layers, (~x for x in taken)))), taken)
     kinds = np.array([kind for kind, _ in events_by_number])
     for kind in set(kinds.tolist()) - {""}:
-        found.kinds[kind] = _paths_by_number(graph, [kinds[level] == kind for level in steps])
-    return found
+        result.kinds[kind] = _paths_by_number(graph, [kinds[level] == kind for level in steps])
+    return result
 
 
-def _repeated(graph: Sweep, steps: list[Array]) -> list[int]:
+def _repeated_events(graph: Sweep, steps: list[Array]) -> list[int]:
     """The events that some path holds twice."""
-    earlier, found = [0], set()  # for each state, a bit for every event on a way to it
+    earlier, repeated = [0], set()  # for each state, a bit for every event on a way to it
     for layer, events in zip(graph.layers[1:], steps, strict=True):
         following = [0] * len(layer.numbers)
         for low, high, event in zip(
             *(x.tolist() for x in (layer.low, layer.high, events)), strict=True
         ):
             if earlier[low] >> event & 1:
-                found.add(event)
+                repeated.add(event)
             following[high] |= earlier[low] | 1 << event
         earlier = following
-    return sorted(found)
+    return sorted(repeated)
 
 
 def _paths_by_number(graph: Sweep, marked: list[Array]) -> Counter[int]:

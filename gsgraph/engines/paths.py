@@ -10,7 +10,7 @@ from gsgraph.core.budget import Budget
 from gsgraph.core.problem import Problem
 from gsgraph.core.space import S
 from gsgraph.core.text import plural
-from gsgraph.engines.trace import Trace, Verdict, found, no_path
+from gsgraph.engines.trace import Trace, Verdict, describe_no_path, yes_with_path
 
 T = TypeVar("T")
 
@@ -70,9 +70,9 @@ class Paths(ABC, Generic[S]):
     def solve(self, trace: Trace[S], *, decide: bool) -> Verdict:
         """Engine `count`."""
         if not (count := self.count()):
-            return Verdict("no", no_path(self.problem), 0)
+            return Verdict("no", describe_no_path(self.problem), 0)
         how = f"counting finds {plural(count, 'valid path')}"
-        return found(self.problem, trace, self.path(), how, count)
+        return yes_with_path(self.problem, trace, self.path(), how, count)
 
 
 def walk_back(

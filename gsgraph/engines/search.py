@@ -11,8 +11,8 @@ from gsgraph.core.errors import LimitReached
 from gsgraph.core.problem import Problem
 from gsgraph.core.space import S
 from gsgraph.core.text import plural
-from gsgraph.engines.detours import lengths, path_within
-from gsgraph.engines.trace import SIDES, Side, Trace, Tree, Verdict, found, no_path
+from gsgraph.engines.detours import allowed_lengths, path_within
+from gsgraph.engines.trace import SIDES, Side, Trace, Tree, Verdict, describe_no_path, yes_with_path
 
 # --- Engine `search`: depth first from both ends in turn, never entering a state twice.
 
@@ -23,11 +23,11 @@ def search(
     problem: Problem[S], trace: Trace[S], budget: Budget, patience: float = math.inf
 ) -> Verdict | None:
     """The exact answer, or None after looking at `patience` neighbours without one."""
-    forward, backward = (_Descent(problem, trace, side) for side in SIDES)
+    forward, backward = (_DepthFirstSearch(problem, trace, side) for side in SIDES)
     unobstructed = not (problem.forbidden or problem.test)  # then one end walks straight there
-    while forward.looked + backward.looked <= patience:
+    while forward.neighbours_seen + backward.neighbours_seen <= patience:
         # The end that has worked less goes next, so the total is at most twice the better one's.
-        ahead = unobstructed or forward.looked <= backward.looked
+        ahead = unobstructed or forward.neighbours_seen <= backward.neighbours_seen
         mover, other = (forward, backward) if ahead else (backward, forward)
         state = mover.advance()
         if state is None:
@@ -40,17 +40,17 @@ def search(
     return None
 
 
-class _Descent(Generic[S]):
+class _DepthFirstSearch(Generic[S]):
     """The search from one end."""
 
     def __init__(self, problem: Problem[S], trace: Trace[S], side: Side) -> None:
-        space = problem.space if side == "source" else problem.space.mirrored()
+        space = problem.space if side == "source" else problem.space.backwards()
         self.side = side
         self.goal = space.target
         self.tree = trace.tree(side)
-        self.looked = 0
+        self.neighbours_seen = 0
         self._steps = problem.steps
-        self._forbidden = problem.barred
+        self._forbidden = problem.all_forbidden
         self._stack: list[tuple[S, Iterator[S]]] = []
         self._enter(space.source)
 
@@ -63,7 +63,7 @@ class _Descent(Generic[S]):
         while self._stack:
             state, untried = self._stack[-1]
             for neighbour in untried:
-                self.looked += 1
+                self.neighbours_seen += 1
                 if neighbour in self._forbidden:
                     hits.setdefault(neighbour, state)
                 elif neighbour not in parents:
@@ -80,20 +80,22 @@ class _Descent(Generic[S]):
 # Each end only takes steps towards the other's tip, so two narrow places that exclude each other
 # are found out at once, where a search from one end would first cross all that lies between.
 
-WIDE = 12  # an end with this many open steps is not tight, so the rest are not counted
-FAILURES = 300  # after so many dead pairs of tips, the ends are not tight enough for this search
+MANY_OPEN_STEPS = 12  # an end with this many open steps is not tight, so the rest are not counted
+MOST_FAILURES = (
+    300  # after so many dead pairs of tips, the ends are not tight enough for this search
+)
 
 
-def pincer_search(
+def two_ended_search(
     problem: Problem[S], trace: Trace[S], budget: Budget, patience: float
 ) -> Verdict | None:
     """The exact answer, or None after looking at `patience` neighbours without one."""
-    ends = _Ends(problem, trace, budget)
+    ends = _PathTips(problem, trace, budget)
     tried: set[tuple[S, S]] = set()
     stack = [iter([(problem.space.source, problem.space.target)])]
     while stack:
         failures = len(tried) - len(stack)
-        if ends.looked > patience or (failures > FAILURES and patience < math.inf):
+        if ends.neighbours_seen > patience or (failures > MOST_FAILURES and patience < math.inf):
             return None
         tips = next(stack[-1], None)
         if tips is None:
@@ -107,19 +109,19 @@ def pincer_search(
     return Verdict("no", "every open way out of the source excludes every open way into the target")
 
 
-class _Ends(Generic[S]):
+class _PathTips(Generic[S]):
     def __init__(self, problem: Problem[S], trace: Trace[S], budget: Budget) -> None:
         self.problem, self.trace, self.budget = problem, trace, budget
-        self.looked = 0
+        self.neighbours_seen = 0
 
     def branches(self, low: S, high: S, *, source_first: bool) -> Iterator[tuple[S, S]]:
         """The pairs of tips after each open step of the end that has fewer."""
         source, target = self.trace.source, self.trace.target
-        ups, downs = self._open(low, high, source), self._open(high, low, target)
-        some_ups = list(islice(ups, WIDE))
+        ups, downs = self._open_steps(low, high, source), self._open_steps(high, low, target)
+        some_ups = list(islice(ups, MANY_OPEN_STEPS))
         if not some_ups:
             return
-        some_downs = list(islice(downs, min(len(some_ups) + 1, WIDE)))
+        some_downs = list(islice(downs, min(len(some_ups) + 1, MANY_OPEN_STEPS)))
         if len(some_ups) < len(some_downs) + source_first:
             for state in chain(some_ups, ups):
                 source.parents.setdefault(state, low)
@@ -129,10 +131,10 @@ class _Ends(Generic[S]):
                 target.parents.setdefault(state, high)
                 yield low, state
 
-    def _open(self, tip: S, goal: S, tree: Tree[S]) -> Iterator[S]:
-        forbidden = self.problem.barred
+    def _open_steps(self, tip: S, goal: S, tree: Tree[S]) -> Iterator[S]:
+        forbidden = self.problem.all_forbidden
         for state in self.problem.steps(tip, goal):
-            self.looked += 1
+            self.neighbours_seen += 1
             if state in forbidden:
                 tree.hits.setdefault(state, tip)
             else:
@@ -145,7 +147,7 @@ class _Ends(Generic[S]):
 Moves = Callable[[S], Iterator[list[S]]]
 """From a state to its moves, the best first, each as the states that it visits."""
 
-PATIENCE = 300_000  # microseconds, beyond a few moves for each step
+PREFERRED_MICROSECONDS = 300_000  # microseconds, beyond a few moves for each step
 
 
 def preferred_search(problem: Problem[S], moves: Moves[S], budget: Budget) -> Trace[S] | None:
@@ -153,8 +155,8 @@ def preferred_search(problem: Problem[S], moves: Moves[S], budget: Budget) -> Tr
     space, trace = problem.space, Trace[S]()
     path, entered = [space.source], set()
     stack = [(moves(space.source), 1)]
-    with suppress(LimitReached), budget.lent():
-        for _ in range(4 * space.distance + int(PATIENCE / space.effort)):
+    with suppress(LimitReached), budget.temporary_states():
+        for _ in range(4 * space.distance + int(PREFERRED_MICROSECONDS / space.step_microseconds)):
             budget.spend()
             untried, length = stack[-1]
             del path[length:]
@@ -176,7 +178,7 @@ def preferred_search(problem: Problem[S], moves: Moves[S], budget: Budget) -> Tr
 
 def _is_open(problem: Problem[S], start: S, move: list[S], trace: Trace[S]) -> bool:
     for before, state in pairwise([start, *move]):
-        if state in problem.barred:
+        if state in problem.all_forbidden:
             trace.source.hits.setdefault(state, before)
             return False
         trace.source.parents.setdefault(state, before)
@@ -185,44 +187,44 @@ def _is_open(problem: Problem[S], start: S, move: list[S], trace: Trace[S]) -> b
 
 # --- Searches as engines run them: a short attempt before any counting, and a full search.
 
-Settled = tuple[Verdict, Trace[Any]]
+SearchResult = tuple[Verdict, Trace[Any]]
 
 
 class Searches(NamedTuple):
-    short: Callable[[Problem[Any], Budget], Settled | None]
+    short: Callable[[Problem[Any], Budget], SearchResult | None]
     """Its work is bounded by a small multiple of the size of the input."""
     full: Callable[[Problem[Any], Trace[Any], Budget], Verdict | None]
 
 
-def _short_direct(problem: Problem[Any], budget: Budget) -> Settled | None:
+def _short_direct(problem: Problem[Any], budget: Budget) -> SearchResult | None:
     d, forbidden = problem.space.distance, len(problem.forbidden)
-    for attempt, patience in (search, 10 * d + 2000), (pincer_search, 50 * d + 5 * forbidden):
+    for attempt, patience in (search, 10 * d + 2000), (two_ended_search, 50 * d + 5 * forbidden):
         trace: Trace[Any] = Trace()
         # What follows may need fewer states; if it is time that ran out, it says so at once.
-        with suppress(LimitReached), budget.lent():
+        with suppress(LimitReached), budget.temporary_states():
             if verdict := attempt(problem, trace, budget, patience):
                 return verdict, trace
     return None
 
 
-def _short_detour(problem: Problem[Any], budget: Budget) -> Settled | None:
+def _short_detour(problem: Problem[Any], budget: Budget) -> SearchResult | None:
     """Only the first open length can be tried so: a later one needs the earlier ruled out."""
     space, trace = problem.space, Trace[Any]()
     extra = space.stride if problem.no_direct_path else 0
     if extra > (problem.detours or 0):
         return None
-    with suppress(LimitReached), budget.lent():
+    with suppress(LimitReached), budget.temporary_states():
         if path := path_within(problem, space.distance + extra, budget, 10 * space.distance + 2000):
-            return found(problem, trace, path, BY_SEARCH), trace
+            return yes_with_path(problem, trace, path, BY_SEARCH), trace
     return None
 
 
-def _each_length(problem: Problem[Any], trace: Trace[Any], budget: Budget) -> Verdict:
-    for length in lengths(problem, budget):
+def _search_each_length(problem: Problem[Any], trace: Trace[Any], budget: Budget) -> Verdict:
+    for length in allowed_lengths(problem, budget):
         if path := path_within(problem, length, budget):
-            return found(problem, trace, path, BY_SEARCH)
-    return Verdict("no", no_path(problem))
+            return yes_with_path(problem, trace, path, BY_SEARCH)
+    return Verdict("no", describe_no_path(problem))
 
 
 DIRECT = Searches(_short_direct, search)
-BY_LENGTH = Searches(_short_detour, _each_length)
+BY_LENGTH = Searches(_short_detour, _search_each_length)

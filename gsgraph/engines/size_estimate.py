@@ -16,18 +16,18 @@ from gsgraph.core.budget import Budget
 from gsgraph.core.problem import Problem
 from gsgraph.core.space import S
 
-WIDEST = 300  # a state with more steps than this is taken to have this many
+MOST_STEPS = 300  # a state with more steps than this is taken to have this many
 SECONDS = 1.5
-CROWDS = {1: 1000, 8: 30, 64: 4, 256: 1.5}
+ERROR_FACTORS = {1: 1000, 8: 30, 64: 4, 256: 1.5}
 """For each number of walkers in turn, the factor by which their estimate may be off."""
 
 
-def are_more_than(problem: Problem[S], start: S, most: float, seconds: float) -> bool | None:
+def has_more_states(problem: Problem[S], start: S, most: float, seconds: float) -> bool | None:
     """Whether clearly more states than that lie beyond `start`, or clearly fewer. Else None."""
     deadline = monotonic() + seconds
-    for walkers, doubt in CROWDS.items():
+    for walkers, doubt in ERROR_FACTORS.items():
         total = 0.0
-        for states in shares_of_states(problem, start, walkers):
+        for states in _walk_weights(problem, start, walkers):
             total += states
             if total > most * doubt:
                 return True
@@ -38,13 +38,15 @@ def are_more_than(problem: Problem[S], start: S, most: float, seconds: float) ->
     return None
 
 
-def shares_of_states(problem: Problem[S], start: S, walkers: int) -> Iterator[float]:
+def _walk_weights(problem: Problem[S], start: S, walkers: int) -> Iterator[float]:
     """The states that each step of each walker stands for. The heavier ones go on more often."""
 
     def allowed(state: S, goal: S) -> Iterator[S]:
-        return (other for other in problem.steps(state, goal) if other not in problem.barred)
+        return (other for other in problem.steps(state, goal) if other not in problem.all_forbidden)
 
-    steps = lru_cache(1)(lambda state: list(islice(allowed(state, problem.space.target), WIDEST)))
+    steps = lru_cache(1)(
+        lambda state: list(islice(allowed(state, problem.space.target), MOST_STEPS))
+    )
     random, level = Random(0), {start: 1.0}
     while level:
         each, following = sum(level.values()) / walkers, dict[S, float]()
@@ -61,5 +63,5 @@ def shares_of_states(problem: Problem[S], start: S, walkers: int) -> Iterator[fl
 
 def watch_growth(problem: Problem[S], start: S, budget: Budget) -> None:
     """Give up if clearly more states lie beyond `start` than there is room or time for."""
-    if (room := budget.room()) < math.inf and are_more_than(problem, start, room, SECONDS):
-        budget.foresee(room + 1)
+    if (room := budget.states_left()) < math.inf and has_more_states(problem, start, room, SECONDS):
+        budget.check_forecast(room + 1)

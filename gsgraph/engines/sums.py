@@ -29,7 +29,7 @@ class PathSum(Generic[S]):
         self._space = space
         self._budget = budget
         self._states = [state for state, _ in states]
-        self._below = space.order(self._states)
+        self._below = space.index_predecessors(self._states)
         self._nonzero = 0
         self._coefficients = np.zeros(len(states), object)
         self._levels = np.array([level for _, level in states], np.intp)
@@ -54,14 +54,18 @@ class PathSum(Generic[S]):
             total -= self._sum(last_below & ~below, state, level)
         else:
             total = self._sum(below, state, level)
-        if self._space.graded:
+        if self._space.paths_of_length:
             self._last = level, below, total
         return total
 
     def _sum(self, chosen: int, state: S, level: int) -> int:
         terms = chosen.bit_count()
         self._budget.spend(terms=terms)
-        graded, paths, coefficients = self._space.graded, self._space.paths, self._coefficients
+        graded, paths, coefficients = (
+            self._space.paths_of_length,
+            self._space.paths,
+            self._coefficients,
+        )
         if not graded:
             return sum(coefficients[i] * paths(self._states[i], state) for i in indices(chosen))
         if terms <= _FEW:
@@ -71,14 +75,14 @@ class PathSum(Generic[S]):
         return self._graded_sum(chosen, level)
 
     def _graded_sum(self, below: int, level: int) -> int:
-        assert self._space.graded
+        assert self._space.paths_of_length
         packed = np.frombuffer(below.to_bytes((below.bit_length() + 7) // 8, "little"), np.uint8)
         chosen = np.unpackbits(packed, bitorder="little").view(np.bool_).nonzero()[0]
         stale = chosen[self._term_levels[chosen] != level]
         if len(stale):
             lengths = level - self._levels[stale]
             for length in set(lengths[self._length_unseen[lengths]].tolist()):
-                self._paths_of_length[length] = self._space.graded(length)
+                self._paths_of_length[length] = self._space.paths_of_length(length)
                 self._length_unseen[length] = False
                 self._budget.spend()
             self._terms[stale] = self._coefficients[stale] * self._paths_of_length[lengths]

@@ -13,7 +13,7 @@ from gsgraph.core.bits import flags
 from gsgraph.core.budget import Budget
 from gsgraph.core.problem import Problem
 from gsgraph.core.space import CountableSpace
-from gsgraph.engines.detours import WithDetours, lengths
+from gsgraph.engines.detours import DetourPaths, allowed_lengths
 from gsgraph.engines.paths import Paths, walk_back
 from gsgraph.engines.size_estimate import watch_growth
 
@@ -52,7 +52,7 @@ class Region(ABC):
         """The row of each state in a table, given how to find that of one."""
         return np.array(list(map(row_of, self.restore(numbers))), np.intp)
 
-    def left(self, numbers: Array) -> Array | int:
+    def steps_to_target(self, numbers: Array) -> Array | int:
         """A lower bound on the steps from each state to the target."""
         return 0
 
@@ -77,11 +77,15 @@ class SpaceRegion(Region):
         return len(self._states)
 
     def steps(self, numbers: Array, within: float = math.inf) -> tuple[Array, Array]:
-        space, known, barred = self.problem.space, self._numbers, self.problem.barred
+        space, known, barred = self.problem.space, self._numbers, self.problem.all_forbidden
         direct = self.problem.detours is None
         ends: list[int] = []
         sizes = []
-        tight = [True] * len(numbers) if direct else self.left(numbers) + space.stride > within
+        tight = (
+            [True] * len(numbers)
+            if direct
+            else self.steps_to_target(numbers) + space.stride > within
+        )
         for state, straight in zip(self.states(numbers), tight, strict=True):
             before = len(ends)
             for other in space.steps(state, space.target) if straight else space.neighbours(state):
@@ -99,7 +103,7 @@ class SpaceRegion(Region):
     def states(self, numbers: Array) -> list[Any]:
         return list(map(self._states.__getitem__, numbers.tolist()))
 
-    def left(self, numbers: Array) -> Array:
+    def steps_to_target(self, numbers: Array) -> Array:
         space = self.problem.space
         for state in self._states[len(self._left) :]:
             self.budget.spend()
@@ -122,7 +126,7 @@ class Layer(NamedTuple):
     """For each step, the position of its end in `numbers`."""
 
 
-def reached(region: Region, longest: float = math.inf) -> Iterator[Layer]:
+def breadth_first_layers(region: Region, longest: float = math.inf) -> Iterator[Layer]:
     """Breadth first from the source, until the target is met or no step is left.
 
     With detours, states from which the target is more than `longest` steps in all are left out.
@@ -135,31 +139,31 @@ def reached(region: Region, longest: float = math.inf) -> Iterator[Layer]:
             longest -= 1
             seen = np.append(seen, np.zeros(len(region) - len(seen), np.bool_))
             seen[numbers] = True
-            kept = ~seen[ends] & (region.left(ends) <= longest)
+            kept = ~seen[ends] & (region.steps_to_target(ends) <= longest)
             low, ends = low[kept], ends[kept]
-        numbers, high = renumbered(ends, len(region))
+        numbers, high = renumber(ends, len(region))
         yield Layer(numbers, low, high)
 
 
-def reached_within_cap(region: Region, longest: float = math.inf) -> list[Layer]:
-    """`reached`, but it gives up as soon as its growth shows that a limit will be passed."""
+def layers_within_budget(region: Region, longest: float = math.inf) -> list[Layer]:
+    """`breadth_first_layers`, but it gives up as soon as its growth shows that a limit will be passed."""
     problem, budget = region.problem, region.budget
     layers: list[Layer] = []
     if isinstance(problem.space, CountableSpace) and not (problem.forbidden or problem.test):
-        budget.foresee(2 ** min(problem.space.distance, 100) - 2)
+        budget.check_forecast(2 ** min(problem.space.distance, 100) - 2)
 
-    def look() -> None:
+    def forecast() -> None:
         # The source of a detour may have no step ahead, but a later state has.
         start = layers[0 if problem.detours is None else -1]
         watch_growth(problem, region.states(start.numbers[:1])[0], budget)
 
-    with budget.looking_ahead(look):
-        for layer in reached(region, longest):
+    with budget.with_forecast(forecast):
+        for layer in breadth_first_layers(region, longest):
             layers.append(layer)
     return layers
 
 
-def renumbered(numbers: Array, size: int) -> tuple[Array, Array]:
+def renumber(numbers: Array, size: int) -> tuple[Array, Array]:
     """The distinct numbers in order, and the position of each number among them."""
     if len(numbers) * 32 < size:
         return np.unique(numbers, return_inverse=True)
@@ -170,7 +174,7 @@ def renumbered(numbers: Array, size: int) -> tuple[Array, Array]:
     return distinct, positions.take(numbers)
 
 
-def summed_along(ways: Array, start: Array, end: Array, size: int) -> Array:
+def sum_along_steps(ways: Array, start: Array, end: Array, size: int) -> Array:
     """Add up path counts along steps: in 64 bits while they surely fit, then in Python integers."""
     if ways.dtype != object and len(end) and int(ways.max()) * len(end) >> 63:
         degree = int(np.bincount(end).max())
@@ -180,26 +184,26 @@ def summed_along(ways: Array, start: Array, end: Array, size: int) -> Array:
     return sums
 
 
-def greatest(values: Array, ends: Array, size: int) -> Array:
+def max_at_ends(values: Array, ends: Array, size: int) -> Array:
     """The greatest value at each end."""
     most = np.full(size, -np.inf)
     np.maximum.at(most, ends, values)
     return most
 
 
-def forward(layers: Iterable[Layer]) -> Iterator[Array]:
+def counts_from_source(layers: Iterable[Layer]) -> Iterator[Array]:
     """For each layer, the number of paths from the source to each of its states."""
     ways = np.ones(1, np.int64)
     for level, (numbers, low, high) in enumerate(layers):
-        ways = summed_along(ways, low, high, len(numbers)) if level else ways
+        ways = sum_along_steps(ways, low, high, len(numbers)) if level else ways
         yield ways
 
 
-def backward(layers: list[Layer]) -> list[Array]:
+def counts_to_target(layers: list[Layer]) -> list[Array]:
     """For each layer, the number of paths from each of its states to the last layer."""
     ways = [np.ones(len(layers[-1].numbers), np.int64)]
     for before, layer in zip(layers[-2::-1], layers[:0:-1], strict=True):
-        ways.append(summed_along(ways[-1], layer.high, layer.low, len(before.numbers)))
+        ways.append(sum_along_steps(ways[-1], layer.high, layer.low, len(before.numbers)))
     return ways[::-1]
 
 
@@ -209,7 +213,7 @@ def with_steps(layers: list[Layer], kept: Iterable[Array]) -> list[Layer]:
     return [layers[0], *(Layer(x.numbers, x.low[mask], x.high[mask]) for x, mask in pairs)]
 
 
-def trimmed(layers: list[Layer], target: int) -> list[Layer]:
+def trim_dead_ends(layers: list[Layer], target: int) -> list[Layer]:
     """Only what leads to the target. Nothing, if the target was not reached."""
     alive, kept = layers[-1].numbers == target, []
     if not alive.any():
@@ -225,7 +229,7 @@ def trimmed(layers: list[Layer], target: int) -> list[Layer]:
 
 def count_direct(region: Region) -> int:
     """The number of valid direct paths, with one layer in memory at a time."""
-    *_, ways = (sum(ways[:1].tolist()) for ways in forward(reached(region)))
+    *_, ways = (sum(ways[:1].tolist()) for ways in counts_from_source(breadth_first_layers(region)))
     return int(ways)
 
 
@@ -233,7 +237,7 @@ class Sweep:
     """Every state and step on a valid path of least length. With no such path, it has no layers."""
 
     def __init__(self, region: Region, layers: list[Layer]) -> None:
-        self.region, self.layers = region, trimmed(layers, region.target) if layers else []
+        self.region, self.layers = region, trim_dead_ends(layers, region.target) if layers else []
 
     @property
     def length(self) -> int | None:
@@ -241,7 +245,7 @@ class Sweep:
 
     @cached_property
     def ways(self) -> list[Array]:
-        return list(forward(self.layers))
+        return list(counts_from_source(self.layers))
 
     @property
     def count(self) -> int:
@@ -280,15 +284,15 @@ class Sweep:
 def direct_sweep(problem: Problem[Any], budget: Budget) -> Sweep:
     """The graph of the shortest paths in any space."""
     region = SpaceRegion(problem, budget)
-    return Sweep(region, [] if problem.refusal else reached_within_cap(region))
+    return Sweep(region, [] if problem.reason_for_no else layers_within_budget(region))
 
 
-class Swept(Paths[Any]):
+class SweptPaths(Paths[Any]):
     """Paths that are read off the graph of all their states and steps."""
 
     @cached_property
     def graph(self) -> Sweep:
-        if self.problem.refusal:
+        if self.problem.reason_for_no:
             return Sweep(SpaceRegion(self.problem, self.budget), [])
         return self._sweep()
 
@@ -305,12 +309,13 @@ class Swept(Paths[Any]):
         return self.graph.path()
 
 
-class SweptDetours(WithDetours[Any], Swept):
+class SweptDetours(DetourPaths[Any], SweptPaths):
     def _sweep(self) -> Sweep:
         """The distance to the target bounds a sweep, so each length is tried in turn."""
         region = SpaceRegion(self.problem, self.budget)
         tries = (
-            Sweep(region, reached_within_cap(region, x)) for x in lengths(self.problem, self.budget)
+            Sweep(region, layers_within_budget(region, x))
+            for x in allowed_lengths(self.problem, self.budget)
         )
         return next((sweep for sweep in tries if sweep.layers), Sweep(region, []))
 

@@ -106,7 +106,7 @@ class Verdict:
     """With detours, the least length of a valid path."""
 
 
-def found(
+def yes_with_path(
     problem: Problem[S], trace: Trace[S], path: list[S], how: str, count: int | None = None
 ) -> Verdict:
     """The yes for a path that was found without a search tree."""
@@ -118,7 +118,7 @@ def found(
     return Verdict("yes", f"{how} of {plural(length, 'step')}, {beyond}", count, length)
 
 
-def no_path(problem: Problem[S]) -> str:
+def describe_no_path(problem: Problem[S]) -> str:
     if problem.detours is None:
         return "an exact count finds no valid shortest path"
     if problem.detours == math.inf:

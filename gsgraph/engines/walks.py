@@ -17,11 +17,11 @@ import numpy as np
 from gsgraph.core.budget import Budget
 from gsgraph.core.cube import Cube
 from gsgraph.core.problem import Problem
-from gsgraph.engines.detours import WithDetours, lengths
+from gsgraph.engines.detours import DetourPaths, allowed_lengths
 from gsgraph.engines.paths import walk_back
 
 
-class CubeWalks(WithDetours[int]):
+class CubeWalks(DetourPaths[int]):
     def __init__(self, problem: Problem[int], budget: Budget) -> None:
         assert isinstance(problem.space, Cube)
         super().__init__(problem, budget)
@@ -47,7 +47,7 @@ class CubeWalks(WithDetours[int]):
             by_excess[space.level(state) + space.gap(state, space.target) - space.distance].append(
                 state
             )
-        for length in [] if problem.refusal else lengths(problem, self.budget):
+        for length in [] if problem.reason_for_no else allowed_lengths(problem, self.budget):
             while spare < length - space.distance:
                 spare += 2
                 near = [state for excess in range(0, spare + 1, 2) for state in by_excess[excess]]

@@ -11,8 +11,8 @@ from matplotlib import colormaps
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from gsgraph.core.figures import ACCENT, ALARM, INK, PALE, QUIET, Chart, literal
-from gsgraph.core.text import plural, shorten, some_of
+from gsgraph.core.figures import ACCENT, ALARM, INK, PALE, QUIET, Chart, escape_mathtext
+from gsgraph.core.text import format_names, plural, shorten
 from gsgraph.genomes.annotation.records import GeneOrder, signed_genes
 from gsgraph.genomes.layout import Block, Layout, State
 from gsgraph.genomes.places import Places
@@ -78,18 +78,20 @@ def _mark_chromosomes(axis: Any, rows: list[list[Block]], genomes: GenomePair, s
         genomes.annotations
         and (name := genomes.annotations[side].title or genomes.annotations[side].name) != label
     ):
-        label += f", {literal(shorten(name, 60))}"
+        label += f", {escape_mathtext(shorten(name, 60))}"
     label += f": {edges[-1]:,} genes"
     if len(rows) > 1:
         spans = zip(rows, pairwise(edges), strict=True)
         wide = {(a + b) / 2: row for row, (a, b) in spans if b - a >= NAMED * edges[-1]}
         held = ((end // 2 for block in row for end in block) for row in wide.values())
-        names = [some_of(x, 14) for genes in held if (x := genomes.places.chromosomes(side, genes))]
+        names = [
+            format_names(x, 14) for genes in held if (x := genomes.places.chromosomes(side, genes))
+        ]
         label += f" on {len(rows):,} chromosomes"
         if len(names) < len(wide):
             names = [genomes.layout.names[row[0][0]].removeprefix("-") for row in wide.values()]
             label += ", each named by the gene that it starts with here"
-        axis.set_ticks(list(wide), [literal(shorten(name, 26)) for name in names])
+        axis.set_ticks(list(wide), [escape_mathtext(shorten(name, 26)) for name in names])
         axis.set_ticks(edges, minor=True)
     axis.set_label_text(label)
 
@@ -148,7 +150,9 @@ def _titles(genomes: GenomePair) -> list[str]:
         genomes.name or ""
     ).split(" to ")
     return (
-        [literal(shorten(name, 36)) for name in names] if len(names) == 2 else ["source", "target"]
+        [escape_mathtext(shorten(name, 36)) for name in names]
+        if len(names) == 2
+        else ["source", "target"]
     )
 
 
@@ -329,4 +333,4 @@ def arrow(
 def _name(genomes: GenomePair, block: Block) -> str:
     first, last = (genomes.layout.names[end].removeprefix("-") for end in block)
     lines = [first] if first == last else [first, f"…{last}"]
-    return "\n".join(literal(shorten(line, 11)) for line in lines)
+    return "\n".join(escape_mathtext(shorten(line, 11)) for line in lines)

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.parsed_options import GenomeOptions
-from gsgraph.core.text import quoted
+from gsgraph.core.text import quote_value
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.blocks import without_short_blocks
 from gsgraph.genomes.drafts import joined
@@ -34,7 +34,7 @@ class Terms:
 
     def __post_init__(self) -> None:
         if not isinstance(self.min_block, int) or self.min_block < 1:
-            raise InputError(f"--min-block must be 1 or more, not {quoted(self.min_block)}")
+            raise InputError(f"--min-block must be 1 or more, not {quote_value(self.min_block)}")
 
     @classmethod
     def of(cls, options: GenomeOptions) -> Self:

@@ -9,7 +9,7 @@ from operator import ne
 from typing import Self
 
 from gsgraph.core.errors import InputError
-from gsgraph.core.text import quoted
+from gsgraph.core.text import quote_value
 from gsgraph.core.values import as_text
 from gsgraph.genomes import notation
 from gsgraph.genomes.notation import Genome, flipped
@@ -237,7 +237,7 @@ def stored_blocks(layout: Layout, value: object) -> Blocks:
     except ValueError:
         chromosomes = None
     if chromosomes is None or not _fit(layout, chromosomes):
-        raise InputError(f"{quoted(value)} is not an arrangement of the target's genes")
+        raise InputError(f"{quote_value(value)} is not an arrangement of the target's genes")
     return chromosomes
 
 

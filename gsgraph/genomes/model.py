@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from gsgraph.core.errors import InputError, located_at_key
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import MAX_N
-from gsgraph.core.options import Notation, taken_by
+from gsgraph.core.options import Notation, options_of_kind
 from gsgraph.core.parsed_options import GenomeOptions, InstanceOptions
-from gsgraph.core.problem import Narrator, Problem
-from gsgraph.core.rules import words_of
-from gsgraph.core.states import Speller, encode_forbidden
-from gsgraph.core.text import did_you_mean, listing, plural, quoted
+from gsgraph.core.problem import EventNamer, Problem
+from gsgraph.core.rules import split_rule
+from gsgraph.core.states import StateFormatter, encode_forbidden
+from gsgraph.core.text import did_you_mean, format_choices, plural, quote_value
 from gsgraph.core.values import as_list, as_text, check_choice
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation.records import GeneOrder
@@ -62,7 +62,7 @@ class Genomes(Instance[State]):
     problem = noun = "genomes"
     required = ("source", "target")
     optional: ClassVar[Sequence[str]] = ("operations", "shape", "forbidden", "name")
-    options = taken_by(problem)
+    options = options_of_kind(problem)
     state_property = "blocks"
     known_rules = RULES
 
@@ -215,7 +215,9 @@ class Genomes(Instance[State]):
         """A rule is kept in the names of the instance, so that a stored run needs no aliases."""
 
         def respelled(rule: Any) -> Any:
-            name, *genes = words_of(rule) if isinstance(rule, str) and rule.strip(" ,") else [rule]
+            name, *genes = (
+                split_rule(rule) if isinstance(rule, str) and rule.strip(" ,") else [rule]
+            )
             usual = list(map(self.known_as, genes))
             return rule if usual == genes else " ".join([name, *usual])
 
@@ -255,7 +257,7 @@ class Genomes(Instance[State]):
     def to_count(self) -> Problem[Any]:
         """One circle that no step may split changes by reversals alone."""
         problem = self.to_solve()
-        if problem.refusal or not (self._must_stay_whole and self._usual_shape):
+        if problem.reason_for_no or not (self._must_stay_whole and self._usual_shape):
             return problem
         rules = tuple(rule for rule in self.rules if rule != NO_CIRCLES)
         whole = frozenset(x for x in self.forbidden if self._shapes(x) == [True])
@@ -275,7 +277,7 @@ class Genomes(Instance[State]):
         forbidden = frozenset(map(code.encode, self.forbidden))
         return Problem(code.space(self.source), forbidden, code.restore, coding=code)
 
-    def narrator(self, problem: Problem[Any]) -> Narrator[Any]:
+    def narrator(self, problem: Problem[Any]) -> EventNamer[Any]:
         return self._model.narrator(problem)
 
     def preferred_moves(self, problem: Problem[Any]) -> Callable[[Any], Iterator[list[Any]]] | None:
@@ -323,7 +325,7 @@ class Genomes(Instance[State]):
             and text not in self.layout.entries
             and "," not in text
         ):
-            raise InputError(f"there is no such genome; the file has {listing(self.others)}")
+            raise InputError(f"there is no such genome; the file has {format_choices(self.others)}")
         return self.encode(text)
 
     @property
@@ -347,7 +349,9 @@ class Genomes(Instance[State]):
     def _run(self, first: str, last: str) -> list[str]:
         entries, first, last = self.layout.entries, self.known_as(first), self.known_as(last)
         if first not in entries or last not in entries or (entries[first] - entries[last]) % 2:
-            raise InputError(f"{quoted(f'[{first}..{last}]')} is not a run of the target's genes")
+            raise InputError(
+                f"{quote_value(f'[{first}..{last}]')} is not a run of the target's genes"
+            )
         return next(self.layout.spelled([(entries[first], entries[last] ^ 1)]))
 
     @cached_property
@@ -390,11 +394,13 @@ class Genomes(Instance[State]):
         for name, times in copies.items():
             if name not in self.layout.entries:
                 hint = did_you_mean(name, map(notation.name_of, self.layout.genes))
-                raise InputError(f"{quoted(name)} is not one of the genes{hint}")
+                raise InputError(f"{quote_value(name)} is not one of the genes{hint}")
             if times > 1:
-                raise InputError(f"gene {quoted(name)} appears {times} times")
+                raise InputError(f"gene {quote_value(name)} appears {times} times")
         if missing := self._missing(copies):
-            raise InputError(f"it lacks {plural(len(missing), 'gene')}: {listing(missing, 8)}")
+            raise InputError(
+                f"it lacks {plural(len(missing), 'gene')}: {format_choices(missing, 8)}"
+            )
 
     def _missing(self, held: Collection[str]) -> list[str]:
         """The genes that a state must have, and this one lacks."""
@@ -429,7 +435,7 @@ class Genomes(Instance[State]):
     def show_move(self, before: State, after: State) -> str:
         return str(self.move(before, after)["label"])
 
-    def _speller(self) -> Speller:
+    def _formatter(self) -> StateFormatter:
         return self._model.formatter(self.show_block) or self
 
     def own_keys(self) -> dict[str, Any]:

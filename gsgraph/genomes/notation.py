@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from gsgraph.core.errors import InputError, located
 from gsgraph.core.limits import MAX_GENES, MAX_GENES_READ
-from gsgraph.core.text import plural, quoted, some_of
+from gsgraph.core.text import format_names, plural, quote_value
 
 _ENDS = re.compile(r"([$;|@?])")
 _CIRCULAR = {"$": False, ";": False, "|": False, "@": True, "?": None}
@@ -80,7 +80,9 @@ def copies(genome: Genome) -> Counter[str]:
     names = Counter([gene.removeprefix("-") for chromosome in genome for gene in chromosome.genes])
     for name in names:
         if not name or name[0] in "+-([{" or ".." in name:
-            raise InputError(f"{quoted(name or '-')} is not a gene: a name with at most one sign")
+            raise InputError(
+                f"{quote_value(name or '-')} is not a gene: a name with at most one sign"
+            )
     return names
 
 
@@ -228,9 +230,12 @@ def told(dropped: Dropped, names: Sequence[str]) -> Iterator[str]:
     rest = []
     for number, (reason, phrase) in enumerate(REASONS.items()):
         if (genes := dropped.get(reason)) and number < 4:
-            yield f"Dropped {plural(len(genes), 'gene')}, {phrase.format(*names)}: {some_of(genes)}"
+            yield (
+                f"Dropped {plural(len(genes), 'gene')}, "
+                f"{phrase.format(*names)}: {format_names(genes)}"
+            )
         elif genes:
-            rest.append(f"{phrase}: {some_of(genes, 40)}")
+            rest.append(f"{phrase}: {format_names(genes, 40)}")
     if rest:
         yield f"Left out, {'; '.join(rest)}"
 

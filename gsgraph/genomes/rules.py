@@ -4,7 +4,7 @@ from typing import Protocol
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.rules import Definition, Rule, check_words
-from gsgraph.core.text import did_you_mean, quoted
+from gsgraph.core.text import did_you_mean, quote_value
 from gsgraph.core.values import check_distinct
 from gsgraph.genomes.layout import Layout, State
 from gsgraph.genomes.notation import name_of
@@ -58,11 +58,15 @@ class _Named:
         check_distinct(names, "is named twice")
         for name in (name for name in names if name not in layout.entries):
             if name in genomes.dropped:
-                raise InputError(f"gene {quoted(name)} was dropped: not both genomes hold it once")
+                raise InputError(
+                    f"gene {quote_value(name)} was dropped: not both genomes hold it once"
+                )
             if f"{name}#1" in layout.entries:
-                raise InputError(f"gene {quoted(name)} has copies; name one, such as {name}#1")
+                raise InputError(f"gene {quote_value(name)} has copies; name one, such as {name}#1")
             known = map(name_of, layout.genes)
-            raise InputError(f"{quoted(name)} is not one of the genes{did_you_mean(name, known)}")
+            raise InputError(
+                f"{quote_value(name)} is not one of the genes{did_you_mean(name, known)}"
+            )
         self.ends = frozenset(layout.entries[name] ^ side for name in names for side in (0, 1))
         self._may_lack = layout.reserve is not None and any(
             self._found_in(end) != self.ends for end in (genomes.source, genomes.target)

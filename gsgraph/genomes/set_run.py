@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from gsgraph.core.errors import InputError
-from gsgraph.core.files import Location, label
+from gsgraph.core.files import Location, file_label
 from gsgraph.core.results import Tabular
 from gsgraph.genomes.model import Genomes
 from gsgraph.runs.info import RunInfo
@@ -72,6 +72,6 @@ def checked_suffix(location: Location, suffixes: Collection[str]) -> str:
     if suffix not in suffixes:
         known = ", ".join(suffixes)
         raise InputError(
-            f"{label(location)}: the name must end in {known}, or for a run file .json"
+            f"{file_label(location)}: the name must end in {known}, or for a run file .json"
         )
     return suffix

@@ -12,22 +12,22 @@ from gsgraph.core.cube import Cube
 from gsgraph.core.errors import InputError, located, located_at_key
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import check_size
-from gsgraph.core.options import Notation, taken_by
+from gsgraph.core.options import Notation, options_of_kind
 from gsgraph.core.parsed_options import InstanceOptions
 from gsgraph.core.problem import Problem
-from gsgraph.core.rules import Definition, Rule, held_and_lacked
+from gsgraph.core.rules import Definition, Rule, present_and_absent
 from gsgraph.core.states import encode_forbidden
-from gsgraph.core.text import did_you_mean, plural, quoted
+from gsgraph.core.text import did_you_mean, plural, quote_value
 from gsgraph.core.values import (
     Item,
     as_item,
     as_list,
     as_text,
     check_distinct,
-    number,
-    trimmed,
-    unbracketed,
-    words,
+    parse_whole_number,
+    split_bracket,
+    split_words,
+    strip_padding,
 )
 
 # --- Sets as people type them: `{1,3}`, `1 3`, `∅`, labels, or bits such as `00101`.
@@ -39,19 +39,19 @@ def parse_set(
     text: str, n: int, labels: Mapping[str, int], *, among_bits: bool = False
 ) -> int | list[Item]:
     """Its bit mask, or its members. `among_bits` says that its neighbours are bit strings."""
-    text = trimmed(text)
+    text = strip_padding(text)
     if not text:
         raise InputError("nothing is written; the empty set is {}")
     if text in _EMPTY and text not in labels:
         return 0
-    bracket, inner = ("", text) if text in labels else unbracketed(text)
-    members = [inner] if inner in labels else words(inner, labels)
+    bracket, inner = ("", text) if text in labels else split_bracket(text)
+    members = [inner] if inner in labels else split_words(inner, labels)
     if bracket != "{" and (bits := as_bits(members, n)) is not None:
         if len(members) == 1 and members[0] in labels and 1 << labels[members[0]] - 1 != bits:
             raise InputError(f"it is both a label and a bit string; write {{{text}}} for the label")
         return bits
     if not bracket and len(members) == 1 and text not in labels and not text.strip("01"):
-        element = number(text)
+        element = parse_whole_number(text)
         if among_bits or text[0] == "0" or element is None or element > n:
             raise InputError(
                 f"a bit string needs all {n} digits, leading zeros included; "
@@ -69,12 +69,12 @@ def as_bits(members: list[str], n: int) -> int | None:
 
 
 def _member(word: str, n: int, labels: Mapping[str, int]) -> Item:
-    element, labelled = number(word), labels.get(word)
+    element, labelled = parse_whole_number(word), labels.get(word)
     if element is None or (labelled and not 1 <= element <= n):
         return word
     if labelled and labelled != element:
         raise InputError(
-            f"{quoted(word)} is both the number of element {element} and the label of element "
+            f"{quote_value(word)} is both the number of element {element} and the label of element "
             f"{labelled}; write the set as a bit string"
         )
     return element
@@ -85,7 +85,9 @@ def _member(word: str, n: int, labels: Mapping[str, int]) -> Item:
 
 def never(cube: Instance[int], words: list[str]) -> Rule:
     """No state holds all of some elements and none of some others."""
-    held, lacked = (sum({cube.parse(f"{{{w}}}") for w in half}) for half in held_and_lacked(words))
+    held, lacked = (
+        sum({cube.parse(f"{{{w}}}") for w in half}) for half in present_and_absent(words)
+    )
     if held & lacked:
         raise InputError(f"no state can both hold and lack {cube.show(held & lacked)}")
     named = held | lacked
@@ -134,7 +136,7 @@ class Hypercube(Instance[int]):
     noun = "hypercubes"
     required = ("n",)
     optional = ("source", "target", "forbidden", "labels", "name")
-    options = taken_by(problem)
+    options = options_of_kind(problem)
     state_property = "members"
     known_rules = RULES
 
@@ -185,7 +187,7 @@ class Hypercube(Instance[int]):
         with located_at_key("n"):
             size = as_item(n) if isinstance(n, Real) else None
             if not isinstance(size, int) or size < 0:
-                raise InputError(f"expected a whole number of elements, not {quoted(n)}")
+                raise InputError(f"expected a whole number of elements, not {quote_value(n)}")
         states = as_list(forbidden, "forbidden")
         check_size(size, len(states))
         whole = cls(
@@ -208,7 +210,7 @@ class Hypercube(Instance[int]):
     def _with_options(self, options: InstanceOptions) -> Self:
         cube = self
         if (labels := options.labels) is not None:
-            names = words(labels, None) if isinstance(labels, str) else labels
+            names = split_words(labels, None) if isinstance(labels, str) else labels
             cube = replace(cube, labels=_checked_labels(names, self.n))
         if options.source is not None:
             cube = replace(cube, source=cube.parse_option("--source ", options.source))
@@ -253,7 +255,7 @@ class Hypercube(Instance[int]):
         return typed if isinstance(typed, int) else self.encode(typed)
 
     def is_bit_string(self, text: str) -> bool:
-        return self.n > 1 and as_bits(words(trimmed(text)), self.n) is not None
+        return self.n > 1 and as_bits(split_words(strip_padding(text)), self.n) is not None
 
     @property
     def vocabulary(self) -> Sequence[str]:
@@ -279,10 +281,12 @@ class Hypercube(Instance[int]):
         if isinstance(item, str):
             if item not in self.elements_by_label:
                 hint = did_you_mean(item, self.elements_by_label)
-                raise InputError(f"{quoted(item)} is neither an element number nor a label{hint}")
+                raise InputError(
+                    f"{quote_value(item)} is neither an element number nor a label{hint}"
+                )
             return self.elements_by_label[item]
         if not 1 <= item <= self.n:
-            raise InputError(f"element {quoted(item)} is outside 1..{self.n}")
+            raise InputError(f"element {quote_value(item)} is outside 1..{self.n}")
         return item
 
     def _encode_all(self, values: Sequence[object]) -> list[int]:
@@ -353,7 +357,7 @@ def checked_pairs(n: int, pairs: object) -> tuple[Hypercube, list[tuple[int, int
     masks: list[tuple[int, int]] = []
     seen: set[int] = set()
     for place, pair in enumerate(as_list(pairs, "pairs"), 1):
-        with located(f"pair {place}, {quoted(pair)}"):
+        with located(f"pair {place}, {quote_value(pair)}"):
             sets = as_list(pair, "a pair")
             if len(sets) != 2:
                 raise InputError("a pair is a lower set and an upper set")

@@ -23,9 +23,9 @@ from gsgraph.core.figures import (
     PALE,
     QUIET,
     Chart,
+    escape_mathtext,
     fitness_scale,
     is_drawable,
-    literal,
 )
 from gsgraph.core.text import percent, plural, shorten
 from gsgraph.runs.resampled import Resampled
@@ -54,7 +54,9 @@ def fitness_chart(
         for number, (row, (_, chance)) in enumerate(zip(values, paths, strict=True)):
             colour, width = _COLOURS[number], 1.1 if tied else 0.9 if number else 1.8
             order = shorten(" → ".join(moves[number]), 58)
-            label = literal(order if tied or chance is None else f"{percent(chance, 2)}: {order}")
+            label = escape_mathtext(
+                order if tied or chance is None else f"{percent(chance, 2)}: {order}"
+            )
             drawn = np.where(abs(row) < LARGEST_DRAWN, row, np.nan)
             look = {"color": colour, "zorder": 9 - number}
             axes.plot(drawn, "o-", lw=width, ms=2 * width, label=label if several else None, **look)
@@ -76,7 +78,7 @@ def fitness_chart(
             axes.legend(fontsize=6, handlelength=1.4, loc="upper left", bbox_to_anchor=(0, -0.22))
             return
         steps = range(0, values.shape[1], -(-values.shape[1] // 25))
-        names = [literal(shorten(["source", *moves[0]][step], 20)) for step in steps]
+        names = [escape_mathtext(shorten(["source", *moves[0]][step], 20)) for step in steps]
         turned = {"rotation": 60, "ha": "right", "rotation_mode": "anchor"}
         axes.set_xticks(steps, names, size=7, color=ACCENT, **turned)
         axes.set_title("Fitness along the path")
@@ -246,7 +248,7 @@ def peaks_chart(landscape: Selection, marks: Sequence[Mark], *, basins: bool) ->
         if any(mark.support is not None for mark in marks):
             axes.figure.colorbar(colours, ax=axes, label="% of tables with that peak", aspect=25)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        name = literal(landscape.show_briefly(origin, 24))
+        name = escape_mathtext(landscape.show_briefly(origin, 24))
         axes.set(xlabel=f"sites that differ from {name}", ylabel="fitness")
         axes.set_title(
             plural(peaks, "peak") + (f", the fittest {MOST_DRAWN:,}" if peaks > MOST_DRAWN else "")
@@ -282,7 +284,7 @@ def _name_some(
                 }
                 look = {"size": 6.5, "color": INK, "ha": "center", "va": "center"}
                 axes.annotate(
-                    literal(name),
+                    escape_mathtext(name),
                     points[i],
                     (middle, height),
                     textcoords="axes fraction",
@@ -355,7 +357,7 @@ def epistasis_charts(pairs: Sequence[Mapping[str, Any]]) -> dict[str, Chart]:
         squares.update(dict.fromkeys(pair["sites"], pair["squares"]))
         names.update(zip(pair["sites"], pair["names"], strict=True))
     places = {site: i for i, site in enumerate(sorted(dict(squares.most_common(MOST_SITES))))}
-    n, labels = len(places), [literal(shorten(names[site], 14)) for site in places]
+    n, labels = len(places), [escape_mathtext(shorten(names[site], 14)) for site in places]
 
     def chart(key: str, title: str, colours: str) -> Chart:
         shares = np.full((n, n), np.nan)

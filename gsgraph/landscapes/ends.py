@@ -7,7 +7,7 @@ import numpy as np
 
 from gsgraph.core.arrays import Array
 from gsgraph.core.errors import InputError, located, warn
-from gsgraph.core.text import pasteable, quoted, shorten
+from gsgraph.core.text import quote_value, shell_quote, shorten
 from gsgraph.core.values import as_text
 from gsgraph.landscapes import mutations
 from gsgraph.landscapes.measurements import Measurements
@@ -30,7 +30,7 @@ def any_source(table: Measurements) -> tuple[Codes, bool]:
 
 def source_of(table: Measurements, text: Any) -> Codes:
     if text is not None:
-        with located(f"the source {quoted(text)}"):
+        with located(f"the source {quote_value(text)}"):
             return table.spelling.read(as_text(text, "it").strip())
     if table.spelling.wild_type is None:
         [example] = table.texts(np.arange(1))
@@ -41,7 +41,7 @@ def source_of(table: Measurements, text: Any) -> Codes:
 def no_wild_type(example: str) -> InputError:
     return InputError(
         "letters do not tell which genotype is the wild type; "
-        f"name it with --source, such as --source {pasteable(example)}"
+        f"name it with --source, such as --source {shell_quote(example)}"
     )
 
 
@@ -75,7 +75,7 @@ def target_of(table: Measurements, score: Array, source: Codes, text: Any) -> Co
     if text is None and all(len(alleles) <= 2 for alleles in spelling.alleles):
         return _opposite(table, source)
     if text not in (None, "best"):
-        with located(f"the target {quoted(text)}"):
+        with located(f"the target {quote_value(text)}"):
             return spelling.read(as_text(text, "it").strip(), source)
     best = np.flatnonzero(score == np.nanmax(score))
     [chosen] = table.texts(best[:1])

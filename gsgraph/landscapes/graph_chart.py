@@ -17,12 +17,21 @@ from matplotlib.patches import Patch, Rectangle
 
 from gsgraph.core.arrays import Array
 from gsgraph.core.budget import Budget
-from gsgraph.core.figures import ACCENT, ALARM, INK, QUIET, Chart, fitness_scale, ink_on, literal
-from gsgraph.core.text import percent, plural, rounded, shorten
+from gsgraph.core.figures import (
+    ACCENT,
+    ALARM,
+    INK,
+    QUIET,
+    Chart,
+    escape_mathtext,
+    fitness_scale,
+    text_colour_on,
+)
+from gsgraph.core.text import format_number, percent, plural, shorten
 from gsgraph.landscapes.peaks import allowed_scores, unbeaten
 from gsgraph.landscapes.selection import Selection
 from gsgraph.landscapes.sweeps import Neighbourhood
-from gsgraph.runs.charts import sites_of, untangled
+from gsgraph.runs.charts import describe_sites, reduce_crossings
 
 MOST_GENOTYPES = 128
 WIDTH, TALLEST = 7.2, 9.5  # inches
@@ -57,7 +66,7 @@ def graph_charts(
 
 
 def _short(value: float, digits: int) -> str:
-    return rounded(float(f"{value:.{digits}g}"))
+    return format_number(float(f"{value:.{digits}g}"))
 
 
 class _Graph:
@@ -82,7 +91,9 @@ class _Graph:
         self._pairs = list(zip(low[kept].tolist(), high[kept].tolist(), strict=True))
         rows = [np.flatnonzero(self._columns == i).tolist() for i in range(len(self._levels))]
         links = [(a, b, 1.0) for a, b in self._pairs if levels[a] != levels[b]]
-        self._places = {row: np.array([x, y]) for row, (y, x) in untangled(rows, links).items()}
+        self._places = {
+            row: np.array([x, y]) for row, (y, x) in reduce_crossings(rows, links).items()
+        }
 
         ends = {landscape.target: "target"} if with_target else {}
         remarks = {text: f"peak in {percent(share, 3)}" for text, share in supports.items()} | ends
@@ -130,8 +141,13 @@ class _Graph:
             fill = to_rgba(BARRED) if np.isnan(self._score[row]) else colours.to_rgba(within)
             edge: Any = PEAK if self.peaks[row] else PLATEAU if self._flat[row] else PLAIN
             axes.add_patch(Rectangle(place - self._box / 2, *self._box, fc=fill, zorder=3, **edge))
-            text = "\n".join(map(literal, self.labels[row]))
-            look = {"ha": "center", "va": "center", "color": ink_on(fill), "linespacing": 1.05}
+            text = "\n".join(map(escape_mathtext, self.labels[row]))
+            look = {
+                "ha": "center",
+                "va": "center",
+                "color": text_colour_on(fill),
+                "linespacing": 1.05,
+            }
             axes.text(*place, text, size=6 * self._scale, zorder=4, **look)
         for rows, key in [
             (self.peaks, Patch(fc="none", label="peak", **PEAK)),
@@ -143,10 +159,10 @@ class _Graph:
         ]:
             keys += [key] if rows.any() else []
         axes.set_xticks(range(len(self._levels)), self._levels.tolist())
-        start = literal(landscape.show_briefly(self._origin, 40))
+        start = escape_mathtext(landscape.show_briefly(self._origin, 40))
         axes.set(xlim=(-0.5, len(self._levels) - 0.5), ylim=(1, 0), yticks=[], title=title)
         axes.set_xlabel(
-            "; ".join(filter(None, [f"sites that differ from {start}", sites_of(landscape)])),
+            "; ".join(filter(None, [f"sites that differ from {start}", describe_sites(landscape)])),
             size=7,
         )
         axes.tick_params(length=0)

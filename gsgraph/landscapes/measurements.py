@@ -14,7 +14,7 @@ import numpy as np
 from gsgraph.core.arrays import Array
 from gsgraph.core.errors import InputError
 from gsgraph.core.limits import MAX_FILE_BYTES, check_size
-from gsgraph.core.text import decimal, quoted
+from gsgraph.core.text import format_float, quote_value
 from gsgraph.core.values import as_list, as_number, as_text
 from gsgraph.landscapes import mutations
 from gsgraph.landscapes.mutations import Site, Split
@@ -88,7 +88,9 @@ def lists_of(
         if found and found.old:
             old, other = wild.setdefault(found.place, (found.old, word))
             if old != found.old:
-                raise BadGenotype(rows[0], f"disagrees with {quoted(other)} about the wild type")
+                raise BadGenotype(
+                    rows[0], f"disagrees with {quote_value(other)} about the wild type"
+                )
         if not (found and found.is_silent):
             names.setdefault(split.identity(word), word)
     if not names:
@@ -246,7 +248,7 @@ class Measurements:
     def with_error(self, error: float) -> Self:
         """A copy in which every value has that standard error."""
         other, rows = copy(self), np.arange(len(self))
-        source = f"a standard error of {decimal(error)}"
+        source = f"a standard error of {format_float(error)}"
         other.noise = Noise(source, np.full(len(self), error), rows)
         return other
 
@@ -361,7 +363,7 @@ def table_of(keys: Mapping[str, Any]) -> Measurements:
     _, rows, repeats = np.unique(keys_of(words), return_index=True, return_counts=True)
     if len(rows) < len(texts):
         raise InputError(
-            f"{quoted(texts[rows[repeats.argmax()]])} is listed twice",
+            f"{quote_value(texts[rows[repeats.argmax()]])} is listed twice",
             places=["genotypes"],
             option="genotypes",
         )
@@ -375,7 +377,7 @@ def _spelling(keys: Mapping[str, Any], texts: list[str]) -> Spelling:
 
     def text(key: str) -> Any:
         if not isinstance(keys.get(key, ""), str):
-            raise InputError(f"{key} must be text, not {quoted(keys[key])}", option=key)
+            raise InputError(f"{key} must be text, not {quote_value(keys[key])}", option=key)
         return keys.get(key)
 
     if not isinstance(numbered := keys.get("numbered", False), bool):

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, Self
 from gsgraph.core.bits import indices
 from gsgraph.core.cube import Cube
 from gsgraph.core.errors import InputError
-from gsgraph.core.options import FLAGS, QUESTION, Notation, choices_of, in_groups, taken_by
+from gsgraph.core.options import FLAGS, QUESTION, Notation, choices_of, in_groups, options_of_kind
 from gsgraph.core.parsed_options import InstanceOptions, SelectionOptions
 from gsgraph.core.problem import Problem
 from gsgraph.core.results import ByColumn
 from gsgraph.core.states import encode_forbidden
-from gsgraph.core.text import decimal, flag_of, pasteable, plural
-from gsgraph.core.values import as_list, as_number, as_text, check_choice, trimmed
+from gsgraph.core.text import flag_of, format_float, plural, shell_quote
+from gsgraph.core.values import as_list, as_number, as_text, check_choice, strip_padding
 from gsgraph.engines.methods import Method, subject_methods
 from gsgraph.landscapes.selection import RULES, GenotypeSpace, Selection, TableProblem
 from gsgraph.runs.presenter import PathEvents, Presenter, presenter_of
@@ -46,7 +46,7 @@ class Landscape(Selection):
     noun = "tables"
     required = ("genotypes", "fitness")
     optional = ("source", "target", *_QUESTION, *_SPELLING, "replicates", "forbidden", "name")
-    options = taken_by(problem)
+    options = options_of_kind(problem)
     state_property = "genotype"
     known_rules = RULES
     long_keys = required
@@ -146,7 +146,7 @@ class Landscape(Selection):
         if not self.has_source:
             raise InputError(
                 "this needs a source that has a value; name one with --source, such as "
-                f"--source {pasteable(self.source)}, or give --source-fitness"
+                f"--source {shell_quote(self.source)}, or give --source-fitness"
             )
 
     def to_solve(self) -> Problem[Any]:
@@ -168,7 +168,9 @@ class Landscape(Selection):
             if why == "lethal" and fitness is not None:
                 low = self.lethal_below is not None and fitness < self.lethal_below
                 bound = self.lethal_below if low else self.lethal_above
-                why += f" ({decimal(fitness)} {'<' if low else '>'} {decimal(bound or 0)})"
+                why += (
+                    f" ({format_float(fitness)} {'<' if low else '>'} {format_float(bound or 0)})"
+                )
             if why:
                 no_value = (end, why) == ("source", "missing")
                 hint = "; --source-fitness gives it a value" if no_value else ""
@@ -235,14 +237,16 @@ class Landscape(Selection):
 
     def own_conventions(self) -> list[str]:
         rise, fall = ("fall", "rise") if self.lower_is_better else ("rise", "fall")
-        margin = f" by more than {decimal(self.tolerance)}" if self.tolerance else ""
+        margin = f" by more than {format_float(self.tolerance)}" if self.tolerance else ""
         rule = {
             "any": "fitness may rise or fall",
             "increasing": f"fitness must {rise}{margin}",
             "nondecreasing": f"fitness must not {fall}{margin}",
         }[self.steps]
         bounds = {"below": self.lethal_below, "above": self.lethal_above}
-        lethal = " or ".join(f"{way} {decimal(x)}" for way, x in bounds.items() if x is not None)
+        lethal = " or ".join(
+            f"{way} {format_float(x)}" for way, x in bounds.items() if x is not None
+        )
         ends = (self.show_briefly(end, 40) for end in dict.fromkeys([self.source, self.target]))
         return [
             f"from {' to '.join(ends)}" if self.has_source else "no source",
@@ -258,7 +262,7 @@ class Landscape(Selection):
     def parse(
         self, text: str, notation: Notation | None = None, *, among_bits: bool = False
     ) -> str:
-        return self.encode(trimmed(text))
+        return self.encode(strip_padding(text))
 
     @property
     def vocabulary(self) -> Sequence[str]:

@@ -13,11 +13,11 @@ from gsgraph.core.budget import Budget
 from gsgraph.core.errors import InputError
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import MAX_SAMPLES
-from gsgraph.core.randomness import checked_seed
-from gsgraph.core.text import listing, plural, quoted
-from gsgraph.engines.methods import graph_of
+from gsgraph.core.randomness import seed_or_fresh
+from gsgraph.core.text import format_choices, plural, quote_value
+from gsgraph.engines.methods import path_graph
 from gsgraph.engines.models import Model, log_weights
-from gsgraph.engines.path_weights import order_of
+from gsgraph.engines.path_weights import move_order
 from gsgraph.engines.sweep import Layer, Sweep
 from gsgraph.landscapes.selection import Selection
 from gsgraph.landscapes.variances import moderated
@@ -247,7 +247,7 @@ class Resampling:
         if not 1 <= draws <= MAX_SAMPLES:
             raise InputError(f"--resample must lie in 1..{MAX_SAMPLES:,}, not {draws}")
         self.landscape, self.draws = instance, draws
-        self.seed = checked_seed(seed)
+        self.seed = seed_or_fresh(seed)
         table, direct = instance.table, instance.detours is None
         self.rows = table.between(*instance.ends) if direct else np.arange(len(table))
         self._errors = self._checked_errors()
@@ -255,7 +255,7 @@ class Resampling:
     def _checked_errors(self) -> str:
         table, columns = self.landscape.table, self.landscape.error_columns
         if not (noise := table.noise):
-            hint = f". The table has {listing(columns, 5)}" if columns else ""
+            hint = f". The table has {format_choices(columns, 5)}" if columns else ""
             raise InputError(
                 "--resample needs the error of each value, and no replicates are in use; "
                 "give standard errors with --error, as a column or one number, or a column of "
@@ -266,7 +266,8 @@ class Resampling:
             [genotype] = table.texts(lacking[:1])
             more = f", nor {plural(len(lacking) - 1, 'other')}" if len(lacking) > 1 else ""
             raise InputError(
-                f"{noise.place(lacking[0])}: {quoted(genotype)} does not have two finite replicates"
+                f"{noise.place(lacking[0])}: {quote_value(genotype)} "
+                "does not have two finite replicates"
                 f"{more}, so its error is not known; give a column or one number with --error"
             )
         exact = int((errors == 0).sum())
@@ -306,7 +307,7 @@ class Resampling:
         shares, tables = [np.zeros(len(layer.low)) for layer in graph.layers[1:]], 0
         for block in self.blocks(budget):
             tables += walks.add_shares(block, shares)
-        return order_of(graph, [total / tables for total in shares])[1] if tables else None
+        return move_order(graph, [total / tables for total in shares])[1] if tables else None
 
     def columns(self, graph: Sweep) -> Columns:
         return Columns(graph, self.landscape, self.rows)
@@ -321,8 +322,8 @@ class Resampling:
 
 
 def _graph(landscape: Selection, budget: Budget) -> Sweep:
-    with budget.lent():
-        return graph_of(landscape.to_solve(), budget)
+    with budget.temporary_states():
+        return path_graph(landscape.to_solve(), budget)
 
 
 def resampling_of(instance: Instance[Any], draws: int, seed: int | None) -> Resampling:

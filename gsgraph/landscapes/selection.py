@@ -13,7 +13,7 @@ from gsgraph.core.instance import Instance
 from gsgraph.core.limits import check_size
 from gsgraph.core.options import Missing, Steps
 from gsgraph.core.problem import Problem
-from gsgraph.core.rules import Definition, Rule, held_and_lacked
+from gsgraph.core.rules import Definition, Rule, present_and_absent
 from gsgraph.core.space import Space
 
 if TYPE_CHECKING:
@@ -145,7 +145,7 @@ def never(landscape: Selection, words: list[str]) -> Rule:
     Its test takes a genotype, or None for every row of the table at once.
     """
     table = landscape.table
-    held, lacked = (set(map(table.spelling.mutation, half)) for half in held_and_lacked(words))
+    held, lacked = (set(map(table.spelling.mutation, half)) for half in present_and_absent(words))
     if held & lacked or len(dict(held)) < len(held):
         raise InputError("no genotype can be like that, so the rule would forbid nothing")
 
@@ -167,7 +167,7 @@ RULES: dict[str, Definition] = {"never": never}
 class TableProblem(Problem[Any]):
     """Only measured genotypes are allowed, so the table's rows can be swept as arrays."""
 
-    tabulated = True
+    is_table = True
 
     landscape: Selection
 
@@ -180,11 +180,15 @@ class TableProblem(Problem[Any]):
         landscape, here = self.landscape, self.restore(state)
         for other in self.space.steps(state, goal):
             ends = (here, self.restore(other)) if state < other else (self.restore(other), here)
-            if landscape.steps == "any" or other in self.barred or landscape.allows_step(*ends):
+            if (
+                landscape.steps == "any"
+                or other in self.all_forbidden
+                or landscape.allows_step(*ends)
+            ):
                 yield other
 
     @cached_property
-    def listed(self) -> Problem[int] | None:
+    def with_list_only(self) -> Problem[int] | None:
         return None if self.has_step_rule else self.without_step_rule()
 
     def without_step_rule(self) -> Problem[int]:

@@ -9,7 +9,7 @@ from itertools import filterfalse
 from typing import Any
 
 from gsgraph.core.errors import InputError, warn
-from gsgraph.core.text import did_you_mean, quoted
+from gsgraph.core.text import did_you_mean, quote_value
 from gsgraph.landscapes import mutations
 from gsgraph.landscapes.mutations import Site, Split
 
@@ -59,7 +59,7 @@ class Spelling(ABC):
         for word in words:
             site, allele = self.mutation(word)
             if changes.setdefault(site, allele) != allele:
-                raise InputError(f"{quoted(word)} is a second mutation at the same site")
+                raise InputError(f"{quote_value(word)} is a second mutation at the same site")
         return tuple(changes.get(site, allele) for site, allele in enumerate(base))
 
 
@@ -123,7 +123,7 @@ class Sequences(Spelling):
     def _no_allele(self, site: int, letter: str) -> InputError:
         known = " and ".join(self.letters[site]) if len(self.letters[site]) < 3 else None
         return InputError(
-            f"it has {quoted(letter)} at site {site + 1}, "
+            f"it has {quote_value(letter)} at site {site + 1}, "
             f"where the table has {known or ', '.join(self.letters[site])}"
         )
 
@@ -138,7 +138,7 @@ class Sequences(Spelling):
             return self._loci[word], 1
         if (found := mutations.parse(word)) is None or self.is_bits:
             hint = did_you_mean(word, self._loci) or f"; it has {self.change(0, 0, -1)} and others"
-            raise InputError(f"{quoted(word)} is not a mutation of this table{hint}")
+            raise InputError(f"{quote_value(word)} is not a mutation of this table{hint}")
         # Columns such as V39 or pos39 say where their sites lie in the whole protein.
         places = [re.sub(r"\D", "", name) for name in self.loci or ()]
         position = str(found.position)
@@ -147,11 +147,11 @@ class Sequences(Spelling):
             own = [mutations.parse(self._named(site, "A", "C")) for site in range(len(places))]
             site = next((i for i, x in enumerate(own) if x and x.place == found.place), -1)
         if not 0 <= site < len(self.letters):
-            raise InputError(f"{quoted(word)} lies outside the {len(self.letters)} sites")
+            raise InputError(f"{quote_value(word)} lies outside the {len(self.letters)} sites")
         new = found.old if found.is_silent else found.new
         for letter in filter(None, [found.old, new]):
             if len(letter) > 1 or letter not in self.letters[site]:
-                raise InputError(f"{quoted(word)}: {self._no_allele(site, letter)}")
+                raise InputError(f"{quote_value(word)}: {self._no_allele(site, letter)}")
         return site, self.letters[site].index(new)
 
     def change(self, site: int, old: int, new: int) -> str:
@@ -260,10 +260,10 @@ class Lists(Spelling):
         found, identity = self._split.parse(bare), self._split.identity(bare)
         wild = found and self._wild_at.get(found.place)
         if found and wild and found.old and wild != found.old:
-            raise InputError(f"{quoted(word)}: the wild type has {wild} at {found.position}")
+            raise InputError(f"{quote_value(word)}: the wild type has {wild} at {found.position}")
         if identity not in self._codes:
             hint = did_you_mean(bare, self.names)
-            raise InputError(f"{quoted(word)} is not a mutation of this table{hint}")
+            raise InputError(f"{quote_value(word)} is not a mutation of this table{hint}")
         return self._codes[identity]
 
     @cached_property

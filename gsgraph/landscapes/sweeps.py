@@ -14,7 +14,7 @@ import numpy as np
 
 from gsgraph.core.arrays import Array
 from gsgraph.core.budget import Budget
-from gsgraph.core.results import listed
+from gsgraph.core.results import lazy_list
 from gsgraph.engines.counting import find_causes
 from gsgraph.engines.methods import Method
 from gsgraph.engines.models import Model, log_weights
@@ -24,13 +24,13 @@ from gsgraph.engines.sweep import (
     Layer,
     Region,
     Sweep,
-    Swept,
     SweptDetours,
-    backward,
+    SweptPaths,
+    breadth_first_layers,
     count_direct,
-    forward,
-    reached,
-    renumbered,
+    counts_from_source,
+    counts_to_target,
+    renumber,
     with_steps,
 )
 from gsgraph.landscapes.measurements import Measurements, keys_of
@@ -247,7 +247,7 @@ class Climbs:
             degrees = self._degrees[rows] = np.bincount(low, minlength=len(rows))
             self._firsts[rows] = sum(map(len, ends)) + np.cumsum(degrees) - degrees
             ends.append(high)
-            rows, _ = renumbered(high, len(region))
+            rows, _ = renumber(high, len(region))
             rows = rows[self.lengths[rows] < 0]
         self._ends = np.concatenate(ends)
 
@@ -261,7 +261,7 @@ class Climbs:
             ends = self._ends.take(ranges(self._firsts[rows], degrees))
             yield rows, degrees, ends
             np.subtract.at(waiting, ends, 1)
-            rows, _ = renumbered(ends[waiting.take(ends) == 0], len(waiting))
+            rows, _ = renumber(ends[waiting.take(ends) == 0], len(waiting))
 
     def counts(self, wanted: Array) -> Array:
         """The number of rising paths, of any length, from the source to each of some rows.
@@ -304,8 +304,8 @@ def under_a_step_rule(problem: TableProblem, budget: Budget) -> Causes[Any]:
     if problem.impossible:
         return Causes(0)
     region = DirectRows(problem, budget, free=True)
-    layers = list(reached(region)) if region.source >= 0 else []
-    if len(layers) == 1 and not problem.refusal:
+    layers = list(breadth_first_layers(region)) if region.source >= 0 else []
+    if len(layers) == 1 and not problem.reason_for_no:
         return Causes(1)
     arrives = len(layers) > 1 and len(layers[-1].numbers)
     causes = _among_measured(region, layers) if arrives else Causes(0)
@@ -331,8 +331,8 @@ def _among_measured(region: DirectRows, layers: list[Layer]) -> Causes[Any]:
         allowed.append(landscape.allows(scores[level].take(low), scores[level + 1].take(high)))
         from_viable.append(viable[level].take(low))
         to_viable.append(viable[level + 1].take(high))
-    first = list(forward(with_steps(layers, map(and_, allowed, from_viable))))
-    last = backward(with_steps(layers, map(and_, allowed, to_viable)))
+    first = list(counts_from_source(with_steps(layers, map(and_, allowed, from_viable))))
+    last = counts_to_target(with_steps(layers, map(and_, allowed, to_viable)))
     causes: Causes[Any] = Causes(int(first[-1][0]) if viable[-1][0] else 0)
 
     dead = [~fit & (a != 0) & (b != 0) for fit, a, b in zip(viable, first, last, strict=True)]
@@ -357,7 +357,7 @@ def _among_measured(region: DirectRows, layers: list[Layer]) -> Causes[Any]:
     causes.rescuing_steps = _most_first(
         lambda some: _steps(region, low[some], high[some]), np.concatenate(gains)
     )
-    if not causes.count and not region.problem.refusal:
+    if not causes.count and not region.problem.reason_for_no:
         obeying = np.concatenate([a[mask] for a, mask in zip(allowed, alive, strict=True)])
         causes.blocking_steps = _cut(region, *ends(alive), obeying)
     return causes
@@ -377,7 +377,7 @@ def _most_first(rescuers: Callable[[Array], list[Any]], gains: Array) -> Sequenc
     def make(part: slice) -> list[tuple[Any, int]]:
         return list(zip(rescuers(order[part]), gains[order[part]].tolist(), strict=True))
 
-    return listed(len(order), make)
+    return lazy_list(len(order), make)
 
 
 def of_no_path_at_all(problem: TableProblem, budget: Budget) -> Causes[Any]:
@@ -401,7 +401,7 @@ def _cut(region: TableRegion, low: Array, high: Array, allowed: Array) -> Sequen
     leaving = inside[low] & ~inside[high]
     needed = leaving & _reach(region, region.target, high[~leaving], low[~leaving])[high]
     low, high = low[needed], high[needed]
-    return listed(len(low), lambda part: _steps(region, low[part], high[part]))
+    return lazy_list(len(low), lambda part: _steps(region, low[part], high[part]))
 
 
 def _reach(region: TableRegion, start: int, low: Array, high: Array) -> Array:
@@ -418,20 +418,22 @@ def _steps(region: TableRegion, low: Array, high: Array) -> list[tuple[Any, Any]
     return list(zip(region.states(low), region.states(high), strict=True))
 
 
-class TablePaths(Swept):
+class TablePaths(SweptPaths):
     """The direct paths of a table."""
 
     problem: TableProblem
 
     def _sweep(self) -> Sweep:
         region = DirectRows(self.problem, self.budget)
-        return Sweep(region, list(reached(region)))
+        return Sweep(region, list(breadth_first_layers(region)))
 
     def count_alone(self) -> int:
-        return 0 if self.problem.refusal else count_direct(DirectRows(self.problem, self.budget))
+        return (
+            0 if self.problem.reason_for_no else count_direct(DirectRows(self.problem, self.budget))
+        )
 
     def causes(self) -> Causes[Any]:
-        if listed := self.problem.listed:
+        if listed := self.problem.with_list_only:
             return find_causes(listed, self.budget)
         return under_a_step_rule(self.problem, self.budget)
 
@@ -442,12 +444,12 @@ class TableDetours(SweptDetours):
     def _sweep(self) -> Sweep:
         region = AllRows(self.problem, self.budget)
         longest = self.problem.space.distance + (self.problem.detours or 0)
-        return Sweep(region, list(reached(region, longest)))
+        return Sweep(region, list(breadth_first_layers(region, longest)))
 
     def all_lengths(self) -> int | None:
         if self.problem.detours != math.inf or self.problem.landscape.steps != "increasing":
             return None
-        if self.problem.refusal:
+        if self.problem.reason_for_no:
             return 0
         region = AllRows(self.problem, self.budget)
         return int(Climbs(region).counts(np.array([region.target]))[0])

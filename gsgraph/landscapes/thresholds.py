@@ -4,7 +4,7 @@ import numpy as np
 
 from gsgraph.core.arrays import Array
 from gsgraph.core.budget import Budget
-from gsgraph.engines.sweep import Layer, forward, greatest, with_steps
+from gsgraph.engines.sweep import Layer, counts_from_source, max_at_ends, with_steps
 
 
 def widest(layers: list[Layer], scores: list[Array]) -> tuple[list[Array], list[int]]:
@@ -15,13 +15,13 @@ def widest(layers: list[Layer], scores: list[Array]) -> tuple[list[Array], list[
     """
     before = [scores[0]]
     for layer, score in zip(layers[1:], scores[1:], strict=True):
-        before.append(np.minimum(score, greatest(before[-1][layer.low], layer.high, len(score))))
+        before.append(np.minimum(score, max_at_ends(before[-1][layer.low], layer.high, len(score))))
     after, positions = [scores[-1]], [0]
     for layer, earlier in zip(layers[:0:-1], before[-2::-1], strict=True):
         starts = layer.low[layer.high == positions[-1]]
         positions.append(int(starts[earlier[starts].argmax()]))
         score = scores[-1 - len(after)]
-        after.append(np.minimum(score, greatest(after[-1][layer.high], layer.low, len(score))))
+        after.append(np.minimum(score, max_at_ends(after[-1][layer.high], layer.low, len(score))))
     return list(map(np.minimum, before, reversed(after))), positions[::-1]
 
 
@@ -53,6 +53,6 @@ def curve(
         budget.spend()
         ends = zip(layers[1:], through[1:], strict=True)
         layers = with_steps(layers, ((best >= threshold).take(x.high) for x, best in ends))
-        *_, ways = forward(layers)
+        *_, ways = counts_from_source(layers)
         found.append((threshold, int(ways[0])))
     return found

@@ -15,7 +15,7 @@ from markupsafe import Markup
 
 from gsgraph.api.thresholds import thresholds
 from gsgraph.core.errors import LimitReached
-from gsgraph.core.figures import panels
+from gsgraph.core.figures import arrange_panels
 from gsgraph.core.results import charts_of
 from gsgraph.core.text import percent, plural, printable, shorten
 from gsgraph.genomes.history.branches import History, sections_of
@@ -107,14 +107,16 @@ _VARIABLES: dict[str, Callable[[Any], dict[str, Any]]] = {
 
 def _charts(run: AnyRun) -> dict[str, Markup]:
     """Matplotlib escapes the text in its own SVG."""
-    found = {name: panels([chart]) for name, chart in charts_of(run).items() if not chart.minor}
+    figures = {
+        name: arrange_panels([chart]) for name, chart in charts_of(run).items() if not chart.minor
+    }
     if isinstance(run, Run) and isinstance(table := run.instance, Landscape):
         free = replace(table, lethal_below=None, lethal_above=None)
         with suppress(LimitReached):
             limits = thresholds(free, time_limit=THRESHOLDS_SECONDS)
             if limits.curve:
-                found["thresholds"] = replace(limits, instance=table).figure()
-    return {name: Markup(figure.svg()) for name, figure in found.items()}
+                figures["thresholds"] = replace(limits, instance=table).figure()
+    return {name: Markup(figure.svg()) for name, figure in figures.items()}
 
 
 def _moves(run: Run, path: list[int]) -> str:

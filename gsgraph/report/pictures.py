@@ -128,7 +128,7 @@ class Painter:
     ) -> Picture:
         dots: dict[int, Dot] = {}
         captions = []
-        for number, (caption, keys) in enumerate(_untangled(rows, edges)):
+        for number, (caption, keys) in enumerate(_reduce_crossings(rows, edges)):
             names = {key: self.name(key) for key in keys}
             needed = max(map(len, names.values())) * _CHARACTER + 18
             y, room = 24 + number * row_height, min((WIDTH - MARGIN) / len(keys), max(needed, 220))
@@ -144,7 +144,7 @@ class Painter:
         return Picture(48 + (len(rows) - 1) * row_height, captions, list(dots.values()), lines)
 
 
-def _untangled(rows: Rows, edges: list[tuple[int, int, str]]) -> Rows:
+def _reduce_crossings(rows: Rows, edges: list[tuple[int, int, str]]) -> Rows:
     """Fewer crossings: move each vertex, a few times over, to the mean place of its neighbours."""
     neighbours = defaultdict(list)
     for a, b, _ in edges:

@@ -36,21 +36,21 @@ from gsgraph.runs.reference.indels import read
 from gsgraph.runs.reference.pairs import least_distance
 from gsgraph.runs.verification import FAULTS_SHOWN, Check, Verification
 
-_OWN = ("genes", "operations", "names", "places", "errors", "notes")
+_OWN_PROPERTIES = ("genes", "operations", "names", "places", "errors", "notes")
 
 
-def _packed(row: Any, default: int) -> list[int]:
+def _pack_row(row: Any, default: int) -> list[int]:
     """One number stands for a row of it, and none for a row of the default."""
     return row.tolist() if (row != row[0]).any() else [] if row[0] == default else [int(row[0])]
 
 
-def _unpacked(rows: list[list[int]], n: int, default: int) -> Any:
+def _unpack_rows(rows: list[list[int]], n: int, default: int) -> Any:
     if rows and (len(rows) != n or any(len(row) not in (0, 1, n) for row in rows)):
         raise InputError("its kept and its caveats must have the shape of its table")
     return np.array([np.broadcast_to(row or default, n) for row in rows] or default, np.int32)
 
 
-class SetRows:
+class DistancesGraph:
     """A genome's key is its place in the table."""
 
     def __init__(self, run: Distances) -> None:
@@ -68,7 +68,7 @@ class SetRows:
             "min_block": run.min_block if run.min_block > 1 else None,
             "titles": None if run.titles == run.names else run.titles,
         }
-        own = {key: getattr(run, key) for key in _OWN}
+        own = {key: getattr(run, key) for key in _OWN_PROPERTIES}
         return node_of(run.id, ("Run",), HEAD, asdict(run.info) | about | own)
 
     def nodes(self) -> Iterator[Node]:
@@ -81,8 +81,8 @@ class SetRows:
                 "names": names,
                 "members": len(names),
                 "distances": run.table[key].tolist(),
-                "kept": _packed(view.kept[key], NONE) or None,
-                "caveats": _packed(view.caveats[key], 0) or None,
+                "kept": _pack_row(view.kept[key], NONE) or None,
+                "caveats": _pack_row(view.caveats[key], 0) or None,
             }
             labels = ("Genome", "Group") if len(names) > 1 else ("Genome",)
             yield node_of(run.id, labels, key, asdict(genome) | about)
@@ -100,7 +100,7 @@ class SetRows:
 def distances_document(head: Properties, nodes: list[Node], _links: list[Link]) -> Document:
     """Return the keys of the run file that has the same content as this graph."""
     genomes, flat = nodes_labelled(nodes, "Genome"), iter(head["bounds"])
-    return {key: head[key] for key in ("task", *_OWN)} | {
+    return {key: head[key] for key in ("task", *_OWN_PROPERTIES)} | {
         "run": fields_from(RunInfo, head),
         "distinct": [fields_from(Distinct, genome) for genome in genomes],
         "table": [genome["distances"] for genome in genomes],
@@ -116,7 +116,7 @@ Entry = Annotated[int, Meta(ge=NONE, lt=1 << 31)]
 
 
 @dataclass
-class Content:
+class _Content:
     format: str
     version: int
     task: str
@@ -143,14 +143,14 @@ def encode_distances(distances: Distances) -> Iterator[bytes]:
     own = {key.name: getattr(distances, key.name) for key in fields(distances)}
     own |= {"run": own.pop("info"), "table": distances.table.tolist()}
     own["distinct"] = list(map(asdict, distances.distinct))  # with the keys that a file left out
-    own["kept"] = [_packed(row, NONE) for row in own.pop("_kept")]
-    own["caveats"] = [_packed(row, 0) for row in own.pop("_caveats")]
-    yield encode_json(Content(FORMAT, VERSION, task=distances.task, **own)) + b"\n"
+    own["kept"] = [_pack_row(row, NONE) for row in own.pop("_kept")]
+    own["caveats"] = [_pack_row(row, 0) for row in own.pop("_caveats")]
+    yield encode_json(_Content(FORMAT, VERSION, task=distances.task, **own)) + b"\n"
 
 
 def decode_distances(document: Document) -> Distances:
     """Build a set from its run file. This checks its shape, and `verify` checks its claims."""
-    content: Content = parse_content(Content, document)
+    content: _Content = parse_content(_Content, document)
     n = len(content.distinct)
     if not n or len(content.table) != n or any(len(row) != n for row in content.table):
         raise InputError("its table must have a row and a column for each distinct genome")
@@ -168,7 +168,10 @@ def decode_distances(document: Document) -> Distances:
                 raise InputError("it has no gene")
     own = {key.name: getattr(content, key.name, None) for key in fields(Distances)}
     own |= {"info": content.run, "table": np.array(content.table, np.int32)}
-    own |= {"_kept": _unpacked(content.kept, n, NONE), "_caveats": _unpacked(content.caveats, n, 0)}
+    own |= {
+        "_kept": _unpack_rows(content.kept, n, NONE),
+        "_caveats": _unpack_rows(content.caveats, n, 0),
+    }
     return Distances(**own)  # type: ignore[arg-type]
 
 
@@ -179,12 +182,12 @@ def verify_distances(run: Distances, time_limit: float | None = None) -> Verific
     square = (run.table == run.table.T).all() and not run.table.diagonal().any()
     checks = [Check("matrix", [] if square else ["it is not symmetric with zeros on its diagonal"])]
     if square:
-        checks.append(checked_entries(run, SECONDS if time_limit is None else time_limit))
-        checks.append(Check("network", list(islice(network_faults(run), FAULTS_SHOWN))))
+        checks.append(_check_entries(run, SECONDS if time_limit is None else time_limit))
+        checks.append(Check("network", list(islice(_network_faults(run), FAULTS_SHOWN))))
     return Verification(checks)
 
 
-def checked_entries(run: Distances, seconds: float) -> Check:
+def _check_entries(run: Distances, seconds: float) -> Check:
     """The edges of the network come first, in case the time runs out."""
     genomes = [from_stored(g, names[0]) for g, names in zip(run.distinct, run.groups, strict=True)]
     near, unknown = {edge[:2] for edge in run.edges}, {bound[:2] for bound in run.bounds}
@@ -214,12 +217,12 @@ def checked_entries(run: Distances, seconds: float) -> Check:
     return Check("distances", faults, note if checked < total and not faults else "")
 
 
-def network_faults(run: Distances) -> Iterator[str]:
+def _network_faults(run: Distances) -> Iterator[str]:
     """Kruskal's algorithm, with all edges of one length tried before any is taken."""
     part, expected = np.arange(run.orders), set()
     for length in np.unique(run.table[run.table != NONE]):
-        found = np.argwhere(np.triu((run.table == length) & (part[:, None] != part))).tolist()
-        for a, b in found:
+        joining = np.argwhere(np.triu((run.table == length) & (part[:, None] != part))).tolist()
+        for a, b in joining:
             expected.add((a, b, int(length)))
             part[part == part[a]] = part[b]
         if (part == part[0]).all():

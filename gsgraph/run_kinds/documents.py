@@ -10,7 +10,7 @@ import msgspec
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.json_text import check_keys
-from gsgraph.core.text import quoted, shorten
+from gsgraph.core.text import quote_value, shorten
 from gsgraph.core.values import as_text
 from gsgraph.runs.graph import Node, Properties
 from gsgraph.runs.info import ID_PATTERN, RunInfo
@@ -41,22 +41,22 @@ def nodes_labelled(nodes: list[Node], label: str) -> list[Properties]:
 
 def parse_content(shape: type, document: dict[str, Any]) -> Any:
     check_keys(document, shape.__annotations__, [])
-    content = convert(shape, document, "")
+    content = convert_to(shape, document, "")
     check_info(content.run)
     return content
 
 
 def check_info(info: RunInfo) -> None:
     if not re.fullmatch(ID_PATTERN, info.id):
-        raise InputError(f"{quoted(info.id)} is not a run's id")
+        raise InputError(f"{quote_value(info.id)} is not a run's id")
     as_text(info.name, "the run's name")
     try:
         datetime.fromisoformat(info.created)
     except ValueError:
-        raise InputError(f"{quoted(info.created)} is not a date and time") from None
+        raise InputError(f"{quote_value(info.created)} is not a date and time") from None
 
 
-def convert(shape: type, value: Any, name: str) -> Any:
+def convert_to(shape: type, value: Any, name: str) -> Any:
     try:
         return msgspec.convert(value, shape, strict=False)
     except msgspec.ValidationError as error:

@@ -9,9 +9,9 @@ from time import monotonic
 from typing import Any
 
 from gsgraph.core.errors import InputError, LimitReached, located
-from gsgraph.core.instance import chosen
+from gsgraph.core.instance import resolve_choices
 from gsgraph.core.json_text import check_keys
-from gsgraph.core.text import plural, quoted, shorten, with_others
+from gsgraph.core.text import plural, quote_value, shorten, with_others
 from gsgraph.genomes.ancestry.phylogeny import Phylogeny
 from gsgraph.genomes.ancestry.result import Ancestors
 from gsgraph.genomes.ancestry.trees import ROOT
@@ -34,7 +34,7 @@ from gsgraph.run_kinds.documents import (
     HEADER,
     Document,
     check_info,
-    convert,
+    convert_to,
     encode_json,
     fields_from,
     nodes_labelled,
@@ -62,7 +62,7 @@ def decode_history(kind: type[History], document: Document) -> History:
     """Build a history from its run file. This checks its shape, and `verify` checks its claims."""
     keys = [*HEADER, "task", "run", *(key.name for key in fields(kind) if key.name != "info")]
     check_keys(document, keys, ["run"])
-    run: History = convert(kind, document | {"info": document["run"]}, "")
+    run: History = convert_to(kind, document | {"info": document["run"]}, "")
     check_info(run.info)
     check_shape(run)
     return run
@@ -74,7 +74,7 @@ def check_shape(run: History) -> None:
         raise InputError("its first genome must be the root, and min_block 1 or more")
     positions = positions_by_name(run.nodes)
     for place, node in enumerate(run.nodes):
-        with located(f"genome {quoted(node.name)}"):
+        with located(f"genome {quote_value(node.name)}"):
             if place and not positions.get(node.parent or "", place) < place:
                 raise InputError("its parent must come before it")
             if not copies(chromosomes_of(node)) and (node.distance is not None or not place):
@@ -218,7 +218,7 @@ def verify_branches(run: History, time_limit: float | None = None) -> Verificati
         if monotonic() > deadline or len(faults) >= FAULTS_SHOWN:
             break
         try:
-            instance = chosen(instance_between(run, parents[node.parent or ""], node))
+            instance = resolve_choices(instance_between(run, parents[node.parent or ""], node))
             faults += (f"to {node.name}: {x}" for x in _branch_faults(instance, node, unproved))
         except InputError as error:
             faults.append(f"to {node.name}: {error.message}")

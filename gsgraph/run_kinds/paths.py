@@ -8,16 +8,16 @@ from operator import itemgetter
 from typing import Any
 
 from gsgraph.core.errors import InputError, located, within
-from gsgraph.core.json_text import strict
+from gsgraph.core.json_text import to_strict_json
 from gsgraph.core.states import formatter_of
-from gsgraph.core.text import quoted
+from gsgraph.core.text import quote_value
 from gsgraph.engines.trace import Trace
 from gsgraph.kinds import COMMON_KEYS, KINDS, from_dict, kind_of
 from gsgraph.run_kinds.documents import (
     FORMAT,
     VERSION,
     Document,
-    convert,
+    convert_to,
     encode_json,
     fields_from,
     parse_content,
@@ -75,7 +75,7 @@ def _check_whole(run: Run) -> None:
     levels = {vertex.level for vertex in run.vertices}
     for figure in [*levels, *asdict(outcome).values(), *(v for p in phases for v in p.values())]:
         if isinstance(figure, int | float) and not 0 <= figure < 1 << 63:
-            raise InputError(f"{quoted(figure)} is out of range for a size, a level or a step")
+            raise InputError(f"{quote_value(figure)} is out of range for a size, a level or a step")
     if len({phase["step"] for phase in phases}) < len(phases):
         raise InputError("two phases have the same step")
     counts = [outcome.count, *(vertex.first_hits for vertex in run.vertices)]
@@ -86,7 +86,7 @@ def _check_whole(run: Run) -> None:
         counts += [paths for _, _, paths, _ in run.routes.links]
     for count in counts:
         if count is not None and not re.fullmatch("[0-9]+", count):
-            raise InputError(f"{quoted(count)} is not a count")
+            raise InputError(f"{quote_value(count)} is not a count")
 
 
 def _check_map(run: Run, routes: Map) -> None:
@@ -113,7 +113,7 @@ def _check_map(run: Run, routes: Map) -> None:
         raise InputError(f"each level must have {len(QUANTILES)} values of fitness")
     for share in [*shares, *(vertex.share or 0 for vertex in run.vertices)]:
         if not 0 <= share <= 1:
-            raise InputError(f"{quoted(share)} is not a share")
+            raise InputError(f"{quote_value(share)} is not a share")
     if max(routes.figures.states, routes.figures.steps) >> 63:
         raise InputError("the size of the map is out of range")
 
@@ -131,7 +131,7 @@ def encode_path_run(run: Run) -> Iterator[bytes]:
     """Yield a run file in pieces. The vertices come last, one at a time, since they can be huge."""
     instance, stored = run.instance, formatter_of(run.instance).stored
     forbidden = sorted(map(run.keys.__getitem__, instance.forbidden))
-    keys = strict(instance.header() | instance.long_lists()) | {"forbidden": forbidden}
+    keys = to_strict_json(instance.header() | instance.long_lists()) | {"forbidden": forbidden}
     content = _Content(
         FORMAT, VERSION, run.info, run.outcome, keys, run.trace, run.path, run.routes
     )
@@ -145,7 +145,7 @@ def encode_path_run(run: Run) -> Iterator[bytes]:
 def decode_path_run(document: Document) -> Run:
     """Build a run from its file. This checks its shape, and `verify` checks its claims."""
     content: _Content = parse_content(_Content, document)
-    forbidden = convert(list[int], content.instance.pop("forbidden", []), "instance.forbidden")
+    forbidden = convert_to(list[int], content.instance.pop("forbidden", []), "instance.forbidden")
     with located("instance"):
         instance = from_dict(content.instance)
     for key, vertex in enumerate(content.vertices):
@@ -155,7 +155,7 @@ def decode_path_run(document: Document) -> Run:
             raise within(error, f"vertex {key}") from None
     for key in _references(content, forbidden):
         if not 0 <= key < len(content.vertices):
-            raise InputError(f"it refers to vertex {quoted(key)}, which it does not hold")
+            raise InputError(f"it refers to vertex {quote_value(key)}, which it does not hold")
     instance = instance.forbidding([content.vertices[key].state for key in forbidden])
     run = Run(
         content.run,

@@ -6,14 +6,14 @@ from functools import partial
 from typing import Any
 
 from gsgraph.core.files import Location
-from gsgraph.core.text import quoted
+from gsgraph.core.text import quote_value
 from gsgraph.genomes.ancestry.result import Ancestors
 from gsgraph.genomes.history.changes import Changes
 from gsgraph.genomes.set_run import GenomeSetRun
 from gsgraph.genomes.sets.result import Distances
 from gsgraph.genomes.sets.writers import WRITERS, write_distances
 from gsgraph.run_kinds.distances import (
-    SetRows,
+    DistancesGraph,
     decode_distances,
     distances_document,
     encode_distances,
@@ -30,7 +30,7 @@ from gsgraph.run_kinds.histories import (
     verify_branches,
 )
 from gsgraph.run_kinds.paths import decode_path_run, encode_path_run, path_run_document
-from gsgraph.runs.graph import Graph, Link, Node, Properties, RunRows
+from gsgraph.runs.graph import Graph, Link, Node, PathGraph, Properties
 from gsgraph.runs.run import Run
 from gsgraph.runs.verification import Verification, verify_path_run
 
@@ -72,7 +72,7 @@ _SOLUTION = RunKind(
     tasks=("search", "decision"),
     encode=encode_path_run,
     decode=decode_path_run,
-    graph=RunRows,
+    graph=PathGraph,
     from_graph=path_run_document,
     verify=verify_path_run,
     page="path",
@@ -87,7 +87,7 @@ RUN_KINDS = [
         tasks=(Distances.task,),
         encode=encode_distances,
         decode=decode_distances,
-        graph=SetRows,
+        graph=DistancesGraph,
         from_graph=distances_document,
         verify=verify_distances,
         page="distances",
@@ -133,7 +133,7 @@ def kind_of_run(run: AnyRun) -> RunKind:
     """Return the row of `RUN_KINDS` for a run."""
     if not isinstance(run, AnyRun):
         raise TypeError(
-            f"expected a run, not {quoted(run)}; gsgraph.record makes one of a solution"
+            f"expected a run, not {quote_value(run)}; gsgraph.record makes one of a solution"
         )
     return kind_of_task(run.task)
 

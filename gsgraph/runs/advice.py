@@ -12,7 +12,7 @@ from gsgraph.engines.methods import has_a_formula
 from gsgraph.runs.solution import Solution
 
 ESTIMATE = "`gsgraph count --estimate` estimates the number of paths"
-PATIENT = "`gsgraph count --estimate --time-limit 600` may estimate the number of paths"
+SLOW_ESTIMATE = "`gsgraph count --estimate --time-limit 600` may estimate the number of paths"
 EVENTS = "`gsgraph events` says what the paths have in common"
 SOLVE = "`gsgraph solve` searches for one path"
 SAMPLE = "`gsgraph sample` draws paths without a map"
@@ -20,19 +20,19 @@ COUNT = "`gsgraph count` counts them"
 ROUTES = "`gsgraph routes` maps all valid paths"
 EXPLAIN = "`gsgraph explain` names what blocks every path"
 
-SOON = 5e5  # in `Space.effort`, for states that each have several steps
+QUICK_MICROSECONDS = 5e5  # in `Space.effort`, for states that each have several steps
 FEW_STEPS = 4
 
 
 @contextmanager
-def advising(problem: Problem[Any], *questions: str) -> Iterator[None]:
+def advise_at_limit(problem: Problem[Any], *questions: str) -> Iterator[None]:
     """At a limit, name those of the questions that need no sweep of this problem."""
     try:
         yield
     except LimitReached as limit:
         working = [hint for hint in questions if hint != SAMPLE or has_a_formula(problem)]
-        if not _is_soon_sampled(problem):
-            working = [PATIENT if hint == ESTIMATE else hint for hint in working]
+        if not _is_quick_to_sample(problem):
+            working = [SLOW_ESTIMATE if hint == ESTIMATE else hint for hint in working]
         raise LimitReached(f"{limit.message}. Instead, {'; '.join(working)}") from None
 
 
@@ -41,32 +41,36 @@ def next_questions(solution: Solution) -> list[str]:
     assert solution.work
     problem, _ = solution.work
     if solution.answer == "yes":
-        if _is_soon_swept(problem):
+        if _is_quick_to_sweep(problem):
             return [ROUTES] if problem.space.distance > 1 else []
         if has_a_formula(problem):
             return [EVENTS, COUNT]
-        return [EVENTS, ESTIMATE] if _is_soon_sampled(problem) else []
+        return [EVENTS, ESTIMATE] if _is_quick_to_sample(problem) else []
     # Rules are blamed by searches like the one that has just ended.
     ruled = solution.instance.rules and not solution.instance.forbidden
-    if ruled or has_a_formula(problem) or _is_soon_swept(problem):
+    if ruled or has_a_formula(problem) or _is_quick_to_sweep(problem):
         return [EXPLAIN]
     return []
 
 
-def _is_soon_swept(problem: Problem[Any]) -> bool:
+def _is_quick_to_sweep(problem: Problem[Any]) -> bool:
     """Each further step doubles the states where all paths take the same steps, and elsewhere
     multiplies them by about 5."""
     space = problem.space
-    if problem.tabulated:
+    if problem.is_table:
         return True
     if problem.detours is not None:
         return space.distance <= FEW_STEPS
     growth = 2 if space.same_events else 5
-    return space.distance * math.log(growth) <= math.log(SOON / space.effort)
+    return space.distance * math.log(growth) <= math.log(
+        QUICK_MICROSECONDS / space.step_microseconds
+    )
 
 
-def _is_soon_sampled(problem: Problem[Any]) -> bool:
+def _is_quick_to_sample(problem: Problem[Any]) -> bool:
     """Without a closed form, an estimate needs sweeps as wide as the paths are long."""
     space = problem.space
     guided = is_guided_by_a_closed_form(space)
-    return problem.detours is None and (guided or space.distance**2 * space.effort < SOON / 6)
+    return problem.detours is None and (
+        guided or space.distance**2 * space.step_microseconds < QUICK_MICROSECONDS / 6
+    )

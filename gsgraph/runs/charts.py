@@ -25,11 +25,11 @@ from gsgraph.core.figures import (
     PALE,
     QUIET,
     Chart,
+    escape_mathtext,
     fitness_scale,
-    ink_on,
-    literal,
+    text_colour_on,
 )
-from gsgraph.core.text import mean_text, percent, rounded, shorten
+from gsgraph.core.text import format_mean, format_number, percent, shorten
 from gsgraph.runs.route_map import MapView
 
 if TYPE_CHECKING:
@@ -44,12 +44,12 @@ LEAST_CARRIED = 0.2
 MOST_ON_A_LEVEL, LABELLED_LEVELS = 12, 40
 
 
-def _within(value: float, scale: Any) -> Any:
+def _clamp(value: float, scale: Any) -> Any:
     """What lies beyond the scale gets the colour of its end."""
     return min(max(value, scale.vmin), scale.vmax)
 
 
-class _Shown(NamedTuple):
+class _MapLayout(NamedTuple):
     rows: list[list[int]]
     """The vertices that are drawn on each level."""
     names: dict[int, str] | None
@@ -65,13 +65,13 @@ def map_charts(run: MapView, subject_charts: dict[str, Chart]) -> dict[str, Char
         charts["order"] = order_chart(routes.figures.order)
     if "levels" in charts:
         # A large map and its top paths say little, so the spread of fitness takes their place.
-        too_large = min(_shown(run, routes).carried) < LEAST_CARRIED
+        too_large = min(_lay_out_map(run, routes).carried) < LEAST_CARRIED
         for name in ("map", "fitness") if too_large else ("levels",):
             charts[name] = charts[name]._replace(minor=True)
     return charts
 
 
-def _shown(run: MapView, routes: Map) -> _Shown:
+def _lay_out_map(run: MapView, routes: Map) -> _MapLayout:
     instance, vertices, best = run.instance, run.vertices, run.path
     shares = {key: vertex.share for key, vertex in enumerate(vertices) if vertex.share is not None}
     levels: defaultdict[int, list[int]] = defaultdict(list)
@@ -90,22 +90,22 @@ def _shown(run: MapView, routes: Map) -> _Shown:
     if labelled:
         rows = [row[: CHARACTERS // (min(longest, room) + 2)] for row in rows]
         names = {
-            key: "\n".join(map(literal, wrap(name, room, break_on_hyphens=False)))
+            key: "\n".join(map(escape_mathtext, wrap(name, room, break_on_hyphens=False)))
             for key, name in names.items()
         }
     carried = [sum(map(shares.__getitem__, row)) for row in rows]
-    return _Shown(rows, names if labelled else None, carried)
+    return _MapLayout(rows, names if labelled else None, carried)
 
 
 def map_chart(run: MapView, routes: Map) -> Chart:
     """Levels run down the page. A wide level shows its busiest states, and says what they carry."""
     instance, vertices = run.instance, run.vertices
     best = [] if run.tied_paths else run.path
-    rows, names, carried = _shown(run, routes)
+    rows, names, carried = _lay_out_map(run, routes)
     shown = {key for row in rows for key in row}
     support = dict(zip((link[:2] for link in routes.links), routes.support or (), strict=False))
     links = [link for link in routes.links if link[0] in shown and link[1] in shown]
-    places = untangled(rows, [(low, high, share) for low, high, _, share in links])
+    places = reduce_crossings(rows, [(low, high, share) for low, high, _, share in links])
     fitness = {key: instance.fitness(vertices[key].state) for key in shown}
     measured = [value for value in fitness.values() if value is not None]
     colours = ScalarMappable(fitness_scale(measured), colormaps["viridis"])
@@ -117,17 +117,15 @@ def map_chart(run: MapView, routes: Map) -> Chart:
         for chosen, colour in (False, QUIET if support else GREY), (True, ACCENT):
             some = [link for link in links if (link[:2] in taken) == chosen]
             segments = [(places[low], places[high]) for low, high, *_ in some]
-            widths = [_width(link[3]) for link in some]
-            shades = [_faded(colour, support.get(link[:2], 1)) for link in some]
+            widths = [_line_width(link[3]) for link in some]
+            shades = [_fade(colour, support.get(link[:2], 1)) for link in some]
             axes.add_collection(
                 LineCollection(segments, linewidths=widths, colors=shades, capstyle="round")
             )
         for key, (x, y) in places.items():
             value = fitness[key]
             fill: Any = (
-                (0.9, 0.92, 0.94)
-                if value is None
-                else colours.to_rgba(_within(value, colours.norm))
+                (0.9, 0.92, 0.94) if value is None else colours.to_rgba(_clamp(value, colours.norm))
             )
             edge = {"ec": "#e69f00", "lw": 2} if key in routes.gateways else {"ec": INK, "lw": 0.4}
             if names:
@@ -139,7 +137,7 @@ def map_chart(run: MapView, routes: Map) -> Chart:
                     ha="center",
                     va="center",
                     size=6.5,
-                    color=ink_on(fill),
+                    color=text_colour_on(fill),
                     bbox=box,
                 )
             else:
@@ -147,13 +145,13 @@ def map_chart(run: MapView, routes: Map) -> Chart:
                     x, y, 12 + 60 * (vertices[key].share or 0) ** 0.5, [fill], zorder=3, **edge
                 )
         for [key], offset in [] if names else [(rows[0], 7), (rows[-1], -7)]:
-            name = literal(instance.show_briefly(vertices[key].state, CHARACTERS))
+            name = escape_mathtext(instance.show_briefly(vertices[key].state, CHARACTERS))
             look = {"ha": "center", "va": "bottom" if offset > 0 else "top", "size": 6.5}
             axes.annotate(name, places[key], (0, offset), textcoords="offset points", **look)
         axes.set(xlim=(0, 1), ylim=(len(rows) - 1 + margin, -margin), xticks=[], yticks=[])
         axes.spines[:].set_visible(False)
-        _margins(axes, run, carried)
-        _legend(axes, links, routes, sites_of(run.instance), top=bool(best))
+        _draw_margins(axes, run, carried)
+        _draw_legend(axes, links, routes, describe_sites(run.instance), top=bool(best))
         if measured:
             axes.figure.colorbar(
                 colours, ax=axes, label="fitness", shrink=min(1, 5 / len(rows)), aspect=18, pad=0.02
@@ -165,22 +163,22 @@ def map_chart(run: MapView, routes: Map) -> Chart:
     return Chart(WIDTH, 1.1 + min(pitch * len(rows), max(7.0, min(0.16 * len(rows), 16))), draw)
 
 
-def _faded(colour: str, support: float) -> tuple[float, float, float, float]:
+def _fade(colour: str, support: float) -> tuple[float, float, float, float]:
     """A step of the measured table is open in about half the draws or more, so those go palest."""
     return to_rgba(colour, max(0.12, support**3))
 
 
-def sites_of(instance: Instance[Any]) -> str:
+def describe_sites(instance: Instance[Any]) -> str:
     """What the characters of a genotype stand for, if the table names them."""
     loci = ", ".join(instance.header().get("loci", ()))
-    return literal(shorten(f"sites, from the left: {loci}", 110)) if loci else ""
+    return escape_mathtext(shorten(f"sites, from the left: {loci}", 110)) if loci else ""
 
 
-def _width(share: float) -> float:
+def _line_width(share: float) -> float:
     return float(0.25 + 6 * share**0.75)
 
 
-def untangled(
+def reduce_crossings(
     rows: list[list[int]], links: list[tuple[int, int, float]]
 ) -> dict[int, tuple[float, float]]:
     """Fewer crossings: move each state, a few times over, to the mean place of its neighbours."""
@@ -201,7 +199,7 @@ def untangled(
     return {key: (place[key], level) for level, row in enumerate(rows) for key in row}
 
 
-def _margins(axes: Any, run: MapView, carried: list[float]) -> None:
+def _draw_margins(axes: Any, run: MapView, carried: list[float]) -> None:
     """On the left, the moves of any top path; on the right, the share that each level shows."""
     states = [run.vertices[key].state for key in run.path]
     every = -(-len(states) // 100)
@@ -211,7 +209,7 @@ def _margins(axes: Any, run: MapView, carried: list[float]) -> None:
     names = [
         "\n".join(
             map(
-                literal,
+                escape_mathtext,
                 wrap(
                     x,
                     16 if lines > 1 else 30,
@@ -239,19 +237,20 @@ def _margins(axes: Any, run: MapView, carried: list[float]) -> None:
         right.spines[:].set_visible(False)
 
 
-def _legend(
+def _draw_legend(
     axes: Any, links: list[tuple[int, int, str, float]], routes: Map, title: str, *, top: bool
 ) -> None:
     shares = [link[3] for link in links] or [1]
     samples = [x for x in (1, 0.5, 0.1, 0.01, 0.001) if min(shares) / 5 < x < 2 * max(shares)][:3]
     keys = [
-        Line2D([], [], color=GREY, lw=_width(x), label=f"{percent(x)} of paths") for x in samples
+        Line2D([], [], color=GREY, lw=_line_width(x), label=f"{percent(x)} of paths")
+        for x in samples
     ]
     if top:
         keys.append(Line2D([], [], color=ACCENT, lw=2, label="top path"))
     if routes.support:
         keys += [
-            Line2D([], [], color=_faded(QUIET, x), lw=3, label=f"open in {x:.0%} of tables")
+            Line2D([], [], color=_fade(QUIET, x), lw=3, label=f"open in {x:.0%} of tables")
             for x in (1, 0.75, 0.5)
         ]
     if routes.gateways:
@@ -280,7 +279,7 @@ def order_chart(order: MoveOrder) -> Chart:
         edges = [k + 0.5 for k in range(d + 1)]
         cells = axes.pcolormesh(edges, edges, chances, cmap="Blues", vmin=0, rasterized=d > 30)
         every = -(-d // 30)
-        names = [literal(shorten(order.moves[j], 24)) for j in moves]
+        names = [escape_mathtext(shorten(order.moves[j], 24)) for j in moves]
         axes.set_yticks(range(1, d + 1, every), names[::every], size=7)
         axes.set_xticks(range(1, d + 1, -(-d // 16)))
         axes.tick_params(labelsize=7)
@@ -298,7 +297,7 @@ def order_chart(order: MoveOrder) -> Chart:
 EVENTS_SHOWN = 25
 
 
-class Shared(Protocol):
+class EventLike(Protocol):
     @property
     def label(self) -> str: ...
     @property
@@ -325,7 +324,7 @@ def kinds_chart(kinds: Mapping[str, Mapping[int, float]]) -> Chart:
             axes.axhline(y + 0.4, color=PALE, lw=0.6, zorder=0)
         means = (sum(n * share for n, share in shares.items()) for shares in kinds.values())
         names = [
-            f"{kind}s, mean {mean_text(mean)}" for kind, mean in zip(kinds, means, strict=True)
+            f"{kind}s, mean {format_mean(mean)}" for kind, mean in zip(kinds, means, strict=True)
         ]
         axes.set_yticks(range(len(kinds)), names)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -337,7 +336,7 @@ def kinds_chart(kinds: Mapping[str, Mapping[int, float]]) -> Chart:
     return Chart(WIDTH, 0.8 + 0.36 * len(kinds), draw)
 
 
-def events_charts(events: Sequence[Shared], steps: int, basis: str) -> dict[str, Chart]:
+def events_charts(events: Sequence[EventLike], steps: int, basis: str) -> dict[str, Chart]:
     """The commonest events, with their shares unless all are certain, and their mean steps."""
     shown = events[:EVENTS_SHOWN]
     rows, height = range(len(shown)), 1.1 + 0.17 * len(shown)
@@ -346,7 +345,7 @@ def events_charts(events: Sequence[Shared], steps: int, basis: str) -> dict[str,
     certain = all(event.low == 1 for event in shown)
 
     def frame(axes: Any, title: str, *, named: bool) -> None:
-        names = [literal(shorten(event.label, 48)) if named else "" for event in shown]
+        names = [escape_mathtext(shorten(event.label, 48)) if named else "" for event in shown]
         axes.set_yticks(rows, names, size=7)
         axes.set(ylim=(len(shown) - 0.4, -0.6), title=title)
         axes.tick_params(axis="y", length=0)
@@ -393,10 +392,10 @@ def histogram_chart(values: Any, resampled: Resampled, measured: int, noun: str)
     def draw(axes: Any) -> None:
         axes.hist(shown, edges, weights=np.full(len(shown), 100 / len(values)), color=ACCENT)
         low, high = max(resampled.low or 0, shown.min()), resampled.high or 0
-        label = f"middle 95%: {rounded(resampled.low or 0)} to {rounded(high)}"
+        label = f"middle 95%: {format_number(resampled.low or 0)} to {format_number(high)}"
         axes.axvspan(low, max(low, high), color=PALE, lw=0, zorder=0, label=label)
         place = float(measured) if measured or not wide else np.nan
-        axes.axvline(place, color=ALARM, lw=1.4, label=f"as measured: {rounded(measured)}")
+        axes.axvline(place, color=ALARM, lw=1.4, label=f"as measured: {format_number(measured)}")
         if wide:
             axes.set_xscale("log")
             if zeros := len(values) - len(shown):

@@ -10,20 +10,20 @@ from gsgraph.core.budget import Budget
 from gsgraph.core.errors import InputError, LimitReached
 from gsgraph.core.instance import Instance
 from gsgraph.core.problem import Problem
-from gsgraph.core.results import Drawn
+from gsgraph.core.results import Drawable
 from gsgraph.core.space import CountableSpace
-from gsgraph.core.text import brief, digits
+from gsgraph.core.text import digits, format_count
 from gsgraph.engines.methods import least_length, paths_of
 from gsgraph.engines.trace import Answer
 from gsgraph.runs.resampled import Resampled
-from gsgraph.runs.solution import irrelevant_in
+from gsgraph.runs.solution import count_irrelevant
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Chart
 
 
 @dataclass(frozen=True, repr=False)
-class Count(Drawn):
+class Count(Drawable):
     """The number of valid paths, as `count` returns it.
 
     If it is resampled, `figure` draws the chart "resampled", a histogram of `draws`.
@@ -81,8 +81,8 @@ class Count(Drawn):
         return Fraction(direct, self.total) if self.total else None
 
     def __repr__(self) -> str:
-        total = "an unknown number" if self.total is None else brief(self.total)
-        return f"<Count {brief(self.count)} of {total}>"
+        total = "an unknown number" if self.total is None else format_count(self.total)
+        return f"<Count {format_count(self.count)} of {total}>"
 
     def to_dict(self) -> dict[str, Any]:
         """Return the keys of the command's `--json`. Counts are text, so that no digit is lost."""
@@ -101,16 +101,16 @@ class Count(Drawn):
         }
 
 
-def counted(instance: Instance[Any], problem: Problem[Any], budget: Budget) -> Count:
+def count_paths(instance: Instance[Any], problem: Problem[Any], budget: Budget) -> Count:
     paths = paths_of(problem, budget)
-    with budget.lent():
+    with budget.temporary_states():
         valid, length, all_lengths = paths.count_alone(), paths.length(), paths.all_lengths()
     del paths
-    total = total_of(instance, problem, budget, valid)
+    total = count_all_shortest(instance, problem, budget, valid)
     return replace(as_count(instance, problem, valid, total, length), all_lengths=all_lengths)
 
 
-def total_of(
+def count_all_shortest(
     instance: Instance[Any], problem: Problem[Any], budget: Budget, valid: int | None = None
 ) -> int | None:
     """All shortest paths, or None at a limit. With nothing in their way, they are the `valid`."""
@@ -119,7 +119,7 @@ def total_of(
     bare = instance.reduce() if instance.rules or problem.detours is not None else problem
     if bare.impossible:
         return 0
-    space = bare.space.under(budget)
+    space = bare.space.with_budget(budget)
     with suppress(LimitReached):
         if isinstance(space, CountableSpace):
             return space.paths(space.source, space.target)
@@ -135,8 +135,8 @@ def as_count(
     length: int | None,
 ) -> Count:
     length = least_length(instance, problem, valid, length)
-    irrelevant = irrelevant_in(instance, problem)
-    return Count(valid, total, irrelevant, problem.refusal, problem.space.distance, length)
+    irrelevant = count_irrelevant(instance, problem)
+    return Count(valid, total, irrelevant, problem.reason_for_no, problem.space.distance, length)
 
 
 @dataclass(frozen=True, repr=False)
@@ -191,7 +191,7 @@ class Estimate:
 
     def __repr__(self) -> str:
         if self.exact:
-            return f"<Estimate: exactly {brief(self.exact.count)}>"
+            return f"<Estimate: exactly {format_count(self.exact.count)}>"
         return f"<Estimate: {self.interval()}>"
 
     def to_dict(self) -> dict[str, Any]:

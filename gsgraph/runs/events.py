@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any, Self
 from gsgraph.core.errors import InputError
 from gsgraph.core.instance import Instance
 from gsgraph.core.problem import Problem
-from gsgraph.core.results import ByColumn, Tabular, by_column, mapped
-from gsgraph.core.text import digits, mean_text, plural, rounded
-from gsgraph.engines.estimating import Shares, Z, student, wilson
+from gsgraph.core.results import ByColumn, Tabular, by_column, lazy_map
+from gsgraph.core.text import digits, format_mean, format_number, plural
+from gsgraph.engines.estimating import EventShares, Z, student_t_975, wilson_interval
 from gsgraph.engines.methods import least_length
 from gsgraph.engines.trace import Answer
 
 if TYPE_CHECKING:
     from gsgraph.core.figures import Chart
-FEW = 10  # effective samples below which even the intervals are rough
+FEW_SAMPLES = 10  # effective samples below which even the intervals are rough
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def _margin(variance: float, samples: float, most: float) -> float:
     """Half the 95% interval of a mean. A single sample shows no variance, and gets the `most`."""
     if samples < 2:
         return most
-    return min(student(samples - 1) * math.sqrt(max(variance, 0) / (samples - 1)), most)
+    return min(student_t_975(samples - 1) * math.sqrt(max(variance, 0) / (samples - 1)), most)
 
 
 @dataclass(frozen=True)
@@ -170,7 +170,7 @@ class Events(Tabular):
         instance: Instance[Any],
         problem: Problem[Any],
         steps: int,
-        shares: Shares,
+        shares: EventShares,
         *,
         count: int | None = None,
         sample: Sample | None = None,
@@ -183,15 +183,15 @@ class Events(Tabular):
             share, position = min(weight / total, 1), first / weight
             low, high, margin = share, share, 0.0
             if sample:
-                low, high = (1, 1) if always else wilson(share, sample.effective)
+                low, high = (1, 1) if always else wilson_interval(share, sample.effective)
                 margin = _margin(second / weight - position**2, share * sample.effective, steps)
             certain = always or (not sample and weight == total)
             label, kind = narrator.label(key), key[0] or None
-            place = where.to_dict() if (where := narrator.where(key)) else {}
+            place = where.to_dict() if (where := narrator.place_of(key)) else {}
             return Event(label, kind, share, low, high, position, margin, certain, **place)
 
         order = sorted(held, key=lambda key: (-held[key][0], held[key][1]))
-        kinds = {kind: Kind.of(shares.spread(kind), sample) for kind in sorted(shares.kinds)}
+        kinds = {kind: Kind.of(shares.distribution(kind), sample) for kind in sorted(shares.kinds)}
         long = plural(steps, "step")
         if not steps:
             reason = f"the source is the target{instance.scope()}"
@@ -208,7 +208,7 @@ class Events(Tabular):
             count,
             sample,
             dict(sorted(kinds.items(), key=lambda item: -item[1].mean)),
-            mapped(event, order, 1000),
+            lazy_map(event, order, 1000),
         )
 
     @property
@@ -233,11 +233,11 @@ class Events(Tabular):
         how = "drawn uniformly"
         if not sample.uniform:
             how = f"weighted, and worth {sample.effective:,.0f} uniform ones"
-        rough = " So few give only a rough idea." if sample.effective < FEW else ""
+        rough = " So few give only a rough idea." if sample.effective < FEW_SAMPLES else ""
         within = f"each share is within {100 * sample.margin:.2g} points"
         if self.events[-1].certain:
             widest = max(event.position_margin for event in self.events)
-            within = f"each mean step is within {rounded(float(f'{widest:.2g}'))}"
+            within = f"each mean step is within {format_number(float(f'{widest:.2g}'))}"
         return (
             f"Estimated from {plural(sample.paths, 'path')}, {how} (seed {sample.seed}): "
             f"{within}, with 95% confidence.{rough}"
@@ -251,7 +251,7 @@ class Events(Tabular):
         phrases = [
             plural(kind.low, name)
             if len(kind.shares) == 1
-            else f"{mean_text(kind.mean)} {name}s ({kind.low:,} to {kind.high:,})"
+            else f"{format_mean(kind.mean)} {name}s ({kind.low:,} to {kind.high:,})"
             for name, kind in self.kinds.items()
         ]
         start = f"Over {paths}, a scenario of {plural(self.steps, 'step')} has"

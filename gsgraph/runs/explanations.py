@@ -7,15 +7,15 @@ from typing import Any
 
 from gsgraph.core.budget import Limits
 from gsgraph.core.errors import LimitReached
-from gsgraph.core.instance import Instance, chosen
+from gsgraph.core.instance import Instance, resolve_choices
 from gsgraph.core.problem import Problem
-from gsgraph.core.results import mapped, materialize
+from gsgraph.core.results import lazy_map, materialize
 from gsgraph.core.states import Plain
-from gsgraph.core.text import brief, digits, plural
+from gsgraph.core.text import digits, format_count, plural
 from gsgraph.engines.methods import least_length, paths_of, prepare
 from gsgraph.engines.paths import Causes
-from gsgraph.engines.trace import Answer, no_path
-from gsgraph.runs.advice import EVENTS, SOLVE, advising
+from gsgraph.engines.trace import Answer, describe_no_path
+from gsgraph.runs.advice import EVENTS, SOLVE, advise_at_limit
 from gsgraph.runs.solution import find_solution
 
 
@@ -41,7 +41,7 @@ class Rescuer:
     paths: int
 
     def __repr__(self) -> str:
-        return f"<Rescuer {self.state} opens {brief(self.paths)}>"
+        return f"<Rescuer {self.state} opens {format_count(self.paths)}>"
 
 
 @dataclass(frozen=True, repr=False)
@@ -131,14 +131,16 @@ def find_explanation(
         return solution.answer == "no"
 
     if not getattr(instance, "rules", ()) or not is_blocked_by(list(instance.rules)):
-        return _by_states(instance, remaining())
+        return _blame_states(instance, remaining())
     if is_blocked_by([]):
-        explanation = _by_states(replace(instance, rules=()), remaining())
+        explanation = _blame_states(replace(instance, rules=()), remaining())
     else:
-        explanation = _blame_rules(instance, _minimal(list(instance.rules), is_blocked_by))
+        explanation = _blame_rules(
+            instance, _minimal_blocking_rules(list(instance.rules), is_blocked_by)
+        )
     if instance.detours is not None or not (instance.forbidden or has_unlisted_states):
         return explanation
-    with_rules = _by_states(instance, remaining())  # a rescuer must open a path that obeys them
+    with_rules = _blame_states(instance, remaining())  # a rescuer must open a path that obeys them
     return replace(
         explanation, rescuers=with_rules.rescuers, rescuing_steps=with_rules.rescuing_steps
     )
@@ -151,7 +153,7 @@ def _blame_rules(instance: Instance[Any], rules: list[Any]) -> Explanation:
     return Explanation("no", f"every {paths} breaks {which}", 0, [], [], rules=rules)
 
 
-def _minimal(rules: list[Any], blocks: Callable[[list[Any]], bool]) -> list[Any]:
+def _minimal_blocking_rules(rules: list[Any], blocks: Callable[[list[Any]], bool]) -> list[Any]:
     """Drop rules for as long as the rest still block: many at a time, and in the end singly."""
     size = len(rules)
     while size > 1:
@@ -164,11 +166,11 @@ def _minimal(rules: list[Any], blocks: Callable[[list[Any]], bool]) -> list[Any]
     return rules
 
 
-def _by_states(instance: Instance[Any], limits: Limits) -> Explanation:
+def _blame_states(instance: Instance[Any], limits: Limits) -> Explanation:
     """Find the forbidden states and steps that block paths, and those that would open most."""
-    instance = chosen(instance, limits)
+    instance = resolve_choices(instance, limits)
     problem, budget = prepare(instance, limits)
-    with advising(problem, SOLVE, EVENTS):
+    with advise_at_limit(problem, SOLVE, EVENTS):
         causes = paths_of(problem, budget).causes()
     causes.length = least_length(instance, problem, causes.count, causes.length)
 
@@ -180,12 +182,12 @@ def _by_states(instance: Instance[Any], limits: Limits) -> Explanation:
 
     return Explanation(
         "yes" if causes.count else "no",
-        problem.refusal or _reason(causes, problem),
+        problem.reason_for_no or _reason(causes, problem),
         causes.count,
         list(map(plain, causes.blockers)),
-        mapped(lambda found: Rescuer(plain(found[0]), found[1]), causes.rescuers),
-        mapped(step, causes.blocking_steps),
-        mapped(lambda found: Rescuer(step(found[0]), found[1]), causes.rescuing_steps),
+        lazy_map(lambda rescuer: Rescuer(plain(rescuer[0]), rescuer[1]), causes.rescuers),
+        lazy_map(step, causes.blocking_steps),
+        lazy_map(lambda rescuer: Rescuer(step(rescuer[0]), rescuer[1]), causes.rescuing_steps),
         causes.length,
     )
 
@@ -196,7 +198,7 @@ def _reason(causes: Causes[Any], problem: Problem[Any]) -> str:
         return plural(causes.count, f"valid path{long} exists", f"valid paths{long} exist")
     if causes.length is not None:
         needed = causes.length - problem.space.distance
-        return f"{no_path(problem)}; --detours {needed} allows one{long}"
+        return f"{describe_no_path(problem)}; --detours {needed} allows one{long}"
     every = "every shortest path" if problem.detours is None else "every path, of any length,"
     if causes.blocking_steps:
         steps = plural(len(causes.blocking_steps), "step")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from gsgraph.core.states import formatter_of
 from gsgraph.engines.trace import SIDES
-from gsgraph.runs.run import Run, describe
+from gsgraph.runs.run import Run, phase_figures
 
 HEAD = -1  # the key of the Run node; vertices count from 0, and other nodes follow them
 NAME_WIDTH = 120
@@ -51,7 +51,7 @@ def node_of(run_id: str, labels: tuple[str, ...], key: int, properties: Properti
 PART_ROWS = 5000
 
 
-class RunRows:
+class PathGraph:
     """The graph of a solve or a map."""
 
     def __init__(self, run: Run) -> None:
@@ -69,7 +69,7 @@ class RunRows:
         self._first_path_key = len(run.vertices) + len(steps)
         self._parts = dict(enumerate(_parts(run), self._first_path_key + len(self._paths) + 1))
         self.size = self._first_path_key + len(self._paths) + len(self._parts)
-        self._speller = formatter_of(run.instance)
+        self._formatter = formatter_of(run.instance)
 
     def head(self) -> Node:
         run = self.run
@@ -83,12 +83,12 @@ class RunRows:
 
     def nodes(self) -> Iterator[Node]:
         """All nodes but the head."""
-        run, instance, speller = self.run, self.run.instance, self._speller
+        run, instance, formatter = self.run, self.run.instance, self._formatter
         state_property, run_id = instance.state_property, run.id
         for key, (vertex, roles) in enumerate(zip(run.vertices, run.roles(), strict=True)):
-            name = speller.show_briefly(vertex.state, NAME_WIDTH)
+            name = formatter.show_briefly(vertex.state, NAME_WIDTH)
             row: Properties = {"run": run_id, "key": key, "name": name}
-            row[state_property] = speller.stored(vertex.state)
+            row[state_property] = formatter.stored(vertex.state)
             if vertex.level is not None:
                 row["level"] = vertex.level
             if vertex.first_hits is not None:
@@ -104,10 +104,13 @@ class RunRows:
             kind = "frontier" if frontier.kind in ("start", "search") else frontier.kind
             own = {"name": f"{frontier.side} {kind}, level {frontier.level}"}
             yield node_of(
-                run.id, ("Frontier",), self._phase_keys[frontier.step], describe(frontier) | own
+                run.id,
+                ("Frontier",),
+                self._phase_keys[frontier.step],
+                phase_figures(frontier) | own,
             )
         for number, graph in enumerate(run.trace.graphs, 1):
-            named = describe(graph) | {"name": f"bipartite graph {number}", "number": number}
+            named = phase_figures(graph) | {"name": f"bipartite graph {number}", "number": number}
             yield node_of(run.id, ("Bipartite",), self._phase_keys[graph.step], named)
         for number, (vertices, blockers) in self._paths.items():
             about: Properties = {
@@ -161,7 +164,7 @@ class RunRows:
 
     def _move(self, low: int, high: int) -> str:
         vertices = self.run.vertices
-        return self._speller.show_move(vertices[low].state, vertices[high].state)
+        return self._formatter.show_move(vertices[low].state, vertices[high].state)
 
     def _path_links(self, number: int, vertices: list[int], blockers: list[int]) -> Iterator[Link]:
         run, key = self.run, self._first_path_key + number

@@ -9,7 +9,7 @@ from gsgraph.core.arrays import Array
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import default_max_trace
 from gsgraph.core.text import digits, percent
-from gsgraph.engines.path_weights import Traffic
+from gsgraph.engines.path_weights import PathWeights
 from gsgraph.engines.trace import Trace
 from gsgraph.runs.records import new_run
 from gsgraph.runs.route_map import Map, Totals, Vertex
@@ -19,10 +19,10 @@ from gsgraph.runs.solution import Outcome
 ORDERED_MOVES = 300  # beyond it, the two matrices of the order are too large for one node
 
 
-class Work(NamedTuple):
-    traffic: Traffic
+class MapWork(NamedTuple):
+    weights: PathWeights
     top: list[tuple[list[int], float]]
-    """As `Traffic.likeliest` gives them."""
+    """As `PathWeights.likeliest` gives them."""
     support: Array | None = None
     """Of each step, layer after layer."""
     top_support: list[float] | None = None
@@ -32,7 +32,7 @@ def record_map(
     instance: Instance[Any],
     outcome: Outcome,
     figures: Totals,
-    work: Work | None,
+    work: MapWork | None,
     name: str | None,
     max_trace: int | None,
 ) -> Run:
@@ -41,7 +41,7 @@ def record_map(
     routes, omitted = Map(figures, [], [], [], 1.0), []
     if work:
         room = default_max_trace(instance.width) if max_trace is None else max_trace
-        vertices = _kept_part(routes, work, room)
+        vertices = _keep_busiest(routes, work, room)
     elif figures.resampled:
         routes.support, routes.top_support = [], []
     if len(routes.links) < figures.steps:
@@ -62,7 +62,7 @@ def record_map(
     return run
 
 
-def _busiest(low: Array, high: Array, shares: Array, needed: Array, room: int) -> Array:
+def _busiest_steps(low: Array, high: Array, shares: Array, needed: Array, room: int) -> Array:
     """The `needed` steps, then others by their share, while they and their states fit the room."""
     ranked = np.argsort(-shares, kind="stable")
     ranked = np.concatenate([needed, ranked[~np.isin(ranked, needed)]])
@@ -72,21 +72,21 @@ def _busiest(low: Array, high: Array, shares: Array, needed: Array, room: int) -
     return np.sort(ranked[: max(len(needed), int(np.searchsorted(sizes, room, "right")))])
 
 
-def _kept_part(routes: Map, work: Work, room: int) -> list[Vertex]:
+def _keep_busiest(routes: Map, work: MapWork, room: int) -> list[Vertex]:
     """Put the steps that are kept into `routes`, and return their states.
 
     States and steps are numbered straight through the layers: `first_state` and `first_step` say
     where each layer starts, and step i leads from state low[i] to state high[i].
     """
-    traffic, top = work.traffic, work.top
-    layers, none = traffic.layers, np.zeros(0, np.intp)
+    weights, top = work.weights, work.top
+    layers, none = weights.layers, np.zeros(0, np.intp)
     first_state = np.cumsum([0, *(len(layer.numbers) for layer in layers)])
-    first_step = np.cumsum([0, *map(len, traffic.steps)])
+    first_step = np.cumsum([0, *map(len, weights.steps)])
     low = np.concatenate([none, *(x.low + first_state[i] for i, x in enumerate(layers[1:]))])
     high = np.concatenate([none, *(x.high + first_state[i] for i, x in enumerate(layers[1:], 1))])
-    shares = np.concatenate([none, *traffic.steps])
+    shares = np.concatenate([none, *weights.steps])
     on_top = np.concatenate([none, *(first_step[:-1] + steps for steps, _ in top if steps)])
-    kept = _busiest(low, high, shares, np.unique(on_top), room)
+    kept = _busiest_steps(low, high, shares, np.unique(on_top), room)
 
     # A state's key is its place among those kept. The two ends come first.
     last = first_state[-1] - 1
@@ -98,21 +98,21 @@ def _kept_part(routes: Map, work: Work, room: int) -> list[Vertex]:
     kept = kept[np.lexsort((keys[high[kept]], keys[low[kept]]))]
     if work.support is not None:
         routes.support, routes.top_support = work.support[kept].tolist(), work.top_support
-    paths = map(digits, np.concatenate([none, *traffic.paths])[kept].tolist())
+    paths = map(digits, np.concatenate([none, *weights.paths])[kept].tolist())
     ends = keys[low[kept]].tolist(), keys[high[kept]].tolist()
     routes.links = list(zip(*ends, paths, shares[kept].tolist(), strict=True))
     routes.top = [
-        (keys[first_state[:-1] + traffic.positions(steps)].tolist(), p) for steps, p in top
+        (keys[first_state[:-1] + weights.positions(steps)].tolist(), p) for steps, p in top
     ]
     routes.gateways = [
         int(keys[first_state[i]]) for i in range(1, len(layers) - 1) if len(layers[i].numbers) == 1
     ]
     if len(kept) < len(shares):
-        routes.kept_share = min(float(shares[kept].sum() / len(traffic.steps)), 1)
+        routes.kept_share = min(float(shares[kept].sum() / len(weights.steps)), 1)
 
-    states = traffic.sweep.region.restore(np.concatenate([x.numbers for x in layers])[chosen])
+    states = weights.sweep.region.restore(np.concatenate([x.numbers for x in layers])[chosen])
     levels = (np.searchsorted(first_state, chosen, "right") - 1).tolist()
-    own = np.concatenate(traffic.states)[chosen].tolist()
+    own = np.concatenate(weights.states)[chosen].tolist()
     return [
         Vertex(state, level, None, share)
         for state, level, share in zip(states, levels, own, strict=True)

@@ -40,9 +40,9 @@ class PaperChecks:
 
     def frontiers(self) -> Faults:
         for frontier in self.trace.frontiers:
-            place, found = f"the frontier of step {frontier.step}", len(set(frontier.members))
-            if found > frontier.size or (self.whole and found < frontier.size):
-                yield f"{place} holds {found} vertices, not {frontier.size}"
+            place, members = f"the frontier of step {frontier.step}", len(set(frontier.members))
+            if members > frontier.size or (self.whole and members < frontier.size):
+                yield f"{place} holds {members} vertices, not {frontier.size}"
             parents = self.trace.tree(frontier.side).parents
             for key in frontier.members:
                 reached = key in parents or key == self.roots[frontier.side]

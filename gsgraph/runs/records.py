@@ -20,7 +20,7 @@ from gsgraph.engines.paper.frontier import construct_bipartite_graph
 from gsgraph.engines.trace import Bipartite, LehmanRonPath, Trace, Tree
 from gsgraph.runs.info import new_info
 from gsgraph.runs.route_map import Vertex
-from gsgraph.runs.run import Run, kept_in_part
+from gsgraph.runs.run import Run, describe_partial_trace
 from gsgraph.runs.solution import Outcome, Solution
 
 COUNTED_PAIRS = 10**9  # edges are not even counted between frontiers with more pairs than this
@@ -76,7 +76,7 @@ def record(
     room = default_max_trace(instance.width) if max_trace is None else max_trace
     omitted = []
 
-    explored = _explored_part(trace, room)
+    explored = _states_to_keep(trace, room)
     hits = (hit for tree in (trace.source, trace.target) for hit in tree.hits.items())
     unlisted = (state for state, _ in hits if state not in problem.forbidden)
     met = list(islice(unlisted, max(room, 0)))
@@ -87,11 +87,11 @@ def record(
         levels = _levels(problem.space, trace, states := [*explored, *crossing, *forbidden, *met])
     else:  # a level is then a place on the path
         levels = range(len(states := trace.reconstruct_path() or []))
-    vertices, keys = _number(instance, problem, outcome, zip(states, levels, strict=True))
+    vertices, keys = _number_vertices(instance, problem, outcome, zip(states, levels, strict=True))
     numbered = _renumber(trace, keys)
     stored = len(numbered.source.parents) + len(numbered.target.parents)
     if stored < outcome.explored:
-        omitted.append(kept_in_part(stored, outcome.explored))
+        omitted.append(describe_partial_trace(stored, outcome.explored))
     if partial := _add_edges(trace, numbered, keys, room - outcome.explored):
         graphs = plural(len(trace.graphs), "bipartite graph")
         omitted.append(f"only the matched edges are kept in {partial} of {graphs}")
@@ -136,7 +136,7 @@ def fingerprint(instance: Instance[Any]) -> str:
     return digest.hexdigest()[:32]
 
 
-def _explored_part(trace: Trace[Any], room: int) -> dict[Any, None]:
+def _states_to_keep(trace: Trace[Any], room: int) -> dict[Any, None]:
     """What the answer rests on, then what was found first, each with its ancestors."""
     trees = trace.source.parents, trace.target.parents
     if sum(map(len, trees)) <= room:
@@ -179,7 +179,7 @@ def _evidence(trace: Trace[Any]) -> Iterator[Any]:
         yield from path.vertices
 
 
-def _number(
+def _number_vertices(
     instance: Instance[Any],
     problem: Problem[Any],
     outcome: Outcome,
@@ -202,7 +202,7 @@ def _renumber(trace: Trace[Any], keys: dict[Any, int]) -> Trace[int]:
     def each(states: list[Any]) -> list[int]:
         return [keys[state] for state in states]
 
-    def kept(states: list[Any]) -> list[int]:
+    def numbers_kept(states: list[Any]) -> list[int]:
         return sorted({keys[state] for state in states if state in keys})
 
     def links(ends: Mapping[Any, Any]) -> dict[int, int]:
@@ -210,18 +210,21 @@ def _renumber(trace: Trace[Any], keys: dict[Any, int]) -> Trace[int]:
         return {keys[a]: keys[b] for a in starts if a in keys and (b := ends[a]) in keys}
 
     def tree(tree: Tree[Any]) -> Tree[int]:
-        return Tree(links(tree.parents), links(tree.hits), kept(tree.dead_ends))
+        return Tree(links(tree.parents), links(tree.hits), numbers_kept(tree.dead_ends))
 
     def graph(graph: Bipartite[Any]) -> Bipartite[int]:
         matching = sorted((keys[low], keys[high]) for low, high in graph.matching)
-        return replace(graph, matching=matching, cover=graph.cover and kept(graph.cover))
+        return replace(graph, matching=matching, cover=graph.cover and numbers_kept(graph.cover))
 
     return Trace(
         tree(trace.source),
         tree(trace.target),
-        [replace(frontier, members=kept(frontier.members)) for frontier in trace.frontiers],
+        [replace(frontier, members=numbers_kept(frontier.members)) for frontier in trace.frontiers],
         list(map(graph, trace.graphs)),
-        [LehmanRonPath(each(path.vertices), kept(path.blockers)) for path in trace.lehman_ron],
+        [
+            LehmanRonPath(each(path.vertices), numbers_kept(path.blockers))
+            for path in trace.lehman_ron
+        ],
         each(trace.bridge),
     )
 
@@ -246,9 +249,9 @@ def _add_edges(trace: Trace[int], numbered: Trace[int], keys: dict[int, int], ro
 
 
 def _full_count(problem: Problem[Any], budget: Budget) -> tuple[int, dict[Any, int]]:
-    problem, space = problem.under(budget), problem.space
+    problem, space = problem.with_budget(budget), problem.space
     if space.source in problem.forbidden:
         return 0, {state: int(state == space.source) for state in problem.forbidden}
     first = tabulate(problem, budget)
-    count = 0 if problem.refusal else first(space.target, space.distance)
+    count = 0 if problem.reason_for_no else first(space.target, space.distance)
     return count, first_hits(problem, first, budget)

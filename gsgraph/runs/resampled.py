@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from gsgraph.core.text import brief, percent, rounded
+from gsgraph.core.text import format_count, format_number, percent
 
 FIRM = 0.95  # the share of the resampled tables in which a finding must hold
 
@@ -58,7 +58,10 @@ class Resampled:
         """The median and the middle 95%, as text."""
         if self.median is None or self.low is None or self.high is None:
             return "none"
-        return f"{rounded(self.median)} (middle 95%: {rounded(self.low)} to {rounded(self.high)})"
+        return (
+            f"{format_number(self.median)} (middle 95%: "
+            f"{format_number(self.low)} to {format_number(self.high)})"
+        )
 
     def method(self) -> str:
         """The start of a sentence."""
@@ -76,14 +79,15 @@ class Resampled:
     def of_paths(self, measured: int) -> str:
         return (
             f"{self.method()}, {percent(self.yes)} had a valid path, and the median number of "
-            f"valid paths was {rounded(self.median or 0)}, against {brief(measured)} as measured; "
+            f"valid paths was {format_number(self.median or 0)}, "
+            f"against {format_count(measured)} as measured; "
             f"{describe_range(self)}.{self.caveat(measured)}"
         )
 
 
 def describe_range(resampled: Resampled) -> str:
     """Return a clause that gives the middle 95% of the resampled values, and what it means."""
-    low, high = rounded(resampled.low or 0), rounded(resampled.high or 0)
+    low, high = format_number(resampled.low or 0), format_number(resampled.high or 0)
     return (
         f"a repeat of this much noise moves that number within {low} to {high} "
         "(middle 95% of the tables; not a confidence interval)"

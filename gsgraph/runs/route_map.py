@@ -69,7 +69,7 @@ class Map:
     def to_dict(self) -> dict[str, Any]:
         """Its figures, flat, as the Run node has them."""
         whole, model, order = self.figures, self.figures.model, self.figures.order
-        found = {"model": model.name, "population": model.population, "scale": model.scale}
+        walk = {"model": model.name, "population": model.population, "scale": model.scale}
         sizes = {
             "map_states": whole.states,
             "map_steps": whole.steps,
@@ -86,7 +86,7 @@ class Map:
         resampled = asdict(whole.resampled) if whole.resampled else {}
         more = {"reach": whole.reach, "level_fitness": levels or None}
         more |= {f"resampled_{key}": value for key, value in resampled.items()}
-        return found | sizes | more | (matrices or {})
+        return walk | sizes | more | (matrices or {})
 
 
 def totals_of(head: dict[str, Any]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gsgraph.core.instance import Instance
 from gsgraph.core.results import ByColumn, Tabular, by_column, charts_of
 from gsgraph.core.states import Plain
-from gsgraph.core.text import as_html, brief, digits, percent
+from gsgraph.core.text import as_html, digits, format_count, percent
 from gsgraph.engines.models import Model
 from gsgraph.runs.maps import record_map
 from gsgraph.runs.presenter import presenter_of
@@ -165,7 +165,10 @@ class Routes(Tabular):
         return about | {"count": digits(self.count), "model": self.model.name} | own | lists
 
     def __repr__(self) -> str:
-        return f"<Routes: {brief(self.count)} paths, {self.states:,} states, {self.steps:,} steps>"
+        return (
+            f"<Routes: {format_count(self.count)} paths, "
+            f"{self.states:,} states, {self.steps:,} steps>"
+        )
 
     def _columns(self, most: int | None = None) -> ByColumn:
         run, instance = run_for_display(self, whole=True), self.instance
@@ -184,7 +187,7 @@ class Routes(Tabular):
         """The likeliest paths say more than the first steps would."""
         rows = [(percent(route.probability), " → ".join(self.moves(route))) for route in self.top]
         lines = [f"{self.outcome.answer.upper()}: {self.outcome.reason}.", self.conventions()]
-        return as_html(lines, ["chance", "moves"], rows) + self._picture()
+        return as_html(lines, ["chance", "moves"], rows) + self._figure_svg()
 
 
 def run_for_display(routes: Routes, *, whole: bool) -> "Run":

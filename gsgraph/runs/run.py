@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from gsgraph.core.instance import Instance
-from gsgraph.core.results import Drawn, charts_of, materialize
+from gsgraph.core.results import Drawable, charts_of, materialize
 from gsgraph.engines.trace import Bipartite, Frontier, Trace
 from gsgraph.runs.info import RunInfo
 from gsgraph.runs.presenter import presenter_of
@@ -24,7 +24,7 @@ class Summary:
     info: RunInfo
     solution: Solution
     phases: list[dict[str, Any]]
-    """Frontiers and bipartite graphs in order, as `describe` gives them."""
+    """Frontiers and bipartite graphs in order, as `phase_figures` gives them."""
     lehman_ron_blocked: list[bool]
     routes: dict[str, Any] | None = None
     """If the run is a map, its figures."""
@@ -47,7 +47,7 @@ class Summary:
 
 
 @dataclass(repr=False)
-class Run(Drawn):
+class Run(Drawable):
     """An answer with all that led to it. It is the same in Neo4j and in a run file.
 
     `figure` draws the charts of its `Solution` or its `Routes`.
@@ -123,7 +123,7 @@ class Run(Drawn):
 
     def phases(self) -> list[dict[str, Any]]:
         """The figures of its frontiers and bipartite graphs, in order."""
-        phases = [*map(describe, self.trace.frontiers), *map(describe, self.trace.graphs)]
+        phases = [*map(phase_figures, self.trace.frontiers), *map(phase_figures, self.trace.graphs)]
         return sorted(phases, key=lambda phase: phase["step"])
 
     def summary(self) -> Summary:
@@ -164,12 +164,12 @@ class Run(Drawn):
         return self.summary().to_dict()
 
 
-def kept_in_part(stored: int, explored: int) -> str:
+def describe_partial_trace(stored: int, explored: int) -> str:
     """What `omitted` says of parent maps that are not whole."""
     return f"{stored:,} of the {explored:,} explored vertices are kept"
 
 
-def describe(phase: Frontier[int] | Bipartite[int]) -> dict[str, Any]:
+def phase_figures(phase: Frontier[int] | Bipartite[int]) -> dict[str, Any]:
     """The figures of a frontier or a bipartite graph. Those that do not apply are left out."""
     figures: dict[str, Any] = {"step": phase.step, "round": phase.round}
     if isinstance(phase, Frontier):

@@ -8,9 +8,9 @@ from time import perf_counter
 from typing import TYPE_CHECKING, Any, Literal
 
 from gsgraph.core.budget import Limits
-from gsgraph.core.instance import Instance, chosen
+from gsgraph.core.instance import Instance, resolve_choices
 from gsgraph.core.problem import Problem
-from gsgraph.core.results import ByColumn, Tabular, mapped
+from gsgraph.core.results import ByColumn, Tabular, lazy_map
 from gsgraph.core.states import Plain, formatter_of
 from gsgraph.core.text import digits, plural
 from gsgraph.engines.methods import Engine, least_length, prepare, run_engine
@@ -47,9 +47,11 @@ class Outcome:
     """With detours, the least length of a valid path."""
 
 
-def restored(problem: Problem[Any], path: list[Any]) -> Sequence[Any]:
+def restore_path(problem: Problem[Any], path: list[Any]) -> Sequence[Any]:
     """An engine's path in the instance's states. Of a huge one, each is made when it is needed."""
-    return mapped(problem.restore, path, max(HUGE_PATH_BYTES // (problem.space.state_bytes + 1), 1))
+    return lazy_map(
+        problem.restore, path, max(HUGE_PATH_BYTES // (problem.space.state_bytes + 1), 1)
+    )
 
 
 @dataclass(frozen=True, repr=False)
@@ -165,13 +167,13 @@ class Solution(Tabular):
         return asdict(self.outcome) | {"path": path, "moves": self.moves, "tally": self.tally}
 
     def _columns(self, most: int | None = None) -> ByColumn:
-        instance, speller = self.instance, formatter_of(self.instance)
+        instance, formatter = self.instance, formatter_of(self.instance)
         states = (self.states or [])[: None if most is None else most + 1]
         columns: ByColumn = {
             "step": range(1, len(states)),
-            "move": list(starmap(speller.show_move, pairwise(states))),
+            "move": list(starmap(formatter.show_move, pairwise(states))),
             "state": [
-                speller.show_briefly(x, 120) if most else instance.show(x) for x in states[1:]
+                formatter.show_briefly(x, 120) if most else instance.show(x) for x in states[1:]
             ],
         }
         columns |= presenter_of(instance).columns(states[1:])
@@ -220,14 +222,14 @@ def outcome_of(
         explored=explored,
         forbidden=len(instance.forbidden),
         duplicates=instance.duplicates,
-        irrelevant=irrelevant_in(instance, problem),
+        irrelevant=count_irrelevant(instance, problem),
         seconds=round(perf_counter() - started, 6),
         count=None if verdict.count is None else digits(verdict.count),
         length=least_length(instance, problem, verdict.answer == "yes", verdict.length),
     )
 
 
-def irrelevant_in(instance: Instance[Any], problem: Problem[Any]) -> int:
+def count_irrelevant(instance: Instance[Any], problem: Problem[Any]) -> int:
     return len(instance.forbidden) - len(problem.forbidden) + problem.unlisted
 
 
@@ -236,7 +238,7 @@ def find_solution(
 ) -> Solution:
     """Run an engine on an instance. `gsgraph.solve` documents the arguments."""
     started = perf_counter()
-    instance = chosen(instance, limits)
+    instance = resolve_choices(instance, limits)
     problem, budget = prepare(instance, limits, whole=engine != "auto")
     preferred = None if decide else instance.preferred_moves(problem)
     used, verdict, trace = run_engine(engine, problem, budget, decide=decide, preferred=preferred)
@@ -244,4 +246,4 @@ def find_solution(
     explored = len(trace.source.parents) + len(trace.target.parents)
     task: Task = "decision" if decide else "search"
     outcome = outcome_of(instance, problem, verdict, used, task, started, explored)
-    return Solution(instance, outcome, path and restored(problem, path), (problem, trace))
+    return Solution(instance, outcome, path and restore_path(problem, path), (problem, trace))

@@ -18,7 +18,7 @@ from gsgraph.runs.map_checks import flow_faults, share_faults
 from gsgraph.runs.paper_checks import Faults, PaperChecks
 from gsgraph.runs.reference.definitions import TooHard
 from gsgraph.runs.reference.walks import Walks
-from gsgraph.runs.run import Run, kept_in_part
+from gsgraph.runs.run import Run, describe_partial_trace
 
 DECIDING_WORK = 8_000_000
 COUNTING_WORK = 1_500_000
@@ -105,7 +105,9 @@ class _Verifier(PaperChecks):
 
     def parents(self) -> Faults:
         stored, explored = self.stored, self.run.outcome.explored
-        declared = not self.whole and kept_in_part(stored, explored) in self.run.info.omitted
+        declared = (
+            not self.whole and describe_partial_trace(stored, explored) in self.run.info.omitted
+        )
         if stored != explored and not declared:
             yield f"{stored} parents are stored for {explored} explored vertices"
         for side in SIDES:
@@ -190,7 +192,8 @@ class _Verifier(PaperChecks):
         elif self.run.path is not None or outcome.answer == "unknown":
             self.note = "the path proves it" if self.run.path else "unknown: nothing to confirm"
         elif (
-            self.run.instance.detours is None and (other := self.second_opinion()) != outcome.answer
+            self.run.instance.detours is None
+            and (other := self.decide_independently()) != outcome.answer
         ):
             yield f"the answer is {other}, not {outcome.answer}"
 
@@ -221,7 +224,7 @@ class _Verifier(PaperChecks):
                     yield "there is a valid path with no detour"
                 self.note = "no shortest path survives, and no length lies between"
 
-    def second_opinion(self) -> Answer:
+    def decide_independently(self) -> Answer:
         try:
             self.note = f"by a plain sweep from both ends{self.defined.scope}"
             return "yes" if self.defined.path_exists(DECIDING_WORK) else "no"

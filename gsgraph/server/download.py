@@ -14,7 +14,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from gsgraph.core.errors import DatabaseError
-from gsgraph.core.files import replacing
+from gsgraph.core.files import atomic_write
 from gsgraph.server import NEO4J_VERSION, STYLE, settings
 
 LOCK_FILE = Path(__file__).with_name("jars.lock")
@@ -135,7 +135,7 @@ def _fetch(jar: Jar, repository: Path) -> Path:
                 break
             continue
         if answer.ok and hashlib.sha256(answer.content).hexdigest() == jar.sha256:
-            with replacing(path) as file:
+            with atomic_write(path) as file:
                 file.write(answer.content)
             return path
         trouble = _trouble(answer.status_code)

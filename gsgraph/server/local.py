@@ -17,7 +17,7 @@ import psutil
 from filelock import FileLock, Timeout
 
 from gsgraph.core.errors import DatabaseError
-from gsgraph.core.files import replacing
+from gsgraph.core.files import atomic_write
 from gsgraph.server import settings
 from gsgraph.server.download import install, locked_jars
 from gsgraph.server.settings import Database
@@ -220,7 +220,7 @@ class LocalServer:
             (self.folder / name).mkdir(exist_ok=True)
         template = Path(__file__).with_name("neo4j.conf").read_text()
         (self.folder / "conf" / "neo4j.conf").write_text(template.format(**ports))
-        with replacing(self._ports_file) as file:
+        with atomic_write(self._ports_file) as file:
             file.write(json.dumps(ports).encode())
 
     def _launch(self, installed: Path, ports: dict[str, int]) -> psutil.Process:

@@ -11,12 +11,12 @@ from gsgraph.core.cube import Cube
 from gsgraph.core.errors import InputError, located, located_at_key
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import check_size
-from gsgraph.core.options import Notation, taken_by
+from gsgraph.core.options import Notation, options_of_kind
 from gsgraph.core.parsed_options import InstanceOptions
 from gsgraph.core.problem import Problem
 from gsgraph.core.rules import Definition, Rule, check_words
 from gsgraph.core.states import encode_forbidden
-from gsgraph.core.text import did_you_mean, plural, quoted
+from gsgraph.core.text import did_you_mean, plural, quote_value
 from gsgraph.core.values import (
     Item,
     as_item,
@@ -24,10 +24,10 @@ from gsgraph.core.values import (
     as_text,
     check_choice,
     check_distinct,
-    number,
-    trimmed,
-    unbracketed,
-    words,
+    parse_whole_number,
+    split_bracket,
+    split_words,
+    strip_padding,
 )
 from gsgraph.sorting.permutations import (
     AdjacentExchanges,
@@ -53,13 +53,13 @@ class _Typed:
 
     @property
     def names(self) -> list[str]:
-        return [word for group in self.groups for word in group if number(word) is None]
+        return [word for group in self.groups for word in group if parse_whole_number(word) is None]
 
 
 def check_unsigned(item: Item) -> None:
     if item.startswith(("+", "-", "−", "–")) if isinstance(item, str) else item < 0:
         raise InputError(
-            f"{quoted(item)} has a sign, and an exchange never changes an item's strand; "
+            f"{quote_value(item)} has a sign, and an exchange never changes an item's strand; "
             "signed orders take --operations reversal or --operations dcj"
         )
 
@@ -70,10 +70,10 @@ def parse_ends(
     """The order to sort, and the order to reach if one is given."""
     goal = None
     if target is not None:
-        with located(f"--target {quoted(target)}"):
+        with located(f"--target {quote_value(target)}"):
             typed = _split(target, notation, None)
             goal = _order(typed, None, named=bool(typed.names), zero_based=zero_based)
-    with located(f"--permutation {quoted(permutation)}"):
+    with located(f"--permutation {quote_value(permutation)}"):
         named = any(isinstance(item, str) for item in goal or [])
         typed = _split(permutation, notation, goal if named else None)
         order = _order(typed, goal, named=named, zero_based=zero_based)
@@ -91,9 +91,9 @@ def parse_order(
 
 
 def _split(text: str, notation: Notation | None, items: Collection[Item] | None) -> _Typed:
-    text = trimmed(text)
+    text = strip_padding(text)
     if listed := _SYMPY_LIST.fullmatch(text):
-        head, size = words(listed[1]), int(listed[2] or 0)
+        head, size = split_words(listed[1]), int(listed[2] or 0)
         check_size(size)
         return _Typed([[*head, *map(str, range(len(head), size))]], "one-line", sympy=True)
     sympy = text.startswith("Permutation(")
@@ -101,11 +101,11 @@ def _split(text: str, notation: Notation | None, items: Collection[Item] | None)
     if not _CYCLES.fullmatch(text):
         if text.startswith("("):
             raise InputError("its round brackets do not pair up")
-        bracket, inner = unbracketed(text)
+        bracket, inner = split_bracket(text)
         if bracket == "{":
             raise InputError("braces mean a set; write an order in [ ] or without brackets")
-        return _Typed([words(inner, items)], "one-line")
-    groups = [words(group, items) for group in re.findall(r"\(([^()]*)\)", text)]
+        return _Typed([split_words(inner, items)], "one-line")
+    groups = [split_words(group, items) for group in re.findall(r"\(([^()]*)\)", text)]
     return _Typed(groups, "cycles" if sympy or len(groups) > 1 else notation, sympy)
 
 
@@ -119,7 +119,7 @@ def _order(
     if not named and not typed.sympy and all(len(group) <= 1 for group in groups):
         groups = [_single_digits(group, items) for group in groups]
     cycles: list[list[Item]] = [
-        [word if named or (value := number(word)) is None else value for word in group]
+        [word if named or (value := parse_whole_number(word)) is None else value for word in group]
         for group in groups
     ]
     if typed.notation == "one-line":
@@ -142,7 +142,7 @@ def _order(
             "or choose with --notation one-line or --notation cycles"
         )
     for item in sorted(set(moved).difference(items), key=moved.index):
-        raise InputError(f"{quoted(item)} is not one of the {len(items)} items")
+        raise InputError(f"{quote_value(item)} is not one of the {len(items)} items")
     image = {cycle[i - 1]: item for cycle in cycles for i, item in enumerate(cycle)}
     return [image.get(item, item) for item in (items if named else sorted(items))]
 
@@ -151,7 +151,7 @@ def _single_digits(group: list[str], items: Sequence[Item] | None) -> list[str]:
     """`2314` is four items, unless the instance has an item of that number."""
     if not group or len(group[0]) < 2 or not (group[0].isascii() and group[0].isdigit()):
         return group
-    if items is not None and number(group[0]) in items and group[0][0] != "0":
+    if items is not None and parse_whole_number(group[0]) in items and group[0][0] != "0":
         return group
     if len(group[0]) > 9:
         raise InputError("more than nine items need spaces or commas between them")
@@ -201,7 +201,7 @@ def _items(sorting: Instance[Permutation], words: list[str]) -> frozenset[int]:
     places = {str(item): place for place, item in enumerate(sorting.plain(sorting.target))}
     for word in (word for word in words if word not in places):
         hint = did_you_mean(word, sorting.vocabulary)
-        raise InputError(f"{quoted(word)} is not one of the items{hint}")
+        raise InputError(f"{quote_value(word)} is not one of the items{hint}")
     return frozenset(map(places.__getitem__, words))
 
 
@@ -211,7 +211,7 @@ def _span(state: Permutation, items: frozenset[int]) -> int:
 
 
 def _numbers(words: list[str], example: str) -> list[int]:
-    values = [value for value in map(number, words) if value is not None]
+    values = [value for value in map(parse_whole_number, words) if value is not None]
     check_words(words, 1, len(values), example)
     return values
 
@@ -255,7 +255,7 @@ class Sorting(Instance[Permutation]):
     problem = noun = "sorting"
     required = ("permutation",)
     optional = ("target", "operations", "forbidden", "name")
-    options = taken_by(problem)
+    options = options_of_kind(problem)
     state_property = "permutation"
     known_rules = RULES
 
@@ -454,9 +454,9 @@ class Sorting(Instance[Permutation]):
         for item in order:
             if item not in self.places:
                 hint = did_you_mean(item, self.vocabulary) if isinstance(item, str) else ""
-                raise InputError(f"{quoted(item)} is not in the target order{hint}")
+                raise InputError(f"{quote_value(item)} is not in the target order{hint}")
         missing = min(self.places.keys() - order, key=self.places.__getitem__)
-        raise InputError(f"{quoted(missing)} is missing; every order must hold the same items")
+        raise InputError(f"{quote_value(missing)} is missing; every order must hold the same items")
 
     def plain(self, state: Permutation) -> list[Item]:
         return list(map(self.items.__getitem__, state))
@@ -495,9 +495,11 @@ def _checked_order(value: object) -> list[Item]:
     for item in order:
         check_unsigned(item)
         if isinstance(item, int) and item >= 1 << 63:
-            raise InputError(f"{quoted(item)} is too large for an item")
+            raise InputError(f"{quote_value(item)} is too large for an item")
         if type(item) is not type(order[0]):
-            raise InputError(f"{quoted(order[0])} and {quoted(item)} mix numbers and names")
+            raise InputError(
+                f"{quote_value(order[0])} and {quote_value(item)} mix numbers and names"
+            )
     check_distinct(order, _REPEATED)
     return order
 
@@ -507,7 +509,9 @@ def _ascending(order: list[Item]) -> list[Item]:
     numbers = range(first, first + len(order))
     for item in order:
         if isinstance(item, str):
-            raise InputError(f"{quoted(item)} is a name, and names need a target order (--target)")
+            raise InputError(
+                f"{quote_value(item)} is a name, and names need a target order (--target)"
+            )
         if item not in numbers:
             raise InputError(
                 f"{item} is outside {first}..{numbers[-1]}; other items need a target order"

@@ -9,8 +9,8 @@ from math import log
 from random import Random
 from typing import ClassVar
 
-from gsgraph.core.randomness import interleaved
-from gsgraph.core.space import Below, CountableSpace, Outlook, Space, blended
+from gsgraph.core.randomness import count_interleavings
+from gsgraph.core.space import CountableSpace, Outlook, PredecessorQuery, Space, blend_rows
 
 # --- Permutations of 0..n-1 as tuples, and what their spaces have in common.
 
@@ -92,7 +92,7 @@ class Exchanges(PermutationSpace, CountableSpace[Permutation]):
     def paths(self, a: Permutation, b: Permutation) -> int:
         return _factorisations(tuple(sorted(map(len, cycles(destinations(a, b))))))
 
-    def order(self, states: Sequence[Permutation]) -> Below[Permutation]:
+    def index_predecessors(self, states: Sequence[Permutation]) -> PredecessorQuery[Permutation]:
         # Within the space, b comes after a exactly if every cycle of b lies within one of a.
         import numpy as np
 
@@ -121,7 +121,7 @@ class Exchanges(PermutationSpace, CountableSpace[Permutation]):
     def parts(self) -> list[frozenset[int]]:
         return list(map(frozenset, cycles(destinations(self.source, self.target))))
 
-    blend = staticmethod(blended)
+    blend = staticmethod(blend_rows)
 
     def random_path(self, random: Random) -> Iterator[Permutation]:
         state = self.source
@@ -137,7 +137,7 @@ class Exchanges(PermutationSpace, CountableSpace[Permutation]):
 @lru_cache(maxsize=1 << 14)
 def _factorisations(lengths: tuple[int, ...]) -> int:
     """Dénes: an l-cycle is sorted in l^(l-2) shortest ways, and cycles interleave freely."""
-    return interleaved((length - 1, length ** max(length - 2, 0)) for length in lengths)
+    return count_interleavings((length - 1, length ** max(length - 2, 0)) for length in lengths)
 
 
 @lru_cache(maxsize=256)
@@ -170,7 +170,7 @@ class AdjacentExchanges(PermutationSpace):
         return inversions
 
     @property
-    def effort(self) -> float:
+    def step_microseconds(self) -> float:
         return 5 + len(self.source) / 4
 
     def outlook(self, state: Permutation, left: int) -> Outlook[Permutation] | None:

@@ -36,7 +36,7 @@ class Connection:
             )
         if not re.match(r"(bolt|neo4j)(\+s|\+ssc)?://", database.uri, re.IGNORECASE):
             raise _bad_address(database.address)
-        with self._translated():
+        with self._translate_errors():
             try:
                 self._driver = neo4j.GraphDatabase.driver(
                     database.uri,
@@ -53,7 +53,7 @@ class Connection:
         # One manager for all sessions: on a cluster, each read then sees the writes before it.
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         try:
-            with self._translated():
+            with self._translate_errors():
                 self._driver.verify_connectivity()
         except DatabaseError:
             self.close()
@@ -64,7 +64,7 @@ class Connection:
 
     def read(self, name: str, /, **parameters: Any) -> list[neo4j.Record]:
         """Run one of the store's statements in a read transaction."""
-        with self._translated(), self._session() as session:
+        with self._translate_errors(), self._session() as session:
             return session.execute_read(lambda tx: list(tx.run(statement(name), parameters)))
 
     def write(self, name: str, /, **parameters: Any) -> list[neo4j.Record]:
@@ -78,21 +78,21 @@ class Connection:
                 return work(tx)
             except exceptions.TransientError as error:
                 if _is_memory(error):  # the driver would send the same rows again
-                    raise self._refusal(error) from None
+                    raise self._database_error(error) from None
                 raise
 
-        with self._translated(), self._session() as session:
+        with self._translate_errors(), self._session() as session:
             return session.execute_write(once_if_too_large)
 
     def autocommit(self, text: str, **parameters: Any) -> None:
         """Run a statement that commits in parts by itself."""
-        with self._translated(), self._session() as session:
+        with self._translate_errors(), self._session() as session:
             session.run(text, parameters).consume()
 
     @contextmanager
     def query(self, text: str, parameters: dict[str, Any]) -> Iterator[Answer]:
         """Run a user's query. The server refuses writes, and nothing is ever committed."""
-        with self._translated(), self._session(neo4j.READ_ACCESS) as session:
+        with self._translate_errors(), self._session(neo4j.READ_ACCESS) as session:
             try:
                 with session.begin_transaction() as tx:
                     try:
@@ -101,7 +101,7 @@ class Connection:
                         raise InputError(
                             "a parameter is too large for Neo4j, or not valid text"
                         ) from None
-                    yield list(result.keys()), map(_checked, result)
+                    yield list(result.keys()), map(_check_record, result)
                     tx.rollback()
             except exceptions.Neo4jError as error:
                 code = error.code or ""
@@ -121,18 +121,18 @@ class Connection:
         )
 
     @contextmanager
-    def _translated(self) -> Iterator[None]:
+    def _translate_errors(self) -> Iterator[None]:
         try:
             yield
         except exceptions.Neo4jError as error:
-            raise self._refusal(error) from None
+            raise self._database_error(error) from None
         except (InputError, BrokenPipeError):  # the driver wraps its own broken pipes
             raise
         except (exceptions.DriverError, OSError, ValueError) as error:
             where = self.database.address
-            raise DatabaseError(f"cannot reach Neo4j at {where}: {_why(error)}") from None
+            raise DatabaseError(f"cannot reach Neo4j at {where}: {_root_cause(error)}") from None
 
-    def _refusal(self, error: exceptions.Neo4jError) -> DatabaseError:
+    def _database_error(self, error: exceptions.Neo4jError) -> DatabaseError:
         where, code = f"Neo4j at {self.database.address}", error.code or ""
         if isinstance(error, exceptions.AuthError) or code.endswith("AuthenticationRateLimit"):
             return DatabaseError(
@@ -158,7 +158,7 @@ def _bad_address(address: str) -> DatabaseError:
     return DatabaseError(f"{address} is not a Neo4j address such as bolt://localhost:7687{browser}")
 
 
-def _why(error: BaseException) -> str:
+def _root_cause(error: BaseException) -> str:
     """Behind "Unable to retrieve routing information" stands a group of the real errors."""
     while isinstance(group := error.__cause__, BaseExceptionGroup):
         error = group.exceptions[0]
@@ -178,17 +178,17 @@ def _why(error: BaseException) -> str:
     return line
 
 
-def _checked(record: neo4j.Record) -> neo4j.Record:
+def _check_record(record: neo4j.Record) -> neo4j.Record:
     """The driver complains of a value that it could not convert only when that is looked at."""
     for position, column in enumerate(record.keys()):
         try:
             record[position]
         except exceptions.BrokenRecordError as error:
-            raise unconvertible(f"column {column!r}", error.__cause__) from None
+            raise conversion_error(f"column {column!r}", error.__cause__) from None
     return record
 
 
-def unconvertible(place: str, cause: BaseException | None) -> InputError:
+def conversion_error(place: str, cause: BaseException | None) -> InputError:
     return InputError(
         f"{place} has a value that Python cannot hold ({cause}); return it as text, with toString()"
     )

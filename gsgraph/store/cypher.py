@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from gsgraph.core.errors import InputError
-from gsgraph.core.text import did_you_mean, quoted
+from gsgraph.core.text import did_you_mean, quote_value
 
 _PACKAGE = Path(__file__).parent.parent
 # The wheel has the folder inside the package; a checkout has it beside the package.
@@ -47,9 +47,13 @@ class NamedQuery:
         for name, value in given.items():
             if name not in values:
                 known = ", ".join(values)
-                raise InputError(f"{self.name} has no parameter {quoted(name)}; it takes {known}")
+                raise InputError(
+                    f"{self.name} has no parameter {quote_value(name)}; it takes {known}"
+                )
             if values[name] is not None and (type(value) is not int or not 0 <= value < 1 << 63):
-                raise InputError(f"parameter {name} must be a whole number, not {quoted(value)}")
+                raise InputError(
+                    f"parameter {name} must be a whole number, not {quote_value(value)}"
+                )
         values.update(given)
         for parameter in self.parameters:
             if values[parameter.name] is None:
@@ -58,10 +62,10 @@ class NamedQuery:
                 )
         return values
 
-    def filled_in(self, given: Mapping[str, Any]) -> str:
+    def with_values(self, given: Mapping[str, Any]) -> str:
         """The query with its values written into it, to paste into Neo4j Browser."""
         values = self.arguments(given)
-        return re.sub(r"\$(\w+)", lambda found: _literal(values[found[1]]), self.text)
+        return re.sub(r"\$(\w+)", lambda match: _literal(values[match[1]]), self.text)
 
 
 @cache
@@ -70,8 +74,8 @@ def named_queries() -> dict[str, NamedQuery]:
     for path in sorted((FOLDER / "queries").glob("*.cypher")):
         purpose, *lines = path.read_text(encoding="utf-8").splitlines()
         parameters = [
-            Parameter(found[1], found[3], int(found[2]) if found[2] else None)
-            for found in filter(None, map(_PARAMETER.fullmatch, lines))
+            Parameter(match[1], match[3], int(match[2]) if match[2] else None)
+            for match in filter(None, map(_PARAMETER.fullmatch, lines))
         ]
         text = "\n".join(line for line in lines if not line.startswith("//"))
         queries[path.stem] = NamedQuery(path.stem, purpose.removeprefix("// "), parameters, text)
@@ -81,7 +85,9 @@ def named_queries() -> dict[str, NamedQuery]:
 def named_query(name: str) -> NamedQuery:
     if name not in named_queries():
         hint = did_you_mean(name, named_queries())
-        raise InputError(f"there is no query {quoted(name)}{hint}; `gsgraph query --list` has all")
+        raise InputError(
+            f"there is no query {quote_value(name)}{hint}; `gsgraph query --list` has all"
+        )
     return named_queries()[name]
 
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from gsgraph.core.errors import InputError
-from gsgraph.core.files import Location, replacing
+from gsgraph.core.files import Location, atomic_write
 from gsgraph.core.json_text import dumps
 from gsgraph.core.text import printable
 from gsgraph.run_kinds.table import AnyRun, rows_of
@@ -67,7 +67,7 @@ def write_graphml(run: AnyRun, location: Location) -> None:
     for number, (*_, properties) in enumerate(graph.edges(data=True)):
         flatten(properties)
         properties["id"] = f"e{number}"
-    with replacing(location) as file:
+    with atomic_write(location) as file:
         networkx.write_graphml(graph, file, edge_id_from_attribute="id")
 
 

@@ -45,7 +45,7 @@ class Outbox:
         with ExitStack() as stack:
             try:
                 self.folder.mkdir(parents=True, exist_ok=True)
-                stack.callback(_tidy, path)
+                stack.callback(_remove_markers, path)
                 stack.enter_context(FileLock(path.with_suffix(".lock")))
                 write_run(run, path)
             except (OSError, InputError) as error:
@@ -72,7 +72,7 @@ class Outbox:
             with suppress(Timeout):
                 with FileLock(path.with_suffix(".lock"), timeout=0):
                     try:
-                        if path.exists() and not _is_resting(path):
+                        if path.exists() and not _was_refused_lately(path):
                             sent.append(store.save(read_run(path)))
                             path.unlink()
                     except (InputError, DatabaseError) as error:  # it must not hold up the rest
@@ -80,11 +80,11 @@ class Outbox:
                         warn(f"{why}: {error.message}. {_set_aside(path)}")
                     for draft in self.folder.glob(f".{path.name}.*.part"):
                         draft.unlink()  # its writer was killed before it gave an answer
-                _tidy(path)
+                _remove_markers(path)
         return sent
 
 
-def _tidy(path: Path) -> None:
+def _remove_markers(path: Path) -> None:
     if not path.exists():
         for suffix in (".lock", ".refused"):
             with suppress(OSError):
@@ -98,6 +98,6 @@ def _set_aside(path: Path) -> str:
     return f"The run is kept in {path} and offered again in a day; `gsgraph runs import` tries now."
 
 
-def _is_resting(path: Path) -> bool:
+def _was_refused_lately(path: Path) -> bool:
     mark = path.with_suffix(".refused")
     return mark.exists() and time.time() - mark.stat().st_mtime < RETRY_SECONDS

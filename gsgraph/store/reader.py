@@ -7,7 +7,7 @@ from operator import itemgetter
 from typing import Any
 
 from gsgraph.core.errors import DamagedRun
-from gsgraph.core.text import quoted
+from gsgraph.core.text import quote_value
 from gsgraph.kinds import from_dict
 from gsgraph.run_kinds.documents import HEADER, fields_from, nodes_labelled
 from gsgraph.run_kinds.paths import instance_keys
@@ -41,7 +41,7 @@ _TYPES = {
 
 
 @contextmanager
-def _readable(run_id: str) -> Iterator[None]:
+def _as_damaged_run(run_id: str) -> Iterator[None]:
     try:
         yield
     except (LookupError, TypeError, ValueError) as error:
@@ -52,7 +52,7 @@ def _readable(run_id: str) -> Iterator[None]:
 
 
 def to_summary(run_id: str, record: Any, path: list[Any], parts: list[Properties]) -> Summary:
-    with _readable(run_id):
+    with _as_damaged_run(run_id):
         head = record["head"]
         instance = from_dict(instance_keys(head, parts))
         states = [
@@ -71,7 +71,7 @@ def to_summary(run_id: str, record: Any, path: list[Any], parts: list[Properties
 
 def to_run(run_id: str, nodes: list[Node], links: list[Link]) -> AnyRun:
     """Goes through the layout of a run file, so that one reader checks the shape of both."""
-    with _readable(run_id):
+    with _as_damaged_run(run_id):
         [head] = nodes_labelled(nodes, "Run")
         return from_document(HEADER | kind_of_task(head["task"]).from_graph(head, nodes, links))
 
@@ -84,14 +84,17 @@ def differences(run: AnyRun, nodes: list[Node], links: list[Link]) -> Iterator[s
     rows = rows_of(run)
     stored = {node.properties["key"]: node for node in nodes}
     for labels, properties in [rows.head(), *rows.nodes()]:
-        found = stored.get(properties["key"], Node((), {}))
-        if set(labels) != _LABELS.intersection(found.labels):
-            yield f"the labels of {quoted(properties['name'])} are not {', '.join(labels)}"
+        actual_node = stored.get(properties["key"], Node((), {}))
+        if set(labels) != _LABELS.intersection(actual_node.labels):
+            yield f"the labels of {quote_value(properties['name'])} are not {', '.join(labels)}"
         for name, value in properties.items():
-            if found.properties.get(name) != value and repr(found.properties.get(name)) != repr(
-                value
-            ):  # NaN
-                yield f"the {name} of {quoted(properties['name'])} should be {quoted(value)}"
+            if actual_node.properties.get(name) != value and repr(
+                actual_node.properties.get(name)
+            ) != repr(value):  # NaN
+                yield (
+                    f"the {name} of {quote_value(properties['name'])} "
+                    f"should be {quote_value(value)}"
+                )
 
     def tally(links: Iterable[Link]) -> Counter[Any]:
         own = ("side", "step", "position", "path", "move", "distance", "events", "keys")

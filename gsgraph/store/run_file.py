@@ -5,9 +5,9 @@ import os
 from typing import Any
 
 from gsgraph.core.errors import InputError, located
-from gsgraph.core.files import Location, label, read_text, replacing
+from gsgraph.core.files import Location, atomic_write, file_label, read_text
 from gsgraph.core.json_text import parse_object
-from gsgraph.core.text import quoted
+from gsgraph.core.text import quote_value
 from gsgraph.run_kinds.documents import FORMAT, READABLE, VERSION
 from gsgraph.run_kinds.table import AnyRun, kind_of_run, kind_of_task
 
@@ -32,7 +32,7 @@ def write_run(run: AnyRun, location: Location) -> None:
     >>> run = gsgraph.record(gsgraph.solve(gsgraph.load("examples/figure.json")))
     >>> gsgraph.write_run(run, "run.json.gz")
     """
-    with replacing(location) as file:
+    with atomic_write(location) as file:
         if os.fspath(location).endswith(".gz"):
             file.write(gzip.compress(to_bytes(run), 6))
         else:
@@ -64,7 +64,7 @@ def read_run(location: Location) -> AnyRun:
     >>> gsgraph.read_run("run.json").id == run.id
     True
     """
-    with located(label(location)):
+    with located(file_label(location)):
         return from_document(parse_object(read_text(location)))
 
 
@@ -79,7 +79,8 @@ def from_document(document: dict[str, Any]) -> AnyRun:
         raise InputError(f"this is not a gsgraph run file{hint}")
     if document.get("version") not in READABLE:
         raise InputError(
-            f"it has run file version {quoted(document.get('version'))}, and this gsgraph reads "
+            f"it has run file version {quote_value(document.get('version'))}, "
+            "and this gsgraph reads "
             f"versions up to {VERSION}; upgrade gsgraph to read a newer one"
         )
     return kind_of_task(document.get("task")).decode(document)

@@ -11,7 +11,7 @@ from urllib.parse import quote, urlencode, urlsplit
 from gsgraph.core.errors import DamagedRun, InputError
 from gsgraph.core.instance import Instance
 from gsgraph.core.states import Plain
-from gsgraph.core.text import quoted
+from gsgraph.core.text import quote_value
 from gsgraph.core.values import as_text
 from gsgraph.kinds import KINDS
 from gsgraph.run_kinds.table import AnyRun, kind_of_task
@@ -68,16 +68,16 @@ class Store:
         *,
         progress: Callable[[str], None] = lambda _: None,
     ) -> None:
-        found = Database(uri, username, password, database) if uri else Database.from_environment()
-        self.is_local = found is None
+        target = Database(uri, username, password, database) if uri else Database.from_environment()
+        self.is_local = target is None
         self.started_server = False
-        if found is None:
+        if target is None:
             server = LocalServer(progress=progress)
             self.started_server = server.up()
-            found = server.database()
-        self.database = found
+            target = server.database()
+        self.database = target
         self._progress = progress
-        self._connection = Connection(found)
+        self._connection = Connection(target)
         try:
             prepare_schema(self._connection)
             clean_up(self._connection)
@@ -154,13 +154,15 @@ class Store:
             raise InputError("no run is stored yet; `gsgraph solve` stores one")
         if self._connection.read("find_run_by_id", run=as_text(run, "a run's id or name")):
             return run
-        found = self._connection.read("find_runs", text=run)
-        ids = [str(row["id"]) for row in found if row["rank"] == found[0]["rank"]]
+        matches = self._connection.read("find_runs", text=run)
+        ids = [str(row["id"]) for row in matches if row["rank"] == matches[0]["rank"]]
         if not ids:
-            raise InputError(f"there is no run or run file {quoted(run)}; see `gsgraph runs list`")
+            raise InputError(
+                f"there is no run or run file {quote_value(run)}; see `gsgraph runs list`"
+            )
         if len(ids) > 1:
             some = ", ".join(ids if len(ids) <= 5 else [*ids[:5], "…"])
-            raise InputError(f"{quoted(run)} could be {len(ids)} runs; newest first: {some}")
+            raise InputError(f"{quote_value(run)} could be {len(ids)} runs; newest first: {some}")
         return ids[0]
 
     def summary(self, run: str) -> Summary:

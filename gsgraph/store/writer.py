@@ -33,7 +33,7 @@ def batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
     batch: list[Row] = []
     filled = 0
     for row in rows:
-        size = _bytes(row.properties)
+        size = _wire_size(row.properties)
         if batch and (len(batch) == BATCH_ROWS or filled + size > BATCH_BYTES):
             yield batch
             batch, filled = [], 0
@@ -45,10 +45,10 @@ def batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
 
 def rows_that_fit(properties: Properties) -> int:
     """How many nodes as large as this one make a batch."""
-    return max(1, min(BATCH_ROWS, BATCH_BYTES // _bytes(properties)))
+    return max(1, min(BATCH_ROWS, BATCH_BYTES // _wire_size(properties)))
 
 
-def _bytes(properties: Properties) -> int:
+def _wire_size(properties: Properties) -> int:
     """Nearly the size on the wire. Version 2 of marshal is quick, and shares no repeated value."""
     return len(marshal.dumps(properties, 2))
 
@@ -60,7 +60,7 @@ def _bytes(properties: Properties) -> int:
 
 SILENT_SECONDS = 600  # a writer on another machine that is silent this long has gone
 RETRY_SECONDS = 3600  # how long a leftover rests after a clean-up has failed on it
-LANES = 2  # transactions under way at once
+PARALLEL_TRANSACTIONS = 2  # transactions under way at once
 
 Rows = list[tuple[str, Any]]
 """Labels or a type, which are never a user's text, each with a row for the statement."""
@@ -121,17 +121,17 @@ def _has_ended(host: str, pid: int, token: str) -> bool:
         return isinstance(error, psutil.NoSuchProcess)
 
 
-def _side_by_side(send: Callable[[list[Row]], int], work: Iterable[list[Row]]) -> Iterator[int]:
+def _send_in_parallel(send: Callable[[list[Row]], int], work: Iterable[list[Row]]) -> Iterator[int]:
     """Threads send the batches, while the caller's own makes the next ones."""
-    lanes, waiting = ThreadPoolExecutor(LANES), deque[Future[int]]()
+    threads, waiting = ThreadPoolExecutor(PARALLEL_TRANSACTIONS), deque[Future[int]]()
     try:
         for batch in work:
-            waiting.append(lanes.submit(send, batch))
-            while waiting and (len(waiting) > LANES + 1 or waiting[0].done()):
+            waiting.append(threads.submit(send, batch))
+            while waiting and (len(waiting) > PARALLEL_TRANSACTIONS + 1 or waiting[0].done()):
                 yield waiting.popleft().result()
         yield from (future.result() for future in waiting)
     finally:
-        lanes.shutdown(cancel_futures=True)
+        threads.shutdown(cancel_futures=True)
 
 
 class _Writer:
@@ -165,24 +165,24 @@ class _Writer:
 
     def write(self, rows: Graph, progress: Callable[[str], None]) -> None:
         nodes = links = 0
-        for batch in _side_by_side(self._add_nodes, batches(rows.nodes())):
+        for batch in _send_in_parallel(self._add_nodes, batches(rows.nodes())):
             nodes += batch
             if nodes > batch or nodes < rows.size:
                 progress(f"Storing the run: {nodes:,} of {rows.size:,} nodes")
-        for batch in _side_by_side(self._add_links, batches(rows.links())):
+        for batch in _send_in_parallel(self._add_links, batches(rows.links())):
             links += batch
             if links > batch:
                 progress(f"Storing the run: {nodes:,} nodes and {links:,} relationships")
         properties = rows.head().properties | {"elements": nodes + links}
         own = {"run": self.run_id, "token": self.token}
         if not self.connection.write("publish", **own, properties=properties):
-            raise self._taken_over()
+            raise self._takeover_error()
 
     def _add_nodes(self, nodes: list[Node]) -> int:
         nodes.sort(key=_KIND)
         rows = [(":".join(labels), properties) for labels, properties in nodes]
-        found = self._send_in_parts(rows, "create_nodes", "find_nodes")
-        ids = (one for record in found for one in record["ids"])
+        records = self._send_in_parts(rows, "create_nodes", "find_nodes")
+        ids = (one for record in records for one in record["ids"])
         self.ids.update(zip((node.properties["key"] for node in nodes), ids, strict=True))
         return len(nodes)
 
@@ -212,7 +212,7 @@ class _Writer:
 
         def is_due(tx: ManagedTransaction) -> bool:
             if (turn := tx.run(statement("advance"), values).single()) is None:
-                raise self._taken_over()
+                raise self._takeover_error()
             return bool(turn["due"])
 
         def run(tx: ManagedTransaction, name: str) -> list[Record]:
@@ -252,7 +252,7 @@ class _Writer:
                 raise
             self._erase(name, max(rows // 4, 1))
 
-    def _taken_over(self) -> DatabaseError:
+    def _takeover_error(self) -> DatabaseError:
         return DatabaseError(
             f"another gsgraph took the unfinished run {self.run_id} for a leftover"
         )

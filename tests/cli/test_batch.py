@@ -72,7 +72,7 @@ def test_a_result_that_needs_no_worker_comes_before_the_next_file_is_read():
     first, second = batch.failure("a", "unreadable"), batch.failure("b", "unreadable")
     files = iter([first, second])
     with pools.local_workers(1) as workers:
-        assert next(batch.results(files, workers)) == first
+        assert next(batch.solve_jobs(files, workers)) == first
     assert list(files) == [second]
 
 
@@ -86,7 +86,7 @@ def test_a_killed_local_worker_costs_no_result():
                 psutil.Process(multiprocessing.active_children()[0].pid).kill()
 
     with pools.local_workers(2) as workers:
-        answers = [result.line.get("answer") for result in batch.results(jobs(), workers)]
+        answers = [result.line.get("answer") for result in batch.solve_jobs(jobs(), workers)]
     assert answers == ["unknown"] * 4
 
 
@@ -125,11 +125,11 @@ def test_a_job_that_kills_its_worker_fails_alone():
         return number or os._exit(1)
 
     with pools.local_workers(2) as workers:
-        found = list(pools.results(work, [1, 0, 2], workers, lambda _, why: why, in_order=True))
+        found = list(pools.run_jobs(work, [1, 0, 2], workers, lambda _, why: why, in_order=True))
         assert found[::2] == [1, 2]
         assert "died twice" in found[1]
         with pytest.raises(gsgraph.LimitReached, match="died twice"):
-            list(pools.results(work, [0], workers))
+            list(pools.run_jobs(work, [0], workers))
 
 
 @pytest.fixture

@@ -13,9 +13,9 @@ from scipy import stats
 import gsgraph
 from benchmarks import estimates
 from gsgraph.core import budget, workers
-from gsgraph.engines.estimating import pooled, student, wilson
-from gsgraph.engines.sampler import Errand, Sampler
-from gsgraph.engines.size_estimate import are_more_than
+from gsgraph.engines.estimating import pool_estimates, student_t_975, wilson_interval
+from gsgraph.engines.sampler import Sampler, SampleTask
+from gsgraph.engines.size_estimate import has_more_states
 from gsgraph.genomes.rearrangements import dcj
 from gsgraph.genomes.rearrangements.reversals import Reversals, breakpoint_graph
 from gsgraph.runs import advice
@@ -34,13 +34,13 @@ def test_even_a_sweep_two_wide_is_unbiased(kind):
         case = random_case(kind, rng)
         case["forbidden"] = case["forbidden"][::3]
         instance, truth = gsgraph.load(case), Brute(case).count()
-        if not (problem := instance.to_count()).refusal and problem.space.distance:
-            logs = Sampler(instance, problem, None).counts(
-                Errand(len(ratios), range(50), 2, math.inf)
+        if not (problem := instance.to_count()).reason_for_no and problem.space.distance:
+            logs = Sampler(instance, problem, None).log_counts(
+                SampleTask(len(ratios), range(50), 2, math.inf)
             )
             assert truth or max(logs) == -math.inf
             ratios += [log - math.log(truth) for log in logs if truth]
-    found = pooled(ratios)
+    found = pool_estimates(ratios)
     assert abs(found.log_mean) < 1.7 * found.margin < 0.2
 
 
@@ -63,8 +63,12 @@ def test_drafts_with_too_many_pairings_to_sum_are_weighed_instead(monkeypatch):
 
 
 def test_the_quantiles_are_those_of_scipy():
-    assert [student(n) for n in (15, 99)] == pytest.approx(stats.t.ppf(0.975, [15, 99]), abs=1e-3)
-    assert wilson(0.3, 40) == pytest.approx(stats.binomtest(12, 40).proportion_ci(0.95, "wilson"))
+    assert [student_t_975(n) for n in (15, 99)] == pytest.approx(
+        stats.t.ppf(0.975, [15, 99]), abs=1e-3
+    )
+    assert wilson_interval(0.3, 40) == pytest.approx(
+        stats.binomtest(12, 40).proportion_ci(0.95, "wilson")
+    )
 
 
 def test_a_heavy_tail_is_unknown_and_a_no_needs_a_proof():
@@ -86,7 +90,7 @@ def test_a_table_is_never_estimated(cli):
 
 
 def test_an_estimate_is_never_printed_as_a_count(cli, monkeypatch):
-    monkeypatch.setattr(workers, "WORTH_A_POOL", 0)
+    monkeypatch.setattr(workers, "POOL_FROM_SECONDS", 0)
     asked = [
         "count",
         *FLY,
@@ -187,7 +191,7 @@ def test_random_walks_foresee_the_number_of_states():
     for instance, states in (staircase(7), 5040), (gsgraph.build(dimension=14), 2**14):
         problem = instance.to_solve()
         verdicts = [
-            are_more_than(problem, problem.space.source, states * x, 60) for x in (1 / 3, 3)
+            has_more_states(problem, problem.space.source, states * x, 60) for x in (1 / 3, 3)
         ]
         assert verdicts == [True, False]
 
@@ -202,7 +206,7 @@ def test_random_walks_foresee_the_number_of_states():
     ],
 )
 def test_a_sweep_that_cannot_end_says_so_and_names_what_will(cli, monkeypatch, question, named):
-    monkeypatch.setattr(budget, "MOMENT", 0)
+    monkeypatch.setattr(budget, "FORECAST_AFTER_SECONDS", 0)
     said = cli(*question, status=3).err
     assert "there would be more than" in said
     assert [word for word in ("--estimate", "events", "sample") if word in said] == named

@@ -13,7 +13,7 @@ from brute_landscape import BruteTable, random_table
 
 import gsgraph
 from gsgraph.core import workers
-from gsgraph.core.instance import chosen
+from gsgraph.core.instance import resolve_choices
 
 FLY = {"source": "fly", "target": "human"}
 
@@ -118,11 +118,11 @@ def test_deletions_and_insertions_are_the_kinds_that_moves_name():
     for seed in range(40):
         genomes = (written(random_rows(rng, genes)) for genes in ([1, 2, 3, 4, 5], [1, 2, 3, 6, 7]))
         keys = dict(zip(["source", "target"], genomes, strict=True))
-        instance = chosen(gsgraph.load({"problem": "genomes", "genes": "all"} | keys))
+        instance = resolve_choices(gsgraph.load({"problem": "genomes", "genes": "all"} | keys))
         problem = instance.to_solve()
         path = [problem.space.source, *problem.space.random_path(Random(seed))]
         narrator = instance.narrator(problem)
-        for event, step in zip(narrator.along(path), pairwise(path), strict=True):
+        for event, step in zip(narrator.events_along(path), pairwise(path), strict=True):
             move = instance.move(*map(problem.restore, step))
             assert event == narrator.event(*step)
             assert event[0] == move["event"]
@@ -163,7 +163,7 @@ def test_sampled_shares_match_exact_ones(options):
 
 
 def test_a_seed_gives_the_same_on_any_number_of_cores(monkeypatch):
-    monkeypatch.setattr(workers, "WORTH_A_POOL", 0)
+    monkeypatch.setattr(workers, "POOL_FROM_SECONDS", 0)
     fly = gsgraph.build("examples/mitochondria.txt", **FLY)
     one, two = (gsgraph.events(fly, 150, seed=5, jobs=jobs).to_dict() for jobs in (1, 2))
     assert one == two

@@ -159,10 +159,10 @@ def test_split_and_unsplit_counts_agree(kind, monkeypatch):
         instance = splittable(kind, rng)
         split += isinstance(
             constrained.with_rules_in_space(instance.to_solve(), Budget()).space,
-            constrained.Product,
+            constrained.ProductSpace,
         )
         with monkeypatch.context() as unsplit:
-            unsplit.setattr(constrained, "_groups", lambda *_: None)
+            unsplit.setattr(constrained, "_group_rules", lambda *_: None)
             whole = gsgraph.explain(instance)
         assert gsgraph.explain(instance) == whole
     assert split > 3

@@ -11,7 +11,7 @@ import gsgraph
 from benchmarks import families
 from gsgraph import Hypercube, Sorting
 from gsgraph.core.budget import Budget
-from gsgraph.engines.search import pincer_search
+from gsgraph.engines.search import two_ended_search
 from gsgraph.engines.trace import Trace
 from gsgraph.hypercube import model as hypercube
 
@@ -81,7 +81,7 @@ def test_the_cap_bounds_the_states_that_auto_holds():
     reversal = Sorting.from_lists(range(200, 0, -1), operations="adjacent")
     problem, trace = reversal.reduce(), Trace()
     with pytest.raises(gsgraph.LimitReached):
-        pincer_search(problem, trace, Budget(max_states=1000), math.inf)
+        two_ended_search(problem, trace, Budget(max_states=1000), math.inf)
     assert len(trace.source.parents) < 100, "states waiting for their turn were not counted"
     assert gsgraph.solve(reversal, max_states=1000).answer == "unknown"
 
@@ -110,8 +110,8 @@ def test_the_pincer_search_is_exact(kind):
             case = gated_cube(rng, 8)
         instance, brute, trace = gsgraph.load(case), Brute(case), Trace()
         problem = instance.reduce()
-        if not problem.refusal:
-            answer = pincer_search(problem, trace, Budget(), math.inf).answer
+        if not problem.reason_for_no:
+            answer = two_ended_search(problem, trace, Budget(), math.inf).answer
             assert answer == ("yes" if brute.count() else "no")
             path = [instance.plain(problem.restore(s)) for s in trace.reconstruct_path() or []]
             assert answer == "no" or brute.is_valid(path)

@@ -111,7 +111,7 @@ def test_a_sparse_history_is_found_again(operations, tmp_path):
 
 
 def test_the_answer_is_the_same_on_any_number_of_cores(tmp_path, monkeypatch):
-    monkeypatch.setattr("gsgraph.core.workers.WORTH_A_POOL", 0)
+    monkeypatch.setattr("gsgraph.core.workers.POOL_FROM_SECONDS", 0)
     true = History(8, 20, 16)
     (file := tmp_path / "leaves.txt").write_text(true.genomes())
     one, two = (

@@ -8,7 +8,7 @@ from helpers import SOLVE_LARGE, example, large_run, start, wait_until
 
 import gsgraph
 from gsgraph.core.errors import OutOfMemory
-from gsgraph.runs.graph import RunRows
+from gsgraph.runs.graph import PathGraph
 from gsgraph.runs.verification import Check
 from gsgraph.server.local import LocalServer
 from gsgraph.store import connection, outbox, writer
@@ -157,7 +157,7 @@ def test_a_long_store_tells_how_far_it_is(store):
         telling.save(example("figure"))
         assert told == []
         telling.save(run := large_run())
-    rows = RunRows(run)
+    rows = PathGraph(run)
     nodes, links = len(list(rows.nodes())), len(list(rows.links()))
     assert told[0] == f"Storing the run: {writer.BATCH_ROWS:,} of {nodes:,} nodes"
     assert told[-1] == f"Storing the run: {nodes:,} nodes and {links:,} relationships"
@@ -165,7 +165,7 @@ def test_a_long_store_tells_how_far_it_is(store):
 
 def test_batches_of_wide_states_are_bounded_by_bytes():
     run = gsgraph.record(gsgraph.solve(shuffled_genes(900)))
-    sizes = [len(str(batch)) for batch in writer.batches(RunRows(run).nodes())]
+    sizes = [len(str(batch)) for batch in writer.batches(PathGraph(run).nodes())]
     assert writer.BATCH_BYTES // 2 < max(sizes) < writer.BATCH_BYTES
 
 

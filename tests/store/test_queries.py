@@ -107,7 +107,7 @@ def test_values_with_parameters_and_filled_in(store, name):
     run, parameters, rows = EXPECTED[name]
     run_id = store.save(example(*run))
     store.save(example(*run))  # a second copy must not show
-    pasted = named_queries()[name].filled_in(parameters | {"run": run_id})
+    pasted = named_queries()[name].with_values(parameters | {"run": run_id})
     for found in (store.query(name, run_id, **parameters), store.cypher(pasted)):
         assert [named(list(row.values())) for row in found] == rows
 

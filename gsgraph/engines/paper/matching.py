@@ -6,7 +6,7 @@ set of its right neighbours, so no table of edges is ever held. A matching maps 
 
 from collections.abc import Callable, Iterable, Sequence
 
-from gsgraph.core.bits import indices, lowest
+from gsgraph.core.bits import indices, lowest_bit
 from gsgraph.core.budget import Budget
 
 Neighbours = Callable[[int], int]
@@ -81,7 +81,7 @@ def _match_greedily(
             return
         budget.spend()
         if vertex not in matching and (choices := neighbours(vertex) & ~taken):
-            matching[vertex] = lowest(choices)
+            matching[vertex] = lowest_bit(choices)
             taken |= choices & -choices
 
 
@@ -119,7 +119,7 @@ def _augmenting_path(
             lefts.pop()
             del rights[-1:]
             continue
-        right = lowest(choices)
+        right = lowest_bit(choices)
         layers[depth] ^= 1 << right
         if right not in partner:
             return list(zip(lefts, [*rights, right], strict=True))

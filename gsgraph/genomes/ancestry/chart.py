@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from gsgraph.core.figures import ACCENT, ALARM, INK, QUIET, Chart, literal
+from gsgraph.core.figures import ACCENT, ALARM, INK, QUIET, Chart, escape_mathtext
 from gsgraph.core.text import and_more, shorten
 from gsgraph.genomes.ancestry.phylogeny import Phylogeny
 from gsgraph.genomes.history.branches import Branch, chromosomes_of, is_credible, steps_text
@@ -108,12 +108,12 @@ def tree_chart(
         axes.text(
             NAMES - 0.008,
             ROW / 2,
-            literal(f"the root, {root.name}{' ?' * (not root.agreed)}"),
+            escape_mathtext(f"the root, {root.name}{' ?' * (not root.agreed)}"),
             **at,
         )
         for tip in tips:
             first, *others = tip.leaves
-            name = literal(shorten(first.title, 36)) + f" +{len(others):,}" * bool(others)
+            name = escape_mathtext(shorten(first.title, 36)) + f" +{len(others):,}" * bool(others)
             axes.text(NAMES - 0.008, tip.y, name, **at, **style_of(first))
         forks = [[(x.x, x.y), (x.x, c.y), (c.x, c.y)] for x in clades for c in x.children]
         leaders = [[(tip.x, tip.y), (NAMES - 0.01, tip.y)] for tip in tips]
@@ -122,7 +122,7 @@ def tree_chart(
         for clade in clades:
             _draw_events(axes, clade, numbers, recurring)
         for i, (number, label) in enumerate(listed):
-            text = literal(f"{number}  {shorten(brief_label(label), 78)}")
+            text = escape_mathtext(f"{number}  {shorten(brief_label(label), 78)}")
             axes.text(i // lines / COLUMNS, bottom + LINE * (i % lines), text, size=5.5, va="top")
         if len(numbers) > LISTED:
             more = f"{and_more(len(numbers) - LISTED)} events, which the text lists"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import chain, pairwise
 
 from gsgraph.core.errors import InputError, located
-from gsgraph.core.text import listing, plural, quoted, some_of
+from gsgraph.core.text import format_choices, format_names, plural, quote_value
 from gsgraph.genomes.ancestry.trees import ROOT, Tree
 from gsgraph.genomes.annotation.identity import aliases
 from gsgraph.genomes.annotation.records import GeneOrder, keep_genes
@@ -22,14 +22,14 @@ def rooted(tree: Tree, read: GenomeSet, outgroup: Sequence[str]) -> tuple[Tree, 
     """The tree with the names of genomes on its leaves; and which root it has, in words."""
     labels, leaves = tree.labels.copy(), dict[str, int]()
     for leaf in tree.leaves:
-        with located(f"leaf {quoted(labels[leaf])}"):
+        with located(f"leaf {quote_value(labels[leaf])}"):
             labels[leaf] = name = read.named(labels[leaf])
             if leaves.setdefault(name, leaf) != leaf:
                 raise InputError(
-                    f"{name} is the genome of the leaf {quoted(tree.labels[leaves[name]])} too"
+                    f"{name} is the genome of the leaf {quote_value(tree.labels[leaves[name]])} too"
                 )
     if spare := [name for name in read.names if name not in leaves]:
-        read.notes.append(f"Left out, since the tree lacks them: {listing(spare, 8)}")
+        read.notes.append(f"Left out, since the tree lacks them: {format_choices(spare, 8)}")
     tree = Tree(tree.parents, labels)
     if polytomies := sum(len(tree.neighbours(node)) > 3 for node in tree.inner):
         read.notes.append(
@@ -143,7 +143,8 @@ def _tell_of_genes(
     for words, genes in kinds.items():
         if genes:
             notes.append(
-                f"{plural(len(genes), 'gene')} {words} ({some_of(sorted(genes, key=by_name), 60)})"
+                f"{plural(len(genes), 'gene')} {words} "
+                f"({format_names(sorted(genes, key=by_name), 60)})"
             )
 
 
@@ -159,7 +160,7 @@ def _without_short_blocks(
         return genomes
     notes.append(
         f"Dropped {plural(len(short), 'gene')}, in short blocks: "
-        f"{some_of(sorted(short, key=by_name))}"
+        f"{format_names(sorted(short, key=by_name))}"
     )
     return [keep_genes(genome, copies(genome.chromosomes).keys() - short) for genome in genomes]
 

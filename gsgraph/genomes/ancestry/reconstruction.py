@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, cast
 
 from gsgraph.core.budget import Limits
 from gsgraph.core.errors import InputError, LimitReached, located
-from gsgraph.core.files import Location, label, read_text
+from gsgraph.core.files import Location, file_label, read_text
 from gsgraph.core.parsed_options import GenomeOptions
-from gsgraph.core.text import listing, quoted
-from gsgraph.core.workers import Crew
+from gsgraph.core.text import format_choices, quote_value
+from gsgraph.core.workers import WorkerPool
 from gsgraph.genomes.ancestry.adjacencies import Blocks, Joins, with_all_blocks
 from gsgraph.genomes.ancestry.costs import costs_of
 from gsgraph.genomes.ancestry.leaves import Leaves, leaves_of, rooted
@@ -91,8 +91,8 @@ def reconstruct_ancestors(request: AncestorRequest, limits: Limits, jobs: int | 
         for i, node in enumerate(nodes)
         if i != ROOT
     ]
-    with Crew(constraints, jobs) as pool:
-        nodes[1:] = pool.as_needed(_Limits.solved, tasks)
+    with WorkerPool(constraints, jobs) as pool:
+        nodes[1:] = pool.map_adaptively(_Limits.solved, tasks)
     orders = [genome.order for genome in leaves.genomes.values()]
     return Ancestors(
         info=info_for(request.name, request.files, [terms, constraints, tree.parents, orders]),
@@ -117,7 +117,7 @@ def _load_tree(tree: Location, encoding: str | None) -> Tree:
     if isinstance(tree, str) and tree.lstrip().startswith("(") and not os.path.exists(tree):
         with located("--tree"):
             return read_tree(tree)
-    with located(f"--tree {label(tree)}"):
+    with located(f"--tree {file_label(tree)}"):
         return read_tree(read_text(tree, encoding))
 
 
@@ -195,7 +195,7 @@ class _Limits(NamedTuple):
             if why := alone.barrier(alone.source) or (
                 alone.source in alone.forbidden and "forbidden"
             ):
-                raise InputError(f"the leaf {quoted(leaf.name)} is {why}, but it is alive")
+                raise InputError(f"the leaf {quote_value(leaf.name)} is {why}, but it is alive")
 
     def solved(self, task: tuple[Branch, Branch, GeneOrder | None, set[str]]) -> Branch:
         """A node with the events since its parent. `doubtful` has the signed genes before which an
@@ -228,4 +228,4 @@ def _valid_path(instance: Genomes) -> tuple[Sequence[Any] | None, str | None]:
     except LimitReached:
         return None, solution.reason
     blockers = [instance.show_briefly(instance.encode(x), 100) for x in found.blockers]
-    return None, f"{found.reason}: {listing([*found.rules, *blockers], 4)}"
+    return None, f"{found.reason}: {format_choices([*found.rules, *blockers], 4)}"

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from gsgraph.core.results import ByColumn
-from gsgraph.core.rules import words_of
+from gsgraph.core.rules import split_rule
 from gsgraph.core.text import plural, printable
 from gsgraph.genomes.ancestry.phylogeny import Phylogeny
 from gsgraph.genomes.ancestry.trees import Tree
@@ -44,7 +44,7 @@ def constrained(
     (first, source), (second, target) = ends
     instance = Genomes.from_genomes(source, target, operations=operations, names=(first, second))
     held = instance.known_names
-    for name, *genes in map(words_of, rules):
+    for name, *genes in map(split_rule, rules):
         if len(kept := [gene for gene in genes if name_of(gene) in held]) > 1 or name == NO_CIRCLES:
             instance = instance.obeying(" ".join([name, *kept]))
     states = [instance.encode(written(cut_to(parse_genome(text), held))) for text in forbidden]

@@ -12,7 +12,7 @@ from time import monotonic
 
 from gsgraph.core.budget import Progress
 from gsgraph.core.errors import LimitReached
-from gsgraph.core.workers import Crew
+from gsgraph.core.workers import WorkerPool
 from gsgraph.genomes.ancestry import missing_genes
 from gsgraph.genomes.ancestry.adjacencies import ABSENT, Joins, completed, core_of, filled
 from gsgraph.genomes.ancestry.bounds import by_a_median, lower_bound
@@ -37,13 +37,13 @@ def best_ancestors(
     bound = max(exact.least, lower_bound(chooser.tree, chooser.leaves, chooser.costs))
     pool = [[exact.joins] if exact.joins else [] for _ in chooser.tree.parents]
     best, idle, seconds = None, 0, 0.0
-    with Crew(Search(chooser, seed, deadline), jobs) as crew:
+    with WorkerPool(Search(chooser, seed, deadline), jobs) as crew:
         for number in count(1):
             # Without a time limit, the attempts must not depend on the number of cores.
             size = ATTEMPTS if number <= ROUNDS else max(ATTEMPTS, 2 * crew.size)
             tasks = [((number, i), best.genomes if best and i % 2 else None) for i in range(size)]
             began = monotonic()
-            run = partial(crew.each, seconds=seconds) if best else crew.as_needed
+            run = partial(crew.each, seconds=seconds) if best else crew.map_adaptively
             for own, found in zip(pool, zip(*run(Search.attempt, tasks), strict=True), strict=True):
                 own += found
             seconds += monotonic() - began

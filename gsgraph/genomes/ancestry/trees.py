@@ -11,7 +11,7 @@ from typing import Any, Self
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.limits import MAX_GENOMES
-from gsgraph.core.text import listing, quoted, shorten
+from gsgraph.core.text import format_choices, quote_value, shorten
 
 ROOT = 0
 
@@ -152,10 +152,10 @@ def _tree_of(read: Any) -> Tree:
     if uses[""]:
         raise InputError("a leaf of the tree has no name")
     if twice := [name for name, times in uses.items() if times > 1]:
-        raise InputError(f"the tree has several leaves called {listing(twice, 5)}")
+        raise InputError(f"the tree has several leaves called {format_choices(twice, 5)}")
     if len(uses) < 2:
         raise InputError(
-            f"the tree has just the leaf {quoted(tree.labels[ROOT])}, and it takes two or more"
+            f"the tree has just the leaf {quote_value(tree.labels[ROOT])}, and it takes two or more"
         )
     return tree
 

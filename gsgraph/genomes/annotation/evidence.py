@@ -8,7 +8,7 @@ from itertools import compress, pairwise
 from typing import NamedTuple
 
 from gsgraph.core.errors import InputError
-from gsgraph.core.text import listing, plural
+from gsgraph.core.text import format_choices, plural
 from gsgraph.genomes.annotation.names import says_nothing
 from gsgraph.genomes.annotation.orders import Reading
 from gsgraph.genomes.annotation.records import GeneOrder, signed_genes, with_genes
@@ -36,7 +36,7 @@ def examined(genomes: Sequence[GeneOrder], reading: Reading) -> Examined:
         lacking = [genome.name for genome in genomes if not _has_proteins(genome)]
         raise InputError(
             "--match sequence needs translations, the sequence, or a FASTA file of the same name "
-            f"beside the annotation, and there is none for {listing(lacking, 8)}"
+            f"beside the annotation, and there is none for {format_choices(lacking, 8)}"
         )
     if len(able) > 1:
         before = [found.genomes[i] for i in able]
@@ -171,7 +171,7 @@ def _poor_matches(genomes: Sequence[GeneOrder]) -> Iterator[str]:
         shares = [max(shares)] * 2
     if poor := [genome.name for genome, share in zip(genomes, shares, strict=True) if share < FEW]:
         yield (
-            f"under half of the genes of {listing(poor, 8)} match by sequence, which suits "
+            f"under half of the genes of {format_choices(poor, 8)} match by sequence, which suits "
             "strains and close species; for distant ones, give --orthologs"
         )
 

@@ -9,7 +9,7 @@ from math import perm, prod
 from typing import NamedTuple
 
 from gsgraph.core.errors import InputError
-from gsgraph.core.text import listing, plural
+from gsgraph.core.text import format_choices, plural
 from gsgraph.genomes.annotation.orders import organelle_of, respelled
 from gsgraph.genomes.annotation.records import GeneOrder, keep_genes
 from gsgraph.genomes.annotation.vocabulary import THREE_LETTERS, vocabulary
@@ -154,7 +154,7 @@ def content_notes(before: Pair, after: Pair) -> Iterator[str]:
     if swaps and all(genome.annotated for genome in after):
         yield (
             "Deleted and inserted at one place, so perhaps one gene under two names: "
-            f"{listing(swaps, 6)}"
+            f"{format_choices(swaps, 6)}"
         )
 
 

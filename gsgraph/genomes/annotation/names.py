@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from gsgraph.core.text import quoted
+from gsgraph.core.text import quote_value
 from gsgraph.genomes.annotation.genes import Gene
 from gsgraph.genomes.annotation.records import Locus, Organelle
 from gsgraph.genomes.annotation.sequences import anticodon_in, made_of, reverse_complement
@@ -148,7 +148,9 @@ def _usual(gene: Gene, organelle: Organelle) -> Named:
     alike = by_product == "trnM" and (name == "trnfM" or (name, organelle) == ("trnI", "plastid"))
     if by_symbol and by_product and by_symbol != by_product and not alike:
         name = by_product if organelle == "mitochondrion" and name[:3] == "trn" else by_symbol
-        doubt = f"{quoted(first)} has the product {quoted(products(gene)[0])}; read as {name}"
+        doubt = (
+            f"{quote_value(first)} has the product {quote_value(products(gene)[0])}; read as {name}"
+        )
     if name == "trnM" and _is_initiator(gene):
         name = "trnfM"
     return Named(gene, name, gene.flaw, piece=known.is_piece(first), doubt=doubt)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import compress
 
-from gsgraph.core.text import and_more, plural, some_of
+from gsgraph.core.text import and_more, format_names, plural
 from gsgraph.genomes.annotation.identity import NamedPair, Pair, comparable_genes
 from gsgraph.genomes.annotation.names import TWINNED, with_small_region_turned
 from gsgraph.genomes.annotation.orders import is_of_an_animal
@@ -213,18 +213,19 @@ def lone_genes(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
     lone, turned = suspects(pair, terms)
     if turned:
         yield (
-            f"Inverted alone: {some_of(turned)}. A tRNA is often annotated on the wrong strand, "
+            f"Inverted alone: {format_names(turned)}. "
+            "A tRNA is often annotated on the wrong strand, "
             "and there is no sequence to check that by"
         )
     genes = f"{plural(len(lone), 'gene that has', 'genes that have')} no neighbour in common"
     if lone and isinstance(instance, AllGenes):
-        yield f"Steps go to {genes}, and may be falsely paired: {some_of(lone)}"
+        yield f"Steps go to {genes}, and may be falsely paired: {format_names(lone)}"
     elif lone:
         rest = (keep_genes(genome, copies(genome.chromosomes).keys() - lone) for genome in pair)
         distance = replace(terms, min_block=1).instance(next(rest), next(rest)).distance
         yield (
             f"Without {genes}, and may be falsely paired, the distance is {distance:,}: "
-            f"{some_of(lone)}"
+            f"{format_names(lone)}"
         )
 
 
@@ -260,9 +261,11 @@ def branch_caveats(named: NamedPair, instance: Genomes, terms: Terms) -> Iterato
         yield "Contigs are joined for the fewest DCJ steps"
     lone, turned = suspects(pair, shared)
     if turned:
-        yield f"Inverted alone, so perhaps annotated on the wrong strand: {some_of(turned, 40)}"
+        yield (
+            f"Inverted alone, so perhaps annotated on the wrong strand: {format_names(turned, 40)}"
+        )
     if lone:
-        yield f"Moved alone, so perhaps falsely paired: {some_of(lone, 40)}"
+        yield f"Moved alone, so perhaps falsely paired: {format_names(lone, 40)}"
     if pair[0].organelle == "plastid" and terms.operations != "mitochondrial":
         plain = shared.instance(*pair) if terms.genes == "all" else instance
         if without_small_region(pair, plain, shared) is not None:

@@ -10,7 +10,7 @@ from typing import Self
 from gsgraph.core.errors import InputError
 from gsgraph.core.options import choices_of
 from gsgraph.core.parsed_options import GenomeOptions
-from gsgraph.core.text import plural, some_of
+from gsgraph.core.text import format_names, plural
 from gsgraph.core.values import check_choice
 from gsgraph.genomes.annotation import names
 from gsgraph.genomes.annotation.genes import Gene, genes_of
@@ -159,9 +159,9 @@ def _passed_over(records: Sequence[Record], placed: Sequence[list[Gene]]) -> Ite
     known = {f.symbol for genes in placed for gene in genes for f in gene.features} | {""}
     for kind, times in Counter(feature.kind for feature in others).most_common():
         lone = dict.fromkeys(f.symbol for f in others if f.kind == kind and f.symbol not in known)
-        yield f"{times:,} {kind}" + (f" ({some_of(list(lone))})" if lone else "")
+        yield f"{times:,} {kind}" + (f" ({format_names(list(lone))})" if lone else "")
     if empty := [record.name for record, genes in zip(records, placed, strict=True) if not genes]:
-        yield f"{plural(len(empty), 'record')} with no gene ({some_of(empty)})"
+        yield f"{plural(len(empty), 'record')} with no gene ({format_names(empty)})"
 
 
 def organelle_of(genome: GeneOrder) -> Organelle | None:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
 
 from gsgraph.core.errors import InputError, located, warn
-from gsgraph.core.files import Location, label, read_text
-from gsgraph.core.text import listing, quoted
+from gsgraph.core.files import Location, file_label, read_text
+from gsgraph.core.text import format_choices, quote_value
 
 # The heads of the columns that hold no genes.
 _ABOUT_THE_FAMILY = re.compile(
@@ -45,21 +45,24 @@ class Orthologs:
             key = next((key for key in keys if key in column), None)
             if key is not None and len(column[key]) > 1:
                 raise InputError(
-                    f"{self.file} puts {quoted(key)} in the families {listing(sorted(column[key]))}"
+                    f"{self.file} puts {quote_value(key)} in the families "
+                    f"{format_choices(sorted(column[key]))}"
                 )
             families.append(None if key is None else min(column[key]))
         if self.exhaustive and genes and not any(families):
             raise InputError(
                 f"{self.file} lists no gene of {genome[0] or genome[-1]}: it has such as "
-                f"{listing(list(column)[:2])}, and the genome has {listing(genes[0][:2])}"
+                f"{format_choices(list(column)[:2])}, "
+                f"and the genome has {format_choices(genes[0][:2])}"
             )
         return families
 
     def unused(self, genes: Sequence[str]) -> InputError:
         listed = [gene for column in self.columns.values() for gene in islice(column, 2)]
         return InputError(
-            f"{self.file} lists no gene of these genomes: it has such as {listing(listed[:2])}, "
-            f"and they have {listing([gene.removeprefix('-') for gene in genes[:2]])}"
+            f"{self.file} lists no gene of these genomes: "
+            f"it has such as {format_choices(listed[:2])}, "
+            f"and they have {format_choices([gene.removeprefix('-') for gene in genes[:2]])}"
         )
 
     def _column(self, keys: set[str], genome: Sequence[str]) -> dict[str, set[str]]:
@@ -76,13 +79,13 @@ class Orthologs:
             if any(self.columns[name][key] != self.columns[best][key] for key in shared):
                 raise InputError(
                     f"{self.file}: the genes of {genome[0] or genome[-1]} fit the columns "
-                    f"{listing([best, name])}; give its file the name of its column"
+                    f"{format_choices([best, name])}; give its file the name of its column"
                 )
         return self.columns[best]
 
 
 def read_orthologs(location: Location, encoding: str | None = None) -> Orthologs:
-    with located(f"--orthologs {label(location)}"):
+    with located(f"--orthologs {file_label(location)}"):
         rows = list(_rows(read_text(location, encoding)))
         if not rows:
             raise InputError("it lists no genes")
@@ -91,7 +94,7 @@ def read_orthologs(location: Location, encoding: str | None = None) -> Orthologs
         columns = _by_genome(heads, rows[1:]) if exhaustive else {"": _by_family(rows, location)}
         if not columns:
             raise InputError("it has no column of genes")
-    return Orthologs(label(location), columns, exhaustive)
+    return Orthologs(file_label(location), columns, exhaustive)
 
 
 def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -121,7 +124,10 @@ def _by_family(rows: list[tuple[int, list[str]]], location: Location) -> dict[st
     family, holders = _roles(columns)
     if len(holders) + 1 < sum(map(any, columns)) or len(holders) > 1:
         numbers = " and ".join(str(number + 1) for number in holders)
-        warn(f"{label(location)}: took genes from column {numbers}, and families from {family + 1}")
+        warn(
+            f"{file_label(location)}: took genes from column {numbers}, "
+            f"and families from {family + 1}"
+        )
     families = defaultdict(set)
     for number in holders:
         for cell, name in zip(columns[number], columns[family], strict=True):

@@ -10,8 +10,8 @@ from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 from gsgraph.core.errors import InputError
-from gsgraph.core.files import Location, replacing
-from gsgraph.core.text import and_more, defused, did_you_mean, plural, quoted
+from gsgraph.core.files import Location, atomic_write
+from gsgraph.core.text import and_more, did_you_mean, escape_formula, plural, quote_value
 from gsgraph.genomes.layout import State
 from gsgraph.genomes.model import Genomes, annotations_of, with_annotations
 from gsgraph.genomes.notation import Genome, copies, cut_to, parse_genome
@@ -242,9 +242,9 @@ class History(GenomeSetRun):
         matches += [node for node in self.nodes if node.title == name]
         if not matches:
             hint = did_you_mean(name, positions_by_name(self.nodes))
-            raise InputError(f"there is no genome {quoted(name)}{hint}")
+            raise InputError(f"there is no genome {quote_value(name)}{hint}")
         if matches[0].order is None:
-            raise InputError(f"genome {quoted(name)} could not be read")
+            raise InputError(f"genome {quote_value(name)} could not be read")
         return matches[0]
 
     def _pair(self, source: str, target: str) -> Genomes:
@@ -285,14 +285,14 @@ class History(GenomeSetRun):
             If the suffix is another, or the file cannot be written.
         """
         text = self._text(checked_suffix(location, self.suffixes))
-        with replacing(location) as file:
+        with atomic_write(location) as file:
             file.write(text.encode())
 
     def _text(self, suffix: str) -> str:
         columns, text = self._columns(), io.StringIO()
         writer = csv.writer(text, delimiter="," if suffix == ".csv" else "\t", lineterminator="\n")
         for row in [columns, *zip(*columns.values(), strict=True)]:
-            writer.writerow(defused(cell) if isinstance(cell, str) else cell for cell in row)
+            writer.writerow(escape_formula(cell) if isinstance(cell, str) else cell for cell in row)
         return text.getvalue()
 
 

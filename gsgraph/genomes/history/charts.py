@@ -13,7 +13,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from gsgraph.core.figures import ALARM, INK, QUIET, Chart, literal
+from gsgraph.core.figures import ALARM, INK, QUIET, Chart, escape_mathtext
 from gsgraph.core.text import and_more, plural, shorten
 from gsgraph.genomes.annotation.vocabulary import anticodons_in, class_of, trna_in, vocabulary
 from gsgraph.genomes.charts import arrow, place_colour
@@ -163,7 +163,14 @@ class Strips:
                         reverse.append([(x, y + 0.6 * ROW), (x + width, y + 0.6 * ROW)])
                 if cell.text:
                     size = min(5.5, 100 * WIDTH * width / (len(cell.text) + 0.3))
-                    axes.text(x + width / 2, y, literal(cell.text), size=size, color=INK, **CENTRED)
+                    axes.text(
+                        x + width / 2,
+                        y,
+                        escape_mathtext(cell.text),
+                        size=size,
+                        color=INK,
+                        **CENTRED,
+                    )
                 x += width or gap
         line = 0.25 if len(shapes) <= OUTLINED * len(ys) else 0
         axes.add_collection(PolyCollection(shapes, facecolors=colours, edgecolors=QUIET, lw=line))
@@ -213,7 +220,7 @@ def _gene_cell(gene: str) -> Cell:
 def framed(axes: Any, height: float, title: str, key: list[Any]) -> None:
     axes.set(xlim=(0, 1.002), ylim=(height, 0))
     axes.set_axis_off()
-    axes.set_title(literal(title))
+    axes.set_title(escape_mathtext(title))
     axes.legend(
         handles=key,
         ncols=len(key),
@@ -259,14 +266,14 @@ def orders_chart(
                 axes.text(
                     left,
                     y_ + 0.95 * ROW + LINE * line,
-                    literal(text),
+                    escape_mathtext(text),
                     size=5.8,
                     va="center",
                     color=INK,
                 )
             shown = group if len(group) <= 3 else group[:2]
             for line, genome in enumerate(shown):
-                name = literal(shorten(genome.title, 38))
+                name = escape_mathtext(shorten(genome.title, 38))
                 axes.text(
                     left - 0.008,
                     y_ + LINE * line,

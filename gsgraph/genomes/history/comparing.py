@@ -7,12 +7,12 @@ from typing import NamedTuple, cast
 
 from gsgraph.core.budget import Limits
 from gsgraph.core.errors import InputError, LimitReached, located, warn
-from gsgraph.core.files import Location, label
+from gsgraph.core.files import Location, file_label
 from gsgraph.core.parsed_options import GenomeOptions
 from gsgraph.core.states import formatter_of
-from gsgraph.core.text import listing, plural
+from gsgraph.core.text import format_choices, plural
 from gsgraph.core.values import check_choice
-from gsgraph.core.workers import Crew
+from gsgraph.core.workers import WorkerPool
 from gsgraph.genomes.annotation.identity import named_alike, unplaced
 from gsgraph.genomes.annotation.notes import branch_caveats
 from gsgraph.genomes.annotation.orders import is_of_an_animal
@@ -47,8 +47,8 @@ GROUND_PATTERNS = {
 def _reference(read: GenomeSet, wanted: Location, is_a_file: bool) -> tuple[GeneOrder, str]:
     if is_a_file:
         if len(names := read.of_the_extra_file) != 1:
-            held = listing(names) if names else "none that can be read"
-            raise InputError(f"{label(wanted)} must hold one genome, and has {held}")
+            held = format_choices(names) if names else "none that can be read"
+            raise InputError(f"{file_label(wanted)} must hold one genome, and has {held}")
         [name] = names
     elif wanted in GROUND_PATTERNS and not read.fitting(wanted):
         order = parse_genome(GROUND_PATTERNS[wanted])
@@ -170,8 +170,8 @@ def compare_with_reference(
         (Branch(genome, read.title_of[genome], start.name), read.genomes.get(genome))
         for genome in read.names[: read.given]
     ]
-    with Crew(_Comparison(start, terms, limits.time_limit), jobs) as pool:
-        for node, error in pool.as_needed(_Comparison.of, tasks):
+    with WorkerPool(_Comparison(start, terms, limits.time_limit), jobs) as pool:
+        for node, error in pool.map_adaptively(_Comparison.of, tasks):
             nodes.append(node)
             if error:
                 read.errors.append(f"{node.title}: {error}")

@@ -11,7 +11,7 @@ from gsgraph.core.budget import Budget, Limits
 from gsgraph.core.errors import InputError, LimitReached, located_at_key
 from gsgraph.core.instance import Choices
 from gsgraph.core.problem import Problem
-from gsgraph.core.text import plural, quoted, some_of
+from gsgraph.core.text import format_names, plural, quote_value
 from gsgraph.core.values import as_text, check_choice
 from gsgraph.engines.methods import run_engine
 from gsgraph.genomes import notation
@@ -108,7 +108,7 @@ class AllGenes(Genomes):
         keys = dict(keys)
         if (genes := keys.pop("genes")) != "all":
             raise InputError(
-                f"genes must be 'all' or left out, not {quoted(genes)}", option="genes"
+                f"genes must be 'all' or left out, not {quote_value(genes)}", option="genes"
             )
         completion, choice = keys.pop("completion", None), keys.pop("choice", None)
         instance = cls.from_text(**keys)
@@ -145,7 +145,7 @@ class AllGenes(Genomes):
             every = False  # its copies are numbered by an earlier choice, among others
         return Choices(chain.from_iterable(one._completed() for one in matched), every)
 
-    def _chosen(self, limits: Limits) -> Self:
+    def _resolve_choices(self, limits: Limits) -> Self:
         """The first choice with a valid path; or the first of all, if it is sure that none has."""
         budget = Budget(time_limit=limits.time_limit, progress=limits.progress)
         choices = self.choices(limits.time_limit, limits.progress)
@@ -293,7 +293,7 @@ class AllGenes(Genomes):
             if (name := name_of(gene)) not in free:
                 return gene
             if (label := next(free[name], None)) is None:
-                raise InputError(f"it has more copies of {quoted(name)} than either genome")
+                raise InputError(f"it has more copies of {quote_value(name)} than either genome")
             return gene.removesuffix(name) + label
 
         return super()._state([c._replace(genes=list(map(numbered, c.genes))) for c in genome])
@@ -347,9 +347,9 @@ class AllGenes(Genomes):
 
 
 def _has_a_path(problem: Problem[Any], budget: Budget, max_states: int | None) -> bool:
-    budget.fit(problem.space.state_bytes, max_states)
+    budget.set_state_cap(problem.space.state_bytes, max_states)
     budget.spend()
-    with budget.lent():
+    with budget.temporary_states():
         _, verdict, _ = run_engine("auto", problem, budget, decide=True)
     if verdict.answer == "unknown":
         raise LimitReached(verdict.reason)
@@ -370,4 +370,4 @@ def _unequal(counts: list[Counter[str]], names: Sequence[str]) -> Iterator[str]:
         "To match, with copies": repeated,
     }.items():
         if genes:
-            yield f"{head}: {some_of(sorted(genes, key=notation.by_name))}"
+            yield f"{head}: {format_names(sorted(genes, key=notation.by_name))}"

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from gsgraph.core.errors import InputError, located, warn
-from gsgraph.core.files import Loaded, Location, read_text, stem, unpacked_name
-from gsgraph.core.text import plural, quoted, some_of
+from gsgraph.core.files import Loaded, Location, read_text, stem, uncompressed_name
+from gsgraph.core.text import format_names, plural, quote_value
 from gsgraph.genomes.annotation.sequences import bases_in
 
 ANNOTATIONS = (".gbff", ".gbk", ".gb", ".gbf", ".genbank", ".embl", ".gff3", ".gff", ".gtf", ".bed")
@@ -55,7 +55,8 @@ class Fasta:
         if not (lines or self._quiet):
             self._quiet = True
             warn(
-                f"{self.source} has no sequence called {quoted(names[0])}, so that record has none"
+                f"{self.source} has no sequence called {quote_value(names[0])}, "
+                "so that record has none"
             )
         return bases_in(lines.partition("#")[0])
 
@@ -82,7 +83,7 @@ def _listed(folder: Path, notes: list[str]) -> list[Path]:
     """Annotators write one genome in several formats, of which one is taken."""
     every = sorted(_below(folder))
     ranks = {suffix: rank for rank, suffix in enumerate((*ANNOTATIONS, *ORDERS))}
-    ranked = ((ranks.get(Path(unpacked_name(file)).suffix.lower()), file) for file in every)
+    ranked = ((ranks.get(Path(uncompressed_name(file)).suffix.lower()), file) for file in every)
     taken: dict[tuple[Path, str | None], Path] = {}
     for rank, file in sorted((rank, file) for rank, file in ranked if rank is not None):
         if (file.parent, stem(file)) not in taken and (
@@ -98,7 +99,7 @@ def _listed(folder: Path, notes: list[str]) -> list[Path]:
     line = f"Took {plural(len(taken), 'file')} from {folder}"
     if len(taken) + len(others) < len(every):
         line += ", one for each name"
-    notes.append(line + (f"; passed over {some_of(others)}" if others else ""))
+    notes.append(line + (f"; passed over {format_names(others)}" if others else ""))
     return sorted(taken.values())
 
 

@@ -8,8 +8,8 @@ from textwrap import wrap
 from typing import NamedTuple
 
 from gsgraph.core.errors import InputError, located
-from gsgraph.core.text import quoted
-from gsgraph.core.values import unbracketed
+from gsgraph.core.text import quote_value
+from gsgraph.core.values import split_bracket
 from gsgraph.genomes.annotation.records import GeneList, GeneOrder, Locus
 from gsgraph.genomes.notation import REASONS, Chromosome, as_name, parse_genome, shaped
 
@@ -36,7 +36,7 @@ def read_grimm(text: str) -> list[GeneList]:
         elif line.startswith(">"):
             name, lines = line[1:].strip() or f"line {number}", []
             if genomes.setdefault(name, lines) is not lines:
-                raise InputError(f"line {number}: a second genome is called {quoted(name)}")
+                raise InputError(f"line {number}: a second genome is called {quote_value(name)}")
         else:
             lines.append(line)
     orders = []
@@ -81,7 +81,8 @@ def read_blocks(text: str) -> list[GeneList]:
         shape = line.split(None, 1)[0]
         if shape not in _CIRCULAR:
             raise InputError(
-                f"line {number}: in a block file each line starts with s or c, not {quoted(shape)}"
+                f"line {number}: in a block file each line starts with s or c, "
+                f"not {quote_value(shape)}"
             )
         chromosomes += shaped(parse_genome(line[1:]), _CIRCULAR[shape])
     return [GeneList("", chromosomes)]
@@ -97,7 +98,7 @@ def read_lone(text: str) -> list[GeneList]:
             "this is a table, not an order of genes; coordinates are read from BED, GFF, "
             "infercars and Sibelia's blocks_coords.txt"
         )
-    return [GeneList("", parse_genome(unbracketed(" ".join(lines).strip('"'))[1]))]
+    return [GeneList("", parse_genome(split_bracket(" ".join(lines).strip('"'))[1]))]
 
 
 def _is_a_table(lines: list[str]) -> bool:
@@ -132,7 +133,9 @@ def read_mauve(text: str) -> list[GeneList]:
     genomes = []
     for number, line in uncommented(text):
         if not re.fullmatch(_ROW, line):
-            raise InputError(f"line {number}: {quoted(line)} is not a row of a permutation matrix")
+            raise InputError(
+                f"line {number}: {quote_value(line)} is not a row of a permutation matrix"
+            )
         genomes.append(parse_genome(line.replace('"', "")))
     return [GeneList(str(number), genome) for number, genome in enumerate(filter(None, genomes), 1)]
 
@@ -177,7 +180,9 @@ def read_infercars(text: str) -> list[GeneList]:
         ):
             genomes[place[1]][place[2]].append(Copy(int(copy[2]) + 1, int(copy[3]), block, copy[4]))
         else:
-            raise InputError(f"line {number}: {quoted(line)} is not like genome.chr1:100-900 +")
+            raise InputError(
+                f"line {number}: {quote_value(line)} is not like genome.chr1:100-900 +"
+            )
     return list(starmap(_in_order, genomes.items()))
 
 
@@ -201,7 +206,7 @@ def read_sibelia(text: str) -> list[GeneList]:
             copies[copy[1]].append(Copy(first, last, block, copy[2]))
         else:
             raise InputError(
-                f"line {number:,}: {quoted(line)} is not a listed sequence, a strand, a start "
+                f"line {number:,}: {quote_value(line)} is not a listed sequence, a strand, a start "
                 "and an end"
             )
     uses = Counter(names.values())

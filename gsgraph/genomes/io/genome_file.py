@@ -10,8 +10,8 @@ from functools import cached_property, partial
 from typing import Any, Self
 
 from gsgraph.core.errors import InputError, located
-from gsgraph.core.files import Loaded, Location, label, read_text, stem
-from gsgraph.core.text import did_you_mean, listing, quoted
+from gsgraph.core.files import Loaded, Location, file_label, read_text, stem
+from gsgraph.core.text import did_you_mean, format_choices, quote_value
 from gsgraph.genomes.annotation.orders import Reading, from_order, from_records
 from gsgraph.genomes.annotation.records import GeneList, GeneOrder, Record
 from gsgraph.genomes.io import gff, insdc
@@ -135,7 +135,9 @@ class GenomeFile:
         text = read_text(file, reading.encoding)
         if re.match(r"\s*(\{|\Z)", text):
             raise InputError("this is no file of genomes" if text.strip() else "the file is empty")
-        return cls(text, reader_of(text, label(file), expected=True) or read_lone, file, reading)
+        return cls(
+            text, reader_of(text, file_label(file), expected=True) or read_lone, file, reading
+        )
 
     @cached_property
     def names(self) -> list[str]:
@@ -209,7 +211,7 @@ class GenomeFile:
                 return _checked(whole)
         if fitting := fitting or [r.name for x in organisms for r in self._organisms[x]]:
             raise InputError(
-                f"{quoted(name)} fits several genomes; choose one of {listing(fitting)}"
+                f"{quote_value(name)} fits several genomes; choose one of {format_choices(fitting)}"
             )
         return None
 
@@ -303,11 +305,12 @@ def chosen_pair(file: GenomeFile, source: str | None, target: Any) -> tuple[Gene
 
     start = None if source is None else _named("--source", source, file)
     if target and _is_a_file(target, file):
-        with located(f"--target {label(target)}"):
+        with located(f"--target {file_label(target)}"):
             second = GenomeFile.open(target, file.reading)
             if not (goal := second.whole()):
                 raise InputError(
-                    f"a second file must hold one genome, and this has {listing(second.names)}"
+                    "a second file must hold one genome, "
+                    f"and this has {format_choices(second.names)}"
                 )
         goal = replace(goal, name=goal.name or second.stem)
         start = start or file.whole()
@@ -346,7 +349,9 @@ def _completed(
     genomes = file.pair()
     free = [g for g in genomes if g.name not in [end.name for end in (start, goal) if end]]
     if len(genomes) < 2:
-        records = f", or name two of {listing(file.names[1:])}" if len(file.names) > 2 else ""
+        records = (
+            f", or name two of {format_choices(file.names[1:])}" if len(file.names) > 2 else ""
+        )
         what = "one genome" if genomes else "no annotated gene"
         raise InputError(f"it holds {what}; give a second file with --target{records}")
     if len(free) != (start is None) + (goal is None):
@@ -361,12 +366,12 @@ def _named(flag: str, name: str, file: GenomeFile) -> GeneOrder:
         what = "genome or file" if flag == "--target" else "genome"
         known = "its one genome has no name"
         if file.names:
-            known = f"the file has {listing(file.names, NAMES_LISTED)}"
+            known = f"the file has {format_choices(file.names, NAMES_LISTED)}"
         raise InputError(
-            f"there is no {what} {quoted(name)}{did_you_mean(name, file.names)}; {known}"
+            f"there is no {what} {quote_value(name)}{did_you_mean(name, file.names)}; {known}"
         )
 
 
 def _choose(flag: str, file: GenomeFile) -> str:
-    names = listing(file.names, NAMES_LISTED)
+    names = format_choices(file.names, NAMES_LISTED)
     return f"`gsgraph distances` compares all; or choose a genome with {flag}; the file has {names}"

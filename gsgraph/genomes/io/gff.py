@@ -10,7 +10,7 @@ from operator import attrgetter
 from urllib.parse import unquote
 
 from gsgraph.core.errors import InputError
-from gsgraph.core.text import quoted
+from gsgraph.core.text import quote_value
 from gsgraph.genomes.annotation.records import (
     Feature,
     Part,
@@ -68,7 +68,7 @@ class GffLine:
         if not (start.isdecimal() and end.isdecimal() and strand in STRANDS):
             raise InputError(
                 f"record {self.cells[0]}, line {self.number:,}: the place of this {self.kind}, "
-                f"{quoted(f'{start} {end} {strand}')}, is not a start, an end and a strand"
+                f"{quote_value(f'{start} {end} {strand}')}, is not a start, an end and a strand"
             )
         return Part(int(start) - 1, int(end), STRANDS[strand])
 
@@ -98,7 +98,9 @@ def _lines(text: str) -> Iterator[GffLine]:
             if len(cells) > 6:
                 yield GffLine(number, cells)
             elif not re.fullmatch(r"(track|browser) .*|[A-Za-z*]+", line.strip()):
-                raise InputError(f"line {number:,}: {quoted(line)} does not have GFF's 9 columns")
+                raise InputError(
+                    f"line {number:,}: {quote_value(line)} does not have GFF's 9 columns"
+                )
 
 
 def _record(name: str, lines: list[GffLine], length: int) -> Record:
@@ -246,7 +248,8 @@ def read_bed(text: str) -> list[Record]:
             continue
         if not (found := re.match(BED_WITH_TABS, line) or re.match(BED_LINE, line)):
             raise InputError(
-                f"line {number:,}: {quoted(line)} is not BED's record, start, end, name, score "
+                f"line {number:,}: {quote_value(line)} is not BED's record, "
+                "start, end, name, score "
                 "and strand"
             )
         record, start, end, name, strand = map(str.strip, found.groups())

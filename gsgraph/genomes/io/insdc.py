@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from gsgraph.core.errors import InputError
-from gsgraph.core.text import quoted
+from gsgraph.core.text import quote_value
 from gsgraph.genomes.annotation.names import says_nothing
 from gsgraph.genomes.annotation.records import (
     Feature,
@@ -163,7 +163,7 @@ def _features(table: str, record: str, head_ends: int, length: int) -> list[Feat
                 except (ValueError, AssertionError, AttributeError):
                     raise InputError(
                         f"record {record}, line {at:,}: the place of this {kind}, "
-                        f"{quoted(location)}, cannot be read"
+                        f"{quote_value(location)}, cannot be read"
                     ) from None
             features.append(_feature(kind, places[location], at, _qualifiers(body)))
     return features

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gsgraph.core.errors import DistanceUnknown, InputError, located
-from gsgraph.core.files import Location, label
+from gsgraph.core.files import Location, file_label
 from gsgraph.core.parsed_options import GenomeOptions, InstanceOptions
-from gsgraph.core.text import quoted
-from gsgraph.core.values import trimmed, unbracketed
+from gsgraph.core.text import quote_value
+from gsgraph.core.values import split_bracket, strip_padding
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation import identity
 from gsgraph.genomes.annotation.evidence import examined
@@ -151,26 +151,26 @@ def forbidden_in(
     text: str, location: Location, instance: Genomes, options: GenomeOptions
 ) -> list[Any] | None:
     """Every genome of a forbid file. None if it has a genome on each line."""
-    read = reader_of(text, label(location), expected=False)
+    read = reader_of(text, file_label(location), expected=False)
     if read is None or read in (read_lone, read_mauve):
         return None
     states = []
     file = GenomeFile(text, read, location, Reading.of(options))
     for genome in file.genomes():
-        with located(f"genome {quoted(genome.name)}"):
+        with located(f"genome {quote_value(genome.name)}"):
             states.append(instance.encode(_as_state(genome, instance, file.reading)))
     return states
 
 
 def from_permutation(order: str, target: str | None, options: GenomeOptions) -> Genomes:
     """A typed order is one linear chromosome, unless it or the options say otherwise."""
-    with located(f"--permutation {quoted(order)}"):
+    with located(f"--permutation {quote_value(order)}"):
         source = _one_line(order)
         if target is None:
             genes = sorted(notation.copies(notation.parse_genome(source)), key=notation.by_name)
             if names := [gene for gene in genes if not gene.isdecimal()]:
                 raise InputError(
-                    f"{quoted(names[0])} is a name, and names need a target order (--target)"
+                    f"{quote_value(names[0])} is a name, and names need a target order (--target)"
                 )
             target = " ".join(genes)
     ends = {"source": source, "target": _one_line(target)}
@@ -179,5 +179,5 @@ def from_permutation(order: str, target: str | None, options: GenomeOptions) -> 
 
 
 def _one_line(text: str) -> str:
-    _, genes = unbracketed(trimmed(text))
+    _, genes = split_bracket(strip_padding(text))
     return f"{' '.join(genes) if re.fullmatch('[0-9]{2,9}', genes) else genes} $"

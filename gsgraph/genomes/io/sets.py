@@ -12,10 +12,10 @@ from functools import cached_property, partial
 from typing import NamedTuple, get_args
 
 from gsgraph.core.errors import InputError, located, warn
-from gsgraph.core.files import Location, label
+from gsgraph.core.files import Location, file_label
 from gsgraph.core.limits import MAX_GENOMES
 from gsgraph.core.parsed_options import GenomeOptions
-from gsgraph.core.text import listing, plural, quoted
+from gsgraph.core.text import format_choices, plural, quote_value
 from gsgraph.core.values import check_choice
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation import identity
@@ -86,13 +86,15 @@ class GenomeSet:
 
     def named(self, text: str, advice: str = "") -> str:
         if len(names := self.fitting(text)) > 1:
-            raise InputError(f"{quoted(text)} fits several genomes; name one of {listing(names)}")
+            raise InputError(
+                f"{quote_value(text)} fits several genomes; name one of {format_choices(names)}"
+            )
         if not names:
             known = dict.fromkeys([*self.names, *self.titles])
             near = get_close_matches(text.replace("_", " ")[:100], known, 3, 0.5) or self.names
             raise InputError(
-                f"there is no genome {quoted(text)}; the nearest names are "
-                f"{listing(near, 3)}{advice}"
+                f"there is no genome {quote_value(text)}; the nearest names are "
+                f"{format_choices(near, 3)}{advice}"
             )
         if names[0] not in self.genomes:
             raise InputError(f"{names[0]} could not be read: {self.failures[names[0]]}")
@@ -107,7 +109,7 @@ class GenomeSet:
             )
             self.notes.append(
                 "Marked linear, as many circles are by mistake: "
-                f"{listing((self.title_of[genome.name] for genome in linear), 8)}; {advice}"
+                f"{format_choices((self.title_of[genome.name] for genome in linear), 8)}; {advice}"
             )
         if close:
             self.genomes |= {g.name: Terms(shape="circular").with_shape(g) for g in linear}
@@ -202,7 +204,7 @@ def _entries(
     total = 0
     for location, folder in files:
         try:
-            with located(label(location)):
+            with located(file_label(location)):
                 file = GenomeFile.open(location, reading)
                 each = file.each(alone=len(files) == 1)
         except InputError as error:
@@ -216,7 +218,7 @@ def _entries(
                     raise genome
                 checked, failure = _checked(genome, terms), None
             except InputError as error:
-                checked, failure = None, f"{label(location)}: {error.message}"
+                checked, failure = None, f"{file_label(location)}: {error.message}"
                 errors.append(failure)
             alone = len(each) == 1
             yield _Entry(
@@ -263,18 +265,19 @@ def _tell(genomes: list[GeneOrder], found: GenomeSet) -> None:
     found.notes.append(f"Read {plural(len(genomes), 'genome')} of {span}")
     if small := [name for size, name in sizes if 2 * size < usual]:
         found.notes.append(
-            f"With under half the usual {usual:,} genes, so perhaps incomplete: {listing(small, 8)}"
+            f"With under half the usual {usual:,} genes, so perhaps incomplete: "
+            f"{format_choices(small, 8)}"
         )
     if any(genome.left_out or genome.doubts for genome in genomes):
         found.notes.append("Some features are left out; `gsgraph genes` shows all that was read")
     if drafts := [genome.name for genome in genomes if genome.draft]:
         found.notes.append(
             f"Drafts, whose contigs are joined in the way that takes the fewest "
-            f"steps: {listing(drafts, 8)}; --no-draft takes contigs for chromosomes"
+            f"steps: {format_choices(drafts, 8)}; --no-draft takes contigs for chromosomes"
         )
     by_name = [genome.name for genome in genomes if genome.by_name]
     if by_name and sum(bool(genome.by_name or genome.sequenced) for genome in genomes) > 1:
-        some = f"in {listing(by_name, 8)}, " if len(by_name) < len(genomes) else ""
+        some = f"in {format_choices(by_name, 8)}, " if len(by_name) < len(genomes) else ""
         found.cautions.append(some + WEAK_EVIDENCE)
 
 
@@ -296,7 +299,9 @@ def cut_to_core(genomes: list[GeneOrder], notes: list[str]) -> list[GeneOrder]:
     held = Counter(name for names in singles for name in names)
     common = {name for name, times in held.items() if 10 * times >= 9 * len(genomes)}
     lacking = [g.name for g, names in zip(genomes, singles, strict=True) if not common <= names]
-    blame = f"; {len(common):,} are in nine genomes of ten, but not all in {listing(lacking, 8)}"
+    blame = (
+        f"; {len(common):,} are in nine genomes of ten, but not all in {format_choices(lacking, 8)}"
+    )
     if not core:
         raise InputError(f"no gene is in every genome just once{blame if lacking else ''}")
     notes.append(
@@ -367,7 +372,7 @@ def read_gene_orders(files: Sequence[Location], options: GenomeOptions) -> list[
     reading = Reading.of(options)
     stems_and_genomes: list[tuple[str, GeneOrder]] = []
     for location, folder in files_in(files, []):
-        with located(label(location)):
+        with located(file_label(location)):
             file = GenomeFile.open(location, reading)
             genomes = file.genomes()
             if all(genome.annotated and not genome.chromosomes for genome in genomes):

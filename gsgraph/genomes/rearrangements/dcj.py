@@ -14,8 +14,8 @@ from zlib import crc32
 
 from gsgraph.core.bits import SetIndex, from_flags, indices
 from gsgraph.core.budget import Budget
-from gsgraph.core.randomness import choose, interleaved
-from gsgraph.core.space import Below, CountableSpace, Thinned, blended
+from gsgraph.core.randomness import choose_weighted, count_interleavings
+from gsgraph.core.space import CountableSpace, ParticleEstimate, PredecessorQuery, blend_rows
 
 # --- Counting and drawing the shortest DCJ scenarios between two genomes, from component sizes.
 #
@@ -125,7 +125,7 @@ class Recombinations:
             return [(i, j) for j, i in self.pairing(bb, aa, random, spend)]
         tables, steps = self._tables(aa, tuple(sorted(bb)), spend), sum(aa) + sum(bb)
         ends = list(tables.pop().items())
-        left, _ = ends[choose((_finished(steps, *entry) for entry in ends), random)]
+        left, _ = ends[choose_weighted((_finished(steps, *entry) for entry in ends), random)]
         free, pairs = random.sample(range(len(bb)), len(bb)), []
         for i in reversed(range(len(aa))):
             table, steps, options = tables.pop(), steps - aa[i], []
@@ -136,7 +136,7 @@ class Recombinations:
                     options += [
                         (partner, before, table[before] * w) for x, _, w in choices if x == partner
                     ]
-            partner, left, _ = options[choose((weight for *_, weight in options), random)]
+            partner, left, _ = options[choose_weighted((weight for *_, weight in options), random)]
             if partner:
                 pairs.append((i, next(j for j in free if bb[j] == partner)))
                 free.remove(pairs[-1][1])
@@ -157,7 +157,7 @@ def _subsets(sizes: Sequence[int]) -> int:
 
 
 def _finished(steps: int, left: Sizes, ways: int) -> int:
-    return interleaved([(steps - sum(left), ways), *((k, alone(k)) for k in left)])
+    return count_interleavings([(steps - sum(left), ways), *((k, alone(k)) for k in left)])
 
 
 # --- Which even paths recombine, where they are too many to sum over: as between draft assemblies.
@@ -339,7 +339,7 @@ class Dcj(CountableSpace[Matching]):
         return 8 * len(self.source)
 
     @property
-    def effort(self) -> float:
+    def step_microseconds(self) -> float:
         return 45 + len(self.source) / 40
 
     def gap(self, a: Matching, b: Matching) -> int:
@@ -366,11 +366,13 @@ class Dcj(CountableSpace[Matching]):
         sizes = _sizes(a, b)
         even = (
             sum(sizes["AA"] + sizes["BB"]),
-            self._sums.total(sizes["AA"], sizes["BB"], self.budget.spend, self.budget.foresee),
+            self._sums.total(
+                sizes["AA"], sizes["BB"], self.budget.spend, self.budget.check_forecast
+            ),
         )
-        return interleaved([*((k, alone(k)) for k in sizes["other"]), even])
+        return count_interleavings([*((k, alone(k)) for k in sizes["other"]), even])
 
-    def order(self, states: Sequence[Matching]) -> Below[Matching]:
+    def index_predecessors(self, states: Sequence[Matching]) -> PredecessorQuery[Matching]:
         # A path never undoes what is as in the target, nor returns to what was in the source.
         def still_to_do(state: Matching) -> int:
             return from_flags([*map(ne, state, self.target), *map(eq, state, self.source)])
@@ -397,15 +399,15 @@ class Dcj(CountableSpace[Matching]):
         return [even, *(ends for kind, ends in found if kind == "other")]
 
     def blend(self, a: Matching, b: Matching, part: frozenset[int]) -> Matching:
-        return matching(blended(a, b, part))
+        return matching(blend_rows(a, b, part))
 
     @property
-    def is_soon_summed(self) -> bool:
+    def has_quick_formula(self) -> bool:
         """Whether the closed form takes a second or so. Many even paths make it take far longer."""
         sizes = _sizes(self.source, self.target)
         return table_size(sizes["AA"], sizes["BB"]) <= SOON_SUMMED
 
-    def drafts(self, allows: Callable[[Matching, Matching], bool] | None) -> "Drafts":
+    def own_estimator(self, allows: Callable[[Matching, Matching], bool] | None) -> "Drafts":
         return Drafts(self, allows)
 
     def draft_pairings(self) -> tuple[float, DraftPairings]:
@@ -413,10 +415,10 @@ class Dcj(CountableSpace[Matching]):
 
         def gain(a: int, b: int) -> float:
             together = self._sums.pair(a, b, self.budget.spend)
-            return together / interleaved([(a, alone(a)), (b, alone(b))])
+            return together / count_interleavings([(a, alone(a)), (b, alone(b))])
 
         sizes = _sizes(self.source, self.target)
-        unpaired = interleaved((k, alone(k)) for k in chain(*sizes.values()))
+        unpaired = count_interleavings((k, alone(k)) for k in chain(*sizes.values()))
         return log(unpaired), DraftPairings(sizes["AA"], sizes["BB"], gain)
 
     def random_path(
@@ -432,7 +434,7 @@ class Dcj(CountableSpace[Matching]):
         parts += [[slots] for _, slots in found if slots not in paired]
         state, sizes = self.source, list(map(_steps_in, parts))
         while parts:
-            part = parts.pop(number := choose(sizes, random))
+            part = parts.pop(number := choose_weighted(sizes, random))
             del sizes[number]
             one, other, *rest = (self._step_alone if len(part) == 1 else self._step_together)(
                 part, random
@@ -444,7 +446,9 @@ class Dcj(CountableSpace[Matching]):
     def _step_alone(self, part: list[list[Slot]], random: Random) -> "_Step":
         [slots] = part
         k = len(slots) - 1
-        width = 1 + choose(((k - i) * ways for i, ways in enumerate(split_weights(k))), random)
+        width = 1 + choose_weighted(
+            ((k - i) * ways for i, ways in enumerate(split_weights(k))), random
+        )
         i = random.randrange(len(slots) - width)
         inner, outer = _split(slots, i, i + width)
         return slots[i], slots[i + width], [inner], [outer]
@@ -453,8 +457,8 @@ class Dcj(CountableSpace[Matching]):
         aa, bb = part
         a, b = len(aa) - 1, len(bb) - 1
         weights = self._sums.first_steps(a, b)
-        side = choose(map(sum, weights), random)
-        k = choose(weights[side], random)
+        side = choose_weighted(map(sum, weights), random)
+        k = choose_weighted(weights[side], random)
         if side < 2:  # a cycle leaves one of the two paths
             slots = part[side]
             i = random.randrange(len(slots) - side - 1 - k)
@@ -488,7 +492,7 @@ class Drafts:
 
     def sweep(
         self, width: int, random: Random, budget: Budget, *, with_path: bool
-    ) -> Thinned[Matching]:
+    ) -> ParticleEstimate[Matching]:
         drawn = []
         for _ in range(PAIRINGS * width):
             budget.spend()
@@ -497,12 +501,12 @@ class Drafts:
         weights = [math.exp(log - top) for log, _ in drawn]
         log_count = self._log_unpaired + top + math.log(sum(weights) / len(weights))
         if not (with_path or self._allows):
-            return Thinned(log_count, None)
+            return ParticleEstimate(log_count, None)
         [(_, pairs)] = random.choices(drawn, weights)
         path = [self._space.source]
         for state in self._space.random_path(random, pairs):
             budget.spend()
             if self._allows and not self._allows(path[-1], state):
-                return Thinned(-math.inf, None)
+                return ParticleEstimate(-math.inf, None)
             path.append(state)
-        return Thinned(log_count, path)
+        return ParticleEstimate(log_count, path)

@@ -9,8 +9,8 @@ from functools import cached_property, partial
 from itertools import chain
 from typing import Any, ClassVar
 
-from gsgraph.core.problem import Narrator, Problem
-from gsgraph.core.states import Speller
+from gsgraph.core.problem import EventNamer, Problem
+from gsgraph.core.states import StateFormatter
 from gsgraph.engines.search import Moves
 from gsgraph.genomes.formatter import GenomeSpeller
 from gsgraph.genomes.layout import Block, Layout, State
@@ -68,7 +68,7 @@ class RearrangementModel(ABC):
         """Return the moves of the paths that are easiest to read, if the model prefers any."""
         return None
 
-    def narrator(self, problem: Problem[Any]) -> Narrator[Any]:
+    def narrator(self, problem: Problem[Any]) -> EventNamer[Any]:
         """Return the object that names the events between the states of `problem`."""
         return GenomeNarrator(self.layout, problem.coding, self.places)
 
@@ -89,7 +89,7 @@ class RearrangementModel(ABC):
         layout = self.layout
         return describe(layout, layout.blocks(before, after), layout.blocks(after, before))
 
-    def formatter(self, show_block: Callable[[Block], str]) -> Speller | None:
+    def formatter(self, show_block: Callable[[Block], str]) -> StateFormatter | None:
         """Return a quick writer of successive genomes, if there is one for these steps."""
         return GenomeSpeller(self.layout, self.source, show_block)
 
@@ -165,7 +165,7 @@ class MitochondrialModel(RearrangementModel):
     def preferred_moves(self, problem: Problem[Any], *, no_excision: bool) -> Moves[Any]:
         return self.regions.plainest_moves
 
-    def narrator(self, problem: Problem[Any]) -> Narrator[Any]:
+    def narrator(self, problem: Problem[Any]) -> EventNamer[Any]:
         return RegionNarrator(self.layout, problem.restore, self.places)
 
     def scenario(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from gsgraph.core.bits import from_flags, indices
 from gsgraph.core.budget import Budget
 from gsgraph.core.problem import Problem
-from gsgraph.core.randomness import interleaved, weighted
+from gsgraph.core.randomness import count_interleavings, locate_in_totals
 from gsgraph.core.space import Outlook, S, Space
 from gsgraph.engines.first_hit_paths import FirstHits
 from gsgraph.engines.methods import Method, subject_methods
@@ -197,7 +197,7 @@ def guided(graph: BreakpointGraph, n: int, reverse: Callable[[Cuts], S]) -> Outl
     running = list(accumulate([weight for weight, _ in groups]))
 
     def step(at: float) -> tuple[S, float]:
-        number, within = weighted(running, at)
+        number, within = locate_in_totals(running, at)
         weight, pick = groups[number]
         cuts, share = pick(within)
         return reverse(cuts), share * weight / running[-1]
@@ -230,7 +230,7 @@ def _splits(directions: bytes) -> tuple[list[float], list[tuple[int, int]]]:
 def _split(
     cycle: Cycle, totals: list[float], opposed: list[tuple[int, int]], at: float
 ) -> tuple[Cuts, float]:
-    number, within = weighted(totals, at)
+    number, within = locate_in_totals(totals, at)
     far, firsts = opposed[number]
     starts = indices(firsts)
     first = starts[int(within * len(starts))]
@@ -360,7 +360,7 @@ class Reversals(Space[Order]):
         return Parts(self.source, self._kept(self.source))
 
     @property
-    def effort(self) -> float:
+    def step_microseconds(self) -> float:
         return 10 + 0.7 * len(self.source) + 0.7 * self.distance
 
     def gap(self, a: Order, b: Order) -> int:
@@ -374,7 +374,7 @@ class Reversals(Space[Order]):
                 yield other
         yield from _reversals(state, _clearing(graph, len(state)))
 
-    def likely_steps(self, state: Order, left: int) -> Iterator[Order]:
+    def candidate_steps(self, state: Order, left: int) -> Iterator[Order]:
         """Whether a reversal made a hurdle is seen once, when the state's own turn comes."""
         graph = breakpoint_graph(relative(state, self.target))
         if graph.distance != left:
@@ -410,7 +410,7 @@ class Components(Paths[Order]):
 
     def _paths_of(self, order: Order) -> FirstHits[Order]:
         space = Reversals(order, tuple(range(1, len(order) + 1)))
-        return FirstHits(Problem(space.under(self.budget), frozenset()), self.budget)
+        return FirstHits(Problem(space.with_budget(self.budget), frozenset()), self.budget)
 
     @cached_property
     def _sizes(self) -> list[tuple[int, int]]:
@@ -421,7 +421,7 @@ class Components(Paths[Order]):
         return [(paths.problem.space.distance, paths.count()) for paths in each]
 
     def count(self) -> int:
-        return interleaved(self._sizes)
+        return count_interleavings(self._sizes)
 
     def causes(self) -> Causes[Order]:
         return Causes(self.count())

@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 from itertools import chain, pairwise
 from typing import Any, NamedTuple, Protocol
 
-from gsgraph.core.problem import EventKey, Narrator
-from gsgraph.core.text import plural, some_of
+from gsgraph.core.problem import EventKey, EventNamer
+from gsgraph.core.text import format_names, plural
 from gsgraph.genomes.layout import Blocks, Layout, Pair
 from gsgraph.genomes.places import Place, Places
 from gsgraph.genomes.rearrangements.arrangement import BY_CUTS, Arrangement, Row, event_of
@@ -52,7 +52,7 @@ def _indel(layout: Layout, event: str, fuller: Blocks, other: Blocks) -> dict[st
     start = next((i for i in reversed(places) if i and min(row[i - 1]) in staying), places[0])
     stretch = (row + row)[start : start + len(places)]
     genes = [gene for block in layout.spelled(stretch) for gene in block]
-    label = f"{event} of {some_of(genes, NAMES_WIDTH)}"
+    label = f"{event} of {format_names(genes, NAMES_WIDTH)}"
     cuts: list[list[str | None]] = []
     joins: list[list[str | None]] = []
     if len(stretch) == len(row):
@@ -116,10 +116,10 @@ class Replayed(NamedTuple):
     """Each pair is sorted."""
 
 
-class GenomeNarrator(Narrator[Any]):
+class GenomeNarrator(EventNamer[Any]):
     def __init__(self, layout: Layout, coding: Coding, places: Places) -> None:
         self.layout, self.coding, self.places = layout, coding, places
-        self.touched = lambda before, after: chain(*coding.joins(before, after))
+        self.changed_parts = lambda before, after: chain(*coding.joins(before, after))
         # The steps out of one state are asked for together.
         self._arranged = lru_cache(1)(lambda state: Arrangement(coding.chromosomes(state)))
 
@@ -127,7 +127,7 @@ class GenomeNarrator(Narrator[Any]):
         indel = self.coding.indel(before, after)
         return indel or self._arranged(before).step(self.coding.joins(before, after)).event
 
-    def along(self, path: Sequence[Any]) -> Iterator[EventKey]:
+    def events_along(self, path: Sequence[Any]) -> Iterator[EventKey]:
         return (step.event for step in self.replayed(path))
 
     def replayed(self, path: Sequence[Any]) -> Iterator[Replayed]:
@@ -148,7 +148,7 @@ class GenomeNarrator(Narrator[Any]):
             return f"{kind} at {' and '.join(cut_text(self.layout, cut) for cut in what)}"
         return f"{kind} of {genes_text(self.layout, what)}"
 
-    def where(self, event: EventKey) -> Place | None:
+    def place_of(self, event: EventKey) -> Place | None:
         """In bases, if the source's file has them."""
         kind, what = event
         if not self.places:
@@ -255,7 +255,7 @@ class Scenario:
         return counts + (f". A {paired} is two steps." if paired else ".")
 
     def where(self, act: Act) -> Place | None:
-        return self._narrator.where(self._steps[act.first - 1].event)
+        return self._narrator.place_of(self._steps[act.first - 1].event)
 
     def told(self, act: Act) -> Told:
         layout, steps = self._narrator.layout, self._steps[act.first - 1 : act.last]
@@ -263,7 +263,7 @@ class Scenario:
         ends = {end for step in steps for pair in step.cuts + step.joins for end in pair}
         label, outside = self._narrator.label(steps[0].event), tuple[int, ...]()
         if act.first < act.last:
-            genes = some_of(genes_text(layout, moved).split(), MOVED_WIDTH)
+            genes = format_names(genes_text(layout, moved).split(), MOVED_WIDTH)
             inside, outside = sorted(steps[1].cuts, key=lambda cut: cut[0] not in moved)
             opened = "" if inside in steps[0].joins else f", opened at {cut_text(layout, inside)},"
             kind = act.kind if opened else "transposition"

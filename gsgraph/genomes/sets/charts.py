@@ -10,8 +10,8 @@ from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
-from gsgraph.core.figures import ACCENT, INK, QUIET, Chart, literal
-from gsgraph.core.text import listing, plural, shorten
+from gsgraph.core.figures import ACCENT, INK, QUIET, Chart, escape_mathtext
+from gsgraph.core.text import format_choices, plural, shorten
 from gsgraph.genomes.sets.network import (
     NO_METRIC,
     NONE,
@@ -126,9 +126,9 @@ def network_chart(view: MatrixView) -> Chart:
         axes.spines[:].set_visible(False)
         key += ["a node has the number of its first row in the matrix"] if numbered else []
         if between:
-            names = listing(map(view.label, between), 4)
+            names = format_choices(map(view.label, between), 4)
             key.append(f"not drawn, since no step parts them from several nodes: {names}")
-        axes.set_xlabel(_filled(literal("; ".join(key))), loc="left", size=7, color=QUIET)
+        axes.set_xlabel(_filled(escape_mathtext("; ".join(key))), loc="left", size=7, color=QUIET)
         part = f" of the {n:,} commonest orders" if n < len(nodes) else ""
         axes.set_title(f"Minimum spanning network{part}")
 
@@ -163,7 +163,7 @@ def _filled(text: str) -> str:
 
 def _name(name: str, width: int) -> str:
     """The middle goes, since strains differ at the end."""
-    return literal(shorten(name, width))
+    return escape_mathtext(shorten(name, width))
 
 
 def _layout(n: int, edges: list[Edge]) -> Any:

@@ -19,7 +19,7 @@ from gsgraph.core.files import Location
 from gsgraph.core.parsed_options import GenomeOptions
 from gsgraph.core.text import plural
 from gsgraph.core.values import check_choice
-from gsgraph.core.workers import Workers, dask_workers, local_workers, results
+from gsgraph.core.workers import Workers, dask_workers, local_workers, run_jobs
 from gsgraph.genomes.annotation.identity import are_named_alike, namings
 from gsgraph.genomes.annotation.notes import suspects, without_small_region
 from gsgraph.genomes.annotation.records import GeneOrder
@@ -146,7 +146,7 @@ def entries(
                 yield from compare(job)
             if not workers:
                 workers.append(stack.enter_context(pool()))
-            for found in results(compare, jobs, workers[0], _failed):
+            for found in run_jobs(compare, jobs, workers[0], _failed):
                 yield from found
 
         def job_for(pairs: list[tuple[int, int]], *, patient: bool = False) -> PairJob:

@@ -9,7 +9,7 @@ import numpy as np
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.results import ROWS_SHOWN, ByColumn, materialize
-from gsgraph.core.text import as_html, did_you_mean, plural, quoted
+from gsgraph.core.text import as_html, did_you_mean, plural, quote_value
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.comparison import Terms
 from gsgraph.genomes.io.instances import compared
@@ -238,10 +238,12 @@ class Distances(GenomeSetRun):
         if name not in self.names and name in self.titles:
             name = self.names[self.titles.index(name)]
         if name not in self.names:
-            raise InputError(f"there is no genome {quoted(name)}{did_you_mean(name, self.names)}")
+            raise InputError(
+                f"there is no genome {quote_value(name)}{did_you_mean(name, self.names)}"
+            )
         place = self.places[self.names.index(name)]
         if place == NONE:
-            raise InputError(f"genome {quoted(name)} could not be read")
+            raise InputError(f"genome {quote_value(name)} could not be read")
         return from_stored(self.distinct[place], name)
 
     def _charts(self) -> dict[str, "Chart"]:
@@ -275,7 +277,7 @@ class Distances(GenomeSetRun):
         lines = [f"{self.headline()}.", *self._view.legend(), self.conventions()]
         if self.orders > ROWS_SHOWN:
             lines.append(f"These are the first {ROWS_SHOWN}; to_pandas() and to_polars() have all.")
-        return as_html(lines, heads, rows) + self._picture()
+        return as_html(lines, heads, rows) + self._figure_svg()
 
 
 def view_of(distances: Distances) -> MatrixView:

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from gsgraph.core.errors import InputError, warn
-from gsgraph.core.files import Location, replacing
-from gsgraph.core.text import defused, listing, printable
+from gsgraph.core.files import Location, atomic_write
+from gsgraph.core.text import escape_formula, format_choices, printable
 from gsgraph.genomes.set_run import checked_suffix
 from gsgraph.genomes.sets.network import NO_METRIC, comparable, neighbour_joining
 from gsgraph.genomes.sets.result import Distances
@@ -36,7 +36,7 @@ def write_distances(distances: Distances, location: Location) -> None:
     >>> gsgraph.write_distances(gsgraph.distances("examples/mitochondria.txt"), "animals.nwk")
     """
     writer = WRITERS[checked_suffix(location, WRITERS)]
-    with replacing(location) as file:
+    with atomic_write(location) as file:
         file.writelines(text.encode() for text in writer(distances))
 
 
@@ -45,7 +45,7 @@ def _table(delimiter: str, distances: Distances) -> Iterator[str]:
         csv.writer(text := io.StringIO(), delimiter=delimiter, lineterminator="\n").writerow(cells)
         return text.getvalue()
 
-    names = list(map(defused, distances.names))
+    names = list(map(escape_formula, distances.names))
     yield line(["", *names])
     for name, row in zip(names, distances.rows(), strict=True):
         yield line([name, *row])
@@ -119,7 +119,7 @@ def _with_all_distances(distances: Distances) -> list[int]:
     if lost := [
         x for x, at in zip(distances.names, distances.places, strict=True) if at not in there
     ]:
-        warn(f"this format needs every distance, so it leaves out {listing(lost, 8)}")
+        warn(f"this format needs every distance, so it leaves out {format_choices(lost, 8)}")
     return kept
 
 

@@ -14,8 +14,8 @@ import polars as pl
 from gsgraph.core import limits
 from gsgraph.core.errors import InputError
 from gsgraph.core.options import Censored, Combine, DecimalMark
-from gsgraph.core.text import did_you_mean, listing, quoted, shorten
-from gsgraph.core.values import number
+from gsgraph.core.text import did_you_mean, format_choices, quote_value, shorten
+from gsgraph.core.values import parse_whole_number
 from gsgraph.landscapes.mutations import Split
 
 
@@ -72,7 +72,7 @@ def as_cell(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
     if isinstance(value, list | dict):
-        return quoted(value)
+        return quote_value(value)
     return "" if value is None else str(value).strip()
 
 
@@ -113,8 +113,8 @@ class Column:
     def refuse(self, row: int | pl.Series, why: str) -> NoReturn:
         """Name a row, or the first row of a mask."""
         row = row if isinstance(row, int) else int(row.arg_true()[0])
-        value = quoted(self.cells[row])
-        raise InputError(f"{self.place(row)}, column {quoted(self.name)}: {value} {why}")
+        value = quote_value(self.cells[row])
+        raise InputError(f"{self.place(row)}, column {quote_value(self.name)}: {value} {why}")
 
     @cached_property
     def sample(self) -> list[str]:
@@ -160,7 +160,7 @@ def allele(cell: str, *, numbered: bool = False) -> str | None:
     """The character for a cell in upper case. With `numbered`, 2 and above are alleles too."""
     if len(cell) == 1 and (cell.isalpha() or cell in "*01"):
         return cell
-    value = number(cell.replace(",", "."))
+    value = parse_whole_number(cell.replace(",", "."))
     if numbered and value is not None and value < MOST_ALLELES:
         return np.base_repr(value, MOST_ALLELES)
     return _ALLELES.get(cell if value is None else str(value))
@@ -193,11 +193,13 @@ def find(columns: Sequence[Column], name: str) -> Column:
     )
     if not found:
         names = [column.name for column in columns]
-        hint = did_you_mean(name, names) or f"; the columns are {listing(names)}"
-        raise InputError(f"there is no column {quoted(name)}{hint}")
+        hint = did_you_mean(name, names) or f"; the columns are {format_choices(names)}"
+        raise InputError(f"there is no column {quote_value(name)}{hint}")
     if len(found) > 1:
-        places = listing(f"column {column.position + 1}" for column in found)
-        raise InputError(f"{len(found)} columns are called {quoted(name)}; give one of {places}")
+        places = format_choices(f"column {column.position + 1}" for column in found)
+        raise InputError(
+            f"{len(found)} columns are called {quote_value(name)}; give one of {places}"
+        )
     return found[0]
 
 
@@ -296,7 +298,7 @@ class Reading:
 def _told(split: Split) -> str:
     genes = "" if split.mark else _listed(split.genes or ())
     parts = [
-        split.mark and f"parted by {quoted(split.mark)} alone",
+        split.mark and f"parted by {quote_value(split.mark)} alone",
         genes and f"each belongs to the gene or chain before it ({genes})",
         not split.sites and "each name is a locus of its own",
         split.wild and f"the wild type is {split.wild}",

@@ -14,8 +14,8 @@ from gsgraph.core.errors import InputError, warn
 from gsgraph.core.limits import check_size
 from gsgraph.core.options import DecimalMark
 from gsgraph.core.parsed_options import TableOptions
-from gsgraph.core.text import listing, pasteable, quoted
-from gsgraph.core.values import number
+from gsgraph.core.text import format_choices, quote_value, shell_quote
+from gsgraph.core.values import parse_whole_number
 from gsgraph.landscapes import mutations
 from gsgraph.landscapes.io import headings
 from gsgraph.landscapes.io.cells import (
@@ -54,7 +54,7 @@ def check_alone(chosen: Column, columns: list[Column]) -> None:
     """Ask, if another column could be the genotypes just as well and would give other steps."""
     rivals = [c for c in columns if _holds_sequences(c) and _merit(c) == _merit(chosen)]
     if len({_sites(column) for column in rivals}) > 1:
-        names = listing(column.name for column in rivals)
+        names = format_choices(column.name for column in rivals)
         raise InputError(
             f"the genotypes could be any of the columns {names}; choose with --genotype"
         )
@@ -161,9 +161,10 @@ def without_flags(loci: list[Column]) -> list[Column]:
 
     complete = [subset for subset in _filling(loci, genotypes) if distinct(subset) == genotypes]
     if len(complete) > 1:
-        flags = " ".join(f"--locus {pasteable(column.name)}" for column in complete[0])
+        flags = " ".join(f"--locus {shell_quote(column.name)}" for column in complete[0])
         raise InputError(
-            f"of the columns {listing(c.name for c in loci)}, some may be flags, since fewer "
+            f"of the columns {format_choices(c.name for c in loci)}, "
+            "some may be flags, since fewer "
             f"tell all rows apart; name the loci, as with {flags}"
         )
     return complete[0] if complete else loci
@@ -376,17 +377,17 @@ def _sequences(column: Column, loci: list[Column], slips: int) -> GenotypeColumn
 def _loci(loci: list[Column], columns: list[Column]) -> GenotypeColumns:
     """A lone flag is never taken for the only locus while a column of text tells more apart."""
     if not loci:
-        faults = "".join(f"; column {quoted(c.name)} {c.fault}" for c in columns if c.fault)
+        faults = "".join(f"; column {quote_value(c.name)} {c.fault}" for c in columns if c.fault)
         raise InputError(
             f"no genotypes were found; name their columns with --genotype or --locus{faults}"
         )
     loci = list(filter(_is_known, loci))[:1] or without_flags(loci)
     for column in columns if len(loci) < 3 else []:
         if not column.is_numeric() and distinct([column]) > 2 * distinct(loci) - len(loci):
-            flags = " ".join(f"--locus {pasteable(locus.name)}" for locus in loci)
+            flags = " ".join(f"--locus {shell_quote(locus.name)}" for locus in loci)
             raise InputError(
-                f"column {quoted(column.name)} may hold the genotypes, in a form that is not "
-                f"known; give --genotype {pasteable(column.name)} to try it, or else {flags}"
+                f"column {quote_value(column.name)} may hold the genotypes, in a form that is not "
+                f"known; give --genotype {shell_quote(column.name)} to try it, or else {flags}"
             )
     return GenotypeColumns(loci=tuple(locus.name for locus in loci))
 
@@ -424,10 +425,10 @@ def _target(lists: Column, prefix: str | None) -> str | None:
     if prefix in targets.to_list() or (prefix is None and len(targets) < 2):
         return prefix
     if prefix is not None:
-        raise InputError(f"--where: no variant has the prefix {quoted(prefix)}")
+        raise InputError(f"--where: no variant has the prefix {quote_value(prefix)}")
     raise InputError(
-        f"column {quoted(lists.name)} has variants of the targets {listing(targets)}; "
-        f"choose one, as with --where {pasteable('prefix=' + targets[0])}"
+        f"column {quote_value(lists.name)} has variants of the targets {format_choices(targets)}; "
+        f"choose one, as with --where {shell_quote('prefix=' + targets[0])}"
     )
 
 
@@ -481,8 +482,8 @@ def _replicates(columns: list[Column]) -> list[Column]:
     if not any(headings.is_plain_replicate(first.heading) for first, *_ in sets):
         return []
     if len(sets) > 1:
-        flags = " ".join(f"--fitness {pasteable(column.name)}" for column in sets[0])
-        kinds = "; ".join(listing(column.name for column in members) for members in sets)
+        flags = " ".join(f"--fitness {shell_quote(column.name)}" for column in sets[0])
+        kinds = "; ".join(format_choices(column.name for column in members) for members in sets)
         raise InputError(
             f"there are {len(sets)} sets of replicates: {kinds}. Choose, as with {flags}"
         )
@@ -527,7 +528,7 @@ def _is_derived(column: Column, used: list[Column], genotypes: GenotypeColumns) 
 def _which(candidates: list[Column]) -> InputError:
     if not candidates:
         return InputError("no column of fitness values was found; name one with --fitness")
-    names = listing(column.name for column in candidates)
+    names = format_choices(column.name for column in candidates)
     return InputError(f"fitness could be any of the columns {names}; choose with --fitness")
 
 
@@ -575,7 +576,7 @@ def named_errors(
         return column, None
     if options.error is not None:
         raise InputError("give --error or --deviation, not both")
-    replicates = named(options.replicates) or number(str(options.replicates)) or 0
+    replicates = named(options.replicates) or parse_whole_number(str(options.replicates)) or 0
     if isinstance(replicates, int) and replicates < 2:
         raise InputError("--replicates takes a column, or a whole number of 2 or more")
     return find(columns, str(options.deviation)), replicates

@@ -13,7 +13,7 @@ import polars as pl
 from gsgraph.core.arrays import Array
 from gsgraph.core.errors import InputError, warn
 from gsgraph.core.options import Censored, Combine, DecimalMark
-from gsgraph.core.text import listing, pasteable, quoted
+from gsgraph.core.text import format_choices, quote_value, shell_quote
 from gsgraph.landscapes.io.cells import BOUND, MISSING, Column, Reading
 from gsgraph.landscapes.io.genotypes import RowGenotypes
 from gsgraph.landscapes.measurements import Measurements, Noise, Packing, keys_of
@@ -45,7 +45,7 @@ def read_values(columns: list[Column], reading: Reading, bounds: list[Decimal]) 
                 if side := int(Decimal(cell).compare(bound)):
                     row[(text == cell).to_numpy()] = math.nextafter(float(bound), side * math.inf)
     if np.isnan(found).all():
-        raise InputError(f"column {quoted(columns[0].name)} holds no fitness value at all")
+        raise InputError(f"column {quote_value(columns[0].name)} holds no fitness value at all")
     return found
 
 
@@ -250,12 +250,12 @@ def _check_repeats(
     conditions = [column for column in telling if not _REPLICATION.fullmatch(column.heading)]
     row, place = int(differs.argmax()), genotypes.column.place
     flags = " ".join(
-        f"--where {pasteable(f'{c.name}={c.cells[int(first[row])]}')}"
+        f"--where {shell_quote(f'{c.name}={c.cells[int(first[row])]}')}"
         for c in conditions or telling
     )
     if combine is not None:
         if conditions:
-            names = listing(column.name for column in conditions)
+            names = format_choices(column.name for column in conditions)
             warn(f"rows that differ in {names} are pooled; to keep one kind, give {flags}")
         return
     advice = "if the rows are replicates, give --combine mean"
@@ -263,11 +263,12 @@ def _check_repeats(
         advice += f"; or keep some: {flags}"
     if conditions:
         kinds = (
-            f"{c.name} ({listing(c.cells.unique(maintain_order=True), 8)})" for c in conditions
+            f"{c.name} ({format_choices(c.cells.unique(maintain_order=True), 8)})"
+            for c in conditions
         )
-        each = f"ask of each with --by {pasteable(conditions[0].name)}"
+        each = f"ask of each with --by {shell_quote(conditions[0].name)}"
         advice = f"the rows differ in {' and '.join(kinds)}, so {each}, or choose, such as {flags}"
     raise InputError(
-        f"{place(row)}: genotype {quoted(genotypes.text(row))} has another fitness on "
+        f"{place(row)}: genotype {quote_value(genotypes.text(row))} has another fitness on "
         f"{place(int(first[row]))}; {advice}"
     )

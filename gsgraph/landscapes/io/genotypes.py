@@ -12,7 +12,7 @@ import polars as pl
 from gsgraph.core.arrays import Array
 from gsgraph.core.errors import InputError, warn
 from gsgraph.core.limits import check_size
-from gsgraph.core.text import quoted
+from gsgraph.core.text import quote_value
 from gsgraph.landscapes import mutations
 from gsgraph.landscapes.io.cells import Column, GenotypeColumns, allele, are_even, no_sequences
 from gsgraph.landscapes.measurements import (
@@ -239,7 +239,7 @@ def with_other_strand(table: Measurements) -> Measurements:
     _, rows, same = np.unique(keys_of(words), return_index=True, return_inverse=True)
     for row in np.flatnonzero(fitness != fitness[rows][same])[:1].tolist():
         raise InputError(
-            f"{quoted(texts[row])} and its reverse complement differ in fitness; "
+            f"{quote_value(texts[row])} and its reverse complement differ in fitness; "
             "if a row stands for one strand, give --strands one"
         )
     noise = table.noise and table.noise.only(rows % len(table))

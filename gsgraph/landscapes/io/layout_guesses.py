@@ -6,7 +6,7 @@ from collections import defaultdict
 from gsgraph.core.errors import InputError
 from gsgraph.core.limits import TITLE_ROWS
 from gsgraph.core.parsed_options import TableOptions
-from gsgraph.core.text import listing, pasteable, quoted
+from gsgraph.core.text import format_choices, quote_value, shell_quote
 from gsgraph.landscapes import mutations
 from gsgraph.landscapes.io import headings
 from gsgraph.landscapes.io.cells import (
@@ -65,12 +65,13 @@ def chosen_set(sets: dict[str, Across], cells: list[str], prefix: str | None) ->
         return sets[prefix] if prefix is not None else next(iter(sets.values()))
     if prefix is not None:
         raise InputError(
-            f"--where: no column has the prefix {quoted(prefix)}; there are {listing(sets)}"
+            f"--where: no column has the prefix {quote_value(prefix)}; "
+            f"there are {format_choices(sets)}"
         )
-    examples = listing(cells[min(columns)] for columns in sets.values())
+    examples = format_choices(cells[min(columns)] for columns in sets.values())
     raise InputError(
         f"the header has {len(sets)} sets of genotypes, such as {examples}; "
-        f"choose one, as with --where {pasteable('prefix=' + next(iter(sets)))}"
+        f"choose one, as with --where {shell_quote('prefix=' + next(iter(sets)))}"
     )
 
 
@@ -172,7 +173,9 @@ def _on_line(table: Table, line: int | str) -> int | None:
         return None
     position = table.lines.index_of(int(line)) if re.fullmatch("[0-9]{1,9}", str(line)) else None
     if position is None:
-        raise InputError(f"--header {quoted(line)}: give none, or a {table.unit} that is not empty")
+        raise InputError(
+            f"--header {quote_value(line)}: give none, or a {table.unit} that is not empty"
+        )
     return position
 
 

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from gsgraph.core.errors import InputError, warn
 from gsgraph.core.parsed_options import TableOptions
-from gsgraph.core.text import pasteable, quoted
+from gsgraph.core.text import quote_value, shell_quote
 from gsgraph.landscapes import mutations
 from gsgraph.landscapes.io.cells import MISSING, Column
 from gsgraph.landscapes.measurements import carriers_of
@@ -22,7 +22,9 @@ _WITHIN_A_NAME = re.compile(r"[^\s,;+][\s:/|]+[^\s,;+]")
 def split_of(column: Column, options: TableOptions) -> Split:
     mark, wild = options.separator, options.wild_type
     if wild is not None and wild not in column.counts:
-        raise InputError(f"--wild-type: no row has {quoted(wild)} in {quoted(column.name)}")
+        raise InputError(
+            f"--wild-type: no row has {quote_value(wild)} in {quote_value(column.name)}"
+        )
     if mark == "":
         raise InputError("--separator needs the mark that parts two mutations")
     if not (mark or wild) and column.cells.str.contains(mutations.SUBSTITUTIONS).all():
@@ -47,7 +49,7 @@ def _wild_type(texts: list[str], split: Split) -> str | None:
     others = set(chain.from_iterable(split.words(text) for text in texts if text != name))
     if not others.isdisjoint(own) or not (name == texts[0] or _PROPER_NAME.fullmatch(name)):
         return None
-    warn(f"{quoted(name)} is taken as the wild type; --wild-type says so, or names another")
+    warn(f"{quote_value(name)} is taken as the wild type; --wild-type says so, or names another")
     return name
 
 
@@ -63,8 +65,9 @@ def _check(column: Column, texts: list[str], split: Split) -> None:
     def ask(why: str) -> NoReturn:
         marks = Counter(re.findall("[,;+/|]", "".join(texts[:100]))).most_common(1)
         raise InputError(
-            f"column {quoted(column.name)}: {why}, so its lists may be split wrongly; say what "
-            f"parts two mutations, as with --separator {pasteable(marks[0][0] if marks else ',')}"
+            f"column {quote_value(column.name)}: {why}, "
+            "so its lists may be split wrongly; say what "
+            f"parts two mutations, as with --separator {shell_quote(marks[0][0] if marks else ',')}"
         )
 
     carriers = carriers_of(texts, split.words)
@@ -73,11 +76,14 @@ def _check(column: Column, texts: list[str], split: Split) -> None:
     for word, rows in carriers.items():
         other = by_rows.setdefault(tuple(rows), word)
         if other != word and not (split.parse(word) and split.parse(other)):
-            ask(f"{quoted(other)} and {quoted(word)} always occur together")
+            ask(f"{quote_value(other)} and {quote_value(word)} always occur together")
     for word, rows in carriers.items():
         if found := split.parse(word):
             bare = word.removeprefix(found.gene)[1:]
             if found.gene in (split.genes or ()) and bare in carriers:
-                ask(f"{quoted(bare)} occurs both with {quoted(found.gene)} and with no gene")
+                ask(
+                    f"{quote_value(bare)} occurs both with "
+                    f"{quote_value(found.gene)} and with no gene"
+                )
         elif word not in alone and all(_WITHIN_A_NAME.search(texts[row]) for row in rows):
-            ask(f"{quoted(word)} never stands alone")
+            ask(f"{quote_value(word)} never stands alone")

@@ -9,7 +9,7 @@ import polars as pl
 
 from gsgraph.core.errors import InputError, warn
 from gsgraph.core.limits import TITLE_ROWS
-from gsgraph.core.text import listing, plural, quoted
+from gsgraph.core.text import format_choices, plural, quote_value
 from gsgraph.landscapes import mutations
 from gsgraph.landscapes.io.cells import Column, GenotypeColumns, Reading, Table, TableLayout, find
 
@@ -88,14 +88,14 @@ def chosen_rows(
     for condition in conditions:
         cuts = [(condition[:i], condition[i + 1 :]) for i, x in enumerate(condition) if x == "="]
         if not cuts:
-            raise InputError(f"--where {quoted(condition)}: write it as COLUMN=VALUE")
+            raise InputError(f"--where {quote_value(condition)}: write it as COLUMN=VALUE")
         name, value = next((c for c in cuts if any(x.name == c[0] for x in columns)), cuts[0])
         column = find(columns, name)
         mask = _equal(column.cells, value.strip())
         if not mask.any():
-            values = listing(column.cells.unique(maintain_order=True))
+            values = format_choices(column.cells.unique(maintain_order=True))
             raise InputError(
-                f"--where: no row has {quoted(value)} as its {name}; there are {values}"
+                f"--where: no row has {quote_value(value)} as its {name}; there are {values}"
             )
         for other in column.cells.filter(~mask).unique().sort():
             if _folded(other) == _folded(value) and f"{name}={other}" not in conditions:
@@ -162,7 +162,7 @@ def check_widths(table: Table, reading: Reading, columns: list[Column]) -> None:
         if moved.any():
             row = moved.arg_true()[0]
             raise InputError(
-                f"{extra.place(row)}: {quoted(extra.cells[row])} stands under no header; "
+                f"{extra.place(row)}: {quote_value(extra.cells[row])} stands under no header; "
                 "is a decimal comma or a separator out of place?"
             )
 
@@ -174,7 +174,7 @@ def with_genotypes(
     by_name, genotypes = {column.name: column for column in columns}, reading.genotypes
     used = [by_name[name] for name in [*reading.fitness, *genotypes.names]]
     for column in (column for column in used if column.fault):
-        raise InputError(f"column {quoted(column.name)} {column.fault}")
+        raise InputError(f"column {quote_value(column.name)} {column.fault}")
     idle = used[0].cells == ""
     for column in used[1:] if idle.any() else []:
         idle &= column.cells == ""
@@ -207,7 +207,10 @@ def _unknown_genotypes(column: Column, blank: pl.Series, genotypes: GenotypeColu
         return blank & False
     rows, place = plural(int(blank.sum()), "row"), column.place(blank.arg_true()[0])
     if column.name == genotypes.lists:
-        warn(f"{rows} with no value in {quoted(column.name)}, from {place} on, read as wild type")
+        warn(
+            f"{rows} with no value in {quote_value(column.name)}, "
+            f"from {place} on, read as wild type"
+        )
         return blank & False
-    warn(f"{rows} with no value in {quoted(column.name)}, from {place} on, not used")
+    warn(f"{rows} with no value in {quote_value(column.name)}, from {place} on, not used")
     return blank

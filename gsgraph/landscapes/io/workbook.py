@@ -12,7 +12,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.files import check_bytes
-from gsgraph.core.text import did_you_mean, quoted
+from gsgraph.core.text import did_you_mean, quote_value
 from gsgraph.landscapes.io.cells import Table, as_cell, check_table_size
 
 _PLACE = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]+)([0-9]+)["'][^>]*(?<!/)>""")
@@ -43,7 +43,7 @@ def read_workbook(content: bytes, sheet: str | None) -> Table:
                 values = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
                 sheets[about.name] = [list(map(as_cell, row)) for row in values]
         if sheet is not None and not sheets:
-            raise InputError(f"there is no sheet {quoted(sheet)}{did_you_mean(sheet, markup)}")
+            raise InputError(f"there is no sheet {quote_value(sheet)}{did_you_mean(sheet, markup)}")
         name = _chosen(sheets)
         rows = sheets[name]
         _restore_faults(rows, markup[name])
@@ -139,6 +139,6 @@ def _restore_faults(rows: list[list[str]], markup: bytes) -> None:
             text = "=" + unescape((formula[1] or b"").decode())
             if '""' not in text:
                 raise InputError(
-                    f"row {row + 1}: the formula {quoted(text)} has no saved value; "
+                    f"row {row + 1}: the formula {quote_value(text)} has no saved value; "
                     "open the workbook in a spreadsheet program and save it"
                 )

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from gsgraph.core.results import ByColumn, Tabular, by_column
-from gsgraph.core.text import decimal, plural, with_share
+from gsgraph.core.text import format_float, plural, with_share
 from gsgraph.landscapes.model import Landscape
 from gsgraph.runs.resampled import Resampled
 
@@ -82,7 +82,7 @@ class Epistasis(Tabular):
     def conventions(self) -> str:
         """The line that says under which assumptions the answer holds."""
         tolerance, code = self.instance.tolerance, self.instance.genetic_code
-        gain = f"must be more than {decimal(tolerance)}" if tolerance else "of any size counts"
+        gain = f"must be more than {format_float(tolerance)}" if tolerance else "of any size counts"
         changes = "each change needs one changed base" if code else "any allele may follow any"
         return f"Conventions: a gain or a loss {gain}, and a tie is neither; {changes}."
 

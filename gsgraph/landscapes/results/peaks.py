@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gsgraph.core.arrays import Array
 from gsgraph.core.results import ByColumn, Tabular, by_column
-from gsgraph.core.text import plural, rounded
+from gsgraph.core.text import format_number, plural
 from gsgraph.landscapes.model import Landscape
 from gsgraph.runs.resampled import FIRM, Resampled, describe_range
 
@@ -143,7 +143,7 @@ class Peaks(list[Peak], Tabular):
         rivals = plural(len(self.rivals), "other genotype was", "other genotypes were")
         return (
             f"{resampled.method()}, the median number of peaks was "
-            f"{rounded(resampled.median or 0)}, against {len(self):,} as measured; "
+            f"{format_number(resampled.median or 0)}, against {len(self):,} as measured; "
             f"{describe_range(resampled)}. Of the measured peaks, {firm:,} remained in 95% of "
             f"the tables or more, and {rivals} a peak in 5% or more."
             f"{resampled.caveat(len(self))}"

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from gsgraph.core.arrays import Array
-from gsgraph.core.files import Location, replacing, table_delimiter
+from gsgraph.core.files import Location, atomic_write, table_delimiter
 from gsgraph.core.results import ByColumn, Tabular, by_column
-from gsgraph.core.text import defused, plural, with_share
+from gsgraph.core.text import escape_formula, plural, with_share
 from gsgraph.landscapes.model import Landscape
 
 if TYPE_CHECKING:
@@ -106,8 +106,8 @@ class Reach(Tabular):
         delimiter = table_delimiter(location)
         writer = csv.writer(text := io.StringIO(), delimiter=delimiter, lineterminator="\n")
         writer.writerow(Fitter._fields)
-        writer.writerows((defused(genotype), *rest) for genotype, *rest in self.genotypes())
-        with replacing(location) as file:
+        writer.writerows((escape_formula(genotype), *rest) for genotype, *rest in self.genotypes())
+        with atomic_write(location) as file:
             file.write(text.getvalue().encode())
 
     def _charts(self) -> dict[str, "Chart"]:

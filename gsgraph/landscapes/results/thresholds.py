@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.results import ByColumn, Tabular
-from gsgraph.core.text import digits, percent, rounded
+from gsgraph.core.text import digits, format_number, percent
 from gsgraph.landscapes.model import Landscape
 from gsgraph.runs.resampled import Resampled, describe_range
 
@@ -70,7 +70,8 @@ class Thresholds(Tabular):
             return f"{found}."
         measured = "" if self.bottleneck is None else f", against {self.bottleneck:.4g} as measured"
         return (
-            f"{found}, and their median bottleneck was {rounded(resampled.median)}{measured}; "
+            f"{found}, and their median bottleneck was "
+            f"{format_number(resampled.median)}{measured}; "
             f"{describe_range(resampled)}.{resampled.caveat(self.bottleneck)}"
         )
 

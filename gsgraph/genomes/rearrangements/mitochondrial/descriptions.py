@@ -6,7 +6,7 @@ from itertools import chain, groupby, pairwise, starmap
 from typing import Any, NamedTuple
 
 from gsgraph.core.errors import InputError
-from gsgraph.core.problem import EventKey, Narrator
+from gsgraph.core.problem import EventKey, EventNamer
 from gsgraph.core.text import plural
 from gsgraph.genomes.layout import Block, Layout, Pair, State
 from gsgraph.genomes.notation import name_of
@@ -115,10 +115,10 @@ def described(layout: Layout, before: State, after: State) -> dict[str, Any]:
     return cuts | own | ({"lost": told.lost} if told.lost else {})
 
 
-class RegionNarrator(Narrator[Any]):
+class RegionNarrator(EventNamer[Any]):
     def __init__(self, layout: Layout, restore: Callable[[Any], State], places: Places) -> None:
         self._layout, self._restore, self._places = layout, restore, places
-        self.touched = lambda a, b: chain(*set(restore(a)) ^ set(restore(b)))
+        self.changed_parts = lambda a, b: chain(*set(restore(a)) ^ set(restore(b)))
 
     def event(self, before: Any, after: Any) -> EventKey:
         return _event(self._layout, self._restore(before), self._restore(after))
@@ -126,7 +126,7 @@ class RegionNarrator(Narrator[Any]):
     def label(self, event: EventKey) -> str:
         return _label(self._layout, *event)
 
-    def where(self, event: EventKey) -> Place | None:
+    def place_of(self, event: EventKey) -> Place | None:
         return self._places.of_blocks(event[1].moved) if self._places else None
 
 

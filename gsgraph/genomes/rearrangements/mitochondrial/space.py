@@ -8,8 +8,8 @@ from random import Random
 from gsgraph.core.bits import indices
 from gsgraph.core.budget import Budget
 from gsgraph.core.errors import DistanceUnknown, LimitReached
-from gsgraph.core.randomness import choose, interleaved
-from gsgraph.core.space import Below, CountableSpace
+from gsgraph.core.randomness import choose_weighted, count_interleavings
+from gsgraph.core.space import CountableSpace, PredecessorQuery
 from gsgraph.core.text import plural
 from gsgraph.genomes.layout import Block, Layout, State
 from gsgraph.genomes.notation import name_of
@@ -112,7 +112,7 @@ class Regions(CountableSpace[Orders]):
         return 8 * len(self.source) + 60
 
     @property
-    def effort(self) -> float:
+    def step_microseconds(self) -> float:
         return 300
 
     def gap(self, a: Orders, b: Orders) -> int:
@@ -130,12 +130,12 @@ class Regions(CountableSpace[Orders]):
         raise LimitReached("mitochondrial steps take no detours")
 
     def paths(self, a: Orders, b: Orders) -> int:
-        return interleaved(
+        return count_interleavings(
             (abs(region.rise(x, y)), region.paths(x, y, self.budget))
             for region, x, y in self._each(a, b)
         )
 
-    def order(self, states: Sequence[Orders]) -> Below[Orders]:
+    def index_predecessors(self, states: Sequence[Orders]) -> PredecessorQuery[Orders]:
         backwards = any(
             region.rise(a, b) < 0 for region, a, b in self._each(self.source, self.target)
         )
@@ -163,7 +163,7 @@ class Regions(CountableSpace[Orders]):
             region, _, end = each[i]
             following = list(region.steps(state[i], end, self.budget))
             ways = (region.paths(order, end, self.budget) for order in following)
-            state[i] = following[choose(ways, random)]
+            state[i] = following[choose_weighted(ways, random)]
             yield tuple(state)
 
 
