@@ -24,7 +24,7 @@ KINDS: dict[str, type[Instance[Any]]] = {
 
 
 def kind_of(keys: Mapping[str, Any]) -> type[Instance[Any]]:
-    """The class that reads an instance file with these keys."""
+    """Return the class that reads an instance file with these keys."""
     if keys["problem"] != "genomes" or "genes" not in keys:
         return KINDS[keys["problem"]]
     from gsgraph.genomes.indels.all_genes import AllGenes
@@ -43,6 +43,7 @@ def from_parsed(content: dict[str, Any], text: str) -> Instance[Any]:
 
 
 def from_dict(content: Mapping[str, Any]) -> Instance[Any]:
+    """Check the keys of an instance file, and build its instance."""
     if "problem" not in content:
         if "run" in content and "format" in content:
             raise InputError("this is a run file; `gsgraph runs show` reads it")

@@ -41,7 +41,7 @@ def ancestors(
     jobs: int | None = 1,
     progress: Progress | None = None,
 ) -> Ancestors:
-    """Choose a genome for each inner node of a tree, with as few steps in all as can be found.
+    """Reconstruct viable ancestors on a tree by maximum parsimony, as far as a search can.
 
     Parameters
     ----------
@@ -81,6 +81,12 @@ def ancestors(
         If a leaf has no genome, is forbidden or breaks a rule; or the input is wrong otherwise.
     LimitReached
         If no ancestor is found that obeys the rules.
+
+    References
+    ----------
+    - Sankoff (1975). Minimal mutation trees of sequences. SIAM J. Appl. Math. 28, 35-42.
+    - Bergeron, Mixtacki and Stoye (2006). A unifying view of genome rearrangements. WABI, LNBI
+      4175, 163-173.
 
     Examples
     --------

@@ -38,7 +38,7 @@ class Job:
 
     @property
     def origin(self) -> str:
-        """Equal for jobs that ask the same question of the same bytes."""
+        """A digest that is equal for jobs that ask the same question of the same bytes."""
         options = ascii(sorted(self.options.items())) if self.options else ""
         question = f"{self.engine} {self.decide} {options}".encode()
         return hashlib.sha256(question + self.content).hexdigest()[:32]
@@ -51,7 +51,7 @@ class Result(NamedTuple):
 
 
 def instance_files(paths: Iterable[str]) -> list[str]:
-    """The files given, and the JSON files in and below the folders given."""
+    """Return the files given, and the JSON files in and below the folders given."""
     files = []
     for path in paths:
         if Path(path).is_dir():
@@ -65,7 +65,7 @@ def instance_files(paths: Iterable[str]) -> list[str]:
 
 
 def preload_options(options: dict[str, Any]) -> dict[str, Any]:
-    """`options` with the files that they name read, so that they can travel with each job."""
+    """Read the files that the options name, so that they can travel with each job."""
     files: dict[str, Any] = {"forbid_file": list(map(preload, options.get("forbid_file", [])))}
     if os.path.isfile(options.get("target", "")):
         files["target"] = preload(options["target"])
@@ -75,7 +75,7 @@ def preload_options(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def solve_job(job: Job) -> Result:
-    """What a worker does."""
+    """Build, solve and record one instance. This runs on a worker."""
     try:
         with warnings.catch_warnings(record=True, action="always") as caught:
             instance = build(Loaded(job.file, job.content), **job.options)
@@ -108,6 +108,6 @@ def failure(file: str, error: str) -> Result:
 
 
 def solve_jobs(jobs: Iterable[Job | Result], workers: Workers) -> Iterator[Result]:
-    """Results as they come. Files are read only shortly before a worker is free for them."""
+    """Yield results as they come. A file is read only shortly before a worker is free for it."""
     given = (pools.KnownResult(job) if isinstance(job, Result) else job for job in jobs)
     return pools.run_jobs(solve_job, given, workers, lambda job, why: failure(job.file, why))

@@ -56,6 +56,13 @@ def changes(
     InputError
         If the reference is not found, or no genome can be compared with it.
 
+    References
+    ----------
+    - Bernt and others (2007). CREx: inferring genomic rearrangements based on common intervals.
+      Bioinformatics 23, 2957-2958.
+    - Yancopoulos, Attie and Friedberg (2005). Efficient sorting of genomic permutations by
+      translocation, inversion and block interchange. Bioinformatics 21, 3340-3346.
+
     Examples
     --------
     >>> found = gsgraph.changes("examples/genbank", reference="Homo sapiens")

@@ -99,6 +99,7 @@ def read_landscape(
 
 
 def as_cube(landscape: Landscape) -> TableAsCube:
+    """Turn a table into the hypercube whose forbidden states are its lethal genotypes."""
     table, (source, target) = landscape.table, landscape.ends
     inside = table.between(source, target)
     elements, rows = _elements(landscape), inside
@@ -132,7 +133,7 @@ def as_cube(landscape: Landscape) -> TableAsCube:
 
 
 def _elements(landscape: Landscape) -> list[tuple[int, int, int]]:
-    """For each element: its site, the allele without it, and the allele with it.
+    """Return the site of each element, the allele without it, and the allele with it.
 
     With two alleles, every site that varies is an element. With more, those where the ends differ.
     """

@@ -43,6 +43,11 @@ def epistasis(
     LimitReached
         At the time limit.
 
+    References
+    ----------
+    - Poelwijk, Tănase-Nicola, Kiviet and Tans (2011). Reciprocal sign epistasis is a necessary
+      condition for multi-peaked fitness landscapes. J. Theor. Biol. 272, 141-144.
+
     Examples
     --------
     >>> table = gsgraph.whole_table("examples/tem1.csv")

@@ -66,6 +66,11 @@ def estimate(
     LimitReached
         If no interval can be trusted, or no valid path was met and none ruled out.
 
+    References
+    ----------
+    - Fearnhead and Clifford (2003). On-line inference for hidden Markov models via particle
+      filters. J. R. Stat. Soc. B 65, 887-899.
+
     Examples
     --------
     >>> order = gsgraph.build(permutation="9 8 7 6 5 4 3 2 1", operations="adjacent")

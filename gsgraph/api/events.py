@@ -79,6 +79,13 @@ def events(
     LimitReached
         If no valid path was drawn in time.
 
+    References
+    ----------
+    - Fearnhead and Clifford (2003). On-line inference for hidden Markov models via particle
+      filters. J. R. Stat. Soc. B 65, 887-899.
+    - Wilson (1927). Probable inference, the law of succession, and statistical inference. J. Am.
+      Stat. Assoc. 22, 209-212.
+
     Examples
     --------
     >>> birds = gsgraph.build("examples/mitochondria.txt", source="chicken", target="human")
@@ -118,6 +125,7 @@ def events(
 def _exact_events(
     instance: Instance[Any], problem: Problem[Any], time_budget: TimeBudget, max_states: int | None
 ) -> Events:
+    """Find the exact shares from the graph of all valid paths, or raise `LimitReached`."""
     on_a_cube = isinstance(problem.space, Cube) and problem.detours is None
     budget = quick_budget(problem, time_budget, max_states)
     if max_states is None and not on_a_cube:

@@ -133,6 +133,17 @@ def distances(
     InputError
         If fewer than two genomes can be read.
 
+    References
+    ----------
+    - Bergeron, Mixtacki and Stoye (2006). A unifying view of genome rearrangements. WABI, LNBI
+      4175, 163-173.
+    - Hannenhalli and Pevzner (1999). Transforming cabbage into turnip. J. ACM 46, 1-27.
+    - Bohnenkämper, Braga, Doerr and Stoye (2021). Computing the rearrangement distance of natural
+      genomes. J. Comput. Biol. 28.
+    - Bandelt, Forster and Röhl (1999). Median-joining networks for inferring intraspecific
+      phylogenies. Mol. Biol. Evol. 16, 37-48.
+    - Saitou and Nei (1987). The neighbor-joining method. Mol. Biol. Evol. 4, 406-425.
+
     Examples
     --------
     >>> plasmids = gsgraph.distances("examples/plasmids.txt", genes="all")

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 
 def as_file(given: Input) -> Location:
+    """Return a file as it is, and turn a DataFrame or SeqRecords into the bytes of one."""
     if isinstance(given, str | PathLike):
         return given
     if hasattr(type(given), "columns"):
@@ -36,7 +37,7 @@ def as_file(given: Input) -> Location:
 
 
 def as_files(given: Iterable[Any]) -> list[Location]:
-    """A list of names of files is as good as those names one by one."""
+    """Turn each input into a file. A list of file names counts as those names one by one."""
     files: list[Location] = []
     for one in given:
         if isinstance(one, str | PathLike) or hasattr(one, "features"):
@@ -49,7 +50,7 @@ def as_files(given: Iterable[Any]) -> list[Location]:
 
 
 def as_conditions(where: Mapping[str, object]) -> list[str]:
-    """`COLUMN=VALUE` for each value. A column may have a list of them."""
+    """Write `COLUMN=VALUE` for each value. A column may have a list of values."""
     conditions = []
     for column, wanted in where.items():
         several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
@@ -78,7 +79,7 @@ def _objects(frame: "polars.DataFrame") -> list[str]:
 
 
 def _from_pandas(frame: Any) -> "polars.DataFrame":
-    """Column by column, which needs no PyArrow. An index counts if it has a name or holds text."""
+    """Convert column by column, which needs no PyArrow. A named or text index is kept."""
     import polars
 
     if any(frame.index.names) or frame.index.dtype.kind == "O":

@@ -128,7 +128,7 @@ if build.__doc__:  # it is None under `python -OO`
 
 
 def build_table(file: Input, **options: Unpack[Options]) -> Landscape:
-    """As `build`, for the questions that only a table can answer."""
+    """Build an instance as `build` does, but refuse one that is not a table."""
     return cast(Landscape, _build(as_file(file), _parse_options(options), only_tables=True))
 
 

@@ -62,6 +62,11 @@ def solve(
         Only under `genes="all"`, if copies could not be matched in time or no matching that was
         tried has a path.
 
+    References
+    ----------
+    - Comin, Labarre, Rizzi and Vialette (2016). Sorting with forbidden intermediates.
+      arXiv:1602.06283.
+
     Examples
     --------
     >>> order = gsgraph.build(permutation="2 3 1 4", forbid=["1 3 2 4", "3 2 1 4"])
@@ -104,6 +109,14 @@ def count(
         If `resample` is given and no errors are known.
     LimitReached
         If `time_limit` or `max_states` comes before the answer.
+
+    References
+    ----------
+    - Dénes (1959). The representation of a permutation as the product of a minimal number of
+      transpositions, and its connection with the theory of graphs.
+    - Braga and Stoye (2010). The solution space of sorting by DCJ. J. Comput. Biol. 17, 1145-1165.
+    - Weinreich, Delaney, DePristo and Hartl (2006). Darwinian evolution can follow only very few
+      mutational paths to fitter proteins. Science 312, 111-114.
 
     Examples
     --------
@@ -215,7 +228,7 @@ def draw(
 
 
 def draw_states(instance: Instance[Any], seed: int | None, limits: Limits) -> Iterator[list[Any]]:
-    """As `draw`, for an instance that is `chosen`, with states in its compact form."""
+    """Draw paths as `draw` does, in the compact form, once the choices are resolved."""
     problem, budget = prepare(instance, limits, counting=True)
 
     def generate() -> Iterator[list[Any]]:
@@ -247,6 +260,11 @@ def disjoint_paths(n: int, pairs: Iterable[Iterable[Iterable[int]]]) -> list[lis
     ------
     InputError
         If the pairs are not like that.
+
+    References
+    ----------
+    - Comin, Labarre, Rizzi and Vialette (2016). Sorting with forbidden intermediates.
+      arXiv:1602.06283.
 
     Examples
     --------

@@ -78,6 +78,13 @@ def routes(
     LimitReached
         If `time_limit` or `max_states` comes before the answer.
 
+    References
+    ----------
+    - Weinreich, Delaney, DePristo and Hartl (2006). Darwinian evolution can follow only very few
+      mutational paths to fitter proteins. Science 312, 111-114.
+    - Kimura (1962). On the probability of fixation of mutant genes in a population. Genetics 47,
+      713-719.
+
     Examples
     --------
     >>> tem1 = gsgraph.build("examples/tem1.csv", steps="increasing")
@@ -139,7 +146,7 @@ def routes(
 
 
 def _may_fall(paths: Sweep, instance: Instance[Any]) -> bool:
-    """Whether a walk on a table with no step rule is ever offered a step that gains nothing."""
+    """Return whether a walk on a table with no step rule may be offered a step with no gain."""
     if not isinstance(instance, Landscape) or instance.steps != "any":
         return False
     region, score = paths.region, np.append(instance.score, np.nan)  # the last is read for row -1
@@ -152,7 +159,7 @@ def _may_fall(paths: Sweep, instance: Instance[Any]) -> bool:
 
 
 def _with_support(work: MapWork, resampling: Resampling) -> MapWork:
-    """With the share of draws in which each step is open, and each likely path valid."""
+    """Add the share of resampled tables in which each step is open, and each top path valid."""
     graph = work.weights.sweep
     columns, paths = resampling.columns(graph), np.array([path for path, _ in work.top], np.intp)
     steps, top = [np.zeros(len(layer.low)) for layer in graph.layers[1:]], np.zeros(len(paths))

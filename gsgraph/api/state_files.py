@@ -31,7 +31,7 @@ def read_states(
     instance: Instance[Any],
     options: InstanceOptions,
 ) -> list[Any]:
-    """The states in a file. Blank lines, `#` comments and a header are passed over."""
+    """Read the states in a file, passing over blank lines, `#` comments and a header."""
     notation, encoding = options.notation, options.encoding
     with located(file_label(location)):
         text = read_text(location, encoding).replace("\r\n", "\n").replace("\r", "\n")
@@ -71,7 +71,7 @@ def read_states(
 
 
 def _state_columns(header: str, lines: list[str], instance: Instance[Any]) -> list[str] | None:
-    """Each line's state, if the file is a table in which other columns stand beside it."""
+    """Return the state of each line, if the file is a table that has other columns too."""
     delimiter = next((mark for mark in "\t;," if mark in header), None)
     if delimiter is None or not lines:
         return None
@@ -97,7 +97,7 @@ def _state_columns(header: str, lines: list[str], instance: Instance[Any]) -> li
 
 
 def _is_header(line: str, instance: Instance[Any], above_bits: bool) -> bool:
-    """A line of words that is no attempt at a state. When in doubt it is not a header."""
+    """Return whether a line of words is surely no attempt at a state."""
     line, names = strip_padding(line), instance.vocabulary
     if line[:1] in "([{<⟨" or line.startswith(("Permutation(", "set()")) or line in ("Ø", "ø"):
         return False
@@ -109,13 +109,13 @@ def _is_header(line: str, instance: Instance[Any], above_bits: bool) -> bool:
     with suppress(InputError):
         instance.parse(line)
         return False
-    like_items = [
-        word
-        for word in cells[:50]
-        if parse_whole_number(word) is not None or did_you_mean(word, names)
-    ]
-    numbered_title = not names and cells[0].isalpha() and len(cells[0]) > 3  # such as "Table 1"
-    return 2 * len(like_items) < len(cells[:50]) + numbered_title
+    cells = cells[:50]
+    like_items = sum(
+        parse_whole_number(word) is not None or bool(did_you_mean(word, names)) for word in cells
+    )
+    if not names and cells[0].isalpha() and len(cells[0]) > 3:  # a title such as "Table 1"
+        return 2 * like_items <= len(cells)
+    return 2 * like_items < len(cells)
 
 
 def forbidden_states(instance: Instance[Any], options: InstanceOptions) -> list[Any]:

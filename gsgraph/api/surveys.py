@@ -74,6 +74,13 @@ def peaks(
     LimitReached
         If `time_limit` or `max_states` comes before the answer.
 
+    References
+    ----------
+    - Poelwijk, Tănase-Nicola, Kiviet and Tans (2011). Reciprocal sign epistasis is a necessary
+      condition for multi-peaked fitness landscapes. J. Theor. Biol. 272, 141-144.
+    - Kimura (1962). On the probability of fixation of mutant genes in a population. Genetics 47,
+      713-719.
+
     Examples
     --------
     >>> table = gsgraph.whole_table("examples/tem1.csv")
@@ -148,7 +155,7 @@ def _list_rivals(table: Measurements, peak_rows: Array, support: Array) -> list[
 
 
 def as_survey(instance: Landscape) -> Landscape:
-    """The question of a survey: every step gains, and may go anywhere."""
+    """Return the question of a survey, in which every step gains and may go anywhere."""
     if instance.steps == "nondecreasing":
         raise InputError("this needs a gain at each step; leave out --steps nondecreasing")
     instance = replace(instance, steps="increasing", detours="any", target=instance.source)
@@ -166,7 +173,9 @@ def whole_region(instance: Landscape, limits: Limits) -> AllRows:
 def reach(
     instance: Instance[Any], *, time_limit: float | None = None, progress: Progress | None = None
 ) -> Reach:
-    """Sort the genotypes that are fitter than the source by how increasing steps get to them.
+    """Sort the genotypes that are fitter than the source by the accessible paths to them.
+
+    A path is accessible if each of its steps gains fitness.
 
     Parameters
     ----------
@@ -186,6 +195,13 @@ def reach(
         If the source is not known, or has no value.
     LimitReached
         At the time limit.
+
+    References
+    ----------
+    - Wu, Dai, Olson, Lloyd-Smith and Sun (2016). Adaptation in protein fitness landscapes is
+      facilitated by indirect paths. eLife 5, e16965.
+    - Weinreich, Delaney, DePristo and Hartl (2006). Darwinian evolution can follow only very few
+      mutational paths to fitter proteins. Science 312, 111-114.
 
     Examples
     --------

@@ -70,6 +70,7 @@ def thresholds(
 
 
 def _measured_curve(instance: Landscape, paths: Sweep, points: int, budget: Budget) -> Thresholds:
+    """Find the bottleneck and the curve of the table as it was measured."""
     if not paths.layers:
         return Thresholds(instance, None, None, [])
     # What has no value never limits a path: the two ends, and missing genotypes if allowed.
@@ -85,7 +86,7 @@ def _measured_curve(instance: Landscape, paths: Sweep, points: int, budget: Budg
 
 
 def _with_band(result: Thresholds, resampling: Resampling, most: int, budget: Budget) -> Thresholds:
-    """The band reaches as far as the bottlenecks of the draws do, so it takes a second pass."""
+    """Add the resampled band. A first pass finds the bottlenecks, which it must reach."""
     sign = -1 if result.instance.lower_is_better else 1
     widest = np.concatenate([x.bottlenecks(block) for x, block in resampling.trials(budget)])
     finite = widest[np.isfinite(widest)]

@@ -40,7 +40,7 @@ COMMANDS = {
 
 
 def application(only: str | None = None) -> typer.Typer:
-    """If `only` names a command, the others are left out: building them takes time."""
+    """Build the application. If `only` names a command, the others are left out to save time."""
     app = typer.Typer(
         name="gsgraph",
         help="Find shortest paths that avoid forbidden states, and explore them in Neo4j.",
@@ -61,7 +61,7 @@ def application(only: str | None = None) -> typer.Typer:
 
 
 def __getattr__(name: str) -> typer.Typer:
-    """`app` is the application with every command. It is built only if it is asked for."""
+    """Build `app`, the application with every command, when it is first asked for."""
     if name != "app":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return globals().setdefault("app", application())  # type: ignore[no-any-return]
@@ -95,7 +95,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _exit_quickly(status: object) -> None:
-    """Python would collect all that it imported, and wait for a solver that was left behind."""
+    """Skip Python's last garbage collection, and the wait for a solver that was left behind."""
     gc.freeze()
     if isinstance(status, int) and any(t.name.startswith("HiGHS") for t in threading.enumerate()):
         sys.stdout.flush()

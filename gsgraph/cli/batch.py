@@ -107,6 +107,7 @@ class _RunSaver:
 
     @contextmanager
     def _noting_errors(self) -> Iterator[None]:
+        """Remember a database error that is raised inside the block, and go on."""
         try:
             yield
         except Refused as error:
@@ -119,6 +120,7 @@ class _RunSaver:
             self.failure = error
 
     def stored_answer(self, origin: str) -> dict[str, Any] | None:
+        """Return the line of a job whose run is stored already, or None."""
         if self._store and origin in self._origins and not self.failure:
             with self._noting_errors():
                 summary = self._store.summary(self._origins[origin])
@@ -137,7 +139,7 @@ class _RunSaver:
 
 @contextmanager
 def _progress_bar(total: int) -> Iterator[Callable[[str], None]]:
-    """Yields a function that prints one file's line and moves the progress bar on."""
+    """Give a function that prints one file's line and moves the progress bar on."""
     from rich.progress import MofNCompleteColumn, Progress
 
     bar = Progress(

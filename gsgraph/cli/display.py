@@ -19,6 +19,7 @@ SHORTENED = "Shortened at each …; --full or --json gives everything."
 
 
 def headline(answer: str, reason: str) -> None:
+    """Print YES, NO or UNKNOWN, and the reason."""
     output.say(f"{reason}.", head=f"{answer.upper()}:", style=output.ANSWER_STYLES[answer])
 
 
@@ -31,18 +32,19 @@ def fitness_text(fitness: float | None) -> str:
 
 
 def say_more(number: int) -> None:
+    """Say how many rows were left out, if any."""
     if number > 0:
         output.say(f"… and {number:,} more; --top N or --full shows them.")
 
 
 def say_how_to_repeat(seed: int | None, samples: int | None) -> None:
-    """How to repeat a sampled answer, and how to improve it."""
+    """Say how to repeat a sampled answer, and how to improve it."""
     options = f"--seed {seed} --samples {samples}"
     output.say(f"{options} gives the same again; more samples or a --time-limit narrow it.")
 
 
 def conventions(instance: Instance[Any], has_path: object, *more: str) -> None:
-    """The line that ends every answer, after a hint if nothing was `found`."""
+    """Print the line that ends every answer, after a hint on detours if there is no path."""
     ends = instance.source, instance.target
     needless = has_path or any(end in instance.forbidden or instance.barrier(end) for end in ends)
     if not needless and instance.detours is None and instance.takes_detours:
@@ -53,7 +55,7 @@ def conventions(instance: Instance[Any], has_path: object, *more: str) -> None:
 def path(
     instance: Instance[Any], states: Sequence[Any], *, full: bool, scenario: Scenario | None = None
 ) -> None:
-    """Each move, and the state after it. The two steps of a transposition share a row."""
+    """Print each move, and the state after it. The two steps of a transposition share a row."""
     acts: list[Act | None] = [Act("", 0, 0)]
     acts += scenario.acts if scenario else (Act("", i, i) for i in range(1, len(states)))
     if not full and len(acts) > STEPS_SHOWN + 2:
@@ -88,6 +90,7 @@ def path(
 
 
 def solution(solved: Solution, *, full: bool) -> None:
+    """Print an answer with its path and its figures."""
     headline(solved.answer, solved.reason)
     if solved.states is not None:
         output.say()
@@ -102,7 +105,7 @@ def solution(solved: Solution, *, full: bool) -> None:
 
 
 def explanation(instance: Instance[Any], result: Explanation, top: int | None) -> None:
-    """With `top` None, nothing is shortened."""
+    """Print the first `top` rows of each list, or with None all of them in full."""
 
     def text(plain: Any) -> str:
         if isinstance(plain, tuple):

@@ -45,7 +45,7 @@ def query(
     from gsgraph.cli.rows import print_rows
     from gsgraph.store.cypher import named_queries, named_query
 
-    if (name is not None) + (cypher is not None) + list_them != 1:
+    if [name is not None, cypher is not None, list_them].count(True) != 1:
         raise InputError("give one of: a query's name, --cypher TEXT, or --list")
     form = "json" if json else "csv" if csv else form
     given = _parse_parameters(param)
@@ -96,14 +96,14 @@ def _parse_parameters(texts: list[str] | None) -> dict[str, str]:
 
 
 def _parse_value(text: str) -> Any:
-    """JSON where it is that, else the text itself."""
+    """Read a parameter as JSON if it is that, and else as text."""
     with suppress(ValueError, RecursionError):
         return loads(text)
     return text
 
 
 def _arguments(store: "Store", run_id: str, given: dict[str, str]) -> dict[str, Any]:
-    """The values for a named query. A `state` may be typed in any form that its run takes."""
+    """Return the values for a named query. A `state` may be typed in any form its run takes."""
     values = {key: _parse_value(text) for key, text in given.items()}
     if "state" in given:
         instance = store.instance(run_id)

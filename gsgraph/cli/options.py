@@ -244,6 +244,7 @@ def _help_order(parameter: inspect.Parameter) -> tuple[int, int]:
 
 
 def _parameter(name: str) -> inspect.Parameter:
+    """Return the parameter by which Typer knows one of the library's options."""
     flag, types = FLAGS[name], types_of(name)
     kind: Any = str  # the library reads numbers itself, so that no digit is lost
     if is_repeatable(name):

@@ -38,7 +38,7 @@ def console(*, stderr: bool = False) -> "Console":
 
 
 def say(text: str = "", *, head: str = "", style: str = "bold", stderr: bool = False) -> None:
-    """One line, with `head` before it in `style`."""
+    """Print one line, with `head` before it in `style`."""
     progress.stop()
     stream = sys.stderr if stderr else sys.stdout
     if not (head and stream.isatty()):  # Rich is slow to import, and would have nothing to do
@@ -66,6 +66,7 @@ def warnings_to(write: Callable[[str], None]) -> Iterator[None]:
 
 
 def show_error(error: GsgraphError) -> None:
+    """Print an error with its notes on standard error."""
     notes: list[str] = getattr(error, "__notes__", [])
     first, *rest = error.message.split("\n") + notes
     head = "Unknown:" if isinstance(error, LimitReached) else "Error:"
@@ -75,7 +76,7 @@ def show_error(error: GsgraphError) -> None:
 
 
 def emit(value: dict[str, Any]) -> None:
-    """One line of JSON. An iterator among the values is written as a list, an entry at a time.
+    """Print one line of JSON. An iterator among the values is written as a list, entry by entry.
 
     Each value is looked up only when its turn comes, so an iterator can still change later ones.
     """
@@ -94,6 +95,7 @@ def emit(value: dict[str, Any]) -> None:
 
 
 def result(value: Any, sentence: str, *, json: bool) -> None:
+    """Print `value` as JSON, or else the sentence."""
     if json:
         emit(value)
     else:
@@ -101,7 +103,7 @@ def result(value: Any, sentence: str, *, json: bool) -> None:
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
-    """Aligned columns; returns the number of rows. A long cell folds, and is never cut.
+    """Print aligned columns, and return the number of rows. A long cell folds, and is never cut.
 
     Numbers stand to the right. The first rows set the widths, so that no more are held at once.
     """
@@ -154,6 +156,7 @@ class _Progress:
         self._last_topic = ""
 
     def working(self, text: str) -> None:
+        """Show what is being done, on a terminal only."""
         if not sys.stderr.isatty():
             return
         from rich.text import Text
@@ -164,6 +167,7 @@ class _Progress:
         self._status.update(Text(text))
 
     def waiting(self, text: str) -> None:
+        """Show a long wait, which is also noted once where there is no terminal."""
         self.working(text)
         topic = text.partition(":")[0]
         if self._status is None and topic != self._last_topic:

@@ -15,7 +15,7 @@ from gsgraph.store.connection import conversion_error
 
 
 def print_rows(columns: list[str], rows: Iterable[Sequence[Any]], form: str) -> None:
-    """Each row is printed as it comes. A query that fails at its first row prints nothing."""
+    """Print each row as it comes. A query that fails at its first row prints nothing."""
     rows = iter(rows)
     rows = chain(list(islice(rows, 1)), rows)
     if form == "json":
@@ -52,7 +52,7 @@ def _text(value: Any) -> str:
 
 
 def _unknown_type_text(value: Any) -> str:
-    """Inside a list or a map, the driver leaves a stand-in for what it could not convert."""
+    """Write any other value as text, unless it is the driver's stand-in for an error."""
     if isinstance(error := getattr(value, "error", None), Exception):
         raise conversion_error("a list or a map", error)
     return str(value)

@@ -1,4 +1,4 @@
-"""How commands find runs, and where they put their results."""
+"""How commands find runs, and connect to the store."""
 
 import os
 import sys
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @contextmanager
 def open_store() -> Iterator["Store"]:
-    """The store, with any runs that were waiting for it stored first."""
+    """Connect to the store, and first store any runs that were waiting for it."""
     from gsgraph.store.outbox import Outbox
 
     with _hide_module("pandas"):  # the driver would import it, which takes as long as a small run
@@ -34,7 +34,7 @@ def open_store() -> Iterator["Store"]:
 
 @contextmanager
 def _hide_module(module: str) -> Iterator[None]:
-    """Inside, that module seems not to be installed, unless it is imported already."""
+    """Make a module seem not to be installed inside the block, unless it is imported already."""
     modules: dict[str, Any] = sys.modules
     modules.setdefault(module, None)
     try:
@@ -45,7 +45,7 @@ def _hide_module(module: str) -> Iterator[None]:
 
 
 def read_if_file(name: str) -> "AnyRun | None":
-    """The run in the file of that name, if RUN means a file."""
+    """Return the run in the file of that name, or None if the name means a stored run."""
     from gsgraph.store.run_file import read_run
 
     exists = name == "-" or (os.path.exists(name) and not os.path.isdir(name))
@@ -54,7 +54,7 @@ def read_if_file(name: str) -> "AnyRun | None":
 
 
 def load_run(name: str) -> "AnyRun":
-    """From its file, with no database, or else from the store."""
+    """Read a whole run from its file, with no database, or else from the store."""
     if run := read_if_file(name):
         return run
     with open_store() as store:
@@ -63,7 +63,7 @@ def load_run(name: str) -> "AnyRun":
 
 @contextmanager
 def open_stored_run(name: str) -> Iterator[tuple["Store", str]]:
-    """The store and a run's id in it. A run file is imported first."""
+    """Give the store and the id of a run in it. A run file is imported first."""
     run = read_if_file(name)
     with open_store() as store:
         if run and store.add(run):

@@ -12,24 +12,24 @@ _BYTE_TO_DIGIT = [(b"0" * (1 << bit) + b"1" * (1 << bit)) * (128 >> bit) for bit
 
 
 def flags(mask: int) -> bytes:
-    """One byte for each bit of `mask`, lowest first: 1 where it is set. Suits `compress`."""
+    """Return one byte for each bit of `mask`, lowest first, as `compress` takes them."""
     return bin(mask)[:1:-1].encode().translate(_DIGIT_TO_FLAG)
 
 
 def from_flags(chosen: Iterable[bool]) -> int:
-    """The inverse of `flags`."""
+    """Return the mask that has a bit for each true value, the first one lowest."""
     return int(bytes(chosen)[::-1].translate(_FLAG_TO_DIGIT) or b"0", 2)
 
 
 def indices(mask: int) -> list[int]:
-    """The positions of the set bits, ascending."""
+    """Return the positions of the set bits, ascending."""
     if mask.bit_count() > 8:
         return list(compress(count(), flags(mask)))
     return [bit.bit_length() - 1 for bit in single_bits(mask)]
 
 
 def single_bits(mask: int) -> Iterator[int]:
-    """Each set bit as a mask of its own, ascending."""
+    """Yield each set bit as a mask of its own, ascending."""
     while mask:
         bit = mask & -mask
         yield bit
@@ -37,7 +37,7 @@ def single_bits(mask: int) -> Iterator[int]:
 
 
 def lowest_bit(mask: int) -> int:
-    """The position of the lowest set bit."""
+    """Return the position of the lowest set bit."""
     return (mask & -mask).bit_length() - 1
 
 
@@ -57,7 +57,7 @@ class SetIndex:
         ]
 
     def supersets(self, members: int, among: int | None = None) -> int:
-        """The positions, as a bit set, of the sets (out of `among`) that contain `members`."""
+        """Return, as a bit set, the positions in `among` of the sets that contain `members`."""
         start = self._everything if among is None else among
         return reduce(and_, compress(self._holders, flags(members)), start)
 
@@ -92,7 +92,7 @@ class SubsetMap(MutableMapping[int, int]):
         return len(self._values)
 
     def set_defaults(self, subsets: Iterable[int], value: int) -> None:
-        """As `setdefault` for each of them."""
+        """Give `value` to each of the subsets that has no value yet."""
         size, set_default = self._size, self._values.setdefault
         for subset in subsets:
             set_default(subset.to_bytes(size), value)

@@ -1,4 +1,4 @@
-"""The limits on one piece of work, and its sign of life."""
+"""The limits on one piece of work, and its reports of progress."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -44,6 +44,8 @@ PACE_ALLOWANCE = 2  # the first moments of a sweep are taken to be at least half
 
 
 class _Forecast(NamedTuple):
+    """A forecast that is waiting to run, with the time and the states at which its work began."""
+
     run: Callable[[], None]
     began: float
     held: int
@@ -73,7 +75,7 @@ class Budget:
         self._next_report = monotonic() + 0.25
 
     def __reduce__(self) -> tuple[type["Budget"], tuple[()]]:
-        """Its work is over by the time that a result is pickled."""
+        """Pickle an empty budget, since the work is over by the time a result is pickled."""
         return Budget, ()
 
     def set_state_cap(self, state_bytes: int, max_states: int | None) -> None:
@@ -82,7 +84,7 @@ class Budget:
 
     @contextmanager
     def temporary_states(self) -> Iterator[None]:
-        """For work whose states are let go when it ends."""
+        """Stop counting the states that are spent inside the block once it ends."""
         held = self.states
         try:
             yield
@@ -90,23 +92,23 @@ class Budget:
             self.states = held
 
     @contextmanager
-    def with_forecast(self, look: Callable[[], None]) -> Iterator[None]:
-        """For work that may not finish: if it is not over in a moment, `look` is called once."""
+    def with_forecast(self, forecast: Callable[[], None]) -> Iterator[None]:
+        """Call `forecast` once if the work inside the block is not over in a moment."""
         outer, began = self._forecast, (monotonic(), self.states)
-        self._forecast = _Forecast(look, *began)
+        self._forecast = _Forecast(forecast, *began)
         try:
             yield
         finally:
             self._forecast = outer
 
     def lift_caps(self, time_limit: float) -> None:
-        """For work that has shown that it fits: only the time bounds it now, and it is silent."""
+        """Leave only a time limit on work that is known to fit, and stop reporting progress."""
         self.max_states = self._max_terms = math.inf
         self._time_limit, self._deadline = time_limit, monotonic() + time_limit
         self._progress = None
 
     def states_left(self) -> float:
-        """How many more states fit under the cap, and in the time left at the pace of late."""
+        """Return how many more states fit under the cap and, at this pace, in the time left."""
         in_time = PACE_ALLOWANCE * self._pace * max(self._deadline - monotonic(), 1e-9)
         return min(self.max_states - self.states, in_time)
 
@@ -124,7 +126,7 @@ class Budget:
             )
 
     def report(self, text: str) -> None:
-        """As `spend`, for work that can say how far it is."""
+        """Report `text` in place of the usual line of progress, and check the clock."""
         if self._progress:
             self._progress(text)
             self._next_report = math.inf

@@ -48,7 +48,7 @@ class Cube(CountableSpace[int]):
             left ^= bit
 
     def first_steps(self, states: list[int], goal: int) -> Iterator[tuple[int, list[int]]]:
-        """Each of the states of one level, with its steps that lead where no earlier one's does.
+        """Yield each state of one level, with the steps to states that no earlier one reaches.
 
         Two states have a step in common just if they have a state behind them in common. That
         level is the smaller one while a search widens, so the steps need not be looked up.

@@ -13,7 +13,7 @@ class _FlagMessage(Exception):
 
     @property
     def message(self) -> str:
-        """As the command prints it, with `--lethal-below` where `str` has `lethal_below`."""
+        """The text as the command prints it, with `--lethal-below` for `lethal_below`."""
         return super().__str__()
 
     def __str__(self) -> str:
@@ -100,11 +100,12 @@ class InputWarning(_FlagMessage, UserWarning):
 
 
 def warn(message: str) -> None:
+    """Issue an `InputWarning`."""
     warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def message_of(warning: Warning | str) -> str:
-    """For the command, which shows the warnings of other libraries too."""
+    """Return the text of any warning as the command prints it."""
     return warning.message if isinstance(warning, InputWarning) else str(warning)
 
 

@@ -60,7 +60,7 @@ logging.getLogger("matplotlib.font_manager").addFilter(lambda x: "font weight" n
 
 @contextmanager
 def _figure_style() -> Iterator[None]:
-    """With an installed font for Chinese, Japanese and Korean behind the usual one."""
+    """Apply gsgraph's style, with a fallback font for Chinese, Japanese and Korean."""
     fonts = sorted({font.name for font in fontManager.ttflist if _CJK_FONT.search(font.name)})
     family = {"font.family": [*matplotlib.rcParams["font.family"], *fonts[:3]]}
     with matplotlib.rc_context(STYLE | family), warnings.catch_warnings(record=True) as caught:
@@ -86,13 +86,13 @@ class Figure(matplotlib.figure.Figure):
     """A Matplotlib figure that shows itself in a notebook."""
 
     def save(self, location: Location) -> None:
-        """As SVG, PDF or PNG, by the name's ending. The file appears whole or not at all."""
+        """Write SVG, PDF or PNG, by the suffix of `location`. The file appears whole or never."""
         kind = figure_format(location)
         with _figure_style(), atomic_write(location) as file:
             self.savefig(file, format=kind)
 
     def svg(self) -> str:
-        """An `<svg>` element, to stand inside a page."""
+        """Return an `<svg>` element that can stand inside a page."""
         text = io.StringIO()
         with _figure_style():
             self.savefig(
@@ -104,12 +104,13 @@ class Figure(matplotlib.figure.Figure):
 
 
 def draw_on(axes: Any, chart: Chart) -> None:
+    """Draw a chart on the user's own axes."""
     with _figure_style():
         chart.draw(axes)
 
 
 def arrange_panels(charts: Iterable[Chart]) -> Figure:
-    """Charts side by side, in as many rows as it takes. Of several, each gets a letter."""
+    """Draw charts side by side, in as many rows as it takes. If several, each gets a letter."""
     rows: list[list[Chart]] = []
     for chart in charts:
         if not rows or sum(other.width for other in rows[-1]) + chart.width > WIDEST_ROW:
@@ -130,12 +131,12 @@ def arrange_panels(charts: Iterable[Chart]) -> Figure:
 
 
 def escape_mathtext(text: str) -> str:
-    """Matplotlib would read what stands between two dollar signs as a formula."""
+    """Escape dollar signs, between which Matplotlib would read a formula."""
     return printable(text).replace("$", r"\$")
 
 
 def text_colour_on(fill: Any) -> str:
-    """The colour of text that can be read on this one."""
+    """Return the colour of text that can be read on this fill."""
     return "white" if 0.3 * fill[0] + 0.6 * fill[1] + 0.1 * fill[2] < 0.5 else "black"
 
 
@@ -144,7 +145,7 @@ def is_drawable(value: float) -> bool:
 
 
 def fitness_scale(values: Iterable[float]) -> Normalize:
-    """Logarithmic where values are positive and span more than two powers of ten."""
+    """Return a colour scale, which is logarithmic if positive values span over 100-fold."""
     finite = [value for value in values if is_drawable(value)] or [0]
     low, high = min(finite), max(finite)
     return (

@@ -47,23 +47,23 @@ _BYTE_ORDER_MARKS = {
 
 
 def file_label(location: Location) -> str:
-    """How messages name a file."""
+    """Return the name by which messages refer to a file."""
     return "standard input" if location == "-" else os.fspath(location)
 
 
 def uncompressed_name(location: Location) -> str:
-    """A file's own name, without the suffix of its compression."""
+    """Return the name of a file without its folder or the suffix of its compression."""
     name = os.fsencode(Path(location).name).decode(errors="replace")
     return re.sub(r"\.(gz|bz2|xz|zip)$", "", name)
 
 
 def stem(location: Location) -> str | None:
-    """A default name for what a file holds."""
+    """Return a default name for what a file holds, or None for standard input."""
     return None if location == "-" else Path(uncompressed_name(location)).stem.strip() or None
 
 
 def read_bytes(location: Location) -> bytes:
-    """The content of a file, or of standard input for `-`, as stored."""
+    """Return the content of a file as it is stored, or standard input for `-`."""
     if isinstance(location, Loaded):
         return location.content
     try:
@@ -78,7 +78,7 @@ def read_bytes(location: Location) -> bytes:
 
 
 def preload(location: Location) -> Loaded:
-    """For a file that is needed several times, or on another machine."""
+    """Read a file now, because it is needed several times or on another machine."""
     with located(file_label(location)):
         return Loaded(file_label(location), read_bytes(location))
 
@@ -92,12 +92,13 @@ def _read_all(stream: IO[bytes]) -> bytes:
 
 
 def check_bytes(size: int, subject: str) -> None:
+    """Refuse a size above the limit. `subject` starts the message."""
     if size > limits.MAX_FILE_BYTES:
         raise InputError(f"{subject} larger than the limit of {limits.MAX_FILE_BYTES >> 20:,} MiB")
 
 
 def decompress(content: bytes) -> bytes:
-    """`content` without its compression, if it has any. A workbook stays the zip that it is."""
+    """Return `content` without its compression, if it has any. A workbook stays a zip."""
     method = next((name for start, name in _COMPRESSIONS.items() if re.match(start, content)), None)
     if method is None:
         return content
@@ -139,7 +140,7 @@ def _open_compressed(content: bytes, method: str) -> IO[bytes]:
 
 
 def _only_member(content: bytes) -> str | None:
-    """The name of the one file in a zip. None for a workbook."""
+    """Return the name of the one file in a zip, or None if the zip is a workbook."""
     from zipfile import ZipFile
 
     with ZipFile(io.BytesIO(content)) as archive:
@@ -155,7 +156,7 @@ def _only_member(content: bytes) -> str | None:
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:
-    """Text in the encoding that is given or marked; else UTF-8; else Windows-1252."""
+    """Decode text as the option or a byte order mark says, else as UTF-8 or Windows-1252."""
     encoding = encoding or _detect_unicode(content)
     try:
         try:
@@ -181,6 +182,7 @@ def decode(content: bytes, encoding: str | None = None) -> str:
 
 
 def _detect_unicode(content: bytes) -> str | None:
+    """Return the encoding that a byte order mark or the zero bytes of UTF-16 show."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
@@ -225,7 +227,7 @@ def figure_format(location: Location) -> str:
 
 @contextmanager
 def atomic_write(location: Location) -> Iterator[IO[bytes]]:
-    """A file to write that takes the place of `location` only once it is whole and on disk."""
+    """Open a file that takes the place of `location` only once it is whole and on disk."""
     path = Path(location)
     try:
         if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced

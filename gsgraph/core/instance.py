@@ -110,7 +110,7 @@ class Instance(StateReader[S], StateWriter[S]):
         return self
 
     def forbidding(self, states: Sequence[S]) -> Self:
-        """A copy in which `states`, already encoded, are forbidden too."""
+        """Return a copy in which `states`, given in the compact form, are forbidden too."""
         listed = len(self.forbidden) + len(states)
         check_size(self.width, listed)
         forbidden = self.forbidden.union(states)
@@ -178,17 +178,18 @@ class Instance(StateReader[S], StateWriter[S]):
         return True
 
     def essential(self) -> Self:
-        """A copy without what no path of this question could meet, for a run to keep."""
+        """Return a copy without what no path could meet, which is what a run keeps."""
         return self
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without what is cached, which holds functions."""
+        """Leave out cached values, which hold functions that cannot be pickled."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     # What is forbidden without being listed.
 
     @cached_property
     def tests(self) -> dict[Any, Rule]:
+        """Each rule, with the test that it stands for."""
         return {rule: self._parse_rule(rule) for rule in self.rules}
 
     def _parse_rule(self, rule: str | Callable[[Plain], bool]) -> Rule:
@@ -204,7 +205,7 @@ class Instance(StateReader[S], StateWriter[S]):
             return self.known_rules[name](self, words)
 
     def barrier(self, state: S) -> str | None:
-        """Why `state` is forbidden even if it is not listed: words that follow "it is"."""
+        """Return why a state that is not listed is forbidden, as words that follow "it is"."""
         for rule, test in self.tests.items():
             if not test.holds(state):
                 return f"ruled out by '{rule_text(rule)}'"
@@ -212,14 +213,14 @@ class Instance(StateReader[S], StateWriter[S]):
 
     @abstractmethod
     def differences(self, a: S, b: S) -> Iterable[Hashable]:
-        """The parts of a state that can change on the shortest paths between two."""
+        """Return the parts of a state that can change on the shortest paths from `a` to `b`."""
 
     # The problem that engines get.
 
     def choices(
         self, time_limit: float | None, progress: Callable[[str], None] | None
     ) -> Choices | None:
-        """Where something must be chosen before it can be reduced: the instances that result."""
+        """Return an instance for each way to decide what this one leaves open, if anything."""
         return None
 
     def _resolve_choices(self, limits: Limits) -> Self:
@@ -228,14 +229,14 @@ class Instance(StateReader[S], StateWriter[S]):
 
     @abstractmethod
     def reduce(self) -> Problem[Any]:
-        """The problem for engines: on a hypercube wherever the instance is equivalent to one."""
+        """Return the problem for engines, on a hypercube if the instance is equivalent to one."""
 
     @abstractmethod
     def unreduced(self) -> Problem[Any]:
-        """The problem on all states, as detours need it."""
+        """Return the problem on all states, as detours need it."""
 
     def to_solve(self) -> Problem[Any]:
-        """The problem with the rules and the detours in it."""
+        """Return the problem with the rules and the detours in it."""
         problem = self.reduce() if self.detours is None else self.unreduced()
         restore = problem.restore
         if self.rules and not problem.test:
@@ -249,11 +250,11 @@ class Instance(StateReader[S], StateWriter[S]):
         return replace(problem, detours=inf if self.detours == "any" else self.detours)
 
     def to_count(self) -> Problem[Any]:
-        """A problem with the same valid paths, where another space counts them more easily."""
+        """Return a problem with the same valid paths, in the space that counts them best."""
         return self.to_solve()
 
     def narrator(self, problem: Problem[Any]) -> EventNamer[Any]:
-        """Tells the events of the steps of one of its problems."""
+        """Return the object that names the event of each step in `problem`."""
         restore = problem.restore
 
         def name(before: Any, after: Any) -> str:
@@ -267,7 +268,7 @@ class Instance(StateReader[S], StateWriter[S]):
         return EventNamer(name, touched)
 
     def preferred_moves(self, problem: Problem[Any]) -> Callable[[Any], Iterator[list[Any]]] | None:
-        """Where some paths are easier to read than others: the moves of those, from any state."""
+        """Return the moves of the paths that are easiest to read, if some are easier."""
         return None
 
     # What it says of itself, and of a path.
@@ -278,27 +279,27 @@ class Instance(StateReader[S], StateWriter[S]):
         """Its kind and size, in a few words."""
 
     def doubts(self) -> Iterator[str]:
-        """What its author should be warned of."""
+        """Yield the warnings that the author of the instance should see."""
         return iter(())
 
     def account(self) -> dict[str, Any]:
-        """What was made of its file, as keys for the JSON of an answer."""
+        """Return what was made of its file, as keys for the JSON of an answer."""
         return {}
 
     def remarks(self) -> Iterator[str]:
-        """Sentences that follow a solution."""
+        """Yield sentences to print after a solution."""
         return iter(())
 
     def scope(self) -> str:
-        """Words that follow "the source is the target", if that holds only for a part of them."""
+        """Return words to follow "the source is the target", if only a part was compared."""
         return ""
 
     @abstractmethod
     def own_conventions(self) -> list[str]:
-        """What counts as a step and as forbidden, in phrases."""
+        """Return phrases that say what counts as a step and as forbidden."""
 
     def conventions(self, *more: str) -> str:
-        """The line that says under which assumptions an answer holds."""
+        """Return the line that says under which assumptions an answer holds."""
         length = "detours of any length" if self.detours else "shortest paths only"
         if isinstance(self.detours, int):
             length = f"detours of up to {plural(self.detours, 'step')}"
@@ -307,16 +308,17 @@ class Instance(StateReader[S], StateWriter[S]):
         return f"Conventions: {'; '.join([*self.own_conventions(), *rules, length, *more])}."
 
     def steps_left(self, path: Sequence[S]) -> list[int]:
+        """Return the distance from each state of `path` to the target."""
         space = self.unreduced().space
         return [space.gap(state, self.target) for state in path]
 
     def ways(self, path: Sequence[S]) -> list[str]:
-        """Whether each step goes `forwards`, `backwards` or `sideways`, seen from the target."""
+        """Say of each step whether it goes `forwards`, `backwards` or `sideways` to the target."""
         left = pairwise(self.steps_left(path))
         return ["forwards" if b < a else "backwards" if b > a else "sideways" for a, b in left]
 
     def show_move_and_way(self, before: S, after: S) -> str:
-        """`show_move`, marked if the step is a detour."""
+        """Describe a step as `show_move` does, and mark it if it is a detour."""
         way = "forwards" if self.detours is None else self.ways([before, after])[0]
         return self.show_move(before, after) + ("" if way == "forwards" else f" ({way})")
 
@@ -324,7 +326,7 @@ class Instance(StateReader[S], StateWriter[S]):
         return f"<{type(self).__name__} n={self.n}, {len(self.forbidden)} forbidden>"
 
     def fitness(self, state: S) -> float | None:
-        """That of a state in the compact form, if it has one."""
+        """Return the fitness of a state in the compact form, or None if it has none."""
         return None
 
     # Its instance file.
@@ -336,10 +338,10 @@ class Instance(StateReader[S], StateWriter[S]):
 
     @abstractmethod
     def own_keys(self) -> dict[str, Any]:
-        """The part of `header` that depends on its kind."""
+        """Return the part of `header` that depends on the kind of problem."""
 
     def header(self) -> dict[str, Any]:
-        """The keys of its instance file, but for `name`, `forbidden` and the long lists."""
+        """Return the keys of its instance file, except `name`, `forbidden` and the long lists."""
         if any(map(callable, self.rules)):
             raise InputError(
                 "a rule that is a Python function cannot be stored or written to a file"
@@ -349,11 +351,11 @@ class Instance(StateReader[S], StateWriter[S]):
         return {"problem": self.problem} | self.own_keys() | rules | detours
 
     def long_lists(self) -> dict[str, list[Any]]:
-        """The keys of its instance file that are too long for one node. All are equally long."""
+        """Return the lists of its file that are too long for one node. All are equally long."""
         return {}
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of its instance file."""
+        """Return the content of its instance file."""
         name = {} if self.name is None else {"name": self.name}
         forbidden = {"forbidden": sorted(map(self.plain, self.forbidden))}
         return name | self.header() | self.long_lists() | forbidden

@@ -19,7 +19,7 @@ _FEW_KEYS = 20
 
 
 def parse_object(text: str) -> dict[str, Any]:
-    """The JSON object in `text`."""
+    """Parse the JSON object in `text`."""
     if not text or text.isspace():
         raise InputError("it is empty")
     if len(text) > limits.MAX_FORBIDDEN and text.count("[") > 3 * limits.MAX_FORBIDDEN:
@@ -48,8 +48,11 @@ def parse_object(text: str) -> dict[str, Any]:
 
 
 def _parse_large(text: str) -> dict[str, Any] | None:
-    """A long object with few keys, as an instance is. None leaves the text to Python's own parser,
-    which is a third as fast, but sees repeated keys and names the line of a fault."""
+    """Parse a long object that has few keys, as an instance does, with msgspec.
+
+    Return None to leave the text to Python's own parser. That is a third as fast, but it sees
+    repeated keys and names the line of a fault.
+    """
     if len(text) < _LONG:
         return None
     keys = len(list(islice(re.finditer(r'"\s*:', text), _FEW_KEYS)))
@@ -65,7 +68,7 @@ def _parse_large(text: str) -> dict[str, Any] | None:
 
 
 def to_strict_json(value: Any) -> Any:
-    """JSON has no infinite numbers, so they become the texts `inf` and `-inf`."""
+    """Replace the numbers that JSON lacks: infinities by `inf` and `-inf`, and NaN by None."""
     if isinstance(value, float):
         return value if math.isfinite(value) else None if math.isnan(value) else str(value)
     if isinstance(value, dict):
@@ -74,6 +77,7 @@ def to_strict_json(value: Any) -> Any:
 
 
 def dumps(value: Any, **options: Any) -> str:
+    """Write JSON that any parser accepts."""
     try:
         return json.dumps(value, allow_nan=False, **options)
     except ValueError:
@@ -88,7 +92,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _check_depth(value: Any) -> None:
-    """Follow objects and the head of each list. Depth elsewhere fails as a wrong value."""
+    """Refuse deep nesting in objects and at the head of lists. Elsewhere it is a wrong value."""
     values = [value]
     for _ in range(limits.MAX_NESTING):
         nested = [v.values() if isinstance(v, dict) else v[:1] for v in values if _is_container(v)]
@@ -102,6 +106,7 @@ def _is_container(value: Any) -> bool:
 
 
 def check_keys(given: Mapping[str, Any], known: Collection[str], required: Collection[str]) -> None:
+    """Refuse a key that is not known, and the lack of one that is required."""
     for key in given:
         if key not in known:
             hint = did_you_mean(str(key), known) or f"; the keys are {', '.join(known)}"
@@ -112,7 +117,7 @@ def check_keys(given: Mapping[str, Any], known: Collection[str], required: Colle
 
 
 def line_of(text: str, key: str, position: int | None = None) -> int | None:
-    """The line on which a key of the outer object stands, or an entry of the list under it."""
+    """Return the line of a key of the outer object, or of an entry of the list under that key."""
     decoder = json.JSONDecoder()
 
     def skip(at: int) -> int:

@@ -35,10 +35,10 @@ def check_size(n: int, forbidden: int = 0) -> None:
 
 
 def default_max_states(state_bytes: int) -> int:
-    """The cap on explored states: lower for wide states, so that they fit in memory."""
+    """Return the cap on explored states, which is lower for wide ones to fit in memory."""
     return min(MAX_STATES, STATE_MEMORY // (state_bytes + 150))
 
 
 def default_max_trace(n: int) -> int:
-    """How many explored vertices and bipartite edges a run keeps: fewer for wide states."""
+    """Return how many explored vertices and bipartite edges a run keeps."""
     return min(MAX_TRACE, TRACE_CELLS // max(n, 1))

@@ -255,23 +255,24 @@ FLAGS: dict[str, Flag] = {name: get_args(hint)[1] for name, hint in Options.__an
 
 
 def types_of(name: str) -> tuple[Any, ...]:
-    """What an option can be, beside None."""
+    """Return the types that an option can have, other than None."""
     hint = get_args(Options.__annotations__[name])[0]
     return tuple(kind for kind in get_args(hint) if kind is not type(None)) or (hint,)
 
 
 def choices_of(name: str) -> tuple[str, ...]:
+    """Return the words that an option accepts, or nothing if it takes any value."""
     [kind, *_] = types_of(name)
     return get_args(kind) if get_origin(kind) is Literal else ()
 
 
 def has_negative_flag(name: str) -> bool:
-    """Whether False says something, where None leaves it open."""
+    """Return whether False is a choice of its own, as with `--no-draft`."""
     return bool(get_args(Options.__annotations__[name])[0] == bool | None)
 
 
 def given_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Without those that say nothing."""
+    """Return the options without those that are None, or False by default."""
     said = {name: value for name, value in options.items() if value is not None}
     return {k: v for k, v in said.items() if v is not False or has_negative_flag(k)}
 
@@ -281,17 +282,18 @@ def is_repeatable(name: str) -> bool:
 
 
 def in_groups(*groups: str) -> tuple[str, ...]:
+    """Return the options that `--help` lists in these panels."""
     return tuple(name for name, flag in FLAGS.items() if flag.group in groups)
 
 
 def options_of_kind(kind: str) -> tuple[str, ...]:
-    """The options that are not for every kind of problem, and that this one takes."""
+    """Return the options that this kind of problem takes, and some other kind does not."""
     own = tuple(name for name, flag in FLAGS.items() if kind in flag.kinds.split())
     return own + in_groups(QUESTION) if kind == "landscape" else own
 
 
 def options_docstring() -> str:
-    """All options, as a section of a docstring."""
+    """Describe all options, as a section of a docstring."""
     lines = ["Other Parameters", "----------------"]
     for name, flag in FLAGS.items():
         kind = "list of str" if is_repeatable(name) else "str"
@@ -320,5 +322,5 @@ def _as_parameter(match: re.Match[str]) -> str:
 
 
 def with_parameters(text: str) -> str:
-    """A text on the command's flags, as it holds for the library."""
+    """Rewrite the flags in a message as the library's parameters."""
     return _FLAG.sub(_as_parameter, text)

@@ -49,7 +49,7 @@ class Problem(Generic[S]):
     """How many of the forbidden states are not on the instance's own list, less the relevant
     ones of that list which this space lacks."""
     coding: Any = None
-    """For genomes: what `restore` belongs to."""
+    """For genomes: the coding whose method `restore` is."""
     rebuild: Callable[[], "Problem[S]"] | None = None
     """The method of the instance that made it. Its functions cannot be pickled, but that can."""
 
@@ -73,21 +73,22 @@ class Problem(Generic[S]):
         return False
 
     def with_budget(self, budget: Budget) -> Self:
-        """The same problem, with long work inside its space counted against that budget."""
+        """Return the same problem, with long work in its space counted against `budget`."""
         if self.space.budget is budget:
             return self
         return replace(self, space=self.space.with_budget(budget))
 
     def steps(self, state: S, goal: S) -> Iterator[S]:
-        """The steps of the space that the instance lets a path take."""
+        """Yield the steps of the space that the instance lets a path take."""
         return self.space.steps(state, goal)
 
     def backwards(self) -> Self:
+        """Return the same problem from the target to the source."""
         return replace(self, space=self.space.backwards())
 
     @cached_property
     def forbidden_by_level(self) -> list[list[S]]:
-        """Sorted within each level, so that no result depends on the order of the input."""
+        """The forbidden states on each level, sorted so that the input's order is lost."""
         levels: list[list[S]] = [[] for _ in range(self.space.distance + 1)]
         for state in sorted(cast(frozenset[Any], self.forbidden)):
             levels[self.space.level(state)].append(state)
@@ -119,7 +120,7 @@ OfStep = Callable[[S, S], Any]
 
 
 class EventNamer(Generic[S]):
-    """Tells the steps between the states of a problem, given how to tell one."""
+    """Names the event of each step between the states of a problem."""
 
     def __init__(self, name: OfStep[S], touched: OfStep[S]) -> None:
         self._name = name
@@ -127,20 +128,23 @@ class EventNamer(Generic[S]):
         """What a step changes, in the terms of `Rule.touches`."""
 
     def event(self, before: S, after: S) -> EventKey:
+        """Return the key of the event that a step is."""
         return "", self._name(before, after)
 
     def events_along(self, path: Sequence[S]) -> Iterator[EventKey]:
+        """Yield the key of the event of each step of a path."""
         return starmap(self.event, pairwise(path))
 
     def label(self, event: EventKey) -> str:
+        """Return an event in words."""
         return str(event[1])
 
     def place_of(self, event: EventKey) -> Any:
-        """Its place in a genome's file, if it has one."""
+        """Return where an event lies in a genome's file, if that is known."""
         return None
 
 
 def cache_by_bit(of_step: OfStep[int]) -> OfStep[int]:
-    """On the way across a cube, a step is told by its bit alone."""
+    """Cache a function of a step across a hypercube, where the flipped bit says it all."""
     of_bit = cache(lambda bit: of_step(0, bit))
     return lambda before, after: of_bit(before ^ after)

@@ -14,7 +14,7 @@ def fresh_seed() -> int:
 
 
 def seed_or_fresh(seed: int | None) -> int:
-    """That seed, or a fresh one."""
+    """Check a seed that was given, or else return a fresh one."""
     if seed is not None and not 0 <= seed < 1 << 63:
         raise InputError(f"--seed must be a whole number from 0 up to 2^63, not {seed}")
     return fresh_seed() if seed is None else seed
@@ -24,7 +24,7 @@ ALMOST_ONE = 1 - 1e-12
 
 
 def count_interleavings(parts: Iterable[tuple[int, int]]) -> int:
-    """The ways to take the steps of independent parts, each given as its steps and its ways."""
+    """Count the paths through independent parts, each given as its steps and its paths."""
     ways, steps = 1, 0
     for own_steps, own_ways in parts:
         steps += own_steps
@@ -33,7 +33,7 @@ def count_interleavings(parts: Iterable[tuple[int, int]]) -> int:
 
 
 def locate_in_totals(totals: Sequence[float], at: float) -> tuple[int, float]:
-    """Where a point of [0, 1) falls among running totals: in which weight, and how far into it."""
+    """Return in which weight a point of [0, 1) falls, and how far into that weight."""
     point = at * totals[-1]
     number = min(bisect_right(totals, point), len(totals) - 1)
     before = totals[number - 1] if number else 0.0
@@ -41,6 +41,6 @@ def locate_in_totals(totals: Sequence[float], at: float) -> tuple[int, float]:
 
 
 def choose_weighted(weights: Iterable[int], random: Random) -> int:
-    """A position, with a chance that is exactly proportional to its weight."""
+    """Draw a position with a chance that is exactly proportional to its weight."""
     totals = list(accumulate(weights))
     return bisect_right(totals, random.randrange(totals[-1]))

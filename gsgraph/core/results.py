@@ -76,15 +76,15 @@ class Tabular(Drawable):
     """A result that is rows. In a notebook it shows its first ones, and its figure."""
 
     def _columns(self, most: int | None = None) -> ByColumn:
-        """Of at least the `most` first rows."""
+        """Return the columns, with at least the first `most` rows."""
         raise NotImplementedError
 
     def _sentences(self) -> list[str]:
-        """What a notebook shows above the rows."""
+        """Return the sentences that a notebook shows above the rows."""
         raise NotImplementedError
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """The rows as a pandas DataFrame. gsgraph does not install pandas.
+        """Return the rows as a pandas DataFrame. gsgraph does not install pandas.
 
         Returns
         -------
@@ -97,7 +97,7 @@ class Tabular(Drawable):
         return pandas.DataFrame({name: _keep_all_digits(x) for name, x in self._columns().items()})
 
     def to_polars(self) -> "polars.DataFrame":
-        """The rows as a Polars DataFrame.
+        """Return the rows as a Polars DataFrame.
 
         Returns
         -------
@@ -124,10 +124,12 @@ class Tabular(Drawable):
 
 
 def by_column(rows: Sequence[Any], names: Iterable[str]) -> ByColumn:
+    """Turn rows into columns, one for each of the named attributes."""
     return {name: [getattr(row, name) for row in rows] for name in names}
 
 
 def _keep_all_digits(values: Sequence[Any]) -> list[Any]:
+    """Turn a column of integers into text if any of them is too large for 64 bits."""
     if any(isinstance(value, int) and value >= 1 << 63 for value in values):
         return [None if value is None else digits(value) for value in values]
     return list(values)
@@ -160,13 +162,14 @@ class _LazyList(Sequence[Any]):
 
 
 def lazy_list(size: int, make: Callable[[slice], list[T]], at_once: int = 100_000) -> Sequence[T]:
-    """A list, if it has at most `at_once` entries. Else they are made when they are asked for."""
+    """Return a list of up to `at_once` entries, or else a sequence that makes them on demand."""
     return make(slice(None)) if size <= at_once else _LazyList(size, make, at_once)
 
 
 def lazy_map(
     function: Callable[[Any], T], entries: Sequence[Any], at_once: int = 100_000
 ) -> Sequence[T]:
+    """Apply a function to each entry: at once if they are few, and else on demand."""
     return lazy_list(len(entries), lambda part: list(map(function, entries[part])), at_once)
 
 

@@ -24,6 +24,7 @@ RULE_SUBJECTS = {
     "avoid": "permutations",
     "no-cycle-type": "permutations",
 }
+"""For each rule, the kinds of problem that take it, as messages name them."""
 
 
 def split_rule(text: str) -> list[str]:
@@ -32,11 +33,12 @@ def split_rule(text: str) -> list[str]:
 
 
 def check_words(words: list[str], least: int, most: int | None, example: str) -> None:
+    """Refuse a rule that has too few or too many words, and show an example."""
     if len(words) < least or (most is not None and len(words) > most):
         raise InputError(f"write it like '{example}'")
 
 
 def present_and_absent(words: list[str]) -> tuple[list[str], list[str]]:
-    """The two halves of `never A B !C`."""
+    """Split the words of `never A B !C` into those without `!` and those with it."""
     check_words(words, 1, None, "never A B !C")
     return [w for w in words if w[:1] != "!"], [w[1:] for w in words if w[:1] == "!"]

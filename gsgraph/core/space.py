@@ -24,7 +24,7 @@ class Outlook(NamedTuple, Generic[S]):
 
 
 def uniform_outlook(steps: Iterable[S]) -> Outlook[S] | None:
-    """For next states of which nothing more is known."""
+    """Return an outlook that gives each step the same chance, or None if there is no step."""
     if not (states := list(steps)):
         return None
     return Outlook(log(len(states)), lambda at: (states[int(at * len(states))], 1 / len(states)))
@@ -47,15 +47,15 @@ class Space(ABC, Generic[S]):
 
     @abstractmethod
     def gap(self, a: S, b: S) -> int:
-        """The least number of moves between two states."""
+        """Return the least number of moves between two states."""
 
     @abstractmethod
     def steps(self, state: S, goal: S) -> Iterator[S]:
-        """The neighbours of `state` that are one move nearer to `goal`."""
+        """Yield the neighbours of `state` that are one move nearer to `goal`."""
 
     @abstractmethod
     def neighbours(self, state: S) -> Iterator[S]:
-        """Every state one move away, in any direction. Only detours need them."""
+        """Yield every state one move away, in any direction. Only detours need them."""
 
     @property
     @abstractmethod
@@ -69,42 +69,43 @@ class Space(ABC, Generic[S]):
 
     @property
     def has_quick_formula(self) -> bool:
-        """False if it has a closed form for its paths that takes far more than a second."""
+        """False if its closed form for the number of paths takes far more than a second."""
         return True
 
     def own_estimator(self, allows: Callable[[S, S], bool] | None) -> "Estimator[S] | None":
-        """Where it is not soon summed: its own way to estimate the paths with allowed steps."""
+        """Return the space's own way to estimate paths, for when its formula is slow."""
         return None
 
     def candidate_steps(self, state: S, left: int) -> Iterator[S]:
-        """For a sweep that has `left` steps to go: those towards the target, and maybe others.
+        """Yield the steps towards the target for a sweep that has `left` steps to go.
 
-        A space may let a wrong one through to save work, if it then gives that state no steps.
+        To save work, a space may let a wrong step through, if it then gives that state no steps.
         """
         return self.steps(state, self.target)
 
     def outlook(self, state: S, left: int) -> Outlook[S] | None:
-        """It must give each of `likely_steps` a chance. None if there is no way on."""
+        """Guess the paths ahead, with a chance for each candidate step. None if there is none."""
         return uniform_outlook(self.candidate_steps(state, left))
 
     def level(self, state: S) -> int:
+        """Return the distance from the source to a state."""
         return self.gap(self.source, state)
 
     def __contains__(self, state: S) -> bool:
         return self.level(state) + self.gap(self.target, state) == self.distance
 
     def with_budget(self, budget: Budget) -> Self:
-        """The same space, with its long work counted against that budget."""
+        """Return the same space, with its long work counted against `budget`."""
         other = copy(self)
         other.budget = budget
         return other
 
     def backwards(self) -> Self:
-        """The same states with every path reversed."""
+        """Return the same space from the target to the source."""
         return self.between(self.target, self.source)
 
     def between(self, source: S, target: S) -> Self:
-        """The same kind of space, with other ends."""
+        """Return the same kind of space, with other ends."""
         other = copy(self)
         Space.__init__(other, source, target)
         return other
@@ -118,7 +119,7 @@ class CountableSpace(Space[S]):
 
     @abstractmethod
     def paths(self, a: S, b: S) -> int:
-        """N(a, b): the number of shortest paths between two states."""
+        """Return N(a, b), the number of shortest paths between two states."""
 
     @abstractmethod
     def index_predecessors(self, states: Sequence[S]) -> PredecessorQuery[S]:
@@ -126,19 +127,19 @@ class CountableSpace(Space[S]):
 
     @abstractmethod
     def parts(self) -> list[Any]:
-        """Parts of a state that shortest paths change independently. `|` joins two of them."""
+        """Return the parts that shortest paths change independently. `|` joins two parts."""
 
     @abstractmethod
     def blend(self, a: S, b: S, part: Any) -> S:
-        """The state that is like `b` in that part, and like `a` elsewhere."""
+        """Return the state that is like `b` in that part, and like `a` elsewhere."""
 
     @abstractmethod
     def random_path(self, random: Random) -> Iterator[S]:
-        """The states after the source on a shortest path drawn uniformly from all of them."""
+        """Yield the states after the source on a uniformly drawn shortest path."""
 
 
 def blend_rows(a: Sequence[int], b: Sequence[int], part: frozenset[int]) -> tuple[int, ...]:
-    """`blend` where states are rows of numbers, and a part is a set of positions."""
+    """Return `a` with the numbers that `b` has at the positions in `part`."""
     mixed = list(a)
     for position in part:
         mixed[position] = b[position]
@@ -146,6 +147,8 @@ def blend_rows(a: Sequence[int], b: Sequence[int], part: frozenset[int]) -> tupl
 
 
 class ParticleEstimate(NamedTuple, Generic[S]):
+    """The result of one run of the particle filter."""
+
     log_count: float
     """Its exponential has the number of valid paths as its mean. -inf if nothing arrived."""
     path: list[S] | None
@@ -153,7 +156,7 @@ class ParticleEstimate(NamedTuple, Generic[S]):
 
 
 class Estimator(Protocol[S]):
-    """What a space can offer in place of `thinned_sweep`."""
+    """What a space can offer in place of `particle_sweep`."""
 
     def sweep(
         self, width: int, random: Random, budget: Budget, *, with_path: bool

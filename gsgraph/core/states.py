@@ -18,17 +18,18 @@ class StateReader(ABC, Generic[S]):
 
     @abstractmethod
     def encode(self, value: object) -> S:
-        """The state that `value`, a list as in an instance file, stands for."""
+        """Return the state for `value`, which is written as in an instance file."""
 
     def from_stored(self, value: object) -> S:
+        """Return the state for `value`, which is written as in a run."""
         return self.encode(value)
 
     @abstractmethod
     def parse(self, text: str, notation: Notation | None = None, *, among_bits: bool = False) -> S:
-        """The state that typed text names. `among_bits` says that it stands among bit strings."""
+        """Return the state that typed text names. `among_bits` says its neighbours are bits."""
 
     def parse_option(self, option: str, text: str, notation: Notation | None = None) -> S:
-        """As `parse`, with errors that name the option. `option` ends in a space or `=`."""
+        """Parse the value of an option. `option` starts any error, and ends in " " or "="."""
         with located(f"{option}{quote_value(text)}"):
             return self.parse(text, notation)
 
@@ -55,34 +56,34 @@ class StateWriter(ABC, Generic[S]):
 
     @abstractmethod
     def plain(self, state: S) -> Plain:
-        """`state` as an instance file writes it."""
+        """Return `state` as an instance file writes it."""
 
     def stored(self, state: S) -> Plain:
-        """`state` as a run holds it."""
+        """Return `state` as a run holds it."""
         return self.plain(state)
 
     @abstractmethod
     def show(self, state: S) -> str:
-        """`state` for people to read."""
+        """Return `state` for people to read."""
 
     def show_briefly(self, state: S, width: int) -> str:
-        """`show`, shortened to about `width` characters."""
+        """Return `state` for people to read, shortened to about `width` characters."""
         return shorten(self.show(state), width)
 
     @abstractmethod
     def move(self, before: S, after: S) -> dict[str, Any]:
-        """The step between two neighbouring states, for programs."""
+        """Describe the step from `before` to `after`, for programs."""
 
     @abstractmethod
     def show_move(self, before: S, after: S) -> str:
-        """The step between two neighbouring states, for people."""
+        """Describe the step from `before` to `after`, for people."""
 
     def show_event(self, before: S, after: S) -> str:
-        """As `show_move`, in words that do not depend on what else a path has done."""
+        """Describe a step in words that do not depend on what else a path has done."""
         return self.show_move(before, after)
 
     def _formatter(self) -> StateFormatter:
-        """A kind with large states gives one that reuses its work on the state before."""
+        """Return a writer that reuses its work on the state before, if states are large."""
         return self
 
 

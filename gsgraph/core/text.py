@@ -14,32 +14,33 @@ _FIRST_WORD = re.compile(r"[^ ,]{1,12}(?=[ ,])")
 
 
 def digits(number: int) -> str:
-    """`str(number)` for any size: going through Decimal avoids Python's 4,300-digit limit."""
+    """Write an integer of any size in decimal, where `str` refuses one of over 4,300 digits."""
     return format(Decimal(number), "f")
 
 
 def format_count(number: int) -> str:
-    """A count in full if it is short, else in scientific notation."""
+    """Write a count in full if it is short, and else in scientific notation."""
     return f"{number:,}" if number < 10**15 else f"about {Decimal(number):.3e}"
 
 
 def plural(number: int, noun: str, nouns: str = "") -> str:
+    """Write a count with its noun. `nouns` is the plural, if adding "s" does not make it."""
     return f"{format_count(number)} {noun if number == 1 else nouns or noun + 's'}"
 
 
 def printable(text: str) -> str:
-    """`text` with whatever a terminal or an XML parser would act on written as an escape."""
+    """Escape the characters that a terminal or an XML parser would act on."""
     return re.sub(_UNPRINTABLE, lambda match: ascii(match[0])[1:-1], text)
 
 
 def escape_formula(text: str) -> str:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    """Put an apostrophe before a cell that a spreadsheet would run as a formula."""
     text = printable(text)
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def shorten(text: str, width: int) -> str:
-    """`text` with its middle left out if it is longer than `width`."""
+    """Leave out the middle of `text` if it is longer than `width`."""
     if len(text) <= width:
         return text
     # Half of a number would read as another number, so cut beside a separator that is near.
@@ -52,7 +53,7 @@ def shorten(text: str, width: int) -> str:
 
 
 def quote_value(value: object) -> str:
-    """A user's value for an error message: short, whatever its size or depth."""
+    """Quote a user's value for an error message, briefly whatever its size or depth."""
     if isinstance(value, str):
         return repr(shorten(value, 60))
     if isinstance(value, int) and value.bit_length() > 200:
@@ -64,7 +65,7 @@ def quote_value(value: object) -> str:
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A hint that names the nearest known word, or nothing if none is near."""
+    """Return a hint that names the nearest known word, or "" if none is near."""
     from difflib import get_close_matches
 
     spellings = {name.casefold(): name for name in known}
@@ -73,42 +74,42 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 
 
 def format_float(number: float) -> str:
-    """The shortest decimal that is exactly this float, with no `.0`."""
+    """Write the shortest decimal that is exactly this float, with no `.0`."""
     return repr(number).removesuffix(".0")
 
 
 def shell_quote(value: str) -> str:
-    """A value that a message suggests: whole, and quoted for a shell."""
+    """Quote a value that a message suggests, so that it can be pasted into a shell."""
     from shlex import quote
 
     return quote(value)
 
 
 def format_choices(values: Iterable[str], most: int = 30) -> str:
-    """Values to choose from. Each is whole, so that it can be pasted."""
+    """List up to `most` values to choose from. Each is whole, so that it can be pasted."""
     texts = list(values)
     return ", ".join(map(shell_quote, texts[:most])) + and_more(len(texts) - most)
 
 
 def format_names(names: Sequence[str], width: int = 80) -> str:
-    """As many names as fit, and at least one."""
+    """List as many names as fit in `width`, and at least one."""
     ends = accumulate(len(name) + 1 for name in names[:width])
     shown = max(1, sum(end <= width for end in ends))
     return " ".join(names[:shown]) + and_more(len(names) - shown)
 
 
 def and_more(left_out: int) -> str:
-    """What ends a list that was cut short."""
+    """Return the words that end a list that was cut short, or "" if it was not."""
     return f" and {left_out:,} more" if left_out > 0 else ""
 
 
 def flag_of(option: str) -> str:
-    """An option of the library, as the command spells it."""
+    """Return an option of the library as the command spells it."""
     return f"--{option.replace('_', '-')}"
 
 
 def as_html(lines: Iterable[str], heads: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    """Paragraphs, and a table without the columns that are all None."""
+    """Write paragraphs and a table, without the columns that are all None."""
     from html import escape
 
     def text(value: object) -> str:
@@ -129,24 +130,24 @@ def as_html(lines: Iterable[str], heads: Sequence[str], rows: Sequence[Sequence[
 
 
 def format_number(number: float) -> str:
-    """A whole number below a million as it is, and another to four digits."""
+    """Write a large or whole number below a million in full, and any other to four digits."""
     whole = abs(number) < 1e6 and (number == int(number) or abs(number) >= 1000)
     return f"{number:,.0f}" if whole else f"{number:.4g}"
 
 
 def format_mean(mean: float) -> str:
-    """To one decimal, but never 0 for what is not."""
+    """Write a mean to one decimal, but never as 0 if it is not."""
     return f"{mean:,.1f}" if mean >= 0.1 else f"{mean:.1g}"
 
 
 def floor_to_two_digits(number: float) -> int:
-    """Rounded down to a whole number of two significant digits."""
+    """Round down to a whole number with two significant digits."""
     unit = 10 ** max(len(str(int(number))) - 2, 0)
     return int(number // unit * unit)
 
 
 def percent(share: Fraction | float, figures: int = 4) -> str:
-    """To so many digits, but never 0 or 100 for what is not."""
+    """Write a share to so many digits, but never as 0% or 100% if it is not."""
     top, bottom = share.as_integer_ratio()
     exact = 100 * Decimal(top) / bottom
     text = f"{float(exact) or exact:.{figures}g}" if share else "0"
@@ -155,6 +156,7 @@ def percent(share: Fraction | float, figures: int = 4) -> str:
 
 
 def with_share(part: int, whole: int) -> str:
+    """Write a count, and in brackets its share of the whole."""
     return f"{part:,} ({percent(part / whole, 3)})"
 
 

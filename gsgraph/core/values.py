@@ -13,7 +13,7 @@ Item = int | str
 
 
 def as_list(value: object, what: str) -> list[Any]:
-    """`value` as a list, if it is a collection of values and not text or a mapping."""
+    """Return `value` as a list, if it is a collection of values and not text or a mapping."""
     if isinstance(value, list):
         return value
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
@@ -22,7 +22,7 @@ def as_list(value: object, what: str) -> list[Any]:
 
 
 def as_item(value: object) -> Item:
-    """A whole number or a word. `2.0` is 2, but `True` is not 1."""
+    """Return `value` as a whole number or a word. `2.0` is 2, but `True` is not 1."""
     if isinstance(value, str):
         return as_text(value, "a name")
     if isinstance(value, float) and value.is_integer():
@@ -33,6 +33,7 @@ def as_item(value: object) -> Item:
 
 
 def as_text(value: object, what: str) -> str:
+    """Return `value` if it is valid text and not blank. `what` names it in errors."""
     if not isinstance(value, str):
         raise InputError(f"{what} must be text, not {quote_value(value)}", option=what)
     if not value.strip():
@@ -43,6 +44,7 @@ def as_text(value: object, what: str) -> str:
 
 
 def as_number(value: Any, what: str) -> float:
+    """Return `value` as a float. `what` names it in errors."""
     try:
         number = float(str(value).replace("−", "-"))
     except ValueError:
@@ -54,6 +56,7 @@ def as_number(value: Any, what: str) -> float:
 
 
 def check_choice(what: str, value: object, known: Collection[str]) -> None:
+    """Refuse a value that is not one of the known words."""
     if not isinstance(value, str) or value not in known:
         *others, last = map(repr, known)
         hint = did_you_mean(value, known) if isinstance(value, str) else ""
@@ -64,6 +67,7 @@ def check_choice(what: str, value: object, known: Collection[str]) -> None:
 
 
 def check_distinct(values: Iterable[Hashable], complaint: str) -> None:
+    """Refuse the first value that repeats, with `complaint` after it."""
     seen = set()
     for value in values:
         if value in seen:
@@ -81,7 +85,7 @@ _NUMBER = re.compile(r"[0-9]{1,18}(\.[0-9]{0,20})?([eE]\+0?[0-9])?")
 
 
 def strip_padding(text: str) -> str:
-    """`text` without the padding, quotes and empty cells that a spreadsheet adds."""
+    """Remove the padding, quotes and empty cells that a spreadsheet or NumPy adds."""
     text = text.replace("\u200b", "").replace("\ufeff", "").strip().strip(",; \t")
     if len(text) > 1 and text[0] in _QUOTES and text[-1] in _QUOTES:
         inner = text[1:-1]
@@ -92,7 +96,7 @@ def strip_padding(text: str) -> str:
 
 
 def split_bracket(text: str) -> tuple[str, str]:
-    """The opening bracket around `text`, if any, and what is inside."""
+    """Return the opening bracket around `text`, or "", and what is inside."""
     if text[:1] not in _CLOSING:
         return "", text
     if len(text) < 2 or text[-1] != _CLOSING[text[0]]:
@@ -116,7 +120,7 @@ def split_words(text: str, names: Container[object] | None = ()) -> list[str]:
 
 
 def parse_whole_number(word: str) -> int | None:
-    """The whole number that `word` spells, if it has no sign."""
+    """Return the unsigned whole number that `word` spells, or None."""
     if word.isascii() and word.isdigit() and len(word) < 19:
         return int(word)
     if _NUMBER.fullmatch(word) and (value := Decimal(word)) == int(value):

@@ -40,7 +40,7 @@ class Workers(NamedTuple):
 
 
 class KnownResult(NamedTuple, Generic[R]):
-    """In place of a job that needs no worker."""
+    """Stands in for a job whose result is known, and which so needs no worker."""
 
     result: R
 
@@ -53,7 +53,7 @@ def run_jobs(
     *,
     in_order: bool = False,
 ) -> Iterator[R]:
-    """Results as they come. A job is taken only shortly before a worker is free for it.
+    """Yield results as they come. A job is taken only shortly before a worker is free for it.
 
     `failed` gives the result of a job that fails, so that the others go on. Without it, the first
     failure is raised.
@@ -93,7 +93,7 @@ def run_jobs(
 
 
 def _result_or_retry(future: "Future[R]", work: Callable[[J], R], job: J) -> R:
-    """One dead worker fails all jobs in flight. Alone, only the guilty one fails again."""
+    """Return a job's result. If a worker died, which fails all jobs, retry this one alone."""
     with suppress(BrokenExecutor):
         return future.result()
     with suppress(BrokenExecutor), local_workers(1) as alone:
@@ -103,7 +103,7 @@ def _result_or_retry(future: "Future[R]", work: Callable[[J], R], job: J) -> R:
 
 
 def cores_for(jobs: int | None) -> int:
-    """By default all that a job scheduler or a container allows."""
+    """Return the number of processes: by default all that a scheduler or a container allows."""
     if jobs is None:
         from loky import cpu_count
 
@@ -115,7 +115,7 @@ def cores_for(jobs: int | None) -> int:
 
 @contextmanager
 def local_workers(size: int | None) -> Iterator[Workers]:
-    """`size` processes on this machine. They end with the block, or with this process."""
+    """Start `size` processes on this machine. They end with the block, or with this process."""
     from loky import ProcessPoolExecutor
 
     slots = cores_for(size)
@@ -146,7 +146,7 @@ def local_workers(size: int | None) -> Iterator[Workers]:
 
 
 def _start_worker(parent_id: int) -> None:
-    """What a worker does first."""
+    """Make a new worker end with its parent, and leave Ctrl-C to the parent."""
     import psutil
 
     def end_with_parent() -> None:
@@ -163,7 +163,7 @@ def _start_worker(parent_id: int) -> None:
 
 @contextmanager
 def dask_workers(address: str, advice: str = "") -> Iterator[Workers]:
-    """The workers of a Dask scheduler. It moves the jobs of a dead worker to the others."""
+    """Connect to a Dask scheduler, which moves the jobs of a dead worker to the others."""
     try:
         import distributed
     except ImportError:
@@ -201,8 +201,11 @@ def dask_workers(address: str, advice: str = "") -> Iterator[Workers]:
 
 
 class WorkerPool(ExitStack, Generic[W]):
-    """Many small tasks on one object, the `worker`: in this process, or on a pool if that is worth
-    its start. Each process then gets its own copy."""
+    """Runs many small tasks on one object, the `worker`.
+
+    They run in this process, or on a pool if they are worth its start. Each process of a pool gets
+    its own copy of the worker.
+    """
 
     def __init__(self, worker: W, jobs: int | None) -> None:
         super().__init__()
@@ -217,7 +220,7 @@ class WorkerPool(ExitStack, Generic[W]):
     def map_tasks(
         self, work: Callable[[W, J], R], tasks: Iterable[J], seconds: float
     ) -> Iterator[R]:
-        """The results in order. `seconds` is about what all the tasks would take on one core."""
+        """Yield the results in order. `seconds` is about what all tasks take on one core."""
         if seconds > POOL_FROM_SECONDS and self.size > 1 and not self._pool:
             self._start()
         if not self._pool:
@@ -226,7 +229,7 @@ class WorkerPool(ExitStack, Generic[W]):
         return run_jobs(partial(_run_on_copy, pickled, work), tasks, workers, in_order=True)
 
     def map_adaptively(self, work: Callable[[W, J], R], tasks: Sequence[J]) -> Iterator[R]:
-        """As `each`, for tasks of unknown length: they start here, and their pace decides."""
+        """Yield the results in order. Tasks start here, and move to a pool if slow."""
         began = time.monotonic()
         for done, task in enumerate(tasks, 1):
             yield work(self.worker, task)

@@ -22,7 +22,7 @@ REMEMBERED_BYTES = 16 << 20
 
 
 def with_rules_in_space(problem: Problem[S], budget: Budget) -> Problem[S]:
-    """The same paths, with no test: steps into states that break a rule are no steps.
+    """Return a problem with the same paths, whose space has no step that breaks a rule.
 
     If an end breaks one, the problem comes back as it is.
     """
@@ -48,7 +48,7 @@ def with_rules_in_space(problem: Problem[S], budget: Budget) -> Problem[S]:
 def _group_rules(
     problem: Problem[S], space: CountableSpace[S]
 ) -> list[tuple[Any, list[Rule]]] | None:
-    """The parts that rules link, each with its rules. None if that splits nothing off."""
+    """Return the parts that rules link, each with its rules, or None if all are linked."""
     if any(rule.touches is None for rule in problem.rules):
         return None
     assert problem.differences
@@ -104,12 +104,14 @@ class ConstrainedSpace(Space[S]):
 
 
 class RuleGroup(NamedTuple):
+    """Some parts of a state that rules link, and the test of those rules."""
+
     part: Any
     test: Callable[[Any], bool]
 
 
 class ProductSpace(ConstrainedSpace[S], CountableSpace[S]):
-    """Each group is swept alone, with everything outside it as in the source."""
+    """A space whose rule groups are each swept alone, with the rest as in the source."""
 
     base: CountableSpace[S]
 
@@ -125,7 +127,7 @@ class ProductSpace(ConstrainedSpace[S], CountableSpace[S]):
         self._tables: dict[tuple[int, S], dict[S, tuple[int, int]]] = {}
 
     def _table(self, number: int, start: S) -> dict[S, tuple[int, int]]:
-        """Within a group: the steps and the paths from `start` to each state that it reaches."""
+        """Return the steps and the paths from `start` to each state within one group."""
         if (number, start) not in self._tables:
             whole, (part, test) = self._whole, self._groups[number]
             space = ConstrainedSpace(
@@ -159,7 +161,7 @@ class ProductSpace(ConstrainedSpace[S], CountableSpace[S]):
         return self.base.blend(a, b, part)
 
     def random_path(self, random: Random) -> Iterator[S]:
-        """A uniform path in each group and in the rest, shuffled together."""
+        """Draw a uniform path in each group and in the rest, and shuffle their steps."""
         whole, state, rest = self._whole, self.source, self.target
         turns: list[tuple[Any, Iterator[S]]] = []
         for number, (part, _) in enumerate(self._groups):

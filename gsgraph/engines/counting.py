@@ -32,14 +32,14 @@ DENSE_SHARE = 200
 
 
 def is_dense(problem: Problem[Any]) -> bool:
-    """Whether sweeping the whole cube is cheaper than summing over its forbidden states."""
+    """Return whether sweeping the whole cube is cheaper than summing over its forbidden states."""
     d = problem.space.distance
     small_cube = isinstance(problem.space, Cube) and 10 < d <= DENSE_DIMENSION
     return small_cube and 1 << d <= DENSE_SHARE * len(problem.forbidden)
 
 
 def tabulate(problem: Problem[Any], budget: Budget) -> First[Any]:
-    """The table of first(v), by the method that suits the problem. The source must be allowed."""
+    """Return first(v), by the method that suits the problem. The source must be allowed."""
     if is_dense(problem):
         from gsgraph.engines.sums import dense_sweep
 
@@ -51,7 +51,7 @@ def tabulate(problem: Problem[Any], budget: Budget) -> First[Any]:
 
 
 def first_hits(problem: Problem[S], first: First[S], budget: Budget) -> dict[S, int]:
-    """first(f) for each forbidden state."""
+    """Return first(f) for each forbidden state f."""
     hits = {}
     for level, states in enumerate(problem.forbidden_by_level):
         budget.spend()
@@ -60,6 +60,7 @@ def first_hits(problem: Problem[S], first: First[S], budget: Budget) -> dict[S, 
 
 
 def path_of_rank(problem: Problem[S], first: First[S], rank: int, budget: Budget) -> list[S]:
+    """Return the valid path that has this number."""
     space = problem.space
 
     def earlier(state: S, level: int) -> Iterator[tuple[S, int]]:
@@ -77,13 +78,13 @@ def level_sweep(problem: Problem[S], budget: Budget) -> First[S]:
 
 
 def sweep_levels(problem: Problem[S], budget: Budget) -> list[dict[S, int]]:
-    """It gives up early if it grows towards more states than the budget allows."""
+    """Return first(v) on each level. Give up early if the states will not fit in the budget."""
     with budget.with_forecast(partial(watch_growth, problem, problem.space.source, budget)):
         return list(_sweep(problem, budget, math.inf, lambda _: math.inf))
 
 
 def first_hit_formula(problem: Problem[S], budget: Budget) -> First[S]:
-    """first(v) = N(S, v) - the sum over forbidden f < v of first(f) * N(f, v).
+    """Compute first(v) = N(S, v) - the sum over forbidden f < v of first(f) * N(f, v).
 
     Where the first levels are mostly forbidden, it has fewer terms if a sweep crosses them and
     the few states that survive take the place of S, each with its own first(v).
@@ -124,7 +125,7 @@ def sweep_narrow_start(
     d, passed = problem.space.distance, list(accumulate(forbidden_per_level))
 
     def widest(level: int) -> float:
-        """A level is worth crossing only for the forbidden states soon after it."""
+        """Return the widest level worth crossing, for the forbidden states soon after."""
         return 1.25 * (passed[min(max(level + 3, d // 2), d)] - passed[level - 1]) + 2 * d
 
     with budget.temporary_states():
@@ -138,7 +139,7 @@ def sweep_narrow_start(
 def _sweep(
     problem: Problem[S], budget: Budget, room: float, widest: Callable[[int], float]
 ) -> Iterator[dict[S, int]]:
-    """first(v) on each level in turn, while all fit in `room` and none is too wide."""
+    """Yield first(v) on each level in turn, while all fit in `room` and none is too wide."""
     space, forbidden = problem.space, problem.forbidden
     current = {space.source: 1}
     yield current
@@ -167,14 +168,14 @@ FEW_FORBIDDEN = 256  # up to this many, the full count is quick, so nothing is l
 
 
 def count_valid(problem: Problem[S], budget: Budget) -> int:
-    """The number of shortest paths that avoid every forbidden state."""
+    """Count the shortest paths that avoid every forbidden state."""
     if problem.reason_for_no:
         return 0
     return tabulate(problem, budget)(problem.space.target, problem.space.distance)
 
 
 def levels_by_weight(problem: Problem[S], budget: Budget) -> list[tuple[int, list[S]]]:
-    """Each level's forbidden states and the sum of their weights, the greatest mean first.
+    """Return each level's total weight and forbidden states, the greatest mean first.
 
     The weight w(f) = N(S, f) * N(f, T) is the number of shortest paths through f.
     """
@@ -241,7 +242,10 @@ def _ends_exclude_each_other(problem: Problem[S], budget: Budget) -> str | None:
 
 
 def _decisive_part(problem: Problem[S], budget: Budget) -> tuple[Problem[S], First[S]]:
-    """Levels are taken whole: a level that is mostly forbidden is then crossed by a sweep."""
+    """Return a problem with enough forbidden states to settle the answer, and its first(v).
+
+    Levels are taken whole, so that one which is mostly forbidden is crossed by a sweep.
+    """
     space, levels = problem.space, levels_by_weight(problem, budget)
     sizes = [0, *accumulate(len(states) for _, states in levels)]
     spared = [0, *accumulate(weight for weight, _ in levels)]
@@ -263,7 +267,7 @@ def _decisive_part(problem: Problem[S], budget: Budget) -> tuple[Problem[S], Fir
 def _lower_bound_on_first(
     rest: frozenset[S], first: First[S], space: Space[S], budget: Budget
 ) -> First[S]:
-    """A lower bound on the true first(v): take off N(S, f) * N(f, v) for each f outside H.
+    """Bound the true first(v) from below: take off N(S, f) * N(f, v) for each f outside H.
 
     A state where it is positive has an allowed predecessor where it is, down to S.
     """
@@ -283,6 +287,7 @@ def _lower_bound_on_first(
 
 
 def find_causes(problem: Problem[S], budget: Budget) -> Causes[S]:
+    """Find the forbidden states that block every path, and those that would open paths."""
     space, ends = problem.space, problem.forbidden_ends
     if problem.impossible:
         return Causes(0)
@@ -305,7 +310,7 @@ def find_causes(problem: Problem[S], budget: Budget) -> Causes[S]:
 
 
 def _last_hits(mirrored: Problem[S], known: set[S], budget: Budget) -> set[S]:
-    """The forbidden states with last(f) > 0. No count is needed where a way is easy to find."""
+    """Return the forbidden states with last(f) > 0, with no count where a way is easy to find."""
     space, states = mirrored.space, list(mirrored.forbidden)
     if not isinstance(space, CountableSpace) or is_dense(mirrored):
         return set(_count_with_first_hits(mirrored, budget)[1])
@@ -330,7 +335,7 @@ def _last_hits(mirrored: Problem[S], known: set[S], budget: Budget) -> set[S]:
 
 
 def _count_with_first_hits(problem: Problem[S], budget: Budget) -> tuple[int, dict[S, int]]:
-    """The number of valid paths, and the first-hit counts that are not zero."""
+    """Return the number of valid paths, and the first-hit counts that are not zero."""
     with budget.temporary_states():  # only one table is held at a time
         first = tabulate(problem, budget)
         hits = {state: ways for state, ways in first_hits(problem, first, budget).items() if ways}

@@ -14,7 +14,7 @@ from gsgraph.engines.paths import Causes, Paths
 
 
 def allowed_lengths(problem: Problem[Any], budget: Budget) -> Iterator[int]:
-    """The lengths that the detours allow, ascending. They stop if the two ends are cut apart."""
+    """Yield the lengths that the detours allow, but stop if the two ends are cut apart."""
     space, listed = problem.space, len(problem.forbidden)
     length = first = space.distance + (space.stride if problem.no_direct_path else 0)
     # By the cube's isoperimetry, at most one component has more than n * |F| vertices.
@@ -29,7 +29,7 @@ def allowed_lengths(problem: Problem[Any], budget: Budget) -> Iterator[int]:
 
 
 def find_enclosure(problem: Problem[S], budget: Budget, enough: float = math.inf) -> set[S] | None:
-    """All the states that one end can reach, if the other end is not among them.
+    """Return all states that one end can reach, if the other end is not among them.
 
     Both ends search in turn, each from its state nearest to the other. None is returned when
     they meet, or when both have reached more than `enough` states.
@@ -55,7 +55,7 @@ def find_enclosure(problem: Problem[S], budget: Budget, enough: float = math.inf
 
 
 def minimal_wall(problem: Problem[S], budget: Budget) -> list[S]:
-    """Where no path exists: forbidden states that shut one end in, none of which can be spared."""
+    """Return forbidden states that shut one end in, none of which can be spared."""
     space, inside = problem.space, find_enclosure(problem, budget)
     assert inside
     around = frozenset(other for state in inside for other in space.neighbours(state)) - inside
@@ -75,11 +75,11 @@ def minimal_wall(problem: Problem[S], budget: Budget) -> list[S]:
 def path_within(
     problem: Problem[S], length: int, budget: Budget, patience: float = math.inf
 ) -> list[S] | None:
-    """A valid path of at most `length` steps. None if there is none, or if patience runs out."""
+    """Find a valid path of at most `length` steps, unless that takes over `patience` states."""
     space, barred = problem.space, problem.all_forbidden
 
     def onwards(state: S, left: int, spare: int) -> Iterator[tuple[S, int]]:
-        """Neighbours with their distances to the target, the nearer ones first."""
+        """Yield neighbours with their distances to the target, the nearer ones first."""
         yield from ((other, left - 1) for other in space.steps(state, space.target))
         for other in space.neighbours(state) if spare else ():
             budget.spend()
@@ -106,7 +106,7 @@ def path_within(
 
 class DetourPaths(Paths[S]):
     def causes(self) -> Causes[S]:
-        """Blockers are named where no path of any length exists; else the least length is."""
+        """Name the blockers if no path of any length exists, and else the least length."""
         problem = self.problem
         if problem.reason_for_no:
             return Causes(0, problem.forbidden_ends[:1])

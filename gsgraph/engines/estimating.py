@@ -20,7 +20,7 @@ from gsgraph.core.space import CountableSpace, Outlook, ParticleEstimate, S, Spa
 
 
 class Guide(Generic[S]):
-    """For the paths of `length` steps, which is more than the distance only with detours."""
+    """Guesses the paths ahead. `length` is more than the distance only with detours."""
 
     log_scale = 0.0
     """What `outlook` leaves out of its logarithms."""
@@ -58,7 +58,7 @@ class ClosedFormGuide(Guide[S]):
         return Outlook(0.0, partial(self._step, state, random))
 
     def _step(self, state: S, random: Random, _: float) -> tuple[S, float]:
-        """A state's first step goes on along its path. Only a further one needs a new path."""
+        """Take a particle's next step along its path. Only a copy of it needs a new path."""
         path = self._paths.pop(state, None)
         path = path or self.space.between(state, self.target).random_path(random)
         self._next_paths[following := next(path)] = path
@@ -66,12 +66,12 @@ class ClosedFormGuide(Guide[S]):
 
 
 def is_guided_by_a_closed_form(space: Space[S]) -> TypeGuard[CountableSpace[S]]:
-    """A cube's steps are all alike, so it needs none."""
+    """Return whether a formula guides particles. A cube needs none: its steps are alike."""
     return isinstance(space, CountableSpace) and not isinstance(space, Cube)
 
 
 def guide_of(space: Space[S], length: int) -> Guide[S]:
-    """For one sweep."""
+    """Return a new guide for one sweep."""
     if length == space.distance and is_guided_by_a_closed_form(space):
         return ClosedFormGuide(space)
     return Guide(space, length)
@@ -80,7 +80,7 @@ def guide_of(space: Space[S], length: int) -> Guide[S]:
 def step_test(
     problem: Problem[S], touched: Callable[[S, S], Iterable[Hashable]]
 ) -> Callable[[S, S], bool]:
-    """Whether a step out of an allowed state is allowed, by the rules that it touches."""
+    """Return a test of a step out of an allowed state, which tries only the rules it touches."""
     if not problem.rules:
         return lambda _, state: state not in problem.all_forbidden
     everywhere = [rule for rule in problem.rules if rule.touches is None]
@@ -128,7 +128,15 @@ def particle_sweep(
     *,
     with_path: bool = False,
 ) -> ParticleEstimate[S]:
-    """`allows` says whether a step leads to a state that is not forbidden."""
+    """Estimate the number of valid paths with a particle filter of `width` particles.
+
+    `allows` says whether a step leads to a state that is not forbidden.
+
+    References
+    ----------
+    - Fearnhead and Clifford (2003). On-line inference for hidden Markov models via particle
+      filters. J. R. Stat. Soc. B 65, 887-899.
+    """
     level, log_unit = {guide.source: _Particle(1.0, (guide.source, None))}, guide.log_scale
     for left in range(guide.length, 0, -1):
         ahead = []
@@ -164,7 +172,7 @@ def particle_sweep(
 
 
 def _systematic_resample(masses: list[float], width: int, random: Random) -> Iterator[int]:
-    """Whole numbers that add up to `width`. On average, each is its mass's share of that."""
+    """Yield whole numbers that add up to `width`, on average in proportion to the masses."""
     scale, reached = width / sum(masses), random.random()
     for mass in masses:
         before, reached = reached, reached + mass * scale
@@ -172,7 +180,7 @@ def _systematic_resample(masses: list[float], width: int, random: Random) -> Ite
 
 
 def _stratified_steps(outlook: Outlook[S], times: int, random: Random) -> Iterator[tuple[S, float]]:
-    """At evenly spaced points, so that a step is taken twice only if it deserves that."""
+    """Draw steps at evenly spaced points, so that only a likely step is taken twice."""
     offset = random.random() * ALMOST_ONE if times else 0
     return (outlook.step((offset + turn) / times) for turn in range(times))
 
@@ -202,12 +210,12 @@ class PooledEstimate(NamedTuple):
 
     @property
     def is_trustworthy(self) -> bool:
-        """Else the mean rests on rare, heavy repeats, whose absence would not show."""
+        """False if the mean rests on rare, heavy repeats, whose absence would not show."""
         return self.evenness >= LEAST_EVENNESS and self.spread <= WIDEST_SPREAD
 
 
 def pool_estimates(logs: Sequence[float]) -> PooledEstimate:
-    """Of the logarithms of at least two estimates, some of which may be those of 0."""
+    """Combine the logarithms of at least two estimates, some of which may be estimates of 0."""
     if (top := max(logs)) == -math.inf:
         return PooledEstimate(top, math.inf, 0.0, math.inf)
     values = [math.exp(log - top) for log in logs]
@@ -220,17 +228,19 @@ def pool_estimates(logs: Sequence[float]) -> PooledEstimate:
 
 
 def effective_sample_size(weights: Sequence[float]) -> float:
-    """How many equal weights would be as good as these (Kish)."""
+    """Return Kish's number of equal weights that would be as precise as these."""
     return math.fsum(weights) ** 2 / math.fsum(weight * weight for weight in weights)
 
 
 def student_t_975(freedom: float) -> float:
-    """The 97.5% point of Student's t, by its series. It is within 0.002 from 7 degrees on."""
-    return Z + 2.372272 / freedom + 2.822499 / freedom**2 + 2.555850 / freedom**3
+    """Return the 97.5% point of Student's t distribution, which bounds a 95% interval."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, 0.975))
 
 
 def wilson_interval(share: float, samples: float) -> tuple[float, float]:
-    """The 95% interval of a share that was seen among so many independent samples."""
+    """Return the 95% interval of a share that was seen among so many independent samples."""
     prior = Z * Z / samples
     spread = math.sqrt(max(prior * share * (1 - share), 0) + prior * prior / 4)
     middle = share + prior / 2
@@ -242,6 +252,8 @@ def wilson_interval(share: float, samples: float) -> tuple[float, float]:
 
 @dataclass
 class EventShares:
+    """The weight of the paths that hold each event, and each number of steps of each kind."""
+
     total: float = 0
     held: dict[EventKey, list[float]] = field(default_factory=dict)
     """The weight of the paths that hold it, and that times its first step, and its square."""
@@ -249,12 +261,14 @@ class EventShares:
     """The weight of the paths with each number of steps of a kind. That for 0 may be left out."""
 
     def add_event(self, event: EventKey, weight: float, step: float) -> None:
+        """Record that paths of this weight first hold an event at this step."""
         sums = self.held.setdefault(event, [0, 0, 0])
         sums[0] += weight
         sums[1] += weight * step
         sums[2] += weight * step * step
 
     def add_path(self, events: Iterable[EventKey], weight: float) -> None:
+        """Record the events of one path."""
         firsts: dict[EventKey, int] = {}
         kinds: Counter[str] = Counter()
         for step, event in enumerate(events, 1):
@@ -267,7 +281,7 @@ class EventShares:
             self.kinds[kind][kinds[kind]] += weight
 
     def distribution(self, kind: str) -> list[tuple[int, float]]:
-        """Each number of steps of that kind, ascending, with the share of paths that have it."""
+        """Return each number of steps of a kind, with the share of paths that have it."""
         some = {number: weight for number, weight in self.kinds[kind].items() if number}
         shares = {0: (self.total - sum(some.values())) / self.total}
         shares |= {number: weight / self.total for number, weight in some.items()}

@@ -59,7 +59,7 @@ class FirstHits(Paths[S]):
 
     @cached_property
     def _often_valid(self) -> bool:
-        """The weights of the forbidden states may show it, with no count."""
+        """Whether enough shortest paths are valid to sample by rejection."""
         space = self.problem.space
         assert isinstance(space, CountableSpace)
         total = space.paths(space.source, space.target)

@@ -48,7 +48,15 @@ class Model:
 
 
 def log_weights(model: Model, before: "Array", after: "Array") -> "Array":
-    """Logarithms, since Kimura's weight for a step downhill is far below the least float."""
+    """Return the logarithm of each step's weight, from the fitness before and after it.
+
+    Kimura's weight for a step downhill is far below the least float, hence the logarithm.
+
+    References
+    ----------
+    - Kimura (1962). On the probability of fixation of mutant genes in a population. Genetics 47,
+      713-719.
+    """
     import numpy as np
 
     if not (np.isfinite(before).all() and np.isfinite(after).all()):

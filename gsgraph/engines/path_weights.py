@@ -30,7 +30,10 @@ from gsgraph.engines.sweep import (
 
 
 class PathWeights:
-    """Lists of steps have an entry for each layer but the first. `sweep` must have a path."""
+    """The share of the valid paths on each state and step of a sweep that has a path.
+
+    A list of steps has an entry for each layer but the first.
+    """
 
     def __init__(self, sweep: Sweep, model: Model) -> None:
         self.sweep, self.model, self.layers = sweep, model, sweep.layers
@@ -62,7 +65,7 @@ class PathWeights:
         ]
 
     def _log_chances(self, before: Layer, layer: Layer) -> Array:
-        """The walk chooses among all open steps, those into dead ends included."""
+        """Return the chance of each step among all open ones, those into dead ends too."""
         if self.model.name == "uniform":
             return np.zeros(len(layer.low))
         region = self.sweep.region
@@ -77,6 +80,7 @@ class PathWeights:
     def _to_target(
         self, logs: list[Array], combine: Callable[[Array, Array, int], Array]
     ) -> list[Array]:
+        """Combine weights backwards from the target, by a sum or by a maximum."""
         values = [np.zeros(1)]
         for i in reversed(range(len(logs))):
             layer, size = self.layers[i + 1], len(self.layers[i].numbers)
@@ -84,10 +88,10 @@ class PathWeights:
         return values[::-1]
 
     def likeliest(self) -> Iterator[tuple[list[int], float]]:
-        """Paths, as the number of each of their steps, with their chances, the greatest first.
+        """Yield paths with their chances, the greatest first. A path lists its steps' numbers.
 
-        Best first, by what a path loses against the best way on. Where all paths weigh the same,
-        those along the busiest steps come first.
+        The search is best first, by what a path loses against the best way on. Where all paths
+        weigh the same, those along the busiest steps come first.
         """
         uniform = self.model.name == "uniform"
         logs = [np.log(np.maximum(x, 1e-300)) for x in self.steps] if uniform else self._logs
@@ -112,8 +116,7 @@ class PathWeights:
                 heappush(waiting, (loss + lost, -i, next(serial), end, [*steps, step]))
 
     def quantiles(self, values: list[Array], at: Sequence[float]) -> list[list[float | None]]:
-        """Of the states' values on each level, weighted by their shares. None where a value is
-        lacking or infinite."""
+        """Return weighted quantiles of the values on each level, with None for no number."""
         rows: list[list[float | None]] = []
         for level, shares in zip(values, self.states, strict=True):
             known = ~np.isnan(level) & (shares > 0)
@@ -124,11 +127,12 @@ class PathWeights:
         return rows
 
     def positions(self, steps: list[int]) -> list[int]:
+        """Return the position in each layer of the path that takes these steps."""
         return [0, *(int(x.high[step]) for x, step in zip(self.layers[1:], steps, strict=True))]
 
 
 def move_order(sweep: Sweep, steps: list[Array]) -> tuple[Array, Array]:
-    """On a cube: the chance that move j is step k + 1, and that move i comes before move j.
+    """Return, on a cube, the chance that move j is step k + 1, and that move i precedes move j.
 
     `steps` has the share of each step, by layer.
     """
@@ -151,13 +155,13 @@ def move_order(sweep: Sweep, steps: list[Array]) -> tuple[Array, Array]:
 
 
 def _log_sum_at_ends(logs: Array, ends: Array, size: int) -> Array:
-    """The logarithm of the sum of the weights at each end."""
+    """Return the logarithm of the sum of the weights at each end."""
     most = max_at_ends(logs, ends, size)
     return np.asarray(most + np.log(np.bincount(ends, np.exp(logs - most[ends]), size)))
 
 
 def _shares(logs: Array) -> Array:
-    """Every path crosses a level once, so the shares there add up to 1."""
+    """Scale the weights on one level to add up to 1, since every path crosses it once."""
     weights = np.exp(logs - logs.max())
     return np.asarray(weights / weights.sum())
 
@@ -166,7 +170,7 @@ def _shares(logs: Array) -> Array:
 
 
 def shares_on_a_cube(graph: Sweep, narrator: EventNamer[int]) -> EventShares:
-    """Every path makes every move, and a move's step is the number of states that lack it."""
+    """Find each move's mean step, which is the mean number of states that lack the move."""
     weights, d = PathWeights(graph, Model("uniform")), len(graph.layers) - 1
     positions = np.zeros(d)
     for layer, shares in zip(graph.layers, weights.states, strict=True):
@@ -179,7 +183,7 @@ def shares_on_a_cube(graph: Sweep, narrator: EventNamer[int]) -> EventShares:
 
 
 def shares_in_graph(graph: Sweep, narrator: EventNamer[Any]) -> EventShares:
-    """In whole numbers of paths."""
+    """Count exactly the paths that hold each event."""
     numbers: dict[EventKey, int] = {}
     steps = []  # for each level, the number of each step's event
     for before, layer in pairwise(graph.layers):
@@ -215,7 +219,7 @@ def shares_in_graph(graph: Sweep, narrator: EventNamer[Any]) -> EventShares:
 
 
 def _repeated_events(graph: Sweep, steps: list[Array]) -> list[int]:
-    """The events that some path holds twice."""
+    """Return the events that some path holds twice."""
     earlier, repeated = [0], set()  # for each state, a bit for every event on a way to it
     for layer, events in zip(graph.layers[1:], steps, strict=True):
         following = [0] * len(layer.numbers)
@@ -230,7 +234,7 @@ def _repeated_events(graph: Sweep, steps: list[Array]) -> list[int]:
 
 
 def _paths_by_number(graph: Sweep, marked: list[Array]) -> Counter[int]:
-    """How many paths have 0, 1, 2, ... marked steps. The counts are the digits of one integer."""
+    """Count the paths with 0, 1, 2, ... marked steps, as the digits of one large integer."""
     digit, ways = graph.count.bit_length(), np.ones(1, object)
     for layer, marks in zip(graph.layers[1:], marked, strict=True):
         sums = np.zeros(len(layer.numbers), object)

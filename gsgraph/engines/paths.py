@@ -40,35 +40,35 @@ class Paths(ABC, Generic[S]):
 
     @abstractmethod
     def ranked(self, rank: int) -> list[S]:
-        """The path with that number, from 0 up to the count."""
+        """Return the path with that number, from 0 up to the count."""
 
     @abstractmethod
     def causes(self) -> Causes[S]: ...
 
     def count_alone(self) -> int:
-        """The count where no path is asked for afterwards, which may take less memory."""
+        """Count where no path is asked for afterwards, which may take less memory."""
         return self.count()
 
     def length(self) -> int | None:
-        """With detours, that of each path, if there is one."""
+        """Return the length of the paths under detours, or None."""
         return None
 
     def all_lengths(self) -> int | None:
-        """The number of valid paths of every length, where that is asked for and finite."""
+        """Count the valid paths of every length, where that is asked for and finite."""
         return None
 
     def path(self) -> list[S]:
         return self.ranked(0)
 
     def draws(self, random: Random) -> Iterator[list[S]]:
-        """Independent uniform paths without end, or none if there is no path."""
+        """Yield independent uniform paths without end, or none if there is no path."""
         count = self.count()
         while count:
             self.budget.spend()
             yield self.ranked(random.randrange(count))
 
     def solve(self, trace: Trace[S], *, decide: bool) -> Verdict:
-        """Engine `count`."""
+        """Answer as the engine `count` does."""
         if not (count := self.count()):
             return Verdict("no", describe_no_path(self.problem), 0)
         how = f"counting finds {plural(count, 'valid path')}"
@@ -78,7 +78,7 @@ class Paths(ABC, Generic[S]):
 def walk_back(
     end: T, length: int, earlier: Callable[[T, int], Iterable[tuple[T, int]]], rank: int
 ) -> list[T]:
-    """The path of that rank, where paths are numbered by their last step, then the one before.
+    """Return the path of that rank. Paths are numbered by their last step, then the one before.
 
     `earlier(state, level)` gives its predecessors on that level, each with the paths to it.
     """

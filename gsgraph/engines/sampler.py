@@ -38,10 +38,10 @@ QUICK_STATES = 40_000
 
 
 class TimeBudget:
-    """The time for one question. Only a `limit` that was asked for is used up.
+    """The time for one question. Only a time limit that the user gave is used up.
 
-    Else `usual` is a safety net, for where the model of the cost is wrong. A single core gets twice
-    as long, so that it can come to the same answer.
+    Without one, `usual` is a safety net for when the model of the cost is wrong. A single core gets
+    twice as long, so that it can come to the same answer.
     """
 
     def __init__(self, limits: Limits, usual: float, jobs: int | None) -> None:
@@ -56,12 +56,12 @@ class TimeBudget:
 
     @property
     def for_quick_try(self) -> float:
-        """For one try at an exact answer."""
+        """The seconds for one try at an exact answer."""
         return min(QUICK_SECONDS, self.seconds_left / 3)
 
     @property
     def for_main_try(self) -> float:
-        """For a try that was asked for, or without which there is no answer."""
+        """The seconds for a try that was asked for, or without which there is no answer."""
         return self.seconds_left * 2 / 3
 
     def report(self, text: str) -> None:
@@ -70,7 +70,7 @@ class TimeBudget:
 
 
 def tested_step_microseconds(problem: Problem[Any]) -> float:
-    """About how many microseconds it takes to draw one step and test it."""
+    """Return about how many microseconds it takes to draw one step and test it."""
     if not problem.test:
         return problem.space.step_microseconds
     everywhere = sum(rule.touches is None for rule in problem.rules) if problem.rules else 1
@@ -83,6 +83,7 @@ def tested_step_microseconds(problem: Problem[Any]) -> float:
 
 
 def quick_problem(instance: Instance[Any], time_budget: TimeBudget) -> Problem[Any]:
+    """Reduce an instance to its problem, with little time for deciding on detours."""
     limits = Limits(time_budget.for_quick_try, progress=time_budget.progress)
     problem, _ = prepare(instance, limits, counting=True)
     if problem.is_table and not time_budget.is_given:
@@ -91,7 +92,7 @@ def quick_problem(instance: Instance[Any], time_budget: TimeBudget) -> Problem[A
 
 
 def quick_budget(problem: Problem[Any], time_budget: TimeBudget, max_states: int | None) -> Budget:
-    """For about a second of exact work. A table is always swept whole."""
+    """Return a budget for about a second of exact work. A table is always swept whole."""
     space = problem.space
     if problem.is_table:
         return Budget(math.inf, time_budget.seconds_left, time_budget.progress)
@@ -110,7 +111,7 @@ def quick_budget(problem: Problem[Any], time_budget: TimeBudget, max_states: int
 
 
 def search_briefly(problem: Problem[Any], time_budget: TimeBudget) -> Verdict:
-    """What a brief search finds out. With detours, that must include the least length."""
+    """Return what a short search finds out. With detours, it must find the least length."""
     if problem.is_table:
         raise LimitReached("the time limit came before the table was swept; --time-limit raises it")
     if problem.detours is not None:
@@ -132,20 +133,24 @@ def search_briefly(problem: Problem[Any], time_budget: TimeBudget) -> Verdict:
 
 
 class SampleTask(NamedTuple):
+    """Some numbered samples to draw. The seed and its number decide each of them."""
+
     seed: int
     numbers: range
     width: int | None
-    """Of each thinned sweep. None for paths that are drawn exactly uniformly."""
+    """The particles of each sweep, or None for paths that are drawn exactly uniformly."""
     deadline: float
 
 
 class SampledPath(NamedTuple):
+    """The events of one drawn path, and the logarithm of its weight."""
+
     log_weight: float
     events: list[EventKey]
 
 
 class Sampler:
-    """It is pickled as its instance, from which each process builds the rest."""
+    """Draws samples for one problem. It is pickled as its instance, and rebuilt from that."""
 
     def __init__(self, instance: Instance[Any], problem: Problem[Any], length: int | None) -> None:
         self._instance = instance if problem.detours is not None else instance.allowing(None)
@@ -172,10 +177,11 @@ class Sampler:
         return step_test(self.problem, self.narrator.changed_parts)
 
     def log_counts(self, task: SampleTask) -> list[float]:
+        """Return the logarithm of an estimate of the count for each number of the task."""
         return [self._sweep(task, number, with_path=False).log_count for number in task.numbers]
 
     def sample_events(self, task: SampleTask) -> list[SampledPath | None]:
-        """The events of one path for each number, or None where there was none."""
+        """Return the events of one path for each number, or None where none was found."""
         draw = self._draw_uniform if task.width is None else self._draw_weighted
         drawn = (draw(task, number) for number in task.numbers)
         return [
@@ -220,7 +226,10 @@ FEWEST_SAMPLES, MOST_SAMPLES = 32, 10**9
 def estimate_in_rounds(
     pool: WorkerPool[Sampler], seed: int, samples: int | None, time_budget: TimeBudget
 ) -> tuple[int, PooledEstimate]:
-    """Earlier rounds only size the last, which alone is reported: stopping cannot then bias it."""
+    """Estimate the count with ever more samples. Return their last number and its estimate.
+
+    Earlier rounds only size the last, which alone is reported, so that stopping cannot bias it.
+    """
     if samples:
         return samples, _estimate_once(pool, seed, samples, time_budget)
     affordable = floor_to_two_digits(min(ESTIMATE_WORK, time_budget.seconds) / pool.worker.seconds)
@@ -248,7 +257,7 @@ def estimate_in_rounds(
 def _estimate_once(
     pool: WorkerPool[Sampler], seed: int, samples: int, time_budget: TimeBudget
 ) -> PooledEstimate:
-    """More samples go as much into wider sweeps as into more of them."""
+    """Pool independent sweeps. More samples go as much into wider sweeps as into more of them."""
     repeats = max(math.isqrt(samples) // 3, 16)
     tasks = (
         SampleTask(seed, range(n, n + 1), samples // repeats, time_budget.deadline)
@@ -269,6 +278,7 @@ def _estimate_once(
 
 
 def why_untrusted(estimate: PooledEstimate, samples: int, answer: Answer) -> str:
+    """Say why an estimate has no interval that can be trusted."""
     more = "a longer --time-limit may settle it"
     if estimate.evenness:
         return (
@@ -288,7 +298,7 @@ TRIALS = 16
 def first_uniform_paths(
     sampler: Sampler, task: SampleTask, time_budget: TimeBudget, max_states: int | None
 ) -> tuple[list[SampledPath], float]:
-    """A few exactly uniform paths, or none if there is none; and the seconds for each further one.
+    """Draw a few exactly uniform paths, if any exist, and say how long each further one takes.
 
     Raises `LimitReached` if the tables that they need are too large.
     """
@@ -316,7 +326,7 @@ def first_uniform_paths(
 
 
 def _seconds_per_path(sampler: Sampler, calls: float, terms: float) -> float:
-    """For a path to be drawn and told. A budget is called for each step, and for each sum."""
+    """Model the time to draw a path and name its events, from the calls to its budget."""
     space, steps = sampler.problem.space, sampler.length
     step, term = (
         (3.0, 0.2)
@@ -329,7 +339,7 @@ def _seconds_per_path(sampler: Sampler, calls: float, terms: float) -> float:
 def plan_weighted_sampling(
     pool: WorkerPool[Sampler], task: SampleTask, time_budget: TimeBudget
 ) -> tuple[SampleTask, float]:
-    """The narrowest sweeps whose weights are about even, and the seconds for each that arrives."""
+    """Find the narrowest sweeps whose weights are about even, and the time for a path."""
     width, arriving, seconds = 1, 1.0, TRIALS * pool.worker.seconds
     deadline = time() + time_budget.seconds_left / 2
     while width * seconds < EVENTS_WORK / 4:
@@ -349,7 +359,7 @@ def plan_weighted_sampling(
 def sample_paths(
     pool: WorkerPool[Sampler], task: SampleTask, wanted: range, seconds: float
 ) -> Iterator[SampledPath]:
-    """Paths in the order of their numbers, until the time is up or too many sweeps have failed."""
+    """Yield paths by their numbers, until the time is up or too many sweeps have failed."""
     size, failed = max(min(int(0.1 / seconds), len(wanted)), 1), 0
     # A sweep may fail, and then another must take its place.
     firsts = count(wanted.start, size) if task.width else wanted[::size]
@@ -367,6 +377,7 @@ def sample_paths(
 def tally_events(
     paths: Iterator[SampledPath], time_budget: TimeBudget
 ) -> tuple[EventShares, list[float]]:
+    """Add up the events of sampled paths, and return the weight of each path too."""
     shares, weights, unit = EventShares(), list[float](), None
     try:
         for log_weight, events in paths:

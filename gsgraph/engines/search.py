@@ -22,7 +22,7 @@ BY_SEARCH = "a depth-first search found a path"
 def search(
     problem: Problem[S], trace: Trace[S], budget: Budget, patience: float = math.inf
 ) -> Verdict | None:
-    """The exact answer, or None after looking at `patience` neighbours without one."""
+    """Search from both ends in turn. Return None after `patience` neighbours with no answer."""
     forward, backward = (_DepthFirstSearch(problem, trace, side) for side in SIDES)
     unobstructed = not (problem.forbidden or problem.test)  # then one end walks straight there
     while forward.neighbours_seen + backward.neighbours_seen <= patience:
@@ -89,7 +89,7 @@ MOST_FAILURES = (
 def two_ended_search(
     problem: Problem[S], trace: Trace[S], budget: Budget, patience: float
 ) -> Verdict | None:
-    """The exact answer, or None after looking at `patience` neighbours without one."""
+    """Grow both ends of one path. Return None after `patience` neighbours with no answer."""
     ends = _PathTips(problem, trace, budget)
     tried: set[tuple[S, S]] = set()
     stack = [iter([(problem.space.source, problem.space.target)])]
@@ -115,7 +115,7 @@ class _PathTips(Generic[S]):
         self.neighbours_seen = 0
 
     def branches(self, low: S, high: S, *, source_first: bool) -> Iterator[tuple[S, S]]:
-        """The pairs of tips after each open step of the end that has fewer."""
+        """Yield the pairs of tips after each open step of the end that has fewer."""
         source, target = self.trace.source, self.trace.target
         ups, downs = self._open_steps(low, high, source), self._open_steps(high, low, target)
         some_ups = list(islice(ups, MANY_OPEN_STEPS))
@@ -151,7 +151,7 @@ PREFERRED_MICROSECONDS = 300_000  # microseconds, beyond a few moves for each st
 
 
 def preferred_search(problem: Problem[S], moves: Moves[S], budget: Budget) -> Trace[S] | None:
-    """The trace of a path, or None. That proves nothing, since other steps were not tried."""
+    """Return the trace of a path of preferred moves. None does not prove that no path exists."""
     space, trace = problem.space, Trace[S]()
     path, entered = [space.source], set()
     stack = [(moves(space.source), 1)]
@@ -177,6 +177,7 @@ def preferred_search(problem: Problem[S], moves: Moves[S], budget: Budget) -> Tr
 
 
 def _is_open(problem: Problem[S], start: S, move: list[S], trace: Trace[S]) -> bool:
+    """Return whether no state of a move is forbidden, and record the states in the trace."""
     for before, state in pairwise([start, *move]):
         if state in problem.all_forbidden:
             trace.source.hits.setdefault(state, before)
@@ -208,7 +209,7 @@ def _short_direct(problem: Problem[Any], budget: Budget) -> SearchResult | None:
 
 
 def _short_detour(problem: Problem[Any], budget: Budget) -> SearchResult | None:
-    """Only the first open length can be tried so: a later one needs the earlier ruled out."""
+    """Search at the first open length only, since a later one needs the earlier ruled out."""
     space, trace = problem.space, Trace[Any]()
     extra = space.stride if problem.no_direct_path else 0
     if extra > (problem.detours or 0):

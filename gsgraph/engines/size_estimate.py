@@ -23,7 +23,7 @@ ERROR_FACTORS = {1: 1000, 8: 30, 64: 4, 256: 1.5}
 
 
 def has_more_states(problem: Problem[S], start: S, most: float, seconds: float) -> bool | None:
-    """Whether clearly more states than that lie beyond `start`, or clearly fewer. Else None."""
+    """Return whether over `most` states lie beyond `start`, or None if that is not clear."""
     deadline = monotonic() + seconds
     for walkers, doubt in ERROR_FACTORS.items():
         total = 0.0
@@ -39,7 +39,7 @@ def has_more_states(problem: Problem[S], start: S, most: float, seconds: float) 
 
 
 def _walk_weights(problem: Problem[S], start: S, walkers: int) -> Iterator[float]:
-    """The states that each step of each walker stands for. The heavier ones go on more often."""
+    """Yield the states that each step of each walker stands for. Heavy walkers go on more often."""
 
     def allowed(state: S, goal: S) -> Iterator[S]:
         return (other for other in problem.steps(state, goal) if other not in problem.all_forbidden)

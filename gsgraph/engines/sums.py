@@ -25,7 +25,7 @@ class PathSum(Generic[S]):
     def __init__(
         self, space: CountableSpace[S], states: list[tuple[S, int]], budget: Budget
     ) -> None:
-        """`states` pairs each state that may get a coefficient with its level."""
+        """Index `states`, which pairs each state that may get a coefficient with its level."""
         self._space = space
         self._budget = budget
         self._states = [state for state, _ in states]

@@ -21,6 +21,8 @@ from gsgraph.engines.size_estimate import watch_growth
 
 
 class Region(ABC):
+    """The allowed states of a problem, numbered, with their steps found many at a time."""
+
     source: int
     target: int
     score: Array
@@ -31,40 +33,40 @@ class Region(ABC):
 
     @abstractmethod
     def __len__(self) -> int:
-        """How many states have a number so far."""
+        """Return how many states have a number so far."""
 
     @abstractmethod
     def steps(self, numbers: Array, within: float = math.inf) -> tuple[Array, Array]:
-        """Each allowed step out of these states: its start's position in them, and its end.
+        """Return the allowed steps out of these states: their starts' positions, and their ends.
 
         Steps that cannot lead to the target `within` so many may be left out.
         """
 
     @abstractmethod
     def states(self, numbers: Array) -> list[Any]:
-        """The problem's own states."""
+        """Return the states with these numbers, as the problem has them."""
 
     def restore(self, numbers: Array) -> list[Any]:
-        """The instance's states."""
+        """Return the states with these numbers, as the instance has them."""
         return list(map(self.problem.restore, self.states(numbers)))
 
     def rows(self, numbers: Array, row_of: Callable[[Any], int]) -> Array:
-        """The row of each state in a table, given how to find that of one."""
+        """Return the row of each state in a table. `row_of` finds that of one state."""
         return np.array(list(map(row_of, self.restore(numbers))), np.intp)
 
     def steps_to_target(self, numbers: Array) -> Array | int:
-        """A lower bound on the steps from each state to the target."""
+        """Return a lower bound on the steps from each state to the target."""
         return 0
 
     def moves_made(self, numbers: Array) -> Array:
-        """On a cube, a row for each state that says which moves it has made."""
+        """Return, on a cube, a row for each state that says which moves it has made."""
         d = self.problem.space.distance
         rows = b"".join(flags(state | 1 << d)[:d] for state in self.states(numbers))
         return np.frombuffer(rows, np.bool_).reshape(len(numbers), d)
 
 
 class SpaceRegion(Region):
-    """In any space. States get their numbers as they are met."""
+    """A region of any space. States get their numbers as they are met."""
 
     def __init__(self, problem: Problem[Any], budget: Budget) -> None:
         super().__init__(problem, budget)
@@ -127,7 +129,7 @@ class Layer(NamedTuple):
 
 
 def breadth_first_layers(region: Region, longest: float = math.inf) -> Iterator[Layer]:
-    """Breadth first from the source, until the target is met or no step is left.
+    """Yield layers from the source, until the target is met or no step is left.
 
     With detours, states from which the target is more than `longest` steps in all are left out.
     """
@@ -146,7 +148,7 @@ def breadth_first_layers(region: Region, longest: float = math.inf) -> Iterator[
 
 
 def layers_within_budget(region: Region, longest: float = math.inf) -> list[Layer]:
-    """`breadth_first_layers`, but it gives up as soon as its growth shows that a limit will be passed."""
+    """Return all layers, but give up once their growth shows that a limit will be passed."""
     problem, budget = region.problem, region.budget
     layers: list[Layer] = []
     if isinstance(problem.space, CountableSpace) and not (problem.forbidden or problem.test):
@@ -164,7 +166,7 @@ def layers_within_budget(region: Region, longest: float = math.inf) -> list[Laye
 
 
 def renumber(numbers: Array, size: int) -> tuple[Array, Array]:
-    """The distinct numbers in order, and the position of each number among them."""
+    """Return the distinct numbers in order, and the position of each number among them."""
     if len(numbers) * 32 < size:
         return np.unique(numbers, return_inverse=True)
     positions = np.zeros(size, np.int32)
@@ -185,14 +187,14 @@ def sum_along_steps(ways: Array, start: Array, end: Array, size: int) -> Array:
 
 
 def max_at_ends(values: Array, ends: Array, size: int) -> Array:
-    """The greatest value at each end."""
+    """Return the greatest value at each end."""
     most = np.full(size, -np.inf)
     np.maximum.at(most, ends, values)
     return most
 
 
 def counts_from_source(layers: Iterable[Layer]) -> Iterator[Array]:
-    """For each layer, the number of paths from the source to each of its states."""
+    """Yield, for each layer, the number of paths from the source to each of its states."""
     ways = np.ones(1, np.int64)
     for level, (numbers, low, high) in enumerate(layers):
         ways = sum_along_steps(ways, low, high, len(numbers)) if level else ways
@@ -200,7 +202,7 @@ def counts_from_source(layers: Iterable[Layer]) -> Iterator[Array]:
 
 
 def counts_to_target(layers: list[Layer]) -> list[Array]:
-    """For each layer, the number of paths from each of its states to the last layer."""
+    """Return, for each layer, the number of paths from each state to the last layer."""
     ways = [np.ones(len(layers[-1].numbers), np.int64)]
     for before, layer in zip(layers[-2::-1], layers[:0:-1], strict=True):
         ways.append(sum_along_steps(ways[-1], layer.high, layer.low, len(before.numbers)))
@@ -208,13 +210,13 @@ def counts_to_target(layers: list[Layer]) -> list[Array]:
 
 
 def with_steps(layers: list[Layer], kept: Iterable[Array]) -> list[Layer]:
-    """The same states with only some steps. `kept` has a mask for each layer but the first."""
+    """Keep only some steps. `kept` has a mask for each layer but the first."""
     pairs = zip(layers[1:], kept, strict=True)
     return [layers[0], *(Layer(x.numbers, x.low[mask], x.high[mask]) for x, mask in pairs)]
 
 
 def trim_dead_ends(layers: list[Layer], target: int) -> list[Layer]:
-    """Only what leads to the target. Nothing, if the target was not reached."""
+    """Keep only what leads to the target, and so nothing if the target was not reached."""
     alive, kept = layers[-1].numbers == target, []
     if not alive.any():
         return []
@@ -228,7 +230,7 @@ def trim_dead_ends(layers: list[Layer], target: int) -> list[Layer]:
 
 
 def count_direct(region: Region) -> int:
-    """The number of valid direct paths, with one layer in memory at a time."""
+    """Count the valid direct paths, with one layer in memory at a time."""
     *_, ways = (sum(ways[:1].tolist()) for ways in counts_from_source(breadth_first_layers(region)))
     return int(ways)
 
@@ -257,11 +259,11 @@ class Sweep:
         return [(x.low[order], x.high[order]) for x, order in zip(self.layers, orders, strict=True)]
 
     def numbers_at(self, positions: list[int]) -> Array:
-        """A path, given as a position in each layer, as the region's numbers."""
+        """Turn a path, given as a position in each layer, into the region's numbers."""
         return np.array([x.numbers[at] for x, at in zip(self.layers, positions, strict=True)])
 
     def path(self) -> list[Any]:
-        """One valid path, as the problem's states."""
+        """Return one valid path, as the problem's states."""
         positions = [0]
         for layer in self.layers[1:]:
             positions.append(layer.high[np.argmax(layer.low == positions[-1])])
@@ -282,7 +284,7 @@ class Sweep:
 
 
 def direct_sweep(problem: Problem[Any], budget: Budget) -> Sweep:
-    """The graph of the shortest paths in any space."""
+    """Return the graph of the valid shortest paths in any space."""
     region = SpaceRegion(problem, budget)
     return Sweep(region, [] if problem.reason_for_no else layers_within_budget(region))
 
@@ -311,7 +313,7 @@ class SweptPaths(Paths[Any]):
 
 class SweptDetours(DetourPaths[Any], SweptPaths):
     def _sweep(self) -> Sweep:
-        """The distance to the target bounds a sweep, so each length is tried in turn."""
+        """Sweep for each allowed length in turn, which bounds how far a path may stray."""
         region = SpaceRegion(self.problem, self.budget)
         tries = (
             Sweep(region, layers_within_budget(region, x))

@@ -63,7 +63,7 @@ class Tree(Generic[S]):
     dead_ends: list[S] = field(default_factory=list)
 
     def chain(self, state: S) -> list[S]:
-        """`state`, its parent, and so on back to the end that the search started from."""
+        """Return `state`, its parent, and so on back to the end that the search started from."""
         states = [state]
         while states[-1] in self.parents:
             states.append(self.parents[states[-1]])
@@ -89,7 +89,7 @@ class Trace(Generic[S]):
         self.bridge = path[-1:]
 
     def reconstruct_path(self) -> list[S] | None:
-        """The path from source to target, if one was found."""
+        """Return the path from the source to the target, if one was found."""
         if not self.bridge:
             return None
         before, after = self.source.chain(self.bridge[0]), self.target.chain(self.bridge[-1])
@@ -109,7 +109,7 @@ class Verdict:
 def yes_with_path(
     problem: Problem[S], trace: Trace[S], path: list[S], how: str, count: int | None = None
 ) -> Verdict:
-    """The yes for a path that was found without a search tree."""
+    """Record a path that was found without a search tree, and return its verdict."""
     trace.follow(path)
     if problem.detours is None:
         return Verdict("yes", how, count)
@@ -119,6 +119,7 @@ def yes_with_path(
 
 
 def describe_no_path(problem: Problem[S]) -> str:
+    """Say that there is no valid path of any length that the problem allows."""
     if problem.detours is None:
         return "an exact count finds no valid shortest path"
     if problem.detours == math.inf:

@@ -57,7 +57,7 @@ class CubeWalks(DetourPaths[int]):
         return 0, None
 
     def _add_hits(self, states: list[int], length: int) -> None:
-        """first(f, t) for the latest t from which the target is still within `length`."""
+        """Add first(f, t) for the latest t from which the target is still within `length`."""
         self._states = np.resize(self._states, (self._hits + len(states), self._size // 8))
         self._times = np.resize(self._times, len(self._states))
         self._values = np.resize(self._values, len(self._states))
@@ -73,7 +73,7 @@ class CubeWalks(DetourPaths[int]):
         return np.frombuffer(state.to_bytes(self._size, "little"), np.uint64)
 
     def walks(self, steps: int, apart: int) -> int:
-        """W(t, h) = h W(t - 1, h - 1) + (n - h) W(t - 1, h + 1), kept by (t - h) / 2 and h."""
+        """Return W(t, h) = h W(t - 1, h - 1) + (n - h) W(t - 1, h + 1), from a growing table."""
         if steps < apart:
             return 0
         n, table = self._space.dimension, self._walks
@@ -81,11 +81,13 @@ class CubeWalks(DetourPaths[int]):
             row: list[int] = []
             before = [*table[-1][1:], 0] if table else [0] * (n + 1)
             for h, longer in enumerate(before):
-                row.append((h * row[-1] if h else not table) + (n - h) * longer)
+                from_nearer = h * row[-1] if h else int(not table)  # W(0, 0) = 1
+                row.append(from_nearer + (n - h) * longer)
             table.append(row)
         return table[(steps - apart) // 2][apart]
 
     def first(self, state: int, time: int) -> int:
+        """Count the walks that reach `state` at step `time` with no forbidden state before."""
         hits, total = slice(self._hits), self.walks(time, self._space.level(state))
         apart = np.bitwise_count(self._states[hits] ^ self._words(state)).sum(axis=1, dtype=np.intp)
         steps = time - self._times[hits]

@@ -106,7 +106,7 @@ _VARIABLES: dict[str, Callable[[Any], dict[str, Any]]] = {
 
 
 def _charts(run: AnyRun) -> dict[str, Markup]:
-    """Matplotlib escapes the text in its own SVG."""
+    """Draw the charts of a run as SVG. Matplotlib escapes the text in it."""
     figures = {
         name: arrange_panels([chart]) for name, chart in charts_of(run).items() if not chart.minor
     }
@@ -127,6 +127,7 @@ def _moves(run: Run, path: list[int]) -> str:
 
 
 def _steps(run: Run, painter: pictures.Painter) -> list[tuple[Any, str, str]]:
+    """Return the rows of the table of steps. A long path loses its middle."""
     path = run.path or []
     states = [run.vertices[key].state for key in path]
 

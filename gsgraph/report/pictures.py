@@ -56,12 +56,12 @@ class Painter:
         return printable(self.run.instance.show_briefly(self.run.vertices[key].state, width))
 
     def role(self, key: int) -> str:
-        """Forbidden comes first, so that a forbidden end is seen to be so."""
+        """Return the role that colours a vertex. Forbidden comes first, even for the two ends."""
         roles = self._roles[key]
         return "Forbidden" if "Forbidden" in roles else roles[0] if roles else "Plain"
 
     def region(self) -> Picture | None:
-        """Every vertex, level by level, or None if that would be a hairball."""
+        """Place every vertex, level by level, or return None if there are too many to read."""
         run, levels = self.run, defaultdict(list)
         for key, vertex in enumerate(run.vertices):
             if vertex.level is not None:
@@ -81,7 +81,7 @@ class Painter:
         return self._draw(rows, edges, {}, row_height=70 if len(rows) < 10 else 42)
 
     def region_summary(self) -> list[LevelBand]:
-        """For each band of levels: reached from the source, forbidden, reached from the target."""
+        """Count, by bands of levels, the states reached from each end and those forbidden."""
         run = self.run
         length = run.outcome.length or run.outcome.distance
         span = -(-(length + 1) // SUMMARY_ROWS)
@@ -104,7 +104,7 @@ class Painter:
         return bands
 
     def bipartite(self, graph: Bipartite[int]) -> tuple[Picture | None, bool]:
-        """The graph's picture, and whether it is all there or only some matched edges."""
+        """Return a graph's picture, and whether it is whole or has only some matched edges."""
         frontiers = {frontier.step: frontier for frontier in self.run.trace.frontiers}
         lower, upper = frontiers[graph.lower], frontiers[graph.upper]
         small = max(lower.size, upper.size) <= DRAWN_SIDE
@@ -145,7 +145,7 @@ class Painter:
 
 
 def _reduce_crossings(rows: Rows, edges: list[tuple[int, int, str]]) -> Rows:
-    """Fewer crossings: move each vertex, a few times over, to the mean place of its neighbours."""
+    """Place each vertex, a few times over, at the mean place of its neighbours."""
     neighbours = defaultdict(list)
     for a, b, _ in edges:
         neighbours[a].append(b)

@@ -40,18 +40,19 @@ _OWN_PROPERTIES = ("genes", "operations", "names", "places", "errors", "notes")
 
 
 def _pack_row(row: Any, default: int) -> list[int]:
-    """One number stands for a row of it, and none for a row of the default."""
+    """Shorten a constant row to one number, and a row of the default to none."""
     return row.tolist() if (row != row[0]).any() else [] if row[0] == default else [int(row[0])]
 
 
 def _unpack_rows(rows: list[list[int]], n: int, default: int) -> Any:
+    """Rebuild an n by n matrix from the rows of `_pack_row`."""
     if rows and (len(rows) != n or any(len(row) not in (0, 1, n) for row in rows)):
         raise InputError("its kept and its caveats must have the shape of its table")
     return np.array([np.broadcast_to(row or default, n) for row in rows] or default, np.int32)
 
 
 class DistancesGraph:
-    """A genome's key is its place in the table."""
+    """The graph of a set. The key of a genome's node is its place in the table."""
 
     def __init__(self, run: Distances) -> None:
         self.run, self.size = run, run.orders
@@ -179,6 +180,7 @@ SECONDS = 60
 
 
 def verify_distances(run: Distances, time_limit: float | None = None) -> Verification:
+    """Check the shape of the matrix, its entries, and the network."""
     square = (run.table == run.table.T).all() and not run.table.diagonal().any()
     checks = [Check("matrix", [] if square else ["it is not symmetric with zeros on its diagonal"])]
     if square:
@@ -188,7 +190,7 @@ def verify_distances(run: Distances, time_limit: float | None = None) -> Verific
 
 
 def _check_entries(run: Distances, seconds: float) -> Check:
-    """The edges of the network come first, in case the time runs out."""
+    """Compute the entries again, those of the network first in case the time runs out."""
     genomes = [from_stored(g, names[0]) for g, names in zip(run.distinct, run.groups, strict=True)]
     near, unknown = {edge[:2] for edge in run.edges}, {bound[:2] for bound in run.bounds}
     others = (pair for pair in combinations(range(run.orders), 2) if pair not in near)
@@ -218,7 +220,7 @@ def _check_entries(run: Distances, seconds: float) -> Check:
 
 
 def _network_faults(run: Distances) -> Iterator[str]:
-    """Kruskal's algorithm, with all edges of one length tried before any is taken."""
+    """Check the network by Kruskal's algorithm, trying all edges of one length together."""
     part, expected = np.arange(run.orders), set()
     for length in np.unique(run.table[run.table != NONE]):
         joining = np.argwhere(np.triu((run.table == length) & (part[:, None] != part))).tolist()

@@ -40,6 +40,7 @@ def nodes_labelled(nodes: list[Node], label: str) -> list[Properties]:
 
 
 def parse_content(shape: type, document: dict[str, Any]) -> Any:
+    """Check the keys and types of a run file against the dataclass `shape`, and build that."""
     check_keys(document, shape.__annotations__, [])
     content = convert_to(shape, document, "")
     check_info(content.run)
@@ -47,6 +48,7 @@ def parse_content(shape: type, document: dict[str, Any]) -> Any:
 
 
 def check_info(info: RunInfo) -> None:
+    """Refuse an id, a name or a time that no run could have."""
     if not re.fullmatch(ID_PATTERN, info.id):
         raise InputError(f"{quote_value(info.id)} is not a run's id")
     as_text(info.name, "the run's name")
@@ -57,6 +59,7 @@ def check_info(info: RunInfo) -> None:
 
 
 def convert_to(shape: type, value: Any, name: str) -> Any:
+    """Convert JSON to the type `shape`. An error starts with `name`, or else with its place."""
     try:
         return msgspec.convert(value, shape, strict=False)
     except msgspec.ValidationError as error:

@@ -44,6 +44,7 @@ class _Content:
 
 
 def _references(content: _Content, forbidden: list[int]) -> Iterator[int]:
+    """Yield every vertex number that a run file refers to."""
     trace = content.trace
     yield from [*forbidden, *trace.bridge, *(content.path or [])]
     for tree in (trace.source, trace.target):
@@ -119,7 +120,7 @@ def _check_map(run: Run, routes: Map) -> None:
 
 
 def instance_keys(head: Properties, parts: list[Properties]) -> Properties:
-    """On a Run node, `name` is the run's and `forbidden` is a number."""
+    """Return the instance's keys, except `name` and `forbidden`, which the Run node reuses."""
     kind = kind_of(head)
     keys = {"problem", *kind.required, *kind.optional, *COMMON_KEYS} - {"name", "forbidden"}
     parts = sorted(parts, key=itemgetter("key"))

@@ -20,13 +20,13 @@ COUNT = "`gsgraph count` counts them"
 ROUTES = "`gsgraph routes` maps all valid paths"
 EXPLAIN = "`gsgraph explain` names what blocks every path"
 
-QUICK_MICROSECONDS = 5e5  # in `Space.effort`, for states that each have several steps
+QUICK_MICROSECONDS = 5e5  # in `Space.step_microseconds`, for states that each have several steps
 FEW_STEPS = 4
 
 
 @contextmanager
 def advise_at_limit(problem: Problem[Any], *questions: str) -> Iterator[None]:
-    """At a limit, name those of the questions that need no sweep of this problem."""
+    """Add to any `LimitReached` those of the hints that need no sweep of this problem."""
     try:
         yield
     except LimitReached as limit:
@@ -37,7 +37,7 @@ def advise_at_limit(problem: Problem[Any], *questions: str) -> Iterator[None]:
 
 
 def next_questions(solution: Solution) -> list[str]:
-    """What is worth asking after a yes or a no, and will be answered in seconds."""
+    """Return hints on what is worth asking after a yes or a no, and takes only seconds."""
     assert solution.work
     problem, _ = solution.work
     if solution.answer == "yes":
@@ -54,8 +54,11 @@ def next_questions(solution: Solution) -> list[str]:
 
 
 def _is_quick_to_sweep(problem: Problem[Any]) -> bool:
-    """Each further step doubles the states where all paths take the same steps, and elsewhere
-    multiplies them by about 5."""
+    """Guess whether a sweep ends in seconds.
+
+    Each further step doubles the states where all paths take the same steps. Elsewhere it
+    multiplies them by about 5.
+    """
     space = problem.space
     if problem.is_table:
         return True
@@ -68,7 +71,7 @@ def _is_quick_to_sweep(problem: Problem[Any]) -> bool:
 
 
 def _is_quick_to_sample(problem: Problem[Any]) -> bool:
-    """Without a closed form, an estimate needs sweeps as wide as the paths are long."""
+    """Guess whether an estimate ends in seconds. Without a formula, sweeps must be wide."""
     space = problem.space
     guided = is_guided_by_a_closed_form(space)
     return problem.detours is None and (

@@ -45,7 +45,7 @@ MOST_ON_A_LEVEL, LABELLED_LEVELS = 12, 40
 
 
 def _clamp(value: float, scale: Any) -> Any:
-    """What lies beyond the scale gets the colour of its end."""
+    """Limit a value to the range of a colour scale."""
     return min(max(value, scale.vmin), scale.vmax)
 
 
@@ -55,6 +55,7 @@ class _MapLayout(NamedTuple):
     names: dict[int, str] | None
     """Their labels, if those fit."""
     carried: list[float]
+    """The share of all paths that the drawn states of each level carry."""
 
 
 def map_charts(run: MapView, subject_charts: dict[str, Chart]) -> dict[str, Chart]:
@@ -72,6 +73,7 @@ def map_charts(run: MapView, subject_charts: dict[str, Chart]) -> dict[str, Char
 
 
 def _lay_out_map(run: MapView, routes: Map) -> _MapLayout:
+    """Choose the states to draw on each level, and fold their labels if those fit."""
     instance, vertices, best = run.instance, run.vertices, run.path
     shares = {key: vertex.share for key, vertex in enumerate(vertices) if vertex.share is not None}
     levels: defaultdict[int, list[int]] = defaultdict(list)
@@ -98,7 +100,7 @@ def _lay_out_map(run: MapView, routes: Map) -> _MapLayout:
 
 
 def map_chart(run: MapView, routes: Map) -> Chart:
-    """Levels run down the page. A wide level shows its busiest states, and says what they carry."""
+    """Draw levels down the page. A wide level shows its busiest states, and what they carry."""
     instance, vertices = run.instance, run.vertices
     best = [] if run.tied_paths else run.path
     rows, names, carried = _lay_out_map(run, routes)
@@ -164,12 +166,12 @@ def map_chart(run: MapView, routes: Map) -> Chart:
 
 
 def _fade(colour: str, support: float) -> tuple[float, float, float, float]:
-    """A step of the measured table is open in about half the draws or more, so those go palest."""
+    """Make a colour paler the less support it has. A measured step has about half or more."""
     return to_rgba(colour, max(0.12, support**3))
 
 
 def describe_sites(instance: Instance[Any]) -> str:
-    """What the characters of a genotype stand for, if the table names them."""
+    """Say what the characters of a genotype stand for, if the table names them."""
     loci = ", ".join(instance.header().get("loci", ()))
     return escape_mathtext(shorten(f"sites, from the left: {loci}", 110)) if loci else ""
 
@@ -181,7 +183,7 @@ def _line_width(share: float) -> float:
 def reduce_crossings(
     rows: list[list[int]], links: list[tuple[int, int, float]]
 ) -> dict[int, tuple[float, float]]:
-    """Fewer crossings: move each state, a few times over, to the mean place of its neighbours."""
+    """Place each state, a few times over, at the mean place of its neighbours."""
     neighbours = defaultdict(list)
     for low, high, share in links:
         neighbours[low].append((high, share + 1e-12))
@@ -200,7 +202,7 @@ def reduce_crossings(
 
 
 def _draw_margins(axes: Any, run: MapView, carried: list[float]) -> None:
-    """On the left, the moves of any top path; on the right, the share that each level shows."""
+    """Write the moves of the top path on the left, and each level's share on the right."""
     states = [run.vertices[key].state for key in run.path]
     every = -(-len(states) // 100)
     steps = range(0, len(states) - 1, every)
@@ -270,7 +272,7 @@ def _draw_legend(
 
 
 def order_chart(order: MoveOrder) -> Chart:
-    """A row for each move, the earliest on top."""
+    """Draw a row for each move, the earliest on top."""
     d = len(order.moves)
     moves = sorted(range(d), key=lambda j: sum(k * row[j] for k, row in enumerate(order.at)))
     chances = [[100 * row[j] for row in order.at] for j in moves]
@@ -313,7 +315,7 @@ class EventLike(Protocol):
 
 
 def kinds_chart(kinds: Mapping[str, Mapping[int, float]]) -> Chart:
-    """A row for each kind, with a bar for the share of paths that have each number of it."""
+    """Draw a row for each kind, with a bar for the share of paths with each number of it."""
 
     def draw(axes: Any) -> None:
         most = max(map(max, kinds.values()))
@@ -337,7 +339,7 @@ def kinds_chart(kinds: Mapping[str, Mapping[int, float]]) -> Chart:
 
 
 def events_charts(events: Sequence[EventLike], steps: int, basis: str) -> dict[str, Chart]:
-    """The commonest events, with their shares unless all are certain, and their mean steps."""
+    """Draw the commonest events: their shares, unless all are certain, and their mean steps."""
     shown = events[:EVENTS_SHOWN]
     rows, height = range(len(shown)), 1.1 + 0.17 * len(shown)
     some = f"The {len(shown)} commonest of {len(events):,} events"
@@ -379,7 +381,7 @@ BINS = 40
 
 
 def histogram_chart(values: Any, resampled: Resampled, measured: int, noun: str) -> Chart:
-    """Counts that span powers of ten get a logarithmic axis, with those of 0 told in words."""
+    """Draw the resampled counts, on a logarithmic axis if they span powers of ten."""
     positive = values[values > 0]
     wide = len(positive) > 0 and positive.max() > 100 * positive.min()
     shown = positive if wide else values

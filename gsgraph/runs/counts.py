@@ -102,6 +102,7 @@ class Count(Drawable):
 
 
 def count_paths(instance: Instance[Any], problem: Problem[Any], budget: Budget) -> Count:
+    """Count the valid paths of a problem, and then all its shortest paths."""
     paths = paths_of(problem, budget)
     with budget.temporary_states():
         valid, length, all_lengths = paths.count_alone(), paths.length(), paths.all_lengths()
@@ -113,7 +114,7 @@ def count_paths(instance: Instance[Any], problem: Problem[Any], budget: Budget) 
 def count_all_shortest(
     instance: Instance[Any], problem: Problem[Any], budget: Budget, valid: int | None = None
 ) -> int | None:
-    """All shortest paths, or None at a limit. With nothing in their way, they are the `valid`."""
+    """Count all shortest paths, or return None at a limit. `valid` may be that count."""
     if not (problem.forbidden or problem.test or instance.rules or problem.detours is not None):
         return valid
     bare = instance.reduce() if instance.rules or problem.detours is not None else problem
@@ -134,6 +135,7 @@ def as_count(
     total: int | None,
     length: int | None,
 ) -> Count:
+    """Build the result from the two counts."""
     length = least_length(instance, problem, valid, length)
     irrelevant = count_irrelevant(instance, problem)
     return Count(valid, total, irrelevant, problem.reason_for_no, problem.space.distance, length)
@@ -182,7 +184,7 @@ class Estimate:
     seed: int | None = None
 
     def interval(self) -> str:
-        """The estimate and its 95% interval, as text."""
+        """Return the estimate and its 95% interval, as text."""
         assert self.log10 is not None
         middle, low, high = (
             f"{10 ** Decimal(x or 0):.2e}" for x in (self.log10, self.low, self.high)

@@ -38,7 +38,7 @@ class Sample:
 
 
 def _margin(variance: float, samples: float, most: float) -> float:
-    """Half the 95% interval of a mean. A single sample shows no variance, and gets the `most`."""
+    """Return half the 95% interval of a mean, and at most `most`, which a single sample gets."""
     if samples < 2:
         return most
     return min(student_t_975(samples - 1) * math.sqrt(max(variance, 0) / (samples - 1)), most)
@@ -104,6 +104,7 @@ class Kind:
 
     @classmethod
     def of(cls, spread: list[tuple[int, float]], sample: Sample | None) -> Self:
+        """Summarize the shares of the paths that have each number of steps."""
         first = spread[0][0]
         mean = first + math.fsum((number - first) * share for number, share in spread)
         variance = math.fsum((number - mean) ** 2 * share for number, share in spread)
@@ -162,6 +163,7 @@ class Events(Tabular):
 
     @classmethod
     def none(cls, instance: Instance[Any], problem: Problem[Any], reason: str) -> Self:
+        """Return the result for a problem that has no valid path."""
         return cls(instance, "no", reason, problem.space.distance, count=0)
 
     @classmethod
@@ -175,6 +177,7 @@ class Events(Tabular):
         count: int | None = None,
         sample: Sample | None = None,
     ) -> Self:
+        """Build the result from the shares of an exact `count` of paths, or of a `sample`."""
         narrator, held, total = instance.narrator(problem), shares.held, shares.total
         always = problem.space.same_events and problem.detours is None
 
@@ -223,11 +226,11 @@ class Events(Tabular):
 
     @property
     def steps(self) -> int:
-        """Of each path."""
+        """The number of steps in each path."""
         return self.length or self.distance
 
     def precision(self) -> str:
-        """A sentence on how a sampled answer was made, and how far it may be off."""
+        """Return a sentence on how a sampled answer was made, and how far it may be off."""
         sample = self.sample
         assert sample
         how = "drawn uniformly"
@@ -244,7 +247,7 @@ class Events(Tabular):
         )
 
     def sentence(self) -> str:
-        """For genomes: how many steps of each kind a path has."""
+        """Return, for genomes, a sentence on how many steps of each kind a path has."""
         paths = plural(
             self.samples or self.count or 0, "valid path" if self.exact else "sampled path"
         )
@@ -269,7 +272,7 @@ class Events(Tabular):
         return varying | events_charts(self.events, self.steps, self.reason)
 
     def to_dict(self, most: int | None = None) -> dict[str, Any]:
-        """With the `most` commonest events."""
+        """Return the keys of the command's `--json`, with the `most` commonest events."""
         about = {key: getattr(self, key) for key in ("answer", "reason", "distance", "length")}
         sample = self.sample
         return about | {

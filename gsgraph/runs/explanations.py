@@ -193,6 +193,7 @@ def _blame_states(instance: Instance[Any], limits: Limits) -> Explanation:
 
 
 def _reason(causes: Causes[Any], problem: Problem[Any]) -> str:
+    """Say in a sentence how many paths exist, or what blocks them all."""
     long = "" if causes.length is None else f" of {plural(causes.length, 'step')}"
     if causes.count:
         return plural(causes.count, f"valid path{long} exists", f"valid paths{long} exist")

@@ -36,12 +36,13 @@ class Graph(Protocol):
     def head(self) -> Node: ...
 
     def nodes(self) -> Iterator[Node]:
-        """All nodes but the head."""
+        """Yield all nodes but the head."""
 
     def links(self) -> Iterator[Link]: ...
 
 
 def node_of(run_id: str, labels: tuple[str, ...], key: int, properties: Properties) -> Node:
+    """Return a node of a run, without the properties that are None."""
     present = {name: value for name, value in properties.items() if value is not None}
     return Node(labels, present | {"run": run_id, "key": key})
 
@@ -82,7 +83,6 @@ class PathGraph:
         )
 
     def nodes(self) -> Iterator[Node]:
-        """All nodes but the head."""
         run, instance, formatter = self.run, self.run.instance, self._formatter
         state_property, run_id = instance.state_property, run.id
         for key, (vertex, roles) in enumerate(zip(run.vertices, run.roles(), strict=True)):
@@ -179,6 +179,7 @@ class PathGraph:
 
 
 def _parts(run: Run) -> Iterator[Properties]:
+    """Split the long lists of a table into the properties of several nodes."""
     lists = run.instance.long_lists()
     for start in range(0, max(map(len, lists.values()), default=0), PART_ROWS):
         yield {name: values[start : start + PART_ROWS] for name, values in lists.items()}

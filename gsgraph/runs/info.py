@@ -32,6 +32,7 @@ class RunInfo:
 def new_info(
     name: str | None, default: str | None, fingerprint: str, omitted: list[str]
 ) -> RunInfo:
+    """Return the identity of a new run, with a fresh id and the present time."""
     return RunInfo(
         id=secrets.token_hex(8),
         name=(default or "unnamed") if name is None else as_text(name, "the run's name"),
@@ -42,6 +43,14 @@ def new_info(
     )
 
 
+# A fingerprint is a digest of Python's text for some objects, under their first released names.
+_RELEASED_NAMES = {"ComparisonOptions(": "Terms(", "_Constraints(": "_Limits("}
+
+
 def info_for(name: str | None, files: Sequence[Location], content: object) -> RunInfo:
+    """Return the identity of a new run on a set of genomes. `content` decides its fingerprint."""
     default = stem(files[0]) if len(files) == 1 else plural(len(files), "file")
-    return new_info(name, default, hashlib.sha256(ascii(content).encode()).hexdigest()[:32], [])
+    text = ascii(content)
+    for current, released in _RELEASED_NAMES.items():
+        text = text.replace(current, released, 1)
+    return new_info(name, default, hashlib.sha256(text.encode()).hexdigest()[:32], [])

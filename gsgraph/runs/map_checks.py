@@ -17,7 +17,7 @@ def _differ(a: float | None, b: float | None) -> bool:
 
 
 def flow_faults(run: Run, routes: Map) -> Iterator[str]:
-    """What needs no sweep: the shares of a state's steps add up to its own, or to less if cut."""
+    """Check that the shares of a state's steps add up to its own, or to less if some are cut."""
     whole, links = len(routes.links) == routes.figures.steps, {link[:2] for link in routes.links}
     if len(links) < len(routes.links) or not (whole or run.info.omitted):
         yield f"it holds {len(links):,} of {routes.figures.steps:,} steps"
@@ -40,6 +40,7 @@ def flow_faults(run: Run, routes: Map) -> Iterator[str]:
 
 
 def share_faults(run: Run, routes: Map, walks: Walks) -> Iterator[str]:
+    """Compare every figure of a map with that of an independent sweep."""
     figures, states = routes.figures, [vertex.state for vertex in run.vertices]
     if (run.outcome.count, figures.states, figures.steps) != (
         digits(walks.count),
@@ -70,7 +71,7 @@ def share_faults(run: Run, routes: Map, walks: Walks) -> Iterator[str]:
 
 
 def _top_faults(routes: Map, states: list[Any], walks: Walks) -> Iterator[str]:
-    """The chances of the likeliest paths, by keeping as many of the best at every state."""
+    """Check the chances of the likeliest paths, by keeping as many of the best at every state."""
     best: defaultdict[Any, list[float]] = defaultdict(list)
 
     def chance(step: tuple[Any, Any]) -> float:

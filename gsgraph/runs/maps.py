@@ -1,4 +1,4 @@
-"""From the traffic on all valid paths to a run: the likeliest paths, then the busiest steps."""
+"""From the weights of all valid paths to a run: the likeliest paths, then the busiest steps."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -20,11 +20,13 @@ ORDERED_MOVES = 300  # beyond it, the two matrices of the order are too large fo
 
 
 class MapWork(NamedTuple):
+    """What `routes` has computed, from which a run is recorded."""
+
     weights: PathWeights
     top: list[tuple[list[int], float]]
     """As `PathWeights.likeliest` gives them."""
     support: Array | None = None
-    """Of each step, layer after layer."""
+    """The support of each step, layer after layer."""
     top_support: list[float] | None = None
 
 
@@ -36,6 +38,7 @@ def record_map(
     name: str | None,
     max_trace: int | None,
 ) -> Run:
+    """Turn a map into a run that keeps at most `max_trace` states and steps."""
     ends = {instance.source: 0, instance.target: outcome.length or outcome.distance}
     vertices = [Vertex(state, level) for state, level in ends.items()]
     routes, omitted = Map(figures, [], [], [], 1.0), []
@@ -63,7 +66,7 @@ def record_map(
 
 
 def _busiest_steps(low: Array, high: Array, shares: Array, needed: Array, room: int) -> Array:
-    """The `needed` steps, then others by their share, while they and their states fit the room."""
+    """Choose the `needed` steps, then others by share, while they and their states fit."""
     ranked = np.argsort(-shares, kind="stable")
     ranked = np.concatenate([needed, ranked[~np.isin(ranked, needed)]])
     # A step costs one, and one more for each of its two states that no step before it has.

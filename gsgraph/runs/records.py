@@ -122,12 +122,14 @@ def new_run(
     name: str | None,
     omitted: list[str],
 ) -> Run:
+    """Return a run with a new id, whose instance has no name or notes."""
     info = new_info(name, instance.name, fingerprint(instance), omitted)
     bare = replace(instance, name=None, duplicates=0, notes=())
     return Run(info, bare, outcome, vertices, trace, path)
 
 
 def fingerprint(instance: Instance[Any]) -> str:
+    """Return a digest that is equal for equal instances, whatever their names and labels."""
     header = instance.header() | instance.long_lists()
     header.pop("labels", None)
     digest = hashlib.sha256(ascii(sorted(header.items())).encode())
@@ -137,7 +139,7 @@ def fingerprint(instance: Instance[Any]) -> str:
 
 
 def _states_to_keep(trace: Trace[Any], room: int) -> dict[Any, None]:
-    """What the answer rests on, then what was found first, each with its ancestors."""
+    """Choose what the answer rests on, then what was found first, each with its ancestors."""
     trees = trace.source.parents, trace.target.parents
     if sum(map(len, trees)) <= room:
         return dict.fromkeys([*trees[0], *trees[1]])
@@ -160,7 +162,7 @@ def _states_to_keep(trace: Trace[Any], room: int) -> dict[Any, None]:
 
 
 def _levels(space: Space[Any], trace: Trace[Any], states: list[Any]) -> Iterator[int]:
-    """Each state's. Measuring a wide state takes long, so a parent tells it where it can."""
+    """Yield the level of each state: from its parent if it has one, since measuring is slow."""
     if isinstance(space, Cube):
         return map(space.level, states)
     known = {space.source: 0, space.target: space.distance}
@@ -172,6 +174,7 @@ def _levels(space: Space[Any], trace: Trace[Any], states: list[Any]) -> Iterator
 
 
 def _evidence(trace: Trace[Any]) -> Iterator[Any]:
+    """Yield the states that the answer rests on."""
     yield from trace.bridge
     for graph in trace.graphs:
         yield from (state for pair in graph.matching for state in pair)
@@ -185,7 +188,7 @@ def _number_vertices(
     outcome: Outcome,
     levels: Iterable[tuple[Any, int]],
 ) -> tuple[list[Vertex], dict[Any, int]]:
-    """The run's vertices, and the number of each of the engine's states."""
+    """Return the run's vertices, and the number of each of the engine's states."""
     space = problem.space
     ends = {instance.source: 0, instance.target: outcome.length or space.distance}
     vertices = [Vertex(state, level) for state, level in ends.items()]
@@ -199,6 +202,8 @@ def _number_vertices(
 
 
 def _renumber(trace: Trace[Any], keys: dict[Any, int]) -> Trace[int]:
+    """Return a trace with vertex numbers in place of states, without the states left out."""
+
     def each(states: list[Any]) -> list[int]:
         return [keys[state] for state in states]
 
@@ -249,6 +254,7 @@ def _add_edges(trace: Trace[int], numbered: Trace[int], keys: dict[int, int], ro
 
 
 def _full_count(problem: Problem[Any], budget: Budget) -> tuple[int, dict[Any, int]]:
+    """Return the number of valid paths, and the first-hit count of each forbidden state."""
     problem, space = problem.with_budget(budget), problem.space
     if space.source in problem.forbidden:
         return 0, {state: int(state == space.source) for state in problem.forbidden}

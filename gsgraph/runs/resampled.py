@@ -45,7 +45,7 @@ class Resampled:
 
     @classmethod
     def of(cls, values: Any, yes: float, draws: int, seed: int, errors: str) -> "Resampled":
-        """Quantiles are values that occurred."""
+        """Summarize the resampled `values`. The quantiles are values that occurred."""
         import numpy as np
 
         if not len(values):
@@ -55,7 +55,7 @@ class Resampled:
         return cls(draws, seed, errors, yes, float(mean), *middle)
 
     def interval(self) -> str:
-        """The median and the middle 95%, as text."""
+        """Return the median and the middle 95%, as text."""
         if self.median is None or self.low is None or self.high is None:
             return "none"
         return (
@@ -64,12 +64,12 @@ class Resampled:
         )
 
     def method(self) -> str:
-        """The start of a sentence."""
+        """Return the start of a sentence that says how the tables were drawn."""
         tables = "table" if self.draws == 1 else "tables"
         return f"In {self.draws:,} {tables} resampled with {self.errors} (seed {self.seed})"
 
     def caveat(self, measured: float | None) -> str:
-        """What follows a sentence, if the measured number is not among the usual ones."""
+        """Return a further sentence if the `measured` number is outside the middle 95%."""
         if measured is None or self.low is None or self.high is None or abs(measured) > 1e300:
             return ""
         if self.low - 1e-9 * abs(self.low) <= measured <= self.high + 1e-9 * abs(self.high):
@@ -77,6 +77,7 @@ class Resampled:
         return " The measured number is outside that range, so such noise also shifts it."
 
     def of_paths(self, measured: int) -> str:
+        """Return a sentence on the valid paths, of which the table has `measured`."""
         return (
             f"{self.method()}, {percent(self.yes)} had a valid path, and the median number of "
             f"valid paths was {format_number(self.median or 0)}, "

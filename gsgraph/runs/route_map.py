@@ -24,9 +24,10 @@ class MoveOrder:
     """The same, averaged over the resampled tables that have a path."""
 
     def habits(self, least: float) -> list[tuple[str, str, float]]:
-        """Pairs of moves that have that chance or more of one order, but for those that follow.
+        """Return the pairs of moves with a chance of `least` or more to come in that order.
 
-        If it is resampled, the chance is the support.
+        Pairs that follow from others are left out. If the map is resampled, the chance is the
+        support.
         """
         places, chances = range(len(self.moves)), self.support or self.before
         later = [{j for j in places if row[j] >= least} for row in chances]
@@ -67,7 +68,7 @@ class Map:
     top_support: list[float] | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """Its figures, flat, as the Run node has them."""
+        """Return its figures as the flat properties of the Run node."""
         whole, model, order = self.figures, self.figures.model, self.figures.order
         walk = {"model": model.name, "population": model.population, "scale": model.scale}
         sizes = {
@@ -90,7 +91,7 @@ class Map:
 
 
 def totals_of(head: dict[str, Any]) -> dict[str, Any]:
-    """The reverse of `Map.to_dict`, as a run file has it."""
+    """Turn the properties of a Run node back into the figures that a run file has."""
     order, d = None, len(head.get("order_moves", ()))
     if "order_moves" in head:
         order = {"moves": head["order_moves"]} | {

@@ -140,18 +140,18 @@ class Routes(Tabular):
         return charts_of(run_for_display(self, whole=False))
 
     def conventions(self) -> str:
-        """The line that says under which assumptions the answer holds."""
+        """Return the line that says under which assumptions the answer holds."""
         return self.instance.conventions(str(self.model))
 
     def moves(self, route: Route) -> list[str]:
-        """The steps of one of the `top` paths, in words."""
+        """Return the steps of `route`, which is one of the `top` paths, in words."""
         return [
             self.instance.show_move(*step)
             for step in pairwise(map(self.instance.encode, route.path))
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of the command's `--json`."""
+        """Return the keys of the command's `--json`."""
         about = {
             key: getattr(self.outcome, key) for key in ("answer", "reason", "distance", "length")
         }
@@ -184,7 +184,7 @@ class Routes(Tabular):
         return by_column(rows, _Step._fields)
 
     def _repr_html_(self) -> str:
-        """The likeliest paths say more than the first steps would."""
+        """Show the likeliest paths, which say more than the first steps would."""
         rows = [(percent(route.probability), " → ".join(self.moves(route))) for route in self.top]
         lines = [f"{self.outcome.answer.upper()}: {self.outcome.reason}.", self.conventions()]
         return as_html(lines, ["chance", "moves"], rows) + self._figure_svg()

@@ -104,7 +104,7 @@ class Run(Drawable):
         return {key: why for key, state in unlisted if (why := instance.barrier(state))}
 
     def roles(self) -> list[tuple[str, ...]]:
-        """For each vertex, the parts that it plays, the most telling first."""
+        """Return for each vertex the parts that it plays, the most telling first."""
         trace = self.trace
         members = {
             "Source": [self.keys[self.instance.source]],
@@ -122,12 +122,12 @@ class Run(Drawable):
         return roles
 
     def phases(self) -> list[dict[str, Any]]:
-        """The figures of its frontiers and bipartite graphs, in order."""
+        """Return the figures of its frontiers and bipartite graphs, in order."""
         phases = [*map(phase_figures, self.trace.frontiers), *map(phase_figures, self.trace.graphs)]
         return sorted(phases, key=lambda phase: phase["step"])
 
     def summary(self) -> Summary:
-        """Its `solution` and the figures of its `phases`, without the explored states."""
+        """Return its `solution` and the figures of its `phases`, without the explored states."""
         states = None if self.path is None else [self.vertices[key].state for key in self.path]
         return Summary(
             self.info,
@@ -165,12 +165,12 @@ class Run(Drawable):
 
 
 def describe_partial_trace(stored: int, explored: int) -> str:
-    """What `omitted` says of parent maps that are not whole."""
+    """Return what `omitted` says of parent maps that are not whole."""
     return f"{stored:,} of the {explored:,} explored vertices are kept"
 
 
 def phase_figures(phase: Frontier[int] | Bipartite[int]) -> dict[str, Any]:
-    """The figures of a frontier or a bipartite graph. Those that do not apply are left out."""
+    """Return the figures that apply to a frontier or a bipartite graph."""
     figures: dict[str, Any] = {"step": phase.step, "round": phase.round}
     if isinstance(phase, Frontier):
         figures |= {"kind": phase.kind, "side": phase.side, "level": phase.level}

@@ -48,7 +48,7 @@ class Outcome:
 
 
 def restore_path(problem: Problem[Any], path: list[Any]) -> Sequence[Any]:
-    """An engine's path in the instance's states. Of a huge one, each is made when it is needed."""
+    """Turn an engine's path into the instance's states, on demand if the path is huge."""
     return lazy_map(
         problem.restore, path, max(HUGE_PATH_BYTES // (problem.space.state_bytes + 1), 1)
     )
@@ -135,7 +135,7 @@ class Solution(Tabular):
         return self.scenario.tally if self.scenario else None
 
     def facts(self) -> list[str]:
-        """The instance, the work done and the conventions, a line each."""
+        """Describe the instance, the work done and the conventions, in a line each."""
         outcome = self.outcome
         dropped = {"duplicate": outcome.duplicates, "irrelevant": outcome.irrelevant}
         counted = " and ".join(f"{number:,} {kind}" for kind, number in dropped.items() if number)
@@ -158,11 +158,11 @@ class Solution(Tabular):
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of the command's `--json`."""
+        """Return the keys of the command's `--json`."""
         return self.streamed() | {"path": self.path}
 
     def streamed(self) -> dict[str, Any]:
-        """As `to_dict`, but the path is an iterator: written out, its states can be very large."""
+        """Return `to_dict` with an iterator in place of the path, which can be very large."""
         path = None if self.states is None else map(self.instance.plain, self.states)
         return asdict(self.outcome) | {"path": path, "moves": self.moves, "tally": self.tally}
 
@@ -212,6 +212,7 @@ def outcome_of(
     started: float,
     explored: int = 0,
 ) -> Outcome:
+    """Collect the figures of a question that began at the time `started`."""
     same = verdict.answer == "yes" and not problem.space.distance
     return Outcome(
         answer=verdict.answer,
@@ -230,6 +231,7 @@ def outcome_of(
 
 
 def count_irrelevant(instance: Instance[Any], problem: Problem[Any]) -> int:
+    """Count the forbidden states of the instance that lie on no shortest path."""
     return len(instance.forbidden) - len(problem.forbidden) + problem.unlisted
 
 

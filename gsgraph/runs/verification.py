@@ -85,6 +85,8 @@ def verify_path_run(run: Run, time_limit: float | None = None) -> Verification:
 
 
 class _Verifier(PaperChecks):
+    """Each public method yields what is wrong with one part of a run."""
+
     def vertices(self) -> Faults:
         outcome, self.note = self.run.outcome, self.defined.unproved
         if outcome.distance != self.defined.distance:
@@ -198,21 +200,32 @@ class _Verifier(PaperChecks):
             yield f"the answer is {other}, not {outcome.answer}"
 
     def least_length(self) -> Faults:
+        """Check the length that a run with detours claims to be the least."""
         outcome, detours = self.run.outcome, self.run.instance.detours
         longest = math.inf if detours == "any" else outcome.distance + int(detours or 0)
-        if (outcome.answer == "yes") != (outcome.length is not None and outcome.length <= longest):
+        is_allowed = outcome.length is not None and outcome.length <= longest
+        if (outcome.answer == "yes") != is_allowed:
             yield f"a length of {outcome.length} does not fit the answer and the detours allowed"
+        recount = self._recount(longest if outcome.length is None else outcome.length)
+        if recount is None:
+            yield from self._check_length_without_count()
+            return
+        length, count = recount
+        has_right_length = outcome.length == (length if count else None)
+        if not has_right_length or outcome.count not in (None, digits(count)):
+            of_length = f", {length}" if count else ""
+            yield f"there are {digits(count)} valid paths of least length{of_length}"
+
+    def _recount(self, longest: float) -> tuple[int | None, int] | None:
+        """Return the least length and its number of paths, if either end can be swept from."""
         for backwards in (False, True):
             with suppress(TooHard):
-                bound = longest if outcome.length is None else outcome.length
-                length, count = self.defined.least_paths(bound, COUNTING_WORK, backwards=backwards)
-                if (length if count else None, digits(count)) != (
-                    outcome.length,
-                    outcome.count or digits(count),
-                ):
-                    long = f", {length}" if count else ""
-                    yield f"there are {digits(count)} valid paths of least length{long}"
-                return
+                return self.defined.least_paths(longest, COUNTING_WORK, backwards=backwards)
+        return None
+
+    def _check_length_without_count(self) -> Faults:
+        """Confirm a length that is the distance, or the next possible one after it."""
+        outcome = self.run.outcome
         if self.run.path is None:
             raise LimitReached(_UNCONFIRMED)
         self.note = "not checked: too many states to visit one by one"
@@ -225,6 +238,7 @@ class _Verifier(PaperChecks):
                 self.note = "no shortest path survives, and no length lies between"
 
     def decide_independently(self) -> Answer:
+        """Find the answer by a plain sweep, or else by an engine that the run did not use."""
         try:
             self.note = f"by a plain sweep from both ends{self.defined.scope}"
             return "yes" if self.defined.path_exists(DECIDING_WORK) else "no"

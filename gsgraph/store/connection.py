@@ -159,7 +159,7 @@ def _bad_address(address: str) -> DatabaseError:
 
 
 def _root_cause(error: BaseException) -> str:
-    """Behind "Unable to retrieve routing information" stands a group of the real errors."""
+    """Say why a connection failed. The driver hides that behind an error about routing."""
     while isinstance(group := error.__cause__, BaseExceptionGroup):
         error = group.exceptions[0]
     root = error
@@ -179,7 +179,7 @@ def _root_cause(error: BaseException) -> str:
 
 
 def _check_record(record: neo4j.Record) -> neo4j.Record:
-    """The driver complains of a value that it could not convert only when that is looked at."""
+    """Look at each value, since the driver reports one that it cannot convert only then."""
     for position, column in enumerate(record.keys()):
         try:
             record[position]

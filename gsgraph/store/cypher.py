@@ -19,11 +19,12 @@ _PARAMETER = re.compile(r"// @param (\w+)(?: = (\d+))?: (.*)")
 
 @cache
 def statement(name: str) -> str:
+    """Return the text of one of the store's own statements."""
     return (FOLDER / "store" / f"{name}.cypher").read_text(encoding="utf-8")
 
 
 def statements(name: str) -> list[str]:
-    """The statements of a file that holds several."""
+    """Return the statements of a file that holds several."""
     return statement(name).split(";\n")
 
 
@@ -42,7 +43,7 @@ class NamedQuery:
     text: str
 
     def arguments(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """A value for every declared parameter."""
+        """Check the given values, and return one for every declared parameter."""
         values: dict[str, Any] = {p.name: p.default for p in self.parameters}
         for name, value in given.items():
             if name not in values:
@@ -63,13 +64,14 @@ class NamedQuery:
         return values
 
     def with_values(self, given: Mapping[str, Any]) -> str:
-        """The query with its values written into it, to paste into Neo4j Browser."""
+        """Return the query with its values written into it, to paste into Neo4j Browser."""
         values = self.arguments(given)
         return re.sub(r"\$(\w+)", lambda match: _literal(values[match[1]]), self.text)
 
 
 @cache
 def named_queries() -> dict[str, NamedQuery]:
+    """Read the named queries, each with the purpose and parameters that its comments give."""
     queries = {}
     for path in sorted((FOLDER / "queries").glob("*.cypher")):
         purpose, *lines = path.read_text(encoding="utf-8").splitlines()
@@ -92,6 +94,7 @@ def named_query(name: str) -> NamedQuery:
 
 
 def _literal(value: Any) -> str:
+    """Write a value as Cypher that also survives in a link to Browser."""
     if isinstance(value, list):
         return f"[{', '.join(map(_literal, value))}]"
     if isinstance(value, int):

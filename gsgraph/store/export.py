@@ -52,7 +52,7 @@ def to_networkx(run: AnyRun | Solution | Routes) -> "networkx.MultiDiGraph[int]"
 
 
 def write_graphml(run: AnyRun, location: Location) -> None:
-    """GraphML has no lists, so they are written as JSON text."""
+    """Write a run's graph as GraphML. That has no lists, so they become JSON text."""
     import networkx
 
     def flatten(properties: Properties) -> None:

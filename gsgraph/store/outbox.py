@@ -85,6 +85,7 @@ class Outbox:
 
 
 def _remove_markers(path: Path) -> None:
+    """Remove the lock and the mark of refusal of a run that is no longer waiting."""
     if not path.exists():
         for suffix in (".lock", ".refused"):
             with suppress(OSError):

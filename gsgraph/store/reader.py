@@ -42,6 +42,7 @@ _TYPES = {
 
 @contextmanager
 def _as_damaged_run(run_id: str) -> Iterator[None]:
+    """Turn an error from a missing or wrong property into `DamagedRun`."""
     try:
         yield
     except (LookupError, TypeError, ValueError) as error:
@@ -52,6 +53,7 @@ def _as_damaged_run(run_id: str) -> Iterator[None]:
 
 
 def to_summary(run_id: str, record: Any, path: list[Any], parts: list[Properties]) -> Summary:
+    """Build a run's summary from the rows of the store's statements."""
     with _as_damaged_run(run_id):
         head = record["head"]
         instance = from_dict(instance_keys(head, parts))
@@ -70,14 +72,14 @@ def to_summary(run_id: str, record: Any, path: list[Any], parts: list[Properties
 
 
 def to_run(run_id: str, nodes: list[Node], links: list[Link]) -> AnyRun:
-    """Goes through the layout of a run file, so that one reader checks the shape of both."""
+    """Rebuild a run by way of its run file, so that one reader checks the shape of both."""
     with _as_damaged_run(run_id):
         [head] = nodes_labelled(nodes, "Run")
         return from_document(HEADER | kind_of_task(head["task"]).from_graph(head, nodes, links))
 
 
 def differences(run: AnyRun, nodes: list[Node], links: list[Link]) -> Iterator[str]:
-    """Where the graph differs from the one that gsgraph writes for the run read from it.
+    """Yield where the graph differs from the one that gsgraph writes for the run read from it.
 
     Labels, properties and relationship types that a user has added are not differences.
     """
@@ -88,9 +90,8 @@ def differences(run: AnyRun, nodes: list[Node], links: list[Link]) -> Iterator[s
         if set(labels) != _LABELS.intersection(actual_node.labels):
             yield f"the labels of {quote_value(properties['name'])} are not {', '.join(labels)}"
         for name, value in properties.items():
-            if actual_node.properties.get(name) != value and repr(
-                actual_node.properties.get(name)
-            ) != repr(value):  # NaN
+            actual_value = actual_node.properties.get(name)
+            if actual_value != value and repr(actual_value) != repr(value):  # NaN has the same text
                 yield (
                     f"the {name} of {quote_value(properties['name'])} "
                     f"should be {quote_value(value)}"

@@ -69,11 +69,12 @@ def read_run(location: Location) -> AnyRun:
 
 
 def to_bytes(run: AnyRun) -> bytes:
+    """Return the content of a run's file."""
     return b"".join(kind_of_run(run).encode(run))
 
 
 def from_document(document: dict[str, Any]) -> AnyRun:
-    """A run from the JSON of a run file. This checks its shape; `verify` checks its claims."""
+    """Build a run from the JSON of its file. This checks its shape, and not its claims."""
     if document.get("format") != FORMAT:
         hint = "; `gsgraph solve --output` makes one from it" if "problem" in document else ""
         raise InputError(f"this is not a gsgraph run file{hint}")

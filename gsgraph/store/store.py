@@ -114,7 +114,7 @@ class Store:
         return run.id
 
     def add(self, run: AnyRun) -> bool:
-        """Store a run unless it is stored already. True if it was new."""
+        """Store `run` unless it is stored already, and return whether it was new."""
         return save(self._connection, run, self._progress)
 
     def runs(
@@ -147,10 +147,10 @@ class Store:
         return [dict(row) for row in self._connection.read("list_runs", limit=most, **filters)]
 
     def resolve(self, run: str) -> str:
-        """The id of the one run that `run` means."""
+        """Return the id of the one run that `run` means."""
         if run == "last":
-            for newest in self.runs(limit=1):
-                return str(newest["id"])
+            if newest := self.runs(limit=1):
+                return str(newest[0]["id"])
             raise InputError("no run is stored yet; `gsgraph solve` stores one")
         if self._connection.read("find_run_by_id", run=as_text(run, "a run's id or name")):
             return run
@@ -166,7 +166,7 @@ class Store:
         return ids[0]
 
     def summary(self, run: str) -> Summary:
-        """A run's figures, path and phases. Its instance comes without the forbidden states."""
+        """Return the figures, path and phases of `run`, without its forbidden states."""
         run_id = self.resolve(run)
         return self._summary(run_id, self._states("read_path", run_id))
 
@@ -182,11 +182,11 @@ class Store:
         raise DamagedRun(f"the run {run_id} has lost its key, or has just been deleted")
 
     def instance(self, run: str) -> Instance[Any]:
-        """A run's instance, without the forbidden states."""
+        """Return the instance of `run`, without its forbidden states."""
         return self._summary(self.resolve(run), []).solution.instance
 
     def load(self, run: str) -> AnyRun:
-        """A whole run, rebuilt from its nodes and relationships."""
+        """Rebuild the whole of `run` from its nodes and relationships."""
         run_id = self.resolve(run)
         return to_run(run_id, *self._graph(run_id))
 
@@ -215,7 +215,7 @@ class Store:
         return list(map(instance.plain, states)) or None
 
     def states(self, run_id: str, instance: Instance[Any], to: Any = None) -> list[Any]:
-        """As `path`, in the compact form of the run's instance. Empty if there is no path."""
+        """Return what `path` does, in the compact form of `instance`. It is empty for no path."""
         if to is None:
             rows = self._states("rebuild_path", run_id)
             if not rows and self.is_map(run_id):
@@ -225,15 +225,16 @@ class Store:
         return [instance.from_stored(row["state"]) for row in rows]
 
     def task(self, run: str) -> str | None:
-        """`search`, `decision`, `routes`, `distances`, `changes` or `ancestors`."""
+        """Return the task of `run`, such as "search", "decision", "routes" or "distances"."""
         heads = self._connection.read("find_run_by_id", run=self.resolve(run))
         return next((head["task"] for head in heads), None)
 
     def is_map(self, run: str) -> bool:
+        """Return whether `run` is a map of all valid paths."""
         return self.task(run) == "routes"
 
     def verify(self, run: str, time_limit: float | None = None) -> "Verification":
-        """As `gsgraph.verify`, and also check that the graph is just what was written."""
+        """Check `run` as `gsgraph.verify` does, and that its graph is just what was written."""
         from gsgraph.api.runs import verify
         from gsgraph.runs.verification import FAULTS_SHOWN, Check, Verification
 
@@ -293,18 +294,18 @@ class Store:
         return [dict(row) for row in self.table(text, parameters)[1]]
 
     def table(self, text: str, parameters: Mapping[str, Any]) -> tuple[list[str], list[Any]]:
-        """As `cypher`, but the column names and the rows apart."""
+        """Run a query as `cypher` does, and return the column names and the rows apart."""
         with self.stream(text, parameters) as (columns, rows):
             return columns, list(rows)
 
     def stream(
         self, text: str, parameters: Mapping[str, Any] = {}
     ) -> AbstractContextManager[Answer]:
-        """As `table`, for a `with` statement: inside it, the rows come as they are read."""
+        """Run a query in a `with` statement, which gives the columns and an iterator of rows."""
         return self._connection.query(as_text(text, "the query"), dict(parameters))
 
     def browser_link(self, cypher: str) -> str:
-        """A link that opens Neo4j Browser with everything but the password filled in."""
+        """Return a link that opens Browser on `cypher`, with all but the password filled in."""
         database = self.database
         host = urlsplit(database.address).hostname or "localhost"
         base = (
@@ -314,11 +315,11 @@ class Store:
         return f"{base}?{urlencode({k: v for k, v in values.items() if v}, quote_via=quote)}"
 
     def batch_origins(self) -> dict[str, str]:
-        """For each file that `batch` has answered, by its digest, the id of the run."""
+        """Return the id of the run for the digest of each file that `batch` has answered."""
         return {row["origin"]: row["id"] for row in self._connection.read("batch_origins")}
 
     def _states(self, statement: str, run_id: str, **parameters: Any) -> list[Any]:
-        """The rows of a statement that must know which property holds the run's states."""
+        """Run a statement that must know which property holds the run's states."""
         heads = self._connection.read("find_run_by_id", run=run_id)
         if not heads or heads[0]["problem"] not in KINDS:
             return []

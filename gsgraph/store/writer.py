@@ -30,6 +30,7 @@ BATCH_BYTES = 2 << 20
 
 
 def batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
+    """Group rows into batches of limited number and size."""
     batch: list[Row] = []
     filled = 0
     for row in rows:
@@ -44,12 +45,12 @@ def batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
 
 
 def rows_that_fit(properties: Properties) -> int:
-    """How many nodes as large as this one make a batch."""
+    """Return how many nodes as large as this one make a batch."""
     return max(1, min(BATCH_ROWS, BATCH_BYTES // _wire_size(properties)))
 
 
 def _wire_size(properties: Properties) -> int:
-    """Nearly the size on the wire. Version 2 of marshal is quick, and shares no repeated value."""
+    """Estimate the bytes to send. Version 2 of marshal is quick, and shares no repeated value."""
     return len(marshal.dumps(properties, 2))
 
 
@@ -70,7 +71,7 @@ _tokens_in_use: set[str] = set()
 
 
 def save(connection: Connection, run: AnyRun, progress: Callable[[str], None]) -> bool:
-    """Store `run`, unless it is there already. True if it was not."""
+    """Store `run` unless it is there already, and return whether it was new."""
     with _Writer(connection, run.id) as writer:
         if not writer.claim(progress):
             return False
@@ -103,6 +104,7 @@ def clean_up(connection: Connection) -> None:
 
 
 def _leftovers(connection: Connection) -> list[Any]:
+    """Return the heads of the unfinished runs whose writers have gone."""
     return [
         head
         for head in connection.read("unfinished")
@@ -111,6 +113,7 @@ def _leftovers(connection: Connection) -> list[Any]:
 
 
 def _has_ended(host: str, pid: int, token: str) -> bool:
+    """Return whether a writer is known to have stopped, which only its own machine can tell."""
     if host != socket.gethostname():
         return False
     if pid == os.getpid():
@@ -122,7 +125,7 @@ def _has_ended(host: str, pid: int, token: str) -> bool:
 
 
 def _send_in_parallel(send: Callable[[list[Row]], int], work: Iterable[list[Row]]) -> Iterator[int]:
-    """Threads send the batches, while the caller's own makes the next ones."""
+    """Send batches on threads while this one makes the next, and yield their sizes."""
     threads, waiting = ThreadPoolExecutor(PARALLEL_TRANSACTIONS), deque[Future[int]]()
     try:
         for batch in work:
@@ -152,6 +155,7 @@ class _Writer:
         _tokens_in_use.remove(self.token)
 
     def claim(self, progress: Callable[[str], None]) -> bool:
+        """Become the writer of the run, or return False if it is stored already."""
         while True:
             [head] = self.connection.write("claim", run=self.run_id, writer=self.identity)
             if head["whole"] or head["ours"]:
@@ -164,6 +168,7 @@ class _Writer:
                 time.sleep(0.5)
 
     def write(self, rows: Graph, progress: Callable[[str], None]) -> None:
+        """Write all nodes and relationships, and then make the run visible."""
         nodes = links = 0
         for batch in _send_in_parallel(self._add_nodes, batches(rows.nodes())):
             nodes += batch
@@ -193,6 +198,7 @@ class _Writer:
         return len(links)
 
     def _send_in_parts(self, rows: Rows, create: str, find: str | None = None) -> list[Record]:
+        """Send rows, in smaller parts if the server runs out of memory."""
         records = []
         while part := rows[: self.most_rows]:
             try:
@@ -223,7 +229,7 @@ class _Writer:
             return records
 
         def work(tx: ManagedTransaction) -> list[Record]:
-            # `advance` locks the head. A first attempt does that last, so that the lanes work at
+            # `advance` locks the head. A first attempt does that last, so that the threads work at
             # once. If they deadlock on a node that both link to, the next attempt waits its turn.
             again = next(attempts) > 0
             if again and not is_due(tx):

@@ -60,7 +60,7 @@ class FrontierSearch:
         self.forbidden_below = [0, *accumulate(map(len, problem.forbidden_by_level))]
 
     def solve(self) -> Verdict:
-        """Algorithm 2: search from both ends, and compress when both frontiers are large."""
+        """Search from both ends, and compress when both frontiers are large (Algorithm 2)."""
         lower = self.record("source", "start", 0, [self.space.source])
         upper = self.record("target", "start", self.space.distance, [self.space.target])
         while True:
@@ -77,7 +77,7 @@ class FrontierSearch:
             self.round += 1
 
     def double_bfs_phase(self, lower: Front, upper: Front) -> tuple[Front, Front]:
-        """Algorithm 3."""
+        """Advance the lower frontier, and then the upper one (Algorithm 3)."""
         lower = self.bfs_phase(lower, upper)
         return lower, self.bfs_phase(upper, lower)
 
@@ -108,7 +108,7 @@ class FrontierSearch:
         return self.record(frontier.side, "search", level, reached)
 
     def compression_phase(self, lower: Front, upper: Front) -> Verdict | Front:
-        """Algorithm 4: prove a path, or find a small part of `upper` that every path must use."""
+        """Prove a path, or find a small part of `upper` that every path uses (Algorithm 4)."""
         compression: dict[int, None] = {}
         while True:
             neighbours = construct_bipartite_graph(lower, upper)
@@ -135,7 +135,7 @@ class FrontierSearch:
                 return self.record("target", "compression", upper.level, list(compression))
 
     def possible_blockers(self, a: Front, b: Front) -> int:
-        """A bound on the number of disjoint paths between two frontiers that can be blocked."""
+        """Bound how many disjoint paths between two frontiers can be blocked."""
         if self.printed_thresholds:
             return len(self.forbidden)
         low, high = sorted([a.level, b.level])
@@ -153,7 +153,7 @@ class FrontierSearch:
         return Verdict("yes", f"the two searches meet at level {lower.level}")
 
     def cross(self, pairs: list[tuple[int, int]]) -> Verdict:
-        """There are more disjoint paths than forbidden vertices to block them."""
+        """Answer yes, since there are more disjoint paths than forbidden vertices to block them."""
         if not self.decide:
             self.trace.lehman_ron = [
                 LehmanRonPath(path, [vertex for vertex in path if vertex in self.forbidden])

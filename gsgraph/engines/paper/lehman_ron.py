@@ -12,7 +12,7 @@ from gsgraph.engines.paper.matching import hopcroft_karp
 
 
 def compute_lehman_ron_paths(pairs: Sequence[tuple[int, int]], budget: Budget) -> list[list[int]]:
-    """One ascending path from the lower set of each pair, in the order of `pairs`."""
+    """Return one ascending path from the lower set of each pair, in their order."""
     if not pairs:
         return []
     lower = [low for low, _ in pairs]
@@ -29,7 +29,7 @@ def compute_lehman_ron_paths(pairs: Sequence[tuple[int, int]], budget: Budget) -
 def _vertex_disjoint_paths(
     lower: list[int], upper: list[int], budget: Budget
 ) -> list[tuple[int, int]]:
-    """Lines 4 to 7: for each lower set, its own Q and the number of the upper set just above."""
+    """Give each lower set its own Q, and the number of the upper set above it (lines 4-7)."""
     greedy: dict[int, int] = {}
     for i, (low, high) in enumerate(zip(lower, upper, strict=True)):
         for bit in single_bits(high ^ low):
@@ -62,7 +62,7 @@ def _vertex_disjoint_paths(
 
 
 def _compute_q(lower: list[int], upper: list[int], width: int, budget: Budget) -> dict[int, int]:
-    """The sets one step below `upper` that contain a lower set, each with the uppers above it."""
+    """Return the sets one step below `upper` that contain a lower set, with their uppers."""
     uppers_of: dict[int, int] = {}
     for j, high in enumerate(upper):
         budget.spend()

@@ -14,7 +14,7 @@ Matching = dict[int, int]
 
 
 def self_reduction(left: Iterable[int], neighbours: Neighbours, k: int, budget: Budget) -> Matching:
-    """Algorithm 5: a matching of k edges, or a maximum one if there is none that large.
+    """Find a matching of k edges, or a maximum one if none is that large (Algorithm 5).
 
     A vertex with k neighbours can always be matched last, so it is set aside and k falls by one.
     The paper takes the vertex of highest degree; any of degree k or more will do.
@@ -64,7 +64,7 @@ def hopcroft_karp(
 def koenig_cover(
     left: Iterable[int], neighbours: Neighbours, matching: Matching, budget: Budget
 ) -> tuple[list[int], list[int]]:
-    """The left and the right part of a minimum vertex cover, given a maximum matching."""
+    """Return the left and right part of a minimum vertex cover, given a maximum matching."""
     partner = {right: vertex for vertex, right in matching.items()}
     free = [vertex for vertex in left if vertex not in matching]
     layers, _ = _alternating_layers(free, neighbours, partner, budget)
@@ -88,7 +88,7 @@ def _match_greedily(
 def _alternating_layers(
     free: list[int], neighbours: Neighbours, partner: dict[int, int], budget: Budget
 ) -> tuple[list[int], bool]:
-    """Right vertices by their distance from `free`, and whether the last layer has a free one."""
+    """Return right vertices by distance from `free`, and whether the last has a free one."""
     layers: list[int] = []
     seen, vertices = 0, free
     while vertices:
@@ -109,7 +109,7 @@ def _alternating_layers(
 def _augmenting_path(
     start: int, layers: list[int], neighbours: Neighbours, partner: dict[int, int]
 ) -> list[tuple[int, int]]:
-    """The new edges along one shortest augmenting path. Vertices tried leave `layers`."""
+    """Return the new edges of a shortest augmenting path. Vertices tried leave `layers`."""
     lefts = [start]
     rights: list[int] = []
     while lefts:

@@ -43,7 +43,7 @@ def best_ancestors(
             size = ATTEMPTS if number <= ROUNDS else max(ATTEMPTS, 2 * crew.size)
             tasks = [((number, i), best.genomes if best and i % 2 else None) for i in range(size)]
             began = monotonic()
-            run = partial(crew.each, seconds=seconds) if best else crew.map_adaptively
+            run = partial(crew.map_tasks, seconds=seconds) if best else crew.map_adaptively
             for own, found in zip(pool, zip(*run(Search.attempt, tasks), strict=True), strict=True):
                 own += found
             seconds += monotonic() - began
