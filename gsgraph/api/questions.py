@@ -14,7 +14,7 @@ from gsgraph.core.states import Plain
 from gsgraph.core.values import Item
 from gsgraph.engines.methods import Engine, paths_of, prepare
 from gsgraph.engines.paper.lehman_ron import compute_lehman_ron_paths
-from gsgraph.hypercube.model import checked_pairs
+from gsgraph.hypercube.model import encode_pairs
 from gsgraph.landscapes.model import Landscape
 from gsgraph.runs.advice import ESTIMATE, EVENTS, advise_at_limit
 from gsgraph.runs.counts import Count, count_paths
@@ -271,7 +271,7 @@ def disjoint_paths(n: int, pairs: Iterable[Iterable[Iterable[int]]]) -> list[lis
     >>> gsgraph.disjoint_paths(3, [([1], [1, 2]), ([2], [2, 3])])
     [[[1], [1, 2]], [[2], [2, 3]]]
     """
-    cube, masks = checked_pairs(n, pairs)
+    cube, masks = encode_pairs(n, pairs)
     return [list(map(cube.plain, path)) for path in compute_lehman_ron_paths(masks, Budget())]
 
 

@@ -8,7 +8,7 @@ from gsgraph.cli import output
 from gsgraph.core.instance import Instance
 from gsgraph.core.states import formatter_of
 from gsgraph.core.text import digits, format_count
-from gsgraph.genomes.rearrangements.scenarios import Act, Scenario
+from gsgraph.genomes.rearrangements.scenarios import RearrangementEvent, Scenario
 from gsgraph.runs.explanations import Explanation, Rescuer
 from gsgraph.runs.solution import Solution
 
@@ -56,36 +56,40 @@ def path(
     instance: Instance[Any], states: Sequence[Any], *, full: bool, scenario: Scenario | None = None
 ) -> None:
     """Print each move, and the state after it. The two steps of a transposition share a row."""
-    acts: list[Act | None] = [Act("", 0, 0)]
-    acts += scenario.acts if scenario else (Act("", i, i) for i in range(1, len(states)))
-    if not full and len(acts) > STEPS_SHOWN + 2:
-        acts[STEPS_SHOWN // 2 + 1 : -STEPS_SHOWN // 2] = [None]
+    events: list[RearrangementEvent | None] = [RearrangementEvent("", 0, 0)]
+    events += (
+        scenario.events
+        if scenario
+        else (RearrangementEvent("", i, i) for i in range(1, len(states)))
+    )
+    if not full and len(events) > STEPS_SHOWN + 2:
+        events[STEPS_SHOWN // 2 + 1 : -STEPS_SHOWN // 2] = [None]
 
     state_at = lru_cache(2)(states.__getitem__)  # a huge path makes each state anew
-    speller = formatter_of(instance)
+    formatter = formatter_of(instance)
 
-    def row(act: Act | None) -> tuple[Any, ...]:
-        if act is None:
+    def row(event: RearrangementEvent | None) -> tuple[Any, ...]:
+        if event is None:
             return "…", "", "", ""
-        step: int | str = act.last
-        if scenario and act.first < act.last:
-            step, move = f"{act.first}–{act.last}", scenario.told(act).label
+        step: int | str = event.last
+        if scenario and event.first < event.last:
+            step, move = f"{event.first}–{event.last}", scenario.describe(event).label
         elif step:
-            show = speller.show_move if instance.detours is None else instance.show_move_and_way
-            move = show(state_at(act.last - 1), state_at(act.last))
+            show = formatter.show_move if instance.detours is None else instance.show_move_and_way
+            move = show(state_at(event.last - 1), state_at(event.last))
         else:
             move = ""
-        state = state_at(act.last)
+        state = state_at(event.last)
         fitness = fitness_text(instance.fitness(state))
-        text = instance.show(state) if full else speller.show_briefly(state, STATE_WIDTH)
-        place = scenario.where(act) if scenario and act.last else None
+        text = instance.show(state) if full else formatter.show_briefly(state, STATE_WIDTH)
+        place = scenario.place_of(event) if scenario and event.last else None
         return step, move, text, str(place or fitness)
 
-    rows = list(map(row, acts))
+    rows = list(map(row, events))
     width = 4 if any(row[3] for row in rows) else 3
     heads = ["step", "move", "state", "place in the source" if scenario else "fitness"]
     output.table(heads[:width], [row[:width] for row in rows])
-    if not full and (None in acts or any("…" in row[2] for row in rows)):
+    if not full and (None in events or any("…" in row[2] for row in rows)):
         output.say(SHORTENED)
 
 

@@ -207,7 +207,7 @@ def _show_summary(view: "MatrixView") -> None:
     """Print the range of the distances and the nearest pairs, in place of a large matrix."""
     import numpy as np
 
-    from gsgraph.genomes.sets.network import nearest, network
+    from gsgraph.genomes.sets.network import group_distances, spanning_network
 
     size = view.table.max() + 1
     below_diagonal = (row[:place] for place, row in enumerate(view.table))
@@ -220,7 +220,9 @@ def _show_summary(view: "MatrixView") -> None:
     output.say("-o FILE writes the matrix, and --full prints it.")
     nodes, _ = view.nodes
     names = [with_others(view.titles[node[0]][0], view.node_size(node) - 1) for node in nodes]
-    edges = sorted(network(nearest(view.table, nodes)), key=lambda edge: edge.distance)
+    edges = sorted(
+        spanning_network(group_distances(view.table, nodes)), key=lambda edge: edge.distance
+    )
     if edges:
         output.say()
         output.say(head="The nearest pairs; + counts the genomes that no step parts from one")

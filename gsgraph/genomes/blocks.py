@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
-from gsgraph.genomes.indels.completions import entries_of, joins_of
+from gsgraph.genomes.indels.completions import entries_of, partners_of
 from gsgraph.genomes.notation import Genome, copies, cut_to, flipped, held_once, name_of
 
 
@@ -67,7 +67,7 @@ def partners_in(genomes: Sequence[Genome]) -> tuple[list[str], Any]:
     nothing = len(entries)
     partners = np.full((nothing + 1, len(genomes)), nothing, np.min_scalar_type(nothing))
     for column, genome in enumerate(genomes):
-        joins = joins_of(([entries[gene] for gene in c.genes], bool(c.circular)) for c in genome)
+        joins = partners_of(([entries[gene] for gene in c.genes], bool(c.circular)) for c in genome)
         ends, others = (np.fromiter(side, np.intp) for side in (joins, joins.values()))
         partners[ends, column] = np.where(ends == others, nothing, others)
     return names, partners

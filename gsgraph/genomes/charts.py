@@ -16,7 +16,7 @@ from gsgraph.core.text import format_names, plural, shorten
 from gsgraph.genomes.annotation.records import GeneOrder, signed_genes
 from gsgraph.genomes.layout import Block, Layout, State
 from gsgraph.genomes.places import Places
-from gsgraph.genomes.rearrangements.arrangement import Row, genes_in
+from gsgraph.genomes.rearrangements.arrangement import Row, count_genes
 from gsgraph.genomes.rearrangements.scenarios import OF_TWO_STEPS, Scenario
 
 
@@ -40,17 +40,21 @@ def dot_plot(genomes: GenomePair) -> Chart:
     """Each block of genes that the two share, at its place in the source and in the target."""
     layout = genomes.layout
     targets = [row for row, _ in layout.blocks(genomes.target)]
-    held = sum(genes_in(block) for row in targets for block in row)
+    held = sum(count_genes(block) for row in targets for block in row)
     sources = sorted(
         (_forwards(row) for row, _ in layout.blocks(genomes.source)),
-        key=lambda row: min(max(row, key=lambda block: (min(block) < 2 * held, genes_in(block)))),
+        key=lambda row: min(
+            max(row, key=lambda block: (min(block) < 2 * held, count_genes(block)))
+        ),
     )
     lines: dict[bool, list[Any]] = {True: [], False: []}
     blocks = [block for row in sources for block in row]
-    for block, x in zip(blocks, accumulate(map(genes_in, blocks), initial=0), strict=False):
+    for block, x in zip(blocks, accumulate(map(count_genes, blocks), initial=0), strict=False):
         if min(block) < 2 * held:
             ys = ((end + 1) // 2 for end in block)
-            lines[block[0] < block[1]].append(list(zip((x, x + genes_in(block)), ys, strict=True)))
+            lines[block[0] < block[1]].append(
+                list(zip((x, x + count_genes(block)), ys, strict=True))
+            )
 
     def draw(axes: Any) -> None:
         styles = {True: ("same direction", ACCENT), False: ("opposite", ALARM)}
@@ -71,7 +75,7 @@ def dot_plot(genomes: GenomePair) -> Chart:
 
 
 def _mark_chromosomes(axis: Any, rows: list[list[Block]], genomes: GenomePair, side: int) -> None:
-    edges = list(accumulate((sum(map(genes_in, row)) for row in rows), initial=0))
+    edges = list(accumulate((sum(map(count_genes, row)) for row in rows), initial=0))
     axis.set_view_interval(0, edges[-1], ignore=True)
     label = ("source", "target")[side]
     if (
@@ -98,7 +102,7 @@ def _mark_chromosomes(axis: Any, rows: list[list[Block]], genomes: GenomePair, s
 
 def _forwards(row: list[Block]) -> list[Block]:
     """Turned so that most of its genes read as in the target."""
-    along = sum(genes_in(block) * (1 if block[0] < block[1] else -1) for block in row)
+    along = sum(count_genes(block) * (1 if block[0] < block[1] else -1) for block in row)
     return row if along >= 0 else [(b, a) for a, b in reversed(row)]
 
 
@@ -172,10 +176,10 @@ def placed(scenario: Scenario, entered: Collection[int] = ()) -> list[list[Place
     is read so that the source's genes are `entered` as far as they can be."""
     genomes = list(scenario.genomes())[::-1]
     for number, row in genomes[0].items() if entered else ():
-        if sum(genes_in(x) * (1 if x[0] in entered else -1) for x in row.blocks) < 0:
+        if sum(count_genes(x) * (1 if x[0] in entered else -1) for x in row.blocks) < 0:
             for genome in (genome for genome in genomes if number in genome):
                 genome[number] = genome[number]._replace(ends=genome[number].ends[::-1])
-    shown = [genomes[step] for step in (0, *(act.last for act in scenario.acts))]
+    shown = [genomes[step] for step in (0, *(act.last for act in scenario.events))]
     rows: list[dict[int, Placed]] = []
     for genome in reversed(shown):
         later = rows[-1] if rows else {}
@@ -210,7 +214,7 @@ def _commonest_shift(blocks: list[Block], places: dict[Block, int], *, around: b
     for i, block in enumerate(blocks):
         if block in places:
             shift = places[block] - i
-            genes[shift % len(blocks) if around else shift] += genes_in(block)
+            genes[shift % len(blocks) if around else shift] += count_genes(block)
     return genes.most_common(1)[0][0]
 
 
@@ -258,8 +262,8 @@ def rows_chart(genomes: GenomePair, states: Sequence[State]) -> Chart:
         axes.scatter(
             xs, ys, size, INK, marker="v", lw=0, zorder=3, label="where the next step acts"
         )
-        steps = (f"{x.first}–{x.last}" if x.first < x.last else x.first for x in scenario.acts)
-        labels = (f"{step}  {act.kind}" for step, act in zip(steps, scenario.acts, strict=True))
+        steps = (f"{x.first}–{x.last}" if x.first < x.last else x.first for x in scenario.events)
+        labels = (f"{step}  {act.kind}" for step, act in zip(steps, scenario.events, strict=True))
         texts, (first, last) = ["", *labels], _titles(genomes)
         texts[-1] = f"{texts[-1]}\n{last}".strip() if named else f"{texts[-1]}: {last}"
         axes.set_yticks(range(len(rows)), [first, *texts[1:]], size=7)

@@ -26,7 +26,7 @@ from gsgraph.genomes.rearrangements.operations import MODELS
 
 
 @dataclass(frozen=True)
-class Terms:
+class ComparisonOptions:
     genes: str = "shared"
     operations: str = "dcj"
     min_block: int = 1
@@ -55,12 +55,12 @@ class Terms:
 
     def genomes(self, source: GeneOrder, target: GeneOrder) -> tuple[Genome, Genome]:
         """With their shapes, without short blocks, and with their contigs joined."""
-        return self._prepared(source, target)[0]
+        return self._prepare(source, target)[0]
 
     def instance(
         self, source: GeneOrder, target: GeneOrder, left_out: Dropped | None = None
     ) -> Genomes:
-        rows, short = self._prepared(source, target)
+        rows, short = self._prepare(source, target)
         kind = AllGenes if self.genes == "all" and not have_the_same_genes(*rows) else Genomes
         return kind.from_genomes(
             *rows,
@@ -75,7 +75,7 @@ class Terms:
         instance = self.instance(source, target)
         return 0 if self.genes == "all" else -instance.n, instance.distance_bounds[1]
 
-    def _prepared(
+    def _prepare(
         self, source: GeneOrder, target: GeneOrder
     ) -> tuple[tuple[Genome, Genome], list[str]]:
         start, goal = (self.with_shape(genome).chromosomes for genome in (source, target))
@@ -90,10 +90,10 @@ class Terms:
                 )
             start, goal = (cut_to(rows, copies(rows).keys() - short) for rows in (start, goal))
         if source.draft or target.draft:
-            start, goal = self._joined(start, goal, (source, target))
+            start, goal = self._join_contigs(start, goal, (source, target))
         return (start, goal), list(short)
 
-    def _joined(
+    def _join_contigs(
         self, start: Genome, goal: Genome, pair: tuple[GeneOrder, GeneOrder]
     ) -> tuple[Genome, Genome]:
         """If each is then in one piece, a join at the same place in both costs nothing."""

@@ -6,7 +6,7 @@ paths. A path that stops twice at a contig's end in one genome is closed into a 
 
 from collections.abc import Iterator
 
-from gsgraph.genomes.indels.completions import entries_of, joins_of
+from gsgraph.genomes.indels.completions import entries_of, partners_of
 from gsgraph.genomes.notation import Chromosome, Genome, held_once
 
 
@@ -17,7 +17,7 @@ def joined(source: Genome, target: Genome) -> tuple[Genome, Genome]:
     for genome in source, target:
         rows = [[entries[gene] for gene in c.genes if gene in entries] for c in genome]
         joins.append(
-            joins_of((x, bool(c.circular)) for x, c in zip(rows, genome, strict=True) if x)
+            partners_of((x, bool(c.circular)) for x, c in zip(rows, genome, strict=True) if x)
         )
         # Contig i has the tips 2i and 2i + 1.
         contigs = [(i, row) for i, row in enumerate(rows) if row and genome[i].circular is None]

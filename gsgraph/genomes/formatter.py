@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from gsgraph.core.text import shorten
 from gsgraph.genomes import notation
 from gsgraph.genomes.layout import Block, Blocks, Layout, State, changes, stored_text
-from gsgraph.genomes.rearrangements.scenarios import describe
+from gsgraph.genomes.rearrangements.scenarios import describe_step
 
 
 class _Spelled(NamedTuple):
@@ -52,7 +52,7 @@ class GenomeSpeller:
 
     def move(self, before: State, after: State) -> dict[str, Any]:
         self._go(before)
-        return describe(self._layout, *self._go(after))
+        return describe_step(self._layout, *self._go(after))
 
     def show_move(self, before: State, after: State) -> str:
         return str(self.move(before, after)["label"])

@@ -33,10 +33,10 @@ from gsgraph.genomes.notation import (
 from gsgraph.genomes.places import Places
 from gsgraph.genomes.rearrangements.circle_free import (
     cannot_spare_a_circle,
-    knot,
+    find_knot,
 )
 from gsgraph.genomes.rearrangements.mitochondrial.descriptions import (
-    way_back,
+    describe_way_back,
 )
 from gsgraph.genomes.rearrangements.operations import MODELS, RearrangementModel
 from gsgraph.genomes.rearrangements.scenarios import (
@@ -131,9 +131,9 @@ class Genomes(Instance[State]):
         for text, called in zip((source, target), names, strict=True):
             with located_at_key(called):
                 genomes.append(notation.parse_genome(as_text(text, "a genome")))
-        done = cls.from_genomes(*genomes, operations=operations, shape=shape, names=names)
-        done = replace(done, name=None if name is None else as_text(name, "name"))
-        return done.forbidding(encode_forbidden(done, as_list(forbidden, "forbidden")))
+        instance = cls.from_genomes(*genomes, operations=operations, shape=shape, names=names)
+        instance = replace(instance, name=None if name is None else as_text(name, "name"))
+        return instance.forbidding(encode_forbidden(instance, as_list(forbidden, "forbidden")))
 
     @classmethod
     def from_genomes(
@@ -147,13 +147,13 @@ class Genomes(Instance[State]):
         """As `from_text`, for a source and a target that are lists of chromosomes."""
         check_choice("operations", operations, MODELS)
         check_choice("shape", shape or "linear", SHAPES)
-        shaped = with_shapes(genomes, names, SHAPES.get(shape or ""))
-        start, goal, why = shared_part(shaped, names, left_out or {})
+        with_shape = with_shapes(genomes, names, SHAPES.get(shape or ""))
+        start, goal, why = shared_part(with_shape, names, left_out or {})
         model = MODELS[operations]
         capped = model.needs_one_chromosome and check_one_chromosome(start, goal, names, model.noun)
         layout = Layout.of(goal if capped else notation.canonical(goal), capped=capped)
         dropped = dict.fromkeys(chain.from_iterable(why.values()))
-        done = cls(
+        instance = cls(
             n=len(layout.genes),
             source=(),
             target=(),
@@ -164,7 +164,7 @@ class Genomes(Instance[State]):
             shape=shape,
             notes=tuple(told(why, names)),
         )
-        return replace(done, source=done._state(start))
+        return replace(instance, source=instance._state(start))
 
     @classmethod
     def from_keys(cls, keys: dict[str, Any]) -> Self:
@@ -189,7 +189,7 @@ class Genomes(Instance[State]):
 
     def remarks(self) -> Iterator[str]:
         if bounds := self._model.reverse_distance().get("way_back"):
-            yield from way_back(self.distance, *bounds)
+            yield from describe_way_back(self.distance, *bounds)
 
     @property
     def takes_detours(self) -> bool:
@@ -214,14 +214,14 @@ class Genomes(Instance[State]):
     def obeying(self, *rules: str | Callable[[Any], bool]) -> Self:
         """A rule is kept in the names of the instance, so that a stored run needs no aliases."""
 
-        def respelled(rule: Any) -> Any:
+        def respell(rule: Any) -> Any:
             name, *genes = (
                 split_rule(rule) if isinstance(rule, str) and rule.strip(" ,") else [rule]
             )
             usual = list(map(self.known_as, genes))
             return rule if usual == genes else " ".join([name, *usual])
 
-        return super().obeying(*map(respelled, rules))
+        return super().obeying(*map(respell, rules))
 
     def known_as(self, gene: str) -> str:
         """A signed gene under the name that it has here."""
@@ -249,7 +249,7 @@ class Genomes(Instance[State]):
 
     def to_solve(self) -> Problem[Any]:
         problem = super().to_solve()
-        if self._must_stay_whole and (run := knot(self.layout, self.source)):
+        if self._must_stay_whole and (run := find_knot(self.layout, self.source)):
             why = f"no shortest path rearranges {self.show_block(run)} without cutting a circle out"
             return replace(problem, impossible=why)
         return problem
@@ -261,8 +261,8 @@ class Genomes(Instance[State]):
             return problem
         rules = tuple(rule for rule in self.rules if rule != NO_CIRCLES)
         whole = frozenset(x for x in self.forbidden if self._shapes(x) == [True])
-        turned = replace(self, operations="reversal", rules=rules, forbidden=whole).to_solve()
-        return replace(turned, unlisted=len(turned.forbidden) - len(problem.forbidden))
+        by_reversals = replace(self, operations="reversal", rules=rules, forbidden=whole).to_solve()
+        return replace(by_reversals, unlisted=len(by_reversals.forbidden) - len(problem.forbidden))
 
     def _shapes(self, state: State) -> list[bool]:
         return [circular for _, circular in self.layout.blocks(state)]
@@ -336,7 +336,7 @@ class Genomes(Instance[State]):
         text = as_text(value, "a genome")
         if ".." in text:
             text = re.sub(
-                r"\[(\S+)\.\.(\S+)\]", lambda run: " ".join(self._run(run[1], run[2])), text
+                r"\[(\S+)\.\.(\S+)\]", lambda run: " ".join(self._expand_run(run[1], run[2])), text
             )
         genome = notation.parse_genome(text)
         if self.aliases:
@@ -346,7 +346,7 @@ class Genomes(Instance[State]):
             genome = notation.cut_to(genome, named.difference(self.dropped))
         return self._state(genome)
 
-    def _run(self, first: str, last: str) -> list[str]:
+    def _expand_run(self, first: str, last: str) -> list[str]:
         entries, first, last = self.layout.entries, self.known_as(first), self.known_as(last)
         if first not in entries or last not in entries or (entries[first] - entries[last]) % 2:
             raise InputError(
@@ -374,7 +374,7 @@ class Genomes(Instance[State]):
         if not len(genes) == sum(map(len, rows)) == self.n:
             self._check_genes(notation.copies(genome))
         blocks = map(self.layout.blocks_of, rows)
-        return self._joined(
+        return self._state_of_blocks(
             [(row, bool(c.circular)) for row, c in zip(blocks, genome, strict=True)]
         )
 
@@ -382,7 +382,7 @@ class Genomes(Instance[State]):
     def _gene_at(self) -> list[int]:
         return [end >> 1 for end in range(2 * self.n)]
 
-    def _joined(self, chromosomes: list[tuple[list[Block], bool]]) -> State:
+    def _state_of_blocks(self, chromosomes: list[tuple[list[Block], bool]]) -> State:
         if self._model.needs_one_chromosome and [c for _, c in chromosomes] != [self._usual_shape]:
             shape = "circular" if self._usual_shape else "linear"
             raise InputError(
@@ -397,12 +397,12 @@ class Genomes(Instance[State]):
                 raise InputError(f"{quote_value(name)} is not one of the genes{hint}")
             if times > 1:
                 raise InputError(f"gene {quote_value(name)} appears {times} times")
-        if missing := self._missing(copies):
+        if missing := self._missing_genes(copies):
             raise InputError(
                 f"it lacks {plural(len(missing), 'gene')}: {format_choices(missing, 8)}"
             )
 
-    def _missing(self, held: Collection[str]) -> list[str]:
+    def _missing_genes(self, held: Collection[str]) -> list[str]:
         """The genes that a state must have, and this one lacks."""
         return [name for name in map(notation.name_of, self.layout.genes) if name not in held]
 
@@ -427,7 +427,7 @@ class Genomes(Instance[State]):
         return stored_text(self.layout.blocks(state))
 
     def from_stored(self, value: object) -> State:
-        return self._joined(stored_blocks(self.layout, value))
+        return self._state_of_blocks(stored_blocks(self.layout, value))
 
     def move(self, before: State, after: State) -> dict[str, Any]:
         return self._model.move(before, after)

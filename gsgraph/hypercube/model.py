@@ -194,7 +194,7 @@ class Hypercube(Instance[int]):
             n=size,
             source=0,
             target=(1 << size) - 1,
-            labels=None if labels is None else _checked_labels(labels, size),
+            labels=None if labels is None else _check_labels(labels, size),
             name=None if name is None else as_text(name, "name"),
         )
         with located_at_key("source"):
@@ -211,7 +211,7 @@ class Hypercube(Instance[int]):
         cube = self
         if (labels := options.labels) is not None:
             names = split_words(labels, None) if isinstance(labels, str) else labels
-            cube = replace(cube, labels=_checked_labels(names, self.n))
+            cube = replace(cube, labels=_check_labels(names, self.n))
         if options.source is not None:
             cube = replace(cube, source=cube.parse_option("--source ", options.source))
         if options.target is not None:
@@ -338,7 +338,7 @@ class Hypercube(Instance[int]):
         return {"n": self.n} | labels | ends
 
 
-def _checked_labels(labels: object, n: int) -> tuple[str, ...]:
+def _check_labels(labels: object, n: int) -> tuple[str, ...]:
     names = tuple(as_text(label, "a label") for label in as_list(labels, "labels"))
     if len(names) != n:
         raise InputError(
@@ -351,7 +351,7 @@ def _checked_labels(labels: object, n: int) -> tuple[str, ...]:
 # --- The input of the Lehman-Ron theorem: sets on one level, paired with supersets on another.
 
 
-def checked_pairs(n: int, pairs: object) -> tuple[Hypercube, list[tuple[int, int]]]:
+def encode_pairs(n: int, pairs: object) -> tuple[Hypercube, list[tuple[int, int]]]:
     """The cube that the sets live in, and the pairs as masks."""
     cube = Hypercube.from_lists(n)
     masks: list[tuple[int, int]] = []

@@ -14,7 +14,7 @@ from gsgraph.core.errors import InputError, located
 from gsgraph.core.text import plural, shorten
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation.identity import namings
-from gsgraph.genomes.comparison import Terms
+from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.io.sets import from_stored
 from gsgraph.genomes.notation import written
 from gsgraph.genomes.sets.network import NONE, Caveat, Distinct, Genes, Operations, caveat_names
@@ -195,7 +195,7 @@ def _check_entries(run: Distances, seconds: float) -> Check:
     near, unknown = {edge[:2] for edge in run.edges}, {bound[:2] for bound in run.bounds}
     others = (pair for pair in combinations(range(run.orders), 2) if pair not in near)
     deadline, checked = monotonic() + seconds, 0
-    terms = Terms(run.genes, run.operations, run.min_block)
+    terms = ComparisonOptions(run.genes, run.operations, run.min_block)
     faults: list[str] = []
     for a, b in chain(sorted(near), others):
         if monotonic() > deadline or len(faults) == FAULTS_SHOWN:

@@ -45,7 +45,7 @@ _SYMPY_LIST = re.compile(r"Permutation\(\[([^]]*)\](?:,\s*size=([0-9]{1,9}))?\)"
 
 
 @dataclass(frozen=True)
-class _Typed:
+class _TypedPermutation:
     groups: list[list[str]]
     notation: Notation | None
     """None for one group in round brackets, which could be either."""
@@ -90,12 +90,16 @@ def parse_order(
     return _order(typed, items, named=isinstance(items[0], str))
 
 
-def _split(text: str, notation: Notation | None, items: Collection[Item] | None) -> _Typed:
+def _split(
+    text: str, notation: Notation | None, items: Collection[Item] | None
+) -> _TypedPermutation:
     text = strip_padding(text)
     if listed := _SYMPY_LIST.fullmatch(text):
         head, size = split_words(listed[1]), int(listed[2] or 0)
         check_size(size)
-        return _Typed([[*head, *map(str, range(len(head), size))]], "one-line", sympy=True)
+        return _TypedPermutation(
+            [[*head, *map(str, range(len(head), size))]], "one-line", sympy=True
+        )
     sympy = text.startswith("Permutation(")
     text = text.removeprefix("Permutation") if sympy else text
     if not _CYCLES.fullmatch(text):
@@ -104,13 +108,13 @@ def _split(text: str, notation: Notation | None, items: Collection[Item] | None)
         bracket, inner = split_bracket(text)
         if bracket == "{":
             raise InputError("braces mean a set; write an order in [ ] or without brackets")
-        return _Typed([split_words(inner, items)], "one-line")
+        return _TypedPermutation([split_words(inner, items)], "one-line")
     groups = [split_words(group, items) for group in re.findall(r"\(([^()]*)\)", text)]
-    return _Typed(groups, "cycles" if sympy or len(groups) > 1 else notation, sympy)
+    return _TypedPermutation(groups, "cycles" if sympy or len(groups) > 1 else notation, sympy)
 
 
 def _order(
-    typed: _Typed, items: Sequence[Item] | None, *, named: bool, zero_based: bool = False
+    typed: _TypedPermutation, items: Sequence[Item] | None, *, named: bool, zero_based: bool = False
 ) -> list[Item]:
     """One-line notation. `items` is the target order, where it is known."""
     groups = typed.groups
@@ -306,14 +310,14 @@ class Sorting(Instance[Permutation]):
         check_choice("operations", operations, OPERATIONS)
         states = as_list(forbidden, "forbidden")
         with located_at_key("permutation"):
-            order = _checked_order(permutation)
+            order = _check_order(permutation)
             items = _ascending(order) if target is None else []
         if target is not None:
             with located_at_key("target"):
-                items = _checked_order(target)
+                items = _check_order(target)
         check_size(len(items), len(states))
         identity = tuple(range(len(items)))
-        done = cls(
+        instance = cls(
             n=len(items),
             source=identity,
             target=identity,
@@ -322,8 +326,8 @@ class Sorting(Instance[Permutation]):
             name=None if name is None else as_text(name, "name"),
         )
         with located_at_key("permutation"):
-            source = done.encode(order)
-        return replace(done, source=source).forbidding(encode_forbidden(done, states))
+            source = instance.encode(order)
+        return replace(instance, source=source).forbidding(encode_forbidden(instance, states))
 
     @classmethod
     def from_keys(cls, keys: dict[str, Any]) -> Self:
@@ -450,7 +454,7 @@ class Sorting(Instance[Permutation]):
         return state
 
     def _refuse(self, order: list[Item]) -> NoReturn:
-        _checked_order(order)
+        _check_order(order)
         for item in order:
             if item not in self.places:
                 hint = did_you_mean(item, self.vocabulary) if isinstance(item, str) else ""
@@ -486,7 +490,7 @@ class Sorting(Instance[Permutation]):
         }
 
 
-def _checked_order(value: object) -> list[Item]:
+def _check_order(value: object) -> list[Item]:
     values = as_list(value, "an order")
     check_size(len(values))
     order = list(map(as_item, values))

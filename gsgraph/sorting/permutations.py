@@ -31,7 +31,7 @@ class PermutationSpace(Space[Permutation]):
 
     def neighbours(self, state: Permutation) -> Iterator[Permutation]:
         pairs = combinations(range(len(state)), 2)
-        return (exchanged(state, i, j) for i, j in pairs if self.allows(i, j))
+        return (exchange(state, i, j) for i, j in pairs if self.allows(i, j))
 
     @property
     def state_bytes(self) -> int:
@@ -51,18 +51,18 @@ def destinations(state: Permutation, goal: Permutation) -> list[int]:
 def cycles(permutation: Sequence[int]) -> list[list[int]]:
     """The cycles of length two or more, each from its least member."""
     rest = list(permutation)
-    found = []
+    result = []
     for start, member in enumerate(rest):
         if member != start:
             cycle = [start]
             while member != start:
                 cycle.append(member)
                 rest[member], member = member, rest[member]
-            found.append(cycle)
-    return found
+            result.append(cycle)
+    return result
 
 
-def exchanged(state: Permutation, i: int, j: int) -> Permutation:
+def exchange(state: Permutation, i: int, j: int) -> Permutation:
     items = list(state)
     items[i], items[j] = items[j], items[i]
     return tuple(items)
@@ -81,13 +81,13 @@ class Exchanges(PermutationSpace, CountableSpace[Permutation]):
         return True
 
     def gap(self, a: Permutation, b: Permutation) -> int:
-        found = cycles(destinations(b, a))
-        return sum(map(len, found)) - len(found)
+        moved = cycles(destinations(b, a))
+        return sum(map(len, moved)) - len(moved)
 
     def steps(self, state: Permutation, goal: Permutation) -> Iterator[Permutation]:
         for cycle in cycles(destinations(state, goal)):
             for i, j in combinations(cycle, 2):
-                yield exchanged(state, i, j)
+                yield exchange(state, i, j)
 
     def paths(self, a: Permutation, b: Permutation) -> int:
         return _factorisations(tuple(sorted(map(len, cycles(destinations(a, b))))))
@@ -125,13 +125,13 @@ class Exchanges(PermutationSpace, CountableSpace[Permutation]):
 
     def random_path(self, random: Random) -> Iterator[Permutation]:
         state = self.source
-        while found := cycles(destinations(state, self.target)):
+        while unsorted := cycles(destinations(state, self.target)):
             # A cycle of length l takes l - 1 of the moves, and all their interleavings are alike.
-            cycle = random.choice([c for c in found for _ in c[1:]])
+            cycle = random.choice([c for c in unsorted for _ in c[1:]])
             weights = _split_weights(len(cycle))
             part = 1 + bisect_right(weights, random.randrange(weights[-1]))
             start = random.randrange(len(cycle))
-            yield (state := exchanged(state, cycle[start], cycle[start - part]))
+            yield (state := exchange(state, cycle[start], cycle[start - part]))
 
 
 @lru_cache(maxsize=1 << 14)
@@ -180,7 +180,7 @@ class AdjacentExchanges(PermutationSpace):
 
         def step(at: float) -> tuple[Permutation, float]:
             i = descents[int(at * len(descents))]
-            return exchanged(state, i, i + 1), 1 / len(descents)
+            return exchange(state, i, i + 1), 1 / len(descents)
 
         return Outlook(2 * log(len(descents)), step)
 
@@ -188,4 +188,4 @@ class AdjacentExchanges(PermutationSpace):
         place = inverse(goal)
         for i, (left, right) in enumerate(pairwise(state)):
             if place[left] > place[right]:
-                yield exchanged(state, i, i + 1)
+                yield exchange(state, i, i + 1)

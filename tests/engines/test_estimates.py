@@ -53,7 +53,7 @@ def test_drafts_with_too_many_pairings_to_sum_are_weighed_instead(monkeypatch):
     rng = Random(5)
     instance = gsgraph.Genomes.from_text(*(random_genome(rng, 40, "dcj") for _ in "ab"))
     exact, uniform = gsgraph.count(instance).count, gsgraph.events(instance, 300, seed=1)
-    monkeypatch.setattr(dcj, "SOON_SUMMED", 0)
+    monkeypatch.setattr(dcj, "QUICK_TABLE_SIZE", 0)
     found = gsgraph.estimate(instance, samples=200, seed=1, max_states=1)
     assert found.low < math.log10(exact) < found.high < found.low + 0.1
     weighted = gsgraph.events(instance, 300, seed=1, max_states=1)

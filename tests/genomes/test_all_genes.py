@@ -13,10 +13,10 @@ from brute_indels import BruteIndels, random_rows, state, text
 import gsgraph
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation.records import GeneOrder
-from gsgraph.genomes.comparison import Terms
+from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.indels import matching, program
 from gsgraph.genomes.indels.copies import Copies
-from gsgraph.genomes.io.instances import compared
+from gsgraph.genomes.io.instances import compare_pair
 from gsgraph.runs.reference.indels import indel_distance, read
 
 
@@ -93,25 +93,25 @@ def test_the_integer_program_equals_trying_all_matchings(seed):
     least = min(map(copies.distance, copies.matchings()))
     solved = program.solve(copies, 60, lambda *_: None)
     assert solved.lower_bound == copies.distance(solved.matching) == least
-    assert copies.lower_bound <= least <= copies.distance(copies.likely)
-    numbered = map(notation.written, copies.labelled(solved.matching))
+    assert copies.lower_bound <= least <= copies.distance(copies.greedy_matching)
+    numbered = map(notation.written, copies.label_copies(solved.matching))
     assert indel_distance(*map(read, numbered)) == least
 
 
 def test_a_failure_of_the_solver_is_not_called_a_time_out(monkeypatch):
     copies = Copies(*map(notation.parse_genome, with_copies(Random(1), 30, 30)))
     with pytest.raises(gsgraph.DistanceUnknown, match="within 0 s"):
-        matching.best(copies, 0)
+        matching.best_matchings(copies, 0)
     monkeypatch.setattr(program._Model, "add_up_to", lambda model, *_: model.at_most([], -1))
     with pytest.raises(gsgraph.DistanceUnknown, match="with the status 'Infeasible'"):
-        matching.best(copies)
+        matching.best_matchings(copies)
 
 
 def test_programs_can_run_in_several_threads():
     copies = Copies(*map(notation.parse_genome, with_copies(Random(1), 8, 6)))
     with ThreadPoolExecutor(3) as threads:
         solved = list(threads.map(lambda _: program.solve(copies, 60, lambda *_: None), range(3)))
-    assert {result.lower_bound for result in solved} == {matching.best(copies).distance}
+    assert {result.lower_bound for result in solved} == {matching.best_matchings(copies).distance}
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -238,6 +238,6 @@ def plastome(*names, **fields):
     ],
 )
 def test_a_gene_that_is_annotated_otherwise_is_not_lost(source, target, distance):
-    instance = compared(source, target, Terms("all"))
+    instance = compare_pair(source, target, ComparisonOptions("all"))
     assert instance.distance == distance
     assert ("trnS-UGA/trnS-GCU" in " ".join(instance.notes)) == (distance == 2)

@@ -10,7 +10,7 @@ import pytest
 
 import gsgraph
 from benchmarks.histories import History, mitochondrial_step
-from gsgraph.genomes.ancestry.adjacencies import ABSENT, completed, cut_like, dcj_distance
+from gsgraph.genomes.ancestry.adjacencies import ABSENT, complete_from, dcj_distance, restrict_to
 from gsgraph.genomes.ancestry.medians import Shape, median
 from gsgraph.genomes.ancestry.trees import read_tree
 
@@ -64,7 +64,7 @@ def test_medians_of_any_genomes_match_brute_force(seed):
         three = random.choices(every, k=3)
         least = min(sum(dcj_distance(x, genome) for x in three) for genome in every)
         found = median(three, Shape(), random, math.inf)
-        assert sum(steps(x, found.joins) for x in three) == found.least == least
+        assert sum(steps(x, found.genome) for x in three) == found.least == least
         assert dcj_distance(*three[:2]) == steps(*three[:2])
 
 
@@ -91,10 +91,10 @@ def test_what_a_leaf_lacks_can_be_put_back_at_no_cost():
     for _ in range(300):
         guide, other = random.choices(every, k=2)
         lacking = random.sample(range(5), random.randint(1, 4))
-        leaf = cut_like(other, tuple(ABSENT if end // 2 in lacking else 0 for end in range(10)))
-        whole = completed(leaf, guide, random)
-        assert cut_like(whole, leaf) == leaf
-        assert steps(whole, guide) == steps(leaf, cut_like(guide, leaf))
+        leaf = restrict_to(other, tuple(ABSENT if end // 2 in lacking else 0 for end in range(10)))
+        whole = complete_from(leaf, guide, random)
+        assert restrict_to(whole, leaf) == leaf
+        assert steps(whole, guide) == steps(leaf, restrict_to(guide, leaf))
 
 
 @pytest.mark.parametrize("operations", ["dcj", "reversal", "mitochondrial"])

@@ -7,7 +7,7 @@ import pickle
 import pytest
 
 import gsgraph
-from gsgraph.genomes.history.charts import Strips
+from gsgraph.genomes.history.charts import GeneRows
 from gsgraph.genomes.notation import parse_genome
 
 ORDERS = {
@@ -77,7 +77,7 @@ def test_the_reference_is_a_name_a_file_or_a_ground_pattern(tmp_path):
 
 def test_rows_start_at_one_gene_and_show_the_true_strands():
     orders = ["trnA -nad1 cox1 trnC @", "-trnA -trnC -cox1 nad1 @", "cox1 -trnC trnA -nad1 @"]
-    rows = Strips(list(map(parse_genome, orders)), {}).rows
+    rows = GeneRows(list(map(parse_genome, orders)), {}).rows
     drawn = [[(cell.text, cell.forwards) for cell in row if cell.genes] for row in rows]
     assert drawn[0] == drawn[1] == [("cox1", True), ("C", True), ("A", True), ("nad1", False)]
     assert drawn[2][1] == ("C", False)
@@ -87,7 +87,7 @@ def test_a_large_genome_is_drawn_in_blocks_to_scale():
     genes = [f"g{i}" for i in range(100)]
     turned = [*genes[:10], *(f"-{gene}" for gene in genes[29:9:-1]), *genes[30:]]
     genomes = [parse_genome(" ".join(order) + " @") for order in (genes, turned)]
-    row = Strips(genomes, dict.fromkeys(genes, 10) | {"g15": 110}).rows[1]
+    row = GeneRows(genomes, dict.fromkeys(genes, 10) | {"g15": 110}).rows[1]
     assert [(x.width, x.forwards) for x in row if x.genes] == [
         (100, True),
         (300, False),

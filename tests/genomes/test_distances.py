@@ -18,7 +18,7 @@ from helpers import HOSTILE
 import gsgraph
 from benchmarks.annotations import mitochondria
 from gsgraph.genomes.sets import pairs
-from gsgraph.genomes.sets.network import NONE, neighbour_joining, network
+from gsgraph.genomes.sets.network import NONE, neighbour_joining, spanning_network
 
 SET = {
     "one": "1 2 3 4 5 @",
@@ -92,7 +92,7 @@ def test_the_network_is_the_union_of_all_minimum_spanning_trees(seed):
         shorter.add_edges_from(edge[:2] for edge in edges if edge[2] < length)
         return not networkx.has_path(shorter, a, b)
 
-    assert network(table) == [edge for edge in edges if is_needed(*edge)]
+    assert spanning_network(table) == [edge for edge in edges if is_needed(*edge)]
 
 
 @pytest.mark.parametrize("seed", range(5))

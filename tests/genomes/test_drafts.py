@@ -9,7 +9,7 @@ from annotated import in_a_row
 from helpers import refused
 
 import gsgraph
-from gsgraph.genomes.sets.network import alike
+from gsgraph.genomes.sets.network import groups_at_zero
 
 pytestmark = pytest.mark.filterwarnings("ignore:genes are matched by name alone")
 
@@ -166,7 +166,7 @@ def test_a_folder_gives_one_file_for_each_name(tmp_path):
 
 def test_what_fits_two_orders_is_drawn_with_neither():
     table = np.array([[0, 0, 0, 0], [0, 0, 0, 2], [0, 0, 0, 3], [0, 2, 3, 0]], np.int32)
-    assert alike(table, [False, True, True, True]) == ([[1, 2], [3]], [0])
+    assert groups_at_zero(table, [False, True, True, True]) == ([[1, 2], [3]], [0])
 
 
 def test_the_dot_plot_names_chromosomes(build):

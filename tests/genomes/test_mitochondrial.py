@@ -11,7 +11,7 @@ import pytest
 import gsgraph
 from gsgraph.core.budget import Budget
 from gsgraph.genomes.model import model_of
-from gsgraph.genomes.rearrangements.mitochondrial.region import is_step, least
+from gsgraph.genomes.rearrangements.mitochondrial.region import best_scenario, is_step
 from gsgraph.genomes.rearrangements.mitochondrial.space import Region
 
 MITO = {"operations": "mitochondrial"}
@@ -139,7 +139,7 @@ def test_a_planted_scenario_bounds_a_large_region_from_any_start_and_strand(seed
         i, j = sorted(random.sample(range(37), 2))
         dealt = tuple(sorted(circle, key=lambda _: random.random() < 0.5))
         circle = random.choice([dealt, dealt, circle[:i] + mirror(circle[i:j]) + circle[j:]])
-    found = least(opened(circle), False)
+    found = best_scenario(opened(circle), False)
     assert found.low == len(found.path) <= planted
 
     def told(source, target):

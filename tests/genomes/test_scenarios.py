@@ -121,7 +121,7 @@ def test_the_picture_shows_each_genome_and_moves_only_what_an_inversion_does(sha
         solution = gsgraph.solve(instance)
         scenario = instance.scenario(solution.states)
         rows = placed(scenario)
-        for act, before, after in zip(scenario.acts, rows, rows[1:], strict=False):
+        for act, before, after in zip(scenario.events, rows, rows[1:], strict=False):
             assert instance.layout.state([c[1:] for c in after]) == solution.states[act.last]
             was, now = (
                 {b: c.x + i for c in row for i, b in enumerate(c.blocks)} for row in (before, after)

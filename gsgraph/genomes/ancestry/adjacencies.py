@@ -11,11 +11,11 @@ from itertools import chain, compress, count, pairwise
 from operator import ne
 from random import Random
 
-from gsgraph.genomes.indels.completions import joins_of
+from gsgraph.genomes.indels.completions import partners_of
 from gsgraph.genomes.notation import Chromosome, Genome, canonical, flipped, name_of
 from gsgraph.genomes.rearrangements.reversals import Order
 
-Joins = tuple[int, ...]
+Adjacencies = tuple[int, ...]
 ABSENT = -1
 CAP = "$"
 """An unseen gene, which closes a linear chromosome whose ends are fixed. It is the last block."""
@@ -44,65 +44,65 @@ class Blocks:
                 gene = always.get(gene, gene)
             self._genes += [block] if block else []
         self._genes += [[CAP]] * capped
-        self._entries = {self.entered(end): end for end in range(2 * len(self._genes))}
+        self._entries = {self.gene_at(end): end for end in range(2 * len(self._genes))}
 
-    def entered(self, end: int) -> str:
+    def gene_at(self, end: int) -> str:
         """The signed gene that is met first at that end."""
         return flipped(self._genes[end // 2][-1]) if end % 2 else self._genes[end // 2][0]
 
-    def joins(self, leaf: Genome) -> Joins:
+    def genome(self, leaf: Genome) -> Adjacencies:
         entries, cap = self._entries, [CAP] * self._capped
-        found = joins_of(
+        partners = partners_of(
             ([entries[x] for x in genes + cap if x in entries], bool(circular or cap))
             for genes, circular in leaf
         )
-        return tuple(found.get(end, ABSENT) for end in range(len(entries)))
+        return tuple(partners.get(end, ABSENT) for end in range(len(entries)))
 
-    def genome(self, joins: Joins) -> Genome:
-        def spelled(end: int) -> list[str]:
+    def genome(self, genome: Adjacencies) -> Genome:
+        def spell(end: int) -> list[str]:
             block = Chromosome(self._genes[end // 2], None)
             return (block.mirrored() if end % 2 else block).genes
 
         if self._capped:
-            return [Chromosome(list(chain(*map(spelled, _walk(joins, len(joins) - 2)[1:]))), False)]
+            return [Chromosome(list(chain(*map(spell, _walk(genome, len(genome) - 2)[1:]))), False)]
         return canonical(
             [
-                Chromosome(list(chain(*map(spelled, row))), closed)
-                for row, closed in chromosomes(joins)
+                Chromosome(list(chain(*map(spell, row))), closed)
+                for row, closed in chromosomes(genome)
             ]
         )
 
 
-def _walk(joins: Joins, first: int) -> list[int]:
+def _walk(genome: Adjacencies, first: int) -> list[int]:
     """The ends at which blocks are entered, until a telomere or the first again."""
     entries = [first]
-    while first != (entry := joins[entries[-1] ^ 1]) != entries[-1] ^ 1:
+    while first != (entry := genome[entries[-1] ^ 1]) != entries[-1] ^ 1:
         entries.append(entry)
     return entries
 
 
-def chromosomes(joins: Joins) -> Iterator[tuple[list[int], bool]]:
+def chromosomes(genome: Adjacencies) -> Iterator[tuple[list[int], bool]]:
     met: set[int] = set()
     for end in [
-        *(end for end, other in enumerate(joins) if end == other),
-        *range(0, len(joins), 2),
+        *(end for end, other in enumerate(genome) if end == other),
+        *range(0, len(genome), 2),
     ]:
-        if end // 2 not in met and joins[end] != ABSENT:
-            row = _walk(joins, end)
+        if end // 2 not in met and genome[end] != ABSENT:
+            row = _walk(genome, end)
             met.update(entry // 2 for entry in row)
-            yield row, joins[end] != end
+            yield row, genome[end] != end
 
 
-def core_of(leaves: Iterable[Joins]) -> Joins:
-    """For `cut_like`: it lacks the blocks that any of them does."""
+def common_blocks(leaves: Iterable[Adjacencies]) -> Adjacencies:
+    """For `restrict_to`: it lacks the blocks that any of them does."""
     return tuple(map(min, zip(*leaves, strict=True)))
 
 
-def cut_like(joins: Joins, leaf: Joins) -> Joins:
+def restrict_to(genome: Adjacencies, leaf: Adjacencies) -> Adjacencies:
     """Without the blocks that the leaf lacks."""
     if ABSENT not in leaf:
-        return joins
-    cut = list(joins)
+        return genome
+    cut = list(genome)
     for end in compress(count(0, 2), map(ABSENT.__eq__, leaf[::2])):
         if cut[end] != ABSENT:
             left, right = cut[end], cut[end + 1]
@@ -112,18 +112,18 @@ def cut_like(joins: Joins, leaf: Joins) -> Joins:
     return tuple(cut)
 
 
-def completed(joins: Joins, guide: Joins, random: Random) -> Joins:
+def complete_from(genome: Adjacencies, guide: Adjacencies, random: Random) -> Adjacencies:
     """With the blocks that only the guide has, each stretch beside one of its neighbours there.
 
     That adds nothing to the distance between the two.
     """
-    if ABSENT not in joins:
-        return joins
-    whole = list(joins)
+    if ABSENT not in genome:
+        return genome
+    whole = list(genome)
     held = [
         end
-        for end, other in enumerate(joins)
-        if other != ABSENT != guide[end] and joins[guide[end]] == ABSENT
+        for end, other in enumerate(genome)
+        if other != ABSENT != guide[end] and genome[guide[end]] == ABSENT
     ]
     for end in random.sample(held, len(held)):
         while whole[entry := guide[end]] == ABSENT:
@@ -132,25 +132,25 @@ def completed(joins: Joins, guide: Joins, random: Random) -> Joins:
     return tuple(other if other != ABSENT else guide[end] for end, other in enumerate(whole))
 
 
-def beside(joins: Joins, entry: int, end: int) -> Joins:
+def insert_beside(genome: Adjacencies, entry: int, end: int) -> Adjacencies:
     """With a block that it lacked, whose `entry` is joined to that `end`."""
-    _insert(whole := list(joins), entry, end)
+    _insert(whole := list(genome), entry, end)
     return tuple(whole)
 
 
-def _insert(joins: list[int], entry: int, end: int) -> None:
-    beyond = entry ^ 1 if joins[end] == end else joins[end]
-    joins[entry ^ 1], joins[beyond] = beyond, entry ^ 1
-    joins[end], joins[entry] = entry, end
+def _insert(genome: list[int], entry: int, end: int) -> None:
+    beyond = entry ^ 1 if genome[end] == end else genome[end]
+    genome[entry ^ 1], genome[beyond] = beyond, entry ^ 1
+    genome[end], genome[entry] = entry, end
 
 
-def filled(joins: Joins, guides: Sequence[Joins]) -> Joins:
+def fill_between(genome: Adjacencies, guides: Sequence[Adjacencies]) -> Adjacencies:
     """With those stretches that it lacks, and that a guide has between two of its neighbours.
 
-    Unlike `completed` it never guesses in which order the stretches of two guides lie.
+    Unlike `complete_from` it never guesses in which order the stretches of two guides lie.
     """
-    whole = list(joins)
-    for guide in [*guides, *guides] if ABSENT in joins else ():
+    whole = list(genome)
+    for guide in [*guides, *guides] if ABSENT in genome else ():
         for first in [end for end, other in enumerate(whole) if other == ABSENT]:
             if whole[first] == ABSENT != (left := guide[first]) and whole[left] != ABSENT:
                 stretch = [first, first ^ 1]
@@ -162,12 +162,12 @@ def filled(joins: Joins, guides: Sequence[Joins]) -> Joins:
     return tuple(whole)
 
 
-def with_all_blocks(leaves: Iterable[Joins]) -> Joins:
+def with_all_blocks(leaves: Iterable[Adjacencies]) -> Adjacencies:
     """Some genome that has them all."""
-    return reduce(partial(completed, random=Random(0)), leaves)
+    return reduce(partial(complete_from, random=Random(0)), leaves)
 
 
-def dcj_distance(a: Joins, b: Joins) -> int:
+def dcj_distance(a: Adjacencies, b: Adjacencies) -> int:
     """Each step makes one of the joins of `b`, and then one of its telomeres."""
     now, steps = list(a), 0
     differing = list(compress(count(), map(ne, a, b)))
@@ -179,16 +179,16 @@ def dcj_distance(a: Joins, b: Joins) -> int:
     return steps + sum(now[end] > end == b[end] for end in differing)
 
 
-def as_order(joins: Joins, goal: Joins) -> tuple[Order, list[int]]:
+def as_order(genome: Adjacencies, goal: Adjacencies) -> tuple[Order, list[int]]:
     """One circle as a signed order in which the goal is 1..n; and the goal's entries. The last
     block is held fixed."""
     last = next(end for end in range(len(goal) - 2, -1, -2) if goal[end] != ABSENT)
     entries = _walk(goal, last)
     places = {end ^ side: -i if side else i for i, end in enumerate(entries) for side in (0, 1)}
-    return tuple(map(places.__getitem__, _walk(joins, last)[1:])), entries
+    return tuple(map(places.__getitem__, _walk(genome, last)[1:])), entries
 
 
-def from_order(order: Order, entries: list[int]) -> Joins:
+def from_order(order: Order, entries: list[int]) -> Adjacencies:
     """The reverse of `as_order`, for a genome that lacks nothing."""
     row = [entries[0], *(entries[abs(x)] ^ (x < 0) for x in order)]
-    return tuple(other for _, other in sorted(joins_of([(row, True)]).items()))
+    return tuple(other for _, other in sorted(partners_of([(row, True)]).items()))

@@ -7,21 +7,21 @@ from itertools import chain, product
 from random import Random
 from time import monotonic
 
-from gsgraph.genomes.ancestry.adjacencies import ABSENT, Joins, core_of, cut_like
-from gsgraph.genomes.ancestry.costs import Costs
+from gsgraph.genomes.ancestry.adjacencies import ABSENT, Adjacencies, common_blocks, restrict_to
+from gsgraph.genomes.ancestry.costs import DcjCosts
 from gsgraph.genomes.ancestry.medians import Median, Shape, median
-from gsgraph.genomes.ancestry.parsimony import Chooser
+from gsgraph.genomes.ancestry.parsimony import ParsimonySolver
 from gsgraph.genomes.ancestry.trees import ROOT, Tree
 
 WALKS = 4  # that are kept for each clade
 PROOF_WORK = 1_500_000
 
 
-def lower_bound(tree: Tree, leaves: dict[int, Joins], costs: Costs) -> int:
-    return max((_long_walk(tree, leaves, costs) + 1) // 2, _changes_of_order(tree, leaves))
+def lower_bound(tree: Tree, leaves: dict[int, Adjacencies], costs: DcjCosts) -> int:
+    return max((_longest_tour(tree, leaves, costs) + 1) // 2, _fitch_score(tree, leaves))
 
 
-def _long_walk(tree: Tree, leaves: dict[int, Joins], costs: Costs) -> int:
+def _longest_tour(tree: Tree, leaves: dict[int, Adjacencies], costs: DcjCosts) -> int:
     """A walk around the tree takes each branch twice, in whichever order it meets the children.
 
     The longest walks through each clade are kept, by their first and last leaf.
@@ -31,8 +31,8 @@ def _long_walk(tree: Tree, leaves: dict[int, Joins], costs: Costs) -> int:
 
     @cache
     def apart(a: int, b: int) -> int:
-        shared = cut_like(distinct[a], distinct[b]), cut_like(distinct[b], distinct[a])
-        return 0 if shared[0] == shared[1] else costs.apart(*shared)
+        shared = restrict_to(distinct[a], distinct[b]), restrict_to(distinct[b], distinct[a])
+        return 0 if shared[0] == shared[1] else costs.between_leaves(*shared)
 
     walks = {leaf: {(numbers[genome], numbers[genome]): 0} for leaf, genome in leaves.items()}
     for node in reversed(tree.inner):
@@ -47,10 +47,10 @@ def _long_walk(tree: Tree, leaves: dict[int, Joins], costs: Costs) -> int:
     return max(steps + apart(*ends) for ends, steps in walks[ROOT].items())
 
 
-def _changes_of_order(tree: Tree, leaves: dict[int, Joins]) -> int:
+def _fitch_score(tree: Tree, leaves: dict[int, Adjacencies]) -> int:
     """Fitch and Hartigan's count, with each order of the core genes as a state."""
-    core, changes = core_of(leaves.values()), 0
-    states = {leaf: {cut_like(genome, core)} for leaf, genome in leaves.items()}
+    core, changes = common_blocks(leaves.values()), 0
+    states = {leaf: {restrict_to(genome, core)} for leaf, genome in leaves.items()}
     for node in reversed(tree.inner):
         votes = Counter(chain(*map(states.pop, tree.children[node])))
         most = max(votes.values())
@@ -59,17 +59,17 @@ def _changes_of_order(tree: Tree, leaves: dict[int, Joins]) -> int:
     return changes
 
 
-def by_a_median(chooser: Chooser, random: Random, deadline: float) -> Median:
+def median_of_three_leaves(chooser: ParsimonySolver, random: Random, deadline: float) -> Median:
     """For three whole leaves: the best allowed median found, and the bound that it proves."""
     three = list(chooser.leaves.values())
-    if len(three) != 3 or chooser.costs.directed or ABSENT in core_of(three):
+    if len(three) != 3 or chooser.costs.directed or ABSENT in common_blocks(three):
         return Median(None, 0)
     work = PROOF_WORK if deadline == math.inf else math.inf
     halfway = (monotonic() + deadline) / 2
     free = median(three, Shape(), random, work, deadline=halfway)
-    if free.joins and chooser.is_allowed(free.joins):
+    if free.genome and chooser.is_allowed(free.genome):
         return free
     later = (halfway + deadline) / 2
-    found = median(three, chooser.shape, random, work, allowed=chooser.is_allowed, deadline=later)
+    allowed = median(three, chooser.shape, random, work, allowed=chooser.is_allowed, deadline=later)
     # To part two ends that all three join costs a step to each.
-    return Median(found.joins, max(free.least, min(found.least, free.least + 3)))
+    return Median(allowed.genome, max(free.least, min(allowed.least, free.least + 3)))

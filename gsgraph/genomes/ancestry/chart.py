@@ -17,9 +17,9 @@ from gsgraph.genomes.history.charts import (
     LINE,
     ROW,
     WIDTH,
-    Strips,
+    GeneRows,
     brief_label,
-    framed,
+    finish_axes,
     style_of,
 )
 
@@ -45,30 +45,30 @@ class Clade:
 
 def _clades(phylogeny: Phylogeny, *, contracted: bool) -> list[Clade]:
     """Each after its parent. If `contracted`, branches with no step have no node of their own."""
-    found, waiting = [], [(Clade([], None), [0])]
+    clades, waiting = [], [(Clade([], None), [0])]
     while waiting:
         clade, places = waiting.pop()
-        found.append(clade)
+        clades.append(clade)
         same, below = Clade(clade.way, None), []
         for place in places:
             for child in phylogeny.tree.children[place]:
-                node, still = phylogeny.nodes[child], phylogeny.has_one_order[child]
+                node, is_unchanged = phylogeny.nodes[child], phylogeny.has_one_order[child]
                 leaves = (
                     [phylogeny.nodes[leaf] for leaf in phylogeny.leaves_below[child]]
-                    if still
+                    if is_unchanged
                     else []
                 )
-                if not node.distance and (still or contracted):
+                if not node.distance and (is_unchanged or contracted):
                     same.leaves += leaves
-                    places += [] if still else [child]
+                    places += [] if is_unchanged else [child]
                 else:
                     changed = node if node.distance else None
                     own = Clade(clade.way + [node] * bool(changed), changed, leaves=leaves)
-                    below.append((own, [] if still else [child]))
+                    below.append((own, [] if is_unchanged else [child]))
         below = [(same, [])] * bool(same.leaves) + below
         clade.children = [child for child, _ in below]
         waiting += reversed(below)
-    return found
+    return clades
 
 
 def tree_chart(
@@ -83,14 +83,14 @@ def tree_chart(
     for row, tip in enumerate(tips, 1):
         tip.leaves.sort(key=lambda leaf: len(leaf.lost))  # the fullest stands for all
         tip.y = ROW / 2 + 0.1 + pitch * row
-    marked = _place(clades)
+    marked = _place_clades(clades)
     numbers: dict[str, tuple[int, str]] = {}
     for branch in (x.branch for x in clades if marked and x.branch and is_credible(x.branch)):
         for event in branch.events:
             numbers.setdefault(event.key, (len(numbers) + 1, event.label))
     listed = list(numbers.values())[:LISTED]
     lines, bottom = -(-len(listed) // COLUMNS), tips[-1].y + ROW + 0.1
-    strips = Strips(
+    strips = GeneRows(
         [chromosomes_of(phylogeny.nodes[0]), *(chromosomes_of(tip.leaves[0]) for tip in tips)],
         sizes,
     )
@@ -139,12 +139,12 @@ def tree_chart(
             if numbers
         ]
         title = headline + ("; branches with no step are contracted" if contracted else "")
-        framed(axes, bottom + LINE * (lines + 1), title, key)
+        finish_axes(axes, bottom + LINE * (lines + 1), title, key)
 
     return Chart(WIDTH, bottom + LINE * lines + 0.7, draw)
 
 
-def _place(clades: list[Clade]) -> bool:
+def _place_clades(clades: list[Clade]) -> bool:
     """A branch is as long as it has events. True if there is room to mark each."""
     for marked in True, False:
         for clade in clades:

@@ -6,81 +6,81 @@ from functools import lru_cache
 from itertools import islice
 
 from gsgraph.core.errors import LimitReached
-from gsgraph.genomes.ancestry.adjacencies import Joins, as_order, dcj_distance, from_order
+from gsgraph.genomes.ancestry.adjacencies import Adjacencies, as_order, dcj_distance, from_order
 from gsgraph.genomes.rearrangements.mitochondrial.region import (
-    SEARCHED,
-    applied,
-    by_tdrls,
+    EXHAUSTIVE_STEPS,
+    apply_step,
     is_step,
-    shortest,
-    stations,
+    orders_on_scenarios,
+    shortest_scenario,
+    sort_by_tdrls,
 )
 from gsgraph.genomes.rearrangements.reversals import Order, Parts, breakpoint_graph, relative
 
-TRIED = 10  # first steps in one region
+FIRST_STEPS_TRIED = 10  # first steps in one region
 SURELY_FOUR = 13  # blocks, which nearly always take no more steps
 
 
-class Costs:
+class DcjCosts:
     """Those of DCJ. Each method takes a parent and a child that have the same blocks."""
 
     directed = False
-    guesses = False
+    is_guessed = False
 
-    def guess(self, parent: Joins, child: Joins) -> int:
+    def guess(self, parent: Adjacencies, child: Adjacencies) -> int:
         return dcj_distance(parent, child)
 
-    def steps(self, parent: Joins, child: Joins) -> int:
+    def steps(self, parent: Adjacencies, child: Adjacencies) -> int:
         """If it `guesses`, this is slower and surer."""
         return dcj_distance(parent, child)
 
-    def apart(self, a: Joins, b: Joins) -> int:
+    def between_leaves(self, a: Adjacencies, b: Adjacencies) -> int:
         """The fewest steps on the way between two leaves of any tree."""
         return self.steps(a, b)
 
-    def towards(self, genome: Joins, other: Joins) -> Iterator[Joins]:
+    def towards(self, genome: Adjacencies, other: Adjacencies) -> Iterator[Adjacencies]:
         """Genomes on the way from the one to the other that DCJ medians would miss."""
         return iter(())
 
 
-class ReversalCosts(Costs):
-    guesses = True
+class ReversalCosts(DcjCosts):
+    is_guessed = True
 
-    def steps(self, parent: Joins, child: Joins) -> int:
+    def steps(self, parent: Adjacencies, child: Adjacencies) -> int:
         return breakpoint_graph(as_order(parent, child)[0]).distance
 
 
-class MitochondrialCosts(Costs):
+class MitochondrialCosts(DcjCosts):
     """Regions of over three steps are only guessed, until the branches of the answer are solved."""
 
-    directed = guesses = True
+    directed = is_guessed = True
 
     def __init__(self, linear: bool) -> None:
         self._linear = linear
 
-    def guess(self, parent: Joins, child: Joins) -> int:
+    def guess(self, parent: Adjacencies, child: Adjacencies) -> int:
         return sum(_guess(goal, self._linear) for goal in _goals(_regions(parent, child)[0]))
 
-    def steps(self, parent: Joins, child: Joins) -> int:
+    def steps(self, parent: Adjacencies, child: Adjacencies) -> int:
         return sum(_steps(goal, self._linear) for goal in _goals(_regions(parent, child)[0]))
 
-    def apart(self, a: Joins, b: Joins) -> int:
+    def between_leaves(self, a: Adjacencies, b: Adjacencies) -> int:
         """One TDRL on each of two branches can part two leaves by any number of steps."""
         orders = (as_order(*pair)[0] for pair in [(a, b), (b, a)])
         return 0 if a == b else 1 if any(is_step(order, self._linear) for order in orders) else 2
 
-    def towards(self, genome: Joins, other: Joins) -> Iterator[Joins]:
+    def towards(self, genome: Adjacencies, other: Adjacencies) -> Iterator[Adjacencies]:
         parts, entries = _regions(genome, other)
         for i, (order, goal) in enumerate(zip(parts.orders, _goals(parts), strict=True)):
             steps = [goal]
             if _guess(goal, self._linear) == 2:
                 steps += _first_steps(goal, self._linear)
             for step in steps:
-                orders = [*parts.orders[:i], applied(order, step), *parts.orders[i + 1 :]]
-                yield from_order(parts.joined(orders), entries)
+                orders = [*parts.orders[:i], apply_step(order, step), *parts.orders[i + 1 :]]
+                yield from_order(parts.join(orders), entries)
 
 
-def _regions(parent: Joins, child: Joins) -> tuple[Parts, list[int]]:
+def _regions(parent: Adjacencies, child: Adjacencies) -> tuple[Parts, list[int]]:
     order, entries = as_order(parent, child)
     return Parts(order, breakpoint_graph(order)), entries
 
@@ -91,7 +91,7 @@ def _goals(parts: Parts) -> list[Order]:
 
 @lru_cache(1 << 12)
 def _first_steps(goal: Order, linear: bool) -> list[Order]:
-    return list(islice(stations(goal, 2, 1, linear, lambda _: None), TRIED))
+    return list(islice(orders_on_scenarios(goal, 2, 1, linear, lambda _: None), FIRST_STEPS_TRIED))
 
 
 @lru_cache(1 << 16)
@@ -100,7 +100,7 @@ def _guess(goal: Order, linear: bool) -> int:
 
     if is_step(goal, linear):
         return 1
-    return 2 if is_within_two(goal, linear) else min(len(by_tdrls(goal)), 3 + len(goal) // 9)
+    return 2 if is_within_two(goal, linear) else min(len(sort_by_tdrls(goal)), 3 + len(goal) // 9)
 
 
 @lru_cache(1 << 14)
@@ -108,15 +108,15 @@ def _steps(goal: Order, linear: bool) -> int:
     if (guess := _guess(goal, linear)) < 3:
         return guess
     with suppress(LimitReached):
-        return len(shortest(goal, linear, 0) or ())
+        return len(shortest_scenario(goal, linear, 0) or ())
     return (
-        SEARCHED
+        EXHAUSTIVE_STEPS
         if len(goal) < SURELY_FOUR
-        else min(len(by_tdrls(goal)), SEARCHED + len(goal) // SURELY_FOUR)
+        else min(len(sort_by_tdrls(goal)), EXHAUSTIVE_STEPS + len(goal) // SURELY_FOUR)
     )
 
 
-def costs_of(operations: str, linear: bool) -> Costs:
+def costs_of(operations: str, linear: bool) -> DcjCosts:
     if operations == "mitochondrial":
         return MitochondrialCosts(linear)
-    return ReversalCosts() if operations == "reversal" else Costs()
+    return ReversalCosts() if operations == "reversal" else DcjCosts()

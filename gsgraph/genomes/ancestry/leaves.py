@@ -11,19 +11,19 @@ from gsgraph.genomes.ancestry.trees import ROOT, Tree
 from gsgraph.genomes.annotation.identity import aliases
 from gsgraph.genomes.annotation.records import GeneOrder, keep_genes
 from gsgraph.genomes.blocks import without_short_blocks
-from gsgraph.genomes.comparison import Terms
-from gsgraph.genomes.io.sets import GenomeSet, cut_to_core, spelled_as_a_set
+from gsgraph.genomes.comparison import ComparisonOptions
+from gsgraph.genomes.io.sets import GenomeSet, cut_to_core, unify_gene_names
 from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import Genome, by_name, check_one_chromosome, copies, held_once
 from gsgraph.genomes.rearrangements.operations import MODELS
 
 
-def rooted(tree: Tree, read: GenomeSet, outgroup: Sequence[str]) -> tuple[Tree, str]:
+def label_and_root(tree: Tree, read: GenomeSet, outgroup: Sequence[str]) -> tuple[Tree, str]:
     """The tree with the names of genomes on its leaves; and which root it has, in words."""
     labels, leaves = tree.labels.copy(), dict[str, int]()
     for leaf in tree.leaves:
         with located(f"leaf {quote_value(labels[leaf])}"):
-            labels[leaf] = name = read.named(labels[leaf])
+            labels[leaf] = name = read.resolve_name(labels[leaf])
             if leaves.setdefault(name, leaf) != leaf:
                 raise InputError(
                     f"{name} is the genome of the leaf {quote_value(tree.labels[leaves[name]])} too"
@@ -39,9 +39,9 @@ def rooted(tree: Tree, read: GenomeSet, outgroup: Sequence[str]) -> tuple[Tree, 
     if outgroup:
         with located("--outgroup"):
             names = [
-                read.named(x)
+                read.resolve_name(x)
                 for text in outgroup
-                for x in ([text] if read.fitting(text) else text.split(","))
+                for x in ([text] if read.names_matching(text) else text.split(","))
             ]
             for name in (name for name in names if name not in leaves):
                 raise InputError(f"{name} is no leaf of the tree")
@@ -81,19 +81,19 @@ class Leaves:
         )
 
 
-def leaves_of(tree: Tree, read: GenomeSet, terms: Terms) -> Leaves:
+def leaves_of(tree: Tree, read: GenomeSet, terms: ComparisonOptions) -> Leaves:
     """A gene counts for the leaves that hold it once, if those are two or more."""
-    spelled, singles = spelled_as_a_set(list(read.genomes.values()))
+    unified, singles = unify_gene_names(list(read.genomes.values()))
     named, once = (
-        {x.name: x for x in spelled},
-        {x.name: own for x, own in zip(spelled, singles, strict=True)},
+        {x.name: x for x in unified},
+        {x.name: own for x, own in zip(unified, singles, strict=True)},
     )
     genomes = [named[tree.labels[leaf]] for leaf in tree.leaves]
     if terms.genes == "core":
         genomes = cut_to_core(genomes, read.notes)
     else:
         holders = Counter(chain.from_iterable(once[genome.name] for genome in genomes))
-        _tell_of_genes(genomes, once, holders, read.notes)
+        _note_uneven_genes(genomes, once, holders, read.notes)
         if any(genome.organelle == "plastid" for genome in genomes):
             read.notes.append(
                 "An inversion of the small single-copy region, from about ndhF to rps15, is no "
@@ -110,7 +110,7 @@ def leaves_of(tree: Tree, read: GenomeSet, terms: Terms) -> Leaves:
     genomes = _without_short_blocks(genomes, terms.min_block, read.notes)
     for genome in (genome for genome in genomes if not genome.chromosomes):
         raise InputError(f"{genome.name} has no gene that it and another leaf hold once")
-    genomes = _joined(genomes, terms, read.notes)
+    genomes = _join_drafts(genomes, terms, read.notes)
     capped = False
     for other in genomes[1:] if terms.operations != "dcj" else ():
         names = genomes[0].name, other.name
@@ -128,7 +128,7 @@ def leaves_of(tree: Tree, read: GenomeSet, terms: Terms) -> Leaves:
     return Leaves(dict(zip(tree.leaves, genomes, strict=True)), named, terms.operations, capped)
 
 
-def _tell_of_genes(
+def _note_uneven_genes(
     genomes: list[GeneOrder], once: dict[str, set[str]], holders: Counter[str], notes: list[str]
 ) -> None:
     repeated = set().union(*(copies(x.chromosomes).keys() - once[x.name] for x in genomes))
@@ -165,7 +165,9 @@ def _without_short_blocks(
     return [keep_genes(genome, copies(genome.chromosomes).keys() - short) for genome in genomes]
 
 
-def _joined(genomes: list[GeneOrder], terms: Terms, notes: list[str]) -> list[GeneOrder]:
+def _join_drafts(
+    genomes: list[GeneOrder], terms: ComparisonOptions, notes: list[str]
+) -> list[GeneOrder]:
     """Each draft is joined for the fewest DCJ steps to the next whole genome in the tree."""
     whole = [place for place, genome in enumerate(genomes) if not genome.draft]
     if len(whole) == len(genomes):
@@ -179,7 +181,7 @@ def _joined(genomes: list[GeneOrder], terms: Terms, notes: list[str]) -> list[Ge
         "Each draft is joined once, to be like the nearest whole leaf, so steps between its "
         "contigs go unseen"
     )
-    plain, joined = Terms(operations=terms.operations), genomes.copy()
+    plain, joined = ComparisonOptions(operations=terms.operations), genomes.copy()
     for place, genome in enumerate(genomes):
         if genome.draft:
             guide = genomes[min(whole, key=lambda other: abs(other - place))]

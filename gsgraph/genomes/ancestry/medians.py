@@ -13,7 +13,7 @@ from random import Random
 from time import monotonic
 from typing import NamedTuple
 
-from gsgraph.genomes.ancestry.adjacencies import Joins, chromosomes, dcj_distance
+from gsgraph.genomes.ancestry.adjacencies import Adjacencies, chromosomes, dcj_distance
 
 LARGEST = 100  # ends that are searched with next to no work allowed
 
@@ -41,13 +41,13 @@ class Shape(NamedTuple):
     telomeres: bool = True
 
     @classmethod
-    def of(cls, leaves: Iterable[Joins]) -> "Shape":
+    def of(cls, leaves: Iterable[Adjacencies]) -> "Shape":
         shapes = [[circular for _, circular in chromosomes(leaf)] for leaf in leaves]
         return cls(max(map(sum, shapes)), not all(map(all, shapes)))
 
 
 class Median(NamedTuple):
-    joins: Joins | None
+    genome: Adjacencies | None
     """None if none was found that is allowed."""
     least: int
     """No genome that was searched for has fewer steps to the three."""
@@ -62,7 +62,7 @@ class _Side(NamedTuple):
 
 
 @dataclass(slots=True)
-class _Partial:
+class _PartialMedian:
     genomes: list[Links]
     """On the ends that are still to be decided."""
     joins: Links
@@ -71,9 +71,9 @@ class _Partial:
     circles: int = 0
     excess: int = 0
 
-    def copy(self) -> "_Partial":
+    def copy(self) -> "_PartialMedian":
         links = [genome.copy() for genome in self.genomes]
-        return _Partial(links, self.joins.copy(), self.far.copy(), self.circles, self.excess)
+        return _PartialMedian(links, self.joins.copy(), self.far.copy(), self.circles, self.excess)
 
     def may_join(self, u: int, v: int, shape: Shape) -> bool:
         if u == v or self.far[u] != v:
@@ -91,31 +91,31 @@ class _Partial:
             if b >= 0 and b != u:
                 links[b] = a
 
-    def join_agreed(self, votes: int, shape: Shape) -> None:
+    def join_majority(self, votes: int, shape: Shape) -> None:
         """What two of the three join is in some median, if its shape is free."""
         waiting, (a, b, c) = list(self.genomes[0]), self.genomes
         for u in waiting:
             if u in a:
-                found = [a[u], b[u], c[u]]
-                v = a[u] if a[u] in found[1:] else b[u]
+                partners = [a[u], b[u], c[u]]
+                v = a[u] if a[u] in partners[1:] else b[u]
                 v, enough = (u, 3) if v == OWN else (v, votes)
                 if (
                     v >= 0
-                    and found.count(OWN if v == u else v) >= enough
+                    and partners.count(OWN if v == u else v) >= enough
                     and self.may_join(u, v, shape)
                 ):
-                    waiting += found
+                    waiting += partners
                     waiting += a[v], b[v], c[v]
                     self.join(u, v)
 
 
 def median(
-    genomes: Sequence[Joins],
+    genomes: Sequence[Adjacencies],
     shape: Shape,
     random: Random,
     work: float,
     *,
-    allowed: Callable[[Joins], bool] | None = None,
+    allowed: Callable[[Adjacencies], bool] | None = None,
     deadline: float = math.inf,
 ) -> Median:
     """One of the best, at random. After `work` ends have been looked at, the best so far.
@@ -124,28 +124,32 @@ def median(
     It is then for those that are allowed, and have the joins that all three do.
     """
     links = [{u: OWN if u == v else v for u, v in enumerate(genome)} for genome in genomes]
-    state = _Partial(links, {}, {end: end ^ 1 for end in links[0]})
-    search = _Search(shape, random, allowed, deadline)
-    state.join_agreed(search.votes, shape)
+    state = _PartialMedian(links, {}, {end: end ^ 1 for end in links[0]})
+    search = _BranchAndBound(shape, random, allowed, deadline)
+    state.join_majority(search.votes, shape)
     links, proved = state.genomes, 0
     is_free = not allowed and shape.circles == math.inf
-    for ends in _parts(links) if is_free else [list(links[0])]:
+    for ends in _independent_parts(links) if is_free else [list(links[0])]:
         state.genomes, state.excess = [{end: genome[end] for end in ends} for genome in links], 0
-        hasty = not allowed and search.shrink(state, LARGEST + int(math.sqrt(min(work, 1e7))))
-        found, finished = search.best(state, work)
-        proved += found.excess if found and finished and not hasty and (allowed or is_free) else 0
-        if not found:
+        was_greedy = not allowed and search.join_greedily(
+            state, LARGEST + int(math.sqrt(min(work, 1e7)))
+        )
+        best, finished = search.best(state, work)
+        proved += (
+            best.excess if best and finished and not was_greedy and (allowed or is_free) else 0
+        )
+        if not best:
             return Median(None, 0)
-        state = found
+        state = best
     perimeter = sum(dcj_distance(a, b) for a, b in combinations(genomes, 2))
-    return Median(_whole(state), (perimeter + proved + 1) // 2)
+    return Median(_as_genome(state), (perimeter + proved + 1) // 2)
 
 
-def _whole(state: _Partial) -> Joins:
+def _as_genome(state: _PartialMedian) -> Adjacencies:
     return tuple(map(state.joins.__getitem__, range(len(state.joins))))
 
 
-def _parts(genomes: list[Links]) -> list[list[int]]:
+def _independent_parts(genomes: list[Links]) -> list[list[int]]:
     """Ends that no genome links are decided apart; but any two with telomeres may be joined."""
     parts: list[list[int]] = [[]]
     seen = {OWN, DECIDED}
@@ -163,17 +167,17 @@ def _parts(genomes: list[Links]) -> list[list[int]]:
 
 
 @dataclass
-class _Search:
+class _BranchAndBound:
     shape: Shape
     random: Random
-    allowed: Callable[[Joins], bool] | None
+    allowed: Callable[[Adjacencies], bool] | None
     deadline: float
 
     @property
     def votes(self) -> int:
         return 3 if self.allowed else 2
 
-    def shrink(self, state: _Partial, size: int) -> bool:
+    def join_greedily(self, state: _PartialMedian, size: int) -> bool:
         """Decide ends greedily, many at a time, until so many are left. True if any were."""
         before = len(state.genomes[0])
         while (left := len(state.genomes[0])) > size:
@@ -194,17 +198,17 @@ class _Search:
                     u, v, self.shape
                 ):
                     state.join(u, v)
-            state.join_agreed(self.votes, self.shape)
+            state.join_majority(self.votes, self.shape)
             if len(state.genomes[0]) == left:
                 break
         return len(state.genomes[0]) < before
 
-    def best(self, start: _Partial, work: float) -> tuple[_Partial | None, bool]:
+    def best(self, start: _PartialMedian, work: float) -> tuple[_PartialMedian | None, bool]:
         """The best way to decide its ends, and whether that is proved."""
         best, most = None, math.inf
         stack = [iter([start])]
 
-        def branches(state: _Partial) -> Iterator[_Partial]:
+        def branches(state: _PartialMedian) -> Iterator[_PartialMedian]:
             u, choices = self._choices(state)
             for excess, v in choices:
                 if state.excess + excess > most:
@@ -213,7 +217,7 @@ class _Search:
                     child = state.copy()
                     child.join(u, v)
                     child.excess += excess
-                    child.join_agreed(self.votes, self.shape)
+                    child.join_majority(self.votes, self.shape)
                     yield child
 
         while stack and most >= 0:
@@ -224,11 +228,11 @@ class _Search:
                 if (best or self.allowed) and (work < 0 or monotonic() > self.deadline):
                     return best, False
                 stack.append(branches(state))
-            elif not self.allowed or self.allowed(_whole(state)):
+            elif not self.allowed or self.allowed(_as_genome(state)):
                 best, most = state, state.excess - 2  # it keeps its parity
         return best, True
 
-    def _choices(self, state: _Partial) -> tuple[int, list[tuple[int, int]]]:
+    def _choices(self, state: _PartialMedian) -> tuple[int, list[tuple[int, int]]]:
         """The end with the fewest good partners; and each partner with its excess, best first."""
         one, two, three = sides = [_sides(*pair) for pair in combinations(state.genomes, 2)]
         ends = list(one)
@@ -250,9 +254,9 @@ def _excess(a: _Side, b: _Side) -> int:
 
 
 def _sides(a: Links, b: Links) -> dict[int, _Side]:
-    found: dict[int, _Side] = {}
+    sides: dict[int, _Side] = {}
     for first in a:
-        if first in found:
+        if first in sides:
             continue
         even, odd = [first], list[int]()
         ahead = _follow(a, b, first, even, odd)
@@ -261,9 +265,9 @@ def _sides(a: Links, b: Links) -> dict[int, _Side]:
             behind = (_follow(b, a, first, even, odd) or 0) ^ 2
             kinds = 4 * ahead + behind, 4 * behind + ahead
         size = len(even) + len(odd) + 2 * (ahead is not None)
-        found.update(dict.fromkeys(even, _Side(first, kinds[0], size)))
-        found.update(dict.fromkeys(odd, _Side(first, kinds[1], size)))
-    return found
+        sides.update(dict.fromkeys(even, _Side(first, kinds[0], size)))
+        sides.update(dict.fromkeys(odd, _Side(first, kinds[1], size)))
+    return sides
 
 
 def _follow(a: Links, b: Links, first: int, even: list[int], odd: list[int]) -> int | None:

@@ -7,14 +7,14 @@ from time import monotonic
 
 from gsgraph.genomes.ancestry.adjacencies import (
     ABSENT,
-    Joins,
-    beside,
-    completed,
-    core_of,
-    cut_like,
-    filled,
+    Adjacencies,
+    common_blocks,
+    complete_from,
+    fill_between,
+    insert_beside,
+    restrict_to,
 )
-from gsgraph.genomes.ancestry.costs import Costs
+from gsgraph.genomes.ancestry.costs import DcjCosts
 from gsgraph.genomes.ancestry.parsimony import Labelling
 from gsgraph.genomes.ancestry.trees import Tree
 
@@ -22,20 +22,20 @@ GUIDES = 6  # leaves to either side
 REPLACING_WORK = 1_000_000
 
 
-def filled_in(leaves: dict[int, Joins]) -> dict[int, Joins]:
+def fill_leaves(leaves: dict[int, Adjacencies]) -> dict[int, Adjacencies]:
     """Each leaf, with what the leaves around it say of the blocks that it lacks."""
     genomes = list(leaves.values())
 
-    def guides(place: int) -> list[Joins]:
+    def guides(place: int) -> list[Adjacencies]:
         near = range(max(place - GUIDES, 0), min(place + GUIDES, len(genomes)))
         return [genomes[other] for other in sorted(near, key=lambda x: abs(x - place))[1:]]
 
     for _ in range(2):
-        genomes = [filled(genome, guides(place)) for place, genome in enumerate(genomes)]
+        genomes = [fill_between(genome, guides(place)) for place, genome in enumerate(genomes)]
     return dict(zip(leaves, genomes, strict=True))
 
 
-def carried_outwards(tree: Tree, genomes: Labelling, random: Random) -> Labelling:
+def carry_outwards(tree: Tree, genomes: Labelling, random: Random) -> Labelling:
     """Outwards from some node, each block that no further leaf has stays where it was before.
 
     That adds no step, and may save some.
@@ -47,13 +47,13 @@ def carried_outwards(tree: Tree, genomes: Labelling, random: Random) -> Labellin
         further[before] = tuple(map(max, further[node], further.get(before, further[node])))
     for node, before in way[1:]:
         if tree.children[node]:
-            own = cut_like(genomes[node], further[node])
-            genomes[node] = completed(own, genomes[before], random)
+            own = restrict_to(genomes[node], further[node])
+            genomes[node] = complete_from(own, genomes[before], random)
     return genomes
 
 
-def moved_everywhere(
-    tree: Tree, genomes: Labelling, costs: Costs, random: Random, deadline: float
+def move_in_all_ancestors(
+    tree: Tree, genomes: Labelling, costs: DcjCosts, random: Random, deadline: float
 ) -> Labelling:
     """Try to move a block to its place in a leaf, in all ancestors at once.
 
@@ -64,23 +64,23 @@ def moved_everywhere(
         pairs = (
             (genomes[parent], genomes[node]) for node, parent in enumerate(tree.parents[1:], 1)
         )
-        return sum(costs.guess(cut_like(a, b), b) for a, b in pairs if a != b)
+        return sum(costs.guess(restrict_to(a, b), b) for a, b in pairs if a != b)
 
-    core = core_of(genomes[leaf] for leaf in tree.leaves)
+    core = common_blocks(genomes[leaf] for leaf in tree.leaves)
     least, work = total(genomes), REPLACING_WORK
     for leaf in random.sample(tree.leaves, len(tree.leaves)):
         own = genomes[leaf]
-        cuts = compress(count(), map(ne, cut_like(genomes[tree.parents[leaf]], own), own))
+        cuts = compress(count(), map(ne, restrict_to(genomes[tree.parents[leaf]], own), own))
         for block in sorted({end // 2 for end in cuts if core[end] == ABSENT}):
             if (work := work - len(own) * len(genomes)) < 0 or monotonic() > deadline:
                 return genomes
             others = (0, 0) * block + (ABSENT, ABSENT) + (0, 0) * (len(own) // 2 - block - 1)
             side = 2 * block + random.randrange(2)
-            end = completed(own, cut_like(genomes[tree.parents[leaf]], others), random)[side]
+            end = complete_from(own, restrict_to(genomes[tree.parents[leaf]], others), random)[side]
             if end // 2 != block:
                 ancestors = {genomes[node] for node in tree.inner}
-                moved = {x: beside(cut_like(x, others), side, end) for x in ancestors}
+                moved = {x: insert_beside(restrict_to(x, others), side, end) for x in ancestors}
                 tried = [moved[x] if tree.children[node] else x for node, x in enumerate(genomes)]
-                if (found := total(tried)) <= least:
-                    genomes, least = tried, found
+                if (score := total(tried)) <= least:
+                    genomes, least = tried, score
     return genomes

@@ -6,30 +6,35 @@ from operator import add, ne
 from random import Random
 from typing import NamedTuple
 
-from gsgraph.genomes.ancestry.adjacencies import Joins, chromosomes, completed, cut_like
-from gsgraph.genomes.ancestry.costs import Costs
+from gsgraph.genomes.ancestry.adjacencies import (
+    Adjacencies,
+    chromosomes,
+    complete_from,
+    restrict_to,
+)
+from gsgraph.genomes.ancestry.costs import DcjCosts
 from gsgraph.genomes.ancestry.medians import Shape
 from gsgraph.genomes.ancestry.trees import ROOT, Tree
 
 BARRED = 10**6  # the cost of an ancestor that is not allowed
 
-Labelling = list[Joins]
+Labelling = list[Adjacencies]
 """A genome for each node."""
 
 
-class Choice(NamedTuple):
+class Reconstruction(NamedTuple):
     genomes: Labelling
     score: int
-    ties: list[list[tuple[Joins, Joins]]]
+    ties: list[list[tuple[Adjacencies, Adjacencies]]]
     """For each node but the root, its parent and itself in all solutions that are as good."""
 
-    def equals(self, node: int) -> list[Joins]:
+    def tied_genomes(self, node: int) -> list[Adjacencies]:
         """The genomes that the node has in those solutions."""
         return list(dict.fromkeys(pair[node != ROOT] for pair in self.ties[node or 1]))
 
     def doubtful(self, node: int) -> set[int]:
         """The ends at which those solutions differ on the branch to the node."""
-        sides = ([cut_like(a, b) for a, b in self.ties[node]], [b for _, b in self.ties[node]])
+        sides = ([restrict_to(a, b) for a, b in self.ties[node]], [b for _, b in self.ties[node]])
         return {
             end
             for side in sides
@@ -38,35 +43,35 @@ class Choice(NamedTuple):
         }
 
 
-class Chooser:
+class ParsimonySolver:
     """It keeps the costs that it meets. Inside, genomes go by numbers: they are slow to hash."""
 
     def __init__(
         self,
         tree: Tree,
-        leaves: dict[int, Joins],
-        costs: Costs,
+        leaves: dict[int, Adjacencies],
+        costs: DcjCosts,
         shape: Shape,
-        viable: Callable[[Joins], bool] | None,
+        viable: Callable[[Adjacencies], bool] | None,
     ) -> None:
         self.tree, self.leaves, self.costs, self.shape = tree, leaves, costs, shape
         self._viable = viable
-        self._numbers: dict[Joins, int] = {}
-        self._genomes: list[Joins] = []
+        self._numbers: dict[Adjacencies, int] = {}
+        self._genomes: list[Adjacencies] = []
         self._allowed: dict[int, bool] = {}
         self._guesses: dict[tuple[int, int], int] = {}
         self._sure: dict[tuple[int, int], int] = {}
 
-    def __reduce__(self) -> tuple[type["Chooser"], tuple[object, ...]]:
-        return Chooser, (self.tree, self.leaves, self.costs, self.shape, self._viable)
+    def __reduce__(self) -> tuple[type["ParsimonySolver"], tuple[object, ...]]:
+        return ParsimonySolver, (self.tree, self.leaves, self.costs, self.shape, self._viable)
 
-    def _number(self, genome: Joins) -> int:
+    def _number(self, genome: Adjacencies) -> int:
         if (number := self._numbers.setdefault(genome, len(self._genomes))) == len(self._genomes):
             self._genomes.append(genome)
         return number
 
-    def _pair(self, parent: int, child: int) -> tuple[Joins, Joins]:
-        return cut_like(self._genomes[parent], self._genomes[child]), self._genomes[child]
+    def _pair(self, parent: int, child: int) -> tuple[Adjacencies, Adjacencies]:
+        return restrict_to(self._genomes[parent], self._genomes[child]), self._genomes[child]
 
     def _guess(self, parent: int, child: int) -> int:
         if (steps := self._guesses.get((parent, child))) is None:
@@ -74,10 +79,10 @@ class Chooser:
             self._guesses[parent, child] = steps
         return steps
 
-    def guess(self, parent: Joins, child: Joins) -> int:
+    def guess(self, parent: Adjacencies, child: Adjacencies) -> int:
         return self._guess(self._number(parent), self._number(child))
 
-    def is_allowed(self, genome: Joins) -> bool:
+    def is_allowed(self, genome: Adjacencies) -> bool:
         if (number := self._number(genome)) not in self._allowed:
             circles = sum(circular for _, circular in chromosomes(genome))
             self._allowed[number] = circles <= self.shape.circles and (
@@ -85,47 +90,58 @@ class Chooser:
             )
         return self._allowed[number]
 
-    def choose(self, pool: list[list[Joins]], near: int, random: Random, *, sure: bool) -> Choice:
+    def choose(
+        self, pool: list[list[Adjacencies]], near: int, random: Random, *, sure: bool
+    ) -> Reconstruction:
         """If it is to be `sure`, the guessed costs of all best solutions are checked."""
         known = self._sure if sure else {}
         candidates = self._candidates(pool, near, random)
         while True:
-            chosen, score, ties = self._best(candidates, known, ties=sure)
+            chosen, score, ties = self._sankoff(candidates, known, ties=sure)
             unsure = {
-                pair for pairs in ties for pair in pairs if pair not in known and self.costs.guesses
+                pair
+                for pairs in ties
+                for pair in pairs
+                if pair not in known and self.costs.is_guessed
             }
             known |= {pair: self.costs.steps(*self._pair(*pair)) for pair in unsure}
             if all(known[pair] == self._guess(*pair) for pair in unsure):
                 break
         genomes = self._genomes
-        return Choice(
+        return Reconstruction(
             [genomes[x] for x in chosen],
             score,
             [[(genomes[a], genomes[b]) for a, b in x] for x in ties],
         )
 
-    def _candidates(self, pool: list[list[Joins]], near: int, random: Random) -> list[list[int]]:
+    def _candidates(
+        self, pool: list[list[Adjacencies]], near: int, random: Random
+    ) -> list[list[int]]:
         """For each node its own genomes, and those of the nearest nodes that have others."""
         tree = self.tree
         own = [list(dict.fromkeys(map(self._number, genomes))) for genomes in pool]
         for leaf, genome in self.leaves.items():
-            own[leaf] = [self._number(completed(genome, pool[tree.parents[leaf]][0], random))]
+            own[leaf] = [self._number(complete_from(genome, pool[tree.parents[leaf]][0], random))]
 
-        def merged(first: list[int], others: Iterable[list[int]]) -> list[int]:
+        def merge(first: list[int], others: Iterable[list[int]]) -> list[int]:
             in_turn = (x for row in zip_longest(*others) for x in row if x is not None)
             return list(dict.fromkeys(chain(first, in_turn)))[: max(near, len(first) + near // 2)]
 
-        found = own.copy()
+        candidates = own.copy()
         for node in reversed(tree.inner):
-            found[node] = merged(own[node], (found[child] for child in tree.children[node]))[:near]
+            candidates[node] = merge(
+                own[node], (candidates[child] for child in tree.children[node])
+            )[:near]
         for node in tree.inner:
-            found[node] = merged(own[node], (found[other] for other in tree.neighbours(node)))
+            candidates[node] = merge(
+                own[node], (candidates[other] for other in tree.neighbours(node))
+            )
         return [
             [self._number(self.leaves[x])] if x in self.leaves else row
-            for x, row in enumerate(found)
+            for x, row in enumerate(candidates)
         ]
 
-    def _best(
+    def _sankoff(
         self, candidates: list[list[int]], known: dict[tuple[int, int], int], *, ties: bool
     ) -> tuple[list[int], int, list[list[tuple[int, int]]]]:
         """Sankoff's algorithm. Among equals, a change is put as far from the root as it can be."""
@@ -148,7 +164,8 @@ class Chooser:
         pairs: list[list[tuple[int, int]]] = [[]]
         for node, parent in enumerate(tree.parents[1:], 1):
             best = {
-                i: _least(tables[node][i]) for i in (optimal[parent] if ties else [places[parent]])
+                i: _positions_of_least(tables[node][i])
+                for i in (optimal[parent] if ties else [places[parent]])
             }
             places.append(max(best[places[parent]], key=below[node].__getitem__))
             optimal.append(sorted(set(chain(*best.values()))))
@@ -163,11 +180,11 @@ class Chooser:
         return [row[place] for row, place in zip(candidates, places, strict=True)], score, pairs
 
 
-def _least(totals: Sequence[int]) -> list[int]:
+def _positions_of_least(totals: Sequence[int]) -> list[int]:
     least = min(totals)
     return [place for place, total in enumerate(totals) if total == least]
 
 
 def _nearness(totals: list[int], below: list[int]) -> int:
     """Minus the fewest steps that the branch to a child can take in a best solution."""
-    return max(below[j] - totals[j] for j in _least(totals))
+    return max(below[j] - totals[j] for j in _positions_of_least(totals))

@@ -13,17 +13,22 @@ from gsgraph.core.files import Location, file_label, read_text
 from gsgraph.core.parsed_options import GenomeOptions
 from gsgraph.core.text import format_choices, quote_value
 from gsgraph.core.workers import WorkerPool
-from gsgraph.genomes.ancestry.adjacencies import Blocks, Joins, with_all_blocks
+from gsgraph.genomes.ancestry.adjacencies import Adjacencies, Blocks, with_all_blocks
 from gsgraph.genomes.ancestry.costs import costs_of
-from gsgraph.genomes.ancestry.leaves import Leaves, leaves_of, rooted
+from gsgraph.genomes.ancestry.leaves import Leaves, label_and_root, leaves_of
 from gsgraph.genomes.ancestry.medians import Shape
-from gsgraph.genomes.ancestry.parsimony import Choice, Chooser
-from gsgraph.genomes.ancestry.result import Ancestors, constrained
+from gsgraph.genomes.ancestry.parsimony import ParsimonySolver, Reconstruction
+from gsgraph.genomes.ancestry.result import Ancestors, constrained_instance
 from gsgraph.genomes.ancestry.search import best_ancestors
 from gsgraph.genomes.ancestry.trees import ROOT, Tree, read_tree
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.history.branches import Branch, Operations, chromosomes_of
-from gsgraph.genomes.history.comparing import scenario_of, sizes_of, terms_for, with_scenario
+from gsgraph.genomes.history.comparing import (
+    choose_comparison,
+    gene_sizes,
+    scenario_of,
+    with_scenario,
+)
 from gsgraph.genomes.io.sets import read_genomes
 from gsgraph.genomes.model import NO_CIRCLES, Genomes, state_of, with_annotations
 from gsgraph.genomes.notation import by_name, copies, written
@@ -61,8 +66,10 @@ def reconstruct_ancestors(request: AncestorRequest, limits: Limits, jobs: int | 
         )
     unrooted = _load_tree(request.tree, options.encoding)
     read = read_genomes(request.files, options)
-    tree, root = rooted(unrooted, read, request.outgroup)
-    terms = terms_for([read.genomes[tree.labels[leaf]] for leaf in tree.leaves], options, read)
+    tree, root = label_and_root(unrooted, read, request.outgroup)
+    terms = choose_comparison(
+        [read.genomes[tree.labels[leaf]] for leaf in tree.leaves], options, read
+    )
     leaves = leaves_of(tree, read, replace(terms, genes=options.genes or "shared"))
     blocks = Blocks(
         [genome.chromosomes for genome in leaves.genomes.values()], capped=leaves.capped
@@ -77,22 +84,24 @@ def reconstruct_ancestors(request: AncestorRequest, limits: Limits, jobs: int | 
     )
     shape = Shape() if any_shape else Shape.of(joins.values())
     deadline = math.inf if limits.time_limit is None else monotonic() + limits.time_limit
-    chooser = Chooser(tree, joins, costs_of(terms.operations, leaves.capped), shape, is_viable)
-    best, bound = best_ancestors(chooser, request.seed, deadline, jobs, limits.progress)
+    solver = ParsimonySolver(
+        tree, joins, costs_of(terms.operations, leaves.capped), shape, is_viable
+    )
+    best, bound = best_ancestors(solver, request.seed, deadline, jobs, limits.progress)
 
-    nodes = _nodes(tree, leaves, blocks, best, read.title_of)
+    nodes = _bare_nodes(tree, leaves, blocks, best, read.title_of)
     tasks = [
         (
             node,
             nodes[tree.parents[i]],
             leaves.genomes.get(i),
-            set(map(blocks.entered, best.doubtful(i))),
+            set(map(blocks.gene_at, best.doubtful(i))),
         )
         for i, node in enumerate(nodes)
         if i != ROOT
     ]
     with WorkerPool(constraints, jobs) as pool:
-        nodes[1:] = pool.map_adaptively(_Limits.solved, tasks)
+        nodes[1:] = pool.map_adaptively(_Constraints.solve_branch, tasks)
     orders = [genome.order for genome in leaves.genomes.values()]
     return Ancestors(
         info=info_for(request.name, request.files, [terms, constraints, tree.parents, orders]),
@@ -102,7 +111,7 @@ def reconstruct_ancestors(request: AncestorRequest, limits: Limits, jobs: int | 
         nodes=nodes,
         errors=read.errors,
         notes=read.notes,
-        sizes=sizes_of(max(leaves.genomes.values(), key=lambda genome: len(genome.loci))),
+        sizes=gene_sizes(max(leaves.genomes.values(), key=lambda genome: len(genome.loci))),
         lower_bound=bound,
         seed=request.seed,
         root=root,
@@ -122,43 +131,43 @@ def _load_tree(tree: Location, encoding: str | None) -> Tree:
 
 
 def _read_constraints(
-    request: AncestorRequest, leaves: Leaves, blocks: Blocks, complete: Joins
-) -> tuple["_Limits", "_Viable | None"]:
+    request: AncestorRequest, leaves: Leaves, blocks: Blocks, complete: Adjacencies
+) -> tuple["_Constraints", "_ViabilityTest | None"]:
     """Return the constraints on branches, and the test for ancestors if there are any.
 
     `complete` is some genome that has every block.
     """
     instance = leaves.instance(blocks.genome(complete)).obeying(*request.rules)
     forbidden = request.forbidden_in(instance)
-    constraints = _Limits(
+    constraints = _Constraints(
         leaves.operations,
         list(map(str, instance.rules)),
         sorted(set(map(instance.plain, forbidden))),
     )
-    constraints.check(leaves.genomes.values())
+    constraints.check_leaves(leaves.genomes.values())
     if not constraints.forbidden and not constraints.rules:
         return constraints, None
     # The shape of ancestors already keeps them from having more circles.
     rules = tuple(rule for rule in instance.rules if rule != NO_CIRCLES)
-    return constraints, _Viable(
+    return constraints, _ViabilityTest(
         blocks, replace(instance, rules=rules, others={}).forbidding(forbidden)
     )
 
 
 @dataclass(frozen=True)
-class _Viable:
+class _ViabilityTest:
     """Tests whether an ancestor is neither forbidden nor breaks a rule."""
 
     blocks: Blocks
     instance: Genomes
 
-    def __call__(self, joins: Joins) -> bool:
+    def __call__(self, joins: Adjacencies) -> bool:
         state = state_of(self.instance, self.blocks.genome(joins))
         return state not in self.instance.forbidden and not self.instance.barrier(state)
 
 
-def _nodes(
-    tree: Tree, leaves: Leaves, blocks: Blocks, best: Choice, titles: dict[str, str]
+def _bare_nodes(
+    tree: Tree, leaves: Leaves, blocks: Blocks, best: Reconstruction, titles: dict[str, str]
 ) -> list[Branch]:
     """Without their events."""
     names = dict(enumerate(tree.labels)) | tree.names(titles.keys() - tree.labels)
@@ -176,34 +185,38 @@ def _nodes(
         else:
             nodes.append(
                 replace(
-                    node, order=orders[best.genomes[place]], agreed=len(best.equals(place)) == 1
+                    node,
+                    order=orders[best.genomes[place]],
+                    agreed=len(best.tied_genomes(place)) == 1,
                 )
             )
     return nodes
 
 
-class _Limits(NamedTuple):
+class _Constraints(NamedTuple):
     """What a path along a branch must obey."""
 
     operations: str
     rules: list[str]
     forbidden: list[str]
 
-    def check(self, leaves: Iterable[GeneOrder]) -> None:
+    def check_leaves(self, leaves: Iterable[GeneOrder]) -> None:
         for leaf in leaves if self.rules or self.forbidden else ():
-            alone = constrained([(leaf.name, leaf.chromosomes)] * 2, *self)
+            alone = constrained_instance([(leaf.name, leaf.chromosomes)] * 2, *self)
             if why := alone.barrier(alone.source) or (
                 alone.source in alone.forbidden and "forbidden"
             ):
                 raise InputError(f"the leaf {quote_value(leaf.name)} is {why}, but it is alive")
 
-    def solved(self, task: tuple[Branch, Branch, GeneOrder | None, set[str]]) -> Branch:
+    def solve_branch(self, task: tuple[Branch, Branch, GeneOrder | None, set[str]]) -> Branch:
         """A node with the events since its parent. `doubtful` has the signed genes before which an
         equally good solution changes something else."""
         node, parent, leaf, doubtful = task
         if node.order == parent.order:
             return replace(node, distance=0, least=0)
-        instance = constrained([(x.name, chromosomes_of(x)) for x in (parent, node)], *self)
+        instance = constrained_instance(
+            [(x.name, chromosomes_of(x)) for x in (parent, node)], *self
+        )
         if leaf:
             instance = with_annotations(instance, [GeneOrder(name="", chromosomes=[]), leaf])
         _, path = scenario_of(replace(instance, rules=(), forbidden=frozenset()), None)
@@ -224,8 +237,8 @@ def _valid_path(instance: Genomes) -> tuple[Sequence[Any] | None, str | None]:
     except LimitReached as limit:
         return None, f"unknown, since {limit.message}"
     try:
-        found = find_explanation(instance, Limits(BRANCH_SECONDS))
+        explanation = find_explanation(instance, Limits(BRANCH_SECONDS))
     except LimitReached:
         return None, solution.reason
-    blockers = [instance.show_briefly(instance.encode(x), 100) for x in found.blockers]
-    return None, f"{found.reason}: {format_choices([*found.rules, *blockers], 4)}"
+    blockers = [instance.show_briefly(instance.encode(x), 100) for x in explanation.blockers]
+    return None, f"{explanation.reason}: {format_choices([*explanation.rules, *blockers], 4)}"

@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from gsgraph.core.figures import Chart
 
 
-def constrained(
+def constrained_instance(
     ends: list[tuple[str, Genome]], operations: str, rules: list[str], forbidden: list[str]
 ) -> Genomes:
     """Two named genomes, with what the rules and the forbidden genomes say of their genes."""
@@ -117,11 +117,11 @@ class Ancestors(History):
     @property
     def recurrent(self) -> list[tuple[Change, list[str]]]:
         """Each event that occurs on several branches, with their names; the commonest first."""
-        found: dict[str, tuple[Change, dict[str, None]]] = {}
+        by_key: dict[str, tuple[Change, dict[str, None]]] = {}
         for branch in self.branches:
             for event in branch.events if is_credible(branch) else ():
-                found.setdefault(event.key, (event, {}))[1][branch.name] = None
-        several = [(event, list(names)) for event, names in found.values() if len(names) > 1]
+                by_key.setdefault(event.key, (event, {}))[1][branch.name] = None
+        several = [(event, list(names)) for event, names in by_key.values() if len(names) > 1]
         return sorted(several, key=lambda entry: -len(entry[1]))
 
     @cached_property
@@ -134,7 +134,7 @@ class Ancestors(History):
 
     def _instance_between(self, source: Branch, target: Branch) -> Genomes:
         ends = [(node.name, chromosomes_of(node)) for node in (source, target)]
-        return constrained(ends, self.operations, self.rules, self.forbidden)
+        return constrained_instance(ends, self.operations, self.rules, self.forbidden)
 
     def headline(self) -> str:
         bound = (

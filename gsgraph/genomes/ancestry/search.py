@@ -14,10 +14,16 @@ from gsgraph.core.budget import Progress
 from gsgraph.core.errors import LimitReached
 from gsgraph.core.workers import WorkerPool
 from gsgraph.genomes.ancestry import missing_genes
-from gsgraph.genomes.ancestry.adjacencies import ABSENT, Joins, completed, core_of, filled
-from gsgraph.genomes.ancestry.bounds import by_a_median, lower_bound
+from gsgraph.genomes.ancestry.adjacencies import (
+    ABSENT,
+    Adjacencies,
+    common_blocks,
+    complete_from,
+    fill_between,
+)
+from gsgraph.genomes.ancestry.bounds import lower_bound, median_of_three_leaves
 from gsgraph.genomes.ancestry.medians import Shape, median
-from gsgraph.genomes.ancestry.parsimony import BARRED, Choice, Chooser, Labelling
+from gsgraph.genomes.ancestry.parsimony import BARRED, Labelling, ParsimonySolver, Reconstruction
 from gsgraph.genomes.ancestry.trees import ROOT
 
 ATTEMPTS = 4  # in a round
@@ -29,27 +35,29 @@ GUIDED_BY_OTHERS = 0.7  # how often a leaf takes what it lacks from neighbours, 
 
 
 def best_ancestors(
-    chooser: Chooser, seed: int, deadline: float, jobs: int | None, progress: Progress | None
-) -> tuple[Choice, int]:
+    solver: ParsimonySolver, seed: int, deadline: float, jobs: int | None, progress: Progress | None
+) -> tuple[Reconstruction, int]:
     """The best solution that is found, and a lower bound."""
     random = Random(seed)
-    exact = by_a_median(chooser, random, deadline)
-    bound = max(exact.least, lower_bound(chooser.tree, chooser.leaves, chooser.costs))
-    pool = [[exact.joins] if exact.joins else [] for _ in chooser.tree.parents]
+    exact = median_of_three_leaves(solver, random, deadline)
+    bound = max(exact.least, lower_bound(solver.tree, solver.leaves, solver.costs))
+    pool = [[exact.genome] if exact.genome else [] for _ in solver.tree.parents]
     best, idle, seconds = None, 0, 0.0
-    with WorkerPool(Search(chooser, seed, deadline), jobs) as crew:
+    with WorkerPool(LocalSearch(solver, seed, deadline), jobs) as workers:
         for number in count(1):
             # Without a time limit, the attempts must not depend on the number of cores.
-            size = ATTEMPTS if number <= ROUNDS else max(ATTEMPTS, 2 * crew.size)
+            size = ATTEMPTS if number <= ROUNDS else max(ATTEMPTS, 2 * workers.size)
             tasks = [((number, i), best.genomes if best and i % 2 else None) for i in range(size)]
             began = monotonic()
-            run = partial(crew.map_tasks, seconds=seconds) if best else crew.map_adaptively
-            for own, found in zip(pool, zip(*run(Search.attempt, tasks), strict=True), strict=True):
-                own += found
+            run = partial(workers.map_tasks, seconds=seconds) if best else workers.map_adaptively
+            for own, tried in zip(
+                pool, zip(*run(LocalSearch.attempt, tasks), strict=True), strict=True
+            ):
+                own += tried
             seconds += monotonic() - began
-            before, best = best, chooser.choose(pool, POOLED, random, sure=True)
+            before, best = best, solver.choose(pool, POOLED, random, sure=True)
             idle = idle + 1 if before and best.score >= before.score else 0
-            pool = [_kept(best, node, own) for node, own in enumerate(pool)]
+            pool = [_genomes_to_keep(best, node, own) for node, own in enumerate(pool)]
             if progress:
                 progress(f"Round {number:,}: {best.score:,} steps, and at least {bound:,}")
             settled = deadline == math.inf and (idle >= PATIENCE or number >= ROUNDS)
@@ -63,19 +71,21 @@ def best_ancestors(
     return best, bound
 
 
-def _kept(best: Choice, node: int, pooled: list[Joins]) -> list[Joins]:
+def _genomes_to_keep(
+    best: Reconstruction, node: int, pooled: list[Adjacencies]
+) -> list[Adjacencies]:
     """The chosen genome, those that are as good, and the latest others."""
-    return list(dict.fromkeys([best.genomes[node], *best.equals(node), *pooled[::-1]]))[
+    return list(dict.fromkeys([best.genomes[node], *best.tied_genomes(node), *pooled[::-1]]))[
         : POOLED // 2
     ]
 
 
-class Search:
-    def __init__(self, chooser: Chooser, seed: int, deadline: float) -> None:
-        self._chooser, self._seed, self._deadline = chooser, seed, deadline
-        self._tree, self._costs = chooser.tree, chooser.costs
-        self._filled = missing_genes.filled_in(chooser.leaves)
-        self._some_lack = ABSENT in core_of(chooser.leaves.values())
+class LocalSearch:
+    def __init__(self, solver: ParsimonySolver, seed: int, deadline: float) -> None:
+        self._solver, self._seed, self._deadline = solver, seed, deadline
+        self._tree, self._costs = solver.tree, solver.costs
+        self._filled = missing_genes.fill_leaves(solver.leaves)
+        self._some_lack = ABSENT in common_blocks(solver.leaves.values())
 
     def attempt(self, task: tuple[object, Labelling | None]) -> Labelling:
         """From near leaves, or by moves among equally good genomes from a solution."""
@@ -85,19 +95,19 @@ class Search:
         for sweep in range(SWEEPS):
             pool = [[genome] for genome in genomes]
             if self._some_lack and sweep == 1:
-                genomes = missing_genes.moved_everywhere(
+                genomes = missing_genes.move_in_all_ancestors(
                     tree, genomes, self._costs, random, self._deadline
                 )
             if self._some_lack:
-                genomes = missing_genes.carried_outwards(tree, genomes, random)
+                genomes = missing_genes.carry_outwards(tree, genomes, random)
             for node in random.sample(tree.inner, len(tree.inner)):
                 if monotonic() > self._deadline:
                     break
-                steps = partial(self._around, node, genomes)
+                steps = partial(self._steps_around, node, genomes)
                 tried = sorted(self._proposals(node, genomes, random), key=steps)
                 pool[node][:0] = [*tried[:3], genomes[node]]
                 genomes[node] = min(pool[node], key=steps)
-            genomes = self._chooser.choose(pool, NEAR, random, sure=False).genomes
+            genomes = self._solver.choose(pool, NEAR, random, sure=False).genomes
         return genomes
 
     def _from_leaves(self, random: Random) -> Labelling:
@@ -106,10 +116,12 @@ class Search:
         for node in reversed(tree.inner):
             genomes[node] = genomes[random.choice(tree.children[node])]
         for leaf in random.sample(tree.leaves, len(tree.leaves)):
-            genomes[ROOT] = completed(filled(genomes[ROOT], [genomes[leaf]]), genomes[leaf], random)
+            genomes[ROOT] = complete_from(
+                fill_between(genomes[ROOT], [genomes[leaf]]), genomes[leaf], random
+            )
         for node in tree.inner[1:]:
-            genomes[node] = completed(genomes[node], genomes[tree.parents[node]], random)
-        return [self._chooser.leaves.get(node, genome) for node, genome in enumerate(genomes)]
+            genomes[node] = complete_from(genomes[node], genomes[tree.parents[node]], random)
+        return [self._solver.leaves.get(node, genome) for node, genome in enumerate(genomes)]
 
     def _neighbours(self, node: int) -> list[int]:
         """Where steps have no direction, a root with two children is a mere point on a branch."""
@@ -122,38 +134,40 @@ class Search:
             return [sum(tree.children[ROOT]) - node, *tree.children[node]]
         return tree.neighbours(node)
 
-    def _around(self, node: int, genomes: Labelling, genome: Joins) -> int:
+    def _steps_around(self, node: int, genomes: Labelling, genome: Adjacencies) -> int:
         """The steps on the branches of a node, if it had that genome."""
-        steps = 0 if self._chooser.is_allowed(genome) else BARRED
+        steps = 0 if self._solver.is_allowed(genome) else BARRED
         for other in self._neighbours(node):
             pair = genome, genomes[other]
-            steps += self._chooser.guess(*pair[:: -1 if other == self._tree.parents[node] else 1])
+            steps += self._solver.guess(*pair[:: -1 if other == self._tree.parents[node] else 1])
         return steps
 
-    def _proposals(self, node: int, genomes: Labelling, random: Random) -> list[Joins]:
+    def _proposals(self, node: int, genomes: Labelling, random: Random) -> list[Adjacencies]:
         now = guide = genomes[node]
         around = [genomes[other] for other in self._neighbours(node)]
         if random.random() < GUIDED_BY_OTHERS:
             for genome in random.sample(around, len(around)):
-                guide = completed(genome, guide, random)
-        around = [completed(genome, guide, random) for genome in around]
+                guide = complete_from(genome, guide, random)
+        around = [complete_from(genome, guide, random) for genome in around]
         distinct = list(dict.fromkeys(around))
-        found = distinct.copy()
-        if len(distinct) > 2 or not self._chooser.is_allowed(now):
+        proposals = distinct.copy()
+        if len(distinct) > 2 or not self._solver.is_allowed(now):
             three = random.sample(around if len(around) > 2 else around * 2, 3)
-            found[:0] = filter(None, [self._median(three, random)])
+            proposals[:0] = filter(None, [self._median(three, random)])
         if len(distinct) > 1:
-            found += (genome for other in distinct for genome in self._costs.towards(now, other))
-        return list(dict.fromkeys(found))
+            proposals += (
+                genome for other in distinct for genome in self._costs.towards(now, other)
+            )
+        return list(dict.fromkeys(proposals))
 
-    def _median(self, three: list[Joins], random: Random) -> Joins | None:
+    def _median(self, three: list[Adjacencies], random: Random) -> Adjacencies | None:
         """Each further demand makes it slower to find."""
         for shape, allowed, work in [
-            (Shape(telomeres=self._chooser.shape.telomeres), None, MEDIAN_WORK),
-            (self._chooser.shape, None, MEDIAN_WORK),
-            (self._chooser.shape, self._chooser.is_allowed, 20 * MEDIAN_WORK),
+            (Shape(telomeres=self._solver.shape.telomeres), None, MEDIAN_WORK),
+            (self._solver.shape, None, MEDIAN_WORK),
+            (self._solver.shape, self._solver.is_allowed, 20 * MEDIAN_WORK),
         ]:
-            best = median(three, shape, random, work, allowed=allowed).joins
-            if best and self._chooser.is_allowed(best):
+            best = median(three, shape, random, work, allowed=allowed).genome
+            if best and self._solver.is_allowed(best):
                 return best
         return None

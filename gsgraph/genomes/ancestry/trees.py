@@ -115,8 +115,8 @@ def read_tree(text: str) -> Tree:
         options["suppress_leaf_node_taxa"] = True
         text = f"{text.rstrip().removesuffix(';')};"
     try:
-        with _deep():
-            found = dendropy.TreeList.get(
+        with _deep_recursion():
+            tree_list = dendropy.TreeList.get(
                 data=text, schema="nexus" if nexus else "newick", **options
             )
     except (dendropy.utility.error.DataParseError, RecursionError) as error:
@@ -126,7 +126,7 @@ def read_tree(text: str) -> Tree:
         )
         place = f"line {line:,}, column {getattr(error, 'col_num', 0) or 1:,}: " if line else ""
         raise InputError(f"{place}{shorten(' '.join(str(cause).split()), 160)}") from None
-    trees = list(map(_tree_of, found))
+    trees = list(map(_tree_of, tree_list))
     if len({_clades(tree) for tree in trees}) != 1:
         held = f"{len(trees):,} trees that differ; give one, such as their consensus"
         raise InputError(f"it holds {held if trees else 'no tree'}")
@@ -134,7 +134,7 @@ def read_tree(text: str) -> Tree:
 
 
 @contextmanager
-def _deep() -> Iterator[None]:
+def _deep_recursion() -> Iterator[None]:
     """DendroPy calls itself once for each level of a tree."""
     before = sys.getrecursionlimit()
     sys.setrecursionlimit(before + 2 * MAX_GENOMES)

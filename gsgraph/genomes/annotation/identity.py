@@ -13,7 +13,7 @@ from gsgraph.core.text import format_choices, plural
 from gsgraph.genomes.annotation.orders import organelle_of, respelled
 from gsgraph.genomes.annotation.records import GeneOrder, keep_genes
 from gsgraph.genomes.annotation.vocabulary import THREE_LETTERS, vocabulary
-from gsgraph.genomes.comparison import Terms
+from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import (
     Genome,
@@ -195,7 +195,7 @@ class NamedPair(NamedTuple):
     serial_tags: int
 
 
-def named_alike(source: GeneOrder, target: GeneOrder, terms: Terms) -> NamedPair:
+def named_alike(source: GeneOrder, target: GeneOrder, terms: ComparisonOptions) -> NamedPair:
     """Where a mitochondrion does not say which tRNA is which, take the least cost."""
     whole, stated, serial = _as_stated(source, target, terms.genes)
     best = choices = twin_choices(*stated)

@@ -10,10 +10,10 @@ from gsgraph.genomes.annotation.names import TWINNED, with_small_region_turned
 from gsgraph.genomes.annotation.orders import is_of_an_animal
 from gsgraph.genomes.annotation.records import GeneOrder, keep_genes
 from gsgraph.genomes.blocks import MANY_GENES, partners_in, strays, without_short_blocks
-from gsgraph.genomes.comparison import Terms
+from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.indels.all_genes import AllGenes
 from gsgraph.genomes.indels.copies import Copies
-from gsgraph.genomes.indels.matching import at_once
+from gsgraph.genomes.indels.matching import best_without_program
 from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import (
     as_name,
@@ -88,7 +88,7 @@ def assignment(named: NamedPair) -> Iterator[str]:
         yield "Another assignment gives the same distance; counts and paths hold for this one"
 
 
-def numbering(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
+def numbering(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
     """Annotators number the two leucine and serine tRNAs in both ways."""
     for acid in TWINNED:
         for genome, other in pair, pair[::-1]:
@@ -110,7 +110,7 @@ def may_be_a_circle(genome: GeneOrder) -> bool:
     return whole and [c.circular for c in genome.chromosomes] == [False]
 
 
-def shape(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
+def shape(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
     linear = [genome.name for genome in pair if may_be_a_circle(genome)]
     if not linear or terms.shape:
         return
@@ -124,23 +124,23 @@ def shape(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
         yield f"{marked}; with --circular the distance is {closed:,}"
 
 
-def all_genes(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
+def all_genes(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
     """What the dropped genes would add, as far as that is quick to find."""
     if all(sum(len(c.genes) for c in genome.chromosomes) == instance.n for genome in pair):
         return
     if terms.min_block > 1 or any(genome.draft for genome in pair):
         return
     both = Copies(*terms.genomes(*comparable_genes(*pair)))
-    found = at_once(both)
+    found = best_without_program(both)
     low = found.distance if found else both.lower_bound
-    high = found.distance if found else both.distance(both.likely)
+    high = found.distance if found else both.distance(both.greedy_matching)
     if not low == high == instance.distance:
         distance = f"{low:,}" if low == high else f"{low:,} to {high:,}"
         steps = "" if instance.operations == "dcj" else " under DCJ"
         yield f"With --genes all, which drops none of the genes, the distance{steps} is {distance}"
 
 
-def mitochondria(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
+def mitochondria(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
     whole = all(len(genome.chromosomes) == 1 for genome in pair)
     if terms.operations == "dcj" and instance.source and whole and all(map(is_of_an_animal, pair)):
         yield (
@@ -149,7 +149,7 @@ def mitochondria(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
         )
 
 
-def drafts(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
+def drafts(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
     contigs = {
         g.title or g.name: sum(c.circular is None for c in g.chromosomes) for g in pair if g.draft
     }
@@ -171,7 +171,7 @@ def drafts(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
     )
 
 
-def without_small_region(pair: Pair, instance: Genomes, terms: Terms) -> int | None:
+def without_small_region(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> int | None:
     """The distance from a plastid's other isomer, if that is less."""
     for genome, other in pair, pair[::-1]:
         if genome.organelle == "plastid" and len(genome.chromosomes) == 1 and instance.source:
@@ -183,7 +183,7 @@ def without_small_region(pair: Pair, instance: Genomes, terms: Terms) -> int | N
     return None
 
 
-def small_region(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
+def small_region(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
     if (left := without_small_region(pair, instance, terms)) is not None:
         yield (
             "One step is the inversion of the small single-copy region, which lies both ways "
@@ -191,7 +191,7 @@ def small_region(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
         )
 
 
-def suspects(pair: Pair, terms: Terms) -> tuple[list[str], list[str]]:
+def suspects(pair: Pair, terms: ComparisonOptions) -> tuple[list[str], list[str]]:
     """The genes that share no neighbour, which are often falsely paired; and the tRNAs that are
     merely turned round, unless sequences have borne that out."""
     annotated = all(genome.annotated for genome in pair)
@@ -209,7 +209,7 @@ def suspects(pair: Pair, terms: Terms) -> tuple[list[str], list[str]]:
     )
 
 
-def lone_genes(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
+def lone_genes(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
     lone, turned = suspects(pair, terms)
     if turned:
         yield (
@@ -229,12 +229,12 @@ def lone_genes(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
         )
 
 
-def short_blocks(pair: Pair, instance: Genomes, terms: Terms) -> Iterator[str]:
+def short_blocks(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
     """The distance under several values of --min-block, as long as most genes stay."""
     if not (MANY_GENES <= instance.n <= LADDER_GENES and (instance.source or terms.min_block > 1)):
         return
     rows = [terms.with_shape(genome).chromosomes for genome in pair]
-    distances, plain = {}, Terms(operations="dcj")
+    distances, plain = {}, ComparisonOptions(operations="dcj")
     for least, merged in zip(LADDER, without_short_blocks(rows[0], rows[1], LADDER), strict=True):
         if 2 * merged.genes > instance.n:
             ends = (replace(g, chromosomes=row) for g, row in zip(pair, merged[:2], strict=True))
@@ -252,7 +252,7 @@ def weak_evidence(pair: Pair) -> Iterator[str]:
         yield WEAK_EVIDENCE
 
 
-def branch_caveats(named: NamedPair, instance: Genomes, terms: Terms) -> Iterator[str]:
+def branch_caveats(named: NamedPair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
     """The gist of those notes that bear on the events from a reference to a genome."""
     pair, shared = named[:2], replace(terms, genes="shared")
     if named.guessed:

@@ -21,7 +21,7 @@ from gsgraph.genomes.set_run import GenomeSetRun, checked_suffix
 from gsgraph.genomes.sets.network import Distinct, Genes
 from gsgraph.runs.info import RunInfo
 
-SATURATING = 3  # TDRLs
+SATURATING_TDRLS = 3  # TDRLs
 
 Operations = Literal["dcj", "reversal", "mitochondrial"]
 
@@ -75,26 +75,35 @@ def changes_along(
     On a tree, what happens before the `doubtful` signed genes is not agreed.
     """
     scenario = with_annotations(instance, reversed(annotations_of(instance))).scenario(path)
-    found = []
-    for act in scenario.acts:
-        told, place = scenario.told(act), scenario.where(act)
+    changes = []
+    for event in scenario.events:
+        description, place = scenario.describe(event), scenario.place_of(event)
         names = instance.layout.names
         sides, to = (
-            sorted(names[end] for end in x if end < len(names)) for x in (told.ends, told.to)
+            sorted(names[end] for end in x if end < len(names))
+            for x in (description.ends, description.to)
         )
         # A few genes are known by their names, and a long stretch by its cuts, whatever is inside.
-        about = [sorted(told.genes), to, told.lost] if 0 < len(told.genes) < LONG_RUN else sides
-        key = hashlib.sha256(ascii([act.kind, about or told.genes]).encode()).hexdigest()[:12]
-        change = Change(act.kind, told.label, told.genes, act.last - act.first + 1, key)
-        found.append(
+        about = (
+            [sorted(description.genes), to, description.lost]
+            if 0 < len(description.genes) < LONG_RUN
+            else sides
+        )
+        key = hashlib.sha256(ascii([event.kind, about or description.genes]).encode()).hexdigest()[
+            :12
+        ]
+        change = Change(
+            event.kind, description.label, description.genes, event.last - event.first + 1, key
+        )
+        changes.append(
             replace(
                 change,
-                lost=told.lost,
+                lost=description.lost,
                 agreed=None if doubtful is None else doubtful.isdisjoint(sides),
                 **(place.to_dict() if place else {}),
             )
         )
-    return found
+    return changes
 
 
 @dataclass(frozen=True, repr=False)
@@ -184,7 +193,7 @@ def chromosomes_of(branch: Branch) -> Genome:
 
 def is_credible(branch: Branch) -> bool:
     """Return whether the scenario is a shortest one, and has too few TDRLs to fit any order."""
-    return branch.exact and branch.tally.get("tdrl", 0) < SATURATING
+    return branch.exact and branch.tally.get("tdrl", 0) < SATURATING_TDRLS
 
 
 def steps_text(branch: Branch) -> str:

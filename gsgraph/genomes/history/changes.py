@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from gsgraph.core.results import ByColumn
 from gsgraph.core.text import plural
-from gsgraph.genomes.comparison import Terms
+from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.history.branches import (
     Branch,
     History,
@@ -19,7 +19,7 @@ from gsgraph.genomes.history.branches import (
     steps_text,
     tally_text,
 )
-from gsgraph.genomes.io.instances import compared
+from gsgraph.genomes.io.instances import compare_pair
 from gsgraph.genomes.io.sets import from_stored
 from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import canonical, copies, cut_to, written
@@ -114,7 +114,9 @@ class Changes(History):
             from_stored(x.read or Distinct(x.order or ""), x.name) for x in (source, target)
         )
         genes = "all" if self.genes == "all" else "shared"
-        return compared(start, goal, Terms(genes, self.operations, self.min_block), advised=False)
+        return compare_pair(
+            start, goal, ComparisonOptions(genes, self.operations, self.min_block), advised=False
+        )
 
     def headline(self) -> str:
         genomes = plural(sum(map(len, self._groups)), "genome")
@@ -130,17 +132,17 @@ class Changes(History):
             f"Of {plural(total, 'genome')}, {have} the gene order of "
             f"{self.reference.title}{shared}."
         )
-        if told := [group for group in others if is_credible(group[0])]:
-            steps = sorted({group[0].distance or 0 for group in told})
+        if credible := [group for group in others if is_credible(group[0])]:
+            steps = sorted({group[0].distance or 0 for group in credible})
             span = f"{steps[0]:,} to " * (len(steps) > 1) + plural(steps[-1], "step")
-            first, *rest = max(told, key=len)
+            first, *rest = max(credible, key=len)
             who = first.title + (
                 f" and {plural(len(rest), 'other')} differ" if rest else " differs"
             )
             events = " and ".join(f"the {event.label.split(':')[0]}" for event in first.events)
             text += (
-                f" {plural(sum(map(len, told)), 'genome has', 'genomes have')} "
-                f"{plural(len(told), 'other order')}, {span} from it; {who} by "
+                f" {plural(sum(map(len, credible)), 'genome has', 'genomes have')} "
+                f"{plural(len(credible), 'other order')}, {span} from it; {who} by "
                 f"{events if len(first.events) <= 2 else tally_text(first)}."
             )
         if hard := sum(len(group) for group in others if not is_credible(group[0])):
@@ -167,7 +169,7 @@ class Changes(History):
             lines = list(event_lines(replace(first, caveats=[])))
             remarks: dict[str, list[str]] = {}
             for genome in group:
-                for remark in _content(genome) + genome.caveats:
+                for remark in _content_remarks(genome) + genome.caveats:
                     remarks.setdefault(remark, []).append(genome.title)
             for remark, titles in remarks.items():
                 lines.append(
@@ -204,7 +206,7 @@ class Changes(History):
         return f"<Changes: {self.headline()}>"
 
 
-def _content(genome: Branch) -> list[str]:
+def _content_remarks(genome: Branch) -> list[str]:
     kinds = {
         "Lacks": genome.lost,
         "Also has": genome.gained,

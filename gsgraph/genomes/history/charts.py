@@ -48,7 +48,7 @@ class Cell(NamedTuple):
 GAP = Cell([], 0, True, None)
 
 
-class Strips:
+class GeneRows:
     """Genomes as rows that start at the same gene, and point the way that the first does."""
 
     def __init__(self, genomes: Sequence[Genome], sizes: dict[str, int]) -> None:
@@ -66,17 +66,17 @@ class Strips:
         )
         if self.by_gene and first[0].circular and cox1(start) == "cox1" and f"-{start}" in genes:
             first = [c.mirrored() for c in first]
-        first = [_opened(c, {start: 0}) for c in first]
+        first = [_rotate_circle(c, {start: 0}) for c in first]
         genes = [gene for c in first for gene in c.genes if name_of(gene) in singles[0]]
         self._signed, self._ranks = set(genes), {name_of(x): i for i, x in enumerate(genes)}
         if not self.by_gene:
             genomes = [cut_to(g, own & singles[0]) for g, own in zip(genomes, singles, strict=True)]
-        laid = list(map(self._laid, genomes))
-        self._starts = self._block_starts(laid)
-        self.rows = [list(self._cells(genome)) for genome in laid]
+        oriented = list(map(self._orient, genomes))
+        self._starts = self._block_starts(oriented)
+        self.rows = [list(self._cells(genome)) for genome in oriented]
         self._longest = max(sum(cell.width for cell in row) for row in self.rows)
 
-    def _laid(self, genome: Genome) -> Genome:
+    def _orient(self, genome: Genome) -> Genome:
         def agreeing(chromosome: Chromosome) -> int:
             return len(self._signed.intersection(chromosome.genes))
 
@@ -87,7 +87,7 @@ class Strips:
             return ranks[len(ranks) // 2]
 
         turned = (max(c, c.mirrored(), key=agreeing) for c in genome)
-        return sorted((_opened(c, self._ranks) for c in turned), key=middle)
+        return sorted((_rotate_circle(c, self._ranks) for c in turned), key=middle)
 
     def _runs(self, genes: list[str]) -> Iterator[list[str]]:
         """Those that the first genome has too, but for genes that this one lacks."""
@@ -122,7 +122,7 @@ class Strips:
                     yield Cell(names, width, run[0] in self._signed, place_colour(middle))
             yield GAP
 
-    def _moved(self, row: list[Cell], branches: Sequence[Branch]) -> set[str]:
+    def _moved_genes(self, row: list[Cell], branches: Sequence[Branch]) -> set[str]:
         """What the events move. Of what a TDRL duplicates, and where no scenario is credible: the
         genes beside the most that are still in their order."""
         events = [event for branch in branches if is_credible(branch) for event in branch.events]
@@ -150,7 +150,7 @@ class Strips:
         unit = (1 - left - gap * gaps) / self._longest
         shapes, colours, marked, reverse = [], [], [], []
         for row, y, own in zip(self.rows, ys, branches, strict=True):
-            x, genes = left, self._moved(row, own)
+            x, genes = left, self._moved_genes(row, own)
             for cell in row:
                 width = cell.width * unit
                 if cell is not GAP:
@@ -199,7 +199,7 @@ class Strips:
         ]
 
 
-def _opened(chromosome: Chromosome, ranks: dict[str, int]) -> Chromosome:
+def _rotate_circle(chromosome: Chromosome, ranks: dict[str, int]) -> Chromosome:
     """A circle starts at its gene of least rank."""
     genes = chromosome.genes
     at = min(range(len(genes)), key=lambda i: ranks.get(name_of(genes[i]), len(ranks) + 1))
@@ -217,7 +217,7 @@ def _gene_cell(gene: str) -> Cell:
     return Cell([name], width, gene == name, KINDS[kind], shorten(text, 9))
 
 
-def framed(axes: Any, height: float, title: str, key: list[Any]) -> None:
+def finish_axes(axes: Any, height: float, title: str, key: list[Any]) -> None:
     axes.set(xlim=(0, 1.002), ylim=(height, 0))
     axes.set_axis_off()
     axes.set_title(escape_mathtext(title))
@@ -252,7 +252,7 @@ def orders_chart(
         [reference, *(x for x in same if x.name != reference.name)],
         *(others[i] for i in kept),
     ]
-    strips = Strips([chromosomes_of(group[0]) for group in groups], sizes)
+    strips = GeneRows([chromosomes_of(group[0]) for group in groups], sizes)
     captions = [["the reference"], *(_caption(group[0]) for group in groups[1:])]
     ys, y = [], 0.0
     for lines, group in zip(captions, groups, strict=True):
@@ -299,7 +299,7 @@ def orders_chart(
             else ""
         )
         title = f"Gene orders against {shorten(reference.title, 60)}{part}"
-        framed(axes, y, title, strips.key("moved"))
+        finish_axes(axes, y, title, strips.key("moved"))
 
     return Chart(WIDTH, y + 0.55, draw)
 

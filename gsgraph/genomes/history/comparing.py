@@ -17,7 +17,7 @@ from gsgraph.genomes.annotation.identity import named_alike, unplaced
 from gsgraph.genomes.annotation.notes import branch_caveats
 from gsgraph.genomes.annotation.orders import is_of_an_animal
 from gsgraph.genomes.annotation.records import GeneOrder, signed_genes
-from gsgraph.genomes.comparison import Terms
+from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.history.branches import Branch, Operations, changes_along
 from gsgraph.genomes.history.changes import Changes
 from gsgraph.genomes.indels.all_genes import check_operations
@@ -44,22 +44,24 @@ GROUND_PATTERNS = {
 }
 
 
-def _reference(read: GenomeSet, wanted: Location, is_a_file: bool) -> tuple[GeneOrder, str]:
+def _find_reference(read: GenomeSet, wanted: Location, is_a_file: bool) -> tuple[GeneOrder, str]:
     if is_a_file:
         if len(names := read.of_the_extra_file) != 1:
             held = format_choices(names) if names else "none that can be read"
             raise InputError(f"{file_label(wanted)} must hold one genome, and has {held}")
         [name] = names
-    elif wanted in GROUND_PATTERNS and not read.fitting(wanted):
+    elif wanted in GROUND_PATTERNS and not read.names_matching(wanted):
         order = parse_genome(GROUND_PATTERNS[wanted])
         pattern = GeneOrder(name=wanted, chromosomes=order, organelle="mitochondrion")
         return pattern, f"the {wanted} ground pattern"
     else:
-        name = read.named(str(wanted), f"; or give a file, {' or '.join(GROUND_PATTERNS)}")
+        name = read.resolve_name(str(wanted), f"; or give a file, {' or '.join(GROUND_PATTERNS)}")
     return read.genomes[name], read.title_of[name]
 
 
-def terms_for(genomes: Sequence[GeneOrder], options: GenomeOptions, read: GenomeSet) -> Terms:
+def choose_comparison(
+    genomes: Sequence[GeneOrder], options: GenomeOptions, read: GenomeSet
+) -> ComparisonOptions:
     """With the steps that suit most of these genomes, unless `operations` are given. Mitochondria
     that are marked linear are then closed in `read`, if any is a circle."""
     for caution in read.cautions:
@@ -72,31 +74,31 @@ def terms_for(genomes: Sequence[GeneOrder], options: GenomeOptions, read: Genome
     check_choice("operations", operations, MODELS)
     if options.genes == "all":
         check_operations(operations)
-    terms = Terms.of(replace(options, operations=operations))
+    terms = ComparisonOptions.of(replace(options, operations=operations))
     circles = any(c.circular for genome in genomes for c in genome.chromosomes)
-    read.tell_of_shapes(
+    read.note_linear_genomes(
         close=animals and circles and not terms.shape, shape_given=bool(terms.shape)
     )
     return replace(terms, genes="all" if terms.genes == "all" else "shared", shape=None)
 
 
-class _Comparison(NamedTuple):
+class _ReferenceComparer(NamedTuple):
     reference: GeneOrder
-    terms: Terms
+    terms: ComparisonOptions
     time_limit: float | None
 
-    def of(self, task: tuple[Branch, GeneOrder | None]) -> tuple[Branch, str | None]:
+    def compare(self, task: tuple[Branch, GeneOrder | None]) -> tuple[Branch, str | None]:
         """The genome with its changes, or with what prevents them."""
         node, genome = task
         if genome is None:
             return node, None
         node = replace(node, order=genome.order, read=as_stored(genome))
         try:
-            return self._filled(node, genome), None
+            return self._with_changes(node, genome), None
         except (InputError, LimitReached) as error:
             return node, error.message
 
-    def _filled(self, node: Branch, genome: GeneOrder) -> Branch:
+    def _with_changes(self, node: Branch, genome: GeneOrder) -> Branch:
         named = named_alike(self.reference, genome, self.terms)
         pair = named.source, named.target
         instance = with_annotations(self.terms.instance(*pair), pair)
@@ -135,7 +137,7 @@ def with_scenario(
     )
 
 
-def sizes_of(genome: GeneOrder) -> dict[str, int]:
+def gene_sizes(genome: GeneOrder) -> dict[str, int]:
     """The bases from the start of each gene to that of the next."""
     loci = genome.loci
     return {
@@ -160,8 +162,8 @@ def compare_with_reference(
     is_a_file = not isinstance(reference, str) or os.path.isfile(reference)
     read = read_genomes(files, options, reference if is_a_file else None)
     with located("--reference"):
-        start, title = _reference(read, reference, is_a_file)
-    terms = terms_for([start, *read.genomes.values()], options, read)
+        start, title = _find_reference(read, reference, is_a_file)
+    terms = choose_comparison([start, *read.genomes.values()], options, read)
     if options.genes == "core":
         read.genomes = {g.name: g for g in cut_to_core(list(read.genomes.values()), read.notes)}
     start = read.genomes.get(start.name, start)
@@ -170,8 +172,8 @@ def compare_with_reference(
         (Branch(genome, read.title_of[genome], start.name), read.genomes.get(genome))
         for genome in read.names[: read.given]
     ]
-    with WorkerPool(_Comparison(start, terms, limits.time_limit), jobs) as pool:
-        for node, error in pool.map_adaptively(_Comparison.of, tasks):
+    with WorkerPool(_ReferenceComparer(start, terms, limits.time_limit), jobs) as pool:
+        for node, error in pool.map_adaptively(_ReferenceComparer.compare, tasks):
             nodes.append(node)
             if error:
                 read.errors.append(f"{node.title}: {error}")
@@ -187,5 +189,5 @@ def compare_with_reference(
         nodes=nodes,
         errors=read.errors,
         notes=read.notes,
-        sizes=sizes_of(start),
+        sizes=gene_sizes(start),
     )

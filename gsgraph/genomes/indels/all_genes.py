@@ -84,15 +84,17 @@ class AllGenes(Genomes):
             "shape": shape,
             "why_dropped": why,
             "dropped": tuple(dict.fromkeys(dropped)),
-            "notes": (*_unequal(counts, names), *told(why, names)),
+            "notes": (*_describe_unequal(counts, names), *told(why, names)),
         }
         if all(len(held) == held.total() for held in counts):
-            return cls._of_singles(shaped, fields)
+            return cls._from_single_copies(shaped, fields)
         copies = Copies(*map(notation.canonical, shaped))
-        return cls._of_singles(copies.labelled(copies.likely), fields | {"unmatched": copies})
+        return cls._from_single_copies(
+            copies.label_copies(copies.greedy_matching), fields | {"unmatched": copies}
+        )
 
     @classmethod
-    def _of_singles(cls, genomes: Sequence[Genome], fields: dict[str, Any]) -> Self:
+    def _from_single_copies(cls, genomes: Sequence[Genome], fields: dict[str, Any]) -> Self:
         """Chromosomes go by a shared gene, so that no deletion or insertion turns them round."""
         ours, held = map(notation.copies, genomes)
         source, target = (notation.canonical(genome, ours.keys() & held) for genome in genomes)
@@ -117,9 +119,11 @@ class AllGenes(Genomes):
         if completion is None:
             return instance
         with located_at_key("completion"):
-            return replace(instance, completion=instance._circles(completion), choice=choice)
+            return replace(
+                instance, completion=instance._parse_completion(completion), choice=choice
+            )
 
-    def _circles(self, text: object) -> Circles:
+    def _parse_completion(self, text: object) -> Circles:
         layout, genome = self.layout, notation.parse_genome(as_text(text, "it"))
         ours, theirs = (
             set(notation.copies(self.genome(end))) for end in (self.source, self.target)
@@ -138,12 +142,14 @@ class AllGenes(Genomes):
     def choices(self, time_limit: float | None, progress: Callable[[str], None] | None) -> Choices:
         """One for each best matching and completion. Its own comes first, if it has one."""
         copies = self.unmatched or Copies(self.genome(self.source), self.genome(self.target))
-        best = matching.best(copies, time_limit, progress)
-        matched = (self._matched(copies, x) if self.unmatched else self for x in best.matchings)
+        best = matching.best_matchings(copies, time_limit, progress)
+        matched = (
+            self._with_matching(copies, x) if self.unmatched else self for x in best.matchings
+        )
         every = best.every and not any(map(copies.can_merge_a_circle, best.matchings))
         if self._labels and self.choice == "one of several":
             every = False  # its copies are numbered by an earlier choice, among others
-        return Choices(chain.from_iterable(one._completed() for one in matched), every)
+        return Choices(chain.from_iterable(one._with_each_completion() for one in matched), every)
 
     def _resolve_choices(self, limits: Limits) -> Self:
         """The first choice with a valid path; or the first of all, if it is sure that none has."""
@@ -173,13 +179,13 @@ class AllGenes(Genomes):
         ends = self.source, self.target
         return unnumbered and any(end in self.forbidden or self.barrier(end) for end in ends)
 
-    def _matched(self, copies: Copies, pairs: dict[int, int]) -> Self:
-        bare = self._of_singles(copies.labelled(pairs), {})
+    def _with_matching(self, copies: Copies, pairs: dict[int, int]) -> Self:
+        bare = self._from_single_copies(copies.label_copies(pairs), {})
         other = replace(self, layout=bare.layout, source=bare.source, unmatched=None)
         forbidden = (other._state(self.genome(state)) for state in self.forbidden)
         return replace(other, forbidden=frozenset(forbidden))
 
-    def _completed(self) -> Iterator[Self]:
+    def _with_each_completion(self) -> Iterator[Self]:
         if self.completion is not None:
             yield self
         for circles in completions_of(self.layout, self.source):
@@ -189,7 +195,7 @@ class AllGenes(Genomes):
     @property
     def distance(self) -> int:
         if self.unmatched:
-            return matching.best(self.unmatched).distance
+            return matching.best_matchings(self.unmatched).distance
         return state_distance(self.layout, self.source)
 
     def steps_left(self, path: Sequence[State]) -> list[int]:
@@ -199,12 +205,12 @@ class AllGenes(Genomes):
         assert self.completion is not None, "a choice is made first"
         code = CompletedCoding(self.layout, self.source, self.completion)
         space = code.space()
-        found = [
+        encodings = [
             {v for v in map(code.encode, self._numberings(state, code)) if v and v in space}
             for state in self.forbidden
         ]
-        forbidden = frozenset[Any]().union(*found)
-        unlisted = len(forbidden) - sum(map(bool, found))
+        forbidden = frozenset[Any]().union(*encodings)
+        unlisted = len(forbidden) - sum(map(bool, encodings))
         return Problem(space, forbidden, code.restore, unlisted=unlisted, coding=code)
 
     def coding_along(self, states: Sequence[State]) -> CompletedCoding:
@@ -258,12 +264,13 @@ class AllGenes(Genomes):
     @cached_property
     def _labels(self) -> dict[str, list[str]]:
         """The names of the copies of each gene that has any."""
-        found = defaultdict(list)
+        by_family = defaultdict(list)
         for name in (name_of(gene) for gene in self.layout.genes if "#" in gene):
-            found[family_of(name)].append(name)
+            by_family[family_of(name)].append(name)
         entries = self.layout.entries
         return {
-            name: [name, *labels] if name in entries else labels for name, labels in found.items()
+            name: [name, *labels] if name in entries else labels
+            for name, labels in by_family.items()
         }
 
     @cached_property
@@ -289,16 +296,16 @@ class AllGenes(Genomes):
             if family in named and family not in self.layout.entries
         }
 
-        def numbered(gene: str) -> str:
+        def with_number(gene: str) -> str:
             if (name := name_of(gene)) not in free:
                 return gene
             if (label := next(free[name], None)) is None:
                 raise InputError(f"it has more copies of {quote_value(name)} than either genome")
             return gene.removesuffix(name) + label
 
-        return super()._state([c._replace(genes=list(map(numbered, c.genes))) for c in genome])
+        return super()._state([c._replace(genes=list(map(with_number, c.genes))) for c in genome])
 
-    def _missing(self, held: Collection[str]) -> list[str]:
+    def _missing_genes(self, held: Collection[str]) -> list[str]:
         return list((self._always_held - Counter(map(family_of, held))).elements())
 
     @cached_property
@@ -361,7 +368,7 @@ def check_operations(operations: str) -> None:
         raise InputError("--genes all takes DCJ steps; the others cannot delete or insert")
 
 
-def _unequal(counts: list[Counter[str]], names: Sequence[str]) -> Iterator[str]:
+def _describe_unequal(counts: list[Counter[str]], names: Sequence[str]) -> Iterator[str]:
     ours, theirs = counts
     repeated = {name for name in ours.keys() & theirs.keys() if ours[name] + theirs[name] > 2}
     for head, genes in {

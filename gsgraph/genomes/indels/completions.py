@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from gsgraph.core.problem import EventKey
 from gsgraph.genomes.layout import Block, Blocks, Layout, Pair, State, edited
-from gsgraph.genomes.rearrangements.codings import new_joins
-from gsgraph.genomes.rearrangements.dcj import Dcj, Matching, differences, matching
+from gsgraph.genomes.rearrangements.codings import new_adjacencies
+from gsgraph.genomes.rearrangements.dcj import Dcj, Matching, as_matching, differences
 
 # --- The DCJ distance with deletions and insertions, and the completions that reach it.
 #
@@ -21,7 +21,7 @@ from gsgraph.genomes.rearrangements.dcj import Dcj, Matching, differences, match
 # A completion gives each genome the genes that it lacks, as circles (Compeau 2013). So it joins the
 # `a` ends in pairs, and the `b` ends.
 
-Joins = Mapping[int, int]
+Partners = Mapping[int, int]
 """The partner of each end that a genome has. A telomere is its own."""
 EndRow = tuple[Sequence[int], bool]
 """A chromosome: the end at which each gene is entered, and whether it is circular. Gene i has the
@@ -43,7 +43,7 @@ def entries_of(names: Iterable[str]) -> dict[str, int]:
     }
 
 
-def joins_of(rows: Iterable[EndRow]) -> dict[int, int]:
+def partners_of(rows: Iterable[EndRow]) -> dict[int, int]:
     joins = {}
     for entries, circular in rows:
         for left, right in pairwise(entries):
@@ -53,7 +53,7 @@ def joins_of(rows: Iterable[EndRow]) -> dict[int, int]:
     return joins
 
 
-def indel_distance(source: Joins, target: Joins) -> int:
+def indel_distance(source: Partners, target: Partners) -> int:
     """Without the step that each circle costs if it shares no gene. Joins that both genomes have
     may be left out."""
     cycles, paths = _overlay(source, target)
@@ -61,7 +61,7 @@ def indel_distance(source: Joins, target: Joins) -> int:
     return _half_up(shared_ends + _excess(Counter(map(_kind, paths)))) - cycles
 
 
-def pairings_of_ends(source: Joins, target: Joins) -> Iterator[Pairs]:
+def pairings_of_ends(source: Partners, target: Partners) -> Iterator[Pairs]:
     """Each pairing of the `a` ends and of the `b` ends under which the DCJ distance is least."""
     _, paths = _overlay(source, target)
     picks: list[int] = []
@@ -77,7 +77,7 @@ def pairings_of_ends(source: Joins, target: Joins) -> Iterator[Pairs]:
         picks[-1] += 1
 
 
-def _overlay(source: Joins, target: Joins) -> tuple[int, list[tuple[Stop, Stop]]]:
+def _overlay(source: Partners, target: Partners) -> tuple[int, list[tuple[Stop, Stop]]]:
     """The number of cycles, and the two stops of each path."""
     sides = (source, "A", "b"), (target, "B", "a")
     seen: set[int] = set()
@@ -170,12 +170,12 @@ Circles = tuple[tuple[Block, ...], ...]
 """A completion: each stretch that is deleted or inserted in one step, closed into a circle."""
 
 
-def joins_in(layout: Layout, genome: Blocks) -> dict[int, int]:
+def partners_in_blocks(layout: Layout, genome: Blocks) -> dict[int, int]:
     pairs = chain.from_iterable(layout.junctions(*chromosome) for chromosome in genome)
     return {a: b for pair in pairs for a, b in (pair, pair[::-1])}
 
 
-def ends_of(layout: Layout, source: State) -> tuple[Blocks, Blocks]:
+def source_and_target(layout: Layout, source: State) -> tuple[Blocks, Blocks]:
     """The source and the target, cut into the same blocks."""
     return layout.blocks(source), layout.blocks((), source)
 
@@ -188,16 +188,18 @@ def lone_circles(one: Blocks, other: Blocks) -> list[frozenset[int]]:
 
 
 def state_distance(layout: Layout, source: State) -> int:
-    genomes = ends_of(layout, source)
-    return indel_distance(*(joins_in(layout, g) for g in genomes)) + len(lone_circles(*genomes))
+    genomes = source_and_target(layout, source)
+    return indel_distance(*(partners_in_blocks(layout, g) for g in genomes)) + len(
+        lone_circles(*genomes)
+    )
 
 
 def completions_of(layout: Layout, source: State) -> Iterator[Circles]:
     """Those under which a scenario is shortest, with each lone circle a stretch of its own."""
-    genomes = ends_of(layout, source)
+    genomes = source_and_target(layout, source)
     blocks = (block for genome in genomes for row, _ in genome for block in row)
     across = {a: b for block in blocks for a, b in (block, block[::-1])}
-    for pairs in pairings_of_ends(*(joins_in(layout, genome) for genome in genomes)):
+    for pairs in pairings_of_ends(*(partners_in_blocks(layout, genome) for genome in genomes)):
         partners = {a: b for pair in pairs for a, b in (pair, pair[::-1])}
         circles = []
         for entry in sorted(partners):
@@ -236,7 +238,7 @@ class CompletedCoding:
         self._size, self._stretches = len(self.ends), []
         lone = set(lone_circles(*genomes))
         for circle in circles:
-            sign = joins = self._numbered(joins_in(layout, [(list(circle), True)]))
+            sign = joins = self._renumber(partners_in_blocks(layout, [(list(circle), True)]))
             if frozenset(chain(*circle)) in lone:
                 a, b, c, d = range(self._size, self._size + 4)
                 sign, self._size = {a: d, d: a, b: c, c: b}, self._size + 4
@@ -250,7 +252,7 @@ class CompletedCoding:
         self._last: tuple[Matching, State, list[int]] = target, (), [*lost, unseen, unseen + 1]
         """A state of the space, that state restored, and the sorted ends of its reserve."""
 
-    def _numbered(self, joins: dict[int, int]) -> dict[int, int]:
+    def _renumber(self, joins: dict[int, int]) -> dict[int, int]:
         return {self.numbers[a]: self.numbers[b] for a, b in joins.items()}
 
     def space(self) -> Dcj:
@@ -263,11 +265,11 @@ class CompletedCoding:
 
     def encode(self, state: State) -> Matching | None:
         """None if it lacks only a part of a stretch, or parts genes that no path does."""
-        joins = joins_in(self._layout, self._layout.blocks(state, self._cuts))
+        joins = partners_in_blocks(self._layout, self._layout.blocks(state, self._cuts))
         if not joins.keys() <= self.numbers.keys():
             return None
         partners = {end: end ^ 1 for end in range(len(self.ends), self._size)}
-        partners |= self._numbered(joins)
+        partners |= self._renumber(joins)
         for stretch in self._stretches:
             if partners.keys().isdisjoint(stretch.ends):
                 partners |= stretch.joins | stretch.sign
@@ -275,7 +277,7 @@ class CompletedCoding:
                 return None  # a stretch as a circle of its own is as good as gone
         if len(partners) < self._size:
             return None
-        return matching([partners[end] for end in range(self._size)])
+        return as_matching([partners[end] for end in range(self._size)])
 
     def restore(self, partners: Matching) -> State:
         """It edits the state that it restored last, which is mostly one step away."""
@@ -283,7 +285,7 @@ class CompletedCoding:
         changed = list(differences(before, partners))
         moved = [
             self.ends[number]
-            for stretch in self._toggled(before, partners, changed)
+            for stretch in self._toggled_stretches(before, partners, changed)
             for number in self._stretches[stretch].ends
         ]
         absent = was_absent.copy() if moved else was_absent
@@ -321,15 +323,17 @@ class CompletedCoding:
         return [*held, *((list(circle), True) for circle in absent)]
 
     def joins(self, before: Matching, after: Matching) -> list[Pair]:
-        return new_joins(before, after, self.ends)
+        return new_adjacencies(before, after, self.ends)
 
     def indel(self, before: Matching, after: Matching) -> EventKey | None:
-        for stretch in self._toggled(before, after, differences(before, after)):
+        for stretch in self._toggled_stretches(before, after, differences(before, after)):
             ends = tuple(sorted(chain(*self._stretches[stretch].circle)))
             return "deletion" if self._lacks(after, stretch) else "insertion", ends
         return None
 
-    def _toggled(self, before: Matching, after: Matching, changed: Iterable[int]) -> list[int]:
+    def _toggled_stretches(
+        self, before: Matching, after: Matching, changed: Iterable[int]
+    ) -> list[int]:
         """The stretches that only one of two states lacks, given where the states differ."""
         near = dict.fromkeys(self._stretch_at[end] for end in changed if end in self._stretch_at)
         return [i for i in near if self._lacks(before, i) != self._lacks(after, i)]

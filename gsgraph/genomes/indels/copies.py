@@ -39,14 +39,14 @@ class Copies:
         self._places: list[tuple[int, int]] = []
         followers = _followers(source, target, {x for x in ours if ours[x] == theirs[x] == 1})
         self._families: dict[str, Family] = {}
-        self.source = self._numbered(0, followers)
-        self.target = self._numbered(1, followers)
+        self.source = self._number_genes(0, followers)
+        self.target = self._number_genes(1, followers)
         self.families = list(self._families.values())
         self.ambiguous = [f for f in self.families if len(f.source) + len(f.target) > 2]
         self._singles = {a[0]: b[0] for a, b in self.families if len(a) == len(b) == 1}
-        self._target_joins = completions.joins_of(self.target)
+        self._target_joins = completions.partners_of(self.target)
 
-    def _numbered(self, side: int, followers: set[str]) -> list[completions.EndRow]:
+    def _number_genes(self, side: int, followers: set[str]) -> list[completions.EndRow]:
         rows: list[completions.EndRow] = []
         theirs = self._counts[1 - side]
         for row, (genes, circular) in enumerate(self.genomes[side]):
@@ -101,14 +101,16 @@ class Copies:
             return [row for row in rest if row[0]]
 
         target = without(self.target)
-        return _distance(without(self.source), target, completions.joins_of(target), self._singles)
+        return _distance(
+            without(self.source), target, completions.partners_of(target), self._singles
+        )
 
     @cached_property
-    def likely(self) -> Matching:
+    def greedy_matching(self) -> Matching:
         """A good matching, quickly: copies that follow a matched pair in both genomes are matched
         too. Where that stops, it starts again from the first copies that are left."""
         family = {gene: i for i, two in enumerate(self.ambiguous) for side in two for gene in side}
-        ours, theirs = completions.joins_of(self.source), self._target_joins
+        ours, theirs = completions.partners_of(self.source), self._target_joins
         matching: Matching = {}
         taken: set[int] = set()
 
@@ -136,7 +138,7 @@ class Copies:
                     grow({a: b})
         return matching
 
-    def labelled(self, matching: Matching) -> tuple[Genome, Genome]:
+    def label_copies(self, matching: Matching) -> tuple[Genome, Genome]:
         """Both genomes with each copy called `name#1`, `name#2`, and so on along the target."""
         source, target = (
             [Chromosome(list(c.genes), c.circular) for c in genome] for genome in self.genomes
@@ -170,19 +172,19 @@ def _followers(source: Genome, target: Genome, singles: set[str]) -> set[str]:
     after: dict[str, str] = {}
     for genes, _ in target:
         after.update(pairwise(genes))
-    found = set()
+    followers = set()
     for genes, _ in source:
         for left, right in pairwise(genes):
             alike = after.get(left) == right or after.get(flipped(right)) == flipped(left)
             if alike and name_of(left) in singles and name_of(right) in singles:
-                found.add(name_of(right))
-    return found
+                followers.add(name_of(right))
+    return followers
 
 
 def _distance(
     source: list[completions.EndRow],
     target: list[completions.EndRow],
-    joins: completions.Joins,
+    joins: completions.Partners,
     matching: Matching,
 ) -> int:
     renamed = [
@@ -194,4 +196,4 @@ def _distance(
         circular and shared.isdisjoint(end >> 1 for end in row)
         for row, circular in [*renamed, *target]
     )
-    return completions.indel_distance(completions.joins_of(renamed), joins) + lone
+    return completions.indel_distance(completions.partners_of(renamed), joins) + lone

@@ -11,33 +11,38 @@ FEW = 100_000  # all matchings are tried while their number times the genes is a
 SECONDS = 60  # for the integer program, where no time limit is given
 
 
-class Best(NamedTuple):
+class BestMatchings(NamedTuple):
     distance: int
     matchings: list[Matching]
     every: bool
     """Whether `matchings` has all that reach the distance."""
 
 
-def at_once(copies: Copies) -> Best | None:
+def best_without_program(copies: Copies) -> BestMatchings | None:
     """Where that needs no integer program."""
     if copies.ways == 1 or copies.ways * copies.size <= FEW:
         tried = [(copies.distance(matching), matching) for matching in copies.matchings()]
         least = min(distance for distance, _ in tried)
-        return Best(least, [matching for distance, matching in tried if distance == least], True)
-    if copies.distance(copies.likely) == copies.lower_bound:
-        return Best(copies.lower_bound, [copies.likely], False)
+        return BestMatchings(
+            least, [matching for distance, matching in tried if distance == least], True
+        )
+    if copies.distance(copies.greedy_matching) == copies.lower_bound:
+        return BestMatchings(copies.lower_bound, [copies.greedy_matching], False)
     return None
 
 
-def best(
+def best_matchings(
     copies: Copies, time_limit: float | None = None, progress: Callable[[str], None] | None = None
-) -> Best:
+) -> BestMatchings:
     """Raises `DistanceUnknown` if the time runs out first."""
-    if found := at_once(copies):
-        return found
+    if quick := best_without_program(copies):
+        return quick
     from gsgraph.genomes.indels import program
 
-    likely, seconds = copies.distance(copies.likely), SECONDS if time_limit is None else time_limit
+    likely, seconds = (
+        copies.distance(copies.greedy_matching),
+        SECONDS if time_limit is None else time_limit,
+    )
     genes = plural(len(copies.ambiguous), "gene")
 
     def report(low: int, high: float) -> None:
@@ -47,7 +52,9 @@ def best(
 
     solved = program.solve(copies, seconds, report)
     # The formula, not the program, says what a matching is worth.
-    matching = min(copies.likely, solved.matching or copies.likely, key=copies.distance)
+    matching = min(
+        copies.greedy_matching, solved.matching or copies.greedy_matching, key=copies.distance
+    )
     low, high = max(solved.lower_bound, copies.lower_bound), copies.distance(matching)
     assert low <= high, "the integer program disagrees with the formula"
     if low < high:
@@ -60,4 +67,4 @@ def best(
             low,
             high,
         )
-    return Best(high, [matching], False)
+    return BestMatchings(high, [matching], False)

@@ -18,20 +18,20 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from gsgraph.genomes.indels.completions import EndRow, joins_of
+from gsgraph.genomes.indels.completions import EndRow, partners_of
 from gsgraph.genomes.indels.copies import Copies, Matching
 
 Edge = tuple[int, int]
-Terms = Iterable[tuple[int, float]]
+LinearTerms = Iterable[tuple[int, float]]
 """Variables, each with its coefficient."""
 SLACK = 1e-3  # for the rounding errors in a bound
 GRACE = 0.25  # seconds past the time limit, and a tenth of it, for HiGHS to hand in what it has
 _TIMED_OUT = highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt
 
-_left_behind: set["Future[Solved]"] = set()
+_left_behind: set["Future[ProgramResult]"] = set()
 
 
-class Solved(NamedTuple):
+class ProgramResult(NamedTuple):
     matching: Matching | None = None
     """The best that was found."""
     lower_bound: int = 0
@@ -41,7 +41,7 @@ class Solved(NamedTuple):
     """What HiGHS gives as its reason to stop, unless that was the time."""
 
 
-def solve(copies: Copies, seconds: float, report: Callable[[int, float], None]) -> Solved:
+def solve(copies: Copies, seconds: float, report: Callable[[int, float], None]) -> ProgramResult:
     """`report` gets the lower and the upper bound so far, a few times a second.
 
     HiGHS runs in a thread, so that Ctrl-C is heard. While it simplifies a large program it looks
@@ -61,7 +61,7 @@ def solve(copies: Copies, seconds: float, report: Callable[[int, float], None]) 
     if result.done():
         return result.result()
     _left_behind.add(result)
-    return Solved()
+    return ProgramResult()
 
 
 class _Attempt:
@@ -69,38 +69,43 @@ class _Attempt:
         self.copies, self.deadline = copies, deadline
         self.bounds = 0, math.inf
 
-    def run(self) -> Solved:
+    def run(self) -> ProgramResult:
         copies = self.copies
         program = _Program(copies)
-        highs = program.model.loaded()
+        highs = program.model.to_highs()
         if (left := self.deadline - monotonic()) <= 0:
-            return Solved()
+            return ProgramResult()
         # The distance is a whole number, so a gap below 1 proves a matching to be the best.
         gaps = {"mip_rel_gap": 0.0, "mip_abs_gap": 1 - 10 * SLACK}
         for option, value in (gaps | {"time_limit": left, "threads": 1}).items():
             highs.setOptionValue(option, value)
         # HiGHS finds the other variables of this first solution, and then starts its clock anew.
-        start = [(x, copies.likely.get(a) == b) for (a, b), x in program.pairs]
+        start = [(x, copies.greedy_matching.get(a) == b) for (a, b), x in program.pairs]
         variables, values = np.array(start).T
         highs.setSolution(len(start), variables.astype(np.int32), values.astype(float))
-        highs.cbMipInterrupt.subscribe(self._look_in)
+        highs.cbMipInterrupt.subscribe(self._on_progress)
         highs.run()
         status, seconds = highs.getModelStatus(), highs.getRunTime()
         reason = None if status in _TIMED_OUT else highs.modelStatusToString(status)
         if reason and status != highspy.HighsModelStatus.kOptimal:
-            return Solved(status=reason)  # neither its bound nor its solution can be trusted
+            return ProgramResult(status=reason)  # neither its bound nor its solution can be trusted
         solution, matching = highs.getSolution(), None
         if solution.value_valid:
             chosen = solution.col_value
             matching = copies.with_singles({a: b for (a, b), x in program.pairs if chosen[x] > 0.5})
-        return Solved(matching, _whole(highs.getInfo().mip_dual_bound), seconds, reason)
+        return ProgramResult(
+            matching, _round_up_bound(highs.getInfo().mip_dual_bound), seconds, reason
+        )
 
-    def _look_in(self, event: Any) -> None:
-        self.bounds = _whole(event.data_out.mip_dual_bound), event.data_out.mip_primal_bound
+    def _on_progress(self, event: Any) -> None:
+        self.bounds = (
+            _round_up_bound(event.data_out.mip_dual_bound),
+            event.data_out.mip_primal_bound,
+        )
         event.interrupt(monotonic() > self.deadline)
 
 
-def _whole(bound: float) -> int:
+def _round_up_bound(bound: float) -> int:
     return math.ceil(max(bound, 0) - SLACK) if math.isfinite(bound) else 0
 
 
@@ -117,7 +122,7 @@ class _Model:
         self._variables.append((cost, most))
         return len(self._variables) - 1
 
-    def at_most(self, terms: Terms, most: float, *, least: float = -math.inf) -> None:
+    def at_most(self, terms: LinearTerms, most: float, *, least: float = -math.inf) -> None:
         self._bounds.append((least, most))
         self._starts.append(len(self._terms))
         self._terms += terms
@@ -125,7 +130,7 @@ class _Model:
     def add_up_to(self, variables: Iterable[int], total: int) -> None:
         self.at_most(((x, 1) for x in variables), total, least=total)
 
-    def loaded(self) -> Any:
+    def to_highs(self) -> Any:
         highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         highs.silent()
         costs, most = np.array(self._variables, dtype=float).T.copy()
@@ -155,7 +160,7 @@ class _Program:
 
         genomes = copies.source, copies.target
         most = 2 * max(sum(not circular for _, circular in rows) for rows in genomes)
-        (ours, our_caps), (_, their_caps) = (self._adjacencies(rows, most) for rows in genomes)
+        (ours, our_caps), (_, their_caps) = (self._add_adjacencies(rows, most) for rows in genomes)
         self._match_caps(our_caps, their_caps)
         self._match_genes(copies)
         in_source = {end >> 1 for row, _ in copies.source for end in row}
@@ -169,12 +174,12 @@ class _Program:
                 unmatched = [(self._indels[end >> 1], 1) for end in row]
                 self.model.at_most([*unmatched, (lone, -1)], len(row) - 1)
 
-    def _adjacencies(self, rows: list[EndRow], caps: int) -> tuple[list[Edge], range]:
+    def _add_adjacencies(self, rows: list[EndRow], caps: int) -> tuple[list[Edge], range]:
         """Empty chromosomes, of two caps each, level the two genomes."""
         own = range(self._vertices, self._vertices + caps)
         self._vertices += caps
         free = iter(own)
-        edges = [(a, next(free) if a == b else b) for a, b in joins_of(rows).items() if a <= b]
+        edges = [(a, next(free) if a == b else b) for a, b in partners_of(rows).items() if a <= b]
         edges += list(pairwise(free))[::2]
         self._links += [(edge, None) for edge in edges]
         return edges, own

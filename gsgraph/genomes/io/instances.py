@@ -39,7 +39,7 @@ from gsgraph.genomes.annotation.notes import (
 )
 from gsgraph.genomes.annotation.orders import Reading
 from gsgraph.genomes.annotation.records import GeneOrder
-from gsgraph.genomes.comparison import Terms
+from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.indels.all_genes import AllGenes
 from gsgraph.genomes.io.gene_lists import read_lone, read_mauve
 from gsgraph.genomes.io.genome_file import GenomeFile, Reader, chosen_pair, reader_of
@@ -49,21 +49,21 @@ from gsgraph.genomes.model import Genomes, annotations_of, genome_keys, with_ann
 def from_file(text: str, read: Reader, location: Location, options: InstanceOptions) -> Genomes:
     """Build the instance of the two genomes that the options choose from a file."""
     genome_keys(options.genomes)  # refuses what is only for sets
-    terms = Terms.of(options.genomes)
+    terms = ComparisonOptions.of(options.genomes)
     file = GenomeFile(text, read, location, Reading.of(options.genomes))
     source, target = chosen_pair(file, options.source, options.target)
     stated = replace(source, name=source.name or "source"), target
-    (start, goal), told, cautions = examined(stated, file.reading)
-    instance = compared(start, goal, terms, told, cautions)
+    (start, goal), notes, cautions = examined(stated, file.reading)
+    instance = compare_pair(start, goal, terms, notes, cautions)
     name = f"{source.name} to {target.name}" if source.name else None
     return replace(instance, name=name, others=_GenomesByName(file, instance))
 
 
-def compared(
+def compare_pair(
     source: GeneOrder,
     target: GeneOrder,
-    terms: Terms,
-    told: Sequence[str] = (),
+    terms: ComparisonOptions,
+    earlier_notes: Sequence[str] = (),
     cautions: Sequence[str] = (),
     *,
     advised: bool = True,
@@ -92,7 +92,7 @@ def compared(
     notes = [
         heading(pair, instance),
         *renamings(g for g in pair if g.organelle or not g.sequenced),
-        *told,
+        *earlier_notes,
         *doubts(pair),
         *serial_tags(named.serial_tags),
         *assignment(named),

@@ -25,7 +25,7 @@ from gsgraph.genomes.annotation.names import TWINNED
 from gsgraph.genomes.annotation.notes import WEAK_EVIDENCE, may_be_a_circle
 from gsgraph.genomes.annotation.orders import Reading, organelle_of, respelled
 from gsgraph.genomes.annotation.records import GeneOrder, keep_genes, signed_genes, with_genes
-from gsgraph.genomes.comparison import Terms
+from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.indels.copies import family_of
 from gsgraph.genomes.io.folders import Found, files_in
 from gsgraph.genomes.io.genome_file import GenomeFile, distinct_names
@@ -59,12 +59,12 @@ class GenomeSet:
     def title_of(self) -> dict[str, str]:
         return dict(zip(self.names, self.titles, strict=True))
 
-    def fitting(self, text: str) -> list[str]:
+    def names_matching(self, text: str) -> list[str]:
         """The names that a user's word may mean: by the whole name; else by its accession, organism
         or file, with any case and punctuation; else by an accession that stands in the word."""
         if text in self.names:
             return [text]
-        folded = _folded(text)
+        folded = _fold_name(text)
         for by_key in self._keys:
             if folded in by_key:
                 return by_key[folded]
@@ -76,16 +76,16 @@ class GenomeSet:
     @cached_property
     def _keys(self) -> list[dict[str, list[str]]]:
         """The surest kind first."""
-        found: list[dict[str, list[str]]] = [{} for _ in range(5)]
+        indexes: list[dict[str, list[str]]] = [{} for _ in range(5)]
         for name, title, stem in zip(self.names, self.titles, self.stems, strict=True):
             organism = self.genomes[name].organism if name in self.genomes else None
             accession = re.sub(r"(\.\d+)?( .*)?$", "", name)
-            for by_key, key in zip(found, [name, accession, stem, title, organism], strict=True):
-                by_key.setdefault(_folded(key or name), []).append(name)
-        return found
+            for by_key, key in zip(indexes, [name, accession, stem, title, organism], strict=True):
+                by_key.setdefault(_fold_name(key or name), []).append(name)
+        return indexes
 
-    def named(self, text: str, advice: str = "") -> str:
-        if len(names := self.fitting(text)) > 1:
+    def resolve_name(self, text: str, advice: str = "") -> str:
+        if len(names := self.names_matching(text)) > 1:
             raise InputError(
                 f"{quote_value(text)} fits several genomes; name one of {format_choices(names)}"
             )
@@ -100,7 +100,7 @@ class GenomeSet:
             raise InputError(f"{names[0]} could not be read: {self.failures[names[0]]}")
         return names[0]
 
-    def tell_of_shapes(self, *, shape_given: bool, close: bool = False) -> None:
+    def note_linear_genomes(self, *, shape_given: bool, close: bool = False) -> None:
         """Of those that may be circles. With `close`, they become circles."""
         linear = [genome for genome in self.genomes.values() if may_be_a_circle(genome)]
         if linear and not shape_given:
@@ -112,10 +112,12 @@ class GenomeSet:
                 f"{format_choices((self.title_of[genome.name] for genome in linear), 8)}; {advice}"
             )
         if close:
-            self.genomes |= {g.name: Terms(shape="circular").with_shape(g) for g in linear}
+            self.genomes |= {
+                g.name: ComparisonOptions(shape="circular").with_shape(g) for g in linear
+            }
 
 
-def _folded(text: str) -> str:
+def _fold_name(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
@@ -135,33 +137,41 @@ def read_genomes(
 ) -> GenomeSet:
     """A genome that cannot be read keeps its name. The `extra` file is read unless it is given."""
     check_choice("--genes", (options.genes or "shared"), get_args(Genes))
-    found = GenomeSet()
-    reading, terms, listed = Reading.of(options), Terms.of(options), files_in(files, found.notes)
-    entries = list(_entries(listed, reading, terms, found.errors))
-    found.given = len(entries)
+    genome_set = GenomeSet()
+    reading, terms, listed = (
+        Reading.of(options),
+        ComparisonOptions.of(options),
+        files_in(files, genome_set.notes),
+    )
+    entries = list(_entries(listed, reading, terms, genome_set.errors))
+    genome_set.given = len(entries)
     if extra is not None and not any(_is_same(extra, entry.location) for entry in entries):
-        entries += _entries(files_in([extra], found.notes), reading, terms, errors := list[str]())
+        entries += _entries(
+            files_in([extra], genome_set.notes), reading, terms, errors := list[str]()
+        )
         if errors:
             raise InputError(errors[0])
-    found.names = distinct_names([(entry.file, entry.name) for entry in entries])
-    found.titles = _titles(found.names, entries)
-    found.stems = [entry.file if entry.alone else "" for entry in entries]
-    named = list(zip(found.names, entries, strict=True))
-    found.of_the_extra_file = [name for name, x in named if extra and _is_same(extra, x.location)]
+    genome_set.names = distinct_names([(entry.file, entry.name) for entry in entries])
+    genome_set.titles = _titles(genome_set.names, entries)
+    genome_set.stems = [entry.file if entry.alone else "" for entry in entries]
+    named = list(zip(genome_set.names, entries, strict=True))
+    genome_set.of_the_extra_file = [
+        name for name, x in named if extra and _is_same(extra, x.location)
+    ]
     genomes = [replace(entry.genome, name=name) for name, entry in named if entry.genome]
-    found.failures = {name: entry.error for name, entry in named if entry.error}
+    genome_set.failures = {name: entry.error for name, entry in named if entry.error}
     del entries, named
     if not genomes:
-        raise InputError(found.errors[0] if found.errors else "no genome could be read")
-    genomes, told, found.cautions = examined(genomes, reading)
-    _tell([replace(g, name=found.title_of[g.name]) for g in genomes], found)
-    found.notes += told
-    found.annotated = all(genome.annotated for genome in genomes)
-    found.unchecked = any(g.organelle and not g.sequenced for g in genomes)
+        raise InputError(genome_set.errors[0] if genome_set.errors else "no genome could be read")
+    genomes, notes, genome_set.cautions = examined(genomes, reading)
+    _note_reading([replace(g, name=genome_set.title_of[g.name]) for g in genomes], genome_set)
+    genome_set.notes += notes
+    genome_set.annotated = all(genome.annotated for genome in genomes)
+    genome_set.unchecked = any(g.organelle and not g.sequenced for g in genomes)
     if options.genes == "all":
-        found.cautions += unnamed(genomes)
-    found.genomes = {genome.name: genome for genome in genomes}
-    return found
+        genome_set.cautions += unnamed(genomes)
+    genome_set.genomes = {genome.name: genome for genome in genomes}
+    return genome_set
 
 
 def _is_same(one: Location, other: Location) -> bool:
@@ -172,34 +182,36 @@ def _is_same(one: Location, other: Location) -> bool:
 
 def read_set(files: Sequence[Location], options: GenomeOptions) -> GenomeSet:
     """With the place of each name among the distinct genomes. One that cannot be read has none."""
-    found = read_genomes(files, options)
-    if len(found.genomes) < 2:
+    genome_set = read_genomes(files, options)
+    if len(genome_set.genomes) < 2:
         held = "1 genome could be read, and it takes two or more"
-        raise InputError(found.errors[0] if found.errors else held)
-    found.tell_of_shapes(shape_given=options.shape is not None)
-    genomes, found.genomes = list(map(_bare, found.genomes.values())), {}
+        raise InputError(genome_set.errors[0] if genome_set.errors else held)
+    genome_set.note_linear_genomes(shape_given=options.shape is not None)
+    genomes, genome_set.genomes = list(map(_strip_for_set, genome_set.genomes.values())), {}
     if options.genes == "core":
-        genomes = cut_to_core(genomes, found.notes)
+        genomes = cut_to_core(genomes, genome_set.notes)
 
-    identity = partial(_identity, options=options)
+    identity = partial(_equality_key, options=options)
     places: dict[Hashable, int] = {}
     place_of = {}
     for genome in genomes:
         place_of[genome.name] = places.setdefault(identity(genome), len(places))
-        if len(found.distinct) < len(places):
-            found.distinct.append(genome)
-    found.places = [place_of.get(name, NONE) for name in found.names]
-    mitochondria = [_open(g) for g in found.distinct if g.organelle == "mitochondrion"]
+        if len(genome_set.distinct) < len(places):
+            genome_set.distinct.append(genome)
+    genome_set.places = [place_of.get(name, NONE) for name in genome_set.names]
+    mitochondria = [
+        _with_twins_unknown(g) for g in genome_set.distinct if g.organelle == "mitochondrion"
+    ]
     if alike := len(mitochondria) - len(set(map(identity, mitochondria))):
-        found.notes.append(
+        genome_set.notes.append(
             f"{plural(alike, 'order differs', 'orders differ')} from another only in which tRNA "
             "is said to be which"
         )
-    return found
+    return genome_set
 
 
 def _entries(
-    files: Sequence[Found], reading: Reading, terms: Terms, errors: list[str]
+    files: Sequence[Found], reading: Reading, terms: ComparisonOptions, errors: list[str]
 ) -> Iterator[_Entry]:
     total = 0
     for location, folder in files:
@@ -216,7 +228,7 @@ def _entries(
             try:
                 if isinstance(genome, InputError):
                     raise genome
-                checked, failure = _checked(genome, terms), None
+                checked, failure = _check_genome(genome, terms), None
             except InputError as error:
                 checked, failure = None, f"{file_label(location)}: {error.message}"
                 errors.append(failure)
@@ -231,7 +243,7 @@ def _entries(
             )
 
 
-def _checked(genome: GeneOrder, terms: Terms) -> GeneOrder:
+def _check_genome(genome: GeneOrder, terms: ComparisonOptions) -> GeneOrder:
     with located(genome.name):
         if not (names := notation.copies(genome.chromosomes)):
             raise InputError("it has no gene")
@@ -239,7 +251,7 @@ def _checked(genome: GeneOrder, terms: Terms) -> GeneOrder:
     return terms.with_shape(genome)
 
 
-def _bare(genome: GeneOrder) -> GeneOrder:
+def _strip_for_set(genome: GeneOrder) -> GeneOrder:
     """One text for each name, and nothing that only a pair's notes need: sets can be large."""
     genome = with_genes(genome, map(sys.intern, signed_genes(genome)))
     return replace(genome, spellings={}, loci=(), formerly={}, by_sequence=[], labels={})
@@ -258,43 +270,45 @@ def _titles(names: list[str], entries: list[_Entry]) -> list[str]:
     ]
 
 
-def _tell(genomes: list[GeneOrder], found: GenomeSet) -> None:
+def _note_reading(genomes: list[GeneOrder], genome_set: GenomeSet) -> None:
     sizes = sorted((sum(len(c.genes) for c in g.chromosomes), g.name) for g in genomes)
     (least, _), (usual, _), (most, _) = sizes[0], sizes[len(sizes) // 2], sizes[-1]
     span = f"{least:,} to {most:,} genes" if least < most else plural(most, "gene")
-    found.notes.append(f"Read {plural(len(genomes), 'genome')} of {span}")
+    genome_set.notes.append(f"Read {plural(len(genomes), 'genome')} of {span}")
     if small := [name for size, name in sizes if 2 * size < usual]:
-        found.notes.append(
+        genome_set.notes.append(
             f"With under half the usual {usual:,} genes, so perhaps incomplete: "
             f"{format_choices(small, 8)}"
         )
     if any(genome.left_out or genome.doubts for genome in genomes):
-        found.notes.append("Some features are left out; `gsgraph genes` shows all that was read")
+        genome_set.notes.append(
+            "Some features are left out; `gsgraph genes` shows all that was read"
+        )
     if drafts := [genome.name for genome in genomes if genome.draft]:
-        found.notes.append(
+        genome_set.notes.append(
             f"Drafts, whose contigs are joined in the way that takes the fewest "
             f"steps: {format_choices(drafts, 8)}; --no-draft takes contigs for chromosomes"
         )
     by_name = [genome.name for genome in genomes if genome.by_name]
     if by_name and sum(bool(genome.by_name or genome.sequenced) for genome in genomes) > 1:
         some = f"in {format_choices(by_name, 8)}, " if len(by_name) < len(genomes) else ""
-        found.cautions.append(some + WEAK_EVIDENCE)
+        genome_set.cautions.append(some + WEAK_EVIDENCE)
 
 
-def spelled_as_a_set(genomes: list[GeneOrder]) -> tuple[list[GeneOrder], list[set[str]]]:
+def unify_gene_names(genomes: list[GeneOrder]) -> tuple[list[GeneOrder], list[set[str]]]:
     """With one name for one gene in all; and the genes that each holds once. A tRNA that is only
     told apart from its twin is not among those."""
     genomes = with_serial_tags_apart(genomes)[0]
     organelle = next(filter(None, map(organelle_of, genomes)), None)
     if organelle and not all(genome.annotated for genome in genomes):
-        alike = set.intersection(*map(_singles, genomes))
+        alike = set.intersection(*map(_single_copy_genes, genomes))
         genomes = [g if g.annotated else respelled(g, organelle, alike) for g in genomes]
-    return genomes, list(map(_singles, genomes))
+    return genomes, list(map(_single_copy_genes, genomes))
 
 
 def cut_to_core(genomes: list[GeneOrder], notes: list[str]) -> list[GeneOrder]:
     """As plain lists of names."""
-    genomes, singles = spelled_as_a_set(genomes)
+    genomes, singles = unify_gene_names(genomes)
     core = set.intersection(*singles)
     held = Counter(name for names in singles for name in names)
     common = {name for name, times in held.items() if 10 * times >= 9 * len(genomes)}
@@ -321,16 +335,16 @@ def cut_to_core(genomes: list[GeneOrder], notes: list[str]) -> list[GeneOrder]:
     ]
 
 
-def _singles(genome: GeneOrder) -> set[str]:
+def _single_copy_genes(genome: GeneOrder) -> set[str]:
     once = (name for name, times in notation.copies(genome.chromosomes).items() if times == 1)
     return {name for name in once if not (genome.annotated and "#" in name)}
 
 
-def _identity(genome: GeneOrder, options: GenomeOptions) -> Hashable:
+def _equality_key(genome: GeneOrder, options: GenomeOptions) -> Hashable:
     """Equal for genomes that are equally far from any other."""
     rows = genome.chromosomes
     if genome.organelle == "mitochondrion":  # the numbers of open tRNAs mean nothing
-        rows = [c._replace(genes=[_unnumbered(gene) for gene in c.genes]) for c in rows]
+        rows = [c._replace(genes=[_drop_copy_number(gene) for gene in c.genes]) for c in rows]
     if (options.operations or "dcj") == "dcj" or [c.circular for c in rows] != [False]:
         rows = notation.canonical(rows)
     unplaced = frozenset(identity.unplaced(genome) if options.genes == "all" else ())
@@ -338,13 +352,13 @@ def _identity(genome: GeneOrder, options: GenomeOptions) -> Hashable:
     return notation.written(rows), genome.annotated, genome.organelle, tags, unplaced
 
 
-def _open(genome: GeneOrder) -> GeneOrder:
+def _with_twins_unknown(genome: GeneOrder) -> GeneOrder:
     """As if it did not say which leucine or serine tRNA is which."""
     twins = {f"trn{acid}{i}": f"trn{acid}#{i}" for acid in TWINNED for i in (1, 2)}
     return genome.renamed(twins)
 
 
-def _unnumbered(gene: str) -> str:
+def _drop_copy_number(gene: str) -> str:
     return f"{family_of(gene)}#" if "#" in gene else gene
 
 
@@ -390,7 +404,7 @@ def read_gene_orders(files: Sequence[Location], options: GenomeOptions) -> list[
         for name, (_, genome) in zip(names, stems_and_genomes, strict=True)
     ]
     if reading.shape:
-        genomes = list(map(Terms(shape=reading.shape).with_shape, genomes))
+        genomes = list(map(ComparisonOptions(shape=reading.shape).with_shape, genomes))
     genomes, _, cautions = examined(genomes, reading)
     for caution in cautions:
         warn(caution)

@@ -22,7 +22,7 @@ _EVENTS = {
 }
 
 
-def event_of(linear: int, circular: int, *, alone: bool) -> str:
+def kind_of_step(linear: int, circular: int, *, alone: bool) -> str:
     """Of a step that gains so many chromosomes of each shape, and acts on one `alone` or on two."""
     return _EVENTS.get((linear, circular), "inversion" if alone else "translocation")
 
@@ -68,7 +68,7 @@ class _Piece(NamedTuple):
     """Whether the step joins both its ends anew."""
 
 
-def genes_in(ends: Sequence[int]) -> int:
+def count_genes(ends: Sequence[int]) -> int:
     return (sum(map(abs, map(sub, ends[::2], ends[1::2]))) + len(ends) // 2) // 2
 
 
@@ -81,7 +81,7 @@ class Arrangement:
         self.row_of = {end: number for number, row in self.rows.items() for end in row.ends}
         self._unused = len(self.rows)
 
-    def parted_by(self, a: int, b: int) -> list[Ends]:
+    def circles_from_joining(self, a: int, b: int) -> list[Ends]:
         """The circles that joining two ends, and their partners with each other, would make.
 
         The one that holds the partners comes first.
@@ -104,24 +104,24 @@ class Arrangement:
         pieces = [piece for number in old for piece in self._pieces(number, places)]
         loose = [piece.ends for piece in pieces if piece.is_loose]
         if len(loose) > 1:
-            loose.sort(key=lambda ends: (genes_in(ends), -min(ends)))
+            loose.sort(key=lambda ends: (count_genes(ends), -min(ends)))
         # Each new row is built around a piece that stays still: a flank, or else the longer one.
         pieces.sort(key=lambda piece: (piece.is_loose, -len(piece.ends)))
         old.sort(key=lambda number: number != pieces[0].row)
         new: list[Row] = []
         arrivals: list[Ends] = []
         while pieces:
-            glued, circular = _glued(pieces, partners)
+            glued, circular = _take_chromosome(pieces, partners)
             own = old[len(new)] if len(new) < len(old) else None
-            arrivals.append(_together(piece for piece in glued if piece.row != own))
-            new.append(Row(_together(glued), circular))
+            arrivals.append(_concatenate(piece for piece in glued if piece.row != own))
+            new.append(Row(_concatenate(glued), circular))
             pieces.sort(key=lambda piece: piece.row == old[0])
         circles = sum(row.circular for row in new) - sum(self.rows[n].circular for n in old)
-        kind = event_of(len(new) - len(old) - circles, circles, alone=len(old) == 1)
+        kind = kind_of_step(len(new) - len(old) - circles, circles, alone=len(old) == 1)
         cuts = {self._cut_at(end, place) for end, place in places.items()}
         return Step(kind, sorted(cuts), loose[0] if loose else [], old, new, arrivals)
 
-    def take(self, step: Step) -> None:
+    def apply(self, step: Step) -> None:
         numbers = [*step.old, self._unused]
         self._unused += len(step.new) > len(step.old)
         for number in step.old[len(step.new) :]:
@@ -152,7 +152,7 @@ class Arrangement:
         return min(end, other), max(end, other)
 
 
-def _glued(waiting: list[_Piece], partners: dict[int, int]) -> tuple[list[_Piece], bool]:
+def _take_chromosome(waiting: list[_Piece], partners: dict[int, int]) -> tuple[list[_Piece], bool]:
     """Take the first piece out of `waiting` with all that is joined to it. Is it a circle?"""
 
     def joined_to(end: int, side: int) -> list[_Piece]:
@@ -172,7 +172,7 @@ def _glued(waiting: list[_Piece], partners: dict[int, int]) -> tuple[list[_Piece
     return glued, partners.get(glued[-1].ends[-1]) == glued[0].ends[0]
 
 
-def _together(pieces: Iterable[_Piece]) -> Ends:
+def _concatenate(pieces: Iterable[_Piece]) -> Ends:
     ends: Ends = []
     for piece in pieces:
         ends += piece.ends

@@ -7,8 +7,8 @@ from typing import Protocol
 
 from gsgraph.core.space import Space
 from gsgraph.genomes.layout import Block, Layout, State
-from gsgraph.genomes.rearrangements.arrangement import Arrangement, Ends, Step, genes_in
-from gsgraph.genomes.rearrangements.dcj import Matching, components, differences, joined
+from gsgraph.genomes.rearrangements.arrangement import Arrangement, Ends, Step, count_genes
+from gsgraph.genomes.rearrangements.dcj import Matching, components, differences, join_extremities
 from gsgraph.genomes.rearrangements.reversals import breakpoint_graph, gaps_of
 from gsgraph.genomes.rearrangements.scenarios import Coding
 
@@ -28,7 +28,7 @@ class MatchingCoding(Coding, Protocol):
     def numbers(self) -> Mapping[int, int]: ...
 
 
-class TidySteps:
+class CircleFreeMoves:
     """Gives the moves from a state, each as the one or two states that it visits.
 
     An empty move stands for a step that was looked at and passed over.
@@ -45,53 +45,59 @@ class TidySteps:
         self._move: list[Matching] = [self._state]
 
     def __call__(self, state: Matching) -> Iterator[list[Matching]]:
-        for move in chain(self._recombining(state), self._joining(state), self._others(state)):
+        for move in chain(
+            self._recombinations(state), self._sorting_joins(state), self._other_steps(state)
+        ):
             self._move = [state, *move]
             yield move
 
-    def _arranged(self, state: Matching) -> Arrangement:
+    def _arrangement(self, state: Matching) -> Arrangement:
         """A search mostly goes on from the last move, and then that is all that has changed."""
         if state is self._state:
             return self._genome
         if self._state is self._move[0] and state is self._move[-1]:
             for joins in filter(None, starmap(self._coding.joins, pairwise(self._move))):
-                self._genome.take(self._genome.step(joins))
+                self._genome.apply(self._genome.step(joins))
         else:
             self._genome = Arrangement(self._coding.chromosomes(state))
         self._state = state
         return self._genome
 
-    def _recombining(self, state: Matching) -> Iterator[list[Matching]]:
+    def _recombinations(self, state: Matching) -> Iterator[list[Matching]]:
         """Steps that move a telomere to its place. Each spares a fusion and a fission."""
-        found = list(components(state, self._target)) if self._may_recombine else []
-        tips = [end for kind, slots in found if kind == "AA" for end in (slots[0][1], slots[-1][0])]
-        cuts = [end for kind, slots in found if kind == "BB" for end in (slots[0][1], slots[-2][0])]
+        parts = list(components(state, self._target)) if self._may_recombine else []
+        tips = [end for kind, slots in parts if kind == "AA" for end in (slots[0][1], slots[-1][0])]
+        cuts = [end for kind, slots in parts if kind == "BB" for end in (slots[0][1], slots[-2][0])]
         self._may_recombine, ends = bool(tips and cuts), self._coding.ends
         for tip, cut in product(tips, cuts):
-            if not self._arranged(state).parted_by(ends[tip], ends[cut]):
-                yield [joined(state, tip, cut)]
+            if not self._arrangement(state).circles_from_joining(ends[tip], ends[cut]):
+                yield [join_extremities(state, tip, cut)]
 
-    def _joining(self, state: Matching) -> Iterator[list[Matching]]:
+    def _sorting_joins(self, state: Matching) -> Iterator[list[Matching]]:
         """Steps that make no circle, then transpositions of few genes, then block interchanges."""
         ends, target, waiting = self._coding.ends, self._target, []
-        self._arranged(state)
+        self._arrangement(state)
         # It goes on from the last join, so that those which must wait are not asked at each step.
         earlier = takewhile(self._latest.__gt__, differences(state, target))
         for a in chain(differences(state, target, self._latest), earlier):
             if a >= target[a]:
                 continue
             self._latest = a
-            sides = a < len(ends) and self._arranged(state).parted_by(ends[a], ends[target[a]])
-            if not sides or any(map(self._stays, sides)):
-                yield from self._round_trips(state, self._instead_of_translocations(state, a))
-                yield [joined(state, a, target[a])]
+            sides = a < len(ends) and self._arrangement(state).circles_from_joining(
+                ends[a], ends[target[a]]
+            )
+            if not sides or any(map(self._is_kept_circle, sides)):
+                yield from self._excise_and_reintegrate(
+                    state, self._instead_of_translocations(state, a)
+                )
+                yield [join_extremities(state, a, target[a])]
                 continue
-            size = genes_in(sides[0]).bit_length()  # of two that are about as long, the first
+            size = count_genes(sides[0]).bit_length()  # of two that are about as long, the first
             waiting.append((not self._goes_whole(sides[0]), size, a))
             if len(waiting) == WINDOW:
-                yield from self._round_trips(state, waiting)
+                yield from self._excise_and_reintegrate(state, waiting)
                 waiting = []
-        yield from self._round_trips(state, waiting)
+        yield from self._excise_and_reintegrate(state, waiting)
 
     def _instead_of_translocations(self, state: Matching, a: int) -> list[tuple[bool, int, int]]:
         """If `a` borders a stretch that has only moved to another chromosome, its excision."""
@@ -100,13 +106,13 @@ class TidySteps:
             cycle.append(state[target[cycle[-1]]])
         if cycle.pop() != a or len({*cycle, *map(target.__getitem__, cycle)}) < 6:
             return []
-        genome = self._arranged(state)
+        genome = self._arrangement(state)
         if len({genome.row_of[ends[x]] for x in cycle}) != 2:
             return []
-        sides = {x: genome.parted_by(ends[x], ends[target[x]]) for x in cycle}
+        sides = {x: genome.circles_from_joining(ends[x], ends[target[x]]) for x in cycle}
         return [(False, 0, x) for x in cycle if sides[x]]
 
-    def _stays(self, circle: Ends) -> bool:
+    def _is_kept_circle(self, circle: Ends) -> bool:
         """Whether the target has a circle of just those genes, or deletes them."""
         return len(circle) in self._sizes and frozenset(circle) in self._circles
 
@@ -116,29 +122,35 @@ class TidySteps:
         outer = (numbers.get(end) for end in (stretch[0], stretch[-1]))
         return any(x is not None and ends[self._target[x]] not in stretch for x in outer)
 
-    def _round_trips(
+    def _excise_and_reintegrate(
         self, state: Matching, waiting: list[tuple[bool, int, int]]
     ) -> Iterator[list[Matching]]:
         for *_, a in sorted(waiting):
-            between = joined(state, a, self._target[a])
-            yield from self._taken_back(between, self._step(state, between), every=False)
+            between = join_extremities(state, a, self._target[a])
+            yield from self._reintegrations(between, self._step(state, between), every=False)
 
-    def _others(self, state: Matching) -> Iterator[list[Matching]]:
+    def _other_steps(self, state: Matching) -> Iterator[list[Matching]]:
         for after in self._space.steps(state, self._target):
             if self._coding.indel(state, after):
                 yield [after]
                 continue
             step = self._step(state, after)
             made = [row.ends for row in step.new if row.circular]
-            if step.kind not in ("excision", "fusion") or not made or any(map(self._stays, made)):
+            if (
+                step.kind not in ("excision", "fusion")
+                or not made
+                or any(map(self._is_kept_circle, made))
+            ):
                 yield [after]
             else:
-                yield from self._taken_back(after, step, every=True)
+                yield from self._reintegrations(after, step, every=True)
 
     def _step(self, state: Matching, after: Matching) -> Step:
-        return self._arranged(state).step(self._coding.joins(state, after))
+        return self._arrangement(state).step(self._coding.joins(state, after))
 
-    def _taken_back(self, state: Matching, step: Step, *, every: bool) -> Iterator[list[Matching]]:
+    def _reintegrations(
+        self, state: Matching, step: Step, *, every: bool
+    ) -> Iterator[list[Matching]]:
         """The integrations after a step: `every` one, or those that make a join of the target."""
         yield []
         if step.kind != "excision":
@@ -149,7 +161,7 @@ class TidySteps:
         across = (
             a for a in places if (coding.ends[a] in circle) != (coding.ends[target[a]] in circle)
         )
-        joining = (joined(state, a, target[a]) for a in across)
+        joining = (join_extremities(state, a, target[a]) for a in across)
         for after in self._space.steps(state, target) if every else joining:
             sides = {end in circle for end in chain(*coding.joins(state, after))}
             yield [state, after] if len(sides) == 2 and not coding.indel(state, after) else []
@@ -168,15 +180,15 @@ def cannot_spare_a_circle(layout: Layout, source: State) -> bool:
     return same_genes and (shapes == [[True], [True]] or not any(chain(*shapes)))
 
 
-def unknotted(
-    moves: TidySteps, layout: Layout, restore: Callable[[Matching], State], state: Matching
+def moves_without_knots(
+    moves: CircleFreeMoves, layout: Layout, restore: Callable[[Matching], State], state: Matching
 ) -> Iterator[list[Matching]]:
     """The single steps among those moves, but for any that ties a knot: that is a dead end."""
     for move in moves(state):
-        yield move if len(move) == 1 and not knot(layout, restore(move[0])) else []
+        yield move if len(move) == 1 and not find_knot(layout, restore(move[0])) else []
 
 
-def knot(layout: Layout, source: State) -> Block | None:
+def find_knot(layout: Layout, source: State) -> Block | None:
     """The run of the target that the least knot spans. Both must be one circle, or have none."""
     rows, targets = layout.blocks(source), layout.blocks((), source)
     blocks = [block for row, _ in targets for block in row]

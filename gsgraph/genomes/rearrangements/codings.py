@@ -6,7 +6,7 @@ from operator import ne, neg
 
 from gsgraph.core.errors import InputError
 from gsgraph.genomes.layout import Block, Blocks, Layout, Pair, State, edited
-from gsgraph.genomes.rearrangements.dcj import Dcj, Matching, differences, matching
+from gsgraph.genomes.rearrangements.dcj import Dcj, Matching, as_matching, differences
 from gsgraph.genomes.rearrangements.reversals import Order, Reversals
 
 NO_STEP = "two genomes in a row of the path are not one step apart; `gsgraph verify` says more"
@@ -18,7 +18,7 @@ class DcjCoding:
     def __init__(self, layout: Layout, ends: Sequence[int]) -> None:
         self._layout, self.ends = layout, ends
         self.numbers = {end: number for number, end in enumerate(ends)}
-        self.target = matching([self.numbers[layout.partners[end]] for end in ends])
+        self.target = as_matching([self.numbers[layout.partners[end]] for end in ends])
         self._last: tuple[Matching, State] = self.target, ()
 
     def space(self, source: State) -> Dcj:
@@ -31,7 +31,7 @@ class DcjCoding:
         partners, numbers = list(self.target), self.numbers
         for a, b in state:
             partners[numbers[a]], partners[numbers[b]] = numbers[b], numbers[a]
-        return matching(partners)
+        return as_matching(partners)
 
     def restore(self, partners: Matching) -> State:
         """It edits the state that it restored last, which is mostly one step away."""
@@ -48,13 +48,13 @@ class DcjCoding:
         return self._layout.blocks(self.restore(state), _as_cuts(self.ends))
 
     def joins(self, before: Matching, after: Matching) -> list[Pair]:
-        return new_joins(before, after, self.ends)
+        return new_adjacencies(before, after, self.ends)
 
     def indel(self, before: Matching, after: Matching) -> None:
         return None
 
 
-def new_joins(before: Matching, after: Matching, ends: Sequence[int]) -> list[Pair]:
+def new_adjacencies(before: Matching, after: Matching, ends: Sequence[int]) -> list[Pair]:
     """`ends` names the places of a matching. Any places beyond it are passed over."""
     if not 2 <= len(changed := list(differences(before, after))) <= 4:
         raise InputError(NO_STEP)

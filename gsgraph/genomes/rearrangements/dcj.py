@@ -29,20 +29,20 @@ Spend = Callable[..., None]
 
 
 @lru_cache(maxsize=4096)
-def alone(k: int) -> int:
+def ways_alone(k: int) -> int:
     return int((k + 1) ** max(k - 1, 0))
 
 
 @lru_cache(maxsize=1024)
 def _first_part(steps: int) -> list[int]:
     """For each k: the ways to sort a component of k steps, spread among `steps` in all."""
-    return [comb(steps, k) * alone(k) for k in range(steps + 1)]
+    return [comb(steps, k) * ways_alone(k) for k in range(steps + 1)]
 
 
 @lru_cache(maxsize=256)
 def split_weights(k: int) -> list[int]:
     """The ways to finish a component of k steps once it has split into i and k - 1 - i."""
-    return [ways * alone(k - 1 - i) for i, ways in enumerate(_first_part(k - 1))]
+    return [ways * ways_alone(k - 1 - i) for i, ways in enumerate(_first_part(k - 1))]
 
 
 class Recombinations:
@@ -85,9 +85,11 @@ class Recombinations:
         key = tuple(sorted(aa)), tuple(sorted(bb))
         if key not in self._totals:
             foresee(table_size(aa, bb))
-            takers, pool = sorted(key, key=_subsets, reverse=True)
+            takers, pool = sorted(key, key=_count_subsets, reverse=True)
             last = self._tables(takers, pool, spend)[-1]
-            self._totals[key] = sum(_finished(sum(aa) + sum(bb), *entry) for entry in last.items())
+            self._totals[key] = sum(
+                _ways_with_rest_alone(sum(aa) + sum(bb), *entry) for entry in last.items()
+            )
         return self._totals[key]
 
     def _tables(self, takers: Sequence[int], pool: Sizes, spend: Spend) -> list[dict[Sizes, int]]:
@@ -110,7 +112,7 @@ class Recombinations:
         self, size: int, left: Sizes, steps: int, spend: Spend
     ) -> list[tuple[int, Sizes, int]]:
         """A path's partner, or 0; what that leaves; and the ways to add the two to `steps`."""
-        choices = [(0, left, comb(steps + size, size) * alone(size))]
+        choices = [(0, left, comb(steps + size, size) * ways_alone(size))]
         for i, other in enumerate(left):
             if other not in left[:i]:
                 ways = comb(steps + size + other, steps) * self.pair(size, other, spend)
@@ -121,11 +123,13 @@ class Recombinations:
         self, aa: Sequence[int], bb: Sequence[int], random: Random, spend: Spend
     ) -> list[tuple[int, int]]:
         """Which AA and BB paths recombine in a uniform scenario, as pairs of positions."""
-        if _subsets(aa) < _subsets(bb):
+        if _count_subsets(aa) < _count_subsets(bb):
             return [(i, j) for j, i in self.pairing(bb, aa, random, spend)]
         tables, steps = self._tables(aa, tuple(sorted(bb)), spend), sum(aa) + sum(bb)
         ends = list(tables.pop().items())
-        left, _ = ends[choose_weighted((_finished(steps, *entry) for entry in ends), random)]
+        left, _ = ends[
+            choose_weighted((_ways_with_rest_alone(steps, *entry) for entry in ends), random)
+        ]
         free, pairs = random.sample(range(len(bb)), len(bb)), []
         for i in reversed(range(len(aa))):
             table, steps, options = tables.pop(), steps - aa[i], []
@@ -145,19 +149,19 @@ class Recombinations:
 
 def table_size(aa: Sequence[int], bb: Sequence[int]) -> int:
     """How many entries the sum over all pairings holds: one for each choice of partners so far."""
-    takers, pool = sorted([aa, bb], key=_subsets, reverse=True)
+    takers, pool = sorted([aa, bb], key=_count_subsets, reverse=True)
     by_size = [1]
     for times in Counter(pool).values():
         by_size = [sum(by_size[max(i - times, 0) : i + 1]) for i in range(len(by_size) + times)]
     return sum(sum(by_size[: taken + 1]) for taken in range(len(takers)))
 
 
-def _subsets(sizes: Sequence[int]) -> int:
+def _count_subsets(sizes: Sequence[int]) -> int:
     return prod(times + 1 for times in Counter(sizes).values())
 
 
-def _finished(steps: int, left: Sizes, ways: int) -> int:
-    return count_interleavings([(steps - sum(left), ways), *((k, alone(k)) for k in left)])
+def _ways_with_rest_alone(steps: int, left: Sizes, ways: int) -> int:
+    return count_interleavings([(steps - sum(left), ways), *((k, ways_alone(k)) for k in left)])
 
 
 # --- Which even paths recombine, where they are too many to sum over: as between draft assemblies.
@@ -170,7 +174,7 @@ def _finished(steps: int, left: Sizes, ways: int) -> int:
 ROUNDS = 30
 
 
-class DraftPairings:
+class PairingSampler:
     def __init__(
         self, aa: Sequence[int], bb: Sequence[int], gain: Callable[[int, int], float]
     ) -> None:
@@ -218,10 +222,10 @@ Kind = Literal["AA", "BB", "other"]
 NOTHING = -1
 WIDE = 256
 STRETCH = 96
-SOON_SUMMED = 40_000
+QUICK_TABLE_SIZE = 40_000
 
 
-class _Wide(array):  # type: ignore[type-arg]
+class _WideMatching(array):  # type: ignore[type-arg]
     """A long state, in two or four bytes an end. It keeps what takes long to find: its hash, and
     what the step into it changed."""
 
@@ -238,18 +242,18 @@ class _Wide(array):  # type: ignore[type-arg]
         return self._hash
 
 
-def matching(partners: Sequence[int]) -> Matching:
+def as_matching(partners: Sequence[int]) -> Matching:
     """The state with those partners. A wide one equals no tuple, so all must be made here."""
     if len(partners) <= WIDE:
         return tuple(partners)
-    wide = _Wide("H" if len(partners) <= 1 << 16 else "I", partners)
+    wide = _WideMatching("H" if len(partners) <= 1 << 16 else "I", partners)
     wide.name = object()
     return wide
 
 
 def differences(a: Matching, b: Matching, first: int = 0) -> Iterator[int]:
     """Where two states differ, from a `first` place on. Equal stretches are passed over at once."""
-    if isinstance(a, _Wide) and isinstance(b, _Wide) and not first:
+    if isinstance(a, _WideMatching) and isinstance(b, _WideMatching) and not first:
         for before, after in (a, b), (b, a):
             if after.made_from is before.name:
                 yield from after.changed
@@ -274,7 +278,7 @@ def components(a: Matching, b: Matching) -> Iterator[tuple[Kind, list[Slot]]]:
             left = NOTHING if a[right] == right else a[right]
             seen.update((left, right))
             slots = [(left, right), *onwards(right)]
-            slots = _mirrored(list(onwards(left))) + slots
+            slots = _reverse_slots(list(onwards(left))) + slots
             first, last = slots[0][0], slots[-1][1]
             if NOTHING not in (first, last) and b[first] == first:
                 yield "BB", [*slots, (NOTHING, NOTHING)]
@@ -290,22 +294,22 @@ def _sizes(a: Matching, b: Matching) -> dict[Kind, list[int]]:
     return sizes
 
 
-def _mirrored(slots: list[Slot]) -> list[Slot]:
+def _reverse_slots(slots: list[Slot]) -> list[Slot]:
     return [(right, left) for left, right in reversed(slots)]
 
 
-def _swapped(state: Matching, one: Slot, other: Slot) -> Matching:
+def _swap_partners(state: Matching, one: Slot, other: Slot) -> Matching:
     """(a, b) and (c, d) become (a, d) and (c, b)."""
-    if not isinstance(state, _Wide):
-        _swap(partners := list(state), one, other)
+    if not isinstance(state, _WideMatching):
+        _swap_in_place(partners := list(state), one, other)
         return tuple(partners)
-    _swap(wide := _Wide(state.typecode, state), one, other)
+    _swap_in_place(wide := _WideMatching(state.typecode, state), one, other)
     wide.name, wide.made_from = object(), state.name
     wide.changed = sorted({*one, *other} - {NOTHING})
     return wide
 
 
-def _swap(partners: MutableSequence[int], one: Slot, other: Slot) -> None:
+def _swap_in_place(partners: MutableSequence[int], one: Slot, other: Slot) -> None:
     for x, y in (one[0], other[1]), (other[0], one[1]):
         if x != NOTHING:
             partners[x] = x if y == NOTHING else y
@@ -323,10 +327,10 @@ def _steps_in(part: list[list[Slot]]) -> int:
     return sum(map(len, part)) - len(part)
 
 
-def joined(state: Matching, a: int, b: int) -> Matching:
+def join_extremities(state: Matching, a: int, b: int) -> Matching:
     """After the step that joins two ends, and their partners with each other."""
     x, y = (NOTHING if state[end] == end else state[end] for end in (a, b))
-    return _swapped(state, (a, x), (y, b))
+    return _swap_partners(state, (a, x), (y, b))
 
 
 class Dcj(CountableSpace[Matching]):
@@ -348,19 +352,19 @@ class Dcj(CountableSpace[Matching]):
     def steps(self, state: Matching, goal: Matching) -> Iterator[Matching]:
         even: dict[Kind, list[Slot]] = {"AA": [], "BB": [], "other": []}
         for kind, slots in components(state, goal):
-            yield from (_swapped(state, *pair) for pair in combinations(slots, 2))
+            yield from (_swap_partners(state, *pair) for pair in combinations(slots, 2))
             even[kind] += slots[:-1] if kind == "BB" else slots
-        for pair in product(even["AA"], even["BB"] + _mirrored(even["BB"])):
-            yield _swapped(state, *pair)
+        for pair in product(even["AA"], even["BB"] + _reverse_slots(even["BB"])):
+            yield _swap_partners(state, *pair)
 
     def neighbours(self, state: Matching) -> Iterator[Matching]:
         inner = [(a, b) for a, b in enumerate(state) if a < b]
         tips = [(a, NOTHING) for a, b in enumerate(state) if a == b]
         for one, other in [*combinations(inner, 2), *product(inner, tips)]:
-            yield _swapped(state, one, other)
-            yield _swapped(state, one, other[::-1])
-        yield from (_swapped(state, one, other[::-1]) for one, other in combinations(tips, 2))
-        yield from (_swapped(state, slot, (NOTHING, NOTHING)) for slot in inner)
+            yield _swap_partners(state, one, other)
+            yield _swap_partners(state, one, other[::-1])
+        yield from (_swap_partners(state, one, other[::-1]) for one, other in combinations(tips, 2))
+        yield from (_swap_partners(state, slot, (NOTHING, NOTHING)) for slot in inner)
 
     def paths(self, a: Matching, b: Matching) -> int:
         sizes = _sizes(a, b)
@@ -370,7 +374,7 @@ class Dcj(CountableSpace[Matching]):
                 sizes["AA"], sizes["BB"], self.budget.spend, self.budget.check_forecast
             ),
         )
-        return count_interleavings([*((k, alone(k)) for k in sizes["other"]), even])
+        return count_interleavings([*((k, ways_alone(k)) for k in sizes["other"]), even])
 
     def index_predecessors(self, states: Sequence[Matching]) -> PredecessorQuery[Matching]:
         # A path never undoes what is as in the target, nor returns to what was in the source.
@@ -389,49 +393,53 @@ class Dcj(CountableSpace[Matching]):
 
     def parts(self) -> list[frozenset[int]]:
         """Each component; but where AA and BB paths can recombine, all of those are one part."""
-        found = [
+        ends_by_kind = [
             (kind, frozenset(chain(*slots)) - {NOTHING})
             for kind, slots in components(self.source, self.target)
         ]
-        if not {"AA", "BB"} <= {kind for kind, _ in found}:
-            return [ends for _, ends in found]
-        even = frozenset(end for kind, ends in found if kind != "other" for end in ends)
-        return [even, *(ends for kind, ends in found if kind == "other")]
+        if not {"AA", "BB"} <= {kind for kind, _ in ends_by_kind}:
+            return [ends for _, ends in ends_by_kind]
+        even = frozenset(end for kind, ends in ends_by_kind if kind != "other" for end in ends)
+        return [even, *(ends for kind, ends in ends_by_kind if kind == "other")]
 
     def blend(self, a: Matching, b: Matching, part: frozenset[int]) -> Matching:
-        return matching(blend_rows(a, b, part))
+        return as_matching(blend_rows(a, b, part))
 
     @property
     def has_quick_formula(self) -> bool:
         """Whether the closed form takes a second or so. Many even paths make it take far longer."""
         sizes = _sizes(self.source, self.target)
-        return table_size(sizes["AA"], sizes["BB"]) <= SOON_SUMMED
+        return table_size(sizes["AA"], sizes["BB"]) <= QUICK_TABLE_SIZE
 
-    def own_estimator(self, allows: Callable[[Matching, Matching], bool] | None) -> "Drafts":
-        return Drafts(self, allows)
+    def own_estimator(
+        self, allows: Callable[[Matching, Matching], bool] | None
+    ) -> "PairingEstimator":
+        return PairingEstimator(self, allows)
 
-    def draft_pairings(self) -> tuple[float, DraftPairings]:
+    def pairing_sampler(self) -> tuple[float, PairingSampler]:
         """The logarithm of the paths in which nothing recombines, and a way to weigh the rest."""
 
         def gain(a: int, b: int) -> float:
             together = self._sums.pair(a, b, self.budget.spend)
-            return together / count_interleavings([(a, alone(a)), (b, alone(b))])
+            return together / count_interleavings([(a, ways_alone(a)), (b, ways_alone(b))])
 
         sizes = _sizes(self.source, self.target)
-        unpaired = count_interleavings((k, alone(k)) for k in chain(*sizes.values()))
-        return log(unpaired), DraftPairings(sizes["AA"], sizes["BB"], gain)
+        unpaired = count_interleavings((k, ways_alone(k)) for k in chain(*sizes.values()))
+        return log(unpaired), PairingSampler(sizes["AA"], sizes["BB"], gain)
 
     def random_path(
         self, random: Random, pairs: list[tuple[int, int]] | None = None
     ) -> Iterator[Matching]:
         """First draw the `pairs` of paths that recombine. Then all parts interleave uniformly."""
-        found = list(components(self.source, self.target))
-        aa, bb = ([slots for kind, slots in found if kind == wanted] for wanted in ("AA", "BB"))
+        all_components = list(components(self.source, self.target))
+        aa, bb = (
+            [slots for kind, slots in all_components if kind == wanted] for wanted in ("AA", "BB")
+        )
         a, b = ([len(slots) - 1 for slots in paths] for paths in (aa, bb))
         pairs = self._sums.pairing(a, b, random, self.budget.spend) if pairs is None else pairs
         parts = [[aa[i], bb[j]] for i, j in pairs]
         paired = [slots for part in parts for slots in part]
-        parts += [[slots] for _, slots in found if slots not in paired]
+        parts += [[slots] for _, slots in all_components if slots not in paired]
         state, sizes = self.source, list(map(_steps_in, parts))
         while parts:
             part = parts.pop(number := choose_weighted(sizes, random))
@@ -441,7 +449,7 @@ class Dcj(CountableSpace[Matching]):
             )
             parts += (unsorted := [pieces for pieces in rest if len(pieces[0]) > 1])
             sizes += map(_steps_in, unsorted)
-            yield (state := _swapped(state, one, other))
+            yield (state := _swap_partners(state, one, other))
 
     def _step_alone(self, part: list[list[Slot]], random: Random) -> "_Step":
         [slots] = part
@@ -464,7 +472,7 @@ class Dcj(CountableSpace[Matching]):
             i = random.randrange(len(slots) - side - 1 - k)
             inner, outer = _split(slots, i, i + k + 1)
             return slots[i], slots[i + k + 1], [inner], [aa, outer] if side else [outer, bb]
-        bb = random.choice([bb[:-1], _mirrored(bb[:-1])])
+        bb = random.choice([bb[:-1], _reverse_slots(bb[:-1])])
         i = random.randint(max(0, k - b + 1), min(a, k))
         j = b - 1 - (k - i)
         one, other = (
@@ -483,12 +491,12 @@ _Step = tuple[Slot, Slot, list[list[Slot]], list[list[Slot]]]
 PAIRINGS = 8  # for each unit of width: a pairing costs far less than a path
 
 
-class Drafts:
+class PairingEstimator:
     """One path stands for a whole sweep, so a forbidden state loses all of it."""
 
     def __init__(self, space: Dcj, allows: Callable[[Matching, Matching], bool] | None) -> None:
         self._space, self._allows = space, allows
-        self._log_unpaired, self._pairings = space.draft_pairings()
+        self._log_unpaired, self._pairings = space.pairing_sampler()
 
     def sweep(
         self, width: int, random: Random, budget: Budget, *, with_path: bool

@@ -15,16 +15,21 @@ from gsgraph.engines.search import Moves
 from gsgraph.genomes.formatter import GenomeSpeller
 from gsgraph.genomes.layout import Block, Layout, State
 from gsgraph.genomes.places import Places
-from gsgraph.genomes.rearrangements.circle_free import TidySteps, unknotted
+from gsgraph.genomes.rearrangements.circle_free import CircleFreeMoves, moves_without_knots
 from gsgraph.genomes.rearrangements.codings import DcjCoding, ReversalCoding
 from gsgraph.genomes.rearrangements.mitochondrial.descriptions import (
-    RegionNarrator,
+    RegionEventNamer,
     RegionScenario,
-    described,
+    describe_region_step,
 )
 from gsgraph.genomes.rearrangements.mitochondrial.space import RegionCoding
 from gsgraph.genomes.rearrangements.reversals import breakpoint_graph
-from gsgraph.genomes.rearrangements.scenarios import Coding, GenomeNarrator, Scenario, describe
+from gsgraph.genomes.rearrangements.scenarios import (
+    Coding,
+    GenomeEventNamer,
+    Scenario,
+    describe_step,
+)
 
 
 class RearrangementModel(ABC):
@@ -70,24 +75,24 @@ class RearrangementModel(ABC):
 
     def narrator(self, problem: Problem[Any]) -> EventNamer[Any]:
         """Return the object that names the events between the states of `problem`."""
-        return GenomeNarrator(self.layout, problem.coding, self.places)
+        return GenomeEventNamer(self.layout, problem.coding, self.places)
 
     def scenario(
         self, states: Sequence[State], coding_along: Callable[[Sequence[State]], Coding]
     ) -> Scenario:
         """Group the steps of a path into events."""
         coding = coding_along(states)
-        narrator = GenomeNarrator(self.layout, coding, self.places)
+        narrator = GenomeEventNamer(self.layout, coding, self.places)
         return Scenario(narrator, list(map(coding.encode, states)))
 
     def solved_scenario(self, problem: Problem[Any], path: Sequence[Any]) -> Scenario:
         """Group into events the steps of a path that an engine found in `problem`."""
-        return Scenario(GenomeNarrator(self.layout, problem.coding, self.places), path)
+        return Scenario(GenomeEventNamer(self.layout, problem.coding, self.places), path)
 
     def move(self, before: State, after: State) -> dict[str, Any]:
         """Describe one step, with the keys of a solution's `moves`."""
         layout = self.layout
-        return describe(layout, layout.blocks(before, after), layout.blocks(after, before))
+        return describe_step(layout, layout.blocks(before, after), layout.blocks(after, before))
 
     def formatter(self, show_block: Callable[[Block], str]) -> StateFormatter | None:
         """Return a quick writer of successive genomes, if there is one for these steps."""
@@ -111,8 +116,12 @@ class DcjModel(RearrangementModel):
     def preferred_moves(self, problem: Problem[Any], *, no_excision: bool) -> Moves[Any] | None:
         if problem.detours is not None:
             return None
-        moves = TidySteps(problem.space, problem.coding)
-        return partial(unknotted, moves, self.layout, problem.restore) if no_excision else moves
+        moves = CircleFreeMoves(problem.space, problem.coding)
+        return (
+            partial(moves_without_knots, moves, self.layout, problem.restore)
+            if no_excision
+            else moves
+        )
 
     def convention(self, shape: str) -> str:
         return f"a step is a DCJ; {shape} chromosomes, each equal to its mirror image"
@@ -156,17 +165,17 @@ class MitochondrialModel(RearrangementModel):
         return self.regions.bounds()
 
     def best_known_path(self) -> list[State]:
-        return list(map(self.regions.restore, self.regions.plainest()))
+        return list(map(self.regions.restore, self.regions.simplest_path()))
 
     def reverse_distance(self) -> dict[str, list[int] | None]:
         low, high = self.bounds()
         return {"way_back": list(self.regions.bounds(back=True)) if low == high else None}
 
     def preferred_moves(self, problem: Problem[Any], *, no_excision: bool) -> Moves[Any]:
-        return self.regions.plainest_moves
+        return self.regions.simplest_moves
 
     def narrator(self, problem: Problem[Any]) -> EventNamer[Any]:
-        return RegionNarrator(self.layout, problem.restore, self.places)
+        return RegionEventNamer(self.layout, problem.restore, self.places)
 
     def scenario(
         self, states: Sequence[State], coding_along: Callable[[Sequence[State]], Coding]
@@ -177,7 +186,7 @@ class MitochondrialModel(RearrangementModel):
         return RegionScenario(self.layout, list(map(problem.restore, path)), self.places)
 
     def move(self, before: State, after: State) -> dict[str, Any]:
-        return described(self.layout, before, after)
+        return describe_region_step(self.layout, before, after)
 
     def formatter(self, show_block: Callable[[Block], str]) -> None:
         return None

@@ -40,7 +40,7 @@ class BreakpointGraph(NamedTuple):
     """The components in which no cycle crosses a gap to the left."""
 
 
-def ends_of(order: Order) -> list[int]:
+def extremities_of(order: Order) -> list[int]:
     """Gap g lies between the ends at places 2g and 2g + 1. In 1..n those are 2g and 2g + 1."""
     ends = [0]
     for x in order:
@@ -50,7 +50,7 @@ def ends_of(order: Order) -> list[int]:
 
 
 def breakpoint_graph(order: Order) -> BreakpointGraph:
-    ends = ends_of(order)
+    ends = extremities_of(order)
     place = sorted(range(len(ends)), key=ends.__getitem__)
     cycles: list[Cycle] = []
     met, steps, stuck = [False] * (len(order) + 1), 0, False
@@ -68,7 +68,7 @@ def breakpoint_graph(order: Order) -> BreakpointGraph:
     if not stuck:
         return BreakpointGraph(steps, cycles, [])
     unoriented = [c for c in components(cycles) if not any(at & 1 for cycle in c for at in cycle)]
-    return BreakpointGraph(steps + obstacles(_ring(unoriented)[0]), cycles, unoriented)
+    return BreakpointGraph(steps + count_obstacles(_ring(unoriented)[0]), cycles, unoriented)
 
 
 def components(cycles: list[Cycle]) -> Iterator[list[Cycle]]:
@@ -101,7 +101,7 @@ def _ring(unoriented: list[list[Cycle]]) -> tuple[Ring, list[tuple[int, int]]]:
 
 
 @lru_cache(maxsize=1 << 12)
-def obstacles(ring: Ring) -> int:
+def count_obstacles(ring: Ring) -> int:
     """Hurdles + fortress. A hurdle is a component with a single stretch."""
     stretches = Counter(ring)
     hurdles = [i for i, number in enumerate(ring) if stretches[number] == 1]
@@ -123,7 +123,7 @@ class Clearing(NamedTuple):
     """The gaps of each, with those that it encloses."""
 
 
-def clearing(graph: BreakpointGraph, n: int) -> Clearing:
+def hurdle_clearing(graph: BreakpointGraph, n: int) -> Clearing:
     if not graph.unoriented:
         return Clearing([], [], [])
     ring, spans = _ring(graph.unoriented)
@@ -132,7 +132,7 @@ def clearing(graph: BreakpointGraph, n: int) -> Clearing:
     for (first, last), (following, _) in zip(spans, [*spans[1:], spans[0]], strict=True):
         zones.append(around[first : first + (last - first) % (n + 1) + 1])
         zones.append(around[last + 1 : last + (following - last) % (n + 1)])
-    alone, pairs = _useful(ring)
+    alone, pairs = _useful_zones(ring)
     return Clearing(
         [[at >> 1 for at in cycle] for number in alone for cycle in graph.unoriented[number]],
         [(zones[i], zones[j]) for i, j in pairs if zones[i] and zones[j]],
@@ -141,7 +141,7 @@ def clearing(graph: BreakpointGraph, n: int) -> Clearing:
 
 
 @lru_cache(maxsize=1 << 10)
-def _useful(ring: Ring) -> tuple[list[int], list[tuple[int, int]]]:
+def _useful_zones(ring: Ring) -> tuple[list[int], list[tuple[int, int]]]:
     """The components that it pays to orient alone, and the zones between which it pays to reverse.
 
     Zone 2i is stretch i, and zone 2i + 1 what follows it. A reversal between two zones costs a
@@ -149,18 +149,20 @@ def _useful(ring: Ring) -> tuple[list[int], list[tuple[int, int]]]:
     helps depends on the zones alone.
     """
 
-    def saved(oriented: set[int]) -> int:
+    def obstacles_saved(oriented: set[int]) -> int:
         rest = [number for number, _ in groupby(x for x in ring if x not in oriented)]
-        return obstacles(ring) - obstacles(tuple(rest[len(rest) > 1 and rest[0] == rest[-1] :]))
+        return count_obstacles(ring) - count_obstacles(
+            tuple(rest[len(rest) > 1 and rest[0] == rest[-1] :])
+        )
 
-    def touched(i: int, j: int) -> set[int]:
+    def components_cut(i: int, j: int) -> set[int]:
         inside, outside = ring[(i + 1) // 2 : j // 2 + 1], ring[: i // 2 + 1] + ring[(j + 1) // 2 :]
         return set(inside) & set(outside)
 
     hurdles = {2 * i for i, number in enumerate(ring) if ring.count(number) == 1}
     pairs = (pair for pair in combinations(range(2 * len(ring)), 2) if hurdles.intersection(pair))
-    alone = [number for number in sorted(set(ring)) if saved({number}) == 1]
-    return alone, [pair for pair in pairs if saved(touched(*pair)) == 2]
+    alone = [number for number in sorted(set(ring)) if obstacles_saved({number}) == 1]
+    return alone, [pair for pair in pairs if obstacles_saved(components_cut(*pair)) == 2]
 
 
 # --- About how many reversal scenarios follow a state, and each of its steps.
@@ -180,7 +182,7 @@ CUT = 0.5
 """About the worth of cutting a hurdle alone, against merging two."""
 
 
-def guided(graph: BreakpointGraph, n: int, reverse: Callable[[Cuts], S]) -> Outlook[S]:
+def reversal_outlook(graph: BreakpointGraph, n: int, reverse: Callable[[Cuts], S]) -> Outlook[S]:
     """`reverse` makes the state after a reversal."""
     groups: list[_Group] = []
     log_paths = 0.0
@@ -190,7 +192,7 @@ def guided(graph: BreakpointGraph, n: int, reverse: Callable[[Cuts], S]) -> Outl
         if totals:
             groups.append((totals[-1], partial(_split, cycle, totals, opposed)))
     if graph.unoriented:
-        found = clearing(graph, n)
+        found = hurdle_clearing(graph, n)
         groups += _clearings(graph, found)
         log_paths += sum(log(PER_GAP * len(gaps)) for gaps in found.hurdles)
         log_paths += lgamma(len(found.hurdles) + 1) / 2  # the ways to pair them off
@@ -238,15 +240,15 @@ def _split(
     return (cycle[first] >> 1, cycle[first + far] >> 1), weight / totals[-1] / len(starts)
 
 
-def _clearings(graph: BreakpointGraph, found: Clearing) -> Iterator[_Group]:
+def _clearings(graph: BreakpointGraph, clearing: Clearing) -> Iterator[_Group]:
     """Like any part, the unoriented components get the share that they have of the steps.
 
     A hurdle that is cut alone leaves more ways to pair the others off than two that are merged.
     """
-    sizes = {gap: len(gaps) for gaps in found.hurdles for gap in gaps}
-    cut = CUT * sqrt(len(found.hurdles))
-    groups: list[_Group] = [(1.0, partial(_one_of_each, *two)) for two in found.between]
-    for gaps in found.within:
+    sizes = {gap: len(gaps) for gaps in clearing.hurdles for gap in gaps}
+    cut = CUT * sqrt(len(clearing.hurdles))
+    groups: list[_Group] = [(1.0, partial(_one_of_each, *two)) for two in clearing.between]
+    for gaps in clearing.within:
         weight = cut * comb(len(gaps), 2) / sizes.get(gaps[0], len(gaps))
         groups.append((weight, partial(_two_of, gaps)))
     steps = sum(map(_steps_of, graph.unoriented)) + graph.distance - _steps_of(graph.cycles)
@@ -275,7 +277,7 @@ class Parts:
     """Each component as a short order of its own, whose target is 1, 2, ..."""
 
     def __init__(self, order: Order, graph: BreakpointGraph) -> None:
-        ends = ends_of(order)
+        ends = extremities_of(order)
         self._size = len(ends)
         self._ends: list[list[int]] = []
         self.orders: list[Order] = []
@@ -286,11 +288,11 @@ class Parts:
             ranks = [rank[end] for end in (own if own[0] < own[-1] else reversed(own))]
             self.orders.append(tuple(map(_entered_at, ranks[1:-1:2])))
 
-    def joined(self, orders: Sequence[Order]) -> Order:
+    def join(self, orders: Sequence[Order]) -> Order:
         """The whole order in which each component is as in `orders`."""
         partners = [end ^ 1 for end in range(self._size)]
         for names, order in zip(self._ends, orders, strict=True):
-            ends = [names[end] for end in ends_of(order)]
+            ends = [names[end] for end in extremities_of(order)]
             for a, b in zip(ends[::2], ends[1::2], strict=True):
                 partners[a], partners[b] = b, a
         whole, entry = [], partners[0]
@@ -310,7 +312,7 @@ _KEPT_BYTES = 8 << 20
 
 
 def _reversals(order: Order, cuts: Iterable[Cuts]) -> Iterator[Order]:
-    """`_reversed` for many cuts, which share one mirror image."""
+    """`_reverse` for many cuts, which share one mirror image."""
     mirror, n = tuple(map(neg, reversed(order))), len(order)
     for i, j in cuts:
         if i > j:
@@ -318,7 +320,7 @@ def _reversals(order: Order, cuts: Iterable[Cuts]) -> Iterator[Order]:
         yield order[:i] + mirror[n - j : n - i] + order[j:]
 
 
-def _reversed(order: Order, cuts: Cuts) -> Order:
+def _reverse(order: Order, cuts: Cuts) -> Order:
     i, j = sorted(cuts)
     return (*order[:i], *map(neg, reversed(order[i:j])), *order[j:])
 
@@ -335,21 +337,21 @@ def relative(order: Order, goal: Order) -> Order:
     return order if numbering is None else tuple(map(numbering.__getitem__, order))
 
 
-def _splitting(graph: BreakpointGraph) -> Iterator[Cuts]:
+def _splitting_cuts(graph: BreakpointGraph) -> Iterator[Cuts]:
     """Between two gaps that a cycle crosses in opposite directions. Most of these are steps."""
     for cycle in graph.cycles:
         leftwards = [at >> 1 for at in cycle if at & 1]
         yield from product([at >> 1 for at in cycle if not at & 1], leftwards)
 
 
-def _clearing(graph: BreakpointGraph, n: int) -> Iterator[Cuts]:
-    within, between, _ = clearing(graph, n)
+def _clearing_cuts(graph: BreakpointGraph, n: int) -> Iterator[Cuts]:
+    within, between, _ = hurdle_clearing(graph, n)
     return chain(*(combinations(gaps, 2) for gaps in within), *(product(*two) for two in between))
 
 
 class Reversals(Space[Order]):
     def __init__(self, source: Order, target: Order) -> None:
-        self._kept = lru_cache(_KEPT_BYTES // (50 * len(source) + 300))(breakpoint_graph)
+        self._graph_of = lru_cache(_KEPT_BYTES // (50 * len(source) + 300))(breakpoint_graph)
         super().__init__(source, target)
 
     @property
@@ -357,22 +359,22 @@ class Reversals(Space[Order]):
         return 24 * len(self.source)
 
     def parts(self) -> Parts:
-        return Parts(self.source, self._kept(self.source))
+        return Parts(self.source, self._graph_of(self.source))
 
     @property
     def step_microseconds(self) -> float:
         return 10 + 0.7 * len(self.source) + 0.7 * self.distance
 
     def gap(self, a: Order, b: Order) -> int:
-        return self._kept(relative(a, b)).distance
+        return self._graph_of(relative(a, b)).distance
 
     def steps(self, state: Order, goal: Order) -> Iterator[Order]:
-        graph = self._kept(relative(state, goal))
-        for other in _reversals(state, _splitting(graph)):
+        graph = self._graph_of(relative(state, goal))
+        for other in _reversals(state, _splitting_cuts(graph)):
             self.budget.spend()
             if self.gap(other, goal) < graph.distance:
                 yield other
-        yield from _reversals(state, _clearing(graph, len(state)))
+        yield from _reversals(state, _clearing_cuts(graph, len(state)))
 
     def candidate_steps(self, state: Order, left: int) -> Iterator[Order]:
         """Whether a reversal made a hurdle is seen once, when the state's own turn comes."""
@@ -380,14 +382,14 @@ class Reversals(Space[Order]):
         if graph.distance != left:
             return iter(())
         if not graph.unoriented:
-            return _reversals(state, _splitting(graph))
-        return _reversals(state, chain(_splitting(graph), _clearing(graph, len(state))))
+            return _reversals(state, _splitting_cuts(graph))
+        return _reversals(state, chain(_splitting_cuts(graph), _clearing_cuts(graph, len(state))))
 
     def outlook(self, state: Order, left: int) -> Outlook[Order] | None:
         graph = breakpoint_graph(relative(state, self.target))
         if graph.distance != left:
             return None
-        return guided(graph, len(state), partial(_reversed, state))
+        return reversal_outlook(graph, len(state), partial(_reverse, state))
 
     def neighbours(self, state: Order) -> Iterator[Order]:
         return _reversals(state, combinations(range(len(state) + 1), 2))
@@ -395,7 +397,7 @@ class Reversals(Space[Order]):
     @property
     def has_independent_components(self) -> bool:
         """Whether each component is sorted alone: none is unoriented, and the target is 1..n."""
-        return not (_numbering(self.target) or self._kept(self.source).unoriented)
+        return not (_numbering(self.target) or self._graph_of(self.source).unoriented)
 
 
 # --- Reversal scenarios with nothing in their way, as shuffles of those of the components.
@@ -443,7 +445,7 @@ class Components(Paths[Order]):
                 rank -= starting_so
             shuffles, orders[number] = starting_so, next(own[number])
             left[number] -= 1
-            path.append(self._parts.joined(orders))
+            path.append(self._parts.join(orders))
         return path
 
 

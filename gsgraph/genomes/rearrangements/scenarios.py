@@ -10,7 +10,7 @@ from gsgraph.core.problem import EventKey, EventNamer
 from gsgraph.core.text import format_names, plural
 from gsgraph.genomes.layout import Blocks, Layout, Pair
 from gsgraph.genomes.places import Place, Places
-from gsgraph.genomes.rearrangements.arrangement import BY_CUTS, Arrangement, Row, event_of
+from gsgraph.genomes.rearrangements.arrangement import BY_CUTS, Arrangement, Row, kind_of_step
 
 # --- What one step did to a genome, in a biologist's words.
 
@@ -19,23 +19,23 @@ _REMARKS = {(-1, 1): " into a circle", (1, -1): " of a circle"}
 NAMES_WIDTH = 30
 
 
-def describe(layout: Layout, old: Blocks, new: Blocks) -> dict[str, Any]:
+def describe_step(layout: Layout, old: Blocks, new: Blocks) -> dict[str, Any]:
     """The event, and the neighbours that it parts and joins. None stands for a chromosome's end.
 
     `old` and `new` are cut alike. They may leave out the chromosomes that the step leaves alone.
     """
     if (gained := sum(len(row) for row, _ in new) - sum(len(row) for row, _ in old)) < 0:
-        return _indel(layout, "deletion", old, new)
+        return _describe_indel(layout, "deletion", old, new)
     if gained:
-        return _indel(layout, "insertion", new, old)
+        return _describe_indel(layout, "insertion", new, old)
     was, now = _junctions(layout, old), _junctions(layout, new)
     cuts = [was[pair] for pair in was if pair not in now]
     joins = [now[pair] for pair in now if pair not in was]
     circles = sum(circle for _, circle in new) - sum(circle for _, circle in old)
     change = len(new) - len(old) - circles, circles
     one = len({number for number, _ in cuts}) == 1
-    event = event_of(*change, alone=one)
-    cut, joined = ([_neighbours(layout, *ends) for _, ends in found] for found in (cuts, joins))
+    event = kind_of_step(*change, alone=one)
+    cut, joined = ([_neighbours(layout, *ends) for _, ends in changed] for changed in (cuts, joins))
     places = " and ".join(
         "|".join(x or "end" for x in pair) for pair in (joined if event == "fusion" else cut)
     )
@@ -43,7 +43,7 @@ def describe(layout: Layout, old: Blocks, new: Blocks) -> dict[str, Any]:
     return {"event": event, "cuts": cut, "joins": joined, "label": label}
 
 
-def _indel(layout: Layout, event: str, fuller: Blocks, other: Blocks) -> dict[str, Any]:
+def _describe_indel(layout: Layout, event: str, fuller: Blocks, other: Blocks) -> dict[str, Any]:
     """The stretch that only `fuller` has. A whole chromosome has no neighbours."""
     staying = {min(block) for row, _ in other for block in row}
     row, circular = next(c for c in fuller if not staying.issuperset(map(min, c[0])))
@@ -75,12 +75,12 @@ def _junctions(
     layout: Layout, genome: Blocks
 ) -> dict[tuple[int, int], tuple[int, tuple[int, int]]]:
     """By pair of ends: the chromosome's number, and the ends in the order that it has them."""
-    found = {}
+    junctions = {}
     for number, (blocks, circular) in enumerate(genome):
         for a, b in layout.junctions(blocks, circular):
             ends = (a, b) if a != b else (-1, b) if b == blocks[0][0] else (a, -1)
-            found[(a, b) if a < b else (b, a)] = number, ends
-    return found
+            junctions[(a, b) if a < b else (b, a)] = number, ends
+    return junctions
 
 
 def _neighbours(layout: Layout, left: int, right: int) -> list[str | None]:
@@ -109,36 +109,36 @@ class Coding(Protocol):
         """The step as a deletion or an insertion, if it is one."""
 
 
-class Replayed(NamedTuple):
+class ReplayedStep(NamedTuple):
     event: EventKey
     cuts: list[Pair]
     joins: list[Pair]
     """Each pair is sorted."""
 
 
-class GenomeNarrator(EventNamer[Any]):
+class GenomeEventNamer(EventNamer[Any]):
     def __init__(self, layout: Layout, coding: Coding, places: Places) -> None:
         self.layout, self.coding, self.places = layout, coding, places
         self.changed_parts = lambda before, after: chain(*coding.joins(before, after))
         # The steps out of one state are asked for together.
-        self._arranged = lru_cache(1)(lambda state: Arrangement(coding.chromosomes(state)))
+        self._arrangement = lru_cache(1)(lambda state: Arrangement(coding.chromosomes(state)))
 
     def event(self, before: Any, after: Any) -> EventKey:
         indel = self.coding.indel(before, after)
-        return indel or self._arranged(before).step(self.coding.joins(before, after)).event
+        return indel or self._arrangement(before).step(self.coding.joins(before, after)).event
 
     def events_along(self, path: Sequence[Any]) -> Iterator[EventKey]:
-        return (step.event for step in self.replayed(path))
+        return (step.event for step in self.replay(path))
 
-    def replayed(self, path: Sequence[Any]) -> Iterator[Replayed]:
+    def replay(self, path: Sequence[Any]) -> Iterator[ReplayedStep]:
         genome = Arrangement(self.coding.chromosomes(path[0]))
         for before, after in pairwise(path):
             indel, joins = self.coding.indel(before, after), self.coding.joins(before, after)
             if indel and not joins:  # a whole circle
-                yield Replayed(indel, [], [])
+                yield ReplayedStep(indel, [], [])
                 continue
-            genome.take(step := genome.step(joins))
-            yield Replayed(indel or step.event, step.cuts, [(min(x), max(x)) for x in joins])
+            genome.apply(step := genome.step(joins))
+            yield ReplayedStep(indel or step.event, step.cuts, [(min(x), max(x)) for x in joins])
 
     def label(self, event: EventKey) -> str:
         kind, what = event
@@ -200,7 +200,7 @@ MOVED_WIDTH = 50
 OF_TWO_STEPS = ("transposition", "block interchange")
 
 
-class Act(NamedTuple):
+class RearrangementEvent(NamedTuple):
     """A step, or an excision together with the integration that takes its circle back."""
 
     kind: str
@@ -209,7 +209,7 @@ class Act(NamedTuple):
     """Its steps, from 1."""
 
 
-class Told(NamedTuple):
+class EventDescription(NamedTuple):
     """What an act does."""
 
     kind: str
@@ -229,35 +229,37 @@ class Told(NamedTuple):
 class Scenario:
     """`path` holds the states of the narrator's space."""
 
-    def __init__(self, narrator: GenomeNarrator, path: Sequence[Any]) -> None:
+    def __init__(self, narrator: GenomeEventNamer, path: Sequence[Any]) -> None:
         self._narrator, self._path = narrator, path
-        self._steps = list(narrator.replayed(path))
+        self._steps = list(narrator.replay(path))
 
     @cached_property
-    def acts(self) -> list[Act]:
-        acts: list[Act] = []
+    def events(self) -> list[RearrangementEvent]:
+        events: list[RearrangementEvent] = []
         for number, step in enumerate(self._steps, 1):
-            if acts and _takes_back(before := self._steps[number - 2], step):
+            if events and _takes_back(before := self._steps[number - 2], step):
                 three_cuts = not set(before.joins).isdisjoint(step.cuts)
-                acts[-1] = Act(OF_TWO_STEPS[not three_cuts], number - 1, number)
+                events[-1] = RearrangementEvent(OF_TWO_STEPS[not three_cuts], number - 1, number)
             else:
-                acts.append(Act(step.event[0], number, number))
-        return acts
+                events.append(RearrangementEvent(step.event[0], number, number))
+        return events
 
     @property
     def tally(self) -> dict[str, int]:
         """The number of acts of each kind, the commonest first."""
-        return dict(Counter(act.kind for act in self.acts).most_common())
+        return dict(Counter(act.kind for act in self.events).most_common())
 
     def tally_text(self) -> str:
         counts = ", ".join(plural(number, kind) for kind, number in self.tally.items())
-        paired = " or ".join(sorted({x.kind for x in self.acts if x.first < x.last}, reverse=True))
+        paired = " or ".join(
+            sorted({x.kind for x in self.events if x.first < x.last}, reverse=True)
+        )
         return counts + (f". A {paired} is two steps." if paired else ".")
 
-    def where(self, act: Act) -> Place | None:
+    def place_of(self, act: RearrangementEvent) -> Place | None:
         return self._narrator.place_of(self._steps[act.first - 1].event)
 
-    def told(self, act: Act) -> Told:
+    def describe(self, act: RearrangementEvent) -> EventDescription:
         layout, steps = self._narrator.layout, self._steps[act.first - 1 : act.last]
         moved = () if act.kind in BY_CUTS else steps[0].event[1]
         ends = {end for step in steps for pair in step.cuts + step.joins for end in pair}
@@ -268,7 +270,7 @@ class Scenario:
             opened = "" if inside in steps[0].joins else f", opened at {cut_text(layout, inside)},"
             kind = act.kind if opened else "transposition"
             label = f"{kind} of {genes}{opened} to {cut_text(layout, outside)}"
-        return Told(act.kind, label, genes_of(layout, moved), moved, ends, outside)
+        return EventDescription(act.kind, label, genes_of(layout, moved), moved, ends, outside)
 
     def genomes(self) -> Iterator[dict[int, Row]]:
         """From the target back to the source, the chromosomes by a number that each one keeps."""
@@ -286,22 +288,22 @@ class Scenario:
             self._steps[::-1], list(pairwise(self._path))[::-1], strict=True
         ):
             if joins := coding.joins(after, before):
-                genome.take(genome.step(joins))
+                genome.apply(genome.step(joins))
             if step.event[0] in ("deletion", "insertion"):
                 absent.symmetric_difference_update(step.event[1])
             yield present()
 
     def annotate(self, moves: list[dict[str, Any]]) -> None:
         """Add to each move the event that it is part of, and its place in the source's file."""
-        for event in self.acts:
-            place = self.where(event)
+        for event in self.events:
+            place = self.place_of(event)
             for move in moves[event.first - 1 : event.last]:
                 move["part_of"] = event.kind if event.first < event.last else None
                 if place:
                     move |= place.to_dict()
 
 
-def _takes_back(before: Replayed, step: Replayed) -> bool:
+def _takes_back(before: ReplayedStep, step: ReplayedStep) -> bool:
     (was, circle), (kind, _) = before.event, step.event
     return (was, kind) == ("excision", "integration") and sum(
         a in circle for a, _ in step.cuts

@@ -17,10 +17,10 @@ from gsgraph.genomes.sets.network import (
     NONE,
     Edge,
     JoinedTree,
-    comparable,
-    nearest,
+    fully_compared,
+    group_distances,
     neighbour_joining,
-    network,
+    spanning_network,
 )
 from gsgraph.genomes.sets.view import MatrixView
 
@@ -34,7 +34,7 @@ ROUNDS = 300  # of stress majorisation
 
 def matrix_chart(view: MatrixView, *, is_metric: bool) -> Chart:
     """Genomes that lack a distance have no place in the tree, and come last."""
-    kept = comparable(view.table)
+    kept = fully_compared(view.table)
     tree = neighbour_joining(view.table[kept][:, kept])
     order = [kept[leaf] for leaf in tree.leaves()]
     order += sorted(set(range(len(view.table))).difference(kept))
@@ -45,7 +45,7 @@ def matrix_chart(view: MatrixView, *, is_metric: bool) -> Chart:
         image = axes.imshow(
             table, colours, aspect="auto", interpolation="nearest", vmin=0, vmax=max(table.max(), 1)
         )
-        branches = LineCollection(_branches(tree, n), colors=INK, lw=0.7 if n < 200 else 0.25)
+        branches = LineCollection(_tree_lines(tree, n), colors=INK, lw=0.7 if n < 200 else 0.25)
         axes.add_collection(branches)
         axes.set(xlim=(-0.5 - 0.27 * n, n - 0.5), xticks=[], yticks=[])
         axes.spines[:].set_visible(False)
@@ -53,7 +53,7 @@ def matrix_chart(view: MatrixView, *, is_metric: bool) -> Chart:
             axes.yaxis.tick_right()
             axes.set_yticks(
                 range(n),
-                [f"{p + 1}  {_name(view.label(p), 44)}" for p in order],
+                [f"{p + 1}  {_short_name(view.label(p), 44)}" for p in order],
                 size=min(7, 330 / n),
             )
             axes.tick_params(length=0)
@@ -68,14 +68,14 @@ def matrix_chart(view: MatrixView, *, is_metric: bool) -> Chart:
         bar.locator = MaxNLocator(integer=True)
         bar.set_label("steps" + ("; grey: no distance" if np.ma.is_masked(table) else ""))
         key = [*view.legend(), *([] if is_metric else [NO_METRIC])]
-        axes.set_xlabel("\n".join(_filled(line) for line in key), loc="left", size=7, color=QUIET)
+        axes.set_xlabel("\n".join(_wrap_key(line) for line in key), loc="left", size=7, color=QUIET)
         orders = plural(n, "distinct genome")
         axes.set_title(f"Distances of {orders}, in the order of their neighbour-joining tree")
 
     return Chart(WIDTH, min(2.6 + 0.16 * n, 6.6), draw)
 
 
-def _branches(tree: JoinedTree, rows: int) -> list[list[tuple[float, float]]]:
+def _tree_lines(tree: JoinedTree, rows: int) -> list[list[tuple[float, float]]]:
     """To the left of the matrix, in its units."""
     depth = [0.0] * len(tree.children)
     for node in reversed(range(len(depth))):
@@ -98,9 +98,9 @@ def network_chart(view: MatrixView) -> Chart:
     sizes = np.array(list(map(view.node_size, nodes)))
     chosen = np.sort(np.argsort(-sizes, kind="stable")[:MOST_NODES])
     shown, sizes, n = [nodes[i] for i in chosen], sizes[chosen], len(chosen)
-    edges = network(nearest(view.table, shown))
+    edges = spanning_network(group_distances(view.table, shown))
     points, labels = (
-        _layout(n, edges),
+        _stress_layout(n, edges),
         [view.steps_between(shown[a], shown[b]) for a, b, _ in edges],
     )
     numbered = NAMED_NODES < n <= NAMED_ROWS
@@ -118,7 +118,7 @@ def network_chart(view: MatrixView) -> Chart:
                 axes.text(*points[node], place + 1, size=5, color="white", **CENTRED)
             elif n <= NAMED_NODES or sizes[node] > max(1, sizes.max() / 4):
                 at: Any = {"xy": points[node], "xytext": below, "textcoords": "offset points"}
-                name = _name(view.titles[place][0], 36)
+                name = _short_name(view.titles[place][0], 36)
                 more = f" +{sizes[node] - 1:,}" if sizes[node] > 1 else ""
                 axes.annotate(name + more, size=6, ha="center", va="top", **at)
         axes.margins(0.12)
@@ -128,7 +128,7 @@ def network_chart(view: MatrixView) -> Chart:
         if between:
             names = format_choices(map(view.label, between), 4)
             key.append(f"not drawn, since no step parts them from several nodes: {names}")
-        axes.set_xlabel(_filled(escape_mathtext("; ".join(key))), loc="left", size=7, color=QUIET)
+        axes.set_xlabel(_wrap_key(escape_mathtext("; ".join(key))), loc="left", size=7, color=QUIET)
         part = f" of the {n:,} commonest orders" if n < len(nodes) else ""
         axes.set_title(f"Minimum spanning network{part}")
 
@@ -157,16 +157,16 @@ def _arc(start: Any, end: Any) -> Any:
     return start + along * (end - start) + 0.3 * along * (1 - along) * np.array([-dy, dx])
 
 
-def _filled(text: str) -> str:
+def _wrap_key(text: str) -> str:
     return fill(text, 110, break_on_hyphens=False)
 
 
-def _name(name: str, width: int) -> str:
+def _short_name(name: str, width: int) -> str:
     """The middle goes, since strains differ at the end."""
     return escape_mathtext(shorten(name, width))
 
 
-def _layout(n: int, edges: list[Edge]) -> Any:
+def _stress_layout(n: int, edges: list[Edge]) -> Any:
     """Points as far apart as they are along the edges, by stress majorisation from a classical
     scaling. A long edge is drawn shorter than its share, so that near genomes stay apart."""
     wanted = np.full((n, n), np.inf)

@@ -23,7 +23,7 @@ class Edge(NamedTuple):
     distance: int
 
 
-def network(table: Matrix) -> list[Edge]:
+def spanning_network(table: Matrix) -> list[Edge]:
     """An edge is in it if no path joins its ends by shorter edges alone.
 
     Prim's algorithm takes the vertices in some order. Between two of them, the least possible
@@ -44,7 +44,7 @@ def network(table: Matrix) -> list[Edge]:
     return sorted(edges)
 
 
-def comparable(table: Matrix) -> list[int]:
+def fully_compared(table: Matrix) -> list[int]:
     """Vertices that all have a distance to each other. Those that lack the most are left out."""
     lacking = (table == NONE).sum(axis=1)
     while lacking.max() > 0:
@@ -54,7 +54,7 @@ def comparable(table: Matrix) -> list[int]:
     return [int(vertex) for vertex in np.flatnonzero(lacking == 0)]
 
 
-def alike(table: Matrix, complete: Sequence[bool]) -> tuple[list[list[int]], list[int]]:
+def groups_at_zero(table: Matrix, complete: Sequence[bool]) -> tuple[list[list[int]], list[int]]:
     """Groups of vertices that are all at distance 0 from each other; and those that fit several.
 
     A draft, or a genome that lacks many genes, may fit different orders, and so comes last.
@@ -77,7 +77,7 @@ def alike(table: Matrix, complete: Sequence[bool]) -> tuple[list[list[int]], lis
     return sorted(map(sorted, groups)), sorted(between)
 
 
-def nearest(table: Matrix, groups: list[list[int]]) -> Matrix:
+def group_distances(table: Matrix, groups: list[list[int]]) -> Matrix:
     """The least distance between the vertices of each two groups."""
     least = table.view(np.uint32)  # in which NONE is the greatest
     for _ in range(2):
@@ -98,13 +98,13 @@ class JoinedTree(NamedTuple):
 
     def leaves(self) -> list[int]:
         """From left to right."""
-        found, waiting = [], [len(self.children) - 1]
+        leaves, waiting = [], [len(self.children) - 1]
         while waiting:
             node = waiting.pop()
             waiting += reversed(self.children[node])
             if not self.children[node]:
-                found.append(node)
-        return found
+                leaves.append(node)
+        return leaves
 
 
 def neighbour_joining(table: Matrix) -> JoinedTree:
@@ -188,7 +188,7 @@ CAVEATS = {
 """The mark of each, and what it means."""
 
 
-def marked(distance: int, caveats: int) -> str:
+def with_marks(distance: int, caveats: int) -> str:
     """Return a distance with the marks of its caveats: "≥" before it, and the others after it."""
     marks = dict.fromkeys(mark for caveat, (mark, _) in CAVEATS.items() if caveats & caveat)
     prefix = "≥" if "≥" in marks else ""

@@ -24,7 +24,7 @@ from gsgraph.genomes.annotation.identity import are_named_alike, namings
 from gsgraph.genomes.annotation.notes import suspects, without_small_region
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.blocks import partners_in, strays
-from gsgraph.genomes.comparison import Terms
+from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.indels import matching as copy_matching
 from gsgraph.genomes.indels.all_genes import check_operations
 from gsgraph.genomes.indels.copies import Copies
@@ -66,14 +66,14 @@ class Tables(NamedTuple):
 CELLS = 1 << 22  # of the array that is worked on
 
 
-def fill_at_once(tables: Tables, read: GenomeSet, report: Callable[[int], None]) -> None:
+def _fill_by_arrays(tables: Tables, read: GenomeSet, report: Callable[[int], None]) -> None:
     names, partners = partners_in([genome.chromosomes for genome in read.distinct])
     width = max(CELLS // len(partners), 1)
     tables.kept[:] = len(names)
     for first in range(len(read.distinct) - 1):
         for start in range(first + 1, len(read.distinct), width):
             later, one = slice(start, start + width), partners[:, first]
-            row = _steps(one, partners[:, later])
+            row = _dcj_distances(one, partners[:, later])
             tables.distances[first, later] = tables.distances[later, first] = row
             if read.annotated or read.unchecked:
                 lone, turned = strays(names, one, partners[:, later])
@@ -82,7 +82,7 @@ def fill_at_once(tables: Tables, read: GenomeSet, report: Callable[[int], None])
             report(len(row))
 
 
-def _steps(goal: NDArray[Any], partners: NDArray[Any]) -> NDArray[np.intp]:
+def _dcj_distances(goal: NDArray[Any], partners: NDArray[Any]) -> NDArray[np.intp]:
     """A cell holds the place of its partner's cell. Once an end has had its turn, no step touches
     its row, which so keeps what that turn found."""
     nothing, width = len(goal) - 1, partners.shape[1]
@@ -121,15 +121,15 @@ class PairEntry(NamedTuple):
 class PairJob:
     genomes: dict[int, GeneOrder]
     pairs: list[tuple[int, int]]
-    terms: Terms
+    terms: ComparisonOptions
     time_limit: float | None
-    patient: bool = False
+    may_run_program: bool = False
     """Whether to run the integer program. If not, a pair that needs it gets an empty entry."""
 
 
-def entries(
+def compare_pairs(
     genomes: Sequence[GeneOrder],
-    question: PairJob,
+    template: PairJob,
     pool: PoolFactory | None,
     progress: Callable[[str], None] | None,
 ) -> Iterator[PairEntry]:
@@ -138,30 +138,30 @@ def entries(
         workers: list[Workers] = []
         deadline = monotonic() + SECONDS_ALONE
 
-        def done(jobs: list[PairJob] | Iterator[PairJob], *, slow: bool) -> Iterator[PairEntry]:
+        def run_all(jobs: list[PairJob] | Iterator[PairJob], *, slow: bool) -> Iterator[PairEntry]:
             jobs = iter(jobs)
             while pool is None or (not slow and monotonic() < deadline):
                 if (job := next(jobs, None)) is None:
                     return
-                yield from compare(job)
+                yield from _compare_job(job)
             if not workers:
                 workers.append(stack.enter_context(pool()))
-            for found in run_jobs(compare, jobs, workers[0], _failed):
-                yield from found
+            for job_entries in run_jobs(_compare_job, jobs, workers[0], _failed_entries):
+                yield from job_entries
 
         def job_for(pairs: list[tuple[int, int]], *, patient: bool = False) -> PairJob:
             own = {place: genomes[place] for pair in pairs for place in pair}
-            return replace(question, genomes=own, pairs=pairs, patient=patient)
+            return replace(template, genomes=own, pairs=pairs, patient=patient)
 
         hard = []
-        for entry in done(map(job_for, _tiles(genomes)), slow=False):
+        for entry in run_all(map(job_for, _tiles(genomes)), slow=False):
             if entry.low is None and entry.error is None:
                 hard.append(job_for([entry[:2]], patient=True))
             else:
                 yield entry
         if hard and progress:
             progress(f"Matching the copies of {plural(len(hard), 'pair')} by integer programs")
-        yield from done(hard, slow=len(hard) > 1)
+        yield from run_all(hard, slow=len(hard) > 1)
 
 
 def _tiles(genomes: Sequence[GeneOrder]) -> Iterator[list[tuple[int, int]]]:
@@ -174,31 +174,31 @@ def _tiles(genomes: Sequence[GeneOrder]) -> Iterator[list[tuple[int, int]]]:
             yield pairs
 
 
-def _failed(job: PairJob, why: str) -> list[PairEntry]:
+def _failed_entries(job: PairJob, why: str) -> list[PairEntry]:
     return [
         PairEntry(a, b, error=f"{job.genomes[a].name} and {job.genomes[b].name}: {why}")
         for a, b in job.pairs
     ]
 
 
-def compare(job: PairJob) -> list[PairEntry]:
+def _compare_job(job: PairJob) -> list[PairEntry]:
     """What a worker does."""
-    found = []
+    compared = []
     for a, b in job.pairs:
         try:
-            found.append(PairEntry(a, b, *_entry(job.genomes[a], job.genomes[b], job)))
+            compared.append(PairEntry(a, b, *_compare_one(job.genomes[a], job.genomes[b], job)))
         except InputError as error:
-            found.append(PairEntry(a, b, error=error.message))
-    return found
+            compared.append(PairEntry(a, b, error=error.message))
+    return compared
 
 
-def _entry(source: GeneOrder, target: GeneOrder, job: PairJob) -> tuple[Any, ...]:
+def _compare_one(source: GeneOrder, target: GeneOrder, job: PairJob) -> tuple[Any, ...]:
     """The fields of a `PairEntry` from `low` on."""
     terms, pairs = job.terms, namings(source, target, job.terms.genes)
     shared = replace(terms, genes="shared")
     if terms.genes == "all":
         rows = [terms.genomes(*pair) for pair in pairs]
-        if not all(costs := [_bounds(Copies(*both), job) for both in rows]):
+        if not all(costs := [_distance_bounds(Copies(*both), job) for both in rows]):
             return ()
         best = costs.index(min(costs))
         low, high = costs[best][0], min(high for _, high in costs)
@@ -219,11 +219,13 @@ def _entry(source: GeneOrder, target: GeneOrder, job: PairJob) -> tuple[Any, ...
     return low, high, kept, sum(caveat for caveat, holds in caveats.items() if holds)
 
 
-def _bounds(both: Copies, job: PairJob) -> tuple[int, ...]:
+def _distance_bounds(both: Copies, job: PairJob) -> tuple[int, ...]:
     """None at all, if it needs the integer program and the job has no patience for that."""
     try:
         best = (
-            copy_matching.best(both, job.time_limit) if job.patient else copy_matching.at_once(both)
+            copy_matching.best_matchings(both, job.time_limit)
+            if job.may_run_program
+            else copy_matching.best_without_program(both)
         )
     except DistanceUnknown as unknown:
         return unknown.low, unknown.high
@@ -239,7 +241,7 @@ def pool_of(jobs: int | None, scheduler: str | None) -> PoolFactory | None:
     return None if jobs == 1 else partial(local_workers, jobs)
 
 
-def reporter(total: int, progress: Progress | None) -> Callable[[int], None]:
+def _progress_reporter(total: int, progress: Progress | None) -> Callable[[int], None]:
     done, due = 0, monotonic()
 
     def report(more: int) -> None:
@@ -252,7 +254,7 @@ def reporter(total: int, progress: Progress | None) -> Callable[[int], None]:
     return report
 
 
-def fill(
+def _fill_tables(
     tables: Tables, entries: Iterator[PairEntry], read: GenomeSet, report: Callable[[int], None]
 ) -> list[tuple[int, int, int, int]]:
     """Returns the pairs of which only bounds are known. Errors go to `read`."""
@@ -281,19 +283,21 @@ def compare_all_pairs(
 ) -> Distances:
     """Read a set of genomes, and fill in its matrix. `gsgraph.distances` documents the options."""
     _check_options(options)
-    comparison = replace(Terms.of(options), shape=None)
+    comparison = replace(ComparisonOptions.of(options), shape=None)
     read = read_set(files, options)
     for caution in read.cautions:
         warn(caution)
     tables = Tables.of(read.distinct, comparison.genes)
-    report = reporter(comb(len(read.distinct), 2), limits.progress)
+    report = _progress_reporter(comb(len(read.distinct), 2), limits.progress)
     is_plain_dcj = comparison.operations == "dcj" and comparison.min_block == 1
     if is_plain_dcj and are_named_alike(read.distinct):
-        fill_at_once(tables, read, report)
+        _fill_by_arrays(tables, read, report)
         bounds = []
     else:
         template = PairJob({}, [], comparison, limits.time_limit)
-        bounds = fill(tables, entries(read.distinct, template, pool, limits.progress), read, report)
+        bounds = _fill_tables(
+            tables, compare_pairs(read.distinct, template, pool, limits.progress), read, report
+        )
     distinct = list(map(as_stored, read.distinct))
     return Distances(
         info=info_for(name, files, [comparison, read.places, distinct]),

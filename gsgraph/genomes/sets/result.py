@@ -11,8 +11,8 @@ from gsgraph.core.errors import InputError
 from gsgraph.core.results import ROWS_SHOWN, ByColumn, materialize
 from gsgraph.core.text import as_html, did_you_mean, plural, quote_value
 from gsgraph.genomes.annotation.records import GeneOrder
-from gsgraph.genomes.comparison import Terms
-from gsgraph.genomes.io.instances import compared
+from gsgraph.genomes.comparison import ComparisonOptions
+from gsgraph.genomes.io.instances import compare_pair
 from gsgraph.genomes.io.sets import from_stored
 from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import copies, parse_genome
@@ -26,7 +26,7 @@ from gsgraph.genomes.sets.network import (
     Matrix,
     Operations,
     caveat_names,
-    network,
+    spanning_network,
 )
 from gsgraph.genomes.sets.view import MatrixView
 from gsgraph.runs.info import RunInfo
@@ -107,9 +107,9 @@ class Distances(GenomeSetRun):
     @cached_property
     def groups(self) -> list[list[str]]:
         """The names of each distinct genome."""
-        return self._grouped(self.names)
+        return self._group_by_place(self.names)
 
-    def _grouped(self, names: list[str]) -> list[list[str]]:
+    def _group_by_place(self, names: list[str]) -> list[list[str]]:
         groups: list[list[str]] = [[] for _ in self.distinct]
         for name, place in zip(names, self.places, strict=True):
             if place != NONE:
@@ -118,7 +118,7 @@ class Distances(GenomeSetRun):
 
     @cached_property
     def edges(self) -> list[Edge]:
-        return network(self.table)
+        return spanning_network(self.table)
 
     @property
     def network(self) -> list[dict[str, Any]]:
@@ -151,7 +151,7 @@ class Distances(GenomeSetRun):
             self.table,
             self._kept,
             self._caveats,
-            titles=self._grouped(self.titles),
+            titles=self._group_by_place(self.titles),
             is_draft=[bool(genome.draft) for genome in self.distinct],
             drafts_give_lower_bounds=self.genes != "all" and self.operations == "dcj",
         )
@@ -230,8 +230,8 @@ class Distances(GenomeSetRun):
 
     def _pair(self, source: str, target: str) -> Genomes:
         genes = "all" if self.genes == "all" else "shared"
-        options = Terms(genes, self.operations, self.min_block)
-        return compared(self._genome_named(source), self._genome_named(target), options)
+        options = ComparisonOptions(genes, self.operations, self.min_block)
+        return compare_pair(self._genome_named(source), self._genome_named(target), options)
 
     def _genome_named(self, name: str) -> GeneOrder:
         """Return the genome that has this name or this title."""

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gsgraph.core.text import plural, with_others
-from gsgraph.genomes.sets.network import CAVEATS, NONE, Caveat, Matrix, alike, marked
+from gsgraph.genomes.sets.network import CAVEATS, NONE, Caveat, Matrix, groups_at_zero, with_marks
 
 NEARLY_WHOLE = 0.9  # a genome with this share of the usual number of genes counts as complete
 
@@ -35,7 +35,7 @@ class MatrixView:
         if distance == NONE:
             return "–"
         if a != b and self.caveats[a, b]:
-            return marked(distance, int(self.caveats[a, b]))
+            return with_marks(distance, int(self.caveats[a, b]))
         return distance
 
     @cached_property
@@ -64,7 +64,7 @@ class MatrixView:
         """The places that a network shows as one node, and those that would fit several nodes."""
         genes = self.kept.diagonal()
         has_most_genes = genes >= NEARLY_WHOLE * np.median(genes)
-        return alike(self.table, list(has_most_genes & ~np.array(self.is_draft)))
+        return groups_at_zero(self.table, list(has_most_genes & ~np.array(self.is_draft)))
 
     def node_size(self, node: list[int]) -> int:
         """Return the number of genomes in a node."""

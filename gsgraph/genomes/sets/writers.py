@@ -10,7 +10,7 @@ from gsgraph.core.errors import InputError, warn
 from gsgraph.core.files import Location, atomic_write
 from gsgraph.core.text import escape_formula, format_choices, printable
 from gsgraph.genomes.set_run import checked_suffix
-from gsgraph.genomes.sets.network import NO_METRIC, comparable, neighbour_joining
+from gsgraph.genomes.sets.network import NO_METRIC, fully_compared, neighbour_joining
 from gsgraph.genomes.sets.result import Distances
 
 Writer = Callable[[Distances], Iterator[str]]
@@ -114,7 +114,7 @@ def newick_word(name: str) -> str:
 
 
 def _with_all_distances(distances: Distances) -> list[int]:
-    kept = comparable(distances.table)
+    kept = fully_compared(distances.table)
     there = set(kept)
     if lost := [
         x for x, at in zip(distances.names, distances.places, strict=True) if at not in there

@@ -163,16 +163,16 @@ class Peaks(list[Peak], Tabular):
         return by_column(self[:most], Peak.__annotations__)
 
     def _sentences(self) -> list[str]:
-        found = f"{plural(len(self), 'peak')} and {plural(len(self.plateaus), 'plateau')}."
-        return [found, *filter(None, [self.sentence()]), self.conventions()]
+        counts = f"{plural(len(self), 'peak')} and {plural(len(self.plateaus), 'plateau')}."
+        return [counts, *filter(None, [self.sentence()]), self.conventions()]
 
     def _charts(self) -> dict[str, "Chart"]:
         from gsgraph.landscapes.charts import Mark, peaks_chart
         from gsgraph.landscapes.graph_chart import graph_charts
         from gsgraph.runs.charts import histogram_chart
 
-        def weight(found: Peak | Plateau) -> float | None:
-            return found.probability if found.basin is None else found.basin
+        def weight(summit: Peak | Plateau) -> float | None:
+            return summit.probability if summit.basin is None else summit.basin
 
         marks = [Mark(p.genotype, weight(p), p.measured < p.neighbours, p.support) for p in self]
         marks += [Mark(p.genotypes[0], weight(p), plateau=len(p.genotypes)) for p in self.plateaus]

@@ -65,12 +65,12 @@ class Thresholds(Tabular):
         """If it is resampled: the outcome of that, in words for a paper."""
         if not (resampled := self.resampled):
             return None
-        found = f"{resampled.method()}, {percent(resampled.yes)} had a valid path"
+        start = f"{resampled.method()}, {percent(resampled.yes)} had a valid path"
         if resampled.median is None:
-            return f"{found}."
+            return f"{start}."
         measured = "" if self.bottleneck is None else f", against {self.bottleneck:.4g} as measured"
         return (
-            f"{found}, and their median bottleneck was "
+            f"{start}, and their median bottleneck was "
             f"{format_number(resampled.median)}{measured}; "
             f"{describe_range(resampled)}.{resampled.caveat(self.bottleneck)}"
         )
@@ -99,8 +99,8 @@ class Thresholds(Tabular):
         return {"threshold": [x for x, _ in self.curve], "count": [n for _, n in self.curve]}
 
     def _sentences(self) -> list[str]:
-        found = f"Bottleneck: {self.bottleneck}"
-        return [found, *filter(None, [self.sentence()]), self.instance.conventions()]
+        headline = f"Bottleneck: {self.bottleneck}"
+        return [headline, *filter(None, [self.sentence()]), self.instance.conventions()]
 
     def __repr__(self) -> str:
         return f"<Thresholds: bottleneck {self.bottleneck}>"

@@ -11,16 +11,16 @@ from gsgraph.core.text import plural
 from gsgraph.genomes.layout import Block, Layout, Pair, State
 from gsgraph.genomes.notation import name_of
 from gsgraph.genomes.places import Place, Places
-from gsgraph.genomes.rearrangements.arrangement import Row, genes_in
+from gsgraph.genomes.rearrangements.arrangement import Row, count_genes
 from gsgraph.genomes.rearrangements.codings import NO_STEP
 from gsgraph.genomes.rearrangements.mitochondrial.region import move_to
-from gsgraph.genomes.rearrangements.mitochondrial.space import sizes_of
+from gsgraph.genomes.rearrangements.mitochondrial.space import block_sizes
 from gsgraph.genomes.rearrangements.scenarios import (
-    Act,
+    EventDescription,
+    RearrangementEvent,
     Scenario,
-    Told,
     cut_text,
-    describe,
+    describe_step,
     genes_of,
     genes_text,
 )
@@ -60,7 +60,7 @@ def _event(layout: Layout, before: State, after: State) -> tuple[str, Shift]:
     old, new = _ring(layout, before, after), _ring(layout, after, before)
     places = {block[::way]: way * i for i, block in enumerate(old) for way in (1, -1)}
     goal = tuple(map(places.__getitem__, new[1:]))
-    if not (move := move_to(goal, sizes_of(layout, old[1:]), layout.capped)):
+    if not (move := move_to(goal, block_sizes(layout, old[1:]), layout.capped)):
         raise InputError(NO_STEP)
     runs = groupby(move.stretch, set(move.second).__contains__)
     pieces = tuple(_stretch(old[i] for i in run) for _, run in runs)
@@ -86,17 +86,17 @@ def _label(layout: Layout, kind: str, shift: Shift) -> str:
     lost = [" ".join(words[::2]), " ".join(words[1::2])]
     if len(label.split()) > 2 + WORDS:
         first, last = (name_of(layout.names[end]) for end in shift.ends)
-        label = f"tdrl of the {genes_in(shift.moved)} genes from {first} to {last}"
+        label = f"tdrl of the {count_genes(shift.moved)} genes from {first} to {last}"
         lost[len(lost[1]) > len(lost[0])] = "all others"
     return f"{label}: the first copy loses {lost[0]}, and the second {lost[1]}"
 
 
-def _told(layout: Layout, before: State, after: State) -> Told:
+def _describe_event(layout: Layout, before: State, after: State) -> EventDescription:
     kind, shift = _event(layout, before, after)
     genes = [genes_of(layout, piece) for piece in shift.pieces]
     lost = [list(chain(*genes[copy::2])) for copy in (0, 1)] if kind == "tdrl" else None
     ends = set(chain(*set(before) ^ set(after)))
-    return Told(
+    return EventDescription(
         kind,
         _label(layout, kind, shift),
         list(chain(*genes)),
@@ -107,15 +107,15 @@ def _told(layout: Layout, before: State, after: State) -> Told:
     )
 
 
-def described(layout: Layout, before: State, after: State) -> dict[str, Any]:
+def describe_region_step(layout: Layout, before: State, after: State) -> dict[str, Any]:
     """As `describe`, with the `genes` that move, and what the copies of a TDRL have `lost`."""
-    told = _told(layout, before, after)
-    cuts = describe(layout, layout.blocks(before, after), layout.blocks(after, before))
-    own = {"event": told.kind, "genes": told.genes, "label": told.label}
-    return cuts | own | ({"lost": told.lost} if told.lost else {})
+    description = _describe_event(layout, before, after)
+    cuts = describe_step(layout, layout.blocks(before, after), layout.blocks(after, before))
+    own = {"event": description.kind, "genes": description.genes, "label": description.label}
+    return cuts | own | ({"lost": description.lost} if description.lost else {})
 
 
-class RegionNarrator(EventNamer[Any]):
+class RegionEventNamer(EventNamer[Any]):
     def __init__(self, layout: Layout, restore: Callable[[Any], State], places: Places) -> None:
         self._layout, self._restore, self._places = layout, restore, places
         self.changed_parts = lambda a, b: chain(*set(restore(a)) ^ set(restore(b)))
@@ -135,31 +135,36 @@ class RegionScenario(Scenario):
 
     def __init__(self, layout: Layout, states: Sequence[State], places: Places) -> None:
         self._layout, self._path, self._places = layout, states, places
-        self._told = list(starmap(lambda a, b: _told(layout, a, b), pairwise(states)))
+        self._descriptions = list(
+            starmap(lambda a, b: _describe_event(layout, a, b), pairwise(states))
+        )
 
     @cached_property
-    def acts(self) -> list[Act]:
-        return [Act(told.kind, number, number) for number, told in enumerate(self._told, 1)]
+    def events(self) -> list[RearrangementEvent]:
+        return [
+            RearrangementEvent(told.kind, number, number)
+            for number, told in enumerate(self._descriptions, 1)
+        ]
 
-    def told(self, act: Act) -> Told:
-        return self._told[act.first - 1]
+    def describe(self, act: RearrangementEvent) -> EventDescription:
+        return self._descriptions[act.first - 1]
 
-    def where(self, act: Act) -> Place | None:
-        return self._places.of_blocks(self.told(act).moved) if self._places else None
+    def place_of(self, act: RearrangementEvent) -> Place | None:
+        return self._places.of_blocks(self.describe(act).moved) if self._places else None
 
     def genomes(self) -> Iterator[dict[int, Row]]:
         """Each is read so that most genes point as they do in the next."""
         later: list[Block] = []
         for state in reversed(self._path):
             [(blocks, circular)] = self._layout.blocks(state, *self._path)
-            agreeing = sum(genes_in(block) * (1 if block in later else -1) for block in blocks)
+            agreeing = sum(count_genes(block) * (1 if block in later else -1) for block in blocks)
             later = (
                 [(b, a) for a, b in blocks[::-1]] if circular and later and agreeing < 0 else blocks
             )
             yield {0: Row(list(chain(*later)), circular)}
 
 
-def way_back(distance: int, low: int, high: int) -> Iterator[str]:
+def describe_way_back(distance: int, low: int, high: int) -> Iterator[str]:
     """One TDRL can take several steps to undo, so the shorter way suggests which order is older."""
     if not low <= distance <= high:
         steps = plural(high, "step") if low == high else f"{low:,} to {high:,} steps"

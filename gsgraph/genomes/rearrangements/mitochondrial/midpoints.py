@@ -21,7 +21,7 @@ CELLS = 1 << 18  # of the array that is worked on
 CHOSEN_WITH_CARE = 14  # blocks; after so many, few middles are left whichever comes next
 
 
-def middles(
+def middle_orders(
     goal: Order, before: int, after: int, linear: bool, spend: Callable[[int], None]
 ) -> Iterator[Order]:
     """The orders at most `before` steps from 1..n, and `after` from the goal. Each is 1 or 2.
@@ -34,13 +34,13 @@ def middles(
     @cache
     def stage(size: int) -> tuple[int, Array]:
         taken = sorted(blocks[:size])
-        return taken.index(blocks[size - 1]) + 1, np.array(_among(target, taken), np.int16)
+        return taken.index(blocks[size - 1]) + 1, np.array(_renumber_among(target, taken), np.int16)
 
     waiting = [_every_order(min(len(goal), 4))]
     while waiting:
         orders = waiting.pop()
         rank, end = stage(len(orders) + 1)
-        spend((orders := _inserted(orders, rank)).size)
+        spend((orders := _insert_block(orders, rank)).size)
         orders = orders.compress(_within(orders, before, linear), axis=1)
         orders = orders.compress(_within(_seen_from(orders, end), after, linear), axis=1)
         if len(orders) == len(target):
@@ -60,10 +60,10 @@ def _column(order: Order) -> Array:
 
 @cache
 def _every_order(size: int) -> Array:
-    return _inserted(_every_order(size - 1), size) if size > 1 else _column(())
+    return _insert_block(_every_order(size - 1), size) if size > 1 else _column(())
 
 
-def _among(order: list[int], blocks: list[int]) -> list[int]:
+def _renumber_among(order: list[int], blocks: list[int]) -> list[int]:
     ranks = {block: rank for rank, block in enumerate(sorted(blocks), 1)}
     return [ranks[x] if x > 0 else -ranks[-x] for x in order if abs(x) in ranks]
 
@@ -73,7 +73,7 @@ def _hardest_first(target: list[int]) -> list[int]:
     taken, left = [1], list(range(2, len(target) + 1))
 
     def disorder(block: int) -> int:
-        order = _among(target, [*taken, block])
+        order = _renumber_among(target, [*taken, block])
         signs = [x > 0 for x in sorted(order, key=abs)]
         joins = pairwise([*order, len(order) + 1])
         turns = sum(a != b for a, b in pairwise([*signs, True]))
@@ -85,7 +85,7 @@ def _hardest_first(target: list[int]) -> list[int]:
     return taken + left
 
 
-def _inserted(orders: Array, rank: int) -> Array:
+def _insert_block(orders: Array, rank: int) -> Array:
     """With a new block of that rank, at each place and on each strand."""
     size, count = orders.shape
     orders = orders + (orders >= rank) - (orders <= -rank).astype(np.int16)
@@ -99,19 +99,19 @@ def _inserted(orders: Array, rank: int) -> Array:
 def _seen_from(orders: Array, end: Array) -> Array:
     """`end`, by the places that its blocks have in each of the orders."""
     numbers = np.arange(1, len(orders) + 1, dtype=np.int16)[:, None]
-    places = _scattered(np.sign(orders) * numbers, np.abs(orders) - 1)
+    places = _scatter(np.sign(orders) * numbers, np.abs(orders) - 1)
     seen: Array = places[np.abs(end) - 1] * np.sign(end)[:, None]
     return seen
 
 
-def _scattered(values: Array, rows: Array) -> Array:
+def _scatter(values: Array, rows: Array) -> Array:
     """Each value goes to that row of its column."""
-    width, found = values.shape[1], np.empty(values.size, values.dtype)
-    found[(rows * np.intp(width) + np.arange(width)).ravel()] = values.ravel()
-    return found.reshape(values.shape)
+    width, result = values.shape[1], np.empty(values.size, values.dtype)
+    result[(rows * np.intp(width) + np.arange(width)).ravel()] = values.ravel()
+    return result.reshape(values.shape)
 
 
-def _around(steps: Array, n: int) -> Array:
+def _wrap(steps: Array, n: int) -> Array:
     """As `steps % n` for those above -n, which is several times slower."""
     around: Array = steps + (steps < 0) * np.int16(n)
     return around
@@ -148,8 +148,8 @@ def _within(orders: Array, steps: int, linear: bool) -> Array:
         some = orders.take(undecided, axis=1)
         if not linear:  # then the inverted blocks may be those that stayed
             some = np.concatenate([some, -some[::-1]], axis=1)
-        found = _tdrl_then_turn(some) | _turn_then_tdrl(some)
-        near[undecided] = found.reshape(-1, len(undecided)).any(axis=0)
+        fits = _is_tdrl_then_inversion(some) | _is_inversion_then_tdrl(some)
+        near[undecided] = fits.reshape(-1, len(undecided)).any(axis=0)
     return near
 
 
@@ -176,38 +176,38 @@ def _two_steps(linear: bool) -> Array:
     return table
 
 
-def _tdrl_then_turn(orders: Array) -> Array:
+def _is_tdrl_then_inversion(orders: Array) -> Array:
     """Whether the inverted blocks are one stretch, which fits in somewhere so that, turned back,
     the order goes round the circle at most twice."""
     n, inverted = len(orders), orders < 0
-    found: Array = _count(inverted != _following(inverted)) == 2
-    orders = orders.compress(found, axis=1)
+    fits: Array = _count(inverted != _following(inverted)) == 2
+    orders = orders.compress(fits, axis=1)
     places, inverted = np.abs(orders), orders < 0
     following, before_inverted = _following(places), _following(inverted)
     entering, leaving = ~inverted & before_inverted, inverted & ~before_inverted
     first, last = _count(places * leaving), _count(following * entering)
     following = np.where(entering, _count(following * leaving), following)
-    ways = _around((following - places) * np.sign(orders), n) * ~leaving
-    detours = _around(first - places, n) + _around(following - last, n) - ways
-    found[found] = ways.sum(axis=0) + (detours + inverted * np.int16(4 * n)).min(axis=0) <= 2 * n
-    return found
+    ways = _wrap((following - places) * np.sign(orders), n) * ~leaving
+    detours = _wrap(first - places, n) + _wrap(following - last, n) - ways
+    fits[fits] = ways.sum(axis=0) + (detours + inverted * np.int16(4 * n)).min(axis=0) <= 2 * n
+    return fits
 
 
-def _turn_then_tdrl(orders: Array) -> Array:
+def _is_inversion_then_tdrl(orders: Array) -> Array:
     """Whether the inverted blocks were one stretch, which could be put somewhere so that the
     order has at most two descents."""
     n, inverted, places = len(orders), orders < 0, np.abs(orders) - 1
-    were = _scattered(inverted, places)
+    were = _scatter(inverted, places)
     starts = ~were & _following(were)
-    found: Array = _count(starts) == 1
+    fits: Array = _count(starts) == 1
     first = _count(starts * np.arange(1, n + 1, dtype=np.int16)[:, None])
-    inverted, places = (x.compress(found, axis=1) for x in (inverted, _around(places - first, n)))
+    inverted, places = (x.compress(fits, axis=1) for x in (inverted, _wrap(places - first, n)))
     following, before_inverted = _following(places), _following(inverted)
     alike = inverted == before_inverted
     inner = _count(alike & ((following < places) != inverted))
     # Put before place g, it is entered by a descent from g on, and left by one to below g.
     entered, left = ~alike & ~inverted, np.roll(~alike & inverted, 1, axis=0)
-    gains = _scattered(left.astype(np.int16) - entered, places)
+    gains = _scatter(left.astype(np.int16) - entered, places)
     joints = _count(entered) + gains.cumsum(axis=0, dtype=np.int16).min(axis=0)
-    found[found] = inner + joints <= 2
-    return found
+    fits[fits] = inner + joints <= 2
+    return fits

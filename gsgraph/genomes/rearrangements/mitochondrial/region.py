@@ -15,10 +15,10 @@ from gsgraph.core.budget import Budget
 from gsgraph.core.errors import LimitReached
 from gsgraph.genomes.rearrangements.reversals import Order, breakpoint_graph, relative
 
-SEARCHED = 4  # steps, up to which the search is exhaustive
+EXHAUSTIVE_STEPS = 4  # steps, up to which the search is exhaustive
 CELLS = 30_000_000  # for the search for four steps, which then gives up after a few seconds
 MOST_BLOCKS, GREEDY_BLOCKS = 1_000, 60  # beyond which a search, and greedy steps, are too slow
-COMPARED = 60  # steps, among which a heuristic chooses
+STEPS_COMPARED = 60  # steps, among which a heuristic chooses
 
 Spend = Callable[[int], None]
 
@@ -76,19 +76,19 @@ def is_step(goal: Order, linear: bool) -> bool:
     return move_to(goal, [1] * (len(goal) + 1), linear) is not None
 
 
-def applied(order: Order, step: Order) -> Order:
+def apply_step(order: Order, step: Order) -> Order:
     """The reverse of `relative`."""
     return tuple(order[i - 1] if i > 0 else -order[-i - 1] for i in step)
 
 
-def _sorted(goal: Order) -> Order:
+def _identity(goal: Order) -> Order:
     return tuple(range(1, len(goal) + 1))
 
 
 # --- The fewest steps.
 
 
-class Least(NamedTuple):
+class BestScenario(NamedTuple):
     low: int
     """No scenario is shorter."""
     path: list[Order]
@@ -96,75 +96,91 @@ class Least(NamedTuple):
 
 
 @lru_cache(1 << 14)
-def least(goal: Order, linear: bool) -> Least:
+def best_scenario(goal: Order, linear: bool) -> BestScenario:
     if len(goal) > MOST_BLOCKS and not is_step(goal, linear):
-        return Least(2, by_tdrls(goal))
+        return BestScenario(2, sort_by_tdrls(goal))
     try:
-        path = shortest(goal, linear, CELLS)
+        path = shortest_scenario(goal, linear, CELLS)
     except LimitReached:
-        return Least(SEARCHED, _long_way(goal, linear))
-    return Least(SEARCHED + 1, _long_way(goal, linear)) if path is None else Least(len(path), path)
+        return BestScenario(EXHAUSTIVE_STEPS, _heuristic_scenario(goal, linear))
+    return (
+        BestScenario(EXHAUSTIVE_STEPS + 1, _heuristic_scenario(goal, linear))
+        if path is None
+        else BestScenario(len(path), path)
+    )
 
 
 @lru_cache(1 << 14)
-def shortest(goal: Order, linear: bool, cells: int) -> list[Order] | None:
+def shortest_scenario(goal: Order, linear: bool, cells: int) -> list[Order] | None:
     """None if it takes more than four steps. A search for four may work on so many `cells`."""
-    if goal == _sorted(goal):
+    if goal == _identity(goal):
         return []
     if is_step(goal, linear):
         return [goal]
-    from gsgraph.genomes.rearrangements.mitochondrial.midpoints import is_within_two, middles
+    from gsgraph.genomes.rearrangements.mitochondrial.midpoints import is_within_two, middle_orders
 
     cap = Budget(cells)
     for before, after in [(1, 1)] if is_within_two(goal, linear) else [(1, 2), (2, 2)]:
-        for middle in middles(goal, before, after, linear, cap.spend if before == 2 else _free):
-            there, on = (shortest(x, linear, 0) or [] for x in (middle, relative(goal, middle)))
-            return [*there, *(applied(middle, step) for step in on)]
+        for middle in middle_orders(
+            goal, before, after, linear, cap.spend if before == 2 else _spend_nothing
+        ):
+            there, on = (
+                shortest_scenario(x, linear, 0) or [] for x in (middle, relative(goal, middle))
+            )
+            return [*there, *(apply_step(middle, step) for step in on)]
     return None
 
 
-def _free(cells: int) -> None:
+def _spend_nothing(cells: int) -> None:
     pass
 
 
-def stations(goal: Order, steps: int, after: int, linear: bool, spend: Spend) -> Iterator[Order]:
+def orders_on_scenarios(
+    goal: Order, steps: int, after: int, linear: bool, spend: Spend
+) -> Iterator[Order]:
     """Where the shortest scenarios, of so many `steps`, are `after` one or all but one of them."""
     if steps == 1:
-        yield goal if after else _sorted(goal)
+        yield goal if after else _identity(goal)
         return
-    from gsgraph.genomes.rearrangements.mitochondrial.midpoints import middles
+    from gsgraph.genomes.rearrangements.mitochondrial.midpoints import middle_orders
 
-    if steps < SEARCHED:
-        yield from middles(goal, after, steps - after, linear, spend)
+    if steps < EXHAUSTIVE_STEPS:
+        yield from middle_orders(goal, after, steps - after, linear, spend)
         return
-    yield (known := least(goal, linear).path[after - 1])
-    if steps > SEARCHED:
+    yield (known := best_scenario(goal, linear).path[after - 1])
+    if steps > EXHAUSTIVE_STEPS:
         raise LimitReached(f"of a region of {steps} steps, only one scenario can be found")
     seen = {known}
-    for middle in middles(goal, 2, 2, linear, spend):
-        start = _sorted(goal) if after == 1 else middle
+    for middle in middle_orders(goal, 2, 2, linear, spend):
+        start = _identity(goal) if after == 1 else middle
         leg = middle if after == 1 else relative(goal, middle)
-        found = [applied(start, step) for step in middles(leg, 1, 1, linear, spend)]
-        yield from (order for order in found if order not in seen)
-        seen.update(found)
+        orders = [apply_step(start, step) for step in middle_orders(leg, 1, 1, linear, spend)]
+        yield from (order for order in orders if order not in seen)
+        seen.update(orders)
 
 
-def plainest(goal: Order, sizes: Sequence[int], linear: bool) -> list[Order]:
-    """A scenario as short as that of `least`, whose last three steps move little."""
+def simplest_scenario(goal: Order, sizes: Sequence[int], linear: bool) -> list[Order]:
+    """A scenario as short as that of `best_scenario`, whose last three steps move little."""
 
-    def moved(before: Order, after: Order) -> int:
+    def genes_moved(before: Order, after: Order) -> int:
         own = [sizes[0], *(sizes[abs(block)] for block in before)]
         move = move_to(relative(after, before), own, linear)
         return sum(own[place] for place in move.stretch) if move else 0
 
-    known = least(goal, linear).path
-    path = [_sorted(goal), *known[:-3]]
+    known = best_scenario(goal, linear).path
+    path = [_identity(goal), *known[:-3]]
     for left in range(min(len(known), 3), 0, -1):
         now = path[-1]
-        found = islice(stations(relative(goal, now), left, 1, linear, _free), COMPARED)
-        choices = [applied(now, step) for step in found]
+        steps = islice(
+            orders_on_scenarios(relative(goal, now), left, 1, linear, _spend_nothing),
+            STEPS_COMPARED,
+        )
+        choices = [apply_step(now, step) for step in steps]
         path.append(
-            min(choices, key=lambda x: moved(now, x) + (moved(x, goal) if left == 2 else 0))
+            min(
+                choices,
+                key=lambda x: genes_moved(now, x) + (genes_moved(x, goal) if left == 2 else 0),
+            )
         )
     return path[1:]
 
@@ -172,15 +188,17 @@ def plainest(goal: Order, sizes: Sequence[int], linear: bool) -> list[Order]:
 # --- Some scenario, where no shortest one is found. It bounds the distance.
 
 
-def _long_way(goal: Order, linear: bool) -> list[Order]:
+def _heuristic_scenario(goal: Order, linear: bool) -> list[Order]:
     """By TDRLs; or if that is no longer, by greedy steps until the search finds the rest."""
-    best, path = by_tdrls(goal), [_sorted(goal)]
-    while len(path) + SEARCHED - 1 <= len(best) and len(goal) <= GREEDY_BLOCKS:
-        choices = islice(_promising(path[-1], goal, linear), 4 * COMPARED)
+    best, path = sort_by_tdrls(goal), [_identity(goal)]
+    while len(path) + EXHAUSTIVE_STEPS - 1 <= len(best) and len(goal) <= GREEDY_BLOCKS:
+        choices = islice(_promising_steps(path[-1], goal, linear), 4 * STEPS_COMPARED)
         path.append(min(choices, key=lambda order: _disorder(relative(order, goal))))
         with suppress(LimitReached):
-            if (rest := shortest(relative(goal, path[-1]), linear, CELLS // 8)) is not None:
-                return min([*path[1:], *(applied(path[-1], x) for x in rest)], best, key=len)
+            if (
+                rest := shortest_scenario(relative(goal, path[-1]), linear, CELLS // 8)
+            ) is not None:
+                return min([*path[1:], *(apply_step(path[-1], x) for x in rest)], best, key=len)
     return best
 
 
@@ -189,32 +207,32 @@ def _disorder(order: Order) -> tuple[int, int]:
     return sum(len(cycle) // 2 for cycle in cycles), sum(map(len, cycles))
 
 
-def _promising(order: Order, goal: Order, linear: bool) -> Iterator[Order]:
+def _promising_steps(order: Order, goal: Order, linear: bool) -> Iterator[Order]:
     """The steps, but for TDRLs, at gaps that follow each other on a cycle of the graph."""
     for cycle in breakpoint_graph(relative(order, goal)).cycles:
         gaps = [at >> 1 for at in cycle]
         for start in range(len(gaps)):
             i, j, *more = sorted((gaps + gaps)[start : start + min(len(gaps), 3)])
-            yield order[:i] + _turned(order[i:j]) + order[j:]
+            yield order[:i] + _invert(order[i:j]) + order[j:]
             for k in more:
                 b, c = order[i:j], order[j:k]
-                middles = [c + b, _turned(c) + b, c + _turned(b), _turned(b) + _turned(c)]
+                middles = [c + b, _invert(c) + b, c + _invert(b), _invert(b) + _invert(c)]
                 yield from (order[:i] + middle + order[k:] for middle in middles[: 4 - linear])
 
 
-def _turned(blocks: Order) -> Order:
+def _invert(blocks: Order) -> Order:
     return tuple(-block for block in reversed(blocks))
 
 
-def by_tdrls(goal: Order) -> list[Order]:
+def sort_by_tdrls(goal: Order) -> list[Order]:
     """Gather the inverted blocks and turn them; then each TDRL halves the ascending runs."""
-    start = order = _sorted(goal)
+    start = order = _identity(goal)
     path = []
     if inverted := tuple(sorted(-block for block in goal if block < 0)):
         if inverted[-1] - inverted[0] >= len(inverted):
             path.append(order := (*sorted(block for block in goal if block > 0), *inverted))
         at = order.index(inverted[0])
-        path.append(order := order[:at] + _turned(inverted) + order[at + len(inverted) :])
+        path.append(order := order[:at] + _invert(inverted) + order[at + len(inverted) :])
     descents = (a > b for a, b in pairwise(relative(goal, order)))
     runs = dict(zip(goal, accumulate(descents, initial=0), strict=True))
     for bit in range(runs[goal[-1]].bit_length()):

@@ -16,12 +16,12 @@ from gsgraph.genomes.notation import name_of
 from gsgraph.genomes.rearrangements.codings import ReversalCoding
 from gsgraph.genomes.rearrangements.mitochondrial.region import (
     CELLS,
-    SEARCHED,
-    applied,
-    least,
-    plainest,
-    shortest,
-    stations,
+    EXHAUSTIVE_STEPS,
+    apply_step,
+    best_scenario,
+    orders_on_scenarios,
+    shortest_scenario,
+    simplest_scenario,
 )
 from gsgraph.genomes.rearrangements.reversals import (
     Order,
@@ -44,7 +44,7 @@ class Region:
 
     def __init__(self, source: Order, target: Order, linear: bool) -> None:
         self.source, self.target, self._linear = source, target, linear
-        self.least = least(relative(target, source), linear)
+        self.least = best_scenario(relative(target, source), linear)
         self._levels: dict[Order, int | None] = {source: 0, target: len(self.least.path)}
         self._steps: dict[tuple[Order, Order], list[Order]] = {}
         self._paths: dict[tuple[Order, Order], int] = {}
@@ -58,7 +58,7 @@ class Region:
 
     def _between(self, a: Order, b: Order) -> int:
         """The steps from one to the other; or more than any scenario has, if they are over four."""
-        path = shortest(relative(b, a), self._linear, CELLS)
+        path = shortest_scenario(relative(b, a), self._linear, CELLS)
         return len(self.least.path) + 1 if path is None else len(path)
 
     def leads(self, a: Order, b: Order) -> bool:
@@ -75,18 +75,18 @@ class Region:
         if (order, goal) in self._steps or not (rise := self.rise(order, goal)):
             yield from self._steps.get((order, goal), ())
             return
-        hard = self.least.low >= SEARCHED
+        hard = self.least.low >= EXHAUSTIVE_STEPS
 
         def spend(cells: int) -> None:
             budget.spend(states=hard * (200 + cells // CELLS_PER_STATE))
 
         a, b, after = (order, goal, 1) if rise > 0 else (goal, order, -rise - 1)
-        found = []
-        for step in stations(relative(b, a), abs(rise), after, self._linear, spend):
-            found.append(other := applied(a, step))
+        others = []
+        for step in orders_on_scenarios(relative(b, a), abs(rise), after, self._linear, spend):
+            others.append(other := apply_step(a, step))
             self._levels[other] = (self.level(a) or 0) + after
             yield other
-        self._steps[order, goal] = found
+        self._steps[order, goal] = others
 
     def paths(self, a: Order, b: Order, budget: Budget) -> int:
         if abs(self.rise(a, b)) <= 1:
@@ -167,7 +167,7 @@ class Regions(CountableSpace[Orders]):
             yield tuple(state)
 
 
-def sizes_of(layout: Layout, blocks: Sequence[Block]) -> list[int]:
+def block_sizes(layout: Layout, blocks: Sequence[Block]) -> list[int]:
     """Roughly, that of all other genes, and then that of each block."""
     before = _running_sizes(layout.genes)
     sizes = [before[max(block) // 2 + 1] - before[min(block) // 2] for block in blocks]
@@ -205,14 +205,14 @@ class RegionCoding:
         return [order if back else relative(coding.target, order) for order, coding in pairs]
 
     def bounds(self, *, back: bool = False) -> tuple[int, int]:
-        found = [least(goal, self._linear) for goal in self.goals(back=back)]
-        return sum(x.low for x in found), sum(len(x.path) for x in found)
+        best = [best_scenario(goal, self._linear) for goal in self.goals(back=back)]
+        return sum(x.low for x in best), sum(len(x.path) for x in best)
 
     def space(self, source: State) -> Regions:
         pairs, (low, high) = zip(self.encode(source), self._codings, strict=True), self.bounds()
         regions = [Region(order, coding.target, self._linear) for order, coding in pairs]
         for region in (x for x in regions if x.least.low < len(x.least.path)):
-            why = NOT_CREDIBLE if region.least.low >= SEARCHED else "is too large to search"
+            why = NOT_CREDIBLE if region.least.low >= EXHAUSTIVE_STEPS else "is too large to search"
             raise DistanceUnknown(
                 f"the distance is {low:,} to {high:,}. A region of "
                 f"{plural(len(region.source) + 1, 'block')} takes at least {region.least.low} "
@@ -222,19 +222,19 @@ class RegionCoding:
             )
         return Regions(regions)
 
-    def plainest(self) -> list[Orders]:
+    def simplest_path(self) -> list[Orders]:
         """The best scenario that was found, a region at a time. It need not be a shortest one."""
         path = [self._source]
         for i, (start, goal) in enumerate(zip(self._source, self.goals(), strict=True)):
-            sizes = sizes_of(self._layout, self._codings[i].blocks(start))
-            for step in plainest(goal, sizes, self._linear):
-                path.append((*path[-1][:i], applied(start, step), *path[-1][i + 1 :]))
+            sizes = block_sizes(self._layout, self._codings[i].blocks(start))
+            for step in simplest_scenario(goal, sizes, self._linear):
+                path.append((*path[-1][:i], apply_step(start, step), *path[-1][i + 1 :]))
         return path
 
-    def plainest_moves(self, state: Orders) -> Iterator[list[Orders]]:
+    def simplest_moves(self, state: Orders) -> Iterator[list[Orders]]:
         """From the source, the whole of that scenario."""
         if state == self._source:
-            yield self.plainest()[1:]
+            yield self.simplest_path()[1:]
 
     def holds(self, state: State) -> bool:
         return all(self._region_of.get(a, -1) == self._region_of.get(b) for a, b in state)
