@@ -1,4 +1,4 @@
-"""The terms on which two genomes are compared, once their genes are named alike."""
+"""The options under which two genomes are compared, once their genes are named alike."""
 
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -27,6 +27,8 @@ from gsgraph.genomes.rearrangements.operations import MODELS
 
 @dataclass(frozen=True)
 class ComparisonOptions:
+    """Which genes count, what a step is, and the shape that is forced on chromosomes."""
+
     genes: str = "shared"
     operations: str = "dcj"
     min_block: int = 1
@@ -43,7 +45,7 @@ class ComparisonOptions:
         return cls(options.genes or "shared", options.operations or "dcj", min_block, options.shape)
 
     def with_shape(self, genome: GeneOrder) -> GeneOrder:
-        """No option closes a contig."""
+        """Return a genome with the forced shape. No option closes a contig."""
         if genome.draft:
             circular = SHAPES.get(self.shape or "")
             rows = [
@@ -54,12 +56,13 @@ class ComparisonOptions:
         return replace(genome, chromosomes=rows)
 
     def genomes(self, source: GeneOrder, target: GeneOrder) -> tuple[Genome, Genome]:
-        """With their shapes, without short blocks, and with their contigs joined."""
+        """Return both genomes with their shapes, without short blocks, and with contigs joined."""
         return self._prepare(source, target)[0]
 
     def instance(
         self, source: GeneOrder, target: GeneOrder, left_out: Dropped | None = None
     ) -> Genomes:
+        """Return the instance of two genomes. `left_out` has the genes dropped so far."""
         rows, short = self._prepare(source, target)
         kind = AllGenes if self.genes == "all" and not have_the_same_genes(*rows) else Genomes
         return kind.from_genomes(
@@ -71,13 +74,14 @@ class ComparisonOptions:
         )
 
     def cost(self, source: GeneOrder, target: GeneOrder) -> tuple[int, int]:
-        """More genes in common come before fewer steps."""
+        """Return a key by which namings rank: more shared genes first, then fewer steps."""
         instance = self.instance(source, target)
         return 0 if self.genes == "all" else -instance.n, instance.distance_bounds[1]
 
     def _prepare(
         self, source: GeneOrder, target: GeneOrder
     ) -> tuple[tuple[Genome, Genome], list[str]]:
+        """Return what `genomes` does, and the genes of the short blocks."""
         start, goal = (self.with_shape(genome).chromosomes for genome in (source, target))
         short: set[str] = set()
         if self.min_block > 1:
@@ -96,7 +100,7 @@ class ComparisonOptions:
     def _join_contigs(
         self, start: Genome, goal: Genome, pair: tuple[GeneOrder, GeneOrder]
     ) -> tuple[Genome, Genome]:
-        """If each is then in one piece, a join at the same place in both costs nothing."""
+        """Join contigs for the least distance, and close what must be a circle."""
         start, goal = joined(start, goal)
         shared = held_once(start, goal)
         pieces = [cut_to(rows, shared) for rows in (start, goal)]

@@ -144,7 +144,7 @@ class Genomes(Instance[State]):
         names: tuple[str, str] = ("source", "target"),
         left_out: Dropped | None = None,
     ) -> Self:
-        """As `from_text`, for a source and a target that are lists of chromosomes."""
+        """Build an instance as `from_text` does, from two lists of chromosomes."""
         check_choice("operations", operations, MODELS)
         check_choice("shape", shape or "linear", SHAPES)
         with_shape = with_shapes(genomes, names, SHAPES.get(shape or ""))
@@ -212,7 +212,7 @@ class Genomes(Instance[State]):
         return replace(self, others={}, _ends=())
 
     def obeying(self, *rules: str | Callable[[Any], bool]) -> Self:
-        """A rule is kept in the names of the instance, so that a stored run needs no aliases."""
+        """Add rules, in the instance's own names of genes so that a run needs no aliases."""
 
         def respell(rule: Any) -> Any:
             name, *genes = (
@@ -224,7 +224,7 @@ class Genomes(Instance[State]):
         return super().obeying(*map(respell, rules))
 
     def known_as(self, gene: str) -> str:
-        """A signed gene under the name that it has here."""
+        """Return a signed gene under the name that it has in this instance."""
         name = notation.name_of(gene)
         if name in self.layout.entries:
             return gene
@@ -255,7 +255,7 @@ class Genomes(Instance[State]):
         return problem
 
     def to_count(self) -> Problem[Any]:
-        """One circle that no step may split changes by reversals alone."""
+        """Count by reversals if the genome is one circle that no step may split."""
         problem = self.to_solve()
         if problem.reason_for_no or not (self._must_stay_whole and self._usual_shape):
             return problem
@@ -269,6 +269,7 @@ class Genomes(Instance[State]):
 
     @cached_property
     def _must_stay_whole(self) -> bool:
+        """Whether the rule `no-circles` bars every excision."""
         ruled = NO_CIRCLES in self.rules and self.operations == "dcj" and self.detours is None
         return ruled and cannot_spare_a_circle(self.layout, self.source)
 
@@ -288,7 +289,7 @@ class Genomes(Instance[State]):
         return self._model.scenario(states, self.coding_along)
 
     def coding_along(self, states: Sequence[State]) -> Coding:
-        """One that holds those states, in as few blocks as it can."""
+        """Return a coding that holds these states in as few blocks as it can."""
         ends = sorted(set(chain.from_iterable(chain.from_iterable(states))))
         coding: Coding = self._model.coding_on(ends)
         return coding
@@ -315,7 +316,7 @@ class Genomes(Instance[State]):
     def parse(
         self, text: str, notation: Notation | None = None, *, among_bits: bool = False
     ) -> State:
-        """A genome as text, or the name of one in the instance's file."""
+        """Read a genome that is typed out, or named as in the instance's file."""
         text = text.strip().strip('",')
         if text in self.others:
             return self.encode(self.others[text])
@@ -347,6 +348,7 @@ class Genomes(Instance[State]):
         return self._state(genome)
 
     def _expand_run(self, first: str, last: str) -> list[str]:
+        """Return the genes that `[first..last]` stands for."""
         entries, first, last = self.layout.entries, self.known_as(first), self.known_as(last)
         if first not in entries or last not in entries or (entries[first] - entries[last]) % 2:
             raise InputError(
@@ -361,7 +363,7 @@ class Genomes(Instance[State]):
 
     @property
     def known_names(self) -> Collection[str]:
-        """What a third genome is cut to."""
+        """The genes to which a third genome is cut down."""
         return self.layout.entries
 
     def _state(self, genome: Genome) -> State:
@@ -403,10 +405,11 @@ class Genomes(Instance[State]):
             )
 
     def _missing_genes(self, held: Collection[str]) -> list[str]:
-        """The genes that a state must have, and this one lacks."""
+        """Return the genes that every state has, and that are not among those `held`."""
         return [name for name in map(notation.name_of, self.layout.genes) if name not in held]
 
     def genome(self, state: State) -> Genome:
+        """Return a state as a list of chromosomes."""
         spelled, blocks = self.layout.spelled, self.layout.blocks(state)
         return [Chromosome(list(chain(*spelled(row))), circular) for row, circular in blocks]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 
 def masks_of(states: Any, n: int) -> list[int] | None:
-    """The mask of each state, or None unless all are lists of distinct integers in 1..n.
+    """Return the mask of each state, or None unless all are lists of distinct integers in 1..n.
 
     On None the caller goes through them one by one, to name the fault.
     """

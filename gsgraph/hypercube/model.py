@@ -38,7 +38,7 @@ _EMPTY = {"∅", "Ø", "ø", "⌀", "set()"}
 def parse_set(
     text: str, n: int, labels: Mapping[str, int], *, among_bits: bool = False
 ) -> int | list[Item]:
-    """Its bit mask, or its members. `among_bits` says that its neighbours are bit strings."""
+    """Return a typed set's mask or members. `among_bits` says its neighbours are bit strings."""
     text = strip_padding(text)
     if not text:
         raise InputError("nothing is written; the empty set is {}")
@@ -61,7 +61,7 @@ def parse_set(
 
 
 def as_bits(members: list[str], n: int) -> int | None:
-    """`00101` or `0 0 1 0 1`, with element 1 first."""
+    """Read `00101` or `0 0 1 0 1`, with element 1 first, or return None."""
     bits = "".join(members)
     if n and len(bits) == n and len(members) in (1, n) and not bits.strip("01"):
         return int(bits[::-1], 2)
@@ -84,7 +84,7 @@ def _member(word: str, n: int, labels: Mapping[str, int]) -> Item:
 
 
 def never(cube: Instance[int], words: list[str]) -> Rule:
-    """No state holds all of some elements and none of some others."""
+    """Make the rule that no state holds all of some elements and none of some others."""
     held, lacked = (
         sum({cube.parse(f"{{{w}}}") for w in half}) for half in present_and_absent(words)
     )
@@ -105,7 +105,7 @@ _ZERO_TO_ONE = b"1" + b"0" * 255
 
 
 def _narrow_masks(states: Any, n: int) -> list[int] | None:
-    """As `bulk.masks_of`."""
+    """Return what `masks_of` does, for up to 255 elements and without NumPy."""
     if set(map(type, states)) != {list}:
         return None
     masks = []
@@ -352,7 +352,7 @@ def _check_labels(labels: object, n: int) -> tuple[str, ...]:
 
 
 def encode_pairs(n: int, pairs: object) -> tuple[Hypercube, list[tuple[int, int]]]:
-    """The cube that the sets live in, and the pairs as masks."""
+    """Check the input of the Lehman-Ron theorem, and return its cube and its pairs as masks."""
     cube = Hypercube.from_lists(n)
     masks: list[tuple[int, int]] = []
     seen: set[int] = set()
@@ -370,7 +370,7 @@ def encode_pairs(n: int, pairs: object) -> tuple[Hypercube, list[tuple[int, int]
                 raise InputError(
                     f"as in pair 1, the sets must have sizes {sizes[0]} and {sizes[1]}"
                 )
-            for mask in seen.intersection([low, high]):
-                raise InputError(f"{cube.show(mask)} is in an earlier pair too")
+            if repeated := seen.intersection([low, high]):
+                raise InputError(f"{cube.show(min(repeated))} is in an earlier pair too")
             seen.update([low, high])
     return cube, masks

@@ -67,7 +67,7 @@ def check_unsigned(item: Item) -> None:
 def parse_ends(
     permutation: str, target: str | None, notation: Notation | None, *, zero_based: bool
 ) -> tuple[list[Item], list[Item] | None]:
-    """The order to sort, and the order to reach if one is given."""
+    """Return the order to sort, and the order to reach if one is given."""
     goal = None
     if target is not None:
         with located(f"--target {quote_value(target)}"):
@@ -83,7 +83,7 @@ def parse_ends(
 def parse_order(
     text: str, places: Mapping[Item, int], first_position: int, notation: Notation | None
 ) -> list[Item]:
-    """The order that `text` names. `places` has each item, in the order of the target."""
+    """Return the order that `text` names. `places` has each item, in the order of the target."""
     typed, items = _split(text, notation, places), list(places)
     if typed.sympy and first_position:
         raise InputError("SymPy counts from 0, but this instance does not")
@@ -93,6 +93,7 @@ def parse_order(
 def _split(
     text: str, notation: Notation | None, items: Collection[Item] | None
 ) -> _TypedPermutation:
+    """Split typed text into its groups of words, and tell its notation where that is clear."""
     text = strip_padding(text)
     if listed := _SYMPY_LIST.fullmatch(text):
         head, size = split_words(listed[1]), int(listed[2] or 0)
@@ -116,7 +117,7 @@ def _split(
 def _order(
     typed: _TypedPermutation, items: Sequence[Item] | None, *, named: bool, zero_based: bool = False
 ) -> list[Item]:
-    """One-line notation. `items` is the target order, where it is known."""
+    """Return a permutation in one-line notation. `items` is the target order, if it is known."""
     groups = typed.groups
     for word in typed.names:
         check_unsigned(word)
@@ -145,14 +146,15 @@ def _order(
             f"write [{inside}] for the order or ({inside})() for the cycle, "
             "or choose with --notation one-line or --notation cycles"
         )
-    for item in sorted(set(moved).difference(items), key=moved.index):
+    if unknown := set(moved).difference(items):
+        item = min(unknown, key=moved.index)
         raise InputError(f"{quote_value(item)} is not one of the {len(items)} items")
     image = {cycle[i - 1]: item for cycle in cycles for i, item in enumerate(cycle)}
     return [image.get(item, item) for item in (items if named else sorted(items))]
 
 
 def _single_digits(group: list[str], items: Sequence[Item] | None) -> list[str]:
-    """`2314` is four items, unless the instance has an item of that number."""
+    """Read `2314` as four items, unless the instance has an item of that number."""
     if not group or len(group[0]) < 2 or not (group[0].isascii() and group[0].isdigit()):
         return group
     if items is not None and parse_whole_number(group[0]) in items and group[0][0] != "0":
@@ -203,9 +205,10 @@ RULES: dict[str, Definition] = {
 def _items(sorting: Instance[Permutation], words: list[str]) -> frozenset[int]:
     check_distinct(words, "is named twice")
     places = {str(item): place for place, item in enumerate(sorting.plain(sorting.target))}
-    for word in (word for word in words if word not in places):
-        hint = did_you_mean(word, sorting.vocabulary)
-        raise InputError(f"{quote_value(word)} is not one of the items{hint}")
+    for word in words:
+        if word not in places:
+            hint = did_you_mean(word, sorting.vocabulary)
+            raise InputError(f"{quote_value(word)} is not one of the items{hint}")
     return frozenset(map(places.__getitem__, words))
 
 
@@ -221,7 +224,7 @@ def _numbers(words: list[str], example: str) -> list[int]:
 
 
 def _ranks(sorting: Instance[Permutation]) -> Callable[[Permutation], Sequence[int]]:
-    """From a state to the order as the user writes it, with items counted from 0."""
+    """Return a function from a state to the order as the user writes it, counted from 0."""
     if sorting.vocabulary:
         return tuple
     ranks = inverse(tuple(inverse(tuple(map(int, sorting.plain(sorting.target))))))
@@ -229,7 +232,7 @@ def _ranks(sorting: Instance[Permutation]) -> Callable[[Permutation], Sequence[i
 
 
 def _contains(order: Sequence[int], pattern: list[int], chosen: list[int]) -> bool:
-    """Whether `order` continues the items chosen so far to an occurrence of `pattern`."""
+    """Return whether `order` continues the items chosen so far to an occurrence of `pattern`."""
     if len(chosen) == len(pattern):
         return True
     wanted = pattern[len(chosen)]
@@ -392,7 +395,10 @@ class Sorting(Instance[Permutation]):
         return Problem(space, frozenset(filter(space.__contains__, self.forbidden)))
 
     def _involution(self, pairs: list[list[int]]) -> Problem[int]:
-        """Sections 3.2 and 3.3 of the paper. A vertex is the set of pairs already put right."""
+        """Reduce an involution to a hypercube, as in sections 3.2 and 3.3 of the paper.
+
+        A vertex is the set of pairs that are already put right.
+        """
 
         def restore(vertex: int) -> Permutation:
             order = list(self.source)
@@ -454,6 +460,7 @@ class Sorting(Instance[Permutation]):
         return state
 
     def _refuse(self, order: list[Item]) -> NoReturn:
+        """Raise the error that says why an order is not one of the instance's items."""
         _check_order(order)
         for item in order:
             if item not in self.places:

@@ -27,7 +27,7 @@ class PermutationSpace(Space[Permutation]):
     @staticmethod
     @abstractmethod
     def allows(i: int, j: int) -> bool:
-        """Whether exchanging positions i < j is one move."""
+        """Return whether exchanging the positions i < j is one move."""
 
     def neighbours(self, state: Permutation) -> Iterator[Permutation]:
         pairs = combinations(range(len(state)), 2)
@@ -44,12 +44,12 @@ def inverse(permutation: Permutation) -> list[int]:
 
 
 def destinations(state: Permutation, goal: Permutation) -> list[int]:
-    """For each position of `state`, the position that its item has in `goal`."""
+    """Return for each position of `state` the position that its item has in `goal`."""
     return list(map(inverse(goal).__getitem__, state))
 
 
 def cycles(permutation: Sequence[int]) -> list[list[int]]:
-    """The cycles of length two or more, each from its least member."""
+    """Return the cycles of length two or more, each from its least member."""
     rest = list(permutation)
     result = []
     for start, member in enumerate(rest):
@@ -136,13 +136,13 @@ class Exchanges(PermutationSpace, CountableSpace[Permutation]):
 
 @lru_cache(maxsize=1 << 14)
 def _factorisations(lengths: tuple[int, ...]) -> int:
-    """Dénes: an l-cycle is sorted in l^(l-2) shortest ways, and cycles interleave freely."""
+    """Count the shortest sortings: l^(l-2) for an l-cycle (Dénes), and cycles interleave."""
     return count_interleavings((length - 1, length ** max(length - 2, 0)) for length in lengths)
 
 
 @lru_cache(maxsize=256)
 def _split_weights(length: int) -> list[int]:
-    """Running totals of the ways to finish after splitting 1, 2, ... items off a cycle."""
+    """Return running totals of the ways to finish after splitting 1, 2, ... items off a cycle."""
     return list(accumulate(_factorisations((part, length - part)) for part in range(1, length)))
 
 
@@ -174,7 +174,7 @@ class AdjacentExchanges(PermutationSpace):
         return 5 + len(self.source) / 4
 
     def outlook(self, state: Permutation, left: int) -> Outlook[Permutation] | None:
-        """Each descent is a step, and one that stays open for several levels: it counts twice."""
+        """Guess the square of the descents, since each stays open for several levels."""
         place = inverse(self.target)
         descents = [i for i, (a, b) in enumerate(pairwise(state)) if place[a] > place[b]]
 

@@ -1,7 +1,8 @@
-"""The genomes of a tree, as what each end of a block is joined to.
+"""The genomes of a tree, as the adjacencies between the extremities of blocks.
 
-A block is a run of genes that every leaf has whole, or lacks. Block i has the ends 2i and 2i + 1.
-A telomere is joined to itself, and the end of a block that a genome lacks to `ABSENT`.
+A block is a run of genes that every leaf has whole, or lacks. Block i has the extremities 2i and 2i
++ 1. A genome lists the partner of each extremity. A telomere is its own partner, and a block that
+the genome lacks has `ABSENT`.
 """
 
 from collections import defaultdict
@@ -22,6 +23,8 @@ CAP = "$"
 
 
 class Blocks:
+    """Translates between genomes as lists of genes and as adjacencies of blocks."""
+
     def __init__(self, leaves: Sequence[Genome], *, capped: bool) -> None:
         self._capped = capped
         following: defaultdict[str, set[str | None]] = defaultdict(set)
@@ -42,16 +45,18 @@ class Blocks:
                 taken.add(name_of(gene))
                 block.append(gene)
                 gene = always.get(gene, gene)
-            self._genes += [block] if block else []
-        self._genes += [[CAP]] * capped
+            if block:
+                self._genes.append(block)
+        if capped:
+            self._genes.append([CAP])
         self._entries = {self.gene_at(end): end for end in range(2 * len(self._genes))}
 
     def gene_at(self, end: int) -> str:
-        """The signed gene that is met first at that end."""
+        """Return the signed gene that is met first when a block is entered at this extremity."""
         return flipped(self._genes[end // 2][-1]) if end % 2 else self._genes[end // 2][0]
 
-    def genome(self, leaf: Genome) -> Adjacencies:
-        entries, cap = self._entries, [CAP] * self._capped
+    def adjacencies(self, leaf: Genome) -> Adjacencies:
+        entries, cap = self._entries, [CAP] if self._capped else []
         partners = partners_of(
             ([entries[x] for x in genes + cap if x in entries], bool(circular or cap))
             for genes, circular in leaf
@@ -74,14 +79,18 @@ class Blocks:
 
 
 def _walk(genome: Adjacencies, first: int) -> list[int]:
-    """The ends at which blocks are entered, until a telomere or the first again."""
+    """Return the extremities at which blocks are entered, until a telomere or the first again."""
     entries = [first]
-    while first != (entry := genome[entries[-1] ^ 1]) != entries[-1] ^ 1:
+    while True:
+        leaving = entries[-1] ^ 1
+        entry = genome[leaving]
+        if entry in (first, leaving):
+            return entries
         entries.append(entry)
-    return entries
 
 
 def chromosomes(genome: Adjacencies) -> Iterator[tuple[list[int], bool]]:
+    """Yield the entries of each chromosome's blocks, and whether it is circular."""
     met: set[int] = set()
     for end in [
         *(end for end, other in enumerate(genome) if end == other),
@@ -94,12 +103,12 @@ def chromosomes(genome: Adjacencies) -> Iterator[tuple[list[int], bool]]:
 
 
 def common_blocks(leaves: Iterable[Adjacencies]) -> Adjacencies:
-    """For `restrict_to`: it lacks the blocks that any of them does."""
+    """Return a mask for `restrict_to` that lacks each block which any leaf lacks."""
     return tuple(map(min, zip(*leaves, strict=True)))
 
 
 def restrict_to(genome: Adjacencies, leaf: Adjacencies) -> Adjacencies:
-    """Without the blocks that the leaf lacks."""
+    """Return a genome without the blocks that the leaf lacks."""
     if ABSENT not in leaf:
         return genome
     cut = list(genome)
@@ -113,7 +122,7 @@ def restrict_to(genome: Adjacencies, leaf: Adjacencies) -> Adjacencies:
 
 
 def complete_from(genome: Adjacencies, guide: Adjacencies, random: Random) -> Adjacencies:
-    """With the blocks that only the guide has, each stretch beside one of its neighbours there.
+    """Add the blocks that only the guide has, each stretch beside one of its neighbours there.
 
     That adds nothing to the distance between the two.
     """
@@ -133,7 +142,7 @@ def complete_from(genome: Adjacencies, guide: Adjacencies, random: Random) -> Ad
 
 
 def insert_beside(genome: Adjacencies, entry: int, end: int) -> Adjacencies:
-    """With a block that it lacked, whose `entry` is joined to that `end`."""
+    """Add a missing block, with its extremity `entry` adjacent to `end`."""
     _insert(whole := list(genome), entry, end)
     return tuple(whole)
 
@@ -145,12 +154,14 @@ def _insert(genome: list[int], entry: int, end: int) -> None:
 
 
 def fill_between(genome: Adjacencies, guides: Sequence[Adjacencies]) -> Adjacencies:
-    """With those stretches that it lacks, and that a guide has between two of its neighbours.
+    """Add each missing stretch that a guide has between two blocks that are adjacent here.
 
-    Unlike `complete_from` it never guesses in which order the stretches of two guides lie.
+    Unlike `complete_from`, this never guesses in which order the stretches of two guides lie.
     """
+    if ABSENT not in genome:
+        return genome
     whole = list(genome)
-    for guide in [*guides, *guides] if ABSENT in genome else ():
+    for guide in [*guides, *guides]:  # one guide may open a place for an earlier one's stretch
         for first in [end for end, other in enumerate(whole) if other == ABSENT]:
             if whole[first] == ABSENT != (left := guide[first]) and whole[left] != ABSENT:
                 stretch = [first, first ^ 1]
@@ -163,25 +174,30 @@ def fill_between(genome: Adjacencies, guides: Sequence[Adjacencies]) -> Adjacenc
 
 
 def with_all_blocks(leaves: Iterable[Adjacencies]) -> Adjacencies:
-    """Some genome that has them all."""
+    """Return some genome that has every block of the leaves."""
     return reduce(partial(complete_from, random=Random(0)), leaves)
 
 
 def dcj_distance(a: Adjacencies, b: Adjacencies) -> int:
-    """Each step makes one of the joins of `b`, and then one of its telomeres."""
-    now, steps = list(a), 0
+    """Count the DCJ steps that make each adjacency of `b` in turn, and then each telomere."""
+    current, steps = list(a), 0
     differing = list(compress(count(), map(ne, a, b)))
     for end in differing:
-        if end != (other := b[end]) != (x := now[end]):
-            y, steps = now[other], steps + 1
-            now[x], now[y] = x if y == other else y, y if x == end else x
-            now[end], now[other] = other, end
-    return steps + sum(now[end] > end == b[end] for end in differing)
+        wanted, x = b[end], current[end]
+        if wanted != end and wanted != x:
+            y = current[wanted]
+            # The two old partners become adjacent. One that is left alone becomes a telomere.
+            current[x], current[y] = (x if y == wanted else y), (y if x == end else x)
+            current[end], current[wanted] = wanted, end
+            steps += 1
+    return steps + sum(b[end] == end and current[end] > end for end in differing)
 
 
 def as_order(genome: Adjacencies, goal: Adjacencies) -> tuple[Order, list[int]]:
-    """One circle as a signed order in which the goal is 1..n; and the goal's entries. The last
-    block is held fixed."""
+    """Write one circle as a signed order in which the goal is 1..n.
+
+    The last block is held fixed. The entries of the goal's blocks are returned too.
+    """
     last = next(end for end in range(len(goal) - 2, -1, -2) if goal[end] != ABSENT)
     entries = _walk(goal, last)
     places = {end ^ side: -i if side else i for i, end in enumerate(entries) for side in (0, 1)}
@@ -189,6 +205,6 @@ def as_order(genome: Adjacencies, goal: Adjacencies) -> tuple[Order, list[int]]:
 
 
 def from_order(order: Order, entries: list[int]) -> Adjacencies:
-    """The reverse of `as_order`, for a genome that lacks nothing."""
+    """Turn a signed order back into a genome that lacks no block."""
     row = [entries[0], *(entries[abs(x)] ^ (x < 0) for x in order)]
     return tuple(other for _, other in sorted(partners_of([(row, True)]).items()))

@@ -1,4 +1,4 @@
-"""What no choice of ancestors can beat."""
+"""Lower bounds on the parsimony score of a tree."""
 
 import math
 from collections import Counter
@@ -18,13 +18,15 @@ PROOF_WORK = 1_500_000
 
 
 def lower_bound(tree: Tree, leaves: dict[int, Adjacencies], costs: DcjCosts) -> int:
+    """Return a number of steps that no choice of ancestors can beat."""
     return max((_longest_tour(tree, leaves, costs) + 1) // 2, _fitch_score(tree, leaves))
 
 
 def _longest_tour(tree: Tree, leaves: dict[int, Adjacencies], costs: DcjCosts) -> int:
-    """A walk around the tree takes each branch twice, in whichever order it meets the children.
+    """Return the length of a long tour of the leaves, which takes each branch twice.
 
-    The longest walks through each clade are kept, by their first and last leaf.
+    The children of a node may be met in any order. The longest tours of each clade are kept, by
+    their first and last leaf.
     """
     distinct = list(dict.fromkeys(leaves.values()))
     numbers = {genome: number for number, genome in enumerate(distinct)}
@@ -48,7 +50,7 @@ def _longest_tour(tree: Tree, leaves: dict[int, Adjacencies], costs: DcjCosts) -
 
 
 def _fitch_score(tree: Tree, leaves: dict[int, Adjacencies]) -> int:
-    """Fitch and Hartigan's count, with each order of the core genes as a state."""
+    """Count changes as Fitch and Hartigan do, with each order of the core genes as a state."""
     core, changes = common_blocks(leaves.values()), 0
     states = {leaf: {restrict_to(genome, core)} for leaf, genome in leaves.items()}
     for node in reversed(tree.inner):
@@ -60,7 +62,7 @@ def _fitch_score(tree: Tree, leaves: dict[int, Adjacencies]) -> int:
 
 
 def median_of_three_leaves(chooser: ParsimonySolver, random: Random, deadline: float) -> Median:
-    """For three whole leaves: the best allowed median found, and the bound that it proves."""
+    """Return the best allowed median of three whole leaves, and the bound it proves."""
     three = list(chooser.leaves.values())
     if len(three) != 3 or chooser.costs.directed or ABSENT in common_blocks(three):
         return Median(None, 0)

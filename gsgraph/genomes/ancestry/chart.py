@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from gsgraph.core.figures import ACCENT, ALARM, INK, QUIET, Chart, escape_mathtext
-from gsgraph.core.text import and_more, shorten
+from gsgraph.core.text import and_more, shorten, with_others
 from gsgraph.genomes.ancestry.phylogeny import Phylogeny
 from gsgraph.genomes.history.branches import Branch, chromosomes_of, is_credible, steps_text
 from gsgraph.genomes.history.charts import (
@@ -44,7 +44,7 @@ class Clade:
 
 
 def _clades(phylogeny: Phylogeny, *, contracted: bool) -> list[Clade]:
-    """Each after its parent. If `contracted`, branches with no step have no node of their own."""
+    """List the drawn nodes, each after its parent. `contracted` drops branches with no step."""
     clades, waiting = [], [(Clade([], None), [0])]
     while waiting:
         clade, places = waiting.pop()
@@ -63,9 +63,11 @@ def _clades(phylogeny: Phylogeny, *, contracted: bool) -> list[Clade]:
                     places += [] if is_unchanged else [child]
                 else:
                     changed = node if node.distance else None
-                    own = Clade(clade.way + [node] * bool(changed), changed, leaves=leaves)
+                    way = [*clade.way, node] if changed else clade.way
+                    own = Clade(way, changed, leaves=leaves)
                     below.append((own, [] if is_unchanged else [child]))
-        below = [(same, [])] * bool(same.leaves) + below
+        if same.leaves:
+            below.insert(0, (same, []))
         clade.children = [child for child, _ in below]
         waiting += reversed(below)
     return clades
@@ -108,12 +110,12 @@ def tree_chart(
         axes.text(
             NAMES - 0.008,
             ROW / 2,
-            escape_mathtext(f"the root, {root.name}{' ?' * (not root.agreed)}"),
+            escape_mathtext(f"the root, {root.name}{'' if root.agreed else ' ?'}"),
             **at,
         )
         for tip in tips:
             first, *others = tip.leaves
-            name = escape_mathtext(shorten(first.title, 36)) + f" +{len(others):,}" * bool(others)
+            name = with_others(escape_mathtext(shorten(first.title, 36)), len(others))
             axes.text(NAMES - 0.008, tip.y, name, **at, **style_of(first))
         forks = [[(x.x, x.y), (x.x, c.y), (c.x, c.y)] for x in clades for c in x.children]
         leaders = [[(tip.x, tip.y), (NAMES - 0.01, tip.y)] for tip in tips]
@@ -145,20 +147,11 @@ def tree_chart(
 
 
 def _place_clades(clades: list[Clade]) -> bool:
-    """A branch is as long as it has events. True if there is room to mark each."""
+    """Make each branch as long as it has events, and return whether there is room to mark each."""
     for marked in True, False:
         for clade in clades:
             for child in clade.children:
-                branch, length = child.branch, 0.0
-                if branch:
-                    length = (
-                        len(branch.events)
-                        if marked and is_credible(branch)
-                        else 2
-                        if marked
-                        else branch.distance or 0
-                    )
-                child.x = clade.x + length + 0.4
+                child.x = clade.x + _drawn_length(child.branch, marked=marked) + 0.4
         unit = (TREE - 0.003) / max(clade.x for clade in clades)
         if unit >= MARK * 0.9:
             break
@@ -169,39 +162,34 @@ def _place_clades(clades: list[Clade]) -> bool:
     return marked
 
 
+def _drawn_length(branch: Branch | None, *, marked: bool) -> int:
+    """Return the length of a branch: room for a mark for each event, or else its steps."""
+    if branch is None:
+        return 0
+    if not marked:
+        return branch.distance or 0
+    return len(branch.events) if is_credible(branch) else 2
+
+
 def _draw_events(
     axes: Any, clade: Clade, numbers: dict[str, tuple[int, str]], recurring: set[str]
 ) -> None:
+    """Mark each event on the branch to a clade with its number, or else write the steps there."""
     if not (branch := clade.branch):
         return
-    if not (numbers and is_credible(branch)) or branch.blocked:
-        text = (
-            steps_text(branch).removesuffix(" steps").removesuffix(" step")
-            if not numbers
-            else steps_text(branch)
-        )
+    has_marks = bool(numbers) and is_credible(branch)
+    if not has_marks or branch.blocked:
+        text = steps_text(branch)
+        if not numbers:
+            text = text.removesuffix(" steps").removesuffix(" step")
+        if branch.blocked:
+            text += ", blocked"
         colour = ALARM if branch.blocked else INK
-        axes.text(
-            clade.x,
-            clade.y - 0.045,
-            text + ", blocked" * bool(branch.blocked),
-            size=5,
-            color=colour,
-            ha="right",
-            va="bottom",
-        )
-    for back, event in enumerate(
-        reversed(branch.events) if numbers and is_credible(branch) else ()
-    ):
+        axes.text(clade.x, clade.y - 0.045, text, size=5, color=colour, ha="right", va="bottom")
+    if not has_marks:
+        return
+    for back, event in enumerate(reversed(branch.events)):
         x, colour = clade.x - MARK * (0.6 + 0.9 * back), ALARM if event.key in recurring else ACCENT
-        axes.plot(
-            x, clade.y, "o", ms=7, mec=colour, mew=0.6, mfc=colour if event.agreed else "white"
-        )
-        axes.text(
-            x,
-            clade.y,
-            numbers[event.key][0],
-            size=4.2,
-            color="white" if event.agreed else colour,
-            **CENTRED,
-        )
+        fill, ink = (colour, "white") if event.agreed else ("white", colour)
+        axes.plot(x, clade.y, "o", ms=7, mec=colour, mew=0.6, mfc=fill)
+        axes.text(x, clade.y, numbers[event.key][0], size=4.2, color=ink, **CENTRED)

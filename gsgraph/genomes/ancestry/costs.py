@@ -22,24 +22,25 @@ SURELY_FOUR = 13  # blocks, which nearly always take no more steps
 
 
 class DcjCosts:
-    """Those of DCJ. Each method takes a parent and a child that have the same blocks."""
+    """The costs of branches under DCJ. A parent and its child must have the same blocks."""
 
     directed = False
     is_guessed = False
 
     def guess(self, parent: Adjacencies, child: Adjacencies) -> int:
+        """Return the steps from a parent to a child, or a quick guess of them."""
         return dcj_distance(parent, child)
 
     def steps(self, parent: Adjacencies, child: Adjacencies) -> int:
-        """If it `guesses`, this is slower and surer."""
+        """Return the steps from a parent to a child, more slowly and surely than `guess`."""
         return dcj_distance(parent, child)
 
     def between_leaves(self, a: Adjacencies, b: Adjacencies) -> int:
-        """The fewest steps on the way between two leaves of any tree."""
+        """Return the fewest steps on the way between two leaves of any tree."""
         return self.steps(a, b)
 
     def towards(self, genome: Adjacencies, other: Adjacencies) -> Iterator[Adjacencies]:
-        """Genomes on the way from the one to the other that DCJ medians would miss."""
+        """Yield genomes on the way from one to the other that DCJ medians would miss."""
         return iter(())
 
 
@@ -65,7 +66,7 @@ class MitochondrialCosts(DcjCosts):
         return sum(_steps(goal, self._linear) for goal in _goals(_regions(parent, child)[0]))
 
     def between_leaves(self, a: Adjacencies, b: Adjacencies) -> int:
-        """One TDRL on each of two branches can part two leaves by any number of steps."""
+        """Return at most 2, since two TDRLs can part two leaves by any distance."""
         orders = (as_order(*pair)[0] for pair in [(a, b), (b, a)])
         return 0 if a == b else 1 if any(is_step(order, self._linear) for order in orders) else 2
 

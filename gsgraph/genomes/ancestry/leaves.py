@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import chain, pairwise
 
 from gsgraph.core.errors import InputError, located
-from gsgraph.core.text import format_choices, format_names, plural, quote_value
+from gsgraph.core.text import format_choices, format_names, plural, quote_value, with_others
 from gsgraph.genomes.ancestry.trees import ROOT, Tree
 from gsgraph.genomes.annotation.identity import aliases
 from gsgraph.genomes.annotation.records import GeneOrder, keep_genes
@@ -19,7 +19,7 @@ from gsgraph.genomes.rearrangements.operations import MODELS
 
 
 def label_and_root(tree: Tree, read: GenomeSet, outgroup: Sequence[str]) -> tuple[Tree, str]:
-    """The tree with the names of genomes on its leaves; and which root it has, in words."""
+    """Put the names of genomes on the leaves and root the tree. Also describe the root."""
     labels, leaves = tree.labels.copy(), dict[str, int]()
     for leaf in tree.leaves:
         with located(f"leaf {quote_value(labels[leaf])}"):
@@ -43,19 +43,17 @@ def label_and_root(tree: Tree, read: GenomeSet, outgroup: Sequence[str]) -> tupl
                 for text in outgroup
                 for x in ([text] if read.names_matching(text) else text.split(","))
             ]
-            for name in (name for name in names if name not in leaves):
-                raise InputError(f"{name} is no leaf of the tree")
+            for name in names:
+                if name not in leaves:
+                    raise InputError(f"{name} is no leaf of the tree")
             tree = tree.rooted_at({leaves[name] for name in names})
     sides = [
-        read.title_of[tree.labels[tree.first_leaf(child)]]
-        + f" +{tree.sizes[child] - 1:,}" * (tree.sizes[child] > 1)
+        with_others(read.title_of[tree.labels[tree.first_leaf(child)]], tree.sizes[child] - 1)
         for child in tree.children[ROOT]
     ]
-    words = (
-        f"the root joins {', '.join(sides[: min(len(sides) - 1, 4)])}{', …' * (len(sides) > 5)} "
-        f"and {sides[-1]}"
-    )
-    return tree, words + ("" if outgroup else ", as in the file (--outgroup takes another)")
+    first_sides = sides[:-1] if len(sides) <= 5 else [*sides[:4], "…"]
+    words = f"the root joins {', '.join(first_sides)} and {sides[-1]}"
+    return tree, words if outgroup else f"{words}, as in the file (--outgroup takes another)"
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,7 @@ class Leaves:
     """Whether each is one linear chromosome with fixed ends."""
 
     def instance(self, genome: Genome) -> Genomes:
-        """One that reads rules and forbidden genomes as `solve` does. `genome` has every gene."""
+        """Return an instance that reads rules and forbidden genomes. `genome` has every gene."""
         instance = Genomes.from_genomes(genome, genome, operations=self.operations)
         every = set().union(*(copies(x.chromosomes) for x in self.named.values()))
         first, second, *_ = self.genomes.values()
@@ -82,7 +80,7 @@ class Leaves:
 
 
 def leaves_of(tree: Tree, read: GenomeSet, terms: ComparisonOptions) -> Leaves:
-    """A gene counts for the leaves that hold it once, if those are two or more."""
+    """Cut the leaves to the genes that count: those which two or more of them hold once."""
     unified, singles = unify_gene_names(list(read.genomes.values()))
     named, once = (
         {x.name: x for x in unified},
@@ -108,23 +106,12 @@ def leaves_of(tree: Tree, read: GenomeSet, terms: ComparisonOptions) -> Leaves:
             "on the wrong strand"
         )
     genomes = _without_short_blocks(genomes, terms.min_block, read.notes)
-    for genome in (genome for genome in genomes if not genome.chromosomes):
-        raise InputError(f"{genome.name} has no gene that it and another leaf hold once")
+    for genome in genomes:
+        if not genome.chromosomes:
+            raise InputError(f"{genome.name} has no gene that it and another leaf hold once")
     genomes = _join_drafts(genomes, terms, read.notes)
-    capped = False
-    for other in genomes[1:] if terms.operations != "dcj" else ():
-        names = genomes[0].name, other.name
-        with located(" and ".join(names)):
-            capped = check_one_chromosome(
-                genomes[0].chromosomes, other.chromosomes, names, MODELS[terms.operations].noun
-            )
-    if terms.operations != "dcj" and not set.intersection(
-        *(set(copies(x.chromosomes)) for x in genomes)
-    ):
-        raise InputError(
-            f"{MODELS[terms.operations].noun} need a gene that every leaf holds once; "
-            "--operations dcj does not"
-        )
+    model = MODELS[terms.operations]
+    capped = model.needs_one_chromosome and _check_one_chromosome_each(genomes, model.noun)
     return Leaves(dict(zip(tree.leaves, genomes, strict=True)), named, terms.operations, capped)
 
 
@@ -151,9 +138,11 @@ def _note_uneven_genes(
 def _without_short_blocks(
     genomes: list[GeneOrder], least: int, notes: list[str]
 ) -> list[GeneOrder]:
-    """What is in a short block for two leaves that follow each other is left out of all."""
+    """Leave out of all leaves the genes in a short block of any two successive ones."""
+    if least == 1:
+        return genomes
     short: set[str] = set()
-    for a, b in pairwise([*genomes, genomes[0]]) if least > 1 else ():
+    for a, b in pairwise([*genomes, genomes[0]]):
         [merged] = without_short_blocks(a.chromosomes, b.chromosomes, [least])
         short |= held_once(a.chromosomes, b.chromosomes).difference(*merged.blocks.values())
     if not short:
@@ -168,7 +157,7 @@ def _without_short_blocks(
 def _join_drafts(
     genomes: list[GeneOrder], terms: ComparisonOptions, notes: list[str]
 ) -> list[GeneOrder]:
-    """Each draft is joined for the fewest DCJ steps to the next whole genome in the tree."""
+    """Join each draft's contigs for the fewest DCJ steps to the nearest whole leaf."""
     whole = [place for place, genome in enumerate(genomes) if not genome.draft]
     if len(whole) == len(genomes):
         return genomes
@@ -189,3 +178,17 @@ def _join_drafts(
                 genome, chromosomes=plain.genomes(genome, guide)[0], draft=False, loci=()
             )
     return joined
+
+
+def _check_one_chromosome_each(genomes: list[GeneOrder], noun: str) -> bool:
+    """Refuse leaves that the steps called `noun` cannot join. Return whether they are linear."""
+    first, is_linear = genomes[0], False
+    for other in genomes[1:]:
+        names = first.name, other.name
+        with located(" and ".join(names)):
+            is_linear = check_one_chromosome(first.chromosomes, other.chromosomes, names, noun)
+    if not set.intersection(*(set(copies(genome.chromosomes)) for genome in genomes)):
+        raise InputError(
+            f"{noun} need a gene that every leaf holds once; --operations dcj does not"
+        )
+    return is_linear

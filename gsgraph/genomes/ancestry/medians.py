@@ -63,6 +63,8 @@ class _Side(NamedTuple):
 
 @dataclass(slots=True)
 class _PartialMedian:
+    """A median of which only some adjacencies are decided."""
+
     genomes: list[Links]
     """On the ends that are still to be decided."""
     joins: Links
@@ -76,12 +78,17 @@ class _PartialMedian:
         return _PartialMedian(links, self.joins.copy(), self.far.copy(), self.circles, self.excess)
 
     def may_join(self, u: int, v: int, shape: Shape) -> bool:
-        if u == v or self.far[u] != v:
-            return u != v or shape.telomeres
-        return self.circles + 1 + (len(self.far) > 2 and not shape.telomeres) <= shape.circles
+        """Return whether an adjacency, or a telomere if u is v, leaves a shape that is allowed."""
+        if u == v:
+            return shape.telomeres
+        if self.far[u] != v:
+            return True
+        # This closes a circle. Without telomeres, whatever is left needs one more.
+        needs_another = len(self.far) > 2 and not shape.telomeres
+        return self.circles + (2 if needs_another else 1) <= shape.circles
 
     def join(self, u: int, v: int) -> None:
-        """If they are the same, it becomes a telomere."""
+        """Make two extremities adjacent, or one a telomere if they are the same."""
         self.joins[u], self.joins[v] = v, u
         self.circles += self.far[u] == v
         for links in *self.genomes, self.far:
@@ -92,7 +99,7 @@ class _PartialMedian:
                 links[b] = a
 
     def join_majority(self, votes: int, shape: Shape) -> None:
-        """What two of the three join is in some median, if its shape is free."""
+        """Make the adjacencies that `votes` genomes have. Some free median has those of two."""
         waiting, (a, b, c) = list(self.genomes[0]), self.genomes
         for u in waiting:
             if u in a:
@@ -118,10 +125,10 @@ def median(
     allowed: Callable[[Adjacencies], bool] | None = None,
     deadline: float = math.inf,
 ) -> Median:
-    """One of the best, at random. After `work` ends have been looked at, the best so far.
+    """Find a DCJ median, at random among the best. After `work` extremities, take the best so far.
 
-    `least` is for any shape; unless `allowed` is given, which makes the search thorough and slow.
-    It is then for those that are allowed, and have the joins that all three do.
+    The bound `least` holds for any shape. With `allowed`, the search is thorough and slow, and the
+    bound is for the allowed genomes that have the adjacencies which all three share.
     """
     links = [{u: OWN if u == v else v for u, v in enumerate(genome)} for genome in genomes]
     state = _PartialMedian(links, {}, {end: end ^ 1 for end in links[0]})
@@ -135,11 +142,10 @@ def median(
             state, LARGEST + int(math.sqrt(min(work, 1e7)))
         )
         best, finished = search.best(state, work)
-        proved += (
-            best.excess if best and finished and not was_greedy and (allowed or is_free) else 0
-        )
         if not best:
             return Median(None, 0)
+        if finished and not was_greedy and (allowed or is_free):
+            proved += best.excess
         state = best
     perimeter = sum(dcj_distance(a, b) for a, b in combinations(genomes, 2))
     return Median(_as_genome(state), (perimeter + proved + 1) // 2)
@@ -150,7 +156,7 @@ def _as_genome(state: _PartialMedian) -> Adjacencies:
 
 
 def _independent_parts(genomes: list[Links]) -> list[list[int]]:
-    """Ends that no genome links are decided apart; but any two with telomeres may be joined."""
+    """Split the extremities into parts that no genome links. All telomeres share one part."""
     parts: list[list[int]] = [[]]
     seen = {OWN, DECIDED}
     for first in genomes[0]:
@@ -172,13 +178,14 @@ class _BranchAndBound:
     random: Random
     allowed: Callable[[Adjacencies], bool] | None
     deadline: float
+    _most_excess: float = math.inf
 
     @property
     def votes(self) -> int:
         return 3 if self.allowed else 2
 
     def join_greedily(self, state: _PartialMedian, size: int) -> bool:
-        """Decide ends greedily, many at a time, until so many are left. True if any were."""
+        """Make adjacencies greedily until `size` extremities are left. Return whether any were."""
         before = len(state.genomes[0])
         while (left := len(state.genomes[0])) > size:
             sides = [_sides(*pair) for pair in combinations(state.genomes, 2)]
@@ -204,36 +211,39 @@ class _BranchAndBound:
         return len(state.genomes[0]) < before
 
     def best(self, start: _PartialMedian, work: float) -> tuple[_PartialMedian | None, bool]:
-        """The best way to decide its ends, and whether that is proved."""
-        best, most = None, math.inf
+        """Search depth first for the best completion. Also return whether it is proved the best."""
+        best: _PartialMedian | None = None
+        self._most_excess = math.inf
         stack = [iter([start])]
-
-        def branches(state: _PartialMedian) -> Iterator[_PartialMedian]:
-            u, choices = self._choices(state)
-            for excess, v in choices:
-                if state.excess + excess > most:
-                    return
-                if state.may_join(u, v, self.shape):
-                    child = state.copy()
-                    child.join(u, v)
-                    child.excess += excess
-                    child.join_majority(self.votes, self.shape)
-                    yield child
-
-        while stack and most >= 0:
-            if (state := next(stack[-1], None)) is None:
+        while stack and self._most_excess >= 0:
+            state = next(stack[-1], None)
+            if state is None:
                 stack.pop()
             elif state.genomes[0]:
                 work -= len(state.genomes[0]) + 10
-                if (best or self.allowed) and (work < 0 or monotonic() > self.deadline):
+                may_give_up = best is not None or self.allowed is not None
+                if may_give_up and (work < 0 or monotonic() > self.deadline):
                     return best, False
-                stack.append(branches(state))
+                stack.append(self._branches(state))
             elif not self.allowed or self.allowed(_as_genome(state)):
-                best, most = state, state.excess - 2  # it keeps its parity
+                best, self._most_excess = state, state.excess - 2  # the excess keeps its parity
         return best, True
 
+    def _branches(self, state: _PartialMedian) -> Iterator[_PartialMedian]:
+        """Yield each way to decide one more extremity that could still beat the best so far."""
+        u, choices = self._choices(state)
+        for excess, v in choices:
+            if state.excess + excess > self._most_excess:
+                return
+            if state.may_join(u, v, self.shape):
+                child = state.copy()
+                child.join(u, v)
+                child.excess += excess
+                child.join_majority(self.votes, self.shape)
+                yield child
+
     def _choices(self, state: _PartialMedian) -> tuple[int, list[tuple[int, int]]]:
-        """The end with the fewest good partners; and each partner with its excess, best first."""
+        """Return the extremity with the fewest good partners, and each partner with its excess."""
         one, two, three = sides = [_sides(*pair) for pair in combinations(state.genomes, 2)]
         ends = list(one)
         self.random.shuffle(ends)
@@ -250,10 +260,14 @@ class _BranchAndBound:
 
 
 def _excess(a: _Side, b: _Side) -> int:
-    return a is b if a.component == b.component else _ACROSS[a.kind][b.kind]
+    """Return what an adjacency adds to the excess, by the sides of its two extremities."""
+    if a.component != b.component:
+        return _ACROSS[a.kind][b.kind]
+    return 1 if a is b else 0  # opposite sides split the component
 
 
 def _sides(a: Links, b: Links) -> dict[int, _Side]:
+    """Return the side of each extremity in the cycles and paths of two genomes."""
     sides: dict[int, _Side] = {}
     for first in a:
         if first in sides:
@@ -271,7 +285,7 @@ def _sides(a: Links, b: Links) -> dict[int, _Side]:
 
 
 def _follow(a: Links, b: Links, first: int, even: list[int], odd: list[int]) -> int | None:
-    """Gathers the ends that are met, and returns how the path stops. A cycle does not."""
+    """Gather the extremities along a component. Return how its path stops, or None for a cycle."""
     end = first
     while (end := a[end]) >= 0:
         odd.append(end)

@@ -23,7 +23,7 @@ REPLACING_WORK = 1_000_000
 
 
 def fill_leaves(leaves: dict[int, Adjacencies]) -> dict[int, Adjacencies]:
-    """Each leaf, with what the leaves around it say of the blocks that it lacks."""
+    """Give each leaf the blocks that it lacks, where the leaves around it have them."""
     genomes = list(leaves.values())
 
     def guides(place: int) -> list[Adjacencies]:
@@ -36,7 +36,7 @@ def fill_leaves(leaves: dict[int, Adjacencies]) -> dict[int, Adjacencies]:
 
 
 def carry_outwards(tree: Tree, genomes: Labelling, random: Random) -> Labelling:
-    """Outwards from some node, each block that no further leaf has stays where it was before.
+    """Going outwards from some node, leave in place each block that no further leaf has.
 
     That adds no step, and may save some.
     """

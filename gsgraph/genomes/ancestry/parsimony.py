@@ -1,4 +1,4 @@
-"""The best choice among some genomes for all nodes at once, by dynamic programming."""
+"""Small parsimony: the best choice among some genomes for all nodes at once."""
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, compress, count, zip_longest
@@ -23,17 +23,21 @@ Labelling = list[Adjacencies]
 
 
 class Reconstruction(NamedTuple):
+    """A genome for each node, its parsimony score, and the solutions that tie with it."""
+
     genomes: Labelling
     score: int
     ties: list[list[tuple[Adjacencies, Adjacencies]]]
     """For each node but the root, its parent and itself in all solutions that are as good."""
 
     def tied_genomes(self, node: int) -> list[Adjacencies]:
-        """The genomes that the node has in those solutions."""
-        return list(dict.fromkeys(pair[node != ROOT] for pair in self.ties[node or 1]))
+        """Return the genomes that a node has in all equally parsimonious solutions."""
+        if node == ROOT:  # it is the parent on the branch to its first child
+            return list(dict.fromkeys(parent for parent, _ in self.ties[ROOT + 1]))
+        return list(dict.fromkeys(genome for _, genome in self.ties[node]))
 
     def doubtful(self, node: int) -> set[int]:
-        """The ends at which those solutions differ on the branch to the node."""
+        """Return the extremities at which those solutions differ on the branch to a node."""
         sides = ([restrict_to(a, b) for a, b in self.ties[node]], [b for _, b in self.ties[node]])
         return {
             end
@@ -44,7 +48,7 @@ class Reconstruction(NamedTuple):
 
 
 class ParsimonySolver:
-    """It keeps the costs that it meets. Inside, genomes go by numbers: they are slow to hash."""
+    """Chooses ancestors, and caches costs. It numbers genomes, which are slow to hash."""
 
     def __init__(
         self,
@@ -93,7 +97,7 @@ class ParsimonySolver:
     def choose(
         self, pool: list[list[Adjacencies]], near: int, random: Random, *, sure: bool
     ) -> Reconstruction:
-        """If it is to be `sure`, the guessed costs of all best solutions are checked."""
+        """Choose from the pool. With `sure`, check the guessed costs of all best solutions."""
         known = self._sure if sure else {}
         candidates = self._candidates(pool, near, random)
         while True:
@@ -117,7 +121,7 @@ class ParsimonySolver:
     def _candidates(
         self, pool: list[list[Adjacencies]], near: int, random: Random
     ) -> list[list[int]]:
-        """For each node its own genomes, and those of the nearest nodes that have others."""
+        """Return for each node its own genomes, and those of the nearest other nodes."""
         tree = self.tree
         own = [list(dict.fromkeys(map(self._number, genomes))) for genomes in pool]
         for leaf, genome in self.leaves.items():
@@ -144,7 +148,7 @@ class ParsimonySolver:
     def _sankoff(
         self, candidates: list[list[int]], known: dict[tuple[int, int], int], *, ties: bool
     ) -> tuple[list[int], int, list[list[tuple[int, int]]]]:
-        """Sankoff's algorithm. Among equals, a change is put as far from the root as it can be."""
+        """Run Sankoff's algorithm. Among ties, put each change as far from the root as can be."""
         tree, guess = self.tree, self._guess
         below = [
             [0 if node in self.leaves or self.is_allowed(self._genomes[x]) else BARRED for x in row]
@@ -186,5 +190,5 @@ def _positions_of_least(totals: Sequence[int]) -> list[int]:
 
 
 def _nearness(totals: list[int], below: list[int]) -> int:
-    """Minus the fewest steps that the branch to a child can take in a best solution."""
+    """Return minus the fewest steps that the branch to a child takes in a best solution."""
     return max(below[j] - totals[j] for j in _positions_of_least(totals))

@@ -74,7 +74,9 @@ def reconstruct_ancestors(request: AncestorRequest, limits: Limits, jobs: int | 
     blocks = Blocks(
         [genome.chromosomes for genome in leaves.genomes.values()], capped=leaves.capped
     )
-    joins = {leaf: blocks.joins(genome.chromosomes) for leaf, genome in leaves.genomes.items()}
+    joins = {
+        leaf: blocks.adjacencies(genome.chromosomes) for leaf, genome in leaves.genomes.items()
+    }
 
     constraints, is_viable = _read_constraints(
         request, leaves, blocks, with_all_blocks(joins.values())
@@ -169,7 +171,7 @@ class _ViabilityTest:
 def _bare_nodes(
     tree: Tree, leaves: Leaves, blocks: Blocks, best: Reconstruction, titles: dict[str, str]
 ) -> list[Branch]:
-    """Without their events."""
+    """Return a branch for each node of the tree, as yet without its events."""
     names = dict(enumerate(tree.labels)) | tree.names(titles.keys() - tree.labels)
     orders = {
         joins: written(blocks.genome(joins))
@@ -201,16 +203,22 @@ class _Constraints(NamedTuple):
     forbidden: list[str]
 
     def check_leaves(self, leaves: Iterable[GeneOrder]) -> None:
-        for leaf in leaves if self.rules or self.forbidden else ():
+        """Refuse constraints that a living genome breaks."""
+        if not (self.rules or self.forbidden):
+            return
+        for leaf in leaves:
             alone = constrained_instance([(leaf.name, leaf.chromosomes)] * 2, *self)
-            if why := alone.barrier(alone.source) or (
-                alone.source in alone.forbidden and "forbidden"
-            ):
-                raise InputError(f"the leaf {quote_value(leaf.name)} is {why}, but it is alive")
+            why = alone.barrier(alone.source)
+            if why or alone.source in alone.forbidden:
+                raise InputError(
+                    f"the leaf {quote_value(leaf.name)} is {why or 'forbidden'}, but it is alive"
+                )
 
     def solve_branch(self, task: tuple[Branch, Branch, GeneOrder | None, set[str]]) -> Branch:
-        """A node with the events since its parent. `doubtful` has the signed genes before which an
-        equally good solution changes something else."""
+        """Return a node with the events since its parent, on a valid scenario if there is one.
+
+        `doubtful` has the signed genes before which an equally parsimonious solution differs.
+        """
         node, parent, leaf, doubtful = task
         if node.order == parent.order:
             return replace(node, distance=0, least=0)
@@ -229,7 +237,7 @@ class _Constraints(NamedTuple):
 
 
 def _valid_path(instance: Genomes) -> tuple[Sequence[Any] | None, str | None]:
-    """One, or else what blocks all."""
+    """Return a valid shortest path, or else a sentence on what blocks all of them."""
     try:
         solution = find_solution(instance, Limits(BRANCH_SECONDS))
         if solution.answer != "no":

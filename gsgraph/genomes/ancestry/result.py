@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 def constrained_instance(
     ends: list[tuple[str, Genome]], operations: str, rules: list[str], forbidden: list[str]
 ) -> Genomes:
-    """Two named genomes, with what the rules and the forbidden genomes say of their genes."""
+    """Build the instance of two named genomes, under the constraints on their genes."""
     (first, source), (second, target) = ends
     instance = Genomes.from_genomes(source, target, operations=operations, names=(first, second))
     held = instance.known_names

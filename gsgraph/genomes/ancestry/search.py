@@ -1,4 +1,4 @@
-"""The search for the ancestors with the fewest steps on a tree.
+"""The search for the most parsimonious ancestors on a tree.
 
 Each attempt replaces ancestors by medians of their neighbours. The genomes that turn up are pooled,
 and dynamic programming over the tree chooses the best of those near each node, all at once.
@@ -37,7 +37,7 @@ GUIDED_BY_OTHERS = 0.7  # how often a leaf takes what it lacks from neighbours, 
 def best_ancestors(
     solver: ParsimonySolver, seed: int, deadline: float, jobs: int | None, progress: Progress | None
 ) -> tuple[Reconstruction, int]:
-    """The best solution that is found, and a lower bound."""
+    """Return the most parsimonious solution that is found, and a lower bound on the score."""
     random = Random(seed)
     exact = median_of_three_leaves(solver, random, deadline)
     bound = max(exact.least, lower_bound(solver.tree, solver.leaves, solver.costs))
@@ -74,7 +74,7 @@ def best_ancestors(
 def _genomes_to_keep(
     best: Reconstruction, node: int, pooled: list[Adjacencies]
 ) -> list[Adjacencies]:
-    """The chosen genome, those that are as good, and the latest others."""
+    """Return a node's chosen genome, those that tie with it, and the latest others."""
     return list(dict.fromkeys([best.genomes[node], *best.tied_genomes(node), *pooled[::-1]]))[
         : POOLED // 2
     ]
@@ -88,7 +88,7 @@ class LocalSearch:
         self._some_lack = ABSENT in common_blocks(solver.leaves.values())
 
     def attempt(self, task: tuple[object, Labelling | None]) -> Labelling:
-        """From near leaves, or by moves among equally good genomes from a solution."""
+        """Improve a solution, or one made from nearby leaves, by a few sweeps over the tree."""
         name, start = task
         tree, random = self._tree, Random(f"{self._seed} {name}")
         genomes = list(start or self._from_leaves(random))
@@ -111,6 +111,7 @@ class LocalSearch:
         return genomes
 
     def _from_leaves(self, random: Random) -> Labelling:
+        """Give each ancestor the genome of a random leaf below it, with all blocks."""
         tree = self._tree
         genomes = [self._filled.get(node, ()) for node in range(len(tree.parents))]
         for node in reversed(tree.inner):
@@ -124,7 +125,7 @@ class LocalSearch:
         return [self._solver.leaves.get(node, genome) for node, genome in enumerate(genomes)]
 
     def _neighbours(self, node: int) -> list[int]:
-        """Where steps have no direction, a root with two children is a mere point on a branch."""
+        """Return a node's neighbours. For undirected steps, a root of two children is skipped."""
         tree = self._tree
         if (
             tree.parents[node] == ROOT
@@ -135,14 +136,17 @@ class LocalSearch:
         return tree.neighbours(node)
 
     def _steps_around(self, node: int, genomes: Labelling, genome: Adjacencies) -> int:
-        """The steps on the branches of a node, if it had that genome."""
+        """Return the steps on the branches of a node, if it had this genome."""
         steps = 0 if self._solver.is_allowed(genome) else BARRED
         for other in self._neighbours(node):
-            pair = genome, genomes[other]
-            steps += self._solver.guess(*pair[:: -1 if other == self._tree.parents[node] else 1])
+            if other == self._tree.parents[node]:
+                steps += self._solver.guess(genomes[other], genome)
+            else:
+                steps += self._solver.guess(genome, genomes[other])
         return steps
 
     def _proposals(self, node: int, genomes: Labelling, random: Random) -> list[Adjacencies]:
+        """Return genomes to try at a node: a median, its neighbours, and steps towards them."""
         now = guide = genomes[node]
         around = [genomes[other] for other in self._neighbours(node)]
         if random.random() < GUIDED_BY_OTHERS:
@@ -161,7 +165,7 @@ class LocalSearch:
         return list(dict.fromkeys(proposals))
 
     def _median(self, three: list[Adjacencies], random: Random) -> Adjacencies | None:
-        """Each further demand makes it slower to find."""
+        """Return an allowed median. Each further constraint is added only if it is needed."""
         for shape, allowed, work in [
             (Shape(telomeres=self._solver.shape.telomeres), None, MEDIAN_WORK),
             (self._solver.shape, None, MEDIAN_WORK),

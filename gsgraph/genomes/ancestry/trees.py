@@ -27,7 +27,7 @@ class Tree:
     def of(
         cls, root: Any, neighbours: Mapping[Any, Sequence[Any]], labels: Mapping[Any, str]
     ) -> Self:
-        """Nodes with a single child are passed over."""
+        """Build a tree from the neighbours of each node, passing over nodes with a single child."""
         tree, waiting = cls([], []), [(root, None, -1)]
         while waiting:
             node, above, parent = waiting.pop()
@@ -56,14 +56,15 @@ class Tree:
 
     @cached_property
     def sizes(self) -> list[int]:
-        """The leaves below each node."""
+        """The number of leaves below each node."""
         sizes = [int(not children) for children in self.children]
         for node in range(len(sizes) - 1, ROOT, -1):
             sizes[self.parents[node]] += sizes[node]
         return sizes
 
     def neighbours(self, node: int) -> list[int]:
-        return [self.parents[node], *self.children[node]][node == ROOT :]
+        parent = [] if node == ROOT else [self.parents[node]]
+        return parent + self.children[node]
 
     def first_leaf(self, node: int) -> int:
         while self.children[node]:
@@ -71,7 +72,7 @@ class Tree:
         return node
 
     def rooted_at(self, outgroup: Collection[int]) -> Self:
-        """On the branch that parts these leaves from the others."""
+        """Return the tree with its root on the branch that parts the outgroup from the rest."""
         inside = [int(node in outgroup) for node in range(len(self.parents))]
         for node in range(len(inside) - 1, ROOT, -1):
             inside[self.parents[node]] += inside[node]
@@ -87,7 +88,7 @@ class Tree:
         raise InputError("no branch of the tree parts just these leaves from the others")
 
     def names(self, taken: Collection[str]) -> dict[int, str]:
-        """Of the inner nodes. A label serves if it is no support value, and is used once."""
+        """Name the inner nodes. A label serves if it is no support value, and is used once."""
         uses, names = Counter([*self.labels, *taken]), {}
         for number, node in enumerate(self.inner, 1):
             name = self.labels[node]
@@ -100,7 +101,7 @@ class Tree:
 
 
 def read_tree(text: str) -> Tree:
-    """Branch lengths, supports and comments are passed over."""
+    """Read Newick or NEXUS, passing over branch lengths, supports and comments."""
     import dendropy
 
     nexus = bool(re.match(r"(?i)\s*#nexus", text))
@@ -135,7 +136,7 @@ def read_tree(text: str) -> Tree:
 
 @contextmanager
 def _deep_recursion() -> Iterator[None]:
-    """DendroPy calls itself once for each level of a tree."""
+    """Raise the limit on recursion, since DendroPy calls itself for each level of a tree."""
     before = sys.getrecursionlimit()
     sys.setrecursionlimit(before + 2 * MAX_GENOMES)
     try:
@@ -161,6 +162,7 @@ def _tree_of(read: Any) -> Tree:
 
 
 def _clades(tree: Tree) -> frozenset[int]:
+    """Return each clade as a bit set of its leaves, by which trees are compared."""
     ranks = {name: rank for rank, name in enumerate(sorted(tree.labels[x] for x in tree.leaves))}
     below: defaultdict[int, int] = defaultdict(
         int, {x: 1 << ranks[tree.labels[x]] for x in tree.leaves}

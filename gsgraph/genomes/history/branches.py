@@ -70,9 +70,9 @@ class Change:
 def changes_along(
     instance: Genomes, path: Sequence[State], doubtful: Set[str] | None = None
 ) -> list[Change]:
-    """Their places are those in the target, which is the genome that has the changes.
+    """Return the events of a path, with their places in the target's file.
 
-    On a tree, what happens before the `doubtful` signed genes is not agreed.
+    On a tree, an event just before one of the `doubtful` signed genes is not agreed.
     """
     scenario = with_annotations(instance, reversed(annotations_of(instance))).scenario(path)
     changes = []
@@ -163,7 +163,7 @@ class Branch:
 
     @property
     def organism(self) -> str | None:
-        """If its file says."""
+        """The organism, if its file names one."""
         return self.read.organism if self.read else None
 
     @property
@@ -264,16 +264,16 @@ class History(GenomeSetRun):
         raise NotImplementedError
 
     def sentence(self) -> str:
-        """The answer as a paper could give it."""
+        """Return the answer as a paper could give it."""
         raise NotImplementedError
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of the command's `--json`."""
+        """Return the keys of the command's `--json`."""
         own = {key: getattr(self, key) for key in ("operations", "genes", "min_block", "errors")}
         return own | {"sentence": self.sentence()}
 
     def _sections(self) -> Iterator[tuple[str, list[str]]]:
-        """What the command and the report list: headings, each with its lines."""
+        """Yield what the command and the report list: headings, each with its lines."""
         raise NotImplementedError
 
     def _sentences(self) -> list[str]:
@@ -311,6 +311,7 @@ def names_text(names: Iterable[str], most: int = 12) -> str:
 
 
 def event_lines(branch: Branch) -> Iterator[str]:
+    """Yield a line for each event of a branch, with warnings before and caveats after."""
     if not branch.exact:
         yield f"{NOT_CREDIBLE.capitalize()}. The shortest that was found has {tally_text(branch)}."
     elif not is_credible(branch):

@@ -84,30 +84,40 @@ class Changes(History):
 
     @cached_property
     def _groups(self) -> list[list[int]]:
-        nodes, groups = self.nodes, list[list[int]]()
-        known = copies(chromosomes_of(self.reference)).keys()
-        compared = {place: node for place, node in enumerate(nodes) if node.distance is not None}
-        held = {
+        """The positions in `nodes` of the genomes of each distinct order."""
+        nodes = self.nodes
+        reference_genes = copies(chromosomes_of(self.reference)).keys()
+        single_genes = {
             place: copies(chromosomes_of(node)).keys() - node.gained - set(node.repeated)
-            for place, node in compared.items()
+            for place, node in enumerate(nodes)
+            if node.distance is not None
         }
-        seen: dict[tuple[str | None, int | None], list[int]] = {}
 
         def order(place: int, genes: set[str]) -> str:
             return written(canonical(cut_to(chromosomes_of(nodes[place]), genes)))
 
         def fits(place: int, first: int) -> bool:
-            if nodes[first].distance != nodes[place].distance or not nodes[place].distance:
-                return nodes[first].distance == nodes[place].distance
-            own = held[place]
-            return own <= held[first] and order(first, own) == order(place, own)
+            if nodes[first].distance != nodes[place].distance:
+                return False
+            if nodes[place].distance == 0:
+                return True
+            genes = single_genes[place]
+            return genes <= single_genes[first] and order(first, genes) == order(place, genes)
 
-        for place in sorted(compared, key=lambda x: (-len(held[x]), len(known ^ held[x]))):
-            if (key := (nodes[place].order, nodes[place].distance)) not in seen:
-                seen[key] = next((group for group in groups if fits(place, group[0])), [])
-                groups += [] if seen[key] else [seen[key]]
-            seen[key].append(place)
-        return sorted(groups, key=lambda x: (nodes[x[0]].distance, -len(x), x[0]))
+        def fullest_first(place: int) -> tuple[int, int]:
+            return -len(single_genes[place]), len(reference_genes ^ single_genes[place])
+
+        groups: list[list[int]] = []
+        group_of_order: dict[tuple[str | None, int | None], list[int]] = {}
+        for place in sorted(single_genes, key=fullest_first):
+            key = nodes[place].order, nodes[place].distance
+            if key not in group_of_order:
+                group = next((group for group in groups if fits(place, group[0])), None)
+                if group is None:
+                    groups.append(group := [])
+                group_of_order[key] = group
+            group_of_order[key].append(place)
+        return sorted(groups, key=lambda group: (nodes[group[0]].distance, -len(group), group[0]))
 
     def _instance_between(self, source: Branch, target: Branch) -> Genomes:
         start, goal = (
@@ -134,7 +144,9 @@ class Changes(History):
         )
         if credible := [group for group in others if is_credible(group[0])]:
             steps = sorted({group[0].distance or 0 for group in credible})
-            span = f"{steps[0]:,} to " * (len(steps) > 1) + plural(steps[-1], "step")
+            span = plural(steps[-1], "step")
+            if len(steps) > 1:
+                span = f"{steps[0]:,} to {span}"
             first, *rest = max(credible, key=len)
             who = first.title + (
                 f" and {plural(len(rest), 'other')} differ" if rest else " differs"

@@ -77,6 +77,8 @@ class GeneRows:
         self._longest = max(sum(cell.width for cell in row) for row in self.rows)
 
     def _orient(self, genome: Genome) -> Genome:
+        """Turn, rotate and sort the chromosomes of a genome to be most like the first genome."""
+
         def agreeing(chromosome: Chromosome) -> int:
             return len(self._signed.intersection(chromosome.genes))
 
@@ -90,7 +92,7 @@ class GeneRows:
         return sorted((_rotate_circle(c, self._ranks) for c in turned), key=middle)
 
     def _runs(self, genes: list[str]) -> Iterator[list[str]]:
-        """Those that the first genome has too, but for genes that this one lacks."""
+        """Yield the runs of genes that the first genome has too, but for genes that this lacks."""
         own = {
             name: i
             for i, name in enumerate(sorted(map(name_of, genes), key=self._ranks.__getitem__))
@@ -123,8 +125,11 @@ class GeneRows:
             yield GAP
 
     def _moved_genes(self, row: list[Cell], branches: Sequence[Branch]) -> set[str]:
-        """What the events move. Of what a TDRL duplicates, and where no scenario is credible: the
-        genes beside the most that are still in their order."""
+        """Return the genes to outline: those that the events move.
+
+        Within a TDRL, and where no scenario is credible, those are all but the longest chain of
+        genes that are still in their order.
+        """
         events = [event for branch in branches if is_credible(branch) for event in branch.events]
         moved = {gene for event in events if event.kind != "tdrl" for gene in event.genes}
         shuffled = {gene for event in events if event.kind == "tdrl" for gene in event.genes}
@@ -144,7 +149,7 @@ class GeneRows:
     def draw(
         self, axes: Any, ys: Sequence[float], branches: Sequence[Sequence[Branch]], left: float
     ) -> None:
-        """Each row at its height, from `left` to 1, with what moved on its `branches` outlined."""
+        """Draw each row at its height, from `left` to 1, and outline what its `branches` moved."""
         gaps = max(row.count(GAP) for row in self.rows) - 1
         gap = min(0.008, 0.15 / max(gaps, 1))
         unit = (1 - left - gap * gaps) / self._longest
@@ -181,6 +186,7 @@ class GeneRows:
         axes.add_collection(LineCollection(reverse, colors=INK, lw=0.9))
 
     def key(self, moved: str) -> list[Any]:
+        """Return the entries of the legend. `moved` labels the outline, if there is any."""
         used = {cell.colour for row in self.rows for cell in row}
         kinds = [Patch(fc=colour, label=kind) for kind, colour in KINDS.items() if colour in used]
         reverse = "reverse strand" if self.by_gene else "inverted against the first row"
@@ -191,16 +197,15 @@ class GeneRows:
                 label=f"blocks, {scale}, coloured by their place in the first row",
             )
         ]
-        return [
-            *(kinds if self.by_gene else blocks),
-            Line2D([], [], color=INK, lw=0.9, label=reverse),
-            *[Patch(fc="none", ec=ALARM if self.by_gene else INK, lw=0.9, label=moved)]
-            * bool(moved),
-        ]
+        handles: list[Any] = kinds if self.by_gene else blocks
+        handles.append(Line2D([], [], color=INK, lw=0.9, label=reverse))
+        if moved:
+            handles.append(Patch(fc="none", ec=ALARM if self.by_gene else INK, lw=0.9, label=moved))
+        return handles
 
 
 def _rotate_circle(chromosome: Chromosome, ranks: dict[str, int]) -> Chromosome:
-    """A circle starts at its gene of least rank."""
+    """Start a circular chromosome at its gene of least rank."""
     genes = chromosome.genes
     at = min(range(len(genes)), key=lambda i: ranks.get(name_of(genes[i]), len(ranks) + 1))
     return chromosome._replace(genes=genes[at:] + genes[:at]) if chromosome.circular else chromosome
@@ -232,7 +237,7 @@ def finish_axes(axes: Any, height: float, title: str, key: list[Any]) -> None:
 
 
 def style_of(node: Branch) -> dict[str, Any]:
-    """The name of a species is in italics."""
+    """Return the style of a genome's name, which is italic for a species."""
     return {"style": "italic" if node.organism else "normal"}
 
 
@@ -243,7 +248,7 @@ def brief_label(label: str) -> str:
 def orders_chart(
     reference: Branch, all_groups: list[list[Branch]], genomes: list[Branch], sizes: dict[str, int]
 ) -> Chart:
-    """Of very many orders, it has the commonest."""
+    """Draw each distinct order under the reference, or of very many the commonest."""
     left = 0.2
     same = [genome for genome in genomes if genome.distance == 0]
     others = [group for group in all_groups if group[0].distance]
@@ -305,7 +310,7 @@ def orders_chart(
 
 
 def _caption(genome: Branch) -> list[str]:
-    """Its events in a line or two, or else their tally."""
+    """Return a genome's events in a line or two, or else their tally."""
     if not is_credible(genome):
         return [f"{steps_text(genome)}: too rearranged for a credible scenario"]
     lines = wrap("; ".join(brief_label(event.label) for event in genome.events), 175)

@@ -45,6 +45,7 @@ GROUND_PATTERNS = {
 
 
 def _find_reference(read: GenomeSet, wanted: Location, is_a_file: bool) -> tuple[GeneOrder, str]:
+    """Return the reference and its title: from a file, a ground pattern, or the set."""
     if is_a_file:
         if len(names := read.of_the_extra_file) != 1:
             held = format_choices(names) if names else "none that can be read"
@@ -62,8 +63,10 @@ def _find_reference(read: GenomeSet, wanted: Location, is_a_file: bool) -> tuple
 def choose_comparison(
     genomes: Sequence[GeneOrder], options: GenomeOptions, read: GenomeSet
 ) -> ComparisonOptions:
-    """With the steps that suit most of these genomes, unless `operations` are given. Mitochondria
-    that are marked linear are then closed in `read`, if any is a circle."""
+    """Return the options of the comparison, by default with the steps that suit most genomes.
+
+    If most are animal mitochondria and any is a circle, those marked linear are closed in `read`.
+    """
     for caution in read.cautions:
         warn(caution)
     from_animals = sum(len(g.chromosomes) == 1 and is_of_an_animal(g) for g in genomes)
@@ -88,7 +91,7 @@ class _ReferenceComparer(NamedTuple):
     time_limit: float | None
 
     def compare(self, task: tuple[Branch, GeneOrder | None]) -> tuple[Branch, str | None]:
-        """The genome with its changes, or with what prevents them."""
+        """Return a genome's branch with its changes, or with the error that prevents them."""
         node, genome = task
         if genome is None:
             return node, None
@@ -109,14 +112,14 @@ class _ReferenceComparer(NamedTuple):
             order=named.target.order,
             lost=sorted(ours.keys() - theirs.keys() - unsure, key=by_name),
             gained=sorted(theirs.keys() - ours.keys() - unsure, key=by_name),
-            repeated=sorted((x for x in ours if 0 != theirs[x] != ours[x]), key=by_name),
+            repeated=sorted((x for x in ours if theirs[x] not in (0, ours[x])), key=by_name),
             left_out=list(instance.why_dropped.get("short_block", ())),
             caveats=list(branch_caveats(named, instance, self.terms)) if instance.source else [],
         )
 
 
 def scenario_of(instance: Genomes, time_limit: float | None) -> tuple[Genomes, Sequence[State]]:
-    """For an instance with nothing forbidden: itself with its copies matched, and the best path."""
+    """Return an instance that forbids nothing with its copies matched, and its best path."""
     if path := model_of(instance).best_known_path():
         return instance, path
     solution = find_solution(instance, Limits(time_limit))
@@ -128,6 +131,7 @@ def scenario_of(instance: Genomes, time_limit: float | None) -> tuple[Genomes, S
 def with_scenario(
     node: Branch, instance: Genomes, path: Sequence[State], doubtful: Set[str] | None = None
 ) -> Branch:
+    """Return a branch with the distance, the events and the genomes of a path."""
     return replace(
         node,
         distance=len(path) - 1,
@@ -138,7 +142,7 @@ def with_scenario(
 
 
 def gene_sizes(genome: GeneOrder) -> dict[str, int]:
-    """The bases from the start of each gene to that of the next."""
+    """Return the bases from the start of each gene to the start of the next."""
     loci = genome.loci
     return {
         name_of(gene): after.start - locus.start

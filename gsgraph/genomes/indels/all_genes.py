@@ -50,10 +50,10 @@ MOST_CHOICES = 1_000
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class AllGenes(Genomes):
-    """Genomes with unequal or repeated genes. A step may also delete a stretch that only the
-    source has, or insert one that only the target has.
+    """Genomes with unequal or repeated genes, under DCJ with deletions and insertions.
 
-    Engines take it once a choice has been made: see `choices`.
+    A step may delete a stretch that only the source has, or insert one that only the target has.
+    Engines take the instance once one of its `choices` has been made.
     """
 
     optional = (*Genomes.optional, "genes", "completion", "choice")
@@ -77,7 +77,7 @@ class AllGenes(Genomes):
         shaped = with_shapes(genomes, names, SHAPES.get(shape or ""))
         counts = counted(shaped, names)
         if not all(counts):
-            raise InputError(f"{names[bool(counts[0])]} has no gene")
+            raise InputError(f"{names[1] if counts[0] else names[0]} has no gene")
         why = by_reason(left_out or {})
         dropped = (name for name in chain(*why.values()) if not any(name in c for c in counts))
         fields: dict[str, Any] = {
@@ -95,7 +95,7 @@ class AllGenes(Genomes):
 
     @classmethod
     def _from_single_copies(cls, genomes: Sequence[Genome], fields: dict[str, Any]) -> Self:
-        """Chromosomes go by a shared gene, so that no deletion or insertion turns them round."""
+        """Build an instance in which each chromosome's direction is set by a shared gene."""
         ours, held = map(notation.copies, genomes)
         source, target = (notation.canonical(genome, ours.keys() & held) for genome in genomes)
         lost = [gene for c in source for gene in c.genes if name_of(gene) not in held]
@@ -140,7 +140,7 @@ class AllGenes(Genomes):
         return circles
 
     def choices(self, time_limit: float | None, progress: Callable[[str], None] | None) -> Choices:
-        """One for each best matching and completion. Its own comes first, if it has one."""
+        """Return an instance for each best matching and completion, its own first."""
         copies = self.unmatched or Copies(self.genome(self.source), self.genome(self.target))
         best = matching.best_matchings(copies, time_limit, progress)
         matched = (
@@ -152,7 +152,7 @@ class AllGenes(Genomes):
         return Choices(chain.from_iterable(one._with_each_completion() for one in matched), every)
 
     def _resolve_choices(self, limits: Limits) -> Self:
-        """The first choice with a valid path; or the first of all, if it is sure that none has."""
+        """Return the first choice with a valid path, or the very first if surely none has one."""
         budget = Budget(time_limit=limits.time_limit, progress=limits.progress)
         choices = self.choices(limits.time_limit, limits.progress)
         first: Self = next(choices.instances)
@@ -174,7 +174,7 @@ class AllGenes(Genomes):
         )
 
     def _has_a_barred_end(self) -> bool:
-        """For every choice alike, unless a rule names a copy."""
+        """Return whether the source or the target is forbidden under every choice."""
         unnumbered = all(isinstance(rule, str) and "#" not in rule for rule in self.rules)
         ends = self.source, self.target
         return unnumbered and any(end in self.forbidden or self.barrier(end) for end in ends)
@@ -230,7 +230,7 @@ class AllGenes(Genomes):
         return self
 
     def _numberings(self, state: State, code: CompletedCoding) -> list[State]:
-        """The ways to number its copies that part no two genes which all paths keep together."""
+        """List the numberings of a state's copies that part no genes which paths keep together."""
         layout, genome = self.layout, self.genome(state)
         if not self._labels:
             return [state]
@@ -288,7 +288,7 @@ class AllGenes(Genomes):
         return super().barrier(state)
 
     def _state(self, genome: Genome) -> State:
-        """Copies that have no number get those that are free."""
+        """Return the state of a genome, after giving free numbers to the copies that have none."""
         named = notation.copies(genome)
         free = {
             family: (label for label in labels if label not in named)

@@ -22,7 +22,7 @@ from gsgraph.genomes.rearrangements.dcj import Dcj, Matching, as_matching, diffe
 # `a` ends in pairs, and the `b` ends.
 
 Partners = Mapping[int, int]
-"""The partner of each end that a genome has. A telomere is its own."""
+"""The partner of each extremity that a genome has. A telomere is its own."""
 EndRow = tuple[Sequence[int], bool]
 """A chromosome: the end at which each gene is entered, and whether it is circular. Gene i has the
 ends 2i and 2i + 1."""
@@ -35,7 +35,7 @@ class Stop(NamedTuple):
 
 
 def entries_of(names: Iterable[str]) -> dict[str, int]:
-    """The end at which each gene is entered, on either strand."""
+    """Return the extremity at which each gene is entered, on either strand."""
     return {
         gene: 2 * number + side
         for number, name in enumerate(names)
@@ -54,15 +54,17 @@ def partners_of(rows: Iterable[EndRow]) -> dict[int, int]:
 
 
 def indel_distance(source: Partners, target: Partners) -> int:
-    """Without the step that each circle costs if it shares no gene. Joins that both genomes have
-    may be left out."""
+    """Return the DCJ-indel distance, without the step for each circle that shares no gene.
+
+    Adjacencies that both genomes have may be left out.
+    """
     cycles, paths = _overlay(source, target)
     shared_ends = len(source.keys() & target.keys())
     return _half_up(shared_ends + _excess(Counter(map(_kind, paths)))) - cycles
 
 
 def pairings_of_ends(source: Partners, target: Partners) -> Iterator[Pairs]:
-    """Each pairing of the `a` ends and of the `b` ends under which the DCJ distance is least."""
+    """Yield each pairing of the `a` ends and of the `b` ends that gives the least distance."""
     _, paths = _overlay(source, target)
     picks: list[int] = []
     while True:
@@ -78,7 +80,7 @@ def pairings_of_ends(source: Partners, target: Partners) -> Iterator[Pairs]:
 
 
 def _overlay(source: Partners, target: Partners) -> tuple[int, list[tuple[Stop, Stop]]]:
-    """The number of cycles, and the two stops of each path."""
+    """Return the number of cycles of two genomes, and the two stops of each path."""
     sides = (source, "A", "b"), (target, "B", "a")
     seen: set[int] = set()
 
@@ -118,7 +120,7 @@ def _half_up(number: int) -> int:
 
 
 def _complete(paths: list[tuple[Stop, Stop]], picks: Sequence[int]) -> tuple[Pairs, list[int]]:
-    """One completion, and how many options it had at each join. `picks` chooses among them.
+    """Return the completion that `picks` chooses, and how many options each join had.
 
     A path between two `a` ends, or two `b` ends, closes on itself. Any other join makes one more
     gene's worth of ends shared, so it must take one off the rest of the formula.
@@ -176,12 +178,12 @@ def partners_in_blocks(layout: Layout, genome: Blocks) -> dict[int, int]:
 
 
 def source_and_target(layout: Layout, source: State) -> tuple[Blocks, Blocks]:
-    """The source and the target, cut into the same blocks."""
+    """Return the source and the target, cut into the same blocks."""
     return layout.blocks(source), layout.blocks((), source)
 
 
 def lone_circles(one: Blocks, other: Blocks) -> list[frozenset[int]]:
-    """The ends of each circle that shares no gene with the other genome."""
+    """Return the extremities of each circle that shares no gene with the other genome."""
     held = [{end for row, _ in genome for block in row for end in block} for genome in (one, other)]
     circles = (frozenset(chain(*row)) for row, circular in [*one, *other] if circular)
     return [ends for ends in circles if ends.isdisjoint(held[0]) or ends.isdisjoint(held[1])]
@@ -195,7 +197,7 @@ def state_distance(layout: Layout, source: State) -> int:
 
 
 def completions_of(layout: Layout, source: State) -> Iterator[Circles]:
-    """Those under which a scenario is shortest, with each lone circle a stretch of its own."""
+    """Yield the completions that give shortest scenarios. A lone circle is its own stretch."""
     genomes = source_and_target(layout, source)
     blocks = (block for genome in genomes for row, _ in genome for block in row)
     across = {a: b for block in blocks for a, b in (block, block[::-1])}
@@ -264,7 +266,7 @@ class CompletedCoding:
         return end in self.numbers
 
     def encode(self, state: State) -> Matching | None:
-        """None if it lacks only a part of a stretch, or parts genes that no path does."""
+        """Return None for a state that lacks part of a stretch, or cuts where no path does."""
         joins = partners_in_blocks(self._layout, self._layout.blocks(state, self._cuts))
         if not joins.keys() <= self.numbers.keys():
             return None
@@ -280,7 +282,7 @@ class CompletedCoding:
         return as_matching([partners[end] for end in range(self._size)])
 
     def restore(self, partners: Matching) -> State:
-        """It edits the state that it restored last, which is mostly one step away."""
+        """Return the instance's state, by editing the last one, which is mostly one step away."""
         before, state, was_absent = self._last
         changed = list(differences(before, partners))
         moved = [
@@ -305,7 +307,7 @@ class CompletedCoding:
         return state
 
     def _pairs(self, partners: Matching, absent: list[int], ends: set[int]) -> set[Pair]:
-        """Those of a state that hold one of `ends`. The `absent` ends form its reserve."""
+        """Return the adjacencies of a state at `ends`. The `absent` extremities are its reserve."""
         pairs = set()
         for end in ends:
             if absent[at := bisect_left(absent, end)] == end:
@@ -317,7 +319,7 @@ class CompletedCoding:
         return pairs
 
     def chromosomes(self, state: Matching) -> Blocks:
-        """With a circle for each stretch that it lacks."""
+        """Return the chromosomes of a state, with a circle for each stretch that it lacks."""
         absent = (s.circle for i, s in enumerate(self._stretches) if self._lacks(state, i))
         held = self._layout.blocks(self.restore(state), self._cuts)
         return [*held, *((list(circle), True) for circle in absent)]
@@ -334,7 +336,7 @@ class CompletedCoding:
     def _toggled_stretches(
         self, before: Matching, after: Matching, changed: Iterable[int]
     ) -> list[int]:
-        """The stretches that only one of two states lacks, given where the states differ."""
+        """Return the stretches that only one of two states lacks, given where they differ."""
         near = dict.fromkeys(self._stretch_at[end] for end in changed if end in self._stretch_at)
         return [i for i in near if self._lacks(before, i) != self._lacks(after, i)]
 

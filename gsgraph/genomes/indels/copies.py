@@ -24,14 +24,16 @@ class Family(NamedTuple):
 
 
 def family_of(name: str) -> str:
-    """A name without the number of its copy."""
+    """Return a gene's name without the number of its copy."""
     return re.sub(r"(?<=.)(#[0-9]+)+$", "", name) if "#" in name else name
 
 
 class Copies:
-    """Two genomes in few genes: neighbours that are single and alike in both are merged, and so
-    are neighbours that the other genome lacks. Genes are numbered along the source, then the
-    target."""
+    """Two genomes, reduced to the genes that matter for matching their copies.
+
+    Neighbours that are single and alike in both are merged, and so are neighbours that the other
+    genome lacks. Genes are numbered along the source, and then along the target.
+    """
 
     def __init__(self, source: Genome, target: Genome) -> None:
         self.genomes = source, target
@@ -84,8 +86,10 @@ class Copies:
         return _distance(self.source, self.target, self._target_joins, matching)
 
     def can_merge_a_circle(self, matching: Matching) -> bool:
-        """A circle that shares no gene can join another unmatched stretch before it goes, in as
-        few steps. No completion here allows that."""
+        """Return whether a circle that shares no gene could join another unmatched stretch.
+
+        That takes as few steps as deleting it alone, but no completion here allows it.
+        """
         matched = {*matching, *matching.values()}
         rows = [([end >> 1 in matched for end in row], c) for row, c in self.source + self.target]
         lone = any(circular and not any(row) for row, circular in rows)
@@ -107,8 +111,11 @@ class Copies:
 
     @cached_property
     def greedy_matching(self) -> Matching:
-        """A good matching, quickly: copies that follow a matched pair in both genomes are matched
-        too. Where that stops, it starts again from the first copies that are left."""
+        """A good matching that is quick to find.
+
+        Copies that follow a matched pair in both genomes are matched too. Where that stops, it
+        starts again from the first copies that are left.
+        """
         family = {gene: i for i, two in enumerate(self.ambiguous) for side in two for gene in side}
         ours, theirs = completions.partners_of(self.source), self._target_joins
         matching: Matching = {}
@@ -139,7 +146,7 @@ class Copies:
         return matching
 
     def label_copies(self, matching: Matching) -> tuple[Genome, Genome]:
-        """Both genomes with each copy called `name#1`, `name#2`, and so on along the target."""
+        """Return both genomes with copies called `name#1`, `name#2`, and so on along the target."""
         source, target = (
             [Chromosome(list(c.genes), c.circular) for c in genome] for genome in self.genomes
         )
@@ -151,7 +158,7 @@ class Copies:
             return next(text for text in labels if text not in ours and text not in theirs)
 
         def number_the_rest(genome: Genome, repeated: Counter[str]) -> None:
-            for genes, _ in genome if repeated else ():
+            for genes, _ in genome:
                 for place, gene in enumerate(genes):
                     if (name := name_of(gene)) in repeated:
                         genes[place] = gene.removesuffix(name) + label(name)
@@ -168,7 +175,7 @@ class Copies:
 
 
 def _followers(source: Genome, target: Genome, singles: set[str]) -> set[str]:
-    """The single genes that follow the same single gene in both genomes."""
+    """Return the single genes that follow the same single gene in both genomes."""
     after: dict[str, str] = {}
     for genes, _ in target:
         after.update(pairwise(genes))

@@ -19,7 +19,7 @@ class BestMatchings(NamedTuple):
 
 
 def best_without_program(copies: Copies) -> BestMatchings | None:
-    """Where that needs no integer program."""
+    """Return the best matchings if they can be found without the integer program."""
     if copies.ways == 1 or copies.ways * copies.size <= FEW:
         tried = [(copies.distance(matching), matching) for matching in copies.matchings()]
         least = min(distance for distance, _ in tried)
@@ -34,7 +34,7 @@ def best_without_program(copies: Copies) -> BestMatchings | None:
 def best_matchings(
     copies: Copies, time_limit: float | None = None, progress: Callable[[str], None] | None = None
 ) -> BestMatchings:
-    """Raises `DistanceUnknown` if the time runs out first."""
+    """Return the best matchings, or raise `DistanceUnknown` if the time runs out first."""
     if quick := best_without_program(copies):
         return quick
     from gsgraph.genomes.indels import program

@@ -42,10 +42,15 @@ class ProgramResult(NamedTuple):
 
 
 def solve(copies: Copies, seconds: float, report: Callable[[int, float], None]) -> ProgramResult:
-    """`report` gets the lower and the upper bound so far, a few times a second.
+    """Solve the program. `report` gets the lower and upper bound so far, a few times a second.
 
     HiGHS runs in a thread, so that Ctrl-C is heard. While it simplifies a large program it looks
     at no clock for seconds. It is then left behind, to stop by itself.
+
+    References
+    ----------
+    - Bohnenkämper, Braga, Doerr and Stoye (2021). Computing the rearrangement distance of natural
+      genomes. J. Comput. Biol. 28.
     """
     _left_behind.difference_update(wait(_left_behind.copy()).done)
     attempt, thread = _Attempt(copies, monotonic() + seconds), ThreadPoolExecutor(1, "HiGHS")
@@ -175,7 +180,7 @@ class _Program:
                 self.model.at_most([*unmatched, (lone, -1)], len(row) - 1)
 
     def _add_adjacencies(self, rows: list[EndRow], caps: int) -> tuple[list[Edge], range]:
-        """Empty chromosomes, of two caps each, level the two genomes."""
+        """Add one genome's adjacencies, with empty chromosomes that level the two genomes."""
         own = range(self._vertices, self._vertices + caps)
         self._vertices += caps
         free = iter(own)
@@ -194,7 +199,7 @@ class _Program:
             self.model.add_up_to(variables, 1)
 
     def _match_genes(self, copies: Copies) -> None:
-        """Only the genome with more copies of a family leaves any unmatched."""
+        """Add the choices of matches. Only the genome with more copies leaves any unmatched."""
         at: defaultdict[int, list[int]] = defaultdict(list)
         sure: set[int] = set()
         for source, target in copies.families:
@@ -212,8 +217,11 @@ class _Program:
             self.model.add_up_to(at[gene], 1)
 
     def _count_cycles(self, ends: list[int], caps: range) -> None:
-        """A cycle's vertices share a label, which is at most the number of each, and 0 if it has
-        an indel edge. It counts where the label is a vertex's own number."""
+        """Add the variables that count the cycles without an indel edge.
+
+        A cycle's vertices share a label, which is at most the number of each, and 0 if it has an
+        indel edge. The cycle counts where the label is a vertex's own number.
+        """
         model = self.model
         label = [model.variable(most=v + 1) for v in range(self._vertices)]
         for edge, x in self._links:
@@ -230,8 +238,11 @@ class _Program:
             model.at_most([(model.variable(cost=-1), v + 1), (label[v], -1)], 0)
 
     def _count_changes(self, ours: set[Edge], in_source: set[int]) -> None:
-        """A vertex's run is 0 at an indel edge of the source and 1 at one of the target. It can
-        change only, at a price, on an adjacency of the source beside an indel edge."""
+        """Add the variables that count changes between the two genomes' indel edges.
+
+        A vertex's run is 0 at an indel edge of the source, and 1 at one of the target. It can
+        change only, at a price, on an adjacency of the source beside an indel edge.
+        """
         model = self.model
         run = [model.variable() for _ in range(self._vertices)]
         for gene, x in self._indels.items():

@@ -68,7 +68,7 @@ def compare_pair(
     *,
     advised: bool = True,
 ) -> Genomes:
-    """Two genomes on the genes that are the same, with notes on all that was made of them."""
+    """Build the instance of two genomes, with notes on all that was made of them."""
     named = named_alike(source, target, terms)
     pair = named.source, named.target
     left_out = {
@@ -88,6 +88,8 @@ def compare_pair(
             all_genes,
             mitochondria,
         ]
+    if not advised:
+        advisers = []
     shared = replace(terms, genes="shared")
     notes = [
         heading(pair, instance),
@@ -97,11 +99,7 @@ def compare_pair(
         *serial_tags(named.serial_tags),
         *assignment(named),
         *instance.notes,
-        *(
-            line
-            for adviser in advisers * advised
-            for line in _advice(adviser, pair, instance, shared)
-        ),
+        *(line for adviser in advisers for line in _advice(adviser, pair, instance, shared)),
     ]
     cautions, aliases = [*cautions, *weak_evidence(pair)], identity.aliases(*pair)
     if terms.genes == "all":
@@ -113,13 +111,13 @@ def compare_pair(
 
 
 def _advice(adviser: Callable[..., Iterator[str]], *about: Any) -> Iterator[str]:
-    """There is none that would need a distance which cannot be found."""
+    """Yield an adviser's notes, unless they need a distance that cannot be found."""
     with suppress(DistanceUnknown):
         yield from adviser(*about)
 
 
 def _as_state(genome: GeneOrder, instance: Genomes, reading: Reading) -> str:
-    """A third genome's sequence is held against those of the two ends, whose names come first."""
+    """Write a third genome in the names of the two ends, checked against their sequences."""
     if genome.sequenced:
         genome = examined([*annotations_of(instance), genome], reading).genomes[-1]
     return as_state(genome, instance)
@@ -150,7 +148,7 @@ class _GenomesByName(Mapping[str, str]):
 def forbidden_in(
     text: str, location: Location, instance: Genomes, options: GenomeOptions
 ) -> list[Any] | None:
-    """Every genome of a forbid file. None if it has a genome on each line."""
+    """Return every genome of a forbid file as a state, or None if it has one on each line."""
     read = reader_of(text, file_label(location), expected=False)
     if read is None or read in (read_lone, read_mauve):
         return None
@@ -163,7 +161,7 @@ def forbidden_in(
 
 
 def from_permutation(order: str, target: str | None, options: GenomeOptions) -> Genomes:
-    """A typed order is one linear chromosome, unless it or the options say otherwise."""
+    """Build the instance of a typed order, which is one linear chromosome by default."""
     with located(f"--permutation {quote_value(order)}"):
         source = _one_line(order)
         if target is None:

@@ -60,8 +60,11 @@ class GenomeSet:
         return dict(zip(self.names, self.titles, strict=True))
 
     def names_matching(self, text: str) -> list[str]:
-        """The names that a user's word may mean: by the whole name; else by its accession, organism
-        or file, with any case and punctuation; else by an accession that stands in the word."""
+        """Return the names that a user's word may mean.
+
+        The whole name comes first. Then come its accession, file, title and organism, with any case
+        and punctuation, and last an accession that stands inside the word.
+        """
         if text in self.names:
             return [text]
         folded = _fold_name(text)
@@ -75,7 +78,7 @@ class GenomeSet:
 
     @cached_property
     def _keys(self) -> list[dict[str, list[str]]]:
-        """The surest kind first."""
+        """The names by each kind of key, the surest kind first."""
         indexes: list[dict[str, list[str]]] = [{} for _ in range(5)]
         for name, title, stem in zip(self.names, self.titles, self.stems, strict=True):
             organism = self.genomes[name].organism if name in self.genomes else None
@@ -85,6 +88,7 @@ class GenomeSet:
         return indexes
 
     def resolve_name(self, text: str, advice: str = "") -> str:
+        """Return the one readable genome that `text` means. `advice` ends the error for none."""
         if len(names := self.names_matching(text)) > 1:
             raise InputError(
                 f"{quote_value(text)} fits several genomes; name one of {format_choices(names)}"
@@ -101,7 +105,7 @@ class GenomeSet:
         return names[0]
 
     def note_linear_genomes(self, *, shape_given: bool, close: bool = False) -> None:
-        """Of those that may be circles. With `close`, they become circles."""
+        """Note the linear genomes that may be circles, and `close` them if asked."""
         linear = [genome for genome in self.genomes.values() if may_be_a_circle(genome)]
         if linear and not shape_given:
             advice = (
@@ -135,7 +139,7 @@ class _Entry(NamedTuple):
 def read_genomes(
     files: Sequence[Location], options: GenomeOptions, extra: Location | None = None
 ) -> GenomeSet:
-    """A genome that cannot be read keeps its name. The `extra` file is read unless it is given."""
+    """Read all genomes of the files, and of `extra`. One that cannot be read keeps its name."""
     check_choice("--genes", (options.genes or "shared"), get_args(Genes))
     genome_set = GenomeSet()
     reading, terms, listed = (
@@ -181,7 +185,7 @@ def _is_same(one: Location, other: Location) -> bool:
 
 
 def read_set(files: Sequence[Location], options: GenomeOptions) -> GenomeSet:
-    """With the place of each name among the distinct genomes. One that cannot be read has none."""
+    """Read two or more genomes, and give each name its place among the distinct ones."""
     genome_set = read_genomes(files, options)
     if len(genome_set.genomes) < 2:
         held = "1 genome could be read, and it takes two or more"
@@ -252,13 +256,13 @@ def _check_genome(genome: GeneOrder, terms: ComparisonOptions) -> GeneOrder:
 
 
 def _strip_for_set(genome: GeneOrder) -> GeneOrder:
-    """One text for each name, and nothing that only a pair's notes need: sets can be large."""
+    """Save memory: share the text of each name, and drop what only a pair's notes need."""
     genome = with_genes(genome, map(sys.intern, signed_genes(genome)))
     return replace(genome, spellings={}, loci=(), formerly={}, by_sequence=[], labels={})
 
 
 def _titles(names: list[str], entries: list[_Entry]) -> list[str]:
-    """By organism and strain, else by a file of its own. Namesakes add their names."""
+    """Title each genome by organism and strain, or else by its file. Namesakes add their names."""
     titles = [
         (genome and (genome.title or (alone and genome.annotated and file))) or name
         for name, (file, _, genome, alone, *_) in zip(names, entries, strict=True)
@@ -271,6 +275,7 @@ def _titles(names: list[str], entries: list[_Entry]) -> list[str]:
 
 
 def _note_reading(genomes: list[GeneOrder], genome_set: GenomeSet) -> None:
+    """Add the notes on the sizes of the genomes, on drafts, and on what was left out."""
     sizes = sorted((sum(len(c.genes) for c in g.chromosomes), g.name) for g in genomes)
     (least, _), (usual, _), (most, _) = sizes[0], sizes[len(sizes) // 2], sizes[-1]
     span = f"{least:,} to {most:,} genes" if least < most else plural(most, "gene")
@@ -296,8 +301,10 @@ def _note_reading(genomes: list[GeneOrder], genome_set: GenomeSet) -> None:
 
 
 def unify_gene_names(genomes: list[GeneOrder]) -> tuple[list[GeneOrder], list[set[str]]]:
-    """With one name for one gene in all; and the genes that each holds once. A tRNA that is only
-    told apart from its twin is not among those."""
+    """Give each gene one name in all genomes, and return the genes that each holds once.
+
+    A tRNA that is only numbered to tell it from its twin is not among those.
+    """
     genomes = with_serial_tags_apart(genomes)[0]
     organelle = next(filter(None, map(organelle_of, genomes)), None)
     if organelle and not all(genome.annotated for genome in genomes):
@@ -307,7 +314,7 @@ def unify_gene_names(genomes: list[GeneOrder]) -> tuple[list[GeneOrder], list[se
 
 
 def cut_to_core(genomes: list[GeneOrder], notes: list[str]) -> list[GeneOrder]:
-    """As plain lists of names."""
+    """Keep only the genes that every genome holds once, as plain lists of names."""
     genomes, singles = unify_gene_names(genomes)
     core = set.intersection(*singles)
     held = Counter(name for names in singles for name in names)
@@ -341,7 +348,7 @@ def _single_copy_genes(genome: GeneOrder) -> set[str]:
 
 
 def _equality_key(genome: GeneOrder, options: GenomeOptions) -> Hashable:
-    """Equal for genomes that are equally far from any other."""
+    """Return a key that is equal for genomes that are equally far from any other."""
     rows = genome.chromosomes
     if genome.organelle == "mitochondrion":  # the numbers of open tRNAs mean nothing
         rows = [c._replace(genes=[_drop_copy_number(gene) for gene in c.genes]) for c in rows]
@@ -353,7 +360,7 @@ def _equality_key(genome: GeneOrder, options: GenomeOptions) -> Hashable:
 
 
 def _with_twins_unknown(genome: GeneOrder) -> GeneOrder:
-    """As if it did not say which leucine or serine tRNA is which."""
+    """Return a genome as if it did not say which leucine or serine tRNA is which."""
     twins = {f"trn{acid}{i}": f"trn{acid}#{i}" for acid in TWINNED for i in (1, 2)}
     return genome.renamed(twins)
 
@@ -363,12 +370,14 @@ def _drop_copy_number(gene: str) -> str:
 
 
 def as_stored(genome: GeneOrder) -> Distinct:
+    """Return what a run keeps of a genome."""
     about = genome.organism, genome.annotated, genome.organelle
     tags = list(genome.tagged), list(genome.tagged.values())
     return Distinct(genome.order, *about, *tags, unplaced(genome), genome.draft or None)
 
 
 def from_stored(genome: Distinct, name: str) -> GeneOrder:
+    """Rebuild a genome from what a run keeps of it."""
     return GeneOrder(
         name=name,
         chromosomes=notation.parse_genome(genome.order),

@@ -1,7 +1,8 @@
 """A genome as rows of blocks that steps cut and join.
 
 A step costs only the chromosomes that it touches. What it does not move keeps its direction, so
-that successive genomes can be drawn one below another."""
+that successive genomes can be drawn one below another.
+"""
 
 from collections.abc import Iterable, Sequence
 from itertools import chain, pairwise
@@ -23,12 +24,12 @@ _EVENTS = {
 
 
 def kind_of_step(linear: int, circular: int, *, alone: bool) -> str:
-    """Of a step that gains so many chromosomes of each shape, and acts on one `alone` or on two."""
+    """Name a step by the chromosomes of each shape that it gains, and if it acts on one `alone`."""
     return _EVENTS.get((linear, circular), "inversion" if alone else "translocation")
 
 
 Ends = list[int]
-"""Blocks in a row, each as the end at which it is entered and that at which it is left."""
+"""Blocks in a row, each as the extremities at which it is entered and left."""
 BY_CUTS = ("translocation", "fusion", "fission")
 """The kinds whose events are told apart by their cuts. The others go by the genes that move."""
 
@@ -82,7 +83,7 @@ class Arrangement:
         self._unused = len(self.rows)
 
     def circles_from_joining(self, a: int, b: int) -> list[Ends]:
-        """The circles that joining two ends, and their partners with each other, would make.
+        """Return the circles that joining two extremities, and also their partners, would make.
 
         The one that holds the partners comes first.
         """
@@ -97,7 +98,7 @@ class Arrangement:
         return circles if i % 2 else circles[::-1]
 
     def step(self, joins: Sequence[Pair]) -> Step:
-        """What making these joins would do."""
+        """Return what making these adjacencies would do, without doing it."""
         partners = {a: b for pair in joins for a, b in (pair, pair[::-1])}
         places = {end: self.rows[self.row_of[end]].ends.index(end) for end in partners}
         old = sorted({self.row_of[end] for end in partners})
@@ -123,7 +124,8 @@ class Arrangement:
 
     def apply(self, step: Step) -> None:
         numbers = [*step.old, self._unused]
-        self._unused += len(step.new) > len(step.old)
+        if len(step.new) > len(step.old):
+            self._unused += 1
         for number in step.old[len(step.new) :]:
             del self.rows[number]
         for number, row, arrived in zip(numbers, step.new, step.arrivals, strict=False):
@@ -131,7 +133,7 @@ class Arrangement:
             self.row_of.update(dict.fromkeys(arrived, number))
 
     def _pieces(self, number: int, places: dict[int, int]) -> list[_Piece]:
-        """A row, cut beside each of the ends that have those places."""
+        """Cut a row beside each of the extremities that `places` has."""
         ends, circular = self.rows[number]
         gaps = {place + place % 2 for end, place in places.items() if self.row_of[end] == number}
         if circular:
@@ -153,10 +155,10 @@ class Arrangement:
 
 
 def _take_chromosome(waiting: list[_Piece], partners: dict[int, int]) -> tuple[list[_Piece], bool]:
-    """Take the first piece out of `waiting` with all that is joined to it. Is it a circle?"""
+    """Remove the first piece with all that is joined to it. Also return if that is a circle."""
 
     def joined_to(end: int, side: int) -> list[_Piece]:
-        """The next piece, if any, turned so that the join is at that `side` of it."""
+        """Remove the next piece, if any, turned so that the adjacency is at that `side`."""
         for number, piece in enumerate(waiting):
             if partners.get(end) in (piece.ends[0], piece.ends[-1]):
                 del waiting[number]

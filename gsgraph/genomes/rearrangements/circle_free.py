@@ -52,7 +52,7 @@ class CircleFreeMoves:
             yield move
 
     def _arrangement(self, state: Matching) -> Arrangement:
-        """A search mostly goes on from the last move, and then that is all that has changed."""
+        """Return a state's chromosomes, by editing the last ones if it follows on from them."""
         if state is self._state:
             return self._genome
         if self._state is self._move[0] and state is self._move[-1]:
@@ -64,7 +64,7 @@ class CircleFreeMoves:
         return self._genome
 
     def _recombinations(self, state: Matching) -> Iterator[list[Matching]]:
-        """Steps that move a telomere to its place. Each spares a fusion and a fission."""
+        """Yield steps that move a telomere to its place. Each spares a fusion and a fission."""
         parts = list(components(state, self._target)) if self._may_recombine else []
         tips = [end for kind, slots in parts if kind == "AA" for end in (slots[0][1], slots[-1][0])]
         cuts = [end for kind, slots in parts if kind == "BB" for end in (slots[0][1], slots[-2][0])]
@@ -74,7 +74,7 @@ class CircleFreeMoves:
                 yield [join_extremities(state, tip, cut)]
 
     def _sorting_joins(self, state: Matching) -> Iterator[list[Matching]]:
-        """Steps that make no circle, then transpositions of few genes, then block interchanges."""
+        """Yield steps that make no circle, then short transpositions, then block interchanges."""
         ends, target, waiting = self._coding.ends, self._target, []
         self._arrangement(state)
         # It goes on from the last join, so that those which must wait are not asked at each step.
@@ -100,7 +100,7 @@ class CircleFreeMoves:
         yield from self._excise_and_reintegrate(state, waiting)
 
     def _instead_of_translocations(self, state: Matching, a: int) -> list[tuple[bool, int, int]]:
-        """If `a` borders a stretch that has only moved to another chromosome, its excision."""
+        """Return the excision of a stretch beside `a` that has only changed chromosome."""
         ends, target, cycle = self._coding.ends, self._target, [a]
         for _ in range(3):
             cycle.append(state[target[cycle[-1]]])
@@ -113,11 +113,11 @@ class CircleFreeMoves:
         return [(False, 0, x) for x in cycle if sides[x]]
 
     def _is_kept_circle(self, circle: Ends) -> bool:
-        """Whether the target has a circle of just those genes, or deletes them."""
+        """Return whether the target has a circle of just those genes, or deletes them."""
         return len(circle) in self._sizes and frozenset(circle) in self._circles
 
     def _goes_whole(self, stretch: Ends) -> bool:
-        """Whether it belongs beside something else by one of its two outer ends."""
+        """Return whether the target joins an outer extremity of a stretch to something else."""
         numbers, ends = self._coding.numbers, self._coding.ends
         outer = (numbers.get(end) for end in (stretch[0], stretch[-1]))
         return any(x is not None and ends[self._target[x]] not in stretch for x in outer)
@@ -151,7 +151,7 @@ class CircleFreeMoves:
     def _reintegrations(
         self, state: Matching, step: Step, *, every: bool
     ) -> Iterator[list[Matching]]:
-        """The integrations after a step: `every` one, or those that make a join of the target."""
+        """Yield the integrations after a step: `every` one, or those the target asks for."""
         yield []
         if step.kind != "excision":
             return
@@ -174,7 +174,7 @@ class CircleFreeMoves:
 
 
 def cannot_spare_a_circle(layout: Layout, source: State) -> bool:
-    """Whether `no-circles` bars each excision: both ends are one circle, or have none."""
+    """Return whether `no-circles` bars each excision: both ends are one circle, or have none."""
     shapes = [[circular for _, circular in layout.blocks(state)] for state in (source, ())]
     same_genes = layout.reserve is None
     return same_genes and (shapes == [[True], [True]] or not any(chain(*shapes)))
@@ -183,13 +183,13 @@ def cannot_spare_a_circle(layout: Layout, source: State) -> bool:
 def moves_without_knots(
     moves: CircleFreeMoves, layout: Layout, restore: Callable[[Matching], State], state: Matching
 ) -> Iterator[list[Matching]]:
-    """The single steps among those moves, but for any that ties a knot: that is a dead end."""
+    """Yield the moves of a single step, but none that ties a knot, which is a dead end."""
     for move in moves(state):
         yield move if len(move) == 1 and not find_knot(layout, restore(move[0])) else []
 
 
 def find_knot(layout: Layout, source: State) -> Block | None:
-    """The run of the target that the least knot spans. Both must be one circle, or have none."""
+    """Return the run of the target that the smallest knot spans, or None if there is no knot."""
     rows, targets = layout.blocks(source), layout.blocks((), source)
     blocks = [block for row, _ in targets for block in row]
     circular = rows[0][1]

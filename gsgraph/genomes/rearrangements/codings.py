@@ -13,7 +13,7 @@ NO_STEP = "two genomes in a row of the path are not one step apart; `gsgraph ver
 
 
 class DcjCoding:
-    """Only `ends` can change. No shortest path parts two ends that both genomes join."""
+    """Numbers the extremities that can change. No shortest path parts a shared adjacency."""
 
     def __init__(self, layout: Layout, ends: Sequence[int]) -> None:
         self._layout, self.ends = layout, ends
@@ -34,7 +34,7 @@ class DcjCoding:
         return as_matching(partners)
 
     def restore(self, partners: Matching) -> State:
-        """It edits the state that it restored last, which is mostly one step away."""
+        """Return the instance's state, by editing the last one, which is mostly one step away."""
         ends, target, (before, state) = self.ends, self.target, self._last
         changed = list(differences(before, partners))
         parted, made = (
@@ -55,7 +55,7 @@ class DcjCoding:
 
 
 def new_adjacencies(before: Matching, after: Matching, ends: Sequence[int]) -> list[Pair]:
-    """`ends` names the places of a matching. Any places beyond it are passed over."""
+    """Return the adjacencies that a step makes. `ends` names the places of a matching."""
     if not 2 <= len(changed := list(differences(before, after))) <= 4:
         raise InputError(NO_STEP)
     return [(ends[a], ends[after[a]]) for a in changed if a <= after[a] < len(ends)]
@@ -95,12 +95,12 @@ class ReversalCoding:
         return tuple(order)
 
     def junctions(self, order: Order) -> list[Pair]:
-        """The two ends at each gap."""
+        """Return the two extremities at each gap."""
         blocks = [self._fixed, *self.blocks(order), self._fixed]
         return [(left[1], right[0]) for left, right in pairwise(blocks)]
 
     def blocks(self, order: Order) -> list[Block]:
-        """But for the fixed one."""
+        """Return the blocks of an order, without the fixed one."""
         return list(map(self._blocks.__getitem__, order))
 
     def restore(self, order: Order) -> State:
@@ -108,7 +108,7 @@ class ReversalCoding:
         return tuple(sorted((min(a, b), max(a, b)) for a, b in joined if self._partners[a] != b))
 
     def chromosomes(self, state: Order) -> Blocks:
-        """Fixed ends are blocks of no genes, so that no reversal is taken for its mirror image."""
+        """Return the chromosome, with empty blocks at fixed ends to tell it from its mirror."""
         [(blocks, circular)] = self._layout.blocks(self.restore(state), _as_cuts(self._ends))
         if not self._layout.capped:
             return [(blocks, circular)]

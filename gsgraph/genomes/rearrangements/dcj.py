@@ -30,18 +30,19 @@ Spend = Callable[..., None]
 
 @lru_cache(maxsize=4096)
 def ways_alone(k: int) -> int:
+    """Count the scenarios that sort a component of k steps by itself."""
     return int((k + 1) ** max(k - 1, 0))
 
 
 @lru_cache(maxsize=1024)
 def _first_part(steps: int) -> list[int]:
-    """For each k: the ways to sort a component of k steps, spread among `steps` in all."""
+    """Return for each k the ways to sort a component of k steps, spread among `steps` in all."""
     return [comb(steps, k) * ways_alone(k) for k in range(steps + 1)]
 
 
 @lru_cache(maxsize=256)
 def split_weights(k: int) -> list[int]:
-    """The ways to finish a component of k steps once it has split into i and k - 1 - i."""
+    """Return for each i the ways to finish a component once split into i and k - 1 - i steps."""
     return [ways * ways_alone(k - 1 - i) for i, ways in enumerate(_first_part(k - 1))]
 
 
@@ -54,7 +55,7 @@ class Recombinations:
         self._last: tuple[object, list[dict[Sizes, int]]] = None, []
 
     def pair(self, a: int, b: int, spend: Spend) -> int:
-        """The ways to sort an AA path of a steps and a BB path of b, if they must recombine."""
+        """Count the ways to sort an AA path of a steps and a BB path of b, if they recombine."""
         if (a, b) not in self._pairs:
             for sizes in ((i, j) for i in range(1, a + 1) for j in range(1, b + 1)):
                 if sizes not in self._pairs:
@@ -65,7 +66,7 @@ class Recombinations:
         return self._pairs[a, b]
 
     def first_steps(self, a: int, b: int) -> tuple[list[int], list[int], list[int]]:
-        """Those ways by their first step.
+        """Split the count of `pair` by the first step.
 
         It cuts a cycle of k = 0, 1, ... steps out of the AA path, or out of the BB path, or it
         recombines them into a path of k steps and another.
@@ -81,7 +82,7 @@ class Recombinations:
         )
 
     def total(self, aa: Sequence[int], bb: Sequence[int], spend: Spend, foresee: Spend) -> int:
-        """The ways to sort all even paths, over all the ways to pair some of them off."""
+        """Count the ways to sort all even paths, over all the ways to pair some of them off."""
         key = tuple(sorted(aa)), tuple(sorted(bb))
         if key not in self._totals:
             foresee(table_size(aa, bb))
@@ -93,7 +94,7 @@ class Recombinations:
         return self._totals[key]
 
     def _tables(self, takers: Sequence[int], pool: Sizes, spend: Spend) -> list[dict[Sizes, int]]:
-        """After each of `takers` has chosen: the ways so far, by the sizes left in `pool`."""
+        """Return the ways after each of `takers` has chosen, by the sizes left in `pool`."""
         if self._last[0] == (takers, pool):  # each path that is drawn asks for the same
             return self._last[1].copy()
         tables, steps = [{pool: 1}], sum(pool)
@@ -111,7 +112,7 @@ class Recombinations:
     def _choices(
         self, size: int, left: Sizes, steps: int, spend: Spend
     ) -> list[tuple[int, Sizes, int]]:
-        """A path's partner, or 0; what that leaves; and the ways to add the two to `steps`."""
+        """List a path's partners (0 for none), what each leaves, and the ways that it adds."""
         choices = [(0, left, comb(steps + size, size) * ways_alone(size))]
         for i, other in enumerate(left):
             if other not in left[:i]:
@@ -122,7 +123,7 @@ class Recombinations:
     def pairing(
         self, aa: Sequence[int], bb: Sequence[int], random: Random, spend: Spend
     ) -> list[tuple[int, int]]:
-        """Which AA and BB paths recombine in a uniform scenario, as pairs of positions."""
+        """Draw which AA and BB paths recombine in a uniform scenario, as pairs of positions."""
         if _count_subsets(aa) < _count_subsets(bb):
             return [(i, j) for j, i in self.pairing(bb, aa, random, spend)]
         tables, steps = self._tables(aa, tuple(sorted(bb)), spend), sum(aa) + sum(bb)
@@ -148,7 +149,7 @@ class Recombinations:
 
 
 def table_size(aa: Sequence[int], bb: Sequence[int]) -> int:
-    """How many entries the sum over all pairings holds: one for each choice of partners so far."""
+    """Return how many entries the sum over all pairings holds."""
     takers, pool = sorted([aa, bb], key=_count_subsets, reverse=True)
     by_size = [1]
     for times in Counter(pool).values():
@@ -178,7 +179,7 @@ class PairingSampler:
     def __init__(
         self, aa: Sequence[int], bb: Sequence[int], gain: Callable[[int, int], float]
     ) -> None:
-        """`aa` and `bb` are the sizes of the paths."""
+        """Prepare the odds of each partner. `aa` and `bb` are the sizes of the paths."""
         self._aa, self._sizes = aa, sorted(set(bb))
         self._having = [[j for j, b in enumerate(bb) if b == size] for size in self._sizes]
         self._gains = {a: [gain(a, b) for b in self._sizes] for a in set(aa)}
@@ -196,7 +197,7 @@ class PairingSampler:
         self._odds.reverse()
 
     def draw(self, random: Random) -> tuple[float, list[tuple[int, int]]]:
-        """The logarithm of a pairing's weight, and its pairs of positions."""
+        """Draw a pairing. Return the logarithm of its weight, and its pairs of positions."""
         left = [random.sample(js, len(js)) for js in self._having]
         log_weight, pairs = 0.0, []
         for i, (a, odds) in enumerate(zip(self._aa, self._odds, strict=True)):
@@ -217,7 +218,7 @@ class PairingSampler:
 
 Matching = Sequence[int]
 Slot = tuple[int, int]
-"""Two ends that are joined. NOTHING stands beside a telomere."""
+"""An adjacency of two extremities. NOTHING stands beside a telomere."""
 Kind = Literal["AA", "BB", "other"]
 NOTHING = -1
 WIDE = 256
@@ -226,8 +227,7 @@ QUICK_TABLE_SIZE = 40_000
 
 
 class _WideMatching(array):  # type: ignore[type-arg]
-    """A long state, in two or four bytes an end. It keeps what takes long to find: its hash, and
-    what the step into it changed."""
+    """A long state in a compact array, which caches its hash and what its last step changed."""
 
     name: object
     made_from: object = None
@@ -243,7 +243,7 @@ class _WideMatching(array):  # type: ignore[type-arg]
 
 
 def as_matching(partners: Sequence[int]) -> Matching:
-    """The state with those partners. A wide one equals no tuple, so all must be made here."""
+    """Return the state with these partners. A wide one equals no tuple, so all are made here."""
     if len(partners) <= WIDE:
         return tuple(partners)
     wide = _WideMatching("H" if len(partners) <= 1 << 16 else "I", partners)
@@ -252,7 +252,7 @@ def as_matching(partners: Sequence[int]) -> Matching:
 
 
 def differences(a: Matching, b: Matching, first: int = 0) -> Iterator[int]:
-    """Where two states differ, from a `first` place on. Equal stretches are passed over at once."""
+    """Yield the places from `first` on where two states differ, skipping equal stretches."""
     if isinstance(a, _WideMatching) and isinstance(b, _WideMatching) and not first:
         for before, after in (a, b), (b, a):
             if after.made_from is before.name:
@@ -264,7 +264,7 @@ def differences(a: Matching, b: Matching, first: int = 0) -> Iterator[int]:
 
 
 def components(a: Matching, b: Matching) -> Iterator[tuple[Kind, list[Slot]]]:
-    """Each component that needs k > 0 steps, as k + 1 slots. A BB path ends with an empty one."""
+    """Yield each component of k > 0 steps, as k + 1 slots. A BB path ends in an empty one."""
     seen: set[int] = set()
 
     def onwards(end: int) -> Iterator[Slot]:
@@ -287,7 +287,7 @@ def components(a: Matching, b: Matching) -> Iterator[tuple[Kind, list[Slot]]]:
 
 
 def _sizes(a: Matching, b: Matching) -> dict[Kind, list[int]]:
-    """The steps that each component needs."""
+    """Return the steps that each component needs, by its kind."""
     sizes: dict[Kind, list[int]] = {"AA": [], "BB": [], "other": []}
     for kind, slots in components(a, b):
         sizes[kind].append(len(slots) - 1)
@@ -299,7 +299,7 @@ def _reverse_slots(slots: list[Slot]) -> list[Slot]:
 
 
 def _swap_partners(state: Matching, one: Slot, other: Slot) -> Matching:
-    """(a, b) and (c, d) become (a, d) and (c, b)."""
+    """Return the state in which the adjacencies (a, b) and (c, d) become (a, d) and (c, b)."""
     if not isinstance(state, _WideMatching):
         _swap_in_place(partners := list(state), one, other)
         return tuple(partners)
@@ -318,7 +318,7 @@ def _swap_in_place(partners: MutableSequence[int], one: Slot, other: Slot) -> No
 
 
 def _split(slots: list[Slot], i: int, j: int) -> tuple[list[Slot], list[Slot]]:
-    """What swapping slots i < j leaves: the cycle between them, and the rest."""
+    """Return what swapping slots i < j leaves: the cycle between them, and the rest."""
     inner = [(slots[j][0], slots[i][1]), *slots[i + 1 : j]]
     return inner, [*slots[:i], (slots[i][0], slots[j][1]), *slots[j + 1 :]]
 
@@ -328,12 +328,23 @@ def _steps_in(part: list[list[Slot]]) -> int:
 
 
 def join_extremities(state: Matching, a: int, b: int) -> Matching:
-    """After the step that joins two ends, and their partners with each other."""
+    """Return the state after the step that joins two extremities, and also their partners."""
     x, y = (NOTHING if state[end] == end else state[end] for end in (a, b))
     return _swap_partners(state, (a, x), (y, b))
 
 
 class Dcj(CountableSpace[Matching]):
+    """The space of genomes under double cut and join.
+
+    References
+    ----------
+    - Yancopoulos, Attie and Friedberg (2005). Efficient sorting of genomic permutations by
+      translocation, inversion and block interchange. Bioinformatics 21, 3340-3346.
+    - Bergeron, Mixtacki and Stoye (2006). A unifying view of genome rearrangements. WABI, LNBI
+      4175, 163-173.
+    - Braga and Stoye (2010). The solution space of sorting by DCJ. J. Comput. Biol. 17, 1145-1165.
+    """
+
     def __init__(self, source: Matching, target: Matching) -> None:
         super().__init__(source, target)
         self._sums = Recombinations()
@@ -392,7 +403,7 @@ class Dcj(CountableSpace[Matching]):
         return below
 
     def parts(self) -> list[frozenset[int]]:
-        """Each component; but where AA and BB paths can recombine, all of those are one part."""
+        """Return the components. Where AA and BB paths can recombine, all of those are one part."""
         ends_by_kind = [
             (kind, frozenset(chain(*slots)) - {NOTHING})
             for kind, slots in components(self.source, self.target)
@@ -417,7 +428,7 @@ class Dcj(CountableSpace[Matching]):
         return PairingEstimator(self, allows)
 
     def pairing_sampler(self) -> tuple[float, PairingSampler]:
-        """The logarithm of the paths in which nothing recombines, and a way to weigh the rest."""
+        """Return the logarithm of the paths with no recombination, and a sampler for the rest."""
 
         def gain(a: int, b: int) -> float:
             together = self._sums.pair(a, b, self.budget.spend)
@@ -430,7 +441,7 @@ class Dcj(CountableSpace[Matching]):
     def random_path(
         self, random: Random, pairs: list[tuple[int, int]] | None = None
     ) -> Iterator[Matching]:
-        """First draw the `pairs` of paths that recombine. Then all parts interleave uniformly."""
+        """Draw which paths recombine, unless `pairs` says, and interleave all parts uniformly."""
         all_components = list(components(self.source, self.target))
         aa, bb = (
             [slots for kind, slots in all_components if kind == wanted] for wanted in ("AA", "BB")
@@ -492,7 +503,7 @@ PAIRINGS = 8  # for each unit of width: a pairing costs far less than a path
 
 
 class PairingEstimator:
-    """One path stands for a whole sweep, so a forbidden state loses all of it."""
+    """Estimates by drawing pairings. One path stands for a sweep, and is lost if forbidden."""
 
     def __init__(self, space: Dcj, allows: Callable[[Matching, Matching], bool] | None) -> None:
         self._space, self._allows = space, allows

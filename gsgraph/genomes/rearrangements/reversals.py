@@ -41,7 +41,7 @@ class BreakpointGraph(NamedTuple):
 
 
 def extremities_of(order: Order) -> list[int]:
-    """Gap g lies between the ends at places 2g and 2g + 1. In 1..n those are 2g and 2g + 1."""
+    """List the extremities in order. Gap g lies between the places 2g and 2g + 1."""
     ends = [0]
     for x in order:
         ends += (2 * x - 1, 2 * x) if x > 0 else (-2 * x, -2 * x - 1)
@@ -50,6 +50,12 @@ def extremities_of(order: Order) -> list[int]:
 
 
 def breakpoint_graph(order: Order) -> BreakpointGraph:
+    """Return the cycles of an order, its unoriented components, and its reversal distance.
+
+    References
+    ----------
+    - Hannenhalli and Pevzner (1999). Transforming cabbage into turnip. J. ACM 46, 1-27.
+    """
     ends = extremities_of(order)
     place = sorted(range(len(ends)), key=ends.__getitem__)
     cycles: list[Cycle] = []
@@ -72,7 +78,7 @@ def breakpoint_graph(order: Order) -> BreakpointGraph:
 
 
 def components(cycles: list[Cycle]) -> Iterator[list[Cycle]]:
-    """Components nest, so a stack finds them."""
+    """Yield the cycles of each component. Components nest, so a stack finds them."""
     begun: list[list[int]] = []  # each with its first place, its gaps to come, and its cycles
     for at, number in sorted((at, n) for n, cycle in enumerate(cycles) for at in cycle):
         first = cycles[number][0]
@@ -92,7 +98,7 @@ def gaps_of(component: list[Cycle]) -> list[int]:
 
 
 def _ring(unoriented: list[list[Cycle]]) -> tuple[Ring, list[tuple[int, int]]]:
-    """The ring, and the first and last gap of each stretch. The first may go round the end."""
+    """Return the ring, and the first and last gap of each stretch. The first may wrap around."""
     owners = sorted((gap, number) for number, c in enumerate(unoriented) for gap in gaps_of(c))
     runs = [list(run) for _, run in groupby(owners, key=lambda owner: owner[1])]
     if len(runs) > 1 and runs[0][0][1] == runs[-1][0][1]:
@@ -102,14 +108,15 @@ def _ring(unoriented: list[list[Cycle]]) -> tuple[Ring, list[tuple[int, int]]]:
 
 @lru_cache(maxsize=1 << 12)
 def count_obstacles(ring: Ring) -> int:
-    """Hurdles + fortress. A hurdle is a component with a single stretch."""
+    """Count the hurdles, and 1 for a fortress. A hurdle is a component with a single stretch."""
     stretches = Counter(ring)
     hurdles = [i for i, number in enumerate(ring) if stretches[number] == 1]
     # A superhurdle alone keeps the component around it from being a hurdle.
     supers = (
         ring[i - 1] == ring[(i + 1) % len(ring)] and stretches[ring[i - 1]] == 2 for i in hurdles
     )
-    return len(hurdles) + (len(hurdles) % 2 == 1 and all(supers))
+    is_fortress = len(hurdles) % 2 == 1 and all(supers)
+    return len(hurdles) + 1 if is_fortress else len(hurdles)
 
 
 class Clearing(NamedTuple):
@@ -124,6 +131,7 @@ class Clearing(NamedTuple):
 
 
 def hurdle_clearing(graph: BreakpointGraph, n: int) -> Clearing:
+    """Find the reversals that remove hurdles without splitting a cycle."""
     if not graph.unoriented:
         return Clearing([], [], [])
     ring, spans = _ring(graph.unoriented)
@@ -142,7 +150,7 @@ def hurdle_clearing(graph: BreakpointGraph, n: int) -> Clearing:
 
 @lru_cache(maxsize=1 << 10)
 def _useful_zones(ring: Ring) -> tuple[list[int], list[tuple[int, int]]]:
-    """The components that it pays to orient alone, and the zones between which it pays to reverse.
+    """Return the components worth orienting alone, and the zones worth reversing between.
 
     Zone 2i is stretch i, and zone 2i + 1 what follows it. A reversal between two zones costs a
     cycle, and orients each component that it starts in, ends in or cuts in two. So whether it
@@ -151,9 +159,9 @@ def _useful_zones(ring: Ring) -> tuple[list[int], list[tuple[int, int]]]:
 
     def obstacles_saved(oriented: set[int]) -> int:
         rest = [number for number, _ in groupby(x for x in ring if x not in oriented)]
-        return count_obstacles(ring) - count_obstacles(
-            tuple(rest[len(rest) > 1 and rest[0] == rest[-1] :])
-        )
+        if len(rest) > 1 and rest[0] == rest[-1]:  # one stretch goes round the end
+            del rest[0]
+        return count_obstacles(ring) - count_obstacles(tuple(rest))
 
     def components_cut(i: int, j: int) -> set[int]:
         inside, outside = ring[(i + 1) // 2 : j // 2 + 1], ring[: i // 2 + 1] + ring[(j + 1) // 2 :]
@@ -183,7 +191,7 @@ CUT = 0.5
 
 
 def reversal_outlook(graph: BreakpointGraph, n: int, reverse: Callable[[Cuts], S]) -> Outlook[S]:
-    """`reverse` makes the state after a reversal."""
+    """Guess the scenarios after each reversal. `reverse` makes the state after one."""
     groups: list[_Group] = []
     log_paths = 0.0
     for cycle in graph.cycles:
@@ -209,13 +217,13 @@ def reversal_outlook(graph: BreakpointGraph, n: int, reverse: Callable[[Cuts], S
 
 @cache
 def _log_ways(k: int) -> float:
-    """For a cycle of k steps, over the k! by which its steps interleave with the others."""
+    """Return the log of the scenarios of a cycle of k steps, over the k! of its interleavings."""
     return (k - 1) * log(k + 1) - lgamma(k + 1) if k else 0.0
 
 
 @lru_cache(maxsize=1 << 13)
 def _splits(directions: bytes) -> tuple[list[float], list[tuple[int, int]]]:
-    """The reversals that split a cycle, by how far apart their gaps are along it.
+    """Group the reversals that split a cycle by how far apart their gaps are along it.
 
     Returns their running weights, and each distance with a bit for every gap that starts one.
     """
@@ -241,7 +249,7 @@ def _split(
 
 
 def _clearings(graph: BreakpointGraph, clearing: Clearing) -> Iterator[_Group]:
-    """Like any part, the unoriented components get the share that they have of the steps.
+    """Weigh the reversals that clear hurdles by the share of the steps that those take.
 
     A hurdle that is cut alone leaves more ways to pair the others off than two that are merged.
     """
@@ -289,7 +297,7 @@ class Parts:
             self.orders.append(tuple(map(_entered_at, ranks[1:-1:2])))
 
     def join(self, orders: Sequence[Order]) -> Order:
-        """The whole order in which each component is as in `orders`."""
+        """Return the whole order in which each component is as in `orders`."""
         partners = [end ^ 1 for end in range(self._size)]
         for names, order in zip(self._ends, orders, strict=True):
             ends = [names[end] for end in extremities_of(order)]
@@ -312,7 +320,7 @@ _KEPT_BYTES = 8 << 20
 
 
 def _reversals(order: Order, cuts: Iterable[Cuts]) -> Iterator[Order]:
-    """`_reverse` for many cuts, which share one mirror image."""
+    """Yield the order after each reversal, with one mirror image for them all."""
     mirror, n = tuple(map(neg, reversed(order))), len(order)
     for i, j in cuts:
         if i > j:
@@ -327,18 +335,19 @@ def _reverse(order: Order, cuts: Cuts) -> Order:
 
 @lru_cache(maxsize=8)
 def _numbering(goal: Order) -> dict[int, int] | None:
-    """The names under which `goal` is 1..n, or None if it is that already."""
+    """Return the numbering under which `goal` is 1..n, or None if it is that already."""
     places = {sign * x: sign * place for place, x in enumerate(goal, 1) for sign in (1, -1)}
     return None if all(x == place for x, place in places.items()) else places
 
 
 def relative(order: Order, goal: Order) -> Order:
+    """Renumber an order so that `goal` becomes 1..n."""
     numbering = _numbering(goal)
     return order if numbering is None else tuple(map(numbering.__getitem__, order))
 
 
 def _splitting_cuts(graph: BreakpointGraph) -> Iterator[Cuts]:
-    """Between two gaps that a cycle crosses in opposite directions. Most of these are steps."""
+    """Yield the pairs of gaps that a cycle crosses in opposite directions. Most are steps."""
     for cycle in graph.cycles:
         leftwards = [at >> 1 for at in cycle if at & 1]
         yield from product([at >> 1 for at in cycle if not at & 1], leftwards)
@@ -350,6 +359,8 @@ def _clearing_cuts(graph: BreakpointGraph, n: int) -> Iterator[Cuts]:
 
 
 class Reversals(Space[Order]):
+    """The space of signed permutations under reversals."""
+
     def __init__(self, source: Order, target: Order) -> None:
         self._graph_of = lru_cache(_KEPT_BYTES // (50 * len(source) + 300))(breakpoint_graph)
         super().__init__(source, target)
@@ -377,7 +388,7 @@ class Reversals(Space[Order]):
         yield from _reversals(state, _clearing_cuts(graph, len(state)))
 
     def candidate_steps(self, state: Order, left: int) -> Iterator[Order]:
-        """Whether a reversal made a hurdle is seen once, when the state's own turn comes."""
+        """Yield likely steps. One that makes a hurdle is found out when its own turn comes."""
         graph = breakpoint_graph(relative(state, self.target))
         if graph.distance != left:
             return iter(())
@@ -429,7 +440,7 @@ class Components(Paths[Order]):
         return Causes(self.count())
 
     def ranked(self, rank: int) -> list[Order]:
-        """The rank's digits give each component's scenario, and then whose turn each step is."""
+        """Read each component's scenario from the digits of the rank, and then their turns."""
         orders, own = list(self._parts.orders), []
         for order, (_, ways) in zip(orders, self._sizes, strict=True):
             rank, digit = divmod(rank, ways)

@@ -19,8 +19,11 @@ _REMARKS = {(-1, 1): " into a circle", (1, -1): " of a circle"}
 NAMES_WIDTH = 30
 
 
+OF_TWO_STEPS = ("transposition", "block interchange")
+
+
 def describe_step(layout: Layout, old: Blocks, new: Blocks) -> dict[str, Any]:
-    """The event, and the neighbours that it parts and joins. None stands for a chromosome's end.
+    """Return the kind of a step, and the adjacencies that it cuts and makes.
 
     `old` and `new` are cut alike. They may leave out the chromosomes that the step leaves alone.
     """
@@ -44,7 +47,7 @@ def describe_step(layout: Layout, old: Blocks, new: Blocks) -> dict[str, Any]:
 
 
 def _describe_indel(layout: Layout, event: str, fuller: Blocks, other: Blocks) -> dict[str, Any]:
-    """The stretch that only `fuller` has. A whole chromosome has no neighbours."""
+    """Describe the deletion or insertion of the stretch that only `fuller` has."""
     staying = {min(block) for row, _ in other for block in row}
     row, circular = next(c for c in fuller if not staying.issuperset(map(min, c[0])))
     places = [i for i, block in enumerate(row) if min(block) not in staying]
@@ -74,7 +77,7 @@ def _describe_indel(layout: Layout, event: str, fuller: Blocks, other: Blocks) -
 def _junctions(
     layout: Layout, genome: Blocks
 ) -> dict[tuple[int, int], tuple[int, tuple[int, int]]]:
-    """By pair of ends: the chromosome's number, and the ends in the order that it has them."""
+    """Map each adjacency to its chromosome's number, and its extremities in their order there."""
     junctions = {}
     for number, (blocks, circular) in enumerate(genome):
         for a, b in layout.junctions(blocks, circular):
@@ -84,6 +87,7 @@ def _junctions(
 
 
 def _neighbours(layout: Layout, left: int, right: int) -> list[str | None]:
+    """Return the genes on the two sides of an adjacency, with None for a chromosome's end."""
     return [
         layout.names[end] if 0 <= end < len(layout.names) else None for end in (left ^ 1, right)
     ]
@@ -95,18 +99,18 @@ LONG_RUN = 4  # so many genes that stay together are shown as one block
 
 
 class Coding(Protocol):
-    """Between the states of a space and the ends of genes."""
+    """Translates between the states of a space and the extremities of genes."""
 
     def encode(self, state: Any) -> Any: ...
 
     def chromosomes(self, state: Any) -> Blocks:
-        """Cut wherever a path can cut them."""
+        """Return the chromosomes of a state, cut wherever a path can cut them."""
 
     def joins(self, before: Any, after: Any) -> list[Pair]:
-        """Those that a step makes."""
+        """Return the adjacencies that a step makes."""
 
     def indel(self, before: Any, after: Any) -> EventKey | None:
-        """The step as a deletion or an insertion, if it is one."""
+        """Return the step as a deletion or an insertion, if it is one."""
 
 
 class ReplayedStep(NamedTuple):
@@ -131,6 +135,7 @@ class GenomeEventNamer(EventNamer[Any]):
         return (step.event for step in self.replay(path))
 
     def replay(self, path: Sequence[Any]) -> Iterator[ReplayedStep]:
+        """Apply the steps of a path in turn, and yield what each does."""
         genome = Arrangement(self.coding.chromosomes(path[0]))
         for before, after in pairwise(path):
             indel, joins = self.coding.indel(before, after), self.coding.joins(before, after)
@@ -149,7 +154,7 @@ class GenomeEventNamer(EventNamer[Any]):
         return f"{kind} of {genes_text(self.layout, what)}"
 
     def place_of(self, event: EventKey) -> Place | None:
-        """In bases, if the source's file has them."""
+        """Return the place of an event in bases, if the source's file has them."""
         kind, what = event
         if not self.places:
             return None
@@ -157,7 +162,7 @@ class GenomeEventNamer(EventNamer[Any]):
 
 
 def cut_text(layout: Layout, cut: Pair) -> str:
-    """It reads the way in which its genes do in the target, as far as they agree."""
+    """Write an adjacency as `a|b`, in the direction that its genes have in the target."""
     names, (a, b) = layout.names, cut
     if a == b:
         return f"{names[a ^ 1]}|end" if a % 2 else f"end|{names[a]}"
@@ -166,7 +171,7 @@ def cut_text(layout: Layout, cut: Pair) -> str:
 
 
 def _runs(layout: Layout, ends: Sequence[int]) -> list[tuple[str, ...]]:
-    """The genes of blocks whose ends are sorted, as the target has them side by side."""
+    """Return the runs that the target has of the blocks with these sorted extremities."""
     spans: list[list[int]] = []
     for left, right in zip(ends[::2], ends[1::2], strict=True):
         if spans and spans[-1][1] + 1 == left and layout.is_block(spans[-1][0], right):
@@ -180,12 +185,12 @@ def _runs(layout: Layout, ends: Sequence[int]) -> list[tuple[str, ...]]:
 
 
 def genes_of(layout: Layout, ends: Sequence[int]) -> list[str]:
-    """Those of `_runs`, without signs."""
+    """Return the genes of some blocks, without their signs."""
     return [gene.removeprefix("-") for run in _runs(layout, ends) for gene in run]
 
 
 def genes_text(layout: Layout, ends: Sequence[int]) -> str:
-    """`genes_of`, with each long run as its first and its last."""
+    """Write the genes of some blocks, with each long run as its first and its last."""
     words = []
     for genes in _runs(layout, ends):
         shown = genes if len(genes) < LONG_RUN else (genes[0], genes[-1])
@@ -197,7 +202,6 @@ def genes_text(layout: Layout, ends: Sequence[int]) -> str:
 # --- One path between two genomes as a biologist reads it, and as rows to draw.
 
 MOVED_WIDTH = 50
-OF_TWO_STEPS = ("transposition", "block interchange")
 
 
 class RearrangementEvent(NamedTuple):
@@ -210,7 +214,7 @@ class RearrangementEvent(NamedTuple):
 
 
 class EventDescription(NamedTuple):
-    """What an act does."""
+    """What one event does."""
 
     kind: str
     label: str
@@ -227,7 +231,7 @@ class EventDescription(NamedTuple):
 
 
 class Scenario:
-    """`path` holds the states of the narrator's space."""
+    """The events along `path`, which holds the states of the namer's space."""
 
     def __init__(self, narrator: GenomeEventNamer, path: Sequence[Any]) -> None:
         self._narrator, self._path = narrator, path
@@ -239,15 +243,17 @@ class Scenario:
         for number, step in enumerate(self._steps, 1):
             if events and _takes_back(before := self._steps[number - 2], step):
                 three_cuts = not set(before.joins).isdisjoint(step.cuts)
-                events[-1] = RearrangementEvent(OF_TWO_STEPS[not three_cuts], number - 1, number)
+                events[-1] = RearrangementEvent(
+                    "transposition" if three_cuts else "block interchange", number - 1, number
+                )
             else:
                 events.append(RearrangementEvent(step.event[0], number, number))
         return events
 
     @property
     def tally(self) -> dict[str, int]:
-        """The number of acts of each kind, the commonest first."""
-        return dict(Counter(act.kind for act in self.events).most_common())
+        """The number of events of each kind, the commonest first."""
+        return dict(Counter(event.kind for event in self.events).most_common())
 
     def tally_text(self) -> str:
         counts = ", ".join(plural(number, kind) for kind, number in self.tally.items())
@@ -256,24 +262,25 @@ class Scenario:
         )
         return counts + (f". A {paired} is two steps." if paired else ".")
 
-    def place_of(self, act: RearrangementEvent) -> Place | None:
-        return self._narrator.place_of(self._steps[act.first - 1].event)
+    def place_of(self, event: RearrangementEvent) -> Place | None:
+        return self._narrator.place_of(self._steps[event.first - 1].event)
 
-    def describe(self, act: RearrangementEvent) -> EventDescription:
-        layout, steps = self._narrator.layout, self._steps[act.first - 1 : act.last]
-        moved = () if act.kind in BY_CUTS else steps[0].event[1]
+    def describe(self, event: RearrangementEvent) -> EventDescription:
+        """Return an event in words, with the genes and extremities that it touches."""
+        layout, steps = self._narrator.layout, self._steps[event.first - 1 : event.last]
+        moved = () if event.kind in BY_CUTS else steps[0].event[1]
         ends = {end for step in steps for pair in step.cuts + step.joins for end in pair}
         label, outside = self._narrator.label(steps[0].event), tuple[int, ...]()
-        if act.first < act.last:
+        if event.first < event.last:
             genes = format_names(genes_text(layout, moved).split(), MOVED_WIDTH)
             inside, outside = sorted(steps[1].cuts, key=lambda cut: cut[0] not in moved)
             opened = "" if inside in steps[0].joins else f", opened at {cut_text(layout, inside)},"
-            kind = act.kind if opened else "transposition"
+            kind = event.kind if opened else "transposition"
             label = f"{kind} of {genes}{opened} to {cut_text(layout, outside)}"
-        return EventDescription(act.kind, label, genes_of(layout, moved), moved, ends, outside)
+        return EventDescription(event.kind, label, genes_of(layout, moved), moved, ends, outside)
 
     def genomes(self) -> Iterator[dict[int, Row]]:
-        """From the target back to the source, the chromosomes by a number that each one keeps."""
+        """Yield the genomes from the target back, with chromosomes under numbers that they keep."""
         coding = self._narrator.coding
         genome = Arrangement(coding.chromosomes(self._path[-1]))
         absent = {
@@ -304,6 +311,7 @@ class Scenario:
 
 
 def _takes_back(before: ReplayedStep, step: ReplayedStep) -> bool:
+    """Return whether a step integrates the circle that the step before has excised."""
     (was, circle), (kind, _) = before.event, step.event
     return (was, kind) == ("excision", "integration") and sum(
         a in circle for a, _ in step.cuts

@@ -33,7 +33,7 @@ ROUNDS = 300  # of stress majorisation
 
 
 def matrix_chart(view: MatrixView, *, is_metric: bool) -> Chart:
-    """Genomes that lack a distance have no place in the tree, and come last."""
+    """Draw the matrix in the order of its tree. Genomes that lack a distance come last."""
     kept = fully_compared(view.table)
     tree = neighbour_joining(view.table[kept][:, kept])
     order = [kept[leaf] for leaf in tree.leaves()]
@@ -76,7 +76,7 @@ def matrix_chart(view: MatrixView, *, is_metric: bool) -> Chart:
 
 
 def _tree_lines(tree: JoinedTree, rows: int) -> list[list[tuple[float, float]]]:
-    """To the left of the matrix, in its units."""
+    """Return the branches of a tree that stands left of the matrix, in the matrix's units."""
     depth = [0.0] * len(tree.children)
     for node in reversed(range(len(depth))):
         for child in tree.children[node]:
@@ -93,7 +93,7 @@ def _tree_lines(tree: JoinedTree, rows: int) -> list[list[tuple[float, float]]]:
 
 
 def network_chart(view: MatrixView) -> Chart:
-    """Of very many genomes, it is the network of the commonest."""
+    """Draw the minimum spanning network, or of very many genomes that of the commonest."""
     nodes, between = view.nodes
     sizes = np.array(list(map(view.node_size, nodes)))
     chosen = np.sort(np.argsort(-sizes, kind="stable")[:MOST_NODES])
@@ -136,7 +136,7 @@ def network_chart(view: MatrixView) -> Chart:
 
 
 def _draw_edges(axes: Any, points: Any, edges: list[Edge], labels: list[str]) -> list[str]:
-    """Returns the key. Among many edges, only the longer ones carry their number."""
+    """Draw the edges, and return their key. Among many, only the longer ones are numbered."""
     lines = [_arc(points[a], points[b]) for a, b, _ in edges]
     colours = [QUIET if edge.distance else ALIKE for edge in edges]
     width = 0.8 if len(edges) < 100 else 0.4
@@ -152,7 +152,7 @@ def _draw_edges(axes: Any, points: Any, edges: list[Edge], labels: list[str]) ->
 
 
 def _arc(start: Any, end: Any) -> Any:
-    """A straight edge could pass through a third node, and seem to end there."""
+    """Return a slight curve, since a straight edge could seem to end at a third node."""
     along, (dx, dy) = np.linspace(0, 1, 13)[:, None], end - start
     return start + along * (end - start) + 0.3 * along * (1 - along) * np.array([-dy, dx])
 
@@ -162,13 +162,16 @@ def _wrap_key(text: str) -> str:
 
 
 def _short_name(name: str, width: int) -> str:
-    """The middle goes, since strains differ at the end."""
+    """Shorten a name in the middle, since strains differ at the end."""
     return escape_mathtext(shorten(name, width))
 
 
 def _stress_layout(n: int, edges: list[Edge]) -> Any:
-    """Points as far apart as they are along the edges, by stress majorisation from a classical
-    scaling. A long edge is drawn shorter than its share, so that near genomes stay apart."""
+    """Place nodes as far apart as they are along the edges, by stress majorisation.
+
+    It starts from a classical scaling. A long edge is drawn shorter than its share, so that near
+    genomes stay apart.
+    """
     wanted = np.full((n, n), np.inf)
     for a, b, distance in edges:
         wanted[a, b] = wanted[b, a] = np.sqrt(distance + 4)

@@ -24,10 +24,15 @@ class Edge(NamedTuple):
 
 
 def spanning_network(table: Matrix) -> list[Edge]:
-    """An edge is in it if no path joins its ends by shorter edges alone.
+    """Return the edges of all minimum spanning trees: those whose ends no shorter edges join.
 
     Prim's algorithm takes the vertices in some order. Between two of them, the least possible
     longest edge is the longest by which any vertex after the one, up to the other, was taken.
+
+    References
+    ----------
+    - Bandelt, Forster and Röhl (1999). Median-joining networks for inferring intraspecific
+      phylogenies. Mol. Biol. Evol. 16, 37-48.
     """
     n = len(table)
     nearest = np.full(n, _FAR, np.int64)
@@ -45,7 +50,7 @@ def spanning_network(table: Matrix) -> list[Edge]:
 
 
 def fully_compared(table: Matrix) -> list[int]:
-    """Vertices that all have a distance to each other. Those that lack the most are left out."""
+    """Return vertices that all have a distance to each other, dropping those that lack most."""
     lacking = (table == NONE).sum(axis=1)
     while lacking.max() > 0:
         worst = len(table) - 1 - lacking[::-1].argmax()
@@ -55,7 +60,7 @@ def fully_compared(table: Matrix) -> list[int]:
 
 
 def groups_at_zero(table: Matrix, complete: Sequence[bool]) -> tuple[list[list[int]], list[int]]:
-    """Groups of vertices that are all at distance 0 from each other; and those that fit several.
+    """Group the vertices that are at distance 0, and list those that fit several groups.
 
     A draft, or a genome that lacks many genes, may fit different orders, and so comes last.
     """
@@ -78,7 +83,7 @@ def groups_at_zero(table: Matrix, complete: Sequence[bool]) -> tuple[list[list[i
 
 
 def group_distances(table: Matrix, groups: list[list[int]]) -> Matrix:
-    """The least distance between the vertices of each two groups."""
+    """Return the least distance between the vertices of each two groups."""
     least = table.view(np.uint32)  # in which NONE is the greatest
     for _ in range(2):
         least = np.array([least[group].min(axis=0) for group in groups]).T
@@ -89,15 +94,17 @@ def group_distances(table: Matrix, groups: list[list[int]]) -> Matrix:
 
 
 class JoinedTree(NamedTuple):
-    """Nodes 0..n-1 are the leaves, and each later one joins earlier ones. The last is the root,
-    which only marks the middle of the last branch."""
+    """A tree whose nodes 0..n-1 are the leaves, and whose later nodes join earlier ones.
+
+    The last node is the root, which only marks the middle of the last branch.
+    """
 
     children: list[list[int]]
     lengths: list[float]
     """Of the branch above each node. A negative estimate is 0."""
 
     def leaves(self) -> list[int]:
-        """From left to right."""
+        """Return the leaves from left to right."""
         leaves, waiting = [], [len(self.children) - 1]
         while waiting:
             node = waiting.pop()
@@ -108,6 +115,12 @@ class JoinedTree(NamedTuple):
 
 
 def neighbour_joining(table: Matrix) -> JoinedTree:
+    """Build the neighbour-joining tree of a matrix that has every distance.
+
+    References
+    ----------
+    - Saitou and Nei (1987). The neighbor-joining method. Mol. Biol. Evol. 4, 406-425.
+    """
     work, nodes = table.astype(float), list(range(len(table)))
     tree = JoinedTree([[] for _ in nodes], [0.0] * len(nodes))
     sums, scores = work.sum(axis=1), np.empty_like(work)

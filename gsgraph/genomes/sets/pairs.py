@@ -39,13 +39,15 @@ PoolFactory = Callable[[], AbstractContextManager[Workers]]
 
 
 class Tables(NamedTuple):
+    """The matrices of a set, while they are filled in."""
+
     distances: Matrix
     kept: Matrix
     caveats: NDArray[np.int8]
 
     @classmethod
     def of(cls, genomes: Sequence[GeneOrder], genes: str) -> Self:
-        """With only what holds for two equal genomes."""
+        """Return matrices that have only their diagonals filled in."""
         size = len(genomes), len(genomes)
         tables = cls(np.zeros(size, np.int32), np.zeros(size, np.int32), np.zeros(size, np.int8))
         for place, genome in enumerate(genomes):
@@ -53,7 +55,10 @@ class Tables(NamedTuple):
             kept = held.total() if genes == "all" else countOf(held.values(), 1)
             guess = genome.organelle == "mitochondrion" and any("#" in name for name in held)
             tables.kept[place, place] = kept
-            tables.caveats[place, place] = genome.draft * Caveat.DRAFT | guess * Caveat.GUESS
+            if genome.draft:
+                tables.caveats[place, place] |= Caveat.DRAFT
+            if guess:
+                tables.caveats[place, place] |= Caveat.GUESS
         return tables
 
 
@@ -67,6 +72,7 @@ CELLS = 1 << 22  # of the array that is worked on
 
 
 def _fill_by_arrays(tables: Tables, read: GenomeSet, report: Callable[[int], None]) -> None:
+    """Fill in the DCJ distances of genomes that all have the same genes."""
     names, partners = partners_in([genome.chromosomes for genome in read.distinct])
     width = max(CELLS // len(partners), 1)
     tables.kept[:] = len(names)
@@ -83,8 +89,11 @@ def _fill_by_arrays(tables: Tables, read: GenomeSet, report: Callable[[int], Non
 
 
 def _dcj_distances(goal: NDArray[Any], partners: NDArray[Any]) -> NDArray[np.intp]:
-    """A cell holds the place of its partner's cell. Once an end has had its turn, no step touches
-    its row, which so keeps what that turn found."""
+    """Return the DCJ distance from each column of `partners` to `goal`.
+
+    A cell holds the place of its partner's cell. Once an extremity has had its turn, no step
+    touches its row, which so keeps what that turn found.
+    """
     nothing, width = len(goal) - 1, partners.shape[1]
     cells = partners * np.intp(width) + np.arange(width)
     flat, rows, ends = cells.reshape(-1), list(cells), np.arange(nothing)
@@ -133,7 +142,7 @@ def compare_pairs(
     pool: PoolFactory | None,
     progress: Callable[[str], None] | None,
 ) -> Iterator[PairEntry]:
-    """For all pairs, in any order. `question` is a job with no genomes."""
+    """Yield an entry for every pair, in any order. `template` is a job with no genomes."""
     with ExitStack() as stack:
         workers: list[Workers] = []
         deadline = monotonic() + SECONDS_ALONE
@@ -149,14 +158,14 @@ def compare_pairs(
             for job_entries in run_jobs(_compare_job, jobs, workers[0], _failed_entries):
                 yield from job_entries
 
-        def job_for(pairs: list[tuple[int, int]], *, patient: bool = False) -> PairJob:
+        def job_for(pairs: list[tuple[int, int]], *, may_run_program: bool = False) -> PairJob:
             own = {place: genomes[place] for pair in pairs for place in pair}
-            return replace(template, genomes=own, pairs=pairs, patient=patient)
+            return replace(template, genomes=own, pairs=pairs, may_run_program=may_run_program)
 
         hard = []
         for entry in run_all(map(job_for, _tiles(genomes)), slow=False):
             if entry.low is None and entry.error is None:
-                hard.append(job_for([entry[:2]], patient=True))
+                hard.append(job_for([entry[:2]], may_run_program=True))
             else:
                 yield entry
         if hard and progress:
@@ -165,7 +174,7 @@ def compare_pairs(
 
 
 def _tiles(genomes: Sequence[GeneOrder]) -> Iterator[list[tuple[int, int]]]:
-    """Squares of the matrix, so that a job carries few genomes for its pairs."""
+    """Split the matrix into squares, so that a job carries few genomes for its pairs."""
     genes = sum(len(c.genes) for genome in genomes for c in genome.chromosomes) // len(genomes)
     side = max(isqrt(JOB_GENES // (genes + 50)), 1)
     spans = [range(len(genomes))[start : start + side] for start in range(0, len(genomes), side)]
@@ -182,7 +191,7 @@ def _failed_entries(job: PairJob, why: str) -> list[PairEntry]:
 
 
 def _compare_job(job: PairJob) -> list[PairEntry]:
-    """What a worker does."""
+    """Compare the pairs of one job. This may run on a worker."""
     compared = []
     for a, b in job.pairs:
         try:
@@ -193,7 +202,7 @@ def _compare_job(job: PairJob) -> list[PairEntry]:
 
 
 def _compare_one(source: GeneOrder, target: GeneOrder, job: PairJob) -> tuple[Any, ...]:
-    """The fields of a `PairEntry` from `low` on."""
+    """Return the fields of a `PairEntry` from `low` on."""
     terms, pairs = job.terms, namings(source, target, job.terms.genes)
     shared = replace(terms, genes="shared")
     if terms.genes == "all":
@@ -220,7 +229,7 @@ def _compare_one(source: GeneOrder, target: GeneOrder, job: PairJob) -> tuple[An
 
 
 def _distance_bounds(both: Copies, job: PairJob) -> tuple[int, ...]:
-    """None at all, if it needs the integer program and the job has no patience for that."""
+    """Return bounds on the distance, or nothing if that needs a program that may not run."""
     try:
         best = (
             copy_matching.best_matchings(both, job.time_limit)
@@ -236,6 +245,7 @@ ERRORS_KEPT = 20
 
 
 def pool_of(jobs: int | None, scheduler: str | None) -> PoolFactory | None:
+    """Return a function that starts the workers, or None for work in this process."""
     if scheduler:
         return partial(dask_workers, scheduler)
     return None if jobs == 1 else partial(local_workers, jobs)
@@ -257,7 +267,7 @@ def _progress_reporter(total: int, progress: Progress | None) -> Callable[[int],
 def _fill_tables(
     tables: Tables, entries: Iterator[PairEntry], read: GenomeSet, report: Callable[[int], None]
 ) -> list[tuple[int, int, int, int]]:
-    """Returns the pairs of which only bounds are known. Errors go to `read`."""
+    """Fill in the entries, and return the pairs that have only bounds. Errors go to `read`."""
     bounds, failed = [], []
     for a, b, low, high, kept, caveats, error in entries:
         distance = low if low is not None and low == high else NONE

@@ -122,22 +122,22 @@ class Distances(GenomeSetRun):
 
     @property
     def network(self) -> list[dict[str, Any]]:
-        """The edges of all minimum spanning trees. A group goes by its first name."""
+        """The edges of all minimum spanning trees. A group of equals goes by its first name."""
         groups = self.groups
         return [{"from": groups[a][0], "to": groups[b][0], "distance": d} for a, b, d in self.edges]
 
     @property
     def matrix(self) -> list[list[int | None]]:
-        """By `names`, with None where there is no distance."""
+        """The distances in the order of `names`, with None where there is none."""
         return list(self.rows())
 
     def rows(self) -> Iterator[list[int | None]]:
-        """The rows of `matrix`, one at a time."""
+        """Yield the rows of `matrix`, one at a time."""
         return self._by_name(self.table)
 
     @property
     def kept(self) -> list[list[int | None]]:
-        """Like `matrix`: the number of genes behind each entry."""
+        """The number of genes behind each entry of `matrix`."""
         return list(self._by_name(self._kept))
 
     @property
@@ -189,7 +189,7 @@ class Distances(GenomeSetRun):
         return self._view.label(place)
 
     def headline(self) -> str:
-        """The size of the set and of its network, in words."""
+        """Return the size of the set and of its network, in words."""
         read = plural(sum(map(len, self.groups)), "genome")
         nearest = plural(len(self.edges), "edge joins", "edges join")
         return f"{read} in {plural(self.orders, 'distinct order')}; {nearest} the nearest"
@@ -201,7 +201,7 @@ class Distances(GenomeSetRun):
         return f"Conventions: {'; '.join(phrases)}."
 
     def streamed(self) -> dict[str, Any]:
-        """As `to_dict`, but the matrices and the lists of pairs are iterators."""
+        """Return `to_dict` with iterators in place of the matrices and the lists of pairs."""
         groups = self.groups
         unknown = [
             {"from": groups[a][0], "to": groups[b][0], "bounds": [low, high]}
@@ -263,12 +263,12 @@ class Distances(GenomeSetRun):
         return {heading: self.names} | matrix
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """The square matrix, with the names of the genomes as its index and as its columns."""
+        """Return the square matrix, with the names as its index and as its columns."""
         frame = super().to_pandas()
         return frame.set_index(frame.columns[0])
 
     def _repr_html_(self) -> str:
-        """Equal genomes share a row, and columns go by number, so that more of it fits."""
+        """Show equal genomes in one row, and number the columns so that more of them fit."""
         shown = range(min(self.orders, ROWS_SHOWN))
         rows = [
             [f"{i + 1} {self.label(i)}", *(self._view.entry(i, j) for j in shown)] for i in shown

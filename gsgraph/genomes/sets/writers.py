@@ -52,7 +52,7 @@ def _table(delimiter: str, distances: Distances) -> Iterator[str]:
 
 
 def _phylip(distances: Distances) -> Iterator[str]:
-    """Relaxed PHYLIP: a name is whole, and ends at the first space."""
+    """Write relaxed PHYLIP, in which a name is whole and ends at the first space."""
     kept = set(_with_all_distances(distances))
     columns = [i for i, place in enumerate(distances.places) if place in kept]
     names = {i: re.sub(r"\s", "_", printable(distances.names[i])) for i in columns}
@@ -79,7 +79,7 @@ def _nexus(distances: Distances) -> Iterator[str]:
 
 
 def _newick(distances: Distances) -> Iterator[str]:
-    """Equal genomes are the leaves of one node, on branches of length 0."""
+    """Write the neighbour-joining tree. Equal genomes hang from one node, at length 0."""
     kept = _with_all_distances(distances)
     if not distances.have_the_same_genes:
         warn(NO_METRIC)
@@ -107,13 +107,14 @@ def _graphml(distances: Distances) -> Iterator[str]:
 
 
 def newick_word(name: str) -> str:
-    """For NEXUS and Newick, where a bare `_` would be read as a space."""
+    """Quote a name for NEXUS and Newick, where a bare `_` would be read as a space."""
     if re.fullmatch(r"[A-Za-z][A-Za-z0-9.]*", name):
         return name
     return "'" + printable(name).replace("'", "''") + "'"
 
 
 def _with_all_distances(distances: Distances) -> list[int]:
+    """Return the places that have every distance, and warn of the genomes left out."""
     kept = fully_compared(distances.table)
     there = set(kept)
     if lost := [

@@ -62,7 +62,7 @@ class Epistasis(Tabular):
     resampled: Resampled | None = None
 
     def sentence(self) -> str:
-        """The counts, in words for a paper."""
+        """Return the counts, in words for a paper."""
         if not self.squares:
             return "No two changes were measured alone and together on one background."
         sign, reciprocal = (with_share(x, self.squares) for x in (self.sign, self.reciprocal))
@@ -80,14 +80,14 @@ class Epistasis(Tabular):
         return counts + (" Noise alone makes some of those." if noisy else "")
 
     def conventions(self) -> str:
-        """The line that says under which assumptions the answer holds."""
+        """Return the line that says under which assumptions the answer holds."""
         tolerance, code = self.instance.tolerance, self.instance.genetic_code
         gain = f"must be more than {format_float(tolerance)}" if tolerance else "of any size counts"
         changes = "each change needs one changed base" if code else "any allele may follow any"
         return f"Conventions: a gain or a loss {gain}, and a tie is neither; {changes}."
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of the command's `--json`."""
+        """Return the keys of the command's `--json`."""
         counts = {key: getattr(self, key) for key in ("squares", "sign", "reciprocal")}
         drawn = {
             "supported": self.supported,

@@ -132,11 +132,11 @@ class Peaks(list[Peak], Tabular):
         return sum(peak.measured < peak.neighbours for peak in self)
 
     def conventions(self) -> str:
-        """The line that says under which assumptions the answer holds."""
+        """Return the line that says under which assumptions the answer holds."""
         return self.instance.conventions(self._walk)
 
     def sentence(self) -> str | None:
-        """If it is resampled: the outcome of that, in words for a paper."""
+        """Return the outcome of resampling in words for a paper, or None if there was none."""
         if not (resampled := self.resampled):
             return None
         firm = sum((peak.support or 0) >= FIRM for peak in self)
@@ -150,7 +150,7 @@ class Peaks(list[Peak], Tabular):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of the command's `--json`."""
+        """Return the keys of the command's `--json`."""
         return {
             "peaks": [dict(vars(peak)) for peak in self],
             "plateaus": list(map(asdict, self.plateaus)),

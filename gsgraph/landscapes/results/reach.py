@@ -69,14 +69,14 @@ class Reach(Tabular):
     """The fitter rows, fittest first, with their places in `WAYS`, distances and lengths."""
 
     def genotypes(self) -> Iterator[Fitter]:
-        """Fittest first."""
+        """Yield the genotypes that are fitter than the source, the fittest first."""
         (rows, *others), table = self.work, self.instance.table
         columns = table.texts(rows), table.fitness[rows].tolist(), *(x.tolist() for x in others)
         for genotype, fitness, way, distance, length in zip(*columns, strict=True):
             yield Fitter(genotype, fitness, WAYS[way], distance, None if length < 0 else length)
 
     def by_distance(self) -> list[dict[str, int]]:
-        """The three counts for each number of changed sites."""
+        """Return the three counts for each number of changed sites."""
         _, ways, distances, _ = self.work
         return [
             {"distance": d}
@@ -85,7 +85,7 @@ class Reach(Tabular):
         ]
 
     def sentence(self) -> str:
-        """The counts, in words for a paper."""
+        """Return the counts, in words for a paper."""
         source = self.instance.show_briefly(self.instance.source, 40)
         if not self.fitter:
             return f"No genotype is fitter than {source}."
@@ -97,12 +97,12 @@ class Reach(Tabular):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of the command's `--json`."""
+        """Return the keys of the command's `--json`."""
         counts = {key: getattr(self, key) for key in ("fitter", *WAYS)}
         return {"source": self.instance.source} | counts | {"by_distance": self.by_distance()}
 
     def write(self, location: Location) -> None:
-        """`genotypes`, as a .csv or .tsv file."""
+        """Write the rows of `genotypes` to `location`, a .csv or .tsv file."""
         delimiter = table_delimiter(location)
         writer = csv.writer(text := io.StringIO(), delimiter=delimiter, lineterminator="\n")
         writer.writerow(Fitter._fields)

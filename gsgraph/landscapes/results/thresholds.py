@@ -62,7 +62,7 @@ class Thresholds(Tabular):
     band: list[Band] = field(default_factory=list)
 
     def sentence(self) -> str | None:
-        """If it is resampled: the outcome of that, in words for a paper."""
+        """Return the outcome of resampling in words for a paper, or None if there was none."""
         if not (resampled := self.resampled):
             return None
         start = f"{resampled.method()}, {percent(resampled.yes)} had a valid path"
@@ -76,7 +76,7 @@ class Thresholds(Tabular):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of the command's `--json`."""
+        """Return the keys of the command's `--json`."""
         return {
             "answer": "yes" if self.path else "no",
             "bottleneck": self.bottleneck,

@@ -50,7 +50,7 @@ def _stretch(blocks: Iterable[Sequence[int]]) -> Stretch:
 
 
 def _ring(layout: Layout, state: State, *others: State) -> list[Block]:
-    """On a linear chromosome, it starts with the unseen gene that joins the two ends."""
+    """Return a state's blocks. A linear chromosome starts with an unseen gene that closes it."""
     [(blocks, _)] = layout.blocks(state, *others)
     cap = 2 * len(layout.genes)
     return [(cap, cap + 1), *blocks] if layout.capped else blocks
@@ -108,7 +108,7 @@ def _describe_event(layout: Layout, before: State, after: State) -> EventDescrip
 
 
 def describe_region_step(layout: Layout, before: State, after: State) -> dict[str, Any]:
-    """As `describe`, with the `genes` that move, and what the copies of a TDRL have `lost`."""
+    """Describe a step as `describe_step` does, with the genes that move or are lost."""
     description = _describe_event(layout, before, after)
     cuts = describe_step(layout, layout.blocks(before, after), layout.blocks(after, before))
     own = {"event": description.kind, "genes": description.genes, "label": description.label}
@@ -131,7 +131,7 @@ class RegionEventNamer(EventNamer[Any]):
 
 
 class RegionScenario(Scenario):
-    """Each step is an act of its own."""
+    """A scenario in which each step is an event of its own."""
 
     def __init__(self, layout: Layout, states: Sequence[State], places: Places) -> None:
         self._layout, self._path, self._places = layout, states, places
@@ -153,7 +153,7 @@ class RegionScenario(Scenario):
         return self._places.of_blocks(self.describe(act).moved) if self._places else None
 
     def genomes(self) -> Iterator[dict[int, Row]]:
-        """Each is read so that most genes point as they do in the next."""
+        """Yield the genomes from the target back, each turned to be most like the one after."""
         later: list[Block] = []
         for state in reversed(self._path):
             [(blocks, circular)] = self._layout.blocks(state, *self._path)
@@ -165,7 +165,7 @@ class RegionScenario(Scenario):
 
 
 def describe_way_back(distance: int, low: int, high: int) -> Iterator[str]:
-    """One TDRL can take several steps to undo, so the shorter way suggests which order is older."""
+    """Say which order seems older, since one TDRL can take several steps to undo."""
     if not low <= distance <= high:
         steps = plural(high, "step") if low == high else f"{low:,} to {high:,} steps"
         longer, older = ("longer", "source") if low > distance else ("shorter", "target")

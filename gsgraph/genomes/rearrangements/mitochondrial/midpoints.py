@@ -24,9 +24,9 @@ CHOSEN_WITH_CARE = 14  # blocks; after so many, few middles are left whichever c
 def middle_orders(
     goal: Order, before: int, after: int, linear: bool, spend: Callable[[int], None]
 ) -> Iterator[Order]:
-    """The orders at most `before` steps from 1..n, and `after` from the goal. Each is 1 or 2.
+    """Yield the orders at most `before` steps from 1..n, and `after` from the goal.
 
-    `spend` is told of the cells that are worked on.
+    Both numbers are 1 or 2. `spend` is called with the number of cells that are worked on.
     """
     target = _column(goal)[:, 0].tolist()
     blocks = _hardest_first(target)
@@ -69,7 +69,7 @@ def _renumber_among(order: list[int], blocks: list[int]) -> list[int]:
 
 
 def _hardest_first(target: list[int]) -> list[int]:
-    """The further apart the two ends are on the first blocks, the fewer middles are held."""
+    """Order the blocks so that the ends differ most on the first, which leaves fewer middles."""
     taken, left = [1], list(range(2, len(target) + 1))
 
     def disorder(block: int) -> int:
@@ -86,7 +86,7 @@ def _hardest_first(target: list[int]) -> list[int]:
 
 
 def _insert_block(orders: Array, rank: int) -> Array:
-    """With a new block of that rank, at each place and on each strand."""
+    """Extend each order by a new block of that rank, at each place and on each strand."""
     size, count = orders.shape
     orders = orders + (orders >= rank) - (orders <= -rank).astype(np.int16)
     both = np.concatenate([orders, np.full((1, count), rank, np.int16)])
@@ -97,7 +97,7 @@ def _insert_block(orders: Array, rank: int) -> Array:
 
 
 def _seen_from(orders: Array, end: Array) -> Array:
-    """`end`, by the places that its blocks have in each of the orders."""
+    """Renumber `end` by the places that its blocks have in each of the orders."""
     numbers = np.arange(1, len(orders) + 1, dtype=np.int16)[:, None]
     places = _scatter(np.sign(orders) * numbers, np.abs(orders) - 1)
     seen: Array = places[np.abs(end) - 1] * np.sign(end)[:, None]
@@ -105,14 +105,14 @@ def _seen_from(orders: Array, end: Array) -> Array:
 
 
 def _scatter(values: Array, rows: Array) -> Array:
-    """Each value goes to that row of its column."""
+    """Put each value into the given row of its column."""
     width, result = values.shape[1], np.empty(values.size, values.dtype)
     result[(rows * np.intp(width) + np.arange(width)).ravel()] = values.ravel()
     return result.reshape(values.shape)
 
 
 def _wrap(steps: Array, n: int) -> Array:
-    """As `steps % n` for those above -n, which is several times slower."""
+    """Return `steps % n` for values above -n, several times faster than that operator."""
     around: Array = steps + (steps < 0) * np.int16(n)
     return around
 
@@ -131,8 +131,11 @@ def _breakpoints(orders: Array) -> Array:
 
 
 def _within(orders: Array, steps: int, linear: bool) -> Array:
-    """k TDRLs reach just the orders with no inverted block and at most 2^k descents, and a
-    transposition is a TDRL. The other steps invert a stretch, and make up to three breakpoints."""
+    """Return which orders are within one or two steps of 1..n.
+
+    k TDRLs reach just the orders with no inverted block and at most 2^k descents, and a
+    transposition is a TDRL. The other steps invert a stretch, and make up to three breakpoints.
+    """
     inverted, broken, following = orders < 0, _breakpoints(orders), _following(orders)
     turned = inverted.any(axis=0)
     near: Array = ~turned & (_count(following < orders) <= 2**steps)
@@ -154,7 +157,7 @@ def _within(orders: Array, steps: int, linear: bool) -> Array:
 
 
 def _keys(orders: Array) -> Array:
-    """For orders of up to six breakpoints: the number of an order of six blocks that is as far."""
+    """Reduce orders of up to six breakpoints to the number of an equally far one of six blocks."""
     if len(orders) < 6:
         rest = np.arange(len(orders) + 1, 7, dtype=np.int16)[:, None]
         orders = np.concatenate([orders, np.broadcast_to(rest, (len(rest), orders.shape[1]))])
@@ -168,7 +171,7 @@ def _keys(orders: Array) -> Array:
 
 @cache
 def _two_steps(linear: bool) -> Array:
-    """By `_keys`: whether two steps lead to an order."""
+    """Return a table, indexed by `_keys`, of whether two steps lead to an order."""
     steps = _every_order(6)[:, _within(_every_order(6), 1, linear)]
     both = steps[np.abs(steps) - 1] * np.sign(steps)[:, :, None]
     table = np.zeros(12**5, np.bool_)
@@ -177,8 +180,11 @@ def _two_steps(linear: bool) -> Array:
 
 
 def _is_tdrl_then_inversion(orders: Array) -> Array:
-    """Whether the inverted blocks are one stretch, which fits in somewhere so that, turned back,
-    the order goes round the circle at most twice."""
+    """Return which orders a TDRL and then an inverting step make.
+
+    Their inverted blocks are one stretch, which fits in somewhere so that, turned back, the order
+    goes round the circle at most twice.
+    """
     n, inverted = len(orders), orders < 0
     fits: Array = _count(inverted != _following(inverted)) == 2
     orders = orders.compress(fits, axis=1)
@@ -194,8 +200,11 @@ def _is_tdrl_then_inversion(orders: Array) -> Array:
 
 
 def _is_inversion_then_tdrl(orders: Array) -> Array:
-    """Whether the inverted blocks were one stretch, which could be put somewhere so that the
-    order has at most two descents."""
+    """Return which orders an inverting step and then a TDRL make.
+
+    Their inverted blocks were one stretch, which could be put somewhere so that the order has at
+    most two descents.
+    """
     n, inverted, places = len(orders), orders < 0, np.abs(orders) - 1
     were = _scatter(inverted, places)
     starts = ~were & _following(were)

@@ -35,7 +35,7 @@ class Move(NamedTuple):
 
 
 def move_to(goal: Order, sizes: Sequence[int], linear: bool) -> Move | None:
-    """The one step that gives the goal, if there is one. `sizes` has that of each block.
+    """Return the one step that gives the goal, or None. `sizes` has the size of each block.
 
     On a circle a step can be told in several ways. The one that moves the least is taken.
     """
@@ -77,7 +77,7 @@ def is_step(goal: Order, linear: bool) -> bool:
 
 
 def apply_step(order: Order, step: Order) -> Order:
-    """The reverse of `relative`."""
+    """Return an order after a step, which is given by what it makes of 1..n."""
     return tuple(order[i - 1] if i > 0 else -order[-i - 1] for i in step)
 
 
@@ -97,6 +97,7 @@ class BestScenario(NamedTuple):
 
 @lru_cache(1 << 14)
 def best_scenario(goal: Order, linear: bool) -> BestScenario:
+    """Return the shortest scenario that can be found, and a lower bound on its length."""
     if len(goal) > MOST_BLOCKS and not is_step(goal, linear):
         return BestScenario(2, sort_by_tdrls(goal))
     try:
@@ -112,7 +113,7 @@ def best_scenario(goal: Order, linear: bool) -> BestScenario:
 
 @lru_cache(1 << 14)
 def shortest_scenario(goal: Order, linear: bool, cells: int) -> list[Order] | None:
-    """None if it takes more than four steps. A search for four may work on so many `cells`."""
+    """Return a shortest scenario, or None if it has over four steps. Four may cost `cells`."""
     if goal == _identity(goal):
         return []
     if is_step(goal, linear):
@@ -138,7 +139,7 @@ def _spend_nothing(cells: int) -> None:
 def orders_on_scenarios(
     goal: Order, steps: int, after: int, linear: bool, spend: Spend
 ) -> Iterator[Order]:
-    """Where the shortest scenarios, of so many `steps`, are `after` one or all but one of them."""
+    """Yield the orders `after` one, or all but one, of the `steps` of a shortest scenario."""
     if steps == 1:
         yield goal if after else _identity(goal)
         return
@@ -160,7 +161,7 @@ def orders_on_scenarios(
 
 
 def simplest_scenario(goal: Order, sizes: Sequence[int], linear: bool) -> list[Order]:
-    """A scenario as short as that of `best_scenario`, whose last three steps move little."""
+    """Return a scenario as short as the best known, whose last three steps move little."""
 
     def genes_moved(before: Order, after: Order) -> int:
         own = [sizes[0], *(sizes[abs(block)] for block in before)]
@@ -189,26 +190,39 @@ def simplest_scenario(goal: Order, sizes: Sequence[int], linear: bool) -> list[O
 
 
 def _heuristic_scenario(goal: Order, linear: bool) -> list[Order]:
-    """By TDRLs; or if that is no longer, by greedy steps until the search finds the rest."""
-    best, path = sort_by_tdrls(goal), [_identity(goal)]
-    while len(path) + EXHAUSTIVE_STEPS - 1 <= len(best) and len(goal) <= GREEDY_BLOCKS:
-        choices = islice(_promising_steps(path[-1], goal, linear), 4 * STEPS_COMPARED)
-        path.append(min(choices, key=lambda order: _disorder(relative(order, goal))))
+    """Return the shorter of a greedy scenario and one by TDRLs."""
+    by_tdrls = sort_by_tdrls(goal)
+    greedy = _greedy_scenario(goal, linear, len(by_tdrls)) if len(goal) <= GREEDY_BLOCKS else None
+    return greedy if greedy is not None and len(greedy) <= len(by_tdrls) else by_tdrls
+
+
+def _greedy_scenario(goal: Order, linear: bool, most_steps: int) -> list[Order] | None:
+    """Take greedy steps until the exact search finds the rest, while `most_steps` is in reach."""
+    order, path = _identity(goal), list[Order]()
+    while len(path) + EXHAUSTIVE_STEPS <= most_steps:
+        order = _greedy_step(order, goal, linear)
+        path.append(order)
         with suppress(LimitReached):
-            if (
-                rest := shortest_scenario(relative(goal, path[-1]), linear, CELLS // 8)
-            ) is not None:
-                return min([*path[1:], *(apply_step(path[-1], x) for x in rest)], best, key=len)
-    return best
+            rest = shortest_scenario(relative(goal, order), linear, CELLS // 8)
+            if rest is not None:
+                return [*path, *(apply_step(order, step) for step in rest)]
+    return None
+
+
+def _greedy_step(order: Order, goal: Order, linear: bool) -> Order:
+    """Return the most ordered result of some promising steps."""
+    choices = islice(_promising_steps(order, goal, linear), 4 * STEPS_COMPARED)
+    return min(choices, key=lambda choice: _disorder(relative(choice, goal)))
 
 
 def _disorder(order: Order) -> tuple[int, int]:
+    """Return a guess of the steps left, from the cycles of the breakpoint graph."""
     cycles = breakpoint_graph(order).cycles
     return sum(len(cycle) // 2 for cycle in cycles), sum(map(len, cycles))
 
 
 def _promising_steps(order: Order, goal: Order, linear: bool) -> Iterator[Order]:
-    """The steps, but for TDRLs, at gaps that follow each other on a cycle of the graph."""
+    """Yield the steps, other than TDRLs, at gaps that follow each other on a cycle."""
     for cycle in breakpoint_graph(relative(order, goal)).cycles:
         gaps = [at >> 1 for at in cycle]
         for start in range(len(gaps)):
@@ -216,8 +230,10 @@ def _promising_steps(order: Order, goal: Order, linear: bool) -> Iterator[Order]
             yield order[:i] + _invert(order[i:j]) + order[j:]
             for k in more:
                 b, c = order[i:j], order[j:k]
-                middles = [c + b, _invert(c) + b, c + _invert(b), _invert(b) + _invert(c)]
-                yield from (order[:i] + middle + order[k:] for middle in middles[: 4 - linear])
+                middles = [c + b, _invert(c) + b, c + _invert(b)]
+                if not linear:  # on a circle, this moves the rest as one stretch
+                    middles.append(_invert(b) + _invert(c))
+                yield from (order[:i] + middle + order[k:] for middle in middles)
 
 
 def _invert(blocks: Order) -> Order:
@@ -225,7 +241,7 @@ def _invert(blocks: Order) -> Order:
 
 
 def sort_by_tdrls(goal: Order) -> list[Order]:
-    """Gather the inverted blocks and turn them; then each TDRL halves the ascending runs."""
+    """Gather the inverted blocks and invert them, and then halve the ascending runs by TDRLs."""
     start = order = _identity(goal)
     path = []
     if inverted := tuple(sorted(-block for block in goal if block < 0)):

@@ -50,19 +50,19 @@ class Region:
         self._paths: dict[tuple[Order, Order], int] = {}
 
     def level(self, order: Order) -> int | None:
-        """None if it lies on no shortest scenario."""
+        """Return the steps from the source to an order, or None off the shortest scenarios."""
         if order not in self._levels:
             there, on = self._between(self.source, order), self._between(order, self.target)
             self._levels[order] = there if there + on == len(self.least.path) else None
         return self._levels[order]
 
     def _between(self, a: Order, b: Order) -> int:
-        """The steps from one to the other; or more than any scenario has, if they are over four."""
+        """Return the steps from one order to another, or too many if they are over four."""
         path = shortest_scenario(relative(b, a), self._linear, CELLS)
         return len(self.least.path) + 1 if path is None else len(path)
 
     def leads(self, a: Order, b: Order) -> bool:
-        """Whether a shortest scenario visits the one, and then or later the other."""
+        """Return whether a shortest scenario visits `a`, and then or later `b`."""
         if (rise := self.rise(a, b)) <= 0:
             return a == b
         return a == self.source or b == self.target or self._between(a, b) == rise
@@ -71,14 +71,14 @@ class Region:
         return (self.level(b) or 0) - (self.level(a) or 0)
 
     def steps(self, order: Order, goal: Order, budget: Budget) -> Iterator[Order]:
-        """Towards an earlier goal, they are the steps that lead into the order."""
+        """Yield the next orders towards a goal, or the previous ones if the goal is earlier."""
         if (order, goal) in self._steps or not (rise := self.rise(order, goal)):
             yield from self._steps.get((order, goal), ())
             return
         hard = self.least.low >= EXHAUSTIVE_STEPS
 
         def spend(cells: int) -> None:
-            budget.spend(states=hard * (200 + cells // CELLS_PER_STATE))
+            budget.spend(states=200 + cells // CELLS_PER_STATE if hard else 0)
 
         a, b, after = (order, goal, 1) if rise > 0 else (goal, order, -rise - 1)
         others = []
@@ -98,7 +98,13 @@ class Region:
 
 
 class Regions(CountableSpace[Orders]):
-    """A step has a direction. Between two states of the shortest paths, their levels tell it."""
+    """A step has a direction. Between two states of the shortest paths, their levels tell it.
+
+    References
+    ----------
+    - Bernt and others (2007). CREx: inferring genomic rearrangements based on common intervals.
+      Bioinformatics 23, 2957-2958.
+    """
 
     def __init__(self, regions: list[Region]) -> None:
         self._regions = regions
@@ -168,7 +174,7 @@ class Regions(CountableSpace[Orders]):
 
 
 def block_sizes(layout: Layout, blocks: Sequence[Block]) -> list[int]:
-    """Roughly, that of all other genes, and then that of each block."""
+    """Return roughly the size of all other genes, and then that of each block."""
     before = _running_sizes(layout.genes)
     sizes = [before[max(block) // 2 + 1] - before[min(block) // 2] for block in blocks]
     return [before[-1] - sum(sizes), *sizes]
@@ -200,7 +206,7 @@ class RegionCoding:
         self._source = self.encode(source)
 
     def goals(self, *, back: bool = False) -> list[Order]:
-        """Of each region: the target as seen from the source, or the reverse."""
+        """Return each region's target as seen from its source, or with `back` the reverse."""
         pairs = zip(self._source, self._codings, strict=True)
         return [order if back else relative(coding.target, order) for order, coding in pairs]
 
@@ -211,7 +217,8 @@ class RegionCoding:
     def space(self, source: State) -> Regions:
         pairs, (low, high) = zip(self.encode(source), self._codings, strict=True), self.bounds()
         regions = [Region(order, coding.target, self._linear) for order, coding in pairs]
-        for region in (x for x in regions if x.least.low < len(x.least.path)):
+        region = next((x for x in regions if x.least.low < len(x.least.path)), None)
+        if region:
             why = NOT_CREDIBLE if region.least.low >= EXHAUSTIVE_STEPS else "is too large to search"
             raise DistanceUnknown(
                 f"the distance is {low:,} to {high:,}. A region of "
@@ -223,7 +230,7 @@ class RegionCoding:
         return Regions(regions)
 
     def simplest_path(self) -> list[Orders]:
-        """The best scenario that was found, a region at a time. It need not be a shortest one."""
+        """Return the best path known, a region at a time. It need not be a shortest one."""
         path = [self._source]
         for i, (start, goal) in enumerate(zip(self._source, self.goals(), strict=True)):
             sizes = block_sizes(self._layout, self._codings[i].blocks(start))
@@ -232,7 +239,7 @@ class RegionCoding:
         return path
 
     def simplest_moves(self, state: Orders) -> Iterator[list[Orders]]:
-        """From the source, the whole of that scenario."""
+        """Yield the whole of `simplest_path` as one move from the source."""
         if state == self._source:
             yield self.simplest_path()[1:]
 
