@@ -11,7 +11,7 @@ from gsgraph.core.options import Combine, Conditions, DecimalMark, Input, Missin
 from gsgraph.core.text import format_count, shorten
 from gsgraph.hypercube.model import Hypercube
 from gsgraph.landscapes.model import Landscape
-from gsgraph.landscapes.selection import absent
+from gsgraph.landscapes.selection import absent_vertices
 from gsgraph.landscapes.spelling import Sequences
 
 LISTED_DISTANCE = 20  # beyond it, only the absent genotypes next to a measured one are listed
@@ -117,7 +117,7 @@ def as_cube(landscape: Landscape) -> TableAsCube:
     forbidden = table.masks(rows[~landscape.viable[rows]], marks)
     if landscape.missing == "forbid":
         every = len(landscape.changes) <= LISTED_DISTANCE
-        forbidden += absent(set(table.masks(inside, marks)), *ends, every=every)
+        forbidden += absent_vertices(set(table.masks(inside, marks)), *ends, every=every)
 
     between, dead = 1 << len(landscape.changes), int((~landscape.viable[inside]).sum())
     unbounded = landscape.lethal_below is None and landscape.lethal_above is None

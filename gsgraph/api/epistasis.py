@@ -5,7 +5,7 @@ from typing import Any
 
 from gsgraph.core.budget import Budget, Progress
 from gsgraph.core.instance import Instance
-from gsgraph.landscapes.epistasis import by_sites, resampled_squares
+from gsgraph.landscapes.epistasis import count_squares, resample_squares
 from gsgraph.landscapes.model import as_landscape
 from gsgraph.landscapes.resampling import resampling_of
 from gsgraph.landscapes.results.epistasis import Epistasis, SitePair
@@ -60,7 +60,7 @@ def epistasis(
         replace(landscape, detours="any"),
     )
     resampling = None if resample is None else resampling_of(whole, resample, seed)
-    counts_by_sites, turning = by_sites(landscape, budget, listed=resampling is not None)
+    counts_by_sites, turning = count_squares(landscape, budget, listed=resampling is not None)
     name = landscape.table.spelling.site_name
     pairs = [
         SitePair((i + 1, j + 1), (name(i), name(j)), plain + sign + reciprocal, sign, reciprocal)
@@ -72,6 +72,6 @@ def epistasis(
     result = Epistasis(landscape, totals[0], totals[1], totals[2], pairs)
     if not resampling:
         return result
-    numbers, support = resampled_squares(resampling, turning, budget)
+    numbers, support = resample_squares(resampling, turning, budget)
     supported = int((support >= FIRM).sum())
     return replace(result, supported=supported, resampled=resampling.summary(numbers))

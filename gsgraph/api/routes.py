@@ -219,7 +219,7 @@ def _move_order(
     start, bits = problem.restore(0), range(problem.space.distance)
     moves = [instance.show_move(start, problem.restore(1 << bit)) for bit in bits]
     at, before = move_order(weights.sweep, weights.steps)
-    support = resampling.order(weights.model, budget) if resampling else None
+    support = resampling.move_order_support(weights.model, budget) if resampling else None
     return MoveOrder(
         moves, at.tolist(), before.tolist(), None if support is None else support.tolist()
     )

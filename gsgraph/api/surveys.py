@@ -16,18 +16,18 @@ from gsgraph.landscapes.model import Landscape, as_landscape
 from gsgraph.landscapes.peaks import (
     WalkEnds,
     allowed_scores,
+    local_maxima,
     measured_neighbours,
     plateaus,
     possible_neighbours,
-    resampled_peaks,
-    unbeaten,
+    resample_peaks,
     walk_ends,
 )
 from gsgraph.landscapes.resampling import resampling_of
 from gsgraph.landscapes.results.peaks import GREEDY, Peak, Peaks, Plateau, Rival
 from gsgraph.landscapes.results.reach import Reach
 from gsgraph.landscapes.selection import TableProblem
-from gsgraph.landscapes.sweeps import AllRows, Climbs
+from gsgraph.landscapes.sweeps import AccessibleSet, AllRows
 
 RIVAL = 0.05  # a share of the resampled tables
 
@@ -93,11 +93,11 @@ def peaks(
     region = whole_region(landscape, Limits(time_limit, max_states, progress))
     groups, table = region.neighbours, landscape.table
     score = allowed_scores(landscape, table.fitness)
-    top, tied = unbeaten(groups, score)
+    top, tied = local_maxima(groups, score)
     rows = np.flatnonzero(top & ~tied)
     rows = rows[np.argsort(-score[rows], kind="stable")]
     ends = walk_ends(region, score, None if model == "greedy" else walk, landscape.has_source)
-    numbers, support = resampled_peaks(resampling, region, score) if resampling else (None, None)
+    numbers, support = resample_peaks(resampling, region, score) if resampling else (None, None)
     result = Peaks(
         _list_peaks(region, rows, ends, support),
         landscape,
@@ -217,7 +217,10 @@ def reach(
         raise InputError("the source has no value to compare with; give it with --source-fitness")
     rows = np.flatnonzero(score > score[region.source])
     rows = rows[np.argsort(-score[rows], kind="stable")]
-    distances, lengths = table.distances(landscape.ends[0], rows), Climbs(region).lengths[rows]
+    distances, lengths = (
+        table.distances(landscape.ends[0], rows),
+        AccessibleSet(region).lengths[rows],
+    )
     ways = np.select([lengths == distances, lengths >= 0], [0, 1], 2)
     direct, indirect, unreachable = np.bincount(ways, minlength=3).tolist()
     return Reach(

@@ -13,7 +13,7 @@ from gsgraph.engines.sweep import Sweep
 from gsgraph.landscapes.model import Landscape, as_landscape
 from gsgraph.landscapes.resampling import Resampling, resampling_of
 from gsgraph.landscapes.results.thresholds import Band, Thresholds
-from gsgraph.landscapes.thresholds import band_points, curve, widest
+from gsgraph.landscapes.thresholds import band_points, survival_curve, widest_paths
 
 POINTS = 100
 BAND_POINTS = 12  # at least; more, up to those of the curve, while BAND_WORK allows
@@ -77,10 +77,10 @@ def _measured_curve(instance: Landscape, paths: Sweep, points: int, budget: Budg
     known = np.append(np.where(np.isnan(instance.score), np.inf, instance.score), np.inf)
     scores = [known[paths.region.rows(layer.numbers, instance.row)] for layer in paths.layers]
     scores[0] = scores[-1] = np.array([np.inf])
-    through, positions = widest(paths.layers, scores)
+    through, positions = widest_paths(paths.layers, scores)
     path = paths.region.restore(paths.numbers_at(positions))
     sign, best = -1 if instance.lower_is_better else 1, through[0].item()
-    steps = curve(paths.layers, scores, through, points, budget)
+    steps = survival_curve(paths.layers, scores, through, points, budget)
     counts = [(sign * score, count) for score, count in steps if score < np.inf]
     return Thresholds(instance, sign * best if best < np.inf else None, path, counts)
 

@@ -197,7 +197,7 @@ def thresholds_chart(
     return Chart(3.6, 2.8, draw)
 
 
-NAMED = 6
+MOST_LABELS = 6
 MOST_DRAWN = 3_000
 
 
@@ -242,9 +242,9 @@ def peaks_chart(landscape: Selection, marks: Sequence[Mark], *, basins: bool) ->
         ):
             axes.set_yscale("log")
         axes.margins(0.12)
-        _name_some(axes, landscape, marks, np.stack([x, fitness[rows]], axis=1), areas)
+        _label_peaks(axes, landscape, marks, np.stack([x, fitness[rows]], axis=1), areas)
         draw_lethal(landscape, axes.axhline)
-        _legend(axes, marks, "greedy basin" if basins else "walks that end there")
+        _draw_legend(axes, marks, "greedy basin" if basins else "walks that end there")
         if any(mark.support is not None for mark in marks):
             axes.figure.colorbar(colours, ax=axes, label="% of tables with that peak", aspect=25)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -257,7 +257,7 @@ def peaks_chart(landscape: Selection, marks: Sequence[Mark], *, basins: bool) ->
     return Chart(4.8, 3.8, draw)
 
 
-def _name_some(
+def _label_peaks(
     axes: Any, landscape: Selection, marks: Sequence[Mark], points: Any, areas: Any
 ) -> None:
     """The fittest and the largest, where a name covers neither a mark nor another name."""
@@ -265,7 +265,7 @@ def _name_some(
     places = (axes.transScale + axes.transLimits).transform(points)
     boxes = [(x, y, 0.01) for x, y in places]  # middles and half widths, in parts of the axes
     order = dict.fromkeys(
-        [*range(min(len(marks), 1)), *np.argsort(-areas, kind="stable")[: 3 * NAMED]]
+        [*range(min(len(marks), 1)), *np.argsort(-areas, kind="stable")[: 3 * MOST_LABELS]]
     )
     for i in (i for i in order if np.isfinite(places[i]).all()):
         name, (x, y) = landscape.show_briefly(marks[i].genotype, 24), places[i]
@@ -274,7 +274,7 @@ def _name_some(
             clear = not any(
                 abs(middle - a) < half + w and abs(height - b) < 0.045 for a, b, w in boxes
             )
-            if clear and half < middle < 1 - half and len(boxes) < len(places) + NAMED:
+            if clear and half < middle < 1 - half and len(boxes) < len(places) + MOST_LABELS:
                 boxes.append((middle, height, half))
                 leader = {
                     "arrowstyle": "-",
@@ -294,7 +294,7 @@ def _name_some(
                 break
 
 
-def _legend(axes: Any, marks: Sequence[Mark], weight: str) -> None:
+def _draw_legend(axes: Any, marks: Sequence[Mark], weight: str) -> None:
     handles, _ = axes.get_legend_handles_labels()
     for shown, label, style in [
         (any(m.weight for m in marks), f"area: {weight}", {"ms": 8, "mec": "white"}),

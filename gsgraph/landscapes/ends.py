@@ -49,16 +49,16 @@ def with_source(table: Measurements, source: Codes, fitness: float | None) -> Me
     """With a row for a wild type that has none, and with the fitness given for the source."""
     spelling = table.spelling
     if isinstance(spelling, Lists) and table.row(spelling.wild_type) < 0:
-        table = table.having(spelling.wild_type, math.nan)
+        table = table.with_row(spelling.wild_type, math.nan)
     if fitness is None:
         return table
     if (row := table.row(source)) < 0 or math.isnan(table.fitness[row]):
-        return table.having(source, fitness)
+        return table.with_row(source, fitness)
     warn(f"the table gives the source a fitness, {table.fitness[row]}, so that one is used")
     return table
 
 
-def _opposite(table: Measurements, source: Codes) -> Codes:
+def _opposite_genotype(table: Measurements, source: Codes) -> Codes:
     """The other allele at every site; but where that was not measured, without stop codons."""
     alleles = table.spelling.alleles
     opposite = tuple(len(site) - 1 - x for x, site in zip(source, alleles, strict=True))
@@ -73,7 +73,7 @@ def target_of(table: Measurements, score: Array, source: Codes, text: Any) -> Co
     if text == ANY:
         return source
     if text is None and all(len(alleles) <= 2 for alleles in spelling.alleles):
-        return _opposite(table, source)
+        return _opposite_genotype(table, source)
     if text not in (None, "best"):
         with located(f"the target {quote_value(text)}"):
             return spelling.read(as_text(text, "it").strip(), source)

@@ -14,13 +14,13 @@ from gsgraph.core.arrays import Array
 from gsgraph.core.budget import Budget
 from gsgraph.landscapes.resampling import Resampling
 from gsgraph.landscapes.selection import Selection
-from gsgraph.landscapes.sweeps import Neighbourhood, portions, ranges
+from gsgraph.landscapes.sweeps import Neighbourhood, concatenate_ranges, split_by_cost
 
 _INCOMPLETE = 3
 _AT_ONCE = 1 << 15  # pairs of steps; more would leave the processor's cache
 
 
-def by_sites(
+def count_squares(
     landscape: Selection, budget: Budget, *, listed: bool
 ) -> tuple[dict[tuple[int, int], list[int]], Array]:
     """For each two sites, the squares in which 0, 1 and 2 of the changes turn their sign.
@@ -33,7 +33,7 @@ def by_sites(
         Neighbourhood(table, landscape.possible_changes, budget),
         len(table.packing.fields),
     )
-    found: defaultdict[int, Array] = defaultdict(lambda: np.zeros(4, np.int64))
+    totals: defaultdict[int, Array] = defaultdict(lambda: np.zeros(4, np.int64))
     padded = np.append(score, np.nan)  # the last is read for row -1
     sign, turning = partial(_sign, landscape), [np.zeros((4, 0), np.int32)]
 
@@ -44,9 +44,9 @@ def by_sites(
         keys = corner * np.int64(sites) + site
         first = np.searchsorted(keys, keys, "right")
         partners = np.searchsorted(corner, corner, "right") - first
-        for part in portions(partners, _AT_ONCE):
+        for part in split_by_cost(partners, _AT_ONCE):
             budget.spend()
-            times, other = partners[part], ranges(first[part], partners[part])
+            times, other = partners[part], concatenate_ranges(first[part], partners[part])
             far = table.find(words[:, part].repeat(times, axis=1) ^ change.take(other, axis=1))
             both = padded.take(far)
             kinds = (alone[part].repeat(times) * sign(there.take(other), both) < 0).view(np.int8)
@@ -56,9 +56,9 @@ def by_sites(
                 rows = corner[part].repeat(times), end[part].repeat(times), end.take(other), far
                 turning.append(np.array(rows, np.int32)[:, (kinds == 1) | (kinds == 2)])
             codes = (4 * sites * site[part]).repeat(times) + 4 * site.take(other) + kinds
-            for code, number in zip(*_tallied(codes), strict=True):
-                found[code // 4][code % 4] += number
-    counts = {pair: found[pair][:_INCOMPLETE].tolist() for pair in sorted(found)}
+            for code, number in zip(*_tally(codes), strict=True):
+                totals[code // 4][code % 4] += number
+    counts = {pair: totals[pair][:_INCOMPLETE].tolist() for pair in sorted(totals)}
     by_pair = {divmod(pair, sites): row for pair, row in counts.items() if any(row)}
     return by_pair, np.concatenate(turning, axis=1)
 
@@ -68,9 +68,7 @@ def _sign(landscape: Selection, before: Array, after: Array) -> Array:
     return np.asarray(gains.view(np.int8) - loses.view(np.int8))
 
 
-def resampled_squares(
-    resampling: Resampling, squares: Array, budget: Budget
-) -> tuple[Array, Array]:
+def resample_squares(resampling: Resampling, squares: Array, budget: Budget) -> tuple[Array, Array]:
     """How many of the squares turn a sign in each draw, and the share of draws in which each does.
 
     Noise is as likely up as down, so a square that turns none as measured cannot nearly always.
@@ -89,7 +87,7 @@ def resampled_squares(
     return np.concatenate(numbers), times / resampling.draws
 
 
-def _tallied(codes: Array) -> tuple[list[int], list[int]]:
+def _tally(codes: Array) -> tuple[list[int], list[int]]:
     if codes.max(initial=0) > len(codes):
         distinct, numbers = np.unique(codes, return_counts=True)
         return distinct.tolist(), numbers.tolist()
@@ -99,7 +97,7 @@ def _tallied(codes: Array) -> tuple[list[int], list[int]]:
 
 def _steps_up(groups: Neighbourhood, measured: Array) -> Iterator[tuple[Array, Array, Array]]:
     """The start, the end and the site of each step to a later allele, by start and then by site."""
-    for rows in portions(groups.degrees, _AT_ONCE):
+    for rows in split_by_cost(groups.degrees, _AT_ONCE):
         low, end = groups.of(rows)
         corner = rows[low]
         kept = (corner < end) & measured[corner] & measured[end]

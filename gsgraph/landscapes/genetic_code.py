@@ -13,7 +13,7 @@ from gsgraph.landscapes.spelling import Spelling
 
 
 @cache
-def _next_to() -> dict[str, set[str]]:
+def _one_base_apart() -> dict[str, set[str]]:
     """A stop is `*`."""
     from Bio.Data import CodonTable
 
@@ -30,7 +30,10 @@ def _next_to() -> dict[str, set[str]]:
 def possible_changes(spelling: Spelling) -> list[Array]:
     """For each site, whether one allele can become another. What is no amino acid, such as a
     deletion, can become anything."""
-    near, sites = _next_to(), [spelling.residues(site) for site in range(len(spelling.alleles))]
+    near, sites = (
+        _one_base_apart(),
+        [spelling.residues(site) for site in range(len(spelling.alleles))],
+    )
     acids = {letter for site in sites if len(site) > 1 for letter in site} & near.keys()
     if not acids:
         raise InputError("--genetic-code needs amino acids, and this table names none")

@@ -28,7 +28,7 @@ from gsgraph.core.figures import (
     text_colour_on,
 )
 from gsgraph.core.text import format_number, percent, plural, shorten
-from gsgraph.landscapes.peaks import allowed_scores, unbeaten
+from gsgraph.landscapes.peaks import allowed_scores, local_maxima
 from gsgraph.landscapes.selection import Selection
 from gsgraph.landscapes.sweeps import Neighbourhood
 from gsgraph.runs.charts import describe_sites, reduce_crossings
@@ -65,7 +65,7 @@ def graph_charts(
     return {"graph": Chart(WIDTH, graph.height + 1.3, lambda axes: graph.draw(axes, title))}
 
 
-def _short(value: float, digits: int) -> str:
+def _significant(value: float, digits: int) -> str:
     return format_number(float(f"{value:.{digits}g}"))
 
 
@@ -84,7 +84,7 @@ class _Graph:
         self._levels, self._columns = np.unique(levels, return_inverse=True)
         groups = Neighbourhood(table, landscape.possible_changes, Budget())
         self._score = allowed_scores(landscape, table.fitness)
-        top, tied = unbeaten(groups, self._score)
+        top, tied = local_maxima(groups, self._score)
         self.peaks, self._flat = top & ~tied, tied
         low, high = groups.of(every)
         kept = (low < high) & ~np.isnan(self._score[low]) & ~np.isnan(self._score[high])
@@ -121,7 +121,10 @@ class _Graph:
             )
             lines = [line.strip() for line in words]
             if with_values and not np.isnan(fitness):
-                value = [_short(fitness, 3), *([f"±{_short(error, 2)}"] if error > 0 else [])]
+                value = [
+                    _significant(fitness, 3),
+                    *([f"±{_significant(error, 2)}"] if error > 0 else []),
+                ]
                 lines += wrap(" ".join(value), room, break_long_words=False)
             if text in remarks and with_values:
                 lines += wrap(remarks[text], room)

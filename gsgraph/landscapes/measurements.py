@@ -17,7 +17,7 @@ from gsgraph.core.limits import MAX_FILE_BYTES, check_size
 from gsgraph.core.text import format_float, quote_value
 from gsgraph.core.values import as_list, as_number, as_text
 from gsgraph.landscapes import mutations
-from gsgraph.landscapes.mutations import Site, Split
+from gsgraph.landscapes.mutations import ListSyntax, Site
 from gsgraph.landscapes.spelling import Codes, Lists, Sequences, Spelling
 
 # --- From the texts of many genotypes to their spelling, and to allele numbers by site.
@@ -45,10 +45,10 @@ def letters_of(sites: Array) -> tuple[str, ...]:
     letters = []
     for site in sites:
         low, high = int(site.min()), int(site.max())
-        found = (
+        points = (
             sorted({low, high}) if high - low < 2 else np.flatnonzero(np.bincount(site)).tolist()
         )
-        letters.append("".join(map(chr, found)))
+        letters.append("".join(map(chr, points)))
     return tuple(letters) if "".join(letters).strip("01") else ("01",) * len(letters)
 
 
@@ -78,20 +78,20 @@ def carriers_of(texts: Iterable[str], words: Callable[[str], list[str]]) -> Carr
 
 
 def lists_of(
-    texts: Sequence[str], carriers: Carriers, split: Split, reference: str | None
+    texts: Sequence[str], carriers: Carriers, split: ListSyntax, reference: str | None
 ) -> Lists:
     """The spelling that `texts` use. Of two names for one mutation, the first is kept."""
     names: dict[tuple[Site | str, str], str] = {}
     wild: dict[Site, tuple[str, str]] = {}
     for word, rows in carriers.items():
-        found = split.parse(word)
-        if found and found.old:
-            old, other = wild.setdefault(found.place, (found.old, word))
-            if old != found.old:
+        mutation = split.parse(word)
+        if mutation and mutation.old:
+            old, other = wild.setdefault(mutation.place, (mutation.old, word))
+            if old != mutation.old:
                 raise BadGenotype(
                     rows[0], f"disagrees with {quote_value(other)} about the wild type"
                 )
-        if not (found and found.is_silent):
+        if not (mutation and mutation.is_silent):
             names.setdefault(split.identity(word), word)
     if not names:
         raise InputError("no genotype has a mutation")
@@ -109,7 +109,7 @@ def lists_of(
         prefix,
         plain or (f"{prefix}=" if prefix else "WT"),
         reference,
-        any(found and not found.by_position for found in map(split.parse, carriers)),
+        any(mutation and not mutation.by_position for mutation in map(split.parse, carriers)),
     )
 
 
@@ -147,7 +147,7 @@ class Noise:
     replicates: Array | None = None
     """Behind each measurement, if its error is estimated from them and not simply given."""
 
-    def only(self, rows: Array) -> Self:
+    def subset(self, rows: Array) -> Self:
         return replace(self, measurements=self.measurements[rows])
 
     def with_exact_row(self, at: Array) -> Self:
@@ -165,7 +165,7 @@ class Noise:
 # A genotype is packed into as few 64-bit words as its alleles need, and rows are sorted by them. So
 # memory grows with the rows, never with the number of possible genotypes.
 
-_CROWDED = 16  # with a row for one in this many keys, a key is looked up by position
+_DIRECT_INDEX_FROM = 16  # with a row for one in this many keys, a key is looked up by position
 
 
 class Packing:
@@ -231,15 +231,15 @@ class Measurements:
     def __hash__(self) -> int:
         return len(self)
 
-    def only(self, rows: Array) -> Self:
+    def subset(self, rows: Array) -> Self:
         return type(self)(
             self.spelling,
             self.words[:, rows],
             self.fitness[rows],
-            self.noise and self.noise.only(rows),
+            self.noise and self.noise.subset(rows),
         )
 
-    def valued(self, fitness: Array) -> Self:
+    def with_fitness(self, fitness: Array) -> Self:
         """The same genotypes with other values."""
         other = copy(self)
         other.fitness = fitness
@@ -252,10 +252,10 @@ class Measurements:
         other.noise = Noise(source, np.full(len(self), error), rows)
         return other
 
-    def having(self, genotype: Codes, fitness: float) -> Self:
+    def with_row(self, genotype: Codes, fitness: float) -> Self:
         """A copy in which `genotype` has that fitness."""
         rest, words = (
-            self.only(np.arange(len(self)) != self.row(genotype)),
+            self.subset(np.arange(len(self)) != self.row(genotype)),
             self.packing.one(genotype),
         )
         at = np.searchsorted(rest._keys, keys_of(words))
@@ -269,7 +269,7 @@ class Measurements:
     @cached_property
     def _rows_by_key(self) -> Array | None:
         size = 1 << sum(mask.bit_count() for *_, mask in self.packing.fields)
-        if size > _CROWDED * len(self):
+        if size > _DIRECT_INDEX_FROM * len(self):
             return None
         rows = np.full(size, -1, np.int32)
         rows[self._keys.view(np.int64)] = np.arange(len(self), dtype=np.int32)
@@ -389,7 +389,7 @@ def _spelling(keys: Mapping[str, Any], texts: list[str]) -> Spelling:
         if not any(texts):
             raise InputError("there are none", places=["genotypes"], option="genotypes")
         if any(map(mutations.is_list, texts[:100])) or len(set(map(len, texts))) > 1:
-            split = Split(mutations.genes_in(texts))
+            split = ListSyntax(mutations.genes_in(texts))
             return lists_of(texts, carriers_of(texts, split.words), split, text("reference"))
         letters = letters_of(characters("".join(texts), len(texts)))
     if len(names("loci")) not in (0, len(letters)):

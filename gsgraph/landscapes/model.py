@@ -193,7 +193,7 @@ class Landscape(Selection):
             for state, codes in listed.items()
         }
         inside = frozenset(vertex for state, vertex in vertices.items() if restore(vertex) == state)
-        cube, why = Cube.of_dimension(len(changes)), self._against_the_code()
+        cube, why = Cube.of_dimension(len(changes)), self._genetic_code_obstacle()
         if self.missing == "forbid":
             return TableProblem(
                 cube, inside, restore, why, test=lambda v: self.barrier(restore(v)), landscape=self
@@ -202,7 +202,7 @@ class Landscape(Selection):
         lethal = self.table.masks(rows[self.is_lethal(self.table.fitness[rows])], changes)
         return Problem(cube, inside.union(lethal), restore, why, unlisted=len(set(lethal) - inside))
 
-    def _against_the_code(self) -> str | None:
+    def _genetic_code_obstacle(self) -> str | None:
         """Why no direct path exists: each of them makes all the same changes."""
         source, possible = self.ends[0], self.possible_changes
         for site, allele in self.changes:
@@ -224,7 +224,7 @@ class Landscape(Selection):
         if self.detours is not None:
             return self
         rows = self.table.between(*self.ends)
-        return replace(self, table=self.table.only(rows)).changed({}, None)
+        return replace(self, table=self.table.subset(rows)).changed({}, None)
 
     @property
     def title(self) -> str:

@@ -86,7 +86,7 @@ class Mutation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Split:
+class ListSyntax:
     """How a list is split into its mutations."""
 
     genes: tuple[str, ...] | None = None
@@ -103,8 +103,10 @@ class Split:
         if text == self.wild or WILD_TYPE.fullmatch(text):
             return []
         if self.mark:
-            return [" ".join(x.split()) for x in _bare(text, self).split(self.mark) if x.strip()]
-        pieces = _SEPARATOR.split(_bare(text, self))
+            return [
+                " ".join(x.split()) for x in _strip_hgvs(text, self).split(self.mark) if x.strip()
+            ]
+        pieces = _SEPARATOR.split(_strip_hgvs(text, self))
         if self.genes is None or self.genes:
             return list(self._with_genes(pieces))
         return [word for word in pieces[::2] if word not in ("", "=")]
@@ -112,8 +114,8 @@ class Split:
     def _with_genes(self, pieces: list[str]) -> Iterator[str]:
         """A gene holds for all mutations up to the next name, as in `gyrA S83L D87N`."""
         gene = ""
-        for word, mark, following in _in_turn(pieces):
-            if (self.genes is None or word in self.genes) and _leads(word, mark, following):
+        for word, mark, following in _with_following(pieces):
+            if (self.genes is None or word in self.genes) and _may_be_gene(word, mark, following):
                 gene = word + (":" if ":" in mark else " ")
             elif own := _gene_within(word):
                 gene = word[: len(own) + 1]
@@ -123,13 +125,13 @@ class Split:
                 yield gene + word
 
     def parse(self, word: str) -> Mutation | None:
-        found = parse(word)
-        return found if found and (self.sites or found.by_position) else None
+        mutation = parse(word)
+        return mutation if mutation and (self.sites or mutation.by_position) else None
 
     def identity(self, word: str) -> tuple[Site | str, str]:
         """The site and the allele, however they are written. A plain name is a site itself."""
-        found = self.parse(word)
-        return (found.site, found.new) if found else (word, "")
+        mutation = self.parse(word)
+        return (mutation.site, mutation.new) if mutation else (word, "")
 
     def separator(self, text: str) -> str | None:
         """That between the first two mutations of a list."""
@@ -140,32 +142,32 @@ class Split:
         )
 
 
-words = Split().words
+words = ListSyntax().words
 """Of a list that is met alone."""
 
 
-def _bare(text: str, split: Split) -> str:
+def _strip_hgvs(text: str, split: ListSyntax) -> str:
     if "." in text:
         genes, text = split.genes or (), _CONSEQUENCE.sub("", text)
-        text = _PREFIX.sub(lambda found: f"{found[1]}:" if found[1] in genes else "", text)
+        text = _PREFIX.sub(lambda match: f"{match[1]}:" if match[1] in genes else "", text)
     if split.genes != () and ("(" in text or "[" in text):
         text = _OF_A_GENE.sub(" ", text)
     return text.translate(_BRACKETS)
 
 
-def _in_turn(pieces: list[str]) -> Iterator[tuple[str, str, str]]:
+def _with_following(pieces: list[str]) -> Iterator[tuple[str, str, str]]:
     """Each word of a split list, with the mark and the word after it."""
     return zip(pieces[::2], [*pieces[1::2], ""], [*pieces[2::2], ""], strict=True)
 
 
-def _leads(word: str, mark: str, following: str) -> bool:
+def _may_be_gene(word: str, mark: str, following: str) -> bool:
     """Whether a word may be the gene of the next one."""
     return bool(not mark.strip(" :") and word and not parse(word) and parse(following))
 
 
 def _gene_within(word: str) -> str:
     """As in `gyrA_S83L`."""
-    gene = found.gene if (found := parse(word)) else ""
+    gene = mutation.gene if (mutation := parse(word)) else ""
     return gene if gene and not word[len(gene)].isalnum() else ""
 
 
@@ -176,11 +178,11 @@ def genes_in(texts: Iterable[str]) -> tuple[str, ...]:
     targets: list[list[str]] = []
     for text in texts:
         targets += [targets_in(text)] if ":" in text and "." in text else []
-        pieces = _SEPARATOR.split(_bare(text, Split()))
+        pieces = _SEPARATOR.split(_strip_hgvs(text, ListSyntax()))
         within |= dict.fromkeys(filter(None, map(_gene_within, pieces[::2])), True)
         if not all(map(parse, pieces[::2])):
-            for word, mark, following in _in_turn(pieces):
-                leads[word] = leads.get(word, True) and _leads(word, mark, following)
+            for word, mark, following in _with_following(pieces):
+                leads[word] = leads.get(word, True) and _may_be_gene(word, mark, following)
     if any(own[1:] for own in targets):
         leads |= {target: True for own in targets for target in own}
     return tuple(word for word, is_a_gene in (within | leads).items() if is_a_gene)
@@ -193,36 +195,36 @@ def targets_in(text: str) -> list[str]:
 
 def prefix(text: str) -> str:
     """That of HGVS, such as `p.` or `TEM1:c.`, or nothing."""
-    found = _PREFIX.match(text)
-    return found[0] if found else ""
+    match = _PREFIX.match(text)
+    return match[0] if match else ""
 
 
 @lru_cache(1 << 16)
 def parse(word: str) -> Mutation | None:
     """None for a name that gives no position."""
     numbered = _NUMBERED.fullmatch(word)
-    if (found := _by_position(word)) and not (numbered and (numbered[4] or "").islower()):
-        return found
+    if (mutation := _parse_by_position(word)) and not (numbered and (numbered[4] or "").islower()):
+        return mutation
     if numbered:
         old, chain, number, code, new = numbered.groups("")
         return Mutation(int(number), old, new, 0, chain, code.lower(), False)
     named = _IN_A_GENE.fullmatch(word) if len(word) < _LONGEST else None
-    if named and (found := parse(named[2])) and not (found.gene or parse(named[1])):
-        return found._replace(gene=named[1], by_position=False)
+    if named and (mutation := parse(named[2])) and not (mutation.gene or parse(named[1])):
+        return mutation._replace(gene=named[1], by_position=False)
     return None
 
 
-def _by_position(word: str) -> Mutation | None:
+def _parse_by_position(word: str) -> Mutation | None:
     offset = 0
-    if found := _PROTEIN.fullmatch(word):
-        old, position, new = found[1], int(found[2]), found[3]
-    elif found := _DNA.fullmatch(word):
-        position = {"": int(found[2]), "-": -int(found[2])}.get(
-            found[1], _PAST_THE_END + int(found[2])
+    if match := _PROTEIN.fullmatch(word):
+        old, position, new = match[1], int(match[2]), match[3]
+    elif match := _DNA.fullmatch(word):
+        position = {"": int(match[2]), "-": -int(match[2])}.get(
+            match[1], _PAST_THE_END + int(match[2])
         )
-        offset, old, new = int(found[3] or 0), found[4] or "", found[5] or found[6]
-    elif found := _DELETED.fullmatch(word):
-        old, position, new = found[1], int(found[2]), "-"
+        offset, old, new = int(match[3] or 0), match[4] or "", match[5] or match[6]
+    elif match := _DELETED.fullmatch(word):
+        old, position, new = match[1], int(match[2]), "-"
     else:
         return None
     old, new = (_LETTERS.get(text.upper(), text.upper()) for text in (old, new))
@@ -230,8 +232,8 @@ def _by_position(word: str) -> Mutation | None:
 
 
 def is_list(text: str) -> bool:
-    found = words(text)
-    return bool(found) and all(map(parse, found))
+    names = words(text)
+    return bool(names) and all(map(parse, names))
 
 
 def mostly_lists(texts: Iterable[str]) -> bool:
@@ -241,9 +243,9 @@ def mostly_lists(texts: Iterable[str]) -> bool:
     return 4 * len(others) <= len(mutants) or len(set(others)) == 1 < len(set(mutants)) - 1
 
 
-def reference(lists: Iterable[str], sequences: Iterable[str]) -> str | None:
+def infer_wild_sequence(lists: Iterable[str], sequences: Iterable[str]) -> str | None:
     """The wild type's sequence, if undoing the mutations of some rows gives the same one."""
-    found, mutated = set(), False
+    candidates, mutated = set(), False
     for text, sequence in zip(lists, sequences, strict=True):
         letters, changes = list(sequence.upper()), list(map(parse, words(text)))
         for change in changes:
@@ -251,6 +253,6 @@ def reference(lists: Iterable[str], sequences: Iterable[str]) -> str | None:
                 break
             letters[change.position - 1] = change.old
         else:
-            found.add("".join(letters))
+            candidates.add("".join(letters))
             mutated |= bool(changes)
-    return found.pop() if len(found) == 1 and mutated else None
+    return candidates.pop() if len(candidates) == 1 and mutated else None

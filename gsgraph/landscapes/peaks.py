@@ -12,17 +12,17 @@ from gsgraph.core.budget import Budget
 from gsgraph.engines.models import Model
 from gsgraph.landscapes.resampling import Resampling
 from gsgraph.landscapes.selection import Selection
-from gsgraph.landscapes.sweeps import AllRows, Climbs, Neighbourhood, portions
+from gsgraph.landscapes.sweeps import AccessibleSet, AllRows, Neighbourhood, split_by_cost
 
 _PAIRS = 1 << 20
 
 
 def allowed_scores(landscape: Selection, fitness: Array) -> Array:
-    open_rows = landscape.unforbidden & ~landscape.is_lethal(fitness)
+    open_rows = landscape.not_forbidden & ~landscape.is_lethal(fitness)
     return np.where(open_rows, -fitness if landscape.lower_is_better else fitness, np.nan)
 
 
-def unbeaten(groups: Neighbourhood, score: Array) -> tuple[Array, Array]:
+def local_maxima(groups: Neighbourhood, score: Array) -> tuple[Array, Array]:
     """Masks of the rows that no neighbour beats, and of those among them that one equals."""
     values = score.take(groups.members)
     best = values == groups.greatest_in_group(values)
@@ -37,7 +37,7 @@ def unbeaten(groups: Neighbourhood, score: Array) -> tuple[Array, Array]:
 def plateaus(groups: Neighbourhood, score: Array, tied: Array, budget: Budget) -> list[Array]:
     """The connected sets of equal rows, all of which are `tied` and unbeaten."""
     rows, lows, highs = np.flatnonzero(tied), [], []
-    for part in portions(groups.degrees[rows], _PAIRS):
+    for part in split_by_cost(groups.degrees[rows], _PAIRS):
         budget.spend()
         low, high = groups.of(rows[part])
         low = rows[part][low]
@@ -51,7 +51,7 @@ def plateaus(groups: Neighbourhood, score: Array, tied: Array, budget: Budget) -
         budget.spend()
         ends = label[low[differ] + 1], label[high[differ] + 1]
         np.minimum.at(label, np.maximum(*ends), np.minimum(*ends))
-        label = _to_the_end(label)
+        label = _follow_pointers(label)
     rows = rows[label[rows + 1] > 0]
     rows = rows[np.argsort(label[rows + 1], kind="stable")]
     return np.split(rows, np.flatnonzero(np.diff(label[rows + 1])) + 1) if len(rows) else []
@@ -69,10 +69,12 @@ def best_neighbours(groups: Neighbourhood, score: Array) -> Array:
 def greedy_ends(groups: Neighbourhood, score: Array, landscape: Selection) -> Array:
     """For each row, where a walk ends that takes the greatest gain while the step rule lets it."""
     best = best_neighbours(groups, score)
-    return _to_the_end(np.where(landscape.allows(score, score[best]), best, np.arange(len(score))))
+    return _follow_pointers(
+        np.where(landscape.allows(score, score[best]), best, np.arange(len(score)))
+    )
 
 
-def peaks_despite(rivals: Array, groups: Neighbourhood, score: Array) -> Array:
+def _strict_peaks(rivals: Array, groups: Neighbourhood, score: Array) -> Array:
     """The rows that beat all their neighbours. Most rows lose to their one likely rival, and only
     the others are compared with all."""
     rows = np.flatnonzero(~((score.take(rivals) > score) | np.isnan(score)))
@@ -81,7 +83,7 @@ def peaks_despite(rivals: Array, groups: Neighbourhood, score: Array) -> Array:
     return np.delete(rows, low[(score.take(high) >= score.take(start)) & (high != start)])
 
 
-def _to_the_end(pointers: Array) -> Array:
+def _follow_pointers(pointers: Array) -> Array:
     while ((further := pointers[pointers]) != pointers).any():
         pointers = further
     return pointers
@@ -100,9 +102,13 @@ class WalkEnds(NamedTuple):
 
 def walk_ends(region: AllRows, score: Array, model: Model | None, from_source: bool) -> WalkEnds:
     """Find where walks end under `model`. None stands for the greedy walk, which has basins."""
-    accessible = Climbs(region) if from_source else None
+    accessible = AccessibleSet(region) if from_source else None
     if model:
-        return WalkEnds(accessible.lengths, accessible.endings(model)) if accessible else WalkEnds()
+        return (
+            WalkEnds(accessible.lengths, accessible.end_chances(model))
+            if accessible
+            else WalkEnds()
+        )
     ends = greedy_ends(region.neighbours, score, region.landscape)
     basins = np.bincount(ends[~np.isnan(score)], minlength=len(region))
     if not accessible:
@@ -114,7 +120,7 @@ def walk_ends(region: AllRows, score: Array, model: Model | None, from_source: b
 def measured_neighbours(region: AllRows, rows: Array) -> Array:
     """A wild type that has no row is among the table's rows, but was not measured."""
     _, beside = region.neighbours.of(np.flatnonzero(np.isnan(region.table.fitness)))
-    return np.asarray(region.neighbours.measured(rows) - np.isin(rows, beside))
+    return np.asarray(region.neighbours.count_neighbours(rows) - np.isin(rows, beside))
 
 
 def possible_neighbours(landscape: Selection, rows: Array) -> Array:
@@ -125,14 +131,14 @@ def possible_neighbours(landscape: Selection, rows: Array) -> Array:
     return np.sum([n[table.column(site, rows)] for site, n in enumerate(others)], axis=0)  # type: ignore[no-any-return]
 
 
-def resampled_peaks(resampling: Resampling, region: AllRows, score: Array) -> tuple[Array, Array]:
+def resample_peaks(resampling: Resampling, region: AllRows, score: Array) -> tuple[Array, Array]:
     """The number of peaks in each draw, and the share of draws in which each row is one."""
     numbers, times = [], np.zeros(len(region))
     rivals = best_neighbours(region.neighbours, score)
     for block in resampling.blocks(region.budget):
         for fitness in np.ascontiguousarray(block.T):
             drawn = allowed_scores(resampling.landscape, fitness)
-            found = peaks_despite(rivals, region.neighbours, drawn)
-            times[found] += 1
-            numbers.append(len(found))
+            peaks = _strict_peaks(rivals, region.neighbours, drawn)
+            times[peaks] += 1
+            numbers.append(len(peaks))
     return np.array(numbers, float), times / resampling.draws

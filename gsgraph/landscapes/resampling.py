@@ -20,7 +20,7 @@ from gsgraph.engines.models import Model, log_weights
 from gsgraph.engines.path_weights import move_order
 from gsgraph.engines.sweep import Layer, Sweep
 from gsgraph.landscapes.selection import Selection
-from gsgraph.landscapes.variances import moderated
+from gsgraph.landscapes.variances import moderate_errors
 from gsgraph.runs.resampled import Resampled
 
 if TYPE_CHECKING:
@@ -35,14 +35,14 @@ CELLS = 1 << 21  # values in one block of draws
 MOST_COLUMNS = 256
 
 
-def drawn(landscape: Selection, rows: Array, draws: int, seed: int) -> Iterator[Array]:
+def draw_tables(landscape: Selection, rows: Array, draws: int, seed: int) -> Iterator[Array]:
     """Blocks of fitness, with a row for each of `rows` and a column for each draw."""
     noise, random = landscape.table.noise, np.random.default_rng(seed)
     assert noise
     measurements, which = np.unique(noise.measurements[rows], return_inverse=True)
     freedom = None
     if noise.replicates is not None:
-        errors, freedom = moderated(noise.errors, noise.replicates)
+        errors, freedom = moderate_errors(noise.errors, noise.replicates)
         noise, freedom = replace(noise, errors=errors), freedom[measurements]
     means, errors = landscape.table.fitness[rows, None], noise.of_rows()[rows, None]
     width = min(max(CELLS // max(len(rows), 1), 1), MOST_COLUMNS)
@@ -87,14 +87,14 @@ _COUNTING = _Arithmetic(0, 1, np.add, np.multiply)
 _WIDEST = _Arithmetic(np.nan, np.inf, np.fmax, lambda values, mask: np.where(mask, values, np.nan))
 
 
-class Columns:
+class BatchSweep:
     """A graph whose states are rows of the table. A block has the fitness of `rows`."""
 
     def __init__(self, graph: Sweep, landscape: Selection, rows: Array) -> None:
         self._landscape, self._budget = landscape, graph.region.budget
         place = _places_in_block(landscape, rows)
         self._places = [place[graph.region.rows(x.numbers, landscape.row)] for x in graph.layers]
-        self._steps = [_without_shared_ends(layer) for layer in graph.layers[1:]]
+        self._steps = [_split_by_turn(layer) for layer in graph.layers[1:]]
         self._sizes = [len(layer.low) for layer in graph.layers[1:]]
 
     def _levels(self, block: Array) -> Iterator[tuple[Array, Array]]:
@@ -149,15 +149,15 @@ class Columns:
         levels = self._levels(block)
         before, was_viable = next(levels)
         for size, steps, (score, viable) in zip(self._sizes, self._steps, levels, strict=True):
-            found = np.empty((size, block.shape[1]), np.bool_)
+            is_open = np.empty((size, block.shape[1]), np.bool_)
             for numbers, low, high in steps:
                 allowed = self._landscape.allows(before.take(low, axis=0), score[high])
-                found[numbers] = allowed & was_viable.take(low, axis=0) & viable[high]
-            yield found
+                is_open[numbers] = allowed & was_viable.take(low, axis=0) & viable[high]
+            yield is_open
             before, was_viable = score, viable
 
 
-def _without_shared_ends(layer: Layer) -> list[_Steps]:
+def _split_by_turn(layer: Layer) -> list[_Steps]:
     """The first step into each state, the second, and so on. A sum then needs no scattering."""
     order = np.argsort(layer.high, kind="stable")
     ends = layer.high[order]
@@ -173,7 +173,7 @@ def _without_shared_ends(layer: Layer) -> list[_Steps]:
     ]
 
 
-class _Walks:
+class _BatchWalks:
     """The share of the paths that takes each step of a graph, for many draws at once.
 
     Weights are kept as logarithms only under Kimura's model, where they would underflow.
@@ -250,9 +250,9 @@ class Resampling:
         self.seed = seed_or_fresh(seed)
         table, direct = instance.table, instance.detours is None
         self.rows = table.between(*instance.ends) if direct else np.arange(len(table))
-        self._errors = self._checked_errors()
+        self._errors = self._describe_errors()
 
-    def _checked_errors(self) -> str:
+    def _describe_errors(self) -> str:
         table, columns = self.landscape.table, self.landscape.error_columns
         if not (noise := table.noise):
             hint = f". The table has {format_choices(columns, 5)}" if columns else ""
@@ -278,12 +278,12 @@ class Resampling:
 
     def blocks(self, budget: Budget) -> Iterator[Array]:
         done = 0
-        for block in drawn(self.landscape, self.rows, self.draws, self.seed):
+        for block in draw_tables(self.landscape, self.rows, self.draws, self.seed):
             budget.report(f"{done:,} of {plural(self.draws, 'table')} resampled")
             yield block
             done += block.shape[1]
 
-    def trials(self, budget: Budget) -> Iterator[tuple[Columns, Array]]:
+    def trials(self, budget: Budget) -> Iterator[tuple[BatchSweep, Array]]:
         """Blocks of draws, each with a graph that holds all their valid paths."""
         landscape = self.landscape
         if landscape.detours is None:
@@ -292,7 +292,9 @@ class Resampling:
             return
         for block in self.blocks(budget):  # the least length, and so the graph, is each draw's own
             for fitness in block.T:
-                graph = _graph(replace(landscape, table=landscape.table.valued(fitness)), budget)
+                graph = _graph(
+                    replace(landscape, table=landscape.table.with_fitness(fitness)), budget
+                )
                 yield self.columns(graph), fitness[:, None]
 
     def _free_graph(self, budget: Budget) -> Sweep:
@@ -300,17 +302,17 @@ class Resampling:
         free = replace(self.landscape, lethal_below=None, lethal_above=None, steps="any")
         return _graph(free, budget)
 
-    def order(self, model: Model, budget: Budget) -> Array | None:
+    def move_order_support(self, model: Model, budget: Budget) -> Array | None:
         """The chance that move i precedes move j, averaged over the tables that have a path."""
         graph = self._free_graph(budget)
-        walks = _Walks(graph, self.landscape, self.rows, model)
+        walks = _BatchWalks(graph, self.landscape, self.rows, model)
         shares, tables = [np.zeros(len(layer.low)) for layer in graph.layers[1:]], 0
         for block in self.blocks(budget):
             tables += walks.add_shares(block, shares)
         return move_order(graph, [total / tables for total in shares])[1] if tables else None
 
-    def columns(self, graph: Sweep) -> Columns:
-        return Columns(graph, self.landscape, self.rows)
+    def columns(self, graph: Sweep) -> BatchSweep:
+        return BatchSweep(graph, self.landscape, self.rows)
 
     def counts(self, budget: Budget) -> Array:
         return np.concatenate([columns.counts(block) for columns, block in self.trials(budget)])

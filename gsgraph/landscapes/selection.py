@@ -67,16 +67,16 @@ class Selection(Instance[str]):
     @cached_property
     def viable(self) -> "Array":
         """Whether a path may use each row."""
-        return self._obeying(~self.is_lethal(self.table.fitness))
+        return self._without_forbidden(~self.is_lethal(self.table.fitness))
 
     @cached_property
-    def unforbidden(self) -> "Array":
+    def not_forbidden(self) -> "Array":
         """The same, whatever its fitness."""
         import numpy as np
 
-        return self._obeying(np.ones(len(self.table), np.bool_))
+        return self._without_forbidden(np.ones(len(self.table), np.bool_))
 
-    def _obeying(self, viable: "Array") -> "Array":
+    def _without_forbidden(self, viable: "Array") -> "Array":
         viable[[row for row in map(self.row, self.forbidden) if row >= 0]] = False
         for rule, test in self.tests.items():
             [rows] = viable.nonzero()
@@ -197,13 +197,17 @@ class TableProblem(Problem[Any]):
         rows = table.between(*landscape.ends)
         present = set(table.masks(rows, changes))
         barred = table.masks(rows[~landscape.viable[rows]], changes)
-        gaps = absent(present, 0, self.space.target, every=1 << len(changes) <= 4 * len(rows))
+        gaps = absent_vertices(
+            present, 0, self.space.target, every=1 << len(changes) <= 4 * len(rows)
+        )
         return Problem(
             self.space, self.forbidden.union(barred, gaps), self.restore, self.impossible
         )
 
 
-def absent(present: Collection[int], source: int, target: int, *, every: bool) -> list[int]:
+def absent_vertices(
+    present: Collection[int], source: int, target: int, *, every: bool
+) -> list[int]:
     """The vertices between source and target that are not present: all, or just enough."""
     free = source ^ target
     if every:

@@ -11,7 +11,7 @@ from typing import Any
 from gsgraph.core.errors import InputError, warn
 from gsgraph.core.text import did_you_mean, quote_value
 from gsgraph.landscapes import mutations
-from gsgraph.landscapes.mutations import Site, Split
+from gsgraph.landscapes.mutations import ListSyntax, Site
 
 Codes = tuple[int, ...]
 """A genotype: for each site, the number of its allele."""
@@ -54,7 +54,7 @@ class Spelling(ABC):
     def keys(self) -> dict[str, Any]:
         """What an instance file says of it."""
 
-    def _mutated(self, base: Codes, words: Iterable[str]) -> Codes:
+    def _apply_mutations(self, base: Codes, words: Iterable[str]) -> Codes:
         changes: dict[int, int] = {}
         for word in words:
             site, allele = self.mutation(word)
@@ -101,7 +101,7 @@ class Sequences(Spelling):
         every_site = self.numbered and len(words) == len(self.letters)
         if (base := self.wild_type or base or ((0,) * len(words) if every_site else None)) is None:
             raise InputError("the table does not say which genotype is the wild type; spell it out")
-        return self._mutated(base, [text] if text in self._loci else words)
+        return self._apply_mutations(base, [text] if text in self._loci else words)
 
     def _sequence(self, text: str) -> Codes:
         if len(text) != len(self.letters):
@@ -109,18 +109,18 @@ class Sequences(Spelling):
                 f"it has {len(text)} sites, but the table's genotypes have {len(self.letters)}"
             )
         text = text if self._has_lower_case else text.upper()
-        found = tuple(map(str.find, self.letters, text))
-        if -1 in found:  # a dash in a locus column may be given as 0
-            found = tuple(map(max, found, map(str.find, self.letters, text.replace("0", "-"))))
-        if -1 in found:
-            raise self._no_allele(found.index(-1), text[found.index(-1)])
-        return found
+        codes = tuple(map(str.find, self.letters, text))
+        if -1 in codes:  # a dash in a locus column may be given as 0
+            codes = tuple(map(max, codes, map(str.find, self.letters, text.replace("0", "-"))))
+        if -1 in codes:
+            raise self._allele_error(codes.index(-1), text[codes.index(-1)])
+        return codes
 
     @cached_property
     def _has_lower_case(self) -> bool:
         return any(site != site.upper() for site in self.letters)
 
-    def _no_allele(self, site: int, letter: str) -> InputError:
+    def _allele_error(self, site: int, letter: str) -> InputError:
         known = " and ".join(self.letters[site]) if len(self.letters[site]) < 3 else None
         return InputError(
             f"it has {quote_value(letter)} at site {site + 1}, "
@@ -136,22 +136,25 @@ class Sequences(Spelling):
     def mutation(self, word: str) -> tuple[int, int]:
         if word in self._loci:
             return self._loci[word], 1
-        if (found := mutations.parse(word)) is None or self.is_bits:
+        if (mutation := mutations.parse(word)) is None or self.is_bits:
             hint = did_you_mean(word, self._loci) or f"; it has {self.change(0, 0, -1)} and others"
             raise InputError(f"{quote_value(word)} is not a mutation of this table{hint}")
         # Columns such as V39 or pos39 say where their sites lie in the whole protein.
         places = [re.sub(r"\D", "", name) for name in self.loci or ()]
-        position = str(found.position)
-        site = places.index(position) if position in places else found.position - 1
-        if self.numbered or not found.by_position:
-            own = [mutations.parse(self._named(site, "A", "C")) for site in range(len(places))]
-            site = next((i for i, x in enumerate(own) if x and x.place == found.place), -1)
+        position = str(mutation.position)
+        site = places.index(position) if position in places else mutation.position - 1
+        if self.numbered or not mutation.by_position:
+            own = [
+                mutations.parse(self._substitution_name(site, "A", "C"))
+                for site in range(len(places))
+            ]
+            site = next((i for i, x in enumerate(own) if x and x.place == mutation.place), -1)
         if not 0 <= site < len(self.letters):
             raise InputError(f"{quote_value(word)} lies outside the {len(self.letters)} sites")
-        new = found.old if found.is_silent else found.new
-        for letter in filter(None, [found.old, new]):
+        new = mutation.old if mutation.is_silent else mutation.new
+        for letter in filter(None, [mutation.old, new]):
             if len(letter) > 1 or letter not in self.letters[site]:
-                raise InputError(f"{quote_value(word)}: {self._no_allele(site, letter)}")
+                raise InputError(f"{quote_value(word)}: {self._allele_error(site, letter)}")
         return site, self.letters[site].index(new)
 
     def change(self, site: int, old: int, new: int) -> str:
@@ -161,9 +164,9 @@ class Sequences(Spelling):
             if self.letters[site] == "01":
                 return f"revert {name}" if after == "0" else name
             return f"{name} {before}>{after}"
-        return self._named(site, before, after)
+        return self._substitution_name(site, before, after)
 
-    def _named(self, site: int, before: str, after: str) -> str:
+    def _substitution_name(self, site: int, before: str, after: str) -> str:
         if not self.loci:
             return f"{before}{site + 1}{after}"
         if self.numbered and (place := _PLACE.fullmatch(self.loci[site])):
@@ -201,10 +204,10 @@ class Lists(Spelling):
     """Whether some names tell their site with a gene, an insertion code, or no old letter."""
 
     @cached_property
-    def _split(self) -> Split:
+    def _split(self) -> ListSyntax:
         parsed = filter(None, map(mutations.parse, self.names if self.numbered else ()))
-        genes = tuple({found.gene for found in parsed} - {""})
-        return Split(genes, wild=self.wild, sites=self.numbered)
+        genes = tuple({mutation.gene for mutation in parsed} - {""})
+        return ListSyntax(genes, wild=self.wild, sites=self.numbered)
 
     def words(self, text: str) -> list[str]:
         """Names may hold what would otherwise part two."""
@@ -248,7 +251,7 @@ class Lists(Spelling):
         words = self.words(text)
         if len(words) == 1 and text not in self._codes and re.fullmatch(r"[A-Za-z*-]{4,}", text):
             words = self._differences(text.upper()) if self._wild_letters else words
-        return self._mutated(self.wild_type, filterfalse(self.is_silent, words))
+        return self._apply_mutations(self.wild_type, filterfalse(self.is_silent, words))
 
     def is_silent(self, word: str) -> bool:
         return word not in self._codes and bool((x := self._split.parse(word)) and x.is_silent)
@@ -257,10 +260,12 @@ class Lists(Spelling):
         if word in self._codes:
             return self._codes[word]
         [bare, *_] = self._split.words(word) or [word]
-        found, identity = self._split.parse(bare), self._split.identity(bare)
-        wild = found and self._wild_at.get(found.place)
-        if found and wild and found.old and wild != found.old:
-            raise InputError(f"{quote_value(word)}: the wild type has {wild} at {found.position}")
+        mutation, identity = self._split.parse(bare), self._split.identity(bare)
+        wild = mutation and self._wild_at.get(mutation.place)
+        if mutation and wild and mutation.old and wild != mutation.old:
+            raise InputError(
+                f"{quote_value(word)}: the wild type has {wild} at {mutation.position}"
+            )
         if identity not in self._codes:
             hint = did_you_mean(bare, self.names)
             raise InputError(f"{quote_value(word)} is not a mutation of this table{hint}")
@@ -301,14 +306,14 @@ class Lists(Spelling):
 
     def site_name(self, site: int) -> str:
         _, first, *others = self.alleles[site]
-        if not (others and (found := self._split.parse(first))):
+        if not (others and (mutation := self._split.parse(first))):
             return first
-        return f"{found.gene} {found.old}{found.position}{found.code}".strip()
+        return f"{mutation.gene} {mutation.old}{mutation.position}{mutation.code}".strip()
 
     def residues(self, site: int) -> Sequence[str]:
-        found = list(map(self._split.parse, self.alleles[site][1:]))
-        wild = next((mutation.old for mutation in found if mutation and mutation.old), "")
-        return [wild, *(mutation.new if mutation else "" for mutation in found)]
+        parsed = list(map(self._split.parse, self.alleles[site][1:]))
+        wild = next((mutation.old for mutation in parsed if mutation and mutation.old), "")
+        return [wild, *(mutation.new if mutation else "" for mutation in parsed)]
 
     def keys(self) -> dict[str, Any]:
         style = {"separator": self.separator, "prefix": self.prefix, "wild_type": self.wild}

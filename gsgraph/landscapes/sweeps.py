@@ -48,7 +48,7 @@ class Neighbourhood:
     """
 
     def __init__(self, table: Measurements, possible: list[Array] | None, budget: Budget) -> None:
-        digests = _scrambled(table.words) if len(table.words) > 1 else table.words
+        digests = _scramble(table.words) if len(table.words) > 1 else table.words
         digest = digests.sum(axis=0, dtype=np.uint64)
         members, sizes = [], []
         for site, (word, _, mask) in enumerate(table.packing.fields):
@@ -59,7 +59,7 @@ class Neighbourhood:
             elif len(table.words) == 1:
                 rows, size = _groups(rest)
             else:  # a digest only rules rows out; the few that are left are compared whole
-                likely, _ = _groups(digest - digests[word] + _scrambled(rest))
+                likely, _ = _groups(digest - digests[word] + _scramble(rest))
                 words = table.words[:, likely]
                 words[word] = rest[likely]
                 rows, size = _groups(keys_of(words))
@@ -80,7 +80,7 @@ class Neighbourhood:
         self.degrees = np.bincount(self.members, self.sizes[group], len(table)).astype(np.intp)
         """How many pairs `of` gives for each row."""
 
-    def measured(self, rows: Array) -> Array:
+    def count_neighbours(self, rows: Array) -> Array:
         """The number of neighbours of each."""
         return np.asarray(self.degrees[rows] - self._memberships[rows])
 
@@ -89,7 +89,9 @@ class Neighbourhood:
         groups = self._groups_of(rows)
         positions = np.repeat(np.arange(len(rows), dtype=np.int32), self._memberships[rows])
         sizes = self.sizes[groups]
-        return np.repeat(positions, sizes), self.members.take(ranges(self.starts[groups], sizes))
+        return np.repeat(positions, sizes), self.members.take(
+            concatenate_ranges(self.starts[groups], sizes)
+        )
 
     def sites_of(self, rows: Array) -> Array:
         """The site of each pair of `of`. For each row they ascend."""
@@ -103,15 +105,17 @@ class Neighbourhood:
         return np.repeat(np.fmax.reduceat(values, self.starts), self.sizes)
 
     def _groups_of(self, rows: Array) -> Array:
-        return np.asarray(self._groups[ranges(self._first[rows], self._memberships[rows])])
+        return np.asarray(
+            self._groups[concatenate_ranges(self._first[rows], self._memberships[rows])]
+        )
 
 
-def ranges(starts: Array, sizes: Array) -> Array:
+def concatenate_ranges(starts: Array, sizes: Array) -> Array:
     """The numbers of several ranges, one range after another."""
     return np.asarray(np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum()))
 
 
-def portions(costs: Array, most: int) -> list[Array]:
+def split_by_cost(costs: Array, most: int) -> list[Array]:
     """Their positions, in runs that cost about `most` each."""
     cuts = np.flatnonzero(np.diff(np.cumsum(costs) // most)) + 1
     return np.split(np.arange(len(costs), dtype=np.int32), cuts)
@@ -131,12 +135,12 @@ def _possible_pairs(
 ) -> tuple[Array, Array]:
     places = np.arange(len(rows))
     later = np.repeat(np.cumsum(sizes), sizes) - places - 1
-    one, other = np.repeat(places, later), ranges(places + 1, later)
+    one, other = np.repeat(places, later), concatenate_ranges(places + 1, later)
     kept = possible[alleles[one], alleles[other]]
     return np.stack([rows[one[kept]], rows[other[kept]]], axis=1).ravel(), np.full(kept.sum(), 2)
 
 
-def _scrambled(words: Array) -> Array:
+def _scramble(words: Array) -> Array:
     mixed = (words ^ words >> 31) * np.uint64(0x9E3779B97F4A7C15)
     return np.asarray(mixed ^ mixed >> 29)
 
@@ -169,7 +173,7 @@ class TableRegion(Region):
     def is_open(self, row: int) -> bool:
         return bool(self._open[row])
 
-    def allowed(self, start: Array, end: Array) -> Array:
+    def are_accessible(self, start: Array, end: Array) -> Array:
         allowed = self._open.take(end)
         if self._ruled:
             allowed &= self.landscape.allows(self.score.take(start), self.score.take(end))
@@ -191,7 +195,7 @@ class DirectRows(TableRegion):
             moved = words.take(low, axis=1)
             moved[word] ^= (source[word] ^ target[word]) & mask
             high = table.find(moved)
-            kept = np.flatnonzero(self.allowed(numbers.take(low), high))
+            kept = np.flatnonzero(self.are_accessible(numbers.take(low), high))
             lows.append(low.take(kept).astype(np.int32))
             highs.append(high.take(kept))
         return np.concatenate(lows), np.concatenate(highs)
@@ -212,12 +216,12 @@ class AllRows(TableRegion):
 
     def steps(self, numbers: Array, within: float = math.inf) -> tuple[Array, Array]:
         lows, highs = [], []
-        for part in portions(self.neighbours.degrees[numbers], _PAIRS):
+        for part in split_by_cost(self.neighbours.degrees[numbers], _PAIRS):
             self.budget.spend()
             low, high = self.neighbours.of(numbers[part])
             low = part.take(low)
             start = numbers.take(low)
-            kept = np.flatnonzero(self.allowed(start, high) & (start != high))
+            kept = np.flatnonzero(self.are_accessible(start, high) & (start != high))
             lows.append(low.take(kept))
             highs.append(high.take(kept))
         return np.concatenate(lows), np.concatenate(highs)
@@ -231,7 +235,7 @@ class AllRows(TableRegion):
 _DIGIT = 38  # a digit from each of 2^24 neighbours still fits in 63 bits
 
 
-class Climbs:
+class AccessibleSet:
     """All that the source reaches in a region whose step rule is `increasing`."""
 
     def __init__(self, region: AllRows) -> None:
@@ -251,14 +255,14 @@ class Climbs:
             rows = rows[self.lengths[rows] < 0]
         self._ends = np.concatenate(ends)
 
-    def _waves(self) -> Iterator[tuple[Array, Array, Array]]:
+    def _topological_waves(self) -> Iterator[tuple[Array, Array, Array]]:
         """Rows, once every step into them has been given, with the steps out of them."""
         waiting = np.bincount(self._ends, minlength=len(self.region))
         rows = np.flatnonzero(self.lengths == 0)
         while len(rows := rows[self._degrees[rows] > 0]):
             self.region.budget.spend()
             degrees = self._degrees[rows]
-            ends = self._ends.take(ranges(self._firsts[rows], degrees))
+            ends = self._ends.take(concatenate_ranges(self._firsts[rows], degrees))
             yield rows, degrees, ends
             np.subtract.at(waiting, ends, 1)
             rows, _ = renumber(ends[waiting.take(ends) == 0], len(waiting))
@@ -269,7 +273,7 @@ class Climbs:
         Counts are added in digits of `_DIGIT` bits, which is exact and far quicker than in objects.
         """
         digits = [(self.lengths == 0).astype(np.int64)]
-        for rows, degrees, ends in self._waves():
+        for rows, degrees, ends in self._topological_waves():
             carry = np.zeros(len(rows), np.int64)
             for digit in digits:
                 carry, digit[rows] = np.divmod(digit[rows] + carry, 1 << _DIGIT)
@@ -278,14 +282,14 @@ class Climbs:
                     digits.append(np.zeros_like(digit))
         return np.asarray(sum(x[wanted].astype(object) << _DIGIT * i for i, x in enumerate(digits)))
 
-    def endings(self, model: Model) -> Array:
+    def end_chances(self, model: Model) -> Array:
         """For each row, the chance that a walk ends there."""
         stuck = (self._degrees == 0) & (self.lengths >= 0)
         if model.name == "uniform":
             ways = self.counts(np.arange(len(stuck))) * stuck
             return np.asarray(ways / max(ways.sum(), 1), np.float64)
         score, chance = self.region.landscape.score, (self.lengths == 0).astype(np.float64)
-        for rows, degrees, ends in self._waves():
+        for rows, degrees, ends in self._topological_waves():
             shares = np.repeat(chance[rows] / degrees, degrees)
             if model.name != "equal":
                 logs = log_weights(model, np.repeat(score[rows], degrees), score.take(ends))
@@ -299,7 +303,7 @@ class Climbs:
 # --- Why a table has no path, where a step rule or detours take the question off the hypercube.
 
 
-def under_a_step_rule(problem: TableProblem, budget: Budget) -> Causes[Any]:
+def _causes_under_step_rule(problem: TableProblem, budget: Budget) -> Causes[Any]:
     """Steps are blamed only if the forbidden genotypes alone would leave a path."""
     if problem.impossible:
         return Causes(0)
@@ -308,13 +312,13 @@ def under_a_step_rule(problem: TableProblem, budget: Budget) -> Causes[Any]:
     if len(layers) == 1 and not problem.reason_for_no:
         return Causes(1)
     arrives = len(layers) > 1 and len(layers[-1].numbers)
-    causes = _among_measured(region, layers) if arrives else Causes(0)
+    causes = _causes_among_measured(region, layers) if arrives else Causes(0)
     if causes.count or causes.blocking_steps:
         return causes
     return replace(causes, blockers=find_causes(problem.without_step_rule(), budget).blockers)
 
 
-def _among_measured(region: DirectRows, layers: list[Layer]) -> Causes[Any]:
+def _causes_among_measured(region: DirectRows, layers: list[Layer]) -> Causes[Any]:
     """`layers` hold every direct path through measured genotypes, valid or not.
 
     first[v] counts the ways from the source that are valid up to v, and last[v] those that are
@@ -338,7 +342,7 @@ def _among_measured(region: DirectRows, layers: list[Layer]) -> Causes[Any]:
     dead = [~fit & (a != 0) & (b != 0) for fit, a, b in zip(viable, first, last, strict=True)]
     rows = np.concatenate([layer.numbers[mask] for layer, mask in zip(layers, dead, strict=True)])
     gains = [_products(a[mask], b[mask]) for a, b, mask in zip(first, last, dead, strict=True)]
-    causes.rescuers = _most_first(lambda some: region.states(rows[some]), np.concatenate(gains))
+    causes.rescuers = _rank_rescuers(lambda some: region.states(rows[some]), np.concatenate(gains))
 
     def ends(masks: Iterable[Array]) -> tuple[Array, Array]:
         """The rows that some steps join."""
@@ -354,12 +358,12 @@ def _among_measured(region: DirectRows, layers: list[Layer]) -> Causes[Any]:
         barred.append(mask := useful & alive[level] & ~allowed[level])
         gains.append(_products(first[level][low[mask]], last[level + 1][high[mask]]))
     low, high = ends(barred)
-    causes.rescuing_steps = _most_first(
-        lambda some: _steps(region, low[some], high[some]), np.concatenate(gains)
+    causes.rescuing_steps = _rank_rescuers(
+        lambda some: _as_state_pairs(region, low[some], high[some]), np.concatenate(gains)
     )
     if not causes.count and not region.problem.reason_for_no:
         obeying = np.concatenate([a[mask] for a, mask in zip(allowed, alive, strict=True)])
-        causes.blocking_steps = _cut(region, *ends(alive), obeying)
+        causes.blocking_steps = _blocking_steps(region, *ends(alive), obeying)
     return causes
 
 
@@ -370,7 +374,9 @@ def _products(a: Array, b: Array) -> Array:
     return np.asarray(a.astype(object) * b.astype(object))
 
 
-def _most_first(rescuers: Callable[[Array], list[Any]], gains: Array) -> Sequence[tuple[Any, int]]:
+def _rank_rescuers(
+    rescuers: Callable[[Array], list[Any]], gains: Array
+) -> Sequence[tuple[Any, int]]:
     """`rescuers` gives those at some positions."""
     order = np.argsort(-gains, kind="stable")
 
@@ -380,31 +386,33 @@ def _most_first(rescuers: Callable[[Array], list[Any]], gains: Array) -> Sequenc
     return lazy_list(len(order), make)
 
 
-def of_no_path_at_all(problem: TableProblem, budget: Budget) -> Causes[Any]:
+def _causes_at_any_length(problem: TableProblem, budget: Budget) -> Causes[Any]:
     """What blocks the paths of every length. Genotypes that were not measured are not listed."""
     region, landscape = AllRows(problem, budget, free=True), problem.landscape
     low, high = region.steps(np.arange(len(region)))
     alive = landscape.viable[low] & landscape.viable[high]
     allowed = landscape.allows(landscape.score[low], landscape.score[high])
-    if steps := _cut(region, low[alive], high[alive], allowed[alive]):
+    if steps := _blocking_steps(region, low[alive], high[alive], allowed[alive]):
         return Causes(0, blocking_steps=steps)
     hit = np.zeros(len(region), np.bool_)
-    hit[high[_reach(region, region.source, low[alive], high[alive])[low]]] = True
+    hit[high[_reachable(region, region.source, low[alive], high[alive])[low]]] = True
     hit &= ~landscape.viable
-    onward = _reach(region, region.target, high[~hit[low]], low[~hit[low]])
+    onward = _reachable(region, region.target, high[~hit[low]], low[~hit[low]])
     return Causes(0, region.states(np.unique(low[hit[low] & onward[high]])))
 
 
-def _cut(region: TableRegion, low: Array, high: Array, allowed: Array) -> Sequence[tuple[Any, Any]]:
+def _blocking_steps(
+    region: TableRegion, low: Array, high: Array, allowed: Array
+) -> Sequence[tuple[Any, Any]]:
     """The steps that leave what the source reaches, and from which the target needs no other."""
-    inside = _reach(region, region.source, low[allowed], high[allowed])
+    inside = _reachable(region, region.source, low[allowed], high[allowed])
     leaving = inside[low] & ~inside[high]
-    needed = leaving & _reach(region, region.target, high[~leaving], low[~leaving])[high]
+    needed = leaving & _reachable(region, region.target, high[~leaving], low[~leaving])[high]
     low, high = low[needed], high[needed]
-    return lazy_list(len(low), lambda part: _steps(region, low[part], high[part]))
+    return lazy_list(len(low), lambda part: _as_state_pairs(region, low[part], high[part]))
 
 
-def _reach(region: TableRegion, start: int, low: Array, high: Array) -> Array:
+def _reachable(region: TableRegion, start: int, low: Array, high: Array) -> Array:
     seen = np.arange(len(region)) == start
     while (taken := seen[low]).any():
         region.budget.spend()
@@ -414,7 +422,7 @@ def _reach(region: TableRegion, start: int, low: Array, high: Array) -> Array:
     return np.asarray(seen)
 
 
-def _steps(region: TableRegion, low: Array, high: Array) -> list[tuple[Any, Any]]:
+def _as_state_pairs(region: TableRegion, low: Array, high: Array) -> list[tuple[Any, Any]]:
     return list(zip(region.states(low), region.states(high), strict=True))
 
 
@@ -435,7 +443,7 @@ class TablePaths(SweptPaths):
     def causes(self) -> Causes[Any]:
         if listed := self.problem.with_list_only:
             return find_causes(listed, self.budget)
-        return under_a_step_rule(self.problem, self.budget)
+        return _causes_under_step_rule(self.problem, self.budget)
 
 
 class TableDetours(SweptDetours):
@@ -452,10 +460,10 @@ class TableDetours(SweptDetours):
         if self.problem.reason_for_no:
             return 0
         region = AllRows(self.problem, self.budget)
-        return int(Climbs(region).counts(np.array([region.target]))[0])
+        return int(AccessibleSet(region).counts(np.array([region.target]))[0])
 
     def without_any_path(self) -> Causes[Any]:
-        return of_no_path_at_all(self.problem, self.budget)
+        return _causes_at_any_length(self.problem, self.budget)
 
 
 METHODS = [

@@ -7,7 +7,7 @@ from gsgraph.core.budget import Budget
 from gsgraph.engines.sweep import Layer, counts_from_source, max_at_ends, with_steps
 
 
-def widest(layers: list[Layer], scores: list[Array]) -> tuple[list[Array], list[int]]:
+def widest_paths(layers: list[Layer], scores: list[Array]) -> tuple[list[Array], list[int]]:
     """The sweep with (max, min) for (+, ×).
 
     Returns, for each state, the greatest least score of a path through it, and a path that
@@ -33,7 +33,7 @@ def band_points(curve: Array, bottlenecks: Array, points: int) -> list[float]:
     return np.union1d(spaced(least, upper[-1], points - len(upper) + 1), upper).tolist()  # type: ignore[no-any-return]
 
 
-def curve(
+def survival_curve(
     layers: list[Layer], scores: list[Array], through: list[Array], points: int, budget: Budget
 ) -> list[tuple[float, int]]:
     """The paths with no score below a threshold, at each score that is the least of some path.
@@ -48,11 +48,11 @@ def curve(
         by_value = np.searchsorted(steps, np.linspace(finite[0], finite[-1], points // 2))
         by_rank = np.linspace(len(steps) - 1, 0, points - points // 2).round().astype(np.intp)
         steps = steps[np.union1d(by_value, by_rank)]
-    found = []
+    counts = []
     for threshold in steps.tolist():
         budget.spend()
         ends = zip(layers[1:], through[1:], strict=True)
         layers = with_steps(layers, ((best >= threshold).take(x.high) for x, best in ends))
         *_, ways = counts_from_source(layers)
-        found.append((threshold, int(ways[0])))
-    return found
+        counts.append((threshold, int(ways[0])))
+    return counts

@@ -14,21 +14,21 @@ from gsgraph.core.arrays import Array
 _STEP = 1e-3  # of a derivative, as a share of its argument
 
 
-def moderated(errors: Array, replicates: Array) -> tuple[Array, Array]:
+def moderate_errors(errors: Array, replicates: Array) -> tuple[Array, Array]:
     """The standard errors and their degrees of freedom. An error of 0 stays 0."""
     usable, errors = errors > 0, errors.copy()
     freedom = np.maximum(replicates - 1.0, 1)
     if usable.sum() > 1:
         unit, own = errors[usable].max(), freedom[usable]  # squares of errors could overflow
         variances = np.maximum((errors[usable] / unit) ** 2 * replicates[usable], 1e-300)
-        common, prior = _prior(variances, own)
+        common, prior = _fit_prior(variances, own)
         variances = common + (variances - common) * own / (own + prior)
         errors[usable] = unit * np.sqrt(variances / replicates[usable])
         freedom[usable] = np.minimum(own + prior, own.sum())
     return errors, freedom
 
 
-def _prior(variances: Array, freedom: Array) -> tuple[float, float]:
+def _fit_prior(variances: Array, freedom: Array) -> tuple[float, float]:
     """The common variance, and its degrees of freedom."""
     halves, which = np.unique(freedom / 2, return_inverse=True)
     logs = np.log(variances) - (np.vectorize(_digamma)(halves) - np.log(halves))[which]

@@ -15,7 +15,7 @@ from gsgraph.core.budget import Budget
 from gsgraph.landscapes import resampling
 from gsgraph.landscapes.measurements import Noise
 from gsgraph.landscapes.resampling import Resampling
-from gsgraph.landscapes.variances import moderated
+from gsgraph.landscapes.variances import moderate_errors
 
 DRAWS = 6
 QUESTIONS = [{}, {"steps": "increasing"}, {"steps": "nondecreasing"}, {"detours": "any"}]
@@ -37,7 +37,7 @@ def drawn_tables(instance):
     for column in np.hstack(list(resampling.blocks(Budget()))).T:
         fitness = instance.table.fitness.copy()
         fitness[resampling.rows] = column
-        yield replace(instance, table=instance.table.valued(fitness))
+        yield replace(instance, table=instance.table.with_fitness(fitness))
 
 
 def test_the_mean_count_under_a_threshold_is_its_exact_expectation():
@@ -255,9 +255,9 @@ def test_equal_genotypes_are_seldom_told_apart(tmp_path, replicates, genotypes, 
         if not supports:
             first = gsgraph.build(replicated(tmp_path / "table", values), genotype="genotype")
             assert first.table.noise.errors == pytest.approx(errors)
-        table = first.table.valued(values.mean(axis=1))
+        table = first.table.with_fitness(values.mean(axis=1))
         table.noise = noise
-        blocks = resampling.drawn(
+        blocks = resampling.draw_tables(
             replace(first, table=table), np.arange(genotypes), 512, len(supports)
         )
         drawn = np.concatenate(list(blocks), axis=1)
@@ -269,7 +269,7 @@ def test_moderation_finds_the_law_of_the_variances():
     random = np.random.default_rng(0)
     variances = 4 * 6 / random.chisquare(6, 50_000) * random.chisquare(2, 50_000) / 2
     variances[0] = 0
-    errors, freedom = moderated(np.sqrt(variances / 3), np.full(len(variances), 3))
+    errors, freedom = moderate_errors(np.sqrt(variances / 3), np.full(len(variances), 3))
     assert (errors[0], freedom[1]) == (0, pytest.approx(8, rel=0.06))
     assert 3 * errors[1:] ** 2 == pytest.approx((6 * 4 + 2 * variances[1:]) / 8, rel=0.06)
 
@@ -299,7 +299,8 @@ def test_the_support_of_an_order_is_its_mean_over_the_tables(model, keys):
     walk = {"model": model, "population": 2000 if model == "kimura" else None}
     [block] = Resampling(instance, 30, 1).blocks(Budget())
     maps = (
-        gsgraph.routes(replace(instance, table=instance.table.valued(x)), **walk) for x in block.T
+        gsgraph.routes(replace(instance, table=instance.table.with_fitness(x)), **walk)
+        for x in block.T
     )
     expected = np.mean([found.order.before for found in maps if found.count], axis=0)
     found = gsgraph.routes(instance, resample=30, seed=1, **walk)

@@ -16,7 +16,7 @@ from gsgraph.core.errors import InputError
 from gsgraph.core.options import Censored, Combine, DecimalMark
 from gsgraph.core.text import did_you_mean, format_choices, quote_value, shorten
 from gsgraph.core.values import parse_whole_number
-from gsgraph.landscapes.mutations import Split
+from gsgraph.landscapes.mutations import ListSyntax
 
 
 @dataclass
@@ -147,7 +147,7 @@ class Column:
         upper = strings.str.to_uppercase()
         return strings if upper.n_unique() == 1 else upper
 
-    def only(self, kept: pl.Series) -> "Column":
+    def subset(self, kept: pl.Series) -> "Column":
         return replace(self, cells=self.cells.filter(kept), lines=self.lines.filter(kept))
 
 
@@ -166,41 +166,41 @@ def allele(cell: str, *, numbered: bool = False) -> str | None:
     return _ALLELES.get(cell if value is None else str(value))
 
 
-def no_sequences(strings: pl.Series) -> pl.Series:
+def are_not_sequences(strings: pl.Series) -> pl.Series:
     return strings.str.contains(r"[^\w*-]") | (strings == "")
 
 
-def are_even(strings: pl.Series) -> bool:
+def are_aligned(strings: pl.Series) -> bool:
     """Whether they are sequences of one length."""
     lengths = strings.str.len_chars()
-    return lengths.min() == lengths.max() != 0 and not no_sequences(strings).any()
+    return lengths.min() == lengths.max() != 0 and not are_not_sequences(strings).any()
 
 
-def distinct(columns: Sequence[Column]) -> int:
+def count_distinct(columns: Sequence[Column]) -> int:
     """How many rows these columns tell apart."""
     return pl.DataFrame([c.cells.rename(str(i)) for i, c in enumerate(columns)]).n_unique()
 
 
-def find(columns: Sequence[Column], name: str) -> Column:
+def find_column(columns: Sequence[Column], name: str) -> Column:
     """By its heading, or as `column 3`. Letter case matters only where it tells two apart."""
     folded = name.strip().casefold()
     if not any(column.heading.casefold() == folded for column in columns):
         folded = folded.removeprefix("#").strip()  # which a header loses, as the mark of a comment
-    found = (
+    matches = (
         [column for column in columns if column.heading == name]
         or [column for column in columns if column.heading.casefold() == folded]
         or [column for column in columns if f"column {column.position + 1}" == folded]
     )
-    if not found:
+    if not matches:
         names = [column.name for column in columns]
         hint = did_you_mean(name, names) or f"; the columns are {format_choices(names)}"
         raise InputError(f"there is no column {quote_value(name)}{hint}")
-    if len(found) > 1:
-        places = format_choices(f"column {column.position + 1}" for column in found)
+    if len(matches) > 1:
+        places = format_choices(f"column {column.position + 1}" for column in matches)
         raise InputError(
-            f"{len(found)} columns are called {quote_value(name)}; give one of {places}"
+            f"{len(matches)} columns are called {quote_value(name)}; give one of {places}"
         )
-    return found[0]
+    return matches[0]
 
 
 # --- How a table is to be read: a small value that is printed, and that every option overrides.
@@ -247,7 +247,7 @@ class GenotypeColumns:
     reverse_complement: str | None = None
     prefix: str | None = None
     """Of the rows to keep, where HGVS names several targets."""
-    split: Split = field(default_factory=lambda: Split(()))
+    split: ListSyntax = field(default_factory=lambda: ListSyntax(()))
     """Of the lists."""
     sites: tuple[str, ...] = ()
     """The numbers or names of the sites of sequences."""
@@ -272,9 +272,9 @@ class Reading:
     replicates: str | int | None = None
     """If `error` holds the deviation of single replicates: their column, or their number."""
 
-    def lines(self, others: Sequence[str], size: str) -> Iterator[str]:
+    def describe(self, others: Sequence[str], size: str) -> Iterator[str]:
         """Which columns are used and how, given the names of the `others`."""
-        genotypes, fitness = _listed(self.genotypes.names), _listed(self.fitness)
+        genotypes, fitness = _join_names(self.genotypes.names), _join_names(self.fitness)
         if self.genotypes.both_strands:
             genotypes += ", each row standing for both strands"
         if len(self.fitness) > 1:
@@ -284,19 +284,19 @@ class Reading:
         if self.censored:
             fitness += f", with a bound as {'the value' if self.censored == 'bound' else 'missing'}"
         yield f"Genotypes: {size}, from {genotypes}"
-        if told := _told(self.genotypes.split):
-            yield f"Mutations: {told}"
+        if syntax := _describe_syntax(self.genotypes.split):
+            yield f"Mutations: {syntax}"
         yield f"Fitness: {fitness}"
         if self.replicates is not None:
             yield f"Standard deviations: {self.error}; replicates: {self.replicates}"
         elif self.error is not None:
             yield f"Standard errors: {self.error}"
         if others:
-            yield f"Not used: {_listed(others)}"
+            yield f"Not used: {_join_names(others)}"
 
 
-def _told(split: Split) -> str:
-    genes = "" if split.mark else _listed(split.genes or ())
+def _describe_syntax(split: ListSyntax) -> str:
+    genes = "" if split.mark else _join_names(split.genes or ())
     parts = [
         split.mark and f"parted by {quote_value(split.mark)} alone",
         genes and f"each belongs to the gene or chain before it ({genes})",
@@ -306,5 +306,5 @@ def _told(split: Split) -> str:
     return "; ".join(part for part in parts if part)
 
 
-def _listed(names: Sequence[str]) -> str:
+def _join_names(names: Sequence[str]) -> str:
     return shorten(", ".join(names), 150)

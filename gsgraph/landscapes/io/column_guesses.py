@@ -26,12 +26,12 @@ from gsgraph.landscapes.io.cells import (
     GenotypeColumns,
     TableLayout,
     allele,
-    are_even,
-    distinct,
-    find,
+    are_aligned,
+    count_distinct,
+    find_column,
 )
-from gsgraph.landscapes.io.fitness import PATTERNS, are_plain, spaced
-from gsgraph.landscapes.io.list_guesses import split_of
+from gsgraph.landscapes.io.fitness import PATTERNS, are_plain, normalize_marks
+from gsgraph.landscapes.io.list_guesses import guess_syntax
 
 # --- Which column holds sequences, and what else its rows say.
 
@@ -45,15 +45,17 @@ def sample_of(column: Column) -> list[str]:
 
 def sequence_column(columns: list[Column]) -> Column | None:
     """The first with a known heading; else the one whose sequences are most like a landscape's."""
-    found = list(filter(_holds_sequences, columns))
-    named = [column for column in found if headings.GENOTYPE.fullmatch(column.heading)]
-    return named[0] if named else max(found, key=_merit, default=None)
+    candidates = list(filter(_holds_sequences, columns))
+    named = [column for column in candidates if headings.GENOTYPE.fullmatch(column.heading)]
+    return named[0] if named else max(candidates, key=_sequence_score, default=None)
 
 
-def check_alone(chosen: Column, columns: list[Column]) -> None:
+def check_no_rival(chosen: Column, columns: list[Column]) -> None:
     """Ask, if another column could be the genotypes just as well and would give other steps."""
-    rivals = [c for c in columns if _holds_sequences(c) and _merit(c) == _merit(chosen)]
-    if len({_sites(column) for column in rivals}) > 1:
+    rivals = [
+        c for c in columns if _holds_sequences(c) and _sequence_score(c) == _sequence_score(chosen)
+    ]
+    if len({_site_patterns(column) for column in rivals}) > 1:
         names = format_choices(column.name for column in rivals)
         raise InputError(
             f"the genotypes could be any of the columns {names}; choose with --genotype"
@@ -73,7 +75,7 @@ def _holds_sequences(column: Column) -> bool:
     return length > 1 and fitting * 4 >= len(cells) * 3 and len(set(cells)) > 2
 
 
-def _merit(column: Column) -> tuple[bool, int]:
+def _sequence_score(column: Column) -> tuple[bool, int]:
     """Genotypes have neighbours that differ at one site. Barcodes and words hardly do."""
     cells = list(dict.fromkeys(column.cells.head(_ROWS_LOOKED_AT)))
     shadows = Counter(hash((i, x[:i], x[i + 1 :])) for x in cells for i in range(len(x)))
@@ -81,7 +83,7 @@ def _merit(column: Column) -> tuple[bool, int]:
     return near >= len(cells), len(set(column.sample))
 
 
-def _sites(column: Column) -> frozenset[tuple[int, ...]]:
+def _site_patterns(column: Column) -> frozenset[tuple[int, ...]]:
     """How each varying site divides the rows, whatever its letters and its place."""
     sites = zip(*sample_of(column), strict=False)
     return frozenset(tuple(map(site.index, site)) for site in sites if len(set(site)) > 1)
@@ -122,7 +124,7 @@ MOST_SUBSETS = 300
 _TRUTH = {"TRUE", "FALSE", "YES", "NO", ""}
 
 
-def looking_like_loci(columns: list[Column]) -> list[Column]:
+def possible_loci(columns: list[Column]) -> list[Column]:
     families = Counter(map(_family, columns))
 
     def is_locus(column: Column) -> bool:
@@ -137,9 +139,9 @@ def looking_like_loci(columns: list[Column]) -> list[Column]:
         # One slip must not hide a locus: it is reported when the column is read.
         return len(alleles) > 1 and strange <= max(len(column) // 20, len(column) > 4)
 
-    found = list(filter(is_locus, columns))
-    headed = [column for column in found if not headings.INDEX.fullmatch(column.heading)]
-    return headed or found
+    loci = list(filter(is_locus, columns))
+    headed = [column for column in loci if not headings.INDEX.fullmatch(column.heading)]
+    return headed or loci
 
 
 def _family(column: Column) -> str:
@@ -153,13 +155,17 @@ def without_flags(loci: list[Column]) -> list[Column]:
     """A flag tells no more rows apart than the loci do, and is unlike them, apart or in excess."""
     spelled = [column for column in loci if _style(column) != "truth"]
     loci = spelled if len(spelled) > 1 else loci
-    genotypes = distinct(loci) if len(loci) > 2 else 0
-    for subsets in _alike(loci), _runs(loci):
+    genotypes = count_distinct(loci) if len(loci) > 2 else 0
+    for subsets in _groups_by_style(loci), _adjacent_runs(loci):
         longest = max(subsets, key=len, default=loci)
-        if 1 < len(longest) < len(loci) and distinct(longest) == genotypes:
+        if 1 < len(longest) < len(loci) and count_distinct(longest) == genotypes:
             loci = longest
 
-    complete = [subset for subset in _filling(loci, genotypes) if distinct(subset) == genotypes]
+    complete = [
+        subset
+        for subset in _complete_subsets(loci, genotypes)
+        if count_distinct(subset) == genotypes
+    ]
     if len(complete) > 1:
         flags = " ".join(f"--locus {shell_quote(column.name)}" for column in complete[0])
         raise InputError(
@@ -177,16 +183,16 @@ def _style(column: Column) -> str:
     return "letters" if 2 * sum(map(str.isalpha, cells)) > len(cells) else "marks"
 
 
-def _alike(loci: list[Column]) -> list[list[Column]]:
+def _groups_by_style(loci: list[Column]) -> list[list[Column]]:
     return [list(alike) for _, alike in groupby(sorted(loci, key=_style), _style)]
 
 
-def _runs(loci: list[Column]) -> list[list[Column]]:
+def _adjacent_runs(loci: list[Column]) -> list[list[Column]]:
     runs = groupby(enumerate(loci), lambda pair: pair[1].position - pair[0])
     return [[column for _, column in run] for _, run in runs]
 
 
-def _filling(loci: list[Column], genotypes: int) -> Iterator[list[Column]]:
+def _complete_subsets(loci: list[Column], genotypes: int) -> Iterator[list[Column]]:
     """The smaller sets of columns that can spell just so many genotypes."""
     sizes = {column: len(set(column.in_one_case().values())) for column in loci}
     for fewer in range(1, len(loci) - 1):
@@ -197,7 +203,7 @@ def _filling(loci: list[Column], genotypes: int) -> Iterator[list[Column]]:
                 yield list(subset)
 
 
-def spelling_out(sequences: list[str], loci: list[Column], slips: int) -> list[Column]:
+def loci_of_sites(sequences: list[str], loci: list[Column], slips: int) -> list[Column]:
     """The locus of each site of a sample of sequences, if each has one that mostly agrees.
 
     A locus may code letters as 0 and 1, so what is compared is which rows agree with the first.
@@ -210,15 +216,15 @@ def spelling_out(sequences: list[str], loci: list[Column], slips: int) -> list[C
         column: pattern([allele(x.upper(), numbered=True) or x for x in column.sample])
         for column in loci
     }
-    found = []
+    matched = []
     for site in map(pattern, zip(*sequences, strict=False)):
         wrong = {column: (site ^ other).bit_count() for column, other in spare.items()}
         best = min(wrong, key=wrong.__getitem__, default=None)
         if best is None or (slips := slips - wrong[best]) < 0:
             return []
-        found.append(best)
+        matched.append(best)
         del spare[best]
-    return found
+    return matched
 
 
 # --- Which columns hold the genotypes.
@@ -230,21 +236,21 @@ def genotype_columns(
     columns: list[Column], layout: TableLayout, prefix: str | None, options: TableOptions
 ) -> GenotypeColumns:
     """Those that options name; else those that the file declares; else those that look so."""
-    found = _genotypes(columns, layout, prefix, options)
-    if found.lists and options.sites is not None:
+    chosen = _choose_genotypes(columns, layout, prefix, options)
+    if chosen.lists and options.sites is not None:
         raise InputError(
             "--sites is for sequences or loci, and the genotypes are lists of mutations"
         )
-    if not found.lists and options.separator is not None:
+    if not chosen.lists and options.separator is not None:
         raise InputError(
             "--separator is for lists of mutations, and the genotypes are sequences or loci"
         )
-    if found.lists is not None:
-        return replace(found, split=split_of(find(columns, found.lists), options))
-    return replace(found, sites=_sites_named(options.sites or ()))
+    if chosen.lists is not None:
+        return replace(chosen, split=guess_syntax(find_column(columns, chosen.lists), options))
+    return replace(chosen, sites=_parse_sites(options.sites or ()))
 
 
-def _sites_named(given: str | Sequence[str | int]) -> tuple[str, ...]:
+def _parse_sites(given: str | Sequence[str | int]) -> tuple[str, ...]:
     """`3-5` stands for 3, 4 and 5."""
     sites: list[str] = []
     for name in map(str, given.split(",") if isinstance(given, str) else given):
@@ -257,47 +263,49 @@ def _sites_named(given: str | Sequence[str | int]) -> tuple[str, ...]:
     return tuple(sites)
 
 
-def _genotypes(
+def _choose_genotypes(
     columns: list[Column], layout: TableLayout, prefix: str | None, options: TableOptions
 ) -> GenotypeColumns:
     if names := options.locus:
-        return GenotypeColumns(loci=tuple(find(columns, x).name for x in names), declared=True)
+        return GenotypeColumns(
+            loci=tuple(find_column(columns, x).name for x in names), declared=True
+        )
     if layout.loci and options.genotype is None:
         declared = tuple(column.name for column in columns if column.position < layout.loci)
         return GenotypeColumns(loci=declared, declared=True)
-    known = [column for column in columns if _is_known(column)]
+    known = [column for column in columns if _has_genotype_heading(column)]
     if options.separator is not None and (options.genotype is not None or len(known) == 1):
-        found = GenotypeColumns(lists=find(columns, options.genotype or known[0].name).name)
+        chosen = GenotypeColumns(lists=find_column(columns, options.genotype or known[0].name).name)
     elif options.genotype is not None:
-        found = _named(find(columns, options.genotype), columns)
+        chosen = _read_named_column(find_column(columns, options.genotype), columns)
     else:
-        found = _looked_for(columns)
+        chosen = _guess_genotypes(columns)
 
     by_name = {column.name: column for column in columns}
-    if found.lists is not None:
-        return replace(found, prefix=_target(by_name[found.lists], prefix))
+    if chosen.lists is not None:
+        return replace(chosen, prefix=_hgvs_target(by_name[chosen.lists], prefix))
     flag = wild_flag(columns)
-    found = replace(found, wild_flag=flag.name if flag else None)
-    if found.sequences is None:
-        return replace(found, both_strands=options.strands == "both")
-    column = by_name[found.sequences]
+    chosen = replace(chosen, wild_flag=flag.name if flag else None)
+    if chosen.sequences is None:
+        return replace(chosen, both_strands=options.strands == "both")
+    column = by_name[chosen.sequences]
     other = None if options.strands == "one" else reverse_complement(column, columns)
     return replace(
-        found,
+        chosen,
         width=lost_width(column),
         both_strands=other is not None or options.strands == "both",
         reverse_complement=other.name if other else None,
     )
 
 
-def _named(column: Column, columns: list[Column]) -> GenotypeColumns:
+def _read_named_column(column: Column, columns: list[Column]) -> GenotypeColumns:
     others = [other for other in columns if other is not column]
     if _holds_lists(column, named=True):
-        return _lists(column, sequence_column(others))
-    return replace(_sequences(column, looking_like_loci(others), slips=0), declared=True)
+        return _as_lists(column, sequence_column(others))
+    return replace(_as_sequences(column, possible_loci(others), slips=0), declared=True)
 
 
-def _looked_for(columns: list[Column]) -> GenotypeColumns:
+def _guess_genotypes(columns: list[Column]) -> GenotypeColumns:
     """Bits come before lists of mutations, those before other sequences, and loci last.
 
     But a known heading comes before an unknown one, and loci before mere names of mutants.
@@ -305,37 +313,45 @@ def _looked_for(columns: list[Column]) -> GenotypeColumns:
     lists = _list_column(columns)
     others = [column for column in columns if column is not lists]
     column = sequence_column(others)
-    loci = looking_like_loci([other for other in others if other is not column])
+    loci = possible_loci([other for other in others if other is not column])
     check_size(len(loci))
     bits = column is not None and not any(map(str.isalpha, "".join(column.sample)))
-    if lists and column and _rank(column) > _rank(lists) and not _is_known(lists):
+    if lists and column and _rank(column) > _rank(lists) and not _has_genotype_heading(lists):
         lists = None
     if lists and not (bits and column and _rank(column) >= _rank(lists)):
         if named := _loci_of(lists, loci):
             return GenotypeColumns(loci=tuple(locus.name for locus in named))
-        if _is_known(lists) or len(loci) < 2 or distinct(loci) <= distinct([lists]):
-            return _lists(lists, column)
-    column = column if column and _is_known(column) else _by_heading(others, loci) or column
+        if (
+            _has_genotype_heading(lists)
+            or len(loci) < 2
+            or count_distinct(loci) <= count_distinct([lists])
+        ):
+            return _as_lists(lists, column)
+    column = (
+        column if column and _has_genotype_heading(column) else _by_heading(others, loci) or column
+    )
     if column is None:
-        return _loci(loci, others)
+        return _as_loci(loci, others)
     slips = 0 if len(column) < ROWS_FOR_A_SLIP else max(1, len(column.sample) // 20)
-    found = _sequences(column, loci, slips)
+    chosen = _as_sequences(column, loci, slips)
     # Names of mutants, or numbers that a spreadsheet changed: the loci know better.
     if len(loci) > 1:
-        meant = (bits or _is_known(column) or found.loci) and are_even(column.as_sequences())
-        if not meant and distinct(loci) >= distinct([column]):
-            return _loci(loci, others)
-    if not _is_known(column):
-        check_alone(column, others)
-    return found
+        meant = (bits or _has_genotype_heading(column) or chosen.loci) and are_aligned(
+            column.as_sequences()
+        )
+        if not meant and count_distinct(loci) >= count_distinct([column]):
+            return _as_loci(loci, others)
+    if not _has_genotype_heading(column):
+        check_no_rival(column, others)
+    return chosen
 
 
-def _is_known(column: Column) -> bool:
+def _has_genotype_heading(column: Column) -> bool:
     return bool(headings.GENOTYPE.fullmatch(column.heading))
 
 
 def _rank(column: Column) -> tuple[bool, int]:
-    return _is_known(column), len(set(column.sample))
+    return _has_genotype_heading(column), len(set(column.sample))
 
 
 def _loci_of(lists: Column, loci: list[Column]) -> list[Column]:
@@ -346,8 +362,8 @@ def _loci_of(lists: Column, loci: list[Column]) -> list[Column]:
             carriers[word].append(row)
         letters = {change.new for change in map(mutations.parse, mutations.words(cell)) if change}
         for locus in loci:
-            if (found := allele(locus.sample[row].upper())) == "1" or found in letters:
-                alleles[locus, found].append(row)
+            if (letter := allele(locus.sample[row].upper())) == "1" or letter in letters:
+                alleles[locus, letter].append(row)
     owners = {tuple(rows): locus for (locus, _), rows in reversed(alleles.items())}
     named = {owners.get(tuple(rows)) for rows in carriers.values()}
     return [] if None in named or len(named) < 2 else [locus for locus in loci if locus in named]
@@ -355,35 +371,37 @@ def _loci_of(lists: Column, loci: list[Column]) -> list[Column]:
 
 def _by_heading(columns: list[Column], loci: list[Column]) -> Column | None:
     """A column that is called the genotypes, even if it does not look it."""
-    named = [column for column in columns if _is_known(column) and column not in loci]
+    named = [column for column in columns if _has_genotype_heading(column) and column not in loci]
     varied = [c for c in named if len(set(c.sample)) > 1 and not (loci and c.is_numeric())]
     return next(iter(varied or ([] if loci else named)), None)
 
 
-def _lists(column: Column, beside: Column | None) -> GenotypeColumns:
+def _as_lists(column: Column, beside: Column | None) -> GenotypeColumns:
     """Sequences beside the lists are used only if they show the mutations."""
-    if beside and not mutations.reference(column.sample, beside.sample):
+    if beside and not mutations.infer_wild_sequence(column.sample, beside.sample):
         beside = None
     return GenotypeColumns(lists=column.name, sequences=beside.name if beside else None)
 
 
-def _sequences(column: Column, loci: list[Column], slips: int) -> GenotypeColumns:
+def _as_sequences(column: Column, loci: list[Column], slips: int) -> GenotypeColumns:
     sample = [cell.upper() for cell in sample_of(column)]
     even = len(set(map(len, sample))) == 1 and len(sample[0]) <= len(loci)
-    named = spelling_out(sample, loci, slips) if even else []
+    named = loci_of_sites(sample, loci, slips) if even else []
     return GenotypeColumns(sequences=column.name, loci=tuple(locus.name for locus in named))
 
 
-def _loci(loci: list[Column], columns: list[Column]) -> GenotypeColumns:
+def _as_loci(loci: list[Column], columns: list[Column]) -> GenotypeColumns:
     """A lone flag is never taken for the only locus while a column of text tells more apart."""
     if not loci:
         faults = "".join(f"; column {quote_value(c.name)} {c.fault}" for c in columns if c.fault)
         raise InputError(
             f"no genotypes were found; name their columns with --genotype or --locus{faults}"
         )
-    loci = list(filter(_is_known, loci))[:1] or without_flags(loci)
+    loci = list(filter(_has_genotype_heading, loci))[:1] or without_flags(loci)
     for column in columns if len(loci) < 3 else []:
-        if not column.is_numeric() and distinct([column]) > 2 * distinct(loci) - len(loci):
+        if not column.is_numeric() and count_distinct([column]) > 2 * count_distinct(loci) - len(
+            loci
+        ):
             flags = " ".join(f"--locus {shell_quote(locus.name)}" for locus in loci)
             raise InputError(
                 f"column {quote_value(column.name)} may hold the genotypes, in a form that is not "
@@ -399,7 +417,11 @@ def _list_column(columns: list[Column]) -> Column | None:
         known, kinds = _rank(column)
         return known, "nt" not in re.split("[_ ]", column.heading.lower()), 0 if known else kinds
 
-    return max((c for c in columns if _holds_lists(c, named=_is_known(c))), key=merit, default=None)
+    return max(
+        (c for c in columns if _holds_lists(c, named=_has_genotype_heading(c))),
+        key=merit,
+        default=None,
+    )
 
 
 def _holds_lists(column: Column, *, named: bool) -> bool:
@@ -417,7 +439,7 @@ def _holds_lists(column: Column, *, named: bool) -> bool:
     return combined and varied and all(spelled)
 
 
-def _target(lists: Column, prefix: str | None) -> str | None:
+def _hgvs_target(lists: Column, prefix: str | None) -> str | None:
     """HGVS may name a target. Two are two landscapes, unless a row has both."""
     if any(mutations.targets_in(cell)[1:] for cell in lists.sample):
         return prefix
@@ -447,17 +469,17 @@ def has_summary_row(columns: list[Column], genotypes: GenotypeColumns) -> bool:
 def named_fitness(columns: list[Column], options: TableOptions) -> list[Column]:
     """The columns asked for, or else those whose headings say that they hold fitness."""
     if names := options.fitness:
-        return [find(columns, name) for name in names]
-    taken = [find(columns, x) for x in [*options.locus, options.genotype] if x]
+        return [find_column(columns, name) for name in names]
+    taken = [find_column(columns, x) for x in [*options.locus, options.genotype] if x]
     columns = [column for column in columns if column not in taken]
     named = [column for column in columns if headings.FITNESS.fullmatch(column.heading)]
     named = list(filter(Column.is_numeric, named)) or named
     if len(named) > 1:
-        raise _which(named)
+        raise _ambiguous_fitness(named)
     # R2 alone may be a correlation, and R1 and R2 may be loci.
     short = [c for c in columns if re.fullmatch("[Rr][ _]?[0-9]+", c.heading) and _is_measured(c)]
     if len({column.heading for column in short}) < len(short):
-        raise _which(short)
+        raise _ambiguous_fitness(short)
     return named or _replicates(columns) or (short if len(short) > 1 else [])
 
 
@@ -465,10 +487,10 @@ def _replicates(columns: list[Column]) -> list[Column]:
     """The one set of replicates. Sets differ in their words, or start their labels anew."""
     by_words = defaultdict(list)
     for column in filter(Column.is_numeric, (c for c in columns if "rep" in c.heading.lower())):
-        if found := headings.REPLICATE.fullmatch(column.heading):
-            words = f"{found['before']} {found['after'] or ''}".casefold()
+        if match := headings.REPLICATE.fullmatch(column.heading):
+            words = f"{match['before']} {match['after'] or ''}".casefold()
             if not headings.NO_FITNESS.search(words):
-                by_words[words].append((found["label"].lower(), column))
+                by_words[words].append((match["label"].lower(), column))
     sets = []
     for members in by_words.values():
         sets.append([members[0][1]])
@@ -498,9 +520,9 @@ def only_measurement(columns: list[Column], genotypes: GenotypeColumns) -> Colum
     scores = [column for column in measured if headings.SCORE.fullmatch(column.heading)]
     measured = [column for column in measured if not _is_derived(column, used, genotypes)]
     headed = [column for column in measured if not headings.INDEX.fullmatch(column.heading)]
-    if len(found := scores or headed or measured) != 1:
-        raise _which(headed or measured)
-    return found[0]
+    if len(candidates := scores or headed or measured) != 1:
+        raise _ambiguous_fitness(headed or measured)
+    return candidates[0]
 
 
 def _is_measured(column: Column) -> bool:
@@ -525,7 +547,7 @@ def _is_derived(column: Column, used: list[Column], genotypes: GenotypeColumns) 
     return counts == list(map(float, column.sample))
 
 
-def _which(candidates: list[Column]) -> InputError:
+def _ambiguous_fitness(candidates: list[Column]) -> InputError:
     if not candidates:
         return InputError("no column of fitness values was found; name one with --fitness")
     names = format_choices(column.name for column in candidates)
@@ -536,7 +558,7 @@ def decimal_mark(columns: list[Column], delimiter: str | None) -> DecimalMark:
     """The mark that the values prove. `1,234` and `1.234` prove nothing."""
     if delimiter != ";" and all(map(are_plain, columns)):
         return "point"
-    texts = list(map(spaced, columns))
+    texts = list(map(normalize_marks, columns))
     fits = [[text.str.contains(pattern) for pattern in PATTERNS.values()] for text in texts]
     points = sum((point & ~comma).sum() for point, comma in fits)
     commas = sum((comma & ~point).sum() for point, comma in fits)
@@ -563,7 +585,7 @@ def named_errors(
     def named(name: Any) -> Column | None:
         headed = any(column.heading == name for column in columns)
         is_a_column = isinstance(name, str) and (headed or not NUMBER_LIKE.fullmatch(name))
-        return find(columns, name) if is_a_column else None
+        return find_column(columns, name) if is_a_column else None
 
     if (options.deviation is not None) != (options.replicates is not None):
         raise InputError("--deviation and --replicates go together; --error takes standard errors")
@@ -579,7 +601,7 @@ def named_errors(
     replicates = named(options.replicates) or parse_whole_number(str(options.replicates)) or 0
     if isinstance(replicates, int) and replicates < 2:
         raise InputError("--replicates takes a column, or a whole number of 2 or more")
-    return find(columns, str(options.deviation)), replicates
+    return find_column(columns, str(options.deviation)), replicates
 
 
 def is_a_deviation(heading: str) -> bool:

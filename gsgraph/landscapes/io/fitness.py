@@ -37,16 +37,16 @@ def read_values(columns: list[Column], reading: Reading, bounds: list[Decimal]) 
 
     A value that differs from one of `bounds` only beyond a float's digits is moved off it.
     """
-    found = np.empty((len(columns), len(columns[0])))
-    for column, row in zip(columns, found, strict=True):
+    values = np.empty((len(columns), len(columns[0])))
+    for column, row in zip(columns, values, strict=True):
         text, row[:] = floats_of(column, reading.decimal, reading.censored)
         for bound in bounds:
             for cell in text.filter(row == float(bound)).unique():
                 if side := int(Decimal(cell).compare(bound)):
                     row[(text == cell).to_numpy()] = math.nextafter(float(bound), side * math.inf)
-    if np.isnan(found).all():
+    if np.isnan(values).all():
         raise InputError(f"column {quote_value(columns[0].name)} holds no fitness value at all")
-    return found
+    return values
 
 
 def floats_of(
@@ -55,7 +55,7 @@ def floats_of(
     """Its cells as programs write numbers, and as floats."""
     text, values = column.cells, column.floats
     if mark == "comma" or not are_plain(column):
-        text = _plain(column, mark, censored)
+        text = _to_plain_numbers(column, mark, censored)
         values = text.cast(pl.Float64, strict=False)
     return text, values.fill_null(math.nan).to_numpy()
 
@@ -65,7 +65,7 @@ def are_plain(column: Column) -> bool:
     return _are_gaps(column.cells.filter(column.floats.is_null())).all()
 
 
-def spaced(column: Column) -> pl.Series:
+def normalize_marks(column: Column) -> pl.Series:
     """With one kind of minus and of space, and without the sign of a bound."""
     return column.cells.str.replace_many(_SPACERS).str.replace(BOUND, "")
 
@@ -74,8 +74,8 @@ def _are_gaps(cells: pl.Series) -> pl.Series:
     return cells.str.to_lowercase().is_in(MISSING)
 
 
-def _plain(column: Column, mark: DecimalMark, bounds: Censored | None) -> pl.Series:
-    text = spaced(column)
+def _to_plain_numbers(column: Column, mark: DecimalMark, bounds: Censored | None) -> pl.Series:
+    text = normalize_marks(column)
     numbers = text.str.contains(PATTERNS[mark]) | text.str.contains(_INFINITY)
     if not (readable := numbers | _are_gaps(column.cells)).all():
         column.refuse(~readable, f"is not a number with a decimal {mark}; mark gaps with NA")
@@ -136,14 +136,14 @@ def _replicates(columns: Mapping[str, Column], reading: Reading, valued: Array) 
     return np.where(valued, numbers, 0)
 
 
-def of_means(errors: Array, starts: Array) -> Array:
+def errors_of_means(errors: Array, starts: Array) -> Array:
     """For runs of rows, which begin at `starts`: the error of the mean of those that have one."""
     present = np.add.reduceat(~np.isnan(errors), starts, dtype=np.intp)
     combined = np.hypot.reduceat(np.nan_to_num(errors), starts)
     return np.asarray(combined / np.maximum(present, 1))
 
 
-def from_replicates(values: Array, starts: Array) -> tuple[Array, Array]:
+def errors_from_replicates(values: Array, starts: Array) -> tuple[Array, Array]:
     """For runs of n values: their deviation over √n, and n. NaN for a single or an infinite one."""
     sizes = np.diff(starts, append=len(values))
     n = np.add.reduceat(~np.isnan(values), starts, dtype=np.intp)
@@ -172,7 +172,7 @@ _REPLICATION = re.compile(
 )
 
 
-def pooled(
+def pool_replicates(
     genotypes: RowGenotypes,
     values: Array,
     others: list[Column],
@@ -206,12 +206,12 @@ def pooled(
         spans = zip(
             (starts[several] * width).tolist(), (sizes[several] * width).tolist(), strict=True
         )
-        fitness[several] = [_combined(flat[at : at + size], combine) for at, size in spans]
+        fitness[several] = [_combine_values(flat[at : at + size], combine) for at, size in spans]
     rows = ~np.isnan(fitness)
     noise, column = None, genotypes.column
     if errors or 2 * len(several) > len(starts):
         if errors:
-            source, found = errors.source, of_means(errors.errors[order], starts)
+            source, found = errors.source, errors_of_means(errors.errors[order], starts)
             n = (
                 None
                 if errors.replicates is None
@@ -221,14 +221,14 @@ def pooled(
         else:
             replicates = values[:, order].T.ravel()
             source = "the standard errors of the replicates"
-            found, n = from_replicates(replicates, starts * len(values))
+            found, n = errors_from_replicates(replicates, starts * len(values))
         place = column.lines.to_numpy()[firsts], column.unit
         noise = Noise(source, found, np.flatnonzero(rows), *place, n)
     table = Measurements(spelling, genotypes.words[:, firsts[rows]], fitness[rows], noise)
     return table, len(several) > 0
 
 
-def _combined(values: list[float], combine: Combine | None) -> float:
+def _combine_values(values: list[float], combine: Combine | None) -> float:
     present = list(map(Decimal, map(repr, sorted(value for value in values if value == value))))
     try:
         return float(COMBINERS[combine or "mean"](present)) if present else np.nan

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 # --- What parts the cells of a text.
 
-_LOOKED_AT = 5000  # characters of a line
+_LINE_SAMPLE = 5000  # characters of a line
 
 
 def delimiter_of(head: Sequence[str]) -> str:
@@ -32,9 +32,9 @@ def delimiter_of(head: Sequence[str]) -> str:
     """
     if head and (stated := re.fullmatch(r"sep=([\t;|, ])\r?\n?", head[0])):
         return stated[1]
-    lines = [line.strip("\r\n")[:_LOOKED_AT] for line in head if line.strip()]
+    lines = [line.strip("\r\n")[:_LINE_SAMPLE] for line in head if line.strip()]
     lines = list(dropwhile(lambda line: line.startswith("#"), lines)) or lines
-    split = {mark: _parted(lines, mark) for mark in DELIMITERS.values()}
+    split = {mark: _split_lines(lines, mark) for mark in DELIMITERS.values()}
     most = max(map(len, split.values()))
 
     def merit(mark: str) -> tuple[bool, ...]:
@@ -46,7 +46,7 @@ def delimiter_of(head: Sequence[str]) -> str:
     return max(split, key=merit)
 
 
-def _parted(lines: Sequence[str], mark: str) -> list[list[str]]:
+def _split_lines(lines: Sequence[str], mark: str) -> list[list[str]]:
     rows = (next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for line in lines)
     return [row for row in rows if len(row) > 1]
 
@@ -84,7 +84,7 @@ def read_delimited(text: str, delimiter: str | None) -> Table:
                     frame, range(1, lines + 1), delimiter=delimiter, widths=widths
                 )
     usual = mode([len(row) for row in _reader(head, delimiter) if len(row) > 1] or [1])
-    rows = dict(_rows(list(io.StringIO(text, newline="")), delimiter, usual))
+    rows = dict(_read_rows(list(io.StringIO(text, newline="")), delimiter, usual))
     if delimiter == " ":
         _warn_of_short_rows(rows, usual)
     widths = {line: len(cells) for line, cells in islice(rows.items(), _HEAD)}
@@ -129,9 +129,9 @@ def _reader(lines: Iterable[str], delimiter: str) -> "Reader":
     return csv.reader(source, delimiter=delimiter, skipinitialspace=True)
 
 
-def _rows(lines: list[str], delimiter: str, width: int) -> Iterator[tuple[int, list[str]]]:
+def _read_rows(lines: list[str], delimiter: str, width: int) -> Iterator[tuple[int, list[str]]]:
     """Each row with its line. A quote that would swallow whole rows is taken for text."""
-    at, told = 0, False
+    at, has_warned = 0, False
     while at < len(lines):
         reader = _reader(map(lines.__getitem__, range(at, len(lines))), delimiter)
         start = at
@@ -140,12 +140,12 @@ def _rows(lines: list[str], delimiter: str, width: int) -> Iterator[tuple[int, l
             if (len(taken) > 1 or len(cells) < width) and '"' in taken[0]:
                 alone = [_with_stray_quotes(line, delimiter) for line in taken[:2]]
                 if all(_is_a_row(row, width) for row in alone):
-                    if not told:
+                    if not has_warned:
                         warn(
                             f"line {at + 1}: a quote is not closed on its row, and is read as text"
                         )
                     yield at + 1, alone[0]
-                    at, told = at + 1, True
+                    at, has_warned = at + 1, True
                     break
                 if len(taken) > 1 and "".join(taken).count('"') % 2:
                     raise InputError(f"line {at + 1}: a quote is left open")
@@ -181,7 +181,7 @@ def read_parquet(content: bytes) -> Table:
         faults = {
             i: fault
             for i, kind in enumerate(kinds.dtypes())
-            if (fault := _fault(lazy.select(pl.nth(i)), kind, height))
+            if (fault := _parquet_fault(lazy.select(pl.nth(i)), kind, height))
         }
         columns = (
             pl.lit("") if i in faults else pl.nth(i).cast(pl.String) for i in range(len(kinds))
@@ -194,7 +194,7 @@ def read_parquet(content: bytes) -> Table:
     return Table.of_frame(frame, range(frame.height), unit="row", faults=faults, nulls=nulls)
 
 
-def _fault(column: pl.LazyFrame, kind: pl.DataType, height: int) -> str | None:
+def _parquet_fault(column: pl.LazyFrame, kind: pl.DataType, height: int) -> str | None:
     """The file holds a text once, however many rows have it, so its size is looked at first."""
     if kind.is_numeric() or kind in (pl.Boolean, pl.Date, pl.Datetime, pl.Time, pl.Null):
         return None
@@ -219,7 +219,7 @@ def read_cells(content: bytes | str | dict[str, Any], options: TableOptions) -> 
     if isinstance(content, str):
         return read_delimited(content, DELIMITERS.get(options.delimiter or ""))
     if isinstance(content, dict):
-        return _gpmap(content)
+        return _read_gpmap(content)
     if content.startswith(b"PAR1"):
         return read_parquet(content)
     if not content.startswith(b"PK"):
@@ -229,7 +229,7 @@ def read_cells(content: bytes | str | dict[str, Any], options: TableOptions) -> 
     return read_workbook(content, options.sheet)
 
 
-def _gpmap(content: dict[str, Any]) -> Table:
+def _read_gpmap(content: dict[str, Any]) -> Table:
     """Each list with one entry for every genotype becomes a column."""
     data = content["data"] if isinstance(content.get("data"), dict) else content
     genotypes = data.get("genotypes")

@@ -14,7 +14,13 @@ from gsgraph.core.errors import InputError, warn
 from gsgraph.core.limits import check_size
 from gsgraph.core.text import quote_value
 from gsgraph.landscapes import mutations
-from gsgraph.landscapes.io.cells import Column, GenotypeColumns, allele, are_even, no_sequences
+from gsgraph.landscapes.io.cells import (
+    Column,
+    GenotypeColumns,
+    allele,
+    are_aligned,
+    are_not_sequences,
+)
 from gsgraph.landscapes.measurements import (
     BadGenotype,
     Carriers,
@@ -28,7 +34,7 @@ from gsgraph.landscapes.measurements import (
     lists_of,
     sequence_columns,
 )
-from gsgraph.landscapes.mutations import Split
+from gsgraph.landscapes.mutations import ListSyntax
 from gsgraph.landscapes.spelling import Sequences, Spelling
 
 # --- Genotypes that are given as one column for each locus.
@@ -38,10 +44,10 @@ def site_of(locus: Column, *, declared: bool) -> Array:
     """The code point of each row's allele. Unless `declared`, a 2 in just one row is a slip."""
     cells = locus.in_one_case()
     alleles = {cell: allele(text, numbered=declared) for cell, text in cells.items()}
-    strange = [cell for cell, found in alleles.items() if found is None]
+    strange = [cell for cell, letter in alleles.items() if letter is None]
     if sum(map(locus.counts.__getitem__, strange)) > 1:
         alleles = {cell: allele(text, numbered=True) for cell, text in cells.items()}
-        strange = [cell for cell, found in alleles.items() if found is None]
+        strange = [cell for cell, letter in alleles.items() if letter is None]
     if strange:
         locus.refuse(
             locus.cells.is_in(strange),
@@ -52,7 +58,7 @@ def site_of(locus: Column, *, declared: bool) -> Array:
         locus.refuse(locus.cells == "", "is blank where the other rows name an allele")
     if "-" in alleles and any(len(cell) == 1 and cell.isalpha() for cell in alleles):
         alleles["-"] = "-"  # among letters it is a gap
-    points = {cell: ord(found or "?") for cell, found in alleles.items()}
+    points = {cell: ord(letter or "?") for cell, letter in alleles.items()}
     kind = pl.UInt8 if max(points.values()) < 256 else pl.UInt32
     return locus.cells.replace_strict(points, return_dtype=kind).to_numpy()
 
@@ -78,9 +84,9 @@ def sites_of(column: Column, chosen: GenotypeColumns) -> Array:
     if sites is None or not re.fullmatch("[0-9A-Z*-]+", "".join(letters_of(sites))):
         strings = column.as_sequences()
         if chosen.width:
-            strings = _padded(column, strings, chosen.width)
-        elif not are_even(strings):
-            _refuse(column, strings)
+            strings = _pad_zeros(column, strings, chosen.width)
+        elif not are_aligned(strings):
+            _refuse_sequences(column, strings)
         sites = _sites(strings)
     if not chosen.declared:
         _check_slips(column, strings, sites)
@@ -106,7 +112,7 @@ def _check_slips(column: Column, strings: pl.Series, sites: Array) -> None:
             )
 
 
-def _padded(column: Column, strings: pl.Series, width: int) -> pl.Series:
+def _pad_zeros(column: Column, strings: pl.Series, width: int) -> pl.Series:
     if width > _SPREADSHEET_DIGITS:
         column.refuse(
             strings.str.len_chars() < width,
@@ -119,11 +125,11 @@ def _padded(column: Column, strings: pl.Series, width: int) -> pl.Series:
     return strings.str.zfill(width)
 
 
-def _refuse(column: Column, strings: pl.Series) -> NoReturn:
+def _refuse_sequences(column: Column, strings: pl.Series) -> NoReturn:
     if (rounded := strings.str.contains(r"^[0-9.,]+E\+?[0-9]+$")).any():
         column.refuse(rounded, "was rounded by a spreadsheet; export the column as text")
     lengths, bits = strings.str.len_chars(), strings.str.contains("^[01]+$")
-    wrong = (lengths != Counter(lengths).most_common(1)[0][0]) | no_sequences(strings)
+    wrong = (lengths != Counter(lengths).most_common(1)[0][0]) | are_not_sequences(strings)
     if not strings.str.contains("^0.").any() and len(bits) < 2 * bits.sum() < 2 * len(bits):
         wrong = ~bits  # the others may have lost their leading zeros
     column.refuse(
@@ -163,28 +169,28 @@ def read_genotypes(
         sites = sites_of(column, chosen)
         check_agreement(column, sites, loci)
     if not wild and chosen.wild_flag is not None:
-        wild = _flagged(columns[chosen.wild_flag], sites)
+        wild = _flagged_wild_type(columns[chosen.wild_flag], sites)
     if chosen.sites and len(chosen.sites) != len(sites):
         raise InputError(
             f"--sites names {len(chosen.sites):,}, and the genotypes have {len(sites):,}"
         )
     names = chosen.sites or chosen.loci or None
     spelling = Sequences(letters_of(sites), names, wild, bool(chosen.sites))
-    return RowGenotypes(spelling, _packed(sites, spelling), loci[0] if column is None else column)
+    return RowGenotypes(spelling, _pack(sites, spelling), loci[0] if column is None else column)
 
 
-def _packed(sites: Array, spelling: Sequences) -> Array:
+def _pack(sites: Array, spelling: Sequences) -> Array:
     return Packing(spelling).pack(sequence_columns(sites, spelling), sites.shape[1])
 
 
-def _flagged(flag: Column, sites: Array) -> str | None:
+def _flagged_wild_type(flag: Column, sites: Array) -> str | None:
     """The one sequence that the column marks, if it marks just one."""
     true = [cell for cell in flag.counts if cell.upper() == "T" or allele(cell.upper()) == "1"]
     marked = np.unique(sites[:, flag.cells.is_in(true).to_numpy()], axis=1)
     return "".join(map(chr, marked[:, 0].tolist())) if marked.shape[1] == 1 else None
 
 
-def _from_lists(column: Column, beside: Column | None, split: Split) -> RowGenotypes:
+def _from_lists(column: Column, beside: Column | None, split: ListSyntax) -> RowGenotypes:
     texts = column.cells.to_list()
     carriers = carriers_of(texts, split.words)
     positioned = mutations.mostly_lists(column.sample)
@@ -201,7 +207,9 @@ def _from_lists(column: Column, beside: Column | None, split: Split) -> RowGenot
             )
     if carriers and (sequences := _at_every_site(carriers, split, column)):
         return sequences
-    reference = None if beside is None else mutations.reference(column.sample, beside.sample)
+    reference = (
+        None if beside is None else mutations.infer_wild_sequence(column.sample, beside.sample)
+    )
     try:
         spelling = lists_of(texts, carriers, split, reference)
         words = Packing(spelling).pack(list_columns(carriers, len(texts), spelling), len(texts))
@@ -210,19 +218,19 @@ def _from_lists(column: Column, beside: Column | None, split: Split) -> RowGenot
     return RowGenotypes(spelling, words, column)
 
 
-def _at_every_site(carriers: Carriers, split: Split, column: Column) -> RowGenotypes | None:
+def _at_every_site(carriers: Carriers, split: ListSyntax, column: Column) -> RowGenotypes | None:
     """Lists such as `225G-226L` are sequences, if each names a letter for every site."""
     alleles = {word: split.parse(word) for word in carriers}
-    found = {word: x for word, x in alleles.items() if x and not x.old and len(x.new) == 1}
-    places = {site: i for i, site in enumerate(sorted({x.site for x in found.values()}))}
-    if len(found) < len(alleles) or sum(map(len, carriers.values())) != len(places) * len(column):
+    letters = {word: x for word, x in alleles.items() if x and not x.old and len(x.new) == 1}
+    places = {site: i for i, site in enumerate(sorted({x.site for x in letters.values()}))}
+    if len(letters) < len(alleles) or sum(map(len, carriers.values())) != len(places) * len(column):
         return None
     sites = np.zeros((len(places), len(column)), np.uint8)
-    for word, change in found.items():
+    for word, change in letters.items():
         sites[places[change.site], carriers[word]] = ord(change.new)
     names = tuple(f"{gene}:{number:g}{code}".removeprefix(":") for gene, number, code in places)
     spelling = Sequences(letters_of(sites), names, numbered=True)
-    return RowGenotypes(spelling, _packed(sites, spelling), column) if sites.all() else None
+    return RowGenotypes(spelling, _pack(sites, spelling), column) if sites.all() else None
 
 
 def with_other_strand(table: Measurements) -> Measurements:
@@ -235,12 +243,12 @@ def with_other_strand(table: Measurements) -> Measurements:
     texts += [text.translate(paired)[::-1] for text in texts]
     sites = characters("".join(texts), len(texts))
     spelling = replace(spelling, letters=letters_of(sites))
-    words, fitness = _packed(sites, spelling), np.tile(table.fitness, 2)
+    words, fitness = _pack(sites, spelling), np.tile(table.fitness, 2)
     _, rows, same = np.unique(keys_of(words), return_index=True, return_inverse=True)
     for row in np.flatnonzero(fitness != fitness[rows][same])[:1].tolist():
         raise InputError(
             f"{quote_value(texts[row])} and its reverse complement differ in fitness; "
             "if a row stands for one strand, give --strands one"
         )
-    noise = table.noise and table.noise.only(rows % len(table))
+    noise = table.noise and table.noise.subset(rows % len(table))
     return Measurements(spelling, words[:, rows], fitness[rows], noise)

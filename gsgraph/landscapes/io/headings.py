@@ -30,9 +30,9 @@ FLAG = re.compile(
 
 def is_plain_replicate(heading: str) -> bool:
     """As `rep1` or `fitness_rep1`, with no word for a condition."""
-    found = REPLICATE.fullmatch(heading)
+    match = REPLICATE.fullmatch(heading)
     return bool(
-        found and not found["after"] and (not found["before"] or FITNESS.fullmatch(found["before"]))
+        match and not match["after"] and (not match["before"] or FITNESS.fullmatch(match["before"]))
     )
 
 

@@ -29,7 +29,7 @@ _FORMS = [
 ]
 
 
-def sets_in(cells: list[str], below: list[list[str]]) -> dict[str, Across]:
+def genotype_headings(cells: list[str], below: list[list[str]]) -> dict[str, Across]:
     """The sets of such columns, by the prefix of their headings. Empty for any other header."""
     if any(map(headings.GENOTYPE.fullmatch, cells)):
         return {}
@@ -37,8 +37,8 @@ def sets_in(cells: list[str], below: list[list[str]]) -> dict[str, Across]:
     for form in [*_FORMS, None]:
         sets: dict[str, Across] = defaultdict(dict)
         for i, cell in enumerate(cells):
-            if form and (found := form.fullmatch(cell)):
-                sets[found["prefix"] or ""][i] = found["genotype"]
+            if form and (match := form.fullmatch(cell)):
+                sets[match["prefix"] or ""][i] = match["genotype"]
             elif not form and (cell.upper() == "WT" or mutations.is_list(cell)):
                 sets[""][i] = cell
         sets = {prefix: x for prefix, x in sets.items() if _are_genotypes(x, below, bool(form))}
@@ -47,9 +47,9 @@ def sets_in(cells: list[str], below: list[list[str]]) -> dict[str, Across]:
     return {}
 
 
-def _are_genotypes(found: Across, below: list[list[str]], sequences: bool) -> bool:
-    names = list(found.values())
-    values = [row[i] for row in below for i in found]
+def _are_genotypes(across: Across, below: list[list[str]], sequences: bool) -> bool:
+    names = list(across.values())
+    values = [row[i] for row in below for i in across]
     if len(set(names)) < 3 or not mostly_numbers(values) or set(values) <= {"", "0", "1"}:
         return False
     if not sequences:
@@ -60,7 +60,7 @@ def _are_genotypes(found: Across, below: list[list[str]], sequences: bool) -> bo
     return set(map(len, names)) == {sites} and near >= len(names) - 1
 
 
-def chosen_set(sets: dict[str, Across], cells: list[str], prefix: str | None) -> Across:
+def choose_set(sets: dict[str, Across], cells: list[str], prefix: str | None) -> Across:
     if prefix in sets or (prefix is None and len(sets) == 1):
         return sets[prefix] if prefix is not None else next(iter(sets.values()))
     if prefix is not None:
@@ -138,11 +138,11 @@ def layout_of(table: Table, options: TableOptions, prefix: str | None) -> TableL
     counts = _allele_counts(table, top, body)
     first = 0 if counts is None else counts + 1
     if options.header is not None:
-        header = _on_line(table, options.header)
+        header = _header_on_line(table, options.header)
     elif table.lines[0] == 0:
         header = 0  # the format holds names apart from values
     else:
-        header = _header(table, top, first, body, asked)
+        header = _guess_header(table, top, first, body, asked)
 
     loci = 0 if counts is None or header not in (None, first) else sum(map(bool, top[counts]))
     if header is None:
@@ -154,9 +154,9 @@ def layout_of(table: Table, options: TableOptions, prefix: str | None) -> TableL
     names = ([""] if row_names else []) + names + [""] * width
 
     across: Across = {}
-    sets = sets_in(names[:width], table.rows(first, TITLE_ROWS))
+    sets = genotype_headings(names[:width], table.rows(first, TITLE_ROWS))
     if sets := {} if asked & {name.casefold() for name in names} else sets:
-        across = chosen_set(sets, names, prefix)
+        across = choose_set(sets, names, prefix)
     others = frozenset(i for columns in sets.values() for i in columns) - across.keys()
     rows = _without_units_and_footer(table, range(first, table.cells.height), body)
     return TableLayout(
@@ -168,7 +168,7 @@ def _is_word(cell: str) -> bool:
     return not (NUMBER_LIKE.fullmatch(cell) or cell.casefold() in MISSING or _UNIT.fullmatch(cell))
 
 
-def _on_line(table: Table, line: int | str) -> int | None:
+def _header_on_line(table: Table, line: int | str) -> int | None:
     if line == "none":
         return None
     position = table.lines.index_of(int(line)) if re.fullmatch("[0-9]{1,9}", str(line)) else None
@@ -179,14 +179,16 @@ def _on_line(table: Table, line: int | str) -> int | None:
     return position
 
 
-def _header(table: Table, top: list[Row], first: int, body: Body, asked: set[str]) -> int | None:
+def _guess_header(
+    table: Table, top: list[Row], first: int, body: Body, asked: set[str]
+) -> int | None:
     """Of the rows above the first that holds data, the one that best names the columns."""
     data = next((i for i in range(first, len(top)) if body.is_data(top[i])), None)
     if data is not None:  # headings may be numbers too: doses, positions or bits
         cells = {cell.casefold() for cell in top[data]}
         words = [cell for cell in top[data] if not any(cell in column for column in body.columns)]
         named = any(map(headings.GENOTYPE.fullmatch, words)) or (asked and asked <= cells)
-        if (named and not data) or sets_in(top[data], top[data + 1 :]):
+        if (named and not data) or genotype_headings(top[data], top[data + 1 :]):
             return data
 
         if (below := _below_a_preamble(top, data, body, asked)) is not None:

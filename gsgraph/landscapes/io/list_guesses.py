@@ -12,14 +12,14 @@ from gsgraph.core.text import quote_value, shell_quote
 from gsgraph.landscapes import mutations
 from gsgraph.landscapes.io.cells import MISSING, Column
 from gsgraph.landscapes.measurements import carriers_of
-from gsgraph.landscapes.mutations import Split
+from gsgraph.landscapes.mutations import ListSyntax
 
 _NO_WILD_TYPE = re.compile(r"(?i)blank|empty|control|ctrl|vector|neg|stop|mock|buffer|del|null|Δ")
 _PROPER_NAME = re.compile(r"[A-Z]{2,}[a-z]*([ -].+|[0-9]*)|(?i:(wt|wild[ _-]?type)\W.+)")
 _WITHIN_A_NAME = re.compile(r"[^\s,;+][\s:/|]+[^\s,;+]")
 
 
-def split_of(column: Column, options: TableOptions) -> Split:
+def guess_syntax(column: Column, options: TableOptions) -> ListSyntax:
     mark, wild = options.separator, options.wild_type
     if wild is not None and wild not in column.counts:
         raise InputError(
@@ -28,20 +28,20 @@ def split_of(column: Column, options: TableOptions) -> Split:
     if mark == "":
         raise InputError("--separator needs the mark that parts two mutations")
     if not (mark or wild) and column.cells.str.contains(mutations.SUBSTITUTIONS).all():
-        return Split(())
+        return ListSyntax(())
     texts = [
         text for text in column.cells.unique(maintain_order=True) if text.lower() not in MISSING
     ]
-    split = Split(mutations.genes_in(text for text in texts if text != wild), mark, wild)
-    split = replace(split, wild=wild or _wild_type(texts, split))
+    split = ListSyntax(mutations.genes_in(text for text in texts if text != wild), mark, wild)
+    split = replace(split, wild=wild or _guess_wild_type(texts, split))
     lists = list(map(split.words, texts))
     split = replace(split, sites=not any(map(_has_rivals, lists)))
     if mark is None:
-        _check(column, texts, split)
+        _check_split(column, texts, split)
     return split
 
 
-def _wild_type(texts: list[str], split: Split) -> str | None:
+def _guess_wild_type(texts: list[str], split: ListSyntax) -> str | None:
     """The one name among mutations, if it is the first or a proper name, and no row is `WT`."""
     names = [text for text in texts if not any(map(mutations.parse, split.words(text)))]
     if len(names) != 1 or not (own := split.words(name := names[0])) or _NO_WILD_TYPE.search(name):
@@ -55,11 +55,11 @@ def _wild_type(texts: list[str], split: Split) -> str | None:
 
 def _has_rivals(words: list[str]) -> bool:
     """Whether two would be alleles of one site. Names such as `1A` and `1B` are then no sites."""
-    found = [x for x in map(mutations.parse, set(words)) if x and not (x.by_position or x.old)]
-    return len({mutation.site for mutation in found}) < len(found)
+    unplaced = [x for x in map(mutations.parse, set(words)) if x and not (x.by_position or x.old)]
+    return len({mutation.site for mutation in unplaced}) < len(unplaced)
 
 
-def _check(column: Column, texts: list[str], split: Split) -> None:
+def _check_split(column: Column, texts: list[str], split: ListSyntax) -> None:
     """Mutations with positions may well go together. Mere names that do are pieces of one."""
 
     def ask(why: str) -> NoReturn:
@@ -78,12 +78,12 @@ def _check(column: Column, texts: list[str], split: Split) -> None:
         if other != word and not (split.parse(word) and split.parse(other)):
             ask(f"{quote_value(other)} and {quote_value(word)} always occur together")
     for word, rows in carriers.items():
-        if found := split.parse(word):
-            bare = word.removeprefix(found.gene)[1:]
-            if found.gene in (split.genes or ()) and bare in carriers:
+        if mutation := split.parse(word):
+            bare = word.removeprefix(mutation.gene)[1:]
+            if mutation.gene in (split.genes or ()) and bare in carriers:
                 ask(
                     f"{quote_value(bare)} occurs both with "
-                    f"{quote_value(found.gene)} and with no gene"
+                    f"{quote_value(mutation.gene)} and with no gene"
                 )
         elif word not in alone and all(_WITHIN_A_NAME.search(texts[row]) for row in rows):
             ask(f"{quote_value(word)} never stands alone")

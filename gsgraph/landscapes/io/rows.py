@@ -11,7 +11,14 @@ from gsgraph.core.errors import InputError, warn
 from gsgraph.core.limits import TITLE_ROWS
 from gsgraph.core.text import format_choices, plural, quote_value
 from gsgraph.landscapes import mutations
-from gsgraph.landscapes.io.cells import Column, GenotypeColumns, Reading, Table, TableLayout, find
+from gsgraph.landscapes.io.cells import (
+    Column,
+    GenotypeColumns,
+    Reading,
+    Table,
+    TableLayout,
+    find_column,
+)
 
 _NO_GENOTYPE = ["na", "n/a", "#n/a", "nan", "null"]
 
@@ -41,10 +48,10 @@ def columns_of(table: Table, layout: TableLayout) -> list[Column]:
         if heading or (series != "").any():
             name = name if heading else f"column {i + 1}"
             columns.append(Column(name, heading, i, series, lines, table.unit, table.faults.get(i)))
-    return _melted(columns, layout) if layout.across else columns
+    return _melt(columns, layout) if layout.across else columns
 
 
-def _melted(columns: list[Column], layout: TableLayout) -> list[Column]:
+def _melt(columns: list[Column], layout: TableLayout) -> list[Column]:
     """A table with a column for each genotype, as one with a row for each value."""
     values = [column for column in columns if column.position in layout.across]
     others = [c for c in columns if c not in values and c.position not in layout.other_sets]
@@ -57,7 +64,7 @@ def _melted(columns: list[Column], layout: TableLayout) -> list[Column]:
     ]
 
 
-def passed_over(table: Table, layout: TableLayout, columns: list[Column]) -> list[int]:
+def skipped_lines(table: Table, layout: TableLayout, columns: list[Column]) -> list[int]:
     """The lines that are neither the header nor a row."""
     lines = (
         table.lines if layout.header is None else table.lines.clone().scatter(layout.header, None)
@@ -77,7 +84,7 @@ def split_conditions(conditions: Sequence[str], table: Table) -> tuple[list[str]
     return [text for text in conditions if text not in prefixes], prefixes[0].partition("=")[2]
 
 
-def chosen_rows(
+def apply_conditions(
     columns: list[Column], conditions: Sequence[str], keeping: Column | None = None
 ) -> list[Column]:
     """The columns that no condition names, and `keeping`, cut to the rows that `--where` keeps.
@@ -90,15 +97,15 @@ def chosen_rows(
         if not cuts:
             raise InputError(f"--where {quote_value(condition)}: write it as COLUMN=VALUE")
         name, value = next((c for c in cuts if any(x.name == c[0] for x in columns)), cuts[0])
-        column = find(columns, name)
-        mask = _equal(column.cells, value.strip())
+        column = find_column(columns, name)
+        mask = _equal_cells(column.cells, value.strip())
         if not mask.any():
             values = format_choices(column.cells.unique(maintain_order=True))
             raise InputError(
                 f"--where: no row has {quote_value(value)} as its {name}; there are {values}"
             )
         for other in column.cells.filter(~mask).unique().sort():
-            if _folded(other) == _folded(value) and f"{name}={other}" not in conditions:
+            if _fold_text(other) == _fold_text(value) and f"{name}={other}" not in conditions:
                 warn(f"rows whose {name} is {other!r} are left out; a second --where keeps them")
         if value.strip() and f"{name}=" not in conditions:
             _check_blanks(column, mask)
@@ -108,7 +115,7 @@ def chosen_rows(
     kept = pl.select(pl.all_horizontal(*masks.values())).to_series()
     if not kept.any():
         raise InputError("--where: no row meets all the conditions")
-    return [column.only(kept) for column in columns if column not in masks or column is keeping]
+    return [column.subset(kept) for column in columns if column not in masks or column is keeping]
 
 
 def _check_blanks(column: Column, mask: pl.Series) -> None:
@@ -120,12 +127,12 @@ def _check_blanks(column: Column, mask: pl.Series) -> None:
         warn(f"rows with no {column.name}, from {column.place(below.arg_true()[0])}, are left out")
 
 
-def _folded(text: str) -> str:
+def _fold_text(text: str) -> str:
     """Without what a slip of typing adds: letter case, width, spaces and a full stop."""
     return "".join(normalize("NFKC", text).casefold().split()).rstrip(".")
 
 
-def _equal(cells: pl.Series, value: str) -> pl.Series:
+def _equal_cells(cells: pl.Series, value: str) -> pl.Series:
     """As text; failing that, as numbers or in another letter case."""
     if (same := cells == value).any():
         return same
@@ -197,7 +204,7 @@ def with_genotypes(
     idle = idle if elsewhere is None else idle | elsewhere
     if idle.all():
         raise InputError("no row has a genotype")
-    return [column.only(~idle) for column in columns] if idle.any() else columns, lines
+    return [column.subset(~idle) for column in columns] if idle.any() else columns, lines
 
 
 def _unknown_genotypes(column: Column, blank: pl.Series, genotypes: GenotypeColumns) -> pl.Series:

@@ -9,7 +9,7 @@ from gsgraph.core.text import plural, shorten
 from gsgraph.core.values import as_number
 from gsgraph.landscapes.ends import no_wild_type
 from gsgraph.landscapes.io import headings, rows
-from gsgraph.landscapes.io.cells import DELIMITERS, Column, Reading, Table, TableLayout, find
+from gsgraph.landscapes.io.cells import DELIMITERS, Column, Reading, Table, TableLayout, find_column
 from gsgraph.landscapes.io.column_guesses import (
     decimal_mark,
     genotype_columns,
@@ -19,7 +19,7 @@ from gsgraph.landscapes.io.column_guesses import (
     named_fitness,
     only_measurement,
 )
-from gsgraph.landscapes.io.fitness import pooled, read_errors, read_values
+from gsgraph.landscapes.io.fitness import pool_replicates, read_errors, read_values
 from gsgraph.landscapes.io.genotypes import read_genotypes, with_other_strand
 from gsgraph.landscapes.io.layout_guesses import layout_of
 from gsgraph.landscapes.measurements import Measurements
@@ -31,10 +31,10 @@ def landscape_of(table: Table, options: InstanceOptions) -> Landscape:
     where, prefix = rows.split_conditions(options.table.where, table)
     layout = layout_of(table, options.table, prefix)
     all_columns = rows.columns_of(table, layout)
-    columns = rows.chosen_rows(all_columns, where)
-    reading = _propose(layout, columns, table.delimiter, prefix, options.table)
+    columns = rows.apply_conditions(all_columns, where)
+    reading = _propose_reading(layout, columns, table.delimiter, prefix, options.table)
     rows.check_widths(table, reading, all_columns)
-    columns, skipped_lines = rows.with_genotypes(columns, reading, table.nulls)
+    columns, passed_over = rows.with_genotypes(columns, reading, table.nulls)
 
     used = {*reading.genotypes.names, *reading.fitness, reading.error, reading.replicates}
     used.add(reading.genotypes.reverse_complement)
@@ -43,10 +43,10 @@ def landscape_of(table: Table, options: InstanceOptions) -> Landscape:
 
     sites = sum(len(alleles) > 1 for alleles in measurements.spelling.alleles)
     size = f"{len(measurements):,} with a value, at {plural(sites, 'locus', 'loci')}"
-    skipped_lines = sorted([*rows.passed_over(table, layout, all_columns), *skipped_lines])
+    passed_over = sorted([*rows.skipped_lines(table, layout, all_columns), *passed_over])
     notes = (
-        *_frame(table, layout, skipped_lines),
-        *reading.lines([column.name for column in unused], size),
+        *_describe_layout(table, layout, passed_over),
+        *reading.describe([column.name for column in unused], size),
     )
     return Landscape.on(
         measurements,
@@ -72,7 +72,9 @@ def _read_measurements(
     errors = read_errors(by_name, reading, values)
     _warn_if_lower_may_be_better(fitness_columns[0], options.selection)
 
-    measurements, has_replicates = pooled(genotypes, values, unused, reading.combine, errors)
+    measurements, has_replicates = pool_replicates(
+        genotypes, values, unused, reading.combine, errors
+    )
     if reading.genotypes.both_strands:
         measurements = with_other_strand(measurements)
     if measurements.spelling.wild_type is None and options.source is None:
@@ -96,15 +98,15 @@ def values_of(table: Table, name: str, options: TableOptions) -> tuple[str, list
     """A column's own name, and its values in the rows that `--where` keeps."""
     where, prefix = rows.split_conditions(options.where, table)
     every = rows.columns_of(table, layout_of(table, options, prefix))
-    column = find(every, name)
-    kept = rows.chosen_rows(every, where, keeping=column)
+    column = find_column(every, name)
+    kept = rows.apply_conditions(every, where, keeping=column)
     column = next(other for other in kept if other.position == column.position)
     if (blank := column.cells == "").any():
         column.refuse(blank, "is blank, so --by cannot place that row")
     return column.name, column.cells.unique(maintain_order=True).to_list()
 
 
-def _propose(
+def _propose_reading(
     layout: TableLayout,
     columns: list[Column],
     delimiter: str | None,
@@ -130,7 +132,7 @@ def _propose(
     )
 
 
-def _frame(table: Table, layout: TableLayout, passed_over: list[int]) -> Iterator[str]:
+def _describe_layout(table: Table, layout: TableLayout, passed_over: list[int]) -> Iterator[str]:
     parts = [f"sheet {table.sheet}"] if table.sheet else []
     parts += [f"parted by {name}s" for name, mark in DELIMITERS.items() if mark == table.delimiter]
     if layout.header is None:

@@ -31,11 +31,11 @@ def read_workbook(content: bytes, sheet: str | None) -> Table:
             check_bytes(
                 sum(f.file_size for f in archive.infolist()), "once decompressed, the file is"
             )
-            files = _files(archive)
+            files = _sheet_files(archive)
             markup = {name: archive.read(file) for name, file in files.items()}
-            lines = {name: _lines_kept(text) for name, text in markup.items()}
+            lines = {name: _rows_to_keep(text) for name, text in markup.items()}
             if any(lines.values()):
-                markup = {name: _closed_up(text, lines[name]) for name, text in markup.items()}
+                markup = {name: _compact_rows(text, lines[name]) for name, text in markup.items()}
                 content = _with_files(archive, {files[name]: markup[name] for name in files})
         book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}
         for about in book.sheets_metadata:
@@ -44,10 +44,10 @@ def read_workbook(content: bytes, sheet: str | None) -> Table:
                 sheets[about.name] = [list(map(as_cell, row)) for row in values]
         if sheet is not None and not sheets:
             raise InputError(f"there is no sheet {quote_value(sheet)}{did_you_mean(sheet, markup)}")
-        name = _chosen(sheets)
+        name = _choose_sheet(sheets)
         rows = sheets[name]
         _restore_faults(rows, markup[name])
-        _spread_merged(rows, markup[name])
+        _fill_merged_cells(rows, markup[name])
     except InputError:
         raise
     except Exception as error:  # zip, XML and calamine each have errors of their own
@@ -57,7 +57,7 @@ def read_workbook(content: bytes, sheet: str | None) -> Table:
     )
 
 
-def _files(archive: zipfile.ZipFile) -> dict[str, str]:
+def _sheet_files(archive: zipfile.ZipFile) -> dict[str, str]:
     """The file of each sheet, by its name."""
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     files = {x.get("Id"): posixpath.join("/xl", x.get("Target", ""))[1:] for x in links}
@@ -73,7 +73,7 @@ def _column(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
 
-def _lines_kept(markup: bytes) -> list[int]:
+def _rows_to_keep(markup: bytes) -> list[int]:
     """calamine allocates a sheet's whole rectangle. If that is mostly empty: the rows to keep."""
     places = _PLACE.findall(markup)
     rows = {int(row) for _, row in places}
@@ -87,13 +87,13 @@ def _lines_kept(markup: bytes) -> list[int]:
     return []
 
 
-def _closed_up(markup: bytes, lines: list[int]) -> bytes:
+def _compact_rows(markup: bytes, lines: list[int]) -> bytes:
     """The sheet with only those rows, numbered from 1."""
 
-    def renumbered(found: re.Match[bytes]) -> bytes:
-        return re.sub(rb"[0-9]+", lambda row: b"%d" % bisect(lines, int(row[0])), found[0])
+    def renumber(match: re.Match[bytes]) -> bytes:
+        return re.sub(rb"[0-9]+", lambda row: b"%d" % bisect(lines, int(row[0])), match[0])
 
-    return re.sub(rb"""\b(?:r|ref)=["'][A-Z0-9:]+["']""", renumbered, markup) if lines else markup
+    return re.sub(rb"""\b(?:r|ref)=["'][A-Z0-9:]+["']""", renumber, markup) if lines else markup
 
 
 def _with_files(archive: zipfile.ZipFile, files: dict[str, bytes]) -> bytes:
@@ -103,7 +103,7 @@ def _with_files(archive: zipfile.ZipFile, files: dict[str, bytes]) -> bytes:
     return content.getvalue()
 
 
-def _spread_merged(rows: list[list[str]], markup: bytes) -> None:
+def _fill_merged_cells(rows: list[list[str]], markup: bytes) -> None:
     """A merged cell has its value in each of its places; but a title or a note stays one cell."""
     for left, top, right, bottom in _MERGED.findall(markup):
         covered, first = rows[int(top) - 1 : int(bottom)], _column(left)
@@ -113,7 +113,7 @@ def _spread_merged(rows: list[list[str]], markup: bytes) -> None:
                 row[places] = [covered[0][first]] * len(row[places])
 
 
-def _chosen(sheets: dict[str, list[list[str]]]) -> str:
+def _choose_sheet(sheets: dict[str, list[list[str]]]) -> str:
     tables = [
         title
         for title, rows in sheets.items()
