@@ -41,8 +41,11 @@ _COLOURS = [ACCENT, "#e69f00", "#009e73", "#cc79a7", "#6b7785"]
 def fitness_chart(
     landscape: Selection, paths: Sequence[tuple[Sequence[str], float | None]], tied: int = 0
 ) -> Chart:
-    """Each path comes with its chance, if it is of a map. If all weigh the same, `tied` says how
-    many there are. The moves of a single path name its steps, and those of several their lines."""
+    """Draw the fitness along paths. Each comes with its chance, if it is of a map.
+
+    If all paths weigh the same, `tied` says how many there are. The moves of a single path label
+    its steps, and those of several label their lines.
+    """
     paths, noise = paths[:PATHS_DRAWN], landscape.table.noise
     rows = np.array([list(map(landscape.row, path)) for path, _ in paths], np.intp)
     values = np.append(landscape.table.fitness, np.nan)[rows]  # the last is read for row -1
@@ -85,11 +88,11 @@ def fitness_chart(
         if axes.get_legend_handles_labels()[0]:
             axes.legend(fontsize=6.5, handlelength=1.4)
 
-    return Chart(3.6, 2.8 + 0.5 * several, draw)
+    return Chart(3.6, 3.3 if several else 2.8, draw)
 
 
 def levels_chart(landscape: Selection, figures: Totals) -> Chart:
-    """For a map too large to draw."""
+    """Draw the spread of fitness after each step, for a map that is too large to draw."""
     spread = np.array(figures.levels, float)
     spread[abs(spread) >= LARGEST_DRAWN] = np.nan
 
@@ -112,7 +115,7 @@ def levels_chart(landscape: Selection, figures: Totals) -> Chart:
 
 
 def draw_band(axes: Any, places: Any, spread: Any, colour: str, prefix: str = "") -> None:
-    """`spread` has a row of `QUANTILES` for each place."""
+    """Draw a median with its bands. `spread` has a row of `QUANTILES` for each place."""
     lowest, low, median, high, highest = spread.T
     axes.fill_between(
         places, lowest, highest, color=colour, alpha=0.15, lw=0, label=f"{prefix}middle 95%"
@@ -134,7 +137,7 @@ def thresholds_chart(
     band: Sequence[tuple[float, ...]] = (),
     resampled: Resampled | None = None,
 ) -> Chart:
-    """Counts may pass the range of floats, so their logarithms are drawn.
+    """Draw the paths that survive each threshold, as logarithms if the counts are large.
 
     `band` has thresholds, each with the low, the median and the high count of resampled tables.
     """
@@ -213,7 +216,7 @@ class Mark(NamedTuple):
 
 
 def peaks_chart(landscape: Selection, marks: Sequence[Mark], *, basins: bool) -> Chart:
-    """By distance from the source, or without one from the fittest genotype."""
+    """Draw the peaks by their distance from the source, or else from the fittest genotype."""
     table, peaks = landscape.table, sum(not (mark.plateau or mark.rival) for mark in marks)
     marks = [m for m in marks if not m.plateau][:MOST_DRAWN] + [m for m in marks if m.plateau][:50]
     [best] = table.texts(np.nanargmax(landscape.score, keepdims=True))
@@ -221,7 +224,9 @@ def peaks_chart(landscape: Selection, marks: Sequence[Mark], *, basins: bool) ->
     distances = table.distances(table.spelling.read(origin), np.arange(len(table)))
     fitness = np.where(abs(table.fitness) < LARGEST_DRAWN, table.fitness, np.nan)
     rows = [landscape.row(mark.genotype) for mark in marks]
-    x = distances[rows] + np.random.default_rng(0).uniform(-0.28, 0.28, len(rows)) * (len(rows) > 8)
+    x = distances[rows].astype(float)
+    if len(rows) > 8:
+        x += np.random.default_rng(0).uniform(-0.28, 0.28, len(rows))
     weights = np.array([mark.weight or 0 for mark in marks], float)
     areas = 10 + 190 * weights / (weights.max(initial=0) or 1)
     colours = ScalarMappable(Normalize(0, 100), colormaps["viridis_r"])
@@ -260,7 +265,7 @@ def peaks_chart(landscape: Selection, marks: Sequence[Mark], *, basins: bool) ->
 def _label_peaks(
     axes: Any, landscape: Selection, marks: Sequence[Mark], points: Any, areas: Any
 ) -> None:
-    """The fittest and the largest, where a name covers neither a mark nor another name."""
+    """Label the fittest and largest peaks, where a label covers neither a mark nor another."""
     axes.autoscale_view()
     places = (axes.transScale + axes.transLimits).transform(points)
     boxes = [(x, y, 0.01) for x, y in places]  # middles and half widths, in parts of the axes
@@ -315,7 +320,7 @@ MOST_SITES, NUMBERED_SITES = 40, 8
 
 
 def reach_charts(fitness: Any, ways: Any, distances: Any) -> dict[str, Chart]:
-    """Each array has an entry for each fitter genotype. A way is a place in `WAYS`."""
+    """Draw the fitter genotypes by distance and by fitness. A way is a place in `WAYS`."""
 
     def by_distance(axes: Any) -> None:
         levels, totals = np.unique(distances, return_counts=True)
@@ -351,7 +356,7 @@ def reach_charts(fitness: Any, ways: Any, distances: Any) -> dict[str, Chart]:
 
 
 def epistasis_charts(pairs: Sequence[Mapping[str, Any]]) -> dict[str, Chart]:
-    """Of many sites, those with the most squares are shown."""
+    """Draw a matrix of sites for each kind. Of many sites, those with most squares are shown."""
     squares, names = Counter[int](), dict[int, str]()
     for pair in pairs:
         squares.update(dict.fromkeys(pair["sites"], pair["squares"]))

@@ -14,11 +14,11 @@ from gsgraph.landscapes.measurements import Measurements
 from gsgraph.landscapes.spelling import Codes, Lists
 
 ANY = "\0"
-"""For an end: a survey of the whole table needs none."""
+"""Stands for an end that is left open, since a survey of the whole table needs none."""
 
 
 def any_source(table: Measurements) -> tuple[Codes, bool]:
-    """The wild type, unless none is known or lists give it no value: then any row, and False."""
+    """Return the wild type and True, or any row and False if no wild type has a value."""
     wild = table.spelling.wild_type
     if wild is not None and not isinstance(table.spelling, Lists):
         return wild, True
@@ -29,6 +29,7 @@ def any_source(table: Measurements) -> tuple[Codes, bool]:
 
 
 def source_of(table: Measurements, text: Any) -> Codes:
+    """Return the source that `text` names, and by default the wild type."""
     if text is not None:
         with located(f"the source {quote_value(text)}"):
             return table.spelling.read(as_text(text, "it").strip())
@@ -46,7 +47,7 @@ def no_wild_type(example: str) -> InputError:
 
 
 def with_source(table: Measurements, source: Codes, fitness: float | None) -> Measurements:
-    """With a row for a wild type that has none, and with the fitness given for the source."""
+    """Add a row for a wild type that has none, and the fitness that is given for the source."""
     spelling = table.spelling
     if isinstance(spelling, Lists) and table.row(spelling.wild_type) < 0:
         table = table.with_row(spelling.wild_type, math.nan)
@@ -59,7 +60,7 @@ def with_source(table: Measurements, source: Codes, fitness: float | None) -> Me
 
 
 def _opposite_genotype(table: Measurements, source: Codes) -> Codes:
-    """The other allele at every site; but where that was not measured, without stop codons."""
+    """Return the other allele at every site, but no stop codons unless that was measured."""
     alleles = table.spelling.alleles
     opposite = tuple(len(site) - 1 - x for x, site in zip(source, alleles, strict=True))
     if not isinstance(table.spelling, Lists) or table.row(opposite) >= 0:
@@ -69,6 +70,7 @@ def _opposite_genotype(table: Measurements, source: Codes) -> Codes:
 
 
 def target_of(table: Measurements, score: Array, source: Codes, text: Any) -> Codes:
+    """Return the target that `text` names, and by default the opposite or the fittest genotype."""
     spelling = table.spelling
     if text == ANY:
         return source

@@ -23,7 +23,7 @@ _AT_ONCE = 1 << 15  # pairs of steps; more would leave the processor's cache
 def count_squares(
     landscape: Selection, budget: Budget, *, listed: bool
 ) -> tuple[dict[tuple[int, int], list[int]], Array]:
-    """For each two sites, the squares in which 0, 1 and 2 of the changes turn their sign.
+    """Count for each two sites the squares in which 0, 1 and 2 changes reverse their sign.
 
     A change gains or loses as far as the landscape's step rule, `increasing`, says so. If they
     are to be `listed`, the second result has the four rows of each square in which some do.
@@ -69,7 +69,7 @@ def _sign(landscape: Selection, before: Array, after: Array) -> Array:
 
 
 def resample_squares(resampling: Resampling, squares: Array, budget: Budget) -> tuple[Array, Array]:
-    """How many of the squares turn a sign in each draw, and the share of draws in which each does.
+    """Count the squares with sign epistasis in each draw, and find each square's support.
 
     Noise is as likely up as down, so a square that turns none as measured cannot nearly always.
     """
@@ -96,7 +96,7 @@ def _tally(codes: Array) -> tuple[list[int], list[int]]:
 
 
 def _steps_up(groups: Neighbourhood, measured: Array) -> Iterator[tuple[Array, Array, Array]]:
-    """The start, the end and the site of each step to a later allele, by start and then by site."""
+    """Yield the start, end and site of each step to a later allele, by start and then by site."""
     for rows in split_by_cost(groups.degrees, _AT_ONCE):
         low, end = groups.of(rows)
         corner = rows[low]

@@ -14,7 +14,7 @@ from gsgraph.landscapes.spelling import Spelling
 
 @cache
 def _one_base_apart() -> dict[str, set[str]]:
-    """A stop is `*`."""
+    """Return for each amino acid those that one changed base can make. A stop is `*`."""
     from Bio.Data import CodonTable
 
     code: Any = CodonTable.standard_dna_table
@@ -28,8 +28,10 @@ def _one_base_apart() -> dict[str, set[str]]:
 
 
 def possible_changes(spelling: Spelling) -> list[Array]:
-    """For each site, whether one allele can become another. What is no amino acid, such as a
-    deletion, can become anything."""
+    """Return for each site whether one allele can become another.
+
+    What is no amino acid, such as a deletion, can become anything.
+    """
     near, sites = (
         _one_base_apart(),
         [spelling.residues(site) for site in range(len(spelling.alleles))],

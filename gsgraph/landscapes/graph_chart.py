@@ -51,7 +51,7 @@ STEPS = {
 def graph_charts(
     landscape: Selection, supports: Mapping[str, float] | None = None, *, with_target: bool = False
 ) -> dict[str, Chart]:
-    """Of all genotypes, or else of those between the two ends; none if those are too many."""
+    """Draw all genotypes, or else those between the two ends, or nothing if too many."""
     table = landscape.table
     if with_target and len(table) > MOST_GENOTYPES:
         landscape = landscape.essential()
@@ -160,7 +160,8 @@ class _Graph:
                 Patch(fc=BARRED, label="lethal, forbidden or unmeasured", **PLAIN),
             ),
         ]:
-            keys += [key] if rows.any() else []
+            if rows.any():
+                keys.append(key)
         axes.set_xticks(range(len(self._levels)), self._levels.tolist())
         start = escape_mathtext(landscape.show_briefly(self._origin, 40))
         axes.set(xlim=(-0.5, len(self._levels) - 0.5), ylim=(1, 0), yticks=[], title=title)
@@ -177,8 +178,7 @@ class _Graph:
         axes.figure.colorbar(colours, ax=axes, label=f"fitness{better}", shrink=shrink, pad=0.01)
 
     def _draw_steps(self, axes: Any) -> list[Any]:
-        """Returns the key. Arrows that meet at a genotype would hide their heads, so those lie on
-        the way."""
+        """Draw each gain with its arrowhead on the way, where none hides, and return the key."""
         gains, lines = replace(self._landscape, steps="increasing").allows, defaultdict(list)
         for a, b in self._pairs:
             low, high = (a, b) if gains(self._score[a], self._score[b]) else (b, a)
@@ -204,11 +204,12 @@ class _Graph:
         return keys
 
     def _line(self, start: int, end: int, way: int) -> Array:
-        """From the side of one box to that of another. Within a level, it bows out."""
+        """Return a line between the sides of two boxes. Within a level, it bows out."""
         along, side = np.linspace(0, 1, 21)[:, None], np.array([self._box[0] / 2, 0])
         first, last = (
             self._places[start] + (way or 1) * side,
             self._places[end] - (way or -1) * side,
         )
-        bow = np.array([(not way) * (0.3 + abs(last[1] - first[1])) * (1 - self._box[0]), 0])
+        bulge = 0 if way else (0.3 + abs(last[1] - first[1])) * (1 - self._box[0])
+        bow = np.array([bulge, 0])
         return np.asarray(first + along * (last - first) + along * (1 - along) * bow)

@@ -32,7 +32,7 @@ class BadGenotype(InputError):
 
 
 def characters(joined: str, rows: int) -> Array:
-    """Sequences of one length, laid end to end, as a row of code points for each site."""
+    """Turn sequences of one length, laid end to end, into a row of code points for each site."""
     narrow = joined.isascii()
     encoded = joined.encode("ascii" if narrow else "utf-32-le")
     table = np.frombuffer(encoded, np.uint8 if narrow else np.uint32).reshape(rows, -1)
@@ -41,7 +41,7 @@ def characters(joined: str, rows: int) -> Array:
 
 
 def letters_of(sites: Array) -> tuple[str, ...]:
-    """The alleles of each site. In a table of bits, every site has both."""
+    """Return the alleles of each site. In a table of bits, every site has both."""
     letters = []
     for site in sites:
         low, high = int(site.min()), int(site.max())
@@ -53,6 +53,7 @@ def letters_of(sites: Array) -> tuple[str, ...]:
 
 
 def sequence_columns(sites: Array, spelling: Sequences) -> Iterator[Array]:
+    """Yield for each site the number of each row's allele."""
     for site, letters in zip(sites, spelling.letters, strict=True):
         if letters == "01":
             codes = site - site.dtype.type(ord("0"))
@@ -80,7 +81,7 @@ def carriers_of(texts: Iterable[str], words: Callable[[str], list[str]]) -> Carr
 def lists_of(
     texts: Sequence[str], carriers: Carriers, split: ListSyntax, reference: str | None
 ) -> Lists:
-    """The spelling that `texts` use. Of two names for one mutation, the first is kept."""
+    """Return the spelling that `texts` use. Of two names for one mutation, the first is kept."""
     names: dict[tuple[Site | str, str], str] = {}
     wild: dict[Site, tuple[str, str]] = {}
     for word, rows in carriers.items():
@@ -114,6 +115,7 @@ def lists_of(
 
 
 def list_columns(carriers: Carriers, rows: int, spelling: Lists) -> Iterator[Array]:
+    """Yield for each site the number of each row's allele, from the rows of each mutation."""
     by_site: list[list[tuple[int, list[int]]]] = [[] for _ in spelling.alleles]
     for word, own in carriers.items():
         if not spelling.is_silent(word):
@@ -138,14 +140,14 @@ class Noise:
     source: str
     """Where the errors come from: words that follow "with"."""
     errors: Array
-    """Of each measurement; NaN where it has none."""
+    """The standard error of each measurement, or NaN where it has none."""
     measurements: Array
     """The measurement behind each row. Two strands of one sequence share theirs."""
     lines: Array | None = None
-    """Of each measurement in its file."""
+    """The line of each measurement in its file."""
     unit: str = "line"
     replicates: Array | None = None
-    """Behind each measurement, if its error is estimated from them and not simply given."""
+    """The replicates behind each measurement, if its error is estimated from them."""
 
     def subset(self, rows: Array) -> Self:
         return replace(self, measurements=self.measurements[rows])
@@ -201,7 +203,7 @@ class Packing:
 
 
 def keys_of(words: Array) -> Array:
-    """One sortable value for each genotype."""
+    """Return one sortable value for each genotype."""
     if len(words) == 1:
         return np.asarray(words[0])
     return np.ascontiguousarray(words[::-1].T, ">u8").view(f"V{8 * len(words)}")[:, 0]
@@ -213,7 +215,7 @@ class Measurements:
     def __init__(
         self, spelling: Spelling, words: Array, fitness: Array, noise: Noise | None = None
     ) -> None:
-        """`words` must be in the order of their keys."""
+        """Hold the packed genotypes `words`, which must be in the order of their keys."""
         self.spelling, self.packing = spelling, Packing(spelling)
         self.words, self.fitness, self.noise = words, fitness, noise
 
@@ -240,20 +242,20 @@ class Measurements:
         )
 
     def with_fitness(self, fitness: Array) -> Self:
-        """The same genotypes with other values."""
+        """Return the same genotypes with other values."""
         other = copy(self)
         other.fitness = fitness
         return other
 
     def with_error(self, error: float) -> Self:
-        """A copy in which every value has that standard error."""
+        """Return a copy in which every value has that standard error."""
         other, rows = copy(self), np.arange(len(self))
         source = f"a standard error of {format_float(error)}"
         other.noise = Noise(source, np.full(len(self), error), rows)
         return other
 
     def with_row(self, genotype: Codes, fitness: float) -> Self:
-        """A copy in which `genotype` has that fitness."""
+        """Return a copy in which `genotype` has that fitness."""
         rest, words = (
             self.subset(np.arange(len(self)) != self.row(genotype)),
             self.packing.one(genotype),
@@ -276,7 +278,7 @@ class Measurements:
         return rows
 
     def find(self, words: Array) -> Array:
-        """The row of each genotype, or -1."""
+        """Return the row of each packed genotype, or -1."""
         keys = keys_of(words)
         if self._rows_by_key is not None:
             return self._rows_by_key.take(keys.view(np.int64))
@@ -300,7 +302,7 @@ class Measurements:
         return texts
 
     def between(self, a: Codes, b: Codes) -> Array:
-        """The rows that have, at every site, the allele of `a` or that of `b`."""
+        """Return the rows that have, at every site, the allele of `a` or that of `b`."""
         rows = np.arange(len(self))
         for site, (x, y) in enumerate(zip(a, b, strict=True)):
             if len(self.spelling.alleles[site]) > len({x, y}):
@@ -309,21 +311,21 @@ class Measurements:
         return rows
 
     def distances(self, genotype: Codes, rows: Array) -> Array:
-        """The number of sites at which each of some rows differs from a genotype."""
+        """Return the number of sites at which each of some rows differs from a genotype."""
         differences = np.zeros(len(rows), np.intp)
         for site, allele in enumerate(genotype):
             differences += self.column(site, rows) != allele
         return differences
 
     def marks(self, rows: Array, alleles: list[tuple[int, int]]) -> Array:
-        """For each row, whether it has each of some alleles, given as a site and a number."""
+        """Return for each row whether it has each allele, given as a site and a number."""
         marks = np.zeros((len(rows), len(alleles)), np.bool_)
         for bit, (site, allele) in enumerate(alleles):
             marks[:, bit] = self.column(site, rows) == allele
         return marks
 
     def masks(self, rows: Array, alleles: list[tuple[int, int]]) -> list[int]:
-        """`marks`, as a vertex of a hypercube for each row."""
+        """Return `marks` as one vertex of a hypercube for each row."""
         packed = np.packbits(self.marks(rows, alleles), axis=1, bitorder="little")
         data, size = packed.tobytes(), packed.shape[1]
         return [int.from_bytes(data[i * size : (i + 1) * size], "little") for i in range(len(rows))]
@@ -333,7 +335,7 @@ class Measurements:
 
 
 def table_of(keys: Mapping[str, Any]) -> Measurements:
-    """Its spelling is found from the genotypes, if not given."""
+    """Build the table of an instance file. A spelling that is not given is inferred."""
     texts, values = as_list(keys["genotypes"], "genotypes"), as_list(keys["fitness"], "fitness")
     if set(map(type, texts)) - {str}:
         texts = [as_text(text, "a genotype") for text in texts]

@@ -83,8 +83,8 @@ class Landscape(Selection):
         <Landscape n=2, 0 forbidden>
         """
         rules, detours = keys.pop("rules", ()), keys.pop("detours", None)
-        for key in keys.keys() - {*cls.optional, *cls.options}:
-            raise TypeError(f"there is no key {key!r}")
+        if unknown := keys.keys() - {*cls.optional, *cls.options}:
+            raise TypeError(f"there is no key {min(unknown)!r}")
         landscape = cls.from_keys({"genotypes": genotypes, "fitness": fitness} | keys)
         return landscape.obeying(*rules).allowing(detours)
 
@@ -104,7 +104,7 @@ class Landscape(Selection):
 
     @classmethod
     def on(cls, table: "Measurements", **fields: Any) -> Self:
-        """An instance that has no ends until `changed` gives it some."""
+        """Return an instance on `table` that has no ends until `changed` gives it some."""
         return cls(n=len(table.spelling.alleles), source="", target="", table=table, **fields)
 
     def _with_options(self, options: InstanceOptions) -> Self:
@@ -143,6 +143,7 @@ class Landscape(Selection):
         return landscape
 
     def check_source(self) -> None:
+        """Refuse a question that needs a source, if the table gave none."""
         if not self.has_source:
             raise InputError(
                 "this needs a source that has a value; name one with --source, such as "
@@ -178,7 +179,7 @@ class Landscape(Selection):
                 yield f"the {end} {genotype} is itself {why}, so no path exists{hint}"
 
     def reduce(self) -> Problem[int]:
-        """Direct paths live in the hypercube of the sites at which the two ends differ."""
+        """Return the hypercube of the sites at which the two ends differ."""
         spelling, (source, target), changes = self.table.spelling, self.ends, self.changes
 
         def restore(vertex: int) -> str:
@@ -203,7 +204,7 @@ class Landscape(Selection):
         return Problem(cube, inside.union(lethal), restore, why, unlisted=len(set(lethal) - inside))
 
     def _genetic_code_obstacle(self) -> str | None:
-        """Why no direct path exists: each of them makes all the same changes."""
+        """Say why no direct path exists, if one of its changes needs several bases."""
         source, possible = self.ends[0], self.possible_changes
         for site, allele in self.changes:
             if possible and not possible[site][source[site], allele]:

@@ -74,7 +74,7 @@ class Mutation(NamedTuple):
 
     @property
     def site(self) -> Site:
-        """An insertion lies between two positions, so it can stand beside a substitution."""
+        """The site of the mutation. An insertion has its own, between two positions."""
         place = self.place
         if not re.search("(?<!DEL)INS|DUP", self.new):
             return place
@@ -99,7 +99,7 @@ class ListSyntax:
     """Whether names such as `Y100aF` and `12S` tell their site. If not, each is a locus."""
 
     def words(self, text: str) -> list[str]:
-        """The wild type has none."""
+        """Split a list into its mutations. The wild type has none."""
         if text == self.wild or WILD_TYPE.fullmatch(text):
             return []
         if self.mark:
@@ -112,7 +112,7 @@ class ListSyntax:
         return [word for word in pieces[::2] if word not in ("", "=")]
 
     def _with_genes(self, pieces: list[str]) -> Iterator[str]:
-        """A gene holds for all mutations up to the next name, as in `gyrA S83L D87N`."""
+        """Give each mutation the last gene named before it, as in `gyrA S83L D87N`."""
         gene = ""
         for word, mark, following in _with_following(pieces):
             if (self.genes is None or word in self.genes) and _may_be_gene(word, mark, following):
@@ -129,12 +129,12 @@ class ListSyntax:
         return mutation if mutation and (self.sites or mutation.by_position) else None
 
     def identity(self, word: str) -> tuple[Site | str, str]:
-        """The site and the allele, however they are written. A plain name is a site itself."""
+        """Return the site and the allele, however they are written. A name is its own site."""
         mutation = self.parse(word)
         return (mutation.site, mutation.new) if mutation else (word, "")
 
     def separator(self, text: str) -> str | None:
-        """That between the first two mutations of a list."""
+        """Return the mark between the first two mutations of a list."""
         pieces = _SEPARATOR.split(text)
         marks = zip(pieces[::2], pieces[1::2], strict=False)
         return self.mark or next(
@@ -143,10 +143,11 @@ class ListSyntax:
 
 
 words = ListSyntax().words
-"""Of a list that is met alone."""
+"""Splits a list that is met outside any table."""
 
 
 def _strip_hgvs(text: str, split: ListSyntax) -> str:
+    """Remove the prefixes, brackets and protein consequences that HGVS adds to a list."""
     if "." in text:
         genes, text = split.genes or (), _CONSEQUENCE.sub("", text)
         text = _PREFIX.sub(lambda match: f"{match[1]}:" if match[1] in genes else "", text)
@@ -156,28 +157,29 @@ def _strip_hgvs(text: str, split: ListSyntax) -> str:
 
 
 def _with_following(pieces: list[str]) -> Iterator[tuple[str, str, str]]:
-    """Each word of a split list, with the mark and the word after it."""
+    """Yield each word of a split list, with the mark and the word after it."""
     return zip(pieces[::2], [*pieces[1::2], ""], [*pieces[2::2], ""], strict=True)
 
 
 def _may_be_gene(word: str, mark: str, following: str) -> bool:
-    """Whether a word may be the gene of the next one."""
+    """Return whether a word may be the gene of the mutation that follows it."""
     return bool(not mark.strip(" :") and word and not parse(word) and parse(following))
 
 
 def _gene_within(word: str) -> str:
-    """As in `gyrA_S83L`."""
+    """Return the gene that is part of a word, as in `gyrA_S83L`, or ""."""
     gene = mutation.gene if (mutation := parse(word)) else ""
     return gene if gene and not word[len(gene)].isalnum() else ""
 
 
 def genes_in(texts: Iterable[str]) -> tuple[str, ...]:
-    """The names that never stand but before a mutation; and HGVS's, if some list has several."""
+    """Find the genes: names that only stand before mutations, and HGVS targets that co-occur."""
     leads: dict[str, bool] = {}
     within: dict[str, bool] = {}
     targets: list[list[str]] = []
     for text in texts:
-        targets += [targets_in(text)] if ":" in text and "." in text else []
+        if ":" in text and "." in text:
+            targets.append(targets_in(text))
         pieces = _SEPARATOR.split(_strip_hgvs(text, ListSyntax()))
         within |= dict.fromkeys(filter(None, map(_gene_within, pieces[::2])), True)
         if not all(map(parse, pieces[::2])):
@@ -189,19 +191,19 @@ def genes_in(texts: Iterable[str]) -> tuple[str, ...]:
 
 
 def targets_in(text: str) -> list[str]:
-    """What HGVS names before the variants of a list, each once."""
+    """Return the targets that HGVS names before the variants of a list, each once."""
     return list(dict.fromkeys(filter(None, _PREFIX.findall(text))))
 
 
 def prefix(text: str) -> str:
-    """That of HGVS, such as `p.` or `TEM1:c.`, or nothing."""
+    """Return the HGVS prefix of a list, such as `p.` or `TEM1:c.`, or ""."""
     match = _PREFIX.match(text)
     return match[0] if match else ""
 
 
 @lru_cache(1 << 16)
 def parse(word: str) -> Mutation | None:
-    """None for a name that gives no position."""
+    """Parse one mutation, or return None for a name that gives no position."""
     numbered = _NUMBERED.fullmatch(word)
     if (mutation := _parse_by_position(word)) and not (numbered and (numbered[4] or "").islower()):
         return mutation
@@ -237,14 +239,14 @@ def is_list(text: str) -> bool:
 
 
 def mostly_lists(texts: Iterable[str]) -> bool:
-    """Whether three in four of the mutants give positions; or all but one, the wild type's name."""
+    """Return whether three in four mutants give positions, or all but the wild type's name."""
     mutants = list(filter(words, texts))
     others = [text for text in mutants if not is_list(text)]
     return 4 * len(others) <= len(mutants) or len(set(others)) == 1 < len(set(mutants)) - 1
 
 
 def infer_wild_sequence(lists: Iterable[str], sequences: Iterable[str]) -> str | None:
-    """The wild type's sequence, if undoing the mutations of some rows gives the same one."""
+    """Return the sequence that undoing the mutations of the rows gives, if they all agree."""
     candidates, mutated = set(), False
     for text, sequence in zip(lists, sequences, strict=True):
         letters, changes = list(sequence.upper()), list(map(parse, words(text)))

@@ -18,12 +18,13 @@ _PAIRS = 1 << 20
 
 
 def allowed_scores(landscape: Selection, fitness: Array) -> Array:
+    """Turn fitness into scores, where more is better and a row that is not allowed has NaN."""
     open_rows = landscape.not_forbidden & ~landscape.is_lethal(fitness)
     return np.where(open_rows, -fitness if landscape.lower_is_better else fitness, np.nan)
 
 
 def local_maxima(groups: Neighbourhood, score: Array) -> tuple[Array, Array]:
-    """Masks of the rows that no neighbour beats, and of those among them that one equals."""
+    """Return masks of the rows that no neighbour beats, and of those among them that one equals."""
     values = score.take(groups.members)
     best = values == groups.greatest_in_group(values)
     top, tied = ~np.isnan(score), np.zeros(len(score), np.bool_)
@@ -35,7 +36,7 @@ def local_maxima(groups: Neighbourhood, score: Array) -> tuple[Array, Array]:
 
 
 def plateaus(groups: Neighbourhood, score: Array, tied: Array, budget: Budget) -> list[Array]:
-    """The connected sets of equal rows, all of which are `tied` and unbeaten."""
+    """Return the connected sets of equal rows, all of which are `tied` and unbeaten."""
     rows, lows, highs = np.flatnonzero(tied), [], []
     for part in split_by_cost(groups.degrees[rows], _PAIRS):
         budget.spend()
@@ -58,7 +59,7 @@ def plateaus(groups: Neighbourhood, score: Array, tied: Array, budget: Budget) -
 
 
 def best_neighbours(groups: Neighbourhood, score: Array) -> Array:
-    """For each row, the fittest of itself and its neighbours; of equal ones, the first."""
+    """Return for each row the fittest of itself and its neighbours, and of equals the first."""
     order = np.argsort(-score, kind="stable")[::-1]
     merit = np.empty_like(order)
     merit[order] = np.arange(len(order))
@@ -67,7 +68,7 @@ def best_neighbours(groups: Neighbourhood, score: Array) -> Array:
 
 
 def greedy_ends(groups: Neighbourhood, score: Array, landscape: Selection) -> Array:
-    """For each row, where a walk ends that takes the greatest gain while the step rule lets it."""
+    """Return for each row where a walk ends that always takes the greatest gain."""
     best = best_neighbours(groups, score)
     return _follow_pointers(
         np.where(landscape.allows(score, score[best]), best, np.arange(len(score)))
@@ -75,8 +76,7 @@ def greedy_ends(groups: Neighbourhood, score: Array, landscape: Selection) -> Ar
 
 
 def _strict_peaks(rivals: Array, groups: Neighbourhood, score: Array) -> Array:
-    """The rows that beat all their neighbours. Most rows lose to their one likely rival, and only
-    the others are compared with all."""
+    """Return the rows that beat all neighbours. Most are ruled out by their one likely rival."""
     rows = np.flatnonzero(~((score.take(rivals) > score) | np.isnan(score)))
     low, high = groups.of(rows)
     start = rows.take(low)
@@ -118,12 +118,13 @@ def walk_ends(region: AllRows, score: Array, model: Model | None, from_source: b
 
 
 def measured_neighbours(region: AllRows, rows: Array) -> Array:
-    """A wild type that has no row is among the table's rows, but was not measured."""
+    """Count each row's neighbours, except a wild type that was not measured."""
     _, beside = region.neighbours.of(np.flatnonzero(np.isnan(region.table.fitness)))
     return np.asarray(region.neighbours.count_neighbours(rows) - np.isin(rows, beside))
 
 
 def possible_neighbours(landscape: Selection, rows: Array) -> Array:
+    """Count the neighbours that each row could have, with the table's alleles."""
     table, possible = landscape.table, landscape.possible_changes
     if possible is None:
         return np.full(len(rows), sum(len(alleles) - 1 for alleles in table.spelling.alleles))
@@ -132,7 +133,7 @@ def possible_neighbours(landscape: Selection, rows: Array) -> Array:
 
 
 def resample_peaks(resampling: Resampling, region: AllRows, score: Array) -> tuple[Array, Array]:
-    """The number of peaks in each draw, and the share of draws in which each row is one."""
+    """Return the number of peaks in each draw, and the share of draws in which each row is one."""
     numbers, times = [], np.zeros(len(region))
     rivals = best_neighbours(region.neighbours, score)
     for block in resampling.blocks(region.budget):

@@ -36,7 +36,7 @@ MOST_COLUMNS = 256
 
 
 def draw_tables(landscape: Selection, rows: Array, draws: int, seed: int) -> Iterator[Array]:
-    """Blocks of fitness, with a row for each of `rows` and a column for each draw."""
+    """Yield blocks of fitness, with a row for each of `rows` and a column for each draw."""
     noise, random = landscape.table.noise, np.random.default_rng(seed)
     assert noise
     measurements, which = np.unique(noise.measurements[rows], return_inverse=True)
@@ -59,7 +59,7 @@ def draw_tables(landscape: Selection, rows: Array, draws: int, seed: int) -> Ite
 
 
 def _places_in_block(landscape: Selection, rows: Array) -> Array:
-    """By row of the table: its place among `rows`, or -1. Row -1, which is none, has -1 too."""
+    """Return the place of each row among `rows`, or -1. Row -1, which is none, has -1 too."""
     place = np.full(len(landscape.table) + 1, -1)
     place[rows] = np.arange(len(rows))
     return place
@@ -88,7 +88,7 @@ _WIDEST = _Arithmetic(np.nan, np.inf, np.fmax, lambda values, mask: np.where(mas
 
 
 class BatchSweep:
-    """A graph whose states are rows of the table. A block has the fitness of `rows`."""
+    """Sweeps one graph of rows for a whole block of draws, which has the fitness of `rows`."""
 
     def __init__(self, graph: Sweep, landscape: Selection, rows: Array) -> None:
         self._landscape, self._budget = landscape, graph.region.budget
@@ -98,7 +98,7 @@ class BatchSweep:
         self._sizes = [len(layer.low) for layer in graph.layers[1:]]
 
     def _levels(self, block: Array) -> Iterator[tuple[Array, Array]]:
-        """Each layer's scores, with NaN for no value, and which of them are not lethal."""
+        """Yield each layer's scores, with NaN for no value, and which of them are not lethal."""
         for places in self._places:
             self._budget.spend()
             fitness = block[places] if len(block) else np.empty((len(places), block.shape[1]))
@@ -109,7 +109,7 @@ class BatchSweep:
     def _sweep(
         self, block: Array, sums: _Arithmetic, visit: Callable[[Array, Array], Array]
     ) -> Array:
-        """`visit` takes the scores of a layer of intermediates into their values."""
+        """Sweep in that arithmetic. `visit` takes the scores of intermediates into account."""
         if not self._places:
             return np.full(block.shape[1], sums.none, float)
         levels = self._levels(block)
@@ -129,7 +129,7 @@ class BatchSweep:
         return np.asarray(values[0])
 
     def counts(self, block: Array, least: float = -np.inf) -> Array:
-        """The valid paths of each draw that have no intermediate whose score is below `least`."""
+        """Count in each draw the valid paths with no intermediate that scores below `least`."""
 
         def visit(ways: Array, score: Array) -> Array:
             return ways if least == -np.inf else np.asarray(ways * ~(score < least))
@@ -137,7 +137,7 @@ class BatchSweep:
         return self._sweep(block, _COUNTING, visit)
 
     def bottlenecks(self, block: Array) -> Array:
-        """The greatest least score of a valid path's intermediates; NaN if there is no path."""
+        """Return each draw's greatest least score on a valid path, or NaN if it has none."""
 
         def visit(widest: Array, score: Array) -> Array:
             return np.asarray(np.where(score < widest, score, widest))
@@ -145,7 +145,7 @@ class BatchSweep:
         return self._sweep(block, _WIDEST, visit)
 
     def open_steps(self, block: Array) -> Iterator[Array]:
-        """For each layer but the first: whether each step, in each draw, may be taken."""
+        """Yield for each layer but the first whether each step, in each draw, may be taken."""
         levels = self._levels(block)
         before, was_viable = next(levels)
         for size, steps, (score, viable) in zip(self._sizes, self._steps, levels, strict=True):
@@ -158,7 +158,7 @@ class BatchSweep:
 
 
 def _split_by_turn(layer: Layer) -> list[_Steps]:
-    """The first step into each state, the second, and so on. A sum then needs no scattering."""
+    """Group the first steps into each state, the second, and so on, for sums without scatter."""
     order = np.argsort(layer.high, kind="stable")
     ends = layer.high[order]
     turns = np.arange(len(order)) - np.searchsorted(ends, ends)
@@ -190,7 +190,7 @@ class _BatchWalks:
         self._ways_on = [(low, place[region.rows(ends, landscape.row)]) for low, ends in steps]
 
     def add_shares(self, block: Array, totals: list[Array]) -> int:
-        """Returns the number of draws that have a path."""
+        """Add each step's shares to `totals`, and return the number of draws with a path."""
         fitness = np.concatenate([block, np.full((1, block.shape[1]), np.nan)])  # for place -1
         score = -fitness if self._landscape.lower_is_better else fitness
         viable, layers = ~self._landscape.is_lethal(fitness), self._layers
@@ -231,7 +231,7 @@ class _BatchWalks:
         return np.where(taken > 0, taken / every, 0)
 
     def _sums(self, values: Array, ends: Array) -> Array:
-        """Every state is the end of some step."""
+        """Sum values by the ends of their steps. Every state is the end of some step."""
         order = np.argsort(ends, kind="stable")
         starts = np.flatnonzero(np.diff(ends[order], prepend=-1))
         return np.asarray((np.logaddexp if self._logs else np.add).reduceat(values[order], starts))
@@ -253,6 +253,7 @@ class Resampling:
         self._errors = self._describe_errors()
 
     def _describe_errors(self) -> str:
+        """Check that every value has an error, and say where the errors come from."""
         table, columns = self.landscape.table, self.landscape.error_columns
         if not (noise := table.noise):
             hint = f". The table has {format_choices(columns, 5)}" if columns else ""
@@ -284,7 +285,7 @@ class Resampling:
             done += block.shape[1]
 
     def trials(self, budget: Budget) -> Iterator[tuple[BatchSweep, Array]]:
-        """Blocks of draws, each with a graph that holds all their valid paths."""
+        """Yield blocks of draws, each with a graph that holds all their valid paths."""
         landscape = self.landscape
         if landscape.detours is None:
             columns = self.columns(self._free_graph(budget))
@@ -298,12 +299,12 @@ class Resampling:
                 yield self.columns(graph), fitness[:, None]
 
     def _free_graph(self, budget: Budget) -> Sweep:
-        """The direct paths that some values could make valid."""
+        """Return the direct paths that some values could make valid."""
         free = replace(self.landscape, lethal_below=None, lethal_above=None, steps="any")
         return _graph(free, budget)
 
     def move_order_support(self, model: Model, budget: Budget) -> Array | None:
-        """The chance that move i precedes move j, averaged over the tables that have a path."""
+        """Return the chance that move i precedes move j, averaged over tables with a path."""
         graph = self._free_graph(budget)
         walks = _BatchWalks(graph, self.landscape, self.rows, model)
         shares, tables = [np.zeros(len(layer.low)) for layer in graph.layers[1:]], 0
@@ -318,7 +319,7 @@ class Resampling:
         return np.concatenate([columns.counts(block) for columns, block in self.trials(budget)])
 
     def summary(self, values: Array, yes: Array | None = None) -> Resampled:
-        """`yes` has an entry for each draw; by default, whether its value is above 0."""
+        """Summarize the draws. `yes` marks those with a path, by default those above 0."""
         share = float(np.mean(values > 0 if yes is None else yes))
         return Resampled.of(values, share, self.draws, self.seed, self._errors)
 

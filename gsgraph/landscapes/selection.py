@@ -66,12 +66,12 @@ class Selection(Instance[str]):
 
     @cached_property
     def viable(self) -> "Array":
-        """Whether a path may use each row."""
+        """For each row, whether a path may use it."""
         return self._without_forbidden(~self.is_lethal(self.table.fitness))
 
     @cached_property
     def not_forbidden(self) -> "Array":
-        """The same, whatever its fitness."""
+        """For each row, whether it is neither listed as forbidden nor breaks a rule."""
         import numpy as np
 
         return self._without_forbidden(np.ones(len(self.table), np.bool_))
@@ -94,7 +94,7 @@ class Selection(Instance[str]):
         return possible_changes(self.table.spelling) if self.genetic_code else None
 
     def allows(self, before: Any, after: Any) -> Any:
-        """The step rule, on two scores or on arrays of them."""
+        """Apply the step rule to two scores, or to arrays of them."""
         import numpy as np
 
         if self.steps == "any":
@@ -124,7 +124,7 @@ class Selection(Instance[str]):
         return "lethal" if self.is_lethal(self.table.fitness[row]) else super().barrier(state)
 
     def check_measured(self, asker: str) -> None:
-        """Whatever compares fitness along a step needs it on every genotype that a path can use."""
+        """Refuse if a path could meet a genotype with no fitness, which `asker` needs."""
         if self.missing == "allow":
             raise InputError(f"{asker} compares fitness, so it cannot go with --missing allow")
         wild = self.table.spelling.wild_type
@@ -140,7 +140,7 @@ class Selection(Instance[str]):
 
 
 def never(landscape: Selection, words: list[str]) -> Rule:
-    """No genotype has all of some mutations and none of some others.
+    """Make the rule that no genotype has all of some mutations and none of some others.
 
     Its test takes a genotype, or None for every row of the table at once.
     """
@@ -176,7 +176,7 @@ class TableProblem(Problem[Any]):
         return self.landscape.steps != "any"
 
     def steps(self, state: Any, goal: Any) -> Iterator[Any]:
-        """On the cube, a goal below the state means that the step is taken backwards."""
+        """Yield the accessible steps. A goal below the state means that they go backwards."""
         landscape, here = self.landscape, self.restore(state)
         for other in self.space.steps(state, goal):
             ends = (here, self.restore(other)) if state < other else (self.restore(other), here)
@@ -208,7 +208,7 @@ class TableProblem(Problem[Any]):
 def absent_vertices(
     present: Collection[int], source: int, target: int, *, every: bool
 ) -> list[int]:
-    """The vertices between source and target that are not present: all, or just enough."""
+    """List the vertices between the ends that are not present: `every` one, or just enough."""
     free = source ^ target
     if every:
         states = [source]
@@ -226,8 +226,7 @@ def absent_vertices(
 
 
 class GenotypeSpace(Space[str]):
-    """Every genotype that the table's alleles can spell. A step changes any site to any allele
-    that is `possible`."""
+    """All genotypes of the table's alleles. A step changes a site to any `possible` allele."""
 
     spelling: "Spelling"
 

@@ -29,30 +29,31 @@ class Spelling(ABC):
     def wild_type(self) -> Codes | None: ...
 
     @abstractmethod
-    def write(self, genotype: Codes) -> str: ...
+    def write(self, genotype: Codes) -> str:
+        """Return the text of a genotype."""
 
     @abstractmethod
     def read(self, text: str, base: Codes | None = None) -> Codes:
-        """A sequence, or a list of mutations. Without a wild type, those apply to `base`."""
+        """Read a sequence, or a list of mutations. With no wild type, those apply to `base`."""
 
     @abstractmethod
     def mutation(self, word: str) -> tuple[int, int]:
-        """The site and the allele that a mutation leads to."""
+        """Return the site and the allele that a mutation leads to."""
 
     @abstractmethod
     def change(self, site: int, old: int, new: int) -> str:
-        """The name of a step."""
+        """Return the name of the step from one allele of a site to another."""
 
     @abstractmethod
     def site_name(self, site: int) -> str: ...
 
     @abstractmethod
     def residues(self, site: int) -> Sequence[str]:
-        """The letter of each allele of a site, as far as the table tells."""
+        """Return the letter of each allele of a site, as far as the table tells."""
 
     @abstractmethod
     def keys(self) -> dict[str, Any]:
-        """What an instance file says of it."""
+        """Return the keys by which an instance file describes this spelling."""
 
     def _apply_mutations(self, base: Codes, words: Iterable[str]) -> Codes:
         changes: dict[int, int] = {}
@@ -210,7 +211,7 @@ class Lists(Spelling):
         return ListSyntax(genes, wild=self.wild, sites=self.numbered)
 
     def words(self, text: str) -> list[str]:
-        """Names may hold what would otherwise part two."""
+        """Split a list, first by the table's own separator, since names may hold other marks."""
         if text == self.wild:
             return []
         own = list(map(str.strip, text.split(self.separator.strip() or " ")))
@@ -229,7 +230,7 @@ class Lists(Spelling):
 
     @cached_property
     def _codes(self) -> dict[Any, tuple[int, int]]:
-        """By each mutation's name, and by its identity."""
+        """The site and the allele of each mutation, by its name and by its identity."""
         return {
             key: (site, allele)
             for site, names in enumerate(self.alleles)
@@ -277,12 +278,12 @@ class Lists(Spelling):
 
     @cached_property
     def _wild_letters(self) -> dict[int, str]:
-        """At the sites that are mere positions."""
+        """The wild type's letter at each site that is a mere position."""
         sites = self._wild_at.items()
         return {int(at.number): x for at, x in sites if at == ("", int(at.number), "")}
 
     def _differences(self, sequence: str) -> list[str]:
-        """The mutations in a whole sequence, whose first position may have any number."""
+        """Return the mutations in a whole sequence, whose first position may have any number."""
         wild, known = self._wild_letters, self.reference or sequence
         if len(known) != len(sequence):
             raise InputError(f"it has {len(sequence)} letters, and the wild type {len(known)}")

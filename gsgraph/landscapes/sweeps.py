@@ -81,11 +81,11 @@ class Neighbourhood:
         """How many pairs `of` gives for each row."""
 
     def count_neighbours(self, rows: Array) -> Array:
-        """The number of neighbours of each."""
+        """Return the number of neighbours that each row has in the table."""
         return np.asarray(self.degrees[rows] - self._memberships[rows])
 
     def of(self, rows: Array) -> tuple[Array, Array]:
-        """Pairs of a position in `rows` and a row in one of its groups, itself included."""
+        """Pair each position in `rows` with each row in one of its groups, itself included."""
         groups = self._groups_of(rows)
         positions = np.repeat(np.arange(len(rows), dtype=np.int32), self._memberships[rows])
         sizes = self.sizes[groups]
@@ -94,12 +94,12 @@ class Neighbourhood:
         )
 
     def sites_of(self, rows: Array) -> Array:
-        """The site of each pair of `of`. For each row they ascend."""
+        """Return the site of each pair of `of`. For each row, they ascend."""
         groups = self._groups_of(rows)
         return np.repeat(self._sites[groups], self.sizes[groups])
 
     def greatest_in_group(self, values: Array) -> Array:
-        """For each of `members`, the greatest of `values`, which are by member, in its group."""
+        """Return for each of `members` the greatest of `values` in its group."""
         if not len(values):
             return values
         return np.repeat(np.fmax.reduceat(values, self.starts), self.sizes)
@@ -111,18 +111,18 @@ class Neighbourhood:
 
 
 def concatenate_ranges(starts: Array, sizes: Array) -> Array:
-    """The numbers of several ranges, one range after another."""
+    """Return the numbers of several ranges, one range after another."""
     return np.asarray(np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum()))
 
 
 def split_by_cost(costs: Array, most: int) -> list[Array]:
-    """Their positions, in runs that cost about `most` each."""
+    """Split the positions of `costs` into runs that cost about `most` each."""
     cuts = np.flatnonzero(np.diff(np.cumsum(costs) // most)) + 1
     return np.split(np.arange(len(costs), dtype=np.int32), cuts)
 
 
 def _groups(keys: Array) -> tuple[Array, Array]:
-    """The positions whose key is not alone, ordered by key, and the size of each group."""
+    """Return the positions whose key is not alone, ordered by key, and the size of each group."""
     order = np.argsort(keys)
     ordered = keys[order]
     sizes = np.diff(np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]])))
@@ -181,7 +181,7 @@ class TableRegion(Region):
 
 
 class DirectRows(TableRegion):
-    """A step gives one site the target's allele."""
+    """The rows on direct paths, where a step gives one site the target's allele."""
 
     def steps(self, numbers: Array, within: float = math.inf) -> tuple[Array, Array]:
         table = self.table
@@ -208,7 +208,7 @@ class DirectRows(TableRegion):
 
 
 class AllRows(TableRegion):
-    """A step gives any site any allele that is possible."""
+    """All rows, where a step gives any site any allele that is possible."""
 
     @cached_property
     def neighbours(self) -> Neighbourhood:
@@ -236,7 +236,7 @@ _DIGIT = 38  # a digit from each of 2^24 neighbours still fits in 63 bits
 
 
 class AccessibleSet:
-    """All that the source reaches in a region whose step rule is `increasing`."""
+    """The genotypes that accessible paths reach: those on which every step gains fitness."""
 
     def __init__(self, region: AllRows) -> None:
         self.region = region
@@ -256,7 +256,7 @@ class AccessibleSet:
         self._ends = np.concatenate(ends)
 
     def _topological_waves(self) -> Iterator[tuple[Array, Array, Array]]:
-        """Rows, once every step into them has been given, with the steps out of them."""
+        """Yield rows once every step into them has been given, with the steps out of them."""
         waiting = np.bincount(self._ends, minlength=len(self.region))
         rows = np.flatnonzero(self.lengths == 0)
         while len(rows := rows[self._degrees[rows] > 0]):
@@ -268,7 +268,7 @@ class AccessibleSet:
             rows, _ = renumber(ends[waiting.take(ends) == 0], len(waiting))
 
     def counts(self, wanted: Array) -> Array:
-        """The number of rising paths, of any length, from the source to each of some rows.
+        """Count the accessible paths, of any length, from the source to each wanted row.
 
         Counts are added in digits of `_DIGIT` bits, which is exact and far quicker than in objects.
         """
@@ -283,7 +283,7 @@ class AccessibleSet:
         return np.asarray(sum(x[wanted].astype(object) << _DIGIT * i for i, x in enumerate(digits)))
 
     def end_chances(self, model: Model) -> Array:
-        """For each row, the chance that a walk ends there."""
+        """Return for each row the chance that an adaptive walk ends there."""
         stuck = (self._degrees == 0) & (self.lengths >= 0)
         if model.name == "uniform":
             ways = self.counts(np.arange(len(stuck))) * stuck
@@ -304,7 +304,7 @@ class AccessibleSet:
 
 
 def _causes_under_step_rule(problem: TableProblem, budget: Budget) -> Causes[Any]:
-    """Steps are blamed only if the forbidden genotypes alone would leave a path."""
+    """Blame steps if the forbidden genotypes alone would leave a path, and else genotypes."""
     if problem.impossible:
         return Causes(0)
     region = DirectRows(problem, budget, free=True)
@@ -319,7 +319,7 @@ def _causes_under_step_rule(problem: TableProblem, budget: Budget) -> Causes[Any
 
 
 def _causes_among_measured(region: DirectRows, layers: list[Layer]) -> Causes[Any]:
-    """`layers` hold every direct path through measured genotypes, valid or not.
+    """Find rescuers and blocking steps. `layers` hold all direct paths, valid or not.
 
     first[v] counts the ways from the source that are valid up to v, and last[v] those that are
     valid from v on. So allowing v alone opens first[v] * last[v] paths, and allowing a step from
@@ -345,7 +345,7 @@ def _causes_among_measured(region: DirectRows, layers: list[Layer]) -> Causes[An
     causes.rescuers = _rank_rescuers(lambda some: region.states(rows[some]), np.concatenate(gains))
 
     def ends(masks: Iterable[Array]) -> tuple[Array, Array]:
-        """The rows that some steps join."""
+        """Return the two rows of each step that the masks select."""
         kept = pairwise(with_steps(layers, masks))
         pairs = [(before.numbers[x.low], x.numbers[x.high]) for before, x in kept]
         return np.concatenate([low for low, _ in pairs]), np.concatenate(
@@ -368,7 +368,7 @@ def _causes_among_measured(region: DirectRows, layers: list[Layer]) -> Causes[An
 
 
 def _products(a: Array, b: Array) -> Array:
-    """In 64 bits if they surely fit."""
+    """Multiply counts, in 64 bits if the results surely fit."""
     if object not in (a.dtype, b.dtype) and (a.astype(float) * b).max(initial=0) < 2.0**62:
         return np.asarray(a * b)
     return np.asarray(a.astype(object) * b.astype(object))
@@ -377,7 +377,7 @@ def _products(a: Array, b: Array) -> Array:
 def _rank_rescuers(
     rescuers: Callable[[Array], list[Any]], gains: Array
 ) -> Sequence[tuple[Any, int]]:
-    """`rescuers` gives those at some positions."""
+    """List rescuers by their gains, the greatest first. `rescuers` makes them on demand."""
     order = np.argsort(-gains, kind="stable")
 
     def make(part: slice) -> list[tuple[Any, int]]:
@@ -387,7 +387,7 @@ def _rank_rescuers(
 
 
 def _causes_at_any_length(problem: TableProblem, budget: Budget) -> Causes[Any]:
-    """What blocks the paths of every length. Genotypes that were not measured are not listed."""
+    """Find what blocks the paths of every length. Unmeasured genotypes are not listed."""
     region, landscape = AllRows(problem, budget, free=True), problem.landscape
     low, high = region.steps(np.arange(len(region)))
     alive = landscape.viable[low] & landscape.viable[high]
@@ -404,7 +404,7 @@ def _causes_at_any_length(problem: TableProblem, budget: Budget) -> Causes[Any]:
 def _blocking_steps(
     region: TableRegion, low: Array, high: Array, allowed: Array
 ) -> Sequence[tuple[Any, Any]]:
-    """The steps that leave what the source reaches, and from which the target needs no other."""
+    """Return the steps that leave what the source reaches, and after which no other is needed."""
     inside = _reachable(region, region.source, low[allowed], high[allowed])
     leaving = inside[low] & ~inside[high]
     needed = leaving & _reachable(region, region.target, high[~leaving], low[~leaving])[high]

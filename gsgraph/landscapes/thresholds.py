@@ -8,7 +8,7 @@ from gsgraph.engines.sweep import Layer, counts_from_source, max_at_ends, with_s
 
 
 def widest_paths(layers: list[Layer], scores: list[Array]) -> tuple[list[Array], list[int]]:
-    """The sweep with (max, min) for (+, ×).
+    """Solve the widest path problem, by the sweep with (max, min) in place of (+, ×).
 
     Returns, for each state, the greatest least score of a path through it, and a path that
     attains the greatest of all, as a position in each layer.
@@ -26,7 +26,7 @@ def widest_paths(layers: list[Layer], scores: list[Array]) -> tuple[list[Array],
 
 
 def band_points(curve: Array, bottlenecks: Array, points: int) -> list[float]:
-    """Where to count in every draw: evenly along the curve, and among the bottlenecks."""
+    """Choose where to count in every draw: evenly along the curve, and among the bottlenecks."""
     upper = np.quantile(bottlenecks, [0.025, 0.25, 0.5, 0.75, 0.975], method="inverted_cdf")
     least = min(curve.min(initial=upper[0]), upper[0])
     spaced = np.geomspace if 0 < 100 * least < upper[-1] else np.linspace
@@ -36,7 +36,7 @@ def band_points(curve: Array, bottlenecks: Array, points: int) -> list[float]:
 def survival_curve(
     layers: list[Layer], scores: list[Array], through: list[Array], points: int, budget: Budget
 ) -> list[tuple[float, int]]:
-    """The paths with no score below a threshold, at each score that is the least of some path.
+    """Count the paths with no score below a threshold, at each score that limits some path.
 
     Those are the thresholds just above which the count falls. Of too many, some are left out.
     """

@@ -111,14 +111,14 @@ class Column:
         return f"{self.unit} {self.lines[row]}"
 
     def refuse(self, row: int | pl.Series, why: str) -> NoReturn:
-        """Name a row, or the first row of a mask."""
+        """Raise an error that names a row, or the first row of a mask, and its cell."""
         row = row if isinstance(row, int) else int(row.arg_true()[0])
         value = quote_value(self.cells[row])
         raise InputError(f"{self.place(row)}, column {quote_value(self.name)}: {value} {why}")
 
     @cached_property
     def sample(self) -> list[str]:
-        """Up to about 2,000 cells, from all over."""
+        """Up to about 2,000 cells, spread evenly over the column."""
         step = len(self) // 2000 | 1
         return (self.cells if step == 1 else self.cells.gather_every(step)).to_list()
 
@@ -130,19 +130,19 @@ class Column:
 
     @cached_property
     def floats(self) -> pl.Series:
-        """Null where a cell is no plain number."""
+        """The cells as floats, with null where a cell is no plain number."""
         return self.cells.cast(pl.Float64, strict=False)
 
     def is_numeric(self) -> bool:
         return mostly_numbers(self.sample)
 
     def in_one_case(self) -> dict[str, str]:
-        """Each cell in upper case, unless case is all that tells alleles apart: `a` and `A`."""
+        """Map each cell to upper case, unless only case tells alleles apart: `a` and `A`."""
         upper = {cell: cell.upper() for cell in self.counts}
         return {cell: cell for cell in upper} if len(set(upper.values())) == 1 else upper
 
     def as_sequences(self) -> pl.Series:
-        """Unwrapped, and in upper case unless case is all that tells alleles apart: `aB`, `Ab`."""
+        """Unwrap the cells and put them in upper case, unless only case tells them apart."""
         strings = self.cells.str.replace_all(WRAPPING, "")
         upper = strings.str.to_uppercase()
         return strings if upper.n_unique() == 1 else upper
@@ -157,7 +157,7 @@ def mostly_numbers(cells: Iterable[str]) -> bool:
 
 
 def allele(cell: str, *, numbered: bool = False) -> str | None:
-    """The character for a cell in upper case. With `numbered`, 2 and above are alleles too."""
+    """Return the character for a cell in upper case. With `numbered`, 2 and above are alleles."""
     if len(cell) == 1 and (cell.isalpha() or cell in "*01"):
         return cell
     value = parse_whole_number(cell.replace(",", "."))
@@ -171,18 +171,18 @@ def are_not_sequences(strings: pl.Series) -> pl.Series:
 
 
 def are_aligned(strings: pl.Series) -> bool:
-    """Whether they are sequences of one length."""
+    """Return whether the strings are sequences of one length."""
     lengths = strings.str.len_chars()
     return lengths.min() == lengths.max() != 0 and not are_not_sequences(strings).any()
 
 
 def count_distinct(columns: Sequence[Column]) -> int:
-    """How many rows these columns tell apart."""
+    """Return how many rows these columns tell apart."""
     return pl.DataFrame([c.cells.rename(str(i)) for i, c in enumerate(columns)]).n_unique()
 
 
 def find_column(columns: Sequence[Column], name: str) -> Column:
-    """By its heading, or as `column 3`. Letter case matters only where it tells two apart."""
+    """Find a column by its heading, or as `column 3`. Case matters only to tell two apart."""
     folded = name.strip().casefold()
     if not any(column.heading.casefold() == folded for column in columns):
         folded = folded.removeprefix("#").strip()  # which a header loses, as the mark of a comment
@@ -213,11 +213,11 @@ class TableLayout:
     """Where the columns are. Rows and columns are counted from 0 among the table's cells."""
 
     names: tuple[str, ...]
-    """Of each column; blank where it has none."""
+    """The heading of each column, or "" where it has none."""
     header: int | None
     rows: range
     comments: bool = True
-    """Whether a row that starts with `#` is one."""
+    """Whether a row that starts with `#` is a comment."""
     row_names: bool = False
     """Whether the header leaves out the first column, as R writes it."""
     loci: int = 0
@@ -241,14 +241,14 @@ class GenotypeColumns:
     declared: bool = False
     """Whether the user or the file named them. If not, a lone 2 among bits is refused as a slip."""
     width: int | None = None
-    """To which bits that lost their leading zeros are padded."""
+    """The length to which bits that lost their leading zeros are padded."""
     wild_flag: str | None = None
     both_strands: bool = False
     reverse_complement: str | None = None
     prefix: str | None = None
-    """Of the rows to keep, where HGVS names several targets."""
+    """The HGVS target of the rows to keep, where the table has several."""
     split: ListSyntax = field(default_factory=lambda: ListSyntax(()))
-    """Of the lists."""
+    """How the lists of mutations are written."""
     sites: tuple[str, ...] = ()
     """The numbers or names of the sites of sequences."""
 
@@ -262,7 +262,7 @@ class Reading:
     layout: TableLayout
     genotypes: GenotypeColumns
     fitness: tuple[str, ...]
-    """Several are replicates."""
+    """The columns of fitness. Several are replicates."""
     decimal: DecimalMark = "point"
     combine: Combine | None = None
     censored: Censored | None = None
@@ -273,7 +273,7 @@ class Reading:
     """If `error` holds the deviation of single replicates: their column, or their number."""
 
     def describe(self, others: Sequence[str], size: str) -> Iterator[str]:
-        """Which columns are used and how, given the names of the `others`."""
+        """Yield lines on which columns are used and how. `others` are those that are not."""
         genotypes, fitness = _join_names(self.genotypes.names), _join_names(self.fitness)
         if self.genotypes.both_strands:
             genotypes += ", each row standing for both strands"

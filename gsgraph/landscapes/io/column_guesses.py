@@ -44,7 +44,7 @@ def sample_of(column: Column) -> list[str]:
 
 
 def sequence_column(columns: list[Column]) -> Column | None:
-    """The first with a known heading; else the one whose sequences are most like a landscape's."""
+    """Return the first column of sequences with a known heading, or else the likeliest one."""
     candidates = list(filter(_holds_sequences, columns))
     named = [column for column in candidates if headings.GENOTYPE.fullmatch(column.heading)]
     return named[0] if named else max(candidates, key=_sequence_score, default=None)
@@ -76,7 +76,7 @@ def _holds_sequences(column: Column) -> bool:
 
 
 def _sequence_score(column: Column) -> tuple[bool, int]:
-    """Genotypes have neighbours that differ at one site. Barcodes and words hardly do."""
+    """Rank a column by whether its cells have neighbours, as genotypes do and barcodes do not."""
     cells = list(dict.fromkeys(column.cells.head(_ROWS_LOOKED_AT)))
     shadows = Counter(hash((i, x[:i], x[i + 1 :])) for x in cells for i in range(len(x)))
     near = sum(times for times in shadows.values() if times > 1)
@@ -84,13 +84,13 @@ def _sequence_score(column: Column) -> tuple[bool, int]:
 
 
 def _site_patterns(column: Column) -> frozenset[tuple[int, ...]]:
-    """How each varying site divides the rows, whatever its letters and its place."""
+    """Return how each varying site divides the rows, whatever its letters and its place."""
     sites = zip(*sample_of(column), strict=False)
     return frozenset(tuple(map(site.index, site)) for site in sites if len(set(site)) > 1)
 
 
 def lost_width(column: Column) -> int | None:
-    """The length of the longest, if a spreadsheet has taken the leading zeros of bits."""
+    """Return the length of the longest bits, if a spreadsheet has taken their leading zeros."""
     lengths = column.cells.str.len_chars()
     if lengths.min() == lengths.max():
         return None
@@ -101,7 +101,7 @@ def lost_width(column: Column) -> int | None:
 
 
 def reverse_complement(column: Column, others: list[Column]) -> Column | None:
-    """The column that holds the other strand of each row, if that has no row of its own."""
+    """Return the column with the other strand of each row, if those have no rows of their own."""
     sample = [cell.upper() for cell in column.sample]
     if "".join(sample).strip("ACGTU"):
         return None
@@ -114,7 +114,7 @@ def reverse_complement(column: Column, others: list[Column]) -> Column | None:
 
 
 def wild_flag(columns: list[Column]) -> Column | None:
-    """Such as DiMSum's `WT`."""
+    """Return the column that marks the wild type, such as DiMSum's `WT`."""
     return next((c for c in columns if headings.WILD_FLAG.fullmatch(c.heading)), None)
 
 
@@ -125,6 +125,7 @@ _TRUTH = {"TRUE", "FALSE", "YES", "NO", ""}
 
 
 def possible_loci(columns: list[Column]) -> list[Column]:
+    """Return the columns whose cells look like the alleles of one locus."""
     families = Counter(map(_family, columns))
 
     def is_locus(column: Column) -> bool:
@@ -145,14 +146,14 @@ def possible_loci(columns: list[Column]) -> list[Column]:
 
 
 def _family(column: Column) -> str:
-    """What the names pos1 and pos2, or A and B, or K3 and T5S, have in common."""
+    """Return what headings such as pos1 and pos2, A and B, or K3 and T5S have in common."""
     if re.fullmatch(r"[A-Z](-?[0-9]+[A-Z]?)?", column.heading):
         return "residue"
     return re.sub("[0-9]+", "#", column.name)
 
 
 def without_flags(loci: list[Column]) -> list[Column]:
-    """A flag tells no more rows apart than the loci do, and is unlike them, apart or in excess."""
+    """Drop the columns that tell no more rows apart, and differ in style, place or number."""
     spelled = [column for column in loci if _style(column) != "truth"]
     loci = spelled if len(spelled) > 1 else loci
     genotypes = count_distinct(loci) if len(loci) > 2 else 0
@@ -193,7 +194,7 @@ def _adjacent_runs(loci: list[Column]) -> list[list[Column]]:
 
 
 def _complete_subsets(loci: list[Column], genotypes: int) -> Iterator[list[Column]]:
-    """The smaller sets of columns that can spell just so many genotypes."""
+    """Yield the smaller sets of columns that can spell just so many genotypes."""
     sizes = {column: len(set(column.in_one_case().values())) for column in loci}
     for fewer in range(1, len(loci) - 1):
         if genotypes < 4 or comb(len(loci), fewer) > MOST_SUBSETS:
@@ -204,7 +205,7 @@ def _complete_subsets(loci: list[Column], genotypes: int) -> Iterator[list[Colum
 
 
 def loci_of_sites(sequences: list[str], loci: list[Column], slips: int) -> list[Column]:
-    """The locus of each site of a sample of sequences, if each has one that mostly agrees.
+    """Return the locus of each site of some sequences, if each has one that mostly agrees.
 
     A locus may code letters as 0 and 1, so what is compared is which rows agree with the first.
     """
@@ -235,7 +236,7 @@ ROWS_FOR_A_SLIP = 7  # in fewer, a flag may well agree with a site in all rows b
 def genotype_columns(
     columns: list[Column], layout: TableLayout, prefix: str | None, options: TableOptions
 ) -> GenotypeColumns:
-    """Those that options name; else those that the file declares; else those that look so."""
+    """Take the columns that options name, else those the file declares, or else guess."""
     chosen = _choose_genotypes(columns, layout, prefix, options)
     if chosen.lists and options.sites is not None:
         raise InputError(
@@ -251,7 +252,7 @@ def genotype_columns(
 
 
 def _parse_sites(given: str | Sequence[str | int]) -> tuple[str, ...]:
-    """`3-5` stands for 3, 4 and 5."""
+    """Read the value of `--sites`, where `3-5` stands for 3, 4 and 5."""
     sites: list[str] = []
     for name in map(str, given.split(",") if isinstance(given, str) else given):
         if span := re.fullmatch(r" *([0-9]{1,5})-([0-9]{1,5}) *", name):
@@ -306,7 +307,7 @@ def _read_named_column(column: Column, columns: list[Column]) -> GenotypeColumns
 
 
 def _guess_genotypes(columns: list[Column]) -> GenotypeColumns:
-    """Bits come before lists of mutations, those before other sequences, and loci last.
+    """Prefer bits, then lists of mutations, then other sequences, and last loci.
 
     But a known heading comes before an unknown one, and loci before mere names of mutants.
     """
@@ -355,7 +356,7 @@ def _rank(column: Column) -> tuple[bool, int]:
 
 
 def _loci_of(lists: Column, loci: list[Column]) -> list[Column]:
-    """The loci that spell the same genotypes, if each mutation is an allele of one."""
+    """Return the loci that spell the same genotypes, if each mutation is an allele of one."""
     carriers, alleles = defaultdict(list), defaultdict(list)
     for row, cell in enumerate(lists.sample if len(loci) > 1 else []):
         for word in mutations.words(cell):
@@ -370,14 +371,14 @@ def _loci_of(lists: Column, loci: list[Column]) -> list[Column]:
 
 
 def _by_heading(columns: list[Column], loci: list[Column]) -> Column | None:
-    """A column that is called the genotypes, even if it does not look it."""
+    """Return a column whose heading says genotypes, even if its cells do not look like them."""
     named = [column for column in columns if _has_genotype_heading(column) and column not in loci]
     varied = [c for c in named if len(set(c.sample)) > 1 and not (loci and c.is_numeric())]
     return next(iter(varied or ([] if loci else named)), None)
 
 
 def _as_lists(column: Column, beside: Column | None) -> GenotypeColumns:
-    """Sequences beside the lists are used only if they show the mutations."""
+    """Read a column as lists. Sequences beside it are used only if they show the mutations."""
     if beside and not mutations.infer_wild_sequence(column.sample, beside.sample):
         beside = None
     return GenotypeColumns(lists=column.name, sequences=beside.name if beside else None)
@@ -391,17 +392,16 @@ def _as_sequences(column: Column, loci: list[Column], slips: int) -> GenotypeCol
 
 
 def _as_loci(loci: list[Column], columns: list[Column]) -> GenotypeColumns:
-    """A lone flag is never taken for the only locus while a column of text tells more apart."""
+    """Read columns as loci, but never a lone flag while a column of text tells more rows apart."""
     if not loci:
         faults = "".join(f"; column {quote_value(c.name)} {c.fault}" for c in columns if c.fault)
         raise InputError(
             f"no genotypes were found; name their columns with --genotype or --locus{faults}"
         )
     loci = list(filter(_has_genotype_heading, loci))[:1] or without_flags(loci)
-    for column in columns if len(loci) < 3 else []:
-        if not column.is_numeric() and count_distinct([column]) > 2 * count_distinct(loci) - len(
-            loci
-        ):
+    for column in columns:
+        is_rival = len(loci) < 3 and not column.is_numeric()
+        if is_rival and count_distinct([column]) > 2 * count_distinct(loci) - len(loci):
             flags = " ".join(f"--locus {shell_quote(locus.name)}" for locus in loci)
             raise InputError(
                 f"column {quote_value(column.name)} may hold the genotypes, in a form that is not "
@@ -411,7 +411,7 @@ def _as_loci(loci: list[Column], columns: list[Column]) -> GenotypeColumns:
 
 
 def _list_column(columns: list[Column]) -> Column | None:
-    """Of several, one with a known heading, and proteins before DNA."""
+    """Return a column of lists of mutations: one with a known heading, and protein before DNA."""
 
     def merit(column: Column) -> tuple[bool, bool, int]:
         known, kinds = _rank(column)
@@ -425,7 +425,7 @@ def _list_column(columns: list[Column]) -> Column | None:
 
 
 def _holds_lists(column: Column, *, named: bool) -> bool:
-    """Mutations with positions; or, under a heading that says so, plain names that come back."""
+    """Return whether cells list mutations, or under a `named` heading names that recur."""
     if not any(map(str.isalpha, "".join(column.sample))):
         return False
     filled = [cell for cell in column.sample if mutations.words(cell)]
@@ -440,7 +440,7 @@ def _holds_lists(column: Column, *, named: bool) -> bool:
 
 
 def _hgvs_target(lists: Column, prefix: str | None) -> str | None:
-    """HGVS may name a target. Two are two landscapes, unless a row has both."""
+    """Return the HGVS target to keep. Two targets are two landscapes, unless a row has both."""
     if any(mutations.targets_in(cell)[1:] for cell in lists.sample):
         return prefix
     targets = lists.cells.str.extract(mutations.TARGET).drop_nulls().unique(maintain_order=True)
@@ -455,7 +455,7 @@ def _hgvs_target(lists: Column, prefix: str | None) -> str | None:
 
 
 def has_summary_row(columns: list[Column], genotypes: GenotypeColumns) -> bool:
-    """A first row with no genotype. Where blank is an allele, other rows are blank too."""
+    """Return whether only the first row has no genotype, so that it sums up the others."""
     names = set(genotypes.names)
     used = [column for column in columns if column.name in names]
     if genotypes.lists or any(column.sample[0] for column in used):
@@ -467,7 +467,7 @@ def has_summary_row(columns: list[Column], genotypes: GenotypeColumns) -> bool:
 
 
 def named_fitness(columns: list[Column], options: TableOptions) -> list[Column]:
-    """The columns asked for, or else those whose headings say that they hold fitness."""
+    """Return the columns asked for, or else those whose headings say that they hold fitness."""
     if names := options.fitness:
         return [find_column(columns, name) for name in names]
     taken = [find_column(columns, x) for x in [*options.locus, options.genotype] if x]
@@ -484,7 +484,7 @@ def named_fitness(columns: list[Column], options: TableOptions) -> list[Column]:
 
 
 def _replicates(columns: list[Column]) -> list[Column]:
-    """The one set of replicates. Sets differ in their words, or start their labels anew."""
+    """Return the one set of replicates. Sets differ in their words, or start their labels anew."""
     by_words = defaultdict(list)
     for column in filter(Column.is_numeric, (c for c in columns if "rep" in c.heading.lower())):
         if match := headings.REPLICATE.fullmatch(column.heading):
@@ -513,7 +513,7 @@ def _replicates(columns: list[Column]) -> list[Column]:
 
 
 def only_measurement(columns: list[Column], genotypes: GenotypeColumns) -> Column:
-    """The one numeric column that is no index, number of mutations or flag; or the score."""
+    """Return the score, or the one numeric column that is no index, flag or mutation count."""
     names = set(genotypes.names)
     used = [column for column in columns if column.name in names]
     measured = [c for c in columns if c.name not in names and _is_measured(c)]
@@ -530,7 +530,7 @@ def _is_measured(column: Column) -> bool:
 
 
 def _is_derived(column: Column, used: list[Column], genotypes: GenotypeColumns) -> bool:
-    """Whether it only counts the rows, or the mutations of each."""
+    """Return whether a column only counts the rows, or the mutations of each."""
     if column.floats.has_nulls() or not (column.floats % 1 == 0).all():
         return False
     values = column.floats.to_numpy()
@@ -555,7 +555,7 @@ def _ambiguous_fitness(candidates: list[Column]) -> InputError:
 
 
 def decimal_mark(columns: list[Column], delimiter: str | None) -> DecimalMark:
-    """The mark that the values prove. `1,234` and `1.234` prove nothing."""
+    """Return the decimal mark that the values prove. `1,234` and `1.234` prove nothing."""
     if delimiter != ";" and all(map(are_plain, columns)):
         return "point"
     texts = list(map(normalize_marks, columns))
@@ -580,7 +580,7 @@ _OTHER_SPREAD = re.compile(r"(?i)(?<![a-z])(sd|std|st_?dev\w*|deviation|var|vari
 def named_errors(
     columns: list[Column], options: TableOptions
 ) -> tuple[Column | None, Column | int | None]:
-    """That of `--error`, unless it gives a number; or `--deviation` with `--replicates`."""
+    """Return the column of `--error`, or those of `--deviation` and `--replicates`."""
 
     def named(name: Any) -> Column | None:
         headed = any(column.heading == name for column in columns)
@@ -609,7 +609,7 @@ def is_a_deviation(heading: str) -> bool:
 
 
 def likely_errors(columns: list[Column], fitness: str) -> list[str]:
-    """They are only ever suggested. First come those named like the fitness, then the plainest."""
+    """Suggest columns of errors: standard errors first, and those named like the fitness."""
 
     def merit(name: str) -> tuple[bool, bool, int]:
         alike = re.split(r"[\W_]", name)[0] == re.split(r"[\W_]", fitness)[0]

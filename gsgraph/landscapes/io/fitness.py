@@ -5,7 +5,7 @@ import re
 import statistics
 from collections.abc import Callable, Mapping
 from decimal import Decimal, InvalidOperation
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import polars as pl
@@ -33,7 +33,7 @@ _TO_PLAIN = {"point": {" ": "", ",": ""}, "comma": {" ": "", ".": "", ",": "."}}
 
 
 def read_values(columns: list[Column], reading: Reading, bounds: list[Decimal]) -> Array:
-    """A row of floats for each column, with NaN for a gap.
+    """Return a row of floats for each column, with NaN for a gap.
 
     A value that differs from one of `bounds` only beyond a float's digits is moved off it.
     """
@@ -52,7 +52,7 @@ def read_values(columns: list[Column], reading: Reading, bounds: list[Decimal]) 
 def floats_of(
     column: Column, mark: DecimalMark, censored: Censored | None
 ) -> tuple[pl.Series, Array]:
-    """Its cells as programs write numbers, and as floats."""
+    """Return a column's cells as programs write numbers, and as floats."""
     text, values = column.cells, column.floats
     if mark == "comma" or not are_plain(column):
         text = _to_plain_numbers(column, mark, censored)
@@ -61,12 +61,12 @@ def floats_of(
 
 
 def are_plain(column: Column) -> bool:
-    """Whether every cell is a gap, or a number as programs write it."""
+    """Return whether every cell is a gap, or a number as programs write it."""
     return _are_gaps(column.cells.filter(column.floats.is_null())).all()
 
 
 def normalize_marks(column: Column) -> pl.Series:
-    """With one kind of minus and of space, and without the sign of a bound."""
+    """Return the cells with one kind of minus and of space, and without the sign of a bound."""
     return column.cells.str.replace_many(_SPACERS).str.replace(BOUND, "")
 
 
@@ -95,7 +95,7 @@ def _to_plain_numbers(column: Column, mark: DecimalMark, bounds: Censored | None
 
 
 class Errors(NamedTuple):
-    """Each array has an entry for each row."""
+    """Standard errors, with an entry in each array for each row or each group of rows."""
 
     source: str
     errors: Array
@@ -103,7 +103,7 @@ class Errors(NamedTuple):
 
 
 def read_errors(columns: Mapping[str, Column], reading: Reading, values: Array) -> Errors | None:
-    """Every row that has a value must have an error, unless it is a single replicate."""
+    """Read the errors, which every row with a value must have unless it is a single replicate."""
     if reading.error is None:
         return None
     column, valued = columns[reading.error], np.asarray(~np.isnan(values).all(axis=0))
@@ -137,14 +137,14 @@ def _replicates(columns: Mapping[str, Column], reading: Reading, valued: Array) 
 
 
 def errors_of_means(errors: Array, starts: Array) -> Array:
-    """For runs of rows, which begin at `starts`: the error of the mean of those that have one."""
+    """Return the error of the mean of each run of rows, which begin at `starts`."""
     present = np.add.reduceat(~np.isnan(errors), starts, dtype=np.intp)
     combined = np.hypot.reduceat(np.nan_to_num(errors), starts)
     return np.asarray(combined / np.maximum(present, 1))
 
 
 def errors_from_replicates(values: Array, starts: Array) -> tuple[Array, Array]:
-    """For runs of n values: their deviation over √n, and n. NaN for a single or an infinite one."""
+    """Return each run's deviation over √n, or NaN if it has no spread, and its n values."""
     sizes = np.diff(starts, append=len(values))
     n = np.add.reduceat(~np.isnan(values), starts, dtype=np.intp)
     least, most = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
@@ -172,6 +172,27 @@ _REPLICATION = re.compile(
 )
 
 
+class _RowGroups(NamedTuple):
+    """The rows of a table, grouped by their genotypes."""
+
+    order: Array
+    """All rows, with those of one genotype side by side."""
+    starts: Array
+    """Where each group begins in `order`."""
+    sizes: Array
+    firsts: Array
+    """The earliest row of each group."""
+
+    @classmethod
+    def of(cls, keys: Array) -> Self:
+        order = np.argsort(keys)
+        ordered = keys[order]
+        starts = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
+        return cls(
+            order, starts, np.diff(starts, append=len(order)), np.minimum.reduceat(order, starts)
+        )
+
+
 def pool_replicates(
     genotypes: RowGenotypes,
     values: Array,
@@ -179,56 +200,71 @@ def pool_replicates(
     combine: Combine | None,
     errors: Errors | None,
 ) -> tuple[Measurements, bool]:
-    """The table, and whether any values were combined.
+    """Return a table with one value for each genotype, and whether any values were combined.
 
-    Rows of one genotype are combined only on request, but for those of a marked wild type.
+    Rows of one genotype are combined only on request, except those of a marked wild type.
     """
-    keys, spelling = keys_of(genotypes.words), genotypes.spelling
-    order = np.argsort(keys)
-    ordered = keys[order]
-    starts = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
-    sizes, firsts = np.diff(starts, append=len(order)), np.minimum.reduceat(order, starts)
-    if len(starts) < len(order):
-        first = np.empty_like(order)
-        first[order] = np.repeat(firsts, sizes)
-        gaps = np.isnan(values)
-        differs = ((values != values[:, first]) & ~(gaps & gaps[:, first])).any(axis=0)
-        if spelling.wild_type and not (isinstance(spelling, Sequences) and spelling.wild is None):
-            differs &= keys != keys_of(Packing(spelling).one(spelling.wild_type))
-        if differs.any():
-            _check_repeats(genotypes, first, differs, others, combine)
+    groups = _RowGroups.of(keys_of(genotypes.words))
+    if len(groups.starts) < len(groups.order):
+        _check_agreement(genotypes, groups, values, others, combine)
+    replicated = np.flatnonzero(groups.sizes * len(values) > 1)
+    fitness = _combine_groups(groups, values, replicated, combine)
+    has_value, noise = ~np.isnan(fitness), None
+    if errors or 2 * len(replicated) > len(groups.starts):
+        source, standard_errors, replicates = _errors_of_groups(groups, values, errors)
+        lines, unit = genotypes.column.lines.to_numpy()[groups.firsts], genotypes.column.unit
+        noise = Noise(source, standard_errors, np.flatnonzero(has_value), lines, unit, replicates)
+    words = genotypes.words[:, groups.firsts[has_value]]
+    return Measurements(genotypes.spelling, words, fitness[has_value], noise), len(replicated) > 0
 
-    fitness = values[0, firsts]
-    several = np.flatnonzero(sizes * len(values) > 1)
-    if len(several):
-        # In decimals, and sorted, so that equal means are equal floats whatever the order.
-        flat, width = values[:, order].T.ravel().tolist(), len(values)
-        spans = zip(
-            (starts[several] * width).tolist(), (sizes[several] * width).tolist(), strict=True
-        )
-        fitness[several] = [_combine_values(flat[at : at + size], combine) for at, size in spans]
-    rows = ~np.isnan(fitness)
-    noise, column = None, genotypes.column
-    if errors or 2 * len(several) > len(starts):
-        if errors:
-            source, found = errors.source, errors_of_means(errors.errors[order], starts)
-            n = (
-                None
-                if errors.replicates is None
-                else np.add.reduceat(errors.replicates[order], starts)
-            )
-            found[np.isnan(np.fmax.reduceat(errors.errors[order], starts))] = np.nan
-        else:
-            replicates = values[:, order].T.ravel()
-            source = "the standard errors of the replicates"
-            found, n = errors_from_replicates(replicates, starts * len(values))
-        place = column.lines.to_numpy()[firsts], column.unit
-        noise = Noise(source, found, np.flatnonzero(rows), *place, n)
-    table = Measurements(spelling, genotypes.words[:, firsts[rows]], fitness[rows], noise)
-    return table, len(several) > 0
+
+def _check_agreement(
+    genotypes: RowGenotypes,
+    groups: _RowGroups,
+    values: Array,
+    others: list[Column],
+    combine: Combine | None,
+) -> None:
+    """Check the rows whose values differ from those of the first row with their genotype."""
+    first = np.empty_like(groups.order)
+    first[groups.order] = np.repeat(groups.firsts, groups.sizes)
+    gaps, spelling = np.isnan(values), genotypes.spelling
+    differs = ((values != values[:, first]) & ~(gaps & gaps[:, first])).any(axis=0)
+    if spelling.wild_type and not (isinstance(spelling, Sequences) and spelling.wild is None):
+        differs &= keys_of(genotypes.words) != keys_of(Packing(spelling).one(spelling.wild_type))
+    if differs.any():
+        _check_repeats(genotypes, first, differs, others, combine)
+
+
+def _combine_groups(
+    groups: _RowGroups, values: Array, replicated: Array, combine: Combine | None
+) -> Array:
+    """Return the fitness of each group. Those that are `replicated` have several values."""
+    fitness: Array = values[0, groups.firsts]
+    width = len(values)
+    if len(replicated):
+        flat = values[:, groups.order].T.ravel().tolist()
+        starts, sizes = groups.starts[replicated] * width, groups.sizes[replicated] * width
+        spans = zip(starts.tolist(), sizes.tolist(), strict=True)
+        fitness[replicated] = [_combine_values(flat[at : at + size], combine) for at, size in spans]
+    return fitness
+
+
+def _errors_of_groups(groups: _RowGroups, values: Array, errors: Errors | None) -> Errors:
+    """Return each group's standard error: from its rows' errors, or else from its replicates."""
+    order, starts = groups.order, groups.starts
+    if errors is None:
+        spread = errors_from_replicates(values[:, order].T.ravel(), starts * len(values))
+        return Errors("the standard errors of the replicates", *spread)
+    combined = errors_of_means(errors.errors[order], starts)
+    combined[np.isnan(np.fmax.reduceat(errors.errors[order], starts))] = np.nan
+    if errors.replicates is None:
+        return Errors(errors.source, combined, None)
+    return Errors(errors.source, combined, np.add.reduceat(errors.replicates[order], starts))
 
 
 def _combine_values(values: list[float], combine: Combine | None) -> float:
+    """Combine replicates in sorted decimals, so that equal means are equal floats."""
     present = list(map(Decimal, map(repr, sorted(value for value in values if value == value))))
     try:
         return float(COMBINERS[combine or "mean"](present)) if present else np.nan
@@ -239,7 +275,7 @@ def _combine_values(values: list[float], combine: Combine | None) -> float:
 def _check_repeats(
     genotypes: RowGenotypes, first: Array, differs: Array, others: list[Column], combine: str | None
 ) -> None:
-    """Rows that differ in a column such as `drug` are other experiments, not replicates."""
+    """Refuse repeated rows unless asked to pool them, and name the columns that they differ in."""
     most, repeated = np.bincount(first).max(), len(np.unique(first[differs]))
     telling = []
     for column in others:

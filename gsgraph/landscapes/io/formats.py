@@ -26,7 +26,7 @@ _LINE_SAMPLE = 5000  # characters of a line
 
 
 def delimiter_of(head: Sequence[str]) -> str:
-    """The mark that parts most lines, sets numbers apart, and parts a header too.
+    """Return the mark that parts most lines, sets numbers apart, and parts a header too.
 
     Among equals the comma comes late, since it may be a decimal mark.
     """
@@ -57,7 +57,7 @@ _HEAD = 200  # the lines that decide the delimiter and the width
 
 
 def read_delimited(text: str, delimiter: str | None) -> Table:
-    """Polars reads a regular file. The csv module reads any other, or names its fault."""
+    """Read a regular file with Polars, and any other with the csv module, which names faults."""
     breaks, returns = text.count("\n"), text.count("\r") if "\r" in text else 0
     check_table_size(max(breaks, returns))
     head = list(islice(io.StringIO(text[: 1 << 22], newline=""), _HEAD))
@@ -92,7 +92,7 @@ def read_delimited(text: str, delimiter: str | None) -> Table:
 
 
 def _with_blanks_between_spaces(text: str) -> Table | None:
-    """Two spaces are padding, unless only a blank cell between them makes all rows as wide."""
+    """Read two spaces as a blank cell, if only that makes all rows equally wide."""
     if "  " not in text and "\n " not in text:
         return None
     rows: dict[int, list[str]] = {}
@@ -116,7 +116,7 @@ def _warn_of_short_rows(rows: dict[int, list[str]], width: int) -> None:
 
 
 def _is_regular(text: str, delimiter: str) -> bool:
-    """Whether it has no padding that would be taken for cells, and no quote that may be stray."""
+    """Return whether a text has no padding that looks like cells, and no stray quote."""
     padding = ["  ", "\n ", "\t"] if delimiter == " " else []
     if text[0] == " " or any(part in text for part in padding):
         return False
@@ -130,7 +130,7 @@ def _reader(lines: Iterable[str], delimiter: str) -> "Reader":
 
 
 def _read_rows(lines: list[str], delimiter: str, width: int) -> Iterator[tuple[int, list[str]]]:
-    """Each row with its line. A quote that would swallow whole rows is taken for text."""
+    """Yield each row with its line. A quote that would swallow whole rows is read as text."""
     at, has_warned = 0, False
     while at < len(lines):
         reader = _reader(map(lines.__getitem__, range(at, len(lines))), delimiter)
@@ -155,7 +155,7 @@ def _read_rows(lines: list[str], delimiter: str, width: int) -> Iterator[tuple[i
 
 
 def _with_stray_quotes(line: str, delimiter: str) -> list[str]:
-    """Only a quote that closes at the end of its own cell counts as one."""
+    """Split a line in which only a quote that closes at the end of its cell counts as one."""
     mark = re.escape(delimiter)
     line = line.strip() if delimiter == " " else line.rstrip("\r\n")
     cells = re.findall(
@@ -195,7 +195,7 @@ def read_parquet(content: bytes) -> Table:
 
 
 def _parquet_fault(column: pl.LazyFrame, kind: pl.DataType, height: int) -> str | None:
-    """The file holds a text once, however many rows have it, so its size is looked at first."""
+    """Say why a column cannot be had as text: its type, or its size once decompressed."""
     if kind.is_numeric() or kind in (pl.Boolean, pl.Date, pl.Datetime, pl.Time, pl.Null):
         return None
     if kind not in (pl.String, pl.Categorical, pl.Enum):
@@ -215,7 +215,7 @@ def _parquet_fault(column: pl.LazyFrame, kind: pl.DataType, height: int) -> str 
 
 
 def read_cells(content: bytes | str | dict[str, Any], options: TableOptions) -> Table:
-    """From a binary file, from text, or from parsed JSON."""
+    """Read the cells of a binary file, of a text, or of parsed JSON."""
     if isinstance(content, str):
         return read_delimited(content, DELIMITERS.get(options.delimiter or ""))
     if isinstance(content, dict):
@@ -230,7 +230,7 @@ def read_cells(content: bytes | str | dict[str, Any], options: TableOptions) -> 
 
 
 def _read_gpmap(content: dict[str, Any]) -> Table:
-    """Each list with one entry for every genotype becomes a column."""
+    """Make a column of each list that has one entry for every genotype."""
     data = content["data"] if isinstance(content.get("data"), dict) else content
     genotypes = data.get("genotypes")
     if not isinstance(genotypes, list):

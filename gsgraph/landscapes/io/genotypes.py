@@ -41,7 +41,7 @@ from gsgraph.landscapes.spelling import Sequences, Spelling
 
 
 def site_of(locus: Column, *, declared: bool) -> Array:
-    """The code point of each row's allele. Unless `declared`, a 2 in just one row is a slip."""
+    """Return the code point of each row's allele. Unless `declared`, a lone 2 is a slip."""
     cells = locus.in_one_case()
     alleles = {cell: allele(text, numbered=declared) for cell, text in cells.items()}
     strange = [cell for cell, letter in alleles.items() if letter is None]
@@ -64,10 +64,12 @@ def site_of(locus: Column, *, declared: bool) -> Array:
 
 
 def check_agreement(column: Column, sites: Array, loci: list[Column]) -> None:
-    """A locus may code letters as 0 and 1, so this compares which rows agree with the first."""
+    """Refuse a locus that divides the rows in another way than its site of the sequences."""
     for site, locus in zip(sites, loci, strict=False):
         alleles = site_of(locus, declared=True)
-        for row in np.flatnonzero((site == site[0]) != (alleles == alleles[0]))[:1].tolist():
+        contradicts = (site == site[0]) != (alleles == alleles[0])
+        if contradicts.any():
+            row = int(contradicts.argmax())
             locus.refuse(row, f"contradicts the genotype {column.cells[row]}")
 
 
@@ -77,7 +79,7 @@ _SPREADSHEET_DIGITS = 15
 
 
 def sites_of(column: Column, chosen: GenotypeColumns) -> Array:
-    """The code points of each site."""
+    """Return the code points at each site of a column of sequences."""
     strings, lengths = column.cells, column.cells.str.len_chars()
     check_size(int(lengths[0]))
     sites = _sites(strings) if lengths.min() == lengths.max() != 0 else None
@@ -98,7 +100,7 @@ def _sites(strings: pl.Series) -> Array:
 
 
 def _check_slips(column: Column, strings: pl.Series, sites: Array) -> None:
-    """Among bits, a letter or a single 2."""
+    """Refuse a letter, or a single 2, among bits."""
     strange = (sites.min(axis=0) < ord("0")) | (sites.max(axis=0) > ord("1"))
     rows = np.flatnonzero(strange).tolist() if strange.sum() * 2 < len(strange) else []
     for row in rows:
@@ -184,7 +186,7 @@ def _pack(sites: Array, spelling: Sequences) -> Array:
 
 
 def _flagged_wild_type(flag: Column, sites: Array) -> str | None:
-    """The one sequence that the column marks, if it marks just one."""
+    """Return the sequence that the column marks, if it marks just one."""
     true = [cell for cell in flag.counts if cell.upper() == "T" or allele(cell.upper()) == "1"]
     marked = np.unique(sites[:, flag.cells.is_in(true).to_numpy()], axis=1)
     return "".join(map(chr, marked[:, 0].tolist())) if marked.shape[1] == 1 else None
@@ -193,18 +195,8 @@ def _flagged_wild_type(flag: Column, sites: Array) -> str | None:
 def _from_lists(column: Column, beside: Column | None, split: ListSyntax) -> RowGenotypes:
     texts = column.cells.to_list()
     carriers = carriers_of(texts, split.words)
-    positioned = mutations.mostly_lists(column.sample)
-    for word, rows in carriers.items() if split.mark is None else ():
-        # A name among mutations is a locus only if it is combined with others.
-        is_a_locus = mutations.NAME.fullmatch(word) and (
-            not positioned or (word in texts and len({texts[row] for row in rows}) > 1)
-        )
-        if not (mutations.parse(word) or is_a_locus):
-            column.refuse(
-                rows[0],
-                "is not a list of mutations like the others; if it is the wild type give "
-                "--wild-type, and if it is a name --separator",
-            )
+    if split.mark is None:
+        _check_words(column, texts, carriers)
     if carriers and (sequences := _at_every_site(carriers, split, column)):
         return sequences
     reference = (
@@ -219,7 +211,7 @@ def _from_lists(column: Column, beside: Column | None, split: ListSyntax) -> Row
 
 
 def _at_every_site(carriers: Carriers, split: ListSyntax, column: Column) -> RowGenotypes | None:
-    """Lists such as `225G-226L` are sequences, if each names a letter for every site."""
+    """Read lists such as `225G-226L` as sequences, if each names a letter for every site."""
     alleles = {word: split.parse(word) for word in carriers}
     letters = {word: x for word, x in alleles.items() if x and not x.old and len(x.new) == 1}
     places = {site: i for i, site in enumerate(sorted({x.site for x in letters.values()}))}
@@ -234,7 +226,7 @@ def _at_every_site(carriers: Carriers, split: ListSyntax, column: Column) -> Row
 
 
 def with_other_strand(table: Measurements) -> Measurements:
-    """Each sequence gives its fitness to its reverse complement too."""
+    """Give each sequence's fitness to its reverse complement too."""
     spelling, texts = table.spelling, table.texts(np.arange(len(table)))
     letters = "".join("".join(site) for site in spelling.alleles)
     if not isinstance(spelling, Sequences) or letters.strip("ACGTU"):
@@ -245,10 +237,26 @@ def with_other_strand(table: Measurements) -> Measurements:
     spelling = replace(spelling, letters=letters_of(sites))
     words, fitness = _pack(sites, spelling), np.tile(table.fitness, 2)
     _, rows, same = np.unique(keys_of(words), return_index=True, return_inverse=True)
-    for row in np.flatnonzero(fitness != fitness[rows][same])[:1].tolist():
+    if (differs := fitness != fitness[rows][same]).any():
+        row = int(differs.argmax())
         raise InputError(
             f"{quote_value(texts[row])} and its reverse complement differ in fitness; "
             "if a row stands for one strand, give --strands one"
         )
     noise = table.noise and table.noise.subset(rows % len(table))
     return Measurements(spelling, words[:, rows], fitness[rows], noise)
+
+
+def _check_words(column: Column, texts: list[str], carriers: Carriers) -> None:
+    """Refuse a word that is no mutation. A name is a locus only if it is combined with others."""
+    has_positions = mutations.mostly_lists(column.sample)
+    for word, rows in carriers.items():
+        is_a_locus = mutations.NAME.fullmatch(word) and (
+            not has_positions or (word in texts and len({texts[row] for row in rows}) > 1)
+        )
+        if not (mutations.parse(word) or is_a_locus):
+            column.refuse(
+                rows[0],
+                "is not a list of mutations like the others; if it is the wild type give "
+                "--wild-type, and if it is a name --separator",
+            )

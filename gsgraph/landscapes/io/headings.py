@@ -29,7 +29,7 @@ FLAG = re.compile(
 
 
 def is_plain_replicate(heading: str) -> bool:
-    """As `rep1` or `fitness_rep1`, with no word for a condition."""
+    """Return whether a heading is like `rep1` or `fitness_rep1`, with no word for a condition."""
     match = REPLICATE.fullmatch(heading)
     return bool(
         match and not match["after"] and (not match["before"] or FITNESS.fullmatch(match["before"]))

@@ -30,7 +30,7 @@ _FORMS = [
 
 
 def genotype_headings(cells: list[str], below: list[list[str]]) -> dict[str, Across]:
-    """The sets of such columns, by the prefix of their headings. Empty for any other header."""
+    """Return the sets of columns that are headed by genotypes, by the prefix of each set."""
     if any(map(headings.GENOTYPE.fullmatch, cells)):
         return {}
     filled = sum(map(bool, cells))
@@ -103,13 +103,13 @@ class Body:
         return self.comments and row[0].startswith("#")
 
     def is_data(self, row: Row) -> bool:
-        """Whether it has numbers, and no words, where the others have numbers."""
+        """Return whether a row has numbers, and no words, where the others have numbers."""
         cells = [row[i] for i in self.numeric]
         has_number = any(map(NUMBER_LIKE.fullmatch, cells)) and sum(map(bool, row)) > 1
         return has_number and not any(map(_is_word, cells)) and not self.is_comment(row)
 
     def has_genotype(self, row: Row) -> bool:
-        """Whether a cell is a sequence or a list of mutations, as those below it are."""
+        """Return whether a cell is a sequence or a list of mutations, as those below it are."""
         for cell, below in zip(row, self.columns, strict=True):
             if len(cell) < 2:
                 continue
@@ -123,6 +123,7 @@ class Body:
 
 
 def layout_of(table: Table, options: TableOptions, prefix: str | None) -> TableLayout:
+    """Find the header and the rows of a table, by the options or else by guesses."""
     if not table.cells.height:
         raise InputError("it is empty")
     body, top, width = Body(table), table.rows(0, TITLE_ROWS), table.cells.width
@@ -182,7 +183,7 @@ def _header_on_line(table: Table, line: int | str) -> int | None:
 def _guess_header(
     table: Table, top: list[Row], first: int, body: Body, asked: set[str]
 ) -> int | None:
-    """Of the rows above the first that holds data, the one that best names the columns."""
+    """Return the row that best names the columns, of those above the first row of data."""
     data = next((i for i in range(first, len(top)) if body.is_data(top[i])), None)
     if data is not None:  # headings may be numbers too: doses, positions or bits
         cells = {cell.casefold() for cell in top[data]}
@@ -219,7 +220,7 @@ def _guess_header(
 
 
 def _below_a_preamble(top: list[Row], data: int, body: Body, asked: set[str]) -> int | None:
-    """A preamble may hold numbers too. Then the first row with known headings comes after it."""
+    """Return the first row with known headings, if a preamble with numbers is above it."""
     for position, row in enumerate(map(_without_comment_mark, top)):
         if asked:
             fits = asked <= {cell.casefold() for cell in row}
@@ -232,7 +233,7 @@ def _below_a_preamble(top: list[Row], data: int, body: Body, asked: set[str]) ->
 
 
 def _without_comment_mark(names: Row) -> Row:
-    """NumPy and many scripts write the header as a comment."""
+    """Remove the `#` with which NumPy and many scripts start a header."""
     if names[0] == "#" and not names[-1]:
         return names
     if names[0] == "#" and len(names) > 2:
@@ -241,14 +242,15 @@ def _without_comment_mark(names: Row) -> Row:
 
 
 def _has_row_names(table: Table, header: int, names: Row, options: TableOptions) -> bool:
-    """R's rows have one cell more than their header. So have rows with a last, unnamed column."""
+    """Return whether the one cell by which rows outnumber the header is R's row name."""
     if options.row_names is not None:
         return bool(options.row_names == "yes")
     rows = [row for row in table.rows(header + 1, 100) if not row[0].startswith("#")]
     width = table.widths.get(table.lines[header], table.cells.width)
     if width >= table.cells.width:
         return False
-    width -= not names[width - 1]  # every line may end with a separator
+    if not names[width - 1]:  # every line may end with a separator
+        width -= 1
     if 2 * sum(bool(row[width]) for row in rows) <= len(rows):
         return False
     firsts, seconds = [row[0] for row in rows], [row[1] for row in rows]
@@ -270,7 +272,7 @@ def _has_row_names(table: Table, header: int, names: Row, options: TableOptions)
 
 
 def _allele_counts(table: Table, top: list[Row], body: Body) -> int | None:
-    """The position of a first row such as `2 2 2`, with a number above each locus's alleles."""
+    """Find a first row such as `2 2 2`, which has the number of alleles of each locus."""
     titles = [body.is_comment(row) or (_is_word(row[0]) and not any(row[1:])) for row in top]
     position = 0 if all(titles) else titles.index(False)
     counts = list(filter(None, top[position]))
@@ -298,7 +300,7 @@ def _without_units_and_footer(table: Table, rows: range, body: Body) -> range:
 
 
 def _is_footer(row: Row, body: Body) -> bool:
-    """A note alone on its row, or a total. Beside a genotype, "mean" is a mere remark."""
+    """Return whether a row is a note or a total. Beside a genotype, "mean" is a mere remark."""
     at, first = next((i, cell) for i, cell in enumerate(row) if cell)
     if sum(map(bool, row)) == 1 and " " in first and any(map(str.isalpha, first)):
         return True

@@ -20,6 +20,7 @@ _WITHIN_A_NAME = re.compile(r"[^\s,;+][\s:/|]+[^\s,;+]")
 
 
 def guess_syntax(column: Column, options: TableOptions) -> ListSyntax:
+    """Work out how a column's lists are written, and ask if the result looks wrong."""
     mark, wild = options.separator, options.wild_type
     if wild is not None and wild not in column.counts:
         raise InputError(
@@ -42,7 +43,7 @@ def guess_syntax(column: Column, options: TableOptions) -> ListSyntax:
 
 
 def _guess_wild_type(texts: list[str], split: ListSyntax) -> str | None:
-    """The one name among mutations, if it is the first or a proper name, and no row is `WT`."""
+    """Return the one name among mutations, if it comes first or is a proper name."""
     names = [text for text in texts if not any(map(mutations.parse, split.words(text)))]
     if len(names) != 1 or not (own := split.words(name := names[0])) or _NO_WILD_TYPE.search(name):
         return None
@@ -54,13 +55,13 @@ def _guess_wild_type(texts: list[str], split: ListSyntax) -> str | None:
 
 
 def _has_rivals(words: list[str]) -> bool:
-    """Whether two would be alleles of one site. Names such as `1A` and `1B` are then no sites."""
+    """Return whether two words would be alleles of one site, as the names `1A` and `1B` are not."""
     unplaced = [x for x in map(mutations.parse, set(words)) if x and not (x.by_position or x.old)]
     return len({mutation.site for mutation in unplaced}) < len(unplaced)
 
 
 def _check_split(column: Column, texts: list[str], split: ListSyntax) -> None:
-    """Mutations with positions may well go together. Mere names that do are pieces of one."""
+    """Ask for a separator if words look like the pieces of one name, or a gene is uneven."""
 
     def ask(why: str) -> NoReturn:
         marks = Counter(re.findall("[,;+/|]", "".join(texts[:100]))).most_common(1)

@@ -24,7 +24,7 @@ _NO_GENOTYPE = ["na", "n/a", "#n/a", "nan", "null"]
 
 
 def columns_of(table: Table, layout: TableLayout) -> list[Column]:
-    """Without comments, repeats of the header, and columns with neither a heading nor a cell."""
+    """Return the columns, without comments, repeats of the header, and empty columns."""
     rows = slice(layout.rows.start, layout.rows.stop)
     cells, lines = table.cells[rows], table.lines[rows]
     first = cells.to_series(0)
@@ -52,7 +52,7 @@ def columns_of(table: Table, layout: TableLayout) -> list[Column]:
 
 
 def _melt(columns: list[Column], layout: TableLayout) -> list[Column]:
-    """A table with a column for each genotype, as one with a row for each value."""
+    """Turn a table with a column for each genotype into one with a row for each value."""
     values = [column for column in columns if column.position in layout.across]
     others = [c for c in columns if c not in values and c.position not in layout.other_sets]
     lines, unit = pl.concat([values[0].lines] * len(values)), values[0].unit
@@ -65,7 +65,7 @@ def _melt(columns: list[Column], layout: TableLayout) -> list[Column]:
 
 
 def skipped_lines(table: Table, layout: TableLayout, columns: list[Column]) -> list[int]:
-    """The lines that are neither the header nor a row."""
+    """Return the lines that are neither the header nor a row."""
     lines = (
         table.lines if layout.header is None else table.lines.clone().scatter(layout.header, None)
     )
@@ -75,7 +75,7 @@ def skipped_lines(table: Table, layout: TableLayout, columns: list[Column]) -> l
 
 
 def split_conditions(conditions: Sequence[str], table: Table) -> tuple[list[str], str | None]:
-    """The conditions on columns, and the value of `prefix=`, unless a column has that name."""
+    """Return the conditions on columns, and the value of `prefix=` unless that is a column."""
     prefixes = [text for text in conditions if text.startswith("prefix=")]
     if not prefixes or any("prefix" in map(str.casefold, row) for row in table.rows(0, TITLE_ROWS)):
         return list(conditions), None
@@ -87,9 +87,9 @@ def split_conditions(conditions: Sequence[str], table: Table) -> tuple[list[str]
 def apply_conditions(
     columns: list[Column], conditions: Sequence[str], keeping: Column | None = None
 ) -> list[Column]:
-    """The columns that no condition names, and `keeping`, cut to the rows that `--where` keeps.
+    """Keep the rows that `--where` selects, and the columns that it does not name.
 
-    Two values of one column add up.
+    The column `keeping` stays in any case. Two values of one column add up.
     """
     masks: dict[Column, pl.Series] = {}
     for condition in conditions:
@@ -119,7 +119,7 @@ def apply_conditions(
 
 
 def _check_blanks(column: Column, mask: pl.Series) -> None:
-    """Saved as text, merged cells keep their value in the first row alone."""
+    """Notice merged cells, which keep their value only in the first row when saved as text."""
     below = (column.cells == "") & mask.shift(1, fill_value=False)
     if below.any() and below.sum() == mask.sum():
         column.refuse(below, "is blank, as a merged cell is once saved as text; fill in each row")
@@ -128,12 +128,12 @@ def _check_blanks(column: Column, mask: pl.Series) -> None:
 
 
 def _fold_text(text: str) -> str:
-    """Without what a slip of typing adds: letter case, width, spaces and a full stop."""
+    """Remove what a slip of typing adds: letter case, width, spaces and a full stop."""
     return "".join(normalize("NFKC", text).casefold().split()).rstrip(".")
 
 
 def _equal_cells(cells: pl.Series, value: str) -> pl.Series:
-    """As text; failing that, as numbers or in another letter case."""
+    """Compare cells with a value as text, and failing that as numbers or in any case."""
     if (same := cells == value).any():
         return same
     number = pl.Series([value]).cast(pl.Float64, strict=False)
@@ -142,7 +142,7 @@ def _equal_cells(cells: pl.Series, value: str) -> pl.Series:
 
 
 def check_widths(table: Table, reading: Reading, columns: list[Column]) -> None:
-    """A row with more cells than the header is refused, if that may have moved a used cell."""
+    """Refuse a row with more cells than the header, if that may have moved a used cell."""
     layout, names = reading.layout, {*reading.genotypes.names, *reading.fitness}
     if layout.header is None or table.lines[layout.header] not in table.widths:
         return
@@ -151,7 +151,7 @@ def check_widths(table: Table, reading: Reading, columns: list[Column]) -> None:
     by_position = {column.position: column for column in columns}
 
     def cut_at_a_comma(position: int) -> pl.Series | bool:
-        """The rows in which that cell and the next may be the two halves of one number."""
+        """Return the rows in which this cell and the next may be the halves of one number."""
         whole, decimals = by_position.get(position), by_position.get(position + 1)
         if table.delimiter != "," or whole is None or decimals is None:
             return False
@@ -177,14 +177,16 @@ def check_widths(table: Table, reading: Reading, columns: list[Column]) -> None:
 def with_genotypes(
     columns: list[Column], reading: Reading, nulls: frozenset[int]
 ) -> tuple[list[Column], list[int]]:
-    """Without the rows that say nothing of a genotype, and the lines of those."""
+    """Drop the rows that say nothing of a genotype, and return their lines too."""
     by_name, genotypes = {column.name: column for column in columns}, reading.genotypes
     used = [by_name[name] for name in [*reading.fitness, *genotypes.names]]
-    for column in (column for column in used if column.fault):
-        raise InputError(f"column {quote_value(column.name)} {column.fault}")
+    for column in used:
+        if column.fault:
+            raise InputError(f"column {quote_value(column.name)} {column.fault}")
     idle = used[0].cells == ""
-    for column in used[1:] if idle.any() else []:
-        idle &= column.cells == ""
+    if idle.any():
+        for column in used[1:]:
+            idle &= column.cells == ""
     idle[0] |= reading.summary_row
     for column in (by_name[name] for name in genotypes.names):
         if column.position in nulls:
@@ -208,7 +210,7 @@ def with_genotypes(
 
 
 def _unknown_genotypes(column: Column, blank: pl.Series, genotypes: GenotypeColumns) -> pl.Series:
-    """The missing values of a column, except where they stand for the lack of a mutation."""
+    """Return the missing values of a column, unless they stand for the lack of a mutation."""
     marks_one_allele = column.name in genotypes.loci and len(column.counts) <= 2
     if marks_one_allele or not blank.any():
         return blank & False

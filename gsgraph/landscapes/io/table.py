@@ -95,7 +95,7 @@ def _warn_if_lower_may_be_better(fitness: Column, options: SelectionOptions) -> 
 
 
 def values_of(table: Table, name: str, options: TableOptions) -> tuple[str, list[str]]:
-    """A column's own name, and its values in the rows that `--where` keeps."""
+    """Return a column's own name, and its values in the rows that `--where` keeps."""
     where, prefix = rows.split_conditions(options.where, table)
     every = rows.columns_of(table, layout_of(table, options, prefix))
     column = find_column(every, name)
@@ -113,6 +113,7 @@ def _propose_reading(
     prefix: str | None,
     options: TableOptions,
 ) -> Reading:
+    """Decide what each column holds: by the options where they say, and else by guesses."""
     error, replicates = named_errors(columns, options)
     columns = [column for column in columns if column not in (error, replicates)]
     measured = named_fitness(columns, options)

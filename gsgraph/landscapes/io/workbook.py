@@ -58,7 +58,7 @@ def read_workbook(content: bytes, sheet: str | None) -> Table:
 
 
 def _sheet_files(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The file of each sheet, by its name."""
+    """Return the file of each sheet in the archive, by the sheet's name."""
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     files = {x.get("Id"): posixpath.join("/xl", x.get("Target", ""))[1:] for x in links}
     return {
@@ -74,7 +74,7 @@ def _column(letters: bytes) -> int:
 
 
 def _rows_to_keep(markup: bytes) -> list[int]:
-    """calamine allocates a sheet's whole rectangle. If that is mostly empty: the rows to keep."""
+    """List the used rows of a mostly empty sheet, whose rectangle calamine would allocate."""
     places = _PLACE.findall(markup)
     rows = {int(row) for _, row in places}
     width = 1 + max((_column(letters) for letters in {letters for letters, _ in places}), default=0)
@@ -88,7 +88,7 @@ def _rows_to_keep(markup: bytes) -> list[int]:
 
 
 def _compact_rows(markup: bytes, lines: list[int]) -> bytes:
-    """The sheet with only those rows, numbered from 1."""
+    """Return the sheet with only those rows, numbered from 1."""
 
     def renumber(match: re.Match[bytes]) -> bytes:
         return re.sub(rb"[0-9]+", lambda row: b"%d" % bisect(lines, int(row[0])), match[0])
@@ -104,7 +104,7 @@ def _with_files(archive: zipfile.ZipFile, files: dict[str, bytes]) -> bytes:
 
 
 def _fill_merged_cells(rows: list[list[str]], markup: bytes) -> None:
-    """A merged cell has its value in each of its places; but a title or a note stays one cell."""
+    """Give a merged cell its value in each of its places, unless it is a title or a note."""
     for left, top, right, bottom in _MERGED.findall(markup):
         covered, first = rows[int(top) - 1 : int(bottom)], _column(left)
         if covered and first < len(covered[0]) and sum(map(bool, covered[0])) > 1:
@@ -125,7 +125,7 @@ def _choose_sheet(sheets: dict[str, list[list[str]]]) -> str:
 
 
 def _restore_faults(rows: list[list[str]], markup: bytes) -> None:
-    """calamine reads an error, or a formula with no saved value, as a blank: a silent gap."""
+    """Put back errors and refuse unsaved formulas, which calamine would read as blanks."""
     if not (_ERROR.search(markup) or _FORMULA.search(markup)):
         return
     for cell in _CELL.finditer(markup):
