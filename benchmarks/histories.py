@@ -15,11 +15,11 @@ from typing import Any
 
 import gsgraph
 from gsgraph.genomes.history.comparing import GROUND_PATTERNS
-from gsgraph.genomes.notation import canonical, flipped, parse_genome, written
+from gsgraph.genomes.notation import canonical_form, flip_strand, format_genome, parse_genome
 
 
 def _mirror(genes: list[str]) -> list[str]:
-    return list(map(flipped, reversed(genes)))
+    return list(map(flip_strand, reversed(genes)))
 
 
 def mitochondrial_step(genes: list[str], random: Random) -> list[str]:
@@ -91,7 +91,7 @@ def accuracy(leaves: int, genes: int, events: int, trees: int) -> dict[str, list
             run = gsgraph.ancestors(file, tree=true.tree(), seed=seed)
         for node in run.ancestors:
             order = parse_genome(" ".join(true.orders[int(node.name[1:])]) + " @")
-            found["ancestors"].append(node.order == written(canonical(order)))
+            found["ancestors"].append(node.order == format_genome(canonical_form(order)))
             found["agreed"] += found["ancestors"][-1:] * node.agreed
         found["lengths"] += (x.distance == true.events[int(x.name[1:])] for x in run.branches)
         found["score"].append(run.score <= events)

@@ -5,10 +5,17 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from gsgraph.genomes.indels.completions import entries_of, partners_of
-from gsgraph.genomes.notation import Genome, copies, cut_to, flipped, held_once, name_of
+from gsgraph.genomes.notation import (
+    Genome,
+    count_copies,
+    flip_strand,
+    name_of,
+    restrict_to,
+    shared_single_copies,
+)
 
 
-class Merged(NamedTuple):
+class MergedBlocks(NamedTuple):
     """Two genomes in which one gene of each block stands for all."""
 
     source: Genome
@@ -20,27 +27,31 @@ class Merged(NamedTuple):
         return sum(map(len, self.blocks.values()))
 
 
-def without_short_blocks(source: Genome, target: Genome, least: Sequence[int]) -> Iterator[Merged]:
+def without_short_blocks(
+    source: Genome, target: Genome, least: Sequence[int]
+) -> Iterator[MergedBlocks]:
     """For each of some rising lengths, the blocks that are at least so long.
 
     The shortest go first, since the blocks on both sides of one may then become a longer one.
     """
-    merged = _merged(source, target, {name: [name] for name in held_once(source, target)})
+    merged = _merge_blocks(
+        source, target, {name: [name] for name in shared_single_copies(source, target)}
+    )
     for length in least:
         while (shortest := min(map(len, merged.blocks.values()), default=length)) < length:
             longer = {name: genes for name, genes in merged.blocks.items() if len(genes) > shortest}
-            merged = _merged(merged.source, merged.target, longer)
+            merged = _merge_blocks(merged.source, merged.target, longer)
         yield merged
 
 
-def _merged(source: Genome, target: Genome, blocks: dict[str, list[str]]) -> Merged:
-    source, target = cut_to(source, blocks), cut_to(target, blocks)
+def _merge_blocks(source: Genome, target: Genome, blocks: dict[str, list[str]]) -> MergedBlocks:
+    source, target = restrict_to(source, blocks), restrict_to(target, blocks)
     following: dict[str, str] = {}
     for genes, circular in target:
         for left, right in zip(
             genes, genes[1:] + genes[:1] if circular else genes[1:], strict=False
         ):
-            following[left], following[flipped(right)] = right, flipped(left)
+            following[left], following[flip_strand(right)] = right, flip_strand(left)
     longer = {}
     for genes, circular in source:
         starts = [i for i, gene in enumerate(genes) if following.get(genes[i - 1]) != gene]
@@ -50,7 +61,7 @@ def _merged(source: Genome, target: Genome, blocks: dict[str, list[str]]) -> Mer
             longer[twice[start]] = list(
                 chain.from_iterable(map(blocks.__getitem__, twice[start:after]))
             )
-    return Merged(cut_to(source, longer), cut_to(target, longer), longer)
+    return MergedBlocks(restrict_to(source, longer), restrict_to(target, longer), longer)
 
 
 # --- Genomes that have the same genes, as the columns of an array.
@@ -58,22 +69,24 @@ def _merged(source: Genome, target: Genome, blocks: dict[str, list[str]]) -> Mer
 MANY_GENES = 50  # among fewer, a gene may well have moved alone
 
 
-def partners_in(genomes: Sequence[Genome]) -> tuple[list[str], Any]:
+def adjacency_matrix(genomes: Sequence[Genome]) -> tuple[list[str], Any]:
     """The genes, and by end and genome the end joined to it. A telomere's is a last row."""
     import numpy as np
 
-    names = list(copies(genomes[0]))
+    names = list(count_copies(genomes[0]))
     entries = entries_of(names)
-    nothing = len(entries)
-    partners = np.full((nothing + 1, len(genomes)), nothing, np.min_scalar_type(nothing))
+    telomere = len(entries)
+    partners = np.full((telomere + 1, len(genomes)), telomere, np.min_scalar_type(telomere))
     for column, genome in enumerate(genomes):
-        joins = partners_of(([entries[gene] for gene in c.genes], bool(c.circular)) for c in genome)
-        ends, others = (np.fromiter(side, np.intp) for side in (joins, joins.values()))
-        partners[ends, column] = np.where(ends == others, nothing, others)
+        adjacencies = partners_of(
+            ([entries[gene] for gene in c.genes], bool(c.circular)) for c in genome
+        )
+        ends, others = (np.fromiter(side, np.intp) for side in (adjacencies, adjacencies.values()))
+        partners[ends, column] = np.where(ends == others, telomere, others)
     return names, partners
 
 
-def strays(names: list[str], one: Any, others: Any) -> tuple[Any, Any]:
+def find_stray_genes(names: list[str], one: Any, others: Any) -> tuple[Any, Any]:
     """By gene and other genome: whether it has no neighbour in common with the `one`, though many
     genes have; and whether it is a tRNA that is merely turned round."""
     import numpy as np

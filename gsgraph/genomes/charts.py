@@ -33,7 +33,7 @@ class GenomePair(NamedTuple):
 
 
 WIDTH = 7.2
-NAMED = 1 / 70  # a chromosome with a smaller share of the genes has no room for a name
+LEAST_NAMED_SHARE = 1 / 70  # a chromosome with a smaller share of the genes has no room for a name
 
 
 def dot_plot(genomes: GenomePair) -> Chart:
@@ -42,7 +42,7 @@ def dot_plot(genomes: GenomePair) -> Chart:
     targets = [row for row, _ in layout.blocks(genomes.target)]
     held = sum(count_genes(block) for row in targets for block in row)
     sources = sorted(
-        (_forwards(row) for row, _ in layout.blocks(genomes.source)),
+        (_orient_as_target(row) for row, _ in layout.blocks(genomes.source)),
         key=lambda row: min(
             max(row, key=lambda block: (min(block) < 2 * held, count_genes(block)))
         ),
@@ -86,10 +86,10 @@ def _mark_chromosomes(axis: Any, rows: list[list[Block]], genomes: GenomePair, s
     label += f": {edges[-1]:,} genes"
     if len(rows) > 1:
         spans = zip(rows, pairwise(edges), strict=True)
-        wide = {(a + b) / 2: row for row, (a, b) in spans if b - a >= NAMED * edges[-1]}
+        wide = {(a + b) / 2: row for row, (a, b) in spans if b - a >= LEAST_NAMED_SHARE * edges[-1]}
         held = ((end // 2 for block in row for end in block) for row in wide.values())
         names = [
-            format_names(x, 14) for genes in held if (x := genomes.places.chromosomes(side, genes))
+            format_names(x, 14) for genes in held if (x := genomes.places.record_names(side, genes))
         ]
         label += f" on {len(rows):,} chromosomes"
         if len(names) < len(wide):
@@ -100,7 +100,7 @@ def _mark_chromosomes(axis: Any, rows: list[list[Block]], genomes: GenomePair, s
     axis.set_label_text(label)
 
 
-def _forwards(row: list[Block]) -> list[Block]:
+def _orient_as_target(row: list[Block]) -> list[Block]:
     """Turned so that most of its genes read as in the target."""
     along = sum(count_genes(block) * (1 if block[0] < block[1] else -1) for block in row)
     return row if along >= 0 else [(b, a) for a, b in reversed(row)]
@@ -127,7 +127,7 @@ LOST = (0.75, 0.75, 0.75, 1)
 GAP = 0.9  # between chromosomes, in blocks
 
 
-class Placed(NamedTuple):
+class DrawnChromosome(NamedTuple):
     """A chromosome in the picture."""
 
     x: float
@@ -160,7 +160,7 @@ def _titles(genomes: GenomePair) -> list[str]:
     )
 
 
-def _as_in_the_source(genomes: GenomePair) -> set[int]:
+def _source_entries(genomes: GenomePair) -> set[int]:
     """The ends at which the source's file enters its genes."""
     entries = genomes.layout.entries
     return {
@@ -171,7 +171,7 @@ def _as_in_the_source(genomes: GenomePair) -> set[int]:
     }
 
 
-def placed(scenario: Scenario, entered: Collection[int] = ()) -> list[list[Placed]]:
+def lay_out_rows(scenario: Scenario, entered: Collection[int] = ()) -> list[list[DrawnChromosome]]:
     """The source and the genome after each act. Each chromosome has a column of its own, and
     is read so that the source's genes are `entered` as far as they can be."""
     genomes = list(scenario.genomes())[::-1]
@@ -179,11 +179,11 @@ def placed(scenario: Scenario, entered: Collection[int] = ()) -> list[list[Place
         if sum(count_genes(x) * (1 if x[0] in entered else -1) for x in row.blocks) < 0:
             for genome in (genome for genome in genomes if number in genome):
                 genome[number] = genome[number]._replace(ends=genome[number].ends[::-1])
-    shown = [genomes[step] for step in (0, *(act.last for act in scenario.events))]
-    rows: list[dict[int, Placed]] = []
+    shown = [genomes[step] for step in (0, *(event.last for event in scenario.events))]
+    rows: list[dict[int, DrawnChromosome]] = []
     for genome in reversed(shown):
         later = rows[-1] if rows else {}
-        rows.append({n: _under(later.get(n), row) for n, row in genome.items()})
+        rows.append({n: _align_under(later.get(n), row) for n, row in genome.items()})
     columns = sorted({number for row in rows for number in row})
     parts = [[row[n] for row in rows if n in row] for n in columns]
     spans = [(min(c.x for c in held), max(c.x + len(c.blocks) for c in held)) for held in parts]
@@ -192,20 +192,22 @@ def placed(scenario: Scenario, entered: Collection[int] = ()) -> list[list[Place
     return [[c._replace(x=c.x + shifts[n]) for n, c in row.items()] for row in reversed(rows)]
 
 
-def _under(other: Placed | None, row: Row) -> Placed:
+def _align_under(other: DrawnChromosome | None, row: Row) -> DrawnChromosome:
     """Shifted, or for a circle turned, so that most genes are where `other` has them."""
     blocks = [block for block in row.blocks if min(block) >= 0]  # fixed ends are no genes
     places = {block: i for i, block in enumerate(other.blocks)} if other else {}
     if not other or places.keys().isdisjoint(blocks):
-        return Placed(other.x if other else 0, blocks, row.circular)
+        return DrawnChromosome(other.x if other else 0, blocks, row.circular)
 
     if row.circular and len(blocks) == len(places):
         turn = -_commonest_shift(blocks, places, around=True)
-        return Placed(other.x, blocks[turn:] + blocks[:turn], True)
+        return DrawnChromosome(other.x, blocks[turn:] + blocks[:turn], True)
     if row.circular:  # it has gained or lost genes, and opens at the same place
         turn = blocks.index(min(blocks, key=lambda block: places.get(block, len(places))))
         blocks = blocks[turn:] + blocks[:turn]
-    return Placed(other.x + _commonest_shift(blocks, places, around=False), blocks, row.circular)
+    return DrawnChromosome(
+        other.x + _commonest_shift(blocks, places, around=False), blocks, row.circular
+    )
 
 
 def _commonest_shift(blocks: list[Block], places: dict[Block, int], *, around: bool) -> int:
@@ -221,7 +223,7 @@ def _commonest_shift(blocks: list[Block], places: dict[Block, int], *, around: b
 def rows_chart(genomes: GenomePair, states: Sequence[State]) -> Chart:
     """Each row is a genome, with a mark above each place where the next act cuts or joins it."""
     scenario = genomes.scenario(states)
-    rows = placed(scenario, _as_in_the_source(genomes))
+    rows = lay_out_rows(scenario, _source_entries(genomes))
     width = max(c.x + len(c.blocks) for row in rows for c in row)
     held = [{min(block) for c in row for block in c.blocks} for row in rows]
     ranks = {left: rank for rank, left in enumerate(sorted(held[-1]))}
@@ -244,7 +246,7 @@ def rows_chart(genomes: GenomePair, states: Sequence[State]) -> Chart:
                     elif y and min(block) not in held[y - 1]:
                         outlined["just inserted"] += own
                     if named:
-                        _draw_name(axes, _name(genomes, block), chromosome.x + i, y, width)
+                        _draw_name(axes, _block_label(genomes, block), chromosome.x + i, y, width)
         fill: Any = {"alpha": 0.6 if named else 0.9, "edgecolors": INK, "linewidths": 0.3}
         axes.add_collection(PolyCollection(arrows, facecolors=colours, **fill))
         for (label, shapes), colour in zip(outlined.items(), (ALARM, INK), strict=True):
@@ -255,7 +257,7 @@ def rows_chart(genomes: GenomePair, states: Sequence[State]) -> Chart:
             (x, y - 0.36)
             for y, pair in enumerate(pairwise(rows))
             if held[y] <= held[y + 1]
-            for x in _cuts(genomes, *pair)
+            for x in _cut_positions(genomes, *pair)
         ]
         xs, ys = ([mark[i] for mark in marks] for i in (0, 1))
         size = 22 if named else 12
@@ -263,7 +265,9 @@ def rows_chart(genomes: GenomePair, states: Sequence[State]) -> Chart:
             xs, ys, size, INK, marker="v", lw=0, zorder=3, label="where the next step acts"
         )
         steps = (f"{x.first}–{x.last}" if x.first < x.last else x.first for x in scenario.events)
-        labels = (f"{step}  {act.kind}" for step, act in zip(steps, scenario.events, strict=True))
+        labels = (
+            f"{step}  {event.kind}" for step, event in zip(steps, scenario.events, strict=True)
+        )
         texts, (first, last) = ["", *labels], _titles(genomes)
         texts[-1] = f"{texts[-1]}\n{last}".strip() if named else f"{texts[-1]}: {last}"
         axes.set_yticks(range(len(rows)), [first, *texts[1:]], size=7)
@@ -287,7 +291,9 @@ def rows_chart(genomes: GenomePair, states: Sequence[State]) -> Chart:
     return Chart(WIDTH, 0.9 + len(rows) * (0.5 if named else 0.19), draw)
 
 
-def _cuts(genomes: GenomePair, row: list[Placed], following: list[Placed]) -> list[float]:
+def _cut_positions(
+    genomes: GenomePair, row: list[DrawnChromosome], following: list[DrawnChromosome]
+) -> list[float]:
     """The places of the joins and telomeres that the following row lacks."""
     junctions = genomes.layout.junctions
     kept = set(map(frozenset, chain(*(junctions(c.blocks, c.circular) for c in following))))
@@ -299,7 +305,7 @@ def _cuts(genomes: GenomePair, row: list[Placed], following: list[Placed]) -> li
     ]
 
 
-def _draw_loop(axes: Any, circle: Placed, y: int) -> None:
+def _draw_loop(axes: Any, circle: DrawnChromosome, y: int) -> None:
     start, end = circle.x, circle.x + len(circle.blocks)
     xs = [start, start - 0.12, start - 0.12, end + 0.12, end + 0.12, end]
     axes.plot(xs, [y, y, y + 0.37, y + 0.37, y, y], color=QUIET, lw=0.6)
@@ -316,7 +322,7 @@ def place_colour(place: float) -> Any:
 
 def _arrows(genomes: GenomePair, block: Block, x: float, y: int) -> list[list[tuple[float, float]]]:
     """One for each run of genes on one strand; or if they are many, one for the commoner."""
-    strands = [gene[0] != "-" for gene in next(genomes.layout.spelled([block]))]
+    strands = [gene[0] != "-" for gene in next(genomes.layout.genes_of_blocks([block]))]
     runs = [forwards for forwards, _ in groupby(strands)]
     if len(runs) > MOST_STRANDS:
         runs = [2 * sum(strands) + (block[0] < block[1]) > len(strands)]
@@ -334,7 +340,7 @@ def arrow(
     return [(x + (across if forwards else width - across), y + up) for across, up in outline]
 
 
-def _name(genomes: GenomePair, block: Block) -> str:
+def _block_label(genomes: GenomePair, block: Block) -> str:
     first, last = (genomes.layout.names[end].removeprefix("-") for end in block)
     lines = [first] if first == last else [first, f"…{last}"]
     return "\n".join(escape_mathtext(shorten(line, 11)) for line in lines)

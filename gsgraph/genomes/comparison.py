@@ -9,18 +9,18 @@ from gsgraph.core.parsed_options import GenomeOptions
 from gsgraph.core.text import quote_value
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.blocks import without_short_blocks
-from gsgraph.genomes.drafts import joined
+from gsgraph.genomes.drafts import join_contigs
 from gsgraph.genomes.indels.all_genes import AllGenes
 from gsgraph.genomes.model import SHAPES, Genomes
 from gsgraph.genomes.notation import (
     Dropped,
     Genome,
-    copies,
-    cut_to,
+    count_copies,
     have_the_same_genes,
-    held_once,
-    shaped,
-    with_shapes,
+    resolve_all_shapes,
+    resolve_shapes,
+    restrict_to,
+    shared_single_copies,
 )
 from gsgraph.genomes.rearrangements.operations import MODELS
 
@@ -49,10 +49,13 @@ class ComparisonOptions:
         if genome.draft:
             circular = SHAPES.get(self.shape or "")
             rows = [
-                c if c.circular is None else shaped([c], circular)[0] for c in genome.chromosomes
+                c if c.circular is None else resolve_shapes([c], circular)[0]
+                for c in genome.chromosomes
             ]
         else:
-            [rows] = with_shapes([genome.chromosomes], [genome.name], SHAPES.get(self.shape or ""))
+            [rows] = resolve_all_shapes(
+                [genome.chromosomes], [genome.name], SHAPES.get(self.shape or "")
+            )
         return replace(genome, chromosomes=rows)
 
     def genomes(self, source: GeneOrder, target: GeneOrder) -> tuple[Genome, Genome]:
@@ -86,13 +89,15 @@ class ComparisonOptions:
         short: set[str] = set()
         if self.min_block > 1:
             [merged] = without_short_blocks(start, goal, [self.min_block])
-            short = held_once(start, goal).difference(chain(*merged.blocks.values()))
+            short = shared_single_copies(start, goal).difference(chain(*merged.blocks.values()))
             if short and not merged.blocks:
                 raise InputError(
                     f"{source.name} and {target.name} share no run of {self.min_block:,} genes; "
                     "lower --min-block"
                 )
-            start, goal = (cut_to(rows, copies(rows).keys() - short) for rows in (start, goal))
+            start, goal = (
+                restrict_to(rows, count_copies(rows).keys() - short) for rows in (start, goal)
+            )
         if source.draft or target.draft:
             start, goal = self._join_contigs(start, goal, (source, target))
         return (start, goal), list(short)
@@ -101,12 +106,12 @@ class ComparisonOptions:
         self, start: Genome, goal: Genome, pair: tuple[GeneOrder, GeneOrder]
     ) -> tuple[Genome, Genome]:
         """Join contigs for the least distance, and close what must be a circle."""
-        start, goal = joined(start, goal)
-        shared = held_once(start, goal)
-        pieces = [cut_to(rows, shared) for rows in (start, goal)]
+        start, goal = join_contigs(start, goal)
+        shared = shared_single_copies(start, goal)
+        pieces = [restrict_to(rows, shared) for rows in (start, goal)]
         in_one_piece = [c.circular for rows in pieces for c in rows] == [None, None]
         closed = in_one_piece and (self.shape == "circular" or self.operations != "dcj")
-        start, goal = shaped(start, None, closed), shaped(goal, None, closed)
+        start, goal = resolve_shapes(start, None, closed), resolve_shapes(goal, None, closed)
         if self.operations == "dcj" or not shared:
             return start, goal
         for genome, rows in zip(pair, pieces, strict=True):
@@ -117,6 +122,6 @@ class ComparisonOptions:
                     "--operations dcj takes any number"
                 )
         # A draft does not say from which end it is read.
-        readings = start, [c.mirrored() for c in start]
+        readings = start, [c.reverse() for c in start]
         keys: dict[str, Any] = {"operations": "reversal", "names": (pair[0].name, pair[1].name)}
         return min(readings, key=lambda x: Genomes.from_genomes(x, goal, **keys).distance), goal

@@ -7,16 +7,16 @@ paths. A path that stops twice at a contig's end in one genome is closed into a 
 from collections.abc import Iterator
 
 from gsgraph.genomes.indels.completions import entries_of, partners_of
-from gsgraph.genomes.notation import Chromosome, Genome, held_once
+from gsgraph.genomes.notation import Chromosome, Genome, shared_single_copies
 
 
-def joined(source: Genome, target: Genome) -> tuple[Genome, Genome]:
+def join_contigs(source: Genome, target: Genome) -> tuple[Genome, Genome]:
     """An end that no join would help stays open, and what is not closed has no shape."""
-    entries = entries_of(held_once(source, target))
-    joins, tips = [], []
+    entries = entries_of(shared_single_copies(source, target))
+    adjacencies, tips = [], []
     for genome in source, target:
         rows = [[entries[gene] for gene in c.genes if gene in entries] for c in genome]
-        joins.append(
+        adjacencies.append(
             partners_of((x, bool(c.circular)) for x, c in zip(rows, genome, strict=True) if x)
         )
         # Contig i has the tips 2i and 2i + 1.
@@ -25,31 +25,33 @@ def joined(source: Genome, target: Genome) -> tuple[Genome, Genome]:
             {x: 2 * i + side for i, row in contigs for side, x in enumerate([row[0], row[-1] ^ 1])}
         )
     return (
-        list(_chained(source, _closings(joins[0], joins[1], tips[0]))),
-        list(_chained(target, _closings(joins[1], joins[0], tips[1]))),
+        list(_chain_contigs(source, _find_closing_joins(adjacencies[0], adjacencies[1], tips[0]))),
+        list(_chain_contigs(target, _find_closing_joins(adjacencies[1], adjacencies[0], tips[1]))),
     )
 
 
-def _closings(own: dict[int, int], other: dict[int, int], tips: dict[int, int]) -> dict[int, int]:
+def _find_closing_joins(
+    own: dict[int, int], other: dict[int, int], tips: dict[int, int]
+) -> dict[int, int]:
     """For each tip, that at the far end of its path, if that is a tip of the same genome."""
-    found = {}
+    closings = {}
     for start, tip in tips.items():
         end = start
         while (across := other[end]) != end and own[across] != across:
             end = own[across]
         if across != end and across in tips:
-            found[tip] = tips[across]
-    return found
+            closings[tip] = tips[across]
+    return closings
 
 
-def _chained(genome: Genome, closings: dict[int, int]) -> Iterator[Chromosome]:
+def _chain_contigs(genome: Genome, closings: dict[int, int]) -> Iterator[Chromosome]:
     every, taken = range(2 * len(genome)), set()
     for first in sorted(every, key=closings.__contains__):  # open ends first
         genes: list[str] = []
         tip: int | None = first
         while tip is not None and tip // 2 not in taken:
             taken.add(tip // 2)
-            genes += (genome[tip // 2].mirrored() if tip % 2 else genome[tip // 2]).genes
+            genes += (genome[tip // 2].reverse() if tip % 2 else genome[tip // 2]).genes
             tip = closings.get(tip ^ 1)
         if genes:
             yield Chromosome(genes, genome[first // 2].circular if tip is None else True)

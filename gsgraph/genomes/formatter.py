@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 
 from gsgraph.core.text import shorten
 from gsgraph.genomes import notation
-from gsgraph.genomes.layout import Block, Blocks, Layout, State, changes, stored_text
+from gsgraph.genomes.layout import Block, Blocks, Layout, State, diff_states, format_stored
 from gsgraph.genomes.rearrangements.scenarios import describe_step
 
 
-class _Spelled(NamedTuple):
+class _FormattedChromosome(NamedTuple):
     blocks: list[Block]
     circular: bool
     text: str
 
 
-class GenomeSpeller:
+class GenomeFormatter:
     """It gives what the instance's own methods give."""
 
     def __init__(self, layout: Layout, source: State, show_block: Callable[[Block], str]) -> None:
@@ -30,63 +30,67 @@ class GenomeSpeller:
         self._starts = sorted(layout.fixed_cuts)
         self._across = [0] * len(layout.partners)
         for left, following in pairwise(self._starts):
-            self._span(left, following - 1)
-        self._chromosomes: dict[int, _Spelled | None] = dict.fromkeys(_keys(layout.blocks(())))
+            self._set_block(left, following - 1)
+        self._chromosomes: dict[int, _FormattedChromosome | None] = dict.fromkeys(
+            _least_ends(layout.blocks(()))
+        )
         """By their least end. None for one that has changed since it was spelled."""
         self._in_reserve = bytearray(len(layout.partners))
         if layout.reserve is not None:
             self._mark(2 * layout.reserve, len(layout.partners), absent=True)
 
     def stored(self, state: State) -> str:
-        return " ".join(chromosome.text for chromosome in self._spelled(state)) or notation.written(
-            []
-        )
+        return " ".join(
+            chromosome.text for chromosome in self._format_chromosomes(state)
+        ) or notation.format_genome([])
 
     def show_briefly(self, state: State, width: int) -> str:
-        chromosomes = self._spelled(state)
-        text = " ".join(_filling(width, self._words(chromosomes, 1))) or notation.written([])
+        chromosomes = self._format_chromosomes(state)
+        text = " ".join(_take_words(width, self._words(chromosomes, 1))) or notation.format_genome(
+            []
+        )
         if len(text) > width:
-            last = _filling(width // 3, self._words(chromosomes, -1))
+            last = _take_words(width // 3, self._words(chromosomes, -1))
             text = " ".join([text, *reversed(last)])
         return shorten(text, width)
 
     def move(self, before: State, after: State) -> dict[str, Any]:
-        self._go(before)
-        return describe_step(self._layout, *self._go(after))
+        self._advance_to(before)
+        return describe_step(self._layout, *self._advance_to(after))
 
     def show_move(self, before: State, after: State) -> str:
         return str(self.move(before, after)["label"])
 
-    def _go(self, state: State) -> tuple[Blocks, Blocks]:
+    def _advance_to(self, state: State) -> tuple[Blocks, Blocks]:
         """Returns the chromosomes that change, as they were and as they are, cut alike."""
         if state is self._state:
             return [], []
         layout, joined = self._layout, self._joined
-        parted, made = changes(self._state, state)
-        ends = sorted(set(chain(*parted, *made)))
+        removed, added = diff_states(self._state, state)
+        ends = sorted(set(chain(*removed, *added)))
         cuts = [end for end in ends if not end % 2 and end not in layout.fixed_cuts]
         for end in cuts:
             self._cut(end)
-        old = self._holding(ends)
-        for end in chain(*parted):
+        old = self._chromosomes_with(ends)
+        for end in chain(*removed):
             joined[end] = layout.partners[end]
-        for a, b in made:
+        for a, b in added:
             joined[a], joined[b] = b, a
         if layout.reserve is not None:
             self._follow_reserve(ends)
-        new = self._holding(ends)
+        new = self._chromosomes_with(ends)
         for end in cuts:
             if joined[end] == layout.partners[end]:
-                self._heal(end)
-        for key in _keys(old):
+                self._mend_cut(end)
+        for key in _least_ends(old):
             del self._chromosomes[key]
-        self._chromosomes |= dict.fromkeys(_keys(new))
+        self._chromosomes |= dict.fromkeys(_least_ends(new))
         self._state = state
         return old, new
 
-    def _holding(self, ends: list[int]) -> Blocks:
+    def _chromosomes_with(self, ends: list[int]) -> Blocks:
         held = [end for end in ends if not self._in_reserve[end]]
-        return self._layout.walked(self._across, self._joined, held)
+        return self._layout.walk_chromosomes(self._across, self._joined, held)
 
     def _follow_reserve(self, changed: list[int]) -> None:
         """The reserve is long, but ascends. So where it was, it can be left until it changes."""
@@ -104,36 +108,43 @@ class GenomeSpeller:
     def _mark(self, start: int, stop: int, *, absent: bool) -> None:
         self._in_reserve[start:stop] = bytes([absent]) * (stop - start)
 
-    def _span(self, left: int, right: int) -> None:
+    def _set_block(self, left: int, right: int) -> None:
         self._across[left], self._across[right] = right, left
 
     def _cut(self, end: int) -> None:
         starts = self._starts
         if starts[at := bisect_left(starts, end)] != end:
-            self._span(starts[at - 1], end - 1)
-            self._span(end, starts[at] - 1)
+            self._set_block(starts[at - 1], end - 1)
+            self._set_block(end, starts[at] - 1)
             starts.insert(at, end)
 
-    def _heal(self, end: int) -> None:
-        self._span(self._across[end - 1], self._across[end])
+    def _mend_cut(self, end: int) -> None:
+        self._set_block(self._across[end - 1], self._across[end])
         del self._starts[bisect_left(self._starts, end)]
 
-    def _spelled(self, state: State) -> list[_Spelled]:
-        self._go(state)
-        return [self._chromosomes[key] or self._spell(key) for key in sorted(self._chromosomes)]
+    def _format_chromosomes(self, state: State) -> list[_FormattedChromosome]:
+        self._advance_to(state)
+        return [
+            self._chromosomes[key] or self._format_chromosome(key)
+            for key in sorted(self._chromosomes)
+        ]
 
-    def _spell(self, key: int) -> _Spelled:
-        [chromosome] = self._holding([key])
-        self._chromosomes[key] = spelled = _Spelled(*chromosome, stored_text([chromosome]))
-        return spelled
+    def _format_chromosome(self, key: int) -> _FormattedChromosome:
+        [chromosome] = self._chromosomes_with([key])
+        self._chromosomes[key] = formatted = _FormattedChromosome(
+            *chromosome, format_stored([chromosome])
+        )
+        return formatted
 
-    def _words(self, chromosomes: list[_Spelled], way: int) -> Iterator[str]:
+    def _words(self, chromosomes: list[_FormattedChromosome], way: int) -> Iterator[str]:
         """Those of the whole name: forwards if `way` is 1, and backwards if it is -1."""
         for blocks, circular, _ in chromosomes[::way]:
-            pieces = (piece for block in blocks[::way] for piece in self._parted(block)[::way])
+            pieces = (
+                piece for block in blocks[::way] for piece in self._split_as_in_source(block)[::way]
+            )
             yield from chain(*[map(self._show_block, pieces), [notation.MARKS[circular]]][::way])
 
-    def _parted(self, block: Block) -> list[Block]:
+    def _split_as_in_source(self, block: Block) -> list[Block]:
         """A name shows a block in the pieces that the source has."""
         (left, right), cuts = sorted(block), self._source_cuts
         starts = [left, *cuts[bisect(cuts, left) : bisect(cuts, right)], right + 1]
@@ -141,11 +152,11 @@ class GenomeSpeller:
         return pieces if block[0] == left else [(b, a) for a, b in reversed(pieces)]
 
 
-def _keys(genome: Blocks) -> list[int]:
+def _least_ends(genome: Blocks) -> list[int]:
     return [min(chain.from_iterable(blocks)) for blocks, _ in genome]
 
 
-def _filling(width: int, words: Iterable[str]) -> list[str]:
+def _take_words(width: int, words: Iterable[str]) -> list[str]:
     """The first words that, with spaces between them, are longer than `width`; or all."""
     taken, length = [], -1
     for word in words:

@@ -12,7 +12,7 @@ from gsgraph.core.errors import InputError
 from gsgraph.core.text import quote_value
 from gsgraph.core.values import as_text
 from gsgraph.genomes import notation
-from gsgraph.genomes.notation import Genome, flipped
+from gsgraph.genomes.notation import Genome, flip_strand
 
 # --- Genomes as differences from the target, so that a state costs what it has changed.
 #
@@ -80,7 +80,7 @@ class Layout:
     @cached_property
     def names(self) -> list[str]:
         """Each gene as it reads when it is entered at that end."""
-        return [name for gene in self.genes for name in (gene, flipped(gene))]
+        return [name for gene in self.genes for name in (gene, flip_strand(gene))]
 
     @cached_property
     def entries(self) -> dict[str, int]:
@@ -147,36 +147,36 @@ class Layout:
             joined[left], joined[right] = partners[left], partners[right]
         for a, b in state:
             joined[a], joined[b] = b, a
-        return self.walked(across, joined, starts[:-1])
+        return self.walk_chromosomes(across, joined, starts[:-1])
 
-    def walked(self, across: Links, joined: Links, through: list[int]) -> Blocks:
+    def walk_chromosomes(self, across: Links, joined: Links, through: list[int]) -> Blocks:
         """The chromosomes that hold any of the ends `through`, in the order of the target.
 
         `across` leads from either end of a block to the other, and `joined` on to the next block.
         Each chromosome reads forwards the gene that comes first in the target, and a circle starts
         there.
         """
-        unseen, found, waiting = 2 * len(self.genes), [], set(through)
+        unseen, chromosomes, waiting = 2 * len(self.genes), [], set(through)
         if self.capped:
-            ends, _ = _chromosome(across, joined, unseen)
-            return [(_paired(ends[2:]), False)] if through else []
+            ends, _ = _walk_chromosome(across, joined, unseen)
+            return [(_pair_ends(ends[2:]), False)] if through else []
         for start in filter(waiting.__contains__, through):
-            ends, circular = _chromosome(across, joined, start)
+            ends, circular = _walk_chromosome(across, joined, start)
             waiting.difference_update(ends)
             if unseen not in ends:  # else it is the reserve
                 if ends.index(least := min(ends)) % 2:
                     ends.reverse()
                 at = ends.index(least) if circular else 0
-                found.append((least, _paired(ends[at:] + ends[:at]), circular))
-        return [(blocks, circular) for _, blocks, circular in sorted(found)]
+                chromosomes.append((least, _pair_ends(ends[at:] + ends[:at]), circular))
+        return [(blocks, circular) for _, blocks, circular in sorted(chromosomes)]
 
-    def spelled(self, blocks: Iterable[Block]) -> Iterator[list[str]]:
+    def genes_of_blocks(self, blocks: Iterable[Block]) -> Iterator[list[str]]:
         """The genes of each block."""
         names = self.names
         return (names[a:b:2] if a < b else names[a:b:-2] for a, b in blocks)
 
 
-def _chromosome(across: Links, joined: Links, first: int) -> tuple[list[int], bool]:
+def _walk_chromosome(across: Links, joined: Links, first: int) -> tuple[list[int], bool]:
     """The ends of its blocks in a row, and whether it is circular. It enters a block at `first`."""
 
     def beyond(end: int) -> list[int]:
@@ -192,11 +192,11 @@ def _chromosome(across: Links, joined: Links, first: int) -> tuple[list[int], bo
     return beyond(first)[::-1] + ends, False
 
 
-def _paired(ends: list[int]) -> list[Block]:
+def _pair_ends(ends: list[int]) -> list[Block]:
     return list(zip(ends[::2], ends[1::2], strict=True))
 
 
-def changes(before: State, after: State) -> tuple[set[Pair], set[Pair]]:
+def diff_states(before: State, after: State) -> tuple[set[Pair], set[Pair]]:
     """The pairs that only the one state has, and only the other. Equal stretches cost little."""
     ours, theirs, i, j = set[Pair](), set[Pair](), 0, 0
     while i < len(before) and j < len(after):
@@ -213,12 +213,12 @@ def changes(before: State, after: State) -> tuple[set[Pair], set[Pair]]:
     return ours - theirs, theirs - ours
 
 
-def edited(state: State, parted: Iterable[Pair], made: Iterable[Pair]) -> State:
-    """The reverse of `changes`."""
+def apply_diff(state: State, removed: Iterable[Pair], added: Iterable[Pair]) -> State:
+    """The reverse of `diff_states`."""
     pairs = list(state)
-    for pair in parted:
+    for pair in removed:
         del pairs[bisect_left(pairs, pair)]
-    for pair in made:
+    for pair in added:
         insort(pairs, pair)
     return tuple(pairs)
 
@@ -226,34 +226,34 @@ def edited(state: State, parted: Iterable[Pair], made: Iterable[Pair]) -> State:
 # --- A genome as runs hold it: blocks by the places of their genes, as in `1..7 -9..-8 10 $`.
 
 
-def stored_text(genome: Blocks) -> str:
-    return notation.written((map(_run, row), circular) for row, circular in genome)
+def format_stored(genome: Blocks) -> str:
+    return notation.format_genome((map(_format_block, row), circular) for row, circular in genome)
 
 
-def stored_blocks(layout: Layout, value: object) -> Blocks:
+def parse_stored(layout: Layout, value: object) -> Blocks:
     try:
         genome = notation.parse_genome(as_text(value, "a state"))
-        chromosomes = [(list(map(_block, c.genes)), bool(c.circular)) for c in genome]
+        chromosomes = [(list(map(_parse_block, c.genes)), bool(c.circular)) for c in genome]
     except ValueError:
         chromosomes = None
-    if chromosomes is None or not _fit(layout, chromosomes):
+    if chromosomes is None or not _is_arrangement(layout, chromosomes):
         raise InputError(f"{quote_value(value)} is not an arrangement of the target's genes")
     return chromosomes
 
 
 @lru_cache(1 << 16)  # the states of a path share nearly all their blocks
-def _run(block: Block) -> str:
+def _format_block(block: Block) -> str:
     first, last = ((end // 2 + 1) * (-1 if block[0] % 2 else 1) for end in block)
     return str(first) if first == last else f"{first}..{last}"
 
 
-def _block(run: str) -> Block:
+def _parse_block(run: str) -> Block:
     first, _, last = run.partition("..")
     a, b = int(first), int(last or first)
     return (2 * a - 2, 2 * b - 1) if a > 0 else (-2 * a - 1, -2 * b - 2)
 
 
-def _fit(layout: Layout, chromosomes: Blocks) -> bool:
+def _is_arrangement(layout: Layout, chromosomes: Blocks) -> bool:
     """Whether each block lies in one chromosome of the target, and each gene in one block."""
     runs = sorted((b, a) if a % 2 else (a, b) for row, _ in chromosomes for a, b in row)
     bounded = [(-2, -1), *runs, (2 * len(layout.genes), 0)]

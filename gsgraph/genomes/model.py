@@ -20,15 +20,15 @@ from gsgraph.core.text import did_you_mean, format_choices, plural, quote_value
 from gsgraph.core.values import as_list, as_text, check_choice
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation.records import GeneOrder
-from gsgraph.genomes.layout import Block, Layout, State, stored_blocks, stored_text
+from gsgraph.genomes.layout import Block, Layout, State, format_stored, parse_stored
 from gsgraph.genomes.notation import (
     Chromosome,
     Dropped,
     Genome,
     check_one_chromosome,
-    shared_part,
-    told,
-    with_shapes,
+    describe_dropped,
+    resolve_all_shapes,
+    restrict_to_shared,
 )
 from gsgraph.genomes.places import Places
 from gsgraph.genomes.rearrangements.circle_free import (
@@ -147,11 +147,11 @@ class Genomes(Instance[State]):
         """Build an instance as `from_text` does, from two lists of chromosomes."""
         check_choice("operations", operations, MODELS)
         check_choice("shape", shape or "linear", SHAPES)
-        with_shape = with_shapes(genomes, names, SHAPES.get(shape or ""))
-        start, goal, why = shared_part(with_shape, names, left_out or {})
+        with_shape = resolve_all_shapes(genomes, names, SHAPES.get(shape or ""))
+        start, goal, why = restrict_to_shared(with_shape, names, left_out or {})
         model = MODELS[operations]
         capped = model.needs_one_chromosome and check_one_chromosome(start, goal, names, model.noun)
-        layout = Layout.of(goal if capped else notation.canonical(goal), capped=capped)
+        layout = Layout.of(goal if capped else notation.canonical_form(goal), capped=capped)
         dropped = dict.fromkeys(chain.from_iterable(why.values()))
         instance = cls(
             n=len(layout.genes),
@@ -162,7 +162,7 @@ class Genomes(Instance[State]):
             dropped=tuple(gene for gene in dropped if gene not in layout.entries),
             why_dropped=why,
             shape=shape,
-            notes=tuple(told(why, names)),
+            notes=tuple(describe_dropped(why, names)),
         )
         return replace(instance, source=instance._state(start))
 
@@ -344,7 +344,7 @@ class Genomes(Instance[State]):
             genome = [c._replace(genes=list(map(self.known_as, c.genes))) for c in genome]
         if self.dropped:
             named = {notation.name_of(gene) for chromosome in genome for gene in chromosome.genes}
-            genome = notation.cut_to(genome, named.difference(self.dropped))
+            genome = notation.restrict_to(genome, named.difference(self.dropped))
         return self._state(genome)
 
     def _expand_run(self, first: str, last: str) -> list[str]:
@@ -354,7 +354,7 @@ class Genomes(Instance[State]):
             raise InputError(
                 f"{quote_value(f'[{first}..{last}]')} is not a run of the target's genes"
             )
-        return next(self.layout.spelled([(entries[first], entries[last] ^ 1)]))
+        return next(self.layout.genes_of_blocks([(entries[first], entries[last] ^ 1)]))
 
     @cached_property
     def _usual_shape(self) -> bool | None:
@@ -367,14 +367,14 @@ class Genomes(Instance[State]):
         return self.layout.entries
 
     def _state(self, genome: Genome) -> State:
-        genome = notation.shaped(genome, SHAPES.get(self.shape or ""), self._usual_shape)
+        genome = notation.resolve_shapes(genome, SHAPES.get(self.shape or ""), self._usual_shape)
         try:
             rows = [list(map(self.layout.entries.__getitem__, c.genes)) for c in genome]
         except KeyError:
             rows = []
         genes = set(map(self._gene_at.__getitem__, chain.from_iterable(rows)))
         if not len(genes) == sum(map(len, rows)) == self.n:
-            self._check_genes(notation.copies(genome))
+            self._check_genes(notation.count_copies(genome))
         blocks = map(self.layout.blocks_of, rows)
         return self._state_of_blocks(
             [(row, bool(c.circular)) for row, c in zip(blocks, genome, strict=True)]
@@ -410,27 +410,31 @@ class Genomes(Instance[State]):
 
     def genome(self, state: State) -> Genome:
         """Return a state as a list of chromosomes."""
-        spelled, blocks = self.layout.spelled, self.layout.blocks(state)
+        spelled, blocks = self.layout.genes_of_blocks, self.layout.blocks(state)
         return [Chromosome(list(chain(*spelled(row))), circular) for row, circular in blocks]
 
     def plain(self, state: State) -> str:
-        spelled, blocks = self.layout.spelled, self.layout.blocks(state)
-        return notation.written((map(" ".join, spelled(row)), circular) for row, circular in blocks)
+        spelled, blocks = self.layout.genes_of_blocks, self.layout.blocks(state)
+        return notation.format_genome(
+            (map(" ".join, spelled(row)), circular) for row, circular in blocks
+        )
 
     def show(self, state: State) -> str:
         blocks = self.layout.blocks(state, self.source)
-        return notation.written((map(self.show_block, row), circular) for row, circular in blocks)
+        return notation.format_genome(
+            (map(self.show_block, row), circular) for row, circular in blocks
+        )
 
     def show_block(self, block: Block) -> str:
         if abs(block[0] - block[1]) < 2 * LONG_RUN - 1:
-            return " ".join(next(self.layout.spelled([block])))
+            return " ".join(next(self.layout.genes_of_blocks([block])))
         return f"[{self.layout.names[block[0]]}..{self.layout.names[block[1] ^ 1]}]"
 
     def stored(self, state: State) -> str:
-        return stored_text(self.layout.blocks(state))
+        return format_stored(self.layout.blocks(state))
 
     def from_stored(self, value: object) -> State:
-        return self._state_of_blocks(stored_blocks(self.layout, value))
+        return self._state_of_blocks(parse_stored(self.layout, value))
 
     def move(self, before: State, after: State) -> dict[str, Any]:
         return self._model.move(before, after)

@@ -25,14 +25,14 @@ class Chromosome(NamedTuple):
     circular: bool | None
     """None where nothing says."""
 
-    def mirrored(self) -> "Chromosome":
-        return Chromosome(list(map(flipped, reversed(self.genes))), self.circular)
+    def reverse(self) -> "Chromosome":
+        return Chromosome(list(map(flip_strand, reversed(self.genes))), self.circular)
 
 
 Genome = list[Chromosome]
 
 
-def flipped(gene: str) -> str:
+def flip_strand(gene: str) -> str:
     return gene[1:] if gene[0] == "-" else f"-{gene}"
 
 
@@ -40,12 +40,12 @@ def name_of(gene: str) -> str:
     return gene.removeprefix("-")
 
 
-def as_name(text: str) -> str:
+def to_gene_name(text: str) -> str:
     """A file's name for a gene, with `_` for all that would be read as a mark, sign or comment."""
     if text.isalnum():
         return text
     text = _MARKS_IN_NAME.sub("_", text.translate(_TO_PLAIN))
-    return _CLOSING.sub(lambda found: found[1] or "_", text) if ")" in text else text
+    return _CLOSING.sub(lambda match: match[1] or "_", text) if ")" in text else text
 
 
 def parse_genome(text: str) -> Genome:
@@ -57,14 +57,14 @@ def parse_genome(text: str) -> Genome:
     if "+" in text:
         text = re.sub(r"(?<![^\s$;|@)])\+(?=[^\s+-])", "", text)
     if ")" in text:
-        text = _CLOSING.sub(lambda found: found[1] or "@", text)
+        text = _CLOSING.sub(lambda match: match[1] or "@", text)
     *parts, rest = _ENDS.split(text)
     marked = zip(parts[::2], parts[1::2], strict=True)
     genome = [Chromosome(genes.split(), _CIRCULAR[mark]) for genes, mark in marked]
     return [part for part in [*genome, Chromosome(rest.split(), None)] if part.genes]
 
 
-def shaped(genome: Genome, forced: bool | None, usual: bool | None = None) -> Genome:
+def resolve_shapes(genome: Genome, forced: bool | None, usual: bool | None = None) -> Genome:
     """Every chromosome as `forced`; else as it says; else as is `usual`."""
     shapes = [next((x for x in (forced, c.circular, usual) if x is not None), None) for c in genome]
     if None in shapes:
@@ -75,7 +75,7 @@ def shaped(genome: Genome, forced: bool | None, usual: bool | None = None) -> Ge
     return [Chromosome(c.genes, shape) for c, shape in zip(genome, shapes, strict=True)]
 
 
-def copies(genome: Genome) -> Counter[str]:
+def count_copies(genome: Genome) -> Counter[str]:
     """How often each gene occurs."""
     names = Counter([gene.removeprefix("-") for chromosome in genome for gene in chromosome.genes])
     for name in names:
@@ -86,48 +86,50 @@ def copies(genome: Genome) -> Counter[str]:
     return names
 
 
-def cut_to(genome: Genome, names: Container[str]) -> Genome:
+def restrict_to(genome: Genome, names: Container[str]) -> Genome:
     kept = (Chromosome([g for g in c.genes if name_of(g) in names], c.circular) for c in genome)
     return [chromosome for chromosome in kept if chromosome.genes]
 
 
 @lru_cache(maxsize=4096)
-def by_name(gene: str) -> tuple[bool, int, str]:
+def gene_sort_key(gene: str) -> tuple[bool, int, str]:
     """Numbers in their order, then names in theirs."""
     name = name_of(gene)
     return (False, len(name), name) if name.isdecimal() else (True, 0, name)
 
 
-def canonical(genome: Genome, preferred: Container[str] = ()) -> Genome:
+def canonical_form(genome: Genome, preferred: Container[str] = ()) -> Genome:
     """Each chromosome reads its least gene forwards, a circle starts there, and the least leads.
 
     A chromosome that has `preferred` genes goes by the least of those.
     """
-    return [chromosome for _, chromosome in sorted(_turned(c, preferred) for c in genome)]
+    return [chromosome for _, chromosome in sorted(_orient(c, preferred) for c in genome)]
 
 
-def _turned(
+def _orient(
     chromosome: Chromosome, preferred: Container[str]
 ) -> tuple[tuple[bool, int, str], Chromosome]:
     """If its least gene has copies, the reading that sorts first is taken."""
-    chosen = [gene for gene in chromosome.genes if name_of(gene) in preferred] if preferred else []
-    least = name_of(min(chosen or chromosome.genes, key=by_name))
-    mirror = [chromosome.mirrored().genes] if f"-{least}" in chromosome.genes else []
+    candidates = (
+        [gene for gene in chromosome.genes if name_of(gene) in preferred] if preferred else []
+    )
+    least = name_of(min(candidates or chromosome.genes, key=gene_sort_key))
+    mirror = [chromosome.reverse().genes] if f"-{least}" in chromosome.genes else []
     readings: Iterable[list[str]] = [row for row in [chromosome.genes, *mirror] if least in row]
     if chromosome.circular:
         readings = (
             row[i:] + row[:i] for row in readings for i, gene in enumerate(row) if gene == least
         )
-    return by_name(least), Chromosome(min(readings), chromosome.circular)
+    return gene_sort_key(least), Chromosome(min(readings), chromosome.circular)
 
 
-def held_once(source: Genome, target: Genome) -> set[str]:
+def shared_single_copies(source: Genome, target: Genome) -> set[str]:
     """The genes that each has exactly once."""
-    ours, theirs = copies(source), copies(target)
+    ours, theirs = count_copies(source), count_copies(target)
     return {name for name, times in ours.items() if times == theirs[name] == 1}
 
 
-def written(chromosomes: Iterable[tuple[Iterable[str], bool | None]]) -> str:
+def format_genome(chromosomes: Iterable[tuple[Iterable[str], bool | None]]) -> str:
     """A genome with no gene is one empty chromosome."""
     return " ".join(" ".join([*genes, MARKS[circular]]) for genes, circular in chromosomes) or "$"
 
@@ -138,7 +140,7 @@ T = TypeVar("T")
 Dropped = Mapping[str, Sequence[str]]
 """Names of genes, by the reason for which they are not compared."""
 
-REASONS = {
+DROP_REASONS = {
     "only_in_source": "only in {0}",
     "only_in_target": "only in {1}",
     "repeated": "repeated",
@@ -156,21 +158,21 @@ REASONS = {
 }
 
 
-def with_shapes(
+def resolve_all_shapes(
     genomes: Sequence[Genome], names: Sequence[str], circular: bool | None
 ) -> list[Genome]:
     found = []
     for genome, name in zip(genomes, names, strict=True):
         with located(name):
-            found.append(shaped(genome, circular))
+            found.append(resolve_shapes(genome, circular))
     return found
 
 
-def counted(genomes: Sequence[Genome], names: Sequence[str]) -> list[Counter[str]]:
+def count_copies_in_each(genomes: Sequence[Genome], names: Sequence[str]) -> list[Counter[str]]:
     found = []
     for genome, name in zip(genomes, names, strict=True):
         with located(name):
-            found.append(copies(genome))
+            found.append(count_copies(genome))
     return found
 
 
@@ -189,19 +191,19 @@ def pairings(ours: list[T], theirs: list[T]) -> list[list[tuple[T, T]]]:
     return [list(zip(ours, some, strict=True)) for some in permutations(theirs, len(ours))]
 
 
-def check_genes(genes: int) -> None:
+def check_gene_count(genes: int) -> None:
     if genes > MAX_GENES:
         raise InputError(f"{genes:,} genes are above the limit of {MAX_GENES:,}")
 
 
-def shared_part(
+def restrict_to_shared(
     genomes: Sequence[Genome], names: Sequence[str], left_out: Dropped
 ) -> tuple[Genome, Genome, Dropped]:
     """Both genomes with only the genes that each holds once, and all others by reason.
 
     `left_out` has what their files list and their orders do not.
     """
-    ours, theirs = counted(genomes, names)
+    ours, theirs = count_copies_in_each(genomes, names)
     kept = {gene for gene, times in ours.items() if times == theirs[gene] == 1}
     if not kept:
         raise InputError(
@@ -209,26 +211,28 @@ def shared_part(
             "`gsgraph genes` shows what files hold, and --match or --orthologs says which genes "
             "are the same"
         )
-    check_genes(len(kept))
+    check_gene_count(len(kept))
     explained = set().union(*left_out.values())
     differing = {
         "only_in_source": ours.keys() - theirs.keys() - explained,
         "only_in_target": theirs.keys() - ours.keys() - explained,
         "repeated": (ours.keys() & theirs.keys()) - kept,
     }
-    dropped = by_reason(differing | dict(left_out))
-    start, goal = (cut_to(genome, kept) if dropped else genome for genome in genomes)
+    dropped = sort_by_reason(differing | dict(left_out))
+    start, goal = (restrict_to(genome, kept) if dropped else genome for genome in genomes)
     return start, goal, dropped
 
 
-def by_reason(genes: Mapping[str, Collection[str]]) -> Dropped:
-    return {why: sorted(set(genes[why]), key=by_name) for why in REASONS if genes.get(why)}
+def sort_by_reason(genes: Mapping[str, Collection[str]]) -> Dropped:
+    return {
+        why: sorted(set(genes[why]), key=gene_sort_key) for why in DROP_REASONS if genes.get(why)
+    }
 
 
-def told(dropped: Dropped, names: Sequence[str]) -> Iterator[str]:
+def describe_dropped(dropped: Dropped, names: Sequence[str]) -> Iterator[str]:
     """A line for each way in which the two differ, and one for all that their files left out."""
     rest = []
-    for number, (reason, phrase) in enumerate(REASONS.items()):
+    for number, (reason, phrase) in enumerate(DROP_REASONS.items()):
         if (genes := dropped.get(reason)) and number < 4:
             yield (
                 f"Dropped {plural(len(genes), 'gene')}, "

@@ -38,7 +38,7 @@ class Place(NamedTuple):
         return shown + and_more(len(self.stretches) - STRETCHES_SHOWN) + size
 
 
-class _Placed(NamedTuple):
+class _LocatedGene(NamedTuple):
     side: int
     rank: int
     """Among the genes that are compared."""
@@ -46,7 +46,7 @@ class _Placed(NamedTuple):
     forwards: bool
     """Whether the file reads it as the layout does."""
 
-    def is_at(self, other: "_Placed", genes: int) -> bool:
+    def is_at(self, other: "_LocatedGene", genes: int) -> bool:
         """Whether the other lies so many genes further on in the same record."""
         together = (self.side, self.locus.record) == (other.side, other.locus.record)
         return together and other.rank - self.rank == genes
@@ -62,25 +62,27 @@ class Places:
         return bool(self._ends and self._ends[0].loci)
 
     @cached_property
-    def _sides(self) -> list[dict[int, _Placed]]:
+    def _genes_by_side(self) -> list[dict[int, _LocatedGene]]:
         entries, sides = self._layout.entries, []
         for side, genome in enumerate(self._ends):
             placed = zip(signed_genes(genome), genome.loci, strict=False)
             kept = enumerate((entries[gene], locus) for gene, locus in placed if gene in entries)
-            sides.append({end // 2: _Placed(side, i, x, end % 2 == 0) for i, (end, x) in kept})
+            sides.append({end // 2: _LocatedGene(side, i, x, end % 2 == 0) for i, (end, x) in kept})
         return sides
 
-    def chromosomes(self, side: int, genes: Iterable[int]) -> list[str]:
+    def record_names(self, side: int, genes: Iterable[int]) -> list[str]:
         """What the source (0) or the target (1) calls the records of these genes."""
-        placed = self._sides[side] if self._ends else {}
+        placed = self._genes_by_side[side] if self._ends else {}
         records = dict.fromkeys(placed[gene].locus.record for gene in genes if gene in placed)
         return [self._ends[side].labels.get(record, record) for record in records]
 
-    def of_blocks(self, ends: Sequence[int]) -> Place | None:
+    def locate_blocks(self, ends: Sequence[int]) -> Place | None:
         """Of the genes of blocks whose ends are sorted."""
         blocks = zip(ends[::2], ends[1::2], strict=True)
-        runs: list[tuple[_Placed, _Placed]] = []
-        for first, last in sorted(run for a, b in blocks for run in self._runs(a // 2, b // 2)):
+        runs: list[tuple[_LocatedGene, _LocatedGene]] = []
+        for first, last in sorted(
+            run for a, b in blocks for run in self._unbroken_runs(a // 2, b // 2)
+        ):
             runs.append((runs.pop()[0] if runs and runs[-1][1].is_at(first, 1) else first, last))
         loci = [(first.locus, last.locus) for first, last in runs]
         # Only the first gene of a record or its last can cross the origin.
@@ -88,22 +90,26 @@ class Places:
         stretches = [Stretch(first.record, first.start + 1, last.end) for first, last in loci]
         return Place(stretches, sum(sizes)) if stretches else None
 
-    def _runs(self, left: int, right: int) -> list[tuple[_Placed, _Placed]]:
+    def _unbroken_runs(self, left: int, right: int) -> list[tuple[_LocatedGene, _LocatedGene]]:
         """The first and the last gene of each piece of a block that is unbroken in its file."""
-        one, other = self._placed(left), self._placed(right)
+        one, other = self._locate(left), self._locate(right)
         if one and other and one.is_at(other, right - left if one.forwards else left - right):
             return [(min(one, other), max(one, other))]
         middle = (left + right) // 2
-        return self._runs(left, middle) + self._runs(middle + 1, right) if left < right else []
+        return (
+            self._unbroken_runs(left, middle) + self._unbroken_runs(middle + 1, right)
+            if left < right
+            else []
+        )
 
-    def of_cuts(self, cuts: Iterable[tuple[int, int]]) -> Place | None:
+    def locate_cuts(self, cuts: Iterable[tuple[int, int]]) -> Place | None:
         """Each lies between two genes, or where those are not neighbours in the file, at both."""
         stretches = []
         for cut in cuts:
             edges = sorted(
                 (one, one.locus.end if end % 2 == one.forwards else one.locus.start + 1)
                 for end in set(cut)
-                if (one := self._placed(end // 2))
+                if (one := self._locate(end // 2))
             )
             if edges[1:] and edges[0][0].is_at(edges[1][0], 1):
                 stretches.append(Stretch(edges[0][0].locus.record, *sorted(at for _, at in edges)))
@@ -111,5 +117,5 @@ class Places:
                 stretches += (Stretch(one.locus.record, at, at) for one, at in edges)
         return Place(stretches, None) if stretches else None
 
-    def _placed(self, gene: int) -> _Placed | None:
-        return next((side[gene] for side in self._sides if gene in side), None)
+    def _locate(self, gene: int) -> _LocatedGene | None:
+        return next((side[gene] for side in self._genes_by_side if gene in side), None)

@@ -10,7 +10,7 @@ from gsgraph.genomes.layout import Layout, State
 from gsgraph.genomes.notation import name_of
 
 
-class Compared(Protocol):
+class RuleContext(Protocol):
     """What rules need of an instance on genomes."""
 
     layout: Layout
@@ -19,40 +19,44 @@ class Compared(Protocol):
     dropped: tuple[str, ...]
 
 
-def together(genomes: Compared, words: list[str]) -> Rule:
+def together(genomes: RuleContext, words: list[str]) -> Rule:
     """Of genes that may be deleted or inserted, it takes those that are there."""
     check_words(words, 2, None, "together a b c")
-    named = _Named(genomes, words)
-    return Rule(lambda state: named.form_a_run(state, named.held_by(state)), named.touches)
+    cluster = _GeneCluster(genomes, words)
+    return Rule(
+        lambda state: cluster.is_contiguous(state, cluster.extremities_in(state)), cluster.touches
+    )
 
 
-def apart(genomes: Compared, words: list[str]) -> Rule:
+def apart(genomes: RuleContext, words: list[str]) -> Rule:
     check_words(words, 2, 2, "apart a b")
-    named = _Named(genomes, words)
+    cluster = _GeneCluster(genomes, words)
 
     def holds(state: State) -> bool:
-        return named.held_by(state) != named.ends or not named.form_a_run(state, named.ends)
+        return cluster.extremities_in(state) != cluster.ends or not cluster.is_contiguous(
+            state, cluster.ends
+        )
 
-    return Rule(holds, named.touches)
+    return Rule(holds, cluster.touches)
 
 
-def no_circles(genomes: Compared, words: list[str]) -> Rule:
+def no_circles(genomes: RuleContext, words: list[str]) -> Rule:
     check_words(words, 0, 0, "no-circles")
 
-    def circles(state: State) -> int:
+    def count_circles(state: State) -> int:
         return sum(circular for _, circular in genomes.layout.blocks(state))
 
-    most = max(circles(genomes.source), circles(genomes.target))
-    return Rule(lambda state: circles(state) <= most)
+    most = max(count_circles(genomes.source), count_circles(genomes.target))
+    return Rule(lambda state: count_circles(state) <= most)
 
 
 RULES: dict[str, Definition] = {"together": together, "apart": apart, "no-circles": no_circles}
 
 
-class _Named:
+class _GeneCluster:
     """The genes of a rule."""
 
-    def __init__(self, genomes: Compared, words: list[str]) -> None:
+    def __init__(self, genomes: RuleContext, words: list[str]) -> None:
         self._layout = layout = genomes.layout
         names = list(map(name_of, words))
         check_distinct(names, "is named twice")
@@ -69,19 +73,19 @@ class _Named:
             )
         self.ends = frozenset(layout.entries[name] ^ side for name in names for side in (0, 1))
         self._may_lack = layout.reserve is not None and any(
-            self._found_in(end) != self.ends for end in (genomes.source, genomes.target)
+            self._find_extremities(end) != self.ends for end in (genomes.source, genomes.target)
         )
         # Whether a gene is there depends on all the joins of its stretch.
         self.touches = None if self._may_lack else self.ends
 
-    def held_by(self, state: State) -> frozenset[int]:
-        return self._found_in(state) if self._may_lack else self.ends
+    def extremities_in(self, state: State) -> frozenset[int]:
+        return self._find_extremities(state) if self._may_lack else self.ends
 
-    def _found_in(self, state: State) -> frozenset[int]:
+    def _find_extremities(self, state: State) -> frozenset[int]:
         spans = [sorted(block) for row, _ in self._layout.blocks(state) for block in row]
         return frozenset(end for end in self.ends if any(a <= end <= b for a, b in spans))
 
-    def form_a_run(self, state: State, ends: frozenset[int]) -> bool:
+    def is_contiguous(self, state: State, ends: frozenset[int]) -> bool:
         joined = {
             a: b for pair in state if not ends.isdisjoint(pair) for a, b in (pair, pair[::-1])
         }

@@ -13,10 +13,10 @@ from msgspec import Meta
 from gsgraph.core.errors import InputError, located
 from gsgraph.core.text import plural, shorten
 from gsgraph.genomes import notation
-from gsgraph.genomes.annotation.identity import namings
+from gsgraph.genomes.annotation.identity import possible_namings
 from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.io.sets import from_stored
-from gsgraph.genomes.notation import written
+from gsgraph.genomes.notation import format_genome
 from gsgraph.genomes.sets.network import NONE, Caveat, Distinct, Genes, Operations, caveat_names
 from gsgraph.genomes.sets.result import Distances, view_of
 from gsgraph.run_kinds.documents import (
@@ -164,8 +164,10 @@ def decode_distances(document: Document) -> Distances:
         raise InputError("its places must be those of its distinct genomes")
     for place, genome in enumerate(content.distinct):
         with located(f"genome {place}"):
-            chromosomes = notation.shaped(notation.parse_genome(genome.order), None, genome.draft)
-            if not notation.copies(chromosomes):
+            chromosomes = notation.resolve_shapes(
+                notation.parse_genome(genome.order), None, genome.draft
+            )
+            if not notation.count_copies(chromosomes):
                 raise InputError("it has no gene")
     own = {key.name: getattr(content, key.name, None) for key in fields(Distances)}
     own |= {"info": content.run, "table": np.array(content.table, np.int32)}
@@ -203,8 +205,8 @@ def _check_entries(run: Distances, seconds: float) -> Check:
         if (a, b) in unknown:
             continue
         try:
-            rows = starmap(terms.genomes, namings(genomes[a], genomes[b], run.genes))
-            pairs = [(read(written(x)), read(written(y))) for x, y in rows]
+            rows = starmap(terms.genomes, possible_namings(genomes[a], genomes[b], run.genes))
+            pairs = [(read(format_genome(x)), read(format_genome(y))) for x, y in rows]
             distance = least_distance(pairs, run.operations, all_genes=run.genes == "all")
         except InputError:
             distance = None

@@ -28,7 +28,7 @@ from gsgraph.genomes.history.branches import (
 )
 from gsgraph.genomes.history.changes import Changes, group_positions
 from gsgraph.genomes.model import Genomes
-from gsgraph.genomes.notation import copies
+from gsgraph.genomes.notation import count_copies
 from gsgraph.run_kinds.distances import SECONDS
 from gsgraph.run_kinds.documents import (
     HEADER,
@@ -77,7 +77,7 @@ def check_shape(run: History) -> None:
         with located(f"genome {quote_value(node.name)}"):
             if place and not positions.get(node.parent or "", place) < place:
                 raise InputError("its parent must come before it")
-            if not copies(chromosomes_of(node)) and (node.distance is not None or not place):
+            if not count_copies(chromosomes_of(node)) and (node.distance is not None or not place):
                 raise InputError("it has no gene")
             if not 0 <= (node.least or 0) <= (node.distance or 0) < 1 << 31:
                 raise InputError("its distance is out of range")
@@ -277,10 +277,10 @@ def _ancestor_faults(run: Ancestors) -> Iterator[str]:
         return definitions_of(instance).is_barred(instance.target)
 
     leaves = [run.nodes[leaf] for leaf in Phylogeny(run.nodes).tree.leaves]
-    each_gene_once = Counter(set().union(*(copies(chromosomes_of(leaf)) for leaf in leaves)))
+    each_gene_once = Counter(set().union(*(count_copies(chromosomes_of(leaf)) for leaf in leaves)))
     most_circles = max(map(circles, leaves))
     for node in run.ancestors:
-        if copies(chromosomes_of(node)) != each_gene_once:
+        if count_copies(chromosomes_of(node)) != each_gene_once:
             yield f"{node.name} does not hold each gene once"
         elif circles(node) > most_circles and not run.any_shape:
             yield f"{node.name} has more circles than any leaf"

@@ -138,10 +138,10 @@ def _fetch(jar: Jar, repository: Path) -> Path:
             with atomic_write(path) as file:
                 file.write(answer.content)
             return path
-        trouble = _trouble(answer.status_code)
+        trouble = _explain_status(answer.status_code)
         if 400 <= answer.status_code < 500 and answer.status_code not in (408, 429):
             break
-        wait = max(wait, _asked_wait(answer.headers.get("Retry-After", "0")))
+        wait = max(wait, _parse_retry_after(answer.headers.get("Retry-After", "0")))
     raise DatabaseError(
         f"cannot fetch Neo4j's {jar.place.name}: {trouble}. Try again, "
         "or set GSGRAPH_MAVEN_MIRROR, or set NEO4J_URI to a server of your own"
@@ -154,7 +154,7 @@ def _remote() -> str:
     return (settings.maven_mirror() or MAVEN_CENTRAL_URL).rstrip("/")
 
 
-def _trouble(status: int) -> str:
+def _explain_status(status: int) -> str:
     if status < 400:
         return "its SHA-256 sum is not the expected one"
     if status in (401, 403, 407):
@@ -164,7 +164,7 @@ def _trouble(status: int) -> str:
     return f"the Maven repository is out of service or busy (HTTP {status})"
 
 
-def _asked_wait(retry_after: str) -> float:
+def _parse_retry_after(retry_after: str) -> float:
     """The header gives seconds or a date. More than a minute is not waited."""
     from urllib3.exceptions import InvalidHeader
     from urllib3.util import Retry

@@ -33,7 +33,7 @@ _PRESS_CTRL_C = (
 )
 
 
-def java() -> str:
+def find_java() -> str:
     """The user's choice, else the one installed with gsgraph, else the system's."""
     if chosen := settings.java():
         return chosen
@@ -42,15 +42,15 @@ def java() -> str:
 
         return str(JAVA)
     home = os.environ.get("JAVA_HOME")
-    if found := (home and shutil.which("java", path=f"{home}/bin")) or shutil.which("java"):
-        return found
+    if executable := (home and shutil.which("java", path=f"{home}/bin")) or shutil.which("java"):
+        return executable
     raise DatabaseError(
         "the local Neo4j needs Java, and gsgraph brings none on this platform; "
         "install Java 17 or 21, or set NEO4J_URI to a server of your own"
     )
 
 
-def detached(platform: str = sys.platform) -> dict[str, Any]:
+def detach_options(platform: str = sys.platform) -> dict[str, Any]:
     """Options of `Popen` for a process that outlives the terminal and ignores its Ctrl-C."""
     if platform == "win32":
         return {"creationflags": _CREATE_NO_WINDOW}  # a hidden console of its own
@@ -128,7 +128,7 @@ class LocalServer:
 
     def up(self) -> bool:
         """Return once the server answers. True if this call started it."""
-        with self._locked():
+        with self._hold_lock():
             if (process := self.process()) and self._wait_for_start(process):
                 return False
             installed = install(settings.cache(), locked_jars(), self._progress)
@@ -148,7 +148,7 @@ class LocalServer:
         """Return once the server has stopped. False if it was not running."""
         if not self.folder.exists():
             return False
-        with self._locked():
+        with self._hold_lock():
             if not (process := self.process()):
                 return False
             ask_to_stop(process)
@@ -161,7 +161,7 @@ class LocalServer:
             return True
 
     @contextmanager
-    def _locked(self) -> Iterator[None]:
+    def _hold_lock(self) -> Iterator[None]:
         try:
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             lock = FileLock(self.folder / "server.lock")
@@ -203,7 +203,7 @@ class LocalServer:
         secret.write_text(f"dbms\nset-initial-password\n{password}\n")
         tool = ["-cp", str(installed / "lib" / "*"), "org.neo4j.cli.AdminTool", f"@{secret}"]
         done = subprocess.run(
-            [java(), *tool],
+            [find_java(), *tool],
             env=self._environment(),
             capture_output=True,
             text=True,
@@ -230,7 +230,7 @@ class LocalServer:
         with self.log.open("wb") as log:
             return psutil.Popen(
                 [
-                    java(),
+                    find_java(),
                     *_JAVA_OPTIONS,
                     "-cp",
                     classes,
@@ -243,7 +243,7 @@ class LocalServer:
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                **detached(),
+                **detach_options(),
             )
 
     def _wait_for_start(self, process: psutil.Process) -> bool:

@@ -94,7 +94,7 @@ def test_the_integer_program_equals_trying_all_matchings(seed):
     solved = program.solve(copies, 60, lambda *_: None)
     assert solved.lower_bound == copies.distance(solved.matching) == least
     assert copies.lower_bound <= least <= copies.distance(copies.greedy_matching)
-    numbered = map(notation.written, copies.label_copies(solved.matching))
+    numbered = map(notation.format_genome, copies.label_copies(solved.matching))
     assert indel_distance(*map(read, numbered)) == least
 
 

@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gsgraph
-from gsgraph.genomes.notation import as_name, copies, parse_genome
+from gsgraph.genomes.notation import count_copies, parse_genome, to_gene_name
 
 pytestmark = pytest.mark.filterwarnings("ignore:genes are matched by name alone")
 
@@ -189,8 +189,8 @@ def test_a_zip_of_several_files_is_refused(tmp_path):
 @settings(max_examples=300, derandomize=True, deadline=None)
 @given(st.text('ab()+-−.,;|$@?#>/[{" 1', min_size=1, max_size=8))
 def test_any_name_is_one_gene(text):
-    name = as_name(text)
-    assert copies(parse_genome(f"{name} -{name} $")) == {name: 2}
+    name = to_gene_name(text)
+    assert count_copies(parse_genome(f"{name} -{name} $")) == {name: 2}
 
 
 def organism(name, *more):

@@ -12,7 +12,7 @@ from brute_genomes import parse, random_genome
 import gsgraph
 from benchmarks import genomes
 from gsgraph import Genomes
-from gsgraph.genomes.charts import placed
+from gsgraph.genomes.charts import lay_out_rows
 
 
 def circles(text):
@@ -120,7 +120,7 @@ def test_the_picture_shows_each_genome_and_moves_only_what_an_inversion_does(sha
         instance = scrambled(rng, 10, shape)
         solution = gsgraph.solve(instance)
         scenario = instance.scenario(solution.states)
-        rows = placed(scenario)
+        rows = lay_out_rows(scenario)
         for act, before, after in zip(scenario.events, rows, rows[1:], strict=False):
             assert instance.layout.state([c[1:] for c in after]) == solution.states[act.last]
             was, now = (

@@ -9,7 +9,7 @@ from Bio.Seq import reverse_complement, translate
 from helpers import refused
 
 import gsgraph
-from gsgraph.genomes.annotation.families import PROTEIN, families
+from gsgraph.genomes.annotation.families import PROTEIN, cluster_families
 from gsgraph.genomes.annotation.sequences import anticodon_in
 
 CODONS = [x for x in map("".join, product("ACGT", repeat=3)) if x not in ("TAA", "TAG", "TGA")]
@@ -139,7 +139,9 @@ def test_copies_are_one_family_and_a_far_paralog_is_not():
     random = Random(0)
     x, y = coding(random), coding(random)
     genomes = [[x, y], [mutated(x, random), mutated(x, random, 0.2), y, y], [coding(random), y]]
-    first, second, third = families([list(map(translate, genes)) for genes in genomes], PROTEIN)
+    first, second, third = cluster_families(
+        [list(map(translate, genes)) for genes in genomes], PROTEIN
+    )
     assert (second[0], second[2], second[3], third[1]) == (first[0], *[first[1]] * 3)
     assert len({*first, second[1], third[0]}) == 4
 

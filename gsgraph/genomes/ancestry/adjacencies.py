@@ -13,7 +13,7 @@ from operator import ne
 from random import Random
 
 from gsgraph.genomes.indels.completions import partners_of
-from gsgraph.genomes.notation import Chromosome, Genome, canonical, flipped, name_of
+from gsgraph.genomes.notation import Chromosome, Genome, canonical_form, flip_strand, name_of
 from gsgraph.genomes.rearrangements.reversals import Order
 
 Adjacencies = tuple[int, ...]
@@ -29,17 +29,17 @@ class Blocks:
         self._capped = capped
         following: defaultdict[str, set[str | None]] = defaultdict(set)
         for genes, circular in chain(*leaves):
-            for row in genes, Chromosome(genes, None).mirrored().genes:
+            for row in genes, Chromosome(genes, None).reverse().genes:
                 for gene, after in pairwise([*row, row[0] if circular else None]):
                     following[gene or ""].add(after)
         always = {
             gene: after
             for gene, (after, *others) in following.items()
-            if after and not others and following[flipped(after)] == {flipped(gene)}
+            if after and not others and following[flip_strand(after)] == {flip_strand(gene)}
         }
         self._genes: list[list[str]] = []
         taken = set()
-        for gene in sorted(following, key=lambda gene: flipped(gene) in always):
+        for gene in sorted(following, key=lambda gene: flip_strand(gene) in always):
             block = []
             while name_of(gene) not in taken:
                 taken.add(name_of(gene))
@@ -53,7 +53,7 @@ class Blocks:
 
     def gene_at(self, end: int) -> str:
         """Return the signed gene that is met first when a block is entered at this extremity."""
-        return flipped(self._genes[end // 2][-1]) if end % 2 else self._genes[end // 2][0]
+        return flip_strand(self._genes[end // 2][-1]) if end % 2 else self._genes[end // 2][0]
 
     def adjacencies(self, leaf: Genome) -> Adjacencies:
         entries, cap = self._entries, [CAP] if self._capped else []
@@ -66,11 +66,11 @@ class Blocks:
     def genome(self, genome: Adjacencies) -> Genome:
         def spell(end: int) -> list[str]:
             block = Chromosome(self._genes[end // 2], None)
-            return (block.mirrored() if end % 2 else block).genes
+            return (block.reverse() if end % 2 else block).genes
 
         if self._capped:
             return [Chromosome(list(chain(*map(spell, _walk(genome, len(genome) - 2)[1:]))), False)]
-        return canonical(
+        return canonical_form(
             [
                 Chromosome(list(chain(*map(spell, row))), closed)
                 for row, closed in chromosomes(genome)

@@ -8,13 +8,19 @@ from itertools import chain, pairwise
 from gsgraph.core.errors import InputError, located
 from gsgraph.core.text import format_choices, format_names, plural, quote_value, with_others
 from gsgraph.genomes.ancestry.trees import ROOT, Tree
-from gsgraph.genomes.annotation.identity import aliases
+from gsgraph.genomes.annotation.identity import collect_aliases
 from gsgraph.genomes.annotation.records import GeneOrder, keep_genes
 from gsgraph.genomes.blocks import without_short_blocks
 from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.io.sets import GenomeSet, cut_to_core, unify_gene_names
 from gsgraph.genomes.model import Genomes
-from gsgraph.genomes.notation import Genome, by_name, check_one_chromosome, copies, held_once
+from gsgraph.genomes.notation import (
+    Genome,
+    check_one_chromosome,
+    count_copies,
+    gene_sort_key,
+    shared_single_copies,
+)
 from gsgraph.genomes.rearrangements.operations import MODELS
 
 
@@ -69,13 +75,13 @@ class Leaves:
     def instance(self, genome: Genome) -> Genomes:
         """Return an instance that reads rules and forbidden genomes. `genome` has every gene."""
         instance = Genomes.from_genomes(genome, genome, operations=self.operations)
-        every = set().union(*(copies(x.chromosomes) for x in self.named.values()))
+        every = set().union(*(count_copies(x.chromosomes) for x in self.named.values()))
         first, second, *_ = self.genomes.values()
         return replace(
             instance,
             dropped=tuple(every.difference(instance.known_names)),
             others={name: genome.order for name, genome in self.named.items()},
-            aliases=aliases(self.named[first.name], self.named[second.name]),
+            aliases=collect_aliases(self.named[first.name], self.named[second.name]),
         )
 
 
@@ -118,7 +124,7 @@ def leaves_of(tree: Tree, read: GenomeSet, terms: ComparisonOptions) -> Leaves:
 def _note_uneven_genes(
     genomes: list[GeneOrder], once: dict[str, set[str]], holders: Counter[str], notes: list[str]
 ) -> None:
-    repeated = set().union(*(copies(x.chromosomes).keys() - once[x.name] for x in genomes))
+    repeated = set().union(*(count_copies(x.chromosomes).keys() - once[x.name] for x in genomes))
     kinds = {
         "that only one leaf holds once: left out": {gene for gene, n in holders.items() if n == 1},
         "that some leaf repeats, or does not tell from a twin: not counted there": repeated,
@@ -131,7 +137,7 @@ def _note_uneven_genes(
         if genes:
             notes.append(
                 f"{plural(len(genes), 'gene')} {words} "
-                f"({format_names(sorted(genes, key=by_name), 60)})"
+                f"({format_names(sorted(genes, key=gene_sort_key), 60)})"
             )
 
 
@@ -144,14 +150,18 @@ def _without_short_blocks(
     short: set[str] = set()
     for a, b in pairwise([*genomes, genomes[0]]):
         [merged] = without_short_blocks(a.chromosomes, b.chromosomes, [least])
-        short |= held_once(a.chromosomes, b.chromosomes).difference(*merged.blocks.values())
+        short |= shared_single_copies(a.chromosomes, b.chromosomes).difference(
+            *merged.blocks.values()
+        )
     if not short:
         return genomes
     notes.append(
         f"Dropped {plural(len(short), 'gene')}, in short blocks: "
-        f"{format_names(sorted(short, key=by_name))}"
+        f"{format_names(sorted(short, key=gene_sort_key))}"
     )
-    return [keep_genes(genome, copies(genome.chromosomes).keys() - short) for genome in genomes]
+    return [
+        keep_genes(genome, count_copies(genome.chromosomes).keys() - short) for genome in genomes
+    ]
 
 
 def _join_drafts(
@@ -187,7 +197,7 @@ def _check_one_chromosome_each(genomes: list[GeneOrder], noun: str) -> bool:
         names = first.name, other.name
         with located(" and ".join(names)):
             is_linear = check_one_chromosome(first.chromosomes, other.chromosomes, names, noun)
-    if not set.intersection(*(set(copies(genome.chromosomes)) for genome in genomes)):
+    if not set.intersection(*(set(count_copies(genome.chromosomes)) for genome in genomes)):
         raise InputError(
             f"{noun} need a gene that every leaf holds once; --operations dcj does not"
         )

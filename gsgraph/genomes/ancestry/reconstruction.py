@@ -31,7 +31,7 @@ from gsgraph.genomes.history.comparing import (
 )
 from gsgraph.genomes.io.sets import read_genomes
 from gsgraph.genomes.model import NO_CIRCLES, Genomes, state_of, with_annotations
-from gsgraph.genomes.notation import by_name, copies, written
+from gsgraph.genomes.notation import count_copies, format_genome, gene_sort_key
 from gsgraph.genomes.sets.network import Distinct, Genes
 from gsgraph.runs.explanations import find_explanation
 from gsgraph.runs.info import info_for
@@ -174,14 +174,14 @@ def _bare_nodes(
     """Return a branch for each node of the tree, as yet without its events."""
     names = dict(enumerate(tree.labels)) | tree.names(titles.keys() - tree.labels)
     orders = {
-        joins: written(blocks.genome(joins))
+        joins: format_genome(blocks.genome(joins))
         for joins in set(map(best.genomes.__getitem__, tree.inner))
     }
-    genes, nodes = copies(blocks.genome(best.genomes[ROOT])).keys(), []
+    genes, nodes = count_copies(blocks.genome(best.genomes[ROOT])).keys(), []
     for place, name in names.items():
         node = Branch(name, titles.get(name, name), names.get(tree.parents[place]))
         if genome := leaves.genomes.get(place):
-            lost = sorted(genes - copies(genome.chromosomes).keys(), key=by_name)
+            lost = sorted(genes - count_copies(genome.chromosomes).keys(), key=gene_sort_key)
             read = Distinct("", genome.organism) if genome.organism else None
             nodes.append(replace(node, order=genome.order, lost=lost, read=read))
         else:

@@ -25,10 +25,10 @@ from gsgraph.genomes.history.branches import (
 from gsgraph.genomes.model import NO_CIRCLES, Genomes
 from gsgraph.genomes.notation import (
     Genome,
-    cut_to,
+    format_genome,
     name_of,
     parse_genome,
-    written,
+    restrict_to,
 )
 from gsgraph.genomes.rearrangements.operations import MODELS
 from gsgraph.genomes.sets.writers import newick_word
@@ -47,7 +47,9 @@ def constrained_instance(
     for name, *genes in map(split_rule, rules):
         if len(kept := [gene for gene in genes if name_of(gene) in held]) > 1 or name == NO_CIRCLES:
             instance = instance.obeying(" ".join([name, *kept]))
-    states = [instance.encode(written(cut_to(parse_genome(text), held))) for text in forbidden]
+    states = [
+        instance.encode(format_genome(restrict_to(parse_genome(text), held))) for text in forbidden
+    ]
     return instance.forbidding(states)
 
 

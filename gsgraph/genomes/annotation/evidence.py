@@ -9,48 +9,54 @@ from typing import NamedTuple
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.text import format_choices, plural
-from gsgraph.genomes.annotation.names import says_nothing
-from gsgraph.genomes.annotation.orders import Reading
+from gsgraph.genomes.annotation.names import is_uninformative
+from gsgraph.genomes.annotation.orders import ReadingOptions
 from gsgraph.genomes.annotation.records import GeneOrder, signed_genes, with_genes
 from gsgraph.genomes.annotation.sequences import anticodon_in, reverse_complement
 from gsgraph.genomes.annotation.vocabulary import vocabulary
-from gsgraph.genomes.notation import as_name, copies, flipped, held_once, name_of
+from gsgraph.genomes.notation import (
+    count_copies,
+    flip_strand,
+    name_of,
+    shared_single_copies,
+    to_gene_name,
+)
 
-FEW = 0.5  # the share of a genome's proteins below which a match is poor
+POOR_MATCH_SHARE = 0.5  # the share of a genome's proteins below which a match is poor
 
 
-class Examined(NamedTuple):
+class CheckedGenomes(NamedTuple):
     genomes: list[GeneOrder]
     notes: list[str]
     cautions: list[str]
 
 
-def examined(genomes: Sequence[GeneOrder], reading: Reading) -> Examined:
+def check_by_sequence(genomes: Sequence[GeneOrder], reading: ReadingOptions) -> CheckedGenomes:
     """The genomes with the names and strands that their sequences give."""
     if reading.orthologs and not any(genome.listed for genome in genomes):
-        raise reading.orthologs.unused(signed_genes(genomes[0]))
-    found = Examined(_with_true_strands(genomes), [], [])
-    found.notes.extend(_changes(found.genomes))
-    able = [i for i, genome in enumerate(genomes) if _has_proteins(genome)]
-    if reading.match == "sequence" and len(able) < len(genomes):
+        raise reading.orthologs.mismatch_error(signed_genes(genomes[0]))
+    result = CheckedGenomes(_correct_strands(genomes), [], [])
+    result.notes.extend(_describe_corrections(result.genomes))
+    with_proteins = [i for i, genome in enumerate(genomes) if _has_proteins(genome)]
+    if reading.match == "sequence" and len(with_proteins) < len(genomes):
         lacking = [genome.name for genome in genomes if not _has_proteins(genome)]
         raise InputError(
             "--match sequence needs translations, the sequence, or a FASTA file of the same name "
             f"beside the annotation, and there is none for {format_choices(lacking, 8)}"
         )
-    if len(able) > 1:
-        before = [found.genomes[i] for i in able]
-        after = _by_family(before)
-        for i, genome in zip(able, after, strict=True):
-            found.genomes[i] = genome
-        found.notes.append(_matches(before, after))
-        found.cautions.extend(_poor_matches(after))
-    return found
+    if len(with_proteins) > 1:
+        before = [result.genomes[i] for i in with_proteins]
+        after = _name_by_family(before)
+        for i, genome in zip(with_proteins, after, strict=True):
+            result.genomes[i] = genome
+        result.notes.append(_describe_matches(before, after))
+        result.cautions.extend(_warn_of_poor_matches(after))
+    return result
 
 
-def _changes(genomes: Sequence[GeneOrder]) -> Iterator[str]:
+def _describe_corrections(genomes: Sequence[GeneOrder]) -> Iterator[str]:
     changes = [change for genome in genomes for change in genome.by_sequence]
-    strands = sum(change.endswith(_TURNED) for change in changes)
+    strands = sum(change.endswith(_OTHER_STRAND) for change in changes)
     parts = [
         f"named {plural(len(changes) - strands, 'tRNA')} by the anticodon",
         f"put {plural(strands, 'gene')} on the other strand",
@@ -68,14 +74,16 @@ def _has_proteins(genome: GeneOrder) -> bool:
     return proteins > sum(not (locus.protein or locus.rna) for locus in genome.loci) / 2
 
 
-def _by_family(genomes: Sequence[GeneOrder]) -> list[GeneOrder]:
+def _name_by_family(genomes: Sequence[GeneOrder]) -> list[GeneOrder]:
     """RNAs go by their sequences too, if every genome has them and none is an organelle."""
-    from gsgraph.genomes.annotation.families import PROTEIN, RNA, families
+    from gsgraph.genomes.annotation.families import PROTEIN, RNA, cluster_families
 
-    proteins = families([[x.protein for x in g.loci if x.protein] for g in genomes], PROTEIN)
+    proteins = cluster_families(
+        [[x.protein for x in g.loci if x.protein] for g in genomes], PROTEIN
+    )
     rnas = [[locus.rna for locus in genome.loci if locus.rna] for genome in genomes]
     with_rnas = all(rnas) and not any(genome.organelle for genome in genomes)
-    rna_families = families(rnas if with_rnas else [[] for _ in genomes], RNA)
+    rna_families = cluster_families(rnas if with_rnas else [[] for _ in genomes], RNA)
     keys: list[list[Hashable]] = []
     for genome, *rows in zip(genomes, proteins, rna_families, strict=True):
         protein, rna = map(iter, rows)
@@ -86,7 +94,7 @@ def _by_family(genomes: Sequence[GeneOrder]) -> list[GeneOrder]:
             ]
         )
     names = _family_names(genomes, keys)
-    return [_renamed(genome, row, names) for genome, row in zip(genomes, keys, strict=True)]
+    return [_rename_genes(genome, row, names) for genome, row in zip(genomes, keys, strict=True)]
 
 
 def _family_names(genomes: Sequence[GeneOrder], keys: list[list[Hashable]]) -> dict[Hashable, str]:
@@ -106,21 +114,21 @@ def _family_names(genomes: Sequence[GeneOrder], keys: list[list[Hashable]]) -> d
         own = dict.fromkeys(zip((locus.symbol for locus in genome.loci), row, strict=True))
         meanings = Counter(symbol for symbol, _ in own)
         for symbol, key in own:
-            if meanings[symbol] == 1 and not says_nothing(symbol):
+            if meanings[symbol] == 1 and not is_uninformative(symbol):
                 offer(key, symbol)
     for number, (genome, row) in enumerate(zip(genomes, keys, strict=True), 1):
         for place, (locus, key) in enumerate(zip(genome.loci, row, strict=True), 1):
             if key not in names:
-                tag = as_name(locus.spellings[0]) if locus.spellings else "gene"
+                tag = to_gene_name(locus.spellings[0]) if locus.spellings else "gene"
                 for name in tag, f"{number}:{tag}", f"{number}:{tag}:{place}":
                     offer(key, name)
     return names
 
 
-def _renamed(genome: GeneOrder, keys: list[Hashable], names: dict[Hashable, str]) -> GeneOrder:
+def _rename_genes(genome: GeneOrder, keys: list[Hashable], names: dict[Hashable, str]) -> GeneOrder:
     """Its loci take the new names as their symbols, so that a further genome is named alike."""
-    held, spellings = copies(genome.chromosomes), defaultdict[str, list[str]](list)
-    genes, loci, told, formerly = [], [], [], dict(genome.formerly)
+    held, spellings = count_copies(genome.chromosomes), defaultdict[str, list[str]](list)
+    genes, loci, corrections, formerly = [], [], [], dict(genome.formerly)
     for gene, locus, key in zip(signed_genes(genome), genome.loci, keys, strict=True):
         old, new = name_of(gene), names[key]
         genes.append(gene.removesuffix(old) + new)
@@ -129,28 +137,28 @@ def _renamed(genome: GeneOrder, keys: list[Hashable], names: dict[Hashable, str]
         if old != new and held[old] == 1:
             formerly[old] = new
         if old != new and locus.spellings and new not in locus.spellings:
-            told.append(f"{locus.symbol or locus.spellings[0]} is {new}")
+            corrections.append(f"{locus.symbol or locus.spellings[0]} is {new}")
     return replace(
         with_genes(genome, genes),
         loci=loci,
         spellings=dict(spellings),
         formerly=formerly,
         tagged={tag: genome.tagged[tag] for tag in genome.tagged.keys() & set(keys)},
-        by_sequence=genome.by_sequence + told,
+        by_sequence=genome.by_sequence + corrections,
         by_name=0,
     )
 
 
-def _matches(before: Sequence[GeneOrder], after: Sequence[GeneOrder]) -> str:
+def _describe_matches(before: Sequence[GeneOrder], after: Sequence[GeneOrder]) -> str:
     """Of a set, it tells of each genome and the next."""
 
     def pairs(genomes: Sequence[GeneOrder]) -> set[tuple[int, int, int]]:
-        found = set()
+        triples = set()
         for number, pair in enumerate(pairwise(genomes)):
             ours, theirs = ({name_of(x): i for i, x in enumerate(signed_genes(g))} for g in pair)
-            shared = held_once(*(genome.chromosomes for genome in pair))
-            found |= {(number, ours[name], theirs[name]) for name in shared}
-        return found
+            shared = shared_single_copies(*(genome.chromosomes for genome in pair))
+            triples |= {(number, ours[name], theirs[name]) for name in shared}
+        return triples
 
     named, matched = pairs(before), pairs(after)
     kept, gained, lost = (
@@ -163,13 +171,17 @@ def _matches(before: Sequence[GeneOrder], after: Sequence[GeneOrder]) -> str:
     )
 
 
-def _poor_matches(genomes: Sequence[GeneOrder]) -> Iterator[str]:
-    held = [set(copies(genome.chromosomes)) for genome in genomes]
+def _warn_of_poor_matches(genomes: Sequence[GeneOrder]) -> Iterator[str]:
+    held = [set(count_copies(genome.chromosomes)) for genome in genomes]
     times = Counter(name for names in held for name in names)
     shares = [sum(times[name] > 1 for name in names) / len(names) for names in held]
     if len(genomes) == 2:  # a plasmid may lie whole in a chromosome
         shares = [max(shares)] * 2
-    if poor := [genome.name for genome, share in zip(genomes, shares, strict=True) if share < FEW]:
+    if poor := [
+        genome.name
+        for genome, share in zip(genomes, shares, strict=True)
+        if share < POOR_MATCH_SHARE
+    ]:
         yield (
             f"under half of the genes of {format_choices(poor, 8)} match by sequence, which suits "
             "strains and close species; for distant ones, give --orthologs"
@@ -179,38 +191,42 @@ def _poor_matches(genomes: Sequence[GeneOrder]) -> Iterator[str]:
 # --- An organelle's RNA is on the wrong strand if it is like its kin only when it is turned round.
 
 ALIKE, MARGIN = 0.7, 0.15
-JURY_BASES = 20_000  # in all the sequences with which each is compared
-_TURNED = "lies on the other strand"
+SAMPLE_BASES = 20_000  # in all the sequences with which each is compared
+_OTHER_STRAND = "lies on the other strand"
 
 
-def _with_true_strands(genomes: Sequence[GeneOrder]) -> list[GeneOrder]:
+def _correct_strands(genomes: Sequence[GeneOrder]) -> list[GeneOrder]:
     rows = [signed_genes(genome) if genome.organelle else [] for genome in genomes]
-    kin = defaultdict(list)
+    homologs = defaultdict(list)
     for number, genome in enumerate(genomes):
         for place, (gene, locus) in enumerate(zip(rows[number], genome.loci, strict=False)):
             if locus.rna and (name := name_of(gene))[:3] in ("trn", "rrn"):
-                kin[genome.organelle, name[:4] if name[0] == "t" else name].append((number, place))
+                homologs[genome.organelle, name[:4] if name[0] == "t" else name].append(
+                    (number, place)
+                )
     turned = defaultdict(list)
-    for (organelle, name), members in kin.items():
+    for (organelle, name), members in homologs.items():
         rnas = [genomes[number].loci[place].rna for number, place in members]
         anticodons = vocabulary(organelle or "plastid").anticodons.get(name[3:], [])
-        for number, place in compress(members, _are_turned(rnas, anticodons)):
+        for number, place in compress(members, _find_wrong_strands(rnas, anticodons)):
             turned[number].append(place)
-    return [_turned(genome, turned[number]) for number, genome in enumerate(genomes)]
+    return [_flip_genes(genome, turned[number]) for number, genome in enumerate(genomes)]
 
 
-def _turned(genome: GeneOrder, places: list[int]) -> GeneOrder:
+def _flip_genes(genome: GeneOrder, places: list[int]) -> GeneOrder:
     if not places:
         return genome
     genes, loci = signed_genes(genome), list(genome.loci)
     for place in places:
-        genes[place] = flipped(genes[place])
+        genes[place] = flip_strand(genes[place])
         loci[place] = loci[place]._replace(rna=reverse_complement(loci[place].rna))
-    told = [f"{name_of(genes[place])} {_TURNED}" for place in sorted(places)]
-    return replace(with_genes(genome, genes), loci=loci, by_sequence=genome.by_sequence + told)
+    corrections = [f"{name_of(genes[place])} {_OTHER_STRAND}" for place in sorted(places)]
+    return replace(
+        with_genes(genome, genes), loci=loci, by_sequence=genome.by_sequence + corrections
+    )
 
 
-def _are_turned(rnas: list[str], anticodons: list[str]) -> list[bool]:
+def _find_wrong_strands(rnas: list[str], anticodons: list[str]) -> list[bool]:
     """The most contradicted is turned, until none is outvoted. At a tie, the anticodon tells."""
     if len(set(rnas)) < 2:
         return []
@@ -218,7 +234,7 @@ def _are_turned(rnas: list[str], anticodons: list[str]) -> list[bool]:
     from rapidfuzz.distance.Levenshtein import normalized_similarity
     from rapidfuzz.process import cdist
 
-    step = sum(map(len, rnas)) // JURY_BASES + 1
+    step = sum(map(len, rnas)) // SAMPLE_BASES + 1
     mirrors = list(map(reverse_complement, rnas))
     same, other = (cdist(x, rnas[::step], scorer=normalized_similarity) for x in (rnas, mirrors))
     votes = np.sign(same - other) * (
@@ -226,14 +242,17 @@ def _are_turned(rnas: list[str], anticodons: list[str]) -> list[bool]:
     )
     if (votes >= 0).all():
         return []
-    jury = votes[::step].copy()
-    np.fill_diagonal(jury, 0)
+    sample_votes = votes[::step].copy()
+    np.fill_diagonal(sample_votes, 0)
     loops = [
         bool(anticodon_in(rna, anticodons)) - bool(anticodon_in(mirror, anticodons))
         for rna, mirror in zip(rnas[::step], mirrors[::step], strict=True)
     ]
-    signs, ties = np.ones(len(jury)), np.array(loops) / 4 - np.arange(len(jury)) / len(jury) / 8
-    while (support := signs * (jury @ signs)).min() < 0:
+    signs, ties = (
+        np.ones(len(sample_votes)),
+        np.array(loops) / 4 - np.arange(len(sample_votes)) / len(sample_votes) / 8,
+    )
+    while (support := signs * (sample_votes @ signs)).min() < 0:
         signs[(support + signs * ties).argmin()] *= -1
     turned = votes @ signs < 0
     turned[::step] = signs < 0

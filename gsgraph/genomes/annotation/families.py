@@ -31,11 +31,11 @@ PROTEIN = Alphabet("ACDEFGHIKLMNPQRSTVWY", 5)
 RNA = Alphabet("ACGT", 11)  # which gives about as many words
 
 
-def families(genomes: Sequence[Sequence[str]], alphabet: Alphabet) -> list[list[int]]:
+def cluster_families(genomes: Sequence[Sequence[str]], alphabet: Alphabet) -> list[list[int]]:
     """For each sequence of each genome, the number of its family."""
     known = _Families(alphabet)
-    found = [known.add(sequences) for sequences in genomes]
-    return [list(map(known.root, row)) for row in found]
+    numbers = [known.add(sequences) for sequences in genomes]
+    return [list(map(known.root, row)) for row in numbers]
 
 
 class _Families:
@@ -56,24 +56,26 @@ class _Families:
 
     def add(self, sequences: Sequence[str]) -> list[int]:
         scores = dict(self._scores(sequences))
-        found: dict[int, int] = {}
-        for gene, family in _links(scores):
-            self._parents[self.root(family)] = self.root(found.setdefault(gene, family))
-        novel = [g for g in range(len(sequences)) if scores.get((g, found.get(g, -1)), 0) < NOVEL]
-        for gene in (gene for gene in novel if gene not in found):
-            found[gene] = len(self._parents)
-            self._parents.append(found[gene])
-        entries, sizes = _words([sequences[gene] for gene in novel], self._alphabet)
+        family_of: dict[int, int] = {}
+        for gene, family in _accept_pairs(scores):
+            self._parents[self.root(family)] = self.root(family_of.setdefault(gene, family))
+        novel = [
+            g for g in range(len(sequences)) if scores.get((g, family_of.get(g, -1)), 0) < NOVEL
+        ]
+        for gene in (gene for gene in novel if gene not in family_of):
+            family_of[gene] = len(self._parents)
+            self._parents.append(family_of[gene])
+        entries, sizes = _index_words([sequences[gene] for gene in novel], self._alphabet)
         entries += len(self._family)
         self._entries = np.insert(self._entries, self._entries.searchsorted(entries), entries)
         self._sizes = np.concatenate([self._sizes, sizes])
-        self._family += map(found.__getitem__, novel)
-        return [found[gene] for gene in range(len(sequences))]
+        self._family += map(family_of.__getitem__, novel)
+        return [family_of[gene] for gene in range(len(sequences))]
 
     def _scores(self, sequences: Sequence[str]) -> Iterator[tuple[tuple[int, int], float]]:
         """Of a gene and a family, if it can matter. Of each pair, the best comes last."""
         for first in range(0, len(sequences) if self._family else 0, BATCH):
-            entries, sizes = _words(sequences[first : first + BATCH], self._alphabet)
+            entries, sizes = _index_words(sequences[first : first + BATCH], self._alphabet)
             starts = self._entries.searchsorted(entries & ~_MASK)
             hits = self._entries.searchsorted(entries | _MASK) - starts
             hits[hits > COMMONEST] = 0
@@ -87,7 +89,7 @@ class _Families:
                 yield (first + int(ours[i]), self.root(self._family[theirs[i]])), float(scores[i])
 
 
-def _links(scores: dict[tuple[int, int], float]) -> list[tuple[int, int]]:
+def _accept_pairs(scores: dict[tuple[int, int], float]) -> list[tuple[int, int]]:
     """The pairs that have no rival; and those that rival only each other, which are copies."""
     best: tuple[dict[int, float], dict[int, float]] = {}, {}
     for (gene, family), score in sorted(scores.items(), key=lambda item: item[1]):
@@ -106,7 +108,7 @@ def _links(scores: dict[tuple[int, int], float]) -> list[tuple[int, int]]:
     return sorted(pair for pair, rivals, copies in counts if rivals == 1 or copies > 1)
 
 
-def _words(sequences: Sequence[str], alphabet: Alphabet) -> tuple[Numbers, Numbers]:
+def _index_words(sequences: Sequence[str], alphabet: Alphabet) -> tuple[Numbers, Numbers]:
     """Each distinct word of each sequence as an entry, sorted; and how many each sequence has."""
     codes = np.full(256, -1, np.int8)
     codes[list(alphabet.letters.encode())] = range(len(alphabet.letters))

@@ -44,7 +44,7 @@ class Gene(NamedTuple):
     end: int = 0
 
 
-def genes_of(record: Record) -> list[Gene]:
+def assemble_genes(record: Record) -> list[Gene]:
     """In the order of the record."""
     features = [feature for feature in record.features if role_of(feature.kind)]
     here = [feature for feature in features if feature.parts and not feature.operon]
@@ -53,17 +53,17 @@ def genes_of(record: Record) -> list[Gene]:
     )
 
     def arc(parts: Sequence[Part]) -> Arc:
-        return _arc(parts, length, record.circular)
+        return _covering_arc(parts, length, record.circular)
 
-    groups = _grouped(here, [arc(feature.parts) for feature in here], length)
+    groups = _group_features(here, [arc(feature.parts) for feature in here], length)
     bodies = list(map(_body, groups))
     arcs = list(map(arc, bodies))
-    nested = _nested(arcs, length)
+    nested = _find_nested(arcs, length)
     genes = []
     for number, (group, body, whole) in enumerate(zip(groups, bodies, arcs, strict=True)):
         inner, strand = nested.get(number, []), body[0].strand
-        place = _place(whole, strand, inner) % length
-        flaw, end = _flaw(group, body, inner), (whole.end - 1) % length + 1
+        place = _position(whole, strand, inner) % length
+        flaw, end = _reason_to_omit(group, body, inner), (whole.end - 1) % length + 1
         genes.append(Gene(group, strand, place, whole.size, flaw, whole.start, end))
     genes += [Gene([f], 0, 0, 0, "elsewhere") for f in features if not f.parts]
     genes += [Gene([f], 0, 0, 0, "no_gene") for f in features if f.operon]
@@ -71,9 +71,9 @@ def genes_of(record: Record) -> list[Gene]:
     return sorted(genes, key=lambda gene: (gene.place, -gene.strand * gene.size))
 
 
-def _arc(parts: Sequence[Part], length: int, circular: bool | None) -> Arc:
+def _covering_arc(parts: Sequence[Part], length: int, circular: bool | None) -> Arc:
     """It crosses the origin if that is shorter, and the parts are out of order or at both ends."""
-    parts = [part if part.start < part.end else _rising(part, length) for part in parts]
+    parts = [part if part.start < part.end else _fix_backward_part(part, length) for part in parts]
     first, *others = parts
     best = Arc(first.start, first.end)
     if others:
@@ -89,7 +89,7 @@ def _arc(parts: Sequence[Part], length: int, circular: bool | None) -> Arc:
     )
 
 
-def _rising(part: Part, length: int) -> Part:
+def _fix_backward_part(part: Part, length: int) -> Part:
     """It crosses the origin; or, if that would take most of the record, it is written backwards."""
     if 2 * (part.start - part.end) > length:
         return part._replace(end=part.end + length)
@@ -108,7 +108,9 @@ def _overlaps(arcs: Sequence[Arc], length: int) -> Iterator[tuple[int, Arc, int,
         open_arcs.append((arc, number))
 
 
-def _grouped(features: Sequence[Feature], arcs: Sequence[Arc], length: int) -> list[list[Feature]]:
+def _group_features(
+    features: Sequence[Feature], arcs: Sequence[Arc], length: int
+) -> list[list[Feature]]:
     """Features are one gene if they overlap and share a name or a tag, or if they are equal.
 
     The closest are joined first. Then a product with no gene may still join a gene with no product.
@@ -123,10 +125,10 @@ def _grouped(features: Sequence[Feature], arcs: Sequence[Arc], length: int) -> l
                 alike.append((shared / max(a.size, b.size), i, j))
             elif one_strand:
                 overlapping.append((shared / max(a.size, b.size), i, j))
-    alike += [(0, i, j) for i, j in _cut_by_the_origin(features, arcs, length)]
+    alike += [(0, i, j) for i, j in _split_at_origin(features, arcs, length)]
 
     groups = [[number] for number in range(len(features))]  # the one that each feature is in
-    for links, fits in (alike, _one_kind), (overlapping, _complete_each_other):
+    for links, fits in (alike, _make_one_product), (overlapping, _complete_each_other):
         for share, i, j in sorted(links, reverse=True):
             ours, theirs = groups[i], groups[j]
             members = [features[k] for k in ours], [features[k] for k in theirs]
@@ -142,7 +144,7 @@ def _labels(feature: Feature) -> set[str]:
     return {feature.symbol.casefold(), *feature.identifiers} - {""}
 
 
-def _cut_by_the_origin(
+def _split_at_origin(
     features: Sequence[Feature], arcs: Sequence[Arc], length: int
 ) -> Iterator[tuple[int, int]]:
     """Some files write a gene that crosses the origin as two features, one at each end."""
@@ -154,7 +156,7 @@ def _cut_by_the_origin(
                 yield i, j
 
 
-def _one_kind(one: list[Feature], other: list[Feature], share: float) -> bool:
+def _make_one_product(one: list[Feature], other: list[Feature], share: float) -> bool:
     """GenBank gives a gene's name to all within it, but no gene makes both a protein and a tRNA."""
     return len({f.kind for f in one + other} & {"CDS", "tRNA", "rRNA"}) < 2
 
@@ -181,7 +183,7 @@ def _body(group: list[Feature]) -> list[Part]:
     return [part for feature in products or group for part in feature.parts]
 
 
-def _nested(arcs: Sequence[Arc], length: int) -> dict[int, list[Arc]]:
+def _find_nested(arcs: Sequence[Arc], length: int) -> dict[int, list[Arc]]:
     """For each arc that encloses others: those, counted from its own start."""
     nested = defaultdict(set)
     for i, a, j, b in _overlaps(arcs, length):
@@ -192,7 +194,7 @@ def _nested(arcs: Sequence[Arc], length: int) -> dict[int, list[Arc]]:
     return {number: list(inner) for number, inner in nested.items()}
 
 
-def _place(arc: Arc, strand: int, inner: list[Arc]) -> float:
+def _position(arc: Arc, strand: int, inner: list[Arc]) -> float:
     """Its middle; but a host stands before the genes in its introns, whose middles are near."""
     depths = [gene.start if strand > 0 else arc.size - gene.end for gene in inner]
     least = min(NESTED_DEPTH, arc.size / 10)
@@ -200,7 +202,7 @@ def _place(arc: Arc, strand: int, inner: list[Arc]) -> float:
     return arc.start + depth if strand > 0 else arc.end - depth
 
 
-def _flaw(group: list[Feature], body: list[Part], inner: list[Arc]) -> str | None:
+def _reason_to_omit(group: list[Feature], body: list[Part], inner: list[Arc]) -> str | None:
     strands = {part.strand for part in body}
     if len(strands) > 1 or any(feature.trans_spliced for feature in group):
         return "trans_spliced"

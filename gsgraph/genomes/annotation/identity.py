@@ -10,22 +10,22 @@ from typing import NamedTuple
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.text import format_choices, plural
-from gsgraph.genomes.annotation.orders import organelle_of, respelled
+from gsgraph.genomes.annotation.orders import organelle_of, use_standard_names
 from gsgraph.genomes.annotation.records import GeneOrder, keep_genes
 from gsgraph.genomes.annotation.vocabulary import THREE_LETTERS, vocabulary
 from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import (
     Genome,
-    as_name,
-    canonical,
-    copies,
-    cut_to,
+    canonical_form,
+    count_copies,
+    format_genome,
     have_the_same_genes,
-    held_once,
     name_of,
     pairings,
-    written,
+    restrict_to,
+    shared_single_copies,
+    to_gene_name,
 )
 
 # --- A mitochondrion's tRNAs for one amino acid, where a record does not say which is which.
@@ -37,14 +37,14 @@ Matching = list[tuple[str, str]]
 """Pairs of a name in one genome and a name in the other."""
 
 MOST_MATCHINGS = 5_000
-_TWIN = re.compile(r"(trn[A-Z])(?:[12]|#[0-9]+)?")
+_TRNA_COPY = re.compile(r"(trn[A-Z])(?:[12]|#[0-9]+)?")
 
 
-def is_open(name: str) -> bool:
+def is_ambiguous(name: str) -> bool:
     return "#" in name or not name[-1].isdigit()
 
 
-def twin_matchings(ours: Iterable[str], theirs: Iterable[str]) -> list[Matching]:
+def trna_matchings(ours: Iterable[str], theirs: Iterable[str]) -> list[Matching]:
     """Every way to pair as many open tRNAs as can be. Each genome holds these names once.
 
     Beyond `MOST_MATCHINGS`, the amino acids with the most copies stay unpaired.
@@ -52,45 +52,45 @@ def twin_matchings(ours: Iterable[str], theirs: Iterable[str]) -> list[Matching]
     one, other = _by_amino_acid(ours), _by_amino_acid(theirs)
     families = []
     for acid in sorted(one.keys() & other.keys()):
-        said = {name for name in one[acid] & other[acid] if not is_open(name)}
+        said = {name for name in one[acid] & other[acid] if not is_ambiguous(name)}
         families.append((sorted(one[acid] - said), sorted(other[acid] - said)))
-    families.sort(key=_ways)
-    while prod(map(_ways, families)) > MOST_MATCHINGS:
+    families.sort(key=_count_pairings)
+    while prod(map(_count_pairings, families)) > MOST_MATCHINGS:
         families.pop()
     choices = [list(_pairings(*family)) or [[]] for family in families]
     return [[pair for pairs in choice for pair in pairs] for choice in product(*choices)]
 
 
-def twin_renamings(
+def trna_renamings(
     matching: Matching, ours: Iterable[str], theirs: Iterable[str]
 ) -> tuple[dict[str, str], dict[str, str]]:
     """New names in each genome, so that two tRNAs have one name just if they are paired."""
-    one = {a: b for a, b in matching if is_open(a)}
-    other = {b: a for a, b in matching if not is_open(a)}
+    one = {a: b for a, b in matching if is_ambiguous(a)}
+    other = {b: a for a, b in matching if not is_ambiguous(a)}
     theirs = set(theirs)
     taken = theirs.union(ours := sorted(ours))
     for name in ours:
-        if name in theirs and name not in one and _TWIN.fullmatch(name) and is_open(name):
+        if name in theirs and name not in one and _TRNA_COPY.fullmatch(name) and is_ambiguous(name):
             one[name] = next(new for i in count(1) if (new := f"{name[:4]}#{i}") not in taken)
             taken.add(one[name])
     return one, other
 
 
 def _by_amino_acid(names: Iterable[str]) -> dict[str, set[str]]:
-    found = defaultdict(set)
-    for trna in filter(None, map(_TWIN.fullmatch, names)):
-        found[trna[1]].add(trna[0])
-    return found
+    groups = defaultdict(set)
+    for trna in filter(None, map(_TRNA_COPY.fullmatch, names)):
+        groups[trna[1]].add(trna[0])
+    return groups
 
 
-def _ways(family: tuple[list[str], list[str]]) -> int:
+def _count_pairings(family: tuple[list[str], list[str]]) -> int:
     few, many = sorted(map(len, family))
     return perm(many, few)
 
 
 def _pairings(ours: list[str], theirs: list[str]) -> Iterator[Matching]:
     for pairs in pairings(ours, theirs):
-        yield [(a, b) for a, b in pairs if is_open(a) or is_open(b)]
+        yield [(a, b) for a, b in pairs if is_ambiguous(a) or is_ambiguous(b)]
 
 
 # --- Under `--genes all`, a gene that is merely annotated otherwise would count as lost and gained.
@@ -101,7 +101,7 @@ _TRNA = re.compile(r"(trn[A-Z])(-[ACGU]{3}|#[0-9]+)?")
 _CAU = {"trnM-CAU", "trnfM-CAU", "trnI-CAU"}
 
 
-def unplaced(genome: GeneOrder) -> list[str]:
+def unplaced_genes(genome: GeneOrder) -> list[str]:
     """The genes that it has, but that are not in its order."""
     return [x for why, names in genome.left_out.items() if why not in _ABSENT for x in names]
 
@@ -109,20 +109,23 @@ def unplaced(genome: GeneOrder) -> list[str]:
 def comparable_genes(source: GeneOrder, target: GeneOrder) -> Pair:
     """Without the genes that either has no place for, and with `pooled` tRNAs."""
     if source.draft or target.draft:
-        anchors = held_once(source.chromosomes, target.chromosomes)
-        source, target = _with_loose_contigs(source, anchors), _with_loose_contigs(target, anchors)
-    if unsure := {*unplaced(source), *unplaced(target)}:
+        anchors = shared_single_copies(source.chromosomes, target.chromosomes)
         source, target = (
-            keep_genes(g, copies(g.chromosomes).keys() - unsure) for g in (source, target)
+            _mark_unanchored_contigs(source, anchors),
+            _mark_unanchored_contigs(target, anchors),
+        )
+    if unsure := {*unplaced_genes(source), *unplaced_genes(target)}:
+        source, target = (
+            keep_genes(g, count_copies(g.chromosomes).keys() - unsure) for g in (source, target)
         )
     if names := pooled_trnas(source, target):
         return source.renamed(names), target.renamed(names)
     return source, target
 
 
-def _with_loose_contigs(genome: GeneOrder, anchors: set[str]) -> GeneOrder:
+def _mark_unanchored_contigs(genome: GeneOrder, anchors: set[str]) -> GeneOrder:
     """Nothing says where a contig belongs that has no gene which both hold once."""
-    contigs = [copies([c]) for c in genome.chromosomes if genome.draft and c.circular is None]
+    contigs = [count_copies([c]) for c in genome.chromosomes if genome.draft and c.circular is None]
     loose = [name for names in contigs if anchors.isdisjoint(names) for name in names]
     return replace(genome, left_out=genome.left_out | {"unplaced": loose}) if loose else genome
 
@@ -135,7 +138,7 @@ def pooled_trnas(source: GeneOrder, target: GeneOrder) -> dict[str, str]:
     """
     if "plastid" not in (source.organelle, target.organelle):
         return {}
-    held = [copies(genome.chromosomes) for genome in (source, target)]
+    held = [count_copies(genome.chromosomes) for genome in (source, target)]
     names = {}
     if any(own["trnM-CAU"] > 1 and _CAU & own.keys() == {"trnM-CAU"} for own in held):
         names = dict.fromkeys(_CAU, "trn-CAU")
@@ -148,7 +151,8 @@ def content_notes(before: Pair, after: Pair) -> Iterator[str]:
     if names := sorted(set(pooled_trnas(*before).values())):
         yield f"Not told apart by both records, so matched as copies: {' '.join(names)}"
     ours, theirs = (
-        _between(g.chromosomes, set(copies(o.chromosomes))) for g, o in (after, after[::-1])
+        _private_genes_by_neighbours(g.chromosomes, set(count_copies(o.chromosomes)))
+        for g, o in (after, after[::-1])
     )
     swaps = [f"{ours[place]}/{theirs[place]}" for place in ours if place in theirs]
     if swaps and all(genome.annotated for genome in after):
@@ -158,14 +162,14 @@ def content_notes(before: Pair, after: Pair) -> Iterator[str]:
         )
 
 
-def _between(genome: Genome, others: set[str]) -> dict[frozenset[str], str]:
+def _private_genes_by_neighbours(genome: Genome, others: set[str]) -> dict[frozenset[str], str]:
     """Each gene that the other genome lacks, by its two neighbours."""
     rows = ([name_of(gene) for gene in chromosome.genes] for chromosome in genome)
     triples = (triple for row in rows for triple in zip(row, row[1:], row[2:], strict=False))
     return {frozenset((left, right)): name for left, name, right in triples if name not in others}
 
 
-def unnamed(genomes: list[GeneOrder]) -> Iterator[str]:
+def warn_of_unnamed(genomes: list[GeneOrder]) -> Iterator[str]:
     tags = [tag for genome in genomes for tag in genome.tagged]
     if lone := sum(times == 1 for times in Counter(tags).values()):
         yield (
@@ -195,32 +199,32 @@ class NamedPair(NamedTuple):
     serial_tags: int
 
 
-def named_alike(source: GeneOrder, target: GeneOrder, terms: ComparisonOptions) -> NamedPair:
+def match_gene_names(source: GeneOrder, target: GeneOrder, options: ComparisonOptions) -> NamedPair:
     """Where a mitochondrion does not say which tRNA is which, take the least cost."""
-    whole, stated, serial = _as_stated(source, target, terms.genes)
-    best = choices = twin_choices(*stated)
+    whole, stated, serial = _harmonize_names(source, target, options.genes)
+    best = choices = trna_alternatives(*stated)
     if len(choices) > 1:
-        costs = [terms.cost(*choice) for choice in choices]
+        costs = [options.cost(*choice) for choice in choices]
         best = list(compress(choices, map(min(costs).__eq__, costs)))
 
     def spelling(pair: Pair) -> list[str]:
         """The same from any origin and strand, so that it may break ties."""
-        return [written(canonical(genome)) for genome in terms.genomes(*pair)]
+        return [format_genome(canonical_form(genome)) for genome in options.genomes(*pair)]
 
     tied = len(best) > 1
-    chosen = min(best, key=spelling) if tied else best[0]
-    return NamedPair(*chosen, whole, stated, tied, len(best) < len(choices), serial)
+    pair_taken = min(best, key=spelling) if tied else best[0]
+    return NamedPair(*pair_taken, whole, stated, tied, len(best) < len(choices), serial)
 
 
-def namings(source: GeneOrder, target: GeneOrder, genes: str) -> list[Pair]:
-    """All among which `named_alike` chooses."""
-    return twin_choices(*_as_stated(source, target, genes)[1])
+def possible_namings(source: GeneOrder, target: GeneOrder, genes: str) -> list[Pair]:
+    """All among which `match_gene_names` chooses."""
+    return trna_alternatives(*_harmonize_names(source, target, genes)[1])
 
 
-def _as_stated(source: GeneOrder, target: GeneOrder, genes: str) -> tuple[Pair, Pair, int]:
+def _harmonize_names(source: GeneOrder, target: GeneOrder, genes: str) -> tuple[Pair, Pair, int]:
     """The `whole`, `stated` and `serial_tags` of `NamedPair`."""
-    apart, serial = with_serial_tags_apart([source, target])
-    whole = spelled_alike(*apart)
+    apart, serial = separate_serial_tags([source, target])
+    whole = standardize_names(*apart)
     return whole, comparable_genes(*whole) if genes == "all" else whole, serial
 
 
@@ -234,21 +238,23 @@ def are_named_alike(genomes: Sequence[GeneOrder]) -> bool:
         for g in genomes
     ):
         return False
-    pairs = namings(first, first, "shared")
+    pairs = possible_namings(first, first, "shared")
     return [genome.chromosomes for pair in pairs for genome in pair] == [first.chromosomes] * 2
 
 
-def spelled_alike(source: GeneOrder, target: GeneOrder) -> tuple[GeneOrder, GeneOrder]:
+def standardize_names(source: GeneOrder, target: GeneOrder) -> tuple[GeneOrder, GeneOrder]:
     """Lists of an organelle's genes get the usual names, but for those that both spell alike."""
     organelle = organelle_of(source) or organelle_of(target)
     if not organelle or (source.annotated and target.annotated):
         return source, target
-    alike = held_once(source.chromosomes, target.chromosomes)
-    first, second = (g if g.annotated else respelled(g, organelle, alike) for g in (source, target))
+    alike = shared_single_copies(source.chromosomes, target.chromosomes)
+    first, second = (
+        g if g.annotated else use_standard_names(g, organelle, alike) for g in (source, target)
+    )
     return first, second
 
 
-def with_serial_tags_apart(genomes: Sequence[GeneOrder]) -> tuple[list[GeneOrder], int]:
+def separate_serial_tags(genomes: Sequence[GeneOrder]) -> tuple[list[GeneOrder], int]:
     """Tags such as `g1` may be mere serial numbers, which say nothing of what a gene is.
 
     They are if most genes with one tag differ in length. Each then gets its genome's number, and
@@ -268,12 +274,12 @@ def with_serial_tags_apart(genomes: Sequence[GeneOrder]) -> tuple[list[GeneOrder
     ], len(agree)
 
 
-def twin_choices(source: GeneOrder, target: GeneOrder) -> list[tuple[GeneOrder, GeneOrder]]:
+def trna_alternatives(source: GeneOrder, target: GeneOrder) -> list[tuple[GeneOrder, GeneOrder]]:
     """The two genomes under each matching of their open tRNAs."""
     if "mitochondrion" not in (source.organelle, target.organelle):
         return [(source, target)]
-    ours, theirs = _singles(source), _singles(target)
-    names = (twin_renamings(matching, ours, theirs) for matching in twin_matchings(ours, theirs))
+    ours, theirs = _single_copy_genes(source), _single_copy_genes(target)
+    names = (trna_renamings(matching, ours, theirs) for matching in trna_matchings(ours, theirs))
     return [(source.renamed(one), target.renamed(other)) for one, other in names]
 
 
@@ -286,17 +292,17 @@ def as_state(genome: GeneOrder, instance: Genomes) -> str:
     if genome.draft:
         raise InputError(f"{genome.name} is a draft, which has no one order of genes")
     if not instance.aliases or not (organelle := organelle_of(genome)):
-        return written(cut_to(genome.chromosomes, kept))
-    genome = genome if genome.annotated else respelled(genome, organelle, kept)
-    ours = _singles(genome)
-    usual = {name: instance.known_as(name) for name in copies(genome.chromosomes)}
+        return format_genome(restrict_to(genome.chromosomes, kept))
+    genome = genome if genome.annotated else use_standard_names(genome, organelle, kept)
+    ours = _single_copy_genes(genome)
+    usual = {name: instance.known_as(name) for name in count_copies(genome.chromosomes)}
     texts = []
-    for matching in twin_matchings(ours, map(name_of, instance.layout.genes)):
+    for matching in trna_matchings(ours, map(name_of, instance.layout.genes)):
         unpaired = {name: f"{name}?" for name in ours if "#" in name}
         renamed = genome.renamed(usual | unpaired | dict(matching))
-        texts.append(written(cut_to(renamed.chromosomes, kept)))
+        texts.append(format_genome(restrict_to(renamed.chromosomes, kept)))
 
-    def by_way_of(text: str) -> tuple[int, str]:
+    def distance_through(text: str) -> tuple[int, str]:
         ends = instance.plain(instance.source), instance.plain(instance.target)
         state = instance.plain(instance.encode(text))
         legs = (
@@ -305,27 +311,29 @@ def as_state(genome: GeneOrder, instance: Genomes) -> str:
         )
         return sum(leg.distance_bounds[1] for leg in legs), state
 
-    return min(texts, key=by_way_of) if len(texts) > 1 else texts[0]
+    return min(texts, key=distance_through) if len(texts) > 1 else texts[0]
 
 
-def _singles(genome: GeneOrder) -> list[str]:
-    return [name for name, times in copies(genome.chromosomes).items() if times == 1]
+def _single_copy_genes(genome: GeneOrder) -> list[str]:
+    return [name for name, times in count_copies(genome.chromosomes).items() if times == 1]
 
 
-def aliases(source: GeneOrder, target: GeneOrder) -> dict[str, str]:
+def collect_aliases(source: GeneOrder, target: GeneOrder) -> dict[str, str]:
     """The other names, in lower case, by which a rule or a state may call a gene."""
-    found: dict[str, set[str]] = {}
+    meanings: dict[str, set[str]] = {}
 
     def add(name: str, *spellings: str) -> None:
         for spelling in spellings:
-            found.setdefault(as_name(spelling).casefold(), set()).add(name)
+            meanings.setdefault(to_gene_name(spelling).casefold(), set()).add(name)
 
     for genome in source, target:
         for name, spellings in genome.spellings.items():
             add(name, *spellings)
-        for name in copies(genome.chromosomes) if genome.organelle else ():
+        for name in count_copies(genome.chromosomes) if genome.organelle else ():
             add(name, name, *vocabulary(genome.organelle or "plastid").spellings.get(name, ()))
             if name[:3] == "trn" and name[3:4] in THREE_LETTERS:
                 add(name, f"tRNA-{THREE_LETTERS[name[3]]}")
     former = {old.casefold(): new for g in (source, target) for old, new in g.formerly.items()}
-    return {spelling: min(names) for spelling, names in found.items() if len(names) == 1} | former
+    return {
+        spelling: min(names) for spelling, names in meanings.items() if len(names) == 1
+    } | former

@@ -9,16 +9,22 @@ from itertools import chain
 from gsgraph.core.text import quote_value
 from gsgraph.genomes.annotation.genes import Gene
 from gsgraph.genomes.annotation.records import Locus, Organelle
-from gsgraph.genomes.annotation.sequences import anticodon_in, made_of, reverse_complement
-from gsgraph.genomes.annotation.vocabulary import Trna, anticodons_in, class_of, trna_in, vocabulary
-from gsgraph.genomes.notation import Chromosome, as_name, flipped, name_of
+from gsgraph.genomes.annotation.sequences import anticodon_in, gene_product, reverse_complement
+from gsgraph.genomes.annotation.vocabulary import (
+    Trna,
+    anticodons_in,
+    isoacceptor_number,
+    parse_trna,
+    vocabulary,
+)
+from gsgraph.genomes.notation import Chromosome, flip_strand, name_of, to_gene_name
 
-TWINNED = ("L", "S")
+TWO_TRNA_AMINO_ACIDS = ("L", "S")
 """The amino acids that have two tRNAs in a mitochondrion."""
 _PLANTS = {"trnM", "atp1", "ccmB", "matR"}
 """Beside one of these, a mitochondrion's trnfM is a gene of its own."""
 LONGEST_TRNA = 250  # bases, without an intron
-_SAYS_NOTHING = re.compile(
+_UNINFORMATIVE = re.compile(
     r"(?i)((conserved|putative|predicted|probable|hypothetical|unknown|uncharacteri[sz]ed|unnamed"
     r"|protein|product|of|function|orf|gene|cds|none|null|n/?a)\b[ ,]*|[-.?])*"
 )
@@ -27,7 +33,7 @@ _NUMBERED_COPY = re.compile(r"(.*[A-Za-z].*)_[1-9][0-9]?")
 
 
 @dataclass
-class Named:
+class NamedGene:
     gene: Gene
     name: str
     flaw: str | None = None
@@ -63,29 +69,29 @@ def spellings(gene: Gene) -> list[str]:
     return list(dict.fromkeys([*symbols(gene), *products(gene), *identifiers(gene)]))
 
 
-def says_nothing(text: str) -> bool:
-    return bool(_SAYS_NOTHING.fullmatch(text))
+def is_uninformative(text: str) -> bool:
+    return bool(_UNINFORMATIVE.fullmatch(text))
 
 
-def as_written(gene: Gene) -> Named:
+def name_as_written(gene: Gene) -> NamedGene:
     """By its symbol, else its product, else its tag. Annotators agree best on a tRNA's product."""
     is_trna = any(feature.kind == "tRNA" for feature in gene.features)
     texts = products(gene) + symbols(gene) if is_trna else symbols(gene) + products(gene)
     for text in texts:
-        if not says_nothing(text):
+        if not is_uninformative(text):
             tagged = bool(_SERIAL.fullmatch(text))
             copy = None if tagged else _NUMBERED_COPY.fullmatch(text)  # Prokka's x_1 and x_2
-            return Named(gene, as_name(copy[1] if copy else text), gene.flaw, tagged)
+            return NamedGene(gene, to_gene_name(copy[1] if copy else text), gene.flaw, tagged)
     if tags := identifiers(gene):
-        return Named(gene, as_name(tags[0]), gene.flaw, tagged=True)
-    return Named(gene, f"line_{gene.features[0].line}", gene.flaw or "unnamed")
+        return NamedGene(gene, to_gene_name(tags[0]), gene.flaw, tagged=True)
+    return NamedGene(gene, f"line_{gene.features[0].line}", gene.flaw or "unnamed")
 
 
-def in_organelle(
+def name_organelle_genes(
     genes: Sequence[Gene], organelle: Organelle, record: str, sequence: str = ""
-) -> list[Named]:
+) -> list[NamedGene]:
     """By the usual names, where the tables or the grammar of tRNAs know them."""
-    named = [_usual(gene, organelle) for gene in genes]
+    named = [_name_by_vocabulary(gene, organelle) for gene in genes]
     if organelle == "mitochondrion" and _PLANTS.isdisjoint(one.name for one in named):
         for one in (one for one in named if one.name == "trnfM"):
             one.name = "trnM"  # one tRNA both starts and lengthens proteins there
@@ -95,32 +101,32 @@ def in_organelle(
             trnas[one.name.removeprefix("trn")].append(one)
     for amino_acid, copies in trnas.items():
         usual = vocabulary(organelle).anticodons.get(amino_acid, [])
-        read = [_read(one.gene, sequence, usual) if usual[1:] else None for one in copies]
+        read = [_read_anticodon(one.gene, sequence, usual) if usual[1:] else None for one in copies]
         if organelle == "plastid":
             _name_by_anticodon(copies, amino_acid, usual, read)
-        elif amino_acid in TWINNED:
-            _name_twins(copies, amino_acid, record, read)
+        elif amino_acid in TWO_TRNA_AMINO_ACIDS:
+            _name_isoacceptors(copies, amino_acid, record, read)
         elif len({_anticodon(one.gene) for one in copies} - {None}) > 1:
             _name_by_anticodon(copies, amino_acid, [], read)
         told_apart = any(trna.told_apart for one in copies for trna in _trnas(one.gene))
-        if organelle == "mitochondrion" and (told_apart or amino_acid in TWINNED):
-            _number([one for one in copies if one.name == f"trn{amino_acid}"], named)
+        if organelle == "mitochondrion" and (told_apart or amino_acid in TWO_TRNA_AMINO_ACIDS):
+            _number_copies([one for one in copies if one.name == f"trn{amino_acid}"], named)
     if organelle == "plastid" and any(map(_has_intron, chain(*trnas.values()))):
         _name_glycines(trnas["G"])
     return named
 
 
-def _read(trna: Gene, sequence: str, anticodons: list[str]) -> str | None:
+def _read_anticodon(trna: Gene, sequence: str, anticodons: list[str]) -> str | None:
     """From either strand, since the annotation may have the wrong one."""
-    _, rna = made_of(trna, sequence, proteins=False)
+    _, rna = gene_product(trna, sequence, proteins=False)
     return anticodon_in(rna, anticodons) or anticodon_in(reverse_complement(rna), anticodons)
 
 
-def _number(copies: list[Named], row: list[Named]) -> None:
+def _number_copies(copies: list[NamedGene], row: list[NamedGene]) -> None:
     """As `trnL#1`, `trnL#2`: by their neighbours, which no origin or strand changes."""
     row = [one for one in row if not one.flaw]
 
-    def neighbours(one: Named) -> list[str]:
+    def neighbours(one: NamedGene) -> list[str]:
         at = next(i for i, other in enumerate(row) if other is one)
         return [row[(at + step * one.gene.strand) % len(row)].name[:4] for step in (-1, 1, -2, 2)]
 
@@ -129,12 +135,12 @@ def _number(copies: list[Named], row: list[Named]) -> None:
             one.name += f"#{number}"
 
 
-def _usual(gene: Gene, organelle: Organelle) -> Named:
+def _name_by_vocabulary(gene: Gene, organelle: Organelle) -> NamedGene:
     """A tRNA is named by its amino acid alone here."""
-    known, own = vocabulary(organelle), as_written(gene)
+    known, own = vocabulary(organelle), name_as_written(gene)
     first = next(iter(spellings(gene)), "")
     if known.is_origin(first) or known.is_region(first):
-        return Named(gene, as_name(first), "no_gene")
+        return NamedGene(gene, to_gene_name(first), "no_gene")
     notes = [] if first else _remarks(gene)
     by_symbol, by_product, by_tag = (
         next(filter(None, (_usual_name(text, gene, organelle) for text in texts)), None)
@@ -153,14 +159,14 @@ def _usual(gene: Gene, organelle: Organelle) -> Named:
         )
     if name == "trnM" and _is_initiator(gene):
         name = "trnfM"
-    return Named(gene, name, gene.flaw, piece=known.is_piece(first), doubt=doubt)
+    return NamedGene(gene, name, gene.flaw, piece=known.is_piece(first), doubt=doubt)
 
 
 def _usual_name(text: str, gene: Gene, organelle: Organelle) -> str | None:
     kinds = {feature.kind for feature in gene.features}
     if "tRNA" not in kinds and (name := vocabulary(organelle).name_of(text)):
         return name
-    if "CDS" in kinds or not (trna := trna_in(text)):
+    if "CDS" in kinds or not (trna := parse_trna(text)):
         return None
     return f"trn{trna.amino_acid}"
 
@@ -170,12 +176,12 @@ def _is_initiator(gene: Gene) -> bool:
 
 
 def _trnas(gene: Gene) -> Iterator[Trna]:
-    return filter(None, map(trna_in, [*spellings(gene), *_remarks(gene)]))
+    return filter(None, map(parse_trna, [*spellings(gene), *_remarks(gene)]))
 
 
 def _anticodons(gene: Gene) -> Iterator[str]:
     marked = [remark for remark in _remarks(gene) if "codon" in remark.lower() or len(remark) < 25]
-    in_names = [trna.rest for trna in filter(None, map(trna_in, spellings(gene)))]
+    in_names = [trna.rest for trna in filter(None, map(parse_trna, spellings(gene)))]
     return anticodons_in([*in_names, *marked, *(trna.rest for trna in _trnas(gene))])
 
 
@@ -184,21 +190,21 @@ def _anticodon(gene: Gene) -> str | None:
 
 
 def _name_by_anticodon(
-    copies: list[Named], amino_acid: str, usual: list[str], read: Sequence[str | None]
+    copies: list[NamedGene], amino_acid: str, usual: list[str], read: Sequence[str | None]
 ) -> None:
     """The one usual anticodon also stands for its codon, and for none."""
     only = usual[0] if len(usual) == 1 else None
-    for one, found in zip(copies, read, strict=True):
-        stated = [found] if found else list(_anticodons(one.gene))[:2]
+    for one, from_sequence in zip(copies, read, strict=True):
+        stated = [from_sequence] if from_sequence else list(_anticodons(one.gene))[:2]
         if anticodon := only if not stated or only in stated else stated[0]:
             one.name = f"trn{amino_acid}-{anticodon}"
 
 
-def _has_intron(trna: Named) -> bool:
+def _has_intron(trna: NamedGene) -> bool:
     return trna.gene.size > LONGEST_TRNA
 
 
-def _name_glycines(copies: list[Named]) -> None:
+def _name_glycines(copies: list[NamedGene]) -> None:
     """In land plants trnG-UCC has an intron and trnG-GCC has none. Many records swap the names."""
     plain = [one for one in copies if not _has_intron(one)]
     renamed = [(one, "trnG-UCC", "has an") for one in copies if _has_intron(one)]
@@ -210,8 +216,8 @@ def _name_glycines(copies: list[Named]) -> None:
         one.name = name
 
 
-def _name_twins(
-    copies: list[Named], amino_acid: str, record: str, read: Sequence[str | None]
+def _name_isoacceptors(
+    copies: list[NamedGene], amino_acid: str, record: str, read: Sequence[str | None]
 ) -> None:
     """L1 or L2, S1 or S2, by the anticodon that was `read`, or by what the record says.
 
@@ -219,13 +225,13 @@ def _name_twins(
     RefSeq, and the order of discovery for MitoFinder, which leaves the first without one.
     """
     classes = [
-        class_of(amino_acid, [found] if found else _anticodons(one.gene))
-        for one, found in zip(copies, read, strict=True)
+        isoacceptor_number(amino_acid, [from_sequence] if from_sequence else _anticodons(one.gene))
+        for one, from_sequence in zip(copies, read, strict=True)
     ]
     if any(read) and len(copies) == 2 and classes[0] == classes[1]:
         # One wrong base is likelier than a genome that cannot read half of these codons.
         copies[0].doubt = f"by the sequence both trn{amino_acid} are alike; the record is followed"
-        _name_twins(copies, amino_acid, record, [None, None])
+        _name_isoacceptors(copies, amino_acid, record, [None, None])
         return
     numbers = [next(filter(None, (t.number for t in _trnas(one.gene))), None) for one in copies]
     by_refseq = re.match("N[CW]_", record) or any(
@@ -246,7 +252,7 @@ MIRROR_SLACK = 300  # bases by which two annotations of one repeat may differ
 LEAST_PAIRS = 4
 
 
-def unpaired_in_repeats(genes: Sequence[Named], length: int) -> list[Named]:
+def unpaired_in_repeats(genes: Sequence[NamedGene], length: int) -> list[NamedGene]:
     """The genes that lie in an inverted repeat, but are annotated in only one of its copies.
 
     Another record may annotate the other copy, which would look like a move. The two copies of
@@ -278,23 +284,23 @@ def unpaired_in_repeats(genes: Sequence[Named], length: int) -> list[Named]:
     ]
 
 
-def with_small_region_turned(chromosome: Chromosome, kept: Container[str]) -> Chromosome | None:
+def flip_single_copy_region(chromosome: Chromosome, kept: Container[str]) -> Chromosome | None:
     """The other isomer. None if it has no inverted repeats, or no kept gene between them."""
     genes, places = chromosome.genes, defaultdict(list)
     for place, gene in enumerate(genes):
         places[gene].append(place)
 
     def smaller_side(gene: str) -> tuple[int, ...]:
-        i, j = sorted(places[gene] + places[flipped(gene)])
+        i, j = sorted(places[gene] + places[flip_strand(gene)])
         sides = range(i + 1, j), [*range(j + 1, len(genes)), *range(i)]
         return min((tuple(p for p in side if name_of(genes[p]) in kept) for side in sides), key=len)
 
-    inverted = [g for g in genes if genes.count(g) == genes.count(flipped(g)) == 1]
+    inverted = [g for g in genes if genes.count(g) == genes.count(flip_strand(g)) == 1]
     regions = Counter(filter(None, map(smaller_side, inverted)))
     if not regions:
         return None
     [(region, _)] = regions.most_common(1)
     turned = list(genes)
     for place, opposite in zip(region, reversed(region), strict=True):
-        turned[place] = flipped(genes[opposite])
+        turned[place] = flip_strand(genes[opposite])
     return Chromosome(turned, chromosome.circular)

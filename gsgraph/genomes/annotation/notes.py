@@ -6,22 +6,27 @@ from itertools import compress
 
 from gsgraph.core.text import and_more, format_names, plural
 from gsgraph.genomes.annotation.identity import NamedPair, Pair, comparable_genes
-from gsgraph.genomes.annotation.names import TWINNED, with_small_region_turned
-from gsgraph.genomes.annotation.orders import is_of_an_animal
+from gsgraph.genomes.annotation.names import TWO_TRNA_AMINO_ACIDS, flip_single_copy_region
+from gsgraph.genomes.annotation.orders import is_animal_mitochondrion
 from gsgraph.genomes.annotation.records import GeneOrder, keep_genes
-from gsgraph.genomes.blocks import MANY_GENES, partners_in, strays, without_short_blocks
+from gsgraph.genomes.blocks import (
+    MANY_GENES,
+    adjacency_matrix,
+    find_stray_genes,
+    without_short_blocks,
+)
 from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.indels.all_genes import AllGenes
 from gsgraph.genomes.indels.copies import Copies
 from gsgraph.genomes.indels.matching import best_without_program
 from gsgraph.genomes.model import Genomes
 from gsgraph.genomes.notation import (
-    as_name,
-    by_name,
-    copies,
-    cut_to,
-    held_once,
+    count_copies,
+    gene_sort_key,
     name_of,
+    restrict_to,
+    shared_single_copies,
+    to_gene_name,
 )
 
 SHOWN = 4
@@ -29,11 +34,11 @@ WEAK_EVIDENCE = (
     "genes are matched by name alone, which outside organelles is weak evidence: each false pair "
     "can add two steps. --orthologs says which genes are the same"
 )
-LADDER = (1, 3, 5, 10, 20)  # values of --min-block whose distances are told
-LADDER_GENES = 50_000  # beyond which that takes longer than the answer
+TRIED_MIN_BLOCKS = (1, 3, 5, 10, 20)  # values of --min-block whose distances are told
+MOST_GENES_TO_TRY = 50_000  # beyond which that takes longer than the answer
 
 
-def heading(pair: Pair, instance: Genomes) -> str:
+def describe_pair(pair: Pair, instance: Genomes) -> str:
     first, second = (
         f"{g.name} ({g.title})" if g.title and g.name not in g.title else g.title or g.name
         for g in pair
@@ -41,26 +46,26 @@ def heading(pair: Pair, instance: Genomes) -> str:
     return f"From {first} to {second}, on {plural(instance.n, 'gene')}"
 
 
-def renamings(genomes: Iterable[GeneOrder]) -> Iterator[str]:
+def note_renamings(genomes: Iterable[GeneOrder]) -> Iterator[str]:
     changes = [
         f"{spellings[0]} as {name}"
         for genome in genomes
         for name, spellings in genome.spellings.items()
-        if spellings and name not in genome.tagged and as_name(spellings[0]) != name
+        if spellings and name not in genome.tagged and to_gene_name(spellings[0]) != name
     ]
     if changes := list(dict.fromkeys(changes)):
         shown = ", ".join(changes[:SHOWN]) + and_more(len(changes) - SHOWN)
         yield f"Read {shown}; `gsgraph genes` shows all that was read"
 
 
-def doubts(pair: Pair) -> Iterator[str]:
-    found = list(dict.fromkeys(doubt for genome in pair for doubt in genome.doubts))
-    yield from found[: SHOWN - 1]
-    if len(found) >= SHOWN:
-        yield f"`gsgraph genes` lists {plural(len(found) - SHOWN + 1, 'more such place')}"
+def note_doubts(pair: Pair) -> Iterator[str]:
+    distinct = list(dict.fromkeys(doubt for genome in pair for doubt in genome.doubts))
+    yield from distinct[: SHOWN - 1]
+    if len(distinct) >= SHOWN:
+        yield f"`gsgraph genes` lists {plural(len(distinct) - SHOWN + 1, 'more such place')}"
 
 
-def serial_tags(number: int) -> Iterator[str]:
+def note_serial_tags(number: int) -> Iterator[str]:
     if number:
         yield (
             f"Not matched: {plural(number, 'gene')} with no name whose tags are in both genomes, "
@@ -68,7 +73,7 @@ def serial_tags(number: int) -> Iterator[str]:
         )
 
 
-def assignment(named: NamedPair) -> Iterator[str]:
+def note_trna_assignment(named: NamedPair) -> Iterator[str]:
     """Which tRNA was taken for which, each known by the gene before it."""
     for old, new in zip(named.stated, named[:2], strict=True):
         taken = [
@@ -88,14 +93,14 @@ def assignment(named: NamedPair) -> Iterator[str]:
         yield "Another assignment gives the same distance; counts and paths hold for this one"
 
 
-def numbering(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
+def note_trna_numbering(pair: Pair, instance: Genomes, options: ComparisonOptions) -> Iterator[str]:
     """Annotators number the two leucine and serine tRNAs in both ways."""
-    for acid in TWINNED:
+    for acid in TWO_TRNA_AMINO_ACIDS:
         for genome, other in pair, pair[::-1]:
             if acid in genome.numbered:
                 one, two = f"trn{acid}1", f"trn{acid}2"
                 swapped = genome.renamed({one: two, two: one})
-                distance = terms.instance(swapped, other).distance
+                distance = options.instance(swapped, other).distance
                 if distance < instance.distance:
                     yield (
                         f"{genome.name} tells {one} from {two} by number alone, and annotators "
@@ -110,107 +115,119 @@ def may_be_a_circle(genome: GeneOrder) -> bool:
     return whole and [c.circular for c in genome.chromosomes] == [False]
 
 
-def shape(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
+def note_linear_circles(pair: Pair, instance: Genomes, options: ComparisonOptions) -> Iterator[str]:
     linear = [genome.name for genome in pair if may_be_a_circle(genome)]
-    if not linear or terms.shape:
+    if not linear or options.shape:
         return
     verb = "is" if len(linear) == 1 else "are"
     marked = f"{' and '.join(linear)} {verb} marked linear, as many circles are by mistake"
     if isinstance(instance, AllGenes):
         yield f"{marked}; --circular closes them"
         return
-    closed = replace(terms, shape="circular").instance(*pair).distance
+    closed = replace(options, shape="circular").instance(*pair).distance
     if closed != instance.distance or any(genome.organelle for genome in pair):
         yield f"{marked}; with --circular the distance is {closed:,}"
 
 
-def all_genes(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
+def note_dropped_genes(pair: Pair, instance: Genomes, options: ComparisonOptions) -> Iterator[str]:
     """What the dropped genes would add, as far as that is quick to find."""
     if all(sum(len(c.genes) for c in genome.chromosomes) == instance.n for genome in pair):
         return
-    if terms.min_block > 1 or any(genome.draft for genome in pair):
+    if options.min_block > 1 or any(genome.draft for genome in pair):
         return
-    both = Copies(*terms.genomes(*comparable_genes(*pair)))
-    found = best_without_program(both)
-    low = found.distance if found else both.lower_bound
-    high = found.distance if found else both.distance(both.greedy_matching)
+    both = Copies(*options.genomes(*comparable_genes(*pair)))
+    best = best_without_program(both)
+    low = best.distance if best else both.lower_bound
+    high = best.distance if best else both.distance(both.greedy_matching)
     if not low == high == instance.distance:
         distance = f"{low:,}" if low == high else f"{low:,} to {high:,}"
         steps = "" if instance.operations == "dcj" else " under DCJ"
         yield f"With --genes all, which drops none of the genes, the distance{steps} is {distance}"
 
 
-def mitochondria(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
+def note_mitochondrial_steps(
+    pair: Pair, instance: Genomes, options: ComparisonOptions
+) -> Iterator[str]:
     whole = all(len(genome.chromosomes) == 1 for genome in pair)
-    if terms.operations == "dcj" and instance.source and whole and all(map(is_of_an_animal, pair)):
+    if (
+        options.operations == "dcj"
+        and instance.source
+        and whole
+        and all(map(is_animal_mitochondrion, pair))
+    ):
         yield (
             "Animal mitochondria mostly change by transposition, and by tandem duplication with "
             "random loss; --operations mitochondrial counts each as one step"
         )
 
 
-def drafts(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
+def note_drafts(pair: Pair, instance: Genomes, options: ComparisonOptions) -> Iterator[str]:
     contigs = {
         g.title or g.name: sum(c.circular is None for c in g.chromosomes) for g in pair if g.draft
     }
-    told = [f"{name} is a draft in {plural(number, 'contig')}" for name, number in contigs.items()]
-    if not told:
+    clauses = [
+        f"{name} is a draft in {plural(number, 'contig')}" for name, number in contigs.items()
+    ]
+    if not clauses:
         return
     claim = "so the distance is a lower bound on the true one"
     if isinstance(instance, AllGenes):
         claim = "but a gene in a gap counts as lost, so the true distance may be lower or higher"
-    elif terms.operations == "mitochondrial":
+    elif options.operations == "mitochondrial":
         claim = "and another joining may need fewer mitochondrial steps"
-    elif terms.operations != "dcj":
-        least = replace(terms, operations="dcj").instance(*pair).distance
+    elif options.operations != "dcj":
+        least = replace(options, operations="dcj").instance(*pair).distance
         if least < instance.distance:
             claim = f"and another joining may need fewer reversals, but none under {least:,}"
     yield (
-        f"{' and '.join(told)}. Contigs are joined for the fewest DCJ steps on the shared genes, "
+        f"{' and '.join(clauses)}. Contigs are joined for the "
+        "fewest DCJ steps on the shared genes, "
         f"{claim}; --no-draft takes them for chromosomes"
     )
 
 
-def without_small_region(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> int | None:
+def distance_from_other_isomer(
+    pair: Pair, instance: Genomes, options: ComparisonOptions
+) -> int | None:
     """The distance from a plastid's other isomer, if that is less."""
     for genome, other in pair, pair[::-1]:
         if genome.organelle == "plastid" and len(genome.chromosomes) == 1 and instance.source:
-            turned = with_small_region_turned(genome.chromosomes[0], instance.layout.entries)
+            turned = flip_single_copy_region(genome.chromosomes[0], instance.layout.entries)
             if turned:
-                left = terms.instance(replace(genome, chromosomes=[turned]), other).distance
+                left = options.instance(replace(genome, chromosomes=[turned]), other).distance
                 if left < instance.distance:
                     return left
     return None
 
 
-def small_region(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
-    if (left := without_small_region(pair, instance, terms)) is not None:
+def note_isomer(pair: Pair, instance: Genomes, options: ComparisonOptions) -> Iterator[str]:
+    if (left := distance_from_other_isomer(pair, instance, options)) is not None:
         yield (
             "One step is the inversion of the small single-copy region, which lies both ways "
             f"round in one plant and is no event of evolution; without it the distance is {left:,}"
         )
 
 
-def suspects(pair: Pair, terms: ComparisonOptions) -> tuple[list[str], list[str]]:
+def find_suspect_genes(pair: Pair, options: ComparisonOptions) -> tuple[list[str], list[str]]:
     """The genes that share no neighbour, which are often falsely paired; and the tRNAs that are
     merely turned round, unless sequences have borne that out."""
     annotated = all(genome.annotated for genome in pair)
     unchecked = any(g.organelle for g in pair) and not all(genome.sequenced for genome in pair)
     if not (annotated or unchecked):
         return [], []
-    rows = terms.genomes(*pair)
-    if not (shared := held_once(*rows)):
+    rows = options.genomes(*pair)
+    if not (shared := shared_single_copies(*rows)):
         return [], []
-    names, partners = partners_in([cut_to(genome, shared) for genome in rows])
-    lone, turned = strays(names, partners[:, 0], partners[:, 1:])
+    names, partners = adjacency_matrix([restrict_to(genome, shared) for genome in rows])
+    lone, turned = find_stray_genes(names, partners[:, 0], partners[:, 1:])
     return (
-        sorted(compress(names, lone[:, 0] & annotated), key=by_name),
-        sorted(compress(names, turned[:, 0] & unchecked), key=by_name),
+        sorted(compress(names, lone[:, 0] & annotated), key=gene_sort_key),
+        sorted(compress(names, turned[:, 0] & unchecked), key=gene_sort_key),
     )
 
 
-def lone_genes(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
-    lone, turned = suspects(pair, terms)
+def note_suspect_genes(pair: Pair, instance: Genomes, options: ComparisonOptions) -> Iterator[str]:
+    lone, turned = find_suspect_genes(pair, options)
     if turned:
         yield (
             f"Inverted alone: {format_names(turned)}. "
@@ -221,54 +238,62 @@ def lone_genes(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Itera
     if lone and isinstance(instance, AllGenes):
         yield f"Steps go to {genes}, and may be falsely paired: {format_names(lone)}"
     elif lone:
-        rest = (keep_genes(genome, copies(genome.chromosomes).keys() - lone) for genome in pair)
-        distance = replace(terms, min_block=1).instance(next(rest), next(rest)).distance
+        rest = (
+            keep_genes(genome, count_copies(genome.chromosomes).keys() - lone) for genome in pair
+        )
+        distance = replace(options, min_block=1).instance(next(rest), next(rest)).distance
         yield (
             f"Without {genes}, and may be falsely paired, the distance is {distance:,}: "
             f"{format_names(lone)}"
         )
 
 
-def short_blocks(pair: Pair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
+def note_short_blocks(pair: Pair, instance: Genomes, options: ComparisonOptions) -> Iterator[str]:
     """The distance under several values of --min-block, as long as most genes stay."""
-    if not (MANY_GENES <= instance.n <= LADDER_GENES and (instance.source or terms.min_block > 1)):
+    if not (
+        MANY_GENES <= instance.n <= MOST_GENES_TO_TRY and (instance.source or options.min_block > 1)
+    ):
         return
-    rows = [terms.with_shape(genome).chromosomes for genome in pair]
+    rows = [options.with_shape(genome).chromosomes for genome in pair]
     distances, plain = {}, ComparisonOptions(operations="dcj")
-    for least, merged in zip(LADDER, without_short_blocks(rows[0], rows[1], LADDER), strict=True):
+    for least, merged in zip(
+        TRIED_MIN_BLOCKS, without_short_blocks(rows[0], rows[1], TRIED_MIN_BLOCKS), strict=True
+    ):
         if 2 * merged.genes > instance.n:
             ends = (replace(g, chromosomes=row) for g, row in zip(pair, merged[:2], strict=True))
             distances[least] = plain.instance(next(ends), next(ends)).distance
     if len(set(distances.values())) > 1:
-        kind = "" if terms.operations == "dcj" else "DCJ "
-        values, found = (
+        kind = "" if options.operations == "dcj" else "DCJ "
+        values, results = (
             ", ".join(f"{x:,}" for x in side) for side in (distances, distances.values())
         )
-        yield f"With --min-block {values} the {kind}distance is {found}"
+        yield f"With --min-block {values} the {kind}distance is {results}"
 
 
-def weak_evidence(pair: Pair) -> Iterator[str]:
+def note_weak_evidence(pair: Pair) -> Iterator[str]:
     if any(genome.by_name for genome in pair) and all(g.by_name or g.sequenced for g in pair):
         yield WEAK_EVIDENCE
 
 
-def branch_caveats(named: NamedPair, instance: Genomes, terms: ComparisonOptions) -> Iterator[str]:
+def branch_caveats(
+    named: NamedPair, instance: Genomes, options: ComparisonOptions
+) -> Iterator[str]:
     """The gist of those notes that bear on the events from a reference to a genome."""
-    pair, shared = named[:2], replace(terms, genes="shared")
+    pair, shared = named[:2], replace(options, genes="shared")
     if named.guessed:
         yield "Which tRNA is which was not stated, and is chosen for the fewest steps"
     if any(genome.draft for genome in pair):
         yield "Contigs are joined for the fewest DCJ steps"
-    lone, turned = suspects(pair, shared)
+    lone, turned = find_suspect_genes(pair, shared)
     if turned:
         yield (
             f"Inverted alone, so perhaps annotated on the wrong strand: {format_names(turned, 40)}"
         )
     if lone:
         yield f"Moved alone, so perhaps falsely paired: {format_names(lone, 40)}"
-    if pair[0].organelle == "plastid" and terms.operations != "mitochondrial":
-        plain = shared.instance(*pair) if terms.genes == "all" else instance
-        if without_small_region(pair, plain, shared) is not None:
+    if pair[0].organelle == "plastid" and options.operations != "mitochondrial":
+        plain = shared.instance(*pair) if options.genes == "all" else instance
+        if distance_from_other_isomer(pair, plain, shared) is not None:
             yield (
                 "One step only turns the small single-copy region, which lies both ways in one "
                 "plant"

@@ -13,12 +13,12 @@ from gsgraph.core.parsed_options import GenomeOptions
 from gsgraph.core.text import format_names, plural
 from gsgraph.core.values import check_choice
 from gsgraph.genomes.annotation import names
-from gsgraph.genomes.annotation.genes import Gene, genes_of
+from gsgraph.genomes.annotation.genes import Gene, assemble_genes
 from gsgraph.genomes.annotation.names import (
-    Named,
-    as_written,
+    NamedGene,
     identifiers,
-    in_organelle,
+    name_as_written,
+    name_organelle_genes,
     products,
     spellings,
     symbols,
@@ -35,13 +35,13 @@ from gsgraph.genomes.annotation.records import (
     role_of,
     signed_genes,
 )
-from gsgraph.genomes.annotation.sequences import made_of
-from gsgraph.genomes.annotation.vocabulary import MOST_GENES, organelle_with, vocabulary
-from gsgraph.genomes.notation import Chromosome, as_name, name_of
+from gsgraph.genomes.annotation.sequences import gene_product
+from gsgraph.genomes.annotation.vocabulary import MOST_GENES, guess_organelle, vocabulary
+from gsgraph.genomes.notation import Chromosome, name_of, to_gene_name
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadingOptions:
     """What the options say of how genomes are read."""
 
     orthologs: Orthologs | None = None
@@ -65,32 +65,40 @@ class Reading:
         return automatic or self.match == "sequence"
 
 
-def from_records(name: str, records: Sequence[Record], reading: Reading, file: str) -> GeneOrder:
-    placed = [genes_of(record) for record in records]
+def from_records(
+    name: str, records: Sequence[Record], reading: ReadingOptions, file: str
+) -> GeneOrder:
+    genes_by_record = [assemble_genes(record) for record in records]
     unstated = [
-        g for r, genes in zip(records, placed, strict=True) if not r.organelle for g in genes
+        g
+        for r, genes in zip(records, genes_by_record, strict=True)
+        if not r.organelle
+        for g in genes
     ]
-    guess = organelle_with(list(map(spellings, unstated[: MOST_GENES + 1])))
+    guess = guess_organelle(list(map(spellings, unstated[: MOST_GENES + 1])))
     organelles = [record.organelle or guess for record in records]
     doubts: list[str] = []
     rows = [
-        _named(*about, reading, doubts) for about in zip(records, placed, organelles, strict=True)
+        _name_genes(*about, reading, doubts)
+        for about in zip(records, genes_by_record, organelles, strict=True)
     ]
     every = [one for row in rows for one in row]
 
     by_name = [one for row, kind in zip(rows, organelles, strict=True) if not kind for one in row]
-    listed = _by_family(every, reading.orthologs, [name, file]) if reading.orthologs else set()
+    listed = (
+        _name_by_orthologs(every, reading.orthologs, [name, file]) if reading.orthologs else set()
+    )
     # One piece of a trans-spliced gene must not stand for the whole.
     scattered = {one.name: one.flaw for one in every if one.flaw in ("trans_spliced", "too_wide")}
     for one in every:
         one.flaw = scattered.get(one.name, one.flaw)
 
-    contigs = _contigs(records, organelles, reading)
+    contigs = _find_contigs(records, organelles, reading)
     shapes = [None if contig else r.circular for r, contig in zip(records, contigs, strict=True)]
     if any(contigs):  # then only contigs have no shape
         closed = reading.shape == "circular"
         shapes = [None if c else bool(s) or closed for s, c in zip(shapes, contigs, strict=True)]
-    genome = _in_order(name, rows, shapes)
+    genome = _make_gene_order(name, rows, shapes)
     doubts += [
         f"{record.name}, line {one.gene.features[0].line:,}: {doubt}"
         for record, row in zip(records, rows, strict=True)
@@ -104,10 +112,12 @@ def from_records(name: str, records: Sequence[Record], reading: Reading, file: s
         strain=records[0].strain or None,
         draft=any(contigs),
         doubts=doubts,
-        by_sequence=[f"{old} is {new} by its anticodon" for old, new in changed if _is_read(new)],
+        by_sequence=[
+            f"{old} is {new} by its anticodon" for old, new in changed if _has_anticodon(new)
+        ],
         formerly=dict(changed),
         labels={record.name: record.label for record in records if record.label},
-        passed_over=list(_passed_over(records, placed)),
+        passed_over=list(_describe_skipped(records, genes_by_record)),
         annotated=True,
         sequenced=any(locus.protein or locus.rna for locus in genome.loci),
         organelle=organelles[0] if len(set(organelles)) == 1 else None,
@@ -117,14 +127,17 @@ def from_records(name: str, records: Sequence[Record], reading: Reading, file: s
     )
 
 
-def from_order(order: GeneList, reading: Reading, file: str) -> GeneOrder:
+def from_order(order: GeneList, reading: ReadingOptions, file: str) -> GeneOrder:
     """Names stay as they are written, unless a table of orthologs has them."""
     genome = GeneOrder(name=order.name, chromosomes=order.chromosomes, loci=order.loci)
     if reading.orthologs:
-        rows = [[Named(g, g.features[0].symbol) for g in _genes(c)] for c in order.chromosomes]
-        listed = _by_family(list(chain(*rows)), reading.orthologs, [order.name, file])
+        rows = [
+            [NamedGene(g, g.features[0].symbol) for g in _genes_from_names(c)]
+            for c in order.chromosomes
+        ]
+        listed = _name_by_orthologs(list(chain(*rows)), reading.orthologs, [order.name, file])
         shapes = [c.circular for c in order.chromosomes]
-        genome = replace(_in_order(order.name, rows, shapes), listed=len(listed))
+        genome = replace(_make_gene_order(order.name, rows, shapes), listed=len(listed))
     if order.draft and reading.draft is None:
         return replace(genome, draft=True)
     if not reading.draft or all(c.circular for c in genome.chromosomes):
@@ -133,8 +146,8 @@ def from_order(order: GeneList, reading: Reading, file: str) -> GeneOrder:
     return replace(genome, chromosomes=contigs, draft=True)
 
 
-def _contigs(
-    records: Sequence[Record], organelles: Sequence[Organelle | None], reading: Reading
+def _find_contigs(
+    records: Sequence[Record], organelles: Sequence[Organelle | None], reading: ReadingOptions
 ) -> list[bool]:
     """Which records have ends that are unknown. A record alone has the shape that is given."""
     if reading.draft is not None or (len(records) == 1 and reading.shape):
@@ -148,29 +161,33 @@ def _contigs(
     ]
 
 
-def _is_read(trna: str) -> bool:
+def _has_anticodon(trna: str) -> bool:
     """Whether it is named by an anticodon, and not merely told apart from other copies."""
     return "#" not in trna and trna[4:] != ""
 
 
-def _passed_over(records: Sequence[Record], placed: Sequence[list[Gene]]) -> Iterator[str]:
+def _describe_skipped(
+    records: Sequence[Record], genes_by_record: Sequence[list[Gene]]
+) -> Iterator[str]:
     """With the names that only such features have."""
     others = [f for record in records for f in record.features if not role_of(f.kind)]
-    known = {f.symbol for genes in placed for gene in genes for f in gene.features} | {""}
+    known = {f.symbol for genes in genes_by_record for gene in genes for f in gene.features} | {""}
     for kind, times in Counter(feature.kind for feature in others).most_common():
         lone = dict.fromkeys(f.symbol for f in others if f.kind == kind and f.symbol not in known)
         yield f"{times:,} {kind}" + (f" ({format_names(list(lone))})" if lone else "")
-    if empty := [record.name for record, genes in zip(records, placed, strict=True) if not genes]:
+    if empty := [
+        record.name for record, genes in zip(records, genes_by_record, strict=True) if not genes
+    ]:
         yield f"{plural(len(empty), 'record')} with no gene ({format_names(empty)})"
 
 
 def organelle_of(genome: GeneOrder) -> Organelle | None:
     if genome.annotated or sum(len(c.genes) for c in genome.chromosomes) > MOST_GENES:
         return genome.organelle
-    return organelle_with([[name_of(gene)] for c in genome.chromosomes for gene in c.genes])
+    return guess_organelle([[name_of(gene)] for c in genome.chromosomes for gene in c.genes])
 
 
-def is_of_an_animal(genome: GeneOrder) -> bool:
+def is_animal_mitochondrion(genome: GeneOrder) -> bool:
     """Whether it is a mitochondrion with none of the genes of plants, fungi and protists."""
     if organelle_of(genome) != "mitochondrion":
         return False
@@ -178,46 +195,49 @@ def is_of_an_animal(genome: GeneOrder) -> bool:
     return all(re.fullmatch("atp[68]|cob|cox.|nad[1-6]L?|rrn[LS]", name) for name in names if name)
 
 
-def respelled(genome: GeneOrder, organelle: Organelle, but: Collection[str]) -> GeneOrder:
+def use_standard_names(genome: GeneOrder, organelle: Organelle, keep: Collection[str]) -> GeneOrder:
     """A list of names, with the usual ones in place of all `but` some."""
     known = vocabulary(organelle)
-    rows = [in_organelle(_genes(c), organelle, genome.name) for c in genome.chromosomes]
+    rows = [
+        name_organelle_genes(_genes_from_names(c), organelle, genome.name)
+        for c in genome.chromosomes
+    ]
     for one in (one for row in rows for one in row):
         word = one.gene.features[0].symbol
-        if known.is_region(word) or (word in but and not (known.is_origin(word) or one.piece)):
+        if known.is_region(word) or (word in keep and not (known.is_origin(word) or one.piece)):
             one.name, one.flaw, one.numbered = word, None, False
         one.tagged = False
-    again = _in_order(genome.name, rows, [c.circular for c in genome.chromosomes])
+    again = _make_gene_order(genome.name, rows, [c.circular for c in genome.chromosomes])
     left_out = genome.left_out | again.left_out
     return replace(again, organelle=organelle, draft=genome.draft, left_out=left_out)
 
 
-def _genes(chromosome: Chromosome) -> list[Gene]:
+def _genes_from_names(chromosome: Chromosome) -> list[Gene]:
     return [
         Gene([Feature("gene", (), 0, name_of(word))], -1 if word[0] == "-" else 1, place, 1)
         for place, word in enumerate(chromosome.genes)
     ]
 
 
-def _named(
+def _name_genes(
     record: Record,
     genes: list[Gene],
     organelle: Organelle | None,
-    reading: Reading,
+    reading: ReadingOptions,
     doubts: list[str],
-) -> list[Named]:
+) -> list[NamedGene]:
     proteins = reading.takes_proteins(organelle)
     needed = proteins or (organelle and reading.match != "names")
-    sequence = _sequence(record, genes, doubts) if needed and genes else ""
+    sequence = _usable_sequence(record, genes, doubts) if needed and genes else ""
     if organelle:
-        named = _in_organelle(record, genes, organelle, sequence)
+        named = _name_in_organelle(record, genes, organelle, sequence)
     else:
-        named = list(map(as_written, genes))
+        named = list(map(name_as_written, genes))
     for one in named:
         gene = one.gene
-        made = made_of(gene, sequence, proteins=proteins) if needed else ("", "")
+        made = gene_product(gene, sequence, proteins=proteins) if needed else ("", "")
         called = [*identifiers(gene), *symbols(gene), *products(gene)]
-        symbol = one.name if organelle else as_name("".join(symbols(gene)[:1]))
+        symbol = one.name if organelle else to_gene_name("".join(symbols(gene)[:1]))
         one.locus = Locus(record.name, gene.start, gene.end, gene.size, symbol, called, *made)
         if one.flaw == "unnamed" and proteins and any(made):
             one.flaw, one.tagged = None, True
@@ -230,12 +250,14 @@ def _named(
     return named
 
 
-def _in_organelle(
+def _name_in_organelle(
     record: Record, genes: list[Gene], organelle: Organelle, sequence: str
-) -> list[Named]:
-    named = in_organelle(genes, organelle, record.name, sequence)
+) -> list[NamedGene]:
+    named = name_organelle_genes(genes, organelle, record.name, sequence)
     if sequence:
-        for one, stated in zip(named, in_organelle(genes, organelle, record.name), strict=True):
+        for one, stated in zip(
+            named, name_organelle_genes(genes, organelle, record.name), strict=True
+        ):
             one.formerly = None if stated.name == one.name else stated.name
     if organelle == "plastid":
         for one in unpaired_in_repeats([one for one in named if not one.flaw], record.length):
@@ -243,7 +265,7 @@ def _in_organelle(
     return named
 
 
-def _sequence(record: Record, genes: list[Gene], doubts: list[str]) -> str:
+def _usable_sequence(record: Record, genes: list[Gene], doubts: list[str]) -> str:
     """It is used only if it fits the annotation."""
     sequence = record.read_sequence()
     needed = record.length or max(gene.start + 1 for gene in genes)
@@ -256,13 +278,13 @@ def _sequence(record: Record, genes: list[Gene], doubts: list[str]) -> str:
     return sequence
 
 
-def _by_family(genes: list[Named], orthologs: Orthologs, genome: list[str]) -> set[int]:
+def _name_by_orthologs(genes: list[NamedGene], orthologs: Orthologs, genome: list[str]) -> set[int]:
     """Name `genes` by their families. Returns the identities of those that the table lists."""
     keys = [[*identifiers(g.gene), *symbols(g.gene), g.name, g.formerly or g.name] for g in genes]
     listed = set()
     for one, family in zip(genes, orthologs.families_of(keys, genome), strict=True):
         if family is not None:
-            one.name, one.tagged, one.numbered = as_name(family), False, False
+            one.name, one.tagged, one.numbered = to_gene_name(family), False, False
             one.flaw = None if one.flaw == "unnamed" else one.flaw
             listed.add(id(one))
         elif orthologs.exhaustive:
@@ -270,7 +292,7 @@ def _by_family(genes: list[Named], orthologs: Orthologs, genome: list[str]) -> s
     return listed
 
 
-def _doubt(one: Named) -> str | None:
+def _doubt(one: NamedGene) -> str | None:
     if one.flaw == "no_strand":
         return f"{one.name} has no strand, and is left out"
     strands = {part.strand for feature in one.gene.features for part in feature.parts}
@@ -279,7 +301,9 @@ def _doubt(one: Named) -> str | None:
     return None
 
 
-def _in_order(name: str, rows: list[list[Named]], shapes: list[bool | None]) -> GeneOrder:
+def _make_gene_order(
+    name: str, rows: list[list[NamedGene]], shapes: list[bool | None]
+) -> GeneOrder:
     left_out: dict[str, dict[str, None]] = defaultdict(dict)
     spellings: dict[str, list[str]] = defaultdict(list)
     chromosomes, kept = [], []
@@ -288,7 +312,7 @@ def _in_order(name: str, rows: list[list[Named]], shapes: list[bool | None]) -> 
             spellings[one.name] += names.spellings(one.gene)
             if one.flaw:
                 left_out[one.flaw][one.name] = None
-        if whole := _pieces_joined([one for one in row if not one.flaw]):
+        if whole := _join_pieces([one for one in row if not one.flaw]):
             genes = [f"-{one.name}" if one.gene.strand < 0 else one.name for one in whole]
             chromosomes.append(Chromosome(genes, circular))
             kept += whole
@@ -303,10 +327,10 @@ def _in_order(name: str, rows: list[list[Named]], shapes: list[bool | None]) -> 
     )
 
 
-def _pieces_joined(row: list[Named]) -> list[Named]:
+def _join_pieces(row: list[NamedGene]) -> list[NamedGene]:
     """The pieces of a split gene are one, where they follow each other."""
 
-    def continues(one: Named, before: Named) -> bool:
+    def continues(one: NamedGene, before: NamedGene) -> bool:
         alike = (one.name, one.gene.strand) == (before.name, before.gene.strand)
         return one.piece and before.piece and alike
 

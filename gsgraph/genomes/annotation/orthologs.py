@@ -21,7 +21,7 @@ _FAMILY = re.compile(r"(?i)(gene|ortho|protein)?[-_ ]?(family|group|cluster|og)(
 _SCORE = re.compile(r"[-+]?(\d*\.\d+(e[-+]?\d+)?|\d+e[-+]?\d+)%?", re.IGNORECASE)
 NEARLY_ALL = 0.9  # the share of a column's cells that differ, if it holds genes
 # What those programs, and GFF, put around an identifier.
-_DRESSING = re.compile(
+_AFFIXES = re.compile(
     r"^(?:gene|cds|CDS|rna|transcript)[-:]|^\w+\|\S*\||(?:___\d+|_pseudo|_len|_stop)+$"
 )
 
@@ -38,8 +38,8 @@ class Orthologs:
         self, genes: Sequence[Sequence[str]], genome: Sequence[str]
     ) -> list[str | None]:
         """A gene is given by all that it is called, and so is the genome."""
-        genes = [[*keys, *map(_bare, keys)] for keys in genes]
-        column = self._column(set(chain.from_iterable(genes)), genome)
+        genes = [[*keys, *map(_strip_affixes, keys)] for keys in genes]
+        column = self._choose_column(set(chain.from_iterable(genes)), genome)
         families: list[str | None] = []
         for keys in genes:
             key = next((key for key in keys if key in column), None)
@@ -57,7 +57,7 @@ class Orthologs:
             )
         return families
 
-    def unused(self, genes: Sequence[str]) -> InputError:
+    def mismatch_error(self, genes: Sequence[str]) -> InputError:
         listed = [gene for column in self.columns.values() for gene in islice(column, 2)]
         return InputError(
             f"{self.file} lists no gene of these genomes: "
@@ -65,7 +65,7 @@ class Orthologs:
             f"and they have {format_choices([gene.removeprefix('-') for gene in genes[:2]])}"
         )
 
-    def _column(self, keys: set[str], genome: Sequence[str]) -> dict[str, set[str]]:
+    def _choose_column(self, keys: set[str], genome: Sequence[str]) -> dict[str, set[str]]:
         """The one with the genome's name; else that with most of its genes.
 
         Two genomes may use one identifier, such as `g1`, for different genes.
@@ -91,7 +91,11 @@ def read_orthologs(location: Location, encoding: str | None = None) -> Orthologs
             raise InputError("it lists no genes")
         heads = rows[0][1]
         exhaustive = len(heads) > 2 and heads[0] in ("Orthogroup", "HOG", "Gene", "")
-        columns = _by_genome(heads, rows[1:]) if exhaustive else {"": _by_family(rows, location)}
+        columns = (
+            _read_table_by_genome(heads, rows[1:])
+            if exhaustive
+            else {"": _read_plain_table(rows, location)}
+        )
         if not columns:
             raise InputError("it has no column of genes")
     return Orthologs(file_label(location), columns, exhaustive)
@@ -112,7 +116,7 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
         raise InputError(f"line {reader.line_num}: a quote is out of place ({error})") from None
 
 
-def _by_family(rows: list[tuple[int, list[str]]], location: Location) -> dict[str, set[str]]:
+def _read_plain_table(rows: list[tuple[int, list[str]]], location: Location) -> dict[str, set[str]]:
     """A family that is called by one of its genes, as in MMseqs2, holds that gene too."""
     for line, cells in rows:
         if sum(map(bool, cells)) < 2:
@@ -121,7 +125,7 @@ def _by_family(rows: list[tuple[int, list[str]]], location: Location) -> dict[st
                 "gene_presence_absence.csv"
             )
     columns = list(zip_longest(*(cells for _, cells in rows), fillvalue=""))
-    family, holders = _roles(columns)
+    family, holders = _guess_columns(columns)
     if len(holders) + 1 < sum(map(any, columns)) or len(holders) > 1:
         numbers = " and ".join(str(number + 1) for number in holders)
         warn(
@@ -136,7 +140,7 @@ def _by_family(rows: list[tuple[int, list[str]]], location: Location) -> dict[st
     return dict(families) | {name: {name} for name in columns[family] if name not in families}
 
 
-def _roles(columns: list[tuple[str, ...]]) -> tuple[int, list[int]]:
+def _guess_columns(columns: list[tuple[str, ...]]) -> tuple[int, list[int]]:
     """The column of the families, and those of the genes."""
     cells = {
         number: filled
@@ -164,7 +168,7 @@ def _roles(columns: list[tuple[str, ...]]) -> tuple[int, list[int]]:
     return candidates[0], [number for number in genes if number not in candidates]
 
 
-def _by_genome(
+def _read_table_by_genome(
     heads: list[str], rows: list[tuple[int, list[str]]]
 ) -> dict[str, dict[str, set[str]]]:
     columns = {}
@@ -173,10 +177,10 @@ def _by_genome(
             families = defaultdict(set)
             for cells in (cells for _, cells in rows if len(cells) > number):
                 for gene in re.findall(r"[^\s,;]+", cells[number]):
-                    families[_bare(gene)].add(cells[0])
+                    families[_strip_affixes(gene)].add(cells[0])
             columns[head] = dict(families)
     return columns
 
 
-def _bare(identifier: str) -> str:
-    return _DRESSING.sub("", identifier)
+def _strip_affixes(identifier: str) -> str:
+    return _AFFIXES.sub("", identifier)

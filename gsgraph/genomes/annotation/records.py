@@ -198,7 +198,7 @@ class GeneOrder:
     @property
     def order(self) -> str:
         """As text. Where the file gives no shape, `?` parts the chromosomes."""
-        return notation.written(self.chromosomes).removesuffix(" ?")
+        return notation.format_genome(self.chromosomes).removesuffix(" ?")
 
     def renamed(self, names: Mapping[str, str]) -> Self:
         def signed(gene: str) -> str:
@@ -237,4 +237,4 @@ def keep_genes(genome: GeneOrder, names: Container[str]) -> GeneOrder:
     """Return a copy that has only the genes with these names."""
     genes_and_loci = zip(signed_genes(genome), genome.loci, strict=False)
     loci = [locus for gene, locus in genes_and_loci if notation.name_of(gene) in names]
-    return replace(genome, chromosomes=notation.cut_to(genome.chromosomes, names), loci=loci)
+    return replace(genome, chromosomes=notation.restrict_to(genome.chromosomes, names), loci=loci)

@@ -22,7 +22,7 @@ def reverse_complement(bases: str) -> str:
     return bases.translate(_COMPLEMENT)[::-1]
 
 
-def made_of(gene: Gene, sequence: str, *, proteins: bool) -> tuple[str, str]:
+def gene_product(gene: Gene, sequence: str, *, proteins: bool) -> tuple[str, str]:
     """Its protein and its RNA, of which at least one is empty. Of isoforms, the longest counts."""
     products = [f for f in gene.features if role_of(f.kind) == "product"]
     coding = [f for f in products if f.kind == "CDS"]
@@ -32,12 +32,12 @@ def made_of(gene: Gene, sequence: str, *, proteins: bool) -> tuple[str, str]:
     if not (protein := feature.translation):
         bases = _bases(feature, sequence)
         if not coding and (products or not _is_a_reading_frame(bases)):
-            return "", _unless_made_up(bases)
-        protein = _translated(bases[feature.phase :]) if proteins else ""
-    return _unless_made_up(protein), ""
+            return "", _drop_placeholder(bases)
+        protein = _translate(bases[feature.phase :]) if proteins else ""
+    return _drop_placeholder(protein), ""
 
 
-def _unless_made_up(text: str) -> str:
+def _drop_placeholder(text: str) -> str:
     """A placeholder repeats a few letters, as NNNN or ACGTACGT."""
     period = text.find(text[:8], 1, 20)
     return "" if period > 0 and text[period:] == text[:-period] else text
@@ -61,7 +61,7 @@ def _is_a_reading_frame(bases: str) -> bool:
     return len(bases) % 3 == 0 and bases[1:3] == "TG" and bases[-3:] in ("TAA", "TAG", "TGA")
 
 
-def _translated(bases: str) -> str:
+def _translate(bases: str) -> str:
     code = _genetic_code()
     codons = re.findall("...", bases)
     return "".join([code.get(codon, "X") for codon in codons]).removesuffix("W")

@@ -37,15 +37,15 @@ class Trna(NamedTuple):
     """What follows in its name."""
 
 
-def trna_in(text: str) -> Trna | None:
+def parse_trna(text: str) -> Trna | None:
     """As in `tRNA-Leu`, `trnL1(tag)`, `trnL-UAA`, `MT-TL1` and `L2`."""
-    found = _NAME.match(text)
-    if not found or (found["bare"] and not re.fullmatch(r"([-(]\w{3}\)?)?", found["rest"])):
+    match = _NAME.match(text)
+    if not match or (match["bare"] and not re.fullmatch(r"([-(]\w{3}\)?)?", match["rest"])):
         return None
-    acid = (found["acid"] or found["bare"]).upper()
-    acid = "fM" if found["formyl"] else _LETTERS.get(acid, acid)
-    number = int(found["number"]) if found["number"] else None
-    return Trna(acid, number, bool(number or found["copy"]), found["rest"])
+    acid = (match["acid"] or match["bare"]).upper()
+    acid = "fM" if match["formyl"] else _LETTERS.get(acid, acid)
+    number = int(match["number"]) if match["number"] else None
+    return Trna(acid, number, bool(number or match["copy"]), match["rest"])
 
 
 def anticodons_in(texts: Iterable[str]) -> Iterator[str]:
@@ -59,7 +59,7 @@ def anticodons_in(texts: Iterable[str]) -> Iterator[str]:
             yield from readings[::-1] if is_codon else readings
 
 
-def class_of(amino_acid: str, anticodons: Iterable[str]) -> int | None:
+def isoacceptor_number(amino_acid: str, anticodons: Iterable[str]) -> int | None:
     """1 or 2, as in L1 (codons CUN), L2 (UUR), S1 (AGN) and S2 (UCN)."""
     return next(filter(None, (_CLASSES.get((amino_acid, a[1:])) for a in anticodons)), None)
 
@@ -67,7 +67,7 @@ def class_of(amino_acid: str, anticodons: Iterable[str]) -> int | None:
 # --- The usual names of organelles' genes, from the tables beside this module.
 
 MOST_GENES = 500  # in any organelle
-_IDLE_WORDS = {"SUBUNIT", "CHAIN", "PROTEIN", "GENE", "PUTATIVE", "MITOCHONDRIAL", "F0", "FO"}
+_FILLER_WORDS = {"SUBUNIT", "CHAIN", "PROTEIN", "GENE", "PUTATIVE", "MITOCHONDRIAL", "F0", "FO"}
 _ROMAN = {"I": "1", "II": "2", "III": "3", "IV": "4", "V": "5", "VI": "6"}
 # MITOS numbers or letters the pieces of a gene, and numbers its copies alike.
 _SUFFIX = re.compile(
@@ -87,18 +87,22 @@ class Vocabulary:
 
     def name_of(self, text: str) -> str | None:
         """The usual name of a protein or a ribosomal RNA."""
-        return self.usual.get(_key(_SUFFIX.sub("", text))) or self.usual.get(_key(text))
+        return self.usual.get(_normalize_name(_SUFFIX.sub("", text))) or self.usual.get(
+            _normalize_name(text)
+        )
 
     def is_piece(self, text: str) -> bool:
         """Whether it may name one piece of a split gene, as `nad5-a` and `nad5_1` do."""
         suffix = _SUFFIX.search(text)
-        return bool(suffix and suffix["piece"] and _key(text[: suffix.start()]) in self.usual)
+        return bool(
+            suffix and suffix["piece"] and _normalize_name(text[: suffix.start()]) in self.usual
+        )
 
     def is_origin(self, text: str) -> bool:
-        return _key(_SUFFIX.sub("", text)) in self.origins
+        return _normalize_name(_SUFFIX.sub("", text)) in self.origins
 
     def is_region(self, text: str) -> bool:
-        return _key(_SUFFIX.sub("", text)) in self.regions
+        return _normalize_name(_SUFFIX.sub("", text)) in self.regions
 
 
 @cache
@@ -110,19 +114,19 @@ def vocabulary(organelle: Organelle) -> Vocabulary:
     return Vocabulary(
         genes,
         table["anticodons"],
-        frozenset(map(_key, table["origins"])),
-        frozenset(map(_key, table["regions"])),
-        {_key(spelling): name for name in genes for spelling in [name, *genes[name]]},
+        frozenset(map(_normalize_name, table["origins"])),
+        frozenset(map(_normalize_name, table["regions"])),
+        {_normalize_name(spelling): name for name in genes for spelling in [name, *genes[name]]},
     )
 
 
-def _key(text: str) -> str:
+def _normalize_name(text: str) -> str:
     words = re.findall("[A-Z0-9]+", text.upper())
     words = words[1:] if words[:1] == ["MT"] else words
-    return "".join(_ROMAN.get(word, word) for word in words if word not in _IDLE_WORDS)
+    return "".join(_ROMAN.get(word, word) for word in words if word not in _FILLER_WORDS)
 
 
-def organelle_with(genes: Collection[Collection[str]]) -> Organelle | None:
+def guess_organelle(genes: Collection[Collection[str]]) -> Organelle | None:
     """The organelle to which these genes belong, if most do. Each is given by its spellings."""
     if len(genes) > MOST_GENES:
         return None
@@ -130,10 +134,14 @@ def organelle_with(genes: Collection[Collection[str]]) -> Organelle | None:
     if not genes:
         return None
 
-    def known(organelle: Organelle) -> int:
+    def count_known(organelle: Organelle) -> int:
         return sum(any(map(vocabulary(organelle).name_of, texts)) for texts in genes)
 
-    organelle: Organelle = max(get_args(Organelle), key=known)
-    trnas = sum(any(map(trna_in, texts)) for texts in genes)
-    found = known(organelle)
-    return organelle if found >= 2 and 5 * found > len(genes) < 2 * (found + trnas) else None
+    organelle: Organelle = max(get_args(Organelle), key=count_known)
+    trnas = sum(any(map(parse_trna, texts)) for texts in genes)
+    recognized = count_known(organelle)
+    return (
+        organelle
+        if recognized >= 2 and 5 * recognized > len(genes) < 2 * (recognized + trnas)
+        else None
+    )

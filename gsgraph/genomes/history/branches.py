@@ -14,7 +14,7 @@ from gsgraph.core.files import Location, atomic_write
 from gsgraph.core.text import and_more, did_you_mean, escape_formula, plural, quote_value
 from gsgraph.genomes.layout import State
 from gsgraph.genomes.model import Genomes, annotations_of, with_annotations
-from gsgraph.genomes.notation import Genome, copies, cut_to, parse_genome
+from gsgraph.genomes.notation import Genome, count_copies, parse_genome, restrict_to
 from gsgraph.genomes.rearrangements.mitochondrial.space import NOT_CREDIBLE
 from gsgraph.genomes.rearrangements.scenarios import LONG_RUN
 from gsgraph.genomes.set_run import GenomeSetRun, checked_suffix
@@ -179,7 +179,11 @@ class Branch:
     @cached_property
     def _genome(self) -> Genome:
         genome = parse_genome(self.order or "")
-        return cut_to(genome, copies(genome).keys() - self.left_out) if self.left_out else genome
+        return (
+            restrict_to(genome, count_copies(genome).keys() - self.left_out)
+            if self.left_out
+            else genome
+        )
 
     def __repr__(self) -> str:
         steps = "" if self.distance is None else f", {steps_text(self)}"

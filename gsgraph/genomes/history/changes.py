@@ -22,7 +22,7 @@ from gsgraph.genomes.history.branches import (
 from gsgraph.genomes.io.instances import compare_pair
 from gsgraph.genomes.io.sets import from_stored
 from gsgraph.genomes.model import Genomes
-from gsgraph.genomes.notation import canonical, copies, cut_to, written
+from gsgraph.genomes.notation import canonical_form, count_copies, format_genome, restrict_to
 from gsgraph.genomes.rearrangements.operations import MODELS
 from gsgraph.genomes.set_run import COMPARED_GENES, describe_min_block
 from gsgraph.genomes.sets.network import Distinct
@@ -86,15 +86,15 @@ class Changes(History):
     def _groups(self) -> list[list[int]]:
         """The positions in `nodes` of the genomes of each distinct order."""
         nodes = self.nodes
-        reference_genes = copies(chromosomes_of(self.reference)).keys()
+        reference_genes = count_copies(chromosomes_of(self.reference)).keys()
         single_genes = {
-            place: copies(chromosomes_of(node)).keys() - node.gained - set(node.repeated)
+            place: count_copies(chromosomes_of(node)).keys() - node.gained - set(node.repeated)
             for place, node in enumerate(nodes)
             if node.distance is not None
         }
 
         def order(place: int, genes: set[str]) -> str:
-            return written(canonical(cut_to(chromosomes_of(nodes[place]), genes)))
+            return format_genome(canonical_form(restrict_to(chromosomes_of(nodes[place]), genes)))
 
         def fits(place: int, first: int) -> bool:
             if nodes[first].distance != nodes[place].distance:

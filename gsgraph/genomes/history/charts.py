@@ -15,7 +15,12 @@ from matplotlib.patches import Patch
 
 from gsgraph.core.figures import ALARM, INK, QUIET, Chart, escape_mathtext
 from gsgraph.core.text import and_more, plural, shorten
-from gsgraph.genomes.annotation.vocabulary import anticodons_in, class_of, trna_in, vocabulary
+from gsgraph.genomes.annotation.vocabulary import (
+    anticodons_in,
+    isoacceptor_number,
+    parse_trna,
+    vocabulary,
+)
 from gsgraph.genomes.charts import arrow, place_colour
 from gsgraph.genomes.history.branches import (
     Branch,
@@ -24,7 +29,7 @@ from gsgraph.genomes.history.branches import (
     steps_text,
     tally_text,
 )
-from gsgraph.genomes.notation import Chromosome, Genome, copies, cut_to, name_of
+from gsgraph.genomes.notation import Chromosome, Genome, count_copies, name_of, restrict_to
 
 WIDTH = 10
 NAMED_GENES = 60  # a larger genome is drawn in blocks
@@ -53,9 +58,11 @@ class GeneRows:
 
     def __init__(self, genomes: Sequence[Genome], sizes: dict[str, int]) -> None:
         first = genomes[0]
-        self.by_gene = copies(first).total() <= NAMED_GENES
+        self.by_gene = count_copies(first).total() <= NAMED_GENES
         self._sizes, self._usual = sizes, sum(sizes.values()) / len(sizes) if sizes else 1
-        singles = [{name for name, n in copies(genome).items() if n == 1} for genome in genomes]
+        singles = [
+            {name for name, n in count_copies(genome).items() if n == 1} for genome in genomes
+        ]
         genes = [gene for c in first for gene in c.genes if name_of(gene) in singles[0]]
         common = set.intersection(*singles)
         cox1 = vocabulary("mitochondrion").name_of
@@ -65,12 +72,14 @@ class GeneRows:
             default="",
         )
         if self.by_gene and first[0].circular and cox1(start) == "cox1" and f"-{start}" in genes:
-            first = [c.mirrored() for c in first]
+            first = [c.reverse() for c in first]
         first = [_rotate_circle(c, {start: 0}) for c in first]
         genes = [gene for c in first for gene in c.genes if name_of(gene) in singles[0]]
         self._signed, self._ranks = set(genes), {name_of(x): i for i, x in enumerate(genes)}
         if not self.by_gene:
-            genomes = [cut_to(g, own & singles[0]) for g, own in zip(genomes, singles, strict=True)]
+            genomes = [
+                restrict_to(g, own & singles[0]) for g, own in zip(genomes, singles, strict=True)
+            ]
         oriented = list(map(self._orient, genomes))
         self._starts = self._block_starts(oriented)
         self.rows = [list(self._cells(genome)) for genome in oriented]
@@ -88,7 +97,7 @@ class GeneRows:
             )
             return ranks[len(ranks) // 2]
 
-        turned = (max(c, c.mirrored(), key=agreeing) for c in genome)
+        turned = (max(c, c.reverse(), key=agreeing) for c in genome)
         return sorted((_rotate_circle(c, self._ranks) for c in turned), key=middle)
 
     def _runs(self, genes: list[str]) -> Iterator[list[str]]:
@@ -215,8 +224,10 @@ def _gene_cell(gene: str) -> Cell:
     name = text = name_of(gene)
     usual = vocabulary("mitochondrion").name_of(name) or vocabulary("plastid").name_of(name)
     kind = "other" if not usual else "rRNA" if usual.startswith("rrn") else "protein"
-    if not usual and (trna := trna_in(name)):
-        twin = trna.amino_acid in "LS" and class_of(trna.amino_acid, anticodons_in([trna.rest]))
+    if not usual and (trna := parse_trna(name)):
+        twin = trna.amino_acid in "LS" and isoacceptor_number(
+            trna.amino_acid, anticodons_in([trna.rest])
+        )
         kind, text = "tRNA", f"{trna.amino_acid}{trna.number or twin or ''}"
     width = 1 if kind == "tRNA" or len(text) < 3 else 2.1
     return Cell([name], width, gene == name, KINDS[kind], shorten(text, 9))

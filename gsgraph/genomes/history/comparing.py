@@ -13,9 +13,9 @@ from gsgraph.core.states import formatter_of
 from gsgraph.core.text import format_choices, plural
 from gsgraph.core.values import check_choice
 from gsgraph.core.workers import WorkerPool
-from gsgraph.genomes.annotation.identity import named_alike, unplaced
+from gsgraph.genomes.annotation.identity import match_gene_names, unplaced_genes
 from gsgraph.genomes.annotation.notes import branch_caveats
-from gsgraph.genomes.annotation.orders import is_of_an_animal
+from gsgraph.genomes.annotation.orders import is_animal_mitochondrion
 from gsgraph.genomes.annotation.records import GeneOrder, signed_genes
 from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.history.branches import Branch, Operations, changes_along
@@ -24,7 +24,7 @@ from gsgraph.genomes.indels.all_genes import check_operations
 from gsgraph.genomes.io.sets import GenomeSet, as_stored, cut_to_core, read_genomes
 from gsgraph.genomes.layout import State
 from gsgraph.genomes.model import Genomes, model_of, with_annotations
-from gsgraph.genomes.notation import by_name, copies, name_of, parse_genome
+from gsgraph.genomes.notation import count_copies, gene_sort_key, name_of, parse_genome
 from gsgraph.genomes.rearrangements.operations import MODELS
 from gsgraph.genomes.sets.network import Genes
 from gsgraph.runs.info import info_for
@@ -69,7 +69,7 @@ def choose_comparison(
     """
     for caution in read.cautions:
         warn(caution)
-    from_animals = sum(len(g.chromosomes) == 1 and is_of_an_animal(g) for g in genomes)
+    from_animals = sum(len(g.chromosomes) == 1 and is_animal_mitochondrion(g) for g in genomes)
     animals = 2 * from_animals > len(genomes)
     operations = options.operations
     if operations is None:
@@ -102,17 +102,17 @@ class _ReferenceComparer(NamedTuple):
             return node, error.message
 
     def _with_changes(self, node: Branch, genome: GeneOrder) -> Branch:
-        named = named_alike(self.reference, genome, self.terms)
+        named = match_gene_names(self.reference, genome, self.terms)
         pair = named.source, named.target
         instance = with_annotations(self.terms.instance(*pair), pair)
-        ours, theirs = (copies(end.chromosomes) for end in pair)
-        unsure = {*unplaced(self.reference), *unplaced(genome)}
+        ours, theirs = (count_copies(end.chromosomes) for end in pair)
+        unsure = {*unplaced_genes(self.reference), *unplaced_genes(genome)}
         return replace(
             with_scenario(node, *scenario_of(instance, self.time_limit)),
             order=named.target.order,
-            lost=sorted(ours.keys() - theirs.keys() - unsure, key=by_name),
-            gained=sorted(theirs.keys() - ours.keys() - unsure, key=by_name),
-            repeated=sorted((x for x in ours if theirs[x] not in (0, ours[x])), key=by_name),
+            lost=sorted(ours.keys() - theirs.keys() - unsure, key=gene_sort_key),
+            gained=sorted(theirs.keys() - ours.keys() - unsure, key=gene_sort_key),
+            repeated=sorted((x for x in ours if theirs[x] not in (0, ours[x])), key=gene_sort_key),
             left_out=list(instance.why_dropped.get("short_block", ())),
             caveats=list(branch_caveats(named, instance, self.terms)) if instance.source else [],
         )

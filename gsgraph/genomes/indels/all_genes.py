@@ -29,12 +29,12 @@ from gsgraph.genomes.notation import (
     Chromosome,
     Dropped,
     Genome,
-    by_reason,
-    check_genes,
-    counted,
+    check_gene_count,
+    count_copies_in_each,
+    describe_dropped,
     name_of,
-    told,
-    with_shapes,
+    resolve_all_shapes,
+    sort_by_reason,
 )
 
 Choice = Literal["the only one", "one of several", "all tried"]
@@ -74,21 +74,21 @@ class AllGenes(Genomes):
     ) -> Self:
         check_operations(operations)
         check_choice("shape", shape or "linear", SHAPES)
-        shaped = with_shapes(genomes, names, SHAPES.get(shape or ""))
-        counts = counted(shaped, names)
+        shaped = resolve_all_shapes(genomes, names, SHAPES.get(shape or ""))
+        counts = count_copies_in_each(shaped, names)
         if not all(counts):
             raise InputError(f"{names[1] if counts[0] else names[0]} has no gene")
-        why = by_reason(left_out or {})
+        why = sort_by_reason(left_out or {})
         dropped = (name for name in chain(*why.values()) if not any(name in c for c in counts))
         fields: dict[str, Any] = {
             "shape": shape,
             "why_dropped": why,
             "dropped": tuple(dict.fromkeys(dropped)),
-            "notes": (*_describe_unequal(counts, names), *told(why, names)),
+            "notes": (*_describe_unequal(counts, names), *describe_dropped(why, names)),
         }
         if all(len(held) == held.total() for held in counts):
             return cls._from_single_copies(shaped, fields)
-        copies = Copies(*map(notation.canonical, shaped))
+        copies = Copies(*map(notation.canonical_form, shaped))
         return cls._from_single_copies(
             copies.label_copies(copies.greedy_matching), fields | {"unmatched": copies}
         )
@@ -96,10 +96,10 @@ class AllGenes(Genomes):
     @classmethod
     def _from_single_copies(cls, genomes: Sequence[Genome], fields: dict[str, Any]) -> Self:
         """Build an instance in which each chromosome's direction is set by a shared gene."""
-        ours, held = map(notation.copies, genomes)
-        source, target = (notation.canonical(genome, ours.keys() & held) for genome in genomes)
+        ours, held = map(notation.count_copies, genomes)
+        source, target = (notation.canonical_form(genome, ours.keys() & held) for genome in genomes)
         lost = [gene for c in source for gene in c.genes if name_of(gene) not in held]
-        check_genes(len(held) + len(lost))
+        check_gene_count(len(held) + len(lost))
         layout = Layout.of(target, lost=lost)
         rows = [(list(map(layout.entries.__getitem__, c.genes)), c.circular) for c in source]
         state = layout.state([(layout.blocks_of(row), bool(circular)) for row, circular in rows])
@@ -126,11 +126,11 @@ class AllGenes(Genomes):
     def _parse_completion(self, text: object) -> Circles:
         layout, genome = self.layout, notation.parse_genome(as_text(text, "it"))
         ours, theirs = (
-            set(notation.copies(self.genome(end))) for end in (self.source, self.target)
+            set(notation.count_copies(self.genome(end))) for end in (self.source, self.target)
         )
-        names = [set(notation.copies([circle])) for circle in genome]
+        names = [set(notation.count_copies([circle])) for circle in genome]
         apart = all(name.isdisjoint(ours) or name.isdisjoint(theirs) for name in names)
-        if self.unmatched or not apart or notation.copies(genome) != Counter(ours ^ theirs):
+        if self.unmatched or not apart or notation.count_copies(genome) != Counter(ours ^ theirs):
             raise InputError("its circles must hold each deleted and each inserted gene once")
         rows = (list(map(layout.entries.__getitem__, circle.genes)) for circle in genome)
         alone = layout.state([(layout.blocks_of(row), True) for row in rows])
@@ -279,7 +279,7 @@ class AllGenes(Genomes):
 
     def _without_numbers(self, state: State) -> str:
         rows = [Chromosome(list(map(family_of, c.genes)), c.circular) for c in self.genome(state)]
-        return notation.written(notation.canonical(rows))
+        return notation.format_genome(notation.canonical_form(rows))
 
     def barrier(self, state: State) -> str | None:
         copied = self._labels and self.forbidden and state not in self.forbidden
@@ -289,7 +289,7 @@ class AllGenes(Genomes):
 
     def _state(self, genome: Genome) -> State:
         """Return the state of a genome, after giving free numbers to the copies that have none."""
-        named = notation.copies(genome)
+        named = notation.count_copies(genome)
         free = {
             family: (label for label in labels if label not in named)
             for family, labels in self._labels.items()
@@ -310,7 +310,9 @@ class AllGenes(Genomes):
 
     @cached_property
     def _always_held(self) -> Counter[str]:
-        ours, theirs = (notation.copies(self.genome(end)) for end in (self.source, self.target))
+        ours, theirs = (
+            notation.count_copies(self.genome(end)) for end in (self.source, self.target)
+        )
         return Counter(map(family_of, ours & theirs))
 
     @property
@@ -345,11 +347,11 @@ class AllGenes(Genomes):
     def own_keys(self) -> dict[str, Any]:
         keys = super().own_keys() | {"genes": "all"}
         if self.unmatched:
-            ends = map(notation.written, self.unmatched.genomes)
+            ends = map(notation.format_genome, self.unmatched.genomes)
             return keys | dict(zip(self.required, ends, strict=True))
         if self.completion is not None:
-            circles = ((chain(*self.layout.spelled(row)), True) for row in self.completion)
-            keys |= {"completion": notation.written(circles), "choice": self.choice}
+            circles = ((chain(*self.layout.genes_of_blocks(row)), True) for row in self.completion)
+            keys |= {"completion": notation.format_genome(circles), "choice": self.choice}
         return keys
 
 
@@ -377,4 +379,4 @@ def _describe_unequal(counts: list[Counter[str]], names: Sequence[str]) -> Itera
         "To match, with copies": repeated,
     }.items():
         if genes:
-            yield f"{head}: {format_names(sorted(genes, key=notation.by_name))}"
+            yield f"{head}: {format_names(sorted(genes, key=notation.gene_sort_key))}"

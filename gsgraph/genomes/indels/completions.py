@@ -8,7 +8,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from gsgraph.core.problem import EventKey
-from gsgraph.genomes.layout import Block, Blocks, Layout, Pair, State, edited
+from gsgraph.genomes.layout import Block, Blocks, Layout, Pair, State, apply_diff
 from gsgraph.genomes.rearrangements.codings import new_adjacencies
 from gsgraph.genomes.rearrangements.dcj import Dcj, Matching, as_matching, differences
 
@@ -303,7 +303,7 @@ class CompletedCoding:
             self._pairs(before, was_absent, touched),
             self._pairs(partners, absent, touched),
         )
-        self._last = partners, (state := edited(state, parted - made, made - parted)), absent
+        self._last = partners, (state := apply_diff(state, parted - made, made - parted)), absent
         return state
 
     def _pairs(self, partners: Matching, absent: list[int], ends: set[int]) -> set[Pair]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gsgraph.genomes import notation
 from gsgraph.genomes.indels import completions
-from gsgraph.genomes.notation import Chromosome, Genome, flipped, name_of, pairings
+from gsgraph.genomes.notation import Chromosome, Genome, flip_strand, name_of, pairings
 
 Matching = dict[int, int]
 """For each matched gene of the source, the gene of the target."""
@@ -37,7 +37,7 @@ class Copies:
 
     def __init__(self, source: Genome, target: Genome) -> None:
         self.genomes = source, target
-        self._counts = ours, theirs = notation.copies(source), notation.copies(target)
+        self._counts = ours, theirs = notation.count_copies(source), notation.count_copies(target)
         self._places: list[tuple[int, int]] = []
         followers = _followers(source, target, {x for x in ours if ours[x] == theirs[x] == 1})
         self._families: dict[str, Family] = {}
@@ -182,7 +182,7 @@ def _followers(source: Genome, target: Genome, singles: set[str]) -> set[str]:
     followers = set()
     for genes, _ in source:
         for left, right in pairwise(genes):
-            alike = after.get(left) == right or after.get(flipped(right)) == flipped(left)
+            alike = after.get(left) == right or after.get(flip_strand(right)) == flip_strand(left)
             if alike and name_of(left) in singles and name_of(right) in singles:
                 followers.add(name_of(right))
     return followers

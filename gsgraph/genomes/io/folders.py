@@ -43,14 +43,14 @@ class Fasta:
         if isinstance(text, Path):
             with located(str(text)):
                 text = read_text(text).replace("\r", "\n")
-        found: dict[str, str] = {}
+        entries: dict[str, str] = {}
         for entry in f"\n{text}".split("\n>")[1:]:
             header, _, lines = entry.partition("\n")
             for name in {header.strip(), *header.split()[:1]}:
-                found[name] = "" if name in found else lines
-        return found
+                entries[name] = "" if name in entries else lines
+        return entries
 
-    def of(self, names: Sequence[str]) -> str:
+    def sequence_of(self, names: Sequence[str]) -> str:
         lines = next(filter(None, map(self._entries.get, names)), "")
         if not (lines or self._quiet):
             self._quiet = True
@@ -61,27 +61,27 @@ class Fasta:
         return bases_in(lines.partition("#")[0])
 
 
-class Found(NamedTuple):
+class GenomePath(NamedTuple):
     location: Location
     folder: str | None = None
     """What it is called, if other files have its name."""
 
 
-def files_in(locations: Sequence[Location], notes: list[str]) -> list[Found]:
+def expand_folders(locations: Sequence[Location], notes: list[str]) -> list[GenomePath]:
     """With the files of genomes in place of each folder."""
     files: list[Location] = []
     for location in locations:
         is_folder = not isinstance(location, Loaded) and os.path.isdir(location)
-        files += _listed(Path(location), notes) if is_folder else [location]
+        files += _choose_files(Path(location), notes) if is_folder else [location]
     namesakes = defaultdict(set)
     for file in filter(os.path.isfile, files):
         namesakes[stem(file)].add(Path(os.path.abspath(file)).parent.parts)
-    return [Found(file, _folder(file, namesakes[stem(file)])) for file in files]
+    return [GenomePath(file, _distinguishing_folder(file, namesakes[stem(file)])) for file in files]
 
 
-def _listed(folder: Path, notes: list[str]) -> list[Path]:
+def _choose_files(folder: Path, notes: list[str]) -> list[Path]:
     """Annotators write one genome in several formats, of which one is taken."""
-    every = sorted(_below(folder))
+    every = sorted(_walk_folder(folder))
     ranks = {suffix: rank for rank, suffix in enumerate((*ANNOTATIONS, *ORDERS))}
     ranked = ((ranks.get(Path(uncompressed_name(file)).suffix.lower()), file) for file in every)
     taken: dict[tuple[Path, str | None], Path] = {}
@@ -103,7 +103,7 @@ def _listed(folder: Path, notes: list[str]) -> list[Path]:
     return sorted(taken.values())
 
 
-def _below(folder: Path) -> Iterator[Path]:
+def _walk_folder(folder: Path) -> Iterator[Path]:
     for parent, folders, files in os.walk(folder):
         folders[:] = [name for name in folders if not re.match(r"\.|__MACOSX", name)]
         yield from (Path(parent, name) for name in files if not name.startswith("."))
@@ -116,7 +116,7 @@ def _has_orders(file: Path) -> bool:
     return False
 
 
-def _folder(file: Location, folders: set[tuple[str, ...]]) -> str | None:
+def _distinguishing_folder(file: Location, folders: set[tuple[str, ...]]) -> str | None:
     """The part of its path in which it differs from the others."""
     if len(folders) < 2 or not os.path.isfile(file):
         return None

@@ -11,7 +11,13 @@ from gsgraph.core.errors import InputError, located
 from gsgraph.core.text import quote_value
 from gsgraph.core.values import split_bracket
 from gsgraph.genomes.annotation.records import GeneList, GeneOrder, Locus
-from gsgraph.genomes.notation import REASONS, Chromosome, as_name, parse_genome, shaped
+from gsgraph.genomes.notation import (
+    DROP_REASONS,
+    Chromosome,
+    parse_genome,
+    resolve_shapes,
+    to_gene_name,
+)
 
 # --- GRIMM, MGRA, UniMoG, CREx and MITOS: `>name`, then genes over any number of lines.
 
@@ -19,7 +25,7 @@ COMMENT = re.compile(r"(?<!\S)(#|//).*")
 DRAFT = "# A draft: what ends with neither $ nor @ is a contig"
 
 
-def uncommented(text: str) -> Iterator[tuple[int, str]]:
+def content_lines(text: str) -> Iterator[tuple[int, str]]:
     """Each line that holds more than a comment, with its number."""
     for number, line in enumerate(text.split("\n"), 1):
         if line := (COMMENT.sub("", line) if "#" in line or "//" in line else line).strip():
@@ -30,7 +36,7 @@ def read_grimm(text: str) -> list[GeneList]:
     genomes: dict[str, list[str]] = {}
     lines: list[str] = []
     drafts, name = set(), ""
-    for number, line in uncommented(text.replace(DRAFT, "\0")):  # no text file holds that
+    for number, line in content_lines(text.replace(DRAFT, "\0")):  # no text file holds that
         if line == "\0":
             drafts.add(name)
         elif line.startswith(">"):
@@ -55,17 +61,17 @@ def grimm_lines(genomes: Iterable[GeneOrder]) -> Iterator[str]:
         if genome.draft:
             yield DRAFT
         for reason, names in genome.left_out.items():
-            yield from _wrapped(f"Left out, {REASONS[reason]}: {' '.join(names)}", "# ")
+            yield from _wrap(f"Left out, {DROP_REASONS[reason]}: {' '.join(names)}", "# ")
         if genome.passed_over:
-            yield from _wrapped(f"Passed over: {', '.join(genome.passed_over)}", "# ")
+            yield from _wrap(f"Passed over: {', '.join(genome.passed_over)}", "# ")
         yield from (f"# {doubt}" for doubt in genome.doubts)
         if genome.by_sequence:
-            yield from _wrapped(f"By the sequence: {'; '.join(genome.by_sequence)}", "# ")
+            yield from _wrap(f"By the sequence: {'; '.join(genome.by_sequence)}", "# ")
         for chromosome in re.findall(r"[^$@?]+[$@?]?", genome.order):
-            yield from _wrapped(chromosome.strip(), "")
+            yield from _wrap(chromosome.strip(), "")
 
 
-def _wrapped(text: str, start: str) -> list[str]:
+def _wrap(text: str, start: str) -> list[str]:
     indents = {"initial_indent": start, "subsequent_indent": start}
     return wrap(text, 100, break_long_words=False, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
 
@@ -77,22 +83,22 @@ _CIRCULAR = {"s": False, "c": True}
 
 def read_blocks(text: str) -> list[GeneList]:
     chromosomes = []
-    for number, line in uncommented(text):
+    for number, line in content_lines(text):
         shape = line.split(None, 1)[0]
         if shape not in _CIRCULAR:
             raise InputError(
                 f"line {number}: in a block file each line starts with s or c, "
                 f"not {quote_value(shape)}"
             )
-        chromosomes += shaped(parse_genome(line[1:]), _CIRCULAR[shape])
+        chromosomes += resolve_shapes(parse_genome(line[1:]), _CIRCULAR[shape])
     return [GeneList("", chromosomes)]
 
 
 # --- One gene order with no header.
 
 
-def read_lone(text: str) -> list[GeneList]:
-    lines = [line for _, line in uncommented(text)]
+def read_bare_order(text: str) -> list[GeneList]:
+    lines = [line for _, line in content_lines(text)]
     if _is_a_table(lines[:200]):
         raise InputError(
             "this is a table, not an order of genes; coordinates are read from BED, GFF, "
@@ -119,7 +125,7 @@ _TITLE_LINES = 5
 
 def is_mauve(head: str) -> bool:
     """Rows of signed numbers, of which the second holds those of the first again."""
-    lines = (line for _, line in islice(uncommented(head), _TITLE_LINES + 2))
+    lines = (line for _, line in islice(content_lines(head), _TITLE_LINES + 2))
     rows = [re.findall("[0-9]+", line) for line in lines if re.fullmatch(_ROW, line)]
     if len(rows := list(filter(None, rows))) < 2:
         return False
@@ -131,7 +137,7 @@ def is_mauve(head: str) -> bool:
 
 def read_mauve(text: str) -> list[GeneList]:
     genomes = []
-    for number, line in uncommented(text):
+    for number, line in content_lines(text):
         if not re.fullmatch(_ROW, line):
             raise InputError(
                 f"line {number}: {quote_value(line)} is not a row of a permutation matrix"
@@ -148,7 +154,7 @@ _PLACE = re.compile(
 )  # NC_000913.3 stays whole
 
 
-class Copy(NamedTuple):
+class BlockCopy(NamedTuple):
     """Of a synteny block."""
 
     first: int
@@ -157,7 +163,7 @@ class Copy(NamedTuple):
     strand: str
 
 
-def _in_order(name: str, records: Mapping[str, list[Copy]]) -> GeneList:
+def _make_gene_list(name: str, records: Mapping[str, list[BlockCopy]]) -> GeneList:
     """Neither this format nor Sibelia's says whether a chromosome is circular."""
     chromosomes, loci = [], []
     for record, copies in records.items():
@@ -168,22 +174,26 @@ def _in_order(name: str, records: Mapping[str, list[Copy]]) -> GeneList:
 
 
 def read_infercars(text: str) -> list[GeneList]:
-    genomes: defaultdict[str, defaultdict[str, list[Copy]]] = defaultdict(lambda: defaultdict(list))
+    genomes: defaultdict[str, defaultdict[str, list[BlockCopy]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
     block = ""
-    for number, line in uncommented(text):
+    for number, line in content_lines(text):
         if line.startswith(">"):
-            block = as_name(line[1:].strip())
+            block = to_gene_name(line[1:].strip())
         elif (
             (copy := INFERCARS_COPY.fullmatch(line))
             and (place := _PLACE.fullmatch(copy[1]))
             and block
         ):
-            genomes[place[1]][place[2]].append(Copy(int(copy[2]) + 1, int(copy[3]), block, copy[4]))
+            genomes[place[1]][place[2]].append(
+                BlockCopy(int(copy[2]) + 1, int(copy[3]), block, copy[4])
+            )
         else:
             raise InputError(
                 f"line {number}: {quote_value(line)} is not like genome.chr1:100-900 +"
             )
-    return list(starmap(_in_order, genomes.items()))
+    return list(starmap(_make_gene_list, genomes.items()))
 
 
 # --- The `blocks_coords.txt` of Sibelia and maf2synteny. Each sequence is a genome.
@@ -191,7 +201,7 @@ def read_infercars(text: str) -> list[GeneList]:
 
 def read_sibelia(text: str) -> list[GeneList]:
     names: dict[str, str] = {}
-    copies: dict[str, list[Copy]] = {}
+    copies: dict[str, list[BlockCopy]] = {}
     block = None
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line.strip("-") or line.startswith("Seq_id"):
@@ -203,7 +213,7 @@ def read_sibelia(text: str) -> list[GeneList]:
             names[sequence[1]], copies[sequence[1]] = sequence[2], []
         elif block is not None and copy and copy[1] in copies:
             first, last = sorted(map(int, copy.group(3, 4)))
-            copies[copy[1]].append(Copy(first, last, block, copy[2]))
+            copies[copy[1]].append(BlockCopy(first, last, block, copy[2]))
         else:
             raise InputError(
                 f"line {number:,}: {quote_value(line)} is not a listed sequence, a strand, a start "
@@ -211,7 +221,7 @@ def read_sibelia(text: str) -> list[GeneList]:
             )
     uses = Counter(names.values())
     return [
-        _in_order(name if uses[name] == 1 else f"{name} ({key})", {name: copies[key]})
+        _make_gene_list(name if uses[name] == 1 else f"{name} ({key})", {name: copies[key]})
         for key, name in names.items()
         if copies[key]
     ]

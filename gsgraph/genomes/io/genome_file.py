@@ -12,17 +12,17 @@ from typing import Any, Self
 from gsgraph.core.errors import InputError, located
 from gsgraph.core.files import Loaded, Location, file_label, read_text, stem
 from gsgraph.core.text import did_you_mean, format_choices, quote_value
-from gsgraph.genomes.annotation.orders import Reading, from_order, from_records
+from gsgraph.genomes.annotation.orders import ReadingOptions, from_order, from_records
 from gsgraph.genomes.annotation.records import GeneList, GeneOrder, Record
 from gsgraph.genomes.io import gff, insdc
 from gsgraph.genomes.io.folders import Fasta
 from gsgraph.genomes.io.gene_lists import (
     INFERCARS_COPY,
     is_mauve,
+    read_bare_order,
     read_blocks,
     read_grimm,
     read_infercars,
-    read_lone,
     read_mauve,
     read_sibelia,
 )
@@ -80,12 +80,12 @@ FORMATS: dict[str, Reader] = {
     rf"{_START}(s[ \t]|c[ \t]+[-+]?\d|c[ \t].*\s+[sc][ \t])[^$@;|,]*\Z": read_blocks,
 }
 
-_LONE = (
+_BARE_ORDER = (
     rf"{_START}(?:[-+−\d ,\t()\[\]]+|.*[ ,][-+−][A-Za-z].*|.*[$@].*|[^\n,\t]*[$@][^,\t]*){_START}\Z"
 )
 
 
-def plain(text: str) -> str:
+def normalize_whitespace(text: str) -> str:
     """With one kind of line end, and without the no-break spaces of text from a web page."""
     text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
     return text.replace("\xa0", " ")
@@ -93,7 +93,7 @@ def plain(text: str) -> str:
 
 def reader_of(text: str, file: str, *, expected: bool) -> Reader | None:
     """None if the text holds no genomes. Where they are `expected`, any text is taken for one."""
-    head = plain(text[:HEAD])
+    head = normalize_whitespace(text[:HEAD])
     for start, (name, advice) in REFUSED.items():
         if re.match(start, head):
             raise InputError(f"this is {name}; {advice}")
@@ -104,8 +104,8 @@ def reader_of(text: str, file: str, *, expected: bool) -> Reader | None:
         return read_bed  # which says what it lacks
     if (expected or "$" in head) and is_mauve(head):
         return read_mauve
-    if expected or (head.count("\n") < 200 and re.match(_LONE, head)):
-        return read_lone
+    if expected or (head.count("\n") < 200 and re.match(_BARE_ORDER, head)):
+        return read_bare_order
     return None
 
 
@@ -115,28 +115,28 @@ def reader_of(text: str, file: str, *, expected: bool) -> Reader | None:
 class GenomeFile:
     """Only the records that are asked about have their features read."""
 
-    def __init__(self, text: str, read: Reader, file: Location, reading: Reading) -> None:
+    def __init__(self, text: str, read: Reader, file: Location, reading: ReadingOptions) -> None:
         self.stem = stem(file) or ""
         self.reading = reading
-        entries = read(plain(text))
+        entries = read(normalize_whitespace(text))
         self._orders = {entry.name: entry for entry in entries if isinstance(entry, GeneList)}
         records = [entry for entry in entries if isinstance(entry, Record)]
         if records and (fasta := Fasta.beside(file)):
             for record in records:
                 names = [record.name, *record.other_names]
                 record.read_sequence = partial(_sequence, record.read_sequence, fasta, names)
-        self._records = _by_name(records, self.stem)
+        self._records = _index_records(records, self.stem)
         self.annotated = bool(self._records)
         if not entries:
             raise InputError("it has no annotated gene")
 
     @classmethod
-    def open(cls, file: Location, reading: Reading) -> Self:
+    def open(cls, file: Location, reading: ReadingOptions) -> Self:
         text = read_text(file, reading.encoding)
         if re.match(r"\s*(\{|\Z)", text):
             raise InputError("this is no file of genomes" if text.strip() else "the file is empty")
         return cls(
-            text, reader_of(text, file_label(file), expected=True) or read_lone, file, reading
+            text, reader_of(text, file_label(file), expected=True) or read_bare_order, file, reading
         )
 
     @cached_property
@@ -147,16 +147,16 @@ class GenomeFile:
 
     def genomes(self) -> list[GeneOrder]:
         """The records of one organism are one genome, unless they repeat each other's genes."""
-        found = [from_order(order, self.reading, self.stem) for order in self._orders.values()]
+        genomes = [from_order(order, self.reading, self.stem) for order in self._orders.values()]
         for name, records in self._organisms.items():
-            whole = self._assembled(name, records)
-            found += map(self._alone, records) if _repeats(whole) else [whole]
-        return found
+            whole = self._read_records(name, records)
+            genomes += map(self._read_record, records) if _holds_several_genomes(whole) else [whole]
+        return genomes
 
-    def pair(self) -> list[GeneOrder]:
+    def default_pair(self) -> list[GeneOrder]:
         """The genomes to compare if none is named. Two plain records are two genomes."""
         if self._has_two_plain_records:
-            return [_checked(self._alone(record)) for record in self._records.values()]
+            return [_require_genes(self._read_record(record)) for record in self._records.values()]
         return [genome for genome in self.genomes() if genome.chromosomes or not genome.annotated]
 
     @property
@@ -164,51 +164,53 @@ class GenomeFile:
         records = self._records.values()
         return len(records) == 2 and not any(r.replicon or r.contig for r in records)
 
-    def each(self, *, alone: bool) -> list[tuple[str, GeneOrder | InputError]]:
+    def read_each(self, *, alone: bool) -> list[tuple[str, GeneOrder | InputError]]:
         """Every genome of a set by name, or what is wrong with it. Beside other files, this one
         is one genome if it can be."""
         with suppress(InputError):
-            if not alone and (whole := self.whole()):
+            if not alone and (whole := self.as_one_genome()):
                 return [(whole.name, whole)]
-        found = [_tried(name, partial(self.find, name)) for name in self._orders]
+        results = [_read_or_error(name, partial(self.find, name)) for name in self._orders]
         for organism, records in self._organisms.items():
             if len(records) > 1 and not self._has_two_plain_records:
-                name, joined = _tried(
-                    organism or self.stem, partial(self._assembled, organism, records)
+                name, joined = _read_or_error(
+                    organism or self.stem, partial(self._read_records, organism, records)
                 )
-                if isinstance(joined, GeneOrder) and not _repeats(joined):
-                    found.append(_tried(name, partial(_checked, joined)))
+                if isinstance(joined, GeneOrder) and not _holds_several_genomes(joined):
+                    results.append(_read_or_error(name, partial(_require_genes, joined)))
                     continue
-            found += [_tried(record.name, partial(self.find, record.name)) for record in records]
-        return found
+            results += [
+                _read_or_error(record.name, partial(self.find, record.name)) for record in records
+            ]
+        return results
 
-    def whole(self) -> GeneOrder | None:
+    def as_one_genome(self) -> GeneOrder | None:
         """The whole file as one genome, if it can be that."""
         if self._orders:
             return self.genomes()[0] if len(self._orders) == 1 else None
         [name, *others] = self._organisms
-        whole = self._assembled("" if others else name, list(self._records.values()))
-        return None if _repeats(whole) else _checked(whole)
+        whole = self._read_records("" if others else name, list(self._records.values()))
+        return None if _holds_several_genomes(whole) else _require_genes(whole)
 
     def find(self, name: str) -> GeneOrder | None:
         """By its whole name; else, in any case, by its first word, accession or organism."""
         if name in self._orders:
             return from_order(self._orders[name], self.reading, self.stem)
         if name in self._records:
-            return _checked(self._alone(self._records[name]))
-        wanted = _folded(name)
+            return _require_genes(self._read_record(self._records[name]))
+        wanted = _fold_name(name)
         fitting = [x for x in [*self._orders, *self._records] if wanted in self._short_names(x)]
         if len(fitting) == 1:
             return self.find(fitting[0])
         organisms = [
             organism
             for organism, [first, *_] in self._organisms.items()
-            if wanted in (_folded(organism), _folded(first.organism))
+            if wanted in (_fold_name(organism), _fold_name(first.organism))
         ]
         if len(organisms) == 1:
-            whole = self._assembled(organisms[0], self._organisms[organisms[0]])
-            if not _repeats(whole):
-                return _checked(whole)
+            whole = self._read_records(organisms[0], self._organisms[organisms[0]])
+            if not _holds_several_genomes(whole):
+                return _require_genes(whole)
         if fitting := fitting or [r.name for x in organisms for r in self._organisms[x]]:
             raise InputError(
                 f"{quote_value(name)} fits several genomes; choose one of {format_choices(fitting)}"
@@ -221,34 +223,36 @@ class GenomeFile:
         strains = defaultdict(set)
         for record in self._records.values():
             strains[record.organism].add(record.strain)
-        found = defaultdict(list)
+        groups = defaultdict(list)
         for record in self._records.values():
             strain = record.strain if len(strains[record.organism]) > 1 else ""
-            found[f"{record.organism} {strain}".strip()].append(record)
-        return dict(found)
+            groups[f"{record.organism} {strain}".strip()].append(record)
+        return dict(groups)
 
     def _short_names(self, name: str) -> set[str]:
         first_word = name.split(" ", 1)[0]
         if record := self._records.get(name):
             return set(
-                map(_folded, [first_word, first_word.rpartition(".")[0], *record.other_names])
+                map(_fold_name, [first_word, first_word.rpartition(".")[0], *record.other_names])
             )
-        return {_folded(name), _folded(first_word)}
+        return {_fold_name(name), _fold_name(first_word)}
 
-    def _alone(self, record: Record) -> GeneOrder:
+    def _read_record(self, record: Record) -> GeneOrder:
         return from_records(record.name, [record], self.reading, self.stem)
 
-    def _assembled(self, organism: str, records: Sequence[Record]) -> GeneOrder:
+    def _read_records(self, organism: str, records: Sequence[Record]) -> GeneOrder:
         if len(records) == 1:
-            return self._alone(records[0])
+            return self._read_record(records[0])
         return from_records(organism or self.stem, records, self.reading, self.stem)
 
 
 def _sequence(own: Callable[[], str], fasta: Fasta, names: list[str]) -> str:
-    return own() or fasta.of(names)
+    return own() or fasta.sequence_of(names)
 
 
-def _tried(name: str, read: Callable[[], GeneOrder | None]) -> tuple[str, GeneOrder | InputError]:
+def _read_or_error(
+    name: str, read: Callable[[], GeneOrder | None]
+) -> tuple[str, GeneOrder | InputError]:
     try:
         genome = read()
     except InputError as error:
@@ -266,7 +270,7 @@ def distinct_names(genomes: Sequence[tuple[str, str]]) -> list[str]:
     return list(names)
 
 
-def _by_name(records: list[Record], default: str) -> dict[str, Record]:
+def _index_records(records: list[Record], default: str) -> dict[str, Record]:
     """Records of one name are told apart by their lines."""
     uses = Counter(record.name for record in records)
     named = {}
@@ -277,18 +281,18 @@ def _by_name(records: list[Record], default: str) -> dict[str, Record]:
     return named
 
 
-def _folded(name: str) -> str:
+def _fold_name(name: str) -> str:
     return name.casefold().replace("_", " ")
 
 
-def _repeats(genome: GeneOrder) -> bool:
+def _holds_several_genomes(genome: GeneOrder) -> bool:
     """Whether its records are several genomes, since most names occur in more than one."""
     held = Counter(name for c in genome.chromosomes for name in set(map(name_of, c.genes)))
     named = [records for name, records in held.items() if name not in genome.tagged]
     return 2 * sum(records > 1 for records in named) > len(named)
 
 
-def _checked(genome: GeneOrder) -> GeneOrder:
+def _require_genes(genome: GeneOrder) -> GeneOrder:
     if not genome.chromosomes:
         what = "only genes that are left out" if genome.left_out else "no annotated gene"
         raise InputError(f"{genome.name} has {what}")
@@ -300,29 +304,29 @@ def _checked(genome: GeneOrder) -> GeneOrder:
 NAMES_LISTED = 250
 
 
-def chosen_pair(file: GenomeFile, source: str | None, target: Any) -> tuple[GeneOrder, GeneOrder]:
+def select_pair(file: GenomeFile, source: str | None, target: Any) -> tuple[GeneOrder, GeneOrder]:
     """The target is a name in the file, a second file, or an order of genes."""
 
-    start = None if source is None else _named("--source", source, file)
+    start = None if source is None else _find_or_refuse("--source", source, file)
     if target and _is_a_file(target, file):
         with located(f"--target {file_label(target)}"):
             second = GenomeFile.open(target, file.reading)
-            if not (goal := second.whole()):
+            if not (goal := second.as_one_genome()):
                 raise InputError(
                     "a second file must hold one genome, "
                     f"and this has {format_choices(second.names)}"
                 )
         goal = replace(goal, name=goal.name or second.stem)
-        start = start or file.whole()
+        start = start or file.as_one_genome()
     elif target and _is_an_order(target, file):
         goal = GeneOrder(name="", chromosomes=parse_genome(target))
-        start = start or file.whole()
+        start = start or file.as_one_genome()
     else:
-        goal = None if target is None else _named("--target", target, file)
+        goal = None if target is None else _find_or_refuse("--target", target, file)
         if not (start and goal):
-            start, goal = _completed(start, goal, file)
+            start, goal = _complete_pair(start, goal, file)
     if not start:
-        raise InputError(_choose("--source", file))
+        raise InputError(_ask_to_choose("--source", file))
     name = goal.name or "target"
     return start, replace(goal, name=f"the second {name}" if name == start.name else name)
 
@@ -338,15 +342,17 @@ def _is_an_order(target: str, file: GenomeFile) -> bool:
     if len(target.replace(",", " ").split()) < 2 or file.find(target):
         return False
     return (
-        bool(re.search(r"[$@]|(?<!\S)-", target)) or file.whole() is not None or not file.annotated
+        bool(re.search(r"[$@]|(?<!\S)-", target))
+        or file.as_one_genome() is not None
+        or not file.annotated
     )
 
 
-def _completed(
+def _complete_pair(
     start: GeneOrder | None, goal: GeneOrder | None, file: GenomeFile
 ) -> tuple[GeneOrder, GeneOrder]:
     """What is not named follows if the file has just two genomes."""
-    genomes = file.pair()
+    genomes = file.default_pair()
     free = [g for g in genomes if g.name not in [end.name for end in (start, goal) if end]]
     if len(genomes) < 2:
         records = (
@@ -355,14 +361,14 @@ def _completed(
         what = "one genome" if genomes else "no annotated gene"
         raise InputError(f"it holds {what}; give a second file with --target{records}")
     if len(free) != (start is None) + (goal is None):
-        raise InputError(_choose("--target" if start else "--source", file))
+        raise InputError(_ask_to_choose("--target" if start else "--source", file))
     return start or free.pop(0), goal or free.pop(0)
 
 
-def _named(flag: str, name: str, file: GenomeFile) -> GeneOrder:
+def _find_or_refuse(flag: str, name: str, file: GenomeFile) -> GeneOrder:
     with located(flag):
-        if found := file.find(name):
-            return found
+        if genome := file.find(name):
+            return genome
         what = "genome or file" if flag == "--target" else "genome"
         known = "its one genome has no name"
         if file.names:
@@ -372,6 +378,6 @@ def _named(flag: str, name: str, file: GenomeFile) -> GeneOrder:
         )
 
 
-def _choose(flag: str, file: GenomeFile) -> str:
+def _ask_to_choose(flag: str, file: GenomeFile) -> str:
     names = format_choices(file.names, NAMES_LISTED)
     return f"`gsgraph distances` compares all; or choose a genome with {flag}; the file has {names}"

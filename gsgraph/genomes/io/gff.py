@@ -59,8 +59,8 @@ class GffLine:
         return self.cells[8] if len(self.cells) > 8 else ""
 
     def attributes(self) -> dict[str, str]:
-        found = {k.lower(): unquote(v.strip('" \t')) for k, v in _ATTRIBUTE.findall(self.text)}
-        return found or {"name": self.text}
+        pairs = {k.lower(): unquote(v.strip('" \t')) for k, v in _ATTRIBUTE.findall(self.text)}
+        return pairs or {"name": self.text}
 
     def part(self) -> Part:
         _, _, _, start, end, _, strand, *_ = self.cells
@@ -83,7 +83,7 @@ def read_gff(text: str) -> list[Record]:
     lengths = {unquote(name): int(length) for name, length in regions}
     records = [_record(name, lines, lengths.get(name, 0)) for name, lines in by_record.items()]
     for record in records:
-        record.read_sequence = partial(sequences.of, [record.name])
+        record.read_sequence = partial(sequences.sequence_of, [record.name])
     return records
 
 
@@ -106,21 +106,23 @@ def _lines(text: str) -> Iterator[GffLine]:
 def _record(name: str, lines: list[GffLine], length: int) -> Record:
     regions = (x for x in lines if x.kind in _LANDMARKS)
     whole = next((x for x in regions if x.cells[3] == "1" and x.cells[4].isdecimal()), None)
-    said = whole.attributes() if whole else {}
+    attributes = whole.attributes() if whole else {}
     length = length or (whole.part().end if whole else 0)
     # NCBI marks every circle, so only its silence means linear.
-    shape = said.get("is_circular", "false" if said.get("gbkey") == "Src" else "").lower()
+    shape = attributes.get(
+        "is_circular", "false" if attributes.get("gbkey") == "Src" else ""
+    ).lower()
     return Record(
         name=name,
         line=lines[0].number,
         read_features=partial(_features, lines),
         length=length,
         circular={"true": True, "false": False}.get(shape),
-        organism=said.get("organism", ""),
-        strain=said.get("strain", ""),
-        organelle=organelle_in(said.get("genome", "") + said.get("organelle", "")),
-        replicon=said.get("genome") in ("chromosome", "plasmid"),
-        label=said.get("chromosome") or said.get("plasmid-name", ""),
+        organism=attributes.get("organism", ""),
+        strain=attributes.get("strain", ""),
+        organelle=organelle_in(attributes.get("genome", "") + attributes.get("organelle", "")),
+        replicon=attributes.get("genome") in ("chromosome", "plasmid"),
+        label=attributes.get("chromosome") or attributes.get("plasmid-name", ""),
         contig=names_a_contig(name) or (whole is not None and names_a_contig(whole.kind)),
         prokaryote=any(
             _FOR_PROKARYOTES.match(x.cells[1]) or "transl_table=11" in x.text for x in lines[:20]
@@ -137,25 +139,25 @@ def _features(lines: list[GffLine]) -> list[Feature]:
     others = []
     for line in lines:
         if role_of(line.kind) or (only_exons and line.kind == "exon"):
-            said = line.attributes()
-            if line.kind == "CDS" and "derives_from" in said:
-                said["parent"] = said["derives_from"]
-            if said.get("parent") in no_genes:
-                said.pop("parent", None)
-            feature, whole = _feature(line, said), said.get("id")
+            attributes = line.attributes()
+            if line.kind == "CDS" and "derives_from" in attributes:
+                attributes["parent"] = attributes["derives_from"]
+            if attributes.get("parent") in no_genes:
+                attributes.pop("parent", None)
+            feature, whole = _feature(line, attributes), attributes.get("id")
             if line.kind in ("CDS", "exon"):
-                whole = said.get("parent") or said.get("transcript_id") or whole
-            elif whole and "parent" in said:
-                parents[whole] = said["parent"]
+                whole = attributes.get("parent") or attributes.get("transcript_id") or whole
+            elif whole and "parent" in attributes:
+                parents[whole] = attributes["parent"]
             name = "" if line.kind == "exon" else _SEGMENT.sub("", feature.symbol)
             pieces[line.kind, whole or line.number, name].append(feature)
         elif line.kind not in (*_LANDMARKS, "exon"):
             others.append(Feature(line.kind, (), line.number))
-    operons = _operons(pieces, parents)
-    return [*(_joined(x, operons) for x in pieces.values()), *_implied_genes(lines), *others]
+    operons = _find_operons(pieces, parents)
+    return [*(_join_lines(x, operons) for x in pieces.values()), *_implied_genes(lines), *others]
 
 
-def _operons(
+def _find_operons(
     pieces: dict[tuple[str, str | int, str], list[Feature]], parents: dict[str, str]
 ) -> set[str]:
     """What holds CDSs of different names in different places, with the gene above that; and a
@@ -165,17 +167,17 @@ def _operons(
         if kind == "CDS" and name:
             starts, ends, _ = zip(*(feature.parts[0] for feature in features), strict=True)
             spans[str(whole)].append((min(starts), max(ends)))
-    found = {
+    operons = {
         whole
         for whole, own in spans.items()
         for (a, b), (c, d) in pairwise(sorted(own))
         if 2 * (b - c) < min(b - a, d - c)
     }
-    above = {parents[whole] for whole in found & parents.keys()}
-    return found | above | {whole for whole, genes in parents.items() if "," in genes}
+    above = {parents[whole] for whole in operons & parents.keys()}
+    return operons | above | {whole for whole, genes in parents.items() if "," in genes}
 
 
-def _joined(pieces: list[Feature], operons: set[str]) -> Feature:
+def _join_lines(pieces: list[Feature], operons: set[str]) -> Feature:
     """The lines of one feature. An operon is no gene, and names none."""
     first, *rest = sorted(pieces, key=attrgetter("parts"), reverse=_is_reversed(pieces[0]))
     if rest:
@@ -206,14 +208,22 @@ def _implied_genes(lines: list[GffLine]) -> Iterator[Feature]:
             yield gene._replace(kind="gene", parts=(Part(min(starts), max(ends), strands[0]),))
 
 
-def _feature(line: GffLine, said: dict[str, str]) -> Feature:
-    identifiers = [said[key] for key in _IDENTIFIERS if said.get(key)]
-    identifiers += filter(None, said.get("parent", "").split(","))
-    product = said.get("product", "")
-    name = (said.get("name") or said.get("label", "")).removesuffix(f" {line.kind}")
-    symbol = said.get("gene") or said.get("gene_name") or said.get("symbol")
-    remarks = [f"{k} {said[k]}" if "codon" in k else said[k] for k in _REMARKS if k in said]
-    biotype = said.get("gene_biotype") or said.get("biotype") or said.get("gene_type", "")
+def _feature(line: GffLine, attributes: dict[str, str]) -> Feature:
+    identifiers = [attributes[key] for key in _IDENTIFIERS if attributes.get(key)]
+    identifiers += filter(None, attributes.get("parent", "").split(","))
+    product = attributes.get("product", "")
+    name = (attributes.get("name") or attributes.get("label", "")).removesuffix(f" {line.kind}")
+    symbol = attributes.get("gene") or attributes.get("gene_name") or attributes.get("symbol")
+    remarks = [
+        f"{k} {attributes[k]}" if "codon" in k else attributes[k]
+        for k in _REMARKS
+        if k in attributes
+    ]
+    biotype = (
+        attributes.get("gene_biotype")
+        or attributes.get("biotype")
+        or attributes.get("gene_type", "")
+    )
     return Feature(
         "transcript" if line.kind == "exon" else line.kind,
         (line.part(),),
@@ -223,10 +233,10 @@ def _feature(line: GffLine, said: dict[str, str]) -> Feature:
         tuple(identifiers),
         tuple(remarks),
         "pseudo" in line.kind + biotype
-        or said.get("pseudo", "").lower() == "true"
-        or "pseudogene" in said,
-        "trans-splic" in said.get("exception", "") or "trans_splicing" in said,
-        said.get("translation", "").upper(),
+        or attributes.get("pseudo", "").lower() == "true"
+        or "pseudogene" in attributes,
+        "trans-splic" in attributes.get("exception", "") or "trans_splicing" in attributes,
+        attributes.get("translation", "").upper(),
         {"1": 1, "2": 2}.get("".join(line.cells[7:8]), 0),
     )
 
@@ -246,13 +256,13 @@ def read_bed(text: str) -> list[Record]:
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line or re.match(BED_HEAD, line):
             continue
-        if not (found := re.match(BED_WITH_TABS, line) or re.match(BED_LINE, line)):
+        if not (match := re.match(BED_WITH_TABS, line) or re.match(BED_LINE, line)):
             raise InputError(
                 f"line {number:,}: {quote_value(line)} is not BED's record, "
                 "start, end, name, score "
                 "and strand"
             )
-        record, start, end, name, strand = map(str.strip, found.groups())
+        record, start, end, name, strand = map(str.strip, match.groups())
         part = Part(int(start), int(end), STRANDS[strand])
         by_record[record].append(Feature("gene", (part,), number, name))
     return [

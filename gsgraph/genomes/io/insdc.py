@@ -11,7 +11,7 @@ from functools import partial
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.text import quote_value
-from gsgraph.genomes.annotation.names import says_nothing
+from gsgraph.genomes.annotation.names import is_uninformative
 from gsgraph.genomes.annotation.records import (
     Feature,
     Part,
@@ -35,12 +35,14 @@ _PROKARYOTE = re.compile(r"\A.* (BCT|PRO)\b|\n(?:OC)? +(Bacteria|Archaea)[;.]")
 
 def read_genbank(text: str) -> list[Record]:
     records = []
-    for line, entry, sequence in _entries(text, r"LOCUS[ \t]"):
-        head, found, rest = entry.partition("\nFEATURES")
+    for line, entry, sequence in _split_records(text, r"LOCUS[ \t]"):
+        head, has_features, rest = entry.partition("\nFEATURES")
         locus = head.partition("\n")[0].split()
         names = [_field(head, "VERSION"), _field(head, "ACCESSION"), " ".join(locus[1:2])]
         title = re.search(r"\nDEFINITION(.*(?:\n .*)*)", head)
-        record = _record(names, line, head, rest if found else "\n//", title[1] if title else "")
+        record = _record(
+            names, line, head, rest if has_features else "\n//", title[1] if title else ""
+        )
         record.read_sequence = sequence
         record.organism = record.organism or _organism(_field(head, " +ORGANISM"))
         records.append(record)
@@ -50,12 +52,12 @@ def read_genbank(text: str) -> list[Record]:
 def read_embl(text: str) -> list[Record]:
     records = []
     headless = [(1, "\n" + text, partial(_sequence, text, 0, len(text)))]  # as Artemis writes
-    for line, entry, sequence in _entries(text, "ID   ") or headless:
-        head, found, rest = entry.partition("\nFT ")
+    for line, entry, sequence in _split_records(text, "ID   ") or headless:
+        head, has_features, rest = entry.partition("\nFT ")
         first = re.match(r"ID +([^;\s]+)(?:; SV (\d+))?", head)
         names = [".".join(filter(None, first.groups())), first[1]] if first else []
         names = [name for name in [*names, _field(head, "AC").partition(";")[0]] if name != "XXX"]
-        table = f"\n   {rest}".replace("\nFT", "\n  ") if found else "\n//"
+        table = f"\n   {rest}".replace("\nFT", "\n  ") if has_features else "\n//"
         title = " ".join(re.findall(r"\nDE (.*)", head))
         record = _record(
             names, line if first else 0, head, table if first else f"{table}\n//", title
@@ -67,13 +69,13 @@ def read_embl(text: str) -> list[Record]:
     return records
 
 
-def _entries(text: str, opening: str) -> list[tuple[int, str, Callable[[], str]]]:
+def _split_records(text: str, opening: str) -> list[tuple[int, str, Callable[[], str]]]:
     """Each record's first line, its text up to the sequence, and a way to read that."""
-    starts = [found.start() for found in re.finditer(rf"\n {{0,4}}{opening}", "\n" + text)]
+    starts = [match.start() for match in re.finditer(rf"\n {{0,4}}{opening}", "\n" + text)]
     entries: list[tuple[int, str, Callable[[], str]]] = []
-    line, counted = 1, 0
+    line, offset = 1, 0
     for start, end in zip(starts, [*starts[1:], len(text)], strict=False):
-        line, counted = line + text.count("\n", counted, start), start
+        line, offset = line + text.count("\n", offset, start), start
         after = _AFTER_FEATURES.search(text, start, end)
         entry = text[start : after.end() if after else end].lstrip().expandtabs()
         entries.append(
@@ -83,13 +85,13 @@ def _entries(text: str, opening: str) -> list[tuple[int, str, Callable[[], str]]
 
 
 def _sequence(text: str, start: int, end: int) -> str:
-    found = re.compile(r"\n(?:ORIGIN|SQ  ).*([^/]*)").search(text, start, end)
-    return bases_in(found[1]) if found else ""
+    match = re.compile(r"\n(?:ORIGIN|SQ  ).*([^/]*)").search(text, start, end)
+    return bases_in(match[1]) if match else ""
 
 
 def _field(head: str, key: str) -> str:
-    found = re.search(rf"\n{key} +(.*)", head)
-    return found[1].strip() if found else ""
+    match = re.search(rf"\n{key} +(.*)", head)
+    return match[1].strip() if match else ""
 
 
 def _organism(text: str) -> str:
@@ -104,8 +106,8 @@ def _record(names: list[str], line: int, head: str, table: str, title: str) -> R
     size = re.search(r"(?i)(\d+) +(?:bp|aa)\b", first_line)
     length = int(size[1]) if size else 0
     shape = re.search(r"(?i)\b(circular|linear)\b", first_line)
-    found = re.search(r"\n {1,12}source .*(?:\n {13}.*|\n *(?=\n))*", table)
-    source = _qualifiers(found[0] if found else "")
+    source_feature = re.search(r"\n {1,12}source .*(?:\n {13}.*|\n *(?=\n))*", table)
+    source = _qualifiers(source_feature[0] if source_feature else "")
     title = " ".join(title.split())
     replicon = bool(source.keys() & {"chromosome", "plasmid", "segment"})
     # A finished chromosome may be marked as a shotgun sequence too.
@@ -130,14 +132,14 @@ def _record(names: list[str], line: int, head: str, table: str, title: str) -> R
 
 
 def _qualifiers(text: str) -> dict[str, str]:
-    found: dict[str, str] = {}
+    qualifiers: dict[str, str] = {}
     for key, value in _QUALIFIER.findall(text):
         key, value = key.lower(), " ".join(value.split()).strip('"').replace('""', '"').strip()
-        if key not in found:
-            found[key] = value
+        if key not in qualifiers:
+            qualifiers[key] = value
         elif key in ("note", "gene_synonym"):
-            found[key] += f"; {value}"
-    return found
+            qualifiers[key] += f"; {value}"
+    return qualifiers
 
 
 def _features(table: str, record: str, head_ends: int, length: int) -> list[Feature]:
@@ -150,7 +152,7 @@ def _features(table: str, record: str, head_ends: int, length: int) -> list[Feat
     places: dict[str, tuple[Part, ...]] = {}
     features = []
     with warnings.catch_warnings(action="ignore"):  # Biopython tells of each location that it mends
-        for at, kind, body in _split(table[: end.start()], line):
+        for at, kind, body in _split_features(table[: end.start()], line):
             if kind in ("mRNA", "source"):
                 continue
             if not role_of(kind):
@@ -159,7 +161,7 @@ def _features(table: str, record: str, head_ends: int, length: int) -> list[Feat
             location = "".join(body.partition("/")[0].split())
             if location not in places:
                 try:
-                    places[location] = _parts(location, length)
+                    places[location] = _parse_location(location, length)
                 except (ValueError, AssertionError, AttributeError):
                     raise InputError(
                         f"record {record}, line {at:,}: the place of this {kind}, "
@@ -169,7 +171,7 @@ def _features(table: str, record: str, head_ends: int, length: int) -> list[Feat
     return features
 
 
-def _split(table: str, line: int) -> Iterator[tuple[int, str, str]]:
+def _split_features(table: str, line: int) -> Iterator[tuple[int, str, str]]:
     """The line, the key and the remaining text of each feature."""
     before, *pieces = _KEY.split(table)
     line += before.count("\n") + 1
@@ -178,7 +180,7 @@ def _split(table: str, line: int) -> Iterator[tuple[int, str, str]]:
         line += body.count("\n") + 1
 
 
-def _parts(location: str, length: int) -> tuple[Part, ...]:
+def _parse_location(location: str, length: int) -> tuple[Part, ...]:
     from Bio.SeqFeature import Location
 
     # As a circle, so that 8801..300 crosses the origin even where the record says linear.
@@ -186,25 +188,29 @@ def _parts(location: str, length: int) -> tuple[Part, ...]:
     return tuple(Part(int(p.start), int(p.end), p.strand) for p in read.parts if not p.ref)
 
 
-def _feature(kind: str, parts: tuple[Part, ...], line: int, said: dict[str, str]) -> Feature:
+def _feature(kind: str, parts: tuple[Part, ...], line: int, qualifiers: dict[str, str]) -> Feature:
     remarks = []
     if kind in ("tRNA", "gene"):
-        remarks = [f"{key} {said[key]}" for key in ("anticodon", "codon_recognized") if key in said]
-        remarks += f"{said.get('note', '')}; {said.get('gene_synonym', '')}".split("; ")
-    identifiers = tuple(said[key] for key in _IDENTIFIERS if said.get(key))
-    label = next(filter(None, map(said.get, _LABELS)), "").removesuffix(f" {kind}")
-    if label in identifiers or not (label and says_nothing(said.get("product", ""))):
+        remarks = [
+            f"{key} {qualifiers[key]}"
+            for key in ("anticodon", "codon_recognized")
+            if key in qualifiers
+        ]
+        remarks += f"{qualifiers.get('note', '')}; {qualifiers.get('gene_synonym', '')}".split("; ")
+    identifiers = tuple(qualifiers[key] for key in _IDENTIFIERS if qualifiers.get(key))
+    label = next(filter(None, map(qualifiers.get, _LABELS)), "").removesuffix(f" {kind}")
+    if label in identifiers or not (label and is_uninformative(qualifiers.get("product", ""))):
         label = ""
     return Feature(
         kind,
         parts,
         line,
-        said.get("gene") or label,
-        said.get("product", ""),
+        qualifiers.get("gene") or label,
+        qualifiers.get("product", ""),
         identifiers,
         tuple(filter(None, remarks)),
-        "pseudo" in said or "pseudogene" in said,
-        "trans_splicing" in said or "trans-splic" in said.get("exception", ""),
-        said.get("translation", "").replace(" ", "").upper(),
-        {"2": 1, "3": 2}.get(said.get("codon_start", ""), 0),
+        "pseudo" in qualifiers or "pseudogene" in qualifiers,
+        "trans_splicing" in qualifiers or "trans-splic" in qualifiers.get("exception", ""),
+        qualifiers.get("translation", "").replace(" ", "").upper(),
+        {"2": 1, "3": 2}.get(qualifiers.get("codon_start", ""), 0),
     )

@@ -13,36 +13,36 @@ from gsgraph.core.text import quote_value
 from gsgraph.core.values import split_bracket, strip_padding
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation import identity
-from gsgraph.genomes.annotation.evidence import examined
+from gsgraph.genomes.annotation.evidence import check_by_sequence
 from gsgraph.genomes.annotation.identity import (
     as_state,
     content_notes,
-    named_alike,
+    match_gene_names,
     pooled_trnas,
-    unnamed,
+    warn_of_unnamed,
 )
 from gsgraph.genomes.annotation.notes import (
-    all_genes,
-    assignment,
-    doubts,
-    drafts,
-    heading,
-    lone_genes,
-    mitochondria,
-    numbering,
-    renamings,
-    serial_tags,
-    shape,
-    short_blocks,
-    small_region,
-    weak_evidence,
+    describe_pair,
+    note_doubts,
+    note_drafts,
+    note_dropped_genes,
+    note_isomer,
+    note_linear_circles,
+    note_mitochondrial_steps,
+    note_renamings,
+    note_serial_tags,
+    note_short_blocks,
+    note_suspect_genes,
+    note_trna_assignment,
+    note_trna_numbering,
+    note_weak_evidence,
 )
-from gsgraph.genomes.annotation.orders import Reading
+from gsgraph.genomes.annotation.orders import ReadingOptions
 from gsgraph.genomes.annotation.records import GeneOrder
 from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.indels.all_genes import AllGenes
-from gsgraph.genomes.io.gene_lists import read_lone, read_mauve
-from gsgraph.genomes.io.genome_file import GenomeFile, Reader, chosen_pair, reader_of
+from gsgraph.genomes.io.gene_lists import read_bare_order, read_mauve
+from gsgraph.genomes.io.genome_file import GenomeFile, Reader, reader_of, select_pair
 from gsgraph.genomes.model import Genomes, annotations_of, genome_keys, with_annotations
 
 
@@ -50,10 +50,10 @@ def from_file(text: str, read: Reader, location: Location, options: InstanceOpti
     """Build the instance of the two genomes that the options choose from a file."""
     genome_keys(options.genomes)  # refuses what is only for sets
     terms = ComparisonOptions.of(options.genomes)
-    file = GenomeFile(text, read, location, Reading.of(options.genomes))
-    source, target = chosen_pair(file, options.source, options.target)
+    file = GenomeFile(text, read, location, ReadingOptions.of(options.genomes))
+    source, target = select_pair(file, options.source, options.target)
     stated = replace(source, name=source.name or "source"), target
-    (start, goal), notes, cautions = examined(stated, file.reading)
+    (start, goal), notes, cautions = check_by_sequence(stated, file.reading)
     instance = compare_pair(start, goal, terms, notes, cautions)
     name = f"{source.name} to {target.name}" if source.name else None
     return replace(instance, name=name, others=_GenomesByName(file, instance))
@@ -69,42 +69,42 @@ def compare_pair(
     advised: bool = True,
 ) -> Genomes:
     """Build the instance of two genomes, with notes on all that was made of them."""
-    named = named_alike(source, target, terms)
+    named = match_gene_names(source, target, terms)
     pair = named.source, named.target
     left_out = {
         reason: [name for genome in pair for name in genome.left_out.get(reason, [])]
         for reason in named.source.left_out | named.target.left_out
     }
     instance = terms.instance(*pair, left_out)
-    advisers = [drafts, shape, lone_genes]
+    advisers = [note_drafts, note_linear_circles, note_suspect_genes]
     if not isinstance(instance, AllGenes):
         advisers = [
-            drafts,
-            numbering,
-            shape,
-            small_region,
-            lone_genes,
-            short_blocks,
-            all_genes,
-            mitochondria,
+            note_drafts,
+            note_trna_numbering,
+            note_linear_circles,
+            note_isomer,
+            note_suspect_genes,
+            note_short_blocks,
+            note_dropped_genes,
+            note_mitochondrial_steps,
         ]
     if not advised:
         advisers = []
     shared = replace(terms, genes="shared")
     notes = [
-        heading(pair, instance),
-        *renamings(g for g in pair if g.organelle or not g.sequenced),
+        describe_pair(pair, instance),
+        *note_renamings(g for g in pair if g.organelle or not g.sequenced),
         *earlier_notes,
-        *doubts(pair),
-        *serial_tags(named.serial_tags),
-        *assignment(named),
+        *note_doubts(pair),
+        *note_serial_tags(named.serial_tags),
+        *note_trna_assignment(named),
         *instance.notes,
         *(line for adviser in advisers for line in _advice(adviser, pair, instance, shared)),
     ]
-    cautions, aliases = [*cautions, *weak_evidence(pair)], identity.aliases(*pair)
+    cautions, aliases = [*cautions, *note_weak_evidence(pair)], identity.collect_aliases(*pair)
     if terms.genes == "all":
         notes += content_notes(named.whole, pair)
-        cautions += unnamed(list(pair))
+        cautions += warn_of_unnamed(list(pair))
         aliases |= {old.casefold(): new for old, new in pooled_trnas(*named.whole).items()}
     instance = replace(instance, notes=tuple(notes), cautions=tuple(cautions), aliases=aliases)
     return with_annotations(instance, pair)
@@ -116,10 +116,10 @@ def _advice(adviser: Callable[..., Iterator[str]], *about: Any) -> Iterator[str]
         yield from adviser(*about)
 
 
-def _as_state(genome: GeneOrder, instance: Genomes, reading: Reading) -> str:
+def _as_state(genome: GeneOrder, instance: Genomes, reading: ReadingOptions) -> str:
     """Write a third genome in the names of the two ends, checked against their sequences."""
     if genome.sequenced:
-        genome = examined([*annotations_of(instance), genome], reading).genomes[-1]
+        genome = check_by_sequence([*annotations_of(instance), genome], reading).genomes[-1]
     return as_state(genome, instance)
 
 
@@ -150,10 +150,10 @@ def forbidden_in(
 ) -> list[Any] | None:
     """Return every genome of a forbid file as a state, or None if it has one on each line."""
     read = reader_of(text, file_label(location), expected=False)
-    if read is None or read in (read_lone, read_mauve):
+    if read is None or read in (read_bare_order, read_mauve):
         return None
     states = []
-    file = GenomeFile(text, read, location, Reading.of(options))
+    file = GenomeFile(text, read, location, ReadingOptions.of(options))
     for genome in file.genomes():
         with located(f"genome {quote_value(genome.name)}"):
             states.append(instance.encode(_as_state(genome, instance, file.reading)))
@@ -165,7 +165,9 @@ def from_permutation(order: str, target: str | None, options: GenomeOptions) -> 
     with located(f"--permutation {quote_value(order)}"):
         source = _one_line(order)
         if target is None:
-            genes = sorted(notation.copies(notation.parse_genome(source)), key=notation.by_name)
+            genes = sorted(
+                notation.count_copies(notation.parse_genome(source)), key=notation.gene_sort_key
+            )
             if names := [gene for gene in genes if not gene.isdecimal()]:
                 raise InputError(
                     f"{quote_value(names[0])} is a name, and names need a target order (--target)"

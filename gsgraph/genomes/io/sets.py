@@ -19,17 +19,21 @@ from gsgraph.core.text import format_choices, plural, quote_value
 from gsgraph.core.values import check_choice
 from gsgraph.genomes import notation
 from gsgraph.genomes.annotation import identity
-from gsgraph.genomes.annotation.evidence import examined
-from gsgraph.genomes.annotation.identity import unnamed, unplaced, with_serial_tags_apart
-from gsgraph.genomes.annotation.names import TWINNED
+from gsgraph.genomes.annotation.evidence import check_by_sequence
+from gsgraph.genomes.annotation.identity import (
+    separate_serial_tags,
+    unplaced_genes,
+    warn_of_unnamed,
+)
+from gsgraph.genomes.annotation.names import TWO_TRNA_AMINO_ACIDS
 from gsgraph.genomes.annotation.notes import WEAK_EVIDENCE, may_be_a_circle
-from gsgraph.genomes.annotation.orders import Reading, organelle_of, respelled
+from gsgraph.genomes.annotation.orders import ReadingOptions, organelle_of, use_standard_names
 from gsgraph.genomes.annotation.records import GeneOrder, keep_genes, signed_genes, with_genes
 from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.indels.copies import family_of
-from gsgraph.genomes.io.folders import Found, files_in
+from gsgraph.genomes.io.folders import GenomePath, expand_folders
 from gsgraph.genomes.io.genome_file import GenomeFile, distinct_names
-from gsgraph.genomes.notation import check_genes
+from gsgraph.genomes.notation import check_gene_count
 from gsgraph.genomes.sets.network import NONE, Distinct, Genes
 
 
@@ -143,15 +147,15 @@ def read_genomes(
     check_choice("--genes", (options.genes or "shared"), get_args(Genes))
     genome_set = GenomeSet()
     reading, terms, listed = (
-        Reading.of(options),
+        ReadingOptions.of(options),
         ComparisonOptions.of(options),
-        files_in(files, genome_set.notes),
+        expand_folders(files, genome_set.notes),
     )
     entries = list(_entries(listed, reading, terms, genome_set.errors))
     genome_set.given = len(entries)
     if extra is not None and not any(_is_same(extra, entry.location) for entry in entries):
         entries += _entries(
-            files_in([extra], genome_set.notes), reading, terms, errors := list[str]()
+            expand_folders([extra], genome_set.notes), reading, terms, errors := list[str]()
         )
         if errors:
             raise InputError(errors[0])
@@ -167,13 +171,13 @@ def read_genomes(
     del entries, named
     if not genomes:
         raise InputError(genome_set.errors[0] if genome_set.errors else "no genome could be read")
-    genomes, notes, genome_set.cautions = examined(genomes, reading)
+    genomes, notes, genome_set.cautions = check_by_sequence(genomes, reading)
     _note_reading([replace(g, name=genome_set.title_of[g.name]) for g in genomes], genome_set)
     genome_set.notes += notes
     genome_set.annotated = all(genome.annotated for genome in genomes)
     genome_set.unchecked = any(g.organelle and not g.sequenced for g in genomes)
     if options.genes == "all":
-        genome_set.cautions += unnamed(genomes)
+        genome_set.cautions += warn_of_unnamed(genomes)
     genome_set.genomes = {genome.name: genome for genome in genomes}
     return genome_set
 
@@ -215,14 +219,17 @@ def read_set(files: Sequence[Location], options: GenomeOptions) -> GenomeSet:
 
 
 def _entries(
-    files: Sequence[Found], reading: Reading, terms: ComparisonOptions, errors: list[str]
+    files: Sequence[GenomePath],
+    reading: ReadingOptions,
+    terms: ComparisonOptions,
+    errors: list[str],
 ) -> Iterator[_Entry]:
     total = 0
     for location, folder in files:
         try:
             with located(file_label(location)):
                 file = GenomeFile.open(location, reading)
-                each = file.each(alone=len(files) == 1)
+                each = file.read_each(alone=len(files) == 1)
         except InputError as error:
             errors.append(error.message)
             continue
@@ -249,9 +256,9 @@ def _entries(
 
 def _check_genome(genome: GeneOrder, terms: ComparisonOptions) -> GeneOrder:
     with located(genome.name):
-        if not (names := notation.copies(genome.chromosomes)):
+        if not (names := notation.count_copies(genome.chromosomes)):
             raise InputError("it has no gene")
-        check_genes(names.total())
+        check_gene_count(names.total())
     return terms.with_shape(genome)
 
 
@@ -305,11 +312,11 @@ def unify_gene_names(genomes: list[GeneOrder]) -> tuple[list[GeneOrder], list[se
 
     A tRNA that is only numbered to tell it from its twin is not among those.
     """
-    genomes = with_serial_tags_apart(genomes)[0]
+    genomes = separate_serial_tags(genomes)[0]
     organelle = next(filter(None, map(organelle_of, genomes)), None)
     if organelle and not all(genome.annotated for genome in genomes):
         alike = set.intersection(*map(_single_copy_genes, genomes))
-        genomes = [g if g.annotated else respelled(g, organelle, alike) for g in genomes]
+        genomes = [g if g.annotated else use_standard_names(g, organelle, alike) for g in genomes]
     return genomes, list(map(_single_copy_genes, genomes))
 
 
@@ -334,7 +341,7 @@ def cut_to_core(genomes: list[GeneOrder], notes: list[str]) -> list[GeneOrder]:
         GeneOrder(
             name=g.name,
             organism=g.organism,
-            chromosomes=notation.cut_to(g.chromosomes, core),
+            chromosomes=notation.restrict_to(g.chromosomes, core),
             draft=g.draft,
             loci=keep_genes(g, core).loci,
         )
@@ -343,7 +350,7 @@ def cut_to_core(genomes: list[GeneOrder], notes: list[str]) -> list[GeneOrder]:
 
 
 def _single_copy_genes(genome: GeneOrder) -> set[str]:
-    once = (name for name, times in notation.copies(genome.chromosomes).items() if times == 1)
+    once = (name for name, times in notation.count_copies(genome.chromosomes).items() if times == 1)
     return {name for name in once if not (genome.annotated and "#" in name)}
 
 
@@ -353,15 +360,15 @@ def _equality_key(genome: GeneOrder, options: GenomeOptions) -> Hashable:
     if genome.organelle == "mitochondrion":  # the numbers of open tRNAs mean nothing
         rows = [c._replace(genes=[_drop_copy_number(gene) for gene in c.genes]) for c in rows]
     if (options.operations or "dcj") == "dcj" or [c.circular for c in rows] != [False]:
-        rows = notation.canonical(rows)
-    unplaced = frozenset(identity.unplaced(genome) if options.genes == "all" else ())
+        rows = notation.canonical_form(rows)
+    unplaced = frozenset(identity.unplaced_genes(genome) if options.genes == "all" else ())
     tags = frozenset(genome.tagged.items())
-    return notation.written(rows), genome.annotated, genome.organelle, tags, unplaced
+    return notation.format_genome(rows), genome.annotated, genome.organelle, tags, unplaced
 
 
 def _with_twins_unknown(genome: GeneOrder) -> GeneOrder:
     """Return a genome as if it did not say which leucine or serine tRNA is which."""
-    twins = {f"trn{acid}{i}": f"trn{acid}#{i}" for acid in TWINNED for i in (1, 2)}
+    twins = {f"trn{acid}{i}": f"trn{acid}#{i}" for acid in TWO_TRNA_AMINO_ACIDS for i in (1, 2)}
     return genome.renamed(twins)
 
 
@@ -373,7 +380,7 @@ def as_stored(genome: GeneOrder) -> Distinct:
     """Return what a run keeps of a genome."""
     about = genome.organism, genome.annotated, genome.organelle
     tags = list(genome.tagged), list(genome.tagged.values())
-    return Distinct(genome.order, *about, *tags, unplaced(genome), genome.draft or None)
+    return Distinct(genome.order, *about, *tags, unplaced_genes(genome), genome.draft or None)
 
 
 def from_stored(genome: Distinct, name: str) -> GeneOrder:
@@ -392,9 +399,9 @@ def from_stored(genome: Distinct, name: str) -> GeneOrder:
 
 def read_gene_orders(files: Sequence[Location], options: GenomeOptions) -> list[GeneOrder]:
     """Read every genome of some files whole, and stop at the first one that cannot be read."""
-    reading = Reading.of(options)
+    reading = ReadingOptions.of(options)
     stems_and_genomes: list[tuple[str, GeneOrder]] = []
-    for location, folder in files_in(files, []):
+    for location, folder in expand_folders(files, []):
         with located(file_label(location)):
             file = GenomeFile.open(location, reading)
             genomes = file.genomes()
@@ -402,7 +409,7 @@ def read_gene_orders(files: Sequence[Location], options: GenomeOptions) -> list[
                 raise InputError("it has no annotated gene")
             for genome in genomes:
                 with located(genome.name):
-                    notation.copies(genome.chromosomes)  # refuses what is no name
+                    notation.count_copies(genome.chromosomes)  # refuses what is no name
                 name = folder if folder and len(genomes) == 1 else genome.name
                 stems_and_genomes.append(
                     (folder or file.stem or "genome", replace(genome, name=name))
@@ -414,7 +421,7 @@ def read_gene_orders(files: Sequence[Location], options: GenomeOptions) -> list[
     ]
     if reading.shape:
         genomes = list(map(ComparisonOptions(shape=reading.shape).with_shape, genomes))
-    genomes, _, cautions = examined(genomes, reading)
+    genomes, _, cautions = check_by_sequence(genomes, reading)
     for caution in cautions:
         warn(caution)
-    return with_serial_tags_apart(genomes)[0]
+    return separate_serial_tags(genomes)[0]

@@ -5,7 +5,7 @@ from itertools import chain, compress, count, pairwise
 from operator import ne, neg
 
 from gsgraph.core.errors import InputError
-from gsgraph.genomes.layout import Block, Blocks, Layout, Pair, State, edited
+from gsgraph.genomes.layout import Block, Blocks, Layout, Pair, State, apply_diff
 from gsgraph.genomes.rearrangements.dcj import Dcj, Matching, as_matching, differences
 from gsgraph.genomes.rearrangements.reversals import Order, Reversals
 
@@ -41,7 +41,7 @@ class DcjCoding:
             [(ends[a], ends[joined[a]]) for a in changed if a <= joined[a] != target[a]]
             for joined in (before, partners)
         )
-        self._last = partners, (state := edited(state, parted, made))
+        self._last = partners, (state := apply_diff(state, parted, made))
         return state
 
     def chromosomes(self, state: Matching) -> Blocks:

@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 from gsgraph.core.problem import EventNamer, Problem
 from gsgraph.core.states import StateFormatter
 from gsgraph.engines.search import Moves
-from gsgraph.genomes.formatter import GenomeSpeller
+from gsgraph.genomes.formatter import GenomeFormatter
 from gsgraph.genomes.layout import Block, Layout, State
 from gsgraph.genomes.places import Places
 from gsgraph.genomes.rearrangements.circle_free import CircleFreeMoves, moves_without_knots
@@ -96,7 +96,7 @@ class RearrangementModel(ABC):
 
     def formatter(self, show_block: Callable[[Block], str]) -> StateFormatter | None:
         """Return a quick writer of successive genomes, if there is one for these steps."""
-        return GenomeSpeller(self.layout, self.source, show_block)
+        return GenomeFormatter(self.layout, self.source, show_block)
 
     def convention(self, shape: str) -> str:
         """Say what a step is, and when two chromosomes of this `shape` are the same."""

@@ -54,7 +54,7 @@ def _describe_indel(layout: Layout, event: str, fuller: Blocks, other: Blocks) -
     # On a circle it may run past the end, and then starts after the last block that stays.
     start = next((i for i in reversed(places) if i and min(row[i - 1]) in staying), places[0])
     stretch = (row + row)[start : start + len(places)]
-    genes = [gene for block in layout.spelled(stretch) for gene in block]
+    genes = [gene for block in layout.genes_of_blocks(stretch) for gene in block]
     label = f"{event} of {format_names(genes, NAMES_WIDTH)}"
     cuts: list[list[str | None]] = []
     joins: list[list[str | None]] = []
@@ -158,7 +158,7 @@ class GenomeEventNamer(EventNamer[Any]):
         kind, what = event
         if not self.places:
             return None
-        return self.places.of_cuts(what) if kind in BY_CUTS else self.places.of_blocks(what)
+        return self.places.locate_cuts(what) if kind in BY_CUTS else self.places.locate_blocks(what)
 
 
 def cut_text(layout: Layout, cut: Pair) -> str:

@@ -20,16 +20,16 @@ from gsgraph.core.parsed_options import GenomeOptions
 from gsgraph.core.text import plural
 from gsgraph.core.values import check_choice
 from gsgraph.core.workers import Workers, dask_workers, local_workers, run_jobs
-from gsgraph.genomes.annotation.identity import are_named_alike, namings
-from gsgraph.genomes.annotation.notes import suspects, without_small_region
+from gsgraph.genomes.annotation.identity import are_named_alike, possible_namings
+from gsgraph.genomes.annotation.notes import distance_from_other_isomer, find_suspect_genes
 from gsgraph.genomes.annotation.records import GeneOrder
-from gsgraph.genomes.blocks import partners_in, strays
+from gsgraph.genomes.blocks import adjacency_matrix, find_stray_genes
 from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.indels import matching as copy_matching
 from gsgraph.genomes.indels.all_genes import check_operations
 from gsgraph.genomes.indels.copies import Copies
 from gsgraph.genomes.io.sets import GenomeSet, as_stored, read_set
-from gsgraph.genomes.notation import copies, held_once
+from gsgraph.genomes.notation import count_copies, shared_single_copies
 from gsgraph.genomes.sets.network import NONE, Caveat, Genes, Matrix, Operations
 from gsgraph.genomes.sets.result import Distances
 from gsgraph.runs.info import info_for
@@ -51,7 +51,7 @@ class Tables(NamedTuple):
         size = len(genomes), len(genomes)
         tables = cls(np.zeros(size, np.int32), np.zeros(size, np.int32), np.zeros(size, np.int8))
         for place, genome in enumerate(genomes):
-            held = copies(genome.chromosomes)
+            held = count_copies(genome.chromosomes)
             kept = held.total() if genes == "all" else countOf(held.values(), 1)
             guess = genome.organelle == "mitochondrion" and any("#" in name for name in held)
             tables.kept[place, place] = kept
@@ -73,7 +73,7 @@ CELLS = 1 << 22  # of the array that is worked on
 
 def _fill_by_arrays(tables: Tables, read: GenomeSet, report: Callable[[int], None]) -> None:
     """Fill in the DCJ distances of genomes that all have the same genes."""
-    names, partners = partners_in([genome.chromosomes for genome in read.distinct])
+    names, partners = adjacency_matrix([genome.chromosomes for genome in read.distinct])
     width = max(CELLS // len(partners), 1)
     tables.kept[:] = len(names)
     for first in range(len(read.distinct) - 1):
@@ -82,7 +82,7 @@ def _fill_by_arrays(tables: Tables, read: GenomeSet, report: Callable[[int], Non
             row = _dcj_distances(one, partners[:, later])
             tables.distances[first, later] = tables.distances[later, first] = row
             if read.annotated or read.unchecked:
-                lone, turned = strays(names, one, partners[:, later])
+                lone, turned = find_stray_genes(names, one, partners[:, later])
                 stray = (lone & read.annotated | turned & read.unchecked).any(axis=0)
                 tables.caveats[first, later] = tables.caveats[later, first] = stray * Caveat.STRAY
             report(len(row))
@@ -203,7 +203,7 @@ def _compare_job(job: PairJob) -> list[PairEntry]:
 
 def _compare_one(source: GeneOrder, target: GeneOrder, job: PairJob) -> tuple[Any, ...]:
     """Return the fields of a `PairEntry` from `low` on."""
-    terms, pairs = job.terms, namings(source, target, job.terms.genes)
+    terms, pairs = job.terms, possible_namings(source, target, job.terms.genes)
     shared = replace(terms, genes="shared")
     if terms.genes == "all":
         rows = [terms.genomes(*pair) for pair in pairs]
@@ -211,8 +211,8 @@ def _compare_one(source: GeneOrder, target: GeneOrder, job: PairJob) -> tuple[An
             return ()
         best = costs.index(min(costs))
         low, high = costs[best][0], min(high for _, high in costs)
-        kept = (copies(rows[best][0]) | copies(rows[best][1])).total()
-        flips = source.organelle == "plastid" and held_once(*rows[best])
+        kept = (count_copies(rows[best][0]) | count_copies(rows[best][1])).total()
+        flips = source.organelle == "plastid" and shared_single_copies(*rows[best])
         instance = shared.instance(*pairs[best]) if flips else None
     else:
         instances = [terms.instance(*pair) for pair in pairs]
@@ -222,8 +222,9 @@ def _compare_one(source: GeneOrder, target: GeneOrder, job: PairJob) -> tuple[An
     caveats = {
         Caveat.GUESS: len(set(costs)) > 1,
         Caveat.DRAFT: source.draft or target.draft,
-        Caveat.STRAY: high and any(suspects(pairs[best], terms)),
-        Caveat.FLIP: instance and without_small_region(pairs[best], instance, shared) is not None,
+        Caveat.STRAY: high and any(find_suspect_genes(pairs[best], terms)),
+        Caveat.FLIP: instance
+        and distance_from_other_isomer(pairs[best], instance, shared) is not None,
     }
     return low, high, kept, sum(caveat for caveat, holds in caveats.items() if holds)
 

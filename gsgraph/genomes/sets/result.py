@@ -15,7 +15,7 @@ from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.io.instances import compare_pair
 from gsgraph.genomes.io.sets import from_stored
 from gsgraph.genomes.model import Genomes
-from gsgraph.genomes.notation import copies, parse_genome
+from gsgraph.genomes.notation import count_copies, parse_genome
 from gsgraph.genomes.set_run import COMPARED_GENES, GenomeSetRun, describe_min_block
 from gsgraph.genomes.sets.network import (
     NONE,
@@ -180,7 +180,7 @@ class Distances(GenomeSetRun):
 
     @cached_property
     def have_the_same_genes(self) -> bool:
-        contents = (copies(parse_genome(genome.order)) for genome in self.distinct)
+        contents = (count_copies(parse_genome(genome.order)) for genome in self.distinct)
         first = next(contents)
         return all(content == first for content in contents)
 

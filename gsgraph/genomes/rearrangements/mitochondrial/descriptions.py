@@ -127,7 +127,7 @@ class RegionEventNamer(EventNamer[Any]):
         return _label(self._layout, *event)
 
     def place_of(self, event: EventKey) -> Place | None:
-        return self._places.of_blocks(event[1].moved) if self._places else None
+        return self._places.locate_blocks(event[1].moved) if self._places else None
 
 
 class RegionScenario(Scenario):
@@ -150,7 +150,7 @@ class RegionScenario(Scenario):
         return self._descriptions[act.first - 1]
 
     def place_of(self, act: RearrangementEvent) -> Place | None:
-        return self._places.of_blocks(self.describe(act).moved) if self._places else None
+        return self._places.locate_blocks(self.describe(act).moved) if self._places else None
 
     def genomes(self) -> Iterator[dict[int, Row]]:
         """Yield the genomes from the target back, each turned to be most like the one after."""

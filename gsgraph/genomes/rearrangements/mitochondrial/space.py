@@ -182,10 +182,10 @@ def block_sizes(layout: Layout, blocks: Sequence[Block]) -> list[int]:
 
 @lru_cache(16)
 def _running_sizes(genes: tuple[str, ...]) -> list[int]:
-    from gsgraph.genomes.annotation.vocabulary import trna_in
+    from gsgraph.genomes.annotation.vocabulary import parse_trna
 
     return list(
-        accumulate((1 if trna_in(name_of(x)) else TRNAS_IN_A_GENE for x in genes), initial=0)
+        accumulate((1 if parse_trna(name_of(x)) else TRNAS_IN_A_GENE for x in genes), initial=0)
     )
 
 
