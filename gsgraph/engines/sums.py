@@ -96,7 +96,10 @@ _LAST_64_BIT_LEVEL = 20  # 20! < 2^64 < 21!
 
 
 def dense_sweep(problem: Problem[int], budget: Budget) -> Callable[[int, int], int]:
-    """The table of first(v). Its size is bounded by the dimension, not by the cap on states."""
+    """Count the valid paths to every vertex of a hypercube in one array.
+
+    Its size is bounded by the dimension, and not by the limit on states.
+    """
     d, source = problem.space.distance, problem.space.source
     levels = np.bitwise_count(np.arange(1 << d, dtype=np.uint32))
     levels[np.fromiter(problem.forbidden, np.intp, len(problem.forbidden)) ^ source] = d + 1

@@ -30,9 +30,10 @@ class MergedBlocks(NamedTuple):
 def without_short_blocks(
     source: Genome, target: Genome, least: Sequence[int]
 ) -> Iterator[MergedBlocks]:
-    """For each of some rising lengths, the blocks that are at least so long.
+    """Yield, for each of some rising lengths, the genomes with only blocks of that length or more.
 
-    The shortest go first, since the blocks on both sides of one may then become a longer one.
+    The shortest blocks go first, since the blocks on both sides of one may then merge into a longer
+    one.
     """
     merged = _merge_blocks(
         source, target, {name: [name] for name in shared_single_copies(source, target)}
@@ -45,6 +46,7 @@ def without_short_blocks(
 
 
 def _merge_blocks(source: Genome, target: Genome, blocks: dict[str, list[str]]) -> MergedBlocks:
+    """Restrict two genomes to `blocks`, and merge the blocks that are adjacent in both."""
     source, target = restrict_to(source, blocks), restrict_to(target, blocks)
     following: dict[str, str] = {}
     for genes, circular in target:
@@ -70,7 +72,10 @@ MANY_GENES = 50  # among fewer, a gene may well have moved alone
 
 
 def adjacency_matrix(genomes: Sequence[Genome]) -> tuple[list[str], Any]:
-    """The genes, and by end and genome the end joined to it. A telomere's is a last row."""
+    """Return the genes, and a matrix of the neighbour of each extremity in each genome.
+
+    The last row stands for the missing neighbour of a telomere.
+    """
     import numpy as np
 
     names = list(count_copies(genomes[0]))
@@ -87,8 +92,11 @@ def adjacency_matrix(genomes: Sequence[Genome]) -> tuple[list[str], Any]:
 
 
 def find_stray_genes(names: list[str], one: Any, others: Any) -> tuple[Any, Any]:
-    """By gene and other genome: whether it has no neighbour in common with the `one`, though many
-    genes have; and whether it is a tRNA that is merely turned round."""
+    """Return two masks of suspect genes, by gene and other genome.
+
+    The first marks the genes that have no neighbour in common with the genome `one`, although many
+    genes have. The second marks the tRNAs that are only inverted in place.
+    """
     import numpy as np
 
     tails, heads = one[:-1:2, None], one[1::2, None]

@@ -37,7 +37,7 @@ LEAST_NAMED_SHARE = 1 / 70  # a chromosome with a smaller share of the genes has
 
 
 def dot_plot(genomes: GenomePair) -> Chart:
-    """Each block of genes that the two share, at its place in the source and in the target."""
+    """Draw each shared block of genes at its place in the source and in the target."""
     layout = genomes.layout
     targets = [row for row, _ in layout.blocks(genomes.target)]
     held = sum(count_genes(block) for row in targets for block in row)
@@ -75,6 +75,7 @@ def dot_plot(genomes: GenomePair) -> Chart:
 
 
 def _mark_chromosomes(axis: Any, rows: list[list[Block]], genomes: GenomePair, side: int) -> None:
+    """Label an axis with its genome, and with the chromosomes that have room for a name."""
     edges = list(accumulate((sum(map(count_genes, row)) for row in rows), initial=0))
     axis.set_view_interval(0, edges[-1], ignore=True)
     label = ("source", "target")[side]
@@ -101,7 +102,7 @@ def _mark_chromosomes(axis: Any, rows: list[list[Block]], genomes: GenomePair, s
 
 
 def _orient_as_target(row: list[Block]) -> list[Block]:
-    """Turned so that most of its genes read as in the target."""
+    """Orient a chromosome so that most of its genes read as in the target."""
     along = sum(count_genes(block) * (1 if block[0] < block[1] else -1) for block in row)
     return row if along >= 0 else [(b, a) for a, b in reversed(row)]
 
@@ -149,7 +150,7 @@ def scenario_charts(
 
 
 def _titles(genomes: GenomePair) -> list[str]:
-    """A stored run knows its two genomes only by its name."""
+    """Return the titles of the two genomes. A stored run knows them only from its name."""
     names = [genome.title or genome.name for genome in genomes.annotations] or (
         genomes.name or ""
     ).split(" to ")
@@ -161,7 +162,7 @@ def _titles(genomes: GenomePair) -> list[str]:
 
 
 def _source_entries(genomes: GenomePair) -> set[int]:
-    """The ends at which the source's file enters its genes."""
+    """Return the extremities at which the source's file enters its genes."""
     entries = genomes.layout.entries
     return {
         entries[gene]
@@ -172,8 +173,11 @@ def _source_entries(genomes: GenomePair) -> set[int]:
 
 
 def lay_out_rows(scenario: Scenario, entered: Collection[int] = ()) -> list[list[DrawnChromosome]]:
-    """The source and the genome after each act. Each chromosome has a column of its own, and
-    is read so that the source's genes are `entered` as far as they can be."""
+    """Position the chromosomes of the source, and of the genome after each event.
+
+    Each chromosome has a column of its own. It is oriented so that as many genes as possible are
+    entered at the extremities `entered`.
+    """
     genomes = list(scenario.genomes())[::-1]
     for number, row in genomes[0].items() if entered else ():
         if sum(count_genes(x) * (1 if x[0] in entered else -1) for x in row.blocks) < 0:
@@ -193,7 +197,7 @@ def lay_out_rows(scenario: Scenario, entered: Collection[int] = ()) -> list[list
 
 
 def _align_under(other: DrawnChromosome | None, row: Row) -> DrawnChromosome:
-    """Shifted, or for a circle turned, so that most genes are where `other` has them."""
+    """Shift a chromosome, or rotate a circle, so that most genes are where `other` has them."""
     blocks = [block for block in row.blocks if min(block) >= 0]  # fixed ends are no genes
     places = {block: i for i, block in enumerate(other.blocks)} if other else {}
     if not other or places.keys().isdisjoint(blocks):
@@ -211,7 +215,7 @@ def _align_under(other: DrawnChromosome | None, row: Row) -> DrawnChromosome:
 
 
 def _commonest_shift(blocks: list[Block], places: dict[Block, int], *, around: bool) -> int:
-    """That which brings the most genes to their places."""
+    """Return the shift that brings the most genes to their places."""
     genes: Counter[int] = Counter()
     for i, block in enumerate(blocks):
         if block in places:
@@ -221,7 +225,7 @@ def _commonest_shift(blocks: list[Block], places: dict[Block, int], *, around: b
 
 
 def rows_chart(genomes: GenomePair, states: Sequence[State]) -> Chart:
-    """Each row is a genome, with a mark above each place where the next act cuts or joins it."""
+    """Draw each genome as a row, with a mark wherever the next event cuts or joins it."""
     scenario = genomes.scenario(states)
     rows = lay_out_rows(scenario, _source_entries(genomes))
     width = max(c.x + len(c.blocks) for row in rows for c in row)
@@ -294,7 +298,7 @@ def rows_chart(genomes: GenomePair, states: Sequence[State]) -> Chart:
 def _cut_positions(
     genomes: GenomePair, row: list[DrawnChromosome], following: list[DrawnChromosome]
 ) -> list[float]:
-    """The places of the joins and telomeres that the following row lacks."""
+    """Return the positions of the adjacencies and telomeres that the following row lacks."""
     junctions = genomes.layout.junctions
     kept = set(map(frozenset, chain(*(junctions(c.blocks, c.circular) for c in following))))
     return [
@@ -321,7 +325,7 @@ def place_colour(place: float) -> Any:
 
 
 def _arrows(genomes: GenomePair, block: Block, x: float, y: int) -> list[list[tuple[float, float]]]:
-    """One for each run of genes on one strand; or if they are many, one for the commoner."""
+    """Return an arrow for each run of genes on one strand, or one for the commoner strand."""
     strands = [gene[0] != "-" for gene in next(genomes.layout.genes_of_blocks([block]))]
     runs = [forwards for forwards, _ in groupby(strands)]
     if len(runs) > MOST_STRANDS:

@@ -1,7 +1,8 @@
-"""Drafts: the contigs are joined in the way that gives the least DCJ distance.
+"""Join the contigs of drafts in the way that gives the least DCJ distance.
 
-A chromosome of no shape is a contig here. Laid over each other, two genomes fall into cycles and
-paths. A path that stops twice at a contig's end in one genome is closed into a cycle.
+A chromosome that is neither circular nor linear is a contig here. The adjacency graph of two
+genomes falls into cycles and paths. A path whose two ends are tips of contigs of one genome is
+closed into a cycle, by joining those tips.
 """
 
 from collections.abc import Iterator
@@ -11,7 +12,10 @@ from gsgraph.genomes.notation import Chromosome, Genome, shared_single_copies
 
 
 def join_contigs(source: Genome, target: Genome) -> tuple[Genome, Genome]:
-    """An end that no join would help stays open, and what is not closed has no shape."""
+    """Return both genomes with their contigs joined for the least DCJ distance.
+
+    A tip stays open if no join would help. A chain that is not closed remains a contig.
+    """
     entries = entries_of(shared_single_copies(source, target))
     adjacencies, tips = [], []
     for genome in source, target:
@@ -33,7 +37,7 @@ def join_contigs(source: Genome, target: Genome) -> tuple[Genome, Genome]:
 def _find_closing_joins(
     own: dict[int, int], other: dict[int, int], tips: dict[int, int]
 ) -> dict[int, int]:
-    """For each tip, that at the far end of its path, if that is a tip of the same genome."""
+    """Map each tip to the tip at the far end of its path, if that is in the same genome."""
     closings = {}
     for start, tip in tips.items():
         end = start
@@ -45,6 +49,7 @@ def _find_closing_joins(
 
 
 def _chain_contigs(genome: Genome, closings: dict[int, int]) -> Iterator[Chromosome]:
+    """Yield the chromosomes that result when the tips are joined as `closings` says."""
     every, taken = range(2 * len(genome)), set()
     for first in sorted(every, key=closings.__contains__):  # open ends first
         genes: list[str] = []

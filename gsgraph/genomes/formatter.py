@@ -1,5 +1,7 @@
-"""The texts of many genomes in a row. Each costs only the chromosomes in which it differs from the
-one before, and a short name costs only its own words.
+"""Write the genomes of a long scenario, each in time that depends only on what changed.
+
+A genome costs only the chromosomes in which it differs from the one before, and an abbreviated name
+costs only its own words.
 """
 
 from bisect import bisect, bisect_left
@@ -20,7 +22,7 @@ class _FormattedChromosome(NamedTuple):
 
 
 class GenomeFormatter:
-    """It gives what the instance's own methods give."""
+    """Write the same texts as the instance does, while remembering the last genome."""
 
     def __init__(self, layout: Layout, source: State, show_block: Callable[[Block], str]) -> None:
         self._layout, self._show_block = layout, show_block
@@ -34,7 +36,7 @@ class GenomeFormatter:
         self._chromosomes: dict[int, _FormattedChromosome | None] = dict.fromkeys(
             _least_ends(layout.blocks(()))
         )
-        """By their least end. None for one that has changed since it was spelled."""
+        """The chromosomes by their least extremity. None marks one that must be written again."""
         self._in_reserve = bytearray(len(layout.partners))
         if layout.reserve is not None:
             self._mark(2 * layout.reserve, len(layout.partners), absent=True)
@@ -62,7 +64,7 @@ class GenomeFormatter:
         return str(self.move(before, after)["label"])
 
     def _advance_to(self, state: State) -> tuple[Blocks, Blocks]:
-        """Returns the chromosomes that change, as they were and as they are, cut alike."""
+        """Make `state` current. Return the chromosomes that change, before and after, cut alike."""
         if state is self._state:
             return [], []
         layout, joined = self._layout, self._joined
@@ -93,7 +95,10 @@ class GenomeFormatter:
         return self._layout.walk_chromosomes(self._across, self._joined, held)
 
     def _follow_reserve(self, changed: list[int]) -> None:
-        """The reserve is long, but ascends. So where it was, it can be left until it changes."""
+        """Update which genes are in the reserve.
+
+        The reserve is long but ascending, so the walk skips to the next extremity that changed.
+        """
         top = len(self._in_reserve) - 1
         exits = [*(end for end in changed if end % 2 and self._in_reserve[end]), top]
         last, entry = -1, self._joined[top]
@@ -137,7 +142,7 @@ class GenomeFormatter:
         return formatted
 
     def _words(self, chromosomes: list[_FormattedChromosome], way: int) -> Iterator[str]:
-        """Those of the whole name: forwards if `way` is 1, and backwards if it is -1."""
+        """Yield the words of the whole name: forwards if `way` is 1, and backwards if it is -1."""
         for blocks, circular, _ in chromosomes[::way]:
             pieces = (
                 piece for block in blocks[::way] for piece in self._split_as_in_source(block)[::way]
@@ -145,7 +150,7 @@ class GenomeFormatter:
             yield from chain(*[map(self._show_block, pieces), [notation.MARKS[circular]]][::way])
 
     def _split_as_in_source(self, block: Block) -> list[Block]:
-        """A name shows a block in the pieces that the source has."""
+        """Split a block at the source's breakpoints, as names show it."""
         (left, right), cuts = sorted(block), self._source_cuts
         starts = [left, *cuts[bisect(cuts, left) : bisect(cuts, right)], right + 1]
         pieces = [(start, following - 1) for start, following in pairwise(starts)]
@@ -157,7 +162,7 @@ def _least_ends(genome: Blocks) -> list[int]:
 
 
 def _take_words(width: int, words: Iterable[str]) -> list[str]:
-    """The first words that, with spaces between them, are longer than `width`; or all."""
+    """Return the first words that together are longer than `width`, or all of them."""
     taken, length = [], -1
     for word in words:
         taken.append(word)

@@ -16,29 +16,32 @@ from gsgraph.genomes.notation import Genome, flip_strand
 
 # --- Genomes as differences from the target, so that a state costs what it has changed.
 #
-# Genes are numbered from 0 along the target. Gene i has the ends 2i and 2i + 1, in the order in
-# which the target meets them. A genome joins ends in pairs; a telomere is an end joined to itself.
+# Genes are numbered from 0 along the target. Gene i has the extremities, or ends, 2i and 2i + 1,
+# in the order in which the target meets them. An adjacency is a pair of extremities, and a
+# telomere is written as an extremity that is paired with itself.
 
 Pair = tuple[int, int]
-"""Two ends that are joined. A telomere is joined to itself."""
+"""An adjacency of two extremities, or a telomere, which is paired with itself."""
 State = tuple[Pair, ...]
-"""The pairs of ends that the target does not join, in order, the lesser end first."""
+"""The adjacencies and telomeres that the target lacks, sorted, with the lesser extremity first."""
 Block = tuple[int, int]
-"""A run of the target's genes: the end at which it is entered, and that at which it is left."""
+"""A run of the target's genes, as the extremities at which it is entered and left."""
 Blocks = list[tuple[list[Block], bool]]
 """For each chromosome, its blocks and whether it is circular."""
 Links = dict[int, int] | list[int]
-"""From an end to another."""
+"""A map from one extremity to another."""
 
 STRETCH = 64
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The target. With `capped`, its one chromosome has fixed ends: an unseen gene joins them.
+    """The target genome, which fixes the numbers of all genes and extremities.
+
+    With `capped`, the target's one chromosome has fixed ends: a hidden gene joins them.
 
     With `reserve`, a genome may lack genes. Its state then keeps them, in the order of their
-    numbers, on a circle with an unseen gene. That circle is no chromosome, and is never shown.
+    numbers, on a circle with a hidden gene. That circle is no chromosome, and is never shown.
     """
 
     genes: tuple[str, ...]
@@ -60,7 +63,7 @@ class Layout:
 
     @cached_property
     def _spans(self) -> list[tuple[int, int, bool]]:
-        """The first and last end of each chromosome and of the reserve, and whether they meet."""
+        """The outer extremities of each chromosome and the reserve, and whether they meet."""
         rows = [*self.chromosomes, *([] if self.reserve is None else [(self.reserve, True)])]
         unseen = self.capped or self.reserve is not None
         firsts = pairwise([*(first for first, _ in rows), len(self.genes) + unseen])
@@ -71,7 +74,7 @@ class Layout:
 
     @cached_property
     def partners(self) -> list[int]:
-        """What the target joins each end to."""
+        """The extremity that is adjacent to each one in the target."""
         partners = [end + (1 if end % 2 else -1) for end in range(self._spans[-1][1] + 1)]
         for left, right, closed in self._spans:
             partners[left], partners[right] = (right, left) if closed else (left, right)
@@ -88,7 +91,7 @@ class Layout:
 
     @cached_property
     def _follows(self) -> list[int]:
-        """The end at which a block goes on. None goes past the end of a chromosome."""
+        """The extremity at which a block continues, or -1 at the end of a chromosome."""
         follows = [self.partners[end ^ 1] for end in range(len(self.partners))]
         for left, right, _ in self._spans:
             follows[left ^ 1] = follows[right ^ 1] = -1
@@ -98,13 +101,13 @@ class Layout:
         return self._spans[bisect(self._spans, (left + 1,)) - 1][1] >= right
 
     def blocks_of(self, entries: list[int]) -> list[Block]:
-        """A chromosome, given as the end at which each gene is entered, in few blocks."""
+        """Merge a chromosome, given by the extremity at which each gene is entered, into blocks."""
         breaks = map(ne, map(self._follows.__getitem__, entries), entries[1:])
         cuts = [0, *compress(range(1, len(entries)), breaks), len(entries)]
         return [(entries[first], entries[after - 1] ^ 1) for first, after in pairwise(cuts)]
 
     def junctions(self, blocks: list[Block], circular: bool) -> list[tuple[int, int]]:
-        """The ends that a chromosome joins, from left to right, with its telomeres or its cap."""
+        """Return a chromosome's adjacencies from left to right, with its telomeres or cap."""
         first, last, cap = blocks[0][0], blocks[-1][1], 2 * len(self.genes)
         inner = [(left[1], right[0]) for left, right in pairwise(blocks)]
         if self.capped:
@@ -137,7 +140,7 @@ class Layout:
         return frozenset([*lefts, 2 * len(self.genes), len(self.partners)])
 
     def blocks(self, state: State, *others: State) -> Blocks:
-        """The chromosomes of `state`, cut wherever it or one of `others` leaves the target."""
+        """Return the chromosomes of `state`, cut at its breakpoints and at those of `others`."""
         ends = chain.from_iterable(chain(state, *others))
         starts = sorted(self.fixed_cuts.union(end for end in ends if not end % 2))
         across, joined, partners = {}, {}, self.partners
@@ -150,7 +153,7 @@ class Layout:
         return self.walk_chromosomes(across, joined, starts[:-1])
 
     def walk_chromosomes(self, across: Links, joined: Links, through: list[int]) -> Blocks:
-        """The chromosomes that hold any of the ends `through`, in the order of the target.
+        """Return the chromosomes that hold any extremity of `through`, in the target's order.
 
         `across` leads from either end of a block to the other, and `joined` on to the next block.
         Each chromosome reads forwards the gene that comes first in the target, and a circle starts
@@ -171,13 +174,16 @@ class Layout:
         return [(blocks, circular) for _, blocks, circular in sorted(chromosomes)]
 
     def genes_of_blocks(self, blocks: Iterable[Block]) -> Iterator[list[str]]:
-        """The genes of each block."""
+        """Yield the signed genes of each block."""
         names = self.names
         return (names[a:b:2] if a < b else names[a:b:-2] for a, b in blocks)
 
 
 def _walk_chromosome(across: Links, joined: Links, first: int) -> tuple[list[int], bool]:
-    """The ends of its blocks in a row, and whether it is circular. It enters a block at `first`."""
+    """Return the extremities of a chromosome's blocks in order, and whether it is circular.
+
+    The chromosome is the one that enters a block at `first`.
+    """
 
     def beyond(end: int) -> list[int]:
         ends: list[int] = []
@@ -197,7 +203,10 @@ def _pair_ends(ends: list[int]) -> list[Block]:
 
 
 def diff_states(before: State, after: State) -> tuple[set[Pair], set[Pair]]:
-    """The pairs that only the one state has, and only the other. Equal stretches cost little."""
+    """Return the adjacencies that only `before` has, and those that only `after` has.
+
+    Equal stretches of the two are skipped with one comparison.
+    """
     ours, theirs, i, j = set[Pair](), set[Pair](), 0, 0
     while i < len(before) and j < len(after):
         if (a := before[i : i + STRETCH]) == (b := after[j : j + STRETCH]):
@@ -214,7 +223,7 @@ def diff_states(before: State, after: State) -> tuple[set[Pair], set[Pair]]:
 
 
 def apply_diff(state: State, removed: Iterable[Pair], added: Iterable[Pair]) -> State:
-    """The reverse of `diff_states`."""
+    """Return the state with some adjacencies removed and others added."""
     pairs = list(state)
     for pair in removed:
         del pairs[bisect_left(pairs, pair)]
@@ -254,7 +263,7 @@ def _parse_block(run: str) -> Block:
 
 
 def _is_arrangement(layout: Layout, chromosomes: Blocks) -> bool:
-    """Whether each block lies in one chromosome of the target, and each gene in one block."""
+    """Check that each block lies in one chromosome of the target, and each gene in one block."""
     runs = sorted((b, a) if a % 2 else (a, b) for row, _ in chromosomes for a, b in row)
     bounded = [(-2, -1), *runs, (2 * len(layout.genes), 0)]
     gaps = [after[0] - before[1] - 1 for before, after in pairwise(bounded)]

@@ -26,6 +26,7 @@ class Chromosome(NamedTuple):
     """None where nothing says."""
 
     def reverse(self) -> "Chromosome":
+        """Return the chromosome as it reads on the other strand."""
         return Chromosome(list(map(flip_strand, reversed(self.genes))), self.circular)
 
 
@@ -41,7 +42,7 @@ def name_of(gene: str) -> str:
 
 
 def to_gene_name(text: str) -> str:
-    """A file's name for a gene, with `_` for all that would be read as a mark, sign or comment."""
+    """Return the text with `_` for all that would be read as a mark, a sign or a comment."""
     if text.isalnum():
         return text
     text = _MARKS_IN_NAME.sub("_", text.translate(_TO_PLAIN))
@@ -49,7 +50,11 @@ def to_gene_name(text: str) -> str:
 
 
 def parse_genome(text: str) -> Genome:
-    """`$`, `;` and `|` end a linear chromosome. `@`, and a `)` that closes nothing, a circle."""
+    """Parse a genome.
+
+    `$`, `;` and `|` end a linear chromosome. `@` ends a circular one, and so does a `)` that closes
+    no bracket.
+    """
     if not text.isascii() or "," in text:
         text = text.translate(_TO_PLAIN)
     if len(text) > MAX_GENES_READ < len(text.split(None, MAX_GENES_READ)):
@@ -65,7 +70,7 @@ def parse_genome(text: str) -> Genome:
 
 
 def resolve_shapes(genome: Genome, forced: bool | None, usual: bool | None = None) -> Genome:
-    """Every chromosome as `forced`; else as it says; else as is `usual`."""
+    """Make each chromosome circular or linear: as `forced`, else as marked, else as `usual`."""
     shapes = [next((x for x in (forced, c.circular, usual) if x is not None), None) for c in genome]
     if None in shapes:
         raise InputError(
@@ -76,7 +81,7 @@ def resolve_shapes(genome: Genome, forced: bool | None, usual: bool | None = Non
 
 
 def count_copies(genome: Genome) -> Counter[str]:
-    """How often each gene occurs."""
+    """Count how often each gene occurs."""
     names = Counter([gene.removeprefix("-") for chromosome in genome for gene in chromosome.genes])
     for name in names:
         if not name or name[0] in "+-([{" or ".." in name:
@@ -87,21 +92,23 @@ def count_copies(genome: Genome) -> Counter[str]:
 
 
 def restrict_to(genome: Genome, names: Container[str]) -> Genome:
+    """Return the genome with only the genes in `names`."""
     kept = (Chromosome([g for g in c.genes if name_of(g) in names], c.circular) for c in genome)
     return [chromosome for chromosome in kept if chromosome.genes]
 
 
 @lru_cache(maxsize=4096)
 def gene_sort_key(gene: str) -> tuple[bool, int, str]:
-    """Numbers in their order, then names in theirs."""
+    """Sort numbers by value, and after them names by alphabet."""
     name = name_of(gene)
     return (False, len(name), name) if name.isdecimal() else (True, 0, name)
 
 
 def canonical_form(genome: Genome, preferred: Container[str] = ()) -> Genome:
-    """Each chromosome reads its least gene forwards, a circle starts there, and the least leads.
+    """Return one fixed spelling of a genome, whatever its strands and origins.
 
-    A chromosome that has `preferred` genes goes by the least of those.
+    Each chromosome reads its least gene forwards, a circle starts at that gene, and chromosomes are
+    sorted by it. A chromosome that has `preferred` genes uses the least of those.
     """
     return [chromosome for _, chromosome in sorted(_orient(c, preferred) for c in genome)]
 
@@ -109,7 +116,10 @@ def canonical_form(genome: Genome, preferred: Container[str] = ()) -> Genome:
 def _orient(
     chromosome: Chromosome, preferred: Container[str]
 ) -> tuple[tuple[bool, int, str], Chromosome]:
-    """If its least gene has copies, the reading that sorts first is taken."""
+    """Return a chromosome's sort key and canonical reading.
+
+    If its least gene has copies, the reading that sorts first is taken.
+    """
     candidates = (
         [gene for gene in chromosome.genes if name_of(gene) in preferred] if preferred else []
     )
@@ -124,17 +134,17 @@ def _orient(
 
 
 def shared_single_copies(source: Genome, target: Genome) -> set[str]:
-    """The genes that each has exactly once."""
+    """Return the genes that both genomes have exactly once."""
     ours, theirs = count_copies(source), count_copies(target)
     return {name for name, times in ours.items() if times == theirs[name] == 1}
 
 
 def format_genome(chromosomes: Iterable[tuple[Iterable[str], bool | None]]) -> str:
-    """A genome with no gene is one empty chromosome."""
+    """Write a genome as text. One with no gene is written as an empty chromosome."""
     return " ".join(" ".join([*genes, MARKS[circular]]) for genes, circular in chromosomes) or "$"
 
 
-# --- Two genomes, cut to the genes that they can be compared on.
+# --- Two genomes, restricted to the genes on which they can be compared.
 
 T = TypeVar("T")
 Dropped = Mapping[str, Sequence[str]]
@@ -161,23 +171,25 @@ DROP_REASONS = {
 def resolve_all_shapes(
     genomes: Sequence[Genome], names: Sequence[str], circular: bool | None
 ) -> list[Genome]:
-    found = []
+    """Resolve the shapes of several genomes. An error names the genome."""
+    resolved = []
     for genome, name in zip(genomes, names, strict=True):
         with located(name):
-            found.append(resolve_shapes(genome, circular))
-    return found
+            resolved.append(resolve_shapes(genome, circular))
+    return resolved
 
 
 def count_copies_in_each(genomes: Sequence[Genome], names: Sequence[str]) -> list[Counter[str]]:
-    found = []
+    """Count the copies of each gene in several genomes. An error names the genome."""
+    counts = []
     for genome, name in zip(genomes, names, strict=True):
         with located(name):
-            found.append(count_copies(genome))
-    return found
+            counts.append(count_copies(genome))
+    return counts
 
 
 def have_the_same_genes(source: Genome, target: Genome) -> bool:
-    """Each once, in both."""
+    """Return whether both genomes have the same genes, each once."""
     ours, theirs = (
         [gene.removeprefix("-") for c in genome for gene in c.genes] for genome in (source, target)
     )
@@ -185,7 +197,7 @@ def have_the_same_genes(source: Genome, target: Genome) -> bool:
 
 
 def pairings(ours: list[T], theirs: list[T]) -> list[list[tuple[T, T]]]:
-    """The ways to give each copy of the shorter list a partner of its own in the other."""
+    """List the ways to give each item of the shorter list its own partner in the other."""
     if len(ours) > len(theirs):
         return [list(zip(some, theirs, strict=True)) for some in permutations(ours, len(theirs))]
     return [list(zip(ours, some, strict=True)) for some in permutations(theirs, len(ours))]
@@ -199,9 +211,9 @@ def check_gene_count(genes: int) -> None:
 def restrict_to_shared(
     genomes: Sequence[Genome], names: Sequence[str], left_out: Dropped
 ) -> tuple[Genome, Genome, Dropped]:
-    """Both genomes with only the genes that each holds once, and all others by reason.
+    """Restrict two genomes to their shared single-copy genes, and list the others by reason.
 
-    `left_out` has what their files list and their orders do not.
+    `left_out` holds the genes that the files list but the gene orders do not.
     """
     ours, theirs = count_copies_in_each(genomes, names)
     kept = {gene for gene, times in ours.items() if times == theirs[gene] == 1}
@@ -230,7 +242,7 @@ def sort_by_reason(genes: Mapping[str, Collection[str]]) -> Dropped:
 
 
 def describe_dropped(dropped: Dropped, names: Sequence[str]) -> Iterator[str]:
-    """A line for each way in which the two differ, and one for all that their files left out."""
+    """Yield a line for each way in which two gene sets differ, and one for what was left out."""
     rest = []
     for number, (reason, phrase) in enumerate(DROP_REASONS.items()):
         if (genes := dropped.get(reason)) and number < 4:
@@ -245,7 +257,10 @@ def describe_dropped(dropped: Dropped, names: Sequence[str]) -> Iterator[str]:
 
 
 def check_one_chromosome(start: Genome, goal: Genome, names: tuple[str, str], steps: str) -> bool:
-    """Refuse what `steps`, such as reversals, cannot join. True if the chromosome is linear."""
+    """Refuse genomes that `steps`, such as reversals, cannot connect.
+
+    Return whether their one chromosome is linear.
+    """
     for genome, name in zip((start, goal), names, strict=True):
         if len(genome) > 1:
             raise InputError(

@@ -46,14 +46,14 @@ class _LocatedGene(NamedTuple):
     forwards: bool
     """Whether the file reads it as the layout does."""
 
-    def is_at(self, other: "_LocatedGene", genes: int) -> bool:
-        """Whether the other lies so many genes further on in the same record."""
+    def precedes_by(self, other: "_LocatedGene", genes: int) -> bool:
+        """Return whether `other` lies exactly so many genes further on in the same record."""
         together = (self.side, self.locus.record) == (other.side, other.locus.record)
         return together and other.rank - self.rank == genes
 
 
 class Places:
-    """In the source; for a gene that the source lacks, in the target. Copies have none."""
+    """The coordinates of the genes: in the source, or else in the target. Copies have none."""
 
     def __init__(self, layout: Layout, ends: Sequence[GeneOrder]) -> None:
         self._layout, self._ends = layout, ends
@@ -71,19 +71,21 @@ class Places:
         return sides
 
     def record_names(self, side: int, genes: Iterable[int]) -> list[str]:
-        """What the source (0) or the target (1) calls the records of these genes."""
+        """Return what the source (0) or the target (1) calls the records of these genes."""
         placed = self._genes_by_side[side] if self._ends else {}
         records = dict.fromkeys(placed[gene].locus.record for gene in genes if gene in placed)
         return [self._ends[side].labels.get(record, record) for record in records]
 
     def locate_blocks(self, ends: Sequence[int]) -> Place | None:
-        """Of the genes of blocks whose ends are sorted."""
+        """Return the place of some blocks, given by their sorted extremities."""
         blocks = zip(ends[::2], ends[1::2], strict=True)
         runs: list[tuple[_LocatedGene, _LocatedGene]] = []
         for first, last in sorted(
             run for a, b in blocks for run in self._unbroken_runs(a // 2, b // 2)
         ):
-            runs.append((runs.pop()[0] if runs and runs[-1][1].is_at(first, 1) else first, last))
+            runs.append(
+                (runs.pop()[0] if runs and runs[-1][1].precedes_by(first, 1) else first, last)
+            )
         loci = [(first.locus, last.locus) for first, last in runs]
         # Only the first gene of a record or its last can cross the origin.
         sizes = (a.size if a is b else a.size - a.end + b.start + b.size for a, b in loci)
@@ -91,9 +93,9 @@ class Places:
         return Place(stretches, sum(sizes)) if stretches else None
 
     def _unbroken_runs(self, left: int, right: int) -> list[tuple[_LocatedGene, _LocatedGene]]:
-        """The first and the last gene of each piece of a block that is unbroken in its file."""
+        """Return the first and last gene of each piece of a block that is unbroken in its file."""
         one, other = self._locate(left), self._locate(right)
-        if one and other and one.is_at(other, right - left if one.forwards else left - right):
+        if one and other and one.precedes_by(other, right - left if one.forwards else left - right):
             return [(min(one, other), max(one, other))]
         middle = (left + right) // 2
         return (
@@ -103,7 +105,11 @@ class Places:
         )
 
     def locate_cuts(self, cuts: Iterable[tuple[int, int]]) -> Place | None:
-        """Each lies between two genes, or where those are not neighbours in the file, at both."""
+        """Return the place of some cut adjacencies.
+
+        A cut lies between its two genes. If they are not neighbours in the file, it lies at the
+        edge of each.
+        """
         stretches = []
         for cut in cuts:
             edges = sorted(
@@ -111,7 +117,7 @@ class Places:
                 for end in set(cut)
                 if (one := self._locate(end // 2))
             )
-            if edges[1:] and edges[0][0].is_at(edges[1][0], 1):
+            if edges[1:] and edges[0][0].precedes_by(edges[1][0], 1):
                 stretches.append(Stretch(edges[0][0].locus.record, *sorted(at for _, at in edges)))
             else:
                 stretches += (Stretch(one.locus.record, at, at) for one, at in edges)

@@ -20,7 +20,7 @@ class RuleContext(Protocol):
 
 
 def together(genomes: RuleContext, words: list[str]) -> Rule:
-    """Of genes that may be deleted or inserted, it takes those that are there."""
+    """Require some genes to be contiguous. Genes that are absent from a genome are ignored."""
     check_words(words, 2, None, "together a b c")
     cluster = _GeneCluster(genomes, words)
     return Rule(
@@ -29,6 +29,7 @@ def together(genomes: RuleContext, words: list[str]) -> Rule:
 
 
 def apart(genomes: RuleContext, words: list[str]) -> Rule:
+    """Forbid two genes to be adjacent."""
     check_words(words, 2, 2, "apart a b")
     cluster = _GeneCluster(genomes, words)
 
@@ -41,6 +42,7 @@ def apart(genomes: RuleContext, words: list[str]) -> Rule:
 
 
 def no_circles(genomes: RuleContext, words: list[str]) -> Rule:
+    """Forbid more circular chromosomes than the source or the target has."""
     check_words(words, 0, 0, "no-circles")
 
     def count_circles(state: State) -> int:
@@ -54,31 +56,23 @@ RULES: dict[str, Definition] = {"together": together, "apart": apart, "no-circle
 
 
 class _GeneCluster:
-    """The genes of a rule."""
+    """The genes that a rule names."""
 
     def __init__(self, genomes: RuleContext, words: list[str]) -> None:
         self._layout = layout = genomes.layout
         names = list(map(name_of, words))
         check_distinct(names, "is named twice")
-        for name in (name for name in names if name not in layout.entries):
-            if name in genomes.dropped:
-                raise InputError(
-                    f"gene {quote_value(name)} was dropped: not both genomes hold it once"
-                )
-            if f"{name}#1" in layout.entries:
-                raise InputError(f"gene {quote_value(name)} has copies; name one, such as {name}#1")
-            known = map(name_of, layout.genes)
-            raise InputError(
-                f"{quote_value(name)} is not one of the genes{did_you_mean(name, known)}"
-            )
+        for name in names:
+            _check_gene(genomes, name)
         self.ends = frozenset(layout.entries[name] ^ side for name in names for side in (0, 1))
         self._may_lack = layout.reserve is not None and any(
             self._find_extremities(end) != self.ends for end in (genomes.source, genomes.target)
         )
-        # Whether a gene is there depends on all the joins of its stretch.
+        # Whether a gene is there depends on all the adjacencies of its stretch.
         self.touches = None if self._may_lack else self.ends
 
     def extremities_in(self, state: State) -> frozenset[int]:
+        """Return the extremities of those of the genes that `state` has."""
         return self._find_extremities(state) if self._may_lack else self.ends
 
     def _find_extremities(self, state: State) -> frozenset[int]:
@@ -86,6 +80,7 @@ class _GeneCluster:
         return frozenset(end for end in self.ends if any(a <= end <= b for a, b in spans))
 
     def is_contiguous(self, state: State, ends: frozenset[int]) -> bool:
+        """Return whether the genes with these extremities form one unbroken run."""
         joined = {
             a: b for pair in state if not ends.isdisjoint(pair) for a, b in (pair, pair[::-1])
         }
@@ -94,3 +89,16 @@ class _GeneCluster:
             if (other := joined.get(end, self._layout.partners[end])) in ends and other not in met:
                 met += other, other ^ 1
         return len(met) == len(ends)
+
+
+def _check_gene(genomes: RuleContext, name: str) -> None:
+    """Refuse a name that is not one of the compared genes, and say why it is not."""
+    layout = genomes.layout
+    if name in layout.entries:
+        return
+    if name in genomes.dropped:
+        raise InputError(f"gene {quote_value(name)} was dropped: not both genomes hold it once")
+    if f"{name}#1" in layout.entries:
+        raise InputError(f"gene {quote_value(name)} has copies; name one, such as {name}#1")
+    known = map(name_of, layout.genes)
+    raise InputError(f"{quote_value(name)} is not one of the genes{did_you_mean(name, known)}")

@@ -34,7 +34,7 @@ class Jar:
 
     @property
     def place(self) -> Path:
-        """Where it lies in the finished folder. Browser is served unpacked, so not from `lib`."""
+        """Its path in the finished folder. Browser is served unpacked, so it is not in `lib`."""
         name = "-".join(filter(None, [self.group, self.artifact, self.version, self.classifier]))
         return Path("." if self.artifact == _BROWSER else "lib", f"{name}.jar")
 
@@ -55,7 +55,7 @@ def locked_jars() -> list[Jar]:
 
 
 def install(cache: Path, jars: list[Jar], progress: Callable[[str], None]) -> Path:
-    """The folder with `lib` and `web` in it, fetched or mended first if need be."""
+    """Return the folder that holds `lib` and `web`, after fetching or repairing it if need be."""
     sums = "".join(jar.sha256 for jar in jars).encode() + STYLE.read_bytes()
     folder = cache / f"neo4j-{NEO4J_VERSION}-{hashlib.sha256(sums).hexdigest()[:8]}"
     cache.mkdir(parents=True, exist_ok=True)
@@ -114,7 +114,7 @@ def _fetch_all(
 
 
 def _fetch(jar: Jar, repository: Path) -> Path:
-    """A passing fault is tried again after a wait. A refusal is not."""
+    """Download a jar. A passing fault is retried after a wait, and a refusal is not."""
     import requests
 
     folder = [*jar.group.split("."), jar.artifact, jar.version]
@@ -165,7 +165,7 @@ def _explain_status(status: int) -> str:
 
 
 def _parse_retry_after(retry_after: str) -> float:
-    """The header gives seconds or a date. More than a minute is not waited."""
+    """Return the seconds that a Retry-After header asks for, up to a minute."""
     from urllib3.exceptions import InvalidHeader
     from urllib3.util import Retry
 

@@ -34,7 +34,7 @@ _PRESS_CTRL_C = (
 
 
 def find_java() -> str:
-    """The user's choice, else the one installed with gsgraph, else the system's."""
+    """Return the Java that the user chose, else gsgraph's own, else the system's."""
     if chosen := settings.java():
         return chosen
     with suppress(ImportError):
@@ -51,14 +51,14 @@ def find_java() -> str:
 
 
 def detach_options(platform: str = sys.platform) -> dict[str, Any]:
-    """Options of `Popen` for a process that outlives the terminal and ignores its Ctrl-C."""
+    """Return the `Popen` options for a process that outlives the terminal and ignores Ctrl-C."""
     if platform == "win32":
         return {"creationflags": _CREATE_NO_WINDOW}  # a hidden console of its own
     return {"start_new_session": True}
 
 
 def ask_to_stop(process: psutil.Process, platform: str = sys.platform) -> None:
-    """On Windows `terminate` kills, and Neo4j must then replay its log, so that comes last."""
+    """Ask the server to stop. On Windows `terminate` kills it, so Ctrl-C is tried first."""
     helper = [sys.executable, "-c", _PRESS_CTRL_C, str(process.pid)]
     with suppress(psutil.NoSuchProcess):
         if platform == "win32" and not subprocess.run(helper, capture_output=True).returncode:
@@ -117,7 +117,7 @@ class LocalServer:
         return None
 
     def database(self) -> Database:
-        """Its addresses and login, as of its last start."""
+        """Return the addresses and the login of the server, as of its last start."""
         ports = self._ports()
         return Database(
             f"bolt://localhost:{ports['bolt']}",
@@ -127,7 +127,7 @@ class LocalServer:
         )
 
     def up(self) -> bool:
-        """Return once the server answers. True if this call started it."""
+        """Start the server and wait until it answers. Return whether this call started it."""
         with self._hold_lock():
             if (process := self.process()) and self._wait_for_start(process):
                 return False
@@ -145,7 +145,7 @@ class LocalServer:
             raise DatabaseError(f"the local Neo4j did not start: {cause} (its log is {self.log})")
 
     def down(self) -> bool:
-        """Return once the server has stopped. False if it was not running."""
+        """Stop the server and wait until it has ended. Return whether it was running."""
         if not self.folder.exists():
             return False
         with self._hold_lock():
@@ -247,7 +247,7 @@ class LocalServer:
             )
 
     def _wait_for_start(self, process: psutil.Process) -> bool:
-        """Wait as long as it lives: recovery after a crash can take minutes."""
+        """Wait for the start as long as the process lives, since recovery can take minutes."""
         began = time.monotonic()
         while is_alive(process):
             log = self._log_text()
@@ -263,7 +263,7 @@ class LocalServer:
 
 
 def _free_ports(wanted: dict[str, int]) -> dict[str, int]:
-    """Each wanted port if it is free, else any free one."""
+    """Return each wanted port if it is free, and any free one otherwise."""
     listeners = {}
     for name, port in wanted.items():
         try:

@@ -15,12 +15,12 @@ def _folder(variable: str, default: Path) -> Path:
 
 
 def home() -> Path:
-    """Where the local Neo4j keeps its data, and where unsent runs wait."""
+    """Return the folder of the local Neo4j's data, and of the runs that wait to be stored."""
     return _folder("GSGRAPH_HOME", platformdirs.user_data_path("gsgraph"))
 
 
 def cache() -> Path:
-    """Where downloads go. Several homes share one."""
+    """Return the folder for downloads, which several homes share."""
     return _folder("GSGRAPH_CACHE", platformdirs.user_cache_path("gsgraph"))
 
 
@@ -45,7 +45,7 @@ class Database:
 
     @classmethod
     def from_environment(cls) -> Self | None:
-        """The user's own server, or None if the local one is to be used."""
+        """Return the user's own server, or None if the local one is to be used."""
         if not (uri := os.environ.get("NEO4J_URI")):
             return None
         return cls(

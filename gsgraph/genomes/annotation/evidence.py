@@ -1,5 +1,4 @@
-"""What the sequences of several genomes say together: which genes are the same, and which lie on
-the other strand than their annotation has them."""
+"""Use the sequences of several genomes to tell which genes are the same, and to correct strands."""
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
@@ -32,7 +31,7 @@ class CheckedGenomes(NamedTuple):
 
 
 def check_by_sequence(genomes: Sequence[GeneOrder], reading: ReadingOptions) -> CheckedGenomes:
-    """The genomes with the names and strands that their sequences give."""
+    """Give the genomes the gene names and strands that their sequences imply."""
     if reading.orthologs and not any(genome.listed for genome in genomes):
         raise reading.orthologs.mismatch_error(signed_genes(genomes[0]))
     result = CheckedGenomes(_correct_strands(genomes), [], [])
@@ -55,6 +54,7 @@ def check_by_sequence(genomes: Sequence[GeneOrder], reading: ReadingOptions) -> 
 
 
 def _describe_corrections(genomes: Sequence[GeneOrder]) -> Iterator[str]:
+    """Say how many names and strands the sequences changed."""
     changes = [change for genome in genomes for change in genome.by_sequence]
     strands = sum(change.endswith(_OTHER_STRAND) for change in changes)
     parts = [
@@ -66,7 +66,7 @@ def _describe_corrections(genomes: Sequence[GeneOrder]) -> Iterator[str]:
         yield f"The sequence {done}; `gsgraph genes` on the same files shows which"
 
 
-# --- Genes outside organelles are what their sequences are.
+# --- Outside organelles, genes are matched by their sequences.
 
 
 def _has_proteins(genome: GeneOrder) -> bool:
@@ -75,7 +75,10 @@ def _has_proteins(genome: GeneOrder) -> bool:
 
 
 def _name_by_family(genomes: Sequence[GeneOrder]) -> list[GeneOrder]:
-    """RNAs go by their sequences too, if every genome has them and none is an organelle."""
+    """Name each gene by its family of similar proteins.
+
+    RNAs are matched by sequence too, if every genome has them and none is an organelle.
+    """
     from gsgraph.genomes.annotation.families import PROTEIN, RNA, cluster_families
 
     proteins = cluster_families(
@@ -98,7 +101,7 @@ def _name_by_family(genomes: Sequence[GeneOrder]) -> list[GeneOrder]:
 
 
 def _family_names(genomes: Sequence[GeneOrder], keys: list[list[Hashable]]) -> dict[Hashable, str]:
-    """The first symbol that a genome gives to that family alone; else a tag.
+    """Name each family by the first symbol that a genome gives to it alone, or else by a tag.
 
     A key that is text is the name of a gene with no sequence.
     """
@@ -126,7 +129,10 @@ def _family_names(genomes: Sequence[GeneOrder], keys: list[list[Hashable]]) -> d
 
 
 def _rename_genes(genome: GeneOrder, keys: list[Hashable], names: dict[Hashable, str]) -> GeneOrder:
-    """Its loci take the new names as their symbols, so that a further genome is named alike."""
+    """Give the genes their families' names.
+
+    The loci take those names as their symbols, so that a genome that is read later is named alike.
+    """
     held, spellings = count_copies(genome.chromosomes), defaultdict[str, list[str]](list)
     genes, loci, corrections, formerly = [], [], [], dict(genome.formerly)
     for gene, locus, key in zip(signed_genes(genome), genome.loci, keys, strict=True):
@@ -150,7 +156,7 @@ def _rename_genes(genome: GeneOrder, keys: list[Hashable], names: dict[Hashable,
 
 
 def _describe_matches(before: Sequence[GeneOrder], after: Sequence[GeneOrder]) -> str:
-    """Of a set, it tells of each genome and the next."""
+    """Compare matching by sequence with matching by name, between consecutive genomes."""
 
     def pairs(genomes: Sequence[GeneOrder]) -> set[tuple[int, int, int]]:
         triples = set()
@@ -172,6 +178,7 @@ def _describe_matches(before: Sequence[GeneOrder], after: Sequence[GeneOrder]) -
 
 
 def _warn_of_poor_matches(genomes: Sequence[GeneOrder]) -> Iterator[str]:
+    """Warn of the genomes in which few genes match any other genome."""
     held = [set(count_copies(genome.chromosomes)) for genome in genomes]
     times = Counter(name for names in held for name in names)
     shares = [sum(times[name] > 1 for name in names) / len(names) for names in held]
@@ -188,7 +195,7 @@ def _warn_of_poor_matches(genomes: Sequence[GeneOrder]) -> Iterator[str]:
         )
 
 
-# --- An organelle's RNA is on the wrong strand if it is like its kin only when it is turned round.
+# --- An organelle's RNA is on the wrong strand if only its reverse complement is like its homologs.
 
 ALIKE, MARGIN = 0.7, 0.15
 SAMPLE_BASES = 20_000  # in all the sequences with which each is compared
@@ -196,6 +203,7 @@ _OTHER_STRAND = "lies on the other strand"
 
 
 def _correct_strands(genomes: Sequence[GeneOrder]) -> list[GeneOrder]:
+    """Move organelle RNAs to the other strand where their homologs say so."""
     rows = [signed_genes(genome) if genome.organelle else [] for genome in genomes]
     homologs = defaultdict(list)
     for number, genome in enumerate(genomes):
@@ -227,7 +235,11 @@ def _flip_genes(genome: GeneOrder, places: list[int]) -> GeneOrder:
 
 
 def _find_wrong_strands(rnas: list[str], anticodons: list[str]) -> list[bool]:
-    """The most contradicted is turned, until none is outvoted. At a tie, the anticodon tells."""
+    """Return which of some homologous RNAs are annotated on the wrong strand.
+
+    Each pair votes on whether its two agree. The RNA that is most contradicted is flipped, until
+    none is outvoted. At a tie, the anticodon decides.
+    """
     if len(set(rnas)) < 2:
         return []
     import numpy as np

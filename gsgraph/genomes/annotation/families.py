@@ -15,7 +15,7 @@ Numbers = NDArray[np.int64]
 
 LEAST_SCORE = 0.2  # the shared words, over those of the sequence that has more
 RIVAL = 0.8  # the share of a pair's score above which another pair makes it unsure
-NOVEL = 0.7  # a member that scores less speaks for its family too
+NOVEL = 0.7  # a member that scores less is indexed as a further representative
 COMMONEST = 256  # a word that more sequences have says nothing
 BATCH = 400  # sequences that are looked up at once
 _OWNER = 32  # the low bits of an entry, which hold the number of a sequence
@@ -32,7 +32,7 @@ RNA = Alphabet("ACGT", 11)  # which gives about as many words
 
 
 def cluster_families(genomes: Sequence[Sequence[str]], alphabet: Alphabet) -> list[list[int]]:
-    """For each sequence of each genome, the number of its family."""
+    """Return the number of the family of each sequence of each genome."""
     known = _Families(alphabet)
     numbers = [known.add(sequences) for sequences in genomes]
     return [list(map(known.root, row)) for row in numbers]
@@ -42,12 +42,12 @@ class _Families:
     def __init__(self, alphabet: Alphabet) -> None:
         self._alphabet = alphabet
         self._parents: list[int] = []
-        """Of each family, the one into which it was merged."""
+        """The family into which each family was merged."""
         self._entries = np.zeros(0, np.int64)
-        """Each word with each sequence that has it and speaks for a family, sorted."""
+        """The sorted pairs of a word and a representative sequence that has it."""
         self._sizes = np.zeros(0, np.int64)
         self._family: list[int] = []
-        """Of each of those sequences: its number of words, and its family."""
+        """The number of words and the family of each representative."""
 
     def root(self, family: int) -> int:
         while (parent := self._parents[family]) != family:
@@ -55,6 +55,7 @@ class _Families:
         return family
 
     def add(self, sequences: Sequence[str]) -> list[int]:
+        """Assign each sequence of a genome to a family, and return the families' numbers."""
         scores = dict(self._scores(sequences))
         family_of: dict[int, int] = {}
         for gene, family in _accept_pairs(scores):
@@ -73,7 +74,7 @@ class _Families:
         return [family_of[gene] for gene in range(len(sequences))]
 
     def _scores(self, sequences: Sequence[str]) -> Iterator[tuple[tuple[int, int], float]]:
-        """Of a gene and a family, if it can matter. Of each pair, the best comes last."""
+        """Yield the scores of genes against families. For each pair, the best comes last."""
         for first in range(0, len(sequences) if self._family else 0, BATCH):
             entries, sizes = _index_words(sequences[first : first + BATCH], self._alphabet)
             starts = self._entries.searchsorted(entries & ~_MASK)
@@ -90,7 +91,7 @@ class _Families:
 
 
 def _accept_pairs(scores: dict[tuple[int, int], float]) -> list[tuple[int, int]]:
-    """The pairs that have no rival; and those that rival only each other, which are copies."""
+    """Return the pairs that have no rival, and the copies, which rival only each other."""
     best: tuple[dict[int, float], dict[int, float]] = {}, {}
     for (gene, family), score in sorted(scores.items(), key=lambda item: item[1]):
         best[0][gene] = best[1][family] = score
@@ -109,7 +110,7 @@ def _accept_pairs(scores: dict[tuple[int, int], float]) -> list[tuple[int, int]]
 
 
 def _index_words(sequences: Sequence[str], alphabet: Alphabet) -> tuple[Numbers, Numbers]:
-    """Each distinct word of each sequence as an entry, sorted; and how many each sequence has."""
+    """Return the sorted entries for the distinct k-mers of each sequence, and their counts."""
     codes = np.full(256, -1, np.int8)
     codes[list(alphabet.letters.encode())] = range(len(alphabet.letters))
     text = " ".join([*sequences, " " * alphabet.word]).encode("ascii", "replace")

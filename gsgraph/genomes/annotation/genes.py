@@ -22,7 +22,7 @@ _ROLES = ("gene", "product", "transcript")
 
 
 class Arc(NamedTuple):
-    """All from a feature's first base to its last. Across the origin, `end` passes the length."""
+    """The span of a feature. Across the origin, `end` exceeds the length of the record."""
 
     start: int
     end: int
@@ -45,7 +45,7 @@ class Gene(NamedTuple):
 
 
 def assemble_genes(record: Record) -> list[Gene]:
-    """In the order of the record."""
+    """Group a record's features into genes, and return those in the order of the record."""
     features = [feature for feature in record.features if role_of(feature.kind)]
     here = [feature for feature in features if feature.parts and not feature.operon]
     length = record.length or max(
@@ -72,7 +72,11 @@ def assemble_genes(record: Record) -> list[Gene]:
 
 
 def _covering_arc(parts: Sequence[Part], length: int, circular: bool | None) -> Arc:
-    """It crosses the origin if that is shorter, and the parts are out of order or at both ends."""
+    """Return the arc that covers the parts.
+
+    It crosses the origin if that is shorter, and the parts are out of order or lie at both ends of
+    the record.
+    """
     parts = [part if part.start < part.end else _fix_backward_part(part, length) for part in parts]
     first, *others = parts
     best = Arc(first.start, first.end)
@@ -90,14 +94,14 @@ def _covering_arc(parts: Sequence[Part], length: int, circular: bool | None) -> 
 
 
 def _fix_backward_part(part: Part, length: int) -> Part:
-    """It crosses the origin; or, if that would take most of the record, it is written backwards."""
+    """Read a part that ends before it starts as crossing the origin, or as written backwards."""
     if 2 * (part.start - part.end) > length:
         return part._replace(end=part.end + length)
     return part._replace(start=part.end - 1, end=part.start + 1)
 
 
 def _overlaps(arcs: Sequence[Arc], length: int) -> Iterator[tuple[int, Arc, int, Arc]]:
-    """Each two arcs that overlap, with their numbers. The one that starts first comes first."""
+    """Yield each two arcs that overlap, with their numbers. The one that starts first leads."""
     spread = [(arc, number) for number, arc in enumerate(arcs)]
     spread += [(Arc(a.start - length, a.end - length), n) for a, n in spread if a.end > length]
     open_arcs: list[tuple[Arc, int]] = []
@@ -111,9 +115,10 @@ def _overlaps(arcs: Sequence[Arc], length: int) -> Iterator[tuple[int, Arc, int,
 def _group_features(
     features: Sequence[Feature], arcs: Sequence[Arc], length: int
 ) -> list[list[Feature]]:
-    """Features are one gene if they overlap and share a name or a tag, or if they are equal.
+    """Group the features that overlap and share a name or a tag, or that have the same place.
 
-    The closest are joined first. Then a product with no gene may still join a gene with no product.
+    The closest are grouped first. Then a product with no gene may still join a gene with no
+    product.
     """
     alike, overlapping = [], []
     for i, a, j, b in _overlaps(arcs, length):
@@ -147,7 +152,7 @@ def _labels(feature: Feature) -> set[str]:
 def _split_at_origin(
     features: Sequence[Feature], arcs: Sequence[Arc], length: int
 ) -> Iterator[tuple[int, int]]:
-    """Some files write a gene that crosses the origin as two features, one at each end."""
+    """Yield the pairs of features, one at each end of the record, that are halves of one gene."""
     firsts = [i for i, arc in enumerate(arcs) if arc.start == 0]
     for j in (j for j, arc in enumerate(arcs) if arc.end == length):
         for i in firsts:
@@ -157,11 +162,16 @@ def _split_at_origin(
 
 
 def _make_one_product(one: list[Feature], other: list[Feature], share: float) -> bool:
-    """GenBank gives a gene's name to all within it, but no gene makes both a protein and a tRNA."""
+    """Check that two groups together do not make, say, both a protein and a tRNA.
+
+    GenBank gives a gene's name to all that lies within it, so names alone would merge them.
+    """
     return len({f.kind for f in one + other} & {"CDS", "tRNA", "rRNA"}) < 2
 
 
 def _complete_each_other(one: list[Feature], other: list[Feature], share: float) -> bool:
+    """Check whether one group lacks a gene and the other a product, so that they are one."""
+
     def has(group: list[Feature], role: str) -> bool:
         return any(role_of(feature.kind) == role for feature in group)
 
@@ -178,13 +188,13 @@ def _rank(feature: Feature) -> tuple[int, str, str, tuple[str, ...]]:
 
 
 def _body(group: list[Feature]) -> list[Part]:
-    """The parts of its products, on which annotators agree best; else those of the gene."""
+    """Return the parts of a gene's products, on which annotators agree best, or else its own."""
     products = [feature for feature in group if role_of(feature.kind) == "product"]
     return [part for feature in products or group for part in feature.parts]
 
 
 def _find_nested(arcs: Sequence[Arc], length: int) -> dict[int, list[Arc]]:
-    """For each arc that encloses others: those, counted from its own start."""
+    """Return the arcs that each arc encloses, counted from its own start."""
     nested = defaultdict(set)
     for i, a, j, b in _overlaps(arcs, length):
         if b.end <= a.end:
@@ -195,7 +205,7 @@ def _find_nested(arcs: Sequence[Arc], length: int) -> dict[int, list[Arc]]:
 
 
 def _position(arc: Arc, strand: int, inner: list[Arc]) -> float:
-    """Its middle; but a host stands before the genes in its introns, whose middles are near."""
+    """Return a gene's middle, or for a host the place before the genes in its introns."""
     depths = [gene.start if strand > 0 else arc.size - gene.end for gene in inner]
     least = min(NESTED_DEPTH, arc.size / 10)
     depth = min([arc.size / 2, *(depth for depth in depths if depth >= least)])
@@ -203,6 +213,7 @@ def _position(arc: Arc, strand: int, inner: list[Arc]) -> float:
 
 
 def _reason_to_omit(group: list[Feature], body: list[Part], inner: list[Arc]) -> str | None:
+    """Return why a gene cannot stand in the order, or None if it can."""
     strands = {part.strand for part in body}
     if len(strands) > 1 or any(feature.trans_spliced for feature in group):
         return "trans_spliced"

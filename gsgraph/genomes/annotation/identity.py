@@ -30,8 +30,8 @@ from gsgraph.genomes.notation import (
 
 # --- A mitochondrion's tRNAs for one amino acid, where a record does not say which is which.
 #
-# `trnL1` says what it is. `trnL`, and `trnL#1` which is only told apart from its twin, are open:
-# each may be any tRNA for that amino acid in another genome.
+# `trnL1` says what it is. `trnL` is ambiguous, and so is `trnL#1`, which is only told apart from
+# another copy: each may be any tRNA for that amino acid in another genome.
 
 Matching = list[tuple[str, str]]
 """Pairs of a name in one genome and a name in the other."""
@@ -45,9 +45,10 @@ def is_ambiguous(name: str) -> bool:
 
 
 def trna_matchings(ours: Iterable[str], theirs: Iterable[str]) -> list[Matching]:
-    """Every way to pair as many open tRNAs as can be. Each genome holds these names once.
+    """List every way to pair as many ambiguous tRNAs as possible.
 
-    Beyond `MOST_MATCHINGS`, the amino acids with the most copies stay unpaired.
+    Each genome holds each of these names once. Beyond `MOST_MATCHINGS`, the amino acids with the
+    most copies stay unpaired.
     """
     one, other = _by_amino_acid(ours), _by_amino_acid(theirs)
     families = []
@@ -64,7 +65,7 @@ def trna_matchings(ours: Iterable[str], theirs: Iterable[str]) -> list[Matching]
 def trna_renamings(
     matching: Matching, ours: Iterable[str], theirs: Iterable[str]
 ) -> tuple[dict[str, str], dict[str, str]]:
-    """New names in each genome, so that two tRNAs have one name just if they are paired."""
+    """Return new names for each genome, so that two tRNAs share a name only if they are paired."""
     one = {a: b for a, b in matching if is_ambiguous(a)}
     other = {b: a for a, b in matching if not is_ambiguous(a)}
     theirs = set(theirs)
@@ -102,12 +103,12 @@ _CAU = {"trnM-CAU", "trnfM-CAU", "trnI-CAU"}
 
 
 def unplaced_genes(genome: GeneOrder) -> list[str]:
-    """The genes that it has, but that are not in its order."""
+    """List the genes that a genome has, but that are not in its order."""
     return [x for why, names in genome.left_out.items() if why not in _ABSENT for x in names]
 
 
 def comparable_genes(source: GeneOrder, target: GeneOrder) -> Pair:
-    """Without the genes that either has no place for, and with `pooled` tRNAs."""
+    """Remove the genes that either genome cannot place, and pool the indistinct tRNAs."""
     if source.draft or target.draft:
         anchors = shared_single_copies(source.chromosomes, target.chromosomes)
         source, target = (
@@ -124,17 +125,17 @@ def comparable_genes(source: GeneOrder, target: GeneOrder) -> Pair:
 
 
 def _mark_unanchored_contigs(genome: GeneOrder, anchors: set[str]) -> GeneOrder:
-    """Nothing says where a contig belongs that has no gene which both hold once."""
+    """Mark as unplaced the genes of contigs that have no shared single-copy gene."""
     contigs = [count_copies([c]) for c in genome.chromosomes if genome.draft and c.circular is None]
     loose = [name for names in contigs if anchors.isdisjoint(names) for name in names]
     return replace(genome, left_out=genome.left_out | {"unplaced": loose}) if loose else genome
 
 
 def pooled_trnas(source: GeneOrder, target: GeneOrder) -> dict[str, str]:
-    """A plastid's tRNAs that a record does not tell apart are copies of one gene.
+    """Return one name for the tRNAs of a plastid that a record does not tell apart.
 
-    Those are all for one amino acid if one lacks its anticodon; and the three with the anticodon
-    CAU if a record calls them all Met, as tRNAscan-SE does.
+    Those are all the tRNAs for one amino acid, if one of them lacks its anticodon. They are also
+    the three with the anticodon CAU, if a record calls them all Met, as tRNAscan-SE does.
     """
     if "plastid" not in (source.organelle, target.organelle):
         return {}
@@ -148,6 +149,7 @@ def pooled_trnas(source: GeneOrder, target: GeneOrder) -> dict[str, str]:
 
 
 def content_notes(before: Pair, after: Pair) -> Iterator[str]:
+    """Note the tRNAs that were pooled, and the genes that may be one under two names."""
     if names := sorted(set(pooled_trnas(*before).values())):
         yield f"Not told apart by both records, so matched as copies: {' '.join(names)}"
     ours, theirs = (
@@ -163,7 +165,7 @@ def content_notes(before: Pair, after: Pair) -> Iterator[str]:
 
 
 def _private_genes_by_neighbours(genome: Genome, others: set[str]) -> dict[frozenset[str], str]:
-    """Each gene that the other genome lacks, by its two neighbours."""
+    """Return each gene that the other genome lacks, keyed by its two neighbours."""
     rows = ([name_of(gene) for gene in chromosome.genes] for chromosome in genome)
     triples = (triple for row in rows for triple in zip(row, row[1:], row[2:], strict=False))
     return {frozenset((left, right)): name for left, name, right in triples if name not in others}
@@ -189,9 +191,9 @@ class NamedPair(NamedTuple):
     source: GeneOrder
     target: GeneOrder
     whole: Pair
-    """The two before `comparable_genes`."""
+    """The two genomes before `comparable_genes` was applied."""
     stated: Pair
-    """The two before their open tRNAs were matched."""
+    """The two genomes before their ambiguous tRNAs were matched."""
     tied: bool
     """Whether another matching of those does equally well."""
     guessed: bool
@@ -200,7 +202,7 @@ class NamedPair(NamedTuple):
 
 
 def match_gene_names(source: GeneOrder, target: GeneOrder, options: ComparisonOptions) -> NamedPair:
-    """Where a mitochondrion does not say which tRNA is which, take the least cost."""
+    """Name the genes of two genomes alike. Ambiguous tRNAs are matched for the least distance."""
     whole, stated, serial = _harmonize_names(source, target, options.genes)
     best = choices = trna_alternatives(*stated)
     if len(choices) > 1:
@@ -208,7 +210,7 @@ def match_gene_names(source: GeneOrder, target: GeneOrder, options: ComparisonOp
         best = list(compress(choices, map(min(costs).__eq__, costs)))
 
     def spelling(pair: Pair) -> list[str]:
-        """The same from any origin and strand, so that it may break ties."""
+        """Write a pair in a form that no origin or strand changes, to break ties."""
         return [format_genome(canonical_form(genome)) for genome in options.genomes(*pair)]
 
     tied = len(best) > 1
@@ -217,19 +219,19 @@ def match_gene_names(source: GeneOrder, target: GeneOrder, options: ComparisonOp
 
 
 def possible_namings(source: GeneOrder, target: GeneOrder, genes: str) -> list[Pair]:
-    """All among which `match_gene_names` chooses."""
+    """List the namings among which `match_gene_names` chooses."""
     return trna_alternatives(*_harmonize_names(source, target, genes)[1])
 
 
 def _harmonize_names(source: GeneOrder, target: GeneOrder, genes: str) -> tuple[Pair, Pair, int]:
-    """The `whole`, `stated` and `serial_tags` of `NamedPair`."""
+    """Return the `whole`, `stated` and `serial_tags` of a `NamedPair`."""
     apart, serial = separate_serial_tags([source, target])
     whole = standardize_names(*apart)
     return whole, comparable_genes(*whole) if genes == "all" else whole, serial
 
 
 def are_named_alike(genomes: Sequence[GeneOrder]) -> bool:
-    """Whether all are whole and hold the same genes once, under names that no pair would change."""
+    """Check that no genome is a draft, and that all have the same genes under settled names."""
     first = genomes[0]
     if not all(have_the_same_genes(first.chromosomes, g.chromosomes) for g in genomes):
         return False
@@ -243,7 +245,7 @@ def are_named_alike(genomes: Sequence[GeneOrder]) -> bool:
 
 
 def standardize_names(source: GeneOrder, target: GeneOrder) -> tuple[GeneOrder, GeneOrder]:
-    """Lists of an organelle's genes get the usual names, but for those that both spell alike."""
+    """Give lists of organelle genes the standard names, except where both already agree."""
     organelle = organelle_of(source) or organelle_of(target)
     if not organelle or (source.annotated and target.annotated):
         return source, target
@@ -255,10 +257,10 @@ def standardize_names(source: GeneOrder, target: GeneOrder) -> tuple[GeneOrder, 
 
 
 def separate_serial_tags(genomes: Sequence[GeneOrder]) -> tuple[list[GeneOrder], int]:
-    """Tags such as `g1` may be mere serial numbers, which say nothing of what a gene is.
+    """Keep tags such as `g1` from matching if they are mere serial numbers.
 
-    They are if most genes with one tag differ in length. Each then gets its genome's number, and
-    the second result counts the tags that were shared.
+    They are if most genes with the same tag differ in length. Each tag then gets its genome's
+    number. The second result counts the tags that were shared.
     """
     first_seen: dict[str, int] = {}
     agree = []
@@ -275,7 +277,7 @@ def separate_serial_tags(genomes: Sequence[GeneOrder]) -> tuple[list[GeneOrder],
 
 
 def trna_alternatives(source: GeneOrder, target: GeneOrder) -> list[tuple[GeneOrder, GeneOrder]]:
-    """The two genomes under each matching of their open tRNAs."""
+    """List the two genomes under each matching of their ambiguous tRNAs."""
     if "mitochondrion" not in (source.organelle, target.organelle):
         return [(source, target)]
     ours, theirs = _single_copy_genes(source), _single_copy_genes(target)
@@ -284,9 +286,9 @@ def trna_alternatives(source: GeneOrder, target: GeneOrder) -> list[tuple[GeneOr
 
 
 def as_state(genome: GeneOrder, instance: Genomes) -> str:
-    """A third genome as text, on the genes of an instance.
+    """Write a third genome as text, on the genes of an instance.
 
-    Its open tRNAs are matched so that it comes as near as it can to a shortest path.
+    Its ambiguous tRNAs are matched so that it comes as near as possible to a shortest path.
     """
     kept = instance.known_names
     if genome.draft:
@@ -319,7 +321,7 @@ def _single_copy_genes(genome: GeneOrder) -> list[str]:
 
 
 def collect_aliases(source: GeneOrder, target: GeneOrder) -> dict[str, str]:
-    """The other names, in lower case, by which a rule or a state may call a gene."""
+    """Return the other names, in lower case, by which a rule or a state may call a gene."""
     meanings: dict[str, set[str]] = {}
 
     def add(name: str, *spellings: str) -> None:

@@ -65,7 +65,7 @@ def _remarks(gene: Gene) -> list[str]:
 
 
 def spellings(gene: Gene) -> list[str]:
-    """All that the file calls it, its own name for it first."""
+    """List all that the file calls a gene, with its main name first."""
     return list(dict.fromkeys([*symbols(gene), *products(gene), *identifiers(gene)]))
 
 
@@ -74,7 +74,10 @@ def is_uninformative(text: str) -> bool:
 
 
 def name_as_written(gene: Gene) -> NamedGene:
-    """By its symbol, else its product, else its tag. Annotators agree best on a tRNA's product."""
+    """Name a gene by its symbol, else its product, else its tag.
+
+    For a tRNA the product comes first, since annotators agree best on that.
+    """
     is_trna = any(feature.kind == "tRNA" for feature in gene.features)
     texts = products(gene) + symbols(gene) if is_trna else symbols(gene) + products(gene)
     for text in texts:
@@ -90,7 +93,7 @@ def name_as_written(gene: Gene) -> NamedGene:
 def name_organelle_genes(
     genes: Sequence[Gene], organelle: Organelle, record: str, sequence: str = ""
 ) -> list[NamedGene]:
-    """By the usual names, where the tables or the grammar of tRNAs know them."""
+    """Give genes their standard names, where the vocabulary or the grammar of tRNAs knows them."""
     named = [_name_by_vocabulary(gene, organelle) for gene in genes]
     if organelle == "mitochondrion" and _PLANTS.isdisjoint(one.name for one in named):
         for one in (one for one in named if one.name == "trnfM"):
@@ -117,13 +120,13 @@ def name_organelle_genes(
 
 
 def _read_anticodon(trna: Gene, sequence: str, anticodons: list[str]) -> str | None:
-    """From either strand, since the annotation may have the wrong one."""
+    """Read a tRNA's anticodon from either strand, since the annotation may have the wrong one."""
     _, rna = gene_product(trna, sequence, proteins=False)
     return anticodon_in(rna, anticodons) or anticodon_in(reverse_complement(rna), anticodons)
 
 
 def _number_copies(copies: list[NamedGene], row: list[NamedGene]) -> None:
-    """As `trnL#1`, `trnL#2`: by their neighbours, which no origin or strand changes."""
+    """Number copies, as in `trnL#1`, by their neighbours, which no origin or strand changes."""
     row = [one for one in row if not one.flaw]
 
     def neighbours(one: NamedGene) -> list[str]:
@@ -136,7 +139,7 @@ def _number_copies(copies: list[NamedGene], row: list[NamedGene]) -> None:
 
 
 def _name_by_vocabulary(gene: Gene, organelle: Organelle) -> NamedGene:
-    """A tRNA is named by its amino acid alone here."""
+    """Give a gene its standard name. A tRNA is named only by its amino acid here."""
     known, own = vocabulary(organelle), name_as_written(gene)
     first = next(iter(spellings(gene)), "")
     if known.is_origin(first) or known.is_region(first):
@@ -192,7 +195,11 @@ def _anticodon(gene: Gene) -> str | None:
 def _name_by_anticodon(
     copies: list[NamedGene], amino_acid: str, usual: list[str], read: Sequence[str | None]
 ) -> None:
-    """The one usual anticodon also stands for its codon, and for none."""
+    """Add the anticodon to each tRNA's name.
+
+    If the amino acid has one usual anticodon, that is taken where the record gives its codon, or
+    nothing.
+    """
     only = usual[0] if len(usual) == 1 else None
     for one, from_sequence in zip(copies, read, strict=True):
         stated = [from_sequence] if from_sequence else list(_anticodons(one.gene))[:2]
@@ -205,7 +212,7 @@ def _has_intron(trna: NamedGene) -> bool:
 
 
 def _name_glycines(copies: list[NamedGene]) -> None:
-    """In land plants trnG-UCC has an intron and trnG-GCC has none. Many records swap the names."""
+    """Name trnG-UCC by its intron, which trnG-GCC lacks in land plants. Many records swap them."""
     plain = [one for one in copies if not _has_intron(one)]
     renamed = [(one, "trnG-UCC", "has an") for one in copies if _has_intron(one)]
     if not any(one.name == "trnG-GCC" for one in plain):
@@ -219,10 +226,10 @@ def _name_glycines(copies: list[NamedGene]) -> None:
 def _name_isoacceptors(
     copies: list[NamedGene], amino_acid: str, record: str, read: Sequence[str | None]
 ) -> None:
-    """L1 or L2, S1 or S2, by the anticodon that was `read`, or by what the record says.
+    """Name L1 and L2, or S1 and S2, by the anticodon that was `read`, or as the record says.
 
-    A triplet is sure. A bare number is the class for MITOS, but the place in the record for
-    RefSeq, and the order of discovery for MitoFinder, which leaves the first without one.
+    A triplet is certain. A bare number gives the class in MITOS, but the place in the record in
+    RefSeq. In MitoFinder it gives the order of discovery, and the first has none.
     """
     classes = [
         isoacceptor_number(amino_acid, [from_sequence] if from_sequence else _anticodons(one.gene))
@@ -253,7 +260,7 @@ LEAST_PAIRS = 4
 
 
 def unpaired_in_repeats(genes: Sequence[NamedGene], length: int) -> list[NamedGene]:
-    """The genes that lie in an inverted repeat, but are annotated in only one of its copies.
+    """Find the genes that lie in an inverted repeat, but are annotated in only one of its copies.
 
     Another record may annotate the other copy, which would look like a move. The two copies of
     a repeated gene mirror each other, so their places have one sum, which gives the axis.
@@ -285,7 +292,7 @@ def unpaired_in_repeats(genes: Sequence[NamedGene], length: int) -> list[NamedGe
 
 
 def flip_single_copy_region(chromosome: Chromosome, kept: Container[str]) -> Chromosome | None:
-    """The other isomer. None if it has no inverted repeats, or no kept gene between them."""
+    """Return a plastome's other isomer, or None if no compared gene lies between its repeats."""
     genes, places = chromosome.genes, defaultdict(list)
     for place, gene in enumerate(genes):
         places[gene].append(place)

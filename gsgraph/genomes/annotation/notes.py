@@ -34,11 +34,12 @@ WEAK_EVIDENCE = (
     "genes are matched by name alone, which outside organelles is weak evidence: each false pair "
     "can add two steps. --orthologs says which genes are the same"
 )
-TRIED_MIN_BLOCKS = (1, 3, 5, 10, 20)  # values of --min-block whose distances are told
+TRIED_MIN_BLOCKS = (1, 3, 5, 10, 20)  # the values of --min-block whose distances are given
 MOST_GENES_TO_TRY = 50_000  # beyond which that takes longer than the answer
 
 
 def describe_pair(pair: Pair, instance: Genomes) -> str:
+    """Say which two genomes are compared, and on how many genes."""
     first, second = (
         f"{g.name} ({g.title})" if g.title and g.name not in g.title else g.title or g.name
         for g in pair
@@ -47,6 +48,7 @@ def describe_pair(pair: Pair, instance: Genomes) -> str:
 
 
 def note_renamings(genomes: Iterable[GeneOrder]) -> Iterator[str]:
+    """Give examples of the names that were standardized."""
     changes = [
         f"{spellings[0]} as {name}"
         for genome in genomes
@@ -74,7 +76,7 @@ def note_serial_tags(number: int) -> Iterator[str]:
 
 
 def note_trna_assignment(named: NamedPair) -> Iterator[str]:
-    """Which tRNA was taken for which, each known by the gene before it."""
+    """Say which tRNA was taken for which. Each is identified by the gene before it."""
     for old, new in zip(named.stated, named[:2], strict=True):
         taken = [
             f"{name_of(gene)} after {name_of(now.genes[i - 1])}"
@@ -94,7 +96,7 @@ def note_trna_assignment(named: NamedPair) -> Iterator[str]:
 
 
 def note_trna_numbering(pair: Pair, instance: Genomes, options: ComparisonOptions) -> Iterator[str]:
-    """Annotators number the two leucine and serine tRNAs in both ways."""
+    """Warn if the distance falls when the two leucine or serine tRNAs swap their numbers."""
     for acid in TWO_TRNA_AMINO_ACIDS:
         for genome, other in pair, pair[::-1]:
             if acid in genome.numbered:
@@ -110,12 +112,13 @@ def note_trna_numbering(pair: Pair, instance: Genomes, options: ComparisonOption
 
 
 def may_be_a_circle(genome: GeneOrder) -> bool:
-    """Many a complete circle is submitted as linear."""
+    """Return whether a genome looks like a complete circle that was submitted as linear."""
     whole = genome.annotated and bool(genome.organelle or genome.complete)
     return whole and [c.circular for c in genome.chromosomes] == [False]
 
 
 def note_linear_circles(pair: Pair, instance: Genomes, options: ComparisonOptions) -> Iterator[str]:
+    """Give the distance with chromosomes closed that may be marked linear by mistake."""
     linear = [genome.name for genome in pair if may_be_a_circle(genome)]
     if not linear or options.shape:
         return
@@ -130,7 +133,7 @@ def note_linear_circles(pair: Pair, instance: Genomes, options: ComparisonOption
 
 
 def note_dropped_genes(pair: Pair, instance: Genomes, options: ComparisonOptions) -> Iterator[str]:
-    """What the dropped genes would add, as far as that is quick to find."""
+    """Give the distance with the dropped genes too, as far as that is quick to find."""
     if all(sum(len(c.genes) for c in genome.chromosomes) == instance.n for genome in pair):
         return
     if options.min_block > 1 or any(genome.draft for genome in pair):
@@ -148,6 +151,7 @@ def note_dropped_genes(pair: Pair, instance: Genomes, options: ComparisonOptions
 def note_mitochondrial_steps(
     pair: Pair, instance: Genomes, options: ComparisonOptions
 ) -> Iterator[str]:
+    """Suggest the mitochondrial operations for two animal mitochondria."""
     whole = all(len(genome.chromosomes) == 1 for genome in pair)
     if (
         options.operations == "dcj"
@@ -162,6 +166,7 @@ def note_mitochondrial_steps(
 
 
 def note_drafts(pair: Pair, instance: Genomes, options: ComparisonOptions) -> Iterator[str]:
+    """Say how contigs were joined, and what that means for the distance."""
     contigs = {
         g.title or g.name: sum(c.circular is None for c in g.chromosomes) for g in pair if g.draft
     }
@@ -189,7 +194,7 @@ def note_drafts(pair: Pair, instance: Genomes, options: ComparisonOptions) -> It
 def distance_from_other_isomer(
     pair: Pair, instance: Genomes, options: ComparisonOptions
 ) -> int | None:
-    """The distance from a plastid's other isomer, if that is less."""
+    """Return the distance from a plastome's other isomer, if that is smaller."""
     for genome, other in pair, pair[::-1]:
         if genome.organelle == "plastid" and len(genome.chromosomes) == 1 and instance.source:
             turned = flip_single_copy_region(genome.chromosomes[0], instance.layout.entries)
@@ -209,8 +214,11 @@ def note_isomer(pair: Pair, instance: Genomes, options: ComparisonOptions) -> It
 
 
 def find_suspect_genes(pair: Pair, options: ComparisonOptions) -> tuple[list[str], list[str]]:
-    """The genes that share no neighbour, which are often falsely paired; and the tRNAs that are
-    merely turned round, unless sequences have borne that out."""
+    """Return the genes that moved alone, and the tRNAs that were only inverted.
+
+    The first are often falsely paired. The second are often annotated on the wrong strand, and are
+    not suspect if sequences have confirmed them.
+    """
     annotated = all(genome.annotated for genome in pair)
     unchecked = any(g.organelle for g in pair) and not all(genome.sequenced for genome in pair)
     if not (annotated or unchecked):
@@ -227,6 +235,7 @@ def find_suspect_genes(pair: Pair, options: ComparisonOptions) -> tuple[list[str
 
 
 def note_suspect_genes(pair: Pair, instance: Genomes, options: ComparisonOptions) -> Iterator[str]:
+    """Name the suspect genes, and give the distance without those that moved alone."""
     lone, turned = find_suspect_genes(pair, options)
     if turned:
         yield (
@@ -249,7 +258,7 @@ def note_suspect_genes(pair: Pair, instance: Genomes, options: ComparisonOptions
 
 
 def note_short_blocks(pair: Pair, instance: Genomes, options: ComparisonOptions) -> Iterator[str]:
-    """The distance under several values of --min-block, as long as most genes stay."""
+    """Give the distance under several values of --min-block, as long as most genes remain."""
     if not (
         MANY_GENES <= instance.n <= MOST_GENES_TO_TRY and (instance.source or options.min_block > 1)
     ):
@@ -278,7 +287,7 @@ def note_weak_evidence(pair: Pair) -> Iterator[str]:
 def branch_caveats(
     named: NamedPair, instance: Genomes, options: ComparisonOptions
 ) -> Iterator[str]:
-    """The gist of those notes that bear on the events from a reference to a genome."""
+    """Yield, in short form, the notes that bear on the events from a reference to a genome."""
     pair, shared = named[:2], replace(options, genes="shared")
     if named.guessed:
         yield "Which tRNA is which was not stated, and is chosen for the fewest steps"

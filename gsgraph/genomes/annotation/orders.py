@@ -68,6 +68,7 @@ class ReadingOptions:
 def from_records(
     name: str, records: Sequence[Record], reading: ReadingOptions, file: str
 ) -> GeneOrder:
+    """Build the gene order of one genome from its annotated records."""
     genes_by_record = [assemble_genes(record) for record in records]
     unstated = [
         g
@@ -128,7 +129,7 @@ def from_records(
 
 
 def from_order(order: GeneList, reading: ReadingOptions, file: str) -> GeneOrder:
-    """Names stay as they are written, unless a table of orthologs has them."""
+    """Build a gene order from a list. Only a table of orthologs changes its names."""
     genome = GeneOrder(name=order.name, chromosomes=order.chromosomes, loci=order.loci)
     if reading.orthologs:
         rows = [
@@ -149,7 +150,7 @@ def from_order(order: GeneList, reading: ReadingOptions, file: str) -> GeneOrder
 def _find_contigs(
     records: Sequence[Record], organelles: Sequence[Organelle | None], reading: ReadingOptions
 ) -> list[bool]:
-    """Which records have ends that are unknown. A record alone has the shape that is given."""
+    """Return which records are contigs. A single record is none if the options give its shape."""
     if reading.draft is not None or (len(records) == 1 and reading.shape):
         return [bool(reading.draft) and not record.circular for record in records]
     unclosed = [not (r.circular or (r.complete and r.replicon)) for r in records]
@@ -162,14 +163,14 @@ def _find_contigs(
 
 
 def _has_anticodon(trna: str) -> bool:
-    """Whether it is named by an anticodon, and not merely told apart from other copies."""
+    """Return whether a tRNA is named by its anticodon, and not only numbered as a copy."""
     return "#" not in trna and trna[4:] != ""
 
 
 def _describe_skipped(
     records: Sequence[Record], genes_by_record: Sequence[list[Gene]]
 ) -> Iterator[str]:
-    """With the names that only such features have."""
+    """Describe the features and records that hold no gene, with the names that only they have."""
     others = [f for record in records for f in record.features if not role_of(f.kind)]
     known = {f.symbol for genes in genes_by_record for gene in genes for f in gene.features} | {""}
     for kind, times in Counter(feature.kind for feature in others).most_common():
@@ -188,7 +189,7 @@ def organelle_of(genome: GeneOrder) -> Organelle | None:
 
 
 def is_animal_mitochondrion(genome: GeneOrder) -> bool:
-    """Whether it is a mitochondrion with none of the genes of plants, fungi and protists."""
+    """Check for a mitochondrion with none of the genes of plants, fungi and protists."""
     if organelle_of(genome) != "mitochondrion":
         return False
     names = {vocabulary("mitochondrion").name_of(name_of(gene)) for gene in signed_genes(genome)}
@@ -196,7 +197,7 @@ def is_animal_mitochondrion(genome: GeneOrder) -> bool:
 
 
 def use_standard_names(genome: GeneOrder, organelle: Organelle, keep: Collection[str]) -> GeneOrder:
-    """A list of names, with the usual ones in place of all `but` some."""
+    """Give a list of organelle genes the standard names, except for the names in `keep`."""
     known = vocabulary(organelle)
     rows = [
         name_organelle_genes(_genes_from_names(c), organelle, genome.name)
@@ -226,6 +227,7 @@ def _name_genes(
     reading: ReadingOptions,
     doubts: list[str],
 ) -> list[NamedGene]:
+    """Name the genes of a record, and give each its locus."""
     proteins = reading.takes_proteins(organelle)
     needed = proteins or (organelle and reading.match != "names")
     sequence = _usable_sequence(record, genes, doubts) if needed and genes else ""
@@ -266,7 +268,7 @@ def _name_in_organelle(
 
 
 def _usable_sequence(record: Record, genes: list[Gene], doubts: list[str]) -> str:
-    """It is used only if it fits the annotation."""
+    """Return a record's sequence if it fits the annotation, and else add a doubt."""
     sequence = record.read_sequence()
     needed = record.length or max(gene.start + 1 for gene in genes)
     if sequence and (len(sequence) < needed or 0 < record.length < len(sequence)):
@@ -279,7 +281,7 @@ def _usable_sequence(record: Record, genes: list[Gene], doubts: list[str]) -> st
 
 
 def _name_by_orthologs(genes: list[NamedGene], orthologs: Orthologs, genome: list[str]) -> set[int]:
-    """Name `genes` by their families. Returns the identities of those that the table lists."""
+    """Name `genes` by their families, and return the `id` of each that the table lists."""
     keys = [[*identifiers(g.gene), *symbols(g.gene), g.name, g.formerly or g.name] for g in genes]
     listed = set()
     for one, family in zip(genes, orthologs.families_of(keys, genome), strict=True):
@@ -304,6 +306,7 @@ def _doubt(one: NamedGene) -> str | None:
 def _make_gene_order(
     name: str, rows: list[list[NamedGene]], shapes: list[bool | None]
 ) -> GeneOrder:
+    """Build a gene order from the named genes of each chromosome."""
     left_out: dict[str, dict[str, None]] = defaultdict(dict)
     spellings: dict[str, list[str]] = defaultdict(list)
     chromosomes, kept = [], []
@@ -328,7 +331,7 @@ def _make_gene_order(
 
 
 def _join_pieces(row: list[NamedGene]) -> list[NamedGene]:
-    """The pieces of a split gene are one, where they follow each other."""
+    """Merge the pieces of a split gene where they follow each other."""
 
     def continues(one: NamedGene, before: NamedGene) -> bool:
         alike = (one.name, one.gene.strand) == (before.name, before.gene.strand)

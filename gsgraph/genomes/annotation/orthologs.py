@@ -37,7 +37,7 @@ class Orthologs:
     def families_of(
         self, genes: Sequence[Sequence[str]], genome: Sequence[str]
     ) -> list[str | None]:
-        """A gene is given by all that it is called, and so is the genome."""
+        """Return the family of each gene. Genes and the genome are given by all of their names."""
         genes = [[*keys, *map(_strip_affixes, keys)] for keys in genes]
         column = self._choose_column(set(chain.from_iterable(genes)), genome)
         families: list[str | None] = []
@@ -66,12 +66,13 @@ class Orthologs:
         )
 
     def _choose_column(self, keys: set[str], genome: Sequence[str]) -> dict[str, set[str]]:
-        """The one with the genome's name; else that with most of its genes.
+        """Return the column with the genome's name, or else the one with most of its genes.
 
         Two genomes may use one identifier, such as `g1`, for different genes.
         """
-        for name in (name for name in genome if name in self.columns):
-            return self.columns[name]
+        for name in genome:
+            if name in self.columns:
+                return self.columns[name]
         held = {name: keys & column.keys() for name, column in self.columns.items()}
         best = max(held, key=lambda name: len(held[name]))
         for name in (name for name in held if 2 * len(held[name]) > len(held[best])):
@@ -117,7 +118,10 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _read_plain_table(rows: list[tuple[int, list[str]]], location: Location) -> dict[str, set[str]]:
-    """A family that is called by one of its genes, as in MMseqs2, holds that gene too."""
+    """Read rows of a gene and its family.
+
+    A family that is named for one of its genes, as in MMseqs2, holds that gene too.
+    """
     for line, cells in rows:
         if sum(map(bool, cells)) < 2:
             raise InputError(
@@ -141,7 +145,7 @@ def _read_plain_table(rows: list[tuple[int, list[str]]], location: Location) -> 
 
 
 def _guess_columns(columns: list[tuple[str, ...]]) -> tuple[int, list[int]]:
-    """The column of the families, and those of the genes."""
+    """Return the column of the families, and the columns of the genes."""
     cells = {
         number: filled
         for number, column in enumerate(columns)
@@ -171,6 +175,7 @@ def _guess_columns(columns: list[tuple[str, ...]]) -> tuple[int, list[int]]:
 def _read_table_by_genome(
     heads: list[str], rows: list[tuple[int, list[str]]]
 ) -> dict[str, dict[str, set[str]]]:
+    """Read a table with a row for each family and a column for each genome."""
     columns = {}
     for number, head in enumerate(heads):
         if number and head and not _ABOUT_THE_FAMILY.fullmatch(head):

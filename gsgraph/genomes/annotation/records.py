@@ -105,7 +105,7 @@ class GeneList(NamedTuple):
 
 
 def role_of(kind: str) -> Role | None:
-    """None for a kind of feature that is no part of a gene."""
+    """Return the role of a kind of feature, or None if it is no part of a gene."""
     if kind in _GENES:
         return "gene"
     if kind in _TRANSCRIPTS:
@@ -115,7 +115,7 @@ def role_of(kind: str) -> Role | None:
 
 
 def names_a_contig(text: str) -> bool:
-    """By the words of assemblers, or by an accession of a shotgun project."""
+    """Recognize a contig by the words of assemblers, or by the accession of a shotgun project."""
     words = r"(?i:contig(?!u)|scaffold|(?<![a-z])(?:node|ctg|scf|scaf|tig)[-_]?[0-9])"
     return bool(re.search(rf"{words}|\bk[0-9]+_[0-9]|(?:^|NZ_)[A-Z]{{4,6}}[0-9]{{8,}}", text))
 
@@ -197,7 +197,7 @@ class GeneOrder:
 
     @property
     def order(self) -> str:
-        """As text. Where the file gives no shape, `?` parts the chromosomes."""
+        """The gene order as text. Where the file gives no shape, `?` separates the chromosomes."""
         return notation.format_genome(self.chromosomes).removesuffix(" ?")
 
     def renamed(self, names: Mapping[str, str]) -> Self:
@@ -209,7 +209,7 @@ class GeneOrder:
         return replace(self, chromosomes=chromosomes)
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of the command's `--json`."""
+        """Return what the command prints with `--json`."""
         about = {"name": self.name, "organism": self.organism, "order": self.order}
         more = "left_out", "doubts", "strain", "draft", "by_sequence", "passed_over"
         return about | {key: getattr(self, key) for key in more}

@@ -14,7 +14,7 @@ _UPPER = bytes.maketrans(b"acgtuU", b"ACGTTT")
 
 
 def bases_in(text: str) -> str:
-    """As DNA in capitals, without the numbers and spaces between them."""
+    """Return a sequence as DNA in capitals, without numbers and spaces."""
     return text.encode("ascii", "replace").translate(_UPPER, b"0123456789 \t\n/").decode()
 
 
@@ -23,7 +23,7 @@ def reverse_complement(bases: str) -> str:
 
 
 def gene_product(gene: Gene, sequence: str, *, proteins: bool) -> tuple[str, str]:
-    """Its protein and its RNA, of which at least one is empty. Of isoforms, the longest counts."""
+    """Return a gene's protein and its RNA, of which one is empty. The longest isoform counts."""
     products = [f for f in gene.features if role_of(f.kind) == "product"]
     coding = [f for f in products if f.kind == "CDS"]
     feature = max(coding or products or gene.features, key=_size)
@@ -38,7 +38,7 @@ def gene_product(gene: Gene, sequence: str, *, proteins: bool) -> tuple[str, str
 
 
 def _drop_placeholder(text: str) -> str:
-    """A placeholder repeats a few letters, as NNNN or ACGTACGT."""
+    """Return the sequence, or nothing if it repeats a few letters, as NNNN or ACGTACGT do."""
     period = text.find(text[:8], 1, 20)
     return "" if period > 0 and text[period:] == text[:-period] else text
 
@@ -48,8 +48,10 @@ def _size(feature: Feature) -> int:
 
 
 def _bases(feature: Feature, sequence: str) -> str:
+    if not sequence:
+        return ""
     pieces = []
-    for start, end, strand in feature.parts if sequence else ():
+    for start, end, strand in feature.parts:
         first, last = start % len(sequence), (end - 1) % len(sequence) + 1
         bases = sequence[first:last] if first < last else sequence[first:] + sequence[:last]
         pieces.append(reverse_complement(bases) if strand < 0 else bases)
@@ -57,7 +59,7 @@ def _bases(feature: Feature, sequence: str) -> str:
 
 
 def _is_a_reading_frame(bases: str) -> bool:
-    """For a feature that does not say what it makes, as in BED."""
+    """Recognize a coding sequence where the feature does not say what it makes, as in BED."""
     return len(bases) % 3 == 0 and bases[1:3] == "TG" and bases[-3:] in ("TAA", "TAG", "TGA")
 
 
@@ -69,7 +71,7 @@ def _translate(bases: str) -> str:
 
 @cache
 def _genetic_code() -> dict[str, str]:
-    """Within a gene, TGA can only be the tryptophan of mycoplasmas and mitochondria."""
+    """Return a code in which TGA is tryptophan, as it must be within a gene."""
     from Bio.Data.CodonTable import unambiguous_dna_by_id
 
     table = unambiguous_dna_by_id[4].forward_table
@@ -84,7 +86,7 @@ _PAIRS = {"AT", "TA", "GC", "CG", "GT", "TG"}
 
 
 def anticodon_in(rna: str, candidates: Collection[str]) -> str | None:
-    """The one that stands in a loop with a stem. If several do, the best stem decides."""
+    """Return the candidate that lies in a loop with a stem. The best stem breaks ties."""
     stems: dict[str, int] = {}
     for loop in re.finditer("(?=[CT]T(...)[AG])", rna[:LAST_BASE]):
         at, anticodon = loop.start(), loop[1].replace("T", "U")

@@ -38,7 +38,7 @@ class Trna(NamedTuple):
 
 
 def parse_trna(text: str) -> Trna | None:
-    """As in `tRNA-Leu`, `trnL1(tag)`, `trnL-UAA`, `MT-TL1` and `L2`."""
+    """Parse the name of a tRNA, such as `tRNA-Leu`, `trnL1(tag)`, `trnL-UAA`, `MT-TL1` or `L2`."""
     match = _NAME.match(text)
     if not match or (match["bare"] and not re.fullmatch(r"([-(]\w{3}\)?)?", match["rest"])):
         return None
@@ -49,7 +49,7 @@ def parse_trna(text: str) -> Trna | None:
 
 
 def anticodons_in(texts: Iterable[str]) -> Iterator[str]:
-    """What each triplet can mean, the likelier reading first. Some write the codon, unmarked."""
+    """Yield both readings of each triplet, the likelier first, since some files give the codon."""
     for text in texts:
         for triplet in _TRIPLET.findall(text):
             triplet = triplet.upper().replace("T", "U")
@@ -60,7 +60,7 @@ def anticodons_in(texts: Iterable[str]) -> Iterator[str]:
 
 
 def isoacceptor_number(amino_acid: str, anticodons: Iterable[str]) -> int | None:
-    """1 or 2, as in L1 (codons CUN), L2 (UUR), S1 (AGN) and S2 (UCN)."""
+    """Return 1 or 2, as in L1 (codons CUN), L2 (UUR), S1 (AGN) and S2 (UCN)."""
     return next(filter(None, (_CLASSES.get((amino_acid, a[1:])) for a in anticodons)), None)
 
 
@@ -78,21 +78,21 @@ _SUFFIX = re.compile(
 @dataclass(frozen=True)
 class Vocabulary:
     spellings: dict[str, list[str]]
-    """Of each protein and ribosomal RNA, by its usual name."""
+    """The spellings of each protein and ribosomal RNA, by its standard name."""
     anticodons: dict[str, list[str]]
-    """Of each amino acid."""
+    """The usual anticodons of each amino acid."""
     origins: frozenset[str]
     regions: frozenset[str]
     usual: dict[str, str]
 
     def name_of(self, text: str) -> str | None:
-        """The usual name of a protein or a ribosomal RNA."""
+        """Return the standard name of a protein or a ribosomal RNA."""
         return self.usual.get(_normalize_name(_SUFFIX.sub("", text))) or self.usual.get(
             _normalize_name(text)
         )
 
     def is_piece(self, text: str) -> bool:
-        """Whether it may name one piece of a split gene, as `nad5-a` and `nad5_1` do."""
+        """Recognize the name of one piece of a split gene, such as `nad5-a` or `nad5_1`."""
         suffix = _SUFFIX.search(text)
         return bool(
             suffix and suffix["piece"] and _normalize_name(text[: suffix.start()]) in self.usual
@@ -127,7 +127,7 @@ def _normalize_name(text: str) -> str:
 
 
 def guess_organelle(genes: Collection[Collection[str]]) -> Organelle | None:
-    """The organelle to which these genes belong, if most do. Each is given by its spellings."""
+    """Return the organelle to which most of the genes belong. Each is given by its spellings."""
     if len(genes) > MOST_GENES:
         return None
     genes = [texts for texts in genes if not all(text.isdecimal() for text in texts)]

@@ -38,7 +38,7 @@ class Fasta:
 
     @cached_property
     def _entries(self) -> dict[str, str]:
-        """By the first word of the header, and by all of it. A name that recurs means none."""
+        """The sequences by header, and by its first word. A name that recurs has none."""
         text = self.source
         if isinstance(text, Path):
             with located(str(text)):
@@ -64,11 +64,11 @@ class Fasta:
 class GenomePath(NamedTuple):
     location: Location
     folder: str | None = None
-    """What it is called, if other files have its name."""
+    """The name of its folder, if other files have the same name."""
 
 
 def expand_folders(locations: Sequence[Location], notes: list[str]) -> list[GenomePath]:
-    """With the files of genomes in place of each folder."""
+    """Replace each folder by the files of genomes in it."""
     files: list[Location] = []
     for location in locations:
         is_folder = not isinstance(location, Loaded) and os.path.isdir(location)
@@ -80,7 +80,7 @@ def expand_folders(locations: Sequence[Location], notes: list[str]) -> list[Geno
 
 
 def _choose_files(folder: Path, notes: list[str]) -> list[Path]:
-    """Annotators write one genome in several formats, of which one is taken."""
+    """List a folder's files of genomes. Of one genome in several formats, one file is taken."""
     every = sorted(_walk_folder(folder))
     ranks = {suffix: rank for rank, suffix in enumerate((*ANNOTATIONS, *ORDERS))}
     ranked = ((ranks.get(Path(uncompressed_name(file)).suffix.lower()), file) for file in every)
@@ -110,14 +110,14 @@ def _walk_folder(folder: Path) -> Iterator[Path]:
 
 
 def _has_orders(file: Path) -> bool:
-    """Whether it starts with a name, and goes on with genes and not with a sequence."""
+    """Return whether a file starts with a name, and goes on with genes and not with a sequence."""
     with suppress(InputError):
         return bool(re.match(r"(\s*(#|//).*)*\s*>.*(\s*(#|//).*)*\s+\S+[ ,\t]+\S", read_text(file)))
     return False
 
 
 def _distinguishing_folder(file: Location, folders: set[tuple[str, ...]]) -> str | None:
-    """The part of its path in which it differs from the others."""
+    """Return the part of a file's path that tells it from others of the same name."""
     if len(folders) < 2 or not os.path.isfile(file):
         return None
     own = Path(os.path.abspath(file)).parent.parts

@@ -26,7 +26,7 @@ DRAFT = "# A draft: what ends with neither $ nor @ is a contig"
 
 
 def content_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Each line that holds more than a comment, with its number."""
+    """Yield the number and the text of each line that holds more than a comment."""
     for number, line in enumerate(text.split("\n"), 1):
         if line := (COMMENT.sub("", line) if "#" in line or "//" in line else line).strip():
             yield number, line
@@ -53,7 +53,7 @@ def read_grimm(text: str) -> list[GeneList]:
 
 
 def grimm_lines(genomes: Iterable[GeneOrder]) -> Iterator[str]:
-    """A file that `read` takes back, with all else that is known in comments."""
+    """Write genomes in GRIMM's format, with all else that is known of them in comments."""
     for genome in genomes:
         yield ">" + re.sub(r"(?<!\S)(?=#|//)", "_", genome.name)
         if genome.title:
@@ -108,7 +108,7 @@ def read_bare_order(text: str) -> list[GeneList]:
 
 
 def _is_a_table(lines: list[str]) -> bool:
-    """Rows of one width that end no chromosome, with a column that repeats itself."""
+    """Recognize rows of one width that end no chromosome, with a column that repeats itself."""
     rows = [re.split(r"\s*[,\t]\s*|\s+", line) for line in lines[1:]]
     if len(rows) < 2 or len({len(row) for row in rows}) > 1 or len(rows[0]) < 2:
         return False
@@ -124,7 +124,7 @@ _TITLE_LINES = 5
 
 
 def is_mauve(head: str) -> bool:
-    """Rows of signed numbers, of which the second holds those of the first again."""
+    """Recognize rows of signed numbers, of which the second repeats the numbers of the first."""
     lines = (line for _, line in islice(content_lines(head), _TITLE_LINES + 2))
     rows = [re.findall("[0-9]+", line) for line in lines if re.fullmatch(_ROW, line)]
     if len(rows := list(filter(None, rows))) < 2:
@@ -155,7 +155,7 @@ _PLACE = re.compile(
 
 
 class BlockCopy(NamedTuple):
-    """Of a synteny block."""
+    """One copy of a synteny block."""
 
     first: int
     last: int
@@ -164,7 +164,7 @@ class BlockCopy(NamedTuple):
 
 
 def _make_gene_list(name: str, records: Mapping[str, list[BlockCopy]]) -> GeneList:
-    """Neither this format nor Sibelia's says whether a chromosome is circular."""
+    """Sort blocks by their coordinates. These formats do not say which chromosomes are circular."""
     chromosomes, loci = [], []
     for record, copies in records.items():
         row = sorted(copies, key=lambda copy: (copy.first + copy.last, copy.block))

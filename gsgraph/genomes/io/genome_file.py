@@ -86,13 +86,16 @@ _BARE_ORDER = (
 
 
 def normalize_whitespace(text: str) -> str:
-    """With one kind of line end, and without the no-break spaces of text from a web page."""
+    """Unify line ends, and replace the no-break spaces of text from a web page."""
     text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
     return text.replace("\xa0", " ")
 
 
 def reader_of(text: str, file: str, *, expected: bool) -> Reader | None:
-    """None if the text holds no genomes. Where they are `expected`, any text is taken for one."""
+    """Return the reader for a text, or None if it holds no genomes.
+
+    Where genomes are `expected`, any text that is not refused is taken for one.
+    """
     head = normalize_whitespace(text[:HEAD])
     for start, (name, advice) in REFUSED.items():
         if re.match(start, head):
@@ -113,7 +116,7 @@ def reader_of(text: str, file: str, *, expected: bool) -> Reader | None:
 
 
 class GenomeFile:
-    """Only the records that are asked about have their features read."""
+    """The genomes of one file. Features are read only for the records that are asked about."""
 
     def __init__(self, text: str, read: Reader, file: Location, reading: ReadingOptions) -> None:
         self.stem = stem(file) or ""
@@ -141,12 +144,12 @@ class GenomeFile:
 
     @cached_property
     def names(self) -> list[str]:
-        """Of each order and record, after the organisms that have several records."""
+        """The organisms that have several records, then the name of each order and record."""
         several = [name for name, records in self._organisms.items() if name and len(records) > 1]
         return list(filter(None, dict.fromkeys([*several, *self._orders, *self._records])))
 
     def genomes(self) -> list[GeneOrder]:
-        """The records of one organism are one genome, unless they repeat each other's genes."""
+        """Read all genomes. The records of one organism are one, unless they repeat genes."""
         genomes = [from_order(order, self.reading, self.stem) for order in self._orders.values()]
         for name, records in self._organisms.items():
             whole = self._read_records(name, records)
@@ -154,7 +157,7 @@ class GenomeFile:
         return genomes
 
     def default_pair(self) -> list[GeneOrder]:
-        """The genomes to compare if none is named. Two plain records are two genomes."""
+        """Return the genomes to compare if none is named. Two plain records are two genomes."""
         if self._has_two_plain_records:
             return [_require_genes(self._read_record(record)) for record in self._records.values()]
         return [genome for genome in self.genomes() if genome.chromosomes or not genome.annotated]
@@ -165,8 +168,10 @@ class GenomeFile:
         return len(records) == 2 and not any(r.replicon or r.contig for r in records)
 
     def read_each(self, *, alone: bool) -> list[tuple[str, GeneOrder | InputError]]:
-        """Every genome of a set by name, or what is wrong with it. Beside other files, this one
-        is one genome if it can be."""
+        """Return the name of each genome, with its gene order or with its error.
+
+        Unless this file stands `alone`, it is read as one genome if it can be.
+        """
         with suppress(InputError):
             if not alone and (whole := self.as_one_genome()):
                 return [(whole.name, whole)]
@@ -185,7 +190,7 @@ class GenomeFile:
         return results
 
     def as_one_genome(self) -> GeneOrder | None:
-        """The whole file as one genome, if it can be that."""
+        """Return the whole file as one genome, or None if it holds several."""
         if self._orders:
             return self.genomes()[0] if len(self._orders) == 1 else None
         [name, *others] = self._organisms
@@ -193,7 +198,7 @@ class GenomeFile:
         return None if _holds_several_genomes(whole) else _require_genes(whole)
 
     def find(self, name: str) -> GeneOrder | None:
-        """By its whole name; else, in any case, by its first word, accession or organism."""
+        """Find a genome by its whole name, or else by its first word, accession or organism."""
         if name in self._orders:
             return from_order(self._orders[name], self.reading, self.stem)
         if name in self._records:
@@ -262,7 +267,7 @@ def _read_or_error(
 
 
 def distinct_names(genomes: Sequence[tuple[str, str]]) -> list[str]:
-    """From the stem of each one's file and its own name, which may be empty or taken."""
+    """Name genomes distinctly, given each one's file stem and own name, which may be empty."""
     uses, names = Counter(name for _, name in genomes), dict[str, None]()
     for number, (file, name) in enumerate(genomes, 1):
         name = name if name and uses[name] == 1 else f"{file} {name}".strip()
@@ -271,7 +276,7 @@ def distinct_names(genomes: Sequence[tuple[str, str]]) -> list[str]:
 
 
 def _index_records(records: list[Record], default: str) -> dict[str, Record]:
-    """Records of one name are told apart by their lines."""
+    """Index records by name. Records of the same name are told apart by their lines."""
     uses = Counter(record.name for record in records)
     named = {}
     for record in records:
@@ -286,7 +291,7 @@ def _fold_name(name: str) -> str:
 
 
 def _holds_several_genomes(genome: GeneOrder) -> bool:
-    """Whether its records are several genomes, since most names occur in more than one."""
+    """Return whether the records are several genomes, since most genes occur in more than one."""
     held = Counter(name for c in genome.chromosomes for name in set(map(name_of, c.genes)))
     named = [records for name, records in held.items() if name not in genome.tagged]
     return 2 * sum(records > 1 for records in named) > len(named)
@@ -305,7 +310,7 @@ NAMES_LISTED = 250
 
 
 def select_pair(file: GenomeFile, source: str | None, target: Any) -> tuple[GeneOrder, GeneOrder]:
-    """The target is a name in the file, a second file, or an order of genes."""
+    """Return the source and the target. The target is a name, a second file or a gene order."""
 
     start = None if source is None else _find_or_refuse("--source", source, file)
     if target and _is_a_file(target, file):
@@ -338,7 +343,7 @@ def _is_a_file(target: Any, file: GenomeFile) -> bool:
 
 
 def _is_an_order(target: str, file: GenomeFile) -> bool:
-    """Several words that are no name. Beside several organisms, they are rather a misspelt one."""
+    """Return whether `--target` is a typed gene order, and not a misspelt name of an organism."""
     if len(target.replace(",", " ").split()) < 2 or file.find(target):
         return False
     return (
@@ -351,7 +356,7 @@ def _is_an_order(target: str, file: GenomeFile) -> bool:
 def _complete_pair(
     start: GeneOrder | None, goal: GeneOrder | None, file: GenomeFile
 ) -> tuple[GeneOrder, GeneOrder]:
-    """What is not named follows if the file has just two genomes."""
+    """Fill in the genome that is not named, which is possible if the file has just two."""
     genomes = file.default_pair()
     free = [g for g in genomes if g.name not in [end.name for end in (start, goal) if end]]
     if len(genomes) < 2:

@@ -131,7 +131,7 @@ def _record(name: str, lines: list[GffLine], length: int) -> Record:
 
 
 def _features(lines: list[GffLine]) -> list[Feature]:
-    """Exons count only where there is nothing else."""
+    """Read the features of one record. Exons count only where there is nothing else."""
     only_exons = not any(role_of(line.kind) for line in lines)
     no_genes = {x.attributes().get("id") for x in lines if x.kind in (*_LANDMARKS, "operon")}
     pieces: dict[tuple[str, str | int, str], list[Feature]] = defaultdict(list)
@@ -160,8 +160,11 @@ def _features(lines: list[GffLine]) -> list[Feature]:
 def _find_operons(
     pieces: dict[tuple[str, str | int, str], list[Feature]], parents: dict[str, str]
 ) -> set[str]:
-    """What holds CDSs of different names in different places, with the gene above that; and a
-    transcript of several genes. CDSs that mostly overlap are one gene's isoforms."""
+    """Return the identifiers of the features that hold several genes.
+
+    Such a feature is the parent of CDSs with different names and places, or the gene above that
+    parent, or a transcript of several genes. CDSs that mostly overlap are isoforms of one gene.
+    """
     spans = defaultdict(list)
     for (kind, whole, name), features in pieces.items():
         if kind == "CDS" and name:
@@ -178,7 +181,7 @@ def _find_operons(
 
 
 def _join_lines(pieces: list[Feature], operons: set[str]) -> Feature:
-    """The lines of one feature. An operon is no gene, and names none."""
+    """Merge the lines of one feature. An operon is no gene, and gives its name to none."""
     first, *rest = sorted(pieces, key=attrgetter("parts"), reverse=_is_reversed(pieces[0]))
     if rest:
         parts = tuple(part for piece in (first, *rest) for part in piece.parts)
@@ -195,7 +198,7 @@ def _is_reversed(feature: Feature) -> bool:
 
 
 def _implied_genes(lines: list[GffLine]) -> Iterator[Feature]:
-    """In GTF, the lines of one `gene_id` are one gene, which need have no line of its own."""
+    """Yield a gene for each `gene_id` of a GTF file that has no line of its own."""
     genes = defaultdict(list)
     for line in lines:
         named = re.search(r'\bgene_id +"?([^";]+)', line.text)

@@ -70,7 +70,7 @@ def read_embl(text: str) -> list[Record]:
 
 
 def _split_records(text: str, opening: str) -> list[tuple[int, str, Callable[[], str]]]:
-    """Each record's first line, its text up to the sequence, and a way to read that."""
+    """Return each record's first line, its annotation, and a reader of its sequence."""
     starts = [match.start() for match in re.finditer(rf"\n {{0,4}}{opening}", "\n" + text)]
     entries: list[tuple[int, str, Callable[[], str]]] = []
     line, offset = 1, 0
@@ -100,6 +100,7 @@ def _organism(text: str) -> str:
 
 
 def _record(names: list[str], line: int, head: str, table: str, title: str) -> Record:
+    """Build a record from its header and its feature table."""
     first_line = head.partition("\n")[0]
     names = [name.split()[0] for name in names if name.strip(". ") not in ("", "unknown")]
     name = names[0] if names else ""
@@ -143,6 +144,7 @@ def _qualifiers(text: str) -> dict[str, str]:
 
 
 def _features(table: str, record: str, head_ends: int, length: int) -> list[Feature]:
+    """Read the features of a table. Only genes and their products have their locations parsed."""
     line = head_ends if table.startswith("\n   ") else head_ends + 1  # the line of FEATURES
     if not (end := _AFTER_FEATURES.search(table)):
         last = line + table.rstrip().count("\n")
@@ -172,7 +174,7 @@ def _features(table: str, record: str, head_ends: int, length: int) -> list[Feat
 
 
 def _split_features(table: str, line: int) -> Iterator[tuple[int, str, str]]:
-    """The line, the key and the remaining text of each feature."""
+    """Yield the line, the key and the remaining text of each feature."""
     before, *pieces = _KEY.split(table)
     line += before.count("\n") + 1
     for kind, body in zip(pieces[::2], pieces[1::2], strict=True):

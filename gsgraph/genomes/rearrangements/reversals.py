@@ -200,10 +200,10 @@ def reversal_outlook(graph: BreakpointGraph, n: int, reverse: Callable[[Cuts], S
         if totals:
             groups.append((totals[-1], partial(_split, cycle, totals, opposed)))
     if graph.unoriented:
-        found = hurdle_clearing(graph, n)
-        groups += _clearings(graph, found)
-        log_paths += sum(log(PER_GAP * len(gaps)) for gaps in found.hurdles)
-        log_paths += lgamma(len(found.hurdles) + 1) / 2  # the ways to pair them off
+        outlook = hurdle_clearing(graph, n)
+        groups += _clearings(graph, outlook)
+        log_paths += sum(log(PER_GAP * len(gaps)) for gaps in outlook.hurdles)
+        log_paths += lgamma(len(outlook.hurdles) + 1) / 2  # the ways to pair them off
     running = list(accumulate([weight for weight, _ in groups]))
 
     def step(at: float) -> tuple[S, float]:

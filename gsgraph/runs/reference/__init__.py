@@ -1,4 +1,4 @@
-"""The rules of the game a second time, straight from the definitions, for `verify`.
+"""Each kind of problem a second time, straight from its definitions, for `verify`.
 
 Nothing here uses the spaces, the reductions or the engines, and that is on purpose: a mistake
 in them must not be able to confirm itself.
@@ -10,7 +10,7 @@ from gsgraph.core.instance import Instance
 from gsgraph.runs.reference.definitions import Definitions
 from gsgraph.runs.reference.genomes import Arrangements
 from gsgraph.runs.reference.genotypes import TableDefinitions
-from gsgraph.runs.reference.indels import Completed
+from gsgraph.runs.reference.indels import IndelDefinitions
 from gsgraph.runs.reference.mitochondria import Mitochondria
 from gsgraph.runs.reference.orders import Orders
 from gsgraph.runs.reference.sets import Sets
@@ -25,7 +25,7 @@ _BY_KIND: dict[str, type[Definitions]] = {
 
 def definitions_of(instance: Instance[Any]) -> Definitions:
     if getattr(instance, "completion", None) is not None:
-        return Completed(instance)
+        return IndelDefinitions(instance)
     if getattr(instance, "operations", None) == "mitochondrial":
         return Mitochondria(instance)
     return _BY_KIND[instance.problem](instance)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from itertools import filterfalse
 from typing import Any
 
-from gsgraph.runs.reference.rules import broken
+from gsgraph.runs.reference.rules import make_violation_test
 
 
 class TooHard(Exception):
@@ -26,22 +26,22 @@ class Definitions(ABC):
         self.instance = instance
         self.distance = self.moves_between(instance.source, instance.target)
         self._work = math.inf
-        self._rules = [broken(instance, rule) for rule in instance.rules]
+        self._rules = [make_violation_test(instance, rule) for rule in instance.rules]
 
     @abstractmethod
     def moves_between(self, a: Any, b: Any) -> int:
-        """The fewest moves from `a` to `b`."""
+        """Return the distance from `a` to `b`."""
 
     @abstractmethod
     def nearer(self, state: Any, goal: Any) -> Iterator[Any]:
-        """The neighbours of `state` on shortest paths to `goal`."""
+        """Yield the neighbours of `state` on shortest paths to `goal`."""
 
     @abstractmethod
     def around(self, state: Any) -> Iterator[Any]:
-        """All neighbours of `state`, for detours."""
+        """Yield all neighbours of `state`, for detours."""
 
     def changes(self, state: Any) -> set[Any]:
-        """Where `state` differs from the source. On a hypercube these sets grow along a path."""
+        """Return where `state` differs from the source. On a hypercube this grows along a path."""
         return set(enumerate(state)) - set(enumerate(self.instance.source))
 
     def is_barred(self, state: Any) -> bool:
@@ -52,11 +52,11 @@ class Definitions(ABC):
         return any(rule(plain) for rule in self._rules)
 
     def allows(self, before: Any, after: Any) -> bool:
-        """Whether a step between two allowed neighbours may be taken."""
+        """Return whether a step between two allowed neighbours may be taken."""
         return True
 
     def exits(self, state: Any, goal: Any) -> Iterator[Any]:
-        """The allowed steps towards one end of the instance. Towards the source they are undone."""
+        """Yield the allowed neighbours towards the source or the target."""
         forwards = goal == self.instance.target
         for other in self.nearer(state, goal):
             self._spend()
@@ -70,23 +70,23 @@ class Definitions(ABC):
         return int(1 + self.instance.n // 8)
 
     def leads_to(self, a: Any, b: Any, moves: int) -> bool:
-        """Whether `b` is exactly `moves` moves from `a`."""
+        """Return whether `b` is exactly `moves` moves from `a`."""
         return self.moves_between(a, b) == moves
 
     def level(self, state: Any) -> int | None:
-        """Moves from the source, or None if no shortest path goes through `state`."""
+        """Return the distance from the source, or None if `state` is on no shortest path."""
         level = self.moves_between(self.instance.source, state)
         return level if self.leads_to(state, self.instance.target, self.distance - level) else None
 
     def gain(self, before: Any, after: Any) -> float:
-        """In fitness, where there is any."""
+        """Return a step's gain in fitness, or 1 where there is no fitness."""
         return 1.0
 
     def allow_work(self, work: float) -> None:
         self._work = work
 
     def open_steps(self, state: Any) -> Iterator[Any]:
-        """Every step that the question lets a path take from `state`."""
+        """Yield every state that the question lets a path reach from `state` in one step."""
         if self.instance.detours is None:
             yield from self.exits(state, self.instance.target)
             return
@@ -113,14 +113,14 @@ class Definitions(ABC):
             ends[side] = {other for state in ends[side] for other in self.exits(state, goals[side])}
             low, high = ends
             if len(low) * len(high) * self.cost < self._work // 4:
-                low = {a for a in low if any(self._tested(a, b, gap) for b in high)}
-                ends = [low, {b for b in high if any(self._tested(a, b, gap) for a in low)}]
+                low = {a for a in low if any(self._test_gap(a, b, gap) for b in high)}
+                ends = [low, {b for b in high if any(self._test_gap(a, b, gap) for a in low)}]
             if not all(ends):
                 return False
         return bool(ends[0] & ends[1])
 
     def first_arrivals(self, work: int) -> Counter[Any]:
-        """For each state, the paths that reach it with no forbidden state before it."""
+        """Count the paths that reach each state with no forbidden state before it."""
         instance, self._work = self.instance, work
         level = Counter([instance.source])
         arrivals = level.copy()
@@ -135,7 +135,7 @@ class Definitions(ABC):
         return arrivals
 
     def least_paths(self, longest: float, work: int, *, backwards: bool = False) -> tuple[int, int]:
-        """With detours: the length and the number of the shortest valid paths, or two zeros."""
+        """Return the length and number of the shortest valid paths with detours, or two zeros."""
         start, goal = (self.instance.source, self.instance.target)[:: -1 if backwards else 1]
         level = Counter([] if self.is_barred(start) else [start])
         seen, length, self._work = set(level), 0, work
@@ -158,6 +158,6 @@ class Definitions(ABC):
         if self._work < 0:
             raise TooHard
 
-    def _tested(self, a: Any, b: Any, gap: int) -> bool:
+    def _test_gap(self, a: Any, b: Any, gap: int) -> bool:
         self._spend()
         return self.leads_to(a, b, gap)

@@ -8,29 +8,29 @@ from typing import TypeVar
 from gsgraph.runs.reference.definitions import Definitions
 
 End = TypeVar("End")
-Joins = tuple[tuple[int, int], ...]
+Adjacencies = tuple[tuple[int, int], ...]
 
 
 class Arrangements(Definitions):
-    """A state lists the pairs of gene ends that it joins and the target does not."""
+    """A state lists the adjacencies that it has and the target lacks."""
 
     @property
     def cost(self) -> int:
         return 4 + len(self.instance.source)
 
-    def _partners(self, state: Joins, ends: set[int]) -> dict[int, int]:
+    def _partners(self, state: Adjacencies, ends: set[int]) -> dict[int, int]:
         usual = self.instance.layout.partners
         return {end: usual[end] for end in ends} | dict(state) | {b: a for a, b in state}
 
-    def moves_between(self, a: Joins, b: Joins) -> int:
+    def moves_between(self, a: Adjacencies, b: Adjacencies) -> int:
         if self.instance.operations == "reversal":
             ends = _ends(a) | _ends(b)
             return reversal_distance(self._circle(a, ends), self._circle(b, ends)) if ends else 0
         ends = _ends(tuple(set(a) ^ set(b)))
         return dcj_distance(self._partners(a, ends), self._partners(b, ends), ends)
 
-    def _circle(self, state: Joins, ends: set[int]) -> list[int]:
-        """`ends` in the order in which the one chromosome meets them, starting across a join."""
+    def _circle(self, state: Adjacencies, ends: set[int]) -> list[int]:
+        """Order `ends` as the one chromosome meets them, starting across an adjacency."""
         partners, ordered = self._partners(state, ends), sorted(ends)
         # The target's genes lead from a left end, which is even, to the next of these ends.
         along = {
@@ -41,10 +41,11 @@ class Arrangements(Definitions):
             circle.append((partners if len(circle) % 2 else along)[circle[-1]])
         return circle
 
-    def _cuts(self, state: Joins, ends: set[int]) -> Iterator[Joins]:
+    def _rearrangements(self, state: Adjacencies, ends: set[int]) -> Iterator[Adjacencies]:
+        """Yield each genome that one step on the extremities `ends` makes of `state`."""
         partners = self._partners(state, ends)
         joins = sorted({(min(a, b), max(a, b)) for a, b in partners.items()})
-        usual, found = self.instance.layout.partners, {state}
+        usual, seen = self.instance.layout.partners, {state}
         for old in [*combinations(joins, 2), *((join,) for join in joins)]:
             loose = sorted({end for join in old for end in join})
             for new in rejoinings(loose, 2):
@@ -52,32 +53,34 @@ class Arrangements(Definitions):
                 other = tuple(
                     sorted(set(state) - set(old) | {j for j in new if usual[j[0]] != j[1]})
                 )
-                if other not in found and self._is_whole(other):
-                    found.add(other)
+                if other not in seen and self._is_one_circle(other):
+                    seen.add(other)
                     yield other
 
-    def _is_whole(self, state: Joins) -> bool:
-        """A reversal is a DCJ that leaves one circle."""
+    def _is_one_circle(self, state: Adjacencies) -> bool:
+        """Under reversals, check that a DCJ has left one circle. Any DCJ passes otherwise."""
         if self.instance.operations == "dcj" or not state:
             return True
         return len(set(self._circle(state, _ends(state)))) == len(_ends(state)) == 2 * len(state)
 
-    def around(self, state: Joins) -> Iterator[Joins]:
-        return self._cuts(state, set(range(len(self.instance.layout.partners))))
+    def around(self, state: Adjacencies) -> Iterator[Adjacencies]:
+        return self._rearrangements(state, set(range(len(self.instance.layout.partners))))
 
-    def nearer(self, state: Joins, goal: Joins) -> Iterator[Joins]:
+    def nearer(self, state: Adjacencies, goal: Adjacencies) -> Iterator[Adjacencies]:
         left = self.moves_between(state, goal)
         dcj = self.instance.operations == "dcj"
-        others = self._cuts(state, _ends(state) | _ends(goal)) if dcj else self.around(state)
+        others = (
+            self._rearrangements(state, _ends(state) | _ends(goal)) if dcj else self.around(state)
+        )
         return (other for other in others if self.moves_between(other, goal) < left)
 
 
-def _ends(state: Joins) -> set[int]:
+def _ends(state: Adjacencies) -> set[int]:
     return {end for join in state for end in join}
 
 
 def rejoinings(ends: list[End], most: int) -> Iterator[list[tuple[End, End]]]:
-    """The ways to make at most so many joins or telomeres of these ends."""
+    """Yield the ways to make at most `most` adjacencies or telomeres of these extremities."""
     if not ends:
         yield []
     for other in ends if most else []:
@@ -86,7 +89,7 @@ def rejoinings(ends: list[End], most: int) -> Iterator[list[tuple[End, End]]]:
 
 
 def dcj_distance(a: Mapping[End, End], b: Mapping[End, End], ends: set[End]) -> int:
-    """A component of e ends takes e / 2 - 1 steps if it is a cycle, and else half of e."""
+    """Sum the steps of the components: e / 2 - 1 for a cycle of e extremities, else e // 2."""
     steps, left = 0, set(ends)
     while left:
         component = [left.pop()]
@@ -100,7 +103,7 @@ def dcj_distance(a: Mapping[End, End], b: Mapping[End, End], ends: set[End]) -> 
 
 
 def reversal_distance(a: list[End], b: list[End]) -> int:
-    """Hannenhalli and Pevzner's formula, on the overlaps of the arcs that `b` draws over `a`."""
+    """Apply Hannenhalli and Pevzner's formula to the arcs that `b` draws over `a`."""
     place = {end: position for position, end in enumerate(a)}
     arcs = [sorted((place[x], place[y])) for x, y in zip(b[::2], b[1::2], strict=True)]
     other = {x: y for arc in arcs for x, y in (arc, arc[::-1])}
@@ -125,6 +128,8 @@ def reversal_distance(a: list[End], b: list[End]) -> int:
         return [x for x in set(ring) if starts[x] < 2]
 
     ring = [owner[position] for position in sorted(owner)]
-    found = hurdles(ring)
-    supers = (len(hurdles([x for x in ring if x != gone])) == len(found) for gone in found)
-    return steps + len(found) + (len(found) % 2 == 1 and all(supers))
+    plain_hurdles = hurdles(ring)
+    supers = (
+        len(hurdles([x for x in ring if x != gone])) == len(plain_hurdles) for gone in plain_hurdles
+    )
+    return steps + len(plain_hurdles) + (len(plain_hurdles) % 2 == 1 and all(supers))

@@ -14,10 +14,10 @@ from gsgraph.runs.reference.definitions import Definitions
 def _codons() -> dict[str, list[str]]:
     from Bio.Seq import translate
 
-    found: dict[str, list[str]] = {}
+    codons: dict[str, list[str]] = {}
     for codon in map("".join, product("ACGT", repeat=3)):
-        found.setdefault(translate(codon), []).append(codon)  # type: ignore[no-untyped-call]
-    return found
+        codons.setdefault(translate(codon), []).append(codon)  # type: ignore[no-untyped-call]
+    return codons
 
 
 class TableDefinitions(Definitions):

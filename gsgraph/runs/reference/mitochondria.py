@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 from typing import Any
 
 from gsgraph.runs.reference.definitions import Definitions, TooHard
-from gsgraph.runs.reference.genomes import Joins
+from gsgraph.runs.reference.genomes import Adjacencies
 
 Order = tuple[int, ...]
 """The blocks of a region after its last one, each as the end at which it is entered."""
@@ -35,7 +35,7 @@ class Mitochondria(Definitions):
 
     @cached_property
     def _regions(self) -> list[list[int]]:
-        """The ends of each. Two sets of ends belong together if they alternate along the target."""
+        """The extremities of each region. Two sets are one region if they interleave."""
         usual, source = self.instance.layout.partners, self.instance.source
         groups = [{a, b, usual[a], usual[b]} for a, b in source]
         while pair := next((two for two in combinations(groups, 2) if _cross(*two)), None):
@@ -43,8 +43,8 @@ class Mitochondria(Definitions):
             pair[0].update(pair[1])
         return list(map(sorted, groups))
 
-    def _order(self, state: Joins, ends: list[int]) -> Order:
-        """Block i has the ends 2i and 2i + 1."""
+    def _order(self, state: Adjacencies, ends: list[int]) -> Order:
+        """Return the order of the blocks in a region. Block i has the ends 2i and 2i + 1."""
         ends = ends[ends[0] % 2 :] + ends[: ends[0] % 2]
         usual = self.instance.layout.partners
         joined = {end: usual[end] for end in ends} | dict(state) | {b: a for a, b in state}
@@ -53,15 +53,15 @@ class Mitochondria(Definitions):
             order.append(ends.index(joined[ends[order[-1] ^ 1]]))
         return tuple(order[1:])
 
-    def _state(self, state: Joins, ends: list[int], order: Order) -> Joins:
-        """With that order in one region."""
+    def _state(self, state: Adjacencies, ends: list[int], order: Order) -> Adjacencies:
+        """Return `state` with `order` in one of its regions."""
         others = set(state).difference(_within(state, ends))
         ends, usual = ends[ends[0] % 2 :] + ends[: ends[0] % 2], self.instance.layout.partners
         last = len(ends) - 2
         joins = (sorted([ends[a ^ 1], ends[b]]) for a, b in pairwise([last, *order, last]))
         return tuple(sorted(others.union((a, b) for a, b in joins if usual[a] != b)))
 
-    def moves_between(self, a: Joins, b: Joins) -> int:
+    def moves_between(self, a: Adjacencies, b: Adjacencies) -> int:
         for state in a, b:
             if sum(len(_within(state, ends)) for ends in self._regions) < len(state):
                 return FAR
@@ -69,11 +69,11 @@ class Mitochondria(Definitions):
 
     def _least(self, a: Order, b: Order) -> int:
         if (a, b) not in self._known:
-            found = (k for k in range(1, PROVED) if any(True for _ in self._scenarios(a, b, k)))
-            self._known[a, b] = 0 if a == b else next(found, PROVED)
+            lengths = (k for k in range(1, PROVED) if any(True for _ in self._scenarios(a, b, k)))
+            self._known[a, b] = 0 if a == b else next(lengths, PROVED)
         return self._known[a, b]
 
-    def nearer(self, state: Joins, goal: Joins) -> Iterator[Joins]:
+    def nearer(self, state: Adjacencies, goal: Adjacencies) -> Iterator[Adjacencies]:
         forwards = goal == self.instance.target
         for ends in self._regions:
             a, b = (self._order(x, ends) for x in (state, goal)[:: 1 if forwards else -1])
@@ -82,26 +82,25 @@ class Mitochondria(Definitions):
                 for order in sorted({path[1 if forwards else -2] for path in paths}):
                     yield self._state(state, ends, order)
 
-    def around(self, state: Joins) -> Iterator[Joins]:
+    def around(self, state: Adjacencies) -> Iterator[Adjacencies]:
         raise TooHard  # no run has detours
 
     def _scenarios(self, a: Order, b: Order, steps: int) -> Iterator[tuple[Order, ...]]:
-        """The orders between the two, for all scenarios of at most so many steps."""
+        """Yield the intermediate orders of each scenario of at most `steps` steps."""
         tests, linear = 0, self.instance.layout.capped
 
-        def extended(
-            start: Order, rest: tuple[Order, ...], end: Order, block: int
-        ) -> Iterator[Any]:
+        def extend(start: Order, rest: tuple[Order, ...], end: Order, block: int) -> Iterator[Any]:
             nonlocal tests
             if (tests := tests + 1 + 2 * len(start) * bool(rest)) > TESTS:
                 raise TooHard
             if not rest:
-                yield from [()] * _is_near(start, end, linear)
+                if _is_near(start, end, linear):
+                    yield ()
                 return
             for at in range(len(start)):
                 for entry in block, block ^ 1:
                     if _is_near(start, order := (*rest[0][:at], entry, *rest[0][at:]), linear):
-                        yield from ((order, *x) for x in extended(order, rest[1:], end, block))
+                        yield from ((order, *x) for x in extend(order, rest[1:], end, block))
 
         # One block of each run that both have comes first, and those from all over the region.
         kept = {pair for x, y in pairwise(b) for pair in [(x, y), (y ^ 1, x ^ 1)]}
@@ -114,10 +113,10 @@ class Mitochondria(Definitions):
                 continue
             held = {x // 2 for x in blocks[: taken + 1]}
             start, end = (tuple(x for x in order if x // 2 in held) for order in (a, b))
-            waiting += ((taken + 1, x) for x in extended(start, middle, end, blocks[taken]))
+            waiting += ((taken + 1, x) for x in extend(start, middle, end, blocks[taken]))
 
 
-def _within(state: Joins, ends: list[int]) -> Joins:
+def _within(state: Adjacencies, ends: list[int]) -> Adjacencies:
     return tuple(join for join in state if join[0] in ends and join[1] in ends)
 
 
@@ -127,7 +126,7 @@ def _cross(one: set[int], other: set[int]) -> bool:
 
 
 def _is_near(a: Order, b: Order, linear: bool) -> bool:
-    """Whether at most one step leads from the one to the other."""
+    """Return whether at most one step leads from `a` to `b`."""
     places = {x ^ turned: -i if turned else i for i, x in enumerate(a, 1) for turned in (0, 1)}
     joins = list(pairwise([0, *map(places.__getitem__, b), len(a) + 1]))
     cuts = [(x, y) for x, y in joins if y != x + 1]

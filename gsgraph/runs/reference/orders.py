@@ -40,16 +40,16 @@ class Orders(Definitions):
                     i = place[state[i]]
             wrong = [i for i in range(n) if state[i] != goal[i]]
             pairs = [(i, j) for i, j in combinations(wrong, 2) if orbit[i] == orbit[j]]
-        return (_exchanged(state, i, j) for i, j in pairs)
+        return (_exchange(state, i, j) for i, j in pairs)
 
     def around(self, state: Order) -> Iterator[Order]:
         places = range(len(state))
         adjacent = self.instance.operations == "adjacent"
         return (
-            _exchanged(state, *p)
+            _exchange(state, *p)
             for p in (pairwise(places) if adjacent else combinations(places, 2))
         )
 
 
-def _exchanged(state: Order, i: int, j: int) -> Order:
+def _exchange(state: Order, i: int, j: int) -> Order:
     return (*state[:i], state[j], *state[i + 1 : j], state[i], *state[j + 1 :])

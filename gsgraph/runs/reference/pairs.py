@@ -7,7 +7,7 @@ from math import factorial, prod
 
 from gsgraph.runs.reference.definitions import TooHard
 from gsgraph.runs.reference.genomes import reversal_distance
-from gsgraph.runs.reference.indels import Genome, indel_distance, only, other_end
+from gsgraph.runs.reference.indels import Genome, indel_distance, other_end, restrict
 
 MOST_MATCHINGS = 600
 
@@ -15,15 +15,17 @@ MOST_MATCHINGS = 600
 def least_distance(
     namings: list[tuple[Genome, Genome]], operations: str, *, all_genes: bool
 ) -> int | None:
-    """Over the ways to name their genes. Of shared genes, more come before a smaller distance."""
+    """Return the least distance over all namings. More shared genes beat a smaller distance."""
     if all_genes:
-        return min(indel_distance(*numbered) for pair in namings for numbered in _numbered(*pair))
+        return min(
+            indel_distance(*numbered) for pair in namings for numbered in _number_copies(*pair)
+        )
     costs = []
     for source, target in namings:
         ours, theirs = _counts(source), _counts(target)
         if not (kept := {name for name in ours if ours[name] == theirs[name] == 1}):
             return None
-        source, target = only(source, kept), only(target, kept)
+        source, target = restrict(source, kept), restrict(target, kept)
         if operations == "dcj":
             costs.append((-len(kept), indel_distance(source, target)))
         elif len(source) == len(target) == 1 and source[0][1] == target[0][1]:
@@ -38,14 +40,17 @@ def _counts(genome: Genome) -> Counter[str]:
 
 
 def _ring(genome: Genome) -> list[str]:
-    """The ends around its one chromosome, join by join. An unnamed gene closes a linear one."""
+    """List the extremities around one chromosome. An unnamed gene closes a linear one."""
     [(row, circular)] = genome
     entries = [gene if gene[0] == "-" else f"+{gene}" for gene in row] + ([] if circular else ["+"])
     return [end for a, b in pairwise([*entries, entries[0]]) for end in (other_end(a), b)]
 
 
-def _numbered(source: Genome, target: Genome) -> Iterator[tuple[Genome, Genome]]:
-    """The genome with fewer copies of a gene numbers them in order, and the other in every way."""
+def _number_copies(source: Genome, target: Genome) -> Iterator[tuple[Genome, Genome]]:
+    """Yield the two genomes under each matching of their copies.
+
+    The genome with fewer copies of a gene numbers them in order, and the other in every way.
+    """
     ours, theirs = _counts(source), _counts(target)
     most = {name: n for name, n in (ours | theirs).items() if n > 1 and ours[name] and theirs[name]}
     if prod(map(factorial, most.values())) > MOST_MATCHINGS:
@@ -60,9 +65,9 @@ def _numbered(source: Genome, target: Genome) -> Iterator[tuple[Genome, Genome]]
 def _with_numbers(genome: Genome, orders: dict[str, tuple[int, ...]]) -> Genome:
     seen = Counter[str]()
 
-    def numbered(gene: str) -> str:
+    def add_number(gene: str) -> str:
         name = gene.removeprefix("-")
         seen[name] += 1
         return f"{gene} {orders[name][seen[name] - 1] if name in orders else seen[name] - 1}"
 
-    return [(tuple(map(numbered, row)), circular) for row, circular in genome]
+    return [(tuple(map(add_number, row)), circular) for row, circular in genome]

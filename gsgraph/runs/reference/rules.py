@@ -9,8 +9,8 @@ Runs = list[tuple[list[str], bool]]
 """Rows of names, each with whether it is closed into a circle."""
 
 
-def broken(instance: Any, text: str) -> Callable[[Any], bool]:
-    """The test that a state, as `instance.plain` gives it, breaks the rule."""
+def make_violation_test(instance: Any, text: str) -> Callable[[Any], bool]:
+    """Return a test of whether a state, as `instance.plain` gives it, breaks the rule."""
     name, *words = (word.replace('"', "") for word in re.findall(r'(?:"[^"]*"|[^\s,])+', text))
     if name == "never":
         wanted = [(_has(instance, word.removeprefix("!")), word[0] != "!") for word in words]

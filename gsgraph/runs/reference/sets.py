@@ -9,7 +9,7 @@ class Sets(Definitions):
     stride = 2
 
     def moves_between(self, a: int, b: int) -> int:
-        """The elements that `a` lacks, and with detours also those that it must lose."""
+        """Count the elements that `a` lacks, and with detours also those that it must lose."""
         return (b & ~a if self.instance.detours is None else a ^ b).bit_count()
 
     def leads_to(self, a: int, b: int, moves: int) -> bool:
