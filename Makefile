@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP_FLAGS ?=
 
-.PHONY: demo install test lint docs site bench
+.PHONY: demo install test quick lint docs site bench
 
 demo: .venv/installed
 	$(BIN)/gsgraph solve examples/figure.json
@@ -20,6 +20,9 @@ test: .venv/installed-dev
 	@$(BIN)/python tests/chromium.py || $(BIN)/playwright install chromium \
 		|| echo "No Chromium: install it, or the tests that need it are skipped."
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+quick: .venv/installed-dev
+	$(BIN)/pytest --numprocesses 2 -m "not slow"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -150,8 +150,11 @@ def chromium():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that share the server run in one process."""
+    """Mark the tests that start other programs. Those that share Neo4j run in one process."""
     for item in items:
+        if {"chromium", "cluster"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
         if {"database", "local_server"} & set(item.fixturenames) or needs_a_store(item):
             item.add_marker(pytest.mark.neo4j)
+            item.add_marker(pytest.mark.slow)
             item.add_marker(pytest.mark.xdist_group("server"))

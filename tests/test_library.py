@@ -170,6 +170,7 @@ def test_an_unknown_distance_pickles_with_its_bounds():
     assert (error.message, error.low, error.high) == ("--time-limit raises it", 3, 5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "rows"),
     {
@@ -269,6 +270,7 @@ def test_each_public_name_documents_its_parameters_and_has_an_example(name):
     assert ">>> " in text
 
 
+@pytest.mark.slow
 def test_the_notebook_goes_from_a_frame_to_a_figure(tmp_path):
     folder = shutil.copytree("examples", tmp_path / "examples")
     notebook = nbformat.read(folder / "landscape.ipynb", as_version=4)

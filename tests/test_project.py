@@ -27,7 +27,7 @@ from gsgraph.core.parsed_options import (
 )
 from scripts import command_reference, dependencies
 
-PAGES = [Path("README.md"), *sorted(Path("docs").rglob("*.md"))]
+PAGES = [Path("README.md"), Path("CONTRIBUTING.md"), *sorted(Path("docs").rglob("*.md"))]
 
 
 def test_the_wheel_solves_stores_and_reports_outside_the_checkout(store, tmp_path):

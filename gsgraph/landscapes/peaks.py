@@ -19,7 +19,7 @@ _PAIRS = 1 << 20
 
 def allowed_scores(landscape: Selection, fitness: Array) -> Array:
     """Turn fitness into scores, where more is better and a row that is not allowed has NaN."""
-    open_rows = landscape.not_forbidden & ~landscape.is_lethal(fitness)
+    open_rows = landscape.unforbidden & ~landscape.is_lethal(fitness)
     return np.where(open_rows, -fitness if landscape.lower_is_better else fitness, np.nan)
 
 

@@ -70,7 +70,7 @@ class Selection(Instance[str]):
         return self._without_forbidden(~self.is_lethal(self.table.fitness))
 
     @cached_property
-    def not_forbidden(self) -> "Array":
+    def unforbidden(self) -> "Array":
         """For each row, whether it is neither listed as forbidden nor breaks a rule."""
         import numpy as np
 

@@ -90,6 +90,7 @@ def test_a_killed_local_worker_costs_no_result():
     assert answers == ["unknown"] * 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("end", ["terminate", "kill"])
 def test_workers_end_with_their_command(end, tmp_path):
     for name in "abc":
@@ -105,7 +106,7 @@ def test_workers_end_with_their_command(end, tmp_path):
 
 def test_a_script_needs_no_main_guard(tmp_path):
     (tmp_path / "script.py").write_text(
-        "import gsgraph, gsgraph.genomes.pairs\n"
+        "import gsgraph, gsgraph.genomes.sets.pairs\n"
         "gsgraph.genomes.sets.pairs.SECONDS_ALONE = 0\n"
         "print(gsgraph.distances('examples/mitochondria.txt', genes='all', jobs=2).matrix)"
     )

@@ -2,7 +2,6 @@
 
 import gzip
 import json
-from contextlib import suppress
 from random import Random
 
 import pytest
@@ -102,6 +101,7 @@ def test_the_limits_lie_above_real_use():
         limits.check_size(limits.MAX_N, limits.MAX_FORBIDDEN)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", SPACES)
 def test_instances_round_trip(kind):
     rng = Random(1)
@@ -121,9 +121,12 @@ starts = st.sampled_from([{"problem": "hypercube", "n": 3}, GENES, {}])
 documents = st.builds(dict.__or__, starts, st.dictionaries(keys, values, max_size=2))
 
 
-@settings(derandomize=True, deadline=None, max_examples=250, database=None)
+@pytest.mark.slow
+@settings(derandomize=True, deadline=None, max_examples=500, database=None)
 @given(st.text() | documents.map(json.dumps))
 def test_any_text_is_an_instance_or_an_input_error(text):
-    with suppress(InputError):
+    try:
         instance = gsgraph.load(Loaded("any", text.encode()))
-        assert gsgraph.load(instance.to_dict()).forbidden == instance.forbidden
+    except InputError:
+        return
+    assert gsgraph.load(instance.to_dict()).forbidden == instance.forbidden

@@ -1,7 +1,5 @@
 """States as people type them, in options and in files."""
 
-from contextlib import suppress
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,6 +7,7 @@ from hypothesis import strategies as st
 from gsgraph import Hypercube, InputError, Sorting
 from gsgraph.api.state_files import read_states
 from gsgraph.core.errors import InputWarning
+from gsgraph.core.parsed_options import InstanceOptions
 from gsgraph.sorting.permutations import cycles
 
 seeded = settings(derandomize=True, deadline=None, max_examples=300, database=None)
@@ -123,7 +122,9 @@ def test_refused_sets(text, cause):
 def read(tmp_path):
     def read(content, instance, encoding="utf-8"):
         (tmp_path / "states.txt").write_bytes(content.encode(encoding))
-        return list(map(instance.plain, read_states(tmp_path / "states.txt", instance, {})))
+        return list(
+            map(instance.plain, read_states(tmp_path / "states.txt", instance, InstanceOptions()))
+        )
 
     return read
 
@@ -193,14 +194,18 @@ def test_sets_round_trip(bits, labelled):
 pieces = st.sampled_from([*"()[]{}<>⟨⟩ ,;-+.01239e²٣'\"#\n", "Permutation(", "array(", "cox1", "∅"])
 
 
-@settings(seeded, max_examples=600)
+@settings(seeded, max_examples=1500)
 @given(st.text() | st.lists(pieces).map("".join))
 def test_any_text_is_a_state_or_an_input_error(text):
     for instance in (CUBE, PLAIN, FOUR, GENES):
-        with suppress(InputError):
+        try:
             state = instance.parse(text)
-            assert instance.encode(instance.plain(state)) == state
+        except InputError:
+            continue
+        assert instance.encode(instance.plain(state)) == state
     for target in (None, text, "1 2 3"):
-        with suppress(InputError):
+        try:
             instance = Sorting.from_text(text, target)
-            assert sorted(instance.source) == list(instance.target)
+        except InputError:
+            continue
+        assert sorted(instance.source) == list(instance.target)

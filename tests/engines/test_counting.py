@@ -26,10 +26,11 @@ def cases(kind, seed, number=250):
         yield gsgraph.load(case), Brute(case)
 
 
+@pytest.mark.slow
 @every_space
 def test_counts_and_paths(kind):
     answers = Counter()
-    for instance, brute in cases(kind, 1, 200):
+    for instance, brute in cases(kind, 1, 400):
         counted, expected = gsgraph.count(instance), brute.count()
         assert (counted.count, counted.total) == (expected, brute.count(set()))
         for engine in ["auto", "search"] + ["count"] * (kind in ("hypercube", "exchange", "dcj")):
@@ -39,13 +40,14 @@ def test_counts_and_paths(kind):
         if counted.total:
             assert counted.irrelevant == len(brute.forbidden.difference(brute.interval()))
         answers[solution.answer] += 1
-    assert min(answers["yes"], answers["no"]) > 25
+    assert min(answers["yes"], answers["no"]) > 60
 
 
+@pytest.mark.slow
 @every_space
 def test_blockers_block_and_each_is_needed_and_rescuers_are_exact(kind):
     blocked = 0
-    for instance, brute in cases(kind, 2, 90):
+    for instance, brute in cases(kind, 2, 150):
         explanation, count = gsgraph.explain(instance), brute.count()
         gains = {f: brute.count(brute.forbidden - {f}) - count for f in brute.forbidden}
         rescuers = {brute.state(rescuer.state): rescuer.paths for rescuer in explanation.rescuers}
@@ -59,14 +61,15 @@ def test_blockers_block_and_each_is_needed_and_rescuers_are_exact(kind):
             assert blockers <= brute.forbidden
             assert brute.count(blockers) == 0
             assert all(brute.count(blockers - {state}) for state in blockers)
-    assert blocked > 18
+    assert blocked > 35
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["hypercube", "exchange", "dcj"])
 def test_deciding_from_the_heaviest_states_alone(kind, monkeypatch):
     monkeypatch.setattr(counting, "FEW_FORBIDDEN", 0)
     rng, early = Random(3), Counter()
-    for _ in range(300):
+    for _ in range(500):
         case = random_case(kind, rng)
         if kind == "hypercube" and rng.random() < 0.5:
             case = gated_cube(rng, 9)
@@ -75,7 +78,7 @@ def test_deciding_from_the_heaviest_states_alone(kind, monkeypatch):
         assert solution.answer == "no" or brute.is_valid(solution.path)
         early["yes"] += "more paths than" in solution.reason
         early["no"] += solution.outcome.count == "0"
-    assert min(early.values()) > 10
+    assert min(early.values()) > 20
 
 
 def test_formula_and_both_sweeps_give_one_table():
@@ -122,6 +125,7 @@ def test_counts_pass_the_limit_on_integer_strings():
     assert repr(counted).startswith("<Count about 5.18")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tries", [0, 1000], ids=["by rank", "by rejection"])
 @pytest.mark.parametrize(
     "instance",
@@ -139,7 +143,7 @@ def test_counts_pass_the_limit_on_integer_strings():
 def test_samples_are_uniform(instance, tries, monkeypatch):
     monkeypatch.setattr(first_hit_paths, "TRIES", tries)
     brute = Brute(instance.to_dict())
-    paths = gsgraph.sample(instance, 10 * brute.count(), seed=5)
+    paths = gsgraph.sample(instance, 20 * brute.count(), seed=5)
     drawn = Counter(map(str, paths))
     assert len(drawn) == brute.count()
     assert all(map(brute.is_valid, paths))

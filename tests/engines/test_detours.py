@@ -39,6 +39,7 @@ def walled(kind, rng):
     return case | {"forbidden": case["forbidden"] + [x for x in walls if rng.random() < share]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [*SPACES, "hypercube by formula"])
 def test_every_question(kind, monkeypatch):
     monkeypatch.setattr(methods, "CROWDED", 0 if "formula" in kind else 1000)

@@ -44,6 +44,7 @@ def test_even_a_sweep_two_wide_is_unbiased(kind):
     assert abs(found.log_mean) < 1.7 * found.margin < 0.2
 
 
+@pytest.mark.slow
 def test_intervals_hold_known_counts_of_every_kind():
     outcomes = Counter(estimates.outcome(number)[1] for number in range(len(estimates.KINDS)))
     assert outcomes["covered"] >= outcomes.total() - 1
@@ -62,10 +63,9 @@ def test_drafts_with_too_many_pairings_to_sum_are_weighed_instead(monkeypatch):
         assert weighted.kinds[name].mean == pytest.approx(kind.mean, abs=2.5 * kind.margin)
 
 
-def test_the_quantiles_are_those_of_scipy():
-    assert [student_t_975(n) for n in (15, 99)] == pytest.approx(
-        stats.t.ppf(0.975, [15, 99]), abs=1e-3
-    )
+def test_the_quantiles_are_those_of_the_tables():
+    quantiles = [student_t_975(freedom) for freedom in (1, 2, 15, 99)]
+    assert quantiles == pytest.approx([12.706, 4.303, 2.131, 1.984], abs=1e-3)
     assert wilson_interval(0.3, 40) == pytest.approx(
         stats.binomtest(12, 40).proportion_ci(0.95, "wilson")
     )
@@ -162,6 +162,7 @@ def test_reversal_counts_and_samples_split_over_components():
     assert stats.chisquare(list(drawn.values())).pvalue > 0.001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["circular", "dcj"])
 def test_no_circles_is_counted_as_reversals_or_ruled_out_by_a_knot(kind):
     rng, seen = Random(2), Counter()

@@ -144,6 +144,7 @@ SAMPLED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", SAMPLED.values(), ids=SAMPLED)
 def test_sampled_shares_match_exact_ones(options):
     instance = gsgraph.build(**options)

@@ -52,8 +52,9 @@ def test_agrees_with_brute_force(engine):
     assert min(answers["yes"], answers["no"]) > 80
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("engine", "sizes", "cases"), [("frontier", (7, 11), 500), ("paper", (15, 18), 55)]
+    ("engine", "sizes", "cases"), [("frontier", (7, 11), 500), ("paper", (15, 18), 150)]
 )
 def test_every_branch_of_the_compression_phase_is_reached(engine, sizes, cases):
     rng, reached = Random(1), set()

@@ -57,6 +57,7 @@ def check(found, weights, state):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["uniform", "equal"])
 @pytest.mark.parametrize("kind", SPACES)
 def test_every_space(kind, model):

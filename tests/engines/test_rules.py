@@ -68,10 +68,11 @@ def ruled_out(brute, case, rules):
     return {s for s in brute.interval() if any(breaks(r, brute.plain(s), case) for r in rules)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "kind"), RULES)
 def test_every_question_under_each_rule(name, kind):
     rng, seen = Random(1), Counter()
-    for _ in range(300):
+    for _ in range(600):
         case = random_case(kind, rng)
         case["forbidden"] = rng.sample(
             case["forbidden"], min(len(case["forbidden"]), rng.choice([0, 0, 3]))

@@ -101,6 +101,7 @@ def test_auto_chooses_from_the_instance():
     assert gsgraph.solve(gsgraph.load(families.instance("cones2", 30))).engine == "count"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", SPACES)
 def test_the_pincer_search_is_exact(kind):
     rng, answers = Random(1), Counter()
@@ -119,14 +120,15 @@ def test_the_pincer_search_is_exact(kind):
     assert min(answers["yes"], answers["no"]) > 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "size", "extra", "answer"),
     [
         ("cones", 60, 300, "no"),
-        ("cones2", 24, 150, "no"),
+        ("cones2", 30, 300, "no"),
         ("needle", 40, 60, "yes"),
         ("corridor", 40, 0, "yes"),
-        ("chains", 30, 300, "yes"),
+        ("chains", 40, 600, "yes"),
         ("cycle_trap", 20, 40, "no"),
         ("cycle_door", 20, 40, "yes"),
     ],

@@ -44,6 +44,7 @@ def with_copies(rng, genes, extra):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_scenarios_are_shortest_and_the_choices_hold_them_all(seed):
     _, brute, instance = small_pair(seed)
@@ -64,6 +65,7 @@ def test_scenarios_are_shortest_and_the_choices_hold_them_all(seed):
     assert gsgraph.verify(gsgraph.record(gsgraph.solve(instance, "count"))).valid
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40, 80))
 def test_a_no_holds_for_every_scenario(seed):
     rng, brute, instance = small_pair(seed)

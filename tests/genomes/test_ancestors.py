@@ -68,6 +68,7 @@ def test_medians_of_any_genomes_match_brute_force(seed):
         assert dcj_distance(*three[:2]) == steps(*three[:2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_three_leaves_get_the_least_score_of_their_shape(seed, tmp_path):
     random, texts = Random(seed), {x: " ".join(rows(x)) for x in every_genome(5)}

@@ -48,6 +48,7 @@ def mitochondrion(random):
     return genes, at + 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_order_of_features_origin_strand_and_format_change_no_answer(build, seed):
     random, answers = Random(seed), []

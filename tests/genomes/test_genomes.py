@@ -22,6 +22,7 @@ def signed(order):
     return gsgraph.build(permutation=order, operations="reversal")
 
 
+@pytest.mark.slow
 def test_the_reversal_distance_of_every_order_of_six():
     known = distances("linear", 6, tuple(range(1, 7)))
     assert len(known) == 2**6 * factorial(6)

@@ -92,6 +92,7 @@ def test_all_regions_of_up_to_six_blocks(size, linear):
                 assert region.paths(start, goal, Budget()) == ways
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1, 2, 4, 6, 11])
 def test_larger_regions_with_forbidden_genomes(seed):
     random, size, linear = Random(seed), 6 + seed % 2, seed % 3 == 0

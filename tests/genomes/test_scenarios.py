@@ -24,6 +24,7 @@ def scrambled(rng, n, shape):
     return Genomes.from_text(*(random_genome(rng, n, kind).replace("@", shape) for _ in "ab"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", "$@")
 def test_each_circle_is_taken_back_at_once(shape):
     rng, seen = Random(1), Counter()

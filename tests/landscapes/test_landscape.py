@@ -4,7 +4,6 @@ import gzip
 import io
 import json
 import warnings
-from contextlib import suppress
 from random import Random
 
 import openpyxl
@@ -15,8 +14,8 @@ from hypothesis import strategies as st
 
 import gsgraph
 from gsgraph import InputError
+from gsgraph.api import conversion
 from gsgraph.core.errors import InputWarning
-from gsgraph.landscapes.results import conversion
 
 pytestmark = pytest.mark.filterwarnings("ignore::gsgraph.InputWarning")
 
@@ -160,6 +159,7 @@ def test_a_lethal_end_is_pointed_out(read, options, warning):
         read(PLAIN, **options)
 
 
+@pytest.mark.slow
 def test_listing_only_nearby_gaps_changes_no_count_or_rescuer(read, monkeypatch):
     rng, rescued = Random(1), 0
     for _ in range(150):
@@ -226,6 +226,7 @@ def damaged_tables(draw):
     return text
 
 
+@pytest.mark.slow
 @settings(
     derandomize=True,
     deadline=None,
@@ -235,6 +236,9 @@ def damaged_tables(draw):
 )
 @given(st.binary() | st.text(',;\n"01.+a ') | damaged_tables())
 def test_any_file_is_a_landscape_or_an_input_error(read, content):
-    with suppress(InputError), warnings.catch_warnings(action="ignore"):
-        instance = read(content).instance
-        assert gsgraph.load(instance.to_dict()).forbidden == instance.forbidden
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            instance = read(content).instance
+    except InputError:
+        return
+    assert gsgraph.load(instance.to_dict()).forbidden == instance.forbidden

@@ -156,6 +156,7 @@ def rising_paths(fitness, bits):
     return sum(rising_paths(fitness, other) for other in lower) if before else 1
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:'TEM-1' is taken as the wild type")
 @pytest.mark.filterwarnings("error::gsgraph.InputWarning")
 @pytest.mark.parametrize("seed", range(12))

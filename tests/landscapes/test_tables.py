@@ -24,12 +24,13 @@ def cases(seed, number, **keys):
         yield gsgraph.load(case), BruteTable(case)
 
 
+@pytest.mark.slow
 @every_rule
 @pytest.mark.parametrize("detours", [None, 1, "any"])
 def test_counts_paths_samples_and_runs(steps, detours):
     answers = Counter()
     engines = ["auto", "count", "search"] + ["paper", "frontier"] * (steps == "any" and not detours)
-    for instance, brute in cases(1, 70, steps=steps, detours=detours):
+    for instance, brute in cases(1, 120, steps=steps, detours=detours):
         paths, counted = brute.paths(), gsgraph.count(instance)
         assert (counted.count, counted.total) == (len(paths), math.factorial(brute.distance))
         assert counted.length == (len(paths[0]) - 1 if paths and detours else None)
@@ -43,9 +44,10 @@ def test_counts_paths_samples_and_runs(steps, detours):
         assert len(drawn) == 3 * bool(paths)
         assert all(path in paths for path in drawn)
         answers[bool(paths)] += 1
-    assert min(answers[True], answers[False]) > 5
+    assert min(answers[True], answers[False]) > 10
 
 
+@pytest.mark.slow
 @every_rule
 @pytest.mark.parametrize("detours", [None, "any"])
 def test_blockers_block_and_each_is_needed(steps, detours):
@@ -74,9 +76,10 @@ def test_blockers_block_and_each_is_needed(steps, detours):
     assert seen["states" if steps == "any" else "steps"] > 1
 
 
+@pytest.mark.slow
 @every_rule
 def test_rescuers_are_exact(steps):
-    for instance, brute in cases(3, 75, steps=steps):
+    for instance, brute in cases(3, 150, steps=steps):
         if not (brute.is_viable(brute.source) and brute.is_viable(brute.target)):
             continue
         why = gsgraph.explain(instance)

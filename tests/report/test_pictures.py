@@ -94,6 +94,7 @@ def test_users_text_stays_text_in_charts(report):
         assert page.locator("script").count() == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("suffix", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")]
 )

@@ -2,7 +2,6 @@
 
 import json
 from collections import Counter
-from contextlib import suppress
 from random import Random
 
 import networkx as nx
@@ -21,6 +20,7 @@ ENGINES = {"hypercube": ["paper", "frontier", "count", "search"], "exchange": ["
 ENGINES["dcj"] = ENGINES["exchange"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", SPACES)
 def test_every_run_verifies_and_survives_its_file(kind):
     rng = Random(1)
@@ -159,10 +159,13 @@ def assert_damage_is_harmless(files, tries):
         except gsgraph.InputError:
             outcomes["refused"] += 1
         else:
-            outcomes[valid := gsgraph.verify(run).valid] += 1
-            with suppress(*[] if valid else [gsgraph.InputError]):
+            valid = gsgraph.verify(run).valid
+            outcomes[valid] += 1
+            try:
                 assert run.id in render(run)
                 assert len(gsgraph.to_networkx(run)) > len(getattr(run, "vertices", ()))
+            except gsgraph.InputError:
+                assert not valid, "only a run that fails to verify may be refused"
     assert min(outcomes[True], outcomes[False], outcomes["refused"]) > tries // 60
 
 

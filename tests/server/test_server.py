@@ -28,17 +28,17 @@ def test_the_life_of_a_cold_home(cli, home, local_server):
     server = LocalServer(home)
     assert cli("db", "status", "--json").json.items() >= {"running": False, "pid": None}.items()
 
-    # Four at once start one server and store four runs.
+    # Eight at once start one server and store eight runs.
     wide = ["--dimension", 80, "--forbid", "{1}", "--forbid", "2 80", "--engine", "frontier"]
     met, crossed = ["examples/figure.json", "--engine", "paper"], ["examples/lehman-ron.json"]
-    solves = [start("solve", *case, "--json") for case in [met, crossed, wide, met]]
+    solves = [start("solve", *case, "--json") for case in [met, crossed, wide, met] * 2]
     outputs = [process.communicate() for process in solves]
-    assert [process.returncode for process in solves] == [0] * 4, outputs
+    assert [process.returncode for process in solves] == [0] * 8, outputs
     assert sum("now runs" in err for _, err in outputs) == 1
     answers = [json.loads(out) for out, _ in outputs]
     assert "meet" in answers[0]["reason"]
     assert "disjoint paths" in answers[1]["reason"]
-    assert len(cli("runs", "list", "--json").json["runs"]) == 4
+    assert len(cli("runs", "list", "--json").json["runs"]) == 8
 
     status = cli("db", "status", "--json").json
     listening = [c for c in psutil.Process(status["pid"]).net_connections() if c.status == "LISTEN"]

@@ -23,6 +23,7 @@ def count(cypher, label):
     return cypher(f"MATCH (n:{label}) RETURN count(n)").records[0][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("listening", [False, True], ids=["refusing", "silent"])
 def test_an_unreachable_server_still_gives_the_answer(cli, monkeypatch, listening):
     with socket.socket() as ours:
@@ -174,6 +175,7 @@ def shuffled_genes(n):
     return gsgraph.Sorting.from_lists(Random(0).sample(names, n), target=names)
 
 
+@pytest.mark.slow
 @pytest.mark.neo4j
 def test_batches_shrink_until_the_server_takes_them(home, monkeypatch):
     """A real server whose transactions get 2 MB, far less than one batch."""

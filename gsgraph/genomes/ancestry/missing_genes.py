@@ -36,7 +36,7 @@ def fill_leaves(leaves: dict[int, Adjacencies]) -> dict[int, Adjacencies]:
 
 
 def carry_outwards(tree: Tree, genomes: Labelling, random: Random) -> Labelling:
-    """Going outwards from some node, leave in place each block that no further leaf has.
+    """Leave in place each block that no further leaf has, going outwards from some node.
 
     That adds no step, and may save some.
     """

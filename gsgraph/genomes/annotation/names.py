@@ -126,7 +126,7 @@ def _read_anticodon(trna: Gene, sequence: str, anticodons: list[str]) -> str | N
 
 
 def _number_copies(copies: list[NamedGene], row: list[NamedGene]) -> None:
-    """Number copies, as in `trnL#1`, by their neighbours, which no origin or strand changes."""
+    """Give copies numbers, as in `trnL#1`, by their neighbours, which no rotation changes."""
     row = [one for one in row if not one.flaw]
 
     def neighbours(one: NamedGene) -> list[str]:
