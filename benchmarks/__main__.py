@@ -1,6 +1,7 @@
 """Print the tables of docs/reference/performance.md.
 
-`make bench ONLY="solve count"` runs some sections.
+`make bench ONLY="solve count"` runs some sections. `make bench AGAINST=COMMIT` also times each
+whole process of gsgraph at that commit, and ends with a table that compares the two.
 """
 
 import compileall
@@ -17,8 +18,10 @@ from benchmarks import storing
 from benchmarks.contest import SECONDS, Measurement, measure
 from benchmarks.figures import FOLDER, Table, cell, file_of, seconds, versus
 from benchmarks.from_files import (
+    AGAINST,
     GSGRAPH,
     annotations,
+    comparisons,
     estimates,
     genomes,
     histories,
@@ -127,6 +130,14 @@ def growth() -> Table:
         yield [f"{work} `{family}`", cell(base), *cells]
 
 
+def print_table(name: str, table: Table) -> None:
+    print(f"\n{name}\n")
+    for number, row in enumerate(table):
+        print(f"| {' | '.join(row)} |", flush=True)
+        if number == 0:
+            print(f"{'|---' * len(row)}|")
+
+
 def main(wanted: list[str]) -> None:
     sections = {
         table.__name__: table
@@ -159,11 +170,9 @@ def main(wanted: list[str]) -> None:
     )
     try:
         for name in wanted or sections:
-            print(f"\n{name}\n")
-            for number, row in enumerate(sections[name]()):
-                print(
-                    f"| {' | '.join(row)} |" + f"\n{'|---' * len(row)}|" * (not number), flush=True
-                )
+            print_table(name, sections[name]())
+        if AGAINST:
+            print_table("comparisons", comparisons())
     finally:
         LocalServer(Path(FOLDER.name)).down()
         FOLDER.cleanup()

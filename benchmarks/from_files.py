@@ -2,17 +2,21 @@
 
 import compileall
 import json
+import os
 import re
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks.figures import FOLDER, Table, file_of, megabytes, seconds, versus
 
 GSGRAPH = [sys.executable, "-m", "gsgraph"]
-RELEASED = "a386498"
+AGAINST = os.environ.get("AGAINST")
+"""A commit beside which each whole process of gsgraph is timed too."""
+COMPARISONS: list[list[str]] = []
 BRAGA = "-12 11 -10 6 -5 13 2 7 8 -9 14 -15 3 4 -16 1"
 PEERS = [".venv-peers/bin/python", "benchmarks/table_peers.py"]
 
@@ -46,9 +50,21 @@ sys.exit(bool(status))"""
 
 
 def race(*commands: list[Any], repeats: int = 3) -> list[Whole]:
-    """The fastest run of each command, taking turns."""
-    runs = [once(command) for command in commands * repeats]
-    return [min(runs[i :: len(commands)]) for i in range(len(commands))]
+    """Return the fastest run of each command. They take turns."""
+    ours = [command for command in commands if AGAINST and command[: len(GSGRAPH)] == GSGRAPH]
+    contenders = [*commands, *([*released(AGAINST), *c[len(GSGRAPH) :]] for c in ours)]
+    runs = [once(command) for command in contenders * repeats]
+    best = [min(runs[i :: len(contenders)]) for i in range(len(contenders))]
+    for command, then in zip(ours, best[len(commands) :], strict=True):
+        now = best[commands.index(command)]
+        words = " ".join(Path(str(word)).name for word in command[len(GSGRAPH) :][:9])
+        COMPARISONS.append([f"`{words}`", str(now), str(then), versus(now.seconds, then.seconds)])
+    return best[: len(commands)]
+
+
+def comparisons() -> Table:
+    yield ["Whole process", "gsgraph", f"Commit {AGAINST}", "Ratio"]
+    yield from COMPARISONS
 
 
 def tables() -> Table:
@@ -184,16 +200,9 @@ def estimates() -> Table:
     yield times(work, told, "`--version`", start.seconds)
 
     count = ["count", f"--permutation={BRAGA}", "--operations", "reversal", "--json"]
-    ours, theirs = race([*GSGRAPH, *count], [*released(RELEASED), *count], repeats=1)
-    assert ours.answer["count"] == theirs.answer["count"] == "40313272766"
-    ratio = versus(ours.seconds, theirs.seconds)
-    yield [
-        "`count` of 40,313,272,766 reversal scenarios",
-        str(ours),
-        f"commit {RELEASED}",
-        str(theirs),
-        ratio,
-    ]
+    [ours] = race([*GSGRAPH, *count], repeats=1)
+    assert ours.answer["count"] == "40313272766"
+    yield times("`count` of 40,313,272,766 reversal scenarios", ours, "`--version`", start.seconds)
 
     outcomes = once([sys.executable, "-m", "benchmarks.estimates"]).answer
     given = outcomes["covered"] + outcomes.get("missed", 0)
@@ -205,6 +214,7 @@ def estimates() -> Table:
 _GIVES_UP = "import subprocess, sys; sys.exit(subprocess.run(sys.argv[1:]).returncode != 3)"
 
 
+@cache
 def released(commit: str) -> list[Any]:
     """The command of an earlier version, from the history of this clone."""
     archive = Path(FOLDER.name, f"{commit}.zip")

@@ -14,14 +14,13 @@ import neo4j
 
 import gsgraph
 from benchmarks import families
-from benchmarks.figures import FOLDER, Table, file_of, seconds, versus
-from benchmarks.from_files import GSGRAPH, race, released
+from benchmarks.figures import FOLDER, Table, file_of, seconds
+from benchmarks.from_files import GSGRAPH, race
 from gsgraph.runs.graph import PathGraph
 from gsgraph.server.local import LocalServer
 from gsgraph.server.settings import Database
 from gsgraph.store.writer import batches
 
-BEFORE = "6e5cdad"
 _NODES = "UNWIND $rows AS row CREATE (n:GSGraph:KIND) SET n = row"
 _LINKS = """UNWIND $rows AS row
 MATCH (a:GSGraph {run: $run, key: row[0]}) MATCH (b:GSGraph {run: $run, key: row[1]})
@@ -95,18 +94,14 @@ def stored() -> Table:
 
 
 def _stored() -> Table:
-    """The main job, from the file to the database, against the version before."""
-    yield ["Whole process", "gsgraph", f"Commit {BEFORE}", "Ratio", "Rows", "Bare batches of them"]
-    ours, before = [*GSGRAPH, "solve"], [*released(BEFORE), "solve"]
-    race(*([*solve, file_of("needle 100 1000")] for solve in (ours, before)))  # warms the server
-
-    figure = "examples/figure.json"
-    now, then, script = race(
-        [*ours, figure], [*before, figure], [sys.executable, "-c", _ONE_NODE], repeats=15
-    )
-    ratio = f"{now.seconds / script.seconds:.2f}× a script that writes one node ({script})"
+    """Time the main job, from the file to the database."""
+    yield ["Whole process", "gsgraph", "Rows", "Bare batches of them"]
+    solve, figure = [*GSGRAPH, "solve"], "examples/figure.json"
+    race([*solve, file_of("needle 100 1000")])  # warms the server
+    ours, script = race([*solve, figure], [sys.executable, "-c", _ONE_NODE], repeats=15)
     _beside_bare(figure)  # lets the server plan the bare statements
-    yield ["the paper's figure", str(now), str(then), ratio, *_beside_bare(figure)]
+    yield ["a script that writes one node", str(script), "1 + 0", ""]
+    yield ["the paper's figure", str(ours), *_beside_bare(figure)]
 
     needle, scatter = file_of("needle 400 6000"), file_of("scatter 64 1000")
     mammals = file_of("mammals", "sets", ".txt")
@@ -116,15 +111,12 @@ def _stored() -> Table:
         ("two mammals", mammals, {}, 3),
         ("the same with `--genes all`", mammals, {"genes": "all"}, 1),
     ]:
-        asked = [file, *(f"--{name}={value}" for name, value in options.items())]
-        now, then = race([*ours, *asked], [*before, *asked], repeats=repeats)
-        ratio = versus(now.seconds, then.seconds)
-        yield [work, str(now), str(then), ratio, *_beside_bare(file, **options)]
+        flags = [f"--{name}={value}" for name, value in options.items()]
+        [ours] = race([*solve, file, *flags], repeats=repeats)
+        yield [work, str(ours), *_beside_bare(file, **options)]
 
-    asked = [file_of("scatter 200 300"), "--engine=paper", "--no-store"]
-    now, then = race([*ours, *asked], [*before, *asked], repeats=1)
-    work = "`scatter 200 300 --engine paper --no-store`"
-    yield [work, str(now), str(then), versus(now.seconds, then.seconds), "", ""]
+    [ours] = race([*solve, file_of("scatter 200 300"), "--engine=paper", "--no-store"], repeats=1)
+    yield ["`scatter 200 300 --engine paper --no-store`", str(ours), "", ""]
 
 
 def _beside_bare(file: Any, engine: Any = "auto", **options: Any) -> list[str]:
