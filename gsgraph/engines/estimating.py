@@ -234,6 +234,8 @@ def effective_sample_size(weights: Sequence[float]) -> float:
 
 def student_t_975(freedom: float) -> float:
     """Return the 97.5% point of Student's t distribution, which bounds a 95% interval."""
+    if freedom >= 7:  # the series is within 0.002 here, and spares the slow import of SciPy
+        return Z + 2.372272 / freedom + 2.822499 / freedom**2 + 2.555850 / freedom**3
     from scipy.special import stdtrit
 
     return float(stdtrit(freedom, 0.975))

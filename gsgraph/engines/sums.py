@@ -100,31 +100,32 @@ def dense_sweep(problem: Problem[int], budget: Budget) -> Callable[[int, int], i
 
     Its size is bounded by the dimension, and not by the limit on states.
     """
-    d, source = problem.space.distance, problem.space.source
-    levels = np.bitwise_count(np.arange(1 << d, dtype=np.uint32))
-    levels[np.fromiter(problem.forbidden, np.intp, len(problem.forbidden)) ^ source] = d + 1
+    dimension, source = problem.space.distance, problem.space.source
+    levels = np.bitwise_count(np.arange(1 << dimension, dtype=np.uint32))
+    # A forbidden vertex is moved beyond the last level, so that its count stays 0.
+    levels[np.fromiter(problem.forbidden, np.intp, len(problem.forbidden)) ^ source] = dimension + 1
 
-    narrow = np.zeros(1 << d, np.uint64)  # valid paths to each allowed vertex
-    narrow[0] = 1
-    for level in range(1, min(d, _LAST_64_BIT_LEVEL) + 1):
+    counts = np.zeros(1 << dimension, np.uint64)  # valid paths to each allowed vertex
+    counts[0] = 1
+    for level in range(1, min(dimension, _LAST_64_BIT_LEVEL) + 1):
         vertices = np.flatnonzero(levels == level)
         ways = np.zeros(len(vertices), np.uint64)
-        for bit in range(d):
+        for bit in range(dimension):
             budget.spend()
             # A vertex without this bit reads its own cell, which is still 0.
-            ways += narrow.take(vertices & ~(1 << bit))
-        narrow[vertices] = ways
+            ways += counts.take(vertices & ~(1 << bit))
+        counts[vertices] = ways
 
-    wide: dict[int, int] = {}  # the same on the few top levels, in Python integers
+    large_counts: dict[int, int] = {}  # the same on the few top levels, in Python integers
 
     def first(state: int, level: int) -> int:
         vertex = state ^ source
         previous = [vertex ^ bit for bit in single_bits(vertex)]
         if level > _LAST_64_BIT_LEVEL + 1:
-            return sum(wide.get(before, 0) for before in previous)
-        return sum(map(narrow.item, previous)) if level else 1
+            return sum(large_counts.get(before, 0) for before in previous)
+        return sum(map(counts.item, previous)) if level else 1
 
-    for level in range(_LAST_64_BIT_LEVEL + 1, d + 1):
+    for level in range(_LAST_64_BIT_LEVEL + 1, dimension + 1):
         for vertex in np.flatnonzero(levels == level).tolist():
-            wide[vertex] = first(vertex ^ source, level)
+            large_counts[vertex] = first(vertex ^ source, level)
     return first

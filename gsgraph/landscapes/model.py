@@ -222,6 +222,7 @@ class Landscape(Selection):
         return {"conventions": self.conventions()}
 
     def essential(self) -> Self:
+        """Keep only the rows between the two ends, unless detours may leave them."""
         if self.detours is not None:
             return self
         rows = self.table.between(*self.ends)

@@ -173,25 +173,19 @@ def _bare_nodes(
 ) -> list[Branch]:
     """Return a branch for each node of the tree, as yet without its events."""
     names = dict(enumerate(tree.labels)) | tree.names(titles.keys() - tree.labels)
-    orders = {
-        joins: format_genome(blocks.genome(joins))
-        for joins in set(map(best.genomes.__getitem__, tree.inner))
-    }
-    genes, nodes = count_copies(blocks.genome(best.genomes[ROOT])).keys(), []
+    distinct_ancestors = {best.genomes[place] for place in tree.inner}
+    order_of = {genome: format_genome(blocks.genome(genome)) for genome in distinct_ancestors}
+    all_genes = count_copies(blocks.genome(best.genomes[ROOT])).keys()
+    nodes = []
     for place, name in names.items():
         node = Branch(name, titles.get(name, name), names.get(tree.parents[place]))
-        if genome := leaves.genomes.get(place):
-            lost = sorted(genes - count_copies(genome.chromosomes).keys(), key=gene_sort_key)
-            read = Distinct("", genome.organism) if genome.organism else None
-            nodes.append(replace(node, order=genome.order, lost=lost, read=read))
+        if leaf := leaves.genomes.get(place):
+            lost = sorted(all_genes - count_copies(leaf.chromosomes).keys(), key=gene_sort_key)
+            read = Distinct("", leaf.organism) if leaf.organism else None
+            nodes.append(replace(node, order=leaf.order, lost=lost, read=read))
         else:
-            nodes.append(
-                replace(
-                    node,
-                    order=orders[best.genomes[place]],
-                    agreed=len(best.tied_genomes(place)) == 1,
-                )
-            )
+            has_no_rival = len(best.tied_genomes(place)) == 1
+            nodes.append(replace(node, order=order_of[best.genomes[place]], agreed=has_no_rival))
     return nodes
 
 

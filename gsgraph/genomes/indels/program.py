@@ -237,7 +237,7 @@ class _Program:
         for v in [*ends, *caps]:  # a cycle's least vertex is one of these, if it has a gene
             model.at_most([(model.variable(cost=-1), v + 1), (label[v], -1)], 0)
 
-    def _count_changes(self, ours: set[Edge], in_source: set[int]) -> None:
+    def _count_changes(self, source_edges: set[Edge], in_source: set[int]) -> None:
         """Add the variables that count changes between the two genomes' indel edges.
 
         A vertex's run is 0 at an indel edge of the source, and 1 at one of the target. It can
@@ -245,18 +245,19 @@ class _Program:
         """
         model = self.model
         run = [model.variable() for _ in range(self._vertices)]
-        for gene, x in self._indels.items():
+        for gene, is_indel in self._indels.items():
             for v in 2 * gene, 2 * gene + 1:
                 if gene in in_source:
-                    model.at_most([(run[v], 1), (x, 1)], 1)
+                    model.at_most([(run[v], 1), (is_indel, 1)], 1)
                 else:
-                    model.at_most([(run[v], -1), (x, 1)], 0)
+                    model.at_most([(run[v], -1), (is_indel, 1)], 0)
         for edge, chosen in self._links:
-            beside = {self._indels[v >> 1] for v in edge if v >> 1 in self._indels}
-            excuses: list[tuple[int, float]] = [] if chosen is None else [(chosen, 1)]
-            if edge in ours and beside:
+            indels_beside = {self._indels[v >> 1] for v in edge if v >> 1 in self._indels}
+            slack: list[tuple[int, float]] = [] if chosen is None else [(chosen, 1)]
+            if edge in source_edges and indels_beside:
                 change = model.variable(cost=0.5)
-                model.at_most([(change, 1), *((x, -1) for x in beside)], 0)
-                excuses.append((change, -1))
+                model.at_most([(change, 1), *((is_indel, -1) for is_indel in indels_beside)], 0)
+                slack.append((change, -1))
+            # The run is equal at both ends, unless the edge is not chosen or a change is paid for.
             for v, w in edge, edge[::-1]:
-                model.at_most([(run[v], 1), (run[w], -1), *excuses], chosen is not None)
+                model.at_most([(run[v], 1), (run[w], -1), *slack], chosen is not None)

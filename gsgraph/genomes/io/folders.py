@@ -120,7 +120,8 @@ def _distinguishing_folder(file: Location, folders: set[tuple[str, ...]]) -> str
     """Return the part of a file's path that tells it from others of the same name."""
     if len(folders) < 2 or not os.path.isfile(file):
         return None
-    own = Path(os.path.abspath(file)).parent.parts
-    start = len(os.path.commonprefix(list(folders)))  # noqa: RUF071
-    tail = len(os.path.commonprefix([folder[start:][::-1] for folder in folders]))  # noqa: RUF071
-    return "/".join(own[start : len(own) - tail]) or own[-1]
+    parts = Path(os.path.abspath(file)).parent.parts
+    shared_start = len(os.path.commonprefix(list(folders)))  # noqa: RUF071
+    rests_reversed = [folder[shared_start:][::-1] for folder in folders]
+    shared_end = len(os.path.commonprefix(rests_reversed))  # noqa: RUF071
+    return "/".join(parts[shared_start : len(parts) - shared_end]) or parts[-1]

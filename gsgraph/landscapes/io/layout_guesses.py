@@ -88,16 +88,19 @@ class Body:
     """Some rows from the second half of a table, which show what its columns hold."""
 
     def __init__(self, table: Table) -> None:
-        size = max(5, min(500, _SAMPLE_CELLS // table.cells.width))
-        rows = table.rows(table.cells.height // 2, size)
-        self.comments = 2 * sum(row[0].startswith("#") for row in rows[-9:]) <= len(rows[-9:])
+        sample_size = max(5, min(500, _SAMPLE_CELLS // table.cells.width))
+        rows = table.rows(table.cells.height // 2, sample_size)
+        last_rows = rows[-9:]
+        self.comments = 2 * sum(row[0].startswith("#") for row in last_rows) <= len(last_rows)
         """Whether `#` starts a comment. It does not if most rows start with it."""
-        full = [row for row in rows if not self.is_comment(row) and len(set(row) - {""}) > 1]
-        self.columns = list(zip(*full or rows, strict=True))
+        data_rows = [row for row in rows if not self.is_comment(row) and len(set(row) - {""}) > 1]
+        self.columns = list(zip(*(data_rows or rows), strict=True))
         self.used = [i for i, cells in enumerate(self.columns) if any(cells)]
+        """The places of the columns that are not empty."""
         self.numeric = [i for i in self.used if mostly_numbers(self.columns[i])]
-        measured = [i for i in self.numeric if "".join(self.columns[i]).strip("01")]
-        self.measured = measured or self.numeric
+        not_only_bits = [i for i in self.numeric if "".join(self.columns[i]).strip("01")]
+        self.measured = not_only_bits or self.numeric
+        """The numeric columns that may hold measurements, and not the alleles of a locus."""
 
     def is_comment(self, row: Row) -> bool:
         return self.comments and row[0].startswith("#")

@@ -133,7 +133,7 @@ def shortest_scenario(goal: Order, linear: bool, cells: int) -> list[Order] | No
 
 
 def _spend_nothing(cells: int) -> None:
-    pass
+    """Stand in for a budget where the work has no limit."""
 
 
 def orders_on_scenarios(
