@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 
 import gsgraph
-from benchmarks import storing
+from benchmarks import many_runs, storing
 from benchmarks.contest import SECONDS, Measurement, measure
 from benchmarks.figures import FOLDER, Table, cell, file_of, seconds, versus
 from benchmarks.from_files import (
@@ -32,7 +32,6 @@ from benchmarks.from_files import (
     surveys,
     tables,
 )
-from gsgraph.server.local import LocalServer
 
 HARD = ["cones 600 8000", "needle 400 6000", "cones2 130 2000"]
 EASY = ["scatter 1000 100000", "chains 200 10000", "corridor 200", "dense 16 60"]
@@ -157,6 +156,8 @@ def main(wanted: list[str]) -> None:
             rules,
             storing.stored,
             storing.store,
+            many_runs.many_runs,
+            many_runs.starting,
         )
     }
     if not set(wanted) <= set(sections):
@@ -174,7 +175,7 @@ def main(wanted: list[str]) -> None:
         if AGAINST:
             print_table("comparisons", comparisons())
     finally:
-        LocalServer(Path(FOLDER.name)).down()
+        storing.stop_servers()
         FOLDER.cleanup()
 
 

@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +20,14 @@ AGAINST = os.environ.get("AGAINST")
 COMPARISONS: list[list[str]] = []
 BRAGA = "-12 11 -10 6 -5 13 2 7 8 -9 14 -15 3 4 -16 1"
 PEERS = [".venv-peers/bin/python", "benchmarks/table_peers.py"]
+
+
+# A variable such as EARLIER_NEO4J_URI gives that version a database of its own, with its schema.
+_AS_EARLIER = """
+import os
+os.environ.update({k[8:]: v for k, v in os.environ.items() if k.startswith("EARLIER_")})
+from gsgraph.cli import main
+main()"""
 
 
 class Whole(NamedTuple):
@@ -49,11 +58,16 @@ print(time.perf_counter() - began, usage.ru_maxrss, file=sys.stderr)
 sys.exit(bool(status))"""
 
 
-def race(*commands: list[Any], repeats: int = 3) -> list[Whole]:
-    """Return the fastest run of each command. They take turns."""
+def race(
+    *commands: list[Any], repeats: int = 3, prepare: Callable[[], object] = lambda: None
+) -> list[Whole]:
+    """Return the fastest run of each command. They take turns, each after a call of `prepare`."""
     ours = [command for command in commands if AGAINST and command[: len(GSGRAPH)] == GSGRAPH]
     contenders = [*commands, *([*released(AGAINST), *c[len(GSGRAPH) :]] for c in ours)]
-    runs = [once(command) for command in contenders * repeats]
+    runs = []
+    for command in contenders * repeats:
+        prepare()
+        runs.append(once(command))
     best = [min(runs[i :: len(contenders)]) for i in range(len(contenders))]
     for command, then in zip(ours, best[len(commands) :], strict=True):
         now = best[commands.index(command)]
@@ -221,8 +235,7 @@ def released(commit: str) -> list[Any]:
     subprocess.run(["git", "archive", "-o", archive, commit], check=True)
     shutil.unpack_archive(archive, folder := archive.with_suffix(""))
     compileall.compile_dir(folder, quiet=1)
-    run = f"import sys; sys.path.insert(0, {str(folder)!r}); from gsgraph.cli import main; main()"
-    return [sys.executable, "-c", run]
+    return [sys.executable, "-c", f"import sys; sys.path.insert(0, {str(folder)!r}){_AS_EARLIER}"]
 
 
 def annotations() -> Table:

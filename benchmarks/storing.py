@@ -4,7 +4,8 @@ import os
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,9 @@ import neo4j
 import gsgraph
 from benchmarks import families
 from benchmarks.figures import FOLDER, Table, file_of, seconds
-from benchmarks.from_files import GSGRAPH, race
-from gsgraph.runs.graph import PathGraph
+from benchmarks.from_files import AGAINST, GSGRAPH, race
+from gsgraph.run_kinds.path_graph import PathGraph
 from gsgraph.server.local import LocalServer
-from gsgraph.server.settings import Database
 from gsgraph.store.writer import batches
 
 _NODES = "UNWIND $rows AS row CREATE (n:GSGraph:KIND) SET n = row"
@@ -31,11 +31,10 @@ with neo4j.GraphDatabase.driver(os.environ["NEO4J_URI"], auth=login) as driver:
     driver.execute_query("CREATE (:Bare)")"""
 
 
-def driver() -> neo4j.Driver:
-    """The benchmark points NEO4J_URI at its throwaway server before anything calls this."""
-    database = Database.from_environment()
-    assert database
-    return neo4j.GraphDatabase.driver(database.uri, auth=(database.username, database.password))
+def driver(prefix: str = "") -> neo4j.Driver:
+    """Connect to a throwaway server, which `own_neo4j` has put in the environment."""
+    login = "neo4j", os.environ[f"{prefix}NEO4J_PASSWORD"]
+    return neo4j.GraphDatabase.driver(os.environ[f"{prefix}NEO4J_URI"], auth=login)
 
 
 def forget_cube() -> None:
@@ -83,13 +82,19 @@ def bare(run: Any) -> float:
         return timed(lambda: [db.execute_query(text, rows=some, run=run.id) for text, some in work])
 
 
-def stored() -> Table:
-    """Neo4j's driver imports pandas if it can, and the tests install that. Users need not."""
-    own_neo4j()
+@contextmanager
+def without_pandas() -> Iterator[None]:
+    """Hide pandas, which Neo4j's driver imports if it can. The tests install it; users need not."""
     hidden = Path(FOLDER.name, "hidden")
     hidden.mkdir(exist_ok=True)
     (hidden / "pandas.py").write_text("raise ImportError")
     with patch.dict(os.environ, PYTHONPATH=str(hidden)):
+        yield
+
+
+def stored() -> Table:
+    own_neo4j()
+    with without_pandas():
         yield from _stored()
 
 
@@ -149,15 +154,38 @@ def store() -> Table:
         run = run_of(1_000_000)
         large = timed(lambda: database.save(run))
         yield row("store 1,000,000 vertices", run, large, "the first row", base)
+        forget_schema_5(run.id)
+        migrating = timed(lambda: gsgraph.Store().close())
+        yield row("migrate that run, in the 1 GB heap", run, migrating, "storing it", large)
         deleting = timed(lambda: database.delete(run.id))
         yield row("delete that run, in the 1 GB heap", run, deleting, "storing it", large)
 
 
 @cache
 def own_neo4j() -> None:
-    server = LocalServer(Path(FOLDER.name))
-    server.up()
-    database = server.database()
-    os.environ.update(NEO4J_URI=database.uri, NEO4J_PASSWORD=database.password)
+    """Start a throwaway Neo4j, and a second one for the earlier version, if there is one."""
+    for prefix in VERSIONS:
+        server = LocalServer(Path(FOLDER.name, f"{prefix}home"))
+        server.up()
+        os.environ[f"{prefix}NEO4J_URI"] = server.database().uri
+        os.environ[f"{prefix}NEO4J_PASSWORD"] = server.database().password
     with driver() as db:
         db.execute_query("CREATE CONSTRAINT FOR (n:Cube) REQUIRE n.mask IS UNIQUE")
+
+
+def stop_servers() -> None:
+    for home in Path(FOLDER.name).glob("*home"):
+        LocalServer(home).down()
+
+
+VERSIONS = ["", "EARLIER_"] if AGAINST else [""]
+"""What the variables of each version's database start with."""
+
+
+def forget_schema_5(run_id: str) -> None:
+    """Turn a stored run into one of graph schema 4."""
+    text = """MATCH (n:GSGraph {run: $run}) WHERE n.key IS NOT NULL
+    CALL (n) { REMOVE n.state_id, n.created_at } IN TRANSACTIONS OF 10000 ROWS"""
+    with driver() as db, db.session() as session:
+        session.run(text, run=run_id).consume()
+        session.run("MATCH (schema:GSGraphSchema) SET schema.version = 4").consume()

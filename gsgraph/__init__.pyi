@@ -21,6 +21,7 @@ from .api.questions import explain as explain
 from .api.questions import sample as sample
 from .api.questions import solve as solve
 from .api.routes import routes as routes
+from .api.runs import diff as diff
 from .api.runs import figures as figures
 from .api.runs import verify as verify
 from .api.surveys import peaks as peaks
@@ -51,6 +52,7 @@ from .landscapes.results.reach import Reach as Reach
 from .landscapes.results.thresholds import Thresholds as Thresholds
 from .runs.counts import Count as Count
 from .runs.counts import Estimate as Estimate
+from .runs.diff import RunDiff as RunDiff
 from .runs.events import Event as Event
 from .runs.events import Events as Events
 from .runs.explanations import Explanation as Explanation

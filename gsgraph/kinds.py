@@ -46,7 +46,10 @@ def from_dict(content: Mapping[str, Any]) -> Instance[Any]:
     """Check the keys of an instance file, and build its instance."""
     if "problem" not in content:
         if "run" in content and "format" in content:
-            raise InputError("this is a run file; `gsgraph runs show` reads it")
+            raise InputError(
+                "this is a run file; `gsgraph runs show` reads it, "
+                "and --run asks its question again"
+            )
         every = (key for kind in KINDS.values() for key in [*kind.required, *kind.optional])
         check_keys(content, dict.fromkeys(["problem", *every, *COMMON_KEYS]), ["problem"])
     check_choice("problem", content["problem"], KINDS)

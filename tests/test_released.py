@@ -4,10 +4,12 @@ import dataclasses
 import gzip
 import inspect
 import json
+import warnings
 from pathlib import Path
 
 import pytest
 import typer
+from helpers import large_run, start, wait_until
 
 import gsgraph
 from gsgraph.cli import app
@@ -103,8 +105,8 @@ def test_a_run_file_opens_whole(file, tmp_path):
     assert holds(json.loads((tmp_path / "again.json").read_text()), then)
 
 
-def test_a_stored_graph_opens_whole(store, cypher, release):
-    files = sorted(release.glob("run-*.json"))
+def restore_graph(cypher, release):
+    """Put into the database just what that release stored, and return its run files."""
     graph = json.loads(gzip.decompress((release / "graph.json.gz").read_bytes()))
     cypher("MATCH (n:GSGraphSchema) DELETE n")
     for labels in {tuple(row[0]) for row in graph["nodes"]}:
@@ -116,15 +118,65 @@ def test_a_stored_graph_opens_whole(store, cypher, release):
             f" (b:GSGraph {{run: row[0], key: row[3]}}) CREATE (a)-[r:{kind}]->(b) SET r = row[4]",
             rows=[row for row in graph["relationships"] if row[2] == kind],
         )
+
+    return sorted(release.glob("run-*.json"))
+
+
+def answers_across_runs(store):
+    """Return the rows of the queries across runs, for each run and each state of its path."""
+    answers = [store.runs(), store.query("runs")]
+    for run in store.runs():
+        answers += [store.query(name, run["id"]) for name in ("derivations", "compare-engines")]
+        answers.append(store.query("shared-forbidden", run["id"]))
+        has_path = run["task"] in ("search", "routes")
+        for state in (has_path and store.path(run["id"])) or ():
+            answers.append(store.query("same-state", run["id"], state=state))
+            assert run["id"] in [row["id"] for row in answers[-1]]
+    return [
+        [{k: x["name"] if hasattr(x, "labels") else x for k, x in row.items()} for row in rows]
+        for rows in answers
+    ]
+
+
+def test_a_stored_graph_opens_whole(store, cypher, release):
+    files = restore_graph(cypher, release)
     with gsgraph.Store() as opened:
         assert len(opened.runs()) == len(files) >= 5
+        migrated = answers_across_runs(opened)
         for run in map(gsgraph.read_run, files):
             assert opened.verify(run.id).valid
             if not isinstance(run, gsgraph.Run):
-                assert to_bytes(opened.load(run.id)) == to_bytes(run)
+                assert holds(json.loads(to_bytes(opened.load(run.id))), json.loads(to_bytes(run)))
             else:
                 assert opened.load(run.id) == run
                 assert run.path is None or opened.path(run.id) == run.summary().solution.path
                 assert opened.summary(run.id).to_dict() == run.summary().to_dict()
+                with warnings.catch_warnings(action="ignore"):
+                    assert gsgraph.solve(opened.build(run.id)).answer == run.outcome.answer
             opened.delete(run.id)
-    assert cypher("MATCH (n:GSGraph) RETURN n").records == []
+        assert cypher("MATCH (n) WHERE NOT n:GSGraphSchema RETURN n").records == []
+        opened.restore(*files)
+        assert answers_across_runs(opened) == migrated
+
+
+def test_a_killed_migration_goes_on_with_the_next_connection(store, cypher, cli):
+    store.save_all(large_run() for _ in range(4))
+    cypher("MATCH (n:Instance) DETACH DELETE n")
+    cypher("MATCH (n:GSGraph) REMOVE n.state_id, n.created_at, n.tags, n.has_arcs")
+    cypher("MATCH (n:GSGraphSchema) SET n.version = 4")
+    process = start("runs", "list")
+    wait_until(lambda: cypher("MATCH (n:Instance) RETURN n").records)
+    process.kill()
+    assert "Upgrading the stored runs" in process.communicate()[1]
+    assert len(store.runs()) < 4
+    runs = cli("runs", "list", "--json").json["runs"]
+    assert [store.verify(run["id"]).valid for run in runs] == [True] * 4
+    assert "Upgrading" not in cli("runs", "list").err
+
+
+def test_a_damaged_run_does_not_stop_the_migration(store, cypher, cli):
+    files = restore_graph(cypher, FOLDER / "97c5a42")
+    cypher("MATCH (r:Run {problem: 'sorting'}) WITH r LIMIT 1 REMOVE r.permutation, r.fingerprint")
+    listed = cli("runs", "list", "--json")
+    assert "may miss its states" in listed.err
+    assert len(listed.json["runs"]) == len(files)

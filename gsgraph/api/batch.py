@@ -9,7 +9,6 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from gsgraph.api.instances import build
@@ -48,20 +47,6 @@ class Result(NamedTuple):
     line: dict[str, Any]
     """As `solve --json` with `file`, or `file` and `error`."""
     run: Run | None = None
-
-
-def instance_files(paths: Iterable[str]) -> list[str]:
-    """Return the files given, and the JSON files in and below the folders given."""
-    files = []
-    for path in paths:
-        if Path(path).is_dir():
-            in_folder = [str(p) for kind in ("*.json", "*.json.gz") for p in Path(path).rglob(kind)]
-            if not in_folder:
-                raise InputError(f"{path}: there is no .json or .json.gz file in this folder")
-            files += sorted(in_folder)
-        else:
-            files.append(path)
-    return list(dict.fromkeys(files))
 
 
 def preload_options(options: dict[str, Any]) -> dict[str, Any]:

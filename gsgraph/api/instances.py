@@ -3,9 +3,9 @@
 import inspect
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Unpack, cast
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from gsgraph.api.inputs import as_conditions, as_file, as_files
 from gsgraph.api.state_files import forbidden_states
@@ -35,14 +35,17 @@ from gsgraph.core.options import (
     options_docstring,
 )
 from gsgraph.core.parsed_options import InstanceOptions, TableOptions
-from gsgraph.core.text import did_you_mean, flag_of
+from gsgraph.core.text import did_you_mean, flag_of, format_choices, quote_value
 from gsgraph.core.values import check_choice
-from gsgraph.genomes.model import FOR_FILES, expects_genomes, genome_keys
+from gsgraph.genomes.model import FOR_FILES, Genomes, expects_genomes, genome_keys
 from gsgraph.genomes.rearrangements.operations import MODELS
 from gsgraph.hypercube.model import Hypercube
 from gsgraph.kinds import KINDS, from_dict, from_parsed
-from gsgraph.landscapes.model import Landscape
+from gsgraph.landscapes.model import Landscape, check_rows_are_kept
 from gsgraph.sorting.model import Sorting
+
+if TYPE_CHECKING:
+    from gsgraph.runs.run import Run, Summary
 
 _ALL_GENES_KEYS = ("genes", "completion", "choice")
 _BINARY_TABLES = (b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0")
@@ -83,16 +86,16 @@ def load(source: Input | Mapping[str, Any], encoding: str | None = None) -> Inst
         return apply_options(instance, options)
 
 
-def build(file: Input | None = None, **options: Unpack[Options]) -> Instance[Any]:
+def build(file: "Input | Run | None" = None, **options: Unpack[Options]) -> Instance[Any]:
     """Make the instance that the command would make of the same file and options.
 
     An instance is a question: two ends, the steps between states, and what is forbidden.
 
     Parameters
     ----------
-    file : str, path, DataFrame, SeqRecord or list of SeqRecord, optional
-        An instance file, a table of fitness, or genomes. A DataFrame may be of pandas or of Polars.
-        Leave it out with `permutation` or `dimension`.
+    file : str, path, DataFrame, SeqRecord, list of SeqRecord or Run, optional
+        An instance file, a table of fitness, genomes, or a run whose question is to be asked again.
+        A DataFrame may be of pandas or of Polars. Leave it out with `permutation` or `dimension`.
     **options
         Those of the command, with "_" for "-". None is the same as leaving one out. `where` may be
         a dict of columns and values, and `target` and `forbid_file` may be SeqRecords.
@@ -118,7 +121,9 @@ def build(file: Input | None = None, **options: Unpack[Options]) -> Instance[Any
     >>> gsgraph.count(gsgraph.build(frame, steps="increasing"))
     <Count 1 of 2>
     """
-    return _build(None if file is None else as_file(file), _parse_options(options))
+    if hasattr(type(file), "task"):
+        return build_from_run(summary_of(cast("Run", file)), options)
+    return _build(None if file is None else as_file(cast(Input, file)), _parse_options(options))
 
 
 if build.__doc__:  # it is None under `python -OO`
@@ -239,12 +244,7 @@ def _build(
     else:
         instance = _from_file(file, options, only_tables)
 
-    instance = instance.allowing(instance.detours if options.detours is None else options.detours)
-    instance = instance.obeying(*options.rule)
-    states = forbidden_states(instance, options)
-    for warning in instance.doubts():
-        warn(warning)
-    return instance.forbidding(states) if states else instance
+    return _with_constraints(instance, options)
 
 
 def _parse_options(keywords: Mapping[str, Any]) -> InstanceOptions:
@@ -381,3 +381,84 @@ def _check_options_fit(
         if kinds and name not in instance.options:
             cause = f"{flag} is for {' and '.join(kinds)}, not for {instance.noun}"
             raise InputError(cause, option=name)
+
+
+def summary_of(run: Any) -> "Summary":
+    """Return the summary of a run that has an instance, which a set of genomes has not."""
+    if not hasattr(run, "summary"):
+        raise no_instance_error(run.id)
+    return cast("Summary", run.summary())
+
+
+def no_instance_error(run_id: str) -> InputError:
+    """Return the error for a run on a set of genomes, where one on an instance is needed."""
+    return InputError(
+        f"run {run_id} compares a set of genomes, and has no path; "
+        "`gsgraph runs pair` gives the instance of two of them"
+    )
+
+
+def build_from_run(run: "Summary", keywords: Mapping[str, Any]) -> Instance[Any]:
+    """Make the instance of a run, changed by the keywords of `build`, and link it to that run."""
+    options, stored = _parse_options(keywords), run.solution.instance
+    if (options.permutation, options.dimension) != (None, None):
+        raise InputError("give one instance: a run, --permutation or --dimension")
+    _refuse_annotation_options(options)
+    _check_options_fit(stored, options, is_table_file=False)
+    instance = _reread_genomes(stored, options) if isinstance(stored, Genomes) else stored
+    instance = apply_options(instance, options)
+    if isinstance(stored, Landscape):
+        asked = cast(Landscape, instance.allowing(options.detours))
+        check_rows_are_kept(stored, asked, seeks_best=options.target == "best")
+    return replace(_with_constraints(instance, options), derived_from=run.info.id)
+
+
+def _reread_genomes(stored: Genomes, options: InstanceOptions) -> Instance[Any]:
+    """Read a run's genomes under new options, and without its choice of deleted stretches."""
+    keys = stored.to_dict()
+    if options.genomes.genes not in (None, keys.get("genes", "shared")):
+        raise InputError(
+            "a run keeps only the genes that it compared, so --genes needs the genomes' own files"
+        )
+    if "completion" in keys and "#" in keys["source"] + keys["target"]:
+        warn("copies of genes stay matched as in the run; another matching may give another answer")
+    keys = {key: value for key, value in keys.items() if key not in ("completion", "choice")}
+    return from_dict(_with_genome_options(keys, options))
+
+
+def _with_constraints(instance: Instance[Any], options: InstanceOptions) -> Instance[Any]:
+    """Apply the options on detours, rules and forbidden states."""
+    instance = instance.allowing(instance.detours if options.detours is None else options.detours)
+    instance = _without_rules(instance, options.drop_rule).obeying(*options.rule)
+    states = forbidden_states(instance, options)
+    for warning in instance.doubts():
+        warn(warning)
+    instance = instance.forbidding(states) if states else instance
+    return _without_states(instance, options) if options.allow else instance
+
+
+def _without_rules(instance: Instance[Any], texts: Sequence[str]) -> Instance[Any]:
+    """Remove the rules of `--drop-rule`, each of which the instance must have."""
+    if not texts:
+        return instance
+    dropped = replace(instance, rules=()).obeying(*texts).rules  # spelled as the instance does
+    for rule in dropped:
+        if rule not in instance.rules:
+            rules = format_choices(map(quote_value, instance.rules)) or "none"
+            raise InputError(f"--drop-rule {quote_value(rule)}: the instance's rules are {rules}")
+    return replace(instance, rules=tuple(rule for rule in instance.rules if rule not in dropped))
+
+
+def _without_states(instance: Instance[Any], options: InstanceOptions) -> Instance[Any]:
+    """Take the states of `--allow` off the forbidden list, on which each must be."""
+    allowed = set()
+    for text in options.allow:
+        state = instance.parse_option("--allow ", text, options.notation)
+        barrier = instance.barrier(state)
+        if state not in instance.forbidden:
+            why = f"; it is {barrier}, which --allow cannot undo" if barrier else ""
+            raise InputError(f"--allow {quote_value(text)}: it is not on the forbidden list{why}")
+        if barrier:
+            warn(f"--allow {quote_value(text)}: it is off the list, but still {barrier}")
+        allowed.add(state)
+    return replace(instance, forbidden=instance.forbidden - allowed)

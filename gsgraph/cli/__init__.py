@@ -15,7 +15,7 @@ from typing import Annotated
 
 import typer
 
-from gsgraph.cli import output
+from gsgraph.cli import output, session
 from gsgraph.core.errors import GsgraphError, LimitReached
 from gsgraph.version import __version__
 
@@ -112,6 +112,7 @@ def _run(arguments: Sequence[str] | None) -> None:
     with output.warnings_to(output.note):
         try:
             words = sys.argv[1:] if arguments is None else arguments
+            session.remember_command(words)
             application(only=words[0] if words else None)(arguments, prog_name="gsgraph")
         except GsgraphError as error:
             output.show_error(error)

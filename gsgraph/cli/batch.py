@@ -1,27 +1,68 @@
 """`gsgraph batch`."""
 
 import sys
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import fields
 from json import dumps
+from queue import SimpleQueue
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from gsgraph.cli import options, output
 from gsgraph.cli.options import Given, takes_instance
-from gsgraph.cli.session import open_store
+from gsgraph.cli.runner import Outputs
+from gsgraph.cli.session import command_line, open_store
 from gsgraph.core.errors import DatabaseError, InputError, LimitReached, Refused
-from gsgraph.core.files import read_bytes
+from gsgraph.core.files import json_files, read_bytes
 from gsgraph.core.text import plural, printable
+from gsgraph.runs.advice import ask_again
+from gsgraph.runs.info import annotate
+from gsgraph.runs.solution import Outcome
 
 if TYPE_CHECKING:
+    from gsgraph.api.batch import Result
     from gsgraph.runs.run import Run
     from gsgraph.store.store import Store
 
 
 _AGAIN = "; the same command goes on with the files that are not stored yet"
+
+
+QUICK_SECONDS = 0.1
+MOST_WAITING = 500  # results that are not stored yet
+MOST_WAITING_VERTICES = 10_000
+
+
+def _consume_in_groups(
+    results: Iterator["Result"], consume: Callable[[list["Result"]], None]
+) -> None:
+    """Pass on, on a thread, all results that have come since the last call.
+
+    So solving goes on while runs are stored, and no result waits for a later one.
+    """
+    queue: SimpleQueue[Result] = SimpleQueue()
+
+    def drain() -> None:
+        if group := [queue.get() for _ in range(queue.qsize())]:
+            consume(group)
+
+    calls: deque[tuple[Future[None], int]] = deque()
+    with ThreadPoolExecutor(1) as thread:
+        for result in results:
+            queue.put(result)
+            calls.append((thread.submit(drain), len(result.run.vertices) if result.run else 0))
+            while calls and (
+                calls[0][0].done()
+                or len(calls) > MOST_WAITING
+                or sum(vertices for _, vertices in calls) > MOST_WAITING_VERTICES
+            ):
+                calls.popleft()[0].result()
+        for call, _ in calls:
+            call.result()
 
 
 @takes_instance(file=None, without=("permutation", "dimension", "zero_based", "error"))
@@ -35,6 +76,8 @@ def batch(
     engine: options.EngineName = "auto",
     decide: options.Decide = False,
     no_store: options.NoStore = False,
+    tags: options.Tags = None,
+    note: options.Note = None,
     time_limit: options.TimeLimit = None,
     max_states: options.MaxStates = None,
     max_trace: options.MaxTrace = None,
@@ -44,13 +87,14 @@ def batch(
     from gsgraph.api import batch as work
     from gsgraph.core.workers import dask_workers, local_workers
 
-    paths, shared = work.instance_files(files), work.preload_options(given.options)
+    Outputs(tags=tags or (), note=note).check([])
+    paths, shared = json_files(files), work.preload_options(given.options)
     tally: Counter[str] = Counter()
     with ExitStack() as stack:
         workers = stack.enter_context(
             dask_workers(scheduler, _AGAIN) if scheduler else local_workers(jobs)
         )
-        saver = _RunSaver(stack, wanted=not no_store)
+        saver = _RunSaver(stack, tags or [], note, wanted=not no_store)
 
         def job(file: str) -> work.Job | work.Result:
             try:
@@ -63,13 +107,16 @@ def batch(
             return work.Result({"file": file} | known) if known else asked
 
         show = stack.enter_context(_progress_bar(len(paths)))
-        for line, run in work.solve_jobs(map(job, paths), workers):
-            if run:
-                saver.store_or_keep(run)
-            tally["skipped" if line.get("skipped") else line.get("answer", "failed")] += 1
-            show(dumps(line) if json else printable(_sentence(line)))
-            if json and "error" in line:
-                output.note(_sentence(line))
+
+        def deliver(results: list[work.Result]) -> None:
+            saver.save(results)
+            for line, _ in results:
+                tally["skipped" if line.get("skipped") else line.get("answer", "failed")] += 1
+                show(dumps(line) if json else printable(_sentence(line)))
+                if json and "error" in line:
+                    output.note(_sentence(line))
+
+        _consume_in_groups(work.solve_jobs(map(job, paths), workers), deliver)
 
     parts = ", ".join(f"{number:,} {kind}" for kind, number in sorted(tally.items()))
     output.note(f"{plural(len(paths), 'file')}: {parts}.")
@@ -88,13 +135,20 @@ def _sentence(line: dict[str, Any]) -> str:
     stored = "stored already as" if line.get("skipped") else "run"
     run = f" ({stored} {line['run']})" if line["run"] else ""
     warnings = "".join(f"; warning: {warning}" for warning in line.get("warnings", []))
-    return f"{line['file']}: {line['answer']}, {line['reason']}{run}{warnings}"
+    again = ""
+    if line["answer"] == "unknown" and line["run"]:
+        outcome = Outcome(**{field.name: line[field.name] for field in fields(Outcome)})
+        again = f"; {ask_again(outcome, line['run'][:8])}"
+    return f"{line['file']}: {line['answer']}, {line['reason']}{run}{warnings}{again}"
 
 
 class _RunSaver:
     """Stores runs while the database answers, and keeps them once it does not."""
 
-    def __init__(self, stack: ExitStack, *, wanted: bool) -> None:
+    def __init__(
+        self, stack: ExitStack, tags: list[str], note: str | None, *, wanted: bool
+    ) -> None:
+        self._tags, self._note = tags, note
         self.failure: DatabaseError | None = None
         self.refused = False
         self._store: Store | None = None
@@ -127,14 +181,34 @@ class _RunSaver:
                 return summary.solution.to_dict() | {"run": summary.info.id, "skipped": True}
         return None
 
-    def store_or_keep(self, run: "Run") -> None:
+    def save(self, results: list["Result"]) -> None:
+        """Store the new runs, and give the tags to those that were stored already.
+
+        Runs that are quick to make again share their transactions, and get no copy on disk first.
+        """
+        about: dict[str, Any] = {"tags": self._tags, "note": self._note, "command": command_line()}
+        runs = [annotate(result.run, **about) for result in results if result.run]
+        quick = [run for run in runs if run.outcome.seconds < QUICK_SECONDS]
+        stored = []
+        if self._store and not self.failure:
+            with suppress(DatabaseError):  # they are then tried one by one, and kept if need be
+                stored = self._store.save_all(quick)
+        for run in runs:
+            if run.id not in stored:
+                self._store_or_keep(run)
+        skipped = [result.line["run"] for result in results if result.line.get("skipped")]
+        if self._store and self._tags and not self.failure:
+            with self._noting_errors():
+                self._store.tag(skipped, self._tags)
+        output.progress.stop()
+
+    def _store_or_keep(self, run: "Run") -> None:
         from gsgraph.store.outbox import Outbox
 
         with self._noting_errors(), Outbox().holding(run):
             if self.failure or not self._store:
                 raise DatabaseError(str(self.failure))
             self._store.add(run)
-            output.progress.stop()
 
 
 @contextmanager

@@ -19,6 +19,7 @@ from gsgraph.cli.runner import (
     ask,
     build_input,
     json_answer,
+    retry_hints,
     save_result,
     unknown_answer,
 )
@@ -59,8 +60,8 @@ def ask_by(question: Question[R], given: Given, outputs: Outputs, column: str | 
     if column is None:
         ask(question, given, outputs)
         return
-    if given.file is None:
-        raise InputError("--by takes a table")
+    if given.file is None or given.run is not None:
+        raise InputError("--by takes a table's own file")
     name, file = outputs.name or stem(given.file) or "table", preload(given.file)
     options = options_by(file, column, given.options)
     parts: dict[str, _Part[R]] = {}
@@ -98,9 +99,12 @@ def _answer_part(question: Question[R], given: Given, outputs: Outputs, part: _P
                 part.unknown = unknown_answer(question, instance, limit)
                 raise
             part.notes += question.notes(result)
-            part.run_id, part.result = save_result(question, result, outputs, note), result
+            saved = save_result(question, result, outputs, note)
+            part.run_id, part.result = saved.run_id, result
             if part.run_id:
                 note(f"Stored as run {part.run_id}.")
+            part.notes += retry_hints(question, result, outputs, part.run_id)
+            saved.check()
             question.check_finished(result)
         except (InputError, LimitReached) as error:
             part.error = error

@@ -2,7 +2,8 @@
 
 import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from json import loads
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -10,12 +11,13 @@ import typer
 from typer import Argument, Option
 
 from gsgraph.cli import options, output
-from gsgraph.cli.session import load_run, open_store, open_stored_run, read_if_file
+from gsgraph.cli.session import load_run, open_store, open_stored_run, read_if_file, resolve_run
 from gsgraph.core.errors import InputError
 from gsgraph.core.files import atomic_write, check_destination
 from gsgraph.core.text import quote_value
 
 if TYPE_CHECKING:
+    from gsgraph.store.cypher import NamedQuery
     from gsgraph.store.store import Store
 
 
@@ -62,8 +64,8 @@ def query(
         print_rows(["name", "parameters", "purpose"], rows, form)
     elif name is not None:
         named = named_query(name)
-        with open_stored_run(run or "last") as (store, run_id):
-            values = _arguments(store, run_id, given)
+        with _open_for(named, run, given) as (store, run_id):
+            values = _arguments(store, named, run_id, given)
             if show:
                 text = named.with_values(values)
                 output.progress.stop()
@@ -102,17 +104,38 @@ def _parse_value(text: str) -> Any:
     return text
 
 
-def _arguments(store: "Store", run_id: str, given: dict[str, str]) -> dict[str, Any]:
+@contextmanager
+def _open_for(
+    named: "NamedQuery", run: str | None, given: dict[str, str]
+) -> Iterator[tuple["Store", str]]:
+    """Give the store, and the id of the run if the query needs one."""
+    if named.takes("run") or "state" in given:
+        with open_stored_run(run or "last") as store_and_run:
+            yield store_and_run
+    else:
+        with open_store() as store:
+            yield store, ""
+
+
+def _arguments(
+    store: "Store", named: "NamedQuery", run_id: str, given: dict[str, str]
+) -> dict[str, Any]:
     """Return the values for a named query. A `state` may be typed in any form its run takes."""
+    from gsgraph.run_kinds.states import state_id
+
     values = {key: _parse_value(text) for key, text in given.items()}
+    values |= {key: given[key] for key in given.keys() & {"genome", "state_id"}}
     if "state" in given:
         instance = store.instance(run_id)
-        values["state"] = instance.stored(instance.parse_option("--param state=", given["state"]))
-    if "genome" in given:
-        values["genome"] = given["genome"]
+        state = instance.parse_option("--param state=", given["state"])
+        del values["state"]
+        if named.takes("state_id"):
+            values["state_id"] = state_id(instance, state)
+        else:
+            values["state"] = instance.stored(state)
     if "other" in given:
-        values["other"] = store.resolve(given["other"])
-    return values | {"run": run_id}
+        values["other"] = resolve_run(store, given["other"])
+    return values | {"run": run_id} if named.takes("run") else values
 
 
 def browse(
@@ -137,7 +160,7 @@ def browse(
     named, given = named_query(view or "region"), _parse_parameters(param)
     with open_stored_run(run) as (store, run_id):
         named = named_query(view or kind_of_task(store.task(run_id)).view)
-        url = store.browser_link(named.with_values(_arguments(store, run_id, given)))
+        url = store.browser_link(named.with_values(_arguments(store, named, run_id, given)))
     output.result({"url": url, "run": run_id}, url, json=json)
     secret = "that `gsgraph db password` prints" if store.is_local else "in NEO4J_PASSWORD"
     output.note(f"Log in as {store.database.username} with the password {secret}, then press Run.")
@@ -182,7 +205,7 @@ def verify(
     else:
         with open_store() as store:
             output.progress.working("Verifying")
-            result = store.verify(run, time_limit)
+            result = store.verify(resolve_run(store, run), time_limit)
     if json:
         output.emit(result.to_dict())
     else:

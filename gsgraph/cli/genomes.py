@@ -66,6 +66,8 @@ def distances(
     plot: options.Plot = None,
     no_store: options.NoStore = False,
     name: options.Name = None,
+    tags: options.Tags = None,
+    note: options.Note = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     time_limit: Annotated[
@@ -99,7 +101,7 @@ def distances(
         check_finished=_check_all_matched,
         next_steps=_suggest_a_pair,
     )
-    wanted = Outputs(json, plot, name=name, store=not no_store)
+    wanted = Outputs(json, plot, name=name, tags=tags or (), note=note, store=not no_store)
     ask(question, replace(given, other_files=files), with_files(wanted, outputs or [], WRITERS))
 
 

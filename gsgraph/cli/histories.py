@@ -44,6 +44,8 @@ def changes(
     plot: options.Plot = None,
     no_store: options.NoStore = False,
     name: options.Name = None,
+    tags: options.Tags = None,
+    note: options.Note = None,
     jobs: options.Jobs = None,
     time_limit: Annotated[
         float | None,
@@ -68,7 +70,7 @@ def changes(
         jobs=jobs,
         progress=output.progress.working,
     )
-    wanted = Outputs(json, plot, name=name, store=not no_store)
+    wanted = Outputs(json, plot, name=name, tags=tags or (), note=note, store=not no_store)
     ask(
         _question(compute, full=full),
         replace(given, other_files=[*files, reference]),
@@ -101,6 +103,8 @@ def ancestors(
     plot: options.Plot = None,
     no_store: options.NoStore = False,
     name: options.Name = None,
+    tags: options.Tags = None,
+    note: options.Note = None,
     seed: options.Seed = None,
     jobs: options.Jobs = None,
     time_limit: Annotated[
@@ -131,7 +135,7 @@ def ancestors(
         jobs=jobs,
         progress=output.progress.working,
     )
-    wanted = Outputs(json, plot, name=name, store=not no_store)
+    wanted = Outputs(json, plot, name=name, tags=tags or (), note=note, store=not no_store)
     ask(
         _question(compute, full=full),
         replace(given, other_files=[*files, tree]),

@@ -9,10 +9,11 @@ from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
-from gsgraph.api.instances import build, build_table, whole_table
+from gsgraph.api.instances import build, build_from_run, build_table, no_instance_error, whole_table
 from gsgraph.cli import output
+from gsgraph.cli.session import load_summary
 from gsgraph.core.budget import Limits
-from gsgraph.core.errors import warn
+from gsgraph.core.errors import InputError, warn
 from gsgraph.core.files import Location
 from gsgraph.core.instance import Instance
 from gsgraph.core.limits import MAX_SAMPLES
@@ -48,9 +49,8 @@ Full = Annotated[
     bool,
     Option("--full", help="Do not shorten long paths, states or numbers.", rich_help_panel=OUTPUT),
 ]
-RunName = Annotated[
-    str, Argument(metavar="RUN", help="An id, the start of one, a name, `last`, or a run file.")
-]
+RUN_HELP = "An id, the start of one, a name, `last`, or a run file."
+RunName = Annotated[str, Argument(metavar="RUN", help=RUN_HELP)]
 TimeLimit = Annotated[
     float | None,
     Option(
@@ -107,6 +107,13 @@ Encoding = Annotated[str | None, Option(metavar="NAME", help=FLAGS["encoding"].h
 Name = Annotated[
     str | None, Option("--name", metavar="NAME", help="A name for the run.", rich_help_panel=OUTPUT)
 ]
+Tags = Annotated[
+    list[str] | None,
+    Option("--tag", metavar="TAG", help="A tag for the run; repeatable.", rich_help_panel=OUTPUT),
+]
+Note = Annotated[
+    str | None, Option("--note", metavar="TEXT", help="A note on the run.", rich_help_panel=OUTPUT)
+]
 RunFile = Annotated[
     str | None,
     Option(
@@ -140,6 +147,10 @@ ANY_FILE = Annotated[
         metavar="INSTANCE", help="An instance file, a table, or genomes; - is standard input."
     ),
 ]
+FROM_RUN = Annotated[
+    str | None,
+    Option("--run", metavar="RUN", help="Take the instance of a stored run, or of a run file."),
+]
 TABLE_FILE = Annotated[
     str, Argument(metavar="TABLE", help="CSV, TSV, xlsx, Parquet and more; - is standard input.")
 ]
@@ -154,6 +165,8 @@ class Given:
     """The keyword arguments of `gsgraph.build`."""
     other_files: Sequence[str] = ()
     """The files of a command that takes several."""
+    run: str | None = None
+    """The run whose instance is asked again, in place of a file."""
 
     @property
     def inputs(self) -> list[str | None]:
@@ -163,11 +176,21 @@ class Given:
             *map(self.options.get, ["target", "orthologs"]),
             *self.options.get("forbid_file", []),
             *self.other_files,
+            self.run,
         ]
 
     def instance(self) -> Instance[Any]:
         """Build an instance of any kind."""
-        return build(self.file, **self.options)
+        if self.run is None:
+            return build(self.file, **self.options)
+        if self.file is not None:
+            raise InputError("give one instance: a file or --run, not both")
+        from gsgraph.runs.run import Summary
+
+        loaded = load_summary(self.run)
+        if not isinstance(loaded, Summary):
+            raise no_instance_error(loaded.id)
+        return build_from_run(loaded, self.options)
 
     def table(self) -> Landscape:
         """Build an instance that must be a table."""
@@ -222,13 +245,16 @@ def takes_instance(
             "file", inspect.Parameter.KEYWORD_ONLY, default=default, annotation=file
         )
         _, *own = inspect.signature(command).parameters.values()
+        if file is ANY_FILE:
+            own.insert(0, inspect.Parameter("run", first.kind, default=None, annotation=FROM_RUN))
         parameters = sorted([*shared, *(p.replace(kind=first.kind) for p in own)], key=_help_order)
         parameters = [first, *parameters] if file else parameters
 
         @functools.wraps(command)
         def with_instance(**values: Any) -> None:
             options = {p.name: values.pop(p.name) for p in shared}
-            command(Given(values.pop("file", None), given_options(options)), **values)
+            location, run = values.pop("file", None), values.pop("run", None)
+            command(Given(location, given_options(options), run=run), **values)
 
         with_instance.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         with_instance.__annotations__ = {p.name: p.annotation for p in parameters}

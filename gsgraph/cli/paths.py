@@ -57,6 +57,8 @@ def routes(
     seed: options.Seed = None,
     no_store: options.NoStore = False,
     name: options.Name = None,
+    tags: options.Tags = None,
+    note: options.Note = None,
     file_out: options.RunFile = None,
     plot: options.Plot = None,
     time_limit: options.TimeLimit = None,
@@ -86,7 +88,13 @@ def routes(
         next_steps=lambda x, _: [] if x.count else [EXPLAIN],
     )
     outputs = Outputs(
-        json, plot, run_files=as_list_of_files(file_out), name=name, store=not no_store
+        json,
+        plot,
+        run_files=as_list_of_files(file_out),
+        name=name,
+        tags=tags or (),
+        note=note,
+        store=not no_store,
     )
     ask_by(question, given, outputs, by)
 

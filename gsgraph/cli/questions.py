@@ -24,7 +24,7 @@ from gsgraph.core.text import digits, format_count, percent, plural, shorten
 from gsgraph.genomes.model import Genomes
 from gsgraph.hypercube.model import Hypercube
 from gsgraph.landscapes.model import Landscape
-from gsgraph.runs.advice import next_questions
+from gsgraph.runs.advice import ask_again, next_questions
 from gsgraph.runs.counts import Count, Estimate
 from gsgraph.runs.explanations import Explanation, streamed_explanation
 from gsgraph.runs.solution import Solution
@@ -47,6 +47,8 @@ def solve(
     decide: options.Decide = False,
     no_store: options.NoStore = False,
     name: options.Name = None,
+    tags: options.Tags = None,
+    note: options.Note = None,
     file_out: options.RunFile = None,
     plot: options.Plot = None,
     time_limit: options.TimeLimit = None,
@@ -92,9 +94,16 @@ def solve(
         record=record,
         check_finished=check_finished,
         next_steps=lambda solution, _: next_questions(solution),
+        retry=lambda x, run: ask_again(x.outcome, run) if x.answer == "unknown" else None,
     )
     outputs = Outputs(
-        json, plot, run_files=as_list_of_files(file_out), name=name, store=not no_store
+        json,
+        plot,
+        run_files=as_list_of_files(file_out),
+        name=name,
+        tags=tags or (),
+        note=note,
+        store=not no_store,
     )
     ask_by(question, given, outputs, by)
 

@@ -4,13 +4,14 @@ import shlex
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from gsgraph.cli import output
 from gsgraph.cli.options import Given
-from gsgraph.cli.session import open_store
-from gsgraph.core.errors import DistanceUnknown, LimitReached
+from gsgraph.cli.session import command_line, open_store
+from gsgraph.core.errors import DatabaseError, DistanceUnknown, InputError, LimitReached
 from gsgraph.core.files import check_destination, figure_format
 from gsgraph.core.instance import Instance
 from gsgraph.core.values import as_text
@@ -36,12 +37,19 @@ class Outputs:
     """Files in the formats of other programs."""
     run_files: Sequence[str] = ()
     name: str | None = None
+    tags: Sequence[str] = ()
+    note: str | None = None
     store: bool = False
 
     def check(self, inputs: Sequence[str | None]) -> None:
         """Refuse what could not be saved, before any work is done."""
-        if self.name is not None:
-            as_text(self.name, "--name")
+        for flag, text in ("--name", self.name), ("--note", self.note):
+            if text is not None:
+                as_text(text, flag)
+        if self.tags:
+            from gsgraph.runs.info import as_tags
+
+            as_tags(self.tags)
         if self.plot is not None:
             figure_format(self.plot)
             check_destination(self.plot, [*inputs, *self.files, *self.run_files])
@@ -84,6 +92,8 @@ class Question(Generic[R]):
     """Raises `LimitReached` if the result, though saved, is not a whole answer."""
     next_steps: Callable[[R, str | None], list[str]] = lambda _result, _run_id: []
     """Suggests commands to run next. It gets the id of the run, if that was stored."""
+    retry: Callable[[R, str], str | None] = lambda _result, _run: None
+    """For an unknown, suggests the command that asks again. It gets the run's id or its file."""
 
 
 def ask(question: Question[R], given: Given, outputs: Outputs) -> None:
@@ -105,9 +115,14 @@ def ask(question: Question[R], given: Given, outputs: Outputs) -> None:
         output.note(line)
     if not outputs.json:
         question.show(result)
-    run_id = save_result(question, result, outputs, output.note, print_json)
+    say = output.note if outputs.json else output.say
+    saved = save_result(question, result, outputs, output.note, print_json)
+    run_id = saved.run_id
     if run_id:
-        (output.note if outputs.json else output.say)(f"Stored as run {run_id}.")
+        say(f"Stored as run {run_id}.")
+    for line in retry_hints(question, result, outputs, run_id):
+        say(line)
+    saved.check()
     question.check_finished(result)
     ideas = (
         [] if outputs.json else _ways_to_draw(outputs, run_id) + question.next_steps(result, run_id)
@@ -140,55 +155,105 @@ def json_answer(question: Question[R], result: R, run_id: str | None) -> Json:
     return answer | {"run": run_id} if question.record else answer
 
 
+class Saved(NamedTuple):
+    """What came of saving a result."""
+
+    run_id: str | None
+    """The id of the run, if it was stored."""
+    errors: list[InputError]
+    """Why some files could not be written."""
+
+    def check(self) -> None:
+        """Raise an error if a file could not be written."""
+        if self.errors:
+            raise InputError("\n".join(error.message for error in self.errors))
+
+
 def save_result(
     question: Question[R],
     result: R,
     outputs: Outputs,
     note: Note,
     announce: Callable[[str | None], None] = lambda _run_id: None,
-) -> str | None:
-    """Write the files and store the run. Return the id of the run, if it was stored.
+) -> Saved:
+    """Write the files and store the run. A file that fails stops neither the others nor that.
 
-    `announce` gets that id once the run is safe on disk, and before the database is waited for.
+    `announce` gets the id of the run once that is safe on disk, before the database is waited for.
     """
-    _write_files(question, result, outputs, note)
-    if question.record is None or not (outputs.store or outputs.run_files):
-        announce(None)
-        return None
-    from gsgraph.store.run_file import write_run
-
-    run = question.record(result, outputs.name)
-    run_id = run.id if outputs.store else None
-    if run.info.omitted:
-        note(f"Recorded in part: {'; '.join(run.info.omitted)}. --max-trace keeps more.")
+    run = _make_run(question, result, outputs, note)
+    stored = run if outputs.store else None
+    errors = []
     with ExitStack() as stack:
-        if outputs.store:
+        if stored:
             from gsgraph.store.outbox import Outbox
 
-            stack.enter_context(Outbox().holding(run))
-        announce(run_id)
-        for file in outputs.run_files:
-            write_run(run, file)
-            note(f"Wrote {file}.")
-        if outputs.store:
-            stack.enter_context(open_store()).add(run)
-    return run_id
+            stack.enter_context(Outbox().holding(stored))
+        announce(stored.id if stored else None)
+        for write in _file_writers(question, result, run, outputs):
+            try:
+                note(write())
+            except InputError as error:
+                errors.append(error)
+        if stored:
+            try:
+                stack.enter_context(open_store()).add(stored)
+            except DatabaseError as failure:
+                for unwritten in errors:
+                    failure.add_note(unwritten.message)
+                raise
+    return Saved(stored.id if stored else None, errors)
 
 
-def _write_files(question: Question[R], result: R, outputs: Outputs, note: Note) -> None:
-    """Write the files for other programs, and the figure."""
-    for file in outputs.files:
+def _make_run(question: Question[R], result: R, outputs: Outputs, note: Note) -> "AnyRun | None":
+    """Record the result as a run, if one is to be stored or written."""
+    if question.record is None or not (outputs.store or outputs.run_files):
+        return None
+    from gsgraph.runs.info import annotate
+
+    run = question.record(result, outputs.name)
+    if run.info.omitted:
+        note(f"Recorded in part: {'; '.join(run.info.omitted)}. --max-trace keeps more.")
+    return annotate(run, tags=outputs.tags, note=outputs.note, command=command_line())
+
+
+def _file_writers(
+    question: Question[R], result: R, run: "AnyRun | None", outputs: Outputs
+) -> list[Callable[[], str]]:
+    """Return a function for each file, which writes it and says so."""
+
+    def write_other(file: str) -> str:
         assert question.write
         question.write(result, file)
-        note(f"Wrote {file}.")
-    if outputs.plot is None:
-        return
-    figure = question.figure(result)
-    if figure is None:
-        note(f"There is no {question.drawn} to draw, so {outputs.plot} is not written.")
-    else:
-        figure.save(outputs.plot)
-        note(f"Wrote {outputs.plot}.")
+        return f"Wrote {file}."
+
+    def write_figure(file: str) -> str:
+        figure = question.figure(result)
+        if figure is None:
+            return f"There is no {question.drawn} to draw, so {file} is not written."
+        figure.save(file)
+        return f"Wrote {file}."
+
+    def write_run_file(file: str) -> str:
+        from gsgraph.store.run_file import write_run
+
+        assert run
+        write_run(run, file)
+        return f"Wrote {file}."
+
+    return [
+        *(partial(write_other, file) for file in outputs.files),
+        *(partial(write_figure, file) for file in as_list_of_files(outputs.plot)),
+        *(partial(write_run_file, file) for file in outputs.run_files),
+    ]
+
+
+def retry_hints(
+    question: Question[R], result: R, outputs: Outputs, run_id: str | None
+) -> list[str]:
+    """Return the line that says how to ask again, if the answer is unknown and its run is kept."""
+    run = run_id[:8] if run_id else next(iter(outputs.run_files), None)
+    hint = question.retry(result, run) if run else None
+    return [f"Next: {hint}."] if hint else []
 
 
 def _ways_to_draw(outputs: Outputs, run_id: str | None) -> list[str]:

@@ -1,58 +1,43 @@
-"""`gsgraph runs`: list, show, move and delete stored runs."""
+"""`gsgraph runs`, and those of its commands that show what a run holds."""
 
-import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from gsgraph.cli import display, options, output
+from gsgraph.api.instances import no_instance_error
+from gsgraph.cli import catalogue, display, options, output
 from gsgraph.cli.genomes import show_distances
 from gsgraph.cli.histories import show_history
-from gsgraph.cli.session import load_run, open_store, open_stored_run, read_if_file
+from gsgraph.cli.session import (
+    load_run,
+    load_summary,
+    open_store,
+    open_stored_run,
+    read_if_file,
+    resolve_run,
+)
 from gsgraph.core.errors import InputError
-from gsgraph.core.files import check_destination
+from gsgraph.core.json_text import dumps, to_strict_json
+from gsgraph.core.states import Plain
 from gsgraph.core.text import plural, quote_value, shorten
 from gsgraph.engines.models import Model
-from gsgraph.engines.trace import Answer
+from gsgraph.runs.advice import ask_again
 from gsgraph.runs.resampled import Resampled
 from gsgraph.runs.run import Run, Summary
+from gsgraph.runs.solution import Solution
 
 if TYPE_CHECKING:
     from gsgraph.run_kinds.table import AnyRun
 
-app = typer.Typer(help="List, show, move and delete stored runs.", no_args_is_help=True)
+app = typer.Typer(help="List, show, compare, tag, back up and delete runs.", no_args_is_help=True)
+app.command("list")(catalogue.list_runs)
 
 PHASES_SHOWN = 40
-
-
-@app.command("list")
-def list_runs(
-    answer: Annotated[Answer | None, Option(help="Only these.")] = None,
-    engine: Annotated[
-        Literal["paper", "frontier", "count", "search"] | None, Option(help="Only these.")
-    ] = None,
-    problem: Annotated[
-        Literal["hypercube", "sorting", "landscape", "genomes"] | None, Option(help="Only these.")
-    ] = None,
-    name: Annotated[str | None, Option(help="Only those with this in their name.")] = None,
-    limit: Annotated[int | None, Option(min=1, metavar="N", help="Only the newest N.")] = None,
-    json: options.Json = False,
-) -> None:
-    """List the stored runs, newest first."""
-    with open_store() as store:
-        runs = store.runs(answer=answer, engine=engine, problem=problem, name=name, limit=limit)
-    if json:
-        output.emit({"runs": runs})
-    elif runs:
-        keys = ["id", "name", "task", "answer", "engine", "distance"]
-        rows = [[*map(run.get, keys), run["created"][:16].replace("T", " ")] for run in runs]
-        output.table([*keys, "created (UTC)"], rows)
-    else:
-        output.say("No stored run matches; `gsgraph solve` stores one.")
+STATES_SHOWN = 20
+_INFO_KEYS = ("name", "created", "tags", "note", "owner", "command", "derived_from")
 
 
 @app.command()
@@ -63,17 +48,30 @@ def show(run: options.RunName, full: options.Full = False, json: options.Json = 
     loaded: AnyRun | Summary | None = read_if_file(run)
     if loaded is None:
         with open_store() as store:
+            run = resolve_run(store, run)
             has_path = kind_of_task(store.task(run)).has_path
             loaded = store.summary(run) if has_path else store.load(run)
+            run = run[:8]
     shown = loaded.summary() if isinstance(loaded, Run) else loaded
     info = shown.info
     if json:
-        output.emit(shown.streamed() | {"run": info.id, "name": info.name, "created": info.created})
-    else:
-        output.say(
-            f"{info.name}, {info.created[:19].replace('T', ' ')} UTC", head=f"Run {info.id}:"
-        )
-        _PAGES[kind_of_task(shown.task).page](shown, full=full)
+        about = {key: getattr(info, key) for key in _INFO_KEYS}
+        output.emit(shown.streamed() | {"run": info.id} | about)
+        return
+    output.say(f"{info.name}, {info.created[:19].replace('T', ' ')} UTC", head=f"Run {info.id}:")
+    lines = {
+        "Owner:": info.owner,
+        "Command:": info.command,
+        "Derived from:": info.derived_from,
+        "Tags:": ", ".join(info.tags),
+        "Note:": info.note,
+    }
+    for head, text in lines.items():
+        if text:
+            output.say(text, head=head)
+    _PAGES[kind_of_task(shown.task).page](shown, full=full)
+    if isinstance(shown, Summary) and shown.solution.answer == "unknown":
+        output.say(f"{ask_again(shown.solution.outcome, run)}.", head="Next:")
 
 
 def _show_summary(summary: Summary, *, full: bool) -> None:
@@ -165,62 +163,77 @@ def pair(
 
 
 @app.command()
-def export(
-    run: options.RunName,
-    file: Annotated[str, Option("--output", "-o", metavar="FILE", help="The file to write.")],
-    kind: Annotated[
-        Literal["run", "graphml"] | None,
-        Option("--format", help="A run file, unless FILE ends in .graphml."),
-    ] = None,
-    json: options.Json = False,
-) -> None:
-    """Write a run as a run file or as GraphML; a set of genomes also as its own `-o` does."""
-    from gsgraph.run_kinds.table import kind_of_run
-    from gsgraph.store.export import write_graphml
-    from gsgraph.store.run_file import write_run
-
-    check_destination(file, [run])
-    loaded = load_run(run)
-    run_kind, suffix = kind_of_run(loaded), Path(file).suffix.lower()
-    if kind is None and run_kind.write and suffix in run_kind.suffixes:
-        run_kind.write(loaded, file)
-    elif kind == "graphml" or (kind is None and suffix == ".graphml"):
-        write_graphml(loaded, file)
-    else:
-        write_run(loaded, file)
-    output.result({"run": loaded.id, "file": file}, f"Wrote run {loaded.id} to {file}.", json=json)
-
-
-@app.command("import")
-def import_run(
-    file: Annotated[str, Argument(help="A run file; - is standard input.")],
-    json: options.Json = False,
-) -> None:
-    """Store the run in a run file. Importing it again changes nothing."""
-    from gsgraph.store.run_file import read_run
-
-    run = read_run(file)
-    with open_store() as store:
-        new = store.add(run)
-    text = f"Stored as run {run.id}." if new else f"Run {run.id} is stored already."
-    output.result({"run": run.id, "new": new}, text, json=json)
+def instance(run: options.RunName, json: options.Json = False) -> None:
+    """Print a run's instance file. Of a table, it has the rows that the run kept."""
+    loaded = load_summary(run)
+    if not isinstance(loaded, Summary):
+        raise no_instance_error(loaded.id)
+    output.emit(to_strict_json(loaded.solution.instance.to_dict()))
 
 
 @app.command()
-def delete(
-    run: options.RunName,
-    yes: Annotated[bool, Option("--yes", "-y", help="Do not ask first.")] = False,
+def diff(
+    first: Annotated[str, Argument(metavar="A", help=options.RUN_HELP)],
+    second: Annotated[str, Argument(metavar="B", help="A second run.")],
+    full: options.Full = False,
     json: options.Json = False,
 ) -> None:
-    """Remove a run from the database. A run file is never touched."""
-    if not yes and not sys.stdin.isatty():
-        raise InputError("deleting cannot be undone; confirm it with --yes")
-    loaded = read_if_file(run)
-    with open_store() as store:
-        run_id = store.resolve(loaded.id if loaded else run)
-        output.progress.stop()
-        if not yes and not typer.confirm(f"Delete run {run_id}?", err=True):
-            return
-        output.progress.working("Deleting the run")
-        store.delete(run_id)
-    output.result({"deleted": run_id}, f"Deleted run {run_id}.", json=json)
+    """Say what differs between two runs, in the question, the answer and the path."""
+    from gsgraph.api.runs import diff_runs
+
+    runs = load_summary(first), load_summary(second)
+    difference = diff_runs(*runs)
+    if json:
+        output.emit(difference.to_dict())
+        return
+    for letter, run in zip("AB", runs, strict=True):
+        output.say(f"{run.info.id[:8]}, {run.info.name}", head=f"{letter}:")
+    if not (difference.changed or difference.forbidden_added or difference.forbidden_removed):
+        output.say("Nothing differs in the question, the answer or the path.")
+    elif isinstance(runs[0], Summary) and isinstance(runs[1], Summary):
+        solutions = runs[0].solution, runs[1].solution
+        _show_states("Forbidden only in A:", solutions[0], difference.forbidden_removed, full=full)
+        _show_states("Forbidden only in B:", solutions[1], difference.forbidden_added, full=full)
+        _show_changes({k: v for k, v in difference.changed.items() if k != "path"}, full=full)
+        _show_paths(solutions, is_same="path" not in difference.changed, full=full)
+    else:
+        _show_changes(difference.changed, full=full)
+
+
+def _show_states(heading: str, solution: Solution, states: list[Plain], *, full: bool) -> None:
+    instance, shown = solution.instance, states if full else states[:STATES_SHOWN]
+    if states:
+        output.say()
+        output.say(head=heading)
+    for state in shown:
+        output.say(f"  {display.state_text(instance, instance.encode(state), full=full)}")
+    display.say_more(len(states) - len(shown))
+
+
+def _show_changes(changed: dict[str, list[Any]], *, full: bool) -> None:
+    def cell(value: Any) -> str:
+        text = "none" if value is None else value
+        text = text if isinstance(text, str) else dumps(to_strict_json(text), ensure_ascii=False)
+        return text if full else shorten(text, 60)
+
+    if changed:
+        output.say()
+        output.table(["", "A", "B"], ([key, *map(cell, pair)] for key, pair in changed.items()))
+
+
+def _show_paths(solutions: Sequence[Solution], *, is_same: bool, full: bool) -> None:
+    if is_same and solutions[0].states:
+        output.say()
+        output.say("The path is the same.")
+        return
+    for letter, solution in zip("AB", solutions, strict=True):
+        if solution.states:
+            output.say()
+            output.say(head=f"The path of {letter}")
+            display.path(solution.instance, solution.states, full=full)
+
+
+for command in catalogue.tag, catalogue.rename, catalogue.note, catalogue.export:
+    app.command()(command)
+app.command("import")(catalogue.import_runs)
+app.command()(catalogue.delete)

@@ -1,17 +1,33 @@
 """How commands find runs, and connect to the store."""
 
 import os
+import shlex
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from gsgraph.cli import output
-from gsgraph.core.text import plural
+from gsgraph.core.text import plural, shorten, valid_unicode
 
 if TYPE_CHECKING:
     from gsgraph.run_kinds.table import AnyRun
+    from gsgraph.runs.run import Summary
     from gsgraph.store.store import Store
+
+
+COMMAND_WIDTH = 1000
+_arguments: list[str] = []
+
+
+def remember_command(arguments: Sequence[str]) -> None:
+    """Note the arguments of this command, for the runs that it makes."""
+    _arguments[:] = arguments
+
+
+def command_line() -> str:
+    """Return this command as it could be typed again, unless it is too long to keep."""
+    return shorten(valid_unicode(shlex.join(["gsgraph", *_arguments])), COMMAND_WIDTH)
 
 
 @contextmanager
@@ -58,7 +74,31 @@ def load_run(name: str) -> "AnyRun":
     if run := read_if_file(name):
         return run
     with open_store() as store:
-        return store.load(name)
+        return store.load(resolve_run(store, name))
+
+
+def load_summary(name: str) -> "AnyRun | Summary":
+    """Read a run's question, answer and path, from its file or from the store."""
+    from gsgraph.runs.run import Run
+
+    if run := read_if_file(name):
+        return run.summary() if isinstance(run, Run) else run
+    with open_store() as store:
+        from gsgraph.store.store import load_without_region
+
+        return load_without_region(store, resolve_run(store, name))
+
+
+def resolve_run(store: "Store", name: str) -> str:
+    """Return the id of the stored run that a name means. For `last`, say which run that is."""
+    from gsgraph.runs.info import current_owner
+
+    run_id = store.resolve(name)
+    if name == "last":
+        run = store.describe(run_id)
+        whose = "" if run["owner"] in (None, current_owner()) else f", by {run['owner']}"
+        output.note(f"The last run is {run_id}: {shorten(run['name'], 80)}{whose}.")
+    return run_id
 
 
 @contextmanager
@@ -68,7 +108,7 @@ def open_stored_run(name: str) -> Iterator[tuple["Store", str]]:
     with open_store() as store:
         if run and store.add(run):
             output.note(f"Imported {name} as run {run.id}.")
-        yield store, run.id if run else store.resolve(name)
+        yield store, run.id if run else resolve_run(store, name)
 
 
 def is_run_file(file: str) -> bool:

@@ -115,12 +115,12 @@ class Budget:
     def check_forecast(self, states: float) -> None:
         """Give up now if that many more states are to come."""
         if states > self.max_states - self.states:
-            raise LimitReached(
+            raise self._state_limit_error(
                 f"there would be more than {self.max_states:,} states to sweep; "
                 "--max-states raises that cap"
             )
         if states > self.states_left():
-            raise LimitReached(
+            raise self._time_limit_error(
                 f"the sweep would not end within the time limit of {self._time_limit:g} s; "
                 "--time-limit raises it"
             )
@@ -138,7 +138,7 @@ class Budget:
         self.terms += terms
         self.calls += 1
         if self.states > self.max_states:
-            raise LimitReached(
+            raise self._state_limit_error(
                 f"the cap of {self.max_states:,} explored states was reached; "
                 "--max-states raises it"
             )
@@ -146,7 +146,7 @@ class Budget:
             raise LimitReached(f"the cap of {self._max_terms:,} terms was reached")
         now = monotonic()
         if now > self._deadline:
-            raise LimitReached(
+            raise self._time_limit_error(
                 f"the time limit of {self._time_limit:g} s was reached; --time-limit raises it"
             )
         if self._forecast and now > self._forecast.began + FORECAST_AFTER_SECONDS:
@@ -157,3 +157,13 @@ class Budget:
             self._next_report = now + 0.25
             summed = f", {self.terms:,} terms summed" if self.terms else ""
             self._progress(f"{self.states:,} states explored{summed}")
+
+    def _state_limit_error(self, message: str) -> LimitReached:
+        error = LimitReached(message)
+        error.higher_limit = f"--max-states {max(4 * self.max_states, 100_000):.0f}"
+        return error
+
+    def _time_limit_error(self, message: str) -> LimitReached:
+        error = LimitReached(message)
+        error.higher_limit = f"--time-limit {max(10 * (self._time_limit or 0), 10):.0f}"
+        return error

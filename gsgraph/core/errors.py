@@ -64,6 +64,8 @@ class LimitReached(GsgraphError):
     """The time limit or the cap on states came before the answer."""
 
     exit_code = 3
+    higher_limit: str | None = None
+    """The option that raises the limit that was reached, with a value to try next."""
 
 
 class DistanceUnknown(LimitReached):

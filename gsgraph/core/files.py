@@ -14,7 +14,7 @@ from typing import IO, NamedTuple, cast
 
 from gsgraph.core import limits
 from gsgraph.core.errors import InputError, located, warn
-from gsgraph.core.text import format_choices, quote_value
+from gsgraph.core.text import format_choices, quote_value, valid_unicode
 
 
 class Loaded(NamedTuple):
@@ -48,7 +48,7 @@ _BYTE_ORDER_MARKS = {
 
 def file_label(location: Location) -> str:
     """Return the name by which messages refer to a file."""
-    return "standard input" if location == "-" else os.fspath(location)
+    return "standard input" if location == "-" else valid_unicode(os.fspath(location))
 
 
 def uncompressed_name(location: Location) -> str:
@@ -207,6 +207,12 @@ def check_destination(location: str, inputs: Iterable[str | None]) -> None:
     for given in filter(None, inputs):
         if os.path.realpath(given) == os.path.realpath(location):
             raise InputError(f"{location} is an input too, and would be overwritten")
+    with _write_errors(location):
+        path = Path(location)
+        if not _is_pipe_or_device(path):  # only trying tells, on all file systems and for all users
+            draft = _draft_of(path.resolve())
+            draft.touch()
+            draft.unlink()
 
 
 def table_delimiter(location: Location) -> str:
@@ -229,13 +235,13 @@ def figure_format(location: Location) -> str:
 def atomic_write(location: Location) -> Iterator[IO[bytes]]:
     """Open a file that takes the place of `location` only once it is whole and on disk."""
     path = Path(location)
-    try:
-        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+    with _write_errors(location):
+        if _is_pipe_or_device(path):  # it cannot be replaced
             with path.open("wb") as file:
                 yield file
             return
         path = path.resolve()
-        draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+        draft = _draft_of(path)
         try:
             with draft.open("wb") as file:
                 yield file
@@ -244,5 +250,34 @@ def atomic_write(location: Location) -> Iterator[IO[bytes]]:
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def _is_pipe_or_device(path: Path) -> bool:
+    return path.exists() and not path.is_file()
+
+
+def _draft_of(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{os.getpid()}.part")
+
+
+@contextmanager
+def _write_errors(location: Location) -> Iterator[None]:
+    """Turn a failure to write into an error that names the file."""
+    try:
+        yield
     except OSError as error:
         raise InputError(f"{os.fspath(location)}: cannot be written: {error.strerror}") from None
+
+
+def json_files(locations: Iterable[Location]) -> list[str]:
+    """Return the files given, and the JSON files in and below the folders given."""
+    files = []
+    for path in [os.fspath(location) for location in locations]:
+        if os.path.isdir(path):
+            in_folder = [str(p) for kind in ("*.json", "*.json.gz") for p in Path(path).rglob(kind)]
+            if not in_folder:
+                raise InputError(f"{path}: there is no .json or .json.gz file in this folder")
+            files += sorted(in_folder)
+        else:
+            files.append(path)
+    return list(dict.fromkeys(files))

@@ -53,6 +53,8 @@ class Instance(StateReader[S], StateWriter[S]):
         How many steps more than the distance a path may take.
     notes : tuple of str
         What was made of the file that it came from, a line at a time.
+    derived_from : str or None
+        The id of the run that it was built from. Its own runs are linked to that one.
 
     Examples
     --------
@@ -85,6 +87,7 @@ class Instance(StateReader[S], StateWriter[S]):
     detours: int | Literal["any"] | None = None
     rules: tuple[str | Callable[[Plain], bool], ...] = ()
     notes: tuple[str, ...] = field(default=(), compare=False)
+    derived_from: str | None = field(default=None, compare=False)
 
     # Making one, and copies with more constraints.
 
@@ -278,6 +281,10 @@ class Instance(StateReader[S], StateWriter[S]):
     def title(self) -> str:
         """Its kind and size, in a few words."""
 
+    def _describe_ends(self) -> str:
+        """Say in a few words from where to where the path is to lead."""
+        return " to ".join(self.show_briefly(end, 30) for end in (self.source, self.target))
+
     def doubts(self) -> Iterator[str]:
         """Yield the warnings that the author of the instance should see."""
         return iter(())
@@ -381,3 +388,15 @@ def resolve_choices(instance: T, limits: Limits = NO_LIMITS) -> T:
     if not isinstance(instance, Instance):
         raise TypeError("expected an instance; gsgraph.load makes one from a file or a dict")
     return instance._resolve_choices(limits)
+
+
+def describe_question(instance: Instance[Any]) -> str:
+    """Return a name for the runs of an instance that has none, such as "2 3 1 4, 2 forbidden"."""
+    parts = [instance._describe_ends()]
+    if instance.forbidden:
+        parts.append(f"{len(instance.forbidden):,} forbidden")
+    if instance.rules:
+        parts.append(plural(len(instance.rules), "rule"))
+    if instance.detours is not None:
+        parts.append("with detours")
+    return ", ".join(parts)

@@ -78,6 +78,9 @@ class Options(TypedDict, total=False):
     forbid_file: Annotated[
         Sequence[GenomeInput] | None, Flag(ANY, "FILE", "Forbidden states, one a line; repeatable.")
     ]
+    allow: Annotated[
+        Sequence[str] | None, Flag(ANY, "STATE", "Take a state off the forbidden list; repeatable.")
+    ]
     rule: Annotated[
         Sequence[str | Callable[[Any], bool]] | None,
         Flag(
@@ -86,6 +89,9 @@ class Options(TypedDict, total=False):
             "Forbid the states that break it; repeatable. One of: never A B !C; together a b c; "
             "apart a b; no-circles; avoid 3 2 1; no-cycle-type 3 2.",
         ),
+    ]
+    drop_rule: Annotated[
+        Sequence[str] | None, Flag(ANY, "TEXT", "Remove a rule of the file or the run; repeatable.")
     ]
     detours: Annotated[
         int | str | None,

@@ -84,6 +84,8 @@ class InstanceOptions:
     forbid: Sequence[str] = ()
     forbid_file: Sequence[Location] = ()
     rule: Sequence[str | Callable[[Any], bool]] = ()
+    allow: Sequence[str] = ()
+    drop_rule: Sequence[str] = ()
     detours: int | str | None = None
     encoding: str | None = None
     permutation: str | None = None

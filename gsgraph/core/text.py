@@ -163,3 +163,8 @@ def with_share(part: int, whole: int) -> str:
 def with_others(name: str, others: int) -> str:
     """Return a name that stands for a group, such as "human +3"."""
     return f"{name} +{others:,}" if others else name
+
+
+def valid_unicode(text: str) -> str:
+    """Replace the bytes of a file name or an argument that were not UTF-8, so it can be stored."""
+    return text if text.isascii() else re.sub("[\ud800-\udfff]", "\ufffd", text)

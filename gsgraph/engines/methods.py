@@ -185,7 +185,7 @@ def _run(
             else:
                 verdict = method.paths(problem, budget).solve(trace, decide=decide)
     except LimitReached as limit:
-        verdict = Verdict("unknown", limit.message)
+        verdict = Verdict("unknown", limit.message, higher_limit=limit.higher_limit)
     assert verdict
     return verdict, trace
 

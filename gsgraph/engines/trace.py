@@ -104,6 +104,8 @@ class Verdict:
     """The exact number of valid paths, if the engine happened to find it."""
     length: int | None = None
     """With detours, the least length of a valid path."""
+    higher_limit: str | None = None
+    """For an unknown, the option that raises the limit that was reached, with a value."""
 
 
 def yes_with_path(

@@ -242,7 +242,7 @@ def format_stored(genome: Blocks) -> str:
 def parse_stored(layout: Layout, value: object) -> Blocks:
     try:
         genome = notation.parse_genome(as_text(value, "a state"))
-        chromosomes = [(list(map(_parse_block, c.genes)), bool(c.circular)) for c in genome]
+        chromosomes = [(list(map(parse_block, c.genes)), bool(c.circular)) for c in genome]
     except ValueError:
         chromosomes = None
     if chromosomes is None or not _is_arrangement(layout, chromosomes):
@@ -256,7 +256,7 @@ def _format_block(block: Block) -> str:
     return str(first) if first == last else f"{first}..{last}"
 
 
-def _parse_block(run: str) -> Block:
+def parse_block(run: str) -> Block:
     first, _, last = run.partition("..")
     a, b = int(first), int(last or first)
     return (2 * a - 2, 2 * b - 1) if a > 0 else (-2 * a - 1, -2 * b - 2)

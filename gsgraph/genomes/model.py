@@ -449,6 +449,9 @@ class Genomes(Instance[State]):
         ends = {"source": self.plain(self.source), "target": self.plain(self.target)}
         return ends | {"operations": self.operations}
 
+    def _describe_ends(self) -> str:
+        return f"{self.show_briefly(self.source, 40)}, {self.operations}"
+
 
 # --- What the other modules on genomes need of an instance, and users do not.
 

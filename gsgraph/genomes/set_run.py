@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from gsgraph.core.errors import InputError
 from gsgraph.core.files import Location, file_label
 from gsgraph.core.results import Tabular
+from gsgraph.core.text import valid_unicode
 from gsgraph.genomes.model import Genomes
 from gsgraph.runs.info import RunInfo
 
@@ -27,6 +28,11 @@ class GenomeSetRun(Tabular):
     info: RunInfo
     errors: list[str]
     notes: list[str]
+
+    def __post_init__(self) -> None:
+        """Mend file names that were not UTF-8, which could be neither stored nor written."""
+        self.errors = list(map(valid_unicode, self.errors))
+        self.notes = list(map(valid_unicode, self.notes))
 
     @property
     def id(self) -> str:

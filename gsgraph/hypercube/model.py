@@ -337,6 +337,10 @@ class Hypercube(Instance[int]):
         ends = {"source": self.plain(self.source), "target": self.plain(self.target)}
         return {"n": self.n} | labels | ends
 
+    def _describe_ends(self) -> str:
+        is_whole = (self.source, self.target.bit_count()) == (0, self.n)
+        return f"dimension {self.n}" if is_whole else super()._describe_ends()
+
 
 def _check_labels(labels: object, n: int) -> tuple[str, ...]:
     names = tuple(as_text(label, "a label") for label in as_list(labels, "labels"))

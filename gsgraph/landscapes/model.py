@@ -367,3 +367,19 @@ class _LandscapePresenter(Presenter):
 
 
 presenter_of.register(Landscape, _LandscapePresenter)
+
+
+def check_rows_are_kept(stored: Landscape, asked: Landscape, *, seeks_best: bool) -> None:
+    """Refuse a question on a run's table that needs rows which the run did not keep."""
+    kept = [{x, y} for x, y in zip(*stored.ends, strict=True)]
+    is_whole = list(map(len, kept)) == list(map(len, stored.table.spelling.alleles))
+    if is_whole or stored.detours is not None:
+        return
+    ends = zip(kept, *asked.ends, strict=True)
+    stays_inside = all(alleles >= {x, y} for alleles, x, y in ends)
+    if seeks_best or asked.detours is not None or not stays_inside:
+        source, target = (stored.show_briefly(x, 40) for x in (stored.source, stored.target))
+        raise InputError(
+            f"the run kept only the part of its table between {source} and {target}, and this "
+            "question needs more; ask it of the table's own file"
+        )

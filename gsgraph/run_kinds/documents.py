@@ -1,7 +1,7 @@
 """What the run files of every kind share: their format, and the checks of their shape."""
 
 import re
-from dataclasses import fields
+from dataclasses import MISSING, fields
 from datetime import datetime
 from operator import itemgetter
 from typing import Any
@@ -13,11 +13,11 @@ from gsgraph.core.json_text import check_keys
 from gsgraph.core.text import quote_value, shorten
 from gsgraph.core.values import as_text
 from gsgraph.runs.graph import Node, Properties
-from gsgraph.runs.info import ID_PATTERN, RunInfo
+from gsgraph.runs.info import ID_PATTERN, MOST_TAG_LENGTH, RunInfo, as_tags
 
 FORMAT = "gsgraph-run"
-VERSION = 4
-READABLE = (1, 2, 3, 4)  # each only adds to the one before
+VERSION = 5
+READABLE = (1, 2, 3, 4, 5)  # each only adds to the one before
 
 Document = dict[str, Any]
 """The JSON of a run file."""
@@ -29,7 +29,11 @@ encode_json = msgspec.json.Encoder(enc_hook=lambda numpy_number: numpy_number.it
 
 def fields_from(kind: type, properties: Properties) -> Properties:
     """Return the fields of a dataclass from a node, which leaves out those that are None."""
-    return {field.name: properties.get(field.name) for field in fields(kind)}
+    return {
+        field.name: properties.get(field.name)
+        for field in fields(kind)
+        if field.name in properties or field.default_factory is MISSING
+    }
 
 
 def nodes_labelled(nodes: list[Node], label: str) -> list[Properties]:
@@ -48,13 +52,17 @@ def parse_content(shape: type, document: dict[str, Any]) -> Any:
 
 
 def check_info(info: RunInfo) -> None:
-    """Refuse an id, a name or a time that no run could have."""
-    if not re.fullmatch(ID_PATTERN, info.id):
-        raise InputError(f"{quote_value(info.id)} is not a run's id")
+    """Refuse an id, a name, a tag or a time that no run could have."""
+    for run_id in info.id, info.derived_from:
+        if run_id is not None and not re.fullmatch(ID_PATTERN, run_id):
+            raise InputError(f"{quote_value(run_id)} is not a run's id")
+    if max(len(info.fingerprint), len(info.owner or "")) > MOST_TAG_LENGTH:
+        raise InputError(f"its fingerprint or its owner has over {MOST_TAG_LENGTH} characters")
     as_text(info.name, "the run's name")
+    as_tags(info.tags)
     try:
-        datetime.fromisoformat(info.created)
-    except ValueError:
+        datetime.fromisoformat(info.created).astimezone()
+    except (ValueError, OverflowError):
         raise InputError(f"{quote_value(info.created)} is not a date and time") from None
 
 

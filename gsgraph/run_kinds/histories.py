@@ -5,16 +5,21 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, fields
 from itertools import islice, pairwise
+from operator import attrgetter
 from time import monotonic
 from typing import Any
 
+from gsgraph.core.budget import Limits
 from gsgraph.core.errors import InputError, LimitReached, located
 from gsgraph.core.instance import resolve_choices
 from gsgraph.core.json_text import check_keys
-from gsgraph.core.text import plural, quote_value, shorten, with_others
+from gsgraph.core.text import format_names, plural, quote_value, shorten, with_others
 from gsgraph.genomes.ancestry.phylogeny import Phylogeny
+from gsgraph.genomes.ancestry.reconstruction import BRANCH_SECONDS, valid_path_or_blockers
 from gsgraph.genomes.ancestry.result import Ancestors
 from gsgraph.genomes.ancestry.trees import ROOT
+from gsgraph.genomes.annotation.identity import match_gene_names
+from gsgraph.genomes.comparison import ComparisonOptions
 from gsgraph.genomes.history.branches import (
     Branch,
     History,
@@ -27,8 +32,11 @@ from gsgraph.genomes.history.branches import (
     tally_text,
 )
 from gsgraph.genomes.history.changes import Changes, group_positions
+from gsgraph.genomes.history.comparing import GeneContent, compare_content
+from gsgraph.genomes.io.sets import from_stored
 from gsgraph.genomes.model import Genomes
-from gsgraph.genomes.notation import count_copies
+from gsgraph.genomes.notation import count_copies, gene_sort_key
+from gsgraph.genomes.sets.network import Distinct, Genes
 from gsgraph.run_kinds.distances import SECONDS
 from gsgraph.run_kinds.documents import (
     HEADER,
@@ -43,8 +51,51 @@ from gsgraph.run_kinds.genome_graphs import common_start, solve_command
 from gsgraph.runs.graph import HEAD, NAME_WIDTH, Link, Node, Properties, node_of
 from gsgraph.runs.info import RunInfo
 from gsgraph.runs.reference import definitions_of
-from gsgraph.runs.reference.definitions import TooHard
+from gsgraph.runs.reference.definitions import Definitions, TooHard
+from gsgraph.runs.solution import find_solution
 from gsgraph.runs.verification import COUNTING_WORK, FAULTS_SHOWN, Check, Verification
+
+_EVENT_CLAIMS = attrgetter("kind", "label", "genes", "steps", "key", "lost")
+
+
+def _blocked_faults(instance: Genomes, defined: Definitions, claim: str) -> Iterator[str]:
+    """Check that no scenario is valid, and that the branch names what blocks them."""
+    if not claim.startswith("unknown, since") and defined.path_exists(COUNTING_WORK):
+        yield "it has a valid shortest scenario"
+        return
+    _, blocked = valid_path_or_blockers(instance)
+    # Under a time limit, a slower machine may have said less: unknown, or a no with no blockers.
+    if blocked and ": " in blocked and claim != blocked and not _is_cut_short(instance, claim):
+        yield f"it is blocked because {blocked}, and not because {claim}"
+
+
+def _is_cut_short(instance: Genomes, claim: str) -> bool:
+    """Return whether a claim is one that a search gives when it has run into a limit."""
+    if claim.startswith("unknown, since"):
+        return "--time-limit" in claim or "--max-states" in claim
+    return claim == find_solution(instance, Limits(BRANCH_SECONDS)).reason
+
+
+def _content_faults(run: History) -> Iterator[str]:
+    """Check the genes that each genome is said to have lost, gained and repeated."""
+    root = run.nodes[ROOT]
+    for node in run.nodes:
+        expected = GeneContent([], [], [])
+        if isinstance(run, Ancestors):
+            lacked = count_copies(chromosomes_of(root)).keys() - count_copies(chromosomes_of(node))
+            expected.lost.extend(sorted(lacked, key=gene_sort_key))
+        elif node is not root and node.distance is not None:
+            ends = [from_stored(x.read or Distinct(x.order or ""), x.name) for x in (root, node)]
+            genes: Genes = "all" if run.genes == "all" else "shared"
+            named = match_gene_names(
+                ends[0], ends[1], ComparisonOptions(genes, run.operations, run.min_block)
+            )
+            expected = compare_content(named, *ends)
+        for key, genes_expected in expected._asdict().items():
+            if getattr(node, key) != genes_expected:
+                yield f"the {key} genes of {node.name} are {format_names(genes_expected) or 'none'}"
+        if node.blocked and not node.distance:
+            yield f"{node.name} has no step that could be blocked"
 
 
 def keys_of(run: History) -> Document:
@@ -231,6 +282,8 @@ def verify_branches(run: History, time_limit: float | None = None) -> Verificati
         notes.insert(
             0, f"{checked:,} of {of}; the rest are too hard, or need a longer --time-limit"
         )
+    if not faults:
+        faults += islice(_content_faults(run), FAULTS_SHOWN)
     return Verification([Check("branches", faults[:FAULTS_SHOWN], "; ".join(notes))])
 
 
@@ -245,18 +298,14 @@ def _branch_faults(instance: Genomes, node: Branch, unproved: list[str]) -> Iter
         yield "its scenario does not lead to it in so many steps"
     elif not all(defined.leads_to(*step, 1) for step in pairwise(path)):
         yield "two genomes in a row of its scenario are not one step apart"
-    elif [(x.label, x.genes) for x in changes_along(instance, path)] != [
-        (x.label, x.genes) for x in node.events
-    ]:
+    elif list(map(_EVENT_CLAIMS, changes_along(instance, path))) != list(
+        map(_EVENT_CLAIMS, node.events)
+    ):
         yield "its events are not those of its scenario"
     elif bool(node.blocked) != any(map(defined.is_barred, path)):
         yield f"its scenario is {'valid' if node.blocked else 'forbidden, or breaks a rule'}"
-    elif (
-        node.blocked
-        and not node.blocked.startswith("unknown")
-        and defined.path_exists(COUNTING_WORK)
-    ):
-        yield "it has a valid shortest scenario"
+    elif node.blocked:
+        yield from _blocked_faults(instance, defined, node.blocked)
 
 
 def verify_ancestors(run: Ancestors, time_limit: float | None = None) -> Verification:

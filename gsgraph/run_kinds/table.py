@@ -29,8 +29,9 @@ from gsgraph.run_kinds.histories import (
     verify_ancestors,
     verify_branches,
 )
+from gsgraph.run_kinds.path_graph import PathGraph
 from gsgraph.run_kinds.paths import decode_path_run, encode_path_run, path_run_document
-from gsgraph.runs.graph import Graph, Link, Node, PathGraph, Properties
+from gsgraph.runs.graph import Graph, Link, Node, Properties
 from gsgraph.runs.run import Run
 from gsgraph.runs.verification import Verification, verify_path_run
 

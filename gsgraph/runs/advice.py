@@ -1,6 +1,7 @@
 """Which questions an instance can answer, for the hints that follow an answer or a limit."""
 
 import math
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,7 +10,7 @@ from gsgraph.core.errors import LimitReached
 from gsgraph.core.problem import Problem
 from gsgraph.engines.estimating import is_guided_by_a_closed_form
 from gsgraph.engines.methods import has_a_formula
-from gsgraph.runs.solution import Solution
+from gsgraph.runs.solution import Outcome, Solution
 
 ESTIMATE = "`gsgraph count --estimate` estimates the number of paths"
 SLOW_ESTIMATE = "`gsgraph count --estimate --time-limit 600` may estimate the number of paths"
@@ -77,3 +78,13 @@ def _is_quick_to_sample(problem: Problem[Any]) -> bool:
     return problem.detours is None and (
         guided or space.distance**2 * space.step_microseconds < QUICK_MICROSECONDS / 6
     )
+
+
+def ask_again(outcome: Outcome, run: str) -> str:
+    """Return the hint that follows an unknown. `run` is the start of its id, or its file."""
+    words = ["gsgraph", "solve", "--run", run, "--engine", outcome.engine]
+    if outcome.task == "decision":
+        words.append("--decide")
+    if outcome.higher_limit is None:
+        return f"`{shlex.join(words)}` asks again; --time-limit and --max-states set its limits"
+    return f"`{shlex.join(words + outcome.higher_limit.split())}` asks again with a higher limit"

@@ -10,7 +10,7 @@ from gsgraph.core.bits import indices
 from gsgraph.core.budget import Budget, Progress
 from gsgraph.core.cube import Cube
 from gsgraph.core.errors import InputError, LimitReached
-from gsgraph.core.instance import Instance
+from gsgraph.core.instance import Instance, describe_question
 from gsgraph.core.limits import MAX_TRACE, default_max_trace
 from gsgraph.core.problem import Problem
 from gsgraph.core.space import Space
@@ -41,7 +41,7 @@ def record(
     solution : Solution
         From `solve`.
     name : str, optional
-        By default that of the instance.
+        By default that of the instance, or else its question in a few words.
     max_trace : int, optional
         The most explored vertices and bipartite edges to keep: by default 200,000, and fewer where
         states are large. `info.omitted` of the run says if some were left out.
@@ -123,8 +123,9 @@ def new_run(
     omitted: list[str],
 ) -> Run:
     """Return a run with a new id, whose instance has no name or notes."""
-    info = new_info(name, instance.name, fingerprint(instance), omitted)
-    bare = replace(instance, name=None, duplicates=0, notes=())
+    default_name = instance.name or describe_question(instance)
+    info = new_info(name, default_name, fingerprint(instance), omitted, instance.derived_from)
+    bare = replace(instance, name=None, duplicates=0, notes=(), derived_from=None)
     return Run(info, bare, outcome, vertices, trace, path)
 
 

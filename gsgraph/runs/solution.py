@@ -45,6 +45,8 @@ class Outcome:
     """The number of valid paths in decimal digits, if it was found on the way."""
     length: int | None = None
     """With detours, the least length of a valid path."""
+    higher_limit: str | None = None
+    """For an unknown, the option that raises the limit that was reached, with a value."""
 
 
 def restore_path(problem: Problem[Any], path: list[Any]) -> Sequence[Any]:
@@ -227,6 +229,7 @@ def outcome_of(
         seconds=round(perf_counter() - started, 6),
         count=None if verdict.count is None else digits(verdict.count),
         length=least_length(instance, problem, verdict.answer == "yes", verdict.length),
+        higher_limit=verdict.higher_limit,
     )
 
 

@@ -19,6 +19,7 @@ from filelock import FileLock, Timeout
 from gsgraph.core.errors import DatabaseError
 from gsgraph.core.files import atomic_write
 from gsgraph.server import settings
+from gsgraph.server.class_archive import ClassArchive
 from gsgraph.server.download import install, locked_jars
 from gsgraph.server.settings import Database
 
@@ -134,13 +135,16 @@ class LocalServer:
             installed = install(settings.cache(), locked_jars(), self._progress)
             self._set_password(installed)
             ports = self._ports()
+            archive = ClassArchive(find_java(), installed, self.folder)
             for _ in range(3):
                 ports = _free_ports(ports)
-                if self._wait_for_start(self._launch(installed, ports)):
+                if self._wait_for_start(self._launch(installed, ports, archive.java_options())):
+                    archive.prepare_in_background(detach_options())
                     return True
-                if "already in use" not in self._log_text():
+                if "already in use" in self._log_text():
+                    ports = dict.fromkeys(ports, 0)  # another server took a port in the meantime
+                elif not archive.discard():
                     break
-                ports = dict.fromkeys(ports, 0)  # another server took a port in the meantime
             cause = _last_error(self._log_text())
             raise DatabaseError(f"the local Neo4j did not start: {cause} (its log is {self.log})")
 
@@ -223,7 +227,7 @@ class LocalServer:
         with atomic_write(self._ports_file) as file:
             file.write(json.dumps(ports).encode())
 
-    def _launch(self, installed: Path, ports: dict[str, int]) -> psutil.Process:
+    def _launch(self, installed: Path, ports: dict[str, int], options: list[str]) -> psutil.Process:
         self._configure(ports)
         classes = os.pathsep.join([str(installed / "lib" / "*"), str(installed / "web")])
         places = ["--home-dir", str(self.folder), "--config-dir", str(self.folder / "conf")]
@@ -232,6 +236,7 @@ class LocalServer:
                 [
                     find_java(),
                     *_JAVA_OPTIONS,
+                    *options,
                     "-cp",
                     classes,
                     _MAIN_CLASS,
@@ -255,7 +260,7 @@ class LocalServer:
                 return True
             waited = time.monotonic() - began
             self._progress(f"Starting the local Neo4j (longer after a crash): {waited:.0f} s")
-            time.sleep(0.2)
+            time.sleep(0.05)
         return False
 
     def _log_text(self) -> str:

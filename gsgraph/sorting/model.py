@@ -387,11 +387,9 @@ class Sorting(Instance[Permutation]):
         )
 
     def reduce(self) -> Problem[Any]:
-        kind = OPERATIONS[self.operations]
-        pairs = cycles(self.source)
-        if all(len(pair) == 2 and kind.allows(*pair) for pair in pairs):
+        if (pairs := involution_pairs(self)) is not None:
             return self._involution(pairs)
-        space = kind(self.source, self.target)
+        space = OPERATIONS[self.operations](self.source, self.target)
         return Problem(space, frozenset(filter(space.__contains__, self.forbidden)))
 
     def _involution(self, pairs: list[list[int]]) -> Problem[int]:
@@ -496,6 +494,12 @@ class Sorting(Instance[Permutation]):
             "operations": self.operations,
         }
 
+    def _describe_ends(self) -> str:
+        source, target = (self.show_briefly(x, 40).strip("⟨⟩") for x in (self.source, self.target))
+        is_ascending = not self.vocabulary and list(self.items) == sorted(self.items)
+        ends = source if is_ascending else f"{source} to {target}"
+        return ends if self.operations == "exchange" else f"{ends}, {self.operations}"
+
 
 def _check_order(value: object) -> list[Item]:
     values = as_list(value, "an order")
@@ -528,3 +532,9 @@ def _ascending(order: list[Item]) -> list[Item]:
                 f"{item} is outside {first}..{numbers[-1]}; other items need a target order"
             )
     return list(numbers)
+
+
+def involution_pairs(sorting: Sorting) -> list[list[int]] | None:
+    """Return the pairs of positions to exchange, if the instance reduces to a hypercube."""
+    pairs, kind = cycles(sorting.source), OPERATIONS[sorting.operations]
+    return pairs if all(len(pair) == 2 and kind.allows(*pair) for pair in pairs) else None

@@ -12,7 +12,7 @@ from neo4j import exceptions
 
 from gsgraph.core.errors import DatabaseError, InputError, OutOfMemory, Refused
 from gsgraph.server.settings import Database
-from gsgraph.store.cypher import statement, statements
+from gsgraph.store.cypher import statement
 
 T = TypeVar("T")
 Answer = tuple[list[str], Iterator[neo4j.Record]]
@@ -20,6 +20,7 @@ Answer = tuple[list[str], Iterator[neo4j.Record]]
 
 CONNECT_SECONDS = 4
 RETRY_SECONDS = 4
+EXTRA_ATTEMPTS = 3  # after the faults that the driver does not retry by itself
 
 _NOT_THE_QUERY = ("Neo.ClientError.Security.Unauthorized", "Neo.ClientError.Database")
 
@@ -62,16 +63,20 @@ class Connection:
     def close(self) -> None:
         self._driver.close()
 
-    def read(self, name: str, /, **parameters: Any) -> list[neo4j.Record]:
-        """Run one of the store's statements in a read transaction."""
+    def read(self, *names: str, **parameters: Any) -> list[neo4j.Record]:
+        """Run one of the store's statements, or several joined into one, in a read transaction."""
+        text = "".join(map(statement, names))
         with self._translate_errors(), self._session() as session:
-            return session.execute_read(lambda tx: list(tx.run(statement(name), parameters)))
+            return session.execute_read(lambda tx: list(tx.run(text, parameters)))
 
     def write(self, name: str, /, **parameters: Any) -> list[neo4j.Record]:
         return self.transaction(lambda tx: list(tx.run(statement(name), parameters)))
 
     def transaction(self, work: Callable[[neo4j.ManagedTransaction], T]) -> T:
-        """Run `work` in a write transaction. After a passing fault it is run again."""
+        """Run `work` in a write transaction. After a passing fault it is run again.
+
+        That includes a commit whose answer was lost, so `work` must be safe to repeat.
+        """
 
         def once_if_too_large(tx: neo4j.ManagedTransaction) -> T:
             try:
@@ -81,13 +86,20 @@ class Connection:
                     raise self._database_error(error) from None
                 raise
 
-        with self._translate_errors(), self._session() as session:
-            return session.execute_write(once_if_too_large)
+        def attempt() -> T:
+            with self._session() as session:
+                return session.execute_write(once_if_too_large)
 
-    def autocommit(self, text: str, **parameters: Any) -> None:
-        """Run a statement that commits in parts by itself."""
-        with self._translate_errors(), self._session() as session:
-            session.run(text, parameters).consume()
+        with self._translate_errors():
+            for _ in range(EXTRA_ATTEMPTS):
+                try:
+                    return attempt()
+                except exceptions.IncompleteCommit:
+                    pass
+                except exceptions.ClientError as error:
+                    if not (error.code or "").endswith("EntityNotFound"):  # deleted meanwhile
+                        raise
+            return attempt()
 
     @contextmanager
     def query(self, text: str, parameters: dict[str, Any]) -> Iterator[Answer]:
@@ -192,32 +204,3 @@ def conversion_error(place: str, cause: BaseException | None) -> InputError:
     return InputError(
         f"{place} has a value that Python cannot hold ({cause}); return it as text, with toString()"
     )
-
-
-# --- The constraints, the indexes and the version of the stored graph.
-
-SCHEMA_VERSION = 4  # each only adds to the one before, so migrating is creating what is missing
-
-
-def prepare_schema(connection: Connection) -> None:
-    """Create or migrate the schema, and refuse a database that a newer gsgraph has used."""
-    [[version]] = connection.read("schema_version")
-    if version is None or version < SCHEMA_VERSION:
-        for text in statements("schema_create"):
-            _create(connection, text)
-    elif version != SCHEMA_VERSION:
-        raise DatabaseError(
-            f"Neo4j at {connection.database.address} holds graph schema version {version}, "
-            f"newer than the version {SCHEMA_VERSION} of this gsgraph; upgrade gsgraph"
-        )
-
-
-def _create(connection: Connection, text: str) -> None:
-    for last_try in (False, False, False, True):
-        try:
-            connection.transaction(lambda tx: tx.run(text, version=SCHEMA_VERSION).consume())
-        except DatabaseError:
-            if last_try:  # IF NOT EXISTS still fails while another client creates the same thing
-                raise
-        else:
-            return

@@ -42,6 +42,10 @@ class NamedQuery:
     parameters: list[Parameter]
     text: str
 
+    def takes(self, name: str) -> bool:
+        """Return whether the query has a parameter of that name."""
+        return any(parameter.name == name for parameter in self.parameters)
+
     def arguments(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Check the given values, and return one for every declared parameter."""
         values: dict[str, Any] = {p.name: p.default for p in self.parameters}

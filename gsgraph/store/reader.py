@@ -3,10 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from operator import itemgetter
 from typing import Any
 
 from gsgraph.core.errors import DamagedRun
+from gsgraph.core.instance import Instance
+from gsgraph.core.states import Plain
 from gsgraph.core.text import quote_value
 from gsgraph.kinds import from_dict
 from gsgraph.run_kinds.documents import HEADER, fields_from, nodes_labelled
@@ -18,6 +21,7 @@ from gsgraph.runs.route_map import totals_of
 from gsgraph.runs.run import Summary
 from gsgraph.runs.solution import Outcome, Solution
 from gsgraph.store.run_file import from_document
+from gsgraph.store.writer import derived_properties
 
 _ROLES = {"Source", "Target", "Forbidden", "Gateway", "OnPath", "Cover", "DeadEnd"}
 _LABELS = {
@@ -36,12 +40,16 @@ _LABELS = {
 _TYPES = {
     *("SOURCE", "TARGET", "HAS", "MEETS_AT", "CROSSES_BY", "PARENT", "HIT", "NEXT", "CONTAINS"),
     *("LOWER", "UPPER", "EDGE", "MATCHED", "COVER", "VISITS", "STEP", "BLOCKED_BY", "ROUTE"),
-    *("NEAR", "BRANCH"),
+    *("NEAR", "BRANCH", "ARC"),
+}
+_LINK_PROPERTIES = {
+    *("side", "step", "position", "path", "move", "paths", "share", "support", "distance"),
+    *("caveats", "exact", "credible", "events", "kinds", "keys", "agreed", "blocked"),
 }
 
 
 @contextmanager
-def _as_damaged_run(run_id: str) -> Iterator[None]:
+def as_damaged_run(run_id: str) -> Iterator[None]:
     """Turn an error from a missing or wrong property into `DamagedRun`."""
     try:
         yield
@@ -52,11 +60,19 @@ def _as_damaged_run(run_id: str) -> Iterator[None]:
         ) from None
 
 
-def to_summary(run_id: str, record: Any, path: list[Any], parts: list[Properties]) -> Summary:
+def to_instance(head: Properties, parts: list[Properties]) -> Instance[Any]:
+    """Build a run's instance, without its forbidden states, from its Run and Part nodes."""
+    return from_dict(instance_keys(head, parts))
+
+
+def to_summary(
+    run_id: str, record: Any, path: list[Any], parts: list[Properties], forbidden: list[Plain]
+) -> Summary:
     """Build a run's summary from the rows of the store's statements."""
-    with _as_damaged_run(run_id):
+    with as_damaged_run(run_id):
         head = record["head"]
-        instance = from_dict(instance_keys(head, parts))
+        instance = to_instance(head, parts)
+        instance = instance.forbidding(list(map(instance.from_stored, forbidden)))
         states = [
             instance.from_stored(state) for _, state in sorted(path, key=itemgetter(0))
         ] or None
@@ -73,7 +89,7 @@ def to_summary(run_id: str, record: Any, path: list[Any], parts: list[Properties
 
 def to_run(run_id: str, nodes: list[Node], links: list[Link]) -> AnyRun:
     """Rebuild a run by way of its run file, so that one reader checks the shape of both."""
-    with _as_damaged_run(run_id):
+    with as_damaged_run(run_id):
         [head] = nodes_labelled(nodes, "Run")
         return from_document(HEADER | kind_of_task(head["task"]).from_graph(head, nodes, links))
 
@@ -83,31 +99,42 @@ def differences(run: AnyRun, nodes: list[Node], links: list[Link]) -> Iterator[s
 
     Labels, properties and relationship types that a user has added are not differences.
     """
-    rows = rows_of(run)
+    graph = rows_of(run)
     stored = {node.properties["key"]: node for node in nodes}
-    for labels, properties in [rows.head(), *rows.nodes()]:
-        actual_node = stored.get(properties["key"], Node((), {}))
-        if set(labels) != _LABELS.intersection(actual_node.labels):
-            yield f"the labels of {quote_value(properties['name'])} are not {', '.join(labels)}"
-        for name, value in properties.items():
-            actual_value = actual_node.properties.get(name)
-            if actual_value != value and repr(actual_value) != repr(value):  # NaN has the same text
-                yield (
-                    f"the {name} of {quote_value(properties['name'])} "
-                    f"should be {quote_value(value)}"
-                )
+    head, expected_links = graph.head(), graph.links()
+    head.properties.update(derived_properties(head.properties))
+    if "has_arcs" not in stored[HEAD].properties:  # an earlier version stored it
+        head.properties.pop("has_arcs", None)
+        expected_links = (link for link in expected_links if link.type != "ARC")
+    for node in chain([head], graph.nodes()):
+        yield from _node_differences(node, stored.get(node.properties["key"], Node((), {})))
 
-    def tally(links: Iterable[Link]) -> Counter[Any]:
-        own = ("side", "step", "position", "path", "move", "distance", "events", "keys")
-        return Counter((*link[:3], *(str(link.properties.get(k)) for k in own)) for link in links)
-
-    actual, expected = tally(link for link in links if link.type in _TYPES), tally(rows.links())
-    for fault, keys in (
-        ("is missing", expected - actual),
-        ("should not be there", actual - expected),
-    ):
-        for kind, start, end, *_ in keys:
-            yield f"{kind} from key {start} to key {end} {fault}"
+    actual, expected = _tally(link for link in links if link.type in _TYPES), _tally(expected_links)
+    for kind, start, end, *_ in expected - actual:
+        yield f"{kind} from key {start} to key {end} is missing"
+    for kind, start, end, *_ in actual - expected:
+        yield f"{kind} from key {start} to key {end} should not be there"
     elements, written = len(nodes) - 1 + actual.total(), stored[HEAD].properties.get("elements")
     if elements != written:
         yield f"it has {elements:,} nodes and relationships, but {written} were written"
+
+
+def _node_differences(expected: Node, actual: Node) -> Iterator[str]:
+    name = quote_value(expected.properties["name"])
+    if set(expected.labels) != _LABELS.intersection(actual.labels):
+        yield f"the labels of {name} are not {', '.join(expected.labels)}"
+    for key, value in expected.properties.items():
+        actual_value = actual.properties.get(key)
+        if actual_value != value and repr(actual_value) != repr(value):  # NaN has the same text
+            yield f"the {key} of {name} should be {quote_value(value)}"
+
+
+def _tally(links: Iterable[Link]) -> Counter[Any]:
+    """Count relationships by their type, their ends and gsgraph's own properties."""
+    return Counter(
+        (
+            *link[:3],
+            *sorted((k, str(v)) for k, v in link.properties.items() if k in _LINK_PROPERTIES),
+        )
+        for link in links
+    )

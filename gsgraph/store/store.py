@@ -1,32 +1,43 @@
 """The store object: everything that the library and the command do with Neo4j."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
+from datetime import date, timedelta
 from itertools import islice
 from operator import itemgetter
-from typing import TYPE_CHECKING, Any, Self
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self, Unpack
 from urllib.parse import quote, urlencode, urlsplit
 
+from gsgraph.api.instances import build_from_run, no_instance_error
 from gsgraph.core.errors import DamagedRun, InputError
+from gsgraph.core.files import Location
 from gsgraph.core.instance import Instance
+from gsgraph.core.options import Options
 from gsgraph.core.states import Plain
-from gsgraph.core.text import quote_value
+from gsgraph.core.text import quote_value, valid_unicode
 from gsgraph.core.values import as_text
 from gsgraph.kinds import KINDS
+from gsgraph.run_kinds.states import state_id
 from gsgraph.run_kinds.table import AnyRun, kind_of_task
 from gsgraph.runs.graph import Link, Node
+from gsgraph.runs.info import annotate, as_tags, current_owner
 from gsgraph.runs.records import record
 from gsgraph.runs.run import Summary
 from gsgraph.runs.solution import Solution
 from gsgraph.server.local import LocalServer
 from gsgraph.server.settings import Database
-from gsgraph.store.connection import Answer, Connection, prepare_schema
+from gsgraph.store.backup import back_up, read_in_groups
+from gsgraph.store.connection import Answer, Connection
 from gsgraph.store.cypher import named_query
 from gsgraph.store.reader import differences, to_run, to_summary
-from gsgraph.store.writer import clean_up, delete, save
+from gsgraph.store.schema import prepare_schema
+from gsgraph.store.selection import RunFilter, parse_since
+from gsgraph.store.writer import clean_up, delete, group_runs, save, update
 
 if TYPE_CHECKING:
+    from gsgraph.runs.diff import RunDiff
     from gsgraph.runs.routes import Routes
     from gsgraph.runs.verification import Verification
 
@@ -34,7 +45,8 @@ if TYPE_CHECKING:
 class Store:
     """Runs in one Neo4j database. Use it in a `with` statement, or call `close`.
 
-    Wherever a method takes `run`, that is an id, the start of one, a run's name, or "last".
+    Wherever a method takes `run`, that is an id, the start of one, a run's name, or "last". That
+    is the newest run of this owner, or else the newest of all.
 
     Parameters
     ----------
@@ -79,7 +91,7 @@ class Store:
         self._progress = progress
         self._connection = Connection(target)
         try:
-            prepare_schema(self._connection)
+            prepare_schema(self._connection, progress)
             clean_up(self._connection)
         except BaseException:
             self.close()
@@ -95,27 +107,68 @@ class Store:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def save(self, run: "AnyRun | Solution | Routes") -> str:
-        """Store a result as a run.
+    def save(
+        self,
+        run: "AnyRun | Solution | Routes",
+        *,
+        name: str | None = None,
+        tags: str | Iterable[str] = (),
+        note: str | None = None,
+    ) -> str:
+        """Store a result as a run. A run that is stored already stays as it is.
 
         Parameters
         ----------
         run : Run, Solution, Routes, Distances, Changes or Ancestors
             A solution or a map is recorded first.
+        name : str, optional
+            By default that of its instance, or else its question in a few words.
+        tags : str or list of str
+            Words by which to choose it later.
+        note : str, optional
+            Any text.
 
         Returns
         -------
         str
             The run's id.
         """
-        if not isinstance(run, AnyRun):
-            run = record(run) if isinstance(run, Solution) else run.record()
-        self.add(run)
-        return run.id
+        annotated = annotate(_as_run(run), name=name, tags=tags, note=note)
+        self.add(annotated)
+        return annotated.id
+
+    def save_all(
+        self,
+        results: "Iterable[AnyRun | Solution | Routes]",
+        *,
+        tags: str | Iterable[str] = (),
+        note: str | None = None,
+    ) -> list[str]:
+        """Store many results. Small ones share transactions, which is far quicker than `save`.
+
+        Parameters
+        ----------
+        results : iterable of what `save` takes
+            It may be a generator, and is stored as it goes.
+        tags, note
+            As for `save`, for each run.
+
+        Returns
+        -------
+        list of str
+            The ids of the runs, in order.
+        """
+        ids: list[str] = []
+        shared_tags = as_tags(tags)
+        runs = (annotate(_as_run(result), tags=shared_tags, note=note) for result in results)
+        for group in group_runs(runs):
+            save(self._connection, group, self._progress)
+            ids += (run.id for run in group)
+        return ids
 
     def add(self, run: AnyRun) -> bool:
         """Store `run` unless it is stored already, and return whether it was new."""
-        return save(self._connection, run, self._progress)
+        return bool(save(self._connection, [run], self._progress))
 
     def runs(
         self,
@@ -125,31 +178,62 @@ class Store:
         problem: str | None = None,
         name: str | None = None,
         limit: int | None = None,
+        tag: str | Iterable[str] = (),
+        task: str | None = None,
+        since: str | date | timedelta | None = None,
+        mine: bool = False,
     ) -> list[dict[str, Any]]:
         """List the stored runs, the newest first.
 
         Parameters
         ----------
-        answer, engine, problem : str, optional
+        answer, engine, problem, task : str, optional
             Only the runs with that value.
         name : str, optional
             Only those with this in their name, in any letter case.
         limit : int, optional
             The most to list.
+        tag : str or list of str
+            Only those with all of these tags.
+        since : str, date, datetime or timedelta, optional
+            Only those from then on: a date, a time, or a span back from now such as "7d". A time
+            with no zone is UTC.
+        mine : bool
+            Only those of this owner, who is GSGRAPH_OWNER or else the login name.
 
         Returns
         -------
         list of dict
             The rows of `gsgraph runs list`.
         """
-        filters = {"answer": answer, "engine": engine, "problem": problem, "name": name}
-        most = sys.maxsize if limit is None else min(limit, sys.maxsize)
-        return [dict(row) for row in self._connection.read("list_runs", limit=most, **filters)]
+        if mine and current_owner() is None:
+            raise InputError("--mine needs an owner, and there is no login name; set GSGRAPH_OWNER")
+        wanted = RunFilter(
+            answer=answer,
+            engine=engine,
+            problem=problem,
+            task=task,
+            name=name and valid_unicode(name),
+            owner=current_owner() if mine else None,
+            tags=as_tags(tag),
+            since=parse_since(since),
+        )
+        return wanted.select(
+            self._connection, sys.maxsize if limit is None else min(limit, sys.maxsize)
+        )
+
+    def describe(self, run: str) -> dict[str, Any]:
+        """Return the row that `runs` gives for `run`, with its name, its tags and its note."""
+        rows = RunFilter(id=self.resolve(run)).select(self._connection, 1)
+        if not rows:
+            raise DamagedRun(f"the run {run} has just been deleted")
+        return rows[0]
 
     def resolve(self, run: str) -> str:
         """Return the id of the one run that `run` means."""
         if run == "last":
-            if newest := self.runs(limit=1):
+            own = self.runs(limit=1, mine=True) if current_owner() else []
+            if newest := own or self.runs(limit=1):
                 return str(newest[0]["id"])
             raise InputError("no run is stored yet; `gsgraph solve` stores one")
         if self._connection.read("find_run_by_id", run=as_text(run, "a run's id or name")):
@@ -165,25 +249,130 @@ class Store:
             raise InputError(f"{quote_value(run)} could be {len(ids)} runs; newest first: {some}")
         return ids[0]
 
-    def summary(self, run: str) -> Summary:
-        """Return the figures, path and phases of `run`, without its forbidden states."""
-        run_id = self.resolve(run)
-        return self._summary(run_id, self._states("read_path", run_id))
+    def summary(self, run: str, *, forbidden: bool = False) -> Summary:
+        """Return the figures, the path and the phases of a run, without its explored states.
 
-    def _summary(self, run_id: str, path: list[Any]) -> Summary:
+        Parameters
+        ----------
+        run : str
+            Which run.
+        forbidden : bool
+            Whether its instance is to have its forbidden states, which may be many.
+        """
+        run_id = self.resolve(run)
+        listed = [state for [state] in self._states("read_forbidden", run_id)] if forbidden else []
+        summary = self._summary(run_id, self._states("read_path", run_id), listed)
+        if forbidden and len(listed) != summary.solution.outcome.forbidden:
+            raise DamagedRun(f"the list of forbidden states of run {run_id} has been changed")
+        return summary
+
+    def _summary(self, run_id: str, path: list[Any], forbidden: list[Plain]) -> Summary:
         for row in self._connection.read("read_summary", run=run_id):
             if not kind_of_task(row["head"].get("task")).has_path:
-                raise InputError(
-                    f"run {run_id} compares a set of genomes, and has no path; "
-                    "`gsgraph runs pair` gives the instance of two of them"
-                )
+                raise no_instance_error(run_id)
             parts = [part for [part] in self._connection.read("read_lists", run=run_id)]
-            return to_summary(run_id, row, path, parts)
+            return to_summary(run_id, row, path, parts, forbidden)
         raise DamagedRun(f"the run {run_id} has lost its key, or has just been deleted")
 
     def instance(self, run: str) -> Instance[Any]:
-        """Return the instance of `run`, without its forbidden states."""
-        return self._summary(self.resolve(run), []).solution.instance
+        """Return the instance of `run`, without its forbidden states. `build` has those too."""
+        return self._summary(self.resolve(run), [], []).solution.instance
+
+    def build(self, run: str, **options: Unpack[Options]) -> Instance[Any]:
+        """Make the instance of a stored run, to ask it again or to ask what if.
+
+        Parameters
+        ----------
+        run : str
+            Which run.
+        **options
+            As for `gsgraph.build`, such as `forbid`, `allow` and `rule`.
+
+        Returns
+        -------
+        Instance
+            Once a result of it is saved, that run is linked to this one by DERIVED_FROM.
+        """
+        return build_from_run(self.summary(run, forbidden=True), options)
+
+    def diff(self, first: str, second: str) -> "RunDiff":
+        """Say what differs between the runs `first` and `second`, as `gsgraph.diff` does."""
+        from gsgraph.api.runs import diff_runs
+
+        return diff_runs(load_without_region(self, first), load_without_region(self, second))
+
+    def tag(
+        self, run: str | Iterable[str], tags: str | Iterable[str], *, remove: bool = False
+    ) -> None:
+        """Add tags to runs, or take them off.
+
+        Parameters
+        ----------
+        run : str or list of str
+            One run or several.
+        tags : str or list of str
+            One tag or several.
+        remove : bool
+            Whether to take them off.
+        """
+        added, removed = ([], as_tags(tags)) if remove else (as_tags(tags), [])
+        update(self._connection, self._resolve_all(run), {}, added, removed)
+
+    def rename(self, run: str, name: str) -> None:
+        """Give `run` a new `name`."""
+        update(self._connection, [self.resolve(run)], {"name": as_text(name, "the run's name")})
+
+    def note(self, run: str, text: str | None) -> None:
+        """Replace the note of `run` by `text`. None or an empty text removes it."""
+        note = as_text(text, "the run's note") if text else None
+        update(self._connection, [self.resolve(run)], {"note": note})
+
+    def export(self, folder: Location, runs: Iterable[str] | None = None) -> list[Path]:
+        """Back runs up, by writing a run file for each into a folder.
+
+        Parameters
+        ----------
+        folder : str or path
+            It is made if need be. A file is named by its run's id, and replaces one of that name.
+        runs : list of str, optional
+            By default all runs.
+
+        Returns
+        -------
+        list of Path
+            The files.
+
+        Raises
+        ------
+        DatabaseError
+            If some runs are damaged. All others have then been written.
+        """
+        run_ids = [row["id"] for row in self.runs()] if runs is None else self._resolve_all(runs)
+        return back_up(run_ids, self.load, Path(folder), self._progress)
+
+    def restore(self, *locations: Location) -> dict[str, bool]:
+        """Store the runs of run files, such as a backup. Those stored already stay as they are.
+
+        Parameters
+        ----------
+        *locations : str or path
+            Run files, or folders of them.
+
+        Returns
+        -------
+        dict of str to bool
+            For the id of each run, whether it was new.
+
+        Raises
+        ------
+        InputError
+            If some files cannot be read. The runs of all others have then been stored.
+        """
+        is_new: dict[str, bool] = {}
+        for group in read_in_groups(locations):
+            new = save(self._connection, group, self._progress)
+            is_new = {run.id: run.id in new for run in group} | is_new
+        return is_new
 
     def load(self, run: str) -> AnyRun:
         """Rebuild the whole of `run` from its nodes and relationships."""
@@ -250,9 +439,12 @@ class Store:
             checks.append(Check("stored graph", list(faults)))
         return Verification(checks)
 
-    def delete(self, run: str) -> None:
-        """Remove a run, with all its nodes and relationships."""
-        delete(self._connection, self.resolve(run))
+    def delete(self, run: str | Iterable[str]) -> None:
+        """Remove `run`, or a list of runs, with all their nodes and relationships."""
+        delete(self._connection, self._resolve_all(run))
+
+    def _resolve_all(self, runs: str | Iterable[str]) -> list[str]:
+        return list(dict.fromkeys(map(self.resolve, [runs] if isinstance(runs, str) else runs)))
 
     def query(self, name: str, run: str = "last", **parameters: Any) -> list[dict[str, Any]]:
         """Run a named query.
@@ -264,7 +456,7 @@ class Store:
         run : str
             Which run.
         **parameters
-            Those of the query.
+            Those of the query. "same-state" takes a `state` of `run` in place of its `state_id`.
 
         Returns
         -------
@@ -272,9 +464,15 @@ class Store:
             Its rows.
         """
         query = named_query(name)
-        runs = {"run": run} | {key: parameters[key] for key in parameters.keys() & {"other"}}
-        ids = {key: self.resolve(value) for key, value in runs.items()}
-        return self.cypher(query.text, query.arguments(parameters | ids))
+        values = dict(parameters)
+        if "other" in values:
+            values["other"] = self.resolve(values["other"])
+        if query.takes("state_id") and "state" in values:
+            instance = self.instance(run)
+            values["state_id"] = state_id(instance, instance.encode(values.pop("state")))
+        if query.takes("run"):
+            values["run"] = self.resolve(run)
+        return self.cypher(query.text, query.arguments(values))
 
     def cypher(self, text: str, parameters: Mapping[str, Any] = {}) -> list[dict[str, Any]]:
         """Run a query of your own, in a transaction that cannot write.
@@ -330,3 +528,17 @@ class Store:
         nodes = self._connection.read("read_nodes", run=run_id)
         links = self._connection.read("read_relationships", run=run_id)
         return [Node(*row) for row in nodes], [Link(*row) for row in links]
+
+
+def _as_run(result: "AnyRun | Solution | Routes") -> AnyRun:
+    if isinstance(result, AnyRun):
+        return result
+    return record(result) if isinstance(result, Solution) else result.record()
+
+
+def load_without_region(store: Store, run: str) -> AnyRun | Summary:
+    """Read a run's question, answer and path. A run on a set of genomes is read whole."""
+    run_id = store.resolve(run)
+    if kind_of_task(store.task(run_id)).has_path:
+        return store.summary(run_id, forbidden=True)
+    return store.load(run_id)

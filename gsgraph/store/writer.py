@@ -5,24 +5,36 @@ import os
 import secrets
 import socket
 import time
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from itertools import count, groupby
+from datetime import UTC, datetime
+from functools import partial
+from itertools import chain, count, groupby
 from operator import itemgetter
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import psutil
 from neo4j import ManagedTransaction, Record
 
-from gsgraph.core.errors import DatabaseError, OutOfMemory, Refused, warn
+from gsgraph.core.errors import DamagedRun, DatabaseError, OutOfMemory, Refused, warn
+from gsgraph.core.text import format_choices
 from gsgraph.run_kinds.table import AnyRun, rows_of
 from gsgraph.runs.graph import HEAD, Graph, Link, Node, Properties
 from gsgraph.store.connection import Connection
 from gsgraph.store.cypher import statement
 
-Row = TypeVar("Row", Node, Link)
+
+class _LinkRow(NamedTuple):
+    """A relationship as the statement create_relationships takes it."""
+
+    type: str
+    ends: list[Any]
+    properties: Properties
+
+
+Row = TypeVar("Row", Node, Link, _LinkRow)
 
 # Small enough that the server starts on one batch while the next is made.
 BATCH_ROWS = 4_000
@@ -61,6 +73,7 @@ def _wire_size(properties: Properties) -> int:
 
 SILENT_SECONDS = 600  # a writer on another machine that is silent this long has gone
 RETRY_SECONDS = 3600  # how long a leftover rests after a clean-up has failed on it
+RUNS_AT_ONCE = 250  # small runs that share their transactions
 PARALLEL_TRANSACTIONS = 2  # transactions under way at once
 
 Rows = list[tuple[str, Any]]
@@ -70,37 +83,96 @@ _KIND = itemgetter(0)
 _tokens_in_use: set[str] = set()
 
 
-def save(connection: Connection, run: AnyRun, progress: Callable[[str], None]) -> bool:
-    """Store `run` unless it is there already, and return whether it was new."""
-    with _Writer(connection, run.id) as writer:
-        if not writer.claim(progress):
-            return False
-        try:
-            writer.write(rows_of(run), progress)
-        except Refused:
-            with suppress(DatabaseError):
-                writer.remove(writer.token)  # on a full server, half a run would block others
-            raise
-    return True
+def save(
+    connection: Connection, runs: Sequence[AnyRun], progress: Callable[[str], None]
+) -> list[str]:
+    """Store the runs that are not there already, in shared transactions. Return their ids."""
+    waiting, new = {run.id: run for run in runs}, []
+    while True:
+        with _Writer(connection, list(waiting)) as writer:
+            busy = writer.claim()
+            try:
+                writer.write([waiting[run_id] for run_id in writer.run_ids], progress)
+            except (Refused, DamagedRun):
+                with suppress(DatabaseError):
+                    writer.remove(writer.token)  # on a full server, half a run would block others
+                raise
+            new += writer.run_ids
+        waiting = {run_id: waiting[run_id] for run_id in busy}
+        if not waiting:
+            return new
+        if abandoned := [head for head in _leftovers(connection) if head["run"] in waiting]:
+            _remove(connection, [head["run"] for head in abandoned], abandoned[0]["token"])
+        else:
+            progress("Waiting for another gsgraph that is writing the same run")
+            time.sleep(0.5)
 
 
-def delete(connection: Connection, run_id: str) -> None:
-    with _Writer(connection, run_id) as writer:
-        writer.remove(token=None)
+def delete(connection: Connection, run_ids: Sequence[str]) -> None:
+    """Remove whole runs, with all their nodes and relationships."""
+    _remove(connection, run_ids, token=None)
+
+
+def group_runs(runs: Iterable[AnyRun]) -> Iterator[list[AnyRun]]:
+    """Group runs for `save`, so that many small ones go together and few large ones are held."""
+    group: list[AnyRun] = []
+    nodes = 0
+    for run in runs:
+        group.append(run)
+        nodes += rows_of(run).size
+        if len(group) == RUNS_AT_ONCE or nodes >= BATCH_ROWS:
+            yield group
+            group, nodes = [], 0
+    if group:
+        yield group
+
+
+def update(
+    connection: Connection,
+    run_ids: Sequence[str],
+    properties: Properties,
+    added_tags: Sequence[str] = (),
+    removed_tags: Sequence[str] = (),
+) -> None:
+    """Set properties of some Run nodes, and change their tags."""
+    values = {"properties": properties, "added": added_tags, "removed": removed_tags}
+
+    def work(runs: Sequence[str], tx: ManagedTransaction) -> None:
+        for name in "annotate", "unlink_runs", "link_runs":
+            tx.run(statement(name), values, runs=runs).consume()
+
+    for start in range(0, len(run_ids), RUNS_AT_ONCE):
+        connection.transaction(partial(work, run_ids[start : start + RUNS_AT_ONCE]))
+
+
+def _remove(connection: Connection, run_ids: Sequence[str], token: str | None) -> None:
+    for start in range(0, len(run_ids), RUNS_AT_ONCE):
+        with _Writer(connection, run_ids[start : start + RUNS_AT_ONCE]) as writer:
+            writer.remove(token)
 
 
 def clean_up(connection: Connection) -> None:
     """Remove what interrupted writes and deletions have left. A failure is only a warning."""
+    runs_by_token = defaultdict(list)
     for head in _leftovers(connection):
         if not head["tried"] or head["silent"] > RETRY_SECONDS:
-            try:
-                with _Writer(connection, head["run"]) as writer:
-                    writer.remove(head["token"])
-            except DatabaseError as error:
-                warn(
-                    f"what is left of run {head['run']} could not be removed, and is left alone "
-                    f"for an hour: {error}"
-                )
+            runs_by_token[head["token"]].append(head["run"])
+    for token, run_ids in runs_by_token.items():
+        try:
+            _remove(connection, run_ids, token)
+        except DatabaseError as error:
+            warn(
+                f"what is left of run {format_choices(run_ids, 3)} could not be removed, and is "
+                f"left alone for an hour: {error}"
+            )
+
+
+def derived_properties(head: Properties) -> Properties:
+    """Return the properties of a Run node that repeat its texts as values that Cypher compares."""
+    created = datetime.fromisoformat(head["created"])
+    created = created.astimezone(UTC) if created.tzinfo else created.replace(tzinfo=UTC)
+    count_number = {"count_number": float(head["count"])} if "count" in head else {}
+    return {"created_at": created} | count_number
 
 
 def _leftovers(connection: Connection) -> list[Any]:
@@ -138,11 +210,13 @@ def _send_in_parallel(send: Callable[[list[Row]], int], work: Iterable[list[Row]
 
 
 class _Writer:
-    def __init__(self, connection: Connection, run_id: str) -> None:
+    """Writes or removes some runs, for as long as their heads carry its token."""
+
+    def __init__(self, connection: Connection, run_ids: Sequence[str]) -> None:
         self.connection = connection
-        self.run_id = run_id
-        self.numbers = count()  # of its batches
-        self.ids: dict[int, str] = {}  # the element id of each node, by its key
+        self.run_ids = sorted(run_ids)  # all writers lock heads in the same order
+        self.batch_numbers = count()
+        self.element_ids: dict[str, dict[int, str]] = {}  # of each node, by its run and its key
         self.most_rows = BATCH_ROWS  # falls when the server runs out of memory
         self.token = secrets.token_hex(8)
         self.identity = {"token": self.token, "host": socket.gethostname(), "pid": os.getpid()}
@@ -154,46 +228,68 @@ class _Writer:
     def __exit__(self, *_: object) -> None:
         _tokens_in_use.remove(self.token)
 
-    def claim(self, progress: Callable[[str], None]) -> bool:
-        """Become the writer of the run, or return False if it is stored already."""
-        while True:
-            [head] = self.connection.write("claim", run=self.run_id, writer=self.identity)
-            if head["whole"] or head["ours"]:
-                self.ids[HEAD] = head["id"]
-                return not head["whole"]
-            if left := [h for h in _leftovers(self.connection) if h["run"] == self.run_id]:
-                self.remove(left[0]["token"])
-            else:
-                progress("Waiting for another gsgraph that is writing the same run")
-                time.sleep(0.5)
+    def claim(self) -> list[str]:
+        """Keep in `run_ids` the runs that are free, and return those that another writer has."""
+        heads = self.connection.write("claim", runs=self.run_ids, writer=self.identity)
+        self.element_ids = {head["run"]: {HEAD: head["id"]} for head in heads if head["ours"]}
+        self.run_ids = list(self.element_ids)
+        if any(head["ours"] and head["debris"] for head in heads):
+            self._erase_nodes()
+        return [head["run"] for head in heads if not (head["ours"] or head["whole"])]
 
-    def write(self, rows: Graph, progress: Callable[[str], None]) -> None:
-        """Write all nodes and relationships, and then make the run visible."""
+    def write(self, runs: Sequence[AnyRun], progress: Callable[[str], None]) -> None:
+        """Write all nodes and relationships, and then make the runs visible."""
+        graphs = {run.id: rows_of(run) for run in runs}
+        total = sum(graph.size for graph in graphs.values())
+        doing = f"Storing {'the run' if len(runs) == 1 else 'runs'}"
+        link_counts = Counter[str]()
+
+        def all_links() -> Iterator[_LinkRow]:
+            for run_id, graph in graphs.items():
+                ids = self.element_ids[run_id]
+                for kind, start, end, properties in graph.links():
+                    link_counts[run_id] += 1
+                    yield _LinkRow(kind, [run_id, start, ids[start], end, ids[end]], properties)
+
         nodes = links = 0
-        for batch in _send_in_parallel(self._add_nodes, batches(rows.nodes())):
+        all_nodes = chain.from_iterable(graph.nodes() for graph in graphs.values())
+        for batch in _send_in_parallel(self._add_nodes, batches(all_nodes)):
             nodes += batch
-            if nodes > batch or nodes < rows.size:
-                progress(f"Storing the run: {nodes:,} of {rows.size:,} nodes")
-        for batch in _send_in_parallel(self._add_links, batches(rows.links())):
+            if nodes > batch or nodes < total:
+                progress(f"{doing}: {nodes:,} of {total:,} nodes")
+        for batch in _send_in_parallel(self._add_links, batches(all_links())):
             links += batch
             if links > batch:
-                progress(f"Storing the run: {nodes:,} nodes and {links:,} relationships")
-        properties = rows.head().properties | {"elements": nodes + links}
-        own = {"run": self.run_id, "token": self.token}
-        if not self.connection.write("publish", **own, properties=properties):
-            raise self._takeover_error()
+                progress(f"{doing}: {nodes:,} nodes and {links:,} relationships")
+        if graphs:
+            self._publish(graphs, link_counts)
+
+    def _publish(self, graphs: dict[str, Graph], link_counts: Counter[str]) -> None:
+        """Turn the heads into Run nodes, and tie them to their instances, tags and parents."""
+        rows = []
+        for run_id, graph in graphs.items():
+            head = graph.head().properties | {"elements": graph.size + link_counts[run_id]}
+            rows.append({"head": head | derived_properties(head), "nodes": graph.size})
+
+        def work(tx: ManagedTransaction) -> None:
+            published = list(tx.run(statement("publish"), rows=rows, token=self.token))
+            if len(published) < len(rows):
+                raise self._damage_error()
+            tx.run(statement("link_runs"), runs=self.run_ids).consume()
+
+        self.connection.transaction(work)
 
     def _add_nodes(self, nodes: list[Node]) -> int:
         nodes.sort(key=_KIND)
         rows = [(":".join(labels), properties) for labels, properties in nodes]
         records = self._send_in_parts(rows, "create_nodes", "find_nodes")
         ids = (one for record in records for one in record["ids"])
-        self.ids.update(zip((node.properties["key"] for node in nodes), ids, strict=True))
+        for (_, properties), element_id in zip(nodes, ids, strict=True):
+            self.element_ids[properties["run"]][properties["key"]] = element_id
         return len(nodes)
 
-    def _add_links(self, links: list[Link]) -> int:
-        ids = self.ids
-        rows = [(kind, [ids[start], ids[end], about]) for kind, start, end, about in links]
+    def _add_links(self, links: list[_LinkRow]) -> int:
+        rows = [(link.type, [*link.ends, link.properties]) for link in links]
         self._send_in_parts(sorted(rows, key=_KIND), "create_relationships")
         return len(links)
 
@@ -213,24 +309,27 @@ class _Writer:
 
     def _send(self, rows: Rows, create: str, find: str | None) -> list[Record]:
         """Run `create` exactly once. If the answer to that is lost, `find` gives it again."""
-        values = {"run": self.run_id, "token": self.token, "batch": next(self.numbers)}
-        attempts = count()
+        batch_number, attempts = next(self.batch_numbers), count()
 
         def is_due(tx: ManagedTransaction) -> bool:
-            if (turn := tx.run(statement("advance"), values).single()) is None:
+            held = self._lock_heads(tx, batch_number)
+            if len(held) < len(self.run_ids):
                 raise self._takeover_error()
-            return bool(turn["due"])
+            return bool(held[0]["due"])
 
         def run(tx: ManagedTransaction, name: str) -> list[Record]:
             records: list[Record] = []
             for kind, alike in groupby(rows, _KIND):
-                text = statement(name).replace("KIND", kind)
-                records += tx.run(text, values, rows=[row for _, row in alike])
+                values = [row for _, row in alike]
+                [record] = tx.run(statement(name).replace("KIND", kind), rows=values)
+                if record.get("created", len(values)) < len(values):
+                    raise self._damage_error()
+                records.append(record)
             return records
 
         def work(tx: ManagedTransaction) -> list[Record]:
-            # `advance` locks the head. A first attempt does that last, so that the threads work at
-            # once. If they deadlock on a node that both link to, the next attempt waits its turn.
+            # A first attempt locks the heads last, so that the threads work at once. If they
+            # deadlock on a node that both link to, the next attempt waits its turn.
             again = next(attempts) > 0
             if again and not is_due(tx):
                 return run(tx, find) if find else []
@@ -241,24 +340,54 @@ class _Writer:
 
         return self.connection.transaction(work)
 
-    def remove(self, token: str | None) -> None:
-        """Remove a whole run, or with `token` the unfinished one that has it."""
-        connection, run_id = self.connection, self.run_id
-        if connection.write("withdraw", run=run_id, token=token, writer=self.identity):
-            some = [row["properties"] for row in connection.read("first_nodes", run=run_id)]
-            self._erase("erase_relationships", BATCH_ROWS)
-            self._erase("erase_nodes", min(map(rows_that_fit, some), default=BATCH_ROWS))
-            connection.write("erase_head", run=run_id)
+    def _lock_heads(self, tx: ManagedTransaction, batch_number: int | None = None) -> list[Record]:
+        """Lock the heads until the transaction ends, and return those that are still ours."""
+        values = {"runs": self.run_ids, "token": self.token, "batch": batch_number}
+        return list(tx.run(statement("advance"), values))
 
-    def _erase(self, name: str, rows: int) -> None:
-        try:
-            self.connection.autocommit(statement(name), run=self.run_id, rows=rows)
-        except OutOfMemory:
-            if rows == 1:
-                raise
-            self._erase(name, max(rows // 4, 1))
+    def remove(self, token: str | None) -> None:
+        """Remove the runs if they are whole, or with `token` the unfinished ones that have it."""
+
+        def withdraw(tx: ManagedTransaction) -> list[str]:
+            values = {"runs": self.run_ids, "token": token, "writer": self.identity}
+            withdrawn = [row["run"] for row in tx.run(statement("withdraw"), values)]
+            tx.run(statement("unlink_runs"), runs=withdrawn).consume()
+            return withdrawn
+
+        self.run_ids = self.connection.transaction(withdraw)
+        self._erase_nodes()
+        self._erase("erase_heads")
+
+    def _erase_nodes(self) -> None:
+        """Remove all but the heads, in smaller parts if the server runs out of memory."""
+        samples = self.connection.read("first_nodes", runs=self.run_ids)
+        nodes = min((rows_that_fit(node["properties"]) for node in samples), default=BATCH_ROWS)
+        links, done = 4 * BATCH_ROWS, False
+        while not done:
+            try:
+                [[done]] = self._erase("erase_nodes", nodes=nodes, links=links)
+            except OutOfMemory:
+                if nodes == links == 1:
+                    raise
+                nodes, links = max(nodes // 4, 1), max(links // 4, 1)
+
+    def _erase(self, name: str, **parameters: int) -> list[Record]:
+        """Run a statement on the runs that are still ours.
+
+        Each transaction checks that anew. While this process slept, another may have finished the
+        removal, and the run may even have been stored again.
+        """
+
+        def work(tx: ManagedTransaction) -> list[Record]:
+            ours = [head["run"] for head in self._lock_heads(tx)]
+            return list(tx.run(statement(name), parameters, runs=ours))
+
+        return self.connection.transaction(work)
 
     def _takeover_error(self) -> DatabaseError:
-        return DatabaseError(
-            f"another gsgraph took the unfinished run {self.run_id} for a leftover"
-        )
+        runs = format_choices(self.run_ids, 3)
+        return DatabaseError(f"another gsgraph took the unfinished run {runs} for a leftover")
+
+    def _damage_error(self) -> DamagedRun:
+        runs = format_choices(self.run_ids, 3)
+        return DamagedRun(f"nodes of run {runs} were deleted while it was being stored")

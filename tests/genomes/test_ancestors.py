@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from functools import cache
 from random import Random
 
@@ -173,6 +174,18 @@ def test_no_ancestor_is_forbidden_and_a_blocked_branch_is_named(tmp_path):
     assert "a set of 2 forbidden states" in found.branches[2].blocked
     assert gsgraph.solve(gsgraph.pair(found, "A1", "c")).answer == "no"
     assert gsgraph.verify(found).valid
+    for place, claim in [
+        (3, {"blocked": None}),
+        (3, {"blocked": "a rule blocks every path"}),
+        (3, {"blocked": "unknown"}),
+        (3, {"lost": ["5"]}),
+        (1, {"blocked": "a rule blocks every path"}),
+        (0, {"blocked": "a rule blocks every path"}),
+        (0, {"gained": ["5"]}),
+    ]:
+        nodes = list(found.nodes)
+        nodes[place] = replace(nodes[place], **claim)
+        assert not gsgraph.verify(replace(found, nodes=nodes)).valid, claim
 
 
 NEXUS = """#NEXUS

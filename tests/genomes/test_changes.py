@@ -3,6 +3,7 @@
 import csv
 import json
 import pickle
+from dataclasses import replace
 
 import pytest
 
@@ -131,3 +132,33 @@ def test_it_is_stored_drawn_and_verified(store, cli, cypher, file, tmp_path):
     content["nodes"][3]["parent"] = "nobody"
     run_file.write_text(json.dumps(content))
     assert "its parent must come before it" in cli("verify", run_file, status=2).err
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        *({key: ["a"]} for key in ("lost", "gained", "repeated")),
+        {"lost": []},
+        {"blocked": "a rule blocks every path"},
+        *(
+            {"events": x}
+            for x in ({"kind": "tdrl"}, {"steps": 7}, {"key": "0"}, {"lost": [[], []]})
+        ),
+    ],
+    ids=str,
+)
+def test_verify_notices_each_changed_claim_of_a_branch(file, claim):
+    run = gsgraph.changes(file, reference="ground")
+    assert gsgraph.verify(run).valid
+    place, node = next((i, node) for i, node in enumerate(run.nodes) if node.name == "moved too")
+    if "events" in claim:
+        claim = {"events": [replace(event, **claim["events"]) for event in node.events]}
+    run.nodes[place] = replace(node, **claim)
+    assert not gsgraph.verify(run).valid
+
+
+@pytest.mark.parametrize("change", ["b.kinds = ['tdrl']", "b.blocked = 'x'", "b.exact = false"])
+def test_verify_notices_a_changed_branch_in_the_graph(store, cypher, file, change):
+    store.save(gsgraph.changes(file, reference="ground"))
+    cypher(f"MATCH ()-[b:BRANCH]->() SET {change}")
+    assert not store.verify("last").valid

@@ -4,9 +4,11 @@ import functools
 import hashlib
 import http.server
 import json
+import shutil
 import stat
 import subprocess
 import sys
+import textwrap
 import threading
 import zipfile
 from pathlib import Path
@@ -17,7 +19,7 @@ import trustme
 from helpers import SOLVE_LARGE, start, wait_until
 
 import gsgraph
-from gsgraph.server import NEO4J_VERSION, download, local
+from gsgraph.server import NEO4J_VERSION, download, local, settings
 from gsgraph.server.download import Jar, install
 from gsgraph.server.local import LocalServer
 
@@ -76,8 +78,8 @@ class TlsServer(LocalServer):
         certificate = trustme.CA().issue_cert("localhost")
         certificate.private_key_pem.write_to_path(self.folder / "conf" / "private.key")
         certificate.cert_chain_pems[0].write_to_path(self.folder / "conf" / "public.crt")
-        with (self.folder / "conf" / "neo4j.conf").open("a") as settings:
-            settings.write(
+        with (self.folder / "conf" / "neo4j.conf").open("a") as file:
+            file.write(
                 "server.bolt.tls_level=REQUIRED\n"
                 "dbms.ssl.policy.bolt.enabled=true\n"
                 "dbms.ssl.policy.bolt.base_directory=conf\n"
@@ -219,3 +221,44 @@ def test_the_windows_way_falls_back_on_terminate():
 def test_compose_and_lock_name_the_same_version():
     assert f"image: neo4j:{NEO4J_VERSION}-community" in Path("docker-compose.yml").read_text()
     assert f"org.neo4j:neo4j:{NEO4J_VERSION} " in Path("gsgraph/server/jars.lock").read_text()
+
+
+@pytest.mark.parametrize(("password", "status"), [("-leading", 1), ("a/slash", 1), ("in-side", 0)])
+def test_compose_names_a_password_that_the_image_cannot_set(tmp_path, password, status):
+    text = Path("docker-compose.yml").read_text()
+    script = textwrap.dedent(text.split("      - |\n")[1].split("    ports:")[0]).replace("$$", "$")
+    (tmp_path / "tini").symlink_to("/bin/echo")
+    variables = {"NEO4J_AUTH": f"neo4j/{password}", "PATH": str(tmp_path)}
+    done = subprocess.run(["/bin/sh", "-c", script], env=variables, capture_output=True, text=True)
+    assert (done.returncode, "NEO4J_PASSWORD" in done.stderr) == (status, bool(status))
+    assert done.stdout.endswith("docker-entrypoint.sh neo4j\n") == (not status)
+
+
+@pytest.mark.slow
+@pytest.mark.neo4j
+def test_the_third_start_uses_an_archive_of_classes_and_no_start_needs_it(
+    home, tmp_path, monkeypatch
+):
+    installed = install(settings.cache(), download.locked_jars(), lambda _: None)
+    cache = tmp_path / "cache"
+    shutil.copytree(installed, cache / installed.name, ignore=shutil.ignore_patterns("classes-*"))
+    monkeypatch.setenv("GSGRAPH_CACHE", str(cache))
+    server = LocalServer(home)
+
+    def start_uses_archive():
+        if process := server.process():
+            process.kill()
+            server.down()
+        server.up()
+        return any("SharedArchiveFile" in word for word in server.process().cmdline())
+
+    assert not start_uses_archive()
+    assert not start_uses_archive()
+    [archive] = wait_until(lambda: list(cache.glob("*/*.jsa")), seconds=600)
+    assert start_uses_archive()
+    assert archive.name in {Path(x.path).name for x in server.process().memory_maps()}
+    archive.unlink()
+    archive.write_bytes(b"not an archive")
+    start_uses_archive()
+    with gsgraph.Store() as store:
+        assert store.runs() == []

@@ -14,7 +14,8 @@ def test_cypher_alone_counts_the_18_paths(store, cli):
     assert (
         store.cypher("MATCH (v:Vertex) WHERE v.fitness IS NULL OR v.share IS NULL RETURN v") == []
     )
-    assert store.cypher("MATCH (:Vertex)-[r]->() RETURN DISTINCT type(r) AS t") == [{"t": "ROUTE"}]
+    types = store.cypher("MATCH (:Vertex)-[r]->() RETURN DISTINCT type(r) AS t ORDER BY t")
+    assert types == [{"t": "ARC"}, {"t": "ROUTE"}]
     assert cli("runs", "path", "last", "--json").json["path"] == found["top"][0]["path"]
     assert "This is a map" in cli("runs", "show", "last").out
     assert "ROUTE" in cli("browse", "last", "--json").json["url"]

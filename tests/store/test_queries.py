@@ -80,6 +80,10 @@ EXPECTED = {
 
 TESTED_APART = {
     "compare-engines",
+    "runs",
+    "derivations",
+    "same-state",
+    "shared-forbidden",
     "map",
     "gateways",
     "busiest-steps",
@@ -123,7 +127,7 @@ def test_compare_engines(store):
 def test_the_list_needs_no_database(cli, home):
     rows = cli("query", "--list", "--json").json["rows"]
     assert [row["name"] for row in rows] == list(named_queries())
-    assert all(row["purpose"] and "run" in row["parameters"] for row in rows)
+    assert all(row["purpose"] and row["parameters"] for row in rows)
     assert not home.exists()
 
 

@@ -1,7 +1,6 @@
 """Storing, reading, verifying and deleting runs, on a real Neo4j."""
 
 import math
-import re
 
 import py2neo
 import pytest
@@ -9,7 +8,7 @@ from helpers import HOSTILE, example, large_run, wide_run
 
 import gsgraph
 from gsgraph.core.text import digits
-from gsgraph.runs import graph
+from gsgraph.run_kinds import path_graph
 from gsgraph.store.cypher import named_queries, statement
 
 RUNS = [
@@ -163,6 +162,9 @@ def test_only_its_own_nodes_are_touched(store, cypher):
             "answer",
         ),
         ("three-cycle", "MATCH (v:Forbidden) SET v.first_hits = '7'", "counts"),
+        ("three-cycle", "MATCH (r:Run) SET r.count_number = 7.0", "stored graph"),
+        ("figure", "MATCH (v:Source) SET v.state_id = '0'", "stored graph"),
+        ("figure", "MATCH (:Source)-[r:ARC]->(:Forbidden) DELETE r", "stored graph"),
     ],
 )
 def test_tampering_is_exit_1(store, cypher, cli, name, tampering, failing):
@@ -183,19 +185,20 @@ def test_no_statement_scans_other_runs(store, cypher, large):
         store.save(run)
     cypher("CALL db.prepareForReplanning()")
     own = "advance create_relationships find_nodes read_nodes read_relationships read_summary"
-    own += " rebuild_path path_to find_run_by_id read_path first_nodes"
+    own += " rebuild_path path_to find_run_by_id read_path first_nodes read_forbidden claim publish"
+    own += " link_runs unlink_runs withdraw erase_nodes erase_heads annotate migration_read"
     texts = [*map(statement, own.split()), *(query.text for query in named_queries().values())]
     values = {"run": "x", "rows": [], "limit": 1, "property": "members"}
     for text in texts:
         for operator, details in operators(cypher(f"EXPLAIN {text}", **values).summary.plan):
-            assert "Scan" not in operator or re.search(r":Run\b", details), (text, operator)
+            assert "Scan" not in operator, (text, operator, details)
 
 
 def test_py2neo_users_get_a_subgraph(store, database, cypher):
     run = store.load(store.save(example("compression", name=HOSTILE)))
     subgraph = gsgraph.to_py2neo(run)
     graph = py2neo.Graph(database.uri, auth=("neo4j", database.password))
-    theirs = graph.run("MATCH (a:GSGraph)-[r]->(b) RETURN a, r, b").to_subgraph()
+    theirs = graph.run("MATCH (a:GSGraph)-[r]->(b:GSGraph) RETURN a, r, b").to_subgraph()
 
     def shape(sub):
         return {
@@ -218,7 +221,7 @@ def test_py2neo_users_get_a_subgraph(store, database, cypher):
     ],
 )
 def test_a_table_is_stored_with_its_fitness(store, cypher, monkeypatch, options):
-    monkeypatch.setattr(graph, "PART_ROWS", 10)
+    monkeypatch.setattr(path_graph, "PART_ROWS", 10)
     solution = gsgraph.solve(gsgraph.build("examples/tem1.csv", **options))
     run = gsgraph.record(solution)
     store.save(run)

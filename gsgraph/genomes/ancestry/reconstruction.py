@@ -224,13 +224,13 @@ class _Constraints(NamedTuple):
         _, path = scenario_of(replace(instance, rules=(), forbidden=frozenset()), None)
         blocked = None
         if any(state in instance.forbidden or instance.barrier(state) for state in path):
-            valid, blocked = _valid_path(instance)
+            valid, blocked = valid_path_or_blockers(instance)
             path = valid or path
         node = with_scenario(node, instance, path, doubtful)
         return replace(node, blocked=blocked)
 
 
-def _valid_path(instance: Genomes) -> tuple[Sequence[Any] | None, str | None]:
+def valid_path_or_blockers(instance: Genomes) -> tuple[Sequence[Any] | None, str | None]:
     """Return a valid shortest path, or else a sentence on what blocks all of them."""
     try:
         solution = find_solution(instance, Limits(BRANCH_SECONDS))

@@ -13,7 +13,7 @@ from gsgraph.core.states import formatter_of
 from gsgraph.core.text import format_choices, plural
 from gsgraph.core.values import check_choice
 from gsgraph.core.workers import WorkerPool
-from gsgraph.genomes.annotation.identity import match_gene_names, unplaced_genes
+from gsgraph.genomes.annotation.identity import NamedPair, match_gene_names, unplaced_genes
 from gsgraph.genomes.annotation.notes import branch_caveats
 from gsgraph.genomes.annotation.orders import is_animal_mitochondrion
 from gsgraph.genomes.annotation.records import GeneOrder, signed_genes
@@ -105,14 +105,13 @@ class _ReferenceComparer(NamedTuple):
         named = match_gene_names(self.reference, genome, self.terms)
         pair = named.source, named.target
         instance = with_annotations(self.terms.instance(*pair), pair)
-        ours, theirs = (count_copies(end.chromosomes) for end in pair)
-        unsure = {*unplaced_genes(self.reference), *unplaced_genes(genome)}
+        content = compare_content(named, self.reference, genome)
         return replace(
             with_scenario(node, *scenario_of(instance, self.time_limit)),
             order=named.target.order,
-            lost=sorted(ours.keys() - theirs.keys() - unsure, key=gene_sort_key),
-            gained=sorted(theirs.keys() - ours.keys() - unsure, key=gene_sort_key),
-            repeated=sorted((x for x in ours if theirs[x] not in (0, ours[x])), key=gene_sort_key),
+            lost=content.lost,
+            gained=content.gained,
+            repeated=content.repeated,
             left_out=list(instance.why_dropped.get("short_block", ())),
             caveats=list(branch_caveats(named, instance, self.terms)) if instance.source else [],
         )
@@ -194,4 +193,23 @@ def compare_with_reference(
         errors=read.errors,
         notes=read.notes,
         sizes=gene_sizes(start),
+    )
+
+
+class GeneContent(NamedTuple):
+    """The genes that only a reference has, that only a genome has, and whose copies differ."""
+
+    lost: list[str]
+    gained: list[str]
+    repeated: list[str]
+
+
+def compare_content(named: NamedPair, reference: GeneOrder, genome: GeneOrder) -> GeneContent:
+    """Compare the genes of two genomes, as `named` names them. An unplaced gene is not lost."""
+    ours, theirs = count_copies(named.source.chromosomes), count_copies(named.target.chromosomes)
+    unsure = {*unplaced_genes(reference), *unplaced_genes(genome)}
+    return GeneContent(
+        sorted(ours.keys() - theirs.keys() - unsure, key=gene_sort_key),
+        sorted(theirs.keys() - ours.keys() - unsure, key=gene_sort_key),
+        sorted((x for x in ours if theirs[x] not in (0, ours[x])), key=gene_sort_key),
     )

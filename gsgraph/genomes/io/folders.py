@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 
 from gsgraph.core.errors import InputError, located, warn
 from gsgraph.core.files import Loaded, Location, read_text, stem, uncompressed_name
-from gsgraph.core.text import format_names, plural, quote_value
+from gsgraph.core.text import format_names, plural, quote_value, valid_unicode
 from gsgraph.genomes.annotation.sequences import bases_in
 
 ANNOTATIONS = (".gbff", ".gbk", ".gb", ".gbf", ".genbank", ".embl", ".gff3", ".gff", ".gtf", ".bed")
@@ -124,4 +124,4 @@ def _distinguishing_folder(file: Location, folders: set[tuple[str, ...]]) -> str
     shared_start = len(os.path.commonprefix(list(folders)))  # noqa: RUF071
     rests_reversed = [folder[shared_start:][::-1] for folder in folders]
     shared_end = len(os.path.commonprefix(rests_reversed))  # noqa: RUF071
-    return "/".join(parts[shared_start : len(parts) - shared_end]) or parts[-1]
+    return valid_unicode("/".join(parts[shared_start : len(parts) - shared_end]) or parts[-1])

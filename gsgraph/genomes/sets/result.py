@@ -95,6 +95,7 @@ class Distances(GenomeSetRun):
     """Each is like `table`, or one number for all its entries."""
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self.titles = self.titles or self.names
         self._kept = np.broadcast_to(self._kept, self.table.shape)
         self._caveats = np.broadcast_to(self._caveats, self.table.shape)

@@ -1,0 +1,2 @@
+MATCH (schema:GSGraphSchema)
+REMOVE schema.migrating

@@ -1,0 +1,2 @@
+MATCH (r:GSGraph:Run {run: $id, key: -1})
+USING INDEX r:GSGraph(run, key)

@@ -1,0 +1,3 @@
+MATCH (r:Run)
+USING INDEX r:Run(created_at)
+WHERE r.created_at >= $since

@@ -1,0 +1,160 @@
+"""A solution or a map as nodes and relationships."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from itertools import pairwise
+
+from gsgraph.core.states import formatter_of
+from gsgraph.engines.trace import SIDES
+from gsgraph.run_kinds.states import MOST_STATES_WITH_ARCS, ArcFinder, state_describer
+from gsgraph.runs.graph import HEAD, NAME_WIDTH, Link, Node, Properties, node_of
+from gsgraph.runs.run import Run, phase_figures
+
+PART_ROWS = 5000
+
+
+class PathGraph:
+    """The graph of a solve or a map."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        trace = run.trace
+        # Path number 0 is the solution; Lehman-Ron paths, or a map's next likeliest, count from 1.
+        self._paths: dict[int, tuple[list[int], list[int]]] = (
+            {0: (run.path, [])} if run.path else {}
+        )
+        self._paths |= {i: (p.vertices, p.blockers) for i, p in enumerate(trace.lehman_ron, 1)}
+        likely = run.routes.top if run.routes else []
+        self._paths |= {i: (path, []) for i, (path, _) in enumerate(likely)}
+        steps = [phase["step"] for phase in run.phases()]
+        self._phase_keys = {step: key for key, step in enumerate(steps, len(run.vertices))}
+        self._first_path_key = len(run.vertices) + len(steps)
+        self._parts = dict(enumerate(_parts(run), self._first_path_key + len(self._paths) + 1))
+        self.size = self._first_path_key + len(self._paths) + len(self._parts)
+        self._formatter = formatter_of(run.instance)
+        self._has_arcs = len(run.vertices) <= MOST_STATES_WITH_ARCS
+        self._moves: dict[tuple[int, int], str] = {}
+
+    def head(self) -> Node:
+        run = self.run
+        known = asdict(run.info) | asdict(run.outcome) | run.instance.header()
+        return node_of(
+            run.id,
+            ("Run",),
+            HEAD,
+            known
+            | {"n": run.instance.n, "has_arcs": self._has_arcs}
+            | (run.routes.to_dict() if run.routes else {}),
+        )
+
+    def nodes(self) -> Iterator[Node]:
+        run, instance, formatter = self.run, self.run.instance, self._formatter
+        state_property, run_id = instance.state_property, run.id
+        describe = state_describer(instance)
+        for key, (vertex, roles) in enumerate(zip(run.vertices, run.roles(), strict=True)):
+            name = formatter.show_briefly(vertex.state, NAME_WIDTH)
+            row: Properties = {"run": run_id, "key": key, "name": name}
+            row[state_property] = formatter.stored(vertex.state)
+            row |= describe(row[state_property])
+            if vertex.level is not None:
+                row["level"] = vertex.level
+            if vertex.first_hits is not None:
+                row["first_hits"] = vertex.first_hits
+            if vertex.share is not None:
+                row["share"] = vertex.share
+            if (fitness := instance.fitness(vertex.state)) is not None:
+                row["fitness"] = fitness
+            if key in run.barriers:
+                row["reason"] = run.barriers[key]
+            yield Node(("Vertex", *roles), row)
+        for frontier in run.trace.frontiers:
+            kind = "frontier" if frontier.kind in ("start", "search") else frontier.kind
+            own = {"name": f"{frontier.side} {kind}, level {frontier.level}"}
+            yield node_of(
+                run.id,
+                ("Frontier",),
+                self._phase_keys[frontier.step],
+                phase_figures(frontier) | own,
+            )
+        for number, graph in enumerate(run.trace.graphs, 1):
+            named = phase_figures(graph) | {"name": f"bipartite graph {number}", "number": number}
+            yield node_of(run.id, ("Bipartite",), self._phase_keys[graph.step], named)
+        for number, (vertices, blockers) in self._paths.items():
+            about: Properties = {
+                "kind": "lehman-ron" if number else "solution",
+                "name": f"Lehman-Ron path {number}" if number else "solution",
+                "number": number,
+                "length": len(vertices) - 1,
+                "blocked": bool(blockers),
+            }
+            if run.routes:
+                about |= {
+                    "probability": run.routes.top[number][1],
+                    "name": f"likely path {number + 1}",
+                }
+                about |= {"kind": "likely"} if number else {}
+                if run.routes.top_support:
+                    about["support"] = run.routes.top_support[number]
+            yield node_of(run.id, ("Path",), self._first_path_key + number, about)
+        for number, (key, lists) in enumerate(self._parts.items(), 1):
+            yield node_of(run.id, ("Part",), key, lists | {"name": f"table, part {number}"})
+
+    def links(self) -> Iterator[Link]:
+        run, trace, phase_keys = self.run, self.run.trace, self._phase_keys
+        yield Link("SOURCE", HEAD, run.keys[run.instance.source], {})
+        yield Link("TARGET", HEAD, run.keys[run.instance.target], {})
+        if len(trace.bridge) == 1:
+            yield Link("MEETS_AT", HEAD, trace.bridge[0], {})
+        for side in SIDES:
+            tree, sided = trace.tree(side), {"side": side}
+            yield from (Link("PARENT", *pair, sided) for pair in tree.parents.items())
+            yield from (Link("HIT", start, end, sided) for end, start in tree.hits.items())
+        yield from (Link("HAS", HEAD, key, {}) for key in [*phase_keys.values(), *self._parts])
+        yield from (Link("NEXT", *pair, {}) for pair in pairwise(phase_keys.values()))
+        for frontier in trace.frontiers:
+            key = phase_keys[frontier.step]
+            yield from (Link("CONTAINS", key, member, {}) for member in frontier.members)
+        for graph in trace.graphs:
+            key, step = phase_keys[graph.step], {"step": graph.step}
+            yield Link("LOWER", key, phase_keys[graph.lower], {})
+            yield Link("UPPER", key, phase_keys[graph.upper], {})
+            yield from (Link("EDGE", *edge, step) for edge in graph.edges or graph.matching)
+            yield from (Link("MATCHED", *edge, step) for edge in graph.matching)
+            yield from (Link("COVER", key, member, {}) for member in graph.cover or [])
+        for number, (vertices, blockers) in self._paths.items():
+            yield from self._path_links(number, vertices, blockers)
+        for i, (low, high, paths, share) in enumerate(run.routes.links if run.routes else []):
+            about = {"move": self._move(low, high), "paths": paths, "share": share}
+            if run.routes and run.routes.support:
+                about["support"] = run.routes.support[i]
+            yield Link("ROUTE", low, high, about)
+        if self._has_arcs:
+            yield from (Link("ARC", *arc, {"move": self._move(*arc)}) for arc in ArcFinder(run))
+
+    def _move(self, low: int, high: int) -> str:
+        """Describe a step. A small run remembers that, since the step is also an arc."""
+        if (low, high) in self._moves:
+            return self._moves[low, high]
+        vertices = self.run.vertices
+        move = self._formatter.show_move(vertices[low].state, vertices[high].state)
+        if self._has_arcs:
+            self._moves[low, high] = move
+        return move
+
+    def _path_links(self, number: int, vertices: list[int], blockers: list[int]) -> Iterator[Link]:
+        run, key = self.run, self._first_path_key + number
+        yield Link("HAS", HEAD, key, {})
+        if number and vertices == run.trace.bridge:
+            yield Link("CROSSES_BY", HEAD, key, {})
+        for position, vertex in enumerate(vertices):
+            yield Link("VISITS", key, vertex, {"position": position})
+        for low, high in () if run.routes else pairwise(vertices):  # a map has ROUTE instead
+            yield Link("STEP", low, high, {"path": number, "move": self._move(low, high)})
+        yield from (Link("BLOCKED_BY", key, blocker, {}) for blocker in blockers)
+
+
+def _parts(run: Run) -> Iterator[Properties]:
+    """Split the long lists of a table into the properties of several nodes."""
+    lists = run.instance.long_lists()
+    for start in range(0, max(map(len, lists.values()), default=0), PART_ROWS):
+        yield {name: values[start : start + PART_ROWS] for name, values in lists.items()}

@@ -1,0 +1,105 @@
+"""The constraints, the indexes and the version of the stored graph, and its migration."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
+
+from neo4j import ManagedTransaction
+
+from gsgraph.core.errors import DamagedRun, DatabaseError, warn
+from gsgraph.run_kinds.states import state_describer
+from gsgraph.run_kinds.table import kind_of_task
+from gsgraph.runs.graph import HEAD, Properties
+from gsgraph.store.connection import Connection
+from gsgraph.store.cypher import statement, statements
+from gsgraph.store.reader import as_damaged_run, to_instance
+from gsgraph.store.writer import PARALLEL_TRANSACTIONS, derived_properties, rows_that_fit
+
+SCHEMA_VERSION = 5  # each only adds to the one before
+
+Progress = Callable[[str], None]
+
+
+def prepare_schema(connection: Connection, progress: Progress) -> None:
+    """Create or migrate the schema, and refuse a database that a newer gsgraph has used."""
+    [[version, migrating]] = connection.read("schema_version")
+    if version is not None and version > SCHEMA_VERSION:
+        raise DatabaseError(
+            f"Neo4j at {connection.database.address} holds graph schema version {version}, "
+            f"newer than the version {SCHEMA_VERSION} of this gsgraph; upgrade gsgraph"
+        )
+    if version != SCHEMA_VERSION:
+        for text in statements("schema_create"):
+            _create(connection, text)
+    if version != SCHEMA_VERSION or migrating:
+        _migrate(connection, progress)
+
+
+def _create(connection: Connection, text: str) -> None:
+    for last_try in (False, False, False, True):
+        try:
+            connection.transaction(lambda tx: tx.run(text, version=SCHEMA_VERSION).consume())
+        except DatabaseError:
+            if last_try:  # IF NOT EXISTS still fails while another client creates the same thing
+                raise
+        else:
+            return
+
+
+def _migrate(connection: Connection, progress: Progress) -> None:
+    """Give the runs of earlier versions all that can be derived from them.
+
+    Every step only adds what is missing. So after a kill the next connection goes on from there,
+    and several clients may do the work at once.
+    """
+    run_ids = [row["id"] for row in connection.read("migration_runs")]
+    for number, run_id in enumerate(run_ids, 1):
+        doing = f"Upgrading the stored runs, once: run {number:,} of {len(run_ids):,}"
+        progress(doing)
+        for head, nodes in connection.read("migration_head", run=run_id):
+            try:
+                with as_damaged_run(run_id):
+                    for done in _migrate_vertices(connection, head, nodes):
+                        progress(f"{doing}, {done:,} of {nodes:,} nodes")
+            except DamagedRun as error:
+                warn(f"{error.message}; queries across runs may miss its states")
+            _migrate_head(connection, head)
+    connection.write("migration_done")
+
+
+def _migrate_vertices(connection: Connection, head: Properties, nodes: int) -> Iterator[int]:
+    """Give each vertex its `state_id` and `subset`. Yield how many nodes are done."""
+    if not kind_of_task(head["task"]).has_path:
+        return
+    run_id = head["run"]
+    instance = to_instance(head, [part for [part] in connection.read("read_lists", run=run_id)])
+    describe = state_describer(instance)
+    ends = connection.read("first_nodes", runs=[run_id])
+    size = min((rows_that_fit(node["properties"]) for node in ends), default=1)
+
+    def migrate_batch(start: int) -> int:
+        stop = min(start + size, nodes)
+        values = {"run": run_id, "start": start, "stop": stop, "property": instance.state_property}
+        [[keys, states]] = connection.read("migration_read", **values)
+        rows = list(zip(keys, map(describe, states), strict=True))
+        connection.write("migration_write", run=run_id, rows=rows)
+        return stop
+
+    with ThreadPoolExecutor(PARALLEL_TRANSACTIONS) as threads:
+        yield from threads.map(migrate_batch, range(0, nodes, size))
+
+
+def _migrate_head(connection: Connection, head: Properties) -> None:
+    """Give a Run node its new properties and its instance, which marks the run as migrated."""
+    try:
+        derived = derived_properties(head)
+    except (LookupError, TypeError, ValueError):
+        derived = {"created_at": datetime.now(UTC)}  # a damaged run must still be listed
+
+    def work(tx: ManagedTransaction) -> None:
+        rows = [[HEAD, derived | {"tags": head.get("tags", [])}]]
+        tx.run(statement("migration_write"), run=head["run"], rows=rows).consume()
+        if "fingerprint" in head:
+            tx.run(statement("link_runs"), runs=[head["run"]]).consume()
+
+    connection.transaction(work)
