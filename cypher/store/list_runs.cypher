@@ -1,5 +1,5 @@
 // Whole runs, newest first. A filter that is null lets everything through. It follows one of the
-// statements runs_by_*, which choose the index to start from.
+// statements runs_by_*, which choose the index to start from, and give the order.
 WITH r
 WHERE r:GSGraph
   AND ($answer IS NULL OR r.answer = $answer)
@@ -9,7 +9,7 @@ WHERE r:GSGraph
   AND ($owner IS NULL OR r.owner = $owner)
   AND ($name IS NULL OR toLower(r.name) CONTAINS toLower($name))
   AND all(tag IN $tags WHERE tag IN r.tags)
-WITH r ORDER BY r.created_at DESC LIMIT $limit
+WITH r LIMIT $limit
 RETURN r.id AS id, r.name AS name, r.answer AS answer, r.engine AS engine, r.problem AS problem,
        r.n AS n, r.distance AS distance, r.forbidden AS forbidden, r.task AS task,
        r.created AS created, r.tags AS tags, r.note AS note, r.owner AS owner

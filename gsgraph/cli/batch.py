@@ -1,13 +1,14 @@
 """`gsgraph batch`."""
 
 import sys
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import fields
+from itertools import takewhile
 from json import dumps
-from queue import SimpleQueue
+from queue import Queue
+from threading import Thread
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -33,8 +34,8 @@ _AGAIN = "; the same command goes on with the files that are not stored yet"
 
 
 QUICK_SECONDS = 0.1
-MOST_WAITING = 500  # results that are not stored yet
-MOST_WAITING_VERTICES = 10_000
+MOST_WAITING = 250  # results that are not stored yet
+SMALL_RUN = 400  # vertices; after a larger run, no further one is held until it is stored
 
 
 def _consume_in_groups(
@@ -44,25 +45,34 @@ def _consume_in_groups(
 
     So solving goes on while runs are stored, and no result waits for a later one.
     """
-    queue: SimpleQueue[Result] = SimpleQueue()
+    waiting: Queue[Result | None] = Queue(MOST_WAITING)
+    failures: list[Exception] = []
 
-    def drain() -> None:
-        if group := [queue.get() for _ in range(queue.qsize())]:
-            consume(group)
+    def work() -> None:
+        has_ended = False
+        while not has_ended:
+            group = [waiting.get(), *(waiting.get() for _ in range(waiting.qsize()))]
+            has_ended = group[-1] is None
+            try:
+                if not failures:
+                    consume(list(filter(None, group)))
+            except Exception as error:
+                failures.append(error)
+            for _ in group:
+                waiting.task_done()
 
-    calls: deque[tuple[Future[None], int]] = deque()
-    with ThreadPoolExecutor(1) as thread:
-        for result in results:
-            queue.put(result)
-            calls.append((thread.submit(drain), len(result.run.vertices) if result.run else 0))
-            while calls and (
-                calls[0][0].done()
-                or len(calls) > MOST_WAITING
-                or sum(vertices for _, vertices in calls) > MOST_WAITING_VERTICES
-            ):
-                calls.popleft()[0].result()
-        for call, _ in calls:
-            call.result()
+    thread = Thread(target=work, daemon=True)
+    thread.start()
+    try:
+        for result in takewhile(lambda _: not failures, results):
+            waiting.put(result)
+            if result.run and len(result.run.vertices) > SMALL_RUN:
+                waiting.join()
+    finally:
+        waiting.put(None)
+        thread.join()
+    if failures:
+        raise failures[0]
 
 
 @takes_instance(file=None, without=("permutation", "dimension", "zero_based", "error"))

@@ -1,7 +1,7 @@
 """The Cypher files: the store's own statements, and the library of named queries."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -21,6 +21,15 @@ _PARAMETER = re.compile(r"// @param (\w+)(?: = (\d+))?: (.*)")
 def statement(name: str) -> str:
     """Return the text of one of the store's own statements."""
     return (FOLDER / "store" / f"{name}.cypher").read_text(encoding="utf-8")
+
+
+def statement_for_types(name: str, types: Iterable[str]) -> str:
+    """Return a statement whose line with KIND is repeated for each type of relationship."""
+
+    def repeat(line: re.Match[str]) -> str:
+        return "".join(line[0].replace("KIND", kind) for kind in sorted(types))
+
+    return re.sub(r".*KIND.*\n", repeat, statement(name))
 
 
 def statements(name: str) -> list[str]:

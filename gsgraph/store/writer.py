@@ -12,7 +12,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
 from itertools import chain, count, groupby
-from operator import itemgetter
+from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 
 import psutil
@@ -23,15 +23,19 @@ from gsgraph.core.text import format_choices
 from gsgraph.run_kinds.table import AnyRun, rows_of
 from gsgraph.runs.graph import HEAD, Graph, Link, Node, Properties
 from gsgraph.store.connection import Connection
-from gsgraph.store.cypher import statement
+from gsgraph.store.cypher import statement, statement_for_types
 
 
 class _LinkRow(NamedTuple):
     """A relationship as the statement create_relationships takes it."""
 
-    type: str
-    ends: list[Any]
+    run: str
+    start: int
+    start_id: str
+    end: int
+    end_id: str
     properties: Properties
+    type: str
 
 
 Row = TypeVar("Row", Node, Link, _LinkRow)
@@ -76,9 +80,8 @@ RETRY_SECONDS = 3600  # how long a leftover rests after a clean-up has failed on
 RUNS_AT_ONCE = 250  # small runs that share their transactions
 PARALLEL_TRANSACTIONS = 2  # transactions under way at once
 
-Rows = list[tuple[str, Any]]
-"""Labels or a type, which are never a user's text, each with a row for the statement."""
-_KIND = itemgetter(0)
+Send = Callable[[ManagedTransaction, list[Row]], list[str]]
+"""Runs statements on some rows, and returns the element ids of those that are nodes."""
 
 _tokens_in_use: set[str] = set()
 
@@ -209,6 +212,16 @@ def _send_in_parallel(send: Callable[[list[Row]], int], work: Iterable[list[Row]
         threads.shutdown(cancel_futures=True)
 
 
+def _node_ids(name: str, tx: ManagedTransaction, nodes: list[Node]) -> list[str]:
+    """Run a statement for each set of labels, which are never a user's text."""
+    ids = []
+    for labels, alike in groupby(nodes, attrgetter("labels")):
+        text = statement(name).replace("KIND", ":".join(labels))
+        [record] = tx.run(text, rows=[node.properties for node in alike])
+        ids += record["ids"]
+    return ids
+
+
 class _Writer:
     """Writes or removes some runs, for as long as their heads carry its token."""
 
@@ -249,7 +262,7 @@ class _Writer:
                 ids = self.element_ids[run_id]
                 for kind, start, end, properties in graph.links():
                     link_counts[run_id] += 1
-                    yield _LinkRow(kind, [run_id, start, ids[start], end, ids[end]], properties)
+                    yield _LinkRow(run_id, start, ids[start], end, ids[end], properties, kind)
 
         nodes = links = 0
         all_nodes = chain.from_iterable(graph.nodes() for graph in graphs.values())
@@ -280,34 +293,39 @@ class _Writer:
         self.connection.transaction(work)
 
     def _add_nodes(self, nodes: list[Node]) -> int:
-        nodes.sort(key=_KIND)
-        rows = [(":".join(labels), properties) for labels, properties in nodes]
-        records = self._send_in_parts(rows, "create_nodes", "find_nodes")
-        ids = (one for record in records for one in record["ids"])
+        nodes.sort(key=attrgetter("labels"))
+        create, find = partial(_node_ids, "create_nodes"), partial(_node_ids, "find_nodes")
+        ids = self._send_in_parts(nodes, create, find)
         for (_, properties), element_id in zip(nodes, ids, strict=True):
             self.element_ids[properties["run"]][properties["key"]] = element_id
         return len(nodes)
 
     def _add_links(self, links: list[_LinkRow]) -> int:
-        rows = [(link.type, [*link.ends, link.properties]) for link in links]
-        self._send_in_parts(sorted(rows, key=_KIND), "create_relationships")
+        def create(tx: ManagedTransaction, part: list[_LinkRow]) -> list[str]:
+            text = statement_for_types("create_relationships", {link.type for link in part})
+            [[created]] = tx.run(text, rows=list(map(list, part)))
+            if created < len(part):
+                raise self._damage_error()
+            return []
+
+        self._send_in_parts(links, create, lambda _tx, _part: [])
         return len(links)
 
-    def _send_in_parts(self, rows: Rows, create: str, find: str | None = None) -> list[Record]:
+    def _send_in_parts(self, rows: list[Row], create: Send[Row], find: Send[Row]) -> list[str]:
         """Send rows, in smaller parts if the server runs out of memory."""
-        records = []
+        ids = []
         while part := rows[: self.most_rows]:
             try:
-                records += self._send(part, create, find)
+                ids += self._send(part, create, find)
             except OutOfMemory:
                 if len(part) == 1:
                     raise
                 self.most_rows = max(len(part) // 4, 1)
             else:
                 rows = rows[len(part) :]
-        return records
+        return ids
 
-    def _send(self, rows: Rows, create: str, find: str | None) -> list[Record]:
+    def _send(self, rows: list[Row], create: Send[Row], find: Send[Row]) -> list[str]:
         """Run `create` exactly once. If the answer to that is lost, `find` gives it again."""
         batch_number, attempts = next(self.batch_numbers), count()
 
@@ -317,26 +335,14 @@ class _Writer:
                 raise self._takeover_error()
             return bool(held[0]["due"])
 
-        def run(tx: ManagedTransaction, name: str) -> list[Record]:
-            records: list[Record] = []
-            for kind, alike in groupby(rows, _KIND):
-                values = [row for _, row in alike]
-                [record] = tx.run(statement(name).replace("KIND", kind), rows=values)
-                if record.get("created", len(values)) < len(values):
-                    raise self._damage_error()
-                records.append(record)
-            return records
-
-        def work(tx: ManagedTransaction) -> list[Record]:
+        def work(tx: ManagedTransaction) -> list[str]:
             # A first attempt locks the heads last, so that the threads work at once. If they
             # deadlock on a node that both link to, the next attempt waits its turn.
-            again = next(attempts) > 0
-            if again and not is_due(tx):
-                return run(tx, find) if find else []
-            records = run(tx, create)
-            if not again:
-                is_due(tx)
-            return records
+            if next(attempts) > 0:
+                return create(tx, rows) if is_due(tx) else find(tx, rows)
+            ids = create(tx, rows)
+            is_due(tx)
+            return ids
 
         return self.connection.transaction(work)
 
