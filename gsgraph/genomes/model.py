@@ -450,7 +450,7 @@ class Genomes(Instance[State]):
         return ends | {"operations": self.operations}
 
     def _describe_ends(self) -> str:
-        return f"{self.show_briefly(self.source, 40)}, {self.operations}"
+        return f"{plural(self.n, 'gene')} under {MODELS[self.operations].noun}"
 
 
 # --- What the other modules on genomes need of an instance, and users do not.

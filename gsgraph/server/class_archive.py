@@ -15,6 +15,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+_SECONDS_TO_WAIT = 30  # at most, for the machine to fall idle
 _LONGEST_LINE = 4000  # Java refuses a list that has a longer one
 
 
@@ -59,10 +60,13 @@ class ClassArchive:
 
 
 def _make_archive(java: str, jars: str, class_list: Path, archive: Path) -> None:
-    """Make the archive at a low priority. It appears whole or not at all."""
+    """Make the archive at a low priority, once the machine is idle. It appears whole or never."""
     import psutil
 
     psutil.Process().nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
+    for _ in range(_SECONDS_TO_WAIT // 2):  # the command that started the server comes first
+        if psutil.cpu_percent(interval=2) < 30:
+            break
     draft, usable_list = archive.with_suffix(".part"), archive.with_suffix(".txt")
     with suppress(Timeout), FileLock(archive.with_suffix(".lock"), timeout=0):
         lines = class_list.read_bytes().splitlines(keepends=True)
