@@ -224,7 +224,7 @@ class ResamplingOptions:
         elif isinstance(instance, Landscape) and instance.table.noise:
             yield "This table has replicates: --resample 1000 says how sure the answer is"
         elif isinstance(instance, Landscape) and instance.error_columns:
-            from gsgraph.landscapes.io.column_guesses import is_a_deviation
+            from gsgraph.landscapes.io.fitness_guesses import is_a_deviation
 
             column = instance.error_columns[0]
             usage = f"errors, --error {shell_quote(column)}"

@@ -10,16 +10,15 @@ from gsgraph.core.values import as_number
 from gsgraph.landscapes.ends import no_wild_type
 from gsgraph.landscapes.io import headings, rows
 from gsgraph.landscapes.io.cells import DELIMITERS, Column, Reading, Table, TableLayout, find_column
-from gsgraph.landscapes.io.column_guesses import (
+from gsgraph.landscapes.io.column_guesses import genotype_columns, has_summary_row
+from gsgraph.landscapes.io.fitness import pool_replicates, read_errors, read_values
+from gsgraph.landscapes.io.fitness_guesses import (
     decimal_mark,
-    genotype_columns,
-    has_summary_row,
     likely_errors,
     named_errors,
     named_fitness,
     only_measurement,
 )
-from gsgraph.landscapes.io.fitness import pool_replicates, read_errors, read_values
 from gsgraph.landscapes.io.genotypes import read_genotypes, with_other_strand
 from gsgraph.landscapes.io.layout_guesses import layout_of
 from gsgraph.landscapes.measurements import Measurements
