@@ -197,7 +197,7 @@ def _check_entries(run: Distances, seconds: float) -> Check:
     near, unknown = {edge[:2] for edge in run.edges}, {bound[:2] for bound in run.bounds}
     others = (pair for pair in combinations(range(run.orders), 2) if pair not in near)
     deadline, checked = monotonic() + seconds, 0
-    terms = ComparisonOptions(run.genes, run.operations, run.min_block)
+    comparison = ComparisonOptions(run.genes, run.operations, run.min_block)
     faults: list[str] = []
     for a, b in chain(sorted(near), others):
         if monotonic() > deadline or len(faults) == FAULTS_SHOWN:
@@ -205,7 +205,7 @@ def _check_entries(run: Distances, seconds: float) -> Check:
         if (a, b) in unknown:
             continue
         try:
-            rows = starmap(terms.genomes, possible_namings(genomes[a], genomes[b], run.genes))
+            rows = starmap(comparison.genomes, possible_namings(genomes[a], genomes[b], run.genes))
             pairs = [(read(format_genome(x)), read(format_genome(y))) for x, y in rows]
             distance = least_distance(pairs, run.operations, all_genes=run.genes == "all")
         except InputError:

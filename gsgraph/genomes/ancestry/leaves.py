@@ -85,7 +85,7 @@ class Leaves:
         )
 
 
-def leaves_of(tree: Tree, read: GenomeSet, terms: ComparisonOptions) -> Leaves:
+def leaves_of(tree: Tree, read: GenomeSet, comparison: ComparisonOptions) -> Leaves:
     """Cut the leaves to the genes that count: those which two or more of them hold once."""
     unified, singles = unify_gene_names(list(read.genomes.values()))
     named, once = (
@@ -93,7 +93,7 @@ def leaves_of(tree: Tree, read: GenomeSet, terms: ComparisonOptions) -> Leaves:
         {x.name: own for x, own in zip(unified, singles, strict=True)},
     )
     genomes = [named[tree.labels[leaf]] for leaf in tree.leaves]
-    if terms.genes == "core":
+    if comparison.genes == "core":
         genomes = cut_to_core(genomes, read.notes)
     else:
         holders = Counter(chain.from_iterable(once[genome.name] for genome in genomes))
@@ -111,14 +111,16 @@ def leaves_of(tree: Tree, read: GenomeSet, terms: ComparisonOptions) -> Leaves:
             "With no sequence to check it by, a tRNA that is inverted alone may be annotated "
             "on the wrong strand"
         )
-    genomes = _without_short_blocks(genomes, terms.min_block, read.notes)
+    genomes = _without_short_blocks(genomes, comparison.min_block, read.notes)
     for genome in genomes:
         if not genome.chromosomes:
             raise InputError(f"{genome.name} has no gene that it and another leaf hold once")
-    genomes = _join_drafts(genomes, terms, read.notes)
-    model = MODELS[terms.operations]
+    genomes = _join_drafts(genomes, comparison, read.notes)
+    model = MODELS[comparison.operations]
     capped = model.needs_one_chromosome and _check_one_chromosome_each(genomes, model.noun)
-    return Leaves(dict(zip(tree.leaves, genomes, strict=True)), named, terms.operations, capped)
+    return Leaves(
+        dict(zip(tree.leaves, genomes, strict=True)), named, comparison.operations, capped
+    )
 
 
 def _note_uneven_genes(
@@ -165,7 +167,7 @@ def _without_short_blocks(
 
 
 def _join_drafts(
-    genomes: list[GeneOrder], terms: ComparisonOptions, notes: list[str]
+    genomes: list[GeneOrder], comparison: ComparisonOptions, notes: list[str]
 ) -> list[GeneOrder]:
     """Join each draft's contigs for the fewest DCJ steps to the nearest whole leaf."""
     whole = [place for place, genome in enumerate(genomes) if not genome.draft]
@@ -180,7 +182,7 @@ def _join_drafts(
         "Each draft is joined once, to be like the nearest whole leaf, so steps between its "
         "contigs go unseen"
     )
-    plain, joined = ComparisonOptions(operations=terms.operations), genomes.copy()
+    plain, joined = ComparisonOptions(operations=comparison.operations), genomes.copy()
     for place, genome in enumerate(genomes):
         if genome.draft:
             guide = genomes[min(whole, key=lambda other: abs(other - place))]

@@ -67,10 +67,10 @@ def reconstruct_ancestors(request: AncestorRequest, limits: Limits, jobs: int | 
     unrooted = _load_tree(request.tree, options.encoding)
     read = read_genomes(request.files, options)
     tree, root = label_and_root(unrooted, read, request.outgroup)
-    terms = choose_comparison(
+    comparison = choose_comparison(
         [read.genomes[tree.labels[leaf]] for leaf in tree.leaves], options, read
     )
-    leaves = leaves_of(tree, read, replace(terms, genes=options.genes or "shared"))
+    leaves = leaves_of(tree, read, replace(comparison, genes=options.genes or "shared"))
     blocks = Blocks(
         [genome.chromosomes for genome in leaves.genomes.values()], capped=leaves.capped
     )
@@ -82,12 +82,12 @@ def reconstruct_ancestors(request: AncestorRequest, limits: Limits, jobs: int | 
         request, leaves, blocks, with_all_blocks(joins.values())
     )
     any_shape = (
-        request.any_shape and terms.operations == "dcj" and NO_CIRCLES not in constraints.rules
+        request.any_shape and comparison.operations == "dcj" and NO_CIRCLES not in constraints.rules
     )
     shape = Shape() if any_shape else Shape.of(joins.values())
     deadline = math.inf if limits.time_limit is None else monotonic() + limits.time_limit
     solver = ParsimonySolver(
-        tree, joins, costs_of(terms.operations, leaves.capped), shape, is_viable
+        tree, joins, costs_of(comparison.operations, leaves.capped), shape, is_viable
     )
     best, bound = best_ancestors(solver, request.seed, deadline, jobs, limits.progress)
 
@@ -106,10 +106,10 @@ def reconstruct_ancestors(request: AncestorRequest, limits: Limits, jobs: int | 
         nodes[1:] = pool.map_adaptively(_Constraints.solve_branch, tasks)
     orders = [genome.order for genome in leaves.genomes.values()]
     return Ancestors(
-        info=info_for(request.name, request.files, [terms, constraints, tree.parents, orders]),
-        operations=cast(Operations, terms.operations),
+        info=info_for(request.name, request.files, [comparison, constraints, tree.parents, orders]),
+        operations=cast(Operations, comparison.operations),
         genes=cast(Genes, options.genes),
-        min_block=terms.min_block,
+        min_block=comparison.min_block,
         nodes=nodes,
         errors=read.errors,
         notes=read.notes,

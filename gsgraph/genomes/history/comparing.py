@@ -77,17 +77,17 @@ def choose_comparison(
     check_choice("operations", operations, MODELS)
     if options.genes == "all":
         check_operations(operations)
-    terms = ComparisonOptions.of(replace(options, operations=operations))
+    comparison = ComparisonOptions.of(replace(options, operations=operations))
     circles = any(c.circular for genome in genomes for c in genome.chromosomes)
     read.note_linear_genomes(
-        close=animals and circles and not terms.shape, shape_given=bool(terms.shape)
+        close=animals and circles and not comparison.shape, shape_given=bool(comparison.shape)
     )
-    return replace(terms, genes="all" if terms.genes == "all" else "shared", shape=None)
+    return replace(comparison, genes="all" if comparison.genes == "all" else "shared", shape=None)
 
 
 class _ReferenceComparer(NamedTuple):
     reference: GeneOrder
-    terms: ComparisonOptions
+    comparison: ComparisonOptions
     time_limit: float | None
 
     def compare(self, task: tuple[Branch, GeneOrder | None]) -> tuple[Branch, str | None]:
@@ -102,9 +102,9 @@ class _ReferenceComparer(NamedTuple):
             return node, error.message
 
     def _with_changes(self, node: Branch, genome: GeneOrder) -> Branch:
-        named = match_gene_names(self.reference, genome, self.terms)
+        named = match_gene_names(self.reference, genome, self.comparison)
         pair = named.source, named.target
-        instance = with_annotations(self.terms.instance(*pair), pair)
+        instance = with_annotations(self.comparison.instance(*pair), pair)
         content = compare_content(named, self.reference, genome)
         return replace(
             with_scenario(node, *scenario_of(instance, self.time_limit)),
@@ -113,7 +113,9 @@ class _ReferenceComparer(NamedTuple):
             gained=content.gained,
             repeated=content.repeated,
             left_out=list(instance.why_dropped.get("short_block", ())),
-            caveats=list(branch_caveats(named, instance, self.terms)) if instance.source else [],
+            caveats=list(branch_caveats(named, instance, self.comparison))
+            if instance.source
+            else [],
         )
 
 
@@ -166,7 +168,7 @@ def compare_with_reference(
     read = read_genomes(files, options, reference if is_a_file else None)
     with located("--reference"):
         start, title = _find_reference(read, reference, is_a_file)
-    terms = choose_comparison([start, *read.genomes.values()], options, read)
+    comparison = choose_comparison([start, *read.genomes.values()], options, read)
     if options.genes == "core":
         read.genomes = {g.name: g for g in cut_to_core(list(read.genomes.values()), read.notes)}
     start = read.genomes.get(start.name, start)
@@ -175,7 +177,7 @@ def compare_with_reference(
         (Branch(genome, read.title_of[genome], start.name), read.genomes.get(genome))
         for genome in read.names[: read.given]
     ]
-    with WorkerPool(_ReferenceComparer(start, terms, limits.time_limit), jobs) as pool:
+    with WorkerPool(_ReferenceComparer(start, comparison, limits.time_limit), jobs) as pool:
         for node, error in pool.map_adaptively(_ReferenceComparer.compare, tasks):
             nodes.append(node)
             if error:
@@ -185,10 +187,10 @@ def compare_with_reference(
     if all(node.distance is None for node in nodes):
         raise InputError(read.errors[0])
     return Changes(
-        info=info_for(name, files, [terms, [node.order for node in nodes]]),
-        operations=cast(Operations, terms.operations),
+        info=info_for(name, files, [comparison, [node.order for node in nodes]]),
+        operations=cast(Operations, comparison.operations),
         genes=cast(Genes, options.genes),
-        min_block=terms.min_block,
+        min_block=comparison.min_block,
         nodes=nodes,
         errors=read.errors,
         notes=read.notes,

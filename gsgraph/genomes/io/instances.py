@@ -49,12 +49,12 @@ from gsgraph.genomes.model import Genomes, annotations_of, genome_keys, with_ann
 def from_file(text: str, read: Reader, location: Location, options: InstanceOptions) -> Genomes:
     """Build the instance of the two genomes that the options choose from a file."""
     genome_keys(options.genomes)  # refuses what is only for sets
-    terms = ComparisonOptions.of(options.genomes)
+    comparison = ComparisonOptions.of(options.genomes)
     file = GenomeFile(text, read, location, ReadingOptions.of(options.genomes))
     source, target = select_pair(file, options.source, options.target)
     stated = replace(source, name=source.name or "source"), target
     (start, goal), notes, cautions = check_by_sequence(stated, file.reading)
-    instance = compare_pair(start, goal, terms, notes, cautions)
+    instance = compare_pair(start, goal, comparison, notes, cautions)
     name = f"{source.name} to {target.name}" if source.name else None
     return replace(instance, name=name, others=_GenomesByName(file, instance))
 
@@ -62,20 +62,20 @@ def from_file(text: str, read: Reader, location: Location, options: InstanceOpti
 def compare_pair(
     source: GeneOrder,
     target: GeneOrder,
-    terms: ComparisonOptions,
+    comparison: ComparisonOptions,
     earlier_notes: Sequence[str] = (),
     cautions: Sequence[str] = (),
     *,
     advised: bool = True,
 ) -> Genomes:
     """Build the instance of two genomes, with notes on all that was made of them."""
-    named = match_gene_names(source, target, terms)
+    named = match_gene_names(source, target, comparison)
     pair = named.source, named.target
     left_out = {
         reason: [name for genome in pair for name in genome.left_out.get(reason, [])]
         for reason in named.source.left_out | named.target.left_out
     }
-    instance = terms.instance(*pair, left_out)
+    instance = comparison.instance(*pair, left_out)
     advisers = [note_drafts, note_linear_circles, note_suspect_genes]
     if not isinstance(instance, AllGenes):
         advisers = [
@@ -90,7 +90,7 @@ def compare_pair(
         ]
     if not advised:
         advisers = []
-    shared = replace(terms, genes="shared")
+    shared = replace(comparison, genes="shared")
     notes = [
         describe_pair(pair, instance),
         *note_renamings(g for g in pair if g.organelle or not g.sequenced),
@@ -102,7 +102,7 @@ def compare_pair(
         *(line for adviser in advisers for line in _advice(adviser, pair, instance, shared)),
     ]
     cautions, aliases = [*cautions, *note_weak_evidence(pair)], identity.collect_aliases(*pair)
-    if terms.genes == "all":
+    if comparison.genes == "all":
         notes += content_notes(named.whole, pair)
         cautions += warn_of_unnamed(list(pair))
         aliases |= {old.casefold(): new for old, new in pooled_trnas(*named.whole).items()}

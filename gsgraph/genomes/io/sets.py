@@ -146,16 +146,16 @@ def read_genomes(
     """Read all genomes of the files, and of `extra`. One that cannot be read keeps its name."""
     check_choice("--genes", (options.genes or "shared"), get_args(Genes))
     genome_set = GenomeSet()
-    reading, terms, listed = (
+    reading, comparison, listed = (
         ReadingOptions.of(options),
         ComparisonOptions.of(options),
         expand_folders(files, genome_set.notes),
     )
-    entries = list(_entries(listed, reading, terms, genome_set.errors))
+    entries = list(_entries(listed, reading, comparison, genome_set.errors))
     genome_set.given = len(entries)
     if extra is not None and not any(_is_same(extra, entry.location) for entry in entries):
         entries += _entries(
-            expand_folders([extra], genome_set.notes), reading, terms, errors := list[str]()
+            expand_folders([extra], genome_set.notes), reading, comparison, errors := list[str]()
         )
         if errors:
             raise InputError(errors[0])
@@ -221,7 +221,7 @@ def read_set(files: Sequence[Location], options: GenomeOptions) -> GenomeSet:
 def _entries(
     files: Sequence[GenomePath],
     reading: ReadingOptions,
-    terms: ComparisonOptions,
+    comparison: ComparisonOptions,
     errors: list[str],
 ) -> Iterator[_Entry]:
     total = 0
@@ -239,7 +239,7 @@ def _entries(
             try:
                 if isinstance(genome, InputError):
                     raise genome
-                checked, failure = _check_genome(genome, terms), None
+                checked, failure = _check_genome(genome, comparison), None
             except InputError as error:
                 checked, failure = None, f"{file_label(location)}: {error.message}"
                 errors.append(failure)
@@ -254,12 +254,12 @@ def _entries(
             )
 
 
-def _check_genome(genome: GeneOrder, terms: ComparisonOptions) -> GeneOrder:
+def _check_genome(genome: GeneOrder, comparison: ComparisonOptions) -> GeneOrder:
     with located(genome.name):
         if not (names := notation.count_copies(genome.chromosomes)):
             raise InputError("it has no gene")
         check_gene_count(names.total())
-    return terms.with_shape(genome)
+    return comparison.with_shape(genome)
 
 
 def _strip_for_set(genome: GeneOrder) -> GeneOrder:

@@ -130,7 +130,7 @@ class PairEntry(NamedTuple):
 class PairJob:
     genomes: dict[int, GeneOrder]
     pairs: list[tuple[int, int]]
-    terms: ComparisonOptions
+    comparison: ComparisonOptions
     time_limit: float | None
     may_run_program: bool = False
     """Whether to run the integer program. If not, a pair that needs it gets an empty entry."""
@@ -203,10 +203,10 @@ def _compare_job(job: PairJob) -> list[PairEntry]:
 
 def _compare_one(source: GeneOrder, target: GeneOrder, job: PairJob) -> tuple[Any, ...]:
     """Return the fields of a `PairEntry` from `low` on."""
-    terms, pairs = job.terms, possible_namings(source, target, job.terms.genes)
-    shared = replace(terms, genes="shared")
-    if terms.genes == "all":
-        rows = [terms.genomes(*pair) for pair in pairs]
+    comparison, pairs = job.comparison, possible_namings(source, target, job.comparison.genes)
+    shared = replace(comparison, genes="shared")
+    if comparison.genes == "all":
+        rows = [comparison.genomes(*pair) for pair in pairs]
         if not all(costs := [_distance_bounds(Copies(*both), job) for both in rows]):
             return ()
         best = costs.index(min(costs))
@@ -215,14 +215,14 @@ def _compare_one(source: GeneOrder, target: GeneOrder, job: PairJob) -> tuple[An
         flips = source.organelle == "plastid" and shared_single_copies(*rows[best])
         instance = shared.instance(*pairs[best]) if flips else None
     else:
-        instances = [terms.instance(*pair) for pair in pairs]
+        instances = [comparison.instance(*pair) for pair in pairs]
         costs = [(-instance.n, instance.distance) for instance in instances]
         instance = instances[best := costs.index(min(costs))]
         kept, low, high = instance.n, costs[best][1], costs[best][1]
     caveats = {
         Caveat.GUESS: len(set(costs)) > 1,
         Caveat.DRAFT: source.draft or target.draft,
-        Caveat.STRAY: high and any(find_suspect_genes(pairs[best], terms)),
+        Caveat.STRAY: high and any(find_suspect_genes(pairs[best], comparison)),
         Caveat.FLIP: instance
         and distance_from_other_isomer(pairs[best], instance, shared) is not None,
     }
