@@ -177,10 +177,9 @@ def test_dask_with_two_workers_and_one_killed(store, cluster, folder, tmp_path, 
     monkeypatch.chdir(tmp_path)
     options = ["--engine", "search", "--time-limit", 0.5, "--max-trace", 50, "--json"]
     process = start("batch", "cases", "--scheduler", client.scheduler.address, *options)
-    first = [process.stdout.readline() for _ in range(3)]
     wait_until(lambda: client.processing()[doomed])
     workers[0].kill()
-    lines = by_file("".join(first) + process.stdout.read())
+    lines = by_file(process.stdout.read())
     assert process.wait() == 3
     assert len(client.nthreads()) == 1
     assert sorted(line["answer"] for line in lines.values()) == [
