@@ -55,23 +55,26 @@ def epistasis(
     80
     """
     landscape = replace(as_landscape(instance), steps="increasing")
-    budget, whole = (
-        Budget(time_limit=time_limit, progress=progress),
-        replace(landscape, detours="any"),
-    )
-    resampling = None if resample is None else resampling_of(whole, resample, seed)
-    counts_by_sites, turning = count_squares(landscape, budget, listed=resampling is not None)
+    landscape.check_rows_are_kept(needs_all=True)
+    budget = Budget(time_limit=time_limit, progress=progress)
+    resampling = None
+    if resample is not None:
+        resampling = resampling_of(replace(landscape, detours="any"), resample, seed)
+    counts_by_sites, sign_squares = count_squares(landscape, budget, listed=resampling is not None)
     name = landscape.table.spelling.site_name
     pairs = [
         SitePair((i + 1, j + 1), (name(i), name(j)), plain + sign + reciprocal, sign, reciprocal)
         for (i, j), (plain, sign, reciprocal) in counts_by_sites.items()
     ]
-    totals = [
-        sum(getattr(pair, key) for pair in pairs) for key in ("squares", "sign", "reciprocal")
-    ]
-    result = Epistasis(landscape, totals[0], totals[1], totals[2], pairs)
+    result = Epistasis(
+        landscape,
+        sum(pair.squares for pair in pairs),
+        sum(pair.sign for pair in pairs),
+        sum(pair.reciprocal for pair in pairs),
+        pairs,
+    )
     if not resampling:
         return result
-    numbers, support = resample_squares(resampling, turning, budget)
+    numbers, support = resample_squares(resampling, sign_squares, budget)
     supported = int((support >= FIRM).sum())
     return replace(result, supported=supported, resampled=resampling.summary(numbers))

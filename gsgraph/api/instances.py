@@ -41,13 +41,14 @@ from gsgraph.genomes.model import FOR_FILES, Genomes, expects_genomes, genome_ke
 from gsgraph.genomes.rearrangements.operations import MODELS
 from gsgraph.hypercube.model import Hypercube
 from gsgraph.kinds import KINDS, from_dict, from_parsed
-from gsgraph.landscapes.model import Landscape, check_rows_are_kept
+from gsgraph.landscapes.model import Landscape
 from gsgraph.sorting.model import Sorting
 
 if TYPE_CHECKING:
     from gsgraph.runs.run import Run, Summary
 
 _ALL_GENES_KEYS = ("genes", "completion", "choice")
+_FOR_TABLE_FILES = (*in_groups(READING), "deviation", "replicates")
 _BINARY_TABLES = (b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0")
 
 
@@ -373,7 +374,7 @@ def _check_options_fit(
     """Refuse each option that is for another kind of problem or of file."""
     for name in options.given:
         flag = flag_of(name)
-        if name in (*in_groups(READING), "deviation", "replicates") and not is_table_file:
+        if name in _FOR_TABLE_FILES and not is_table_file:
             raise InputError(
                 f"{flag} is for reading a table, and this instance is none", option=name
             )
@@ -385,9 +386,11 @@ def _check_options_fit(
 
 def summary_of(run: Any) -> "Summary":
     """Return the summary of a run that has an instance, which a set of genomes has not."""
-    if not hasattr(run, "summary"):
+    from gsgraph.runs.run import Run, Summary
+
+    if not isinstance(run, Run | Summary):
         raise no_instance_error(run.id)
-    return cast("Summary", run.summary())
+    return run.summary() if isinstance(run, Run) else run
 
 
 def no_instance_error(run_id: str) -> InputError:
@@ -400,26 +403,35 @@ def no_instance_error(run_id: str) -> InputError:
 
 def build_from_run(run: "Summary", keywords: Mapping[str, Any]) -> Instance[Any]:
     """Make the instance of a run, changed by the keywords of `build`, and link it to that run."""
-    options, stored = _parse_options(keywords), run.solution.instance
+    options, instance = _parse_options(keywords), run.solution.instance
     if (options.permutation, options.dimension) != (None, None):
         raise InputError("give one instance: a run, --permutation or --dimension")
-    _refuse_annotation_options(options)
-    _check_options_fit(stored, options, is_table_file=False)
-    instance = _reread_genomes(stored, options) if isinstance(stored, Genomes) else stored
+    for name in options.given:
+        if name in (*_FOR_TABLE_FILES, *FOR_FILES):
+            raise _needs_file_error(name, "a run keeps only what was made of its file")
+    _check_options_fit(instance, options, is_table_file=False)
+    if isinstance(instance, Genomes):
+        instance = _reread_genomes(instance, options)
+    elif isinstance(instance, Landscape):
+        instance = instance.as_kept_by_run()
     instance = apply_options(instance, options)
-    if isinstance(stored, Landscape):
-        asked = cast(Landscape, instance.allowing(options.detours))
-        check_rows_are_kept(stored, asked, seeks_best=options.target == "best")
+    if isinstance(instance, Landscape):
+        instance.allowing(options.detours).check_rows_are_kept()
     return replace(_with_constraints(instance, options), derived_from=run.info.id)
+
+
+def _needs_file_error(option: str, reason: str) -> InputError:
+    """Return the error for an option that needs something which a run does not keep."""
+    return InputError(f"{reason}, so {flag_of(option)} needs the original file", option=option)
 
 
 def _reread_genomes(stored: Genomes, options: InstanceOptions) -> Instance[Any]:
     """Read a run's genomes under new options, and without its choice of deleted stretches."""
     keys = stored.to_dict()
     if options.genomes.genes not in (None, keys.get("genes", "shared")):
-        raise InputError(
-            "a run keeps only the genes that it compared, so --genes needs the genomes' own files"
-        )
+        raise _needs_file_error("genes", "a run keeps only the genes that it compared")
+    if options.genomes.linear and "@" in keys["source"] + keys["target"]:
+        raise _needs_file_error("linear", "a run does not keep where each circle starts")
     if "completion" in keys and "#" in keys["source"] + keys["target"]:
         warn("copies of genes stay matched as in the run; another matching may give another answer")
     keys = {key: value for key, value in keys.items() if key not in ("completion", "choice")}

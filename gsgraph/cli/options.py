@@ -9,7 +9,13 @@ from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
-from gsgraph.api.instances import build, build_from_run, build_table, no_instance_error, whole_table
+from gsgraph.api.instances import (
+    build,
+    build_from_run,
+    build_table,
+    summary_of,
+    whole_table,
+)
 from gsgraph.cli import output
 from gsgraph.cli.session import load_summary
 from gsgraph.core.budget import Limits
@@ -185,12 +191,7 @@ class Given:
             return build(self.file, **self.options)
         if self.file is not None:
             raise InputError("give one instance: a file or --run, not both")
-        from gsgraph.runs.run import Summary
-
-        loaded = load_summary(self.run)
-        if not isinstance(loaded, Summary):
-            raise no_instance_error(loaded.id)
-        return build_from_run(loaded, self.options)
+        return build_from_run(summary_of(load_summary(self.run)), self.options)
 
     def table(self) -> Landscape:
         """Build an instance that must be a table."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
-from gsgraph.api.instances import no_instance_error
+from gsgraph.api.instances import summary_of
 from gsgraph.cli import catalogue, display, options, output
 from gsgraph.cli.genomes import show_distances
 from gsgraph.cli.histories import show_history
@@ -19,11 +19,12 @@ from gsgraph.cli.session import (
     read_if_file,
     resolve_run,
 )
-from gsgraph.core.errors import InputError
+from gsgraph.core.errors import InputError, warn
 from gsgraph.core.json_text import dumps, to_strict_json
 from gsgraph.core.states import Plain
 from gsgraph.core.text import plural, quote_value, shorten
 from gsgraph.engines.models import Model
+from gsgraph.landscapes.model import Landscape
 from gsgraph.runs.advice import ask_again
 from gsgraph.runs.resampled import Resampled
 from gsgraph.runs.run import Run, Summary
@@ -165,10 +166,10 @@ def pair(
 @app.command()
 def instance(run: options.RunName, json: options.Json = False) -> None:
     """Print a run's instance file. Of a table, it has the rows that the run kept."""
-    loaded = load_summary(run)
-    if not isinstance(loaded, Summary):
-        raise no_instance_error(loaded.id)
-    output.emit(to_strict_json(loaded.solution.instance.to_dict()))
+    kept = summary_of(load_summary(run)).solution.instance
+    if isinstance(kept, Landscape) and kept.as_kept_by_run() is not kept:
+        warn("the run kept only the rows between its two ends, so this is not the whole table")
+    output.emit(to_strict_json(kept.to_dict()))
 
 
 @app.command()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from gsgraph.core.bits import indices
@@ -50,6 +50,9 @@ class Landscape(Selection):
     state_property = "genotype"
     known_rules = RULES
     long_keys = required
+
+    _kept_between: tuple[str, str] | None = field(default=None, compare=False)
+    """If the table comes from a run that kept only a part of it, the two ends of that run."""
 
     @classmethod
     def from_lists(
@@ -133,6 +136,8 @@ class Landscape(Selection):
         if not 0 <= landscape.tolerance < math.inf:
             raise InputError(f"--tolerance must be 0 or more, not {landscape.tolerance:g}")
         target_text = (self.target or None) if options.target is None else options.target
+        if target_text == "best":
+            self.check_rows_are_kept(needs_all=True)
         target = ends.target_of(table, landscape.score, source, target_text)
         spelling = table.spelling
         landscape = replace(landscape, source=spelling.write(source), target=spelling.write(target))
@@ -152,6 +157,7 @@ class Landscape(Selection):
 
     def to_solve(self) -> Problem[Any]:
         self.check_source()
+        self.check_rows_are_kept()
         return super().to_solve()
 
     def doubts(self) -> Iterator[str]:
@@ -227,6 +233,28 @@ class Landscape(Selection):
             return self
         rows = self.table.between(*self.ends)
         return replace(self, table=self.table.subset(rows)).changed({}, None)
+
+    def as_kept_by_run(self) -> Self:
+        """Return a copy that knows which rows `essential` may have left out of its table."""
+        sites = zip(self.table.spelling.alleles, *self.ends, strict=True)
+        spans_table = all(len(alleles) == len({old, new}) for alleles, old, new in sites)
+        if spans_table or self.detours is not None:
+            return self
+        return replace(self, _kept_between=(self.source, self.target))
+
+    def check_rows_are_kept(self, *, needs_all: bool = False) -> None:
+        """Refuse a question that needs rows which its run did not keep, such as all of them."""
+        if self._kept_between is None:
+            return
+        kept_alleles = zip(*map(self.table.spelling.read, self._kept_between), strict=True)
+        sites = zip(kept_alleles, *self.ends, strict=True)
+        stays_inside = all(old in kept and new in kept for kept, old, new in sites)
+        if needs_all or self.detours is not None or not stays_inside:
+            source, target = (self.show_briefly(end, 40) for end in self._kept_between)
+            raise InputError(
+                f"the run kept only the part of its table between {source} and {target}, and this "
+                "question needs more; ask it of the table's own file"
+            )
 
     @property
     def title(self) -> str:
@@ -367,19 +395,3 @@ class _LandscapePresenter(Presenter):
 
 
 presenter_of.register(Landscape, _LandscapePresenter)
-
-
-def check_rows_are_kept(stored: Landscape, asked: Landscape, *, seeks_best: bool) -> None:
-    """Refuse a question on a run's table that needs rows which the run did not keep."""
-    kept = [{x, y} for x, y in zip(*stored.ends, strict=True)]
-    is_whole = list(map(len, kept)) == list(map(len, stored.table.spelling.alleles))
-    if is_whole or stored.detours is not None:
-        return
-    ends = zip(kept, *asked.ends, strict=True)
-    stays_inside = all(alleles >= {x, y} for alleles, x, y in ends)
-    if seeks_best or asked.detours is not None or not stays_inside:
-        source, target = (stored.show_briefly(x, 40) for x in (stored.source, stored.target))
-        raise InputError(
-            f"the run kept only the part of its table between {source} and {target}, and this "
-            "question needs more; ask it of the table's own file"
-        )

@@ -255,6 +255,11 @@ class Resampling:
     def _describe_errors(self) -> str:
         """Check that every value has an error, and say where the errors come from."""
         table, columns = self.landscape.table, self.landscape.error_columns
+        if not table.noise and self.landscape.derived_from:
+            raise InputError(
+                "a run keeps each value but not its error, so --resample needs the original file, "
+                "or one standard error for all values with --error"
+            )
         if not (noise := table.noise):
             hint = f". The table has {format_choices(columns, 5)}" if columns else ""
             raise InputError(

@@ -63,7 +63,8 @@ def changed_keys(first: dict[str, Any], second: dict[str, Any]) -> dict[str, lis
 def _compared_keys(summary: Summary) -> dict[str, Any]:
     solution = summary.solution
     answer = {key: getattr(solution.outcome, key) for key in (*_ANSWER_KEYS, "count")}
-    model = {"model": summary.routes["model"]} if summary.routes else {}
+    model = dict(summary.routes["model"]) if summary.routes else {}
+    model["model"] = model.pop("name", None)
     return solution.instance.header() | model | answer | {"path": solution.path}
 
 

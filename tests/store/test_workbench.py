@@ -112,7 +112,23 @@ def test_rules_and_operations_can_be_changed(store, cli):
     cli("solve", "examples/mitochondria.txt", "--source", "chicken", "--target", "human")
     again = cli("solve", "--run", "last", "--operations", "reversal", "--json").json
     assert again["distance"] == 3
-    assert "own files" in cli("solve", "--run", "last", "--genes", "all", status=2).err
+
+
+@pytest.mark.parametrize(
+    ("asked", "option"),
+    [
+        (["examples/genbank/fly.gb", "--target", "examples/genbank/human.gb"], option)
+        for option in (["--genes", "all"], ["--linear"], ["--min-block", 3])
+    ]
+    + [
+        (["examples/replicates.csv", "--where", "drug=ampicillin"], option)
+        for option in (["--combine", "median"], ["--where", "drug=cefotaxime"], ["--resample", 9])
+    ],
+)
+def test_an_option_that_needs_what_a_run_does_not_keep_is_refused(cli, tmp_path, asked, option):
+    cli("solve", *asked, "--no-store", "-o", tmp_path / "run.json")
+    error = cli("count", "--run", tmp_path / "run.json", *option, status=2).err
+    assert f"{option[0]} needs the original file" in " ".join(error.split())
 
 
 def test_a_question_that_needs_more_of_a_table_is_refused(tmp_path):
@@ -122,9 +138,26 @@ def test_a_question_that_needs_more_of_a_table_is_refused(tmp_path):
     for options in {"detours": 1}, {"target": "DC"}, {"target": "best"}, {"source": "DA"}:
         with refused("kept only the part of its table"):
             gsgraph.build(part, **options)
+    rebuilt = gsgraph.build(part)
+    for survey in gsgraph.peaks, gsgraph.reach, gsgraph.epistasis:
+        with refused("kept only the part of its table"):
+            survey(rebuilt)
+    for changed in rebuilt.allowing(1), rebuilt.changed({"target": "DC"}, None):
+        with refused("kept only the part of its table"):
+            gsgraph.count(changed)
     assert gsgraph.count(gsgraph.build(part, target="CA", lethal_below=0)).count == 1
     whole = gsgraph.record(gsgraph.solve(table.allowing("any")))
+    assert gsgraph.epistasis(gsgraph.build(whole)).squares == gsgraph.epistasis(table).squares
     assert gsgraph.count(gsgraph.build(whole, target="DC")).count == 2
+
+
+def test_the_instance_file_of_a_run_says_if_its_table_is_a_part(cli, tmp_path):
+    (tmp_path / "table.csv").write_text(TABLE)
+    asked = [tmp_path / "table.csv", "--source", "AA", "--target", "CC", "--no-store"]
+    for detours, is_part in ([], True), (["--detours", "any"], False):
+        cli("solve", *asked, *detours, "-o", tmp_path / "run.json")
+        printed = cli("runs", "instance", tmp_path / "run.json")
+        assert ("not the whole table" in printed.err) == is_part
 
 
 def test_only_one_instance_and_only_that_of_a_path_is_taken(store, cli):
