@@ -8,7 +8,6 @@ from itertools import accumulate, islice, pairwise
 from typing import Any
 
 from gsgraph.core.instance import Instance
-from gsgraph.core.space import Space
 from gsgraph.core.states import Plain
 from gsgraph.genomes.layout import Layout, parse_block
 from gsgraph.genomes.model import Genomes
@@ -144,14 +143,14 @@ class ArcFinder:
         """List the state's own steps if they are fewer than the candidates, and else test those."""
         if not candidates or self._run.instance.detours is not None:
             return []
-        space, state = self._space, self._encode(low)
+        space, state = self._problem.space, self._encode(low)
         steps = set(islice(space.steps(state, space.target), len(candidates) + 1))
         if len(steps) <= len(candidates):
             return [high for high in candidates if self._encode(high) in steps]
         return [high for high in candidates if space.gap(state, self._encode(high)) == 1]
 
     def _is_allowed(self, low: int, high: int) -> bool:
-        """Apply the step rule of a table. No step passes it to or from a genotype with no value."""
+        """Return whether a step obeys a table's step rule, which needs a value at both its ends."""
         instance, vertices = self._run.instance, self._run.vertices
         if not isinstance(instance, Landscape) or instance.steps == "any":
             return True
@@ -163,13 +162,8 @@ class ArcFinder:
         instance = self._run.instance
         return instance.reduce() if isinstance(instance, Genomes) else instance.unreduced()
 
-    @property
-    def _space(self) -> Space[Any]:
-        space: Space[Any] = self._problem.space
-        return space
-
     def _encode_vertex(self, key: int) -> Any:
-        """Return a vertex's state as `_space` holds it."""
+        """Return a vertex's state as the space of the problem holds it."""
         state, coding = self._run.vertices[key].state, self._problem.coding
         return coding.encode(state) if coding else state
 

@@ -42,6 +42,12 @@ class RunInfo:
     """The id of the run whose instance it changed or asked again."""
 
 
+def parse_time(text: str) -> datetime:
+    """Read a date or a time in ISO format, and return it in UTC, which is its zone by default."""
+    moment = datetime.fromisoformat(text)
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
 def new_info(
     name: str | None,
     default: str | None,

@@ -11,6 +11,7 @@ from gsgraph.store.run_file import read_run, write_run
 from gsgraph.store.writer import group_runs
 
 _FAULTS_SHOWN = 10
+_WRITTEN_QUIETLY = 100  # so many run files take too little time to need a line of progress
 
 
 def back_up(
@@ -28,7 +29,7 @@ def back_up(
         ) from None
     files, faults = [], []
     for number, run_id in enumerate(run_ids, 1):
-        if number > 100:
+        if number > _WRITTEN_QUIETLY:
             progress(f"Writing run files: {number:,} of {len(run_ids):,}")
         try:
             write_run(load(run_id), folder / f"{run_id}.json")

@@ -1,11 +1,12 @@
 """The constraints, the indexes and the version of the stored graph, and its migration."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
 from neo4j import ManagedTransaction
 
+from gsgraph.core.budget import Progress
 from gsgraph.core.errors import DamagedRun, DatabaseError, warn
 from gsgraph.run_kinds.states import state_describer
 from gsgraph.run_kinds.table import kind_of_task
@@ -13,11 +14,13 @@ from gsgraph.runs.graph import HEAD, Properties
 from gsgraph.store.connection import Connection
 from gsgraph.store.cypher import statement, statements
 from gsgraph.store.reader import as_damaged_run, to_instance
-from gsgraph.store.writer import PARALLEL_TRANSACTIONS, derived_properties, rows_that_fit
+from gsgraph.store.writer import (
+    PARALLEL_TRANSACTIONS,
+    derived_properties,
+    nodes_per_batch,
+)
 
 SCHEMA_VERSION = 5  # each only adds to the one before
-
-Progress = Callable[[str], None]
 
 
 def prepare_schema(connection: Connection, progress: Progress) -> None:
@@ -36,11 +39,12 @@ def prepare_schema(connection: Connection, progress: Progress) -> None:
 
 
 def _create(connection: Connection, text: str) -> None:
-    for last_try in (False, False, False, True):
+    """Create an index or a constraint. IF NOT EXISTS fails while another client does the same."""
+    for attempts_left in (3, 2, 1, 0):
         try:
             connection.transaction(lambda tx: tx.run(text, version=SCHEMA_VERSION).consume())
         except DatabaseError:
-            if last_try:  # IF NOT EXISTS still fails while another client creates the same thing
+            if not attempts_left:
                 raise
         else:
             return
@@ -74,8 +78,7 @@ def _migrate_vertices(connection: Connection, head: Properties, nodes: int) -> I
     run_id = head["run"]
     instance = to_instance(head, [part for [part] in connection.read("read_lists", run=run_id)])
     describe = state_describer(instance)
-    ends = connection.read("first_nodes", runs=[run_id])
-    size = min((rows_that_fit(node["properties"]) for node in ends), default=1)
+    size = nodes_per_batch(connection, [run_id])
 
     def migrate_batch(start: int) -> int:
         stop = min(start + size, nodes)

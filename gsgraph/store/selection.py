@@ -7,6 +7,7 @@ from typing import Any
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.text import quote_value
+from gsgraph.runs.info import parse_time
 from gsgraph.store.connection import Connection
 
 _UNITS = {"m": "minutes", "h": "hours", "d": "days", "w": "weeks"}
@@ -44,8 +45,7 @@ def parse_since(since: str | date | timedelta | None) -> datetime:
             since = timedelta(**{_UNITS[span[2]]: int(span[1])})
         if isinstance(since, timedelta):
             return datetime.now(UTC) - since
-        moment = datetime.fromisoformat(str(since))
-        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+        return parse_time(str(since))
     except (ValueError, OverflowError):
         raise InputError(
             f"--since {quote_value(str(since))} is neither a date such as 2026-03-31, a time such "

@@ -9,7 +9,6 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from datetime import UTC, datetime
 from functools import partial
 from itertools import chain, count, groupby
 from operator import attrgetter
@@ -22,6 +21,7 @@ from gsgraph.core.errors import DamagedRun, DatabaseError, OutOfMemory, Refused,
 from gsgraph.core.text import format_choices
 from gsgraph.run_kinds.table import AnyRun, rows_of
 from gsgraph.runs.graph import HEAD, Graph, Link, Node, Properties
+from gsgraph.runs.info import parse_time
 from gsgraph.store.connection import Connection
 from gsgraph.store.cypher import statement, statement_for_types
 
@@ -60,9 +60,11 @@ def batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
         yield batch
 
 
-def rows_that_fit(properties: Properties) -> int:
-    """Return how many nodes as large as this one make a batch."""
-    return max(1, min(BATCH_ROWS, BATCH_BYTES // _wire_size(properties)))
+def nodes_per_batch(connection: Connection, run_ids: Sequence[str]) -> int:
+    """Return how many nodes of some stored runs make a batch, by the size of their first ones."""
+    samples = connection.read("first_nodes", runs=run_ids)
+    largest = max((_wire_size(node["properties"]) for node in samples), default=1)
+    return max(1, min(BATCH_ROWS, BATCH_BYTES // largest))
 
 
 def _wire_size(properties: Properties) -> int:
@@ -172,10 +174,8 @@ def clean_up(connection: Connection) -> None:
 
 def derived_properties(head: Properties) -> Properties:
     """Return the properties of a Run node that repeat its texts as values that Cypher compares."""
-    created = datetime.fromisoformat(head["created"])
-    created = created.astimezone(UTC) if created.tzinfo else created.replace(tzinfo=UTC)
     count_number = {"count_number": float(head["count"])} if "count" in head else {}
-    return {"created_at": created} | count_number
+    return {"created_at": parse_time(head["created"])} | count_number
 
 
 def _leftovers(connection: Connection) -> list[Any]:
@@ -366,8 +366,7 @@ class _Writer:
 
     def _erase_nodes(self) -> None:
         """Remove all but the heads, in smaller parts if the server runs out of memory."""
-        samples = self.connection.read("first_nodes", runs=self.run_ids)
-        nodes = min((rows_that_fit(node["properties"]) for node in samples), default=BATCH_ROWS)
+        nodes = nodes_per_batch(self.connection, self.run_ids)
         links, done = 4 * BATCH_ROWS, False
         while not done:
             try:
