@@ -26,6 +26,7 @@ from gsgraph.core.text import plural, quote_value, shorten
 from gsgraph.engines.models import Model
 from gsgraph.landscapes.model import Landscape
 from gsgraph.runs.advice import ask_again
+from gsgraph.runs.diff import differing_parts
 from gsgraph.runs.resampled import Resampled
 from gsgraph.runs.run import Run, Summary
 from gsgraph.runs.solution import Solution
@@ -38,6 +39,7 @@ app.command("list")(catalogue.list_runs)
 
 PHASES_SHOWN = 40
 STATES_SHOWN = 20
+DIFFERENCES_SHOWN = 40
 _INFO_KEYS = ("name", "created", "tags", "note", "owner", "command", "derived_from")
 
 
@@ -92,8 +94,8 @@ def _show_summary(summary: Summary, *, full: bool) -> None:
         rows = [(p["step"], p["round"], *_phase(p)) for p in summary.phases]
         output.say()
         output.table(["step", "round", "phase", "result"], rows if full else rows[:PHASES_SHOWN])
-        if len(rows) > PHASES_SHOWN and not full:
-            output.say(f"… and {len(rows) - PHASES_SHOWN:,} more; --full shows them.")
+        if not full:
+            _say_more(len(rows) - PHASES_SHOWN)
     if blocked:
         output.say(f"{plural(len(blocked), 'Lehman-Ron path')}, {sum(blocked):,} blocked.")
 
@@ -208,18 +210,26 @@ def _show_states(heading: str, solution: Solution, states: list[Plain], *, full:
         output.say(head=heading)
     for state in shown:
         output.say(f"  {display.state_text(instance, instance.encode(state), full=full)}")
-    display.say_more(len(states) - len(shown))
+    _say_more(len(states) - len(shown))
+
+
+def _say_more(number: int) -> None:
+    if number > 0:
+        output.say(f"… and {number:,} more; --full shows them.")
 
 
 def _show_changes(changed: dict[str, list[Any]], *, full: bool) -> None:
     def cell(value: Any) -> str:
         text = "none" if value is None else value
         text = text if isinstance(text, str) else dumps(to_strict_json(text), ensure_ascii=False)
-        return text if full else shorten(text, 60)
+        return text if full else shorten(text, 50)
 
-    if changed:
+    rows = [row for key, pair in changed.items() for row in differing_parts(key, *pair)]
+    shown = rows if full else rows[:DIFFERENCES_SHOWN]
+    if rows:
         output.say()
-        output.table(["", "A", "B"], ([key, *map(cell, pair)] for key, pair in changed.items()))
+        output.table(["", "A", "B"], ([label, cell(a), cell(b)] for label, a, b in shown))
+        _say_more(len(rows) - len(shown))
 
 
 def _show_paths(solutions: Sequence[Solution], *, is_same: bool, full: bool) -> None:

@@ -1,5 +1,6 @@
 """What differs between two runs: in the question, the answer and the path."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -58,6 +59,27 @@ def changed_keys(first: dict[str, Any], second: dict[str, Any]) -> dict[str, lis
     """Return both values of each key that differs. A key that is absent has the value None."""
     pairs = {key: [first.get(key), second.get(key)] for key in first | second}
     return {key: pair for key, pair in pairs.items() if pair[0] != pair[1]}
+
+
+def differing_parts(label: str, first: Any, second: Any) -> Iterator[tuple[str, Any, Any]]:
+    """Yield the smallest parts in which two JSON values differ, each with its label and values."""
+    first, second = _by_name(first), _by_name(second)
+    if isinstance(first, dict) and isinstance(second, dict):
+        for key, pair in changed_keys(first, second).items():
+            yield from differing_parts(f"{label}: {key}", *pair)
+    elif first != second:
+        yield label, first, second
+
+
+def _by_name(value: Any) -> Any:
+    """Key a list of genomes or branches by their names, and reduce events to their labels."""
+    if not (isinstance(value, list) and value and isinstance(value[0], dict)):
+        return value
+    if "label" in value[0]:
+        return "; ".join(event["label"] for event in value)
+    if "from" in value[0]:
+        return {f"{branch['from']} to {branch['to']}": branch for branch in value}
+    return {genome["name"]: genome for genome in value} if "name" in value[0] else value
 
 
 def _compared_keys(summary: Summary) -> dict[str, Any]:

@@ -160,6 +160,16 @@ def test_the_instance_file_of_a_run_says_if_its_table_is_a_part(cli, tmp_path):
         assert ("not the whole table" in printed.err) == is_part
 
 
+def test_a_diff_of_two_sets_names_the_genomes_and_values_that_differ(cli, tmp_path):
+    files = [tmp_path / "mitochondrial.json", tmp_path / "dcj.json"]
+    for file in files:
+        asked = ["examples/genbank", "--reference", "vertebrate", "--operations", file.stem]
+        cli("changes", *asked, "--no-store", "-o", file)
+    printed = cli("runs", "diff", *files).out
+    assert re.search(r"genomes: chicken: distance +1 +2\n", printed)
+    assert "human" not in printed
+
+
 def test_only_one_instance_and_only_that_of_a_path_is_taken(store, cli):
     cli("distances", "examples/mitochondria.txt")
     assert "runs pair" in cli("count", "--run", "last", status=2).err
