@@ -26,9 +26,8 @@ from gsgraph.run_kinds.histories import (
     decode_history,
     encode_history,
     history_document,
-    verify_ancestors,
-    verify_branches,
 )
+from gsgraph.run_kinds.history_checks import verify_ancestors, verify_branches
 from gsgraph.run_kinds.path_graph import PathGraph
 from gsgraph.run_kinds.paths import decode_path_run, encode_path_run, path_run_document
 from gsgraph.runs.graph import Graph, Link, Node, Properties
