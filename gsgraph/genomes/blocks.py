@@ -1,7 +1,7 @@
 """Blocks, which are the runs of genes that two genomes share, and genes that belong to none."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from gsgraph.genomes.indels.completions import entries_of, partners_of
@@ -48,22 +48,21 @@ def without_short_blocks(
 def _merge_blocks(source: Genome, target: Genome, blocks: dict[str, list[str]]) -> MergedBlocks:
     """Restrict two genomes to `blocks`, and merge the blocks that are adjacent in both."""
     source, target = restrict_to(source, blocks), restrict_to(target, blocks)
-    following: dict[str, str] = {}
+    next_in_target: dict[str, str] = {}
     for genes, circular in target:
-        for left, right in zip(
-            genes, genes[1:] + genes[:1] if circular else genes[1:], strict=False
-        ):
-            following[left], following[flip_strand(right)] = right, flip_strand(left)
-    longer = {}
+        for left, right in pairwise(genes + genes[:1] if circular else genes):
+            next_in_target[left] = right
+            next_in_target[flip_strand(right)] = flip_strand(left)
+    merged = {}
     for genes, circular in source:
-        starts = [i for i, gene in enumerate(genes) if following.get(genes[i - 1]) != gene]
-        starts = starts if circular and starts else sorted({0, *starts})
-        twice = list(map(name_of, genes)) * 2
-        for start, after in zip(starts, [*starts[1:], starts[0] + len(genes)], strict=True):
-            longer[twice[start]] = list(
-                chain.from_iterable(map(blocks.__getitem__, twice[start:after]))
-            )
-    return MergedBlocks(restrict_to(source, longer), restrict_to(target, longer), longer)
+        starts = [i for i, gene in enumerate(genes) if next_in_target.get(genes[i - 1]) != gene]
+        if not (circular and starts):  # only on a broken circle may a run pass the first gene
+            starts = sorted({0, *starts})
+        twice_around = list(map(name_of, genes)) * 2
+        for start, stop in pairwise([*starts, starts[0] + len(genes)]):
+            names = twice_around[start:stop]
+            merged[names[0]] = [gene for name in names for gene in blocks[name]]
+    return MergedBlocks(restrict_to(source, merged), restrict_to(target, merged), merged)
 
 
 # --- Genomes that have the same genes, as the columns of an array.

@@ -40,21 +40,23 @@ def dot_plot(genomes: GenomePair) -> Chart:
     """Draw each shared block of genes at its place in the source and in the target."""
     layout = genomes.layout
     targets = [row for row, _ in layout.blocks(genomes.target)]
-    held = sum(count_genes(block) for row in targets for block in row)
-    sources = sorted(
-        (_orient_as_target(row) for row, _ in layout.blocks(genomes.source)),
-        key=lambda row: min(
-            max(row, key=lambda block: (min(block) < 2 * held, count_genes(block)))
-        ),
-    )
-    lines: dict[bool, list[Any]] = {True: [], False: []}
-    blocks = [block for row in sources for block in row]
-    for block, x in zip(blocks, accumulate(map(count_genes, blocks), initial=0), strict=False):
-        if min(block) < 2 * held:
-            ys = ((end + 1) // 2 for end in block)
-            lines[block[0] < block[1]].append(
-                list(zip((x, x + count_genes(block)), ys, strict=True))
-            )
+    target_genes = sum(count_genes(block) for row in targets for block in row)
+
+    def is_shared(block: Block) -> bool:
+        return min(block) < 2 * target_genes  # genes are numbered in the order of the target
+
+    def place_in_target(row: list[Block]) -> int:
+        return min(max(row, key=lambda block: (is_shared(block), count_genes(block))))
+
+    sources = [_orient_as_target(row) for row, _ in layout.blocks(genomes.source)]
+    sources.sort(key=place_in_target)
+    lines: dict[bool, list[Any]] = {True: [], False: []}  # by whether they run forwards
+    x = 0
+    for block in chain.from_iterable(sources):
+        (first, last), size = block, count_genes(block)
+        if is_shared(block):
+            lines[first < last].append([(x, (first + 1) // 2), (x + size, (last + 1) // 2)])
+        x += size
 
     def draw(axes: Any) -> None:
         styles = {True: ("same direction", ACCENT), False: ("opposite", ALARM)}
@@ -77,26 +79,27 @@ def dot_plot(genomes: GenomePair) -> Chart:
 def _mark_chromosomes(axis: Any, rows: list[list[Block]], genomes: GenomePair, side: int) -> None:
     """Label an axis with its genome, and with the chromosomes that have room for a name."""
     edges = list(accumulate((sum(map(count_genes, row)) for row in rows), initial=0))
-    axis.set_view_interval(0, edges[-1], ignore=True)
+    length = edges[-1]
+    axis.set_view_interval(0, length, ignore=True)
     label = ("source", "target")[side]
-    if (
-        genomes.annotations
-        and (name := genomes.annotations[side].title or genomes.annotations[side].name) != label
-    ):
-        label += f", {escape_mathtext(shorten(name, 60))}"
-    label += f": {edges[-1]:,} genes"
+    if genomes.annotations:
+        name = genomes.annotations[side].title or genomes.annotations[side].name
+        if name != label:
+            label += f", {escape_mathtext(shorten(name, 60))}"
+    label += f": {length:,} genes"
     if len(rows) > 1:
-        spans = zip(rows, pairwise(edges), strict=True)
-        wide = {(a + b) / 2: row for row, (a, b) in spans if b - a >= LEAST_NAMED_SHARE * edges[-1]}
-        held = ((end // 2 for block in row for end in block) for row in wide.values())
-        names = [
-            format_names(x, 14) for genes in held if (x := genomes.places.record_names(side, genes))
-        ]
         label += f" on {len(rows):,} chromosomes"
-        if len(names) < len(wide):
-            names = [genomes.layout.names[row[0][0]].removeprefix("-") for row in wide.values()]
+        middles, wide_rows, names = [], [], []
+        for row, (start, stop) in zip(rows, pairwise(edges), strict=True):
+            if stop - start >= LEAST_NAMED_SHARE * length:
+                genes = (end // 2 for block in row for end in block)
+                middles.append((start + stop) / 2)
+                wide_rows.append(row)
+                names.append(format_names(genomes.places.record_names(side, genes), 14))
+        if not all(names):
+            names = [genomes.layout.names[row[0][0]].removeprefix("-") for row in wide_rows]
             label += ", each named by the gene that it starts with here"
-        axis.set_ticks(list(wide), [escape_mathtext(shorten(name, 26)) for name in names])
+        axis.set_ticks(middles, [escape_mathtext(shorten(name, 26)) for name in names])
         axis.set_ticks(edges, minor=True)
     axis.set_label_text(label)
 
@@ -179,21 +182,35 @@ def lay_out_rows(scenario: Scenario, entered: Collection[int] = ()) -> list[list
     entered at the extremities `entered`.
     """
     genomes = list(scenario.genomes())[::-1]
-    for number, row in genomes[0].items() if entered else ():
-        if sum(count_genes(x) * (1 if x[0] in entered else -1) for x in row.blocks) < 0:
-            for genome in (genome for genome in genomes if number in genome):
-                genome[number] = genome[number]._replace(ends=genome[number].ends[::-1])
-    shown = [genomes[step] for step in (0, *(event.last for event in scenario.events))]
-    rows: list[dict[int, DrawnChromosome]] = []
-    for genome in reversed(shown):
+    if entered:
+        _orient_chromosomes(genomes, entered)
+    shown_steps = [0, *(event.last for event in scenario.events)]
+    rows: list[dict[int, DrawnChromosome]] = []  # from the target back
+    for step in reversed(shown_steps):
         later = rows[-1] if rows else {}
-        rows.append({n: _align_under(later.get(n), row) for n, row in genome.items()})
-    columns = sorted({number for row in rows for number in row})
-    parts = [[row[n] for row in rows if n in row] for n in columns]
-    spans = [(min(c.x for c in held), max(c.x + len(c.blocks) for c in held)) for held in parts]
-    starts = accumulate((right - left + GAP for left, right in spans), initial=0.0)
-    shifts = {n: x - left for n, x, (left, _) in zip(columns, starts, spans, strict=False)}
-    return [[c._replace(x=c.x + shifts[n]) for n, c in row.items()] for row in reversed(rows)]
+        rows.append({n: _align_under(later.get(n), row) for n, row in genomes[step].items()})
+
+    shifts, column_start = {}, 0.0
+    for number in sorted({number for row in rows for number in row}):
+        drawn = [row[number] for row in rows if number in row]
+        left = min(chromosome.x for chromosome in drawn)
+        right = max(chromosome.x + len(chromosome.blocks) for chromosome in drawn)
+        shifts[number] = column_start - left
+        column_start += right - left + GAP
+    return [
+        [chromosome._replace(x=chromosome.x + shifts[n]) for n, chromosome in row.items()]
+        for row in reversed(rows)
+    ]
+
+
+def _orient_chromosomes(genomes: list[dict[int, Row]], entered: Collection[int]) -> None:
+    """Reverse each chromosome throughout if, in the source, most genes are not entered as given."""
+    for number, row in genomes[0].items():
+        as_given = sum(count_genes(block) for block in row.blocks if block[0] in entered)
+        if 2 * as_given < count_genes(row.ends):
+            for genome in genomes:
+                if number in genome:
+                    genome[number] = genome[number]._replace(ends=genome[number].ends[::-1])
 
 
 def _align_under(other: DrawnChromosome | None, row: Row) -> DrawnChromosome:
@@ -228,71 +245,87 @@ def rows_chart(genomes: GenomePair, states: Sequence[State]) -> Chart:
     """Draw each genome as a row, with a mark wherever the next event cuts or joins it."""
     scenario = genomes.scenario(states)
     rows = lay_out_rows(scenario, _source_entries(genomes))
-    width = max(c.x + len(c.blocks) for row in rows for c in row)
-    held = [{min(block) for c in row for block in c.blocks} for row in rows]
-    ranks = {left: rank for rank, left in enumerate(sorted(held[-1]))}
+    chromosomes = list(chain.from_iterable(rows))
+    width = max(chromosome.x + len(chromosome.blocks) for chromosome in chromosomes)
+    held = [{min(block) for chromosome in row for block in chromosome.blocks} for row in rows]
     named = width <= NAMED_BLOCKS
 
     def draw(axes: Any) -> None:
-        arrows, colours = [], []
-        outlined: dict[str, list[Any]] = {"deleted next": [], "just inserted": []}
-        for y, row in enumerate(rows):
-            for chromosome in row:
-                if chromosome.circular:
-                    _draw_loop(axes, chromosome, y)
-                for i, block in enumerate(chromosome.blocks):
-                    arrows += (own := _arrows(genomes, block, chromosome.x + i, y))
-                    rank = ranks.get(min(block))
-                    colour = LOST if rank is None else place_colour((rank + 0.5) / len(ranks))
-                    colours += [colour] * len(own)
-                    if min(block) not in held[min(y + 1, len(rows) - 1)]:
-                        outlined["deleted next"] += own
-                    elif y and min(block) not in held[y - 1]:
-                        outlined["just inserted"] += own
-                    if named:
-                        _draw_name(axes, _block_label(genomes, block), chromosome.x + i, y, width)
-        fill: Any = {"alpha": 0.6 if named else 0.9, "edgecolors": INK, "linewidths": 0.3}
-        axes.add_collection(PolyCollection(arrows, facecolors=colours, **fill))
-        for (label, shapes), colour in zip(outlined.items(), (ALARM, INK), strict=True):
-            if shapes:
-                outline: Any = {"facecolors": "none", "edgecolors": colour, "linewidths": 1.1}
-                axes.add_collection(PolyCollection(shapes, label=label, **outline))
-        marks = [
-            (x, y - 0.36)
-            for y, pair in enumerate(pairwise(rows))
-            if held[y] <= held[y + 1]
-            for x in _cut_positions(genomes, *pair)
-        ]
-        xs, ys = ([mark[i] for mark in marks] for i in (0, 1))
-        size = 22 if named else 12
-        axes.scatter(
-            xs, ys, size, INK, marker="v", lw=0, zorder=3, label="where the next step acts"
-        )
-        steps = (f"{x.first}–{x.last}" if x.first < x.last else x.first for x in scenario.events)
-        labels = (
-            f"{step}  {event.kind}" for step, event in zip(steps, scenario.events, strict=True)
-        )
-        texts, (first, last) = ["", *labels], _titles(genomes)
-        texts[-1] = f"{texts[-1]}\n{last}".strip() if named else f"{texts[-1]}: {last}"
-        axes.set_yticks(range(len(rows)), [first, *texts[1:]], size=7)
+        _draw_blocks(axes, genomes, rows, held, width)
+        xs, ys = [], []
+        for y, (row, following) in enumerate(pairwise(rows)):
+            if held[y] <= held[y + 1]:  # a deletion has its outline instead
+                for x in _cut_positions(genomes, row, following):
+                    xs.append(x)
+                    ys.append(y - 0.36)
+        look = {"marker": "v", "lw": 0, "zorder": 3, "label": "where the next step acts"}
+        axes.scatter(xs, ys, 22 if named else 12, INK, **look)
+
+        axes.set_yticks(range(len(rows)), _row_labels(genomes, scenario, named=named), size=7)
         axes.set(xticks=[], ylim=(len(rows) - 0.5, -0.6), xlim=(-0.3, width + 0.3))
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
         below: Any = {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 0}
         axes.legend(ncols=3, fontsize=7, handletextpad=0.4, **below)
-        key = (
-            "colour: place in the target; arrows: the strand of the genes, or of most in a long "
-            "block"
-        )
-        if any(c.circular for row in rows for c in row):
-            key += "; loop: a circle"
+        key = [
+            "colour: place in the target",
+            "arrows: the strand of the genes, or of most in a long block",
+        ]
+        if any(chromosome.circular for chromosome in chromosomes):
+            key.append("loop: a circle")
         if held[0] - held[-1]:
-            key += "; grey: not in the target"
-        axes.set_xlabel(key, loc="left", size=7, color=QUIET, labelpad=16)
+            key.append("grey: not in the target")
+        axes.set_xlabel("; ".join(key), loc="left", size=7, color=QUIET, labelpad=16)
         blocks = plural(len(held[0] | held[-1]), "block")
         axes.set_title(f"Scenario: {plural(len(states) - 1, 'step')}, on {blocks}")
 
     return Chart(WIDTH, 0.9 + len(rows) * (0.5 if named else 0.19), draw)
+
+
+def _draw_blocks(
+    axes: Any,
+    genomes: GenomePair,
+    rows: list[list[DrawnChromosome]],
+    held: list[set[int]],
+    width: float,
+) -> None:
+    """Draw the blocks of all rows. `held` has for each row the lesser extremity of each block."""
+    named = width <= NAMED_BLOCKS
+    colour_of = {
+        end: place_colour((rank + 0.5) / len(held[-1])) for rank, end in enumerate(sorted(held[-1]))
+    }
+    arrows, colours, deleted, inserted = [], [], [], []
+    for y, row in enumerate(rows):
+        for chromosome in row:
+            if chromosome.circular:
+                _draw_loop(axes, chromosome, y)
+            for i, block in enumerate(chromosome.blocks):
+                shapes = _arrows(genomes, block, chromosome.x + i, y)
+                arrows += shapes
+                colours += [colour_of.get(min(block), LOST)] * len(shapes)
+                if y + 1 < len(rows) and min(block) not in held[y + 1]:
+                    deleted += shapes
+                elif y > 0 and min(block) not in held[y - 1]:
+                    inserted += shapes
+                if named:
+                    _draw_name(axes, _block_label(genomes, block), chromosome.x + i, y, width)
+    fill: Any = {"alpha": 0.6 if named else 0.9, "edgecolors": INK, "linewidths": 0.3}
+    axes.add_collection(PolyCollection(arrows, facecolors=colours, **fill))
+    for shapes, label, colour in (deleted, "deleted next", ALARM), (inserted, "just inserted", INK):
+        if shapes:
+            outline: Any = {"facecolors": "none", "edgecolors": colour, "linewidths": 1.1}
+            axes.add_collection(PolyCollection(shapes, label=label, **outline))
+
+
+def _row_labels(genomes: GenomePair, scenario: Scenario, *, named: bool) -> list[str]:
+    """Label the first row with the source, each other with its event, and the last also by name."""
+    source, target = _titles(genomes)
+    labels = [source]
+    for kind, first, last in scenario.events:
+        labels.append(f"{first}–{last}  {kind}" if first < last else f"{first}  {kind}")
+    if scenario.events:
+        labels[-1] += f"\n{target}" if named else f": {target}"
+    return labels
 
 
 def _cut_positions(

@@ -17,21 +17,28 @@ def join_contigs(source: Genome, target: Genome) -> tuple[Genome, Genome]:
     A tip stays open if no join would help. A chain that is not closed remains a contig.
     """
     entries = entries_of(shared_single_copies(source, target))
-    adjacencies, tips = [], []
-    for genome in source, target:
-        rows = [[entries[gene] for gene in c.genes if gene in entries] for c in genome]
-        adjacencies.append(
-            partners_of((x, bool(c.circular)) for x, c in zip(rows, genome, strict=True) if x)
-        )
-        # Contig i has the tips 2i and 2i + 1.
-        contigs = [(i, row) for i, row in enumerate(rows) if row and genome[i].circular is None]
-        tips.append(
-            {x: 2 * i + side for i, row in contigs for side, x in enumerate([row[0], row[-1] ^ 1])}
-        )
+    ours, our_tips = _adjacencies_and_tips(source, entries)
+    theirs, their_tips = _adjacencies_and_tips(target, entries)
     return (
-        list(_chain_contigs(source, _find_closing_joins(adjacencies[0], adjacencies[1], tips[0]))),
-        list(_chain_contigs(target, _find_closing_joins(adjacencies[1], adjacencies[0], tips[1]))),
+        list(_chain_contigs(source, _find_closing_joins(ours, theirs, our_tips))),
+        list(_chain_contigs(target, _find_closing_joins(theirs, ours, their_tips))),
     )
+
+
+def _adjacencies_and_tips(
+    genome: Genome, entries: dict[str, int]
+) -> tuple[dict[int, int], dict[int, int]]:
+    """Return the partner of each shared extremity, and the tip of each that ends a contig.
+
+    Contig i has the tips 2i and 2i + 1.
+    """
+    rows, tips = [], {}
+    for number, (genes, circular) in enumerate(genome):
+        if row := [entries[gene] for gene in genes if gene in entries]:
+            rows.append((row, bool(circular)))
+            if circular is None:
+                tips[row[0]], tips[row[-1] ^ 1] = 2 * number, 2 * number + 1
+    return partners_of(rows), tips
 
 
 def _find_closing_joins(

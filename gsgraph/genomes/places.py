@@ -52,6 +52,15 @@ class _LocatedGene(NamedTuple):
         return together and other.rank - self.rank == genes
 
 
+def _span_of(first: Locus, last: Locus) -> tuple[Stretch, int]:
+    """Return the stretch from one gene to another of its record, and its number of bases."""
+    stretch = Stretch(first.record, first.start + 1, last.end)
+    if first is last:
+        return stretch, first.size
+    # Either gene may cross the origin, so their own sizes are added to what lies between them.
+    return stretch, first.size + (last.start - first.end) + last.size
+
+
 class Places:
     """The coordinates of the genes: in the source, or else in the target. Copies have none."""
 
@@ -79,18 +88,19 @@ class Places:
     def locate_blocks(self, ends: Sequence[int]) -> Place | None:
         """Return the place of some blocks, given by their sorted extremities."""
         blocks = zip(ends[::2], ends[1::2], strict=True)
-        runs: list[tuple[_LocatedGene, _LocatedGene]] = []
-        for first, last in sorted(
-            run for a, b in blocks for run in self._unbroken_runs(a // 2, b // 2)
-        ):
-            runs.append(
-                (runs.pop()[0] if runs and runs[-1][1].precedes_by(first, 1) else first, last)
-            )
-        loci = [(first.locus, last.locus) for first, last in runs]
-        # Only the first gene of a record or its last can cross the origin.
-        sizes = (a.size if a is b else a.size - a.end + b.start + b.size for a, b in loci)
-        stretches = [Stretch(first.record, first.start + 1, last.end) for first, last in loci]
-        return Place(stretches, sum(sizes)) if stretches else None
+        runs = sorted(run for a, b in blocks for run in self._unbroken_runs(a // 2, b // 2))
+        merged: list[tuple[_LocatedGene, _LocatedGene]] = []
+        for first, last in runs:
+            if merged and merged[-1][1].precedes_by(first, 1):
+                first, _ = merged.pop()
+            merged.append((first, last))
+
+        stretches, bases = [], 0
+        for run in merged:
+            stretch, size = _span_of(*(gene.locus for gene in run))
+            stretches.append(stretch)
+            bases += size
+        return Place(stretches, bases) if stretches else None
 
     def _unbroken_runs(self, left: int, right: int) -> list[tuple[_LocatedGene, _LocatedGene]]:
         """Return the first and last gene of each piece of a block that is unbroken in its file."""
@@ -112,15 +122,17 @@ class Places:
         """
         stretches = []
         for cut in cuts:
-            edges = sorted(
-                (one, one.locus.end if end % 2 == one.forwards else one.locus.start + 1)
-                for end in set(cut)
-                if (one := self._locate(end // 2))
-            )
-            if edges[1:] and edges[0][0].precedes_by(edges[1][0], 1):
-                stretches.append(Stretch(edges[0][0].locus.record, *sorted(at for _, at in edges)))
+            sides = []  # each gene, with the base at which it is cut
+            for end in set(cut):
+                if gene := self._locate(end // 2):
+                    is_right_end = end % 2 == gene.forwards
+                    sides.append((gene, gene.locus.end if is_right_end else gene.locus.start + 1))
+            sides.sort()
+            genes, bases = [gene for gene, _ in sides], [base for _, base in sides]
+            if len(genes) == 2 and genes[0].precedes_by(genes[1], 1):
+                stretches.append(Stretch(genes[0].locus.record, min(bases), max(bases)))
             else:
-                stretches += (Stretch(one.locus.record, at, at) for one, at in edges)
+                stretches += (Stretch(gene.locus.record, base, base) for gene, base in sides)
         return Place(stretches, None) if stretches else None
 
     def _locate(self, gene: int) -> _LocatedGene | None:

@@ -8,7 +8,7 @@ the genome lacks has `ABSENT`.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial, reduce
-from itertools import chain, compress, count, pairwise
+from itertools import chain, compress, count
 from operator import ne
 from random import Random
 
@@ -22,31 +22,39 @@ CAP = "$"
 """An unseen gene, which closes a linear chromosome whose ends are fixed. It is the last block."""
 
 
+def _conserved_runs(leaves: Sequence[Genome]) -> list[list[str]]:
+    """Split the genes into the longest runs that no leaf breaks."""
+    successors: defaultdict[str, set[str | None]] = defaultdict(set)  # None is a telomere
+    for genes, circular in chain(*leaves):
+        for strand in genes, Chromosome(genes, None).reverse().genes:
+            for gene, after in zip(
+                strand, [*strand[1:], strand[0] if circular else None], strict=True
+            ):
+                successors[gene].add(after)
+    always_next = {
+        gene: after
+        for gene, (after, *others) in successors.items()
+        if after and not others and successors[flip_strand(after)] == {flip_strand(gene)}
+    }
+    runs, taken = [], set()
+    # The genes that start a run come first. What is left after them are whole circles.
+    for gene in sorted(successors, key=lambda gene: flip_strand(gene) in always_next):
+        run = []
+        while name_of(gene) not in taken:
+            taken.add(name_of(gene))
+            run.append(gene)
+            gene = always_next.get(gene, gene)
+        if run:
+            runs.append(run)
+    return runs
+
+
 class Blocks:
     """Translates between genomes as lists of genes and as adjacencies of blocks."""
 
     def __init__(self, leaves: Sequence[Genome], *, capped: bool) -> None:
         self._capped = capped
-        following: defaultdict[str, set[str | None]] = defaultdict(set)
-        for genes, circular in chain(*leaves):
-            for row in genes, Chromosome(genes, None).reverse().genes:
-                for gene, after in pairwise([*row, row[0] if circular else None]):
-                    following[gene or ""].add(after)
-        always = {
-            gene: after
-            for gene, (after, *others) in following.items()
-            if after and not others and following[flip_strand(after)] == {flip_strand(gene)}
-        }
-        self._genes: list[list[str]] = []
-        taken = set()
-        for gene in sorted(following, key=lambda gene: flip_strand(gene) in always):
-            block = []
-            while name_of(gene) not in taken:
-                taken.add(name_of(gene))
-                block.append(gene)
-                gene = always.get(gene, gene)
-            if block:
-                self._genes.append(block)
+        self._genes = _conserved_runs(leaves)
         if capped:
             self._genes.append([CAP])
         self._entries = {self.gene_at(end): end for end in range(2 * len(self._genes))}

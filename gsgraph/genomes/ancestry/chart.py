@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from math import ceil
 from typing import Any
 
 from matplotlib.collections import LineCollection
@@ -45,29 +46,30 @@ class Clade:
 
 def _clades(phylogeny: Phylogeny, *, contracted: bool) -> list[Clade]:
     """List the drawn nodes, each after its parent. `contracted` drops branches with no step."""
-    clades, waiting = [], [(Clade([], None), [0])]
+    clades = []
+    waiting = [(Clade([], None), [0])]  # each with the nodes of the tree that it stands for
     while waiting:
-        clade, places = waiting.pop()
+        clade, merged = waiting.pop()
         clades.append(clade)
-        same, below = Clade(clade.way, None), []
-        for place in places:
-            for child in phylogeny.tree.children[place]:
-                node, is_unchanged = phylogeny.nodes[child], phylogeny.has_one_order[child]
-                leaves = (
-                    [phylogeny.nodes[leaf] for leaf in phylogeny.leaves_below[child]]
-                    if is_unchanged
-                    else []
-                )
-                if not node.distance and (is_unchanged or contracted):
-                    same.leaves += leaves
-                    places += [] if is_unchanged else [child]
+        unchanged_leaves: list[Branch] = []
+        below: list[tuple[Clade, list[int]]] = []
+        for position in merged:
+            for child in phylogeny.tree.children[position]:
+                node = phylogeny.nodes[child]
+                # A subtree with one gene order is drawn as one tip.
+                leaves, to_visit = [], [child]
+                if phylogeny.has_one_order[child]:
+                    leaves = [phylogeny.nodes[leaf] for leaf in phylogeny.leaves_below[child]]
+                    to_visit = []
+                if node.distance:
+                    below.append((Clade([*clade.way, node], node, leaves=leaves), to_visit))
+                elif leaves or contracted:
+                    unchanged_leaves += leaves
+                    merged += to_visit
                 else:
-                    changed = node if node.distance else None
-                    way = [*clade.way, node] if changed else clade.way
-                    own = Clade(way, changed, leaves=leaves)
-                    below.append((own, [] if is_unchanged else [child]))
-        if same.leaves:
-            below.insert(0, (same, []))
+                    below.append((Clade(clade.way, None), to_visit))
+        if unchanged_leaves:
+            below.insert(0, (Clade(clade.way, None, leaves=unchanged_leaves), []))
         clade.children = [child for child, _ in below]
         waiting += reversed(below)
     return clades
@@ -77,73 +79,88 @@ def tree_chart(
     phylogeny: Phylogeny, sizes: dict[str, int], recurring: set[str], headline: str
 ) -> Chart:
     """Draw the tree beside the gene orders. `recurring` has the keys of the events that recur."""
-    clades = _clades(phylogeny, contracted=False)
-    if contracted := sum(bool(clade.leaves) for clade in clades) > ROOMY:
+    root, clades = phylogeny.nodes[0], _clades(phylogeny, contracted=False)
+    if sum(bool(clade.leaves) for clade in clades) > ROOMY:
         clades = _clades(phylogeny, contracted=True)
+        headline += "; branches with no step are contracted"
     tips = [clade for clade in clades if clade.leaves]
     pitch = ROW + (0.09 if len(tips) <= ROOMY else 0.03)
     for row, tip in enumerate(tips, 1):
         tip.leaves.sort(key=lambda leaf: len(leaf.lost))  # the fullest stands for all
         tip.y = ROW / 2 + 0.1 + pitch * row
-    marked = _place_clades(clades)
-    numbers: dict[str, tuple[int, str]] = {}
-    for branch in (x.branch for x in clades if marked and x.branch and is_credible(x.branch)):
-        for event in branch.events:
-            numbers.setdefault(event.key, (len(numbers) + 1, event.label))
-    listed = list(numbers.values())[:LISTED]
-    lines, bottom = -(-len(listed) // COLUMNS), tips[-1].y + ROW + 0.1
-    strips = GeneRows(
-        [chromosomes_of(phylogeny.nodes[0]), *(chromosomes_of(tip.leaves[0]) for tip in tips)],
-        sizes,
-    )
+    has_room_for_marks = _place_clades(clades)
+    numbers = _number_events(clades) if has_room_for_marks else {}
+    list_top = tips[-1].y + ROW + 0.1
+    list_lines = ceil(min(len(numbers), LISTED) / COLUMNS)
+    genomes = [root, *(tip.leaves[0] for tip in tips)]
+    strips = GeneRows(list(map(chromosomes_of, genomes)), sizes)
 
     def draw(axes: Any) -> None:
         ways = [[], *(tip.way if strips.by_gene else [] for tip in tips)]
         strips.draw(axes, [ROW / 2, *(tip.y for tip in tips)], ways, NAMES)
-        at: Any = {
-            "size": 6.2,
-            "ha": "right",
-            "va": "center",
-            "bbox": {"fc": "white", "ec": "none", "pad": 1},
-        }
-        root = phylogeny.nodes[0]
-        axes.text(
-            NAMES - 0.008,
-            ROW / 2,
-            escape_mathtext(f"the root, {root.name}{'' if root.agreed else ' ?'}"),
-            **at,
-        )
-        for tip in tips:
-            first, *others = tip.leaves
-            name = with_others(escape_mathtext(shorten(first.title, 36)), len(others))
-            axes.text(NAMES - 0.008, tip.y, name, **at, **style_of(first))
-        forks = [[(x.x, x.y), (x.x, c.y), (c.x, c.y)] for x in clades for c in x.children]
-        leaders = [[(tip.x, tip.y), (NAMES - 0.01, tip.y)] for tip in tips]
-        axes.add_collection(LineCollection(forks, colors=INK, lw=0.7))
-        axes.add_collection(LineCollection(leaders, colors=QUIET, lw=0.3, linestyles=":"))
+        _draw_tree(axes, root, clades)
         for clade in clades:
             _draw_events(axes, clade, numbers, recurring)
-        for i, (number, label) in enumerate(listed):
-            text = escape_mathtext(f"{number}  {shorten(brief_label(label), 78)}")
-            axes.text(i // lines / COLUMNS, bottom + LINE * (i % lines), text, size=5.5, va="top")
-        if len(numbers) > LISTED:
-            more = f"{and_more(len(numbers) - LISTED)} events, which the text lists"
-            axes.text(1, bottom + LINE * lines, more, size=5.5, ha="right", va="top", color=QUIET)
+        _list_events(axes, list(numbers.values()), list_top, list_lines)
         key = strips.key("moved since the root" if strips.by_gene else "")
-        marks = [
+        if numbers:
+            key += _key_of_marks()
+        finish_axes(axes, list_top + LINE * (list_lines + 1), headline, key)
+
+    return Chart(WIDTH, list_top + LINE * list_lines + 0.7, draw)
+
+
+def _number_events(clades: list[Clade]) -> dict[str, tuple[int, str]]:
+    """Map the key of each event on a credible branch to its number and its label."""
+    numbers: dict[str, tuple[int, str]] = {}
+    for clade in clades:
+        if clade.branch and is_credible(clade.branch):
+            for event in clade.branch.events:
+                numbers.setdefault(event.key, (len(numbers) + 1, event.label))
+    return numbers
+
+
+def _draw_tree(axes: Any, root: Branch, clades: list[Clade]) -> None:
+    """Draw the names of the root and the tips, the branches, and dots from each tip to its name."""
+    on_white = {"fc": "white", "ec": "none", "pad": 1}
+    look: Any = {"size": 6.2, "ha": "right", "va": "center", "bbox": on_white}
+    root_name = f"the root, {root.name}{'' if root.agreed else ' ?'}"
+    axes.text(NAMES - 0.008, ROW / 2, escape_mathtext(root_name), **look)
+    tips = [clade for clade in clades if clade.leaves]
+    for tip in tips:
+        first, *others = tip.leaves
+        name = with_others(escape_mathtext(shorten(first.title, 36)), len(others))
+        axes.text(NAMES - 0.008, tip.y, name, **look, **style_of(first))
+    elbows = [
+        [(parent.x, parent.y), (parent.x, child.y), (child.x, child.y)]
+        for parent in clades
+        for child in parent.children
+    ]
+    leaders = [[(tip.x, tip.y), (NAMES - 0.01, tip.y)] for tip in tips]
+    axes.add_collection(LineCollection(elbows, colors=INK, lw=0.7))
+    axes.add_collection(LineCollection(leaders, colors=QUIET, lw=0.3, linestyles=":"))
+
+
+def _list_events(axes: Any, events: list[tuple[int, str]], top: float, lines: int) -> None:
+    """Write the numbered events below the tree, in columns of so many lines."""
+    for place, (number, label) in enumerate(events[:LISTED]):
+        column, line = divmod(place, lines)
+        text = escape_mathtext(f"{number}  {shorten(brief_label(label), 78)}")
+        axes.text(column / COLUMNS, top + LINE * line, text, size=5.5, va="top")
+    if len(events) > LISTED:
+        more = f"{and_more(len(events) - LISTED)} events, which the text lists"
+        axes.text(1, top + LINE * lines, more, size=5.5, ha="right", va="top", color=QUIET)
+
+
+def _key_of_marks() -> list[Any]:
+    return [
+        Line2D([], [], ls="", marker="o", ms=5, mec=edge, mfc=fill, label=label)
+        for label, edge, fill in [
             ("event", ACCENT, ACCENT),
             ("on several branches", ALARM, ALARM),
             ("its branch is in doubt", ACCENT, "white"),
         ]
-        key += [
-            Line2D([], [], ls="", marker="o", ms=5, mec=edge, mfc=fill, label=x)
-            for x, edge, fill in marks
-            if numbers
-        ]
-        title = headline + ("; branches with no step are contracted" if contracted else "")
-        finish_axes(axes, bottom + LINE * (lines + 1), title, key)
-
-    return Chart(WIDTH, bottom + LINE * lines + 0.7, draw)
+    ]
 
 
 def _place_clades(clades: list[Clade]) -> bool:

@@ -26,40 +26,53 @@ from gsgraph.genomes.rearrangements.operations import MODELS
 
 def label_and_root(tree: Tree, read: GenomeSet, outgroup: Sequence[str]) -> tuple[Tree, str]:
     """Put the names of genomes on the leaves and root the tree. Also describe the root."""
-    labels, leaves = tree.labels.copy(), dict[str, int]()
-    for leaf in tree.leaves:
-        with located(f"leaf {quote_value(labels[leaf])}"):
-            labels[leaf] = name = read.resolve_name(labels[leaf])
-            if leaves.setdefault(name, leaf) != leaf:
-                raise InputError(
-                    f"{name} is the genome of the leaf {quote_value(tree.labels[leaves[name]])} too"
-                )
-    if spare := [name for name in read.names if name not in leaves]:
-        read.notes.append(f"Left out, since the tree lacks them: {format_choices(spare, 8)}")
-    tree = Tree(tree.parents, labels)
+    tree = _with_genome_names(tree, read)
     if polytomies := sum(len(tree.neighbours(node)) > 3 for node in tree.inner):
         read.notes.append(
             f"The tree has {plural(polytomies, 'polytomy', 'polytomies')}; an event that only some "
             "children of one share is counted for each"
         )
-    if outgroup:
-        with located("--outgroup"):
-            names = [
-                read.resolve_name(x)
-                for text in outgroup
-                for x in ([text] if read.names_matching(text) else text.split(","))
-            ]
-            for name in names:
-                if name not in leaves:
-                    raise InputError(f"{name} is no leaf of the tree")
-            tree = tree.rooted_at({leaves[name] for name in names})
+    if not outgroup:
+        return tree, f"{_describe_root(tree, read)}, as in the file (--outgroup takes another)"
+    with located("--outgroup"):
+        tree = tree.rooted_at(_leaves_named(tree, read, outgroup))
+    return tree, _describe_root(tree, read)
+
+
+def _with_genome_names(tree: Tree, read: GenomeSet) -> Tree:
+    """Label each leaf with the name of its genome, and note the genomes that no leaf has."""
+    labels, leaf_of = tree.labels.copy(), dict[str, int]()
+    for leaf in tree.leaves:
+        with located(f"leaf {quote_value(labels[leaf])}"):
+            labels[leaf] = name = read.resolve_name(labels[leaf])
+            if name in leaf_of:
+                other = quote_value(tree.labels[leaf_of[name]])
+                raise InputError(f"{name} is the genome of the leaf {other} too")
+            leaf_of[name] = leaf
+    if spare := [name for name in read.names if name not in leaf_of]:
+        read.notes.append(f"Left out, since the tree lacks them: {format_choices(spare, 8)}")
+    return Tree(tree.parents, labels)
+
+
+def _leaves_named(tree: Tree, read: GenomeSet, texts: Sequence[str]) -> set[int]:
+    """Return the leaves that some texts name. A text is one name, or several with commas."""
+    leaf_of = {tree.labels[leaf]: leaf for leaf in tree.leaves}
+    names: list[str] = []
+    for text in texts:
+        names += map(read.resolve_name, [text] if read.names_matching(text) else text.split(","))
+    for name in names:
+        if name not in leaf_of:
+            raise InputError(f"{name} is no leaf of the tree")
+    return {leaf_of[name] for name in names}
+
+
+def _describe_root(tree: Tree, read: GenomeSet) -> str:
     sides = [
         with_others(read.title_of[tree.labels[tree.first_leaf(child)]], tree.sizes[child] - 1)
         for child in tree.children[ROOT]
     ]
     first_sides = sides[:-1] if len(sides) <= 5 else [*sides[:4], "…"]
-    words = f"the root joins {', '.join(first_sides)} and {sides[-1]}"
-    return tree, words if outgroup else f"{words}, as in the file (--outgroup takes another)"
+    return f"the root joins {', '.join(first_sides)} and {sides[-1]}"
 
 
 @dataclass(frozen=True)
@@ -88,10 +101,8 @@ class Leaves:
 def leaves_of(tree: Tree, read: GenomeSet, comparison: ComparisonOptions) -> Leaves:
     """Cut the leaves to the genes that count: those which two or more of them hold once."""
     unified, singles = unify_gene_names(list(read.genomes.values()))
-    named, once = (
-        {x.name: x for x in unified},
-        {x.name: own for x, own in zip(unified, singles, strict=True)},
-    )
+    named = {genome.name: genome for genome in unified}
+    once = {genome.name: genes for genome, genes in zip(unified, singles, strict=True)}
     genomes = [named[tree.labels[leaf]] for leaf in tree.leaves]
     if comparison.genes == "core":
         genomes = cut_to_core(genomes, read.notes)

@@ -8,6 +8,7 @@ genomes, from the cycle or path in which they put the two ends. So the least exc
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations, product
 from random import Random
 from time import monotonic
@@ -130,25 +131,35 @@ def median(
     The bound `least` holds for any shape. With `allowed`, the search is thorough and slow, and the
     bound is for the allowed genomes that have the adjacencies which all three share.
     """
-    links = [{u: OWN if u == v else v for u, v in enumerate(genome)} for genome in genomes]
-    state = _PartialMedian(links, {}, {end: end ^ 1 for end in links[0]})
+    partners = [{u: OWN if u == v else v for u, v in enumerate(genome)} for genome in genomes]
+    state = _PartialMedian(partners, {}, {end: end ^ 1 for end in partners[0]})
     search = _BranchAndBound(shape, random, allowed, deadline)
     state.join_majority(search.votes, shape)
-    links, proved = state.genomes, 0
-    is_free = not allowed and shape.circles == math.inf
-    for ends in _independent_parts(links) if is_free else [list(links[0])]:
-        state.genomes, state.excess = [{end: genome[end] for end in ends} for genome in links], 0
-        was_greedy = not allowed and search.join_greedily(
-            state, LARGEST + int(math.sqrt(min(work, 1e7)))
-        )
+
+    unjoined = state.genomes
+    is_unconstrained = not allowed and shape.circles == math.inf
+    parts = _independent_parts(unjoined) if is_unconstrained else [list(unjoined[0])]
+    searchable_size = LARGEST + int(math.sqrt(min(work, 1e7)))
+    proved_excess = 0
+    for ends in parts:
+        state.genomes = [{end: genome[end] for end in ends} for genome in unjoined]
+        state.excess = 0
+        was_greedy = not allowed and search.join_greedily(state, searchable_size)
         best, finished = search.best(state, work)
         if not best:
             return Median(None, 0)
-        if finished and not was_greedy and (allowed or is_free):
-            proved += best.excess
+        if finished and not was_greedy and (allowed or is_unconstrained):
+            proved_excess += best.excess
         state = best
     perimeter = sum(dcj_distance(a, b) for a, b in combinations(genomes, 2))
-    return Median(_as_genome(state), (perimeter + proved + 1) // 2)
+    return Median(_as_genome(state), (perimeter + proved_excess + 1) // 2)
+
+
+def _greedy_rank(all_sides: list[dict[int, _Side]], join: tuple[int, int]) -> tuple[int, int]:
+    """Rank an adjacency by the excess that it costs, and then by the sizes of its components."""
+    u, v = join
+    excess = sum(_excess(sides[u], sides[v]) for sides in all_sides)
+    return excess, math.prod(sides[u].size for sides in all_sides)
 
 
 def _as_genome(state: _PartialMedian) -> Adjacencies:
@@ -188,22 +199,13 @@ class _BranchAndBound:
         """Make adjacencies greedily until `size` extremities are left. Return whether any were."""
         before = len(state.genomes[0])
         while (left := len(state.genomes[0])) > size:
-            sides = [_sides(*pair) for pair in combinations(state.genomes, 2)]
-
-            def promise(
-                join: tuple[int, int], sides: list[dict[int, _Side]] = sides
-            ) -> tuple[int, int]:
-                u, v = join
-                return sum(_excess(of[u], of[v]) for of in sides), math.prod(
-                    of[u].size for of in sides
-                )
-
+            all_sides = [_sides(*pair) for pair in combinations(state.genomes, 2)]
             joins = [(u, v) for genome in state.genomes for u, v in genome.items() if u < v]
             self.random.shuffle(joins)
-            for u, v in sorted(joins, key=promise)[: left // 25]:
-                if any(genome.get(u) == v for genome in state.genomes) and state.may_join(
-                    u, v, self.shape
-                ):
+            joins.sort(key=partial(_greedy_rank, all_sides))
+            for u, v in joins[: left // 25]:
+                is_still_there = any(genome.get(u) == v for genome in state.genomes)
+                if is_still_there and state.may_join(u, v, self.shape):
                     state.join(u, v)
             state.join_majority(self.votes, self.shape)
             if len(state.genomes[0]) == left:
@@ -244,19 +246,19 @@ class _BranchAndBound:
 
     def _choices(self, state: _PartialMedian) -> tuple[int, list[tuple[int, int]]]:
         """Return the extremity with the fewest good partners, and each partner with its excess."""
-        one, two, three = sides = [_sides(*pair) for pair in combinations(state.genomes, 2)]
+        one, two, three = all_sides = [_sides(*pair) for pair in combinations(state.genomes, 2)]
         ends = list(one)
         self.random.shuffle(ends)
-        u = min(ends, key=lambda end: one[end].size * two[end].size * three[end].size)
+        chosen = min(ends, key=lambda end: one[end].size * two[end].size * three[end].size)
         excesses = dict.fromkeys(ends, 0)
-        for of in sides:
-            own = of[u]
-            for v, side in of.items():
-                excesses[v] += _excess(own, side)
-        excesses[u] = sum(_ALONE[of[u].kind] for of in sides)
-        partners = {genome[u] for genome in state.genomes}
-        ends.sort(key=lambda v: 2 * excesses[v] + (v not in partners))
-        return u, [(excesses[v], v) for v in ends]
+        for sides in all_sides:
+            chosen_side = sides[chosen]
+            for end, side in sides.items():
+                excesses[end] += _excess(chosen_side, side)
+        excesses[chosen] = sum(_ALONE[sides[chosen].kind] for sides in all_sides)  # a telomere
+        partners = {genome[chosen] for genome in state.genomes}
+        ends.sort(key=lambda end: (excesses[end], end not in partners))
+        return chosen, [(excesses[end], end) for end in ends]
 
 
 def _excess(a: _Side, b: _Side) -> int:

@@ -60,27 +60,37 @@ def move_in_all_ancestors(
     No median does that, since each ancestor agrees with its neighbours.
     """
 
-    def total(genomes: Labelling) -> int:
-        pairs = (
-            (genomes[parent], genomes[node]) for node, parent in enumerate(tree.parents[1:], 1)
-        )
-        return sum(costs.guess(restrict_to(a, b), b) for a, b in pairs if a != b)
+    def score_of(labelling: Labelling) -> int:
+        parents = (labelling[parent] for parent in tree.parents[1:])
+        branches = zip(parents, labelling[1:], strict=True)
+        return sum(costs.guess(restrict_to(a, b), b) for a, b in branches if a != b)
 
     core = common_blocks(genomes[leaf] for leaf in tree.leaves)
-    least, work = total(genomes), REPLACING_WORK
+    least, work_left = score_of(genomes), REPLACING_WORK
     for leaf in random.sample(tree.leaves, len(tree.leaves)):
-        own = genomes[leaf]
-        cuts = compress(count(), map(ne, restrict_to(genomes[tree.parents[leaf]], own), own))
-        for block in sorted({end // 2 for end in cuts if core[end] == ABSENT}):
-            if (work := work - len(own) * len(genomes)) < 0 or monotonic() > deadline:
+        own, parent = genomes[leaf], tree.parents[leaf]
+        breakpoints = compress(count(), map(ne, restrict_to(genomes[parent], own), own))
+        for block in sorted({end // 2 for end in breakpoints if core[end] == ABSENT}):
+            work_left -= len(own) * len(genomes)
+            if work_left < 0 or monotonic() > deadline:
                 return genomes
-            others = (0, 0) * block + (ABSENT, ABSENT) + (0, 0) * (len(own) // 2 - block - 1)
-            side = 2 * block + random.randrange(2)
-            end = complete_from(own, restrict_to(genomes[tree.parents[leaf]], others), random)[side]
-            if end // 2 != block:
-                ancestors = {genomes[node] for node in tree.inner}
-                moved = {x: insert_beside(restrict_to(x, others), side, end) for x in ancestors}
-                tried = [moved[x] if tree.children[node] else x for node, x in enumerate(genomes)]
-                if (score := total(tried)) <= least:
-                    genomes, least = tried, score
+            moved = _move_as_in_leaf(tree, genomes, leaf, block, random)
+            if moved and (score := score_of(moved)) <= least:
+                genomes, least = moved, score
     return genomes
+
+
+def _move_as_in_leaf(
+    tree: Tree, genomes: Labelling, leaf: int, block: int, random: Random
+) -> Labelling | None:
+    """Give one end of a block, in every ancestor, the neighbour that it has in a leaf."""
+    blocks = len(genomes[leaf]) // 2
+    all_others = (0, 0) * block + (ABSENT, ABSENT) + (0, 0) * (blocks - block - 1)
+    end = 2 * block + random.randrange(2)
+    parent = restrict_to(genomes[tree.parents[leaf]], all_others)
+    neighbour = complete_from(genomes[leaf], parent, random)[end]
+    if neighbour // 2 == block:
+        return None
+    ancestors = {genomes[node] for node in tree.inner}
+    moved = {x: insert_beside(restrict_to(x, all_others), end, neighbour) for x in ancestors}
+    return [moved[x] if tree.children[node] else x for node, x in enumerate(genomes)]

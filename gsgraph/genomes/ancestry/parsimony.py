@@ -127,19 +127,19 @@ class ParsimonySolver:
         for leaf, genome in self.leaves.items():
             own[leaf] = [self._number(complete_from(genome, pool[tree.parents[leaf]][0], random))]
 
-        def merge(first: list[int], others: Iterable[list[int]]) -> list[int]:
-            in_turn = (x for row in zip_longest(*others) for x in row if x is not None)
-            return list(dict.fromkeys(chain(first, in_turn)))[: max(near, len(first) + near // 2)]
-
         candidates = own.copy()
-        for node in reversed(tree.inner):
-            candidates[node] = merge(
-                own[node], (candidates[child] for child in tree.children[node])
-            )[:near]
+
+        def with_those_of(node: int, others: Iterable[int]) -> list[int]:
+            """Add to a node's own genomes the candidates of some others, which take turns."""
+            turns = zip_longest(*(candidates[other] for other in others))
+            borrowed = (x for turn in turns for x in turn if x is not None)
+            most = max(near, len(own[node]) + near // 2)
+            return list(dict.fromkeys(chain(own[node], borrowed)))[:most]
+
+        for node in reversed(tree.inner):  # up from the leaves, and then down from the root
+            candidates[node] = with_those_of(node, tree.children[node])[:near]
         for node in tree.inner:
-            candidates[node] = merge(
-                own[node], (candidates[other] for other in tree.neighbours(node))
-            )
+            candidates[node] = with_those_of(node, tree.neighbours(node))
         return [
             [self._number(self.leaves[x])] if x in self.leaves else row
             for x, row in enumerate(candidates)
@@ -148,40 +148,51 @@ class ParsimonySolver:
     def _sankoff(
         self, candidates: list[list[int]], known: dict[tuple[int, int], int], *, ties: bool
     ) -> tuple[list[int], int, list[list[tuple[int, int]]]]:
-        """Run Sankoff's algorithm. Among ties, put each change as far from the root as can be."""
-        tree, guess = self.tree, self._guess
+        """Run Sankoff's algorithm. Among ties, put each change as far from the root as can be.
+
+        Return a genome for each node, the score, and if `ties` are wanted, for each branch every
+        pair of genomes that it has in a most parsimonious solution.
+        """
+        tree = self.tree
+        below, via = self._subtree_costs(candidates, known)
+        score = min(below[ROOT])
+        # These two hold positions among each node's candidates.
+        optimal = [_positions_of_least(below[ROOT])]
+        largest = max(tree.children[ROOT], key=tree.sizes.__getitem__)
+        chosen = [max(optimal[ROOT], key=lambda i: _nearness(via[largest][i], below[largest]))]
+        tied_pairs: list[list[tuple[int, int]]] = [[] for _ in candidates]
+        for node, parent in enumerate(tree.parents[1:], 1):
+            wanted = optimal[parent] if ties else [chosen[parent]]
+            best_under = {i: _positions_of_least(via[node][i]) for i in wanted}
+            chosen.append(max(best_under[chosen[parent]], key=below[node].__getitem__))
+            optimal.append(sorted(set(chain(*best_under.values()))))
+            if ties:
+                above, own = candidates[parent], candidates[node]
+                tied_pairs[node] = [(above[i], own[j]) for i in wanted for j in best_under[i]]
+        return [row[i] for row, i in zip(candidates, chosen, strict=True)], score, tied_pairs
+
+    def _subtree_costs(
+        self, candidates: list[list[int]], known: dict[tuple[int, int], int]
+    ) -> tuple[list[list[int]], list[list[list[int]]]]:
+        """Go from the leaves up, and return two tables.
+
+        below[node][j] is the least cost of the subtree if the node takes its candidate j.
+        via[node][i][j] adds the branch above it, if the parent takes its candidate i.
+        """
+        guess = self._guess
         below = [
             [0 if node in self.leaves or self.is_allowed(self._genomes[x]) else BARRED for x in row]
             for node, row in enumerate(candidates)
         ]
-        tables: list[list[list[int]]] = [[] for _ in candidates]
+        via: list[list[list[int]]] = [[] for _ in candidates]
         for node in range(len(candidates) - 1, ROOT, -1):
-            parent, row = tree.parents[node], candidates[node]
+            parent = self.tree.parents[node]
             for i, above in enumerate(candidates[parent]):
-                steps = [known.get((above, x)) or guess(above, x) for x in row]
-                tables[node].append(totals := list(map(add, steps, below[node])))
+                steps = [known.get((above, own)) or guess(above, own) for own in candidates[node]]
+                totals = list(map(add, steps, below[node]))
+                via[node].append(totals)
                 below[parent][i] += min(totals)
-        score = min(below[ROOT])
-        optimal = [[i for i, total in enumerate(below[ROOT]) if total == score]]
-        largest = max(tree.children[ROOT], key=tree.sizes.__getitem__)
-        places = [max(optimal[ROOT], key=lambda i: _nearness(tables[largest][i], below[largest]))]
-        pairs: list[list[tuple[int, int]]] = [[]]
-        for node, parent in enumerate(tree.parents[1:], 1):
-            best = {
-                i: _positions_of_least(tables[node][i])
-                for i in (optimal[parent] if ties else [places[parent]])
-            }
-            places.append(max(best[places[parent]], key=below[node].__getitem__))
-            optimal.append(sorted(set(chain(*best.values()))))
-            pairs.append(
-                [
-                    (candidates[parent][i], candidates[node][j])
-                    for i in best
-                    for j in best[i]
-                    if ties
-                ]
-            )
-        return [row[place] for row, place in zip(candidates, places, strict=True)], score, pairs
+        return below, via
 
 
 def _positions_of_least(totals: Sequence[int]) -> list[int]:

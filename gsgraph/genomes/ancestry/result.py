@@ -152,36 +152,32 @@ class Ancestors(History):
         steps, genomes = plural(self.score, "step"), f"{len(self._tree.leaves):,} genomes"
         text = f"The shortest history of the {genomes} has {steps}"
         if not self.is_least:
-            text = (
-                f"The shortest history that was found for the {genomes} has {steps} (lower bound "
-                f"{self.lower_bound:,})"
-            )
+            bound = f"lower bound {self.lower_bound:,}"
+            text = f"The shortest history that was found for the {genomes} has {steps} ({bound})"
         events = [event for branch in self.branches for event in branch.events]
-        tally = ", ".join(
-            plural(n, kind) for kind, n in Counter(x.kind for x in events).most_common()
-        )
         if not events:
             return f"{text}: they have one gene order."
-        text += (
-            f": {tally}. All equally short histories that were found agree on "
-            f"{sum(bool(x.agreed) for x in self.ancestors):,} of "
-            f"{plural(len(self.ancestors), 'ancestor')}, "
-            f"and on the branch of {sum(bool(x.agreed) for x in events):,} of "
-            f"{plural(len(events), 'event')}."
-        )
-        for event, names in self.recurrent[:1]:
-            text += f" The {event.label.split(':')[0]} occurs on {len(names):,} branches."
-        if hard := sum(not is_credible(branch) for branch in self.branches):
-            text += (
-                f" {plural(hard, 'branch is', 'branches are')} too rearranged for a credible "
-                "scenario."
+        kinds = Counter(event.kind for event in events).most_common()
+        agreed_ancestors = sum(bool(ancestor.agreed) for ancestor in self.ancestors)
+        agreed_events = sum(bool(event.agreed) for event in events)
+        sentences = [
+            f"{text}: {', '.join(plural(number, kind) for kind, number in kinds)}.",
+            "All equally short histories that were found agree on "
+            f"{agreed_ancestors:,} of {plural(len(self.ancestors), 'ancestor')}, "
+            f"and on the branch of {agreed_events:,} of {plural(len(events), 'event')}.",
+        ]
+        if self.recurrent:
+            event, branches = self.recurrent[0]
+            sentences.append(
+                f"The {event.label.split(':')[0]} occurs on {len(branches):,} branches."
             )
+        if incredible := sum(not is_credible(branch) for branch in self.branches):
+            subject = plural(incredible, "branch is", "branches are")
+            sentences.append(f"{subject} too rearranged for a credible scenario.")
         if blocked := sum(bool(branch.blocked) for branch in self.branches):
-            text += (
-                f" For {plural(blocked, 'branch', 'branches')}, no valid shortest scenario was "
-                "found."
-            )
-        return text
+            subject = plural(blocked, "branch", "branches")
+            sentences.append(f"For {subject}, no valid shortest scenario was found.")
+        return " ".join(sentences)
 
     def conventions(self) -> str:
         """Return the line that says under which assumptions the answer holds."""

@@ -47,13 +47,13 @@ def best_ancestors(
         for number in count(1):
             # Without a time limit, the attempts must not depend on the number of cores.
             size = ATTEMPTS if number <= ROUNDS else max(ATTEMPTS, 2 * workers.size)
+            # Every second attempt goes on from the best solution, and the others start afresh.
             tasks = [((number, i), best.genomes if best and i % 2 else None) for i in range(size)]
             began = monotonic()
             run = partial(workers.map_tasks, seconds=seconds) if best else workers.map_adaptively
-            for own, tried in zip(
-                pool, zip(*run(LocalSearch.attempt, tasks), strict=True), strict=True
-            ):
-                own += tried
+            for attempt in run(LocalSearch.attempt, tasks):
+                for genomes, genome in zip(pool, attempt, strict=True):
+                    genomes.append(genome)
             seconds += monotonic() - began
             before, best = best, solver.choose(pool, POOLED, random, sure=True)
             idle = idle + 1 if before and best.score >= before.score else 0

@@ -81,21 +81,24 @@ def _name_by_family(genomes: Sequence[GeneOrder]) -> list[GeneOrder]:
     """
     from gsgraph.genomes.annotation.families import PROTEIN, RNA, cluster_families
 
-    proteins = cluster_families(
-        [[x.protein for x in g.loci if x.protein] for g in genomes], PROTEIN
-    )
+    proteins = [[locus.protein for locus in genome.loci if locus.protein] for genome in genomes]
     rnas = [[locus.rna for locus in genome.loci if locus.rna] for genome in genomes]
     with_rnas = all(rnas) and not any(genome.organelle for genome in genomes)
+    protein_families = cluster_families(proteins, PROTEIN)
     rna_families = cluster_families(rnas if with_rnas else [[] for _ in genomes], RNA)
-    keys: list[list[Hashable]] = []
-    for genome, *rows in zip(genomes, proteins, rna_families, strict=True):
-        protein, rna = map(iter, rows)
-        keys.append(
-            [
-                next(protein) if x.protein else ~next(rna) if x.rna and with_rnas else name_of(gene)
-                for gene, x in zip(signed_genes(genome), genome.loci, strict=True)
-            ]
-        )
+
+    def family_keys(number: int) -> Iterator[Hashable]:
+        """Yield for each gene of a genome its family's number, negative for RNAs, or its name."""
+        of_proteins, of_rnas = iter(protein_families[number]), iter(rna_families[number])
+        for gene, locus in zip(signed_genes(genomes[number]), genomes[number].loci, strict=True):
+            if locus.protein:
+                yield next(of_proteins)
+            elif locus.rna and with_rnas:
+                yield -1 - next(of_rnas)
+            else:
+                yield name_of(gene)
+
+    keys = [list(family_keys(number)) for number in range(len(genomes))]
     names = _family_names(genomes, keys)
     return [_rename_genes(genome, row, names) for genome, row in zip(genomes, keys, strict=True)]
 
@@ -238,7 +241,7 @@ def _find_wrong_strands(rnas: list[str], anticodons: list[str]) -> list[bool]:
     """Return which of some homologous RNAs are annotated on the wrong strand.
 
     Each pair votes on whether its two agree. The RNA that is most contradicted is flipped, until
-    none is outvoted. At a tie, the anticodon decides.
+    none is outvoted. At a tie, the anticodon decides. Of many RNAs, a sample does the voting.
     """
     if len(set(rnas)) < 2:
         return []
@@ -246,26 +249,26 @@ def _find_wrong_strands(rnas: list[str], anticodons: list[str]) -> list[bool]:
     from rapidfuzz.distance.Levenshtein import normalized_similarity
     from rapidfuzz.process import cdist
 
-    step = sum(map(len, rnas)) // SAMPLE_BASES + 1
+    sample = slice(None, None, sum(map(len, rnas)) // SAMPLE_BASES + 1)
     mirrors = list(map(reverse_complement, rnas))
-    same, other = (cdist(x, rnas[::step], scorer=normalized_similarity) for x in (rnas, mirrors))
-    votes = np.sign(same - other) * (
-        (np.maximum(same, other) >= ALIKE) & (abs(same - other) >= MARGIN)
-    )
+    as_given = cdist(rnas, rnas[sample], scorer=normalized_similarity)
+    as_flipped = cdist(mirrors, rnas[sample], scorer=normalized_similarity)
+    is_clear = (np.maximum(as_given, as_flipped) >= ALIKE) & (abs(as_given - as_flipped) >= MARGIN)
+    votes = np.sign(as_given - as_flipped) * is_clear
     if (votes >= 0).all():
         return []
-    sample_votes = votes[::step].copy()
+
+    sample_votes = votes[sample].copy()
     np.fill_diagonal(sample_votes, 0)
-    loops = [
+    by_anticodon = [
         bool(anticodon_in(rna, anticodons)) - bool(anticodon_in(mirror, anticodons))
-        for rna, mirror in zip(rnas[::step], mirrors[::step], strict=True)
+        for rna, mirror in zip(rnas[sample], mirrors[sample], strict=True)
     ]
-    signs, ties = (
-        np.ones(len(sample_votes)),
-        np.array(loops) / 4 - np.arange(len(sample_votes)) / len(sample_votes) / 8,
-    )
-    while (support := signs * (sample_votes @ signs)).min() < 0:
-        signs[(support + signs * ties).argmin()] *= -1
-    turned = votes @ signs < 0
-    turned[::step] = signs < 0
-    return list(turned)
+    voters = len(sample_votes)
+    tie_breaks = np.array(by_anticodon) / 4 - np.arange(voters) / voters / 8  # less than one vote
+    strands = np.ones(voters)
+    while (support := strands * (sample_votes @ strands)).min() < 0:
+        strands[(support + strands * tie_breaks).argmin()] *= -1
+    is_wrong = votes @ strands < 0
+    is_wrong[sample] = strands < 0
+    return list(is_wrong)

@@ -6,6 +6,7 @@ the number of genomes, and not with that of their pairs.
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -92,21 +93,27 @@ class _Families:
 
 def _accept_pairs(scores: dict[tuple[int, int], float]) -> list[tuple[int, int]]:
     """Return the pairs that have no rival, and the copies, which rival only each other."""
-    best: tuple[dict[int, float], dict[int, float]] = {}, {}
-    for (gene, family), score in sorted(scores.items(), key=lambda item: item[1]):
-        best[0][gene] = best[1][family] = score
-    near = [
-        [pair for pair, score in scores.items() if score > RIVAL * best[side][pair[side]]]
-        for side in (0, 1)
-    ]
-    mutual = [pair for pair in set(near[0]).intersection(near[1]) if scores[pair] >= LEAST_SCORE]
+    best_of_gene: dict[int, float] = {}
+    best_of_family: dict[int, float] = {}
+    for (gene, family), score in sorted(scores.items(), key=itemgetter(1)):
+        best_of_gene[gene] = best_of_family[family] = score
+    # A pair is a candidate of its gene, or of its family, if it scores nearly as well as the best.
+    of_genes = {pair for pair, score in scores.items() if score > RIVAL * best_of_gene[pair[0]]}
+    of_families = {
+        pair for pair, score in scores.items() if score > RIVAL * best_of_family[pair[1]]
+    }
+    mutual = [pair for pair in of_genes & of_families if scores[pair] >= LEAST_SCORE]
 
-    def partners(sides: Sequence[list[tuple[int, int]]]) -> list[int]:
-        genes, kin = (Counter(pair[side] for pair in sides[side]) for side in (0, 1))
-        return [max(genes[gene], kin[family]) for gene, family in mutual]
-
-    counts = zip(mutual, partners(near), partners([mutual, mutual]), strict=True)
-    return sorted(pair for pair, rivals, copies in counts if rivals == 1 or copies > 1)
+    gene_candidates = Counter(gene for gene, _ in of_genes)
+    family_candidates = Counter(family for _, family in of_families)
+    gene_matches = Counter(gene for gene, _ in mutual)
+    family_matches = Counter(family for _, family in mutual)
+    return sorted(
+        (gene, family)
+        for gene, family in mutual
+        if gene_candidates[gene] == family_candidates[family] == 1
+        or max(gene_matches[gene], family_matches[family]) > 1
+    )
 
 
 def _index_words(sequences: Sequence[str], alphabet: Alphabet) -> tuple[Numbers, Numbers]:

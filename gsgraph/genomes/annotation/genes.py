@@ -47,26 +47,26 @@ class Gene(NamedTuple):
 def assemble_genes(record: Record) -> list[Gene]:
     """Group a record's features into genes, and return those in the order of the record."""
     features = [feature for feature in record.features if role_of(feature.kind)]
-    here = [feature for feature in features if feature.parts and not feature.operon]
-    length = record.length or max(
-        (max(p.start + 1, p.end) for f in here for p in f.parts), default=1
-    )
+    located = [feature for feature in features if feature.parts and not feature.operon]
+    ends = (max(part.start + 1, part.end) for feature in located for part in feature.parts)
+    length = record.length or max(ends, default=1)
 
-    def arc(parts: Sequence[Part]) -> Arc:
+    def arc_of(parts: Sequence[Part]) -> Arc:
         return _covering_arc(parts, length, record.circular)
 
-    groups = _group_features(here, [arc(feature.parts) for feature in here], length)
+    groups = _group_features(located, [arc_of(feature.parts) for feature in located], length)
     bodies = list(map(_body, groups))
-    arcs = list(map(arc, bodies))
+    arcs = list(map(arc_of, bodies))
     nested = _find_nested(arcs, length)
     genes = []
-    for number, (group, body, whole) in enumerate(zip(groups, bodies, arcs, strict=True)):
+    for number, (group, body, arc) in enumerate(zip(groups, bodies, arcs, strict=True)):
         inner, strand = nested.get(number, []), body[0].strand
-        place = _position(whole, strand, inner) % length
-        flaw, end = _reason_to_omit(group, body, inner), (whole.end - 1) % length + 1
-        genes.append(Gene(group, strand, place, whole.size, flaw, whole.start, end))
-    genes += [Gene([f], 0, 0, 0, "elsewhere") for f in features if not f.parts]
-    genes += [Gene([f], 0, 0, 0, "no_gene") for f in features if f.operon]
+        place = _position(arc, strand, inner) % length
+        flaw = _reason_to_omit(group, body, inner)
+        end = (arc.end - 1) % length + 1
+        genes.append(Gene(group, strand, place, arc.size, flaw, arc.start, end))
+    genes += [Gene([feature], 0, 0, 0, "elsewhere") for feature in features if not feature.parts]
+    genes += [Gene([feature], 0, 0, 0, "no_gene") for feature in features if feature.operon]
     # Of two genes with one middle, the one whose 5' end comes first leads, on either strand.
     return sorted(genes, key=lambda gene: (gene.place, -gene.strand * gene.size))
 
@@ -78,19 +78,20 @@ def _covering_arc(parts: Sequence[Part], length: int, circular: bool | None) -> 
     the record.
     """
     parts = [part if part.start < part.end else _fix_backward_part(part, length) for part in parts]
-    first, *others = parts
-    best = Arc(first.start, first.end)
-    if others:
+    arc = Arc(parts[0].start, parts[0].end)
+    if len(parts) > 1:
         rising = sorted(parts)
-        best = Arc(rising[0].start, max(part.end for part in parts))
-        in_order = parts == rising[:: first.strand or 1]
-        if best == (0, length) or not in_order or (circular and best.size > NEARLY_ALL * length):
-            reached = accumulate((part.end for part in rising), max)
-            arcs = (Arc(p.start, end + length) for p, end in zip(rising[1:], reached, strict=False))
-            best = min([best, *arcs], key=lambda arc: arc.size)
-    return (
-        best if best.start < length else Arc(best.start % length, best.start % length + best.size)
-    )
+        arc = Arc(rising[0].start, max(part.end for part in parts))
+        is_in_order = parts == (rising[::-1] if parts[0].strand < 0 else rising)
+        spans_record = arc == (0, length) or (circular and arc.size > NEARLY_ALL * length)
+        if spans_record or not is_in_order:
+            # Each of these starts at one part, and goes round the origin to the parts before it.
+            ends = accumulate((part.end for part in rising[:-1]), max)
+            around = [Arc(x.start, end + length) for x, end in zip(rising[1:], ends, strict=True)]
+            arc = min([arc, *around], key=lambda candidate: candidate.size)
+    if arc.start >= length:
+        return Arc(arc.start % length, arc.start % length + arc.size)
+    return arc
 
 
 def _fix_backward_part(part: Part, length: int) -> Part:
@@ -120,29 +121,40 @@ def _group_features(
     The closest are grouped first. Then a product with no gene may still join a gene with no
     product.
     """
-    alike, overlapping = [], []
-    for i, a, j, b in _overlaps(arcs, length):
-        shared = min(a.end, b.end) - b.start
-        if 2 * shared > min(a.size, b.size):
-            one, other = features[i], features[j]
-            one_strand = one.parts[0].strand == other.parts[0].strand
-            if (one_strand and a == b) or not _labels(one).isdisjoint(_labels(other)):
-                alike.append((shared / max(a.size, b.size), i, j))
-            elif one_strand:
-                overlapping.append((shared / max(a.size, b.size), i, j))
-    alike += [(0, i, j) for i, j in _split_at_origin(features, arcs, length)]
+    alike, overlapping = _related_pairs(features, arcs, length)
+    group_of = [[number] for number in range(len(features))]
+    for pairs, may_merge in (alike, _make_one_product), (overlapping, _complete_each_other):
+        for share, i, j in sorted(pairs, reverse=True):
+            group, other = group_of[i], group_of[j]
+            members = [features[k] for k in group], [features[k] for k in other]
+            if group is not other and may_merge(*members, share):
+                group += other
+                for number in other:
+                    group_of[number] = group
+    groups = (group for number, group in enumerate(group_of) if group[0] == number)
+    return [sorted((features[k] for k in group), key=_rank) for group in groups]
 
-    groups = [[number] for number in range(len(features))]  # the one that each feature is in
-    for links, fits in (alike, _make_one_product), (overlapping, _complete_each_other):
-        for share, i, j in sorted(links, reverse=True):
-            ours, theirs = groups[i], groups[j]
-            members = [features[k] for k in ours], [features[k] for k in theirs]
-            if ours is not theirs and fits(*members, share):
-                ours += theirs
-                for number in theirs:
-                    groups[number] = ours
-    distinct = (group for number, group in enumerate(groups) if group[0] == number)
-    return [sorted((features[k] for k in group), key=_rank) for group in distinct]
+
+def _related_pairs(
+    features: Sequence[Feature], arcs: Sequence[Arc], length: int
+) -> tuple[list[tuple[float, int, int]], list[tuple[float, int, int]]]:
+    """Return the pairs of features that seem to be one gene, and the others on one strand.
+
+    All overlap by over half of the shorter. Each pair comes after its share of the longer.
+    """
+    alike, overlapping = [], []
+    for i, first_arc, j, second_arc in _overlaps(arcs, length):
+        shared = min(first_arc.end, second_arc.end) - second_arc.start
+        shorter, longer = sorted([first_arc.size, second_arc.size])
+        if 2 * shared > shorter:
+            on_one_strand = features[i].parts[0].strand == features[j].parts[0].strand
+            in_one_place = on_one_strand and first_arc == second_arc
+            if in_one_place or not _labels(features[i]).isdisjoint(_labels(features[j])):
+                alike.append((shared / longer, i, j))
+            elif on_one_strand:
+                overlapping.append((shared / longer, i, j))
+    alike += [(0, i, j) for i, j in _split_at_origin(features, arcs, length)]
+    return alike, overlapping
 
 
 def _labels(feature: Feature) -> set[str]:

@@ -95,28 +95,38 @@ def name_organelle_genes(
 ) -> list[NamedGene]:
     """Give genes their standard names, where the vocabulary or the grammar of tRNAs knows them."""
     named = [_name_by_vocabulary(gene, organelle) for gene in genes]
-    if organelle == "mitochondrion" and _PLANTS.isdisjoint(one.name for one in named):
-        for one in (one for one in named if one.name == "trnfM"):
-            one.name = "trnM"  # one tRNA both starts and lengthens proteins there
+    is_animal_like = organelle == "mitochondrion" and _PLANTS.isdisjoint(x.name for x in named)
     trnas = defaultdict(list)
     for one in named:
+        if is_animal_like and one.name == "trnfM":
+            one.name = "trnM"  # one tRNA both starts and lengthens proteins there
         if re.fullmatch("trnf?[A-Z]", one.name) and not one.flaw:
             trnas[one.name.removeprefix("trn")].append(one)
+
     for amino_acid, copies in trnas.items():
-        usual = vocabulary(organelle).anticodons.get(amino_acid, [])
-        read = [_read_anticodon(one.gene, sequence, usual) if usual[1:] else None for one in copies]
-        if organelle == "plastid":
-            _name_by_anticodon(copies, amino_acid, usual, read)
-        elif amino_acid in TWO_TRNA_AMINO_ACIDS:
-            _name_isoacceptors(copies, amino_acid, record, read)
-        elif len({_anticodon(one.gene) for one in copies} - {None}) > 1:
-            _name_by_anticodon(copies, amino_acid, [], read)
+        _tell_copies_apart(copies, amino_acid, organelle, record, sequence)
         told_apart = any(trna.told_apart for one in copies for trna in _trnas(one.gene))
         if organelle == "mitochondrion" and (told_apart or amino_acid in TWO_TRNA_AMINO_ACIDS):
             _number_copies([one for one in copies if one.name == f"trn{amino_acid}"], named)
     if organelle == "plastid" and any(map(_has_intron, chain(*trnas.values()))):
         _name_glycines(trnas["G"])
     return named
+
+
+def _tell_copies_apart(
+    copies: list[NamedGene], amino_acid: str, organelle: Organelle, record: str, sequence: str
+) -> None:
+    """Add an anticodon or a number to the names of the tRNAs for one amino acid, if one is due."""
+    usual = vocabulary(organelle).anticodons.get(amino_acid, [])
+    in_sequence = [
+        _read_anticodon(one.gene, sequence, usual) if len(usual) > 1 else None for one in copies
+    ]
+    if organelle == "plastid":
+        _name_by_anticodon(copies, amino_acid, usual, in_sequence)
+    elif amino_acid in TWO_TRNA_AMINO_ACIDS:
+        _name_isoacceptors(copies, amino_acid, record, in_sequence)
+    elif len({_anticodon(one.gene) for one in copies} - {None}) > 1:
+        _name_by_anticodon(copies, amino_acid, [], in_sequence)
 
 
 def _read_anticodon(trna: Gene, sequence: str, anticodons: list[str]) -> str | None:
@@ -266,28 +276,26 @@ def unpaired_in_repeats(genes: Sequence[NamedGene], length: int) -> list[NamedGe
     a repeated gene mirror each other, so their places have one sum, which gives the axis.
     """
     length = length or int(max((one.gene.place + one.gene.size for one in genes), default=1))
-    copies = defaultdict(list)
+    by_name = defaultdict(list)
     for one in genes:
-        copies[one.name].append(one)
-    pairs = [
-        (two[0].gene.place, two[1].gene.place)
-        for two in copies.values()
-        if len(two) == 2 and two[0].gene.strand != two[1].gene.strand
-    ]
+        by_name[one.name].append(one)
+    twins = [copies for copies in by_name.values() if len(copies) == 2]
+    pairs = [(a.gene.place, b.gene.place) for a, b in twins if a.gene.strand != b.gene.strand]
 
-    def apart(a: float, b: float) -> float:
+    def around_circle(a: float, b: float) -> float:
         return min((a - b) % length, (b - a) % length)
 
-    mirrored = ([p for p in pairs if apart(sum(p), sum(pair)) < MIRROR_SLACK] for pair in pairs)
-    repeats = max(mirrored, key=len, default=[])
-    if len(repeats) < LEAST_PAIRS:
+    def on_same_axis(pair: tuple[float, float]) -> list[tuple[float, float]]:
+        return [other for other in pairs if around_circle(sum(other), sum(pair)) < MIRROR_SLACK]
+
+    repeated = max(map(on_same_axis, pairs), key=len, default=[])
+    if len(repeated) < LEAST_PAIRS:
         return []
-    axis = sum(repeats[0]) / 2
-    reach = [apart(place, axis) for place, _ in repeats]
+    axis = sum(repeated[0]) / 2
+    from_axis = [around_circle(place, axis) for place, _ in repeated]
+    singles = [copies[0] for copies in by_name.values() if len(copies) == 1]
     return [
-        one
-        for one, *others in copies.values()
-        if not others and min(reach) < apart(one.gene.place, axis) < max(reach)
+        x for x in singles if min(from_axis) < around_circle(x.gene.place, axis) < max(from_axis)
     ]
 
 

@@ -70,62 +70,78 @@ def from_records(
 ) -> GeneOrder:
     """Build the gene order of one genome from its annotated records."""
     genes_by_record = [assemble_genes(record) for record in records]
-    unstated = [
-        g
-        for r, genes in zip(records, genes_by_record, strict=True)
-        if not r.organelle
-        for g in genes
-    ]
-    guess = guess_organelle(list(map(spellings, unstated[: MOST_GENES + 1])))
-    organelles = [record.organelle or guess for record in records]
+    organelles = _organelles_of(records, genes_by_record)
     doubts: list[str] = []
     rows = [
-        _name_genes(*about, reading, doubts)
-        for about in zip(records, genes_by_record, organelles, strict=True)
+        _name_genes(record, genes, organelle, reading, doubts)
+        for record, genes, organelle in zip(records, genes_by_record, organelles, strict=True)
     ]
-    every = [one for row in rows for one in row]
+    all_genes = list(chain.from_iterable(rows))
+    in_orthologs = set()  # the ids of the genes that the table of orthologs names
+    if reading.orthologs:
+        in_orthologs = _name_by_orthologs(all_genes, reading.orthologs, [name, file])
+    _leave_out_all_pieces(all_genes)
 
-    by_name = [one for row, kind in zip(rows, organelles, strict=True) if not kind for one in row]
-    listed = (
-        _name_by_orthologs(every, reading.orthologs, [name, file]) if reading.orthologs else set()
-    )
-    # One piece of a trans-spliced gene must not stand for the whole.
-    scattered = {one.name: one.flaw for one in every if one.flaw in ("trans_spliced", "too_wide")}
-    for one in every:
-        one.flaw = scattered.get(one.name, one.flaw)
-
-    contigs = _find_contigs(records, organelles, reading)
-    shapes = [None if contig else r.circular for r, contig in zip(records, contigs, strict=True)]
-    if any(contigs):  # then only contigs have no shape
-        closed = reading.shape == "circular"
-        shapes = [None if c else bool(s) or closed for s, c in zip(shapes, contigs, strict=True)]
-    genome = _make_gene_order(name, rows, shapes)
-    doubts += [
-        f"{record.name}, line {one.gene.features[0].line:,}: {doubt}"
-        for record, row in zip(records, rows, strict=True)
-        for one in row
-        if (doubt := one.doubt or _doubt(one))
-    ]
-    changed = [(one.formerly, one.name) for one in every if one.formerly and id(one) not in listed]
+    is_contig = _find_contigs(records, organelles, reading)
+    genome = _make_gene_order(name, rows, _shapes_of(records, is_contig, reading))
+    named_as_written = 0
+    for record, row, organelle in zip(records, rows, organelles, strict=True):
+        for one in row:
+            if doubt := one.doubt or _doubt(one):
+                doubts.append(f"{record.name}, line {one.gene.features[0].line:,}: {doubt}")
+            if not (organelle or one.flaw or id(one) in in_orthologs):
+                named_as_written += 1
+    renamed = [(x.formerly, x.name) for x in all_genes if x.formerly and id(x) not in in_orthologs]
     return replace(
         genome,
         organism=records[0].organism or None,
         strain=records[0].strain or None,
-        draft=any(contigs),
+        draft=any(is_contig),
         doubts=doubts,
         by_sequence=[
-            f"{old} is {new} by its anticodon" for old, new in changed if _has_anticodon(new)
+            f"{old} is {new} by its anticodon" for old, new in renamed if _has_anticodon(new)
         ],
-        formerly=dict(changed),
+        formerly=dict(renamed),
         labels={record.name: record.label for record in records if record.label},
         passed_over=list(_describe_skipped(records, genes_by_record)),
         annotated=True,
         sequenced=any(locus.protein or locus.rna for locus in genome.loci),
         organelle=organelles[0] if len(set(organelles)) == 1 else None,
         complete=all(record.complete for record in records),
-        by_name=sum(not one.flaw and id(one) not in listed for one in by_name),
-        listed=len(listed),
+        by_name=named_as_written,
+        listed=len(in_orthologs),
     )
+
+
+def _organelles_of(
+    records: Sequence[Record], genes_by_record: Sequence[list[Gene]]
+) -> list[Organelle | None]:
+    """Return each record's organelle. Those that state none share a guess from their genes."""
+    unstated: list[Gene] = []
+    for record, genes in zip(records, genes_by_record, strict=True):
+        if not record.organelle:
+            unstated += genes
+    guess = guess_organelle(list(map(spellings, unstated[: MOST_GENES + 1])))
+    return [record.organelle or guess for record in records]
+
+
+def _leave_out_all_pieces(genes: Sequence[NamedGene]) -> None:
+    """Leave out every gene with the name of a scattered one, as a piece is not the whole."""
+    scattered = {one.name: one.flaw for one in genes if one.flaw in ("trans_spliced", "too_wide")}
+    for one in genes:
+        one.flaw = scattered.get(one.name, one.flaw)
+
+
+def _shapes_of(
+    records: Sequence[Record], is_contig: Sequence[bool], reading: ReadingOptions
+) -> list[bool | None]:
+    """Return whether each record is circular, or None. In a draft, only contigs get None."""
+    if not any(is_contig):
+        return [record.circular for record in records]
+    return [
+        None if contig else bool(record.circular) or reading.shape == "circular"
+        for record, contig in zip(records, is_contig, strict=True)
+    ]
 
 
 def from_order(order: GeneList, reading: ReadingOptions, file: str) -> GeneOrder:

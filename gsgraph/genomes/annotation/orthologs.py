@@ -146,30 +146,34 @@ def _read_plain_table(rows: list[tuple[int, list[str]]], location: Location) -> 
 
 def _guess_columns(columns: list[tuple[str, ...]]) -> tuple[int, list[int]]:
     """Return the column of the families, and the columns of the genes."""
-    cells = {
-        number: filled
-        for number, column in enumerate(columns)
-        if (filled := list(filter(None, column)))
-        and (number < 2 or not any(map(_SCORE.fullmatch, filled)))
-    }
+    cells = {}  # of each column that holds names, and not scores
+    for number, column in enumerate(columns):
+        filled = list(filter(None, column))
+        if filled and (number < 2 or not any(map(_SCORE.fullmatch, filled))):
+            cells[number] = filled
     distinct = {number: len(set(filled)) for number, filled in cells.items()}
-    headed = [number for number in cells if _FAMILY.fullmatch(columns[number][0])]
+    headed_family = [number for number in cells if _FAMILY.fullmatch(columns[number][0])]
     if len(cells) == 2:
         first, second = cells
         pairs = len(set(zip(columns[first], columns[second], strict=True)))
-        turned = distinct[first] < distinct[second] == pairs
-        return (first, [second]) if headed == [first] or turned else (second, [first])
-    genes = [number for number in cells if distinct[number] >= NEARLY_ALL * len(cells[number])]
+        first_groups_second = distinct[first] < distinct[second] == pairs
+        if headed_family == [first] or first_groups_second:
+            return first, [second]
+        return second, [first]
+
+    unique = [number for number in cells if distinct[number] >= NEARLY_ALL * len(cells[number])]
+    repeating = [number for number in cells if number not in unique]
     # A column of genomes repeats itself much more than one of families.
-    most = max((distinct[number] for number in cells if number not in genes), default=0)
-    repeating = [n for n in cells if n not in genes and 2 * distinct[n] > most > 1]
-    candidates = headed or repeating or genes[:1]
-    if len(candidates) != 1 or not set(genes) - set(candidates):
+    most = max((distinct[number] for number in repeating), default=0)
+    varied = [number for number in repeating if 2 * distinct[number] > most > 1]
+    families = headed_family or varied or unique[:1]
+    genes = [number for number in unique if number not in families]
+    if len(families) != 1 or not genes:
         raise InputError(
             "it is unclear which columns hold the genes and their families; head one of them "
             "`family`, or keep just those two"
         )
-    return candidates[0], [number for number in genes if number not in candidates]
+    return families[0], genes
 
 
 def _read_table_by_genome(

@@ -134,35 +134,20 @@ class Changes(History):
         return f"{genomes} in {orders}, against {self.reference.title}"
 
     def sentence(self) -> str:
-        total, others = sum(map(len, self._groups)), [x for x in self.groups if x[0].distance]
-        same = total - sum(map(len, others))
-        shared = "" if self.genes == "all" else ", on the genes that they share with it"
-        have = plural(same, "has", "have") if same else "none has"
-        text = (
-            f"Of {plural(total, 'genome')}, {have} the gene order of "
-            f"{self.reference.title}{shared}."
-        )
-        if credible := [group for group in others if is_credible(group[0])]:
-            steps = sorted({group[0].distance or 0 for group in credible})
-            span = plural(steps[-1], "step")
-            if len(steps) > 1:
-                span = f"{steps[0]:,} to {span}"
-            first, *rest = max(credible, key=len)
-            who = first.title + (
-                f" and {plural(len(rest), 'other')} differ" if rest else " differs"
-            )
-            events = " and ".join(f"the {event.label.split(':')[0]}" for event in first.events)
-            text += (
-                f" {plural(sum(map(len, credible)), 'genome has', 'genomes have')} "
-                f"{plural(len(credible), 'other order')}, {span} from it; {who} by "
-                f"{events if len(first.events) <= 2 else tally_text(first)}."
-            )
-        if hard := sum(len(group) for group in others if not is_credible(group[0])):
-            text += (
-                f" {plural(hard, 'genome is', 'genomes are')} too rearranged for a credible "
-                "scenario."
-            )
-        return text
+        total = sum(map(len, self._groups))
+        changed = [group for group in self.groups if group[0].distance]
+        unchanged = total - sum(map(len, changed))
+        have = plural(unchanged, "has", "have") if unchanged else "none has"
+        scope = "" if self.genes == "all" else ", on the genes that they share with it"
+        sentences = [
+            f"Of {plural(total, 'genome')}, {have} the gene order of {self.reference.title}{scope}."
+        ]
+        if credible := [group for group in changed if is_credible(group[0])]:
+            sentences.append(_describe_other_orders(credible))
+        if incredible := sum(len(group) for group in changed if not is_credible(group[0])):
+            subject = plural(incredible, "genome is", "genomes are")
+            sentences.append(f"{subject} too rearranged for a credible scenario.")
+        return " ".join(sentences)
 
     def conventions(self) -> str:
         """Return the line that says under which assumptions the answer holds."""
@@ -225,6 +210,22 @@ def _content_remarks(genome: Branch) -> list[str]:
         "Other number of copies of": genome.repeated,
     }
     return [f"{words} {names_text(genes, 6)}" for words, genes in kinds.items() if genes]
+
+
+def _describe_other_orders(groups: list[list[Branch]]) -> str:
+    """Say how far some groups of genomes are from the reference, and how the largest differs."""
+    distances = [group[0].distance or 0 for group in groups]
+    span = plural(max(distances), "step")
+    if min(distances) < max(distances):
+        span = f"{min(distances):,} to {span}"
+    first, *others = max(groups, key=len)
+    differ = f"and {plural(len(others), 'other')} differ" if others else "differs"
+    events = tally_text(first)
+    if len(first.events) <= 2:
+        events = " and ".join(f"the {event.label.split(':')[0]}" for event in first.events)
+    genomes = plural(sum(map(len, groups)), "genome has", "genomes have")
+    orders = plural(len(groups), "other order")
+    return f"{genomes} {orders}, {span} from it; {first.title} {differ} by {events}."
 
 
 def group_positions(changes: Changes) -> list[list[int]]:

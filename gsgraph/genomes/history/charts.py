@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect
+from bisect import bisect, bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from textwrap import wrap
@@ -57,33 +57,43 @@ class GeneRows:
     """Genomes as rows that start at the same gene, and point the way that the first does."""
 
     def __init__(self, genomes: Sequence[Genome], sizes: dict[str, int]) -> None:
-        first = genomes[0]
-        self.by_gene = count_copies(first).total() <= NAMED_GENES
-        self._sizes, self._usual = sizes, sum(sizes.values()) / len(sizes) if sizes else 1
-        singles = [
-            {name for name, n in count_copies(genome).items() if n == 1} for genome in genomes
+        self.by_gene = count_copies(genomes[0]).total() <= NAMED_GENES
+        self._sizes = sizes
+        self._usual = sum(sizes.values()) / len(sizes) if sizes else 1
+        single_copies = [
+            {name for name, copies in count_copies(genome).items() if copies == 1}
+            for genome in genomes
         ]
-        genes = [gene for c in first for gene in c.genes if name_of(gene) in singles[0]]
-        common = set.intersection(*singles)
-        cox1 = vocabulary("mitochondrion").name_of
-        start = min(
-            map(name_of, genes),
-            key=lambda x: (x not in common, not self.by_gene or cox1(x) != "cox1"),
-            default="",
-        )
-        if self.by_gene and first[0].circular and cox1(start) == "cox1" and f"-{start}" in genes:
-            first = [c.reverse() for c in first]
-        first = [_rotate_circle(c, {start: 0}) for c in first]
-        genes = [gene for c in first for gene in c.genes if name_of(gene) in singles[0]]
-        self._signed, self._ranks = set(genes), {name_of(x): i for i, x in enumerate(genes)}
+        genes = self._reference_order(genomes[0], single_copies)
+        self._signed = set(genes)
+        self._ranks = {name_of(gene): rank for rank, gene in enumerate(genes)}
         if not self.by_gene:
             genomes = [
-                restrict_to(g, own & singles[0]) for g, own in zip(genomes, singles, strict=True)
+                restrict_to(genome, own & single_copies[0])
+                for genome, own in zip(genomes, single_copies, strict=True)
             ]
         oriented = list(map(self._orient, genomes))
         self._starts = self._block_starts(oriented)
         self.rows = [list(self._cells(genome)) for genome in oriented]
         self._longest = max(sum(cell.width for cell in row) for row in self.rows)
+
+    def _reference_order(self, reference: Genome, single_copies: list[set[str]]) -> list[str]:
+        """List the reference's single-copy genes as they are drawn.
+
+        A circle starts at a gene that all genomes have, and by custom at cox1, read forwards.
+        """
+
+        def genes_of(genome: Genome) -> list[str]:
+            return [x for genes, _ in genome for x in genes if name_of(x) in single_copies[0]]
+
+        def is_cox1(name: str) -> bool:
+            return self.by_gene and vocabulary("mitochondrion").name_of(name) == "cox1"
+
+        genes, in_all = genes_of(reference), set.intersection(*single_copies)
+        start = max(map(name_of, genes), key=lambda x: (x in in_all, is_cox1(x)), default="")
+        if reference[0].circular and is_cox1(start) and f"-{start}" in genes:
+            reference = [chromosome.reverse() for chromosome in reference]
+        return genes_of([_rotate_circle(chromosome, {start: 0}) for chromosome in reference])
 
     def _orient(self, genome: Genome) -> Genome:
         """Turn, rotate and sort the chromosomes of a genome to be most like the first genome."""
@@ -142,18 +152,25 @@ class GeneRows:
         events = [event for branch in branches if is_credible(branch) for event in branch.events]
         moved = {gene for event in events if event.kind != "tdrl" for gene in event.genes}
         shuffled = {gene for event in events if event.kind == "tdrl" for gene in event.genes}
-        if not all(is_credible(branch) for branch in branches):
+        if not all(map(is_credible, branches)):
             shuffled = set(self._ranks)
-        genes = [
-            (x if cell.forwards else f"-{x}") for cell in row for x in cell.genes if x not in moved
-        ]
-        chains: list[list[str]] = []  # the lowest of each length
-        for name in map(
-            name_of, filter(self._signed.__contains__, genes if self.by_gene and shuffled else ())
-        ):
-            at = bisect(chains, self._ranks[name] - 1, key=lambda chain: self._ranks[chain[-1]])
-            chains[at : at + 1] = [[*(chains[at - 1] if at else ()), name]]
-        return moved | shuffled.difference(*chains[-1:])
+        if self.by_gene and shuffled:
+            on_own_strand = [
+                name
+                for cell in row
+                for name in cell.genes
+                if name not in moved and (name if cell.forwards else f"-{name}") in self._signed
+            ]
+            shuffled.difference_update(self._longest_in_order(on_own_strand))
+        return moved | shuffled
+
+    def _longest_in_order(self, names: list[str]) -> list[str]:
+        """Return a longest subsequence of genes that the reference has in the same order."""
+        best: list[list[str]] = [[]]  # for each length, the chain that ends earliest
+        for name in names:
+            length = bisect_left(best, self._ranks[name], 1, key=lambda x: self._ranks[x[-1]])
+            best[length : length + 1] = [[*best[length - 1], name]]
+        return best[-1]
 
     def draw(
         self, axes: Any, ys: Sequence[float], branches: Sequence[Sequence[Branch]], left: float
@@ -221,14 +238,16 @@ def _rotate_circle(chromosome: Chromosome, ranks: dict[str, int]) -> Chromosome:
 
 
 def _gene_cell(gene: str) -> Cell:
+    """Return the cell of one gene, in the colour of its kind. A tRNA is just its letter."""
     name = text = name_of(gene)
-    usual = vocabulary("mitochondrion").name_of(name) or vocabulary("plastid").name_of(name)
-    kind = "other" if not usual else "rRNA" if usual.startswith("rrn") else "protein"
-    if not usual and (trna := parse_trna(name)):
-        twin = trna.amino_acid in "LS" and isoacceptor_number(
-            trna.amino_acid, anticodons_in([trna.rest])
-        )
-        kind, text = "tRNA", f"{trna.amino_acid}{trna.number or twin or ''}"
+    kind = "other"
+    if usual := vocabulary("mitochondrion").name_of(name) or vocabulary("plastid").name_of(name):
+        kind = "rRNA" if usual.startswith("rrn") else "protein"
+    elif trna := parse_trna(name):
+        number = trna.number
+        if not number and trna.amino_acid in "LS":
+            number = isoacceptor_number(trna.amino_acid, anticodons_in([trna.rest]))
+        kind, text = "tRNA", f"{trna.amino_acid}{number or ''}"
     width = 1 if kind == "tRNA" or len(text) < 3 else 2.1
     return Cell([name], width, gene == name, KINDS[kind], shorten(text, 9))
 
@@ -261,63 +280,43 @@ def orders_chart(
 ) -> Chart:
     """Draw each distinct order under the reference, or of very many the commonest."""
     left = 0.2
-    same = [genome for genome in genomes if genome.distance == 0]
-    others = [group for group in all_groups if group[0].distance]
-    kept = sorted(sorted(range(len(others)), key=lambda i: -len(others[i]))[: MOST_ROWS - 1])
-    groups = [
-        [reference, *(x for x in same if x.name != reference.name)],
-        *(others[i] for i in kept),
-    ]
+    unchanged = [x for x in genomes if x.distance == 0 and x.name != reference.name]
+    changed = [group for group in all_groups if group[0].distance]
+    commonest = sorted(range(len(changed)), key=lambda i: -len(changed[i]))[: MOST_ROWS - 1]
+    shown = [changed[i] for i in sorted(commonest)]
+    groups = [[reference, *unchanged], *shown]
+    title = f"Gene orders against {shorten(reference.title, 60)}"
+    if len(shown) < len(changed):
+        title += f": the {len(groups)} commonest of {len(changed) + 1:,}"
+
     strips = GeneRows([chromosomes_of(group[0]) for group in groups], sizes)
-    captions = [["the reference"], *(_caption(group[0]) for group in groups[1:])]
-    ys, y = [], 0.0
+    captions = [["the reference"], *(_caption(group[0]) for group in shown)]
+    middles, height = [], 0.0
     for lines, group in zip(captions, groups, strict=True):
-        ys.append(y + ROW / 2)
-        y += ROW + LINE * max(len(lines), min(len(group), 3) - 1) + 0.07
+        middles.append(height + ROW / 2)
+        height += ROW + LINE * max(len(lines), min(len(group), 3) - 1) + 0.07
 
     def draw(axes: Any) -> None:
-        strips.draw(axes, ys, [[], *(group[:1] for group in groups[1:])], left)
-        for y_, lines, group in zip(ys, captions, groups, strict=True):
+        strips.draw(axes, middles, [[], *(group[:1] for group in shown)], left)
+        for y, lines, group in zip(middles, captions, groups, strict=True):
             for line, text in enumerate(lines):
-                axes.text(
-                    left,
-                    y_ + 0.95 * ROW + LINE * line,
-                    escape_mathtext(text),
-                    size=5.8,
-                    va="center",
-                    color=INK,
-                )
-            shown = group if len(group) <= 3 else group[:2]
-            for line, genome in enumerate(shown):
-                name = escape_mathtext(shorten(genome.title, 38))
-                axes.text(
-                    left - 0.008,
-                    y_ + LINE * line,
-                    name,
-                    size=6.2,
-                    ha="right",
-                    va="center",
-                    **style_of(genome),
-                )
-            if more := and_more(len(group) - len(shown)):
-                axes.text(
-                    left - 0.008,
-                    y_ + 2 * LINE,
-                    more,
-                    size=6.2,
-                    ha="right",
-                    va="center",
-                    color=QUIET,
-                )
-        part = (
-            f": the {len(groups)} commonest of {len(others) + 1:,}"
-            if len(kept) < len(others)
-            else ""
-        )
-        title = f"Gene orders against {shorten(reference.title, 60)}{part}"
-        finish_axes(axes, y, title, strips.key("moved"))
+                below = y + 0.95 * ROW + LINE * line
+                axes.text(left, below, escape_mathtext(text), size=5.8, va="center", color=INK)
+            _name_group(axes, group, left - 0.008, y)
+        finish_axes(axes, height, title, strips.key("moved"))
 
-    return Chart(WIDTH, y + 0.55, draw)
+    return Chart(WIDTH, height + 0.55, draw)
+
+
+def _name_group(axes: Any, group: list[Branch], x: float, y: float) -> None:
+    """Write the names of some genomes in up to three lines, which end at `x`."""
+    look = {"size": 6.2, "ha": "right", "va": "center"}
+    named = group if len(group) <= 3 else group[:2]
+    for line, genome in enumerate(named):
+        name = escape_mathtext(shorten(genome.title, 38))
+        axes.text(x, y + LINE * line, name, **look, **style_of(genome))
+    if more := and_more(len(group) - len(named)):
+        axes.text(x, y + 2 * LINE, more, color=QUIET, **look)
 
 
 def _caption(genome: Branch) -> list[str]:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain, islice, product
 from typing import Any, Literal, Self
 
 from gsgraph.core.budget import Budget, Limits
@@ -236,30 +236,35 @@ class AllGenes(Genomes):
             return [state]
 
         def can_follow(left: int, right: int) -> bool:
-            apart = code.can_cut(left ^ 1) and code.can_cut(right)
-            return apart or layout.partners[left ^ 1] == right
+            are_both_free = code.can_cut(left ^ 1) and code.can_cut(right)
+            return are_both_free or layout.partners[left ^ 1] == right
 
-        ways: list[list[int]] = [[]]
+        # A numbering has the extremity at which each gene is entered. All grow a gene at a time.
+        numberings: list[list[int]] = [[]]
         for genes, _ in genome:
             for place, gene in enumerate(genes):
-                labels = self._labels.get(family_of(name_of(gene)), [name_of(gene)])
-                entries = [layout.entries[x] ^ (gene[0] == "-") for x in labels]
-                ways = [
-                    [*way, entry]
-                    for way in ways
-                    for entry in entries
-                    if not place or can_follow(way[-1], entry)
-                    if len(labels) == 1 or not {entry, entry ^ 1}.intersection(way)
+                copies = self._labels.get(family_of(name_of(gene)), [name_of(gene)])
+                strand = 1 if gene.startswith("-") else 0
+                entries = [layout.entries[copy] ^ strand for copy in copies]
+                numberings = [
+                    [*so_far, entry]
+                    for so_far, entry in product(numberings, entries)
+                    if place == 0 or can_follow(so_far[-1], entry)
+                    if len(copies) == 1 or {entry, entry ^ 1}.isdisjoint(so_far)
                 ]
-                if len(ways) > MOST_NUMBERINGS:
+                if len(numberings) > MOST_NUMBERINGS:
                     raise LimitReached(
                         "a forbidden genome's copies can be numbered in too many ways"
                     )
-        rows = (iter(map(layout.names.__getitem__, way)) for way in ways)
-        return [
-            self._state([Chromosome([next(row) for _ in c.genes], c.circular) for c in genome])
-            for row in rows
-        ]
+
+        def as_state(entries: list[int]) -> State:
+            names = (layout.names[entry] for entry in entries)
+            rows = [
+                Chromosome([next(names) for _ in genes], circular) for genes, circular in genome
+            ]
+            return self._state(rows)
+
+        return list(map(as_state, numberings))
 
     @cached_property
     def _labels(self) -> dict[str, list[str]]:

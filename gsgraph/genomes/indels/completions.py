@@ -56,11 +56,13 @@ def partners_of(rows: Iterable[EndRow]) -> dict[int, int]:
 def indel_distance(source: Partners, target: Partners) -> int:
     """Return the DCJ-indel distance, without the step for each circle that shares no gene.
 
-    Adjacencies that both genomes have may be left out.
+    Adjacencies that both genomes have may be left out. As for DCJ alone, the distance is the number
+    of shared genes less that of cycles, and the paths of the adjacency graph add half their excess.
     """
     cycles, paths = _overlay(source, target)
     shared_ends = len(source.keys() & target.keys())
-    return _half_up(shared_ends + _excess(Counter(map(_kind, paths)))) - cycles
+    paths_by_kind = Counter(map(_kind, paths))
+    return _half_up(shared_ends + _excess(paths_by_kind)) - cycles
 
 
 def pairings_of_ends(source: Partners, target: Partners) -> Iterator[Pairs]:

@@ -116,8 +116,12 @@ class Copies:
         Copies that follow a matched pair in both genomes are matched too. Where that stops, it
         starts again from the first copies that are left.
         """
-        family = {gene: i for i, two in enumerate(self.ambiguous) for side in two for gene in side}
-        ours, theirs = completions.partners_of(self.source), self._target_joins
+        family_of_copy = {
+            copy: family
+            for family, (in_source, in_target) in enumerate(self.ambiguous)
+            for copy in (*in_source, *in_target)
+        }
+        source_partners, target_partners = completions.partners_of(self.source), self._target_joins
         matching: Matching = {}
         taken: set[int] = set()
 
@@ -125,24 +129,23 @@ class Copies:
             waiting = list(seeds.items())
             matching.update(seeds)
             taken.update(seeds.values())
-            for a, b in waiting:
+            for source_gene, target_gene in waiting:
                 for side in 0, 1:
-                    (x, x_side), (y, y_side) = (
-                        divmod(ours[2 * a + side], 2),
-                        divmod(theirs[2 * b + side], 2),
-                    )
-                    free = x not in matching and y not in taken
-                    if free and x_side == y_side and family.get(x, -1) == family.get(y):
-                        matching[x] = y
-                        taken.add(y)
-                        waiting.append((x, y))
+                    ours, our_side = divmod(source_partners[2 * source_gene + side], 2)
+                    theirs, their_side = divmod(target_partners[2 * target_gene + side], 2)
+                    are_free = ours not in matching and theirs not in taken
+                    are_kin = family_of_copy.get(ours, -1) == family_of_copy.get(theirs)
+                    if are_free and are_kin and our_side == their_side:
+                        matching[ours] = theirs
+                        taken.add(theirs)
+                        waiting.append((ours, theirs))
 
         grow(self._singles)
-        for source, target in self.ambiguous:
-            free = (b for b in target if b not in taken)
-            for a in source:
-                if a not in matching and (b := next(free, None)) is not None:
-                    grow({a: b})
+        for in_source, in_target in self.ambiguous:
+            free = (copy for copy in in_target if copy not in taken)
+            for copy in in_source:
+                if copy not in matching and (partner := next(free, None)) is not None:
+                    grow({copy: partner})
         return matching
 
     def label_copies(self, matching: Matching) -> tuple[Genome, Genome]:

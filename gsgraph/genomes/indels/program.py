@@ -164,15 +164,19 @@ class _Program:
         """For each gene that may stay unmatched, the variable that says whether it does."""
 
         genomes = copies.source, copies.target
-        most = 2 * max(sum(not circular for _, circular in rows) for rows in genomes)
-        (ours, our_caps), (_, their_caps) = (self._add_adjacencies(rows, most) for rows in genomes)
-        self._match_caps(our_caps, their_caps)
+        telomeres = 2 * max(sum(not circular for _, circular in rows) for rows in genomes)
+        source_edges, source_caps = self._add_adjacencies(copies.source, telomeres)
+        _, target_caps = self._add_adjacencies(copies.target, telomeres)
+        self._match_caps(source_caps, target_caps)
         self._match_genes(copies)
         in_source = {end >> 1 for row, _ in copies.source for end in row}
-        self._count_cycles(
-            [2 * gene + side for gene in sorted(in_source) for side in (0, 1)], our_caps
-        )
-        self._count_changes(set(ours), in_source)
+        source_ends = [2 * gene + side for gene in sorted(in_source) for side in (0, 1)]
+        self._count_cycles(source_ends, source_caps)
+        self._count_changes(set(source_edges), in_source)
+        self._count_lone_circles(copies)
+
+    def _count_lone_circles(self, copies: Copies) -> None:
+        """Charge a step for each circle all of whose genes stay unmatched."""
         for row, circular in [*copies.source, *copies.target]:
             if circular and all(end >> 1 in self._indels for end in row):
                 lone = self.model.variable(cost=1)

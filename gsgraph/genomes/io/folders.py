@@ -31,10 +31,14 @@ class Fasta:
 
     @classmethod
     def beside(cls, file: Location) -> Self | None:
+        """Return the FASTA file that has the same name as an annotation, if there is one."""
         if not os.path.isfile(file):
             return None
-        names = (f"{stem(file)}{suffix}{packed}" for suffix, packed in product(FASTA, ["", ".gz"]))
-        return next(map(cls, filter(Path.is_file, map(Path(file).with_name, names))), None)
+        for suffix, compression in product(FASTA, ["", ".gz"]):
+            path = Path(file).with_name(f"{stem(file)}{suffix}{compression}")
+            if path.is_file():
+                return cls(path)
+        return None
 
     @cached_property
     def _entries(self) -> dict[str, str]:
@@ -51,14 +55,16 @@ class Fasta:
         return entries
 
     def sequence_of(self, names: Sequence[str]) -> str:
-        lines = next(filter(None, map(self._entries.get, names)), "")
-        if not (lines or self._quiet):
+        """Return the bases under the first of a record's names that has any. Warn once of none."""
+        for name in names:
+            if lines := self._entries.get(name):
+                before_comments, _, _ = lines.partition("#")
+                return bases_in(before_comments)
+        if not self._quiet:
             self._quiet = True
-            warn(
-                f"{self.source} has no sequence called {quote_value(names[0])}, "
-                "so that record has none"
-            )
-        return bases_in(lines.partition("#")[0])
+            name = quote_value(names[0])
+            warn(f"{self.source} has no sequence called {name}, so that record has none")
+        return ""
 
 
 class GenomePath(NamedTuple):

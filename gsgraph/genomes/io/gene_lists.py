@@ -174,25 +174,22 @@ def _make_gene_list(name: str, records: Mapping[str, list[BlockCopy]]) -> GeneLi
 
 
 def read_infercars(text: str) -> list[GeneList]:
-    genomes: defaultdict[str, defaultdict[str, list[BlockCopy]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
+    """Read blocks, each of which is a line `>name` and then a line for each of its copies."""
+    genomes: defaultdict[str, defaultdict[str, list[BlockCopy]]]
+    genomes = defaultdict(lambda: defaultdict(list))
     block = ""
     for number, line in content_lines(text):
         if line.startswith(">"):
             block = to_gene_name(line[1:].strip())
-        elif (
-            (copy := INFERCARS_COPY.fullmatch(line))
-            and (place := _PLACE.fullmatch(copy[1]))
-            and block
-        ):
-            genomes[place[1]][place[2]].append(
-                BlockCopy(int(copy[2]) + 1, int(copy[3]), block, copy[4])
-            )
-        else:
-            raise InputError(
-                f"line {number}: {quote_value(line)} is not like genome.chr1:100-900 +"
-            )
+            continue
+        copy = INFERCARS_COPY.fullmatch(line)
+        place = copy and _PLACE.fullmatch(copy[1])
+        if not (block and copy and place):
+            example = "genome.chr1:100-900 +"
+            raise InputError(f"line {number}: {quote_value(line)} is not like {example}")
+        genome, chromosome = place.group(1, 2)
+        start, end, strand = copy.group(2, 3, 4)
+        genomes[genome][chromosome].append(BlockCopy(int(start) + 1, int(end), block, strand))
     return list(starmap(_make_gene_list, genomes.items()))
 
 
@@ -200,24 +197,27 @@ def read_infercars(text: str) -> list[GeneList]:
 
 
 def read_sibelia(text: str) -> list[GeneList]:
-    names: dict[str, str] = {}
+    """Read a list of numbered sequences, and then for each block the places of its copies."""
+    names: dict[str, str] = {}  # both by the number of a sequence
     copies: dict[str, list[BlockCopy]] = {}
     block = None
-    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+    for line_number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line.strip("-") or line.startswith("Seq_id"):
             continue
         copy = re.fullmatch(r"(\d+)\s+([-+])\s+(\d+)\s+(\d+)(?:\s+\d+)?", line)
-        if opening := re.fullmatch(r"Block #(\d+)", line):
-            block = opening[1]
-        elif block is None and (sequence := re.fullmatch(r"(\d+)\s+\d+\s+(.+)", line)):
-            names[sequence[1]], copies[sequence[1]] = sequence[2], []
+        if heading := re.fullmatch(r"Block #(\d+)", line):
+            block = heading[1]
+        elif block is None and (listed := re.fullmatch(r"(\d+)\s+\d+\s+(.+)", line)):
+            sequence, name = listed.groups()
+            names[sequence], copies[sequence] = name, []
         elif block is not None and copy and copy[1] in copies:
-            first, last = sorted(map(int, copy.group(3, 4)))
-            copies[copy[1]].append(BlockCopy(first, last, block, copy[2]))
+            sequence, strand, *bounds = copy.groups()
+            first, last = sorted(map(int, bounds))
+            copies[sequence].append(BlockCopy(first, last, block, strand))
         else:
             raise InputError(
-                f"line {number:,}: {quote_value(line)} is not a listed sequence, a strand, a start "
-                "and an end"
+                f"line {line_number:,}: {quote_value(line)} is not a listed sequence, a strand, a "
+                "start and an end"
             )
     uses = Counter(names.values())
     return [

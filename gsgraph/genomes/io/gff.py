@@ -173,8 +173,8 @@ def _find_operons(
     operons = {
         whole
         for whole, own in spans.items()
-        for (a, b), (c, d) in pairwise(sorted(own))
-        if 2 * (b - c) < min(b - a, d - c)
+        for (start, end), (next_start, next_end) in pairwise(sorted(own))
+        if 2 * (end - next_start) < min(end - start, next_end - next_start)
     }
     above = {parents[whole] for whole in operons & parents.keys()}
     return operons | above | {whole for whole, genes in parents.items() if "," in genes}
@@ -231,16 +231,17 @@ def _feature(line: GffLine, attributes: dict[str, str]) -> Feature:
         "transcript" if line.kind == "exon" else line.kind,
         (line.part(),),
         line.number,
-        symbol or ("" if name == product or name in identifiers else name),
-        product,
-        tuple(identifiers),
-        tuple(remarks),
-        "pseudo" in line.kind + biotype
+        symbol=symbol or ("" if name == product or name in identifiers else name),
+        product=product,
+        identifiers=tuple(identifiers),
+        remarks=tuple(remarks),
+        pseudo="pseudo" in line.kind + biotype
         or attributes.get("pseudo", "").lower() == "true"
         or "pseudogene" in attributes,
-        "trans-splic" in attributes.get("exception", "") or "trans_splicing" in attributes,
-        attributes.get("translation", "").upper(),
-        {"1": 1, "2": 2}.get("".join(line.cells[7:8]), 0),
+        trans_spliced="trans-splic" in attributes.get("exception", "")
+        or "trans_splicing" in attributes,
+        translation=attributes.get("translation", "").upper(),
+        phase={"1": 1, "2": 2}.get("".join(line.cells[7:8]), 0),
     )
 
 

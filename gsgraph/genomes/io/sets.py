@@ -146,17 +146,13 @@ def read_genomes(
     """Read all genomes of the files, and of `extra`. One that cannot be read keeps its name."""
     check_choice("--genes", (options.genes or "shared"), get_args(Genes))
     genome_set = GenomeSet()
-    reading, comparison, listed = (
-        ReadingOptions.of(options),
-        ComparisonOptions.of(options),
-        expand_folders(files, genome_set.notes),
-    )
-    entries = list(_entries(listed, reading, comparison, genome_set.errors))
+    reading, comparison = ReadingOptions.of(options), ComparisonOptions.of(options)
+    paths = expand_folders(files, genome_set.notes)
+    entries = list(_entries(paths, reading, comparison, genome_set.errors))
     genome_set.given = len(entries)
     if extra is not None and not any(_is_same(extra, entry.location) for entry in entries):
-        entries += _entries(
-            expand_folders([extra], genome_set.notes), reading, comparison, errors := list[str]()
-        )
+        errors: list[str] = []
+        entries += _entries(expand_folders([extra], genome_set.notes), reading, comparison, errors)
         if errors:
             raise InputError(errors[0])
     genome_set.names = distinct_names([(entry.file, entry.name) for entry in entries])

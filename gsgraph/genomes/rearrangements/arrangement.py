@@ -70,7 +70,9 @@ class _Piece(NamedTuple):
 
 
 def count_genes(ends: Sequence[int]) -> int:
-    return (sum(map(abs, map(sub, ends[::2], ends[1::2]))) + len(ends) // 2) // 2
+    """Count the genes of some blocks. The two ends of a block of k genes are 2k - 1 apart."""
+    spans = sum(map(abs, map(sub, ends[::2], ends[1::2])))
+    return (spans + len(ends) // 2) // 2
 
 
 class Arrangement:
@@ -87,40 +89,35 @@ class Arrangement:
 
         The one that holds the partners comes first.
         """
-        if (number := self.row_of[a]) != self.row_of[b]:
+        if self.row_of[a] != self.row_of[b]:
             return []
-        ends, circular = self.rows[number]
-        i, j = sorted([ends.index(a), ends.index(b)])
-        if i % 2 == j % 2:
+        ends, circular = self.rows[self.row_of[a]]
+        left, right = sorted([ends.index(a), ends.index(b)])
+        if left % 2 == right % 2:  # they face the same way, so joining them is an inversion
             return []
-        start, stop = (i + 1, j) if i % 2 else (i, j + 1)
-        circles = [ends[start:stop], *([ends[stop:] + ends[:start]] if circular else [])]
-        return circles if i % 2 else circles[::-1]
+        face_each_other = left % 2 == 1  # then their partners lie between them
+        start, stop = (left + 1, right) if face_each_other else (left, right + 1)
+        circles = [ends[start:stop]]
+        if circular:
+            circles.append(ends[stop:] + ends[:start])
+        return circles if face_each_other else circles[::-1]
 
     def step(self, joins: Sequence[Pair]) -> Step:
         """Return what making these adjacencies would do, without doing it."""
-        partners = {a: b for pair in joins for a, b in (pair, pair[::-1])}
+        partners = dict(joins) | {b: a for a, b in joins}
         places = {end: self.rows[self.row_of[end]].ends.index(end) for end in partners}
         old = sorted({self.row_of[end] for end in partners})
         pieces = [piece for number in old for piece in self._pieces(number, places)]
-        loose = [piece.ends for piece in pieces if piece.is_loose]
-        if len(loose) > 1:
-            loose.sort(key=lambda ends: (count_genes(ends), -min(ends)))
+        moved = _shortest([piece.ends for piece in pieces if piece.is_loose])
         # Each new row is built around a piece that stays still: a flank, or else the longer one.
         pieces.sort(key=lambda piece: (piece.is_loose, -len(piece.ends)))
         old.sort(key=lambda number: number != pieces[0].row)
-        new: list[Row] = []
-        arrivals: list[Ends] = []
-        while pieces:
-            glued, circular = _take_chromosome(pieces, partners)
-            own = old[len(new)] if len(new) < len(old) else None
-            arrivals.append(_concatenate(piece for piece in glued if piece.row != own))
-            new.append(Row(_concatenate(glued), circular))
-            pieces.sort(key=lambda piece: piece.row == old[0])
+        new, arrivals = _new_rows(pieces, partners, old)
+
         circles = sum(row.circular for row in new) - sum(self.rows[n].circular for n in old)
         kind = kind_of_step(len(new) - len(old) - circles, circles, alone=len(old) == 1)
         cuts = {self._cut_at(end, place) for end, place in places.items()}
-        return Step(kind, sorted(cuts), loose[0] if loose else [], old, new, arrivals)
+        return Step(kind, sorted(cuts), moved, old, new, arrivals)
 
     def apply(self, step: Step) -> None:
         numbers = [*step.old, self._unused]
@@ -148,10 +145,33 @@ class Arrangement:
         ]
 
     def _cut_at(self, end: int, place: int) -> Pair:
+        """Return the adjacency of the extremity at `place`. A telomere is joined to itself."""
         ends, circular = self.rows[self.row_of[end]]
         beside = place + 1 if place % 2 else place - 1
         other = ends[beside % len(ends)] if circular or 0 <= beside < len(ends) else end
         return min(end, other), max(end, other)
+
+
+def _shortest(stretches: list[Ends]) -> Ends:
+    """Return the stretch with the fewest genes, or an empty one if there is none."""
+    if len(stretches) < 2:  # counting the genes takes a pass over them
+        return stretches[0] if stretches else []
+    return min(stretches, key=lambda ends: (count_genes(ends), -min(ends)))
+
+
+def _new_rows(
+    pieces: list[_Piece], partners: dict[int, int], old: list[int]
+) -> tuple[list[Row], list[Ends]]:
+    """Join pieces into the rows that replace `old`. Also return what each has from another row."""
+    rows: list[Row] = []
+    arrivals = []
+    while pieces:
+        joined, circular = _take_chromosome(pieces, partners)
+        replaced = old[len(rows)] if len(rows) < len(old) else None
+        arrivals.append(_concatenate(piece for piece in joined if piece.row != replaced))
+        rows.append(Row(_concatenate(joined), circular))
+        pieces.sort(key=lambda piece: piece.row == old[0])  # the next row starts from the other
+    return rows, arrivals
 
 
 def _take_chromosome(waiting: list[_Piece], partners: dict[int, int]) -> tuple[list[_Piece], bool]:

@@ -6,7 +6,7 @@ from itertools import accumulate, chain, pairwise, product, starmap, takewhile
 from typing import Protocol
 
 from gsgraph.core.space import Space
-from gsgraph.genomes.layout import Block, Layout, State
+from gsgraph.genomes.layout import Block, Blocks, Layout, State
 from gsgraph.genomes.rearrangements.arrangement import Arrangement, Ends, Step, count_genes
 from gsgraph.genomes.rearrangements.dcj import Matching, components, differences, join_extremities
 from gsgraph.genomes.rearrangements.reversals import breakpoint_graph, gaps_of
@@ -65,13 +65,19 @@ class CircleFreeMoves:
 
     def _recombinations(self, state: Matching) -> Iterator[list[Matching]]:
         """Yield steps that move a telomere to its place. Each spares a fusion and a fission."""
-        parts = list(components(state, self._target)) if self._may_recombine else []
-        tips = [end for kind, slots in parts if kind == "AA" for end in (slots[0][1], slots[-1][0])]
-        cuts = [end for kind, slots in parts if kind == "BB" for end in (slots[0][1], slots[-2][0])]
-        self._may_recombine, ends = bool(tips and cuts), self._coding.ends
-        for tip, cut in product(tips, cuts):
-            if not self._arrangement(state).circles_from_joining(ends[tip], ends[cut]):
-                yield [join_extremities(state, tip, cut)]
+        if not self._may_recombine:
+            return
+        telomeres: list[int] = []
+        target_telomeres: list[int] = []
+        for kind, slots in components(state, self._target):
+            if kind == "AA":
+                telomeres += slots[0][1], slots[-1][0]
+            elif kind == "BB":  # what is joined to each extremity that is to become a telomere
+                target_telomeres += slots[0][1], slots[-2][0]
+        self._may_recombine, ends = bool(telomeres and target_telomeres), self._coding.ends
+        for a, b in product(telomeres, target_telomeres):
+            if not self._arrangement(state).circles_from_joining(ends[a], ends[b]):
+                yield [join_extremities(state, a, b)]
 
     def _sorting_joins(self, state: Matching) -> Iterator[list[Matching]]:
         """Yield steps that make no circle, then short transpositions, then block interchanges."""
@@ -156,15 +162,18 @@ class CircleFreeMoves:
         if step.kind != "excision":
             return
         coding, target, circle = self._coding, self._target, set(step.moved)
-        outer_first = chain(*step.cuts, step.moved)
-        places = (a for end in outer_first if (a := coding.numbers.get(end)) is not None)
-        across = (
-            a for a in places if (coding.ends[a] in circle) != (coding.ends[target[a]] in circle)
-        )
-        joining = (join_extremities(state, a, target[a]) for a in across)
-        for after in self._space.steps(state, target) if every else joining:
-            sides = {end in circle for end in chain(*coding.joins(state, after))}
-            yield [state, after] if len(sides) == 2 and not coding.indel(state, after) else []
+
+        def joins_of_target() -> Iterator[Matching]:
+            """Join the circle to the rest as the target does, beside the excision's cuts first."""
+            for end in chain(*step.cuts, step.moved):
+                a = coding.numbers.get(end)
+                if a is not None and (end in circle) != (coding.ends[target[a]] in circle):
+                    yield join_extremities(state, a, target[a])
+
+        for after in self._space.steps(state, target) if every else joins_of_target():
+            in_circle = {end in circle for end in chain(*coding.joins(state, after))}
+            integrates = in_circle == {True, False} and not coding.indel(state, after)
+            yield [state, after] if integrates else []
 
 
 # --- Where DCJ cannot do without a circle.
@@ -190,26 +199,33 @@ def moves_without_knots(
 
 def find_knot(layout: Layout, source: State) -> Block | None:
     """Return the run of the target that the smallest knot spans, or None if there is no knot."""
-    rows, targets = layout.blocks(source), layout.blocks((), source)
-    blocks = [block for row, _ in targets for block in row]
-    circular = rows[0][1]
-    # A circle starts with its first block in both, which then serves as the frame.
-    names = dict(enumerate(blocks[circular:], 1))
-    numbers = {block: x for x, block in names.items()}
-    numbers |= {block[::-1]: -x for block, x in numbers.items()}
-    order = tuple(numbers[block] for row, _ in rows for block in row if block in numbers)
-    ours, theirs = (
-        [] if circular else [0, *accumulate(len(row) for row, _ in genome)]
-        for genome in (rows, targets)
-    )
+    source_rows, target_rows = layout.blocks(source), layout.blocks((), source)
+    is_circular = source_rows[0][1]
+    target_blocks = [block for row, _ in target_rows for block in row]
+    if is_circular:  # a circle starts with its first block in both, which serves as the frame
+        del target_blocks[0]
+    numbers = {block: number for number, block in enumerate(target_blocks, 1)}
+    numbers |= {block[::-1]: -number for block, number in numbers.items()}
+    order = tuple(numbers[block] for row, _ in source_rows for block in row if block in numbers)
+    source_telomeres = [] if is_circular else _telomere_gaps(source_rows)
+    target_telomeres = [] if is_circular else _telomere_gaps(target_rows)
+
     spans = []
     for component in breakpoint_graph(order).unoriented:
         first, *_, last = gaps_of(component)
-        least = min(map(abs, order[first:last]))
-        most = least + last - first - 1
-        if not (_any_within(ours, first, last) or _any_within(theirs, least - 1, most)):
-            spans.append((names[least][0], names[most][1]))
+        target_first = min(map(abs, order[first:last])) - 1
+        target_last = target_first + last - first
+        if not (
+            _any_within(source_telomeres, first, last)
+            or _any_within(target_telomeres, target_first, target_last)
+        ):
+            spans.append((target_blocks[target_first][0], target_blocks[target_last - 1][1]))
     return min(spans, key=lambda span: span[1] - span[0], default=None)
+
+
+def _telomere_gaps(genome: Blocks) -> list[int]:
+    """Return the gaps at which chromosomes start or end, if all stand in one row."""
+    return [0, *accumulate(len(row) for row, _ in genome)]
 
 
 def _any_within(gaps: list[int], first: int, last: int) -> bool:

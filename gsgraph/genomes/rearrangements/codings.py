@@ -35,13 +35,15 @@ class DcjCoding:
 
     def restore(self, partners: Matching) -> State:
         """Return the instance's state, by editing the last one, which is mostly one step away."""
-        ends, target, (before, state) = self.ends, self.target, self._last
-        changed = list(differences(before, partners))
-        parted, made = (
-            [(ends[a], ends[joined[a]]) for a in changed if a <= joined[a] != target[a]]
-            for joined in (before, partners)
-        )
-        self._last = partners, (state := apply_diff(state, parted, made))
+        ends, target = self.ends, self.target
+        last_partners, last_state = self._last
+        changed = list(differences(last_partners, partners))
+
+        def not_in_target(joined: Matching) -> list[Pair]:
+            return [(ends[a], ends[joined[a]]) for a in changed if a <= joined[a] != target[a]]
+
+        state = apply_diff(last_state, not_in_target(last_partners), not_in_target(partners))
+        self._last = partners, state
         return state
 
     def chromosomes(self, state: Matching) -> Blocks:
@@ -116,15 +118,18 @@ class ReversalCoding:
         return [([(-2, cap + 1), *blocks, (cap, -1)], False)]
 
     def joins(self, before: Order, after: Order) -> list[Pair]:
-        moved = list(compress(count(), map(ne, before, after)))
-        span = slice(moved[0], moved[-1] + 1) if moved else slice(0)
-        if not moved or after[span] != tuple(map(neg, reversed(before[span]))):
+        """Return the two adjacencies that a reversal makes, at its start and at its end."""
+        changed = list(compress(count(), map(ne, before, after)))
+        if not changed:
+            raise InputError(NO_STEP)
+        start, stop = changed[0], changed[-1] + 1
+        if after[start:stop] != tuple(map(neg, reversed(before[start:stop]))):
             raise InputError(NO_STEP)
 
-        def block(place: int) -> Block:
+        def block_at(place: int) -> Block:
             return self._blocks[after[place]] if 0 <= place < len(after) else self._fixed
 
-        return [(block(gap - 1)[1], block(gap)[0]) for gap in (span.start, span.stop)]
+        return [(block_at(gap - 1)[1], block_at(gap)[0]) for gap in (start, stop)]
 
     def indel(self, before: Order, after: Order) -> None:
         return None

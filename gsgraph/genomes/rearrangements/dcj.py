@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, MutableSequence, Sequence
 from functools import cached_property, lru_cache
 from itertools import chain, combinations, compress, count, product
 from math import comb, log, prod
-from operator import eq, ne
+from operator import eq, mul, ne
 from random import Random
 from typing import Literal
 from zlib import crc32
@@ -71,15 +71,15 @@ class Recombinations:
         It cuts a cycle of k = 0, 1, ... steps out of the AA path, or out of the BB path, or it
         recombines them into a path of k steps and another.
         """
-        spread, pairs = _first_part(a + b - 1), self._pairs
-        return (
-            [(a - k) * spread[k] * pairs[a - 1 - k, b] for k in range(a - 1)],
-            [(b - 1 - k) * spread[k] * pairs[a, b - 1 - k] for k in range(b - 1)],
-            [
-                2 * (min(a, k) - max(0, k - b + 1) + 1) * ways
-                for k, ways in enumerate(split_weights(a + b))
-            ],
-        )
+        cycle_ways, pairs = _first_part(a + b - 1), self._pairs
+        # Each term is the number of such first steps, times the ways to go on from one.
+        out_of_aa = [(a - k) * cycle_ways[k] * pairs[a - 1 - k, b] for k in range(a - 1)]
+        out_of_bb = [(b - 1 - k) * cycle_ways[k] * pairs[a, b - 1 - k] for k in range(b - 1)]
+        recombining = []
+        for k, ways in enumerate(split_weights(a + b)):
+            cuts_of_aa = min(a, k) - max(0, k - b + 1) + 1
+            recombining.append(2 * cuts_of_aa * ways)  # the BB path may be taken either way round
+        return out_of_aa, out_of_bb, recombining
 
     def total(self, aa: Sequence[int], bb: Sequence[int], spend: Spend, foresee: Spend) -> int:
         """Count the ways to sort all even paths, over all the ways to pair some of them off."""
@@ -123,28 +123,35 @@ class Recombinations:
     def pairing(
         self, aa: Sequence[int], bb: Sequence[int], random: Random, spend: Spend
     ) -> list[tuple[int, int]]:
-        """Draw which AA and BB paths recombine in a uniform scenario, as pairs of positions."""
+        """Draw which AA and BB paths recombine in a uniform scenario, as pairs of positions.
+
+        It draws the BB paths that stay alone, and then goes back through the tables of the count.
+        """
         if _count_subsets(aa) < _count_subsets(bb):
             return [(i, j) for j, i in self.pairing(bb, aa, random, spend)]
-        tables, steps = self._tables(aa, tuple(sorted(bb)), spend), sum(aa) + sum(bb)
-        ends = list(tables.pop().items())
-        left, _ = ends[
-            choose_weighted((_ways_with_rest_alone(steps, *entry) for entry in ends), random)
-        ]
+        tables = self._tables(aa, tuple(sorted(bb)), spend)
+        steps = sum(aa) + sum(bb)
+        last_entries = list(tables.pop().items())
+        weights = (_ways_with_rest_alone(steps, *entry) for entry in last_entries)
+        left, _ = last_entries[choose_weighted(weights, random)]
+
         free, pairs = random.sample(range(len(bb)), len(bb)), []
         for i in reversed(range(len(aa))):
-            table, steps, options = tables.pop(), steps - aa[i], []
-            for partner in (0, *sorted(set(bb))):
+            table = tables.pop()
+            steps -= aa[i]
+            options, option_weights = [], []
+            for partner in (0, *sorted(set(bb))):  # the size of a BB path, or 0 for none
                 before = tuple(sorted((*left, partner))) if partner else left
                 if before in table:
                     choices = self._choices(aa[i], before, steps - sum(before), spend)
-                    options += [
-                        (partner, before, table[before] * w) for x, _, w in choices if x == partner
-                    ]
-            partner, left, _ = options[choose_weighted((weight for *_, weight in options), random)]
+                    [ways] = (ways for size, _, ways in choices if size == partner)
+                    options.append((partner, before))
+                    option_weights.append(table[before] * ways)
+            partner, left = options[choose_weighted(option_weights, random)]
             if partner:
-                pairs.append((i, next(j for j in free if bb[j] == partner)))
-                free.remove(pairs[-1][1])
+                j = next(j for j in free if bb[j] == partner)
+                free.remove(j)
+                pairs.append((i, j))
         return pairs
 
 
@@ -158,10 +165,12 @@ def table_size(aa: Sequence[int], bb: Sequence[int]) -> int:
 
 
 def _count_subsets(sizes: Sequence[int]) -> int:
+    """Count the ways to choose some paths, where those of one size are alike."""
     return prod(times + 1 for times in Counter(sizes).values())
 
 
 def _ways_with_rest_alone(steps: int, left: Sizes, ways: int) -> int:
+    """Extend an entry of the last table to all `steps`, by sorting the paths `left` alone."""
     return count_interleavings([(steps - sum(left), ways), *((k, ways_alone(k)) for k in left)])
 
 
@@ -183,18 +192,25 @@ class PairingSampler:
         self._aa, self._sizes = aa, sorted(set(bb))
         self._having = [[j for j, b in enumerate(bb) if b == size] for size in self._sizes]
         self._gains = {a: [gain(a, b) for b in self._sizes] for a in set(aa)}
-        free = dict.fromkeys(self._gains, 1.0)  # about the chance that an AA path stays alone
-        for _ in range(ROUNDS):
-            demand = [sum(self._gains[a][k] * free[a] for a in aa) for k in range(len(self._sizes))]
-            supply = [len(js) / (1 + x) for js, x in zip(self._having, demand, strict=True)]
-            free = {a: 1 / (1 + sum(map(float.__mul__, self._gains[a], supply))) for a in free}
+        alone = self._chances_to_stay_alone()
         self._odds: list[list[float]] = []
-        demand = [0.0] * len(self._sizes)
+        later_demand = [0.0] * len(self._sizes)  # of the AA paths that are still to choose
         for a in reversed(aa):
-            gains = self._gains[a]
-            self._odds.append([x / (1 + later) for x, later in zip(gains, demand, strict=True)])
-            demand = [later + x * free[a] for x, later in zip(gains, demand, strict=True)]
+            gains_and_demand = list(zip(self._gains[a], later_demand, strict=True))
+            self._odds.append([gain / (1 + demand) for gain, demand in gains_and_demand])
+            later_demand = [demand + gain * alone[a] for gain, demand in gains_and_demand]
         self._odds.reverse()
+
+    def _chances_to_stay_alone(self) -> dict[int, float]:
+        """Guess for each size of AA path the chance that it gets no partner, by iteration."""
+        alone = dict.fromkeys(self._gains, 1.0)
+        for _ in range(ROUNDS):
+            supply = []  # about how many BB paths of each size are free
+            for k, positions in enumerate(self._having):
+                demand = sum(self._gains[a][k] * alone[a] for a in self._aa)
+                supply.append(len(positions) / (1 + demand))
+            alone = {a: 1 / (1 + sum(map(mul, self._gains[a], supply))) for a in alone}
+        return alone
 
     def draw(self, random: Random) -> tuple[float, list[tuple[int, int]]]:
         """Draw a pairing. Return the logarithm of its weight, and its pairs of positions."""
@@ -210,8 +226,7 @@ class PairingSampler:
         return log_weight, pairs
 
 
-# --- Genomes under double cut and join. A state gives the partner of each end; a telomere is its
-# own.
+# --- Genomes under DCJ. A state gives the partner of each extremity, and a telomere is its own.
 #
 # Laid over each other, two genomes fall into cycles and paths. A component is held as the first
 # genome's adjacencies along it. A step swaps partners between two of them, and so splits it.
@@ -267,23 +282,27 @@ def components(a: Matching, b: Matching) -> Iterator[tuple[Kind, list[Slot]]]:
     """Yield each component of k > 0 steps, as k + 1 slots. A BB path ends in an empty one."""
     seen: set[int] = set()
 
-    def onwards(end: int) -> Iterator[Slot]:
+    def slots_beyond(end: int) -> Iterator[Slot]:
+        """Follow the adjacencies of `b` and of `a` in turn, until the component ends or closes."""
         while end != NOTHING and (entry := b[end]) not in seen:
             end = NOTHING if a[entry] == entry else a[entry]
             seen.update((entry, end))
             yield entry, end
 
     for right in differences(a, b):
-        if right not in seen:
-            left = NOTHING if a[right] == right else a[right]
-            seen.update((left, right))
-            slots = [(left, right), *onwards(right)]
-            slots = _reverse_slots(list(onwards(left))) + slots
-            first, last = slots[0][0], slots[-1][1]
-            if NOTHING not in (first, last) and b[first] == first:
-                yield "BB", [*slots, (NOTHING, NOTHING)]
-            else:
-                yield "AA" if first == last else "other", slots
+        if right in seen:
+            continue
+        left = NOTHING if a[right] == right else a[right]
+        seen.update((left, right))
+        slots = [(left, right), *slots_beyond(right)]
+        slots = _reverse_slots(list(slots_beyond(left))) + slots
+        first, last = slots[0][0], slots[-1][1]
+        if first == last == NOTHING:  # both its ends are telomeres of `a`
+            yield "AA", slots
+        elif NOTHING not in (first, last) and b[first] == first:  # both are telomeres of `b`
+            yield "BB", [*slots, (NOTHING, NOTHING)]
+        else:
+            yield "other", slots
 
 
 def _sizes(a: Matching, b: Matching) -> dict[Kind, list[int]]:
@@ -442,54 +461,65 @@ class Dcj(CountableSpace[Matching]):
         self, random: Random, pairs: list[tuple[int, int]] | None = None
     ) -> Iterator[Matching]:
         """Draw which paths recombine, unless `pairs` says, and interleave all parts uniformly."""
-        all_components = list(components(self.source, self.target))
-        aa, bb = (
-            [slots for kind, slots in all_components if kind == wanted] for wanted in ("AA", "BB")
-        )
-        a, b = ([len(slots) - 1 for slots in paths] for paths in (aa, bb))
-        pairs = self._sums.pairing(a, b, random, self.budget.spend) if pairs is None else pairs
-        parts = [[aa[i], bb[j]] for i, j in pairs]
-        paired = [slots for part in parts for slots in part]
-        parts += [[slots] for _, slots in all_components if slots not in paired]
+        parts = self._paired_components(random, pairs)
         state, sizes = self.source, list(map(_steps_in, parts))
         while parts:
-            part = parts.pop(number := choose_weighted(sizes, random))
+            number = choose_weighted(sizes, random)
+            part = parts.pop(number)
             del sizes[number]
-            one, other, *rest = (self._step_alone if len(part) == 1 else self._step_together)(
-                part, random
-            )
-            parts += (unsorted := [pieces for pieces in rest if len(pieces[0]) > 1])
+            draw_step = self._step_alone if len(part) == 1 else self._step_together
+            one, other, *new_parts = draw_step(part, random)
+            unsorted = [new for new in new_parts if len(new[0]) > 1]
+            parts += unsorted
             sizes += map(_steps_in, unsorted)
-            yield (state := _swap_partners(state, one, other))
+            state = _swap_partners(state, one, other)
+            yield state
+
+    def _paired_components(
+        self, random: Random, pairs: list[tuple[int, int]] | None
+    ) -> list[list[list[Slot]]]:
+        """Return the parts that are sorted apart: an AA path with its BB path, or one component."""
+        all_components = list(components(self.source, self.target))
+        aa = [slots for kind, slots in all_components if kind == "AA"]
+        bb = [slots for kind, slots in all_components if kind == "BB"]
+        if pairs is None:
+            aa_sizes, bb_sizes = ([len(slots) - 1 for slots in paths] for paths in (aa, bb))
+            pairs = self._sums.pairing(aa_sizes, bb_sizes, random, self.budget.spend)
+        parts = [[aa[i], bb[j]] for i, j in pairs]
+        paired = [slots for part in parts for slots in part]
+        return parts + [[slots] for _, slots in all_components if slots not in paired]
 
     def _step_alone(self, part: list[list[Slot]], random: Random) -> "_Step":
+        """Draw a split of one component, by the number of scenarios that follow it."""
         [slots] = part
-        k = len(slots) - 1
-        width = 1 + choose_weighted(
-            ((k - i) * ways for i, ways in enumerate(split_weights(k))), random
-        )
-        i = random.randrange(len(slots) - width)
-        inner, outer = _split(slots, i, i + width)
-        return slots[i], slots[i + width], [inner], [outer]
+        steps = len(slots) - 1
+        by_width = ((steps - inner) * ways for inner, ways in enumerate(split_weights(steps)))
+        width = 1 + choose_weighted(by_width, random)
+        first = random.randrange(len(slots) - width)
+        inner, outer = _split(slots, first, first + width)
+        return slots[first], slots[first + width], [inner], [outer]
 
     def _step_together(self, part: list[list[Slot]], random: Random) -> "_Step":
+        """Draw a first step, as `first_steps` counts them, for two paths that will recombine."""
         aa, bb = part
         a, b = len(aa) - 1, len(bb) - 1
         weights = self._sums.first_steps(a, b)
-        side = choose_weighted(map(sum, weights), random)
-        k = choose_weighted(weights[side], random)
-        if side < 2:  # a cycle leaves one of the two paths
-            slots = part[side]
-            i = random.randrange(len(slots) - side - 1 - k)
-            inner, outer = _split(slots, i, i + k + 1)
-            return slots[i], slots[i + k + 1], [inner], [aa, outer] if side else [outer, bb]
+        choice = choose_weighted(map(sum, weights), random)
+        k = choose_weighted(weights[choice], random)
+        if choice == 0:  # a cycle of k steps leaves the AA path
+            i = random.randrange(a - k)
+            cycle, rest = _split(aa, i, i + k + 1)
+            return aa[i], aa[i + k + 1], [cycle], [rest, bb]
+        if choice == 1:  # one leaves the BB path
+            j = random.randrange(b - 1 - k)
+            cycle, rest = _split(bb, j, j + k + 1)
+            return bb[j], bb[j + k + 1], [cycle], [aa, rest]
+        # They recombine at the slots i and j, into a path of k steps and another.
         bb = random.choice([bb[:-1], _reverse_slots(bb[:-1])])
         i = random.randint(max(0, k - b + 1), min(a, k))
         j = b - 1 - (k - i)
-        one, other = (
-            [*aa[:i], (aa[i][0], bb[j][1]), *bb[j + 1 :]],
-            [*bb[:j], (bb[j][0], aa[i][1]), *aa[i + 1 :]],
-        )
+        one = [*aa[:i], (aa[i][0], bb[j][1]), *bb[j + 1 :]]
+        other = [*bb[:j], (bb[j][0], aa[i][1]), *aa[i + 1 :]]
         return aa[i], bb[j], [one], [other]
 
 

@@ -57,40 +57,60 @@ def breakpoint_graph(order: Order) -> BreakpointGraph:
     - Hannenhalli and Pevzner (1999). Transforming cabbage into turnip. J. ACM 46, 1-27.
     """
     ends = extremities_of(order)
-    place = sorted(range(len(ends)), key=ends.__getitem__)
+    place_of = sorted(range(len(ends)), key=ends.__getitem__)
+    is_crossed = [False] * (len(order) + 1)
     cycles: list[Cycle] = []
-    met, steps, stuck = [False] * (len(order) + 1), 0, False
+    steps, has_unoriented_cycle = 0, False
+    # `place ^ 1` is across the gap, and `end ^ 1` is the extremity that the target joins to `end`.
     for start in range(0, len(ends), 2):
-        if not met[start >> 1] and ends[start] != ends[start + 1] ^ 1:
-            cycle, at, sides = [], start, 0
-            while not met[gap := at >> 1]:
-                met[gap] = True
-                cycle.append(at)
-                sides |= at
-                at = place[ends[at ^ 1] ^ 1]
-            cycles.append(cycle)
-            steps += len(cycle) - 1
-            stuck = stuck or not sides & 1
-    if not stuck:
+        if is_crossed[start >> 1] or ends[start] == ends[start + 1] ^ 1:
+            continue
+        cycle, place, goes_left = [], start, 0
+        while not is_crossed[gap := place >> 1]:
+            is_crossed[gap] = True
+            cycle.append(place)
+            goes_left |= place & 1
+            place = place_of[ends[place ^ 1] ^ 1]
+        cycles.append(cycle)
+        steps += len(cycle) - 1
+        if not goes_left:
+            has_unoriented_cycle = True
+    if not has_unoriented_cycle:
         return BreakpointGraph(steps, cycles, [])
-    unoriented = [c for c in components(cycles) if not any(at & 1 for cycle in c for at in cycle)]
-    return BreakpointGraph(steps + count_obstacles(_ring(unoriented)[0]), cycles, unoriented)
+    unoriented = [component for component in components(cycles) if not _is_oriented(component)]
+    ring, _ = _ring(unoriented)
+    return BreakpointGraph(steps + count_obstacles(ring), cycles, unoriented)
+
+
+def _is_oriented(component: list[Cycle]) -> bool:
+    """Return whether some cycle of a component crosses a gap to the left."""
+    return any(place & 1 for cycle in component for place in cycle)
 
 
 def components(cycles: list[Cycle]) -> Iterator[list[Cycle]]:
-    """Yield the cycles of each component. Components nest, so a stack finds them."""
-    begun: list[list[int]] = []  # each with its first place, its gaps to come, and its cycles
-    for at, number in sorted((at, n) for n, cycle in enumerate(cycles) for at in cycle):
-        first = cycles[number][0]
-        if at == first:
-            begun.append([first, len(cycles[number]), number])
-        while begun[-1][0] > first:
-            _, to_come, *members = begun.pop()
-            begun[-1][1] += to_come
-            begun[-1] += members
-        begun[-1][1] -= 1
-        if not begun[-1][1]:
-            yield [cycles[member] for member in begun.pop()[2:]]
+    """Yield the cycles of each component, in one pass over the gaps from left to right.
+
+    Components nest, so the unfinished ones form a stack. When the pass comes back to a cycle, that
+    cycle overlaps every unfinished component that has begun since, and so they merge.
+    """
+    first_places: list[int] = []
+    gaps_to_come: list[int] = []
+    members: list[list[Cycle]] = []
+    crossings = sorted((place, cycle) for cycle in cycles for place in cycle)
+    for place, cycle in crossings:
+        if place == cycle[0]:
+            first_places.append(place)
+            gaps_to_come.append(len(cycle))
+            members.append([cycle])
+        while first_places[-1] > cycle[0]:
+            first_places.pop()
+            inner_gaps, inner_members = gaps_to_come.pop(), members.pop()
+            gaps_to_come[-1] += inner_gaps
+            members[-1] += inner_members
+        gaps_to_come[-1] -= 1
+        if not gaps_to_come[-1]:
+            del first_places[-1], gaps_to_come[-1]
+            yield members.pop()
 
 
 def gaps_of(component: list[Cycle]) -> list[int]:
@@ -99,11 +119,19 @@ def gaps_of(component: list[Cycle]) -> list[int]:
 
 def _ring(unoriented: list[list[Cycle]]) -> tuple[Ring, list[tuple[int, int]]]:
     """Return the ring, and the first and last gap of each stretch. The first may wrap around."""
-    owners = sorted((gap, number) for number, c in enumerate(unoriented) for gap in gaps_of(c))
-    runs = [list(run) for _, run in groupby(owners, key=lambda owner: owner[1])]
-    if len(runs) > 1 and runs[0][0][1] == runs[-1][0][1]:
-        runs[0] = runs.pop() + runs[0]
-    return tuple(run[0][1] for run in runs), [(run[0][0], run[-1][0]) for run in runs]
+    owner_of = {
+        gap: number for number, component in enumerate(unoriented) for gap in gaps_of(component)
+    }
+    ring, spans = [], []
+    for number, stretch in groupby(sorted(owner_of), key=owner_of.__getitem__):
+        gaps = list(stretch)
+        ring.append(number)
+        spans.append((gaps[0], gaps[-1]))
+    if len(ring) > 1 and ring[0] == ring[-1]:
+        ring.pop()
+        first_gap, _ = spans.pop()
+        spans[0] = first_gap, spans[0][1]
+    return tuple(ring), spans
 
 
 @lru_cache(maxsize=1 << 12)
@@ -135,17 +163,29 @@ def hurdle_clearing(graph: BreakpointGraph, n: int) -> Clearing:
     if not graph.unoriented:
         return Clearing([], [], [])
     ring, spans = _ring(graph.unoriented)
-    around = [*range(n + 1)] * 2
-    zones = []
+    twice_around = [*range(n + 1)] * 2
+
+    def gaps_from(first: int, last: int) -> list[int]:
+        return twice_around[first : first + (last - first) % (n + 1) + 1]
+
+    zones = []  # the gaps of each stretch, and then those between it and the next
     for (first, last), (following, _) in zip(spans, [*spans[1:], spans[0]], strict=True):
-        zones.append(around[first : first + (last - first) % (n + 1) + 1])
-        zones.append(around[last + 1 : last + (following - last) % (n + 1)])
-    alone, pairs = _useful_zones(ring)
+        zones += [gaps_from(first, last), gaps_from(last, following)[1:-1]]
+    oriented_alone, zone_pairs = _useful_zones(ring)
     return Clearing(
-        [[at >> 1 for at in cycle] for number in alone for cycle in graph.unoriented[number]],
-        [(zones[i], zones[j]) for i, j in pairs if zones[i] and zones[j]],
-        [zones[2 * i] for i, number in enumerate(ring) if ring.count(number) == 1],
+        within=[
+            [place >> 1 for place in cycle]
+            for number in oriented_alone
+            for cycle in graph.unoriented[number]
+        ],
+        between=[(zones[i], zones[j]) for i, j in zone_pairs if zones[i] and zones[j]],
+        hurdles=[zones[zone] for zone in _hurdle_zones(ring)],
     )
+
+
+def _hurdle_zones(ring: Ring) -> list[int]:
+    """Return the zones that are the only stretch of their component."""
+    return [2 * stretch for stretch, number in enumerate(ring) if ring.count(number) == 1]
 
 
 @lru_cache(maxsize=1 << 10)
@@ -156,21 +196,24 @@ def _useful_zones(ring: Ring) -> tuple[list[int], list[tuple[int, int]]]:
     cycle, and orients each component that it starts in, ends in or cuts in two. So whether it
     helps depends on the zones alone.
     """
+    alone = [number for number in sorted(set(ring)) if _obstacles_saved(ring, {number}) == 1]
+    hurdles, pairs = set(_hurdle_zones(ring)), []
+    for start, end in combinations(range(2 * len(ring)), 2):
+        if start in hurdles or end in hurdles:
+            # A stretch in which the reversal starts or ends is both inside and outside it.
+            inside = ring[(start + 1) // 2 : end // 2 + 1]
+            outside = ring[: start // 2 + 1] + ring[(end + 1) // 2 :]
+            if _obstacles_saved(ring, set(inside) & set(outside)) == 2:
+                pairs.append((start, end))
+    return alone, pairs
 
-    def obstacles_saved(oriented: set[int]) -> int:
-        rest = [number for number, _ in groupby(x for x in ring if x not in oriented)]
-        if len(rest) > 1 and rest[0] == rest[-1]:  # one stretch goes round the end
-            del rest[0]
-        return count_obstacles(ring) - count_obstacles(tuple(rest))
 
-    def components_cut(i: int, j: int) -> set[int]:
-        inside, outside = ring[(i + 1) // 2 : j // 2 + 1], ring[: i // 2 + 1] + ring[(j + 1) // 2 :]
-        return set(inside) & set(outside)
-
-    hurdles = {2 * i for i, number in enumerate(ring) if ring.count(number) == 1}
-    pairs = (pair for pair in combinations(range(2 * len(ring)), 2) if hurdles.intersection(pair))
-    alone = [number for number in sorted(set(ring)) if obstacles_saved({number}) == 1]
-    return alone, [pair for pair in pairs if obstacles_saved(components_cut(*pair)) == 2]
+def _obstacles_saved(ring: Ring, oriented: set[int]) -> int:
+    """Return how many obstacles fewer there are once some components have been oriented."""
+    rest = [number for number, _ in groupby(x for x in ring if x not in oriented)]
+    if len(rest) > 1 and rest[0] == rest[-1]:  # one stretch goes round the end
+        del rest[0]
+    return count_obstacles(ring) - count_obstacles(tuple(rest))
 
 
 # --- About how many reversal scenarios follow a state, and each of its steps.
@@ -200,10 +243,10 @@ def reversal_outlook(graph: BreakpointGraph, n: int, reverse: Callable[[Cuts], S
         if totals:
             groups.append((totals[-1], partial(_split, cycle, totals, opposed)))
     if graph.unoriented:
-        outlook = hurdle_clearing(graph, n)
-        groups += _clearings(graph, outlook)
-        log_paths += sum(log(PER_GAP * len(gaps)) for gaps in outlook.hurdles)
-        log_paths += lgamma(len(outlook.hurdles) + 1) / 2  # the ways to pair them off
+        clearing = hurdle_clearing(graph, n)
+        groups += _clearings(graph, clearing)
+        log_paths += sum(log(PER_GAP * len(gaps)) for gaps in clearing.hurdles)
+        log_paths += lgamma(len(clearing.hurdles) + 1) / 2  # the ways to pair them off
     running = list(accumulate([weight for weight, _ in groups]))
 
     def step(at: float) -> tuple[S, float]:
@@ -225,27 +268,31 @@ def _log_ways(k: int) -> float:
 def _splits(directions: bytes) -> tuple[list[float], list[tuple[int, int]]]:
     """Group the reversals that split a cycle by how far apart their gaps are along it.
 
-    Returns their running weights, and each distance with a bit for every gap that starts one.
+    `directions` has a 1 for each gap that the cycle crosses to the left. Two gaps split it if their
+    directions differ. Return the running weights of the groups, and for each group its distance,
+    with a bit for every gap that is the first of such a pair.
     """
-    k, leftwards = len(directions) - 1, from_flags(map(bool, directions))
-    masks = ((far, (leftwards ^ leftwards >> far) & (2 << k - far) - 1) for far in range(1, k + 1))
-    opposed = [(far, firsts) for far, firsts in masks if firsts]
-    weights = (
-        firsts.bit_count() * exp(_log_ways(far - 1) + _log_ways(k - far) - _log_ways(k))
-        for far, firsts in opposed
-    )
-    return list(accumulate(weights)), opposed
+    steps, leftwards = len(directions) - 1, from_flags(map(bool, directions))
+    weights, groups = [], []
+    for apart in range(1, steps + 1):
+        has_a_second = (2 << (steps - apart)) - 1
+        if firsts := (leftwards ^ (leftwards >> apart)) & has_a_second:
+            log_share = _log_ways(apart - 1) + _log_ways(steps - apart) - _log_ways(steps)
+            weights.append(firsts.bit_count() * exp(log_share))
+            groups.append((apart, firsts))
+    return list(accumulate(weights)), groups
 
 
 def _split(
-    cycle: Cycle, totals: list[float], opposed: list[tuple[int, int]], at: float
+    cycle: Cycle, totals: list[float], groups: list[tuple[int, int]], point: float
 ) -> tuple[Cuts, float]:
-    number, within = locate_in_totals(totals, at)
-    far, firsts = opposed[number]
+    """Return the reversal of `_splits` at a point of [0, 1), and its share of their weight."""
+    number, within = locate_in_totals(totals, point)
+    apart, firsts = groups[number]
     starts = indices(firsts)
     first = starts[int(within * len(starts))]
     weight = totals[number] - (totals[number - 1] if number else 0)
-    return (cycle[first] >> 1, cycle[first + far] >> 1), weight / totals[-1] / len(starts)
+    return (cycle[first] >> 1, cycle[first + apart] >> 1), weight / totals[-1] / len(starts)
 
 
 def _clearings(graph: BreakpointGraph, clearing: Clearing) -> Iterator[_Group]:
@@ -265,15 +312,18 @@ def _clearings(graph: BreakpointGraph, clearing: Clearing) -> Iterator[_Group]:
 
 
 def _steps_of(cycles: list[Cycle]) -> int:
+    """Return how many splits take these cycles apart into adjacencies."""
     return sum(map(len, cycles)) - len(cycles)
 
 
 def _one_of_each(one: list[int], other: list[int], at: float) -> tuple[Cuts, float]:
+    """Pick a gap of each list by a point of [0, 1). Also return the chance of that pair."""
     i, j = divmod(int(at * len(one) * len(other)), len(other))
     return (one[i], other[j]), 1 / len(one) / len(other)
 
 
 def _two_of(gaps: list[int], at: float) -> tuple[Cuts, float]:
+    """Pick two gaps by a point of [0, 1). Also return the chance of that pair."""
     pairs = list(combinations(gaps, 2))
     return pairs[int(at * len(pairs))], 1 / len(pairs)
 
@@ -290,11 +340,13 @@ class Parts:
         self._ends: list[list[int]] = []
         self.orders: list[Order] = []
         for component in components(graph.cycles):
-            own = [end for gap in gaps_of(component) for end in ends[2 * gap : 2 * gap + 2]]
-            self._ends.append(sorted(own))
+            own_ends = [end for gap in gaps_of(component) for end in ends[2 * gap : 2 * gap + 2]]
+            if own_ends[0] > own_ends[-1]:  # it lies in a stretch that is reversed as a whole
+                own_ends.reverse()
+            self._ends.append(sorted(own_ends))
             rank = {end: number for number, end in enumerate(self._ends[-1])}
-            ranks = [rank[end] for end in (own if own[0] < own[-1] else reversed(own))]
-            self.orders.append(tuple(map(_entered_at, ranks[1:-1:2])))
+            left_ends = own_ends[1:-1:2]
+            self.orders.append(tuple(_entered_at(rank[end]) for end in left_ends))
 
     def join(self, orders: Sequence[Order]) -> Order:
         """Return the whole order in which each component is as in `orders`."""
@@ -311,6 +363,7 @@ class Parts:
 
 
 def _entered_at(end: int) -> int:
+    """Return the signed gene whose left extremity this is."""
     return (end + 1) // 2 if end % 2 else -(end // 2)
 
 
@@ -441,21 +494,24 @@ class Components(Paths[Order]):
 
     def ranked(self, rank: int) -> list[Order]:
         """Read each component's scenario from the digits of the rank, and then their turns."""
-        orders, own = list(self._parts.orders), []
+        orders = list(self._parts.orders)
+        scenarios = []
         for order, (_, ways) in zip(orders, self._sizes, strict=True):
             rank, digit = divmod(rank, ways)
-            own.append(iter(self._own[order].ranked(digit)[1:]))
-        left = Counter(dict(enumerate(steps for steps, _ in self._sizes)))
-        shuffles = factorial(left.total()) // prod(map(factorial, left.values()))
+            scenarios.append(iter(self._own[order].ranked(digit)[1:]))
+
+        steps_left = [steps for steps, _ in self._sizes]
+        shuffles = factorial(sum(steps_left)) // prod(map(factorial, steps_left))
         path = [self.problem.space.source]
-        while steps := left.total():
+        for total_left in range(sum(steps_left), 0, -1):
             self.budget.spend()
-            for number in left:
-                if rank < (starting_so := shuffles * left[number] // steps):
-                    break
-                rank -= starting_so
-            shuffles, orders[number] = starting_so, next(own[number])
-            left[number] -= 1
+            turn = 0  # the component that takes the next step
+            while rank >= (with_this_turn := shuffles * steps_left[turn] // total_left):
+                rank -= with_this_turn
+                turn += 1
+            shuffles = with_this_turn
+            steps_left[turn] -= 1
+            orders[turn] = next(scenarios[turn])
             path.append(self._parts.join(orders))
         return path
 

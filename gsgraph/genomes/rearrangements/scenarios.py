@@ -17,8 +17,7 @@ from gsgraph.genomes.rearrangements.arrangement import BY_CUTS, Arrangement, Row
 
 _REMARKS = {(-1, 1): " into a circle", (1, -1): " of a circle"}
 NAMES_WIDTH = 30
-
-
+NO_END = -1  # stands beside a telomere
 OF_TWO_STEPS = ("transposition", "block interchange")
 
 
@@ -27,50 +26,50 @@ def describe_step(layout: Layout, old: Blocks, new: Blocks) -> dict[str, Any]:
 
     `old` and `new` are cut alike. They may leave out the chromosomes that the step leaves alone.
     """
-    if (gained := sum(len(row) for row, _ in new) - sum(len(row) for row, _ in old)) < 0:
+    blocks_gained = sum(len(row) for row, _ in new) - sum(len(row) for row, _ in old)
+    if blocks_gained < 0:
         return _describe_indel(layout, "deletion", old, new)
-    if gained:
+    if blocks_gained > 0:
         return _describe_indel(layout, "insertion", new, old)
-    was, now = _junctions(layout, old), _junctions(layout, new)
-    cuts = [was[pair] for pair in was if pair not in now]
-    joins = [now[pair] for pair in now if pair not in was]
-    circles = sum(circle for _, circle in new) - sum(circle for _, circle in old)
-    change = len(new) - len(old) - circles, circles
-    one = len({number for number, _ in cuts}) == 1
-    event = kind_of_step(*change, alone=one)
-    cut, joined = ([_neighbours(layout, *ends) for _, ends in changed] for changed in (cuts, joins))
-    places = " and ".join(
-        "|".join(x or "end" for x in pair) for pair in (joined if event == "fusion" else cut)
-    )
-    label = f"{event}{_REMARKS.get(change, '')} at {places}"
-    return {"event": event, "cuts": cut, "joins": joined, "label": label}
+    before, after = _junctions(layout, old), _junctions(layout, new)
+    lost = [before[pair] for pair in before if pair not in after]
+    made = [after[pair] for pair in after if pair not in before]
+    cuts = [_neighbours(layout, *ends) for _, ends in lost]
+    joins = [_neighbours(layout, *ends) for _, ends in made]
+
+    circles_gained = sum(circular for _, circular in new) - sum(circular for _, circular in old)
+    gained = len(new) - len(old) - circles_gained, circles_gained
+    event = kind_of_step(*gained, alone=len({chromosome for chromosome, _ in lost}) == 1)
+    places = " and ".join(map(_adjacency_text, joins if event == "fusion" else cuts))
+    label = f"{event}{_REMARKS.get(gained, '')} at {places}"
+    return {"event": event, "cuts": cuts, "joins": joins, "label": label}
+
+
+def _adjacency_text(genes: list[str | None]) -> str:
+    return "|".join(gene or "end" for gene in genes)
 
 
 def _describe_indel(layout: Layout, event: str, fuller: Blocks, other: Blocks) -> dict[str, Any]:
     """Describe the deletion or insertion of the stretch that only `fuller` has."""
     staying = {min(block) for row, _ in other for block in row}
-    row, circular = next(c for c in fuller if not staying.issuperset(map(min, c[0])))
+    row, circular = next(x for x in fuller if not staying.issuperset(map(min, x[0])))
     places = [i for i, block in enumerate(row) if min(block) not in staying]
     # On a circle it may run past the end, and then starts after the last block that stays.
     start = next((i for i in reversed(places) if i and min(row[i - 1]) in staying), places[0])
-    stretch = (row + row)[start : start + len(places)]
+    stop = start + len(places)
+    stretch = (row + row)[start:stop]
     genes = [gene for block in layout.genes_of_blocks(stretch) for gene in block]
     label = f"{event} of {format_names(genes, NAMES_WIDTH)}"
-    cuts: list[list[str | None]] = []
-    joins: list[list[str | None]] = []
     if len(stretch) == len(row):
         label += ", a whole chromosome"
-    else:
-        after = start + len(stretch)
-        left = row[start - 1][1] if start or circular else -1
-        right = row[after % len(row)][0] if after < len(row) or circular else -1
-        cuts = [
-            _neighbours(layout, left, stretch[0][0]),
-            _neighbours(layout, stretch[-1][1], right),
-        ]
-        joins = [_neighbours(layout, left, right)]
-        label += f" at {'|'.join(x or 'end' for x in joins[0])}"
-    cuts, joins = (cuts, joins) if event == "deletion" else (joins, cuts)
+        return {"event": event, "genes": genes, "cuts": [], "joins": [], "label": label}
+
+    left = row[start - 1][1] if start or circular else NO_END
+    right = row[stop % len(row)][0] if stop < len(row) or circular else NO_END
+    flanks = [_neighbours(layout, left, stretch[0][0]), _neighbours(layout, stretch[-1][1], right)]
+    closed = _neighbours(layout, left, right)
+    label += f" at {_adjacency_text(closed)}"
+    cuts, joins = (flanks, [closed]) if event == "deletion" else ([closed], flanks)
     return {"event": event, "genes": genes, "cuts": cuts, "joins": joins, "label": label}
 
 
@@ -81,7 +80,9 @@ def _junctions(
     junctions = {}
     for number, (blocks, circular) in enumerate(genome):
         for a, b in layout.junctions(blocks, circular):
-            ends = (a, b) if a != b else (-1, b) if b == blocks[0][0] else (a, -1)
+            ends = a, b
+            if a == b:  # a telomere
+                ends = (NO_END, b) if b == blocks[0][0] else (a, NO_END)
             junctions[(a, b) if a < b else (b, a)] = number, ends
     return junctions
 
@@ -172,14 +173,16 @@ def cut_text(layout: Layout, cut: Pair) -> str:
 
 def _runs(layout: Layout, ends: Sequence[int]) -> list[tuple[str, ...]]:
     """Return the runs that the target has of the blocks with these sorted extremities."""
-    spans: list[list[int]] = []
+    starts: list[int] = []
+    stops: list[int] = []
     for left, right in zip(ends[::2], ends[1::2], strict=True):
-        if spans and spans[-1][1] + 1 == left and layout.is_block(spans[-1][0], right):
-            spans[-1][1] = right
+        if stops and stops[-1] + 1 == left and layout.is_block(starts[-1], right):
+            stops[-1] = right
         else:
-            spans.append([left, right])
-    runs = [layout.genes[left // 2 : right // 2 + 1] for left, right in spans]
-    if runs[1:] and layout.partners[ends[0]] == ends[-1]:  # across the start of a circle
+            starts.append(left)
+            stops.append(right)
+    runs = [layout.genes[a // 2 : b // 2 + 1] for a, b in zip(starts, stops, strict=True)]
+    if len(runs) > 1 and layout.partners[ends[0]] == ends[-1]:  # across the start of a circle
         return [*runs[1:-1], runs[-1] + runs[0]]
     return runs
 
@@ -193,9 +196,10 @@ def genes_text(layout: Layout, ends: Sequence[int]) -> str:
     """Write the genes of some blocks, with each long run as its first and its last."""
     words = []
     for genes in _runs(layout, ends):
-        shown = genes if len(genes) < LONG_RUN else (genes[0], genes[-1])
-        names = [gene.removeprefix("-") for gene in shown]
-        words += names if len(genes) < LONG_RUN else [f"[{'..'.join(names)}]"]
+        if len(genes) < LONG_RUN:
+            words += [gene.removeprefix("-") for gene in genes]
+        else:
+            words.append(f"[{genes[0].removeprefix('-')}..{genes[-1].removeprefix('-')}]")
     return " ".join(words)
 
 
@@ -269,15 +273,21 @@ class Scenario:
         """Return an event in words, with the genes and extremities that it touches."""
         layout, steps = self._narrator.layout, self._steps[event.first - 1 : event.last]
         moved = () if event.kind in BY_CUTS else steps[0].event[1]
+        genes = genes_of(layout, moved)
         ends = {end for step in steps for pair in step.cuts + step.joins for end in pair}
-        label, outside = self._narrator.label(steps[0].event), tuple[int, ...]()
-        if event.first < event.last:
-            genes = format_names(genes_text(layout, moved).split(), MOVED_WIDTH)
-            inside, outside = sorted(steps[1].cuts, key=lambda cut: cut[0] not in moved)
-            opened = "" if inside in steps[0].joins else f", opened at {cut_text(layout, inside)},"
-            kind = event.kind if opened else "transposition"
-            label = f"{kind} of {genes}{opened} to {cut_text(layout, outside)}"
-        return EventDescription(event.kind, label, genes_of(layout, moved), moved, ends, outside)
+        if len(steps) == 1:
+            label = self._narrator.label(steps[0].event)
+            return EventDescription(event.kind, label, genes, moved, ends)
+
+        excision, integration = steps
+        names = format_names(genes_text(layout, moved).split(), MOVED_WIDTH)
+        in_circle, destination = sorted(integration.cuts, key=lambda cut: cut[0] not in moved)
+        if in_circle in excision.joins:  # the circle opens just where it was closed
+            label = f"transposition of {names}"
+        else:
+            label = f"{event.kind} of {names}, opened at {cut_text(layout, in_circle)},"
+        label += f" to {cut_text(layout, destination)}"
+        return EventDescription(event.kind, label, genes, moved, ends, destination)
 
     def genomes(self) -> Iterator[dict[int, Row]]:
         """Yield the genomes from the target back, with chromosomes under numbers that they keep."""
@@ -312,7 +322,7 @@ class Scenario:
 
 def _takes_back(before: ReplayedStep, step: ReplayedStep) -> bool:
     """Return whether a step integrates the circle that the step before has excised."""
-    (was, circle), (kind, _) = before.event, step.event
-    return (was, kind) == ("excision", "integration") and sum(
-        a in circle for a, _ in step.cuts
-    ) == 1
+    (earlier_kind, circle), (kind, _) = before.event, step.event
+    if (earlier_kind, kind) != ("excision", "integration"):
+        return False
+    return sum(end in circle for end, _ in step.cuts) == 1

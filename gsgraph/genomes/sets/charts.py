@@ -94,18 +94,27 @@ def _tree_lines(tree: JoinedTree, rows: int) -> list[list[tuple[float, float]]]:
 
 def network_chart(view: MatrixView) -> Chart:
     """Draw the minimum spanning network, or of very many genomes that of the commonest."""
-    nodes, between = view.nodes
+    nodes, undrawn = view.nodes
     sizes = np.array(list(map(view.node_size, nodes)))
-    chosen = np.sort(np.argsort(-sizes, kind="stable")[:MOST_NODES])
-    shown, sizes, n = [nodes[i] for i in chosen], sizes[chosen], len(chosen)
+    commonest = np.sort(np.argsort(-sizes, kind="stable")[:MOST_NODES])
+    shown, sizes, n = [nodes[i] for i in commonest], sizes[commonest], len(commonest)
     edges = spanning_network(group_distances(view.table, shown))
-    points, labels = (
-        _stress_layout(n, edges),
-        [view.steps_between(shown[a], shown[b]) for a, b, _ in edges],
-    )
-    numbered = NAMED_NODES < n <= NAMED_ROWS
-    least = 60 if n <= NAMED_ROWS else 3000 / n
-    areas = least + (sizes - 1) * min(least, 1200 / sizes.max())
+    points = _stress_layout(n, edges)
+    labels = [view.steps_between(shown[a], shown[b]) for a, b, _ in edges]
+    are_numbered = NAMED_NODES < n <= NAMED_ROWS
+    least_area = 60 if n <= NAMED_ROWS else 3000 / n
+    areas = least_area + (sizes - 1) * min(least_area, 1200 / sizes.max())
+
+    def label_node(axes: Any, node: int) -> None:
+        """Write a node's number, or its name if the nodes are few or it is among the largest."""
+        row = shown[node][0]
+        if are_numbered:
+            axes.text(*points[node], row + 1, size=5, color="white", **CENTRED)
+        elif n <= NAMED_NODES or sizes[node] > max(1, sizes.max() / 4):
+            name = _short_name(view.titles[row][0], 36)
+            more = f" +{sizes[node] - 1:,}" if sizes[node] > 1 else ""
+            below = {"xytext": (0, -np.sqrt(areas[node]) / 2 - 1.5), "textcoords": "offset points"}
+            axes.annotate(name + more, points[node], size=6, ha="center", va="top", **below)
 
     def draw(axes: Any) -> None:
         key = ["larger: more genomes, with no step between them"] if sizes.max() > 1 else []
@@ -113,20 +122,14 @@ def network_chart(view: MatrixView) -> Chart:
         order = np.argsort(-sizes, kind="stable")
         axes.scatter(*points[order].T, areas[order], ACCENT, edgecolors="white", lw=0.6, zorder=2)
         for node in order:
-            place, below = shown[node][0], (0, -np.sqrt(areas[node]) / 2 - 1.5)
-            if numbered:
-                axes.text(*points[node], place + 1, size=5, color="white", **CENTRED)
-            elif n <= NAMED_NODES or sizes[node] > max(1, sizes.max() / 4):
-                at: Any = {"xy": points[node], "xytext": below, "textcoords": "offset points"}
-                name = _short_name(view.titles[place][0], 36)
-                more = f" +{sizes[node] - 1:,}" if sizes[node] > 1 else ""
-                axes.annotate(name + more, size=6, ha="center", va="top", **at)
+            label_node(axes, node)
         axes.margins(0.12)
         axes.set(xticks=[], yticks=[])
         axes.spines[:].set_visible(False)
-        key += ["a node has the number of its first row in the matrix"] if numbered else []
-        if between:
-            names = format_choices(map(view.label, between), 4)
+        if are_numbered:
+            key.append("a node has the number of its first row in the matrix")
+        if undrawn:
+            names = format_choices(map(view.label, undrawn), 4)
             key.append(f"not drawn, since no step parts them from several nodes: {names}")
         axes.set_xlabel(_wrap_key(escape_mathtext("; ".join(key))), loc="left", size=7, color=QUIET)
         part = f" of the {n:,} commonest orders" if n < len(nodes) else ""
@@ -141,14 +144,18 @@ def _draw_edges(axes: Any, points: Any, edges: list[Edge], labels: list[str]) ->
     colours = [QUIET if edge.distance else ALIKE for edge in edges]
     width = 0.8 if len(edges) < 100 else 0.4
     axes.add_collection(LineCollection(lines, colors=colours, lw=width, zorder=1))
+    if not edges:
+        return []
     lengths = sorted(edge.distance for edge in edges)
-    plain = lengths[-NUMBERED_EDGES - 1] if len(edges) > NUMBERED_EDGES else -1
+    key, longest_unnumbered = ["on an edge: its steps"], -1
+    if len(edges) > NUMBERED_EDGES:
+        longest_unnumbered = lengths[-NUMBERED_EDGES - 1]
+        key = [f"on an edge: its steps, if more than {longest_unnumbered:,}"]
     box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
     for line, edge, label in zip(lines, edges, labels, strict=True):
-        if edge.distance > plain:
+        if edge.distance > longest_unnumbered:
             axes.text(*line[len(line) // 2], label, size=6, bbox=box, zorder=1.5, **CENTRED)
-    key = ["on an edge: its steps" + (f", if more than {plain:,}" if plain >= 0 else "")]
-    return key + (["orange: no step"] if 0 in lengths else []) if edges else []
+    return [*key, "orange: no step"] if 0 in lengths else key
 
 
 def _arc(start: Any, end: Any) -> Any:

@@ -202,29 +202,36 @@ def _compare_job(job: PairJob) -> list[PairEntry]:
 
 
 def _compare_one(source: GeneOrder, target: GeneOrder, job: PairJob) -> tuple[Any, ...]:
-    """Return the fields of a `PairEntry` from `low` on."""
-    comparison, pairs = job.comparison, possible_namings(source, target, job.comparison.genes)
-    shared = replace(comparison, genes="shared")
+    """Return the fields of a `PairEntry` from `low` on, or none if an integer program is needed."""
+    comparison = job.comparison
+    namings = possible_namings(source, target, comparison.genes)
+    on_shared_genes = replace(comparison, genes="shared")
     if comparison.genes == "all":
-        rows = [comparison.genomes(*pair) for pair in pairs]
-        if not all(costs := [_distance_bounds(Copies(*both), job) for both in rows]):
+        genomes = [comparison.genomes(*naming) for naming in namings]
+        costs = [_distance_bounds(Copies(*pair), job) for pair in genomes]
+        if not all(costs):
             return ()
         best = costs.index(min(costs))
-        low, high = costs[best][0], min(high for _, high in costs)
-        kept = (count_copies(rows[best][0]) | count_copies(rows[best][1])).total()
-        flips = source.organelle == "plastid" and shared_single_copies(*rows[best])
-        instance = shared.instance(*pairs[best]) if flips else None
+        low, high = min(low for low, _ in costs), min(high for _, high in costs)
+        ours, theirs = genomes[best]
+        kept = (count_copies(ours) | count_copies(theirs)).total()
+        may_flip = source.organelle == "plastid" and shared_single_copies(ours, theirs)
+        instance = on_shared_genes.instance(*namings[best]) if may_flip else None
     else:
-        instances = [comparison.instance(*pair) for pair in pairs]
-        costs = [(-instance.n, instance.distance) for instance in instances]
-        instance = instances[best := costs.index(min(costs))]
-        kept, low, high = instance.n, costs[best][1], costs[best][1]
+        instances = [comparison.instance(*naming) for naming in namings]
+        costs = [
+            (-instance.n, instance.distance) for instance in instances
+        ]  # more genes come first
+        best = costs.index(min(costs))
+        instance = instances[best]
+        kept, low, high = instance.n, instance.distance, instance.distance
+
     caveats = {
         Caveat.GUESS: len(set(costs)) > 1,
         Caveat.DRAFT: source.draft or target.draft,
-        Caveat.STRAY: high and any(find_suspect_genes(pairs[best], comparison)),
-        Caveat.FLIP: instance
-        and distance_from_other_isomer(pairs[best], instance, shared) is not None,
+        Caveat.STRAY: high > 0 and any(find_suspect_genes(namings[best], comparison)),
+        Caveat.FLIP: instance is not None
+        and distance_from_other_isomer(namings[best], instance, on_shared_genes) is not None,
     }
     return low, high, kept, sum(caveat for caveat, holds in caveats.items() if holds)
 

@@ -57,23 +57,29 @@ def _ring(layout: Layout, state: State, *others: State) -> list[Block]:
 
 
 def _event(layout: Layout, before: State, after: State) -> tuple[str, Shift]:
+    """Return the kind of the step between two states, with what it moves and to where."""
     old, new = _ring(layout, before, after), _ring(layout, after, before)
-    places = {block[::way]: way * i for i, block in enumerate(old) for way in (1, -1)}
-    goal = tuple(map(places.__getitem__, new[1:]))
-    if not (move := move_to(goal, block_sizes(layout, old[1:]), layout.capped)):
+    old_place = {}
+    for place, (first, last) in enumerate(old):
+        old_place[first, last], old_place[last, first] = place, -place
+    goal = tuple(old_place[block] for block in new[1:])
+    move = move_to(goal, block_sizes(layout, old[1:]), layout.capped)
+    if not move:
         raise InputError(NO_STEP)
-    runs = groupby(move.stretch, set(move.second).__contains__)
-    pieces = tuple(_stretch(old[i] for i in run) for _, run in runs)
+    in_second_copy = set(move.second)
+    runs = groupby(move.stretch, lambda place: place in in_second_copy)
+    pieces = tuple(_stretch(old[place] for place in run) for _, run in runs)
     if move.kind == "inversion":
         return move.kind, Shift(pieces)
-    if move.kind == "tdrl":
+    if move.kind == "tdrl":  # it is the same event on either strand
         first, last = old[move.stretch[0]][0], old[move.stretch[-1]][1]
         return move.kind, max(Shift(pieces, (first, last)), Shift(pieces[::-1], (last, first)))
-    moving = [abs(places[block]) in move.stretch for block in new]
-    start = next(i for i, moves in enumerate(moving) if moves and not moving[i - 1])
-    sides = new[start - 1][1], new[(start + len(move.stretch)) % len(new)][0]
-    ends = [end for end in sides if end < len(layout.names)]
-    return move.kind, Shift(pieces, (min(ends), max(ends)))
+
+    has_moved = [abs(old_place[block]) in move.stretch for block in new]
+    start = next(i for i in range(len(new)) if has_moved[i] and not has_moved[i - 1])
+    (_, left), (right, _) = new[start - 1], new[(start + len(move.stretch)) % len(new)]
+    flanks = [end for end in (left, right) if end < len(layout.names)]  # a telomere has no gene
+    return move.kind, Shift(pieces, (min(flanks), max(flanks)))
 
 
 def _label(layout: Layout, kind: str, shift: Shift) -> str:

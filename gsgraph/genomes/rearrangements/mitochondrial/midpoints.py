@@ -72,17 +72,24 @@ def _hardest_first(target: list[int]) -> list[int]:
     """Order the blocks so that the ends differ most on the first, which leaves fewer middles."""
     taken, left = [1], list(range(2, len(target) + 1))
 
-    def disorder(block: int) -> int:
-        order = _renumber_among(target, [*taken, block])
-        signs = [x > 0 for x in sorted(order, key=abs)]
-        joins = pairwise([*order, len(order) + 1])
-        turns = sum(a != b for a, b in pairwise([*signs, True]))
-        return turns + sum(3 * (b != a + 1) + (a * b < 0 or b < a) for a, b in joins)
+    def disorder_with(block: int) -> int:
+        return _disorder(_renumber_among(target, [*taken, block]))
 
     while left and len(taken) < CHOSEN_WITH_CARE:
-        taken.append(max(left, key=disorder))
-        left.remove(taken[-1])
+        hardest = max(left, key=disorder_with)
+        taken.append(hardest)
+        left.remove(hardest)
     return taken + left
+
+
+def _disorder(order: list[int]) -> int:
+    """Score roughly how far an order is from 1..n. Breakpoints weigh the most."""
+    adjacencies = list(pairwise([*order, len(order) + 1]))
+    breakpoints = sum(b != a + 1 for a, b in adjacencies)
+    descents_or_flips = sum(b < a or a * b < 0 for a, b in adjacencies)
+    strands_by_block = [block > 0 for block in sorted(order, key=abs)]
+    strand_changes = sum(a != b for a, b in pairwise([*strands_by_block, True]))
+    return 3 * breakpoints + descents_or_flips + strand_changes
 
 
 def _insert_block(orders: Array, rank: int) -> Array:

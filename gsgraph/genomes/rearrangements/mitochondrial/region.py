@@ -37,29 +37,39 @@ class Move(NamedTuple):
 def move_to(goal: Order, sizes: Sequence[int], linear: bool) -> Move | None:
     """Return the one step that gives the goal, or None. `sizes` has the size of each block.
 
-    On a circle a step can be told in several ways. The one that moves the least is taken.
+    On a circle a step can be described in several ways. The one that moves the least is taken.
     """
     runs = _runs(goal)
-    pieces = [sorted(map(abs, run)) for run in runs]
-    if len(runs) > 1 and runs[-1][-1] == len(goal):
-        pieces[0], runs = pieces.pop() + pieces[0], runs[:-1]
+    pieces = [sorted(map(abs, run)) for run in runs]  # the first holds the fixed block
+    if len(runs) > 1 and runs[-1][-1] == len(goal):  # the last run goes on into the first
+        runs = runs[:-1]
+        last_piece = pieces.pop()
+        pieces[0] = last_piece + pieces[0]
     inverted = [piece for piece, run in zip(pieces, runs, strict=True) if run[0] < 0]
 
     def size(piece: list[int]) -> float:
-        return math.inf if linear and piece is pieces[0] else sum(sizes[i] for i in piece)
+        holds_telomeres = linear and piece is pieces[0]  # and so cannot move
+        return math.inf if holds_telomeres else sum(sizes[block] for block in piece)
 
+    smallest = min(reversed(pieces), key=size)
     if len(pieces) == 2:
-        return Move("inversion", min(pieces[::-1], key=size))
+        return Move("inversion", smallest)
     if len(pieces) == 3 and not inverted:
-        return Move("transposition", min(pieces[::-1], key=size))
-    if len(pieces) == 3 and not (linear and inverted[1:]):
-        return Move("inverse transposition", pieces[0] if inverted[1:] else inverted[0])
-    if inverted or sum(a > b for a, b in pairwise(goal)) != 1:
+        return Move("transposition", smallest)
+    if len(pieces) == 3 and len(inverted) == 1:
+        return Move("inverse transposition", inverted[0])
+    if len(pieces) == 3 and not linear:  # on a circle, to invert two pieces is to move the third
+        return Move("inverse transposition", pieces[0])
+    descents = sum(a > b for a, b in pairwise(goal))
+    if inverted or descents != 1:
         return None
-    at = pieces.index(still := max(pieces, key=size))
-    rest = pieces[at + 1 :] + pieces[:at]
-    places = [(still[-1] + i) % len(sizes) for i in range(1, len(sizes) - len(still) + 1)]
-    return Move("tdrl", places, [i for piece in rest[len(rest) // 2 :] for i in piece])
+    # A TDRL duplicates all but the largest piece, and each copy keeps half of the other pieces.
+    staying = max(pieces, key=size)
+    position = pieces.index(staying)
+    others = pieces[position + 1 :] + pieces[:position]
+    duplicated = [(staying[-1] + i) % len(sizes) for i in range(1, len(sizes) - len(staying) + 1)]
+    second_copy = [block for piece in others[len(others) // 2 :] for block in piece]
+    return Move("tdrl", duplicated, second_copy)
 
 
 def _runs(goal: Order) -> list[list[int]]:
@@ -242,15 +252,17 @@ def _invert(blocks: Order) -> Order:
 
 def sort_by_tdrls(goal: Order) -> list[Order]:
     """Gather the inverted blocks and invert them, and then halve the ascending runs by TDRLs."""
-    start = order = _identity(goal)
-    path = []
+    path = [_identity(goal)]
     if inverted := tuple(sorted(-block for block in goal if block < 0)):
-        if inverted[-1] - inverted[0] >= len(inverted):
-            path.append(order := (*sorted(block for block in goal if block > 0), *inverted))
-        at = order.index(inverted[0])
-        path.append(order := order[:at] + _invert(inverted) + order[at + len(inverted) :])
-    descents = (a > b for a, b in pairwise(relative(goal, order)))
-    runs = dict(zip(goal, accumulate(descents, initial=0), strict=True))
-    for bit in range(runs[goal[-1]].bit_length()):
-        path.append(order := tuple(sorted(order, key=lambda block: runs[block] >> bit & 1)))
-    return [after for before, after in pairwise([start, *path]) if before != after]
+        are_one_stretch = inverted[-1] - inverted[0] < len(inverted)
+        if not are_one_stretch:
+            path.append((*sorted(block for block in goal if block > 0), *inverted))
+        order = path[-1]
+        start = order.index(inverted[0])
+        path.append(order[:start] + _invert(inverted) + order[start + len(inverted) :])
+    # This is a radix sort by the number of each block's run. Each pass is one TDRL.
+    descents = (a > b for a, b in pairwise(relative(goal, path[-1])))
+    run_of = dict(zip(goal, accumulate(descents, initial=0), strict=True))
+    for bit in range(run_of[goal[-1]].bit_length()):
+        path.append(tuple(sorted(path[-1], key=lambda block: run_of[block] >> bit & 1)))
+    return [after for before, after in pairwise(path) if before != after]
