@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise, starmap
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -49,46 +49,69 @@ def fitness_chart(
     paths, noise = paths[:PATHS_DRAWN], landscape.table.noise
     rows = np.array([list(map(landscape.row, path)) for path, _ in paths], np.intp)
     values = np.append(landscape.table.fitness, np.nan)[rows]  # the last is read for row -1
-    errors = np.append(noise.of_rows(), np.nan)[rows] if noise else None
+    errors = np.append(noise.of_rows(), np.nan)[rows] if noise else [None] * len(paths)
     moves = [list(starmap(landscape.show_move, pairwise(path))) for path, _ in paths]
     several = len(paths) > 1
 
     def draw(axes: Any) -> None:
-        for number, (row, (_, chance)) in enumerate(zip(values, paths, strict=True)):
-            colour, width = _COLOURS[number], 1.1 if tied else 0.9 if number else 1.8
-            order = shorten(" → ".join(moves[number]), 58)
-            label = escape_mathtext(
-                order if tied or chance is None else f"{percent(chance, 2)}: {order}"
-            )
-            drawn = np.where(abs(row) < LARGEST_DRAWN, row, np.nan)
-            look = {"color": colour, "zorder": 9 - number}
-            axes.plot(drawn, "o-", lw=width, ms=2 * width, label=label if several else None, **look)
-            if errors is not None:
-                axes.errorbar(range(len(row)), drawn, errors[number], ls="", elinewidth=0.7, **look)
-            for step in np.flatnonzero(abs(row) >= LARGEST_DRAWN):  # an arrow at the edge
-                edge = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-                high = row[step] > 0
-                axes.plot(step, float(high), "^" if high else "v", color=colour, **edge)
+        for number, (_, chance) in enumerate(paths):
+            label = shorten(" → ".join(moves[number]), 58)
+            if chance is not None and not tied:
+                label = f"{percent(chance, 2)}: {label}"
+            width = 1.8 if number == 0 else 0.9
+            line = {
+                "lw": 1.1 if tied else width,
+                "label": escape_mathtext(label) if several else None,
+            }
+            _draw_fitness_line(axes, number, values[number], errors[number], line)
         if isinstance(fitness_scale(values.flat), LogNorm):
             axes.set_yscale("log")
         draw_lethal(landscape, axes.axhline)
         axes.set_ylabel("fitness" + (", with its standard error" if noise else ""))
         if several:
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-            part = f"{len(paths)} of" if tied > len(paths) else "all"
-            some = f"{part} {plural(tied, 'path')}" if tied else "the top paths"
-            axes.set(xlabel="step", title=f"Fitness along {some}")
-            axes.legend(fontsize=6, handlelength=1.4, loc="upper left", bbox_to_anchor=(0, -0.22))
-            return
-        steps = range(0, values.shape[1], -(-values.shape[1] // 25))
-        names = [escape_mathtext(shorten(["source", *moves[0]][step], 20)) for step in steps]
-        turned = {"rotation": 60, "ha": "right", "rotation_mode": "anchor"}
-        axes.set_xticks(steps, names, size=7, color=ACCENT, **turned)
-        axes.set_title("Fitness along the path")
-        if axes.get_legend_handles_labels()[0]:
-            axes.legend(fontsize=6.5, handlelength=1.4)
+            _label_lines(axes, len(paths), tied)
+        else:
+            _label_steps(axes, ["source", *moves[0]])
 
     return Chart(3.6, 3.3 if several else 2.8, draw)
+
+
+def _draw_fitness_line(
+    axes: Any, number: int, values: Any, errors: Any, line: dict[str, Any]
+) -> None:
+    """Draw one path, above those that follow it. A value too large to draw becomes an arrow."""
+    drawn = np.where(abs(values) < LARGEST_DRAWN, values, np.nan)
+    look = {"color": _COLOURS[number], "zorder": 9 - number}
+    axes.plot(drawn, "o-", ms=2 * line["lw"], **line, **look)
+    if errors is not None:
+        axes.errorbar(range(len(values)), drawn, errors, ls="", elinewidth=0.7, **look)
+    at_the_edge = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+    for step in np.flatnonzero(abs(values) >= LARGEST_DRAWN):
+        height, arrow = (1, "^") if values[step] > 0 else (0, "v")
+        axes.plot(step, height, arrow, color=_COLOURS[number], **at_the_edge)
+
+
+def _label_lines(axes: Any, drawn: int, tied: int) -> None:
+    """Give a chart of several paths its title, and a legend with the moves of each."""
+    which = "the top paths"
+    if tied:
+        which = (
+            f"{drawn} of {plural(tied, 'path')}" if tied > drawn else f"all {plural(tied, 'path')}"
+        )
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel="step", title=f"Fitness along {which}")
+    axes.legend(fontsize=6, handlelength=1.4, loc="upper left", bbox_to_anchor=(0, -0.22))
+
+
+def _label_steps(axes: Any, moves: list[str]) -> None:
+    """Give a chart of one path its title, and up to 25 of its moves as ticks."""
+    steps = range(0, len(moves), math.ceil(len(moves) / 25))
+    names = [escape_mathtext(shorten(moves[step], 20)) for step in steps]
+    slanted = {"rotation": 60, "ha": "right", "rotation_mode": "anchor"}
+    axes.set_xticks(steps, names, size=7, color=ACCENT, **slanted)
+    axes.set_title("Fitness along the path")
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(fontsize=6.5, handlelength=1.4)
 
 
 def levels_chart(landscape: Selection, figures: Totals) -> Chart:
@@ -142,13 +165,16 @@ def thresholds_chart(
     `band` has thresholds, each with the low, the median and the high count of resampled tables.
     """
     counts = [count for _, count in curve] + [count for _, *spread in band for count in spread]
-    wide, floor = max(counts) > 200, 0
-    if wide:
-        least, most = (math.log10(bound(filter(None, counts))) for bound in (min, max))
-        floor = min(math.floor(least - 0.3), math.floor(most) - 1)
+    is_logarithmic = max(counts) > 200
+    floor = 0  # the height at which a count of 0 is drawn
+    if is_logarithmic:
+        least, most = min(count for count in counts if count), max(counts)
+        floor = min(math.floor(math.log10(least) - 0.3), math.floor(math.log10(most)) - 1)
 
     def height(count: float) -> float:
-        return (math.log10(count) if count else floor) if wide else count
+        if not is_logarithmic:
+            return count
+        return math.log10(count) if count else floor
 
     thresholds = [x if is_drawable(x) else math.nan for x, _ in curve]
     heights = [height(count) for _, count in curve]
@@ -165,31 +191,17 @@ def thresholds_chart(
             label="as measured" if band else None,
         )
         if bottleneck is not None and is_drawable(bottleneck):
+            _, last_count = curve[-1]
             axes.plot([bottleneck] * 2, [heights[-1], floor], color=ALARM, lw=1.4)
-            label = f"bottleneck {bottleneck:.4g}: {plural(curve[-1][1], 'path')}"
+            label = f"bottleneck {bottleneck:.4g}: {plural(last_count, 'path')}"
             axes.plot(bottleneck, heights[-1], "o", color=ALARM, ms=5, label=label)
         if band and resampled:
-            places, *spread = zip(*band, strict=True)
-            low, median, high = (list(map(height, counts)) for counts in spread)
-            label = f"middle 95% of {plural(resampled.draws, 'table')}"
-            axes.fill_between(places, low, high, color=PALE, zorder=0, label=label)
-            axes.plot(places, median, "--", color=QUIET, lw=0.9, label="their median")
-            ends, label = (resampled.low, resampled.high), "their bottlenecks"
-            axes.plot(
-                ends,
-                [floor] * 2,
-                color=ALARM,
-                lw=5,
-                alpha=0.4,
-                clip_on=False,
-                label=label,
-                solid_capstyle="butt",
-            )
+            _draw_resampled_curves(axes, band, resampled, height)
         if isinstance(fitness_scale([*thresholds, *(x for x, *_ in band)]), LogNorm):
             axes.set_xscale("log")
         draw_lethal(landscape, axes.axvline)
         axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        if wide:
+        if is_logarithmic:
             axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"$10^{{{y:.0f}}}$"))
         worse = "above" if landscape.lower_is_better else "below"
         axes.set(xlabel=f"threshold: no intermediate {worse} it", ylabel="valid paths")
@@ -198,6 +210,22 @@ def thresholds_chart(
             axes.legend(fontsize=6.5)
 
     return Chart(3.6, 2.8, draw)
+
+
+def _draw_resampled_curves(
+    axes: Any,
+    band: Sequence[tuple[float, ...]],
+    resampled: Resampled,
+    height: Callable[[float], float],
+) -> None:
+    """Draw the spread of the resampled counts, and on the axis that of their bottlenecks."""
+    thresholds, *spread = zip(*band, strict=True)
+    low, median, high = (list(map(height, counts)) for counts in spread)
+    label = f"middle 95% of {plural(resampled.draws, 'table')}"
+    axes.fill_between(thresholds, low, high, color=PALE, zorder=0, label=label)
+    axes.plot(thresholds, median, "--", color=QUIET, lw=0.9, label="their median")
+    bar = {"color": ALARM, "lw": 5, "alpha": 0.4, "clip_on": False, "solid_capstyle": "butt"}
+    axes.plot([resampled.low, resampled.high], [height(0)] * 2, label="their bottlenecks", **bar)
 
 
 MOST_LABELS = 6
@@ -217,37 +245,34 @@ class Mark(NamedTuple):
 
 def peaks_chart(landscape: Selection, marks: Sequence[Mark], *, basins: bool) -> Chart:
     """Draw the peaks by their distance from the source, or else from the fittest genotype."""
-    table, peaks = landscape.table, sum(not (mark.plateau or mark.rival) for mark in marks)
-    marks = [m for m in marks if not m.plateau][:MOST_DRAWN] + [m for m in marks if m.plateau][:50]
-    [best] = table.texts(np.nanargmax(landscape.score, keepdims=True))
-    origin = landscape.source if landscape.has_source else best
+    table = landscape.table
+    peaks = sum(not (mark.plateau or mark.rival) for mark in marks)
+    title = plural(peaks, "peak") + (f", the fittest {MOST_DRAWN:,}" if peaks > MOST_DRAWN else "")
+    plateaus = [mark for mark in marks if mark.plateau]
+    marks = [mark for mark in marks if not mark.plateau][:MOST_DRAWN] + plateaus[:50]
+
+    [fittest] = table.texts(np.nanargmax(landscape.score, keepdims=True))
+    origin = landscape.source if landscape.has_source else fittest
     distances = table.distances(table.spelling.read(origin), np.arange(len(table)))
     fitness = np.where(abs(table.fitness) < LARGEST_DRAWN, table.fitness, np.nan)
     rows = [landscape.row(mark.genotype) for mark in marks]
-    x = distances[rows].astype(float)
-    if len(rows) > 8:
-        x += np.random.default_rng(0).uniform(-0.28, 0.28, len(rows))
+    points = np.stack([distances[rows], fitness[rows]], axis=1)
+    if len(rows) > 8:  # jitter keeps the marks of one level apart
+        points[:, 0] += np.random.default_rng(0).uniform(-0.28, 0.28, len(rows))
     weights = np.array([mark.weight or 0 for mark in marks], float)
     areas = 10 + 190 * weights / (weights.max(initial=0) or 1)
     colours = ScalarMappable(Normalize(0, 100), colormaps["viridis_r"])
 
     def draw(axes: Any) -> None:
         levels = np.unique(distances[~np.isnan(fitness)])
-        spread = [np.nanquantile(fitness[distances == d], QUANTILES) for d in levels]
+        spread = [np.nanquantile(fitness[distances == level], QUANTILES) for level in levels]
         draw_band(axes, levels, np.reshape(spread, (-1, len(QUANTILES))), QUIET, "all genotypes: ")
-        fills = [ACCENT if m.support is None else colours.cmap(m.support) for m in marks]
-        shapes = ["s" if mark.plateau else "^" if mark.rival else "o" for mark in marks]
-        for shape in "os^":
-            some = [i for i in np.argsort(-areas) if shapes[i] == shape]
-            edges = [ALARM if marks[i].doubtful else "white" for i in some]
-            points = x[some], fitness[rows][some], areas[some], [fills[i] for i in some]
-            axes.scatter(*points, marker=shape, edgecolors=edges, lw=0.7, zorder=3)
-        if isinstance(
-            fitness_scale(np.nanquantile(fitness, [0, 1]) if len(levels) else []), LogNorm
-        ):
+        _draw_marks(axes, marks, points, areas, colours.cmap)
+        extremes: Any = np.nanquantile(fitness, [0, 1]) if len(levels) else []
+        if isinstance(fitness_scale(extremes), LogNorm):
             axes.set_yscale("log")
         axes.margins(0.12)
-        _label_peaks(axes, landscape, marks, np.stack([x, fitness[rows]], axis=1), areas)
+        _label_peaks(axes, landscape, marks, points, areas)
         draw_lethal(landscape, axes.axhline)
         _draw_legend(axes, marks, "greedy basin" if basins else "walks that end there")
         if any(mark.support is not None for mark in marks):
@@ -255,11 +280,27 @@ def peaks_chart(landscape: Selection, marks: Sequence[Mark], *, basins: bool) ->
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         name = escape_mathtext(landscape.show_briefly(origin, 24))
         axes.set(xlabel=f"sites that differ from {name}", ylabel="fitness")
-        axes.set_title(
-            plural(peaks, "peak") + (f", the fittest {MOST_DRAWN:,}" if peaks > MOST_DRAWN else "")
-        )
+        axes.set_title(title)
 
     return Chart(4.8, 3.8, draw)
+
+
+def _draw_marks(axes: Any, marks: Sequence[Mark], points: Any, areas: Any, colour_of: Any) -> None:
+    """Draw peaks as dots, plateaus as squares and rivals as triangles, the largest first."""
+
+    def shape_of(mark: Mark) -> str:
+        if mark.plateau:
+            return "s"
+        return "^" if mark.rival else "o"
+
+    for shape in "os^":
+        chosen = [i for i in np.argsort(-areas) if shape_of(marks[i]) == shape]
+        fills = [
+            ACCENT if marks[i].support is None else colour_of(marks[i].support) for i in chosen
+        ]
+        edges = [ALARM if marks[i].doubtful else "white" for i in chosen]
+        x, y = points[chosen].T
+        axes.scatter(x, y, areas[chosen], fills, marker=shape, edgecolors=edges, lw=0.7, zorder=3)
 
 
 def _label_peaks(
@@ -268,35 +309,33 @@ def _label_peaks(
     """Label the fittest and largest peaks, where a label covers neither a mark nor another."""
     axes.autoscale_view()
     places = (axes.transScale + axes.transLimits).transform(points)
-    boxes = [(x, y, 0.01) for x, y in places]  # middles and half widths, in parts of the axes
-    order = dict.fromkeys(
-        [*range(min(len(marks), 1)), *np.argsort(-areas, kind="stable")[: 3 * MOST_LABELS]]
-    )
-    for i in (i for i in order if np.isfinite(places[i]).all()):
+    taken = [(x, y, 0.01) for x, y in places]  # middles and half widths, in parts of the axes
+
+    def is_free(x: float, y: float, half_width: float) -> bool:
+        return half_width < x < 1 - half_width and not any(
+            abs(x - other_x) < half_width + other_half and abs(y - other_y) < 0.045
+            for other_x, other_y, other_half in taken
+        )
+
+    fittest, largest = [0] if marks else [], np.argsort(-areas, kind="stable")[: 3 * MOST_LABELS]
+    for i in dict.fromkeys([*fittest, *largest]):
+        if not np.isfinite(places[i]).all() or len(taken) == len(places) + MOST_LABELS:
+            continue
         name, (x, y) = landscape.show_briefly(marks[i].genotype, 24), places[i]
-        half, gap = 0.008 * len(name), np.sqrt(areas[i]) / 520 + 0.022
-        for middle, height in (x + half + gap, y), (x - half - gap, y), (x, y + gap + 0.025):
-            clear = not any(
-                abs(middle - a) < half + w and abs(height - b) < 0.045 for a, b, w in boxes
+        half_width, gap = 0.008 * len(name), np.sqrt(areas[i]) / 520 + 0.022
+        right_left_above = (
+            (x + half_width + gap, y),
+            (x - half_width - gap, y),
+            (x, y + gap + 0.025),
+        )
+        spot = next((spot for spot in right_left_above if is_free(*spot, half_width)), None)
+        if spot:
+            taken.append((*spot, half_width))
+            leader = {"arrowstyle": "-", "lw": 0.4, "shrinkA": 0, "shrinkB": areas[i] ** 0.5 / 2}
+            look = {"size": 6.5, "color": INK, "ha": "center", "va": "center", "arrowprops": leader}
+            axes.annotate(
+                escape_mathtext(name), points[i], spot, textcoords="axes fraction", **look
             )
-            if clear and half < middle < 1 - half and len(boxes) < len(places) + MOST_LABELS:
-                boxes.append((middle, height, half))
-                leader = {
-                    "arrowstyle": "-",
-                    "lw": 0.4,
-                    "shrinkA": 0,
-                    "shrinkB": areas[i] ** 0.5 / 2,
-                }
-                look = {"size": 6.5, "color": INK, "ha": "center", "va": "center"}
-                axes.annotate(
-                    escape_mathtext(name),
-                    points[i],
-                    (middle, height),
-                    textcoords="axes fraction",
-                    arrowprops=leader,
-                    **look,
-                )
-                break
 
 
 def _draw_legend(axes: Any, marks: Sequence[Mark], weight: str) -> None:

@@ -29,38 +29,42 @@ def count_squares(
     are to be `listed`, the second result has the four rows of each square in which some do.
     """
     table, score = landscape.table, landscape.score
-    groups, sites = (
-        Neighbourhood(table, landscape.possible_changes, budget),
-        len(table.packing.fields),
-    )
+    neighbours = Neighbourhood(table, landscape.possible_changes, budget)
+    sites = len(table.packing.fields)
     totals: defaultdict[int, Array] = defaultdict(lambda: np.zeros(4, np.int64))
-    padded = np.append(score, np.nan)  # the last is read for row -1
-    sign, turning = partial(_sign, landscape), [np.zeros((4, 0), np.int32)]
+    padded_score = np.append(score, np.nan)  # the last is read for row -1
+    sign = partial(_sign, landscape)
+    sign_squares = [np.zeros((4, 0), np.int32)]
 
-    for corner, end, site in _steps_up(groups, ~np.isnan(score)):
-        words, there = table.words[:, end], score[end]
-        change, alone = words ^ table.words[:, corner], sign(score[corner], there)
+    # A square is two steps from one corner, each to a single mutant, and their double mutant.
+    for corner, single, site in _steps_up(neighbours, ~np.isnan(score)):
+        words, single_score = table.words[:, single], score[single]
+        change, effect = words ^ table.words[:, corner], sign(score[corner], single_score)
         # Each step pairs with those of its corner at later sites, which follow it in one run.
         keys = corner * np.int64(sites) + site
-        first = np.searchsorted(keys, keys, "right")
-        partners = np.searchsorted(corner, corner, "right") - first
+        first_partner = np.searchsorted(keys, keys, "right")
+        partners = np.searchsorted(corner, corner, "right") - first_partner
         for part in split_by_cost(partners, _AT_ONCE):
             budget.spend()
-            times, other = partners[part], concatenate_ranges(first[part], partners[part])
-            far = table.find(words[:, part].repeat(times, axis=1) ^ change.take(other, axis=1))
-            both = padded.take(far)
-            kinds = (alone[part].repeat(times) * sign(there.take(other), both) < 0).view(np.int8)
-            kinds += alone.take(other) * sign(there[part].repeat(times), both) < 0
-            kinds += _INCOMPLETE * np.isnan(both).view(np.int8)
+            times = partners[part]
+            other = concatenate_ranges(first_partner[part], times)
+            double = table.find(words[:, part].repeat(times, axis=1) ^ change.take(other, axis=1))
+            double_score = padded_score.take(double)
+            effect_after_other = sign(single_score.take(other), double_score)
+            others_effect_after = sign(single_score[part].repeat(times), double_score)
+            reversed_signs = (effect[part].repeat(times) * effect_after_other < 0).view(np.int8)
+            reversed_signs += effect.take(other) * others_effect_after < 0
+            kinds = reversed_signs + _INCOMPLETE * np.isnan(double_score).view(np.int8)
             if listed:
-                rows = corner[part].repeat(times), end[part].repeat(times), end.take(other), far
-                turning.append(np.array(rows, np.int32)[:, (kinds == 1) | (kinds == 2)])
+                rows = corner[part].repeat(times), single[part].repeat(times), single[other], double
+                sign_squares.append(np.array(rows, np.int32)[:, (kinds == 1) | (kinds == 2)])
+            # One number stands for the two sites and the kind, so that one pass counts them all.
             codes = (4 * sites * site[part]).repeat(times) + 4 * site.take(other) + kinds
             for code, number in zip(*_tally(codes), strict=True):
                 totals[code // 4][code % 4] += number
     counts = {pair: totals[pair][:_INCOMPLETE].tolist() for pair in sorted(totals)}
     by_pair = {divmod(pair, sites): row for pair, row in counts.items() if any(row)}
-    return by_pair, np.concatenate(turning, axis=1)
+    return by_pair, np.concatenate(sign_squares, axis=1)
 
 
 def _sign(landscape: Selection, before: Array, after: Array) -> Array:

@@ -76,99 +76,77 @@ class _Graph:
         self, landscape: Selection, supports: Mapping[str, float], with_target: bool
     ) -> None:
         self._landscape, table = landscape, landscape.table
-        every, texts = np.arange(len(table)), table.texts(np.arange(len(table)))
-        self._origin = (
-            landscape.source if landscape.has_source else texts[np.nanargmax(landscape.score)]
-        )
-        levels = table.distances(table.spelling.read(self._origin), every)
+        all_rows = np.arange(len(table))
+        texts = table.texts(all_rows)
+        fittest = None if landscape.has_source else texts[np.nanargmax(landscape.score)]
+        self._origin = landscape.source if fittest is None else fittest
+        levels = table.distances(table.spelling.read(self._origin), all_rows)
         self._levels, self._columns = np.unique(levels, return_inverse=True)
-        groups = Neighbourhood(table, landscape.possible_changes, Budget())
-        self._score = allowed_scores(landscape, table.fitness)
-        top, tied = local_maxima(groups, self._score)
-        self.peaks, self._flat = top & ~tied, tied
-        low, high = groups.of(every)
-        kept = (low < high) & ~np.isnan(self._score[low]) & ~np.isnan(self._score[high])
-        self._pairs = list(zip(low[kept].tolist(), high[kept].tolist(), strict=True))
-        rows = [np.flatnonzero(self._columns == i).tolist() for i in range(len(self._levels))]
-        links = [(a, b, 1.0) for a, b in self._pairs if levels[a] != levels[b]]
-        self._places = {
-            row: np.array([x, y]) for row, (y, x) in reduce_crossings(rows, links).items()
-        }
 
-        ends = {landscape.target: "target"} if with_target else {}
-        remarks = {text: f"peak in {percent(share, 3)}" for text, share in supports.items()} | ends
-        self._pitch, widest = (WIDTH - 1) / len(rows), max(3, *map(len, rows))
-        self.labels = self._labels(texts, remarks, TALLEST / widest > 3 * LINE)
+        neighbours = Neighbourhood(table, landscape.possible_changes, Budget())
+        self._score = allowed_scores(landscape, table.fitness)
+        is_maximum, self._flat = local_maxima(neighbours, self._score)
+        self.peaks = is_maximum & ~self._flat
+        low, high = neighbours.of(all_rows)
+        is_drawn = (low < high) & ~np.isnan(self._score[low]) & ~np.isnan(self._score[high])
+        self._pairs = list(zip(low[is_drawn].tolist(), high[is_drawn].tolist(), strict=True))
+
+        columns = [np.flatnonzero(levels == level).tolist() for level in self._levels]
+        links = [(a, b, 1.0) for a, b in self._pairs if levels[a] != levels[b]]
+        places = reduce_crossings(columns, links)  # which runs down the page, and this across it
+        self._places = {row: np.array([x, y]) for row, (y, x) in places.items()}
+
+        remarks = {text: f"peak in {percent(share, 3)}" for text, share in supports.items()}
+        if with_target:
+            remarks[landscape.target] = "target"
+        self._pitch = (WIDTH - 1) / len(columns)
+        fullest = max(3, *map(len, columns))
+        self.labels = self._labels(texts, remarks, with_values=TALLEST / fullest > 3 * LINE)
+        self._fit_boxes(fullest)
+
+    def _fit_boxes(self, fullest: int) -> None:
+        """Choose the chart's height, and shrink the labels until the fullest column fits in it."""
         lines = max(map(len, self.labels))
-        self.height = min(max(widest * (lines + 1) * LINE, 2.6), TALLEST)
-        self._scale = min(self.height / widest / (lines + 0.4) / LINE, 1)
         letters = max(len(line) for label in self.labels for line in label)
+        self.height = min(max(fullest * (lines + 1) * LINE, 2.6), TALLEST)
+        self._scale = min(self.height / fullest / (lines + 0.4) / LINE, 1)
         box = (letters + 1.5) * LETTER / self._pitch, (lines + 0.3) * LINE / self.height
         self._box = self._scale * np.array(box)
 
     def _labels(
-        self, texts: list[str], remarks: Mapping[str, str], with_values: bool
+        self, texts: list[str], remarks: Mapping[str, str], *, with_values: bool
     ) -> list[list[str]]:
-        table, room = self._landscape.table, max(int(0.52 * self._pitch / LETTER), 7)
+        """Return the lines of each box: its genotype, and as room allows its value and remark."""
+        table, width = self._landscape.table, max(int(0.52 * self._pitch / LETTER), 7)
         errors = table.noise.of_rows() if table.noise else np.zeros(len(table))
         labels = []
-        for text, fitness, error, peak in zip(
-            texts, table.fitness, errors, self.peaks, strict=True
-        ):
-            name = shorten(text, (3 if with_values else 2) * room)
-            words = wrap(
-                re.sub(r"(?<=[,;/+])|(?<=[0-9][A-Z]:)", "\t", name), room, expand_tabs=False
-            )
-            lines = [line.strip() for line in words]
-            if with_values and not np.isnan(fitness):
-                value = [
-                    _significant(fitness, 3),
-                    *([f"±{_significant(error, 2)}"] if error > 0 else []),
-                ]
-                lines += wrap(" ".join(value), room, break_long_words=False)
+        for row, text in enumerate(texts):
+            name = shorten(text, (3 if with_values else 2) * width)
+            breakable = re.sub(r"(?<=[,;/+])|(?<=[0-9][A-Z]:)", "\t", name)  # between mutations
+            lines = [line.strip() for line in wrap(breakable, width, expand_tabs=False)]
+            if with_values and not np.isnan(table.fitness[row]):
+                value = _significant(table.fitness[row], 3)
+                if errors[row] > 0:
+                    value += f" ±{_significant(errors[row], 2)}"
+                lines += wrap(value, width, break_long_words=False)
             if text in remarks and with_values:
-                lines += wrap(remarks[text], room)
-            elif text in remarks and peak:
+                lines += wrap(remarks[text], width)
+            elif text in remarks and self.peaks[row]:
                 lines.append(remarks[text].removeprefix("peak in "))
             labels.append(lines)
         return labels
 
     def draw(self, axes: Any, title: str) -> None:
-        landscape, fitness = self._landscape, self._landscape.table.fitness
-        colours = ScalarMappable(
-            fitness_scale(fitness[~np.isnan(self._score)]), colormaps["viridis"]
-        )
-        keys = self._draw_steps(axes)
-        for row, place in self._places.items():
-            within = np.clip(fitness[row], colours.norm.vmin, colours.norm.vmax)
-            fill = to_rgba(BARRED) if np.isnan(self._score[row]) else colours.to_rgba(within)
-            edge: Any = PEAK if self.peaks[row] else PLATEAU if self._flat[row] else PLAIN
-            axes.add_patch(Rectangle(place - self._box / 2, *self._box, fc=fill, zorder=3, **edge))
-            text = "\n".join(map(escape_mathtext, self.labels[row]))
-            look = {
-                "ha": "center",
-                "va": "center",
-                "color": text_colour_on(fill),
-                "linespacing": 1.05,
-            }
-            axes.text(*place, text, size=6 * self._scale, zorder=4, **look)
-        for rows, key in [
-            (self.peaks, Patch(fc="none", label="peak", **PEAK)),
-            (self._flat, Patch(fc="none", label="no neighbour is fitter, but one ties", **PLATEAU)),
-            (
-                np.isnan(self._score),
-                Patch(fc=BARRED, label="lethal, forbidden or unmeasured", **PLAIN),
-            ),
-        ]:
-            if rows.any():
-                keys.append(key)
+        landscape = self._landscape
+        allowed_values = landscape.table.fitness[~np.isnan(self._score)]
+        colours = ScalarMappable(fitness_scale(allowed_values), colormaps["viridis"])
+        keys = self._draw_steps(axes) + self._draw_boxes(axes, colours)
+
         axes.set_xticks(range(len(self._levels)), self._levels.tolist())
-        start = escape_mathtext(landscape.show_briefly(self._origin, 40))
         axes.set(xlim=(-0.5, len(self._levels) - 0.5), ylim=(1, 0), yticks=[], title=title)
-        axes.set_xlabel(
-            "; ".join(filter(None, [f"sites that differ from {start}", describe_sites(landscape)])),
-            size=7,
-        )
+        origin = escape_mathtext(landscape.show_briefly(self._origin, 40))
+        phrases = [f"sites that differ from {origin}", describe_sites(landscape)]
+        axes.set_xlabel("; ".join(filter(None, phrases)), size=7)
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
         below = 0, -0.4 / self.height
@@ -176,6 +154,26 @@ class _Graph:
         better = "; lower is better" if landscape.lower_is_better else ""
         shrink = min(2.5 / self.height, 1)
         axes.figure.colorbar(colours, ax=axes, label=f"fitness{better}", shrink=shrink, pad=0.01)
+
+    def _draw_boxes(self, axes: Any, colours: Any) -> list[Any]:
+        """Draw each genotype in the colour of its fitness, and return the legend's entries."""
+        fitness = np.clip(self._landscape.table.fitness, colours.norm.vmin, colours.norm.vmax)
+        is_barred = np.isnan(self._score)
+        look = {"ha": "center", "va": "center", "linespacing": 1.05, "size": 6 * self._scale}
+        for row, place in self._places.items():
+            fill = to_rgba(BARRED) if is_barred[row] else colours.to_rgba(fitness[row])
+            edge: Any = PLATEAU if self._flat[row] else PLAIN
+            if self.peaks[row]:
+                edge = PEAK
+            axes.add_patch(Rectangle(place - self._box / 2, *self._box, fc=fill, zorder=3, **edge))
+            text = "\n".join(map(escape_mathtext, self.labels[row]))
+            axes.text(*place, text, color=text_colour_on(fill), zorder=4, **look)
+        entries = [
+            (self.peaks, Patch(fc="none", label="peak", **PEAK)),
+            (self._flat, Patch(fc="none", label="no neighbour is fitter, but one ties", **PLATEAU)),
+            (is_barred, Patch(fc=BARRED, label="lethal, forbidden or unmeasured", **PLAIN)),
+        ]
+        return [entry for applies, entry in entries if applies.any()]
 
     def _draw_steps(self, axes: Any) -> list[Any]:
         """Draw each gain with its arrowhead on the way, where none hides, and return the key."""

@@ -82,35 +82,40 @@ def lists_of(
     texts: Sequence[str], carriers: Carriers, split: ListSyntax, reference: str | None
 ) -> Lists:
     """Return the spelling that `texts` use. Of two names for one mutation, the first is kept."""
+    names = _mutation_names(carriers, split)
+    sizes = np.bincount(list(chain.from_iterable(carriers.values())), minlength=len(texts))
+    first_mutant = texts[int(np.argmax(sizes > 0))]
+    first_multiple = texts[int(np.argmax(sizes > 1))] if sizes.max() > 1 else ""
+    wild_type = next((texts[row] for row in np.flatnonzero(sizes == 0).tolist() if texts[row]), "")
+
+    separator = split.separator(first_multiple)
+    if split.genes and separator in (None, "_", "-") and not split.mark:
+        separator = ","  # since those may also follow a gene
+    prefix = "" if split.genes else mutations.prefix(first_mutant)
+    if prefix:  # as HGVS has it
+        separator, wild_type = ";", wild_type or f"{prefix}="
+    numbered = any(mutation and not mutation.by_position for mutation in map(split.parse, carriers))
+    return Lists(names, separator or ":", prefix, wild_type or "WT", reference, numbered)
+
+
+def _mutation_names(carriers: Carriers, split: ListSyntax) -> tuple[str, ...]:
+    """Return a name for each distinct mutation: by their sites, and then the mere names."""
     names: dict[tuple[Site | str, str], str] = {}
-    wild: dict[Site, tuple[str, str]] = {}
+    wild_alleles: dict[Site, tuple[str, str]] = {}  # each with the first word that states it
     for word, rows in carriers.items():
         mutation = split.parse(word)
         if mutation and mutation.old:
-            old, other = wild.setdefault(mutation.place, (mutation.old, word))
+            old, first_word = wild_alleles.setdefault(mutation.place, (mutation.old, word))
             if old != mutation.old:
-                raise BadGenotype(
-                    rows[0], f"disagrees with {quote_value(other)} about the wild type"
-                )
+                cause = f"disagrees with {quote_value(first_word)} about the wild type"
+                raise BadGenotype(rows[0], cause)
         if not (mutation and mutation.is_silent):
             names.setdefault(split.identity(word), word)
     if not names:
         raise InputError("no genotype has a mutation")
     check_size(len({site for site, _ in names}))
-    sizes = np.bincount(list(chain.from_iterable(carriers.values())), minlength=len(texts))
-    several = texts[int(np.argmax(sizes > 1))] if sizes.max() > 1 else ""
-    mark = split.separator(several)
-    if split.genes and mark in (None, "_", "-") and not split.mark:
-        mark = ","  # since those may also follow a gene
-    prefix = "" if split.genes else mutations.prefix(texts[int(np.argmax(sizes > 0))])
-    plain = next(filter(None, map(texts.__getitem__, np.flatnonzero(sizes == 0).tolist())), None)
-    return Lists(
-        tuple(names[key] for key in sorted(names, key=lambda key: (isinstance(key[0], str), key))),
-        ";" if prefix else mark or ":",
-        prefix,
-        plain or (f"{prefix}=" if prefix else "WT"),
-        reference,
-        any(mutation and not mutation.by_position for mutation in map(split.parse, carriers)),
+    return tuple(
+        names[key] for key in sorted(names, key=lambda key: (isinstance(key[0], str), key))
     )
 
 
@@ -346,9 +351,8 @@ def table_of(keys: Mapping[str, Any]) -> Measurements:
             option="fitness",
         )
     if set(map(type, values)) - {float}:
-        values = [
-            v if v != v else math.nan if v is None else as_number(v, "fitness") for v in values
-        ]
+        # NaN is the one value that differs from itself.
+        values = [math.nan if x is None or x != x else as_number(x, "fitness") for x in values]
     spelling = _spelling(keys, texts)
     if not texts:
         columns: Any = [np.zeros(0, np.uint8)] * len(spelling.alleles)

@@ -165,24 +165,33 @@ class Landscape(Selection):
             return
         if self.tolerance and self.steps == "any":
             yield "--tolerance acts only under a step rule, such as --steps increasing"
-        wild = self.table.spelling.wild_type
-        if self.steps != "any" and wild and (self.table.fitness != self.table.fitness).any():
-            on_the_way = all(x in pair for x, *pair in zip(wild, *self.ends, strict=True))
-            if on_the_way or self.detours is not None:
-                yield "the wild type has no row, so under a step rule no path goes through it"
+        if self.steps != "any" and self._may_meet_unmeasured_wild_type():
+            yield "the wild type has no row, so under a step rule no path goes through it"
         for state, end in {self.target: "target", self.source: "source"}.items():
-            why, fitness = self.barrier(state), self.fitness(state)
-            if why == "lethal" and fitness is not None:
-                low = self.lethal_below is not None and fitness < self.lethal_below
-                bound = self.lethal_below if low else self.lethal_above
-                why += (
-                    f" ({format_float(fitness)} {'<' if low else '>'} {format_float(bound or 0)})"
-                )
-            if why:
-                no_value = (end, why) == ("source", "missing")
-                hint = "; --source-fitness gives it a value" if no_value else ""
+            if why := self.barrier(state):
                 genotype = self.show_briefly(state, 60)
-                yield f"the {end} {genotype} is itself {why}, so no path exists{hint}"
+                figures = self._lethal_comparison(state) if why == "lethal" else ""
+                doubt = f"the {end} {genotype} is itself {why}{figures}, so no path exists"
+                if (end, why) == ("source", "missing"):
+                    doubt += "; --source-fitness gives it a value"
+                yield doubt
+
+    def _may_meet_unmeasured_wild_type(self) -> bool:
+        """Return whether a wild type that was added without a value could lie on a path."""
+        wild_type, fitness = self.table.spelling.wild_type, self.table.fitness
+        if not wild_type or (fitness == fitness).all():  # only NaN differs from itself
+            return False
+        sites = zip(wild_type, *self.ends, strict=True)
+        return self.detours is not None or all(wild in (old, new) for wild, old, new in sites)
+
+    def _lethal_comparison(self, state: str) -> str:
+        """Return the fitness of a lethal genotype beside the bound that it passes, in brackets."""
+        fitness = self.fitness(state)
+        if fitness is None:
+            return ""
+        if self.lethal_below is not None and fitness < self.lethal_below:
+            return f" ({format_float(fitness)} < {format_float(self.lethal_below)})"
+        return f" ({format_float(fitness)} > {format_float(self.lethal_above or 0)})"
 
     def reduce(self) -> Problem[int]:
         """Return the hypercube of the sites at which the two ends differ."""

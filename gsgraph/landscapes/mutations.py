@@ -217,14 +217,18 @@ def parse(word: str) -> Mutation | None:
 
 
 def _parse_by_position(word: str) -> Mutation | None:
+    """Read a change of a protein or of DNA, or a deletion, at a position of the sequence."""
     offset = 0
     if match := _PROTEIN.fullmatch(word):
         old, position, new = match[1], int(match[2]), match[3]
     elif match := _DNA.fullmatch(word):
-        position = {"": int(match[2]), "-": -int(match[2])}.get(
-            match[1], _PAST_THE_END + int(match[2])
-        )
-        offset, old, new = int(match[3] or 0), match[4] or "", match[5] or match[6]
+        region, number, into_intron, old, new, other_new = match.group(1, 2, 3, 4, 5, 6)
+        position = int(number)
+        if region == "-":  # before the start codon
+            position = -position
+        elif region:  # after the stop codon
+            position += _PAST_THE_END
+        offset, old, new = int(into_intron or 0), old or "", new or other_new
     elif match := _DELETED.fullmatch(word):
         old, position, new = match[1], int(match[2]), "-"
     else:

@@ -137,19 +137,11 @@ class Sequences(Spelling):
     def mutation(self, word: str) -> tuple[int, int]:
         if word in self._loci:
             return self._loci[word], 1
-        if (mutation := mutations.parse(word)) is None or self.is_bits:
+        mutation = mutations.parse(word)
+        if mutation is None or self.is_bits:
             hint = did_you_mean(word, self._loci) or f"; it has {self.change(0, 0, -1)} and others"
             raise InputError(f"{quote_value(word)} is not a mutation of this table{hint}")
-        # Columns such as V39 or pos39 say where their sites lie in the whole protein.
-        places = [re.sub(r"\D", "", name) for name in self.loci or ()]
-        position = str(mutation.position)
-        site = places.index(position) if position in places else mutation.position - 1
-        if self.numbered or not mutation.by_position:
-            own = [
-                mutations.parse(self._substitution_name(site, "A", "C"))
-                for site in range(len(places))
-            ]
-            site = next((i for i, x in enumerate(own) if x and x.place == mutation.place), -1)
+        site = self._site_of(mutation)
         if not 0 <= site < len(self.letters):
             raise InputError(f"{quote_value(word)} lies outside the {len(self.letters)} sites")
         new = mutation.old if mutation.is_silent else mutation.new
@@ -157,6 +149,19 @@ class Sequences(Spelling):
             if len(letter) > 1 or letter not in self.letters[site]:
                 raise InputError(f"{quote_value(word)}: {self._allele_error(site, letter)}")
         return site, self.letters[site].index(new)
+
+    def _site_of(self, mutation: mutations.Mutation) -> int:
+        """Return the site that a mutation names, from 0. It is out of range if there is none."""
+        loci = self.loci or ()
+        if self.numbered or not mutation.by_position:
+            for site in range(len(loci)):
+                example = mutations.parse(self._substitution_name(site, "A", "C"))
+                if example and example.place == mutation.place:
+                    return site
+            return -1
+        # Columns such as V39 or pos39 say where their sites lie in the whole protein.
+        positions, wanted = [re.sub(r"\D", "", name) for name in loci], str(mutation.position)
+        return positions.index(wanted) if wanted in positions else mutation.position - 1
 
     def change(self, site: int, old: int, new: int) -> str:
         before, after = self.letters[site][old], self.letters[site][new]

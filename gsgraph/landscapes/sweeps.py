@@ -41,6 +41,25 @@ if TYPE_CHECKING:
 # --- The rows of a table that differ at one site.
 
 
+def _groups_at_each_site(table: Measurements) -> Iterator[tuple[Array, Array]]:
+    """Yield for each site the groups of rows that differ only there: their rows and their sizes."""
+    is_one_word = len(table.words) == 1
+    word_hashes = table.words if is_one_word else _scramble(table.words)
+    row_hashes = word_hashes.sum(axis=0, dtype=np.uint64)
+    for word, _, mask in table.packing.fields:
+        without_site = table.words[word] & ~np.uint64(mask)
+        if not mask:  # the site has a single allele
+            yield np.zeros(0, np.intp), np.zeros(0, np.intp)
+        elif is_one_word:
+            yield _groups(without_site)
+        else:  # a hash only rules rows out; the few that are left are compared whole
+            candidates, _ = _groups(row_hashes - word_hashes[word] + _scramble(without_site))
+            words = table.words[:, candidates]
+            words[word] = without_site[candidates]
+            rows, sizes = _groups(keys_of(words))
+            yield candidates[rows], sizes
+
+
 class Neighbourhood:
     """Rows that agree at all sites but one form a group. Only the groups are held, no pairs.
 
@@ -48,22 +67,9 @@ class Neighbourhood:
     """
 
     def __init__(self, table: Measurements, possible: list[Array] | None, budget: Budget) -> None:
-        digests = _scramble(table.words) if len(table.words) > 1 else table.words
-        digest = digests.sum(axis=0, dtype=np.uint64)
         members, sizes = [], []
-        for site, (word, _, mask) in enumerate(table.packing.fields):
+        for site, (rows, size) in enumerate(_groups_at_each_site(table)):
             budget.spend()
-            rest = table.words[word] & ~np.uint64(mask)
-            if not mask:
-                rows = size = np.zeros(0, np.intp)
-            elif len(table.words) == 1:
-                rows, size = _groups(rest)
-            else:  # a digest only rules rows out; the few that are left are compared whole
-                likely, _ = _groups(digest - digests[word] + _scramble(rest))
-                words = table.words[:, likely]
-                words[word] = rest[likely]
-                rows, size = _groups(keys_of(words))
-                rows = likely[rows]
             if possible and not possible[site].all():
                 rows, size = _possible_pairs(rows, size, table.column(site, rows), possible[site])
             members.append(rows)
@@ -73,11 +79,13 @@ class Neighbourhood:
         self.sizes = np.concatenate(sizes)
         self.starts = np.cumsum(self.sizes) - self.sizes
         self._sites = np.repeat(np.arange(len(sizes), dtype=np.int32), list(map(len, sizes)))
-        group = np.repeat(np.arange(len(self.sizes), dtype=np.int32), self.sizes)
-        self._groups = group[np.argsort(self.members, kind="stable")]
+        group_of_member = np.repeat(np.arange(len(self.sizes), dtype=np.int32), self.sizes)
+        # The same relation the other way round: the groups of one row after another.
+        self._groups = group_of_member[np.argsort(self.members, kind="stable")]
         self._memberships = np.bincount(self.members, minlength=len(table))
         self._first = np.cumsum(self._memberships) - self._memberships
-        self.degrees = np.bincount(self.members, self.sizes[group], len(table)).astype(np.intp)
+        degrees = np.bincount(self.members, self.sizes[group_of_member], len(table))
+        self.degrees = degrees.astype(np.intp)
         """How many pairs `of` gives for each row."""
 
     def count_neighbours(self, rows: Array) -> Array:
@@ -321,50 +329,57 @@ def _causes_under_step_rule(problem: TableProblem, budget: Budget) -> Causes[Any
 def _causes_among_measured(region: DirectRows, layers: list[Layer]) -> Causes[Any]:
     """Find rescuers and blocking steps. `layers` hold all direct paths, valid or not.
 
-    first[v] counts the ways from the source that are valid up to v, and last[v] those that are
-    valid from v on. So allowing v alone opens first[v] * last[v] paths, and allowing a step from
-    a to b opens first[a] * last[b].
+    before[v] counts the ways from the source that are valid up to v, and after[v] those that are
+    valid from v on. So allowing v alone opens before[v] * after[v] paths, and allowing a step from
+    a to b opens before[a] * after[b].
     """
     landscape = region.landscape
-    viable, scores = (
-        [x[layer.numbers] for layer in layers] for x in (landscape.viable, landscape.score)
-    )
+    viable = [landscape.viable[layer.numbers] for layer in layers]
+    scores = [landscape.score[layer.numbers] for layer in layers]
     # For each layer but the first, masks of its steps.
     allowed, from_viable, to_viable = [], [], []
     for level, (_, low, high) in enumerate(layers[1:]):
         allowed.append(landscape.allows(scores[level].take(low), scores[level + 1].take(high)))
         from_viable.append(viable[level].take(low))
         to_viable.append(viable[level + 1].take(high))
-    first = list(counts_from_source(with_steps(layers, map(and_, allowed, from_viable))))
-    last = counts_to_target(with_steps(layers, map(and_, allowed, to_viable)))
-    causes: Causes[Any] = Causes(int(first[-1][0]) if viable[-1][0] else 0)
+    between_viable = list(map(and_, from_viable, to_viable))
+    before = list(counts_from_source(with_steps(layers, map(and_, allowed, from_viable))))
+    after = counts_to_target(with_steps(layers, map(and_, allowed, to_viable)))
+    causes: Causes[Any] = Causes(int(before[-1][0]) if viable[-1][0] else 0)
 
-    dead = [~fit & (a != 0) & (b != 0) for fit, a, b in zip(viable, first, last, strict=True)]
-    rows = np.concatenate([layer.numbers[mask] for layer, mask in zip(layers, dead, strict=True)])
-    gains = [_products(a[mask], b[mask]) for a, b, mask in zip(first, last, dead, strict=True)]
+    rows_by_level, gains = [], []
+    for level, layer in enumerate(layers):
+        rescues = ~viable[level] & (before[level] != 0) & (after[level] != 0)
+        rows_by_level.append(layer.numbers[rescues])
+        gains.append(_products(before[level][rescues], after[level][rescues]))
+    rows = np.concatenate(rows_by_level)
     causes.rescuers = _rank_rescuers(lambda some: region.states(rows[some]), np.concatenate(gains))
 
-    def ends(masks: Iterable[Array]) -> tuple[Array, Array]:
-        """Return the two rows of each step that the masks select."""
-        kept = pairwise(with_steps(layers, masks))
-        pairs = [(before.numbers[x.low], x.numbers[x.high]) for before, x in kept]
-        return np.concatenate([low for low, _ in pairs]), np.concatenate(
-            [high for _, high in pairs]
-        )
-
-    alive, barred, gains = list(map(and_, from_viable, to_viable)), [], []
+    rescuing_steps, gains = [], []
     for level, (_, low, high) in enumerate(layers[1:]):
-        useful = (first[level] != 0).take(low) & (last[level + 1] != 0).take(high)
-        barred.append(mask := useful & alive[level] & ~allowed[level])
-        gains.append(_products(first[level][low[mask]], last[level + 1][high[mask]]))
-    low, high = ends(barred)
+        is_reached = (before[level] != 0).take(low) & (after[level + 1] != 0).take(high)
+        rescues = is_reached & between_viable[level] & ~allowed[level]
+        rescuing_steps.append(rescues)
+        gains.append(_products(before[level][low[rescues]], after[level + 1][high[rescues]]))
+    starts, ends = _rows_of_steps(layers, rescuing_steps)
     causes.rescuing_steps = _rank_rescuers(
-        lambda some: _as_state_pairs(region, low[some], high[some]), np.concatenate(gains)
+        lambda some: _as_state_pairs(region, starts[some], ends[some]), np.concatenate(gains)
     )
+
     if not causes.count and not region.problem.reason_for_no:
-        obeying = np.concatenate([a[mask] for a, mask in zip(allowed, alive, strict=True)])
-        causes.blocking_steps = _blocking_steps(region, *ends(alive), obeying)
+        obeying = np.concatenate([x[mask] for x, mask in zip(allowed, between_viable, strict=True)])
+        steps = _rows_of_steps(layers, between_viable)
+        causes.blocking_steps = _blocking_steps(region, *steps, obeying)
     return causes
+
+
+def _rows_of_steps(layers: list[Layer], masks: Iterable[Array]) -> tuple[Array, Array]:
+    """Return the rows at which the steps that `masks` select start, and those where they end."""
+    starts, ends = [], []
+    for previous, layer in pairwise(with_steps(layers, masks)):
+        starts.append(previous.numbers[layer.low])
+        ends.append(layer.numbers[layer.high])
+    return np.concatenate(starts), np.concatenate(ends)
 
 
 def _products(a: Array, b: Array) -> Array:

@@ -56,16 +56,18 @@ def check_no_rival(chosen: Column, columns: list[Column]) -> None:
 
 
 def _holds_sequences(column: Column) -> bool:
+    """Return whether three in four cells are bits, or letters or digits of the usual length."""
     cells = sample_of(column)
-    length = Counter(map(len, cells)).most_common(1)[0][0]
-    bits = sum(bool(cell) and not cell.strip("01") for cell in cells)
-    even = [cell for cell in cells if len(cell) == length]
-    letters = sum(re.sub("[*_-]", "A", cell).isalpha() for cell in even)
-    digits = sum(map(str.isdecimal, even)) if any(cell[:1] == "0" for cell in even) else 0
-    if headings.TAG.fullmatch(column.heading):
-        letters = digits = 0
-    fitting = max(bits, letters, digits)
-    return length > 1 and fitting * 4 >= len(cells) * 3 and len(set(cells)) > 2
+    [(usual_length, _)] = Counter(map(len, cells)).most_common(1)
+    if usual_length < 2 or len(set(cells)) <= 2:
+        return False
+    fitting = sum(bool(cell) and not cell.strip("01") for cell in cells)
+    if not headings.TAG.fullmatch(column.heading):
+        aligned = [cell for cell in cells if len(cell) == usual_length]
+        fitting = max(fitting, sum(re.sub("[*_-]", "A", cell).isalpha() for cell in aligned))
+        if any(cell.startswith("0") for cell in aligned):  # else digits are just numbers
+            fitting = max(fitting, sum(map(str.isdecimal, aligned)))
+    return fitting >= 0.75 * len(cells)
 
 
 def _sequence_score(column: Column) -> tuple[bool, int]:
@@ -187,13 +189,15 @@ def _adjacent_runs(loci: list[Column]) -> list[list[Column]]:
 
 
 def _complete_subsets(loci: list[Column], genotypes: int) -> Iterator[list[Column]]:
-    """Yield the smaller sets of columns that can spell just so many genotypes."""
-    sizes = {column: len(set(column.in_one_case().values())) for column in loci}
-    for fewer in range(1, len(loci) - 1):
-        if genotypes < 4 or comb(len(loci), fewer) > MOST_SUBSETS:
+    """Yield the proper subsets of columns whose alleles combine into just so many genotypes."""
+    if genotypes < 4:
+        return
+    alleles = {column: len(set(column.in_one_case().values())) for column in loci}
+    for size in range(len(loci) - 1, 1, -1):
+        if comb(len(loci), size) > MOST_SUBSETS:
             return
-        for subset in combinations(loci, len(loci) - fewer):
-            if prod(map(sizes.__getitem__, subset)) == genotypes:
+        for subset in combinations(loci, size):
+            if prod(alleles[column] for column in subset) == genotypes:
                 yield list(subset)
 
 
@@ -306,38 +310,40 @@ def _guess_genotypes(columns: list[Column]) -> GenotypeColumns:
     """
     lists = _list_column(columns)
     others = [column for column in columns if column is not lists]
-    column = sequence_column(others)
-    loci = possible_loci([other for other in others if other is not column])
+    sequences = sequence_column(others)
+    loci = possible_loci([column for column in others if column is not sequences])
     check_size(len(loci))
-    bits = column is not None and not any(map(str.isalpha, "".join(column.sample)))
-    if lists and column and _rank(column) > _rank(lists) and not _has_genotype_heading(lists):
-        lists = None
-    if lists and not (bits and column and _rank(column) >= _rank(lists)):
+    are_bits = sequences is not None and not any(map(str.isalpha, "".join(sequences.sample)))
+
+    if lists and not (sequences and _beats_lists(sequences, lists, are_bits=are_bits)):
         if named := _loci_of(lists, loci):
             return GenotypeColumns(loci=tuple(locus.name for locus in named))
-        if (
-            _has_genotype_heading(lists)
-            or len(loci) < 2
-            or count_distinct(loci) <= count_distinct([lists])
-        ):
-            return _as_lists(lists, column)
-    column = (
-        column if column and _has_genotype_heading(column) else _by_heading(others, loci) or column
-    )
-    if column is None:
+        loci_say_more = len(loci) > 1 and count_distinct(loci) > count_distinct([lists])
+        if _has_genotype_heading(lists) or not loci_say_more:
+            return _as_lists(lists, sequences)
+
+    if not (sequences and _has_genotype_heading(sequences)):
+        sequences = _by_heading(others, loci) or sequences
+    if sequences is None:
         return _as_loci(loci, others)
-    slips = 0 if len(column) < ROWS_FOR_A_SLIP else max(1, len(column.sample) // 20)
-    chosen = _as_sequences(column, loci, slips)
+    slips = 0 if len(sequences) < ROWS_FOR_A_SLIP else max(1, len(sequences.sample) // 20)
+    chosen = _as_sequences(sequences, loci, slips)
     # Names of mutants, or numbers that a spreadsheet changed: the loci know better.
     if len(loci) > 1:
-        meant = (bits or _has_genotype_heading(column) or chosen.loci) and are_aligned(
-            column.as_sequences()
-        )
-        if not meant and count_distinct(loci) >= count_distinct([column]):
+        looks_meant = are_bits or _has_genotype_heading(sequences) or chosen.loci
+        is_trusted = looks_meant and are_aligned(sequences.as_sequences())
+        if not is_trusted and count_distinct(loci) >= count_distinct([sequences]):
             return _as_loci(loci, others)
-    if not _has_genotype_heading(column):
-        check_no_rival(column, others)
+    if not _has_genotype_heading(sequences):
+        check_no_rival(sequences, others)
     return chosen
+
+
+def _beats_lists(sequences: Column, lists: Column, *, are_bits: bool) -> bool:
+    """Return whether a column of sequences is to be read, and not one of lists of mutations."""
+    if are_bits:
+        return _rank(sequences) >= _rank(lists)
+    return _rank(sequences) > _rank(lists) and not _has_genotype_heading(lists)
 
 
 def _has_genotype_heading(column: Column) -> bool:
@@ -424,12 +430,17 @@ def _holds_lists(column: Column, *, named: bool) -> bool:
     filled = [cell for cell in column.sample if mutations.words(cell)]
     if filled and mutations.mostly_lists(filled):
         return True
-    lists = list(map(mutations.words, set(filled))) if named else []
+    if not named:
+        return False
+    lists = list(map(mutations.words, set(filled)))
     names = [name for words in lists for name in words]
-    combined = any(len(words) > 1 for words in lists) and len(set(names)) < len(names)
-    varied = len(filled) < len(column.sample) or len(set(map(len, lists))) > 1
-    spelled = (x.isdecimal() or mutations.NAME.fullmatch(x) or mutations.parse(x) for x in names)
-    return combined and varied and all(spelled)
+    names_combine = any(len(words) > 1 for words in lists) and len(set(names)) < len(names)
+    lengths_vary = len(filled) < len(column.sample) or len(set(map(len, lists))) > 1
+    return (
+        names_combine
+        and lengths_vary
+        and all(x.isdecimal() or mutations.NAME.fullmatch(x) or mutations.parse(x) for x in names)
+    )
 
 
 def _hgvs_target(lists: Column, prefix: str | None) -> str | None:

@@ -45,21 +45,13 @@ def named_fitness(columns: list[Column], options: TableOptions) -> list[Column]:
 def _replicates(columns: list[Column]) -> list[Column]:
     """Return the one set of replicates. Sets differ in their words, or start their labels anew."""
     by_words = defaultdict(list)
-    for column in filter(Column.is_numeric, (c for c in columns if "rep" in c.heading.lower())):
-        if match := headings.REPLICATE.fullmatch(column.heading):
+    for column in columns:
+        match = "rep" in column.heading.lower() and headings.REPLICATE.fullmatch(column.heading)
+        if match and column.is_numeric():
             words = f"{match['before']} {match['after'] or ''}".casefold()
             if not headings.NO_FITNESS.search(words):
                 by_words[words].append((match["label"].lower(), column))
-    sets = []
-    for members in by_words.values():
-        sets.append([members[0][1]])
-        for (before, _), (label, column) in pairwise(members):
-            again = any(column.heading == other.heading for other in sets[-1])
-            if again or (
-                label.isalpha() and before.isalpha() and abs(ord(label) - ord(before)) > 1
-            ):
-                sets.append([])
-            sets[-1].append(column)
+    sets = [members for labelled in by_words.values() for members in _split_series(labelled)]
     if not any(headings.is_plain_replicate(first.heading) for first, *_ in sets):
         return []
     if len(sets) > 1:
@@ -69,6 +61,19 @@ def _replicates(columns: list[Column]) -> list[Column]:
             f"there are {len(sets)} sets of replicates: {kinds}. Choose, as with {flags}"
         )
     return sets[0]
+
+
+def _split_series(labelled: list[tuple[str, Column]]) -> list[list[Column]]:
+    """Start a new set of replicates wherever a heading recurs, or the letters of labels jump."""
+    _, first = labelled[0]
+    sets = [[first]]
+    for (previous, _), (label, column) in pairwise(labelled):
+        recurs = any(column.heading == other.heading for other in sets[-1])
+        jumps = label.isalpha() and previous.isalpha() and abs(ord(label) - ord(previous)) > 1
+        if recurs or jumps:
+            sets.append([])
+        sets[-1].append(column)
+    return sets
 
 
 def only_measurement(columns: list[Column], genotypes: GenotypeColumns) -> Column:

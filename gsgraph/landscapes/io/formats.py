@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from itertools import dropwhile, islice
 from statistics import mode
 from typing import TYPE_CHECKING, Any
@@ -58,8 +57,9 @@ _HEAD = 200  # the lines that decide the delimiter and the width
 
 def read_delimited(text: str, delimiter: str | None) -> Table:
     """Read a regular file with Polars, and any other with the csv module, which names faults."""
-    breaks, returns = text.count("\n"), text.count("\r") if "\r" in text else 0
-    check_table_size(max(breaks, returns))
+    newlines = text.count("\n")
+    returns = text.count("\r") if "\r" in text else 0
+    check_table_size(max(newlines, returns))
     head = list(islice(io.StringIO(text[: 1 << 22], newline=""), _HEAD))
     delimiter = delimiter or delimiter_of(head)
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
@@ -67,26 +67,42 @@ def read_delimited(text: str, delimiter: str | None) -> Table:
         return table
     widths = {n: len(next(_reader([line], delimiter))) for n, line in enumerate(head, 1)}
     check_table_size(len(widths), max(widths.values(), default=0))
-    plain_ends = not returns or returns == text.count("\r\n")
-    if head and plain_ends and _is_regular(text, delimiter):
-        width, lines = max(widths.values()), breaks + (not text.endswith("\n"))
-        check_table_size(lines, width)
-        with suppress(pl.exceptions.PolarsError):
-            frame = pl.read_csv(
-                text.encode(),
-                has_header=False,
-                separator=delimiter,
-                schema={str(i): pl.String for i in range(width)},
-                missing_columns="insert",
-            )
-            if frame.height == lines:
-                return Table.of_frame(
-                    frame, range(1, lines + 1), delimiter=delimiter, widths=widths
-                )
-    usual = mode([len(row) for row in _reader(head, delimiter) if len(row) > 1] or [1])
-    rows = dict(_read_rows(list(io.StringIO(text, newline="")), delimiter, usual))
+    has_lone_returns = returns and returns != text.count("\r\n")
+    if head and not has_lone_returns and _is_regular(text, delimiter):
+        lines = newlines if text.endswith("\n") else newlines + 1
+        if table := _read_with_polars(text, delimiter, lines, widths):
+            return table
+    return _read_with_csv(text, delimiter, head)
+
+
+def _read_with_polars(
+    text: str, delimiter: str, lines: int, widths: dict[int, int]
+) -> Table | None:
+    """Read each line as a row of texts. Return None if Polars fails, or finds other rows."""
+    width = max(widths.values())
+    check_table_size(lines, width)
+    schema = {str(i): pl.String for i in range(width)}
+    try:
+        frame = pl.read_csv(
+            text.encode(),
+            has_header=False,
+            separator=delimiter,
+            schema=schema,
+            missing_columns="insert",
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    if frame.height != lines:
+        return None
+    return Table.of_frame(frame, range(1, lines + 1), delimiter=delimiter, widths=widths)
+
+
+def _read_with_csv(text: str, delimiter: str, head: list[str]) -> Table:
+    """Read row by row. `head` has the first lines, which show how wide a row usually is."""
+    usual_width = mode([len(row) for row in _reader(head, delimiter) if len(row) > 1] or [1])
+    rows = dict(_read_rows(list(io.StringIO(text, newline="")), delimiter, usual_width))
     if delimiter == " ":
-        _warn_of_short_rows(rows, usual)
+        _warn_of_short_rows(rows, usual_width)
     widths = {line: len(cells) for line, cells in islice(rows.items(), _HEAD)}
     return Table.of_rows(list(rows.values()), list(rows), delimiter=delimiter, widths=widths)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.limits import TITLE_ROWS
@@ -33,31 +34,44 @@ def genotype_headings(cells: list[str], below: list[list[str]]) -> dict[str, Acr
     """Return the sets of columns that are headed by genotypes, by the prefix of each set."""
     if any(map(headings.GENOTYPE.fullmatch, cells)):
         return {}
-    filled = sum(map(bool, cells))
-    for form in [*_FORMS, None]:
-        sets: dict[str, Across] = defaultdict(dict)
-        for i, cell in enumerate(cells):
-            if form and (match := form.fullmatch(cell)):
-                sets[match["prefix"] or ""][i] = match["genotype"]
-            elif not form and (cell.upper() == "WT" or mutations.is_list(cell)):
-                sets[""][i] = cell
-        sets = {prefix: x for prefix, x in sets.items() if _are_genotypes(x, below, bool(form))}
-        if (columns := sum(map(len, sets.values()))) > 3 or 2 * columns > filled:
+    for candidates, are_sequences in _readings_of_headings(cells):
+        sets = {
+            prefix: across
+            for prefix, across in candidates.items()
+            if _are_genotypes(across, below, are_sequences)
+        }
+        columns = sum(map(len, sets.values()))
+        if columns > 3 or 2 * columns > sum(map(bool, cells)):
             return sets
     return {}
 
 
-def _are_genotypes(across: Across, below: list[list[str]], sequences: bool) -> bool:
-    names = list(across.values())
-    values = [row[i] for row in below for i in across]
-    if len(set(names)) < 3 or not mostly_numbers(values) or set(values) <= {"", "0", "1"}:
+def _readings_of_headings(cells: list[str]) -> Iterator[tuple[dict[str, Across], bool]]:
+    """Read headings as sequences of each form, and last as lists. Say with each which it is."""
+    for form in _FORMS:
+        sets: dict[str, Across] = defaultdict(dict)
+        for position, cell in enumerate(cells):
+            if match := form.fullmatch(cell):
+                sets[match["prefix"] or ""][position] = match["genotype"]
+        yield sets, True
+    lists = {i: x for i, x in enumerate(cells) if x.upper() == "WT" or mutations.is_list(x)}
+    yield {"": lists}, False
+
+
+def _are_genotypes(across: Across, below: list[list[str]], are_sequences: bool) -> bool:
+    """Return whether headings stand above measurements, and are related as genotypes would be."""
+    names = set(across.values())
+    values = [row[position] for row in below for position in across]
+    if len(names) < 3 or not mostly_numbers(values) or set(values) <= {"", "0", "1"}:
         return False
-    if not sequences:
+    if not are_sequences:
         return any(len(mutations.words(name)) > 1 for name in names)
-    sites, names = len(names[0]), list(set(names))
-    shadows = [name[:i] + " " + name[i + 1 :] for name in names for i in range(sites)]
-    near = len(shadows) - len(set(shadows))  # about the pairs that differ at one site
-    return set(map(len, names)) == {sites} and near >= len(names) - 1
+    if len(set(map(len, names))) > 1:
+        return False
+    # Two names that differ at one site are equal once that site is blanked.
+    blanked = [name[:i] + " " + name[i + 1 :] for name in names for i in range(len(name))]
+    neighbouring_pairs = len(blanked) - len(set(blanked))
+    return neighbouring_pairs >= len(names) - 1
 
 
 def choose_set(sets: dict[str, Across], cells: list[str], prefix: str | None) -> Across:
@@ -130,41 +144,36 @@ def layout_of(table: Table, options: TableOptions, prefix: str | None) -> TableL
     if not table.cells.height:
         raise InputError("it is empty")
     body, top, width = Body(table), table.rows(0, TITLE_ROWS), table.cells.width
-    asked = {
-        name.removeprefix("#").strip().casefold()
-        for name in [
-            *options.fitness,
-            *options.locus,
-            options.genotype,
-        ]
-        if name
-    }
-    counts = _allele_counts(table, top, body)
-    first = 0 if counts is None else counts + 1
+    given_names = filter(None, [*options.fitness, *options.locus, options.genotype])
+    asked = {name.removeprefix("#").strip().casefold() for name in given_names}
+    counts_row = _allele_counts(table, top, body)
+    first_row = 0 if counts_row is None else counts_row + 1
     if options.header is not None:
         header = _header_on_line(table, options.header)
     elif table.lines[0] == 0:
         header = 0  # the format holds names apart from values
     else:
-        header = _guess_header(table, top, first, body, asked)
+        header = _guess_header(table, top, first_row, body, asked)
 
-    loci = 0 if counts is None or header not in (None, first) else sum(map(bool, top[counts]))
-    if header is None:
-        names = [*(f"locus{i + 1}" for i in range(loci)), "fitness"] if loci else []
-    else:
-        [names], first = table.rows(header, 1), header + 1
-        names = _without_comment_mark(names)
-    row_names = header is not None and _has_row_names(table, header, names, options)
-    names = ([""] if row_names else []) + names + [""] * width
+    loci = 0  # how many a row of allele counts declares
+    if counts_row is not None and header in (None, first_row):
+        loci = sum(map(bool, top[counts_row]))
+    names, has_row_names = [], False
+    if header is not None:
+        names, first_row = _without_comment_mark(table.rows(header, 1)[0]), header + 1
+        has_row_names = _has_row_names(table, header, names, options)
+    elif loci:
+        names = [*(f"locus{i + 1}" for i in range(loci)), "fitness"]
+    names = ([""] if has_row_names else []) + names + [""] * width
 
-    across: Across = {}
-    sets = genotype_headings(names[:width], table.rows(first, TITLE_ROWS))
-    if sets := {} if asked & {name.casefold() for name in names} else sets:
-        across = choose_set(sets, names, prefix)
+    sets = genotype_headings(names[:width], table.rows(first_row, TITLE_ROWS))
+    if asked & {name.casefold() for name in names}:  # the user takes the headings for names
+        sets = {}
+    across = choose_set(sets, names, prefix) if sets else {}
     others = frozenset(i for columns in sets.values() for i in columns) - across.keys()
-    rows = _without_units_and_footer(table, range(first, table.cells.height), body)
+    rows = _without_units_and_footer(table, range(first_row, table.cells.height), body)
     return TableLayout(
-        tuple(names[:width]), header, rows, body.comments, row_names, loci, across, others
+        tuple(names[:width]), header, rows, body.comments, has_row_names, loci, across, others
     )
 
 
@@ -189,37 +198,41 @@ def _guess_header(
     """Return the row that best names the columns, of those above the first row of data."""
     data = next((i for i in range(first, len(top)) if body.is_data(top[i])), None)
     if data is not None:  # headings may be numbers too: doses, positions or bits
-        cells = {cell.casefold() for cell in top[data]}
-        words = [cell for cell in top[data] if not any(cell in column for column in body.columns)]
-        named = any(map(headings.GENOTYPE.fullmatch, words)) or (asked and asked <= cells)
-        if (named and not data) or genotype_headings(top[data], top[data + 1 :]):
+        is_named = data == 0 and _has_telling_names(top[data], body, asked)
+        if is_named or genotype_headings(top[data], top[data + 1 :]):
             return data
-
         if (below := _below_a_preamble(top, data, body, asked)) is not None:
             return below
 
     def merit(position: int) -> tuple[int, ...]:
+        """Rank a row as a header. The first criterion that differs decides."""
         row = _without_comment_mark(top[position])
-        known = any(map(headings.is_known, row)) and len(set(row) - {""}) > 1
-        before_a_gap = table.lines[position] + 1 not in table.lines[position + 1 : position + 2]
+        has_known_names = any(map(headings.is_known, row)) and len(set(row) - {""}) > 1
+        next_line_follows = table.lines[position] + 1 in table.lines[position + 1 : position + 2]
         return (
             len(asked & {cell.casefold() for cell in row}),
-            known or not body.is_comment(top[position]),
+            has_known_names or not body.is_comment(top[position]),
             len({row[i] for i in body.measured if _is_word(row[i])}),
             not body.has_genotype(row),
-            known,
+            has_known_names,
             len({row[i] for i in body.used if _is_word(row[i])}),
             sum(bool(row[i]) for i in body.used),
-            not before_a_gap,
+            next_line_follows,
         )
 
     best = max(range(first, len(top) if data is None else data), key=merit, default=None)
     if best is None:
         return None
     names = _without_comment_mark(top[best])
-    if body.is_comment(top[best]) and not merit(best)[3] and not all(names[i] for i in body.used):
-        return None
-    return best
+    is_data_commented_out = body.is_comment(top[best]) and body.has_genotype(names)
+    return None if is_data_commented_out and not all(names[i] for i in body.used) else best
+
+
+def _has_telling_names(row: Row, body: Body, asked: set[str]) -> bool:
+    """Return whether a row has a heading for genotypes, or all the names that options ask for."""
+    words = [cell for cell in row if not any(cell in column for column in body.columns)]
+    has_all_asked = bool(asked) and asked <= {cell.casefold() for cell in row}
+    return has_all_asked or any(map(headings.GENOTYPE.fullmatch, words))
 
 
 def _below_a_preamble(top: list[Row], data: int, body: Body, asked: set[str]) -> int | None:
@@ -244,6 +257,10 @@ def _without_comment_mark(names: Row) -> Row:
     return [names[0].removeprefix("#").strip(), *names[1:]]
 
 
+def _are_bits(cells: list[str]) -> bool:
+    return not "".join(cells).strip("01")
+
+
 def _has_row_names(table: Table, header: int, names: Row, options: TableOptions) -> bool:
     """Return whether the one cell by which rows outnumber the header is R's row name."""
     if options.row_names is not None:
@@ -259,13 +276,12 @@ def _has_row_names(table: Table, header: int, names: Row, options: TableOptions)
     firsts, seconds = [row[0] for row in rows], [row[1] for row in rows]
     if len(set(firsts)) < len(firsts) or not all(firsts):
         return False
-    numbers = all(re.fullmatch("[1-9][0-9]*|0", cell) for cell in firsts)
-    if width == 1 or (numbers and "".join(firsts).strip("01")):
+    are_row_numbers = all(re.fullmatch("[1-9][0-9]*|0", cell) for cell in firsts)
+    if width == 1 or (are_row_numbers and not _are_bits(firsts)):
         return True
-    if headings.GENOTYPE.fullmatch(names[0]):
-        return min(map(len, seconds)) > 1 and not (
-            mostly_numbers(seconds) and "".join(seconds).strip("01")
-        )
+    if headings.GENOTYPE.fullmatch(names[0]):  # then the second cells must be the genotypes
+        are_measurements = mostly_numbers(seconds) and not _are_bits(seconds)
+        return min(map(len, seconds)) > 1 and not are_measurements
     if headings.is_known(names[0]) and not any("." in cell for cell in firsts):
         return True
     raise InputError(

@@ -27,28 +27,38 @@ def columns_of(table: Table, layout: TableLayout) -> list[Column]:
     """Return the columns, without comments, repeats of the header, and empty columns."""
     rows = slice(layout.rows.start, layout.rows.stop)
     cells, lines = table.cells[rows], table.lines[rows]
-    first = cells.to_series(0)
-    idle = first.str.starts_with("#") & layout.comments
-    if idle.any():
-        idle &= ~first.str.contains(r"^#[A-Z/0]+[!?]?$")  # an error value, such as #DIV/0!
-    if layout.header is not None:
-        [header] = table.rows(layout.header, 1)
-        for row in (
-            (first == header[0]).arg_true().to_list() if header[0] or len(first) < 1e5 else []
-        ):
-            idle[row] |= list(cells.row(row)) == header
-    if idle.any():
-        cells, lines = cells.filter(~idle), lines.filter(~idle)
+    header = None if layout.header is None else table.rows(layout.header, 1)[0]
+    is_skipped = _comments_and_headers(cells, header, has_comments=layout.comments)
+    if is_skipped.any():
+        cells, lines = cells.filter(~is_skipped), lines.filter(~is_skipped)
     if not len(lines):
         raise InputError("it has a header but no rows")
 
     uses, columns = Counter(layout.names), []
     for i, (heading, series) in enumerate(zip(layout.names, cells.get_columns(), strict=True)):
-        name = heading if heading and uses[heading] == 1 else f"{heading} (column {i + 1})"
-        if heading or (series != "").any():
-            name = name if heading else f"column {i + 1}"
-            columns.append(Column(name, heading, i, series, lines, table.unit, table.faults.get(i)))
+        if heading:
+            name = heading if uses[heading] == 1 else f"{heading} (column {i + 1})"
+        elif (series != "").any():
+            name = f"column {i + 1}"
+        else:
+            continue
+        columns.append(Column(name, heading, i, series, lines, table.unit, table.faults.get(i)))
     return _melt(columns, layout) if layout.across else columns
+
+
+def _comments_and_headers(
+    cells: pl.DataFrame, header: list[str] | None, *, has_comments: bool
+) -> pl.Series:
+    """Mark the rows that are comments, and those that repeat the header."""
+    first_cells = cells.to_series(0)
+    is_marked = first_cells.str.starts_with("#") & has_comments
+    if is_marked.any():
+        is_marked &= ~first_cells.str.contains(r"^#[A-Z/0]+[!?]?$")  # an error such as #DIV/0!
+    # Under a blank first heading every row may be a candidate, which is too slow in a large table.
+    if header is not None and (header[0] or len(first_cells) < 100_000):
+        for row in (first_cells == header[0]).arg_true().to_list():
+            is_marked[row] |= list(cells.row(row)) == header
+    return is_marked
 
 
 def _melt(columns: list[Column], layout: TableLayout) -> list[Column]:
@@ -84,6 +94,14 @@ def split_conditions(conditions: Sequence[str], table: Table) -> tuple[list[str]
     return [text for text in conditions if text not in prefixes], prefixes[0].partition("=")[2]
 
 
+def _split_condition(condition: str, names: set[str]) -> tuple[str, str]:
+    """Split COLUMN=VALUE at the first "=" that ends a column's name, or else at the very first."""
+    cuts = [(condition[:i], condition[i + 1 :]) for i, x in enumerate(condition) if x == "="]
+    if not cuts:
+        raise InputError(f"--where {quote_value(condition)}: write it as COLUMN=VALUE")
+    return next(((name, value) for name, value in cuts if name in names), cuts[0])
+
+
 def apply_conditions(
     columns: list[Column], conditions: Sequence[str], keeping: Column | None = None
 ) -> list[Column]:
@@ -93,10 +111,7 @@ def apply_conditions(
     """
     masks: dict[Column, pl.Series] = {}
     for condition in conditions:
-        cuts = [(condition[:i], condition[i + 1 :]) for i, x in enumerate(condition) if x == "="]
-        if not cuts:
-            raise InputError(f"--where {quote_value(condition)}: write it as COLUMN=VALUE")
-        name, value = next((c for c in cuts if any(x.name == c[0] for x in columns)), cuts[0])
+        name, value = _split_condition(condition, {column.name for column in columns})
         column = find_column(columns, name)
         mask = _equal_cells(column.cells, value.strip())
         if not mask.any():

@@ -129,15 +129,17 @@ def _restore_faults(rows: list[list[str]], markup: bytes) -> None:
     if not (_ERROR.search(markup) or _FORMULA.search(markup)):
         return
     for cell in _CELL.finditer(markup):
-        row, column = int(cell[2]) - 1, _column(cell[1])
-        formula, value = _FORMULA.search(cell[3]), _VALUE.search(cell[3])
-        if value and value[1] and _ERROR.search(cell[0]):
+        letters, number, content = cell.group(1, 2, 3)
+        row, column = int(number) - 1, _column(letters)
+        formula, value = _FORMULA.search(content), _VALUE.search(content)
+        saved = value[1] if value else None
+        if saved and _ERROR.search(cell.group()):
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
-            rows[row][column] = value[1].decode()
-        elif formula and not (value and value[1]) and not re.search(rb"t=.str.", cell[0]):
+            rows[row][column] = saved.decode()
+        elif formula and not saved and not re.search(rb"t=.str.", cell.group()):
             text = "=" + unescape((formula[1] or b"").decode())
-            if '""' not in text:
+            if '""' not in text:  # else its value may truly be blank
                 raise InputError(
                     f"row {row + 1}: the formula {quote_value(text)} has no saved value; "
                     "open the workbook in a spreadsheet program and save it"
