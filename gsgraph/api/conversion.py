@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gsgraph.api.instances import build_table
+from gsgraph.core.bits import from_flags
 from gsgraph.core.options import Combine, Conditions, DecimalMark, Input, Missing
 from gsgraph.core.text import format_count, shorten
 from gsgraph.hypercube.model import Hypercube
@@ -100,36 +101,42 @@ def read_landscape(
 
 def as_cube(landscape: Landscape) -> TableAsCube:
     """Turn a table into the hypercube whose forbidden states are its lethal genotypes."""
-    table, (source, target) = landscape.table, landscape.ends
-    inside = table.between(source, target)
-    elements, rows = _elements(landscape), inside
-    if all(len(alleles) <= 2 for alleles in table.spelling.alleles):
-        rows = np.arange(len(table))
+    table, elements = landscape.table, _elements(landscape)
+    mutations = [(site, allele) for site, _, allele in elements]
+
+    def vertex_of(genotype: Sequence[int]) -> int:
+        return from_flags(genotype[site] == allele for site, allele in mutations)
+
+    source, target = map(vertex_of, landscape.ends)
     labels = [table.spelling.change(*element) for element in elements]
-    ends = [
-        sum(1 << i for i, (at, _, x) in enumerate(elements) if end[at] == x)
-        for end in (source, target)
-    ]
     cube = Hypercube.from_lists(len(labels), labels=labels, name=landscape.name)
-    cube = replace(cube, source=ends[0], target=ends[1])
+    cube = replace(cube, source=source, target=target)
 
-    marks = [(site, allele) for site, _, allele in elements]
-    forbidden = table.masks(rows[~landscape.viable[rows]], marks)
+    between_ends = table.between(*landscape.ends)
+    is_biallelic = all(len(alleles) <= 2 for alleles in table.spelling.alleles)
+    rows = np.arange(len(table)) if is_biallelic else between_ends
+    forbidden = table.masks(rows[~landscape.viable[rows]], mutations)
     if landscape.missing == "forbid":
+        measured = set(table.masks(between_ends, mutations))
         every = len(landscape.changes) <= LISTED_DISTANCE
-        forbidden += absent_vertices(set(table.masks(inside, marks)), *ends, every=every)
+        forbidden += absent_vertices(measured, source, target, every=every)
+    summary = _summarize(landscape, len(between_ends), int(landscape.viable[between_ends].sum()))
+    return TableAsCube(cube.forbidding(forbidden), [*landscape.notes, *summary])
 
-    between, dead = 1 << len(landscape.changes), int((~landscape.viable[inside]).sum())
-    unbounded = landscape.lethal_below is None and landscape.lethal_above is None
-    summary = [
+
+def _summarize(landscape: Landscape, measured: int, viable: int) -> list[str]:
+    """Name the two ends, and say how many genotypes between them are viable, lethal and missing."""
+    possible = 1 << len(landscape.changes)
+    lethal = f"{measured - viable:,} lethal"
+    if landscape.lethal_below is None and landscape.lethal_above is None:
+        lethal = "none lethal (no --lethal-below)"
+    treatment = "forbidden" if landscape.missing == "forbid" else "allowed"
+    return [
         f"Source: {shorten(landscape.source, 60)}",
         f"Target: {shorten(landscape.target, 60)}",
-        f"Between them: {format_count(between)} genotypes: {len(inside) - dead:,} viable, "
-        + ("none lethal (no --lethal-below)" if unbounded else f"{dead:,} lethal")
-        + f", {format_count(between - len(inside))} missing"
-        + (" (forbidden)" if landscape.missing == "forbid" else " (allowed)"),
+        f"Between them: {format_count(possible)} genotypes: {viable:,} viable, {lethal}, "
+        f"{format_count(possible - measured)} missing ({treatment})",
     ]
-    return TableAsCube(cube.forbidding(forbidden), [*landscape.notes, *summary])
 
 
 def _elements(landscape: Landscape) -> list[tuple[int, int, int]]:

@@ -26,48 +26,43 @@ _STATE_COLUMN = re.compile(
 _HEADER_LINES = 5
 
 
-def read_states(
-    location: Location,
-    instance: Instance[Any],
-    options: InstanceOptions,
-) -> list[Any]:
+def read_states(location: Location, instance: Instance[Any], options: InstanceOptions) -> list[Any]:
     """Read the states in a file, passing over blank lines, `#` comments and a header."""
-    notation, encoding = options.notation, options.encoding
     with located(file_label(location)):
-        text = read_text(location, encoding).replace("\r\n", "\n").replace("\r", "\n")
+        text = read_text(location, options.encoding).replace("\r\n", "\n").replace("\r", "\n")
         if isinstance(instance, Genomes):
             from gsgraph.genomes.io.instances import forbidden_in
 
-            if (named := forbidden_in(text, location, instance, options.genomes)) is not None:
-                return named
+            if (genomes := forbidden_in(text, location, instance, options.genomes)) is not None:
+                return genomes
         check_size(instance.width, text.count("\n"))
-        bare = (_COMMENT.sub("", line) if "#" in line else line for line in text.split("\n"))
-        lines = [(at, line) for at, line in enumerate(bare, 1) if line.strip().strip(',;" \t')]
-        bits = any(instance.is_bit_string(line) for _, line in lines)
-        header = ""
-        for _ in range(_HEADER_LINES):
-            if lines and _is_header(lines[0][1], instance, bits):
-                at, header = lines.pop(0)
-                warn(
-                    f"{file_label(location)}: line {at}, {quote_value(header)}, "
-                    "is taken as a header"
-                )
-        if not lines:
-            warn(f"{file_label(location)} lists no states, so it forbids nothing")
-        if columns := _state_columns(header, [line for _, line in lines], instance):
-            warn(
-                f"{file_label(location)}: only some of its columns hold states; "
-                "the rest are not read"
-            )
-            lines = [(at, cells) for (at, _), cells in zip(lines, columns, strict=True)]
-            bits = any(instance.is_bit_string(line) for _, line in lines)
+        lines = _lines_of_states(text, file_label(location), instance)
+        among_bits = any(instance.is_bit_string(line) for _, line in lines)
         states = []
-        for at, line in lines:
+        for number, line in lines:
             try:
-                states.append(instance.parse(line, notation, among_bits=bits))
+                states.append(instance.parse(line, options.notation, among_bits=among_bits))
             except InputError as error:
-                raise within(error, f"line {at}, {quote_value(line.strip())}") from None
+                raise within(error, f"line {number}, {quote_value(line.strip())}") from None
         return states
+
+
+def _lines_of_states(text: str, file: str, instance: Instance[Any]) -> list[tuple[int, str]]:
+    """Return the text of each state with its line's number, and warn of all that is passed over."""
+    uncommented = (_COMMENT.sub("", line) if "#" in line else line for line in text.split("\n"))
+    lines = [(n, line) for n, line in enumerate(uncommented, 1) if line.strip().strip(',;" \t')]
+    among_bits = any(instance.is_bit_string(line) for _, line in lines)
+    header = ""
+    for _ in range(_HEADER_LINES):
+        if lines and _is_header(lines[0][1], instance, among_bits):
+            number, header = lines.pop(0)
+            warn(f"{file}: line {number}, {quote_value(header)}, is taken as a header")
+    if not lines:
+        warn(f"{file} lists no states, so it forbids nothing")
+    if states := _state_columns(header, [line for _, line in lines], instance):
+        warn(f"{file}: only some of its columns hold states; the rest are not read")
+        return [(number, state) for (number, _), state in zip(lines, states, strict=True)]
+    return lines
 
 
 def _state_columns(header: str, lines: list[str], instance: Instance[Any]) -> list[str] | None:

@@ -31,10 +31,10 @@ def fitness_text(fitness: float | None) -> str:
     return "" if fitness is None else f"{fitness:.6g}"
 
 
-def say_more(number: int) -> None:
-    """Say how many rows were left out, if any."""
+def say_more(number: int, remedy: str = "--top N or --full") -> None:
+    """Say how many rows were left out, if any, and which option shows them."""
     if number > 0:
-        output.say(f"… and {number:,} more; --top N or --full shows them.")
+        output.say(f"… and {number:,} more; {remedy} shows them.")
 
 
 def say_how_to_repeat(seed: int | None, samples: int | None) -> None:
@@ -56,40 +56,34 @@ def path(
     instance: Instance[Any], states: Sequence[Any], *, full: bool, scenario: Scenario | None = None
 ) -> None:
     """Print each move, and the state after it. The two steps of a transposition share a row."""
-    events: list[RearrangementEvent | None] = [RearrangementEvent("", 0, 0)]
-    events += (
-        scenario.events
-        if scenario
-        else (RearrangementEvent("", i, i) for i in range(1, len(states)))
-    )
-    if not full and len(events) > STEPS_SHOWN + 2:
-        events[STEPS_SHOWN // 2 + 1 : -STEPS_SHOWN // 2] = [None]
-
+    steps = (RearrangementEvent("", step, step) for step in range(1, len(states)))
+    events = [RearrangementEvent("", 0, 0), *(scenario.events if scenario else steps)]
     state_at = lru_cache(2)(states.__getitem__)  # a huge path makes each state anew
     formatter = formatter_of(instance)
+    show_move = formatter.show_move if instance.detours is None else instance.show_move_and_way
 
-    def row(event: RearrangementEvent | None) -> tuple[Any, ...]:
-        if event is None:
-            return "…", "", "", ""
+    def row(event: RearrangementEvent) -> tuple[Any, ...]:
         step: int | str = event.last
         if scenario and event.first < event.last:
             step, move = f"{event.first}–{event.last}", scenario.describe(event).label
-        elif step:
-            show = formatter.show_move if instance.detours is None else instance.show_move_and_way
-            move = show(state_at(event.last - 1), state_at(event.last))
         else:
-            move = ""
+            move = show_move(state_at(event.last - 1), state_at(event.last)) if event.last else ""
         state = state_at(event.last)
-        fitness = fitness_text(instance.fitness(state))
         text = instance.show(state) if full else formatter.show_briefly(state, STATE_WIDTH)
         place = scenario.place_of(event) if scenario and event.last else None
-        return step, move, text, str(place or fitness)
+        return step, move, text, str(place or fitness_text(instance.fitness(state)))
 
-    rows = list(map(row, events))
-    width = 4 if any(row[3] for row in rows) else 3
-    heads = ["step", "move", "state", "place in the source" if scenario else "fitness"]
-    output.table(heads[:width], [row[:width] for row in rows])
-    if not full and (None in events or any("…" in row[2] for row in rows)):
+    skips_middle = not full and len(events) > STEPS_SHOWN + 2
+    if skips_middle:
+        first, last = events[: STEPS_SHOWN // 2 + 1], events[-STEPS_SHOWN // 2 :]
+        rows = [*map(row, first), ("…", "", "", ""), *map(row, last)]
+    else:
+        rows = list(map(row, events))
+    headings = ["step", "move", "state"]
+    if any(remark for _, _, _, remark in rows):
+        headings.append("place in the source" if scenario else "fitness")
+    output.table(headings, [cells[: len(headings)] for cells in rows])
+    if skips_middle or (not full and any("…" in text for _, _, text, _ in rows)):
         output.say(SHORTENED)
 
 

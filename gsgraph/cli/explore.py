@@ -49,21 +49,14 @@ def query(
 
     if [name is not None, cypher is not None, list_them].count(True) != 1:
         raise InputError("give one of: a query's name, --cypher TEXT, or --list")
-    form = "json" if json else "csv" if csv else form
+    if json or csv:
+        form = "json" if json else "csv"
     given = _parse_parameters(param)
-    run = given.pop("run", run) if name is not None else run
     if list_them:
-        rows = [
-            [
-                q.name,
-                [f"{p.name}={p.default}" if p.default else p.name for p in q.parameters],
-                q.purpose,
-            ]
-            for q in named_queries().values()
-        ]
+        rows = [[x.name, _parameters_of(x), x.purpose] for x in named_queries().values()]
         print_rows(["name", "parameters", "purpose"], rows, form)
     elif name is not None:
-        named = named_query(name)
+        named, run = named_query(name), given.pop("run", run)
         with _open_for(named, run, given) as (store, run_id):
             values = _arguments(store, named, run_id, given)
             if show:
@@ -95,6 +88,11 @@ def _parse_parameters(texts: list[str] | None) -> dict[str, str]:
         if "=" not in text:
             raise InputError(f"--param {quote_value(text)}: write it as NAME=VALUE")
     return dict(text.split("=", 1) for text in texts or [])
+
+
+def _parameters_of(named: "NamedQuery") -> list[str]:
+    """List the parameters of a named query, each with its default if it has one."""
+    return [f"{x.name}={x.default}" if x.default else x.name for x in named.parameters]
 
 
 def _parse_value(text: str) -> Any:

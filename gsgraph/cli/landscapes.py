@@ -1,9 +1,9 @@
 """The commands for tables of fitness."""
 
 import math
-from collections.abc import Sized
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import astuple, replace
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
@@ -203,33 +203,23 @@ def peaks(
 
 
 def _show_peaks(result: "Peaks", top: int | None) -> None:
-    table, kinds = result.instance, {"peak": len(result), "plateau": len(result.plateaus)}
-    head = " and ".join(plural(number, kind) for kind, number in kinds.items() if number)
-    reached = sum(peak.length is not None for peak in result)
-    reached += sum(bool(flat.probability) for flat in result.plateaus)
-    climbing = f"the source can climb to {reached:,}."
-    no_source = "with --source, you also see where its walks end."
-    if head:
-        output.say(climbing if table.has_source else no_source, head=f"{head}:")
-    else:
-        output.say("every genotype is lethal or forbidden.", head="No peak:")
-    if doubtful := result.doubtful:
-        alone = sum(not peak.measured for peak in result)
-        some = plural(doubtful, "peak has", "peaks have")
-        none = f"; {plural(alone, 'has', 'have')} no measured neighbour at all" if alone else ""
-        output.say(f"{some} unmeasured neighbours, which may be fitter{none}.")
+    _show_peak_counts(result)
     if sentence := result.sentence():
         output.say(sentence)
+
+    def genotype(text: str) -> str:
+        return display.state_text(result.instance, text, full=top is None)
 
     def chance(share: float | None) -> str | None:
         return None if share is None else percent(share)
 
-    peaks: list[dict[str, Any]] = [
+    has_gaps = bool(result.doubtful)
+    peaks = [
         {
-            "genotype": display.state_text(table, peak.genotype, full=top is None),
+            "genotype": genotype(peak.genotype),
             "fitness": display.fitness_text(peak.fitness),
             "neighbours measured": f"{peak.measured:,} of {peak.neighbours:,}"
-            if doubtful
+            if has_gaps
             else None,
             "fewest steps": peak.length,
             "walks that end here": None if peak.length is None else chance(peak.probability),
@@ -238,7 +228,7 @@ def _show_peaks(result: "Peaks", top: int | None) -> None:
         }
         for peak in result[:top]
     ]
-    plateaus: list[dict[str, Any]] = [
+    plateaus = [
         {
             "plateau": format_names(flat.genotypes, 50) if top else " ".join(flat.genotypes),
             "fitness": display.fitness_text(flat.fitness),
@@ -247,26 +237,52 @@ def _show_peaks(result: "Peaks", top: int | None) -> None:
         }
         for flat in result.plateaus[:top]
     ]
-    rivals: list[dict[str, Any]] = [
+    rivals = [
         {
-            "no peak as measured": display.state_text(table, rival.genotype, full=top is None),
+            "no peak as measured": genotype(rival.genotype),
             "fitness": display.fitness_text(rival.fitness),
             "support": chance(rival.support),
         }
         for rival in result.rivals[:top]
     ]
-    totals = len(result), len(result.plateaus), len(result.rivals)
-    for rows, total in zip((peaks, plateaus, rivals), totals, strict=True):
-        if rows:
-            heads = [head for head in rows[0] if any(row[head] is not None for row in rows)]
-            output.say()
-            output.table(heads, ([row[head] for head in heads] for row in rows))
-            display.say_more(total - len(rows))
+    _show_filled_columns(peaks, len(result))
+    _show_filled_columns(plateaus, len(result.plateaus))
+    _show_filled_columns(rivals, len(result.rivals))
+
     ended = sum(end.probability or 0 for ends in (result, result.plateaus) for end in ends)
     if 0 < ended < 1 - 1e-9:
         output.say(f"{percent(1 - ended)} of walks end elsewhere, with no step open to them.")
     output.say()
     output.say(result.conventions())
+
+
+def _show_peak_counts(result: "Peaks") -> None:
+    """Say how many peaks and plateaus there are, how many the source reaches, and any doubt."""
+    counts = {"peak": len(result), "plateau": len(result.plateaus)}
+    head = " and ".join(plural(number, kind) for kind, number in counts.items() if number)
+    if not head:
+        output.say("every genotype is lethal or forbidden.", head="No peak:")
+    elif result.instance.has_source:
+        reached = sum(peak.length is not None for peak in result)
+        reached += sum(bool(plateau.probability) for plateau in result.plateaus)
+        output.say(f"the source can climb to {reached:,}.", head=f"{head}:")
+    else:
+        output.say("with --source, you also see where its walks end.", head=f"{head}:")
+    if result.doubtful:
+        subject = plural(result.doubtful, "peak has", "peaks have")
+        doubt = f"{subject} unmeasured neighbours, which may be fitter"
+        if isolated := sum(not peak.measured for peak in result):
+            doubt += f"; {plural(isolated, 'has', 'have')} no measured neighbour at all"
+        output.say(f"{doubt}.")
+
+
+def _show_filled_columns(rows: Sequence[Mapping[str, object]], total: int) -> None:
+    """Print the first of `total` rows, without the columns in which all are None."""
+    if rows:
+        headings = [key for key in rows[0] if any(row[key] is not None for row in rows)]
+        output.say()
+        output.table(headings, ([row[key] for key in headings] for row in rows))
+        display.say_more(total - len(rows))
 
 
 @takes_instance(TABLE_FILE, without=(*NO_TARGET, "steps", "missing", *ERRORS))

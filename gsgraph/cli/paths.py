@@ -18,6 +18,7 @@ from gsgraph.runs.advice import EXPLAIN
 
 if TYPE_CHECKING:
     from gsgraph.runs.events import Events
+    from gsgraph.runs.route_map import MoveOrder
     from gsgraph.runs.routes import Routes
 
 
@@ -111,50 +112,52 @@ def _show_paths(routes: "Routes", *, full: bool) -> None:
 
 
 def _show_routes(routes: "Routes", *, full: bool, paths_wanted: bool) -> None:
-    instance, most = routes.instance, None if full else ROWS_SHOWN
     display.headline(routes.outcome.answer, routes.outcome.reason)
     if routes.resampled:
         output.say(routes.resampled.of_paths(routes.count))
     if routes.count:
         if routes.reach is not None:
-            output.say(
-                f"{percent(routes.reach)} of walks arrive. The chances below are among those."
-            )
-        gateways = [
-            display.state_text(instance, instance.encode(g), full=full)
-            for g in routes.gateways[:most]
-        ]
-        rest = and_more(len(routes.gateways) - len(gateways))
-        output.say(", ".join(gateways) + rest or "none.", head="Gateways, which every path visits:")
-
+            arriving = percent(routes.reach)
+            output.say(f"{arriving} of walks arrive. The chances below are among those.")
+        _show_gateways(routes, full=full)
         output.say()
-        telling = sum(route.probability for route in routes.top) >= LEAST_TELLING
-        if telling or paths_wanted or not routes.levels:
+        stand_out = sum(route.probability for route in routes.top) >= LEAST_TELLING
+        if stand_out or paths_wanted or not routes.levels:
             _show_paths(routes, full=full)
         else:
             output.say(head="No path stands out, so here is the fitness after each step, by share")
             levels = ([i, *map(display.fitness_text, x)] for i, x in enumerate(routes.levels))
             output.table(["step", "2.5%", "25%", "median", "75%", "97.5%"], levels)
     if routes.order and len(routes.order.moves) > 1:
-        order, places = routes.order, {move: i for i, move in enumerate(routes.order.moves)}
-        habits = order.habits(NEARLY_ALWAYS)
-        firmest = order.habits(max(map(max, order.support or order.before)))[:3]
         output.say()
-        output.say(
-            head="Nearly always in this order"
-            if habits
-            else "No order holds 9 times in 10. The firmest"
-        )
-        heads = ["as measured", "resampled"] if order.support else ["chance"]
-        rows = [
-            [a, b, *map(percent, [order.before[places[a]][places[b]], chance][: len(heads)])]
-            for a, b, chance in habits or firmest
-        ]
-        output.table(["first", "later", *heads], rows[:most])
-        if not full and len(rows) > ROWS_SHOWN:
-            output.say(f"… and {len(rows) - ROWS_SHOWN:,} more; --full shows them.")
+        _show_move_order(routes.order, full=full)
     output.say()
-    display.conventions(instance, routes.count, str(routes.model))
+    display.conventions(routes.instance, routes.count, str(routes.model))
+
+
+def _show_gateways(routes: "Routes", *, full: bool) -> None:
+    instance, shown = routes.instance, routes.gateways if full else routes.gateways[:ROWS_SHOWN]
+    names = [display.state_text(instance, instance.encode(state), full=full) for state in shown]
+    text = ", ".join(names) + and_more(len(routes.gateways) - len(shown))
+    output.say(text or "none.", head="Gateways, which every path visits:")
+
+
+def _show_move_order(order: "MoveOrder", *, full: bool) -> None:
+    """Print the pairs of moves that nearly always come in one order, or else the three surest."""
+    pairs = order.habits(NEARLY_ALWAYS)
+    if pairs:
+        output.say(head="Nearly always in this order")
+    else:
+        output.say(head="No order holds 9 times in 10. The firmest")
+        pairs = order.habits(max(map(max, order.support or order.before)))[:3]
+    shown, rows = pairs if full else pairs[:ROWS_SHOWN], []
+    for first, later, chance in shown:
+        measured = order.before[order.moves.index(first)][order.moves.index(later)]
+        chances = [measured, chance] if order.support else [measured]
+        rows.append([first, later, *map(percent, chances)])
+    headings = ["as measured", "resampled"] if order.support else ["chance"]
+    output.table(["first", "later", *headings], rows)
+    display.say_more(len(pairs) - len(shown), "--full")
 
 
 LISTED = 10_000  # in JSON

@@ -95,7 +95,7 @@ def _show_summary(summary: Summary, *, full: bool) -> None:
         output.say()
         output.table(["step", "round", "phase", "result"], rows if full else rows[:PHASES_SHOWN])
         if not full:
-            _say_more(len(rows) - PHASES_SHOWN)
+            display.say_more(len(rows) - PHASES_SHOWN, "--full")
     if blocked:
         output.say(f"{plural(len(blocked), 'Lehman-Ron path')}, {sum(blocked):,} blocked.")
 
@@ -210,12 +210,7 @@ def _show_states(heading: str, solution: Solution, states: list[Plain], *, full:
         output.say(head=heading)
     for state in shown:
         output.say(f"  {display.state_text(instance, instance.encode(state), full=full)}")
-    _say_more(len(states) - len(shown))
-
-
-def _say_more(number: int) -> None:
-    if number > 0:
-        output.say(f"… and {number:,} more; --full shows them.")
+    display.say_more(len(states) - len(shown), "--full")
 
 
 def _show_changes(changed: dict[str, list[Any]], *, full: bool) -> None:
@@ -229,7 +224,7 @@ def _show_changes(changed: dict[str, list[Any]], *, full: bool) -> None:
     if rows:
         output.say()
         output.table(["", "A", "B"], ([label, cell(a), cell(b)] for label, a, b in shown))
-        _say_more(len(rows) - len(shown))
+        display.say_more(len(rows) - len(shown), "--full")
 
 
 def _show_paths(solutions: Sequence[Solution], *, is_same: bool, full: bool) -> None:

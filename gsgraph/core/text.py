@@ -112,21 +112,22 @@ def as_html(lines: Iterable[str], heads: Sequence[str], rows: Sequence[Sequence[
     """Write paragraphs and a table, without the columns that are all None."""
     from html import escape
 
-    def text(value: object) -> str:
+    def text_of(value: object) -> str:
+        if value is None:
+            return ""
         if isinstance(value, float):
             return f"{value:.4g}"
-        return format_count(value) if type(value) is int else "" if value is None else str(value)
+        return format_count(value) if type(value) is int else str(value)
 
     def in_tags(tag: str, values: Iterable[object]) -> str:
-        texts = (escape(printable(text(value))) for value in values)
-        return "".join(f"<{tag}>{text}</{tag}>" for text in texts)
+        return "".join(f"<{tag}>{escape(printable(text_of(value)))}</{tag}>" for value in values)
 
+    if not rows:
+        return in_tags("p", lines)
     used = [i for i in range(len(heads)) if any(row[i] is not None for row in rows)]
-    cells = [
-        in_tags("td" if n else "th", (row[i] for i in used)) for n, row in enumerate([heads, *rows])
-    ]
-    table = f"<table><tr>{'</tr><tr>'.join(cells)}</tr></table>" if rows else ""
-    return in_tags("p", lines) + table
+    header = f"<tr>{in_tags('th', (heads[i] for i in used))}</tr>"
+    body = "".join(f"<tr>{in_tags('td', (row[i] for i in used))}</tr>" for row in rows)
+    return f"{in_tags('p', lines)}<table>{header}{body}</table>"
 
 
 def format_number(number: float) -> str:

@@ -52,26 +52,29 @@ def _group_rules(
     if any(rule.touches is None for rule in problem.rules):
         return None
     assert problem.differences
-    parts, start = space.parts(), problem.restore(space.source)
-    owners = {
-        feature: number
-        for number, part in enumerate(parts)
-        for feature in problem.differences(
-            start, problem.restore(space.blend(space.source, space.target, part))
-        )
-    }
+    parts, source = space.parts(), problem.restore(space.source)
+    part_of = {}  # for each element, site or gene that can change
+    for number, part in enumerate(parts):
+        with_part_done = problem.restore(space.blend(space.source, space.target, part))
+        part_of.update(dict.fromkeys(problem.differences(source, with_part_done), number))
+
     groups: list[tuple[set[int], list[Rule]]] = []
-    # A rule that touches no part holds throughout, as it does at the source.
     for rule in problem.rules:
-        if touched := {owners[feature] for feature in owners.keys() & (rule.touches or ())}:
-            linked = [group for group in groups if group[0] & touched]
-            groups = [group for group in groups if not group[0] & touched]
-            rules = [rule, *(other for _, others in linked for other in others)]
-            groups.append((touched.union(*(numbers for numbers, _ in linked)), rules))
-    if any(len(numbers) == len(parts) for numbers, _ in groups):
-        return None
+        touched = {part_of[feature] for feature in part_of.keys() & (rule.touches or ())}
+        if not touched:  # it holds throughout, as it does at the source
+            continue
+        merged_parts, merged_rules, unlinked = set(touched), [rule], []
+        for numbers, rules in groups:
+            if numbers & touched:
+                merged_parts |= numbers
+                merged_rules += rules
+            else:
+                unlinked.append((numbers, rules))
+        if len(merged_parts) == len(parts):
+            return None
+        groups = [*unlinked, (merged_parts, merged_rules)]
     groups.sort(key=lambda group: (len(group[0]), min(group[0])))
-    return [(reduce(or_, map(parts.__getitem__, numbers)), rules) for numbers, rules in groups]
+    return [(reduce(or_, (parts[n] for n in numbers)), rules) for numbers, rules in groups]
 
 
 class ConstrainedSpace(Space[S]):

@@ -147,17 +147,17 @@ def particle_sweep(
         if not ahead:
             return ParticleEstimate(-math.inf, None)
         best = max(outlook.log_paths for _, outlook in ahead)
-        masses = [p.weight * math.exp(outlook.log_paths - best) for p, outlook in ahead]
+        # A particle gets offspring by its weight, times the paths that are guessed to follow it.
+        masses = [parent.weight * math.exp(outlook.log_paths - best) for parent, outlook in ahead]
         log_unit += math.log(sum(masses) / width)
+        offspring = _systematic_resample(masses, width, random)
         following: dict[S, _Particle] = {}
-        for (parent, outlook), times in zip(
-            ahead, _systematic_resample(masses, width, random), strict=True
-        ):
+        for (parent, outlook), times in zip(ahead, offspring, strict=True):
             for state, chance in _stratified_steps(outlook, times, random):
                 budget.spend()
                 weight = math.exp(best - outlook.log_paths) / chance
                 line = state, parent.line if with_path else None
-                if known := following.get(state):
+                if known := following.get(state):  # two merge, and keep one line of descent
                     known.weight += weight
                     if random.random() * known.weight < weight:
                         known.line = line

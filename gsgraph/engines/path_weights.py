@@ -93,27 +93,32 @@ class PathWeights:
         The search is best first, by what a path loses against the best way on. Where all paths
         weigh the same, those along the busiest steps come first.
         """
-        uniform = self.model.name == "uniform"
-        logs = [np.log(np.maximum(x, 1e-300)) for x in self.steps] if uniform else self._logs
-        best, serial = self._to_target(logs, max_at_ends), count()
+        logs = self._logs
+        if self.model.name == "uniform":
+            logs = [np.log(np.maximum(shares, 1e-300)) for shares in self.steps]
+        best_onwards, serial = self._to_target(logs, max_at_ends), count()
+        # Of equal losses the longer path goes on first, so that ties do not widen the search.
         waiting: list[tuple[float, int, int, int, list[int]]] = [(0.0, 0, 0, 0, [])]
         while waiting:
             self.sweep.region.budget.spend()
-            loss, _, _, position, steps = heappop(waiting)
-            if (i := len(steps)) == len(logs):
-                log = sum(float(x[step]) for x, step in zip(self._logs, steps, strict=True))
-                yield (
-                    steps,
-                    1 / self.sweep.count
-                    if uniform
-                    else min(float(np.exp(log - self._log_total)), 1.0),
-                )
+            loss, _, _, state, steps = heappop(waiting)
+            level = len(steps)
+            if level == len(logs):
+                yield steps, self._chance_of(steps)
                 continue
-            layer = self.layers[i + 1]
-            for step in np.flatnonzero(layer.low == position).tolist():
+            layer = self.layers[level + 1]
+            for step in np.flatnonzero(layer.low == state).tolist():
                 end = int(layer.high[step])
-                lost = float(best[i][position] - (logs[i][step] + best[i + 1][end]))
-                heappush(waiting, (loss + lost, -i, next(serial), end, [*steps, step]))
+                by_this_step = logs[level][step] + best_onwards[level + 1][end]
+                lost = float(best_onwards[level][state] - by_this_step)
+                heappush(waiting, (loss + lost, -level, next(serial), end, [*steps, step]))
+
+    def _chance_of(self, steps: list[int]) -> float:
+        """Return the share of one path in the weight of all."""
+        if self.model.name == "uniform":
+            return 1 / self.sweep.count
+        log_weight = sum(float(logs[step]) for logs, step in zip(self._logs, steps, strict=True))
+        return min(float(np.exp(log_weight - self._log_total)), 1.0)
 
     def quantiles(self, values: list[Array], at: Sequence[float]) -> list[list[float | None]]:
         """Return weighted quantiles of the values on each level, with None for no number."""
@@ -192,19 +197,16 @@ def shares_in_graph(graph: Sweep, narrator: EventNamer[Any]) -> EventShares:
         events = (narrator.event(starts[low], ends[high]) for low, high in pairs)
         steps.append(np.array([numbers.setdefault(event, len(numbers)) for event in events]))
         graph.region.budget.spend()
-    result, events_by_number, behind = (
-        EventShares(graph.count),
-        list(numbers),
-        counts_to_target(graph.layers),
-    )
+    result, events_by_number = EventShares(graph.count), list(numbers)
+    behind = counts_to_target(graph.layers)
 
     def add_events(ahead: list[Array], chosen: list[Array]) -> None:
+        """Add the paths through the chosen steps, given the ways that lead to each state."""
         for level, (layer, taken) in enumerate(zip(graph.layers[1:], chosen, strict=True)):
             before, after = ahead[level][layer.low[taken]], behind[level + 1][layer.high[taken]]
-            for number, a, b in zip(
-                *(x.tolist() for x in (steps[level][taken], before, after)), strict=True
-            ):
-                result.add_event(events_by_number[number], a * b, level + 1)
+            columns = steps[level][taken].tolist(), before.tolist(), after.tolist()
+            for number, ways_before, ways_after in zip(*columns, strict=True):
+                result.add_event(events_by_number[number], ways_before * ways_after, level + 1)
 
     repeated = _repeated_events(graph, steps)
     add_events(graph.ways, [~np.isin(level, repeated) for level in steps])

@@ -126,20 +126,24 @@ class Painter:
     def _draw(
         self, rows: Rows, edges: list[tuple[int, int, str]], roles: dict[int, str], row_height: int
     ) -> Picture:
+        """Place the vertices of each row side by side, as boxes with names if those fit."""
         dots: dict[int, Dot] = {}
         captions = []
         for number, (caption, keys) in enumerate(_reduce_crossings(rows, edges)):
-            names = {key: self.name(key) for key in keys}
-            needed = max(map(len, names.values())) * _CHARACTER + 18
-            y, room = 24 + number * row_height, min((WIDTH - MARGIN) / len(keys), max(needed, 220))
-            labelled = needed <= room
-            left = MARGIN + (WIDTH - MARGIN - room * len(keys)) / 2
+            y = 24 + number * row_height
             captions.append((float(y), caption))
+            names = {key: self.name(key) for key in keys}
+            widest_box = max(map(len, names.values())) * _CHARACTER + 18
+            pitch = min((WIDTH - MARGIN) / len(keys), max(widest_box, 220))
+            left = MARGIN + (WIDTH - MARGIN - pitch * len(keys)) / 2
+            labelled, diameter = widest_box <= pitch, max(4.5, min(14, pitch - 2))
             for position, (key, name) in enumerate(names.items()):
-                size = max(4.5, min(14, room - 2))
-                width, height = (len(name) * _CHARACTER + 14, 24) if labelled else (size, size)
-                x, role = left + room * (position + 0.5), roles.get(key) or self.role(key)
-                dots[key] = Dot(x, y, width, height, role, name, labelled)
+                x = left + pitch * (position + 0.5)
+                box = len(name) * _CHARACTER + 14, 24
+                width, height = box if labelled else (diameter, diameter)
+                dots[key] = Dot(
+                    x, y, width, height, roles.get(key) or self.role(key), name, labelled
+                )
         lines = [(dots[a], dots[b], kind) for a, b, kind in edges if a in dots and b in dots]
         return Picture(48 + (len(rows) - 1) * row_height, captions, list(dots.values()), lines)
 

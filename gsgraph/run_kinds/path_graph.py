@@ -8,6 +8,7 @@ from gsgraph.core.states import formatter_of
 from gsgraph.engines.trace import SIDES
 from gsgraph.run_kinds.states import MOST_STATES_WITH_ARCS, ArcFinder, state_describer
 from gsgraph.runs.graph import HEAD, NAME_WIDTH, Link, Node, Properties, node_of
+from gsgraph.runs.route_map import Map
 from gsgraph.runs.run import Run, phase_figures
 
 PART_ROWS = 5000
@@ -48,6 +49,16 @@ class PathGraph:
         )
 
     def nodes(self) -> Iterator[Node]:
+        yield from self._vertex_nodes()
+        yield from self._phase_nodes()
+        for number, (vertices, blockers) in self._paths.items():
+            properties = self._path_properties(number)
+            properties |= {"number": number, "length": len(vertices) - 1, "blocked": bool(blockers)}
+            yield node_of(self.run.id, ("Path",), self._first_path_key + number, properties)
+        for number, (key, lists) in enumerate(self._parts.items(), 1):
+            yield node_of(self.run.id, ("Part",), key, lists | {"name": f"table, part {number}"})
+
+    def _vertex_nodes(self) -> Iterator[Node]:
         run, instance, formatter = self.run, self.run.instance, self._formatter
         state_property, run_id = instance.state_property, run.id
         describe = state_describer(instance)
@@ -67,69 +78,77 @@ class PathGraph:
             if key in run.barriers:
                 row["reason"] = run.barriers[key]
             yield Node(("Vertex", *roles), row)
+
+    def _phase_nodes(self) -> Iterator[Node]:
+        """Yield a node for each frontier and each bipartite graph."""
+        run, keys = self.run, self._phase_keys
         for frontier in run.trace.frontiers:
             kind = "frontier" if frontier.kind in ("start", "search") else frontier.kind
-            own = {"name": f"{frontier.side} {kind}, level {frontier.level}"}
-            yield node_of(
-                run.id,
-                ("Frontier",),
-                self._phase_keys[frontier.step],
-                phase_figures(frontier) | own,
-            )
+            name = f"{frontier.side} {kind}, level {frontier.level}"
+            properties = phase_figures(frontier) | {"name": name}
+            yield node_of(run.id, ("Frontier",), keys[frontier.step], properties)
         for number, graph in enumerate(run.trace.graphs, 1):
-            named = phase_figures(graph) | {"name": f"bipartite graph {number}", "number": number}
-            yield node_of(run.id, ("Bipartite",), self._phase_keys[graph.step], named)
-        for number, (vertices, blockers) in self._paths.items():
-            about: Properties = {
-                "kind": "lehman-ron" if number else "solution",
-                "name": f"Lehman-Ron path {number}" if number else "solution",
-                "number": number,
-                "length": len(vertices) - 1,
-                "blocked": bool(blockers),
-            }
-            if run.routes:
-                about |= {
-                    "probability": run.routes.top[number][1],
-                    "name": f"likely path {number + 1}",
-                }
-                about |= {"kind": "likely"} if number else {}
-                if run.routes.top_support:
-                    about["support"] = run.routes.top_support[number]
-            yield node_of(run.id, ("Path",), self._first_path_key + number, about)
-        for number, (key, lists) in enumerate(self._parts.items(), 1):
-            yield node_of(run.id, ("Part",), key, lists | {"name": f"table, part {number}"})
+            name = f"bipartite graph {number}"
+            properties = phase_figures(graph) | {"name": name, "number": number}
+            yield node_of(run.id, ("Bipartite",), keys[graph.step], properties)
+
+    def _path_properties(self, number: int) -> Properties:
+        """Return the kind and the name of a path, and in a map also its probability."""
+        routes = self.run.routes
+        if routes is None and number == 0:
+            return {"kind": "solution", "name": "solution"}
+        if routes is None:
+            return {"kind": "lehman-ron", "name": f"Lehman-Ron path {number}"}
+        _, probability = routes.top[number]
+        return {
+            "kind": "solution" if number == 0 else "likely",
+            "name": f"likely path {number + 1}",
+            "probability": probability,
+            "support": routes.top_support[number] if routes.top_support else None,
+        }
 
     def links(self) -> Iterator[Link]:
-        run, trace, phase_keys = self.run, self.run.trace, self._phase_keys
+        run, trace = self.run, self.run.trace
         yield Link("SOURCE", HEAD, run.keys[run.instance.source], {})
         yield Link("TARGET", HEAD, run.keys[run.instance.target], {})
         if len(trace.bridge) == 1:
             yield Link("MEETS_AT", HEAD, trace.bridge[0], {})
         for side in SIDES:
-            tree, sided = trace.tree(side), {"side": side}
-            yield from (Link("PARENT", *pair, sided) for pair in tree.parents.items())
-            yield from (Link("HIT", start, end, sided) for end, start in tree.hits.items())
-        yield from (Link("HAS", HEAD, key, {}) for key in [*phase_keys.values(), *self._parts])
-        yield from (Link("NEXT", *pair, {}) for pair in pairwise(phase_keys.values()))
+            tree, on_side = trace.tree(side), {"side": side}
+            yield from (Link("PARENT", *pair, on_side) for pair in tree.parents.items())
+            yield from (Link("HIT", start, end, on_side) for end, start in tree.hits.items())
+        yield from (
+            Link("HAS", HEAD, key, {}) for key in [*self._phase_keys.values(), *self._parts]
+        )
+        yield from self._phase_links()
+        for number, (vertices, blockers) in self._paths.items():
+            yield from self._path_links(number, vertices, blockers)
+        if run.routes:
+            yield from self._route_links(run.routes)
+        if self._has_arcs:
+            yield from (Link("ARC", *arc, {"move": self._move(*arc)}) for arc in ArcFinder(run))
+
+    def _phase_links(self) -> Iterator[Link]:
+        """Chain the phases, and tie each frontier and each bipartite graph to its vertices."""
+        trace, keys = self.run.trace, self._phase_keys
+        yield from (Link("NEXT", *pair, {}) for pair in pairwise(keys.values()))
         for frontier in trace.frontiers:
-            key = phase_keys[frontier.step]
+            key = keys[frontier.step]
             yield from (Link("CONTAINS", key, member, {}) for member in frontier.members)
         for graph in trace.graphs:
-            key, step = phase_keys[graph.step], {"step": graph.step}
-            yield Link("LOWER", key, phase_keys[graph.lower], {})
-            yield Link("UPPER", key, phase_keys[graph.upper], {})
+            key, step = keys[graph.step], {"step": graph.step}
+            yield Link("LOWER", key, keys[graph.lower], {})
+            yield Link("UPPER", key, keys[graph.upper], {})
             yield from (Link("EDGE", *edge, step) for edge in graph.edges or graph.matching)
             yield from (Link("MATCHED", *edge, step) for edge in graph.matching)
             yield from (Link("COVER", key, member, {}) for member in graph.cover or [])
-        for number, (vertices, blockers) in self._paths.items():
-            yield from self._path_links(number, vertices, blockers)
-        for i, (low, high, paths, share) in enumerate(run.routes.links if run.routes else []):
-            about = {"move": self._move(low, high), "paths": paths, "share": share}
-            if run.routes and run.routes.support:
-                about["support"] = run.routes.support[i]
-            yield Link("ROUTE", low, high, about)
-        if self._has_arcs:
-            yield from (Link("ARC", *arc, {"move": self._move(*arc)}) for arc in ArcFinder(run))
+
+    def _route_links(self, routes: Map) -> Iterator[Link]:
+        for number, (low, high, paths, share) in enumerate(routes.links):
+            properties = {"move": self._move(low, high), "paths": paths, "share": share}
+            if routes.support:
+                properties["support"] = routes.support[number]
+            yield Link("ROUTE", low, high, properties)
 
     def _move(self, low: int, high: int) -> str:
         """Describe a step. A small run remembers that, since the step is also an arc."""

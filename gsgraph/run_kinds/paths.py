@@ -91,31 +91,30 @@ def _check_whole(run: Run) -> None:
 
 
 def _check_map(run: Run, routes: Map) -> None:
-    order, on_it = (
-        routes.figures.order,
-        [run.vertices[key] for link in routes.links for key in link[:2]],
-    )
-    rows: list[list[Any]] = [order.at, order.before, *order.at, *order.before] if order else []
-    if any(len(row) != len(order.moves) for row in rows if order):
-        raise InputError("the order of the moves is not square")
-    if any(None in (vertex.level, vertex.share) for vertex in on_it) or not all(
-        p for p, _ in routes.top
-    ):
+    """Refuse a map whose parts have sizes or values that no map could have."""
+    figures, paths = routes.figures, [path for path, _ in routes.top]
+    if order := figures.order:
+        sizes = {len(order.at), len(order.before), *map(len, order.at + order.before)}
+        if sizes != {len(order.moves)}:
+            raise InputError("the order of the moves is not square")
+    mapped = [run.vertices[key] for low, high, _, _ in routes.links for key in (low, high)]
+    if [] in paths or any(vertex.level is None or vertex.share is None for vertex in mapped):
         raise InputError("a state of the map has no level or no share, or a path has no state")
-    if run.path != next((path for path, _ in routes.top), None):
+    if run.path != (paths[0] if paths else None):
         raise InputError("the path of a map must be its likeliest")
-    shares = [routes.kept_share, *(link[3] for link in routes.links), *(p for _, p in routes.top)]
-    supports = [(routes.support, len(routes.links)), (routes.top_support, len(routes.top))]
-    for support, size in supports:
-        if len(support or ()) != (size if routes.figures.resampled else 0):
-            raise InputError("a resampled map, and no other, has a support for each step and path")
-        shares += support or ()
-    if any(len(level) != len(QUANTILES) for level in routes.figures.levels or ()):
+
+    support, top_support = routes.support or [], routes.top_support or []
+    expected = (len(routes.links), len(paths)) if figures.resampled else (0, 0)
+    if (len(support), len(top_support)) != expected:
+        raise InputError("a resampled map, and no other, has a support for each step and path")
+    if any(len(level) != len(QUANTILES) for level in figures.levels or ()):
         raise InputError(f"each level must have {len(QUANTILES)} values of fitness")
+    shares = [routes.kept_share, *(share for _, _, _, share in routes.links)]
+    shares += [*(probability for _, probability in routes.top), *support, *top_support]
     for share in [*shares, *(vertex.share or 0 for vertex in run.vertices)]:
         if not 0 <= share <= 1:
             raise InputError(f"{quote_value(share)} is not a share")
-    if max(routes.figures.states, routes.figures.steps) >> 63:
+    if not 0 <= max(figures.states, figures.steps) < 1 << 63:
         raise InputError("the size of the map is out of range")
 
 

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from heapq import nlargest
 from itertools import pairwise
+from math import ceil
 from statistics import fmean
 from textwrap import wrap
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
@@ -39,9 +40,11 @@ if TYPE_CHECKING:
 
 WIDTH = 7.2
 CHARACTERS = 82  # how many fit across the map, in the labels' font
-GREY = "#a9b3be"
+GREY, GATEWAY, UNMEASURED = "#a9b3be", "#e69f00", (0.9, 0.92, 0.94)
 LEAST_CARRIED = 0.2
 MOST_ON_A_LEVEL, LABELLED_LEVELS = 12, 40
+
+Point = tuple[float, float]
 
 
 def _clamp(value: float, scale: Any) -> Any:
@@ -85,75 +88,46 @@ def _lay_out_map(run: MapView, routes: Map) -> _MapLayout:
         for i in sorted(levels)
     ]
     names = {key: instance.show_briefly(vertices[key].state, 100) for row in rows for key in row}
-    longest = max(map(len, names.values()))
-    room = CHARACTERS // min(max(map(len, rows)), 3) - 3
-    folds = longest <= room or (longest <= 3 * room and max(map(len, rows)) <= 3)
-    labelled = folds and len(rows) <= LABELLED_LEVELS
-    if labelled:
-        rows = [row[: CHARACTERS // (min(longest, room) + 2)] for row in rows]
-        names = {
-            key: "\n".join(map(escape_mathtext, wrap(name, room, break_on_hyphens=False)))
-            for key, name in names.items()
-        }
-    carried = [sum(map(shares.__getitem__, row)) for row in rows]
-    return _MapLayout(rows, names if labelled else None, carried)
+    longest_name, widest_row = max(map(len, names.values())), max(map(len, rows))
+    line_width = CHARACTERS // min(widest_row, 3) - 3
+    lines = 3 if widest_row <= 3 else 1
+    labels = None
+    if longest_name <= lines * line_width and len(rows) <= LABELLED_LEVELS:
+        labels_across = CHARACTERS // (min(longest_name, line_width) + 2)
+        rows = [row[:labels_across] for row in rows]
+        labels = {key: _fold(name, line_width) for key, name in names.items()}
+    return _MapLayout(rows, labels, [sum(shares[key] for key in row) for row in rows])
+
+
+def _fold(text: str, width: int, lines: int | None = None) -> str:
+    """Wrap a label at its spaces, into at most so many lines."""
+    folded = wrap(text, width, max_lines=lines, placeholder=" …", break_on_hyphens=False)
+    return "\n".join(map(escape_mathtext, folded))
 
 
 def map_chart(run: MapView, routes: Map) -> Chart:
     """Draw levels down the page. A wide level shows its busiest states, and what they carry."""
-    instance, vertices = run.instance, run.vertices
-    best = [] if run.tied_paths else run.path
     rows, names, carried = _lay_out_map(run, routes)
     shown = {key for row in rows for key in row}
-    support = dict(zip((link[:2] for link in routes.links), routes.support or (), strict=False))
-    links = [link for link in routes.links if link[0] in shown and link[1] in shown]
-    places = reduce_crossings(rows, [(low, high, share) for low, high, _, share in links])
-    fitness = {key: instance.fitness(vertices[key].state) for key in shown}
+    steps = [(low, high, share) for low, high, _, share in routes.links if {low, high} <= shown]
+    places = reduce_crossings(rows, steps)
+    fitness = {key: run.instance.fitness(run.vertices[key].state) for key in shown}
     measured = [value for value in fitness.values() if value is not None]
     colours = ScalarMappable(fitness_scale(measured), colormaps["viridis"])
-
     margin = 0.4 if names else max(0.6, len(rows) / 22)
 
     def draw(axes: Any) -> None:
-        taken = set(pairwise(best))
-        for chosen, colour in (False, QUIET if support else GREY), (True, ACCENT):
-            some = [link for link in links if (link[:2] in taken) == chosen]
-            segments = [(places[low], places[high]) for low, high, *_ in some]
-            widths = [_line_width(link[3]) for link in some]
-            shades = [_fade(colour, support.get(link[:2], 1)) for link in some]
-            axes.add_collection(
-                LineCollection(segments, linewidths=widths, colors=shades, capstyle="round")
-            )
-        for key, (x, y) in places.items():
+        _draw_steps(axes, run, steps, places)
+        for key, place in places.items():
             value = fitness[key]
-            fill: Any = (
-                (0.9, 0.92, 0.94) if value is None else colours.to_rgba(_clamp(value, colours.norm))
-            )
-            edge = {"ec": "#e69f00", "lw": 2} if key in routes.gateways else {"ec": INK, "lw": 0.4}
-            if names:
-                box = {"boxstyle": "round,pad=0.25", "fc": fill} | edge
-                axes.text(
-                    x,
-                    y,
-                    names[key],
-                    ha="center",
-                    va="center",
-                    size=6.5,
-                    color=text_colour_on(fill),
-                    bbox=box,
-                )
-            else:
-                axes.scatter(
-                    x, y, 12 + 60 * (vertices[key].share or 0) ** 0.5, [fill], zorder=3, **edge
-                )
-        for [key], offset in [] if names else [(rows[0], 7), (rows[-1], -7)]:
-            name = escape_mathtext(instance.show_briefly(vertices[key].state, CHARACTERS))
-            look = {"ha": "center", "va": "bottom" if offset > 0 else "top", "size": 6.5}
-            axes.annotate(name, places[key], (0, offset), textcoords="offset points", **look)
+            fill = UNMEASURED if value is None else colours.to_rgba(_clamp(value, colours.norm))
+            _draw_state(axes, run, key, place, fill, names[key] if names else None)
+        if not names:
+            _name_ends(axes, run, rows, places)
         axes.set(xlim=(0, 1), ylim=(len(rows) - 1 + margin, -margin), xticks=[], yticks=[])
         axes.spines[:].set_visible(False)
         _draw_margins(axes, run, carried)
-        _draw_legend(axes, links, routes, describe_sites(run.instance), top=bool(best))
+        _draw_legend(axes, run, [share for _, _, share in steps])
         if measured:
             axes.figure.colorbar(
                 colours, ax=axes, label="fitness", shrink=min(1, 5 / len(rows)), aspect=18, pad=0.02
@@ -161,8 +135,51 @@ def map_chart(run: MapView, routes: Map) -> Chart:
         part = f"the {len(shown):,} busiest of " if len(shown) < routes.figures.states else ""
         axes.set_title(f"Valid routes: {part}{routes.figures.states:,} states")
 
-    pitch = 0.7 if any("\n" in name for name in (names or {}).values()) else 0.45
-    return Chart(WIDTH, 1.1 + min(pitch * len(rows), max(7.0, min(0.16 * len(rows), 16))), draw)
+    has_folded_names = names and any("\n" in name for name in names.values())
+    roomy_height = (0.7 if has_folded_names else 0.45) * len(rows)
+    greatest_height = max(7.0, min(0.16 * len(rows), 16))
+    return Chart(WIDTH, 1.1 + min(roomy_height, greatest_height), draw)
+
+
+def _draw_steps(
+    axes: Any, run: MapView, steps: list[tuple[int, int, float]], places: dict[int, Point]
+) -> None:
+    """Draw each step as wide as its share and as solid as its support, with the top path last."""
+    routes = run.routes
+    support = dict(zip((link[:2] for link in routes.links), routes.support or (), strict=False))
+    on_top_path = set() if run.tied_paths else set(pairwise(run.path))
+    others = [step for step in steps if step[:2] not in on_top_path]
+    top = [step for step in steps if step[:2] in on_top_path]
+    for group, colour in (others, QUIET if support else GREY), (top, ACCENT):
+        segments = [(places[low], places[high]) for low, high, _ in group]
+        widths = [_line_width(share) for _, _, share in group]
+        shades = [_fade(colour, support.get((low, high), 1)) for low, high, _ in group]
+        axes.add_collection(
+            LineCollection(segments, linewidths=widths, colors=shades, capstyle="round")
+        )
+
+
+def _draw_state(
+    axes: Any, run: MapView, key: int, place: Point, fill: Any, name: str | None
+) -> None:
+    """Draw a state as a box with its name, or else as a dot as large as its share."""
+    edge = {"ec": GATEWAY, "lw": 2} if key in run.routes.gateways else {"ec": INK, "lw": 0.4}
+    if name is None:
+        area = 12 + 60 * (run.vertices[key].share or 0) ** 0.5
+        axes.scatter(*place, area, [fill], zorder=3, **edge)
+    else:
+        box = {"boxstyle": "round,pad=0.25", "fc": fill} | edge
+        ink = text_colour_on(fill)
+        axes.text(*place, name, ha="center", va="center", size=6.5, color=ink, bbox=box)
+
+
+def _name_ends(axes: Any, run: MapView, rows: list[list[int]], places: dict[int, Point]) -> None:
+    """Write the source above its dot, and the target below its own."""
+    [source], [target] = rows[0], rows[-1]
+    for key, offset, side in (source, 7, "bottom"), (target, -7, "top"):
+        name = escape_mathtext(run.instance.show_briefly(run.vertices[key].state, CHARACTERS))
+        look = {"ha": "center", "va": side, "size": 6.5}
+        axes.annotate(name, places[key], (0, offset), textcoords="offset points", **look)
 
 
 def _fade(colour: str, support: float) -> tuple[float, float, float, float]:
@@ -204,31 +221,16 @@ def reduce_crossings(
 def _draw_margins(axes: Any, run: MapView, carried: list[float]) -> None:
     """Write the moves of the top path on the left, and each level's share on the right."""
     states = [run.vertices[key].state for key in run.path]
-    every = -(-len(states) // 100)
+    every = ceil(len(states) / 100)
     steps = range(0, len(states) - 1, every)
-    moves = (shorten(run.instance.show_move(*states[i : i + 2]), 60) for i in steps)
-    lines = 3 if len(states) < 12 else 1
-    names = [
-        "\n".join(
-            map(
-                escape_mathtext,
-                wrap(
-                    x,
-                    16 if lines > 1 else 30,
-                    max_lines=lines,
-                    placeholder=" …",
-                    break_on_hyphens=False,
-                ),
-            )
-        )
-        for x in moves
-    ]
+    ticks = [step + 0.5 for step in steps]
     if run.tied_paths:
-        axes.set_yticks(
-            [i + 0.5 for i in steps], [f"step {i + 1}" for i in steps], size=7, color=QUIET
-        )
+        axes.set_yticks(ticks, [f"step {step + 1}" for step in steps], size=7, color=QUIET)
     else:
-        axes.set_yticks([i + 0.5 for i in steps], names, size=7, color=ACCENT)
+        width, lines = (16, 3) if len(states) < 12 else (30, 1)
+        moves = (run.instance.show_move(states[step], states[step + 1]) for step in steps)
+        labels = [_fold(shorten(move, 60), width, lines) for move in moves]
+        axes.set_yticks(ticks, labels, size=7, color=ACCENT)
     axes.tick_params(length=0)
     if min(carried) < 0.9995:
         right = axes.secondary_yaxis("right")
@@ -239,25 +241,25 @@ def _draw_margins(axes: Any, run: MapView, carried: list[float]) -> None:
         right.spines[:].set_visible(False)
 
 
-def _draw_legend(
-    axes: Any, links: list[tuple[int, int, str, float]], routes: Map, title: str, *, top: bool
-) -> None:
-    shares = [link[3] for link in links] or [1]
-    samples = [x for x in (1, 0.5, 0.1, 0.01, 0.001) if min(shares) / 5 < x < 2 * max(shares)][:3]
+def _draw_legend(axes: Any, run: MapView, shares: list[float]) -> None:
+    """Explain the widths that the drawn steps have, the top path, the support and the gateways."""
+    routes = run.routes
+    least, most = min(shares, default=1), max(shares, default=1)
+    samples = [share for share in (1, 0.5, 0.1, 0.01, 0.001) if least / 5 < share < 2 * most]
     keys = [
-        Line2D([], [], color=GREY, lw=_line_width(x), label=f"{percent(x)} of paths")
-        for x in samples
+        Line2D([], [], color=GREY, lw=_line_width(share), label=f"{percent(share)} of paths")
+        for share in samples[:3]
     ]
-    if top:
+    if run.path and not run.tied_paths:
         keys.append(Line2D([], [], color=ACCENT, lw=2, label="top path"))
     if routes.support:
         keys += [
-            Line2D([], [], color=_fade(QUIET, x), lw=3, label=f"open in {x:.0%} of tables")
-            for x in (1, 0.75, 0.5)
+            Line2D([], [], color=_fade(QUIET, share), lw=3, label=f"open in {share:.0%} of tables")
+            for share in (1, 0.75, 0.5)
         ]
     if routes.gateways:
         keys.append(
-            Line2D([], [], ls="", marker="o", mfc="none", mec="#e69f00", mew=2, label="gateway")
+            Line2D([], [], ls="", marker="o", mfc="none", mec=GATEWAY, mew=2, label="gateway")
         )
     axes.legend(
         handles=keys,
@@ -266,34 +268,39 @@ def _draw_legend(
         ncols=4 if routes.support else 5,
         fontsize=7,
         columnspacing=1.2,
-        title=title,
+        title=describe_sites(run.instance),
         title_fontsize=7,
     )
 
 
 def order_chart(order: MoveOrder) -> Chart:
-    """Draw a row for each move, the earliest on top."""
-    d = len(order.moves)
-    moves = sorted(range(d), key=lambda j: sum(k * row[j] for k, row in enumerate(order.at)))
-    chances = [[100 * row[j] for row in order.at] for j in moves]
+    """Draw a row for each move, the earliest on top, with its chance to come at each step."""
+    size = len(order.moves)
+
+    def mean_step(move: int) -> float:
+        return sum(step * chances[move] for step, chances in enumerate(order.at))
+
+    moves = sorted(range(size), key=mean_step)
+    percents = [[100 * chances[move] for chances in order.at] for move in moves]
 
     def draw(axes: Any) -> None:
-        edges = [k + 0.5 for k in range(d + 1)]
-        cells = axes.pcolormesh(edges, edges, chances, cmap="Blues", vmin=0, rasterized=d > 30)
-        every = -(-d // 30)
-        names = [escape_mathtext(shorten(order.moves[j], 24)) for j in moves]
-        axes.set_yticks(range(1, d + 1, every), names[::every], size=7)
-        axes.set_xticks(range(1, d + 1, -(-d // 16)))
+        edges = [step + 0.5 for step in range(size + 1)]
+        cells = axes.pcolormesh(edges, edges, percents, cmap="Blues", vmin=0, rasterized=size > 30)
+        every = ceil(size / 30)
+        names = [escape_mathtext(shorten(order.moves[move], 24)) for move in moves]
+        axes.set_yticks(range(1, size + 1, every), names[::every], size=7)
+        axes.set_xticks(range(1, size + 1, ceil(size / 16)))
         axes.tick_params(labelsize=7)
         title = "Order of the moves" + (", as measured" if order.support else "")
-        axes.set(xlabel="step", ylim=(d + 0.5, 0.5), title=title)
+        axes.set(xlabel="step", ylim=(size + 0.5, 0.5), title=title)
         axes.figure.colorbar(cells, ax=axes, label="% of paths", aspect=25)
-        for y, row in enumerate(chances if d <= 8 else [], 1):
-            for x, chance in enumerate(row, 1):
-                ink = "white" if cells.norm(chance) > 0.6 else INK
-                axes.text(x, y, f"{chance:.0f}", ha="center", va="center", size=7, color=ink)
+        if size <= 8:
+            for y, row in enumerate(percents, 1):
+                for x, value in enumerate(row, 1):
+                    ink = "white" if cells.norm(value) > 0.6 else INK
+                    axes.text(x, y, f"{value:.0f}", ha="center", va="center", size=7, color=ink)
 
-    return Chart(3.6, min(2.2 + 0.07 * d, 4.5), draw)
+    return Chart(3.6, min(2.2 + 0.07 * size, 4.5), draw)
 
 
 EVENTS_SHOWN = 25

@@ -1,6 +1,7 @@
 """What the valid paths have in common, as a result."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
@@ -105,11 +106,12 @@ class Kind:
     @classmethod
     def of(cls, spread: list[tuple[int, float]], sample: Sample | None) -> Self:
         """Summarize the shares of the paths that have each number of steps."""
-        first = spread[0][0]
-        mean = first + math.fsum((number - first) * share for number, share in spread)
+        least, _ = spread[0]  # summing from it keeps the mean exact if all paths agree
+        mean = least + math.fsum((number - least) * share for number, share in spread)
         variance = math.fsum((number - mean) ** 2 * share for number, share in spread)
-        below = list(zip(accumulate(share for _, share in spread), spread, strict=True))
-        low, high = (next(n for part, (n, _) in below if part >= x - 1e-9) for x in (0.025, 0.975))
+        running = list(accumulate(share for _, share in spread))
+        low, _ = spread[bisect_left(running, 0.025 - 1e-9)]
+        high, _ = spread[bisect_left(running, 0.975 - 1e-9)]
         margin = _margin(variance, sample.effective, mean) if sample else 0.0
         return cls(mean, low, high, margin, dict(spread))
 
@@ -179,21 +181,26 @@ class Events(Tabular):
     ) -> Self:
         """Build the result from the shares of an exact `count` of paths, or of a `sample`."""
         narrator, held, total = instance.narrator(problem), shares.held, shares.total
-        always = problem.space.same_events and problem.detours is None
+        on_every_path = problem.space.same_events and problem.detours is None
 
         def event(key: Any) -> Event:
-            weight, first, second = held[key]
-            share, position = min(weight / total, 1), first / weight
+            weight, position_sum, square_sum = held[key]
+            share, position = min(weight / total, 1), position_sum / weight
             low, high, margin = share, share, 0.0
             if sample:
-                low, high = (1, 1) if always else wilson_interval(share, sample.effective)
-                margin = _margin(second / weight - position**2, share * sample.effective, steps)
-            certain = always or (not sample and weight == total)
-            label, kind = narrator.label(key), key[0] or None
-            place = where.to_dict() if (where := narrator.place_of(key)) else {}
-            return Event(label, kind, share, low, high, position, margin, certain, **place)
+                low, high = (1, 1) if on_every_path else wilson_interval(share, sample.effective)
+                variance = square_sum / weight - position**2
+                margin = _margin(variance, share * sample.effective, steps)
+            certain = on_every_path or (not sample and weight == total)
+            label, kind, place = narrator.label(key), key[0] or None, narrator.place_of(key)
+            in_bases = place.to_dict() if place else {}
+            return Event(label, kind, share, low, high, position, margin, certain, **in_bases)
 
-        order = sorted(held, key=lambda key: (-held[key][0], held[key][1]))
+        def commonest_then_earliest(key: Any) -> tuple[float, float]:
+            weight, position_sum, _ = held[key]
+            return -weight, position_sum
+
+        order = sorted(held, key=commonest_then_earliest)
         kinds = {kind: Kind.of(shares.distribution(kind), sample) for kind in sorted(shares.kinds)}
         long = plural(steps, "step")
         if not steps:

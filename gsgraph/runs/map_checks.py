@@ -18,24 +18,26 @@ def _differ(a: float | None, b: float | None) -> bool:
 
 def flow_faults(run: Run, routes: Map) -> Iterator[str]:
     """Check that the shares of a state's steps add up to its own, or to less if some are cut."""
-    whole, links = len(routes.links) == routes.figures.steps, {link[:2] for link in routes.links}
-    if len(links) < len(routes.links) or not (whole or run.info.omitted):
-        yield f"it holds {len(links):,} of {routes.figures.steps:,} steps"
-    for side in (0, 1):
-        sums: defaultdict[int, float] = defaultdict(float)
-        for low, high, _, share in routes.links:
-            sums[high if side else low] += share
-        for key, total in sums.items():
-            own = run.vertices[key].share or 0
-            if _differ(total, own) and (whole or total > own):
-                yield f"the steps at vertex {key} do not add up to its share"
+    is_whole = len(routes.links) == routes.figures.steps
+    steps = {(low, high) for low, high, _, _ in routes.links}
+    if len(steps) < len(routes.links) or not (is_whole or run.info.omitted):
+        yield f"it holds {len(steps):,} of {routes.figures.steps:,} steps"
+
+    outflow: defaultdict[int, float] = defaultdict(float)
+    inflow: defaultdict[int, float] = defaultdict(float)
+    for low, high, _, share in routes.links:
+        outflow[low] += share
+        inflow[high] += share
+    for key, flow in [*outflow.items(), *inflow.items()]:
+        own_share = run.vertices[key].share or 0
+        if _differ(flow, own_share) and (is_whole or flow > own_share):
+            yield f"the steps at vertex {key} do not add up to its share"
+
     length = run.outcome.length or run.outcome.distance
-    if routes.links and _differ(
-        sum(link[3] for link in routes.links) / (length or 1), routes.kept_share
-    ):
+    if routes.links and _differ(sum(outflow.values()) / (length or 1), routes.kept_share):
         yield "the share that is kept is wrong"
     for number, (path, _) in enumerate(routes.top, 1):
-        if len(path) != length + 1 or not links.issuperset(pairwise(path)):
+        if len(path) != length + 1 or not steps.issuperset(pairwise(path)):
             yield f"likely path {number} leaves the map"
 
 
@@ -56,8 +58,8 @@ def share_faults(run: Run, routes: Map, walks: Walks) -> Iterator[str]:
         if _differ(vertex.share, walks.states.get(vertex.state)):
             yield f"the share of {_name(run, vertex.state)} is wrong"
     for low, high, paths, share in routes.links:
-        true = walks.steps.get((states[low], states[high]), (-1, 0))
-        if paths != digits(true[0]) or _differ(share, true[1]):
+        true_paths, true_share = walks.steps.get((states[low], states[high]), (-1, 0))
+        if paths != digits(true_paths) or _differ(share, true_share):
             yield f"the step from vertex {low} to {_name(run, states[high])} has wrong figures"
     through: Counter[Any] = Counter()
     for (_, state), (ways, _) in walks.steps.items():
@@ -87,6 +89,7 @@ def _top_faults(routes: Map, states: list[Any], walks: Walks) -> Iterator[str]:
 
 
 def _order_faults(run: Run, order: MoveOrder, walks: Walks) -> Iterator[str]:
+    """Check when each move comes, and which come before which, by summing the steps' shares."""
     made: dict[Any, list[str]] = {run.instance.source: []}
     at: defaultdict[tuple[int, str], float] = defaultdict(float)
     before: defaultdict[tuple[str, str], float] = defaultdict(float)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from gsgraph.engines.trace import Bipartite
 from gsgraph.runs.reference import definitions_of
@@ -58,26 +58,30 @@ class PaperChecks:
             self.note = "among the vertices that were kept"
 
     def graph(self, graph: Bipartite[int], lower: list[int], upper: list[int]) -> Faults:
-        uppers = set(upper)
-        holders = defaultdict(set)
+        """Check the edges, the matching and the cover of a graph between two frontiers."""
+        lowers, uppers = set(lower), set(upper)
+        uppers_with = defaultdict(set)
         for high in upper:
             for change in self.defined.changes(self.states[high]):
-                holders[change].add(high)
+                uppers_with[change].add(high)
 
         def above(low: int, among: set[int]) -> set[int]:
-            needed = map(holders.__getitem__, self.defined.changes(self.states[low]))
+            """Return those of some upper vertices that have made every change of `low`."""
+            needed = (uppers_with[change] for change in self.defined.changes(self.states[low]))
             return among.intersection(*sorted(needed, key=len))
 
-        matched, lowers = [key for pair in graph.matching for key in pair], set(lower)
+        matched = [key for pair in graph.matching for key in pair]
         if len(set(matched)) != len(matched):
             yield "two edges of the matching share a vertex"
         for low, high in graph.matching:
             if low not in lowers or not above(low, {high} & uppers):
                 yield f"{self.name(low)} is matched to {self.name(high)}, which is no edge"
+
         if graph.edges is not None:
             edges = sorted((low, high) for low in lower for high in above(low, uppers))
             if sorted(graph.edges) != edges or graph.edge_count != len(edges):
                 yield "its edges are not those between its two frontiers"
+
         if (len(graph.matching) == graph.wanted) != (graph.cover is None):
             yield "it must have either a matching of the size wanted or a cover"
         if graph.cover is not None:
@@ -85,8 +89,8 @@ class PaperChecks:
                 yield "the cover does not take one end of each matched edge"
             uncovered = uppers.difference(graph.cover)
             for low in lowers.difference(graph.cover):
-                for high in islice(above(low, uncovered), 1):
-                    yield f"the cover misses the edge {self.name(low)} to {self.name(high)}"
+                if missed := above(low, uncovered):
+                    yield f"the cover misses the edge {self.name(low)} to {self.name(min(missed))}"
 
     def lehman_ron(self) -> Faults:
         paths = [path.vertices for path in self.trace.lehman_ron]

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from gsgraph.core.bits import indices
@@ -68,26 +68,13 @@ def record(
     """
     if solution.work is None:
         raise InputError("only a solution fresh from gsgraph.solve can be recorded")
-    instance, outcome, (problem, trace) = (
-        solution.instance.essential(),
-        solution.outcome,
-        solution.work,
-    )
+    instance, outcome = solution.instance.essential(), solution.outcome
+    problem, trace = solution.work
     room = default_max_trace(instance.width) if max_trace is None else max_trace
     omitted = []
 
-    explored = _states_to_keep(trace, room)
-    hits = (hit for tree in (trace.source, trace.target) for hit in tree.hits.items())
-    unlisted = (state for state, _ in hits if state not in problem.forbidden)
-    met = list(islice(unlisted, max(room, 0)))
-    crossing = [state for path in trace.lehman_ron for state in path.vertices]
-    levels: Iterable[int]
-    if problem.detours is None:
-        forbidden = [state for level in problem.forbidden_by_level for state in level]
-        levels = _levels(problem.space, trace, states := [*explored, *crossing, *forbidden, *met])
-    else:  # a level is then a place on the path
-        levels = range(len(states := trace.reconstruct_path() or []))
-    vertices, keys = _number_vertices(instance, problem, outcome, zip(states, levels, strict=True))
+    levels = _states_with_levels(problem, trace, room)
+    vertices, keys = _number_vertices(instance, problem, outcome, levels)
     numbered = _renumber(trace, keys)
     stored = len(numbered.source.parents) + len(numbered.target.parents)
     if stored < outcome.explored:
@@ -139,11 +126,25 @@ def fingerprint(instance: Instance[Any]) -> str:
     return digest.hexdigest()[:32]
 
 
+def _states_with_levels(
+    problem: Problem[Any], trace: Trace[Any], room: int
+) -> Iterable[tuple[Any, int]]:
+    """Return the engine's states that a run keeps, each with its level."""
+    if problem.detours is not None:  # a level is then a place on the path
+        return [(state, place) for place, state in enumerate(trace.reconstruct_path() or [])]
+    crossing = [state for path in trace.lehman_ron for state in path.vertices]
+    listed = [state for level in problem.forbidden_by_level for state in level]
+    hits = chain(trace.source.hits, trace.target.hits)
+    ruled_out = islice((state for state in hits if state not in problem.forbidden), max(room, 0))
+    states = [*_states_to_keep(trace, room), *crossing, *listed, *ruled_out]
+    return zip(states, _levels(problem.space, trace, states), strict=True)
+
+
 def _states_to_keep(trace: Trace[Any], room: int) -> dict[Any, None]:
     """Choose what the answer rests on, then what was found first, each with its ancestors."""
-    trees = trace.source.parents, trace.target.parents
-    if sum(map(len, trees)) <= room:
-        return dict.fromkeys([*trees[0], *trees[1]])
+    trees = from_source, from_target = trace.source.parents, trace.target.parents
+    if len(from_source) + len(from_target) <= room:
+        return dict.fromkeys([*from_source, *from_target])
     kept: dict[Any, None] = {}
 
     def keep(state: Any) -> None:
@@ -156,8 +157,8 @@ def _states_to_keep(trace: Trace[Any], room: int) -> dict[Any, None]:
     for state in _evidence(trace):
         keep(state)
     spare = max(room - len(kept), 0)
-    first = min(len(trees[0]), max(spare // 2, spare - len(trees[1])))
-    for state in [*islice(trees[0], first), *islice(trees[1], spare - first)]:
+    source_share = min(len(from_source), max(spare // 2, spare - len(from_target)))
+    for state in [*islice(from_source, source_share), *islice(from_target, spare - source_share)]:
         keep(state)
     return kept
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass, fields
+from itertools import chain
 from typing import Any, NamedTuple
 
 from gsgraph.core.instance import Instance
@@ -29,12 +30,18 @@ class MoveOrder:
         Pairs that follow from others are left out. If the map is resampled, the chance is the
         support.
         """
-        places, chances = range(len(self.moves)), self.support or self.before
-        later = [{j for j in places if row[j] >= least} for row in chances]
-        pairs = [(i, j) for i in places for j in later[i].difference(*(later[k] for k in later[i]))]
-        pairs.sort(
-            key=lambda pair: (-round(chances[pair[0]][pair[1]], 9), -len(later[pair[0]]), pair)
-        )
+        chances = self.support or self.before
+        later = [{j for j, chance in enumerate(row) if chance >= least} for row in chances]
+        pairs = []
+        for first, followers in enumerate(later):
+            implied = set().union(*(later[between] for between in followers))
+            pairs += [(first, second) for second in followers - implied]
+
+        def surest_first(pair: tuple[int, int]) -> tuple[float, int, tuple[int, int]]:
+            first, second = pair
+            return -round(chances[first][second], 9), -len(later[first]), pair
+
+        pairs.sort(key=surest_first)
         return [(self.moves[i], self.moves[j], chances[i][j]) for i, j in pairs]
 
 
@@ -69,50 +76,60 @@ class Map:
 
     def to_dict(self) -> dict[str, Any]:
         """Return its figures as the flat properties of the Run node."""
-        whole, model, order = self.figures, self.figures.model, self.figures.order
-        walk = {"model": model.name, "population": model.population, "scale": model.scale}
-        sizes = {
-            "map_states": whole.states,
-            "map_steps": whole.steps,
+        figures, model, order = self.figures, self.figures.model, self.figures.order
+        levels = [math.nan if x is None else x for row in figures.levels or () for x in row]
+        properties: dict[str, Any] = {
+            "model": model.name,
+            "population": model.population,
+            "scale": model.scale,
+            "map_states": figures.states,
+            "map_steps": figures.steps,
             "kept_share": self.kept_share,
+            "reach": figures.reach,
+            "level_fitness": levels or None,
         }
-        matrices = order and {
-            "order_moves": order.moves,
-            "order_at": [chance for row in order.at for chance in row],
-            "order_before": [chance for row in order.before for chance in row],
-        }
-        if matrices and order and order.support:
-            matrices["order_support"] = [chance for row in order.support for chance in row]
-        levels = [math.nan if x is None else x for row in whole.levels or () for x in row]
-        resampled = asdict(whole.resampled) if whole.resampled else {}
-        more = {"reach": whole.reach, "level_fitness": levels or None}
-        more |= {f"resampled_{key}": value for key, value in resampled.items()}
-        return walk | sizes | more | (matrices or {})
+        if figures.resampled:
+            properties |= {f"resampled_{key}": x for key, x in asdict(figures.resampled).items()}
+        if order:
+            properties["order_moves"] = order.moves
+            properties["order_at"] = list(chain(*order.at))
+            properties["order_before"] = list(chain(*order.before))
+            if order.support:
+                properties["order_support"] = list(chain(*order.support))
+        return properties
 
 
 def totals_of(head: dict[str, Any]) -> dict[str, Any]:
     """Turn the properties of a Run node back into the figures that a run file has."""
-    order, d = None, len(head.get("order_moves", ()))
+    order = levels = resampled = None
     if "order_moves" in head:
-        order = {"moves": head["order_moves"]} | {
-            key: flat and [flat[i * d : (i + 1) * d] for i in range(d)]
-            for key in ("at", "before", "support")
-            for flat in [head.get(f"order_{key}")]
-        }
+        order = {"moves": head["order_moves"]}
+        for key in "at", "before", "support":
+            chances = head.get(f"order_{key}")
+            order[key] = chances and _as_rows(chances, len(order["moves"]))
+    if "level_fitness" in head:
+        values = [None if math.isnan(x) else x for x in head["level_fitness"]]
+        levels = _as_rows(values, len(QUANTILES))
+    if "resampled_draws" in head:
+        resampled = {field.name: head.get(f"resampled_{field.name}") for field in fields(Resampled)}
     model = {
         "name": head["model"],
         "population": head.get("population"),
         "scale": head.get("scale"),
     }
-    sizes = {"states": head["map_states"], "steps": head["map_steps"]}
-    levels = resampled = None
-    if "level_fitness" in head:
-        values, n = [None if math.isnan(x) else x for x in head["level_fitness"]], len(QUANTILES)
-        levels = [values[i : i + n] for i in range(0, len(values), n)]
-    if "resampled_draws" in head:
-        resampled = {field.name: head.get(f"resampled_{field.name}") for field in fields(Resampled)}
-    more = {"order": order, "levels": levels, "resampled": resampled}
-    return {"model": model, "reach": head.get("reach")} | sizes | more
+    return {
+        "model": model,
+        "reach": head.get("reach"),
+        "states": head["map_states"],
+        "steps": head["map_steps"],
+        "order": order,
+        "levels": levels,
+        "resampled": resampled,
+    }
+
+
+def _as_rows(values: list[Any], width: int) -> list[list[Any]]:
+    return [values[start : start + width] for start in range(0, len(values), width)]
 
 
 @dataclass(slots=True)

@@ -118,27 +118,14 @@ def _order(
     typed: _TypedPermutation, items: Sequence[Item] | None, *, named: bool, zero_based: bool = False
 ) -> list[Item]:
     """Return a permutation in one-line notation. `items` is the target order, if it is known."""
-    groups = typed.groups
-    for word in typed.names:
-        check_unsigned(word)
-    if not named and not typed.sympy and all(len(group) <= 1 for group in groups):
-        groups = [_single_digits(group, items) for group in groups]
-    cycles: list[list[Item]] = [
-        [word if named or (value := parse_whole_number(word)) is None else value for word in group]
-        for group in groups
-    ]
+    groups = _groups_of_items(typed, items, named=named)
     if typed.notation == "one-line":
-        return cycles[0]
+        return groups[0]
 
-    moved = [item for cycle in cycles for item in cycle]
+    moved = [item for cycle in groups for item in cycle]
     check_distinct(moved, "appears twice; repeated items and overlapping cycles are not supported")
     if items is None:
-        numbers = [item for item in moved if isinstance(item, int)]
-        if len(numbers) < len(moved) and typed.notation == "cycles":
-            raise InputError("names in cycles need a target order, in one line (--target)")
-        check_size(max(numbers, default=0))
-        first = 0 if zero_based or typed.sympy or 0 in numbers else 1
-        items = range(first, max(numbers, default=0) + 1) if len(numbers) == len(moved) else moved
+        items = _implied_items(typed, moved, zero_based=zero_based)
     if typed.notation is None and len(moved) == len(items) > 1:
         inside = " ".join(map(str, moved if len(moved) <= 9 else [*moved[:9], "…"]))
         raise InputError(
@@ -149,8 +136,39 @@ def _order(
     if unknown := set(moved).difference(items):
         item = min(unknown, key=moved.index)
         raise InputError(f"{quote_value(item)} is not one of the {len(items)} items")
-    image = {cycle[i - 1]: item for cycle in cycles for i, item in enumerate(cycle)}
+    image = {cycle[i - 1]: item for cycle in groups for i, item in enumerate(cycle)}
     return [image.get(item, item) for item in (items if named else sorted(items))]
+
+
+def _groups_of_items(
+    typed: _TypedPermutation, items: Sequence[Item] | None, *, named: bool
+) -> list[list[Item]]:
+    """Turn the words of each bracket into items, which are numbers unless they are `named`."""
+    for word in typed.names:
+        check_unsigned(word)
+    groups = typed.groups
+    if not named and not typed.sympy and all(len(group) <= 1 for group in groups):
+        groups = [_single_digits(group, items) for group in groups]
+
+    def as_item(word: str) -> Item:
+        number = None if named else parse_whole_number(word)
+        return word if number is None else number
+
+    return [list(map(as_item, group)) for group in groups]
+
+
+def _implied_items(
+    typed: _TypedPermutation, moved: list[Item], *, zero_based: bool
+) -> Sequence[Item]:
+    """Return the items of cycles that come with no target: all numbers up to their greatest."""
+    numbers = [item for item in moved if isinstance(item, int)]
+    has_names, greatest = len(numbers) < len(moved), max(numbers, default=0)
+    if has_names and typed.notation == "cycles":
+        raise InputError("names in cycles need a target order, in one line (--target)")
+    check_size(greatest)
+    if has_names:
+        return moved
+    return range(0 if zero_based or typed.sympy or 0 in numbers else 1, greatest + 1)
 
 
 def _single_digits(group: list[str], items: Sequence[Item] | None) -> list[str]:

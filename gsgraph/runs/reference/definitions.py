@@ -101,23 +101,27 @@ class Definitions(ABC):
 
     def path_exists(self, work: int) -> bool:
         """Widen both ends level by level, dropping states that cannot reach the other end's."""
-        instance, self._work = self.instance, work
-        if self.level(instance.source) is None:
+        source, target = self.instance.source, self.instance.target
+        self._work = work
+        if self.level(source) is None:
             return False
-        goals = instance.target, instance.source
-        ends = [set() if self.is_barred(end) else {end} for end in reversed(goals)]
-        turns = [0, 0]
+        low = set() if self.is_barred(source) else {source}
+        high = set() if self.is_barred(target) else {target}
+        low_turns = high_turns = 0
         for gap in reversed(range(self.distance)):
-            side = min((0, 1), key=lambda i: (len(ends[i]) << turns[i].bit_length(), i))
-            turns[side] += 1
-            ends[side] = {other for state in ends[side] for other in self.exits(state, goals[side])}
-            low, high = ends
+            # The smaller side is widened, but one that has had many turns counts as larger.
+            if len(low) << low_turns.bit_length() <= len(high) << high_turns.bit_length():
+                low = {other for state in low for other in self.exits(state, target)}
+                low_turns += 1
+            else:
+                high = {other for state in high for other in self.exits(state, source)}
+                high_turns += 1
             if len(low) * len(high) * self.cost < self._work // 4:
                 low = {a for a in low if any(self._test_gap(a, b, gap) for b in high)}
-                ends = [low, {b for b in high if any(self._test_gap(a, b, gap) for a in low)}]
-            if not all(ends):
+                high = {b for b in high if any(self._test_gap(a, b, gap) for a in low)}
+            if not low or not high:
                 return False
-        return bool(ends[0] & ends[1])
+        return bool(low & high)
 
     def first_arrivals(self, work: int) -> Counter[Any]:
         """Count the paths that reach each state with no forbidden state before it."""
@@ -136,7 +140,9 @@ class Definitions(ABC):
 
     def least_paths(self, longest: float, work: int, *, backwards: bool = False) -> tuple[int, int]:
         """Return the length and number of the shortest valid paths with detours, or two zeros."""
-        start, goal = (self.instance.source, self.instance.target)[:: -1 if backwards else 1]
+        start, goal = self.instance.source, self.instance.target
+        if backwards:
+            start, goal = goal, start
         level = Counter([] if self.is_barred(start) else [start])
         seen, length, self._work = set(level), 0, work
         while level and goal not in level:

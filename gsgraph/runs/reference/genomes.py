@@ -90,46 +90,61 @@ def rejoinings(ends: list[End], most: int) -> Iterator[list[tuple[End, End]]]:
 
 def dcj_distance(a: Mapping[End, End], b: Mapping[End, End], ends: set[End]) -> int:
     """Sum the steps of the components: e / 2 - 1 for a cycle of e extremities, else e // 2."""
-    steps, left = 0, set(ends)
-    while left:
-        component = [left.pop()]
+    steps, unvisited = 0, set(ends)
+    while unvisited:
+        component = [unvisited.pop()]
         for end in component:
-            for other in (a[end], b[end]):
-                if other in left:
-                    left.remove(other)
-                    component.append(other)
-        steps += len(component) // 2 - all(a[end] != end != b[end] for end in component)
+            for partner in (a[end], b[end]):
+                if partner in unvisited:
+                    unvisited.remove(partner)
+                    component.append(partner)
+        has_telomere = any(end in (a[end], b[end]) for end in component)
+        steps += len(component) // 2 if has_telomere else len(component) // 2 - 1
     return steps
 
 
 def reversal_distance(a: list[End], b: list[End]) -> int:
-    """Apply Hannenhalli and Pevzner's formula to the arcs that `b` draws over `a`."""
+    """Apply Hannenhalli and Pevzner's formula to the arcs that `b` draws over `a`.
+
+    An arc joins two places of `a`. Place `x ^ 1` is the one that `a` itself joins to place `x`.
+    """
     place = {end: position for position, end in enumerate(a)}
-    arcs = [sorted((place[x], place[y])) for x, y in zip(b[::2], b[1::2], strict=True)]
-    other = {x: y for arc in arcs for x, y in (arc, arc[::-1])}
-    steps = dcj_distance({x: x ^ 1 for x in other}, other, set(other))
+    adjacencies = zip(b[::2], b[1::2], strict=True)
+    arcs = {(min(place[x], place[y]), max(place[x], place[y])) for x, y in adjacencies}
+    partners = dict(arcs) | {y: x for x, y in arcs}
+    steps = dcj_distance({x: x ^ 1 for x in partners}, partners, set(partners))
 
-    left = {(x, y) for x, y in arcs if x ^ 1 != y}
-    owner: dict[int, int] = {}
-    while left:
-        component = [left.pop()]
-        for x, y in component:
-            # Two arcs overlap if they cross, or if they meet at one join of `a`.
-            near = [
-                (u, v) for u, v in left if (x < u < y) != (x < v < y) or {u ^ 1, v ^ 1} & {x, y}
-            ]
-            left.difference_update(near)
-            component += near
-        if all((y - x) % 2 for x, y in component):
-            owner |= dict.fromkeys((x for arc in component for x in arc), component[0][0])
-
-    def hurdles(ring: list[int]) -> list[int]:
-        starts = Counter(x for i, x in enumerate(ring) if ring[i - 1] != x)
-        return [x for x in set(ring) if starts[x] < 2]
-
-    ring = [owner[position] for position in sorted(owner)]
-    plain_hurdles = hurdles(ring)
-    supers = (
-        len(hurdles([x for x in ring if x != gone])) == len(plain_hurdles) for gone in plain_hurdles
+    component_at = _unoriented_components({(x, y) for x, y in arcs if x ^ 1 != y})
+    ring = [component_at[position] for position in sorted(component_at)]
+    hurdles = _hurdles(ring)
+    # A superhurdle is one whose removal makes a hurdle of another component.
+    is_fortress = len(hurdles) % 2 == 1 and all(
+        len(_hurdles([x for x in ring if x != removed])) == len(hurdles) for removed in hurdles
     )
-    return steps + len(plain_hurdles) + (len(plain_hurdles) % 2 == 1 and all(supers))
+    return steps + len(hurdles) + (1 if is_fortress else 0)
+
+
+def _unoriented_components(arcs: set[tuple[int, int]]) -> dict[int, int]:
+    """Map each place in an unoriented component to a number for that component."""
+    unvisited, component_at = set(arcs), {}
+    while unvisited:
+        component = [unvisited.pop()]
+        for x, y in component:
+            # Two arcs overlap if they cross, or if they meet at one adjacency.
+            overlapping = [
+                (u, v)
+                for u, v in unvisited
+                if (x < u < y) != (x < v < y) or {u ^ 1, v ^ 1} & {x, y}
+            ]
+            unvisited.difference_update(overlapping)
+            component += overlapping
+        if all((y - x) % 2 == 1 for x, y in component):
+            number = component[0][0]
+            component_at.update({place: number for arc in component for place in arc})
+    return component_at
+
+
+def _hurdles(ring: list[int]) -> list[int]:
+    """Return the components whose places around the circle form a single stretch."""
+    stretches = Counter(x for i, x in enumerate(ring) if ring[i - 1] != x)
+    return [x for x in set(ring) if stretches[x] < 2]

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from itertools import combinations
+from math import ceil
 from typing import Any
 
 from gsgraph.runs.reference.definitions import Definitions
-from gsgraph.runs.reference.genomes import dcj_distance, rejoinings
+from gsgraph.runs.reference.genomes import End, dcj_distance, rejoinings
 
 Chromosome = tuple[tuple[str, ...], bool]
 Genome = list[Chromosome]
@@ -48,21 +49,34 @@ def partners_of(genome: Genome) -> Partners:
 
 def indel_distance(source: Genome, target: Genome) -> int:
     """Apply Bohnenkämper's formula to the components of the two genomes' adjacency graph."""
-    a, b = partners_of(source), partners_of(target)
-    shared, left, kinds = names(source) & names(target), a.keys() | b.keys(), Counter[str]()
-    while left:
-        component, stops = [left.pop()], ""
+    shared = names(source) & names(target)
+    kinds = Counter(_component_kinds(partners_of(source), partners_of(target)))
+    cycles = kinds[""]
+    lone_circles = sum(x[1] and shared.isdisjoint(names([x])) for x in source + target)
+    paths = (
+        kinds["ab"] + max(kinds["Aa"], kinds["Ba"]) + max(kinds["Ab"], kinds["Bb"]) - kinds["AB"]
+    )
+    return len(shared) - cycles + lone_circles + ceil(paths / 2)
+
+
+def _component_kinds(a: Mapping[End, End], b: Mapping[End, End]) -> Iterator[str]:
+    """Name each component by where it stops. A cycle stops nowhere.
+
+    "A" and "B" stand for a telomere of that genome, and "a" and "b" for a gene that only it has.
+    """
+    unvisited = a.keys() | b.keys()
+    while unvisited:
+        component, stops = [unvisited.pop()], ""
         for end in component:
-            for genome, telomere, foreign in (a, "A", "b"), (b, "B", "a"):
-                if end not in genome or genome[end] == end:
-                    stops += telomere if end in genome else foreign
-                elif genome[end] in left:
-                    left.remove(genome[end])
+            for genome, telomere, only_in_other in (a, "A", "b"), (b, "B", "a"):
+                if end not in genome:
+                    stops += only_in_other
+                elif genome[end] == end:
+                    stops += telomere
+                elif genome[end] in unvisited:
+                    unvisited.remove(genome[end])
                     component.append(genome[end])
-        kinds["".join(sorted(stops))] += 1
-    lone = sum(c[1] and shared.isdisjoint(names([c])) for c in source + target)
-    odd = kinds["ab"] + max(kinds["Aa"], kinds["Ba"]) + max(kinds["Ab"], kinds["Bb"]) - kinds["AB"]
-    return len(shared) - kinds[""] + lone - (-odd // 2)
+        yield "".join(sorted(stops))
 
 
 def lacks_one_stretch(fuller: Genome, other: Genome) -> bool:

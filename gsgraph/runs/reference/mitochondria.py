@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 from typing import Any
 
 from gsgraph.runs.reference.definitions import Definitions, TooHard
@@ -15,7 +15,8 @@ Order = tuple[int, ...]
 
 PROVED = 4  # all scenarios of fewer steps are tried
 TESTS = 400_000  # for one search
-FAR = 1000
+FAR = 1000  # the distance given for a genome that differs outside all regions
+GOLDEN_RATIO = 0.618  # its multiples spread evenly over [0, 1)
 
 
 class Mitochondria(Definitions):
@@ -68,52 +69,63 @@ class Mitochondria(Definitions):
         return sum(self._least(self._order(a, x), self._order(b, x)) for x in self._regions)
 
     def _least(self, a: Order, b: Order) -> int:
+        """Return the fewest steps from `a` to `b`, where `PROVED` stands for that many or more."""
         if (a, b) not in self._known:
             lengths = (k for k in range(1, PROVED) if any(True for _ in self._scenarios(a, b, k)))
             self._known[a, b] = 0 if a == b else next(lengths, PROVED)
         return self._known[a, b]
 
     def nearer(self, state: Adjacencies, goal: Adjacencies) -> Iterator[Adjacencies]:
+        # A TDRL has a direction, so towards the source this undoes the last step of a scenario.
         forwards = goal == self.instance.target
+        earlier, later = (state, goal) if forwards else (goal, state)
         for ends in self._regions:
-            a, b = (self._order(x, ends) for x in (state, goal)[:: 1 if forwards else -1])
+            a, b = self._order(earlier, ends), self._order(later, ends)
             if steps := self._least(a, b):
-                paths = ((a, *middle, b) for middle in self._scenarios(a, b, steps))
-                for order in sorted({path[1 if forwards else -2] for path in paths}):
+                paths = ((a, *middles, b) for middles in self._scenarios(a, b, steps))
+                for order in sorted({path[1] if forwards else path[-2] for path in paths}):
                     yield self._state(state, ends, order)
 
     def around(self, state: Adjacencies) -> Iterator[Adjacencies]:
         raise TooHard  # no run has detours
 
     def _scenarios(self, a: Order, b: Order, steps: int) -> Iterator[tuple[Order, ...]]:
-        """Yield the intermediate orders of each scenario of at most `steps` steps."""
+        """Yield the intermediate orders of each scenario of at most `steps` steps.
+
+        A scenario stays one when a block is left out of all its orders. So scenarios are built up
+        a block at a time, by trying the new block at each place of each intermediate order.
+        """
         tests, linear = 0, self.instance.layout.capped
 
-        def extend(start: Order, rest: tuple[Order, ...], end: Order, block: int) -> Iterator[Any]:
+        def insert(
+            block: int, start: Order, middles: tuple[Order, ...], end: Order
+        ) -> Iterator[tuple[Order, ...]]:
+            """Yield each way to add `block` to `middles` that leads from `start` to `end`."""
             nonlocal tests
-            if (tests := tests + 1 + 2 * len(start) * bool(rest)) > TESTS:
+            tests += 1 + 2 * len(start) if middles else 1
+            if tests > TESTS:
                 raise TooHard
-            if not rest:
+            if not middles:
                 if _is_near(start, end, linear):
                     yield ()
                 return
-            for at in range(len(start)):
-                for entry in block, block ^ 1:
-                    if _is_near(start, order := (*rest[0][:at], entry, *rest[0][at:]), linear):
-                        yield from ((order, *x) for x in extend(order, rest[1:], end, block))
+            following, later = middles[0], middles[1:]
+            for place, entry in product(range(len(start)), (block, block ^ 1)):
+                order = (*following[:place], entry, *following[place:])
+                if _is_near(start, order, linear):
+                    yield from ((order, *rest) for rest in insert(block, order, later, end))
 
-        # One block of each run that both have comes first, and those from all over the region.
-        kept = {pair for x, y in pairwise(b) for pair in [(x, y), (y ^ 1, x ^ 1)]}
-        blocks = sorted(a, key=lambda x: ((a[a.index(x) - 1], x) in kept, x // 2 * 0.618 % 1))
-        waiting = [(0, ((),) * (steps - 1))]
+        blocks = _most_telling_first(a, b)
+        waiting: list[tuple[int, tuple[Order, ...]]] = [(0, ((),) * (steps - 1))]
         while waiting:
-            taken, middle = waiting.pop()
+            taken, middles = waiting.pop()
             if taken == len(blocks):
-                yield middle
+                yield middles
                 continue
-            held = {x // 2 for x in blocks[: taken + 1]}
-            start, end = (tuple(x for x in order if x // 2 in held) for order in (a, b))
-            waiting += ((taken + 1, x) for x in extend(start, middle, end, blocks[taken]))
+            held = {entry // 2 for entry in blocks[: taken + 1]}
+            start = tuple(entry for entry in a if entry // 2 in held)
+            end = tuple(entry for entry in b if entry // 2 in held)
+            waiting += ((taken + 1, more) for more in insert(blocks[taken], start, middles, end))
 
 
 def _within(state: Adjacencies, ends: list[int]) -> Adjacencies:
@@ -121,15 +133,30 @@ def _within(state: Adjacencies, ends: list[int]) -> Adjacencies:
 
 
 def _cross(one: set[int], other: set[int]) -> bool:
+    """Return whether two sets of extremities overlap or interleave."""
     owners = [end in one for end in sorted(one | other)]
     return bool(one & other) or sum(a != b for a, b in pairwise(owners)) > 2
 
 
+def _most_telling_first(a: Order, b: Order) -> list[int]:
+    """Order the blocks: first one of each run that both orders have, from all over the region."""
+    adjacencies_of_b = {pair for x, y in pairwise(b) for pair in [(x, y), (y ^ 1, x ^ 1)]}
+
+    def rank(entry: int) -> tuple[bool, float]:
+        continues_a_run = (a[a.index(entry) - 1], entry) in adjacencies_of_b
+        return continues_a_run, (entry // 2 * GOLDEN_RATIO) % 1
+
+    return sorted(a, key=rank)
+
+
 def _is_near(a: Order, b: Order, linear: bool) -> bool:
     """Return whether at most one step leads from `a` to `b`."""
-    places = {x ^ turned: -i if turned else i for i, x in enumerate(a, 1) for turned in (0, 1)}
-    joins = list(pairwise([0, *map(places.__getitem__, b), len(a) + 1]))
-    cuts = [(x, y) for x, y in joins if y != x + 1]
-    if all(y > 0 for _, y in joins):
-        return sum(y < x for x, y in cuts) <= 1
-    return len(cuts) <= 3 and not (linear and any(x < 0 and y < 0 for x, y in cuts))
+    numbers = {}  # under which `a` is 1, 2, ...
+    for number, entry in enumerate(a, 1):
+        numbers[entry], numbers[entry ^ 1] = number, -number
+    adjacencies = list(pairwise([0, *(numbers[entry] for entry in b), len(a) + 1]))
+    breakpoints = [(x, y) for x, y in adjacencies if y != x + 1]
+    if all(y > 0 for _, y in adjacencies):  # a TDRL or a transposition leaves one descent
+        return sum(y < x for x, y in breakpoints) <= 1
+    has_two_inversions = any(x < 0 and y < 0 for x, y in breakpoints)
+    return len(breakpoints) <= 3 and not (linear and has_two_inversions)

@@ -16,19 +16,22 @@ def make_violation_test(instance: Any, text: str) -> Callable[[Any], bool]:
         wanted = [(_has(instance, word.removeprefix("!")), word[0] != "!") for word in words]
         return lambda state: all(has(state) == held for has, held in wanted)
     if name == "together":
-        return lambda state: not _side_by_side(runs := _runs(state), _present(runs, words))
+        return lambda state: not _are_together(_runs(state), words)
     if name == "apart":
         return lambda state: _side_by_side(_runs(state), words)
     if name == "no-circles":
         most = max(instance.plain(end).count("@") for end in (instance.source, instance.target))
         return lambda state: bool(state.count("@") > most)
 
-    goal = instance.plain(instance.target)
-    rank = {item: i for i, item in enumerate(goal if isinstance(goal[0], str) else sorted(goal))}
-    numbers = list(map(int, words[0] if name == "avoid" and len(words) == 1 else words))
+    # The other rules are for permutations. Numbers rank by size, and names as in the target.
+    target = instance.plain(instance.target)
+    in_order = target if isinstance(target[0], str) else sorted(target)
+    rank = {item: place for place, item in enumerate(in_order)}
     if name == "avoid":
-        return lambda state: _has_pattern([rank[item] for item in state], numbers)
-    return lambda state: _cycle_type([rank[item] for item in state]) == sorted(numbers)
+        pattern = list(map(int, words[0] if len(words) == 1 else words))  # "321" or "3 2 1"
+        return lambda state: _has_pattern([rank[item] for item in state], pattern)
+    lengths = sorted(map(int, words))
+    return lambda state: _cycle_type([rank[item] for item in state]) == lengths
 
 
 def _has(instance: Any, word: str) -> Callable[[Any], bool]:
@@ -49,16 +52,19 @@ def _runs(state: Any) -> Runs:
     ]
 
 
-def _present(runs: Runs, words: list[str]) -> list[str]:
-    return [word for word in words if any(word.removeprefix("-") in row for row, _ in runs)]
+def _are_together(runs: Runs, words: list[str]) -> bool:
+    """Return whether those of the names that a state has stand side by side."""
+    present = [word for word in words if any(word.removeprefix("-") in row for row, _ in runs)]
+    return _side_by_side(runs, present)
 
 
 def _side_by_side(runs: Runs, words: list[str]) -> bool:
     names = {word.removeprefix("-") for word in words}
-    for row, circle in runs:
+    for row, is_circle in runs:
         marks = "".join("x" if name in names else "." for name in row)
         if "x" in marks:
-            return marks.count("x") == len(names) and "x" * len(names) in marks * (1 + circle)
+            around = marks + marks if is_circle else marks
+            return marks.count("x") == len(names) and "x" * len(names) in around
     return not names
 
 
