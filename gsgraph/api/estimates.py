@@ -101,11 +101,20 @@ def estimate(
     # If nearly all paths are valid, no repeat may meet one of the others.
     margin = pooled.margin + 3 / samples
     most = math.log10(total) if total and problem.detours is None else math.inf
-    log10, low, high = (
-        min(max((pooled.log_mean + x) / math.log(10), 0.0), most) for x in (0, -margin, margin)
+
+    def as_log10(offset: float) -> float:
+        """Convert a logarithm, and keep it between those of 1 path and of all shortest paths."""
+        return min(max((pooled.log_mean + offset) / math.log(10), 0.0), most)
+
+    return replace(
+        _exact_estimate(as_count(instance, problem, 1, total, verdict.length)),
+        exact=None,
+        log10=as_log10(0),
+        low=as_log10(-margin),
+        high=as_log10(margin),
+        samples=samples,
+        seed=seed,
     )
-    some = _exact_estimate(as_count(instance, problem, 1, total, verdict.length))
-    return replace(some, exact=None, log10=log10, low=low, high=high, samples=samples, seed=seed)
 
 
 def _exact_estimate(count: Count) -> Estimate:

@@ -217,10 +217,8 @@ def reach(
         raise InputError("the source has no value to compare with; give it with --source-fitness")
     rows = np.flatnonzero(score > score[region.source])
     rows = rows[np.argsort(-score[rows], kind="stable")]
-    distances, lengths = (
-        table.distances(landscape.ends[0], rows),
-        AccessibleSet(region).lengths[rows],
-    )
+    distances = table.distances(landscape.ends[0], rows)
+    lengths = AccessibleSet(region).lengths[rows]
     ways = np.select([lengths == distances, lengths >= 0], [0, 1], 2)
     direct, indirect, unreachable = np.bincount(ways, minlength=3).tolist()
     return Reach(

@@ -87,19 +87,25 @@ def _measured_curve(instance: Landscape, paths: Sweep, points: int, budget: Budg
 
 def _with_band(result: Thresholds, resampling: Resampling, most: int, budget: Budget) -> Thresholds:
     """Add the resampled band. A first pass finds the bottlenecks, which it must reach."""
-    sign = -1 if result.instance.lower_is_better else 1
-    widest = np.concatenate([x.bottlenecks(block) for x, block in resampling.trials(budget)])
-    finite = widest[np.isfinite(widest)]
-    resampled = resampling.summary(sign * finite, ~np.isnan(widest))
+    sign = -1 if result.instance.lower_is_better else 1  # a score is the fitness times this
+    bottlenecks = np.concatenate(
+        [trial.bottlenecks(draws) for trial, draws in resampling.trials(budget)]
+    )
+    finite = bottlenecks[np.isfinite(bottlenecks)]
+    resampled = resampling.summary(sign * finite, ~np.isnan(bottlenecks))
     if not len(finite):
         return replace(result, resampled=resampled)
+
     scores = np.array([sign * threshold for threshold, _ in result.curve])
     affordable = BAND_WORK // (len(resampling.rows) * resampling.draws)
-    points = band_points(
-        scores[np.isfinite(scores)], finite, max(BAND_POINTS, min(affordable, most))
-    )
-    trials = resampling.trials(budget)
-    counts = np.hstack([[x.counts(block, least) for least in points] for x, block in trials])
-    spreads = map(resampling.summary, counts)
-    band = [Band(sign * x, r.low, r.median, r.high) for x, r in zip(points, spreads, strict=True)]
+    wanted = max(BAND_POINTS, min(affordable, most))
+    points = band_points(scores[np.isfinite(scores)], finite, wanted)
+    blocks = [
+        [trial.counts(draws, score) for score in points]
+        for trial, draws in resampling.trials(budget)
+    ]
+    band = []
+    for score, counts in zip(points, np.hstack(blocks), strict=True):
+        spread = resampling.summary(counts)
+        band.append(Band(sign * score, spread.low, spread.median, spread.high))
     return replace(result, resampled=resampled, band=band)

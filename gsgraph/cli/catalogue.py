@@ -99,8 +99,8 @@ def list_runs(
 
 def _show_runs(runs: list[dict[str, Any]]) -> None:
     """Print a row for each run. Tags, notes and owners get a column where they say something."""
-    columns = {key: [run[key] for run in runs] for key in ("id", "name", "task", "answer")}
-    columns |= {key: [run[key] for run in runs] for key in ("engine", "distance")}
+    always_shown = "id", "name", "task", "answer", "engine", "distance"
+    columns = {key: [run[key] for run in runs] for key in always_shown}
     columns["created (UTC)"] = [run["created"][:16].replace("T", " ") for run in runs]
     if any(run["tags"] for run in runs):
         columns["tags"] = [", ".join(run["tags"] or ()) for run in runs]
@@ -124,7 +124,6 @@ def tag(
     json: options.Json = False,
 ) -> None:
     """Add tags to a stored run, or take them off."""
-
     with open_stored_run(run) as (store, run_id):
         store.tag(run_id, tags, remove=remove)
         now = store.describe(run_id)["tags"]
@@ -263,7 +262,6 @@ def delete(
 
 
 def _describe_all(store: "Store", names: list[str]) -> list[dict[str, Any]]:
-
     run_ids = dict.fromkeys(resolve_run(store, name) for name in names)
     return [store.describe(run_id) for run_id in run_ids]
 

@@ -214,9 +214,12 @@ def _show_states(heading: str, solution: Solution, states: list[Plain], *, full:
 
 
 def _show_changes(changed: dict[str, list[Any]], *, full: bool) -> None:
+    """Print a row for each part that differs, with its value in both runs."""
+
     def cell(value: Any) -> str:
-        text = "none" if value is None else value
-        text = text if isinstance(text, str) else dumps(to_strict_json(text), ensure_ascii=False)
+        if value is None:
+            return "none"
+        text = value if isinstance(value, str) else dumps(to_strict_json(value), ensure_ascii=False)
         return text if full else shorten(text, 50)
 
     rows = [row for key, pair in changed.items() for row in differing_parts(key, *pair)]

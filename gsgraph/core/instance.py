@@ -321,8 +321,13 @@ class Instance(StateReader[S], StateWriter[S]):
 
     def ways(self, path: Sequence[S]) -> list[str]:
         """Say of each step whether it goes `forwards`, `backwards` or `sideways` to the target."""
-        left = pairwise(self.steps_left(path))
-        return ["forwards" if b < a else "backwards" if b > a else "sideways" for a, b in left]
+
+        def way(before: int, after: int) -> str:
+            if after == before:
+                return "sideways"
+            return "forwards" if after < before else "backwards"
+
+        return [way(*distances) for distances in pairwise(self.steps_left(path))]
 
     def show_move_and_way(self, before: S, after: S) -> str:
         """Describe a step as `show_move` does, and mark it if it is a detour."""

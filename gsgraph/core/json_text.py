@@ -69,11 +69,13 @@ def _parse_large(text: str) -> dict[str, Any] | None:
 
 def to_strict_json(value: Any) -> Any:
     """Replace the numbers that JSON lacks: infinities by `inf` and `-inf`, and NaN by None."""
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
     if isinstance(value, dict):
         return {key: to_strict_json(item) for key, item in value.items()}
-    return list(map(to_strict_json, value)) if isinstance(value, list | tuple) else value
+    if isinstance(value, list | tuple):
+        return list(map(to_strict_json, value))
+    return value
 
 
 def dumps(value: Any, **options: Any) -> str:

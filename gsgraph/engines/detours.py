@@ -81,10 +81,11 @@ def path_within(
     def onwards(state: S, left: int, spare: int) -> Iterator[tuple[S, int]]:
         """Yield neighbours with their distances to the target, the nearer ones first."""
         yield from ((other, left - 1) for other in space.steps(state, space.target))
-        for other in space.neighbours(state) if spare else ():
-            budget.spend()
-            if left <= (gap := space.gap(other, space.target)) < left + spare:
-                yield other, gap
+        if spare:
+            for other in space.neighbours(state):
+                budget.spend()
+                if left <= (gap := space.gap(other, space.target)) < left + spare:
+                    yield other, gap
 
     path, earliest = [space.source], {space.source: 0}
     stack = [onwards(space.source, space.distance, length - space.distance)]

@@ -142,11 +142,9 @@ def move_order(sweep: Sweep, steps: list[Array]) -> tuple[Array, Array]:
     `steps` has the share of each step, by layer.
     """
     d, region = len(steps), sweep.region
-    at, before, made = (
-        np.zeros((d, d)),
-        np.zeros((d, d)),
-        region.moves_made(sweep.layers[0].numbers),
-    )
+    at = np.zeros((d, d))
+    before = np.zeros((d, d))
+    made = region.moves_made(sweep.layers[0].numbers)
     for k, (layer, shares) in enumerate(zip(sweep.layers[1:], steps, strict=True)):
         following = region.moves_made(layer.numbers)
         # A state's moves, numbered, add up to more than its predecessor's by the one just made.

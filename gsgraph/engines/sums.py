@@ -61,11 +61,9 @@ class PathSum(Generic[S]):
     def _sum(self, chosen: int, state: S, level: int) -> int:
         terms = chosen.bit_count()
         self._budget.spend(terms=terms)
-        graded, paths, coefficients = (
-            self._space.paths_of_length,
-            self._space.paths,
-            self._coefficients,
-        )
+        graded = self._space.paths_of_length
+        paths = self._space.paths
+        coefficients = self._coefficients
         if not graded:
             return sum(coefficients[i] * paths(self._states[i], state) for i in indices(chosen))
         if terms <= _FEW:

@@ -41,17 +41,19 @@ class CubeWalks(DetourPaths[int]):
     @cached_property
     def _least(self) -> tuple[int, int | None]:
         """The number of valid paths of least length, and that length."""
-        problem, space, spare = self.problem, self._space, -2
-        by_excess = defaultdict(list)
+        problem, space = self.problem, self._space
+        if problem.reason_for_no:
+            return 0, None
+        by_detour = defaultdict(list)  # by how many steps longer a path through them must be
         for state in sorted(problem.forbidden):
-            by_excess[space.level(state) + space.gap(state, space.target) - space.distance].append(
-                state
-            )
-        for length in [] if problem.reason_for_no else allowed_lengths(problem, self.budget):
-            while spare < length - space.distance:
-                spare += 2
-                near = [state for excess in range(0, spare + 1, 2) for state in by_excess[excess]]
-                self._add_hits(near, space.distance + spare)
+            detour = space.level(state) + space.gap(state, space.target) - space.distance
+            by_detour[detour].append(state)
+        counted = -2  # the longest detour whose hits are known; on a hypercube all are even
+        for length in allowed_lengths(problem, self.budget):
+            while space.distance + counted < length:
+                counted += 2
+                near = [state for detour in range(0, counted + 1, 2) for state in by_detour[detour]]
+                self._add_hits(near, space.distance + counted)
             if count := self.first(space.target, length):
                 return count, length
         return 0, None

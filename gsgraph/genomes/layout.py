@@ -264,9 +264,13 @@ def parse_block(run: str) -> Block:
 
 def _is_arrangement(layout: Layout, chromosomes: Blocks) -> bool:
     """Check that each block lies in one chromosome of the target, and each gene in one block."""
-    runs = sorted((b, a) if a % 2 else (a, b) for row, _ in chromosomes for a, b in row)
-    bounded = [(-2, -1), *runs, (2 * len(layout.genes), 0)]
-    gaps = [after[0] - before[1] - 1 for before, after in pairwise(bounded)]
-    if min(gaps) < 0 or (max(gaps) > 0 and layout.reserve is None):
+    forwards = sorted((b, a) if a % 2 else (a, b) for row, _ in chromosomes for a, b in row)
+    lasts = [-1, *(last for _, last in forwards)]
+    firsts = [*(first for first, _ in forwards), 2 * len(layout.genes)]
+    skipped = [first - last - 1 for last, first in zip(lasts, firsts, strict=True)]
+    overlaps, lacks_genes = min(skipped) < 0, max(skipped) > 0
+    if overlaps or (lacks_genes and layout.reserve is None):
         return False
-    return all(a < b and b % 2 and layout.is_block(a, b) for a, b in runs)
+    return all(
+        first < last and last % 2 and layout.is_block(first, last) for first, last in forwards
+    )

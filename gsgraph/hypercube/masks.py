@@ -2,6 +2,7 @@
 
 import struct
 from functools import reduce
+from math import ceil
 from operator import iadd
 from typing import Any
 
@@ -23,14 +24,16 @@ def masks_of(states: Any, n: int) -> list[int] | None:
     if members and not 1 <= elements.min() <= elements.max() <= n:
         return None
     ones = map(members.__getitem__, np.flatnonzero(elements == 1).tolist())
-    if bool in map(type, ones):
+    if bool in map(type, ones):  # True has been packed as 1
         return None
 
-    width = -(-n // 64) * 64
+    # Each state gets a row of cells, one for each element, in whole words of 64 bits.
+    width = ceil(n / 64) * 64
     sizes = np.fromiter(map(len, states), np.intp, len(states))
     cells = np.zeros(len(states) * width, np.bool_)
-    cells[np.repeat(np.arange(-1, len(cells) - 1, width), sizes) + elements] = True
-    if np.count_nonzero(cells) != len(members):
+    row_starts = np.arange(0, len(cells), width)
+    cells[np.repeat(row_starts - 1, sizes) + elements] = True
+    if np.count_nonzero(cells) != len(members):  # some state repeats an element
         return None
     packed = np.packbits(cells, bitorder="little")
     if width == 64:

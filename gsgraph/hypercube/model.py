@@ -231,7 +231,9 @@ class Hypercube(Instance[int]):
         bits, chosen = list(single_bits(free)), flags(free)
 
         def relabel(state: int) -> int:
-            return int("".join(compress(bin(state)[:1:-1], chosen))[::-1] or "0", 2)
+            """Keep the bits of the free elements, by way of text, which is quickest."""
+            lowest_first = bin(state)[:1:-1]
+            return int("".join(compress(lowest_first, chosen))[::-1] or "0", 2)
 
         def restore(vertex: int) -> int:
             return source + sum(compress(bits, flags(vertex)))
@@ -330,7 +332,9 @@ class Hypercube(Instance[int]):
 
     def show_move(self, before: int, after: int) -> str:
         name = self._names[(before ^ after).bit_length() - 1]
-        return f"remove {name}" if after < before else name if self.labels else f"add {name}"
+        if after < before:
+            return f"remove {name}"
+        return name if self.labels else f"add {name}"
 
     def own_keys(self) -> dict[str, Any]:
         labels = {"labels": list(self.labels)} if self.labels else {}

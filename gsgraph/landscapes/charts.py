@@ -368,9 +368,12 @@ def reach_charts(fitness: Any, ways: Any, distances: Any) -> dict[str, Chart]:
             shares = 100 * np.bincount(distances, ways == way)[levels] / totals
             axes.bar(levels, shares, bottom=below, color=colour)
             below += shares
-        for level, total in zip(levels, totals, strict=True) if len(levels) <= 24 else ():
-            turned = 90 if len(levels) > 7 else 0
-            axes.text(level, 102, f"{total:,}", ha="center", va="bottom", size=6, rotation=turned)
+        if len(levels) <= 24:
+            for level, total in zip(levels, totals, strict=True):
+                turned = 90 if len(levels) > 7 else 0
+                axes.text(
+                    level, 102, f"{total:,}", ha="center", va="bottom", size=6, rotation=turned
+                )
         axes.xaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1))
         axes.set(xlabel="sites that differ from the source", ylabel="% of the fitter genotypes")
         axes.set(
@@ -415,9 +418,12 @@ def epistasis_charts(pairs: Sequence[Mapping[str, Any]]) -> dict[str, Chart]:
             image = axes.imshow(shares, colormaps[colours].with_extremes(bad="#e4e7eb"), **scale)
             axes.set_xticks(range(n), labels, rotation=90, size=min(7, 180 / n))
             axes.set_yticks(range(n), labels, size=min(7, 180 / n))
-            for y, x in np.argwhere(~np.isnan(shares)) if n <= NUMBERED_SITES else ():
-                ink = "white" if image.norm(shares[y, x]) > 0.6 else INK
-                axes.text(x, y, f"{shares[y, x]:.0f}", ha="center", va="center", size=7, color=ink)
+            if n <= NUMBERED_SITES:
+                for y, x in np.argwhere(~np.isnan(shares)):
+                    ink = "white" if image.norm(shares[y, x]) > 0.6 else INK
+                    axes.text(
+                        x, y, f"{shares[y, x]:.0f}", ha="center", va="center", size=7, color=ink
+                    )
             axes.tick_params(length=0)
             axes.spines[:].set_visible(False)
             axes.figure.colorbar(image, ax=axes, label="% of the pair's squares", shrink=0.75)

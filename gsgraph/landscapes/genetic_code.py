@@ -32,10 +32,8 @@ def possible_changes(spelling: Spelling) -> list[Array]:
 
     What is no amino acid, such as a deletion, can become anything.
     """
-    near, sites = (
-        _one_base_apart(),
-        [spelling.residues(site) for site in range(len(spelling.alleles))],
-    )
+    near = _one_base_apart()
+    sites = [spelling.residues(site) for site in range(len(spelling.alleles))]
     acids = {letter for site in sites if len(site) > 1 for letter in site} & near.keys()
     if not acids:
         raise InputError("--genetic-code needs amino acids, and this table names none")

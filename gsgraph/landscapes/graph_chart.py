@@ -202,12 +202,18 @@ class _Graph:
         return keys
 
     def _line(self, start: int, end: int, way: int) -> Array:
-        """Return a line between the sides of two boxes. Within a level, it bows out."""
-        along, side = np.linspace(0, 1, 21)[:, None], np.array([self._box[0] / 2, 0])
-        first, last = (
-            self._places[start] + (way or 1) * side,
-            self._places[end] - (way or -1) * side,
-        )
-        bulge = 0 if way else (0.3 + abs(last[1] - first[1])) * (1 - self._box[0])
-        bow = np.array([bulge, 0])
-        return np.asarray(first + along * (last - first) + along * (1 - along) * bow)
+        """Return a line between the sides of two boxes. Within a level, it bows out to the right.
+
+        `way` is 1 if it goes to the right, -1 if to the left, and 0 within a level.
+        """
+        box_width, _ = self._box
+        to_side = np.array([box_width / 2, 0])
+        if way:
+            first, last = self._places[start] + way * to_side, self._places[end] - way * to_side
+            bulge = 0.0
+        else:
+            first, last = self._places[start] + to_side, self._places[end] + to_side
+            bulge = (0.3 + abs(last[1] - first[1])) * (1 - box_width)
+        along = np.linspace(0, 1, 21)[:, None]
+        bow = along * (1 - along) * np.array([bulge, 0])
+        return np.asarray(first + along * (last - first) + bow)

@@ -261,10 +261,8 @@ class Measurements:
 
     def with_row(self, genotype: Codes, fitness: float) -> Self:
         """Return a copy in which `genotype` has that fitness."""
-        rest, words = (
-            self.subset(np.arange(len(self)) != self.row(genotype)),
-            self.packing.one(genotype),
-        )
+        rest = self.subset(np.arange(len(self)) != self.row(genotype))
+        words = self.packing.one(genotype)
         at = np.searchsorted(rest._keys, keys_of(words))
         grown = np.insert(rest.words, at, words, axis=1), np.insert(rest.fitness, at, fitness)
         return type(self)(self.spelling, *grown, rest.noise and rest.noise.with_exact_row(at))

@@ -205,14 +205,17 @@ def prefix(text: str) -> str:
 def parse(word: str) -> Mutation | None:
     """Parse one mutation, or return None for a name that gives no position."""
     numbered = _NUMBERED.fullmatch(word)
-    if (mutation := _parse_by_position(word)) and not (numbered and (numbered[4] or "").islower()):
+    has_insertion_code = numbered and (numbered[4] or "").islower()
+    if not has_insertion_code and (mutation := _parse_by_position(word)):
         return mutation
     if numbered:
         old, chain, number, code, new = numbered.groups("")
-        return Mutation(int(number), old, new, 0, chain, code.lower(), False)
-    named = _IN_A_GENE.fullmatch(word) if len(word) < _LONGEST else None
-    if named and (mutation := parse(named[2])) and not (mutation.gene or parse(named[1])):
-        return mutation._replace(gene=named[1], by_position=False)
+        return Mutation(int(number), old, new, 0, chain, code.lower(), by_position=False)
+    if len(word) < _LONGEST and (match := _IN_A_GENE.fullmatch(word)):
+        gene, change = match.group(1, 2)
+        mutation = parse(change)
+        if mutation and not mutation.gene and not parse(gene):
+            return mutation._replace(gene=gene, by_position=False)
     return None
 
 

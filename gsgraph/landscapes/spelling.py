@@ -92,15 +92,18 @@ class Sequences(Spelling):
         return "".join(map(str.__getitem__, self.letters, genotype))
 
     def read(self, text: str, base: Codes | None = None) -> Codes:
+        """Read a whole sequence, or mutations of the wild type, or without one of `base`."""
         try:
             return self._sequence(text)
         except InputError:
             words = mutations.words(text)
-            named = all(word in self._loci for word in words) or text in self._loci
-            if not text or not (named or mutations.is_list(text) or len(words) > 1):
+            names_loci = all(word in self._loci for word in words) or text in self._loci
+            if not text or not (names_loci or mutations.is_list(text) or len(words) > 1):
                 raise
-        every_site = self.numbered and len(words) == len(self.letters)
-        if (base := self.wild_type or base or ((0,) * len(words) if every_site else None)) is None:
+        base = self.wild_type or base
+        if not base and self.numbered and len(words) == len(self.letters):
+            base = (0,) * len(words)  # the words name every site, so any base will do
+        if not base:
             raise InputError("the table does not say which genotype is the wild type; spell it out")
         return self._apply_mutations(base, [text] if text in self._loci else words)
 

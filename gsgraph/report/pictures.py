@@ -58,7 +58,9 @@ class Painter:
     def role(self, key: int) -> str:
         """Return the role that colours a vertex. Forbidden comes first, even for the two ends."""
         roles = self._roles[key]
-        return "Forbidden" if "Forbidden" in roles else roles[0] if roles else "Plain"
+        if "Forbidden" in roles:
+            return "Forbidden"
+        return roles[0] if roles else "Plain"
 
     def region(self) -> Picture | None:
         """Place every vertex, level by level, or return None if there are too many to read."""
@@ -84,7 +86,7 @@ class Painter:
         """Count, by bands of levels, the states reached from each end and those forbidden."""
         run = self.run
         length = run.outcome.length or run.outcome.distance
-        span = -(-(length + 1) // SUMMARY_ROWS)
+        span = math.ceil((length + 1) / SUMMARY_ROWS)
         forbidden = [key for key, roles in enumerate(self._roles) if "Forbidden" in roles]
         columns = []
         source, target = run.keys[run.instance.source], run.keys[run.instance.target]
@@ -110,17 +112,15 @@ class Painter:
         small = max(lower.size, upper.size) <= DRAWN_SIDE
         whole = small and graph.edges is not None and len(graph.edges) <= DRAWN_EDGES
         matching = graph.matching if whole else graph.matching[:DRAWN_MATCHES]
-        ends = [[pair[end] for pair in matching] for end in (0, 1)]
+        lows, highs = [low for low, _ in matching], [high for _, high in matching]
         edges = [(*pair, "matched") for pair in matching]
         if whole:
-            ends = [lower.members, upper.members]
+            lows, highs = lower.members, upper.members
             edges = [(*pair, "edge") for pair in graph.edges or []] + edges
-        if not all(ends):
+        if not lows or not highs:
             return None, whole
-        roles = dict.fromkeys(ends[0] + ends[1], "Plain") | dict.fromkeys(
-            graph.cover or [], "Cover"
-        )
-        rows = [(f"level {lower.level}", ends[0]), (f"level {upper.level}", ends[1])]
+        roles = dict.fromkeys(lows + highs, "Plain") | dict.fromkeys(graph.cover or [], "Cover")
+        rows = [(f"level {lower.level}", lows), (f"level {upper.level}", highs)]
         return self._draw(rows, edges, roles, row_height=120), whole
 
     def _draw(

@@ -41,7 +41,9 @@ _OWN_PROPERTIES = ("genes", "operations", "names", "places", "errors", "notes")
 
 def _pack_row(row: Any, default: int) -> list[int]:
     """Shorten a constant row to one number, and a row of the default to none."""
-    return row.tolist() if (row != row[0]).any() else [] if row[0] == default else [int(row[0])]
+    if (row != row[0]).any():
+        return list(row.tolist())
+    return [] if row[0] == default else [int(row[0])]
 
 
 def _unpack_rows(rows: list[list[int]], n: int, default: int) -> Any:

@@ -167,8 +167,9 @@ class PathGraph:
             yield Link("CROSSES_BY", HEAD, key, {})
         for position, vertex in enumerate(vertices):
             yield Link("VISITS", key, vertex, {"position": position})
-        for low, high in () if run.routes else pairwise(vertices):  # a map has ROUTE instead
-            yield Link("STEP", low, high, {"path": number, "move": self._move(low, high)})
+        if not run.routes:  # a map has ROUTE instead
+            for low, high in pairwise(vertices):
+                yield Link("STEP", low, high, {"path": number, "move": self._move(low, high)})
         yield from (Link("BLOCKED_BY", key, blocker, {}) for blocker in blockers)
 
 

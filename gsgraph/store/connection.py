@@ -155,9 +155,11 @@ class Connection:
             return DatabaseError(
                 f"{where} has no database {self.database.name!r}; check NEO4J_DATABASE"
             )
-        passing = isinstance(error, exceptions.TransientError)
-        kind = OutOfMemory if _is_memory(error) else DatabaseError if passing else Refused
-        return kind(f"{where} reports: {error.message} ({code})")
+        message = f"{where} reports: {error.message} ({code})"
+        if _is_memory(error):
+            return OutOfMemory(message)
+        is_transient = isinstance(error, exceptions.TransientError)
+        return DatabaseError(message) if is_transient else Refused(message)
 
 
 def _is_memory(error: exceptions.Neo4jError) -> bool:

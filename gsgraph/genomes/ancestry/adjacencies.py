@@ -168,17 +168,22 @@ def fill_between(genome: Adjacencies, guides: Sequence[Adjacencies]) -> Adjacenc
     """
     if ABSENT not in genome:
         return genome
-    whole = list(genome)
+    filled = list(genome)
     for guide in [*guides, *guides]:  # one guide may open a place for an earlier one's stretch
-        for first in [end for end, other in enumerate(whole) if other == ABSENT]:
-            if whole[first] == ABSENT != (left := guide[first]) and whole[left] != ABSENT:
-                stretch = [first, first ^ 1]
-                while whole[right := guide[stretch[-1]]] == ABSENT and right != stretch[-1]:
-                    stretch += right, right ^ 1
-                if whole[left] == (left if right == stretch[-1] else right):
-                    for end in left, right, *stretch:
-                        whole[end] = guide[end]
-    return tuple(whole)
+        for first in [end for end, partner in enumerate(filled) if partner == ABSENT]:
+            left = guide[first]
+            if filled[first] != ABSENT or left == ABSENT or filled[left] == ABSENT:
+                continue
+            stretch = [first, first ^ 1]
+            right = guide[stretch[-1]]
+            while filled[right] == ABSENT and right != stretch[-1]:
+                stretch += right, right ^ 1
+                right = guide[stretch[-1]]
+            ends_in_telomere = right == stretch[-1]
+            if filled[left] == (left if ends_in_telomere else right):
+                for end in left, right, *stretch:
+                    filled[end] = guide[end]
+    return tuple(filled)
 
 
 def with_all_blocks(leaves: Iterable[Adjacencies]) -> Adjacencies:

@@ -67,8 +67,10 @@ class MitochondrialCosts(DcjCosts):
 
     def between_leaves(self, a: Adjacencies, b: Adjacencies) -> int:
         """Return at most 2, since two TDRLs can part two leaves by any distance."""
+        if a == b:
+            return 0
         orders = (as_order(*pair)[0] for pair in [(a, b), (b, a)])
-        return 0 if a == b else 1 if any(is_step(order, self._linear) for order in orders) else 2
+        return 1 if any(is_step(order, self._linear) for order in orders) else 2
 
     def towards(self, genome: Adjacencies, other: Adjacencies) -> Iterator[Adjacencies]:
         parts, entries = _regions(genome, other)

@@ -101,20 +101,19 @@ class _PartialMedian:
 
     def join_majority(self, votes: int, shape: Shape) -> None:
         """Make the adjacencies that `votes` genomes have. Some free median has those of two."""
-        waiting, (a, b, c) = list(self.genomes[0]), self.genomes
-        for u in waiting:
-            if u in a:
-                partners = [a[u], b[u], c[u]]
-                v = a[u] if a[u] in partners[1:] else b[u]
-                v, enough = (u, 3) if v == OWN else (v, votes)
-                if (
-                    v >= 0
-                    and partners.count(OWN if v == u else v) >= enough
-                    and self.may_join(u, v, shape)
-                ):
-                    waiting += partners
-                    waiting += a[v], b[v], c[v]
-                    self.join(u, v)
+        a, b, c = self.genomes
+        waiting = list(a)
+        for end in waiting:
+            if end not in a:  # it has been joined meanwhile
+                continue
+            partners = [a[end], b[end], c[end]]
+            commonest = a[end] if a[end] in partners[1:] else b[end]
+            # A telomere is its own partner, and is made only if all three genomes have it.
+            partner, needed = (end, 3) if commonest == OWN else (commonest, votes)
+            is_backed = partner >= 0 and partners.count(commonest) >= needed
+            if is_backed and self.may_join(end, partner, shape):
+                waiting += *partners, a[partner], b[partner], c[partner]
+                self.join(end, partner)
 
 
 def median(
@@ -168,19 +167,23 @@ def _as_genome(state: _PartialMedian) -> Adjacencies:
 
 def _independent_parts(genomes: list[Links]) -> list[list[int]]:
     """Split the extremities into parts that no genome links. All telomeres share one part."""
-    parts: list[list[int]] = [[]]
+    with_telomeres: list[int] = []
+    closed_parts = []
     seen = {OWN, DECIDED}
     for first in genomes[0]:
-        if first not in seen:
-            seen.add(first)
-            for end in (part := [first]):
-                part += (new := {genome[end] for genome in genomes} - seen)
-                seen |= new
-            if any(genome[end] < 0 for genome in genomes for end in part):
-                parts[0] += part
-            else:
-                parts.append(part)
-    return parts
+        if first in seen:
+            continue
+        seen.add(first)
+        part = [first]
+        for end in part:
+            new = {genome[end] for genome in genomes} - seen
+            part += new
+            seen |= new
+        if any(genome[end] < 0 for genome in genomes for end in part):
+            with_telomeres += part
+        else:
+            closed_parts.append(part)
+    return [with_telomeres, *closed_parts]
 
 
 @dataclass

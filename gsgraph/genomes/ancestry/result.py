@@ -121,8 +121,9 @@ class Ancestors(History):
         """Each event that occurs on several branches, with their names; the commonest first."""
         by_key: dict[str, tuple[Change, dict[str, None]]] = {}
         for branch in self.branches:
-            for event in branch.events if is_credible(branch) else ():
-                by_key.setdefault(event.key, (event, {}))[1][branch.name] = None
+            if is_credible(branch):
+                for event in branch.events:
+                    by_key.setdefault(event.key, (event, {}))[1][branch.name] = None
         several = [(event, list(names)) for event, names in by_key.values() if len(names) > 1]
         return sorted(several, key=lambda entry: -len(entry[1]))
 

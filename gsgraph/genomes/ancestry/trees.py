@@ -121,10 +121,8 @@ def read_tree(text: str) -> Tree:
                 data=text, schema="nexus" if nexus else "newick", **options
             )
     except (dendropy.utility.error.DataParseError, RecursionError) as error:
-        line, cause = (
-            getattr(error, "line_num", None),
-            getattr(error, "message", "it is nested too deeply"),
-        )
+        line = getattr(error, "line_num", None)
+        cause = getattr(error, "message", "it is nested too deeply")
         place = f"line {line:,}, column {getattr(error, 'col_num', 0) or 1:,}: " if line else ""
         raise InputError(f"{place}{shorten(' '.join(str(cause).split()), 160)}") from None
     trees = list(map(_tree_of, tree_list))
@@ -145,10 +143,13 @@ def _deep_recursion() -> Iterator[None]:
         sys.setrecursionlimit(before)
 
 
-def _tree_of(read: Any) -> Tree:
-    nodes = list(read.preorder_node_iter())
-    labels = {x: str((x.taxon.label if x.taxon else x.label) or "").strip() for x in nodes}
-    tree = Tree.of(read.seed_node, {x: x.child_nodes() for x in nodes}, labels)
+def _tree_of(parsed: Any) -> Tree:
+    """Convert a tree of DendroPy, and check that its leaves have distinct names."""
+    children, labels = {}, {}
+    for node in parsed.preorder_node_iter():
+        label = node.taxon.label if node.taxon else node.label
+        children[node], labels[node] = node.child_nodes(), str(label or "").strip()
+    tree = Tree.of(parsed.seed_node, children, labels)
     uses = Counter(tree.labels[leaf] for leaf in tree.leaves)
     if uses[""]:
         raise InputError("a leaf of the tree has no name")

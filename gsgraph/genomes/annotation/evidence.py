@@ -160,24 +160,29 @@ def _rename_genes(genome: GeneOrder, keys: list[Hashable], names: dict[Hashable,
 
 def _describe_matches(before: Sequence[GeneOrder], after: Sequence[GeneOrder]) -> str:
     """Compare matching by sequence with matching by name, between consecutive genomes."""
-
-    def pairs(genomes: Sequence[GeneOrder]) -> set[tuple[int, int, int]]:
-        triples = set()
-        for number, pair in enumerate(pairwise(genomes)):
-            ours, theirs = ({name_of(x): i for i, x in enumerate(signed_genes(g))} for g in pair)
-            shared = shared_single_copies(*(genome.chromosomes for genome in pair))
-            triples |= {(number, ours[name], theirs[name]) for name in shared}
-        return triples
-
-    named, matched = pairs(before), pairs(after)
-    kept, gained, lost = (
-        round(len(x) / (len(after) - 1)) for x in (matched, matched - named, named - matched)
-    )
-    mean = " on average, from one genome to the next" if after[2:] else ""
+    by_name, by_sequence = _paired_places(before), _paired_places(after)
+    comparisons = len(after) - 1
+    paired = round(len(by_sequence) / comparisons)
+    missed = round(len(by_sequence - by_name) / comparisons)
+    unfounded = round(len(by_name - by_sequence) / comparisons)
+    mean = " on average, from one genome to the next" if comparisons > 1 else ""
     return (
-        f"The sequence paired {plural(kept, 'gene')}{mean}; names would miss {gained:,} of those, "
-        f"and add {plural(lost, 'pair')} that it does not bear out"
+        f"The sequence paired {plural(paired, 'gene')}{mean}; names would miss {missed:,} of "
+        f"those, and add {plural(unfounded, 'pair')} that it does not bear out"
     )
+
+
+def _paired_places(genomes: Sequence[GeneOrder]) -> set[tuple[int, int, int]]:
+    """Return for each gene that a genome shares with the next: its number, and the two places."""
+    places = [
+        {name_of(gene): place for place, gene in enumerate(signed_genes(genome))}
+        for genome in genomes
+    ]
+    return {
+        (number, places[number][name], places[number + 1][name])
+        for number, (genome, following) in enumerate(pairwise(genomes))
+        for name in shared_single_copies(genome.chromosomes, following.chromosomes)
+    }
 
 
 def _warn_of_poor_matches(genomes: Sequence[GeneOrder]) -> Iterator[str]:
@@ -211,10 +216,10 @@ def _correct_strands(genomes: Sequence[GeneOrder]) -> list[GeneOrder]:
     homologs = defaultdict(list)
     for number, genome in enumerate(genomes):
         for place, (gene, locus) in enumerate(zip(rows[number], genome.loci, strict=False)):
-            if locus.rna and (name := name_of(gene))[:3] in ("trn", "rrn"):
-                homologs[genome.organelle, name[:4] if name[0] == "t" else name].append(
-                    (number, place)
-                )
+            name = name_of(gene)
+            if locus.rna and name.startswith(("trn", "rrn")):
+                family = name[:4] if name.startswith("trn") else name  # trnL1 goes with trnL2
+                homologs[genome.organelle, family].append((number, place))
     turned = defaultdict(list)
     for (organelle, name), members in homologs.items():
         rnas = [genomes[number].loci[place].rna for number, place in members]

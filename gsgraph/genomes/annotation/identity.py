@@ -66,15 +66,16 @@ def trna_renamings(
     matching: Matching, ours: Iterable[str], theirs: Iterable[str]
 ) -> tuple[dict[str, str], dict[str, str]]:
     """Return new names for each genome, so that two tRNAs share a name only if they are paired."""
-    one = {a: b for a, b in matching if is_ambiguous(a)}
-    other = {b: a for a, b in matching if not is_ambiguous(a)}
-    theirs = set(theirs)
-    taken = theirs.union(ours := sorted(ours))
-    for name in ours:
-        if name in theirs and name not in one and _TRNA_COPY.fullmatch(name) and is_ambiguous(name):
-            one[name] = next(new for i in count(1) if (new := f"{name[:4]}#{i}") not in taken)
-            taken.add(one[name])
-    return one, other
+    our_renaming = {own: other for own, other in matching if is_ambiguous(own)}
+    their_renaming = {other: own for own, other in matching if not is_ambiguous(own)}
+    our_names, their_names = set(ours), set(theirs)
+    taken = our_names | their_names
+    for name in sorted((our_names & their_names) - our_renaming.keys()):
+        if _TRNA_COPY.fullmatch(name) and is_ambiguous(name):
+            numbered = (f"{name[:4]}#{number}" for number in count(1))
+            our_renaming[name] = next(new for new in numbered if new not in taken)
+            taken.add(our_renaming[name])
+    return our_renaming, their_renaming
 
 
 def _by_amino_acid(names: Iterable[str]) -> dict[str, set[str]]:
@@ -111,10 +112,8 @@ def comparable_genes(source: GeneOrder, target: GeneOrder) -> Pair:
     """Remove the genes that either genome cannot place, and pool the indistinct tRNAs."""
     if source.draft or target.draft:
         anchors = shared_single_copies(source.chromosomes, target.chromosomes)
-        source, target = (
-            _mark_unanchored_contigs(source, anchors),
-            _mark_unanchored_contigs(target, anchors),
-        )
+        source = _mark_unanchored_contigs(source, anchors)
+        target = _mark_unanchored_contigs(target, anchors)
     if unsure := {*unplaced_genes(source), *unplaced_genes(target)}:
         source, target = (
             keep_genes(g, count_copies(g.chromosomes).keys() - unsure) for g in (source, target)
@@ -331,10 +330,11 @@ def collect_aliases(source: GeneOrder, target: GeneOrder) -> dict[str, str]:
     for genome in source, target:
         for name, spellings in genome.spellings.items():
             add(name, *spellings)
-        for name in count_copies(genome.chromosomes) if genome.organelle else ():
-            add(name, name, *vocabulary(genome.organelle or "plastid").spellings.get(name, ()))
-            if name[:3] == "trn" and name[3:4] in THREE_LETTERS:
-                add(name, f"tRNA-{THREE_LETTERS[name[3]]}")
+        if genome.organelle:
+            for name in count_copies(genome.chromosomes):
+                add(name, name, *vocabulary(genome.organelle).spellings.get(name, ()))
+                if name[:3] == "trn" and name[3:4] in THREE_LETTERS:
+                    add(name, f"tRNA-{THREE_LETTERS[name[3]]}")
     former = {old.casefold(): new for g in (source, target) for old, new in g.formerly.items()}
     return {
         spelling: min(names) for spelling, names in meanings.items() if len(names) == 1

@@ -259,23 +259,22 @@ def note_suspect_genes(pair: Pair, instance: Genomes, options: ComparisonOptions
 
 def note_short_blocks(pair: Pair, instance: Genomes, options: ComparisonOptions) -> Iterator[str]:
     """Give the distance under several values of --min-block, as long as most genes remain."""
-    if not (
-        MANY_GENES <= instance.n <= MOST_GENES_TO_TRY and (instance.source or options.min_block > 1)
-    ):
+    if not MANY_GENES <= instance.n <= MOST_GENES_TO_TRY:
         return
-    rows = [options.with_shape(genome).chromosomes for genome in pair]
-    distances, plain = {}, ComparisonOptions(operations="dcj")
-    for least, merged in zip(
-        TRIED_MIN_BLOCKS, without_short_blocks(rows[0], rows[1], TRIED_MIN_BLOCKS), strict=True
-    ):
+    if instance.source == instance.target and options.min_block == 1:
+        return
+    source, target = (options.with_shape(genome).chromosomes for genome in pair)
+    merged_pairs = without_short_blocks(source, target, TRIED_MIN_BLOCKS)
+    by_dcj, distances = ComparisonOptions(operations="dcj"), {}
+    for min_block, merged in zip(TRIED_MIN_BLOCKS, merged_pairs, strict=True):
         if 2 * merged.genes > instance.n:
-            ends = (replace(g, chromosomes=row) for g, row in zip(pair, merged[:2], strict=True))
-            distances[least] = plain.instance(next(ends), next(ends)).distance
+            start = replace(pair[0], chromosomes=merged.source)
+            goal = replace(pair[1], chromosomes=merged.target)
+            distances[min_block] = by_dcj.instance(start, goal).distance
     if len(set(distances.values())) > 1:
         kind = "" if options.operations == "dcj" else "DCJ "
-        values, results = (
-            ", ".join(f"{x:,}" for x in side) for side in (distances, distances.values())
-        )
+        values = ", ".join(f"{min_block:,}" for min_block in distances)
+        results = ", ".join(f"{distance:,}" for distance in distances.values())
         yield f"With --min-block {values} the {kind}distance is {results}"
 
 

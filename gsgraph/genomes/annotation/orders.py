@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, compress
+from itertools import chain, compress, pairwise
 from typing import Self
 
 from gsgraph.core.errors import InputError
@@ -347,19 +347,19 @@ def _make_gene_order(
 
 
 def _join_pieces(row: list[NamedGene]) -> list[NamedGene]:
-    """Merge the pieces of a split gene where they follow each other."""
+    """Merge the pieces of a split gene where they follow each other, also across the origin."""
 
     def continues(one: NamedGene, before: NamedGene) -> bool:
         alike = (one.name, one.gene.strand) == (before.name, before.gene.strand)
         return one.piece and before.piece and alike
 
-    starts = [i for i, one in enumerate(row) if not continues(one, row[i - 1])] or [0][: len(row)]
-    for start, after in zip(
-        starts, [*starts[1:], *(i + len(row) for i in starts[:1])], strict=True
-    ):
-        if after - start > 1:
-            first, *rest = (row[i % len(row)] for i in range(start, after))
-            first.doubt = f"{len(rest) + 1} adjacent pieces of {first.name} are read as one gene"
+    if not row:
+        return []
+    starts = [i for i, one in enumerate(row) if not continues(one, row[i - 1])] or [0]
+    for start, stop in pairwise([*starts, starts[0] + len(row)]):
+        if stop - start > 1:
+            first, *rest = (row[i % len(row)] for i in range(start, stop))
+            first.doubt = f"{stop - start} adjacent pieces of {first.name} are read as one gene"
             if first.locus:
                 size = first.gene.size + sum(one.gene.size for one in rest)
                 first.locus = first.locus._replace(end=rest[-1].gene.end, size=size)

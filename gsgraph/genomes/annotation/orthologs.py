@@ -139,8 +139,9 @@ def _read_plain_table(rows: list[tuple[int, list[str]]], location: Location) -> 
     families = defaultdict(set)
     for number in holders:
         for cell, name in zip(columns[number], columns[family], strict=True):
-            for gene in {cell, *map(str.strip, cell.split(","))} - {""} if name else ():
-                families[gene].add(name)
+            if name:
+                for gene in {cell, *map(str.strip, cell.split(","))} - {""}:
+                    families[gene].add(name)
     return dict(families) | {name: {name} for name in columns[family] if name not in families}
 
 

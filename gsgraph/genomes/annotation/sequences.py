@@ -48,6 +48,7 @@ def _size(feature: Feature) -> int:
 
 
 def _bases(feature: Feature, sequence: str) -> str:
+    """Return a feature's bases from 5' to 3'. A part may run across the origin."""
     if not sequence:
         return ""
     pieces = []
@@ -89,10 +90,12 @@ def anticodon_in(rna: str, candidates: Collection[str]) -> str | None:
     """Return the candidate that lies in a loop with a stem. The best stem breaks ties."""
     stems: dict[str, int] = {}
     for loop in re.finditer("(?=[CT]T(...)[AG])", rna[:LAST_BASE]):
-        at, anticodon = loop.start(), loop[1].replace("T", "U")
-        if at >= FIRST_BASE and anticodon in candidates:
-            arms = zip(rna[at - STEM : at][::-1], rna[at + 7 : at + 7 + STEM], strict=False)
+        start, stop = loop.start(), loop.start() + 7
+        anticodon = loop[1].replace("T", "U")
+        if start >= FIRST_BASE and anticodon in candidates:
+            arms = zip(reversed(rna[start - STEM : start]), rna[stop : stop + STEM], strict=False)
             paired = sum(a + b in _PAIRS for a, b in arms)
             stems[anticodon] = max(paired, stems.get(anticodon, 0))
-    best = [x for x, paired in stems.items() if paired == max(stems.values()) >= STEM - 1]
-    return best[0] if len(best) == 1 else None
+    most_paired = max(stems.values(), default=0)
+    best = [anticodon for anticodon, paired in stems.items() if paired == most_paired]
+    return best[0] if len(best) == 1 and most_paired >= STEM - 1 else None

@@ -140,8 +140,5 @@ def guess_organelle(genes: Collection[Collection[str]]) -> Organelle | None:
     organelle: Organelle = max(get_args(Organelle), key=count_known)
     trnas = sum(any(map(parse_trna, texts)) for texts in genes)
     recognized = count_known(organelle)
-    return (
-        organelle
-        if recognized >= 2 and 5 * recognized > len(genes) < 2 * (recognized + trnas)
-        else None
-    )
+    is_telling = recognized >= 2 and recognized > len(genes) / 5
+    return organelle if is_telling and recognized + trnas > len(genes) / 2 else None

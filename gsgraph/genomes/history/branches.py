@@ -320,9 +320,10 @@ def event_lines(branch: Branch) -> Iterator[str]:
         yield f"{NOT_CREDIBLE.capitalize()}. The shortest that was found has {tally_text(branch)}."
     elif not is_credible(branch):
         yield "So many TDRLs can make almost any order, so these events are weak evidence."
-    for event in branch.events if branch.exact else ():
-        size = f" ({event.bases:,} bp)" if event.bases else ""
-        yield event.label + size + (" ?" if event.agreed is False else "")
+    if branch.exact:
+        for event in branch.events:
+            size = f" ({event.bases:,} bp)" if event.bases else ""
+            yield event.label + size + (" ?" if event.agreed is False else "")
     yield from (f"{caveat}." for caveat in branch.caveats)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect, bisect_left
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import chain, groupby
 from textwrap import wrap
 from typing import Any, NamedTuple
 
@@ -123,25 +123,35 @@ class GeneRows:
             yield [genes[i] for i in run]
 
     def _block_starts(self, genomes: list[Genome]) -> list[int]:
-        runs = (
-            () if self.by_gene else (run for g in genomes for c in g for run in self._runs(c.genes))
-        )
-        ends = ((self._ranks[name_of(run[0])], self._ranks[name_of(run[-1])]) for run in runs)
-        return sorted({rank for two in ends for rank in (min(two), max(two) + 1)})
+        """Return the ranks at which some genome breaks the reference, if blocks are drawn."""
+        if self.by_gene:
+            return []
+        starts = set()
+        for genes, _ in chain.from_iterable(genomes):
+            for run in self._runs(genes):
+                first, last = sorted([self._ranks[name_of(run[0])], self._ranks[name_of(run[-1])]])
+                starts |= {first, last + 1}
+        return sorted(starts)
 
     def _cells(self, genome: Genome) -> Iterator[Cell]:
-        for chromosome in genome:
+        """Yield a cell for each gene or each block, and a gap after each chromosome."""
+        for genes, _ in genome:
             if self.by_gene:
-                yield from map(_gene_cell, chromosome.genes)
-            for run in () if self.by_gene else self._runs(chromosome.genes):
-                for block, genes in groupby(
-                    map(name_of, run), lambda x: bisect(self._starts, self._ranks[x])
-                ):
-                    names = list(genes)
-                    width = sum(self._sizes.get(name, self._usual) for name in names)
-                    middle = sum(self._starts[block - 1 : block + 1]) / 2 / len(self._ranks)
-                    yield Cell(names, width, run[0] in self._signed, place_colour(middle))
+                yield from map(_gene_cell, genes)
+            else:
+                for run in self._runs(genes):
+                    yield from self._block_cells(run)
             yield GAP
+
+    def _block_cells(self, run: list[str]) -> Iterator[Cell]:
+        """Split a run of genes into blocks, each coloured by its place in the reference."""
+        forwards = run[0] in self._signed
+        blocks = groupby(map(name_of, run), lambda name: bisect(self._starts, self._ranks[name]))
+        for block, genes in blocks:
+            names = list(genes)
+            width = sum(self._sizes.get(name, self._usual) for name in names)
+            middle = (self._starts[block - 1] + self._starts[block]) / 2
+            yield Cell(names, width, forwards, place_colour(middle / len(self._ranks)))
 
     def _moved_genes(self, row: list[Cell], branches: Sequence[Branch]) -> set[str]:
         """Return the genes to outline: those that the events move.

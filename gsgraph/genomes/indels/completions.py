@@ -44,6 +44,7 @@ def entries_of(names: Iterable[str]) -> dict[str, int]:
 
 
 def partners_of(rows: Iterable[EndRow]) -> dict[int, int]:
+    """Map each extremity to the one that it is joined to. A telomere is its own partner."""
     joins = {}
     for entries, circular in rows:
         for left, right in pairwise(entries):
@@ -301,10 +302,8 @@ class CompletedCoding:
         rings = [(ring, bisect_left(ring, end)) for ring in (was_absent, absent) for end in moved]
         touched = {ring[at + side] for ring, at in rings for side in (-1, 0, 1)}
         touched.update(self.ends[number] for number in changed if number < len(self.ends))
-        parted, made = (
-            self._pairs(before, was_absent, touched),
-            self._pairs(partners, absent, touched),
-        )
+        parted = self._pairs(before, was_absent, touched)
+        made = self._pairs(partners, absent, touched)
         self._last = partners, (state := apply_diff(state, parted - made, made - parted)), absent
         return state
 

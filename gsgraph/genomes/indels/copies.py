@@ -49,20 +49,24 @@ class Copies:
         self._target_joins = completions.partners_of(self.target)
 
     def _number_genes(self, side: int, followers: set[str]) -> list[completions.EndRow]:
+        """Give the genes of the source (side 0) or the target numbers, and list their families.
+
+        A gene gets none if it always follows the one before, or if the other genome lacks both.
+        """
         rows: list[completions.EndRow] = []
-        theirs = self._counts[1 - side]
+        other_genome = self._counts[1 - side]
         for row, (genes, circular) in enumerate(self.genomes[side]):
-            entries, after_foreign = [], False
+            entries, follows_unshared = [], False
             for place, gene in enumerate(genes):
                 name = gene.removeprefix("-")
-                foreign = name not in theirs
-                if name not in followers and not (foreign and after_foreign):
-                    if not foreign:
-                        family = self._families.setdefault(name, Family([], []))
-                        family[side].append(len(self._places))
-                    entries.append(2 * len(self._places) + (gene[0] == "-"))
+                is_unshared = name not in other_genome
+                if name not in followers and not (is_unshared and follows_unshared):
+                    number = len(self._places)
                     self._places.append((row, place))
-                after_foreign = foreign
+                    entries.append(2 * number if gene == name else 2 * number + 1)
+                    if not is_unshared:
+                        self._families.setdefault(name, Family([], []))[side].append(number)
+                follows_unshared = is_unshared
             rows.append((entries, bool(circular)))
         return rows
 
@@ -197,6 +201,7 @@ def _distance(
     joins: completions.Partners,
     matching: Matching,
 ) -> int:
+    """Return the DCJ-indel distance under a matching. `joins` has the target's adjacencies."""
     renamed = [
         ([2 * matching.get(end >> 1, end >> 1) + (end & 1) for end in row], circular)
         for row, circular in source

@@ -39,10 +39,8 @@ def best_matchings(
         return quick
     from gsgraph.genomes.indels import program
 
-    likely, seconds = (
-        copies.distance(copies.greedy_matching),
-        SECONDS if time_limit is None else time_limit,
-    )
+    likely = copies.distance(copies.greedy_matching)
+    seconds = SECONDS if time_limit is None else time_limit
     genes = plural(len(copies.ambiguous), "gene")
 
     def report(low: int, high: float) -> None:

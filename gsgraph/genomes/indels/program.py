@@ -204,21 +204,25 @@ class _Program:
 
     def _match_genes(self, copies: Copies) -> None:
         """Add the choices of matches. Only the genome with more copies leaves any unmatched."""
-        at: defaultdict[int, list[int]] = defaultdict(list)
-        sure: set[int] = set()
-        for source, target in copies.families:
-            for a, b in product(source, target):
-                self.pairs.append(((a, b), x := self.model.variable(cost=1)))
-                self._links += [((2 * a + side, 2 * b + side), x) for side in (0, 1)]
-                at[a].append(x)
-                at[b].append(x)
-            sure.update(source if len(source) <= len(target) else ())
-            sure.update(target if len(target) <= len(source) else ())
+        choices_of: defaultdict[int, list[int]] = defaultdict(list)  # each gene takes just one
+        always_matched: set[int] = set()
+        for in_source, in_target in copies.families:
+            for ours, theirs in product(in_source, in_target):
+                is_matched = self.model.variable(cost=1)
+                self.pairs.append(((ours, theirs), is_matched))
+                for side in 0, 1:
+                    self._links.append(((2 * ours + side, 2 * theirs + side), is_matched))
+                choices_of[ours].append(is_matched)
+                choices_of[theirs].append(is_matched)
+            if len(in_source) <= len(in_target):
+                always_matched.update(in_source)
+            if len(in_target) <= len(in_source):
+                always_matched.update(in_target)
         for gene in range(copies.size):
-            if gene not in sure:
+            if gene not in always_matched:
                 self._indels[gene] = self.model.variable()
-                at[gene].append(self._indels[gene])
-            self.model.add_up_to(at[gene], 1)
+                choices_of[gene].append(self._indels[gene])
+            self.model.add_up_to(choices_of[gene], 1)
 
     def _count_cycles(self, ends: list[int], caps: range) -> None:
         """Add the variables that count the cycles without an indel edge.

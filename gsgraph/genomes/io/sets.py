@@ -266,15 +266,23 @@ def _strip_for_set(genome: GeneOrder) -> GeneOrder:
 
 def _titles(names: list[str], entries: list[_Entry]) -> list[str]:
     """Title each genome by organism and strain, or else by its file. Namesakes add their names."""
-    titles = [
-        (genome and (genome.title or (alone and genome.annotated and file))) or name
-        for name, (file, _, genome, alone, *_) in zip(names, entries, strict=True)
-    ]
+
+    def own_title(entry: _Entry) -> str | None:
+        if entry.genome is None:
+            return None
+        return entry.genome.title or (
+            entry.file if entry.alone and entry.genome.annotated else None
+        )
+
+    titles = [own_title(entry) or name for name, entry in zip(names, entries, strict=True)]
     uses = Counter(titles)
-    return [
-        title if uses[title] == 1 else name if title in name else f"{title} ({name})"
-        for title, name in zip(titles, names, strict=True)
-    ]
+
+    def distinct_title(title: str, name: str) -> str:
+        if uses[title] == 1:
+            return title
+        return name if title in name else f"{title} ({name})"
+
+    return list(map(distinct_title, titles, names))
 
 
 def _note_reading(genomes: list[GeneOrder], genome_set: GenomeSet) -> None:

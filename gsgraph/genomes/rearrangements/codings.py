@@ -73,12 +73,12 @@ class ReversalCoding:
     def __init__(self, layout: Layout, ends: Collection[int]) -> None:
         self._layout, self._partners = layout, layout.partners
         self._ends = set(ends) or {0, len(layout.partners) - 1}
-        starts = sorted(end for end in self._ends if end % 2 == 0)
-        rights = [self._partners[start] for start in [*starts[1:], starts[0]]]
-        *moving, self._fixed = zip(starts, rights, strict=True)
-        self._blocks = dict(enumerate(moving, 1)) | {
-            -i: (b, a) for i, (a, b) in enumerate(moving, 1)
-        }
+        firsts = sorted(end for end in self._ends if end % 2 == 0)
+        lasts = [self._partners[following] for following in [*firsts[1:], firsts[0]]]
+        *moving, self._fixed = zip(firsts, lasts, strict=True)
+        self._blocks: dict[int, Block] = {}
+        for number, (first, last) in enumerate(moving, 1):
+            self._blocks[number], self._blocks[-number] = (first, last), (last, first)
         self._entered_at = {entry: number for number, (entry, _) in self._blocks.items()}
         self.target = tuple(range(1, len(moving) + 1))
 

@@ -57,11 +57,12 @@ def matrix_chart(view: MatrixView, *, is_metric: bool) -> Chart:
                 size=min(7, 330 / n),
             )
             axes.tick_params(length=0)
-        for y, x in np.argwhere(~np.ma.getmaskarray(table)) if n <= NUMBERED_ROWS else ():
-            entry = table[y, x]
-            colour = "white" if image.norm(entry) > 0.55 else INK
-            size = min(7, 330 / (n * (max(len(str(table.max())), 2) + bool(view.all_caveats))))
-            axes.text(x, y, view.entry(order[y], order[x]), size=size, color=colour, **CENTRED)
+        if n <= NUMBERED_ROWS:
+            for y, x in np.argwhere(~np.ma.getmaskarray(table)):
+                entry = table[y, x]
+                colour = "white" if image.norm(entry) > 0.55 else INK
+                size = min(7, 330 / (n * (max(len(str(table.max())), 2) + bool(view.all_caveats))))
+                axes.text(x, y, view.entry(order[y], order[x]), size=size, color=colour, **CENTRED)
         bar = axes.figure.colorbar(
             image, ax=axes, location="bottom", shrink=0.4, aspect=30, pad=0.01
         )

@@ -65,10 +65,8 @@ def _phylip(distances: Distances) -> Iterator[str]:
 
 
 def _nexus(distances: Distances) -> Iterator[str]:
-    names, size = (
-        list(map(newick_word, distances.names)),
-        f"DIMENSIONS NTAX={len(distances.names)};",
-    )
+    names = list(map(newick_word, distances.names))
+    size = f"DIMENSIONS NTAX={len(distances.names)};"
     yield f"#NEXUS\nBEGIN TAXA;\n{size}\nTAXLABELS\n"
     yield from (f"  {name}\n" for name in names)
     yield f";\nEND;\nBEGIN DISTANCES;\n{size}\n"

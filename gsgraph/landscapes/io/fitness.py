@@ -275,36 +275,49 @@ def _combine_values(values: list[float], combine: Combine | None) -> float:
 def _check_repeats(
     genotypes: RowGenotypes, first: Array, differs: Array, others: list[Column], combine: str | None
 ) -> None:
-    """Refuse repeated rows unless asked to pool them, and name the columns that they differ in."""
-    most, repeated = np.bincount(first).max(), len(np.unique(first[differs]))
-    telling = []
-    for column in others:
-        apart = (column.cells != column.cells.gather(pl.Series(first))).to_numpy()
-        split = len(np.unique(first[apart & differs]))
-        if 2 * split > repeated and column.cells.n_unique() < 2 * most:
-            telling.append(column)
-    conditions = [column for column in telling if not _REPLICATION.fullmatch(column.heading)]
-    row, place = int(differs.argmax()), genotypes.column.place
+    """Refuse repeated rows unless asked to pool them, and name the columns that they differ in.
+
+    `first` has for each row the first with its genotype, and `differs` whether their values differ.
+    """
+    explaining = _columns_that_explain(first, differs, others)
+    conditions = [column for column in explaining if not _REPLICATION.fullmatch(column.heading)]
+    row = int(differs.argmax())
+    earlier_row = int(first[row])
     flags = " ".join(
-        f"--where {shell_quote(f'{c.name}={c.cells[int(first[row])]}')}"
-        for c in conditions or telling
+        f"--where {shell_quote(f'{column.name}={column.cells[earlier_row]}')}"
+        for column in conditions or explaining
     )
     if combine is not None:
         if conditions:
             names = format_choices(column.name for column in conditions)
             warn(f"rows that differ in {names} are pooled; to keep one kind, give {flags}")
         return
-    advice = "if the rows are replicates, give --combine mean"
-    if flags:
-        advice += f"; or keep some: {flags}"
+
     if conditions:
-        kinds = (
-            f"{c.name} ({format_choices(c.cells.unique(maintain_order=True), 8)})"
-            for c in conditions
+        kinds = " and ".join(
+            f"{column.name} ({format_choices(column.cells.unique(maintain_order=True), 8)})"
+            for column in conditions
         )
         each = f"ask of each with --by {shell_quote(conditions[0].name)}"
-        advice = f"the rows differ in {' and '.join(kinds)}, so {each}, or choose, such as {flags}"
+        advice = f"the rows differ in {kinds}, so {each}, or choose, such as {flags}"
+    else:
+        advice = "if the rows are replicates, give --combine mean"
+        if flags:
+            advice += f"; or keep some: {flags}"
+    place = genotypes.column.place
     raise InputError(
         f"{place(row)}: genotype {quote_value(genotypes.text(row))} has another fitness on "
-        f"{place(int(first[row]))}; {advice}"
+        f"{place(earlier_row)}; {advice}"
     )
+
+
+def _columns_that_explain(first: Array, differs: Array, columns: list[Column]) -> list[Column]:
+    """Return the columns of few values that tell apart the rows of most repeated genotypes."""
+    most_rows, repeated = np.bincount(first).max(), len(np.unique(first[differs]))
+    explaining = []
+    for column in columns:
+        cell_differs = (column.cells != column.cells.gather(pl.Series(first))).to_numpy()
+        explained = len(np.unique(first[cell_differs & differs]))
+        if 2 * explained > repeated and column.cells.n_unique() < 2 * most_rows:
+            explaining.append(column)
+    return explaining

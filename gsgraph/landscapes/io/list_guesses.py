@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import chain
 from typing import NoReturn
 
 from gsgraph.core.errors import InputError, warn
@@ -45,10 +44,14 @@ def guess_syntax(column: Column, options: TableOptions) -> ListSyntax:
 def _guess_wild_type(texts: list[str], split: ListSyntax) -> str | None:
     """Return the one name among mutations, if it comes first or is a proper name."""
     names = [text for text in texts if not any(map(mutations.parse, split.words(text)))]
-    if len(names) != 1 or not (own := split.words(name := names[0])) or _NO_WILD_TYPE.search(name):
+    if len(names) != 1:
         return None
-    others = set(chain.from_iterable(split.words(text) for text in texts if text != name))
-    if not others.isdisjoint(own) or not (name == texts[0] or _PROPER_NAME.fullmatch(name)):
+    [name] = names
+    if not split.words(name) or _NO_WILD_TYPE.search(name):
+        return None
+    other_words = {word for text in texts if text != name for word in split.words(text)}
+    stands_alone = other_words.isdisjoint(split.words(name))
+    if not stands_alone or not (name == texts[0] or _PROPER_NAME.fullmatch(name)):
         return None
     warn(f"{quote_value(name)} is taken as the wild type; --wild-type says so, or names another")
     return name

@@ -83,9 +83,10 @@ def rejoinings(ends: list[End], most: int) -> Iterator[list[tuple[End, End]]]:
     """Yield the ways to make at most `most` adjacencies or telomeres of these extremities."""
     if not ends:
         yield []
-    for other in ends if most else []:
-        rest = [end for end in ends[1:] if end != other]
-        yield from ([(ends[0], other), *joins] for joins in rejoinings(rest, most - 1))
+    if most:
+        for other in ends:
+            rest = [end for end in ends[1:] if end != other]
+            yield from ([(ends[0], other), *joins] for joins in rejoinings(rest, most - 1))
 
 
 def dcj_distance(a: Mapping[End, End], b: Mapping[End, End], ends: set[End]) -> int:

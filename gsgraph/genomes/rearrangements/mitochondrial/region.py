@@ -158,7 +158,8 @@ def orders_on_scenarios(
     if steps < EXHAUSTIVE_STEPS:
         yield from middle_orders(goal, after, steps - after, linear, spend)
         return
-    yield (known := best_scenario(goal, linear).path[after - 1])
+    known = best_scenario(goal, linear).path[after - 1]
+    yield known
     if steps > EXHAUSTIVE_STEPS:
         raise LimitReached(f"of a region of {steps} steps, only one scenario can be found")
     seen = {known}
