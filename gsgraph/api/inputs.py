@@ -62,6 +62,7 @@ def as_conditions(where: Mapping[str, object]) -> list[str]:
 
 
 def _parquet(frame: Any) -> bytes:
+    """Write a frame of pandas or of Polars as Parquet, so that one reader takes all tables."""
     import polars
 
     if isinstance(frame, polars.LazyFrame):
@@ -99,6 +100,7 @@ def _from_pandas(frame: Any) -> "polars.DataFrame":
 
 
 def _genbank(record: Any) -> str:
+    """Write a record of Biopython as GenBank. A gene with no strand is refused."""
     for feature in record.features:
         has_a_strand = feature.location and all(part.strand for part in feature.location.parts)
         if feature.type in ("gene", "CDS", "tRNA", "rRNA") and not has_a_strand:

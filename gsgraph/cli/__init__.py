@@ -103,6 +103,7 @@ def _exit_quickly(status: object) -> None:
 
 
 def _run(arguments: Sequence[str] | None) -> None:
+    """Run the command, and turn each of gsgraph's errors into a message and an exit code."""
     gc.set_threshold(100_000)  # states form no cycles, so looking for them often only costs time
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

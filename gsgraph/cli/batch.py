@@ -140,6 +140,7 @@ def batch(
 
 
 def _sentence(line: dict[str, Any]) -> str:
+    """Turn the JSON line of one file into a sentence."""
     if "error" in line:
         return f"{line['file']}: error: {line['error']}"
     stored = "stored already as" if line.get("skipped") else "run"
@@ -213,6 +214,7 @@ class _RunSaver:
         output.progress.stop()
 
     def _store_or_keep(self, run: "Run") -> None:
+        """Store a run, or keep it on disk if the database does not take it."""
         from gsgraph.store.outbox import Outbox
 
         with self._noting_errors(), Outbox().holding(run):

@@ -190,6 +190,7 @@ def export(
 
 
 def _export_one(run: str, file: str, kind: str | None, *, json: bool) -> None:
+    """Write one run in the format that `kind` names, or else in that of the file's suffix."""
     from gsgraph.run_kinds.table import kind_of_run
     from gsgraph.store.export import write_graphml
     from gsgraph.store.run_file import write_run

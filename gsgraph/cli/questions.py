@@ -208,6 +208,7 @@ def count(
 
 
 def _say_number(head: str, number: int | None) -> None:
+    """Print a number with all its digits, and if it is huge also in short."""
     if number is not None:
         every = (
             f"{digits(number)} ({format_count(number)})"

@@ -35,6 +35,7 @@ def _cell(value: Any) -> Any:
 
 
 def _text(value: Any) -> str:
+    """Write a value of Cypher for a table. A node is shown by its name."""
     if isinstance(value, Node):
         return str(value.get("name", f"(:{':'.join(sorted(value.labels))})"))
     if isinstance(value, Relationship):
@@ -63,6 +64,7 @@ def _escape_cell(cell: Any) -> Any:
 
 
 def _to_json(value: Any) -> Any:
+    """Convert a value of Cypher to JSON. What JSON has no type for becomes text."""
     if isinstance(value, Node):
         return {"labels": sorted(value.labels), "properties": _to_json(dict(value))}
     if isinstance(value, Relationship):

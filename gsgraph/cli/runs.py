@@ -109,6 +109,7 @@ _PAGES: dict[str, Callable[..., None]] = {
 
 
 def _phase(phase: dict[str, Any]) -> tuple[str, str]:
+    """Return the name of a phase and its result, as two cells of a table."""
     if phase["kind"] != "bipartite":
         size = plural(phase["size"], "vertex", "vertices")
         return f"{phase['kind']}, {phase['side']} side", f"{size} on level {phase['level']}"

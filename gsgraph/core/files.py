@@ -84,6 +84,7 @@ def preload(location: Location) -> Loaded:
 
 
 def _read_all(stream: IO[bytes]) -> bytes:
+    """Read a stream to its end, but refuse it as soon as it is too large."""
     content = io.BytesIO()
     while chunk := stream.read(_CHUNK):
         content.write(chunk)

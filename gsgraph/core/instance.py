@@ -196,6 +196,7 @@ class Instance(StateReader[S], StateWriter[S]):
         return {rule: self._parse_rule(rule) for rule in self.rules}
 
     def _parse_rule(self, rule: str | Callable[[Plain], bool]) -> Rule:
+        """Turn the text of a rule, or a user's function, into a test on states."""
         if callable(rule):
             return Rule(lambda state: bool(rule(self.plain(state))))
         name, *words = split_rule(rule) or [""]

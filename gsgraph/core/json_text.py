@@ -87,6 +87,7 @@ def dumps(value: Any, **options: Any) -> str:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Make a JSON object of its pairs, and refuse a key that is given twice."""
     value = dict(pairs)
     if len(value) < len(pairs):
         check_distinct((key for key, _ in pairs), "is given twice")

@@ -317,6 +317,7 @@ _FLAG = re.compile(r"""`[^`]*`|(?<!\w)(['"]).*?\1|(?<![^\s(])--([a-z][a-z-]*)(?:
 
 
 def _as_parameter(match: re.Match[str]) -> str:
+    """Rewrite a flag that a text mentions as the library's parameter."""
     _, flag, word = match.groups()
     if flag is None:
         return match[0]

@@ -242,6 +242,7 @@ class WorkerPool(ExitStack, Generic[W]):
                 return
 
     def _start(self) -> None:
+        """Start the processes, or stay with this one if the worker cannot be pickled."""
         from loky.backend.reduction import dumps
 
         try:

@@ -186,6 +186,7 @@ def _stratified_steps(outlook: Outlook[S], times: int, random: Random) -> Iterat
 
 
 def _unwind(line: Lineage | None) -> list[Any]:
+    """List the states of a particle's line of descent, from the source on."""
     states = []
     while line:
         state, line = line

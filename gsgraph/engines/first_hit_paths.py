@@ -70,6 +70,7 @@ class FirstHits(Paths[S]):
         return self.count() * TRIES >= total > 0
 
     def _by_rejection(self, space: CountableSpace[S], random: Random) -> Iterator[list[S]]:
+        """Draw uniform shortest paths, and yield those that meet no forbidden state."""
         while True:
             path = [space.source]
             for state in space.random_path(random):

@@ -172,6 +172,7 @@ def run_engine(
 def _run(
     engine: Engine, method: Method, problem: Problem[Any], budget: Budget, decide: bool
 ) -> tuple[Verdict, Trace[Any]]:
+    """Run one engine. If it reaches a limit, the verdict is unknown, and the trace is kept."""
     trace: Trace[Any] = Trace()
     verdict: Verdict | None
     try:

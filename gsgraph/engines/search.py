@@ -132,6 +132,7 @@ class _PathTips(Generic[S]):
                 yield low, state
 
     def _open_steps(self, tip: S, goal: S, tree: Tree[S]) -> Iterator[S]:
+        """Yield the allowed steps from a tip, and note the forbidden ones as hits."""
         forbidden = self.problem.all_forbidden
         for state in self.problem.steps(tip, goal):
             self.neighbours_seen += 1
@@ -198,6 +199,7 @@ class Searches(NamedTuple):
 
 
 def _short_direct(problem: Problem[Any], budget: Budget) -> SearchResult | None:
+    """Try a brief search from the source, and then one from both ends."""
     d, forbidden = problem.space.distance, len(problem.forbidden)
     for attempt, patience in (search, 10 * d + 2000), (two_ended_search, 50 * d + 5 * forbidden):
         trace: Trace[Any] = Trace()
@@ -221,6 +223,7 @@ def _short_detour(problem: Problem[Any], budget: Budget) -> SearchResult | None:
 
 
 def _search_each_length(problem: Problem[Any], trace: Trace[Any], budget: Budget) -> Verdict:
+    """Search for a path of each allowed length in turn, the shortest first."""
     for length in allowed_lengths(problem, budget):
         if path := path_within(problem, length, budget):
             return yes_with_path(problem, trace, path, BY_SEARCH)

@@ -59,6 +59,7 @@ class PathSum(Generic[S]):
         return total
 
     def _sum(self, chosen: int, state: S, level: int) -> int:
+        """Sum the terms of the states in the mask `chosen`, for the paths to `state`."""
         terms = chosen.bit_count()
         self._budget.spend(terms=terms)
         graded = self._space.paths_of_length
@@ -73,6 +74,7 @@ class PathSum(Generic[S]):
         return self._graded_sum(chosen, level)
 
     def _graded_sum(self, below: int, level: int) -> int:
+        """Sum many terms at once, where a number of paths depends only on their length."""
         assert self._space.paths_of_length
         packed = np.frombuffer(below.to_bytes((below.bit_length() + 7) // 8, "little"), np.uint8)
         chosen = np.unpackbits(packed, bitorder="little").view(np.bool_).nonzero()[0]

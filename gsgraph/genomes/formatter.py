@@ -117,6 +117,7 @@ class GenomeFormatter:
         self._across[left], self._across[right] = right, left
 
     def _cut(self, end: int) -> None:
+        """Split the block that holds an extremity, so that a block starts there."""
         starts = self._starts
         if starts[at := bisect_left(starts, end)] != end:
             self._set_block(starts[at - 1], end - 1)

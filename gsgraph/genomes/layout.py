@@ -115,6 +115,7 @@ class Layout:
         return [*inner, (last, first)] if circular else [(first, first), *inner, (last, last)]
 
     def state(self, chromosomes: Blocks) -> State:
+        """Return the sorted adjacencies that some chromosomes have, and the target has not."""
         joined = chain.from_iterable(self.junctions(*chromosome) for chromosome in chromosomes)
         pairs = self._new(joined)
         if self.reserve is not None:
@@ -128,6 +129,7 @@ class Layout:
         return [(a, b) if a < b else (b, a) for a, b in joined if partners[a] != b]
 
     def _lacking(self, chromosomes: Blocks) -> list[Block]:
+        """Return the blocks of the genes that some chromosomes do not hold."""
         held = {min(block): max(block) for row, _ in chromosomes for block in row}
         after = (right + 1 for right in held.values())
         starts = sorted({*held, *after, *(left for left, *_ in self._spans), 2 * len(self.genes)})
@@ -240,6 +242,7 @@ def format_stored(genome: Blocks) -> str:
 
 
 def parse_stored(layout: Layout, value: object) -> Blocks:
+    """Read a genome as runs store it, which is as blocks of the target."""
     try:
         genome = notation.parse_genome(as_text(value, "a state"))
         chromosomes = [(list(map(parse_block, c.genes)), bool(c.circular)) for c in genome]

@@ -393,6 +393,7 @@ class Genomes(Instance[State]):
         return self.layout.state(chromosomes)
 
     def _check_genes(self, copies: Counter[str]) -> None:
+        """Refuse a genome with a gene that is unknown, repeated or missing."""
         for name, times in copies.items():
             if name not in self.layout.entries:
                 hint = did_you_mean(name, map(notation.name_of, self.layout.genes))

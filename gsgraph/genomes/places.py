@@ -72,6 +72,7 @@ class Places:
 
     @cached_property
     def _genes_by_side(self) -> list[dict[int, _LocatedGene]]:
+        """For the source and for the target, the place of each gene by its number."""
         entries, sides = self._layout.entries, []
         for side, genome in enumerate(self._ends):
             placed = zip(signed_genes(genome), genome.loci, strict=False)
@@ -103,16 +104,19 @@ class Places:
         return Place(stretches, bases) if stretches else None
 
     def _unbroken_runs(self, left: int, right: int) -> list[tuple[_LocatedGene, _LocatedGene]]:
-        """Return the first and last gene of each piece of a block that is unbroken in its file."""
-        one, other = self._locate(left), self._locate(right)
-        if one and other and one.precedes_by(other, right - left if one.forwards else left - right):
-            return [(min(one, other), max(one, other))]
+        """Return the first and last gene of each piece of a block that is unbroken in its file.
+
+        A block that is broken, or whose end has no place, is halved until its pieces are not.
+        """
+        first, last = self._locate(left), self._locate(right)
+        if first and last:
+            genes_apart = right - left if first.forwards else left - right
+            if first.precedes_by(last, genes_apart):
+                return [(min(first, last), max(first, last))]
+        if left == right:
+            return []
         middle = (left + right) // 2
-        return (
-            self._unbroken_runs(left, middle) + self._unbroken_runs(middle + 1, right)
-            if left < right
-            else []
-        )
+        return self._unbroken_runs(left, middle) + self._unbroken_runs(middle + 1, right)
 
     def locate_cuts(self, cuts: Iterable[tuple[int, int]]) -> Place | None:
         """Return the place of some cut adjacencies.

@@ -69,6 +69,7 @@ def as_bits(members: list[str], n: int) -> int | None:
 
 
 def _member(word: str, n: int, labels: Mapping[str, int]) -> Item:
+    """Read a word as an element's number, or else leave it as a label. It must not be both."""
     element, labelled = parse_whole_number(word), labels.get(word)
     if element is None or (labelled and not 1 <= element <= n):
         return word
@@ -292,6 +293,7 @@ class Hypercube(Instance[int]):
         return item
 
     def _encode_all(self, values: Sequence[object]) -> list[int]:
+        """Encode the forbidden states, by the way that is quickest for their number and width."""
         if self.n * len(values) < _BULK_FROM:
             return encode_forbidden(self, values)
         if self.n <= _NARROW_ELEMENTS and len(values) <= _NARROW_UP_TO:

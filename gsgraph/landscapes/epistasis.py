@@ -92,6 +92,7 @@ def resample_squares(resampling: Resampling, squares: Array, budget: Budget) -> 
 
 
 def _tally(codes: Array) -> tuple[list[int], list[int]]:
+    """Return the distinct codes, and how often each occurs."""
     if codes.max(initial=0) > len(codes):
         distinct, numbers = np.unique(codes, return_counts=True)
         return distinct.tolist(), numbers.tolist()

@@ -71,6 +71,7 @@ Carriers = dict[str, list[int]]
 
 
 def carriers_of(texts: Iterable[str], words: Callable[[str], list[str]]) -> Carriers:
+    """Map each word to the rows whose lists hold it."""
     carriers = defaultdict(list)
     for row, text in enumerate(texts):
         for word in words(text):
@@ -192,6 +193,7 @@ class Packing:
         self.width = word + 1
 
     def pack(self, columns: Iterable[Array], rows: int) -> Array:
+        """Pack the alleles of each site into 64-bit words, with a column for each row."""
         if 8 * self.width * rows > 4 * MAX_FILE_BYTES:
             raise InputError(f"{rows:,} genotypes of {len(self.fields):,} sites are too many")
         words = np.zeros((self.width, rows), np.uint64)
@@ -201,6 +203,7 @@ class Packing:
         return words
 
     def one(self, genotype: Codes) -> Array:
+        """Pack a single genotype, as `pack` would."""
         words = [0] * self.width
         for (word, shift, _), allele in zip(self.fields, genotype, strict=True):
             words[word] |= allele << shift
@@ -273,6 +276,7 @@ class Measurements:
 
     @cached_property
     def _rows_by_key(self) -> Array | None:
+        """The row of every possible genotype, or -1. It is None if the table is too sparse."""
         size = 1 << sum(mask.bit_count() for *_, mask in self.packing.fields)
         if size > _DIRECT_INDEX_FROM * len(self):
             return None
@@ -376,6 +380,8 @@ def table_of(keys: Mapping[str, Any]) -> Measurements:
 
 
 def _spelling(keys: Mapping[str, Any], texts: list[str]) -> Spelling:
+    """Return the spelling that the keys of an instance file give, or that its genotypes show."""
+
     def names(key: str) -> tuple[str, ...]:
         return tuple(as_text(name, f"each of {key}") for name in as_list(keys.get(key, ()), key))
 

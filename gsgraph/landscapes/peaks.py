@@ -84,6 +84,7 @@ def _strict_peaks(rivals: Array, groups: Neighbourhood, score: Array) -> Array:
 
 
 def _follow_pointers(pointers: Array) -> Array:
+    """Return where the chain of pointers from each row ends, by doubling the jumps."""
     while ((further := pointers[pointers]) != pointers).any():
         pointers = further
     return pointers

@@ -211,6 +211,7 @@ class _BatchWalks:
         return int(arrives.sum())
 
     def _chances(self, level: int, score: Array, viable: Array) -> Array:
+        """Return for each draw the chance of each step out of a level, or its logarithm."""
         self._budget.spend()
         layer, here = self._layers[level + 1], self._places[level]
 

@@ -77,6 +77,7 @@ class Selection(Instance[str]):
         return self._without_forbidden(np.ones(len(self.table), np.bool_))
 
     def _without_forbidden(self, viable: "Array") -> "Array":
+        """Clear in `viable` the rows that are listed as forbidden, or that break a rule."""
         viable[[row for row in map(self.row, self.forbidden) if row >= 0]] = False
         for rule, test in self.tests.items():
             [rows] = viable.nonzero()

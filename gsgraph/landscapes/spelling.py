@@ -108,6 +108,7 @@ class Sequences(Spelling):
         return self._apply_mutations(base, [text] if text in self._loci else words)
 
     def _sequence(self, text: str) -> Codes:
+        """Read a genotype that has a letter for each site."""
         if len(text) != len(self.letters):
             raise InputError(
                 f"it has {len(text)} sites, but the table's genotypes have {len(self.letters)}"
@@ -227,9 +228,11 @@ class Lists(Spelling):
 
     @cached_property
     def _sites(self) -> dict[Site | str, list[str]]:
+        """The alleles of each site: first "" for the wild type's, and then its mutations."""
         sites: dict[Site | str, list[str]] = {}
         for name in self.names:
-            sites.setdefault(self._split.identity(name)[0], [""]).append(name)
+            site, _ = self._split.identity(name)
+            sites.setdefault(site, [""]).append(name)
         return sites
 
     @cached_property

@@ -141,6 +141,7 @@ def _groups(keys: Array) -> tuple[Array, Array]:
 def _possible_pairs(
     rows: Array, sizes: Array, alleles: Array, possible: Array
 ) -> tuple[Array, Array]:
+    """Break groups of neighbours up into the pairs between which a change is possible."""
     places = np.arange(len(rows))
     later = np.repeat(np.cumsum(sizes), sizes) - places - 1
     one, other = np.repeat(places, later), concatenate_ranges(places + 1, later)
@@ -428,6 +429,7 @@ def _blocking_steps(
 
 
 def _reachable(region: TableRegion, start: int, low: Array, high: Array) -> Array:
+    """Mark the rows that the steps from `low` to `high` reach from `start`."""
     seen = np.arange(len(region)) == start
     while (taken := seen[low]).any():
         region.budget.spend()

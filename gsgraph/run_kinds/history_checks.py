@@ -144,6 +144,8 @@ def verify_ancestors(run: Ancestors, time_limit: float | None = None) -> Verific
 
 
 def _ancestor_faults(run: Ancestors) -> Iterator[str]:
+    """Check each ancestor's genes, shape and viability, and the bound on the score."""
+
     def circles(node: Branch) -> int:
         return sum(bool(chromosome.circular) for chromosome in chromosomes_of(node))
 

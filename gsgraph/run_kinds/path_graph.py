@@ -161,6 +161,7 @@ class PathGraph:
         return move
 
     def _path_links(self, number: int, vertices: list[int], blockers: list[int]) -> Iterator[Link]:
+        """Tie a path to its run, its vertices and its blockers, and yield its steps."""
         run, key = self.run, self._first_path_key + number
         yield Link("HAS", HEAD, key, {})
         if number and vertices == run.trace.bridge:

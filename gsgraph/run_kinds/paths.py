@@ -250,6 +250,7 @@ def _trace_keys(graph: _IndexedGraph) -> Properties:
 
 
 def _tree_keys(graph: _IndexedGraph, side: str) -> Properties:
+    """Return the parent map of one side, as a run file holds it."""
     hits = {end: start for start, end in graph.pairs["HIT", side]}
     parents, root = dict(sorted(graph.pairs["PARENT", side])), graph.keys(side.capitalize())
     # A dead end is in one tree only: were it in both, it would lie on a path.
@@ -258,6 +259,7 @@ def _tree_keys(graph: _IndexedGraph, side: str) -> Properties:
 
 
 def _bipartite_keys(graph: _IndexedGraph, node: Properties) -> Properties:
+    """Return a bipartite graph, as a run file holds it."""
     return node | {
         "matching": sorted(graph.pairs["MATCHED", node["step"]]),
         "cover": graph.targets("COVER", node["key"]) if "cover" in node else None,
@@ -267,6 +269,7 @@ def _bipartite_keys(graph: _IndexedGraph, node: Properties) -> Properties:
 
 
 def _map_keys(graph: _IndexedGraph, head: Properties, links: list[Link]) -> Properties:
+    """Return a map of routes, as a run file holds it."""
     steps = sorted((link for link in links if link.type == "ROUTE"), key=itemgetter(1, 2))
     levels = {node["key"]: node.get("level", 0) for node in graph.labelled["Gateway"]}
     paths, is_resampled = graph.labelled["Path"], "resampled_draws" in head

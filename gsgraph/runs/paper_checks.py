@@ -27,6 +27,7 @@ class PaperChecks:
         return self.run.instance.show_briefly(self.states[key], 60)
 
     def is_step(self, low: int, high: int) -> bool:
+        """Return whether a step leads one level up, and obeys any step rule unless it is barred."""
         below, above = self.run.vertices[low].level, self.run.vertices[high].level
         rises = below is not None and above == below + 1
         step = self.states[low], self.states[high]
@@ -39,6 +40,7 @@ class PaperChecks:
                 yield f"{self.name(low)} to {self.name(high)} is not a step"
 
     def frontiers(self) -> Faults:
+        """Check the size of each frontier, and that its search reached all its vertices."""
         for frontier in self.trace.frontiers:
             place, members = f"the frontier of step {frontier.step}", len(set(frontier.members))
             if members > frontier.size or (self.whole and members < frontier.size):
@@ -93,6 +95,7 @@ class PaperChecks:
                     yield f"the cover misses the edge {self.name(low)} to {self.name(min(missed))}"
 
     def lehman_ron(self) -> Faults:
+        """Check that the paths are disjoint, join the last matching, and name their blockers."""
         paths = [path.vertices for path in self.trace.lehman_ron]
         visited = [key for path in paths for key in path]
         if len(set(visited)) != len(visited):

@@ -91,6 +91,7 @@ class FrontierSearch:
         return moving
 
     def next_step_bfs(self, frontier: Front) -> Front:
+        """Return the allowed vertices that are one step beyond a frontier."""
         upward = frontier.side == "source"
         goal = self.space.target if upward else self.space.source
         tree, forbidden = self.trace.tree(frontier.side), self.forbidden
@@ -146,6 +147,7 @@ class FrontierSearch:
         return self.possible_blockers(a, b) * factor
 
     def meet(self, lower: Front, upper: Front) -> Verdict | None:
+        """Return a yes if two frontiers on one level have a vertex in common."""
         common = set(lower.members).intersection(upper.members)
         if not common:
             return None

@@ -75,6 +75,7 @@ def koenig_cover(
 def _match_greedily(
     left: Iterable[int], neighbours: Neighbours, cut_off: int, budget: Budget, matching: Matching
 ) -> None:
+    """Match each free left vertex to its first free neighbour, up to `cut_off` edges."""
     taken = sum(1 << right for right in matching.values())
     for vertex in left:
         if len(matching) == cut_off:

@@ -64,6 +64,7 @@ class Blocks:
         return flip_strand(self._genes[end // 2][-1]) if end % 2 else self._genes[end // 2][0]
 
     def adjacencies(self, leaf: Genome) -> Adjacencies:
+        """Return a leaf as the partner of each extremity. Those that it lacks are `ABSENT`."""
         entries, cap = self._entries, [CAP] if self._capped else []
         partners = partners_of(
             ([entries[x] for x in genes + cap if x in entries], bool(circular or cap))

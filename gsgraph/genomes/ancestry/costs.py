@@ -99,6 +99,7 @@ def _first_steps(goal: Order, linear: bool) -> list[Order]:
 
 @lru_cache(1 << 16)
 def _guess(goal: Order, linear: bool) -> int:
+    """Return the mitochondrial steps of a region: exactly up to 2, and beyond that by guess."""
     from gsgraph.genomes.rearrangements.mitochondrial.midpoints import is_within_two
 
     if is_step(goal, linear):
@@ -108,6 +109,7 @@ def _guess(goal: Order, linear: bool) -> int:
 
 @lru_cache(1 << 14)
 def _steps(goal: Order, linear: bool) -> int:
+    """Return the mitochondrial steps of a region, with a search where `_guess` is not sure."""
     if (guess := _guess(goal, linear)) < 3:
         return guess
     with suppress(LimitReached):

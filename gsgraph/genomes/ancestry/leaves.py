@@ -137,6 +137,7 @@ def leaves_of(tree: Tree, read: GenomeSet, comparison: ComparisonOptions) -> Lea
 def _note_uneven_genes(
     genomes: list[GeneOrder], once: dict[str, set[str]], holders: Counter[str], notes: list[str]
 ) -> None:
+    """Note the genes that not every leaf holds just once, and how each kind is treated."""
     repeated = set().union(*(count_copies(x.chromosomes).keys() - once[x.name] for x in genomes))
     kinds = {
         "that only one leaf holds once: left out": {gene for gene, n in holders.items() if n == 1},

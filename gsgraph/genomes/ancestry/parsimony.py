@@ -87,6 +87,7 @@ class ParsimonySolver:
         return self._guess(self._number(parent), self._number(child))
 
     def is_allowed(self, genome: Adjacencies) -> bool:
+        """Return whether a genome is viable, and has no more circles than an ancestor may."""
         if (number := self._number(genome)) not in self._allowed:
             circles = sum(circular for _, circular in chromosomes(genome))
             self._allowed[number] = circles <= self.shape.circles and (

@@ -258,6 +258,7 @@ class Ancestors(History):
         }
 
     def _text(self, suffix: str) -> str:
+        """Write the ancestors' orders, the tree in Newick, or else the table of events."""
         if suffix == ".txt":
             return "".join(f">{printable(node.name)}\n{node.order}\n" for node in self.ancestors)
         if suffix != ".nwk":
@@ -266,7 +267,7 @@ class Ancestors(History):
         for place, node in reversed(list(enumerate(self.nodes))):
             clade = ",".join(map(texts.pop, self._tree.children[place]))
             length = f":{node.distance}" if place else ";\n"
-            texts[place] = (clade and f"({clade})") + newick_word(node.name) + length
+            texts[place] = (f"({clade})" if clade else "") + newick_word(node.name) + length
         return texts[0]
 
     def _charts(self) -> dict[str, "Chart"]:

@@ -230,6 +230,7 @@ def _correct_strands(genomes: Sequence[GeneOrder]) -> list[GeneOrder]:
 
 
 def _flip_genes(genome: GeneOrder, places: list[int]) -> GeneOrder:
+    """Move the RNAs at some places to the other strand, and note each correction."""
     if not places:
         return genome
     genes, loci = signed_genes(genome), list(genome.loci)

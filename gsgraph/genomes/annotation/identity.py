@@ -79,6 +79,7 @@ def trna_renamings(
 
 
 def _by_amino_acid(names: Iterable[str]) -> dict[str, set[str]]:
+    """Group the names of tRNAs by their amino acid. Other names are passed over."""
     groups = defaultdict(set)
     for trna in filter(None, map(_TRNA_COPY.fullmatch, names)):
         groups[trna[1]].add(trna[0])

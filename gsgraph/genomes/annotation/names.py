@@ -176,6 +176,7 @@ def _name_by_vocabulary(gene: Gene, organelle: Organelle) -> NamedGene:
 
 
 def _usual_name(text: str, gene: Gene, organelle: Organelle) -> str | None:
+    """Return the standard name that a text gives a gene, if it suits the gene's features."""
     kinds = {feature.kind for feature in gene.features}
     if "tRNA" not in kinds and (name := vocabulary(organelle).name_of(text)):
         return name

@@ -40,11 +40,14 @@ MOST_GENES_TO_TRY = 50_000  # beyond which that takes longer than the answer
 
 def describe_pair(pair: Pair, instance: Genomes) -> str:
     """Say which two genomes are compared, and on how many genes."""
-    first, second = (
-        f"{g.name} ({g.title})" if g.title and g.name not in g.title else g.title or g.name
-        for g in pair
-    )
-    return f"From {first} to {second}, on {plural(instance.n, 'gene')}"
+
+    def full_name(genome: GeneOrder) -> str:
+        if not genome.title:
+            return genome.name
+        return genome.title if genome.name in genome.title else f"{genome.name} ({genome.title})"
+
+    source, target = map(full_name, pair)
+    return f"From {source} to {target}, on {plural(instance.n, 'gene')}"
 
 
 def note_renamings(genomes: Iterable[GeneOrder]) -> Iterator[str]:

@@ -230,6 +230,7 @@ def use_standard_names(genome: GeneOrder, organelle: Organelle, keep: Collection
 
 
 def _genes_from_names(chromosome: Chromosome) -> list[Gene]:
+    """Make genes of a list of signed names, with their positions for places."""
     return [
         Gene([Feature("gene", (), 0, name_of(word))], -1 if word[0] == "-" else 1, place, 1)
         for place, word in enumerate(chromosome.genes)
@@ -271,6 +272,7 @@ def _name_genes(
 def _name_in_organelle(
     record: Record, genes: list[Gene], organelle: Organelle, sequence: str
 ) -> list[NamedGene]:
+    """Name an organelle's genes, and note where the sequence overrules the record."""
     named = name_organelle_genes(genes, organelle, record.name, sequence)
     if sequence:
         for one, stated in zip(
@@ -311,6 +313,7 @@ def _name_by_orthologs(genes: list[NamedGene], orthologs: Orthologs, genome: lis
 
 
 def _doubt(one: NamedGene) -> str | None:
+    """Say what is wrong with a gene's strand, if anything."""
     if one.flaw == "no_strand":
         return f"{one.name} has no strand, and is left out"
     strands = {part.strand for feature in one.gene.features for part in feature.parts}

@@ -86,6 +86,7 @@ class Orthologs:
 
 
 def read_orthologs(location: Location, encoding: str | None = None) -> Orthologs:
+    """Read a table with a column for each genome, or else rows of a gene and its family."""
     with located(f"--orthologs {file_label(location)}"):
         rows = list(_rows(read_text(location, encoding)))
         if not rows:
@@ -103,6 +104,7 @@ def read_orthologs(location: Location, encoding: str | None = None) -> Orthologs
 
 
 def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield the cells of each row with its line, without comments and blank rows."""
     first = next((line for line in text[:100_000].splitlines() if line.strip()[:1] not in "#"), "")
     delimiter = next((mark for mark in "\t,;" if mark in first), " ")
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))

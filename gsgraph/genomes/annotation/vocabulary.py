@@ -107,6 +107,7 @@ class Vocabulary:
 
 @cache
 def vocabulary(organelle: Organelle) -> Vocabulary:
+    """Load the names of an organelle's genes from the TOML file beside this module."""
     import tomllib
 
     table = tomllib.loads(Path(__file__).with_name(f"{organelle}.toml").read_text("utf-8"))

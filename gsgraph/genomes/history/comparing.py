@@ -102,6 +102,7 @@ class _ReferenceComparer(NamedTuple):
             return node, error.message
 
     def _with_changes(self, node: Branch, genome: GeneOrder) -> Branch:
+        """Fill in a node with the scenario from the reference, and the genes that differ."""
         named = match_gene_names(self.reference, genome, self.comparison)
         pair = named.source, named.target
         instance = with_annotations(self.comparison.instance(*pair), pair)

@@ -124,6 +124,7 @@ class AllGenes(Genomes):
             )
 
     def _parse_completion(self, text: object) -> Circles:
+        """Read the deleted and inserted stretches, each written as a circle, and check them."""
         layout, genome = self.layout, notation.parse_genome(as_text(text, "it"))
         ours, theirs = (
             set(notation.count_copies(self.genome(end))) for end in (self.source, self.target)
@@ -180,12 +181,14 @@ class AllGenes(Genomes):
         return unnumbered and any(end in self.forbidden or self.barrier(end) for end in ends)
 
     def _with_matching(self, copies: Copies, pairs: dict[int, int]) -> Self:
+        """Return a copy in which the copies of genes are matched as `pairs` says."""
         bare = self._from_single_copies(copies.label_copies(pairs), {})
         other = replace(self, layout=bare.layout, source=bare.source, unmatched=None)
         forbidden = (other._state(self.genome(state)) for state in self.forbidden)
         return replace(other, forbidden=frozenset(forbidden))
 
     def _with_each_completion(self) -> Iterator[Self]:
+        """Yield a copy for each choice of deleted and inserted stretches, its own first."""
         if self.completion is not None:
             yield self
         for circles in completions_of(self.layout, self.source):
@@ -315,6 +318,7 @@ class AllGenes(Genomes):
 
     @cached_property
     def _always_held(self) -> Counter[str]:
+        """How many copies of each gene both genomes have, and so every genome between them."""
         ours, theirs = (
             notation.count_copies(self.genome(end)) for end in (self.source, self.target)
         )
@@ -376,6 +380,7 @@ def check_operations(operations: str) -> None:
 
 
 def _describe_unequal(counts: list[Counter[str]], names: Sequence[str]) -> Iterator[str]:
+    """List the genes to delete, those to insert, and those whose copies must be matched."""
     ours, theirs = counts
     repeated = {name for name in ours.keys() & theirs.keys() if ours[name] + theirs[name] > 2}
     for head, genes in {

@@ -193,10 +193,10 @@ def lone_circles(one: Blocks, other: Blocks) -> list[frozenset[int]]:
 
 
 def state_distance(layout: Layout, source: State) -> int:
+    """Return the DCJ-indel distance from a state to the target."""
     genomes = source_and_target(layout, source)
-    return indel_distance(*(partners_in_blocks(layout, g) for g in genomes)) + len(
-        lone_circles(*genomes)
-    )
+    partners = (partners_in_blocks(layout, genome) for genome in genomes)
+    return indel_distance(*partners) + len(lone_circles(*genomes))
 
 
 def completions_of(layout: Layout, source: State) -> Iterator[Circles]:

@@ -75,6 +75,7 @@ class _Attempt:
         self.bounds = 0, math.inf
 
     def run(self) -> ProgramResult:
+        """Build the program and let HiGHS solve it, starting from the greedy matching."""
         copies = self.copies
         program = _Program(copies)
         highs = program.model.to_highs()
@@ -103,6 +104,7 @@ class _Attempt:
         )
 
     def _on_progress(self, event: Any) -> None:
+        """Note the bounds so far, and interrupt HiGHS once the deadline has passed."""
         self.bounds = (
             _round_up_bound(event.data_out.mip_dual_bound),
             event.data_out.mip_primal_bound,
@@ -194,6 +196,7 @@ class _Program:
         return edges, own
 
     def _match_caps(self, ours: range, theirs: range) -> None:
+        """Add the choice of a partner in the other genome for each cap of a telomere."""
         at: defaultdict[int, list[int]] = defaultdict(list)
         for edge in product(ours, theirs):
             self._links.append((edge, x := self.model.variable(cost=0.5)))

@@ -33,6 +33,7 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def read_grimm(text: str) -> list[GeneList]:
+    """Read genomes that are each a line `>name`, and then lines of signed genes."""
     genomes: dict[str, list[str]] = {}
     lines: list[str] = []
     drafts, name = set(), ""
@@ -82,6 +83,7 @@ _CIRCULAR = {"s": False, "c": True}
 
 
 def read_blocks(text: str) -> list[GeneList]:
+    """Read one genome from lines of signed blocks, marked `s` if linear and `c` if circular."""
     chromosomes = []
     for number, line in content_lines(text):
         shape = line.split(None, 1)[0]
@@ -98,6 +100,7 @@ def read_blocks(text: str) -> list[GeneList]:
 
 
 def read_bare_order(text: str) -> list[GeneList]:
+    """Read a text that is nothing but one order of genes."""
     lines = [line for _, line in content_lines(text)]
     if _is_a_table(lines[:200]):
         raise InputError(
@@ -136,6 +139,7 @@ def is_mauve(head: str) -> bool:
 
 
 def read_mauve(text: str) -> list[GeneList]:
+    """Read Mauve's permutation matrix, in which each row is a genome with no name."""
     genomes = []
     for number, line in content_lines(text):
         if not re.fullmatch(_ROW, line):

@@ -235,6 +235,7 @@ class GenomeFile:
         return dict(groups)
 
     def _short_names(self, name: str) -> set[str]:
+        """Return the other names of a genome: its first word, and a record's accessions."""
         first_word = name.split(" ", 1)[0]
         if record := self._records.get(name):
             return set(

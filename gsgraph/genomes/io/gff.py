@@ -74,6 +74,7 @@ class GffLine:
 
 
 def read_gff(text: str) -> list[Record]:
+    """Read the records of a GFF or GTF file, with the sequences at its end if it has any."""
     tail = re.search(r"\n>[^\t]*\Z", text)
     head, sequences = (text[: tail.start()], Fasta(tail[0])) if tail else (text, Fasta(""))
     by_record = defaultdict(list)
@@ -88,6 +89,7 @@ def read_gff(text: str) -> list[Record]:
 
 
 def _lines(text: str) -> Iterator[GffLine]:
+    """Yield the lines that hold features, and refuse any line of an unknown kind."""
     in_sequence = False
     for number, line in enumerate(text.split("\n"), 1):
         if line.startswith(("##FASTA", ">")):
@@ -104,6 +106,7 @@ def _lines(text: str) -> Iterator[GffLine]:
 
 
 def _record(name: str, lines: list[GffLine], length: int) -> Record:
+    """Build a record from its lines. One that spans it whole may give its shape and organism."""
     regions = (x for x in lines if x.kind in _LANDMARKS)
     whole = next((x for x in regions if x.cells[3] == "1" and x.cells[4].isdecimal()), None)
     attributes = whole.attributes() if whole else {}
@@ -212,6 +215,7 @@ def _implied_genes(lines: list[GffLine]) -> Iterator[Feature]:
 
 
 def _feature(line: GffLine, attributes: dict[str, str]) -> Feature:
+    """Build a feature from one line and its attributes."""
     identifiers = [attributes[key] for key in _IDENTIFIERS if attributes.get(key)]
     identifiers += filter(None, attributes.get("parent", "").split(","))
     product = attributes.get("product", "")

@@ -133,6 +133,7 @@ def _record(names: list[str], line: int, head: str, table: str, title: str) -> R
 
 
 def _qualifiers(text: str) -> dict[str, str]:
+    """Read a feature's qualifiers. Notes and synonyms add up, and of others the first counts."""
     qualifiers: dict[str, str] = {}
     for key, value in _QUALIFIER.findall(text):
         key, value = key.lower(), " ".join(value.split()).strip('"').replace('""', '"').strip()

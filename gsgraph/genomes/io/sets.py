@@ -220,6 +220,7 @@ def _entries(
     comparison: ComparisonOptions,
     errors: list[str],
 ) -> Iterator[_Entry]:
+    """Yield each genome of the files. What cannot be read only adds to `errors`."""
     total = 0
     for location, folder in files:
         try:

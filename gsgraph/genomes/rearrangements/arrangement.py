@@ -120,6 +120,7 @@ class Arrangement:
         return Step(kind, sorted(cuts), moved, old, new, arrivals)
 
     def apply(self, step: Step) -> None:
+        """Replace the rows that a step touches by those that it makes."""
         numbers = [*step.old, self._unused]
         if len(step.new) > len(step.old):
             self._unused += 1

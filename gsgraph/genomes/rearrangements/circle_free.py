@@ -136,6 +136,7 @@ class CircleFreeMoves:
             yield from self._reintegrations(between, self._step(state, between), every=False)
 
     def _other_steps(self, state: Matching) -> Iterator[list[Matching]]:
+        """Yield all steps. One that leaves a circle loose comes only with its reintegration."""
         for after in self._space.steps(state, self._target):
             if self._coding.indel(state, after):
                 yield [after]

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, MutableSequence, Sequence
 from functools import cached_property, lru_cache
 from itertools import chain, combinations, compress, count, product
-from math import comb, log, prod
+from math import comb, prod
 from operator import eq, mul, ne
 from random import Random
 from typing import Literal
@@ -329,6 +329,7 @@ def _swap_partners(state: Matching, one: Slot, other: Slot) -> Matching:
 
 
 def _swap_in_place(partners: MutableSequence[int], one: Slot, other: Slot) -> None:
+    """Do what `_swap_partners` does, in the list itself."""
     for x, y in (one[0], other[1]), (other[0], one[1]):
         if x != NOTHING:
             partners[x] = x if y == NOTHING else y
@@ -455,7 +456,7 @@ class Dcj(CountableSpace[Matching]):
 
         sizes = _sizes(self.source, self.target)
         unpaired = count_interleavings((k, ways_alone(k)) for k in chain(*sizes.values()))
-        return log(unpaired), PairingSampler(sizes["AA"], sizes["BB"], gain)
+        return math.log(unpaired), PairingSampler(sizes["AA"], sizes["BB"], gain)
 
     def random_path(
         self, random: Random, pairs: list[tuple[int, int]] | None = None
@@ -542,13 +543,14 @@ class PairingEstimator:
     def sweep(
         self, width: int, random: Random, budget: Budget, *, with_path: bool
     ) -> ParticleEstimate[Matching]:
+        """Estimate the count by the mean weight of some pairings, and test one path if need be."""
         drawn = []
         for _ in range(PAIRINGS * width):
             budget.spend()
             drawn.append(self._pairings.draw(random))
-        top = max(log for log, _ in drawn)
-        weights = [math.exp(log - top) for log, _ in drawn]
-        log_count = self._log_unpaired + top + math.log(sum(weights) / len(weights))
+        log_largest = max(log_weight for log_weight, _ in drawn)
+        weights = [math.exp(log_weight - log_largest) for log_weight, _ in drawn]
+        log_count = self._log_unpaired + log_largest + math.log(sum(weights) / len(weights))
         if not (with_path or self._allows):
             return ParticleEstimate(log_count, None)
         [(_, pairs)] = random.choices(drawn, weights)

@@ -172,6 +172,7 @@ class Distances(GenomeSetRun):
                     yield {"from": self.names[i], "to": self.names[j], "why": why}
 
     def _by_name(self, table: Matrix) -> Iterator[list[int | None]]:
+        """Spread a matrix of the distinct genomes out into a row for each name."""
         places = np.array(self.places)
         for place in self.places:
             row = np.append(table[place], NONE)[places].tolist()

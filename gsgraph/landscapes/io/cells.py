@@ -39,6 +39,7 @@ class Table:
 
     @classmethod
     def of_frame(cls, frame: pl.DataFrame, lines: Iterable[int], **about: Any) -> Self:
+        """Make a table of a frame of texts, with its cells stripped and its empty rows dropped."""
         cells = frame.select(pl.all().fill_null("").str.strip_chars())
         numbers = pl.Series(lines, dtype=pl.UInt32)
         if not cells.width:
@@ -69,6 +70,7 @@ def check_table_size(rows: int, columns: int = 1) -> None:
 
 
 def as_cell(value: object) -> str:
+    """Write a value of a workbook or of JSON as the text that a CSV file would hold."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
     if isinstance(value, list | dict):

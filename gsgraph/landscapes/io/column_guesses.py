@@ -173,6 +173,7 @@ def without_flags(loci: list[Column]) -> list[Column]:
 
 
 def _style(column: Column) -> str:
+    """Say how a locus spells its alleles: as truth values, as letters, or as other marks."""
     cells = set(column.in_one_case().values())
     if cells <= _TRUTH:
         return "truth"
@@ -264,21 +265,27 @@ def _parse_sites(given: str | Sequence[str | int]) -> tuple[str, ...]:
 def _choose_genotypes(
     columns: list[Column], layout: TableLayout, prefix: str | None, options: TableOptions
 ) -> GenotypeColumns:
-    if names := options.locus:
-        return GenotypeColumns(
-            loci=tuple(find_column(columns, x).name for x in names), declared=True
-        )
+    """Return the columns of the genotypes: as the options or the layout say, or else by guess."""
+    if options.locus:
+        named = tuple(find_column(columns, name).name for name in options.locus)
+        return GenotypeColumns(loci=named, declared=True)
     if layout.loci and options.genotype is None:
         declared = tuple(column.name for column in columns if column.position < layout.loci)
         return GenotypeColumns(loci=declared, declared=True)
-    known = [column for column in columns if _has_genotype_heading(column)]
-    if options.separator is not None and (options.genotype is not None or len(known) == 1):
-        chosen = GenotypeColumns(lists=find_column(columns, options.genotype or known[0].name).name)
+    headed = [column.name for column in columns if _has_genotype_heading(column)]
+    if options.separator is not None and (options.genotype is not None or len(headed) == 1):
+        chosen = GenotypeColumns(lists=find_column(columns, options.genotype or headed[0]).name)
     elif options.genotype is not None:
         chosen = _read_named_column(find_column(columns, options.genotype), columns)
     else:
         chosen = _guess_genotypes(columns)
+    return _with_details(chosen, columns, prefix, options)
 
+
+def _with_details(
+    chosen: GenotypeColumns, columns: list[Column], prefix: str | None, options: TableOptions
+) -> GenotypeColumns:
+    """Add what else the table says: an HGVS target, a flag of the wild type, or a second strand."""
     by_name = {column.name: column for column in columns}
     if chosen.lists is not None:
         return replace(chosen, prefix=_hgvs_target(by_name[chosen.lists], prefix))
@@ -286,13 +293,13 @@ def _choose_genotypes(
     chosen = replace(chosen, wild_flag=flag.name if flag else None)
     if chosen.sequences is None:
         return replace(chosen, both_strands=options.strands == "both")
-    column = by_name[chosen.sequences]
-    other = None if options.strands == "one" else reverse_complement(column, columns)
+    sequences = by_name[chosen.sequences]
+    other_strand = None if options.strands == "one" else reverse_complement(sequences, columns)
     return replace(
         chosen,
-        width=lost_width(column),
-        both_strands=other is not None or options.strands == "both",
-        reverse_complement=other.name if other else None,
+        width=lost_width(sequences),
+        both_strands=other_strand is not None or options.strands == "both",
+        reverse_complement=other_strand.name if other_strand else None,
     )
 
 
@@ -384,6 +391,7 @@ def _as_lists(column: Column, beside: Column | None) -> GenotypeColumns:
 
 
 def _as_sequences(column: Column, loci: list[Column], slips: int) -> GenotypeColumns:
+    """Take a column for sequences, with the loci that name its sites if there are such."""
     sample = [cell.upper() for cell in sample_of(column)]
     even = len(set(map(len, sample))) == 1 and len(sample[0]) <= len(loci)
     named = loci_of_sites(sample, loci, slips) if even else []

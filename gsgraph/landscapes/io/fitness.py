@@ -75,6 +75,7 @@ def _are_gaps(cells: pl.Series) -> pl.Series:
 
 
 def _to_plain_numbers(column: Column, mark: DecimalMark, bounds: Censored | None) -> pl.Series:
+    """Rewrite a column's numbers with a decimal point. Refuse what is no number or gap."""
     text = normalize_marks(column)
     numbers = text.str.contains(PATTERNS[mark]) | text.str.contains(_INFINITY)
     if not (readable := numbers | _are_gaps(column.cells)).all():
@@ -126,6 +127,7 @@ def read_errors(columns: Mapping[str, Column], reading: Reading, values: Array) 
 
 
 def _replicates(columns: Mapping[str, Column], reading: Reading, valued: Array) -> Array:
+    """Return the number of replicates behind each row, which is 0 where it has no value."""
     if not isinstance(reading.replicates, str):
         return np.where(valued, float(reading.replicates or 0), 0)
     column = columns[reading.replicates]

@@ -115,6 +115,7 @@ def _check_slips(column: Column, strings: pl.Series, sites: Array) -> None:
 
 
 def _pad_zeros(column: Column, strings: pl.Series, width: int) -> pl.Series:
+    """Put back the leading zeros that a spreadsheet has dropped, with a warning."""
     if width > _SPREADSHEET_DIGITS:
         column.refuse(
             strings.str.len_chars() < width,
@@ -128,6 +129,7 @@ def _pad_zeros(column: Column, strings: pl.Series, width: int) -> pl.Series:
 
 
 def _refuse_sequences(column: Column, strings: pl.Series) -> NoReturn:
+    """Raise the error that names the first cell which is no sequence like the others."""
     if (rounded := strings.str.contains(r"^[0-9.,]+E\+?[0-9]+$")).any():
         column.refuse(rounded, "was rounded by a spreadsheet; export the column as text")
     lengths, bits = strings.str.len_chars(), strings.str.contains("^[01]+$")
@@ -160,6 +162,7 @@ class RowGenotypes:
 def read_genotypes(
     chosen: GenotypeColumns, columns: Mapping[str, Column], wild: str | None
 ) -> RowGenotypes:
+    """Read each row's genotype from the chosen columns of lists, sequences or loci."""
     column = None if chosen.sequences is None else columns[chosen.sequences]
     if chosen.lists is not None:
         return _from_lists(columns[chosen.lists], column, chosen.split)
@@ -193,6 +196,7 @@ def _flagged_wild_type(flag: Column, sites: Array) -> str | None:
 
 
 def _from_lists(column: Column, beside: Column | None, split: ListSyntax) -> RowGenotypes:
+    """Read lists of mutations. A column of sequences `beside` them gives the wild type's."""
     texts = column.cells.to_list()
     carriers = carriers_of(texts, split.words)
     if split.mark is None:

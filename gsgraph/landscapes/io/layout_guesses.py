@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from gsgraph.core.errors import InputError
 from gsgraph.core.limits import TITLE_ROWS
@@ -75,6 +75,7 @@ def _are_genotypes(across: Across, below: list[list[str]], are_sequences: bool) 
 
 
 def choose_set(sets: dict[str, Across], cells: list[str], prefix: str | None) -> Across:
+    """Return the set of columns with that prefix, or the only one. Else ask for a prefix."""
     if prefix in sets or (prefix is None and len(sets) == 1):
         return sets[prefix] if prefix is not None else next(iter(sets.values()))
     if prefix is not None:
@@ -292,17 +293,22 @@ def _has_row_names(table: Table, header: int, names: Row, options: TableOptions)
 
 def _allele_counts(table: Table, top: list[Row], body: Body) -> int | None:
     """Find a first row such as `2 2 2`, which has the number of alleles of each locus."""
-    titles = [body.is_comment(row) or (_is_word(row[0]) and not any(row[1:])) for row in top]
-    position = 0 if all(titles) else titles.index(False)
-    counts = list(filter(None, top[position]))
-    if len(counts) == table.cells.width or position + 1 == table.cells.height:
+    is_title = [body.is_comment(row) or (_is_word(row[0]) and not any(row[1:])) for row in top]
+    position = 0 if all(is_title) else is_title.index(False)
+    filled = sum(map(bool, top[position]))
+    if filled == table.cells.width or position + 1 == table.cells.height:
+        return None  # it must leave the column of fitness blank, and have rows below it
+    counts = top[position][:filled]
+    if not all(map(_is_allele_count, counts, body.columns)):
         return None
-    for count, cell, below in zip(counts, top[position], body.columns, strict=False):
-        if not (cell.isdecimal() and len(cell) < 3 and int(count) <= MOST_ALLELES):
-            return None
-        if not any(re.fullmatch(r"[0-9]{1,2}(\.0)?", x) and float(x) < int(count) for x in below):
-            return None
     return position if max(map(int, counts)) > 1 else None
+
+
+def _is_allele_count(cell: str, below: Sequence[str]) -> bool:
+    """Return whether a cell is a small number, and some cell below it an allele under that."""
+    if not (cell.isdecimal() and len(cell) < 3 and int(cell) <= MOST_ALLELES):
+        return False
+    return any(re.fullmatch(r"[0-9]{1,2}(\.0)?", x) and float(x) < int(cell) for x in below)
 
 
 def _without_units_and_footer(table: Table, rows: range, body: Body) -> range:

@@ -26,6 +26,7 @@ _ERROR = re.compile(rb"""\bt=["']e["']""")
 
 
 def read_workbook(content: bytes, sheet: str | None) -> Table:
+    """Read the named sheet of an xlsx file, or else the one that holds a table."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             check_bytes(

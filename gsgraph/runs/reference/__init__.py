@@ -24,6 +24,7 @@ _BY_KIND: dict[str, type[Definitions]] = {
 
 
 def definitions_of(instance: Instance[Any]) -> Definitions:
+    """Return the independent definitions for an instance's kind of problem and of step."""
     if getattr(instance, "completion", None) is not None:
         return IndelDefinitions(instance)
     if getattr(instance, "operations", None) == "mitochondrial":

@@ -83,6 +83,7 @@ def _event(layout: Layout, before: State, after: State) -> tuple[str, Shift]:
 
 
 def _label(layout: Layout, kind: str, shift: Shift) -> str:
+    """Say what an event moves, and to where or which genes each copy loses."""
     words = [genes_text(layout, piece) for piece in shift.pieces]
     label = f"{kind} of {' '.join(words)}"
     if not shift.ends:
@@ -93,7 +94,8 @@ def _label(layout: Layout, kind: str, shift: Shift) -> str:
     if len(label.split()) > 2 + WORDS:
         first, last = (name_of(layout.names[end]) for end in shift.ends)
         label = f"tdrl of the {count_genes(shift.moved)} genes from {first} to {last}"
-        lost[len(lost[1]) > len(lost[0])] = "all others"
+        longer = 1 if len(lost[1]) > len(lost[0]) else 0
+        lost[longer] = "all others"
     return f"{label}: the first copy loses {lost[0]}, and the second {lost[1]}"
 
 

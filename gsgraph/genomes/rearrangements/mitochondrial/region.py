@@ -73,6 +73,7 @@ def move_to(goal: Order, sizes: Sequence[int], linear: bool) -> Move | None:
 
 
 def _runs(goal: Order) -> list[list[int]]:
+    """Split an order into runs of consecutive blocks. The first starts with the fixed block 0."""
     runs = [[0]]
     for block in goal:
         if block == runs[-1][-1] + 1:

@@ -182,6 +182,7 @@ def block_sizes(layout: Layout, blocks: Sequence[Block]) -> list[int]:
 
 @lru_cache(16)
 def _running_sizes(genes: tuple[str, ...]) -> list[int]:
+    """Return the running sizes of some genes, in units of a tRNA."""
     from gsgraph.genomes.annotation.vocabulary import parse_trna
 
     return list(
@@ -215,6 +216,7 @@ class RegionCoding:
         return sum(x.low for x in best), sum(len(x.path) for x in best)
 
     def space(self, source: State) -> Regions:
+        """Return the space of all regions, unless the distance of one of them is unknown."""
         pairs, (low, high) = zip(self.encode(source), self._codings, strict=True), self.bounds()
         regions = [Region(order, coding.target, self._linear) for order, coding in pairs]
         region = next((x for x in regions if x.least.low < len(x.least.path)), None)
