@@ -170,7 +170,7 @@ def pair(
 def instance(run: options.RunName, json: options.Json = False) -> None:
     """Print a run's instance file. Of a table, it has the rows that the run kept."""
     kept = summary_of(load_summary(run)).solution.instance
-    if isinstance(kept, Landscape) and kept.as_kept_by_run() is not kept:
+    if isinstance(kept, Landscape) and not kept.run_keeps_all_rows():
         warn("the run kept only the rows between its two ends, so this is not the whole table")
     output.emit(to_strict_json(kept.to_dict()))
 

@@ -78,8 +78,9 @@ class _Graph:
         self._landscape, table = landscape, landscape.table
         all_rows = np.arange(len(table))
         texts = table.texts(all_rows)
-        fittest = None if landscape.has_source else texts[np.nanargmax(landscape.score)]
-        self._origin = landscape.source if fittest is None else fittest
+        self._origin = landscape.source
+        if not landscape.has_source:  # levels then count from the fittest genotype
+            self._origin = texts[np.nanargmax(landscape.score)]
         levels = table.distances(table.spelling.read(self._origin), all_rows)
         self._levels, self._columns = np.unique(levels, return_inverse=True)
 
@@ -93,7 +94,8 @@ class _Graph:
 
         columns = [np.flatnonzero(levels == level).tolist() for level in self._levels]
         links = [(a, b, 1.0) for a, b in self._pairs if levels[a] != levels[b]]
-        places = reduce_crossings(columns, links)  # which runs down the page, and this across it
+        # `reduce_crossings` lays levels out as rows. Here they are columns, so x and y swap.
+        places = reduce_crossings(columns, links)
         self._places = {row: np.array([x, y]) for row, (y, x) in places.items()}
 
         remarks = {text: f"peak in {percent(share, 3)}" for text, share in supports.items()}

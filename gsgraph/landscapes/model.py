@@ -243,11 +243,15 @@ class Landscape(Selection):
         rows = self.table.between(*self.ends)
         return replace(self, table=self.table.subset(rows)).changed({}, None)
 
-    def as_kept_by_run(self) -> Self:
-        """Return a copy that knows which rows `essential` may have left out of its table."""
+    def run_keeps_all_rows(self) -> bool:
+        """Return whether `essential` is sure to leave no row out of the table."""
         sites = zip(self.table.spelling.alleles, *self.ends, strict=True)
-        spans_table = all(len(alleles) == len({old, new}) for alleles, old, new in sites)
-        if spans_table or self.detours is not None:
+        ends_span_table = all(len(alleles) == len({old, new}) for alleles, old, new in sites)
+        return ends_span_table or self.detours is not None
+
+    def as_kept_by_run(self) -> Self:
+        """Return the instance of a run, marked so that it refuses questions on rows it lacks."""
+        if self.run_keeps_all_rows():
             return self
         return replace(self, _kept_between=(self.source, self.target))
 

@@ -92,7 +92,7 @@ class Sequences(Spelling):
         return "".join(map(str.__getitem__, self.letters, genotype))
 
     def read(self, text: str, base: Codes | None = None) -> Codes:
-        """Read a whole sequence, or mutations of the wild type, or without one of `base`."""
+        """Read a sequence or a list of mutations. `base` stands in for an unknown wild type."""
         try:
             return self._sequence(text)
         except InputError:

@@ -95,11 +95,11 @@ def _lay_out_map(run: MapView, routes: Map) -> _MapLayout:
     if longest_name <= lines * line_width and len(rows) <= LABELLED_LEVELS:
         labels_across = CHARACTERS // (min(longest_name, line_width) + 2)
         rows = [row[:labels_across] for row in rows]
-        labels = {key: _fold(name, line_width) for key, name in names.items()}
+        labels = {key: _wrap_label(name, line_width) for key, name in names.items()}
     return _MapLayout(rows, labels, [sum(shares[key] for key in row) for row in rows])
 
 
-def _fold(text: str, width: int, lines: int | None = None) -> str:
+def _wrap_label(text: str, width: int, lines: int | None = None) -> str:
     """Wrap a label at its spaces, into at most so many lines."""
     folded = wrap(text, width, max_lines=lines, placeholder=" …", break_on_hyphens=False)
     return "\n".join(map(escape_mathtext, folded))
@@ -229,7 +229,7 @@ def _draw_margins(axes: Any, run: MapView, carried: list[float]) -> None:
     else:
         width, lines = (16, 3) if len(states) < 12 else (30, 1)
         moves = (run.instance.show_move(states[step], states[step + 1]) for step in steps)
-        labels = [_fold(shorten(move, 60), width, lines) for move in moves]
+        labels = [_wrap_label(shorten(move, 60), width, lines) for move in moves]
         axes.set_yticks(ticks, labels, size=7, color=ACCENT)
     axes.tick_params(length=0)
     if min(carried) < 0.9995:

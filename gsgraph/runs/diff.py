@@ -85,8 +85,8 @@ def _by_name(value: Any) -> Any:
 def _compared_keys(summary: Summary) -> dict[str, Any]:
     solution = summary.solution
     answer = {key: getattr(solution.outcome, key) for key in (*_ANSWER_KEYS, "count")}
-    model = dict(summary.routes["model"]) if summary.routes else {}
-    model["model"] = model.pop("name", None)
+    walk = summary.routes["model"] if summary.routes else {}
+    model = {key: walk.get(key) for key in ("population", "scale")} | {"model": walk.get("name")}
     return solution.instance.header() | model | answer | {"path": solution.path}
 
 

@@ -172,8 +172,8 @@ class Ancestors(History):
             sentences.append(
                 f"The {event.label.split(':')[0]} occurs on {len(branches):,} branches."
             )
-        if incredible := sum(not is_credible(branch) for branch in self.branches):
-            subject = plural(incredible, "branch is", "branches are")
+        if not_credible := sum(not is_credible(branch) for branch in self.branches):
+            subject = plural(not_credible, "branch is", "branches are")
             sentences.append(f"{subject} too rearranged for a credible scenario.")
         if blocked := sum(bool(branch.blocked) for branch in self.branches):
             subject = plural(blocked, "branch", "branches")

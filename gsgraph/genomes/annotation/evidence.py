@@ -173,7 +173,7 @@ def _describe_matches(before: Sequence[GeneOrder], after: Sequence[GeneOrder]) -
 
 
 def _paired_places(genomes: Sequence[GeneOrder]) -> set[tuple[int, int, int]]:
-    """Return for each gene that a genome shares with the next: its number, and the two places."""
+    """Return each gene that a genome shares with the next, as (genome, place, next's place)."""
     places = [
         {name_of(gene): place for place, gene in enumerate(signed_genes(genome))}
         for genome in genomes

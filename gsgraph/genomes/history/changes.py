@@ -144,8 +144,8 @@ class Changes(History):
         ]
         if credible := [group for group in changed if is_credible(group[0])]:
             sentences.append(_describe_other_orders(credible))
-        if incredible := sum(len(group) for group in changed if not is_credible(group[0])):
-            subject = plural(incredible, "genome is", "genomes are")
+        if not_credible := sum(len(group) for group in changed if not is_credible(group[0])):
+            subject = plural(not_credible, "genome is", "genomes are")
             sentences.append(f"{subject} too rearranged for a credible scenario.")
         return " ".join(sentences)
 

@@ -219,9 +219,8 @@ def _compare_one(source: GeneOrder, target: GeneOrder, job: PairJob) -> tuple[An
         instance = on_shared_genes.instance(*namings[best]) if may_flip else None
     else:
         instances = [comparison.instance(*naming) for naming in namings]
-        costs = [
-            (-instance.n, instance.distance) for instance in instances
-        ]  # more genes come first
+        # More shared genes beat a smaller distance.
+        costs = [(-instance.n, instance.distance) for instance in instances]
         best = costs.index(min(costs))
         instance = instances[best]
         kept, low, high = instance.n, instance.distance, instance.distance

@@ -113,7 +113,7 @@ class Body:
         self.used = [i for i, cells in enumerate(self.columns) if any(cells)]
         """The places of the columns that are not empty."""
         self.numeric = [i for i in self.used if mostly_numbers(self.columns[i])]
-        not_only_bits = [i for i in self.numeric if "".join(self.columns[i]).strip("01")]
+        not_only_bits = [i for i in self.numeric if not _are_bits(self.columns[i])]
         self.measured = not_only_bits or self.numeric
         """The numeric columns that may hold measurements, and not the alleles of a locus."""
 
@@ -258,7 +258,7 @@ def _without_comment_mark(names: Row) -> Row:
     return [names[0].removeprefix("#").strip(), *names[1:]]
 
 
-def _are_bits(cells: list[str]) -> bool:
+def _are_bits(cells: Sequence[str]) -> bool:
     return not "".join(cells).strip("01")
 
 
@@ -305,7 +305,7 @@ def _allele_counts(table: Table, top: list[Row], body: Body) -> int | None:
 
 
 def _is_allele_count(cell: str, below: Sequence[str]) -> bool:
-    """Return whether a cell is a small number, and some cell below it an allele under that."""
+    """Return whether a cell is a small number, and its column holds an allele less than it."""
     if not (cell.isdecimal() and len(cell) < 3 and int(cell) <= MOST_ALLELES):
         return False
     return any(re.fullmatch(r"[0-9]{1,2}(\.0)?", x) and float(x) < int(cell) for x in below)

@@ -16,7 +16,7 @@ Order = tuple[int, ...]
 PROVED = 4  # all scenarios of fewer steps are tried
 TESTS = 400_000  # for one search
 FAR = 1000  # the distance given for a genome that differs outside all regions
-GOLDEN_RATIO = 0.618  # its multiples spread evenly over [0, 1)
+GOLDEN_SECTION = 0.618  # its multiples spread evenly over [0, 1)
 
 
 class Mitochondria(Definitions):
@@ -144,7 +144,7 @@ def _most_telling_first(a: Order, b: Order) -> list[int]:
 
     def rank(entry: int) -> tuple[bool, float]:
         continues_a_run = (a[a.index(entry) - 1], entry) in adjacencies_of_b
-        return continues_a_run, (entry // 2 * GOLDEN_RATIO) % 1
+        return continues_a_run, (entry // 2 * GOLDEN_SECTION) % 1
 
     return sorted(a, key=rank)
 
